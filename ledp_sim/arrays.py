@@ -1,0 +1,37 @@
+"""Names for the NumPy arrays that the project passes around, and sparse-row lookups on them."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
+Numbers: TypeAlias = NDArray[Any]
+
+
+def gather_rows(starts: Ints, entries: Ints, rows: Ints) -> Ints:
+    """Concatenate the given rows of a compressed sparse row structure.
+
+    >>> gather_rows(np.array([0, 2, 3, 3]), np.array([7, 8, 9]), np.array([1, 0])).tolist()
+    [9, 7, 8]
+    """
+    first = starts[rows]
+    lengths = starts[rows + 1] - first
+    positions = np.repeat(first - (np.cumsum(lengths) - lengths), lengths)
+    positions += np.arange(len(positions))
+    return entries.take(positions)
+
+
+def row_of_each_entry(starts: Ints) -> Ints:
+    """The row that each entry of a compressed sparse row structure lies in."""
+    return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+
+
+def distinct(values: Numbers) -> Numbers:
+    """The sorted distinct values. Sorts `values` in place: `np.unique` copies, and is slower."""
+    values.sort()
+    fresh = np.ones(len(values), dtype=bool)
+    np.not_equal(values[1:], values[:-1], out=fresh[1:])
+    return values if fresh.all() else values[fresh]

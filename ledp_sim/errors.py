@@ -1,0 +1,21 @@
+"""The project's errors. Each message is a sentence that a user can act on."""
+
+
+class LedpError(Exception):
+    """Base class of every error that ledp-sim raises on purpose."""
+
+
+class InputError(LedpError, ValueError):
+    """A graph, setting, path or file cannot be used. Nothing has run."""
+
+
+class TranscriptError(LedpError):
+    """A transcript is malformed, incomplete, or not what its protocol produces."""
+
+
+class RefusalError(LedpError):
+    """A vertex declined a query that would have broken its privacy guarantee."""
+
+
+class AbortedError(LedpError):
+    """A run ended early. The rounds that had finished are still in its transcript."""

@@ -1,0 +1,1 @@
+"""Getting bytes in and out safely. Knows nothing of graphs or transcripts."""

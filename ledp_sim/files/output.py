@@ -1,0 +1,145 @@
+"""Writing files so that a failure never costs the user one that was already there."""
+
+import csv
+import itertools
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import TracebackType
+from typing import IO, Self
+
+from ledp_sim.errors import AbortedError, InputError
+from ledp_sim.files.source import PathLike
+from ledp_sim.text import quoted, spreadsheet_safe
+
+
+def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] = ()) -> None:
+    """Refuse, before any work is done, a path that cannot be written or that is already in use."""
+    used = [Path(path) for path in inputs if isinstance(path, str | os.PathLike)]
+    for path in (Path(output) for output in outputs if output is not None):
+        try:
+            problem = _problem_with(path, used)
+        except (OSError, ValueError, RuntimeError) as error:
+            problem = f"it is not a usable path ({getattr(error, 'strerror', error)})"
+        if problem:
+            raise InputError(f"Cannot write {quoted(path, 200)}: {problem}. Choose another path.")
+        used.append(path)
+
+
+def _problem_with(path: Path, used: Sequence[Path]) -> str | None:
+    if str(path) == "-":
+        return "results are not written to standard output (use --json, or /dev/stdout)"
+    if path.is_dir():
+        return "it is a folder"
+    if _is_device(path):
+        return None
+    if any(_same_file(path, other) for other in used):
+        return "this command already reads or writes that file"
+    if not path.resolve().parent.is_dir():
+        return "its folder does not exist"
+    if path.exists() and not os.access(path, os.W_OK):
+        return "it is read-only"
+    spare, handle = _open_beside(path.resolve())
+    handle.close()
+    spare.unlink()
+    return None
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    with suppress(OSError, ValueError):
+        return one.resolve() == other.resolve() or one.samefile(other)
+    return False
+
+
+def _is_device(path: Path) -> bool:
+    return path.exists() and (not path.is_file() or str(path).startswith(("/dev/std", "/dev/fd/")))
+
+
+def _open_beside(path: Path) -> tuple[Path, IO[bytes]]:
+    """Create NAME.partial.EXT, or the first free numbered variant of it."""
+    stem, dot, suffixes = path.name.partition(".")
+    for attempt in itertools.count():
+        spare = path.with_name(f"{stem}.partial{attempt or ''}{dot}{suffixes}")
+        with suppress(FileExistsError):
+            return spare, spare.open("xb", buffering=0)
+    raise AssertionError("unreachable")
+
+
+class Output:
+    """A file being written. It replaces an existing one only once it is complete.
+
+    With `keep_partial`, what was written stays readable at `self.path` after a failure or a kill.
+    """
+
+    def __init__(self, target: PathLike, *, keep_partial: bool = False) -> None:
+        self._target = self.path = Path(target)
+        self._keep_partial = keep_partial
+        self._handle: IO[bytes]
+
+    def __enter__(self) -> Self:
+        with self._reporting():
+            if _is_device(self._target) or (self._keep_partial and not self._target.exists()):
+                self._handle = self._target.open("ab", buffering=0)
+            else:
+                self._target = self._target.resolve()
+                self.path, self._handle = _open_beside(self._target)
+                if self._target.exists():
+                    shutil.copymode(self._target, self.path)
+        return self
+
+    def write(self, data: bytes) -> None:
+        """Hand all of `data` to the operating system, so that it outlives this process."""
+        with self._reporting():
+            rest = memoryview(data)
+            while rest:
+                rest = rest[self._handle.write(rest) :]
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        with self._reporting(), self._handle:
+            if self.path != self._target and kind is None:
+                os.fsync(self._handle.fileno())
+        if self.path == self._target:
+            return
+        with self._reporting():
+            if kind is None:
+                self.path.replace(self._target)
+            elif not self._keep_partial:
+                self.path.unlink()
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise AbortedError(
+                f"Writing {quoted(self._target, 200)} failed: {error.strerror or error}. "
+                "Free some space or choose another path."
+            ) from None
+
+
+def write_file(path: PathLike, data: bytes) -> None:
+    with Output(path) as output:
+        output.write(data)
+
+
+class _Lines(list[str]):
+    def write(self, row: str) -> None:
+        # The csv module quotes a carriage return only if its own line end has one.
+        self.append(row[:-2])
+
+
+def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    lines = _Lines()
+    csv.writer(lines).writerows(rows)
+    return "\n".join([*lines, ""]).encode()
+
+
+def write_table(path: PathLike, columns: Mapping[str, Sequence[object]]) -> None:
+    """Write CSV whose first column holds users' labels."""
+    labels, *others = columns.values()
+    safe = map(spreadsheet_safe, map(str, labels))
+    write_file(path, csv_bytes(itertools.chain([list(columns)], zip(safe, *others, strict=True))))

@@ -1,0 +1,137 @@
+"""Reading a file or standard input as chunks of bytes, whatever it is compressed with."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import shutil
+import stat
+import sys
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from pathlib import Path
+from typing import IO, TypeAlias, cast
+
+from ledp_sim import limits
+from ledp_sim.errors import InputError
+from ledp_sim.text import quoted
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_CHUNK = 4 << 20
+_LAYERS = 3
+_COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
+_DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeDecodeError)
+
+
+class CutShortError(InputError):
+    """A compressed stream ends before its end marker. What came before is intact."""
+
+
+class Source:
+    """A file that can be read any number of times."""
+
+    def __init__(self, raw: IO[bytes], name: str) -> None:
+        self._raw = raw
+        self._ceiling = max(
+            limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * raw.seek(0, os.SEEK_END)
+        )
+        # The name of the content, whose suffix hints at its format.
+        self.name = name.lower()
+        while self.name.endswith(_COMPRESSED_SUFFIXES):
+            self.name = self.name.rpartition(".")[0]
+
+    def chunks(self) -> Iterator[bytes]:
+        """The decompressed content from its start."""
+        size = 0
+        try:
+            with ExitStack() as stack:
+                stream = self._unwrap(stack)
+                # read1 hands over all that precedes the cut in a truncated stream.
+                while chunk := stream.read1(_CHUNK):
+                    size += len(chunk)
+                    if size > self._ceiling:
+                        raise InputError(
+                            f"it decompresses to more than {self._ceiling >> 20:,} MB, the limit "
+                            "for a file of its size. If that is right, decompress it first."
+                        )
+                    yield chunk
+        except EOFError:
+            raise CutShortError("the compressed data is cut short. Copy the file again.") from None
+        except InputError:
+            raise
+        except (*_DAMAGE, NotImplementedError, RuntimeError, ValueError) as error:
+            raise InputError(f"the file is damaged or cannot be unpacked ({error}).") from None
+
+    def _unwrap(self, stack: ExitStack) -> io.BufferedIOBase:
+        self._raw.seek(0)
+        stream = self._raw
+        for _ in range(_LAYERS + 1):
+            magic = stream.read(10)
+            stream.seek(0)
+            inner: object
+            if magic.startswith(b"\x1f\x8b"):
+                inner = stack.enter_context(gzip.GzipFile(fileobj=stream, mode="rb"))
+            elif magic.startswith(b"BZh") and magic[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
+                inner = stack.enter_context(bz2.BZ2File(stream))
+            elif magic.startswith(b"\xfd7zXZ\x00"):
+                inner = stack.enter_context(lzma.LZMAFile(stream))
+            elif magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+                archive = stack.enter_context(zipfile.ZipFile(stream))
+                member = _only_member(archive)
+                self.name = Path(member).name.lower()
+                inner = stack.enter_context(archive.open(member))
+            else:
+                return cast(io.BufferedIOBase, stream)
+            stream = cast(IO[bytes], inner)
+        raise InputError(f"it is compressed more than {_LAYERS} times over. Unpack it first.")
+
+
+def _only_member(archive: zipfile.ZipFile) -> str:
+    names = archive.namelist()
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        raise InputError("it is a spreadsheet or document. Save the sheet as CSV and give that.")
+    clutter = (".", "readme", "license", "licence")
+    files = [
+        name
+        for name in names
+        if not name.endswith("/")
+        and not name.startswith("__MACOSX/")
+        and not Path(name).name.lower().startswith(clutter)
+    ]
+    if len(files) != 1:
+        listed = "".join(f", {quoted(name)}" for name in files[:5])
+        raise InputError(
+            f"the zip archive holds {len(files)} data files{listed}. Unpack it and give one."
+        )
+    return files[0]
+
+
+def _open_raw(name: str) -> AbstractContextManager[IO[bytes]]:
+    return nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb")
+
+
+@contextmanager
+def open_source(path: PathLike) -> Iterator[Source]:
+    """Open `path`, or standard input for "-". An InputError raised inside gains the file's name."""
+    name = os.fspath(path)
+    try:
+        with ExitStack() as stack:
+            try:
+                raw = stack.enter_context(_open_raw(name))
+                if name == "-" or not stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
+                    # Detecting a format takes more than one pass, and a pipe allows only one.
+                    copy = stack.enter_context(tempfile.TemporaryFile())
+                    shutil.copyfileobj(raw, copy)
+                    raw = copy
+            except (OSError, ValueError) as error:
+                cause = getattr(error, "strerror", None) or str(error)
+                raise InputError(f"{cause.lower()}. Check the path.") from None
+            yield Source(raw, Path(name).name)
+    except InputError as error:
+        shown = "standard input" if name == "-" else quoted(name, 200)
+        raise InputError(f"Cannot read {shown}: {error}") from None

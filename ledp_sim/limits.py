@@ -1,0 +1,18 @@
+"""Limits on input, far above real use, so that a corrupt file is refused before it hurts."""
+
+VERTICES = 500_000_000
+# A file may declare vertices that it never mentions, but not more than this many.
+UNMENTIONED_VERTICES = 10_000_000
+GRAPH_LINE_BYTES = 64 << 20
+# A transcript's header lists every vertex on one line.
+TRANSCRIPT_LINE_BYTES = 2 << 30
+PROTOCOL_FILE_BYTES = 64 << 10
+# A compressed file may grow to the larger of these two.
+DECOMPRESSED_BYTES = 256 << 20
+COMPRESSION_RATIO = 200
+NESTING = 64
+# Vertices times lanes: the number of AboveThreshold instances in one run.
+INSTANCES = 1_000_000_000
+RANDOMIZED_RESPONSE_VERTICES = 10_000
+SMALLEST_EPSILON = 1e-3
+LARGEST_EPSILON = 1e9

@@ -1,0 +1,44 @@
+"""Keeping users' text as text, wherever it is shown."""
+
+import re
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+def printable(text: str) -> str:
+    r"""Spell out the characters that a terminal would obey instead of showing.
+
+    >>> print(printable("Zoë\x1b[2J"))
+    Zoë\x1b[2J
+    """
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """A label or a line of input, fit to stand inside an error message."""
+    shown = str(text)
+    return f"'{printable(shown if len(shown) <= width else shown[:width] + '...')}'"
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def spreadsheet_safe(label: str) -> str:
+    """Put an apostrophe before a label that a spreadsheet would run as a formula.
+
+    >>> spreadsheet_safe("=1+1"), spreadsheet_safe("-5")
+    ("'=1+1", '-5')
+    """
+    if label.lstrip(" ").startswith(FORMULA_STARTS) and not is_number(label):
+        return "'" + label
+    return label
+
+
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    """
+    >>> count(1, "edge"), count(1200, "vertex", "vertices")
+    ('1 edge', '1,200 vertices')
+    """
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
