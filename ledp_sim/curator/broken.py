@@ -1,0 +1,40 @@
+"""A protocol that runs a broken randomizer, for students to audit. Not private."""
+
+import math
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from ledp_sim.curator.protocol import Protocol, Rounds
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.broken import BrokenNoise
+from ledp_sim.transcript.model import exact
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.records import Cores, Outcome
+
+
+class BrokenPeel(Protocol):
+    """Classical peeling that claims `epsilon` and does not keep to it.
+
+    It can be chosen only by building it in Python, with `not_private=True`. The flaw "answers-on"
+    cannot be run at all, because no vertex answers after a stop: see `worst_case_loss` for it.
+    """
+
+    name: ClassVar[str] = "broken"
+
+    flaw: Literal["no-query-noise", "half-noise", "reversed-signs"]
+    not_private: Literal[True]
+
+    @property
+    def private(self) -> bool:
+        return False
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        noise = BrokenNoise(flaw=self.flaw, claimed_epsilon=exact(self.epsilon))
+        k, asked = -math.ceil(10 / self.epsilon), [0]
+        while board.active and k < board.n + 100 / self.epsilon:
+            yield ThresholdQuery.at(k, noise)
+            asked.append(k)
+            k += not board.stops[-1]
+        estimates = np.clip([*asked, k], 0, board.n - 1)[board.last_rounds()]
+        return Cores(estimates=tuple(estimates.tolist()))

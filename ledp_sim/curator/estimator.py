@@ -1,0 +1,145 @@
+"""From stop rounds to core numbers, for the tuned schedule. Public data only, so it is free.
+
+1. Fit the distribution of *effective degrees*, the counts at which vertices stopped.
+2. Discount the neighbours that were overdue: past their threshold, but not yet gone.
+3. Take the running maximum, as exact peeling does, unless a slow cascade shows a lower core.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ledp_sim.arrays import Bools, Floats, Ints
+from ledp_sim.curator.posterior import Beliefs, beliefs, typical_offsets
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.randomizers import HazardNoise
+from ledp_sim.transcript.rules import OffsetRule
+
+# Overdue vertices have fewer edges than the average active one, so fewer neighbours are overdue.
+_OVERDUE_WEIGHT = 0.5
+# A vertex's first few neighbours tend to be far above the threshold, and are not discounted.
+_ANCHORED = 2
+# The share of the mean settling offset by which a cascade's threshold exceeds its core number.
+_CASCADE_LAG = 0.6
+# The share of a slow cascade that may outlast it because of large offsets.
+_STRAGGLERS = 0.1
+# The intervals' allowance, relative to the estimate, for what the model leaves out.
+_MODEL_ERROR = 0.06
+_MOST_DEGREES = 1500
+
+
+class Settling(NamedTuple):
+    every: int  # Settle whenever the threshold has risen by this much,
+    drop: int  # at this far below it,
+    quiet: int  # until a round has at most this many stops,
+    longest: float  # or for this many rounds.
+
+
+class _History(NamedTuple):
+    """Each field has one entry for each round."""
+
+    thresholds: Ints
+    rises: Floats
+    stops: Ints
+    latest_rise: Ints  # The last round that set a record, this one included.
+    cascade: Bools  # It settles, and the first round of that settling was not quiet.
+    slow: Bools  # The cascade lasts longer than the collapse of a well-connected core would.
+
+
+def thresholds_of(board: Board) -> Ints:
+    asked = (record.query for record in board.rounds)
+    return np.array([q.thresholds[0] for q in asked if isinstance(q, ThresholdQuery)], np.int64)
+
+
+def _history(board: Board, quiet: int) -> _History:
+    thresholds, stops = thresholds_of(board), np.array(board.stops)
+    stops[-1] += board.active
+    rises = np.diff(np.maximum.accumulate(thresholds), prepend=-np.inf)
+    latest_rise = np.flatnonzero(rises > 0)[np.cumsum(rises > 0) - 1]
+    cascade = (rises == 0) & (np.append(stops, 0)[latest_rise + 1] > quiet)
+    slow = cascade & (np.bincount(latest_rise)[latest_rise] > 2 * math.log2(board.n))
+    return _History(thresholds, rises, stops, latest_rise, cascade, slow)
+
+
+def estimate(board: Board, noise: HazardNoise, settling: Settling | None) -> Beliefs:
+    """For each round, what to believe about a vertex that stopped in it."""
+    history = _history(board, settling.quiet if settling else 0)
+    steady, low, high = _effective_degrees(board.n, noise, history)
+
+    # Settling at every threshold, with no drop, leaves no one overdue.
+    behind = 1 - 1 / (settling.drop + settling.every) if settling else 1
+    overdue = _OVERDUE_WEIGHT * behind * _overdue_shares(board, noise, history)
+    value = steady - overdue * np.maximum(steady - _ANCHORED, 0)
+    if settling and noise.settle:
+        odds = math.exp(-noise.settle.threshold)
+        since_last = np.maximum(settling.every, np.minimum(history.rises, board.n))
+        lag = _CASCADE_LAG * odds / (1 - odds) + (since_last[history.latest_rise] - 1) / 2
+        value[history.slow] = np.maximum(history.thresholds - lag, 0)[history.slow]
+    value = np.round(_never_falling(value, history, float(noise.late)), 6).round()
+
+    slack = _MODEL_ERROR * behind * value
+    low = np.maximum(np.floor(low - np.maximum(steady - value, 0) - slack), 0)
+    high = np.minimum(np.round(high + slack), board.n - 1)
+    return Beliefs(*(column.astype(np.int64) for column in (value, low, high)))
+
+
+def _effective_degrees(n: int, noise: HazardNoise, history: _History) -> Beliefs:
+    # Counts collapse in a cascade, which the model of a steady count cannot describe.
+    modelled = ~history.cascade & ((history.stops > 0) | (history.rises > 0))
+    largest = min(n - 1, max(0, int(history.thresholds.max())) + math.ceil(8 / noise.early))
+    degrees = np.arange(largest + 1)
+    if largest > _MOST_DEGREES:
+        degrees = np.unique(np.geomspace(1, largest + 1, _MOST_DEGREES).round().astype(int) - 1)
+    likelihood, staying = [], np.ones(len(degrees))
+    for threshold, rise in zip(history.thresholds[modelled], history.rises[modelled], strict=True):
+        rule = noise.rule(float(rise))
+        offsets = typical_offsets(rule) if isinstance(rule, OffsetRule) else np.zeros((1, 1))
+        margins = degrees - threshold + offsets
+        likelihood.append(staying * np.exp(rule.log_stop(margins)).mean(axis=0))
+        staying = staying * np.exp(rule.log_stay(margins)).mean(axis=0)
+    fitted = beliefs(np.array(likelihood), history.stops[modelled], degrees)
+    return Beliefs(*(column[np.cumsum(modelled) - 1] for column in fitted))
+
+
+def _overdue_shares(board: Board, noise: HazardNoise, history: _History) -> Floats:
+    """For each round, the share of the active vertices that its latest rise found overdue.
+
+    An overdue vertex stops with a known chance, so the stops reveal how many there were.
+    Nearby thresholds are pooled.
+    """
+    rising = np.flatnonzero(history.rises > 0)
+    overdue = history.stops[rising] / -np.expm1(-float(noise.late) * history.rises[rising])
+    asked, at = np.array(board.asked)[rising], history.thresholds[rising]
+    shares = np.zeros(len(history.rises))
+    for i, round_ in enumerate(rising):
+        near = slice(max(0, i - 32), i + 33)
+        weights = np.exp(-0.5 * ((at[near] - at[i]) * float(noise.early) / 1.5) ** 2)
+        shares[round_] = min(1, (weights @ overdue[near]) / (weights @ asked[near]))
+    return shares[history.latest_rise]
+
+
+def _never_falling(value: Floats, history: _History, late: float) -> Floats:
+    """In an exact peeling, core numbers never fall from one round to the next."""
+    value, stops = value.copy(), history.stops
+    # A stop in a quiet settling round is the work of noise, and keeps its own value,
+    # up to the highest that any other round has.
+    ordered = (stops > 0) & ((history.rises > 0) | history.cascade)
+    level = stragglers = straggling_until = 0.0
+    for round_ in np.flatnonzero(ordered):
+        highest = history.thresholds[history.latest_rise[round_]]
+        if history.slow[round_]:
+            level = value[round_]
+            stragglers += _STRAGGLERS * stops[round_]
+            straggling_until = highest + math.log1p(stragglers) / late
+        elif highest < straggling_until and stops[round_] <= stragglers:
+            stragglers -= stops[round_]
+        else:
+            level, stragglers = max(level, value[round_]), 0
+        value[round_] = level
+    if (np.diff(value[ordered]) < 0).any():
+        from scipy.optimize import isotonic_regression
+
+        value[ordered] = isotonic_regression(value[ordered], weights=stops[ordered]).x
+    return np.minimum(value, value[ordered].max()) if ordered.any() else value

@@ -1,0 +1,83 @@
+"""The level algorithm, with O(log^2 n) rounds: the paper's Algorithm 7."""
+
+import math
+from collections.abc import Callable
+from typing import ClassVar
+
+import numpy as np
+
+from ledp_sim.arrays import Numbers
+from ledp_sim.curator.peel import paper_noise, paper_noise_bound
+from ledp_sim.curator.protocol import Eta, Guarantee, Protocol, Rounds
+from ledp_sim.curator.tuned import TunedSchedule
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.model import exact
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.records import Outcome
+
+
+def group_length(n: int, psi: float) -> int:
+    """The levels in one group: 2 log n, to the base 1 + psi."""
+    return 2 * max(1, math.ceil(math.log(n) / math.log1p(psi)))
+
+
+def group_threshold(group: int, psi: float) -> float:
+    return round(min((1 + psi) ** group, 1e15), 6)
+
+
+def climb(board: Board, psi: float, ask: Callable[[float], ThresholdQuery]) -> Rounds[Numbers]:
+    """In round r, the vertices on level r move up or stop. Each gets its last group's threshold."""
+    length = group_length(board.n, psi)
+    thresholds = [0.0]
+    for level in range(length * length):
+        if not board.active:
+            break
+        if level % length == 0:
+            threshold = group_threshold(level // length, psi)
+            query = ask(threshold)
+        thresholds.append(threshold)
+        yield query
+    return np.array([*thresholds, thresholds[-1]])[board.last_rounds()]
+
+
+def drowned(board: Board, noise_scale: float) -> str | None:
+    """Advice for a level run that ended before its thresholds rose above the noise."""
+    query = board.rounds[-1].query
+    if not isinstance(query, ThresholdQuery) or query.thresholds[0] >= noise_scale:
+        return None
+    return (
+        f"Every vertex stopped by threshold {query.thresholds[0]:.3g}, below the noise scale of "
+        f"{noise_scale:,.1f}, so the estimates mostly reflect noise. Try --protocol levels with "
+        "--preset tuned, or a larger --epsilon."
+    )
+
+
+class Levels(Protocol):
+    """Thresholds grow by the factor 1 + eta/10, for a (2 + eta)-approximation in few rounds."""
+
+    name: ClassVar[str] = "levels"
+
+    eta: Eta = 1.0
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        if self.preset == "tuned":
+            schedule = self._tuned(board.n)
+            yield from schedule.run(board)
+            return schedule.estimate(board)
+        noise = paper_noise(self)
+        estimates = yield from climb(board, self.eta / 10, lambda k: ThresholdQuery.at(k, noise))
+        return self.guarantee(board.n).interval(estimates, board.n)
+
+    def _tuned(self, n: int) -> TunedSchedule:
+        psi = self.eta / 10
+        epsilon = exact(self.epsilon) if self.noise else None
+        # Two levels for each group, and up to the paper's number more while a cascade lasts.
+        return TunedSchedule.for_cores(n, epsilon, growth=psi / 2, longest=group_length(n, psi))
+
+    def guarantee(self, n: int) -> Guarantee:
+        if self.preset == "tuned":
+            return Guarantee(2 + self.eta, self._tuned(n).guarantee().additive)
+        return Guarantee(2 + self.eta, max(1, (1 + self.eta / 10) * paper_noise_bound(self, n)))
+
+    def advice(self, board: Board) -> str | None:
+        return drowned(board, 8 / self.epsilon) if self.noise and self.preset == "paper" else None

@@ -1,0 +1,111 @@
+"""The O(log n)-round variant of the level algorithm: all groups climb at once, one in each lane."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from ledp_sim import limits
+from ledp_sim.arrays import Ints, Numbers
+from ledp_sim.curator.levels import group_length, group_threshold
+from ledp_sim.curator.peel import paper_noise, paper_noise_bound
+from ledp_sim.curator.posterior import Beliefs, beliefs, typical_offsets
+from ledp_sim.curator.protocol import Eta, Guarantee, Protocol, Rounds, cores
+from ledp_sim.errors import InputError
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.model import exact
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.randomizers import GeometricNoise
+from ledp_sim.transcript.records import Outcome
+from ledp_sim.transcript.rules import OffsetRule
+
+_MOST_LANES = 10_000
+
+
+class LevelsParallel(Protocol):
+    """Fewest rounds, at a price: every lane sees every edge, so each has G times the noise."""
+
+    name: ClassVar[str] = "levels-parallel"
+
+    eta: Eta = 1.0
+
+    @property
+    def _psi(self) -> float:
+        # Tuned: as few groups as the factor 2 + eta allows.
+        return self.eta / 10 if self.preset == "paper" else (1 + self.eta / 2) ** (2 / 3) - 1
+
+    def _thresholds(self, n: int) -> list[float]:
+        """One for each group, and one more as the estimate of a vertex that tops them all."""
+        groups = group_length(n, self._psi) // 2 + 1
+        thresholds = [group_threshold(group, self._psi) for group in range(groups + 1)]
+        if self.preset == "paper":
+            return thresholds
+        return [*sorted({math.floor(k) for k in thresholds[:-1]}), math.ceil(thresholds[-1])]
+
+    def _query(self, n: int) -> ThresholdQuery:
+        thresholds = tuple(self._thresholds(n)[:-1])
+        if self.preset == "tuned" and self.noise:
+            share = GeometricNoise.costing(exact(self.epsilon) / len(thresholds))
+            return ThresholdQuery(thresholds=thresholds, randomizer=share)
+        return ThresholdQuery(thresholds=thresholds, randomizer=paper_noise(self, len(thresholds)))
+
+    def check_size(self, n: int) -> None:
+        lanes = len(self._thresholds(n)) - 1
+        if lanes > _MOST_LANES or lanes * n > limits.INSTANCES:
+            raise InputError(
+                f"levels-parallel would need {lanes:,} lanes for each of {n:,} vertices, which is "
+                "too many. Use a larger --eta, or the levels protocol."
+            )
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        query = self._query(board.n)
+        for _ in range(group_length(board.n, self._psi)):
+            if board.active:
+                yield query
+        above, topped = np.zeros((2, board.n), dtype=np.int64)
+        for lane in range(board.lanes):
+            reached_top = board.stop_rounds(lane) == 0
+            above[reached_top] = lane + 1
+            topped += reached_top
+        estimates = np.array(self._thresholds(board.n))[above]
+        if not isinstance(query.randomizer, GeometricNoise):
+            return self.guarantee(board.n).interval(estimates, board.n)
+        # One lucky lane misleads the highest group, so ask how many lanes the vertex topped.
+        value, low, high = (column[topped] for column in self._by_lanes_topped(board, topped))
+        error = math.floor(self._noise_bound(board.n))
+        value = np.clip(np.clip(value, estimates - error, estimates + error), 0, board.n - 1)
+        low = np.floor(low / (2 + self.eta))
+        return cores(value, np.minimum(low, value), np.maximum(high, value))
+
+    def _by_lanes_topped(self, board: Board, topped: Ints) -> Beliefs:
+        query = self._query(board.n)
+        rule = query.randomizer.rule(0)
+        assert isinstance(rule, OffsetRule)
+        degrees = np.unique(np.geomspace(1, board.n, 200).round().astype(int) - 1)
+        likelihood: Numbers = np.zeros((board.lanes + 1, len(degrees)))
+        likelihood[0] = 1
+        for threshold in query.thresholds:
+            log_stay = rule.log_stay(degrees - threshold + typical_offsets(rule))
+            tops = np.exp(group_length(board.n, self._psi) * log_stay).mean(axis=0)
+            likelihood = likelihood * (1 - tops) + np.roll(likelihood, 1, axis=0) * tops
+        return beliefs(likelihood, np.bincount(topped, minlength=board.lanes + 1), degrees)
+
+    def _noise_bound(self, n: int) -> float:
+        query = self._query(n)
+        lanes = len(query.thresholds)
+        if isinstance(query.randomizer, GeometricNoise):
+            draws = n * lanes * group_length(n, self._psi)
+            return math.log(n * draws) / query.randomizer.threshold
+        return lanes * paper_noise_bound(self, n)
+
+    def guarantee(self, n: int) -> Guarantee:
+        clipping = self.preset == "tuned"
+        return Guarantee(2 + self.eta, max(1, (1 + self._psi + clipping) * self._noise_bound(n)))
+
+    def advice(self, board: Board) -> str | None:
+        if not self.noise or self.epsilon >= board.lanes:
+            return None
+        return (
+            f"The {board.lanes} lanes share epsilon, so each is too noisy to tell small core "
+            "numbers apart. Try --protocol levels, or a much larger --epsilon."
+        )

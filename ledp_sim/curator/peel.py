@@ -1,0 +1,97 @@
+"""Sequential peeling: the paper's Algorithms 3, 4 and 5."""
+
+import math
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ledp_sim.arrays import Numbers
+from ledp_sim.curator.protocol import Eta, Guarantee, Protocol, Rounds
+from ledp_sim.curator.tuned import TunedSchedule
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.model import exact
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.randomizers import LaplaceNoise, NoNoise
+from ledp_sim.transcript.records import Outcome
+
+
+def paper_noise(protocol: Protocol, lanes: int = 1) -> LaplaceNoise | NoNoise:
+    """An edge changes two counts in each lane."""
+    if not protocol.noise:
+        return NoNoise()
+    return LaplaceNoise(epsilon=exact(protocol.epsilon), sensitivity=exact(2 * lanes))
+
+
+def paper_noise_bound(protocol: Protocol, n: int) -> float:
+    """With probability 1 - O(1/n^2), no comparison in a one-lane run is off by more than this."""
+    return 60 * math.log(n) / protocol.epsilon if protocol.noise else 0.0
+
+
+class Peel(Protocol):
+    """Raise a threshold k step by step; a vertex stops when it has about k active neighbours.
+
+    Attributes:
+        eta: if given, thresholds grow by the factor 1 + eta.
+        step: for the paper preset, the first threshold and the distance between thresholds.
+    """
+
+    name: ClassVar[str] = "peel"
+
+    eta: Eta | None = None
+    step: float | None = Field(default=None, ge=1, le=1e9)
+
+    @model_validator(mode="after")
+    def _step_is_the_papers(self) -> Self:
+        if self.step is not None and self.preset != "paper":
+            raise ValueError("step applies only to the paper preset")
+        return self
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        if self.preset == "tuned":
+            schedule = self._tuned(board.n)
+            yield from schedule.run(board)
+            return schedule.estimate(board)
+        estimates = yield from self._as_published(board)
+        return Peel.guarantee(self, board.n).interval(estimates, board.n)
+
+    def _as_published(self, board: Board) -> Rounds[Numbers]:
+        noise = paper_noise(self)
+        k = step = self._step(board.n)
+        # The estimate of a vertex that stops in each round: the last k that it outlasted.
+        labels, outlasted = [0.0], 0.0
+        while k <= board.n and board.active:
+            # The classical algorithm removes below k. Half a unit keeps ties off whole counts.
+            query = ThresholdQuery.at(k - 0.5 if k.is_integer() else k, noise)
+            while True:
+                yield query
+                labels.append(outlasted)
+                if not board.stops[-1] or not board.active:
+                    break
+            outlasted = k
+            k = round(k + step if self.eta is None else (1 + self.eta) * k, 6)
+        return np.array([*labels, outlasted])[board.last_rounds()]
+
+    def _step(self, n: int) -> float:
+        return self.step or max(1.0, round(paper_noise_bound(self, n), 6))
+
+    def _tuned(self, n: int) -> TunedSchedule:
+        return TunedSchedule.for_cores(
+            n, exact(self.epsilon) if self.noise else None, self.eta or 0
+        )
+
+    def guarantee(self, n: int) -> Guarantee:
+        if self.preset == "tuned":
+            return self._tuned(n).guarantee()
+        error = paper_noise_bound(self, n)
+        return Guarantee(1, error + (self.step or error), under=1 + (self.eta or 0))
+
+    def advice(self, board: Board) -> str | None:
+        outlasted = 0 in board.stops  # Only a quiet round takes anyone to the next threshold.
+        if self.preset != "paper" or outlasted or not (self.noise or self.step):
+            return None
+        first = f"{self._step(board.n):,.0f}" + ("" if self.step else " (60 ln(n) / epsilon)")
+        return (
+            f"Every core estimate is 0, because no vertex outlasted the paper's first threshold, "
+            f"{first}. Try --preset tuned, a larger --epsilon, or a smaller --step."
+        )

@@ -1,0 +1,101 @@
+"""What a protocol is: a function from the public record to the next query, or to the result."""
+
+from abc import abstractmethod
+from collections.abc import Generator
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from ledp_sim import limits
+from ledp_sim.arrays import Numbers
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.model import Model
+from ledp_sim.transcript.queries import Query
+from ledp_sim.transcript.records import Cores, Outcome
+
+_T = TypeVar("_T")
+# Yields queries, and returns what it concludes. After each yield, the board has the answers.
+Rounds: TypeAlias = Generator[Query, None, _T]
+Eta: TypeAlias = Annotated[float, Field(ge=0.01, le=100)]
+
+PROTOCOLS: dict[str, type["Protocol"]] = {}
+
+
+class Guarantee(NamedTuple):
+    """With high probability, truth / under - additive <= answer <= factor * truth + additive."""
+
+    factor: float
+    additive: float
+    under: float = 1.0
+
+    def interval(self, estimates: Numbers, n: int) -> Cores:
+        """The estimates, each with the range of core numbers that this guarantee allows."""
+        low = np.ceil((estimates - self.additive) / self.factor - 1e-6)
+        high = np.floor((estimates + self.additive) * self.under + 1e-6)
+        low, high = np.clip(low, 0, n - 1), np.clip(high, 0, n - 1)
+        return cores(estimates, np.minimum(low, estimates), np.maximum(high, estimates))
+
+
+def cores(estimates: Numbers, low: Numbers, high: Numbers) -> Cores:
+    return Cores(estimates=_values(estimates), low=_values(low), high=_values(high))
+
+
+def _values(numbers: Numbers) -> tuple[Any, ...]:
+    whole = numbers.astype(np.int64)
+    return tuple((whole if (whole == numbers).all() else numbers).tolist())
+
+
+class Protocol(Model):
+    """Subclass this with a `name` and a `run` method to add a protocol. Fields are parameters.
+
+    `run` must depend on the parameters and the board alone, so that `verify` can replay it.
+    It cannot break privacy: each vertex refuses what would cost more than `epsilon`.
+    """
+
+    name: ClassVar[str]
+    # What `run` returns: "cores", "subgraph" or "ordering".
+    finds: ClassVar[str] = "cores"
+
+    preset: Literal["tuned", "paper"] = "tuned"
+    epsilon: float = 1.0
+    noise: bool = True
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        super().__pydantic_init_subclass__(**kwargs)
+        if "name" in vars(cls):
+            taken = PROTOCOLS.get(cls.name)
+            if taken and taken.__module__.startswith("ledp_sim."):
+                raise TypeError(f"{cls.name!r} is the name of a built-in protocol.")
+            PROTOCOLS[cls.name] = cls
+
+    @field_validator("epsilon")
+    @classmethod
+    def _in_range(cls, epsilon: float) -> float:
+        if not limits.SMALLEST_EPSILON <= epsilon <= limits.LARGEST_EPSILON:
+            raise ValueError(
+                f"should lie between {limits.SMALLEST_EPSILON:g} and {limits.LARGEST_EPSILON:g}, "
+                f"and {epsilon:g} does not"
+            )
+        return epsilon
+
+    @property
+    def private(self) -> bool:
+        """Whether the vertices are to hold the run to `epsilon`."""
+        return self.noise
+
+    @abstractmethod
+    def run(self, board: Board) -> Rounds[Outcome]:
+        """Yield one query for each round, then return the outcome."""
+
+    def check_size(self, n: int) -> None:
+        """Raise InputError if the protocol cannot run on `n` vertices."""
+
+    def guarantee(self, n: int) -> Guarantee | None:
+        """The accuracy that is proved for `n` vertices, if any is."""
+        return None
+
+    def advice(self, board: Board) -> str | None:
+        """Why a finished run says nothing useful, when the public record shows that."""
+        return None

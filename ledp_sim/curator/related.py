@@ -1,0 +1,116 @@
+"""Densest subgraph and low out-degree ordering: the paper's Algorithms 8 and 9.
+
+Both use the order of the stops and not their timing. So their tuned presets take
+`GeometricNoise`, under which a vertex stops at once when its count collapses.
+"""
+
+import math
+from fractions import Fraction
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ledp_sim.curator.peel import Peel, paper_noise_bound
+from ledp_sim.curator.protocol import Guarantee, Rounds
+from ledp_sim.curator.tuned import TunedSchedule
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.model import exact
+from ledp_sim.transcript.queries import CountQuery, Counts
+from ledp_sim.transcript.randomizers import GeometricNoise, NoNoise
+from ledp_sim.transcript.records import Ordering, Outcome, Subgraph
+
+_COUNTING_SHARE = Fraction(1, 5)
+_STANDARD_ERRORS = 2
+
+
+class Order(Peel):
+    """Peel, and list the vertices in the order in which they stopped."""
+
+    name: ClassVar[str] = "order"
+    finds: ClassVar[str] = "ordering"
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        if self.preset == "tuned":
+            yield from self._tuned(board.n).run(board)
+        else:
+            yield from self._as_published(board)
+        return Ordering(order=tuple(board.order().tolist()))
+
+    def _tuned(self, n: int) -> TunedSchedule:
+        # An early stop is what raises an out-degree, so the query noise gets all that it may.
+        noise = GeometricNoise(threshold=exact(self.epsilon) / 4, query=exact(self.epsilon) / 2)
+        return TunedSchedule.plan(n, noise if self.noise else NoNoise(), self.eta or 0)
+
+    def guarantee(self, n: int) -> Guarantee:
+        """The largest out-degree is at most factor * degeneracy + additive."""
+        peeling = super().guarantee(n)
+        if self.preset == "tuned":
+            return peeling
+        return Guarantee(
+            peeling.under, peeling.additive + peeling.under * paper_noise_bound(self, n)
+        )
+
+
+class Densest(Peel):
+    """Peel, and keep the vertices that lasted longest.
+
+    Attributes:
+        c_prime: for the paper preset, keep estimates within c_prime ln(n) / epsilon of the top.
+    """
+
+    name: ClassVar[str] = "densest"
+    finds: ClassVar[str] = "subgraph"
+
+    c_prime: float | None = Field(default=None, ge=0, le=1e9)
+
+    @model_validator(mode="after")
+    def _c_prime_is_the_papers(self) -> Self:
+        if self.c_prime is not None and self.preset != "paper":
+            raise ValueError("c_prime applies only to the paper preset")
+        return self
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        if self.preset == "paper":
+            estimates = yield from self._as_published(board)
+            members = np.flatnonzero(estimates >= estimates.max() - self._window(board.n))
+            return Subgraph(members=tuple(members.tolist()))
+
+        yield from self._tuned(board.n).run(board)
+        yield CountQuery(neighbours="later", epsilon=self._counting_epsilon())
+        answers = board.rounds[-1].answers
+        assert isinstance(answers, Counts)
+        # Each edge is counted by its earlier end, so a suffix's counts add up to its edges.
+        backwards, sizes = board.order()[::-1], np.arange(1, board.n + 1)
+        density = np.cumsum(np.array(answers.counts)[backwards]) / sizes
+        credible = np.minimum(
+            density - _STANDARD_ERRORS * self._deviation() / np.sqrt(sizes), (sizes - 1) / 2
+        )
+        return Subgraph(members=tuple(sorted(backwards[: credible.argmax() + 1].tolist())))
+
+    def _window(self, n: int) -> float:
+        c_prime = 120 if self.c_prime is None else self.c_prime
+        return c_prime * math.log(n) / self.epsilon if self.noise else 0
+
+    def _counting_epsilon(self) -> Fraction | None:
+        return exact(self.epsilon) * _COUNTING_SHARE if self.noise else None
+
+    def _deviation(self) -> float:
+        """The standard deviation of one noisy count."""
+        epsilon = float(self._counting_epsilon() or math.inf)
+        return math.sqrt(2) * math.exp(-epsilon / 2) / -math.expm1(-epsilon)
+
+    def _tuned(self, n: int) -> TunedSchedule:
+        noise = GeometricNoise.costing(exact(self.epsilon) * (1 - _COUNTING_SHARE))
+        return TunedSchedule.plan(n, noise if self.noise else NoNoise(), self.eta or 0)
+
+    def guarantee(self, n: int) -> Guarantee:
+        """The density is at least optimum / under - additive."""
+        peeling, under = super().guarantee(n), 2 * (1 + (self.eta or 0))
+        if self.preset == "paper":
+            lost = peeling.additive + self._window(n) + paper_noise_bound(self, n)
+            return Guarantee(1, lost / 2, under)
+        counting = 2 * math.log(n) / float(self._counting_epsilon() or math.inf)
+        return Guarantee(
+            1, peeling.additive / 2 + 2 * counting + _STANDARD_ERRORS * self._deviation(), under
+        )

@@ -1,0 +1,1 @@
+"""Public: the records that everyone sees, and the files that hold them."""

@@ -1,0 +1,74 @@
+"""Randomizers that look right and are not. They show that the privacy checks can fail.
+
+No protocol name, preset or TOML file selects one. A vertex charges its true cost, so it refuses
+one in any run that is labelled private.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Numbers
+from ledp_sim.transcript.model import Ratio
+from ledp_sim.transcript.randomizers import Cost, GeometricNoise, OneRuleRandomizer
+from ledp_sim.transcript.rules import ExactRule, GeometricRule, Rule
+
+Flaw: TypeAlias = Literal["no-query-noise", "half-noise", "reversed-signs", "answers-on"]
+
+
+@dataclass(frozen=True, eq=False)
+class _NoQueryNoise(GeometricRule):
+    """Stop when d + A <= k."""
+
+    def log_stop(self, margin: Numbers) -> Floats:
+        return ExactRule().log_stop(margin)
+
+
+@dataclass(frozen=True, eq=False)
+class _ReversedSigns(GeometricRule):
+    """Stop when d - A + B <= k."""
+
+    def log_stay(self, margin: Numbers) -> Floats:
+        return super().log_stop(1 - margin)
+
+    def log_stop(self, margin: Numbers) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(-np.expm1(self.log_stay(margin)))
+
+    def offset(self, uniform: Floats) -> Numbers:
+        return -super().offset(uniform)
+
+    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
+        offsets, log_weights = super().offset_grid(-margins)
+        return -offsets, log_weights
+
+
+class BrokenNoise(OneRuleRandomizer):
+    """`GeometricNoise.costing(claimed_epsilon)` with one flaw. Not private."""
+
+    kind: Literal["broken"] = "broken"
+    flaw: Flaw
+    claimed_epsilon: Ratio
+
+    @property
+    def edge_cost(self) -> Cost:
+        return math.inf
+
+    def _make_rule(self) -> Rule:
+        sound = GeometricNoise.costing(self.claimed_epsilon)
+        threshold, query = float(sound.threshold), float(sound.query)
+        match self.flaw:
+            case "no-query-noise":
+                return _NoQueryNoise(threshold, query)
+            case "half-noise":
+                return GeometricRule(2 * threshold, 2 * query)
+            case "reversed-signs":
+                return _ReversedSigns(threshold, query)
+            case "answers-on":
+                # Each answer is sound. The flaw is to give more of them after a stop.
+                return GeometricRule(threshold, query)
+
+    def describe(self) -> str:
+        return f"BROKEN AboveThreshold ({self.flaw})"

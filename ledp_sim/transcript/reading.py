@@ -1,0 +1,117 @@
+"""Reading a transcript, one validated record at a time."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Annotated
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from ledp_sim import limits
+from ledp_sim.errors import InputError, TranscriptError
+from ledp_sim.files.decoding import utf8_chunks
+from ledp_sim.files.source import CutShortError, PathLike, Source, open_source
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.model import first_problem
+from ledp_sim.transcript.records import FORMAT_VERSION, Header, Record, Result, Round
+from ledp_sim.transcript.transcript import Transcript
+
+
+@cache
+def record_adapter() -> TypeAdapter[Record]:
+    """Validates one line, and gives the format's JSON Schema."""
+    return TypeAdapter(Annotated[Record, Field(discriminator="type", title="ledp-sim record")])
+
+
+@contextmanager
+def at_line(line: int) -> Iterator[None]:
+    try:
+        yield
+    except TranscriptError as error:
+        raise TranscriptError(f"The transcript is wrong at line {line}: {error}.") from None
+
+
+def read_transcript(path: PathLike) -> Transcript:
+    """Read a transcript, plain or compressed. It may be incomplete: see `Transcript.complete`.
+
+    This checks that the records are well formed and could follow each other. `verify` also
+    checks that they are what the protocol produces.
+
+    Raises:
+        InputError: the file cannot be read, or is not a transcript.
+        TranscriptError: a record is wrong. The message gives its line.
+    """
+    records = numbered_records(path)
+    _, header = next(records)
+    assert isinstance(header, Header)
+    board, result = Board(len(header.vertices)), None
+    for line, record in records:
+        with at_line(line):
+            if isinstance(record, Round):
+                board.post(record)
+            elif isinstance(record, Result):
+                board.check_result(result := record)
+    return Transcript(header, board, result)
+
+
+def numbered_records(path: PathLike) -> Iterator[tuple[int, Record]]:
+    """The records with their line numbers: one header, then rounds, then at most one result."""
+    previous: Record | None = None
+    with open_source(path) as source:
+        for line, (text, ended) in enumerate(_lines(source), start=1):
+            if not text.strip():
+                continue
+            if previous is None:
+                _check_first_line(text)
+            with at_line(line):
+                if isinstance(previous, Result):
+                    raise TranscriptError("there is more after the result")
+                try:
+                    record = record_adapter().validate_json(text, strict=True)
+                except ValidationError as error:
+                    if not ended and error.errors()[0]["type"] == "json_invalid":
+                        break  # The writer was interrupted in the middle of this line.
+                    raise TranscriptError(first_problem(error)) from None
+                _check_place(record, first=previous is None)
+            yield line, (previous := record)
+        if previous is None:
+            raise InputError("it is empty, or incomplete: it ends before its header does.")
+
+
+def _check_place(record: Record, *, first: bool) -> None:
+    if isinstance(record, Header) != first:
+        raise TranscriptError("a transcript has one header, and it comes first")
+    if isinstance(record, Header) and len(set(record.vertices)) < len(record.vertices):
+        raise TranscriptError("two vertices have the same label")
+
+
+def _check_first_line(text: bytes) -> None:
+    if not text.lstrip().startswith(b"{"):
+        raise InputError("it is not a transcript. Write one with: ledp-sim run --transcript FILE")
+    version = re.search(rb'"version":\s*(\d{1,9})\b', text[:200])
+    if version and int(version[1]) > FORMAT_VERSION:
+        raise InputError(
+            f"it has format version {int(version[1])}, and this ledp-sim reads up to version "
+            f"{FORMAT_VERSION}. Upgrade ledp-sim."
+        )
+
+
+def _lines(source: Source) -> Iterator[tuple[bytes, bool]]:
+    """Each line, and whether it has its line end."""
+    pending: list[bytes] = []
+    size = 0
+    try:
+        for chunk in utf8_chunks(source):
+            *whole, rest = chunk.split(b"\n")
+            for piece in whole:
+                yield b"".join([*pending, piece]), True
+                pending, size = [], 0
+            pending.append(rest)
+            size += len(rest)
+            if size > limits.TRANSCRIPT_LINE_BYTES:
+                limit = limits.TRANSCRIPT_LINE_BYTES >> 20
+                raise InputError(f"a line is longer than the limit of {limit:,} MB.")
+    except CutShortError:
+        pass  # An interrupted run leaves its gzip stream open.
+    yield b"".join(pending), False

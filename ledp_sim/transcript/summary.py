@@ -1,0 +1,38 @@
+"""A transcript's figures, in total and round by round."""
+
+from typing import Any
+
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.transcript import Transcript
+
+
+def summarize(transcript: Transcript) -> dict[str, Any]:
+    header, board = transcript.header, transcript.board
+    return {
+        "protocol": header.protocol,
+        "preset": header.parameters.get("preset"),
+        "epsilon": header.epsilon if header.private else None,
+        "private": header.private,
+        "vertices": board.n,
+        "rounds": len(board.rounds),
+        "messages": sum(board.asked),
+        "bits": board.bits,
+    }
+
+
+def round_table(transcript: Transcript) -> list[dict[str, Any]]:
+    """One row for each round. `threshold` is None unless the round has exactly one."""
+    board, rows = transcript.board, []
+    for record, asked, stopped in zip(board.rounds, board.asked, board.stops, strict=True):
+        query = record.query
+        thresholds = query.thresholds if isinstance(query, ThresholdQuery) else ()
+        rows.append(
+            {
+                "round": record.round,
+                "query": query.kind,
+                "threshold": thresholds[0] if len(thresholds) == 1 else None,
+                "asked": asked,
+                "stopped": stopped,
+            }
+        )
+    return rows

@@ -1,0 +1,44 @@
+"""Writing a transcript record by record, so that a finished round survives whatever follows."""
+
+import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ledp_sim.files.output import Output, check_outputs
+from ledp_sim.files.source import PathLike
+from ledp_sim.transcript.records import Record
+
+_GZIP_FRAMING = 31
+
+
+def encode(record: Record) -> bytes:
+    return record.model_dump_json().encode() + b"\n"
+
+
+class Writer:
+    def __init__(self, output: Output, *, gzipped: bool) -> None:
+        self.path = output.path
+        self._output = output
+        # Unlike the gzip module, this puts no time or file name in the header.
+        self._gzip = zlib.compressobj(1, wbits=_GZIP_FRAMING) if gzipped else None
+
+    def write(self, record: Record) -> None:
+        data = encode(record)
+        if self._gzip:
+            data = self._gzip.compress(data) + self._gzip.flush(zlib.Z_SYNC_FLUSH)
+        self._output.write(data)
+
+    def finish(self) -> None:
+        if self._gzip:
+            self._output.write(self._gzip.flush())
+
+
+@contextmanager
+def open_writer(path: PathLike) -> Iterator[Writer]:
+    """If `path` exists, records go to a file beside it, which replaces it only on success."""
+    check_outputs([path])
+    with Output(path, keep_partial=True) as output:
+        writer = Writer(output, gzipped=os.fspath(path).lower().endswith(".gz"))
+        yield writer
+        writer.finish()
