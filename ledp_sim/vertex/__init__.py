@@ -1,0 +1,1 @@
+"""Private: a vertex's noise, its local randomizers and its own budget."""

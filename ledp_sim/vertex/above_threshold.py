@@ -1,0 +1,106 @@
+"""Multidimensional AboveThreshold: one coordinate, and many at once. Proofs: docs/privacy.md.
+
+Both forms take a *margin*, the private value less the public threshold, and stop for good when
+it is low enough under noise. The protocols and the public building block run on this code.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.errors import RefusalError
+from ledp_sim.transcript.randomizers import Randomizer
+from ledp_sim.transcript.rules import OffsetRule, Rule
+from ledp_sim.vertex.chacha import Keys
+from ledp_sim.vertex.noise import Coins, CoinsForEach, Use, uniforms, uniforms_for_each
+
+
+@lru_cache(maxsize=1 << 14)
+def _stop_chance(rule: Rule, margin: float) -> float:
+    return float(np.exp(rule.log_stop(np.array([margin])))[0])
+
+
+def stop_chances(rule: Rule, margins: Numbers) -> Floats:
+    if margins.dtype.kind == "i" and len(margins):
+        low, high = int(margins.min()), int(margins.max())
+        if high - low < len(margins):  # A table of the few distinct margins is faster.
+            return np.exp(rule.log_stop(np.arange(low, high + 1))).take(margins - low)
+    return np.exp(rule.log_stop(margins))
+
+
+class Coordinate:
+    """One AboveThreshold instance, held by one party."""
+
+    __slots__ = ("_coins", "_highest", "_key", "_lane", "_offset", "_randomizer", "stopped")
+
+    def __init__(self, randomizer: Randomizer, key: bytes, lane: int = 0) -> None:
+        self._randomizer, self._key, self._lane = randomizer, key, lane
+        self._coins = Coins(key, lane)
+        self._offset: float | None = None
+        self._highest = -math.inf
+        self.stopped = False
+
+    def answer(self, round_: int, value: float, threshold: float) -> bool:
+        """True for stop. The caller must never repeat a round, which would reuse its noise."""
+        if self.stopped:
+            raise RefusalError("It has stopped, and answers no more threshold queries.")
+        rule = self._randomizer.rule(threshold - self._highest)
+        if threshold > self._highest:
+            self._highest = threshold
+        margin = value - threshold
+        if rule.has_offset:
+            margin += self._own_offset(rule)
+        self.stopped = self._coins.flip(round_, _stop_chance(rule, margin))
+        return self.stopped
+
+    def _own_offset(self, rule: Rule) -> float:
+        if self._offset is None:
+            assert isinstance(rule, OffsetRule)
+            self._offset = rule.offset(uniforms(self._key, Use.OFFSET, self._lane, 0, 1)).item()
+        return self._offset
+
+
+class Coordinates:
+    """One `Coordinate` for each key, with the same answers. A round costs only the open ones."""
+
+    def __init__(self, randomizer: Randomizer, keys: Keys, lane: int = 0) -> None:
+        self._randomizer, self._keys, self._lane = randomizer, keys, lane
+        self._coins = CoinsForEach(keys, lane)
+        self._offsets: Numbers | None = None
+        self._highest = -math.inf
+        self._open: Ints = np.arange(len(keys))
+
+    def answer(self, round_: int, values: Numbers, threshold: float) -> Ints:
+        """The coordinates that stop now, ascending. `values` has an entry for every coordinate."""
+        who = self._open
+        if not len(who):
+            return who
+        rule = self._rule_for(threshold)
+        stops = self._coins.flip(who, round_, self._chances(rule, who, values, threshold))
+        stopped = who[stops]
+        if len(stopped):
+            staying = ~stops
+            self._open = who[staying]
+            self._coins.keep(staying)
+        return stopped
+
+    def changed(self, who: Ints) -> None:
+        """Hear whose values have changed. Of no use here, since every round reads them all."""
+
+    def _rule_for(self, threshold: float) -> Rule:
+        rule = self._randomizer.rule(threshold - self._highest)
+        self._highest = max(self._highest, threshold)
+        return rule
+
+    def _chances(self, rule: Rule, who: Ints, values: Numbers, threshold: float) -> Floats:
+        margins = values[who] - threshold
+        if isinstance(rule, OffsetRule):
+            if self._offsets is None:
+                drawn = uniforms_for_each(self._keys[who], Use.OFFSET, self._lane, 0, 1)[0]
+                offsets = rule.offset(drawn)
+                self._offsets = np.zeros(len(self._keys), dtype=offsets.dtype)
+                self._offsets[who] = offsets
+            margins = margins + self._offsets[who]
+        return stop_chances(rule, margins)

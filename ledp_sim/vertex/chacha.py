@@ -1,0 +1,59 @@
+"""ChaCha20 (RFC 8439) as a counter-based generator: for one key, and for many keys at once."""
+
+import struct
+from typing import TypeAlias
+
+import numpy as np
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
+from numpy.typing import NDArray
+
+# One row of eight little-endian words for each key.
+Keys: TypeAlias = NDArray[np.uint32]
+# The block counter, then the three words of the nonce.
+Position: TypeAlias = tuple[int, int, int, int]
+
+_CONSTANTS = np.frombuffer(b"expand 32-byte k", dtype="<u4")
+_BATCH = 8192  # Keeps the working state inside the processor's cache.
+_FEW = 40  # Up to here, one library call for each key beats NumPy's fixed costs.
+_COLUMNS = ((0, 4, 8, 12), (1, 5, 9, 13), (2, 6, 10, 14), (3, 7, 11, 15))
+_DIAGONALS = ((0, 5, 10, 15), (1, 6, 11, 12), (2, 7, 8, 13), (3, 4, 9, 14))
+
+
+def keystream(key: bytes, position: Position, size: int) -> bytes:
+    """`size` bytes of one key's stream."""
+    cipher = Cipher(algorithms.ChaCha20(key, struct.pack("<4I", *position)), mode=None)
+    return cipher.encryptor().update(bytes(size))
+
+
+def blocks(keys: Keys, position: Position) -> NDArray[np.uint32]:
+    """One block for each key, as 16 rows of words: column i belongs to key i.
+
+    Libraries set up one key at a time, which takes seconds for a million vertices.
+    """
+    if len(keys) <= _FEW:
+        data = b"".join(keystream(key.tobytes(), position, 64) for key in keys)
+        return np.frombuffer(data, dtype="<u4").reshape(-1, 16).T.copy()
+    output = np.empty((16, len(keys)), dtype="<u4")
+    output[:4] = _CONSTANTS[:, None]
+    output[12:] = np.array(position, dtype="<u4")[:, None]
+    for first in range(0, len(keys), _BATCH):
+        start = output[:, first : first + _BATCH]
+        start[4:12] = keys[first : first + _BATCH].T
+        state = start.copy()
+        _twenty_rounds(list(state))
+        start += state
+    return output
+
+
+def _twenty_rounds(words: list[NDArray[np.uint32]]) -> None:
+    spare = np.empty_like(words[0])
+    rotations = {bits: (np.uint32(bits), np.uint32(32 - bits)) for bits in (16, 12, 8, 7)}
+    for a, b, c, d in (_COLUMNS + _DIAGONALS) * 10:
+        for x, y, z, bits in ((a, b, d, 16), (c, d, b, 12), (a, b, d, 8), (c, d, b, 7)):
+            total, mixed = words[x], words[z]
+            left, right = rotations[bits]
+            total += words[y]
+            mixed ^= total
+            np.left_shift(mixed, left, out=spare)
+            mixed >>= right
+            mixed |= spare

@@ -1,0 +1,129 @@
+"""All randomness. It enters through `vertex_keys`, and is from there a function of key and round.
+
+Each draw has its own position in the vertex's ChaCha20 stream, so the order in which vertices
+answer cannot matter, and the one-vertex and many-vertex forms below give the same values.
+"""
+
+import hashlib
+import math
+import secrets
+from enum import IntEnum
+
+import numpy as np
+
+from ledp_sim.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.transcript.rules import geometric
+from ledp_sim.vertex.chacha import Keys, blocks, keystream
+
+# A coin compares a uniform number with its chance. The first 16 bits nearly always decide, so
+# one block serves 32 rounds; on a tie, 64 more bits come from elsewhere in the stream.
+_HEAD = 1 << 16
+_HEADS_PER_BLOCK = 32
+_HEADS_PER_READ = 2 * _HEADS_PER_BLOCK
+
+
+class Use(IntEnum):
+    """The first word of the nonce, which keeps draws for different purposes independent."""
+
+    KEYS = 0
+    COIN_HEAD = 1
+    COIN_TAIL = 2
+    OFFSET = 3
+    COUNT = 4
+    PAIRS = 5
+    WAITS = 6
+
+
+def vertex_keys(seed: int | None, stop: int, start: int = 0) -> Keys:
+    """Keys for vertices `start` to `stop`: one-way from the seed, or from the operating system."""
+    if seed is None:
+        master = secrets.token_bytes(32)
+    else:
+        master = hashlib.sha256(f"ledp-sim seed {seed:x}".encode()).digest()
+    skip = start % 2  # A block holds two keys.
+    data = keystream(master, (start // 2, Use.KEYS, 0, 0), 32 * (stop - start + skip))
+    return np.frombuffer(data, dtype="<u4").reshape(-1, 8)[skip:]
+
+
+def _to_uniform(words: Numbers) -> Floats:
+    return (words.astype(np.float64) + 0.5) * 2.0**-64
+
+
+def uniforms(key: bytes, use: Use, lane: int, round_: int, size: int) -> Floats:
+    """`size` uniform numbers on (0, 1] for one vertex."""
+    data = keystream(key, (0, use, lane, round_), 8 * size)
+    return _to_uniform(np.frombuffer(data, dtype="<u8"))
+
+
+def uniforms_for_each(keys: Keys, use: Use, lane: int, round_: int, size: int) -> Floats:
+    """Column i is `uniforms(keys[i], ...)`, for a size of at most 8."""
+    words = blocks(keys, (0, use, lane, round_))[: 2 * size].astype(np.uint64)
+    return _to_uniform(words[0::2] | words[1::2] << np.uint64(32))
+
+
+def discrete_laplace(pairs: Floats, epsilon: float) -> Ints:
+    """Turn two rows of uniforms into integers with mass proportional to exp(-epsilon |x|)."""
+    up, down = geometric(pairs, epsilon).astype(np.int64)
+    difference: Ints = up - down
+    return difference
+
+
+def flips(key: bytes, round_: int, size: int, epsilon: float) -> Bools:
+    """Randomized response: each entry is True with chance 1 / (1 + exp(epsilon))."""
+    odds = math.exp(-epsilon)
+    return uniforms(key, Use.PAIRS, 0, round_, size) < odds / (1 + odds)
+
+
+def _break_tie(key: bytes, lane: int, round_: int, chance: float) -> bool:
+    return bool(uniforms(key, Use.COIN_TAIL, lane, round_, 1)[0] < chance)
+
+
+class Coins:
+    """One coin for each round, for one lane of one vertex."""
+
+    __slots__ = ("_heads", "_key", "_lane", "_read")
+
+    def __init__(self, key: bytes, lane: int) -> None:
+        self._key, self._lane = key, lane
+        self._read, self._heads = -1, b""
+
+    def flip(self, round_: int, chance: float) -> bool:
+        """True with the given chance."""
+        read, place = divmod(round_, _HEADS_PER_READ)
+        if read != self._read:
+            position = (2 * read, Use.COIN_HEAD, self._lane, 0)
+            self._read, self._heads = read, keystream(self._key, position, 2 * _HEADS_PER_READ)
+        room = chance * _HEAD - (self._heads[2 * place] | self._heads[2 * place + 1] << 8)
+        return room > 0 and (room >= 1 or _break_tie(self._key, self._lane, round_, room))
+
+
+class CoinsForEach:
+    """`Coins` for many vertices, of which fewer and fewer are still flipping."""
+
+    def __init__(self, keys: Keys, lane: int) -> None:
+        self._keys, self._lane = keys, lane
+        self._block = -1
+        self._words: Numbers = np.empty((16, 0), dtype="<u4")
+        self._columns: Ints = np.empty(0, dtype=np.intp)
+
+    def flip(self, who: Ints, round_: int, chances: Floats) -> Bools:
+        block, place = divmod(round_, _HEADS_PER_BLOCK)
+        if block != self._block:
+            keys = self._keys if len(who) == len(self._keys) else self._keys[who]
+            self._words = blocks(keys, (block, Use.COIN_HEAD, self._lane, 0))
+            self._block, self._columns = block, np.arange(len(who))
+        heads = self._words[place // 2].view("<u2")[place % 2 :: 2]
+        room = chances * _HEAD
+        room -= heads if len(who) == len(heads) else heads[self._columns]
+        result: Bools = room > 0
+        likely = np.flatnonzero(result)
+        for tie in likely[room[likely] < 1]:
+            result[tie] = _break_tie(self._keys[who[tie]].tobytes(), self._lane, round_, room[tie])
+        return result
+
+    def keep(self, staying: Bools) -> None:
+        """Forget the vertices of the last flip for which `staying` is False."""
+        self._columns = self._columns[staying]
+        if 4 * len(self._columns) < self._words.shape[1]:
+            self._words = np.ascontiguousarray(self._words[:, self._columns])
+            self._columns = np.arange(len(self._columns))

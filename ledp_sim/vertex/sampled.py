@@ -1,0 +1,79 @@
+"""The paper's near-linear implementation: sample when a vertex will stop, not whether it does.
+
+While its count and the threshold stand still, a vertex stops with the same chance q in every
+round, so its waiting time is geometric. It is redrawn only when q changes. This gives the same
+distribution as flipping a coin in each round, but not the same transcript for one seed.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Ints, Numbers, distinct
+from ledp_sim.transcript.randomizers import Randomizer
+from ledp_sim.transcript.rules import Rule
+from ledp_sim.vertex.above_threshold import Coordinates
+from ledp_sim.vertex.chacha import Keys
+from ledp_sim.vertex.noise import Use, uniforms
+
+_NEVER = 1 << 40
+_STOPPED = -1
+_DRAWS_PER_READ = 4096
+
+
+def waiting_times(uniform: Floats, stop_chances: Floats) -> Ints:
+    """How many rounds each vertex stays before it stops."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        stays = np.log(uniform) / np.log1p(-stop_chances)
+    return np.where(stop_chances > 0, np.minimum(stays, _NEVER), _NEVER).astype(np.int64)
+
+
+class SampledCoordinates(Coordinates):
+    """A round at an unchanged threshold costs only the vertices that stop or lost a neighbour."""
+
+    def __init__(self, randomizer: Randomizer, keys: Keys, lane: int = 0) -> None:
+        super().__init__(randomizer, keys, lane)
+        self._time = self._reads = 0
+        self._asked: tuple[Rule, float] | None = None
+        self._due = np.zeros(len(keys), dtype=np.int64)
+        self._calendar: defaultdict[int, list[int]] = defaultdict(list)
+        self._updated: list[Ints] = []
+        self._stock: Floats = np.empty(0)
+
+    def changed(self, who: Ints) -> None:
+        self._updated.append(who)
+
+    def answer(self, round_: int, values: Numbers, threshold: float) -> Ints:
+        self._time += 1
+        rule = self._rule_for(threshold)
+        if (rule, threshold) != self._asked:
+            self._asked = (rule, threshold)
+            self._calendar.clear()
+            updated = self._open = self._open[self._due[self._open] != _STOPPED]
+        else:
+            updated = distinct(np.concatenate([self._open[:0], *self._updated]))
+            updated = updated[self._due[updated] != _STOPPED]
+        self._updated.clear()
+        if len(updated):
+            self._schedule(updated, self._chances(rule, updated, values, threshold))
+        listed = distinct(np.array(self._calendar.pop(self._time, []), dtype=np.int64))
+        # An entry is stale if the vertex has been given another time since.
+        stopped: Ints = listed[self._due[listed] == self._time]
+        self._due[stopped] = _STOPPED
+        return stopped
+
+    def _schedule(self, who: Ints, chances: Floats) -> None:
+        waits = waiting_times(self._draw(len(who)), chances)
+        self._due[who] = times = self._time + waits
+        finite = waits < _NEVER
+        for vertex, time in zip(who[finite].tolist(), times[finite].tolist(), strict=True):
+            self._calendar[time].append(vertex)
+
+    def _draw(self, size: int) -> Floats:
+        if size > len(self._stock):
+            # The sampler is central, so one stream serves all vertices.
+            self._reads += 1
+            key, size_read = self._keys[0].tobytes(), max(size, _DRAWS_PER_READ)
+            self._stock = uniforms(key, Use.WAITS, self._lane, self._reads, size_read)
+        drawn, self._stock = self._stock[:size], self._stock[size:]
+        return drawn
