@@ -1,0 +1,1 @@
+"""Private: the graph, its readers and generators, and the exact answers."""

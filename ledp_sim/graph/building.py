@@ -1,0 +1,84 @@
+"""From labelled edges, however they were read, to a simple undirected `Graph`."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ledp_sim import limits
+from ledp_sim.arrays import Ints
+from ledp_sim.errors import InputError
+from ledp_sim.graph.graph import Graph, compress, pair_keys
+from ledp_sim.graph.labels import Codes, Column, Numbering, distinct_codes
+from ledp_sim.text import quoted
+
+NO_VERTICES = "The graph has no vertices. Give at least one edge, or a vertex list."
+
+
+class Batch(NamedTuple):
+    """Some edges or, without `heads`, some vertices that the input declares."""
+
+    tails: Column
+    heads: Column | None = None
+
+
+def check_declared(n: int, mentioned: int | None = None) -> None:
+    """Refuse a vertex count that the input cannot back up, before any memory is set aside."""
+    if n > limits.VERTICES:
+        raise InputError(f"it declares {n:,} vertices, and the limit is {limits.VERTICES:,}.")
+    if mentioned is not None and n - mentioned > limits.UNMENTIONED_VERTICES:
+        raise InputError(
+            f"it declares {n:,} vertices but mentions at most {mentioned:,}. The limit on "
+            f"unmentioned vertices is {limits.UNMENTIONED_VERTICES:,}. Check its header."
+        )
+
+
+def number_listed(numbering: Numbering, codes: Codes, column: Ints) -> Ints:
+    numbers = numbering(column)
+    if numbers.min(initial=0) < 0:
+        label = quoted(codes.label(int(column[numbers.argmin()])))
+        raise InputError(f"The graph has the vertex {label}, which the vertex list lacks. Add it.")
+    return numbers
+
+
+def vertex_set_note(*, listed: bool, declared: bool) -> str:
+    if listed:
+        return "vertex set from the vertex list"
+    if declared:
+        return "vertex set as declared"
+    return "vertex set taken from the edges (it is public: see --vertices)"
+
+
+def build_graph(
+    batches: Iterable[Batch], notes: list[str], vertices: Column | None = None
+) -> Graph:
+    """`notes` may grow while `batches` is consumed. `vertices`, if given, is the vertex set."""
+    codes = Codes()
+    edges: list[Ints] = []
+    declared: list[Ints] = []
+    for tails, heads in batches:
+        if heads is None:
+            declared.append(codes.of(tails))
+        else:
+            edges += [codes.of(tails), codes.of(heads)]
+    present = distinct_codes(edges + declared if vertices is None else [codes.of(vertices)])
+    if not len(present):
+        raise InputError(NO_VERTICES)
+    numbering = Numbering(codes, present)
+    for column in declared:
+        number_listed(numbering, codes, column)
+
+    keys = np.empty(sum(map(len, edges)), dtype=np.int64)
+    size = 0
+    while edges:  # Each batch is freed as soon as it is used.
+        one, other = (number_listed(numbering, codes, edges.pop()) for _ in range(2))
+        if (loops := one == other).any():
+            one, other = one[~loops], other[~loops]
+        for half in (pair_keys(one, other), pair_keys(other, one)):
+            keys[size : size + len(half)] = half
+            size += len(half)
+    starts, entries = compress(keys[:size], len(present))
+
+    notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
+    labels, dropped, merged = numbering.labels, (len(keys) - size) // 2, (size - len(entries)) // 2
+    return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)

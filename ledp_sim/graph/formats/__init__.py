@@ -1,0 +1,1 @@
+"""One reader for each file format. Each turns an `Input` into batches of labelled edges."""

@@ -1,0 +1,120 @@
+"""Edge lists and spreadsheets: SNAP, KONECT, CSV, TSV. One edge in each row."""
+
+import re
+from collections.abc import Iterator
+
+from ledp_sim import limits
+from ledp_sim.errors import InputError
+from ledp_sim.graph.building import Batch
+from ledp_sim.graph.formats.cells import BLANKS, Row, is_integer, split_rows
+from ledp_sim.graph.formats.input import Input
+from ledp_sim.graph.formats.layout import MARKERS, Layout, detect_layout
+from ledp_sim.graph.formats.numeric import numeric_columns
+from ledp_sim.graph.labels import sided
+from ledp_sim.text import count, quoted
+
+_LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
+
+
+def read_edge_list(file: Input) -> Iterator[Batch]:
+    return _read(file, spreadsheet=False)
+
+
+def read_spreadsheet(file: Input) -> Iterator[Batch]:
+    return _read(file, spreadsheet=True)
+
+
+def _read(file: Input, *, spreadsheet: bool) -> Iterator[Batch]:
+    layout = detect_layout(file, spreadsheet=spreadsheet)
+    bipartite = re.match(r"\s*%\s*bip\b", file.start)
+    if bipartite:
+        file.notes.append("bipartite, so labels start with 'left:' or 'right:'")
+    rows = 0
+    for first, block in _blocks_of_edges(file, layout):
+        batch = numeric_columns(block, layout.delimiter, layout.ends)
+        if batch is None:
+            found = split_rows(block.decode(), first, layout.delimiter, file.options.comments)
+            batch = _endpoints(found, layout)
+        assert batch.heads is not None
+        rows += len(batch.tails)
+        yield Batch(sided("left", batch.tails), sided("right", batch.heads)) if bipartite else batch
+    _note_counts(file, rows)
+
+
+def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]:
+    """Blocks from the first edge on, never cut inside a quoted cell."""
+    held, held_from = b"", 0
+    for first, block in file.blocks():
+        skip = max(0, layout.first_line - first)
+        if file.options.comments is None and not held and (top := _LEADING_COMMENTS.match(block)):
+            skip = max(skip, top[0].count(b"\n"))  # They would keep the block off the fast path.
+        if skip >= 1:
+            first, block = first + skip, b"".join(block.split(b"\n", skip)[skip:])
+        if held:
+            first, block = held_from, held + block
+        open_quote = layout.delimiter != BLANKS and b'"' in block and block.count(b'"') % 2
+        if open_quote and len(block) < limits.GRAPH_LINE_BYTES:
+            held, held_from = block, first
+        else:
+            held = b""
+            yield first, block
+    if held:
+        yield held_from, held
+
+
+def _endpoints(rows: list[Row], layout: Layout) -> Batch:
+    (left, right), last = layout.ends, max(layout.ends)
+    tails, heads = [], []
+    for row in rows:
+        cells = row.cells
+        if cells == layout.header or (cells[0].startswith(MARKERS) and _is_comment(row, layout)):
+            continue
+        if len(cells) <= last and layout.delimiter == "\t" and last == 1:
+            # Spaces in place of the tab are unmistakable between numbers.
+            cells = cells[0].split() if all(map(is_integer, cells[0].split())) else cells
+        if len(cells) <= last or not cells[left] or cells[right] in ("", "#"):
+            raise _missing_endpoint(row, layout)
+        if layout.header and layout.delimiter != BLANKS and any(cells[len(layout.header) :]):
+            raise InputError(
+                f"line {row.line} has more cells than the header. "
+                "Put quotes around a label that contains the delimiter."
+            )
+        tails.append(cells[left])
+        heads.append(cells[right])
+    return Batch(tails, heads)
+
+
+def _is_comment(row: Row, layout: Layout) -> bool:
+    if layout.marked_rows_are_edges is False or len(row.cells) < 2:
+        return True
+    if layout.marked_rows_are_edges:
+        return False
+    if len(row.cells) != layout.width:
+        return True
+    marker = row.cells[0][0]
+    raise InputError(
+        f"line {row.line} starts with {quoted(row.cells[0])}, which may be a comment or a label. "
+        f"Say which with --comments '{marker}' or --comments none."
+    )
+
+
+def _missing_endpoint(row: Row, layout: Layout) -> InputError:
+    present = sum(end < len(row.cells) and row.cells[end] not in ("", "#") for end in layout.ends)
+    return InputError(
+        f"line {row.line} has {'one' if present else 'no'} endpoint "
+        f"({quoted(layout.delimiter.join(row.cells))}), and an edge needs two. Mend the line, "
+        "or see --format adjlist, --delimiter and --skip-lines."
+    )
+
+
+def _note_counts(file: Input, rows: int) -> None:
+    """Point out a first line that counts the edges, or fails to."""
+    konect = re.match(r"\s*%\s*(?:a?sym|bip)\b.*\n%\s*(\d{1,18})\b", file.start)
+    if konect and int(konect[1]) != rows:
+        file.notes.append(f"the header declares {int(konect[1]):,} edges but {rows:,} follow")
+    sizes = re.match(r"\s*(\d{1,18})[ \t]+(\d{1,18})[ \t]*\n", file.start)
+    if sizes and file.options.header is None and int(sizes[2]) == rows - 1 > 3:
+        file.notes.append(
+            f"line 1 may count the vertices and the {count(rows - 1, 'edge')} below it, "
+            "but was read as an edge (--header overrides)"
+        )

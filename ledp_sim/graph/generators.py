@@ -1,0 +1,121 @@
+"""Graphs that need no file. They are fixed by their parameters, and are not secret."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.arrays import Ints
+from ledp_sim.errors import InputError
+from ledp_sim.graph.building import Batch, build_graph
+from ledp_sim.graph.graph import Graph
+from ledp_sim.text import quoted
+
+_MOST_VERTICES = 20_000_000
+_MOST_EDGES = 200_000_000
+
+
+def _check(n: int, edges: int) -> None:
+    if not 1 <= n <= _MOST_VERTICES or edges > _MOST_EDGES:
+        raise InputError(
+            f"A generated graph has 1 to {_MOST_VERTICES:,} vertices and at most "
+            f"{_MOST_EDGES:,} edges, not {n:,} and {edges:,}."
+        )
+
+
+def _graph(n: int, *pairs: tuple[Ints, Ints]) -> Graph:
+    return build_graph([Batch(np.arange(n)), *(Batch(*pair) for pair in pairs)], ["generated"])
+
+
+def row(n: int = 2000, reach: int = 20) -> Graph:
+    """Vertices in a row, each joined to the next `reach`. It peels slowly, from its two ends."""
+    _check(n, n * min(n, reach))
+    return _graph(n, *((np.arange(n - j), np.arange(j, n)) for j in range(1, min(reach + 1, n))))
+
+
+def path(n: int = 30) -> Graph:
+    return row(n, 1)
+
+
+def clique(n: int = 30) -> Graph:
+    return row(n, n)
+
+
+def uniform(n: int = 2000, degree: int = 10, seed: int = 0) -> Graph:
+    """Edges between uniformly random pairs, for a mean degree of about `degree`."""
+    _check(n, n * degree // 2)
+    tails, heads = np.random.default_rng(seed).integers(n, size=(2, n * degree // 2))
+    return _graph(n, (tails, heads))
+
+
+def power_law_edges(n: int, edges: int, seed: int) -> tuple[Ints, Ints]:
+    """Chung-Lu, with weights (i + 10)^(-2/3) and shuffled ids."""
+    random = np.random.default_rng(seed)
+    weights = (np.arange(n) + 10.0) ** (-2 / 3)
+    ends = np.repeat(random.permutation(n), random.multinomial(2 * edges, weights / weights.sum()))
+    random.shuffle(ends)
+    return ends[:edges], ends[edges:]
+
+
+def power_law(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
+    _check(n, n * degree // 2)
+    return _graph(n, power_law_edges(n, n * degree // 2, seed))
+
+
+def nested(n: int = 1200, degree: int = 80, seed: int = 0) -> Graph:
+    """Four planted cores, one inside the other. The innermost has a mean degree near `degree`."""
+    _check(n, n * degree // 2)
+    random = np.random.default_rng(seed)
+    layers = []
+    for share, thinning in ((1, 10), (2, 4), (4, 2), (8, 1)):
+        size = max(1, n // share)
+        tails, heads = random.integers(size, size=(2, size * degree // (2 * thinning)))
+        layers.append((tails, heads))
+    return _graph(n, *layers)
+
+
+GENERATORS: dict[str, Callable[..., Graph]] = {
+    "nested": nested,
+    "power-law": power_law,
+    "uniform": uniform,
+    "row": row,
+    "path": path,
+    "clique": clique,
+}
+CLASSICS = {
+    "karate": "karate_club_graph",
+    "les-miserables": "les_miserables_graph",
+    "florentine": "florentine_families_graph",
+    "davis": "davis_southern_women_graph",
+    "kite": "krackhardt_kite_graph",
+    "petersen": "petersen_graph",
+}
+
+
+def is_named_graph(spec: str) -> bool:
+    return spec.partition(":")[0] in GENERATORS or spec in CLASSICS
+
+
+def named_graph(spec: str) -> Any:
+    """The graph for "karate", "row:2000,20" or "power-law:n=5000,seed=3"."""
+    if spec in CLASSICS:
+        import networkx
+
+        return getattr(networkx, CLASSICS[spec])()
+    name, _, listed = spec.partition(":")
+    signature = inspect.signature(GENERATORS[name])
+    given = [part.rpartition("=") for part in listed.split(",") if part.strip()]
+    try:
+        arguments = signature.bind(
+            *(int(value) for key, _, value in given if not key),
+            **{key.strip(): int(value) for key, _, value in given if key},
+        ).arguments
+        if min(arguments.values(), default=0) < 0:
+            raise ValueError
+    except (TypeError, ValueError):
+        usage = ",".join(f"{key}={each.default}" for key, each in signature.parameters.items())
+        raise InputError(
+            f"Cannot generate {quoted(spec)}. It takes natural numbers, as in {name}:{usage}."
+        ) from None
+    return GENERATORS[name](**arguments)

@@ -1,0 +1,71 @@
+"""A simple undirected graph whose vertices are numbered in the order of their labels."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ledp_sim.arrays import Ints, distinct, gather_rows, row_of_each_entry
+from ledp_sim.text import count
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """Get one from `load_graph`, to read a file once and run on it many times.
+
+    Attributes:
+        labels: each vertex's label as text, in the public order.
+        nodes: the same vertices as the caller named them.
+        notes: what was read and what was assumed.
+        loops: how many loops were dropped.
+        repeats: how many repeated edges were merged.
+    """
+
+    labels: Sequence[str]
+    nodes: Sequence[Hashable]
+    starts: Ints
+    entries: Ints
+    notes: tuple[str, ...] = ()
+    loops: int = 0
+    repeats: int = 0
+
+    @property
+    def n(self) -> int:
+        return len(self.labels)
+
+    @property
+    def m(self) -> int:
+        return len(self.entries) // 2
+
+    def __repr__(self) -> str:
+        return f"<Graph: {count(self.n, 'vertex', 'vertices')}, {count(self.m, 'edge')}>"
+
+    def degrees(self) -> Ints:
+        return np.diff(self.starts)
+
+    def neighbours(self, vertex: int) -> Ints:
+        return self.entries[self.starts[vertex] : self.starts[vertex + 1]]
+
+    def neighbours_of_all(self, vertices: Ints) -> Ints:
+        return gather_rows(self.starts, self.entries, vertices)
+
+    def edges(self) -> tuple[Ints, Ints]:
+        """Each edge once, as its lower and its higher vertex number."""
+        tails = row_of_each_entry(self.starts)
+        once = tails < self.entries
+        return tails[once], self.entries[once]
+
+
+def pair_keys(rows: Ints, columns: Ints) -> Ints:
+    """One sortable integer for each pair."""
+    keys = rows.astype(np.int64)
+    keys <<= 32
+    keys |= columns
+    return keys
+
+
+def compress(keys: Ints, n: int) -> tuple[Ints, Ints]:
+    """Compressed sparse rows from `pair_keys`, with repeats merged. Sorts `keys` in place."""
+    keys = distinct(keys)
+    starts = np.searchsorted(keys, np.arange(n + 1, dtype=np.int64) << 32)
+    return starts, keys.astype(np.int32)

@@ -1,0 +1,138 @@
+"""The one way in for a graph, whatever form it has."""
+
+import os
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ledp_sim.errors import InputError
+from ledp_sim.files.source import PathLike, open_source
+from ledp_sim.graph.building import Batch, build_graph
+from ledp_sim.graph.formats.detection import read_batches
+from ledp_sim.graph.formats.input import Input, ReadOptions
+from ledp_sim.graph.generators import is_named_graph, named_graph
+from ledp_sim.graph.graph import Graph
+from ledp_sim.graph.objects import from_object
+from ledp_sim.text import quoted
+
+_PATHS = (str, os.PathLike)
+
+
+@dataclass(frozen=True)
+class GraphFiles:
+    """A graph that has not been read yet, in one file or in parts."""
+
+    paths: tuple[str, ...]
+    options: ReadOptions
+    vertices: Sequence[str] | None
+    notes: list[str] = field(default_factory=list)  # Grows as the files are read.
+
+    @property
+    def in_parts(self) -> bool:
+        return len(self.paths) > 1
+
+    def batches(self) -> Iterator[Batch]:
+        for path in self.paths:
+            yield from read_batches(path, self.options, self.notes)
+
+    def read(self) -> Graph:
+        return build_graph(self.batches(), self.notes, self.vertices)
+
+
+def load_graph(
+    source: Any,
+    *,
+    vertices: PathLike | Iterable[Hashable] | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    columns: Sequence[str | int] | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    comments: str | None = None,
+    skip_lines: int = 0,
+) -> Graph:
+    """Read a graph as simple and undirected: loops are dropped and repeats merged.
+
+    Args:
+        source: a file, a folder or list of files that hold parts of one graph, the name of a
+            generator or classic graph, a NetworkX or igraph graph, a SciPy sparse matrix, an
+            array of shape (edges, 2), a data frame, a list of pairs or a dictionary of lists.
+        vertices: the public vertex set, as vertices or as a file with one label on each line.
+        format: the file's format, in place of detecting it.
+        header: whether a table's first row names its columns.
+        columns: the two endpoint columns, by name or by position counted from 1.
+        delimiter: one character, or "space", "tab", "comma", "semicolon" or "pipe".
+        encoding: the file's text encoding.
+        comments: the characters that start a comment line, or "none".
+        skip_lines: how many lines to pass over at the top of the file.
+
+    Raises:
+        InputError: the source is unreadable, malformed or ambiguous.
+
+    >>> load_graph([("a", "b"), ("b", "a"), ("c", "c")])
+    <Graph: 3 vertices, 1 edge>
+    """
+    options = ReadOptions(format, header, columns, delimiter, encoding, comments, skip_lines)
+    found = locate(source, vertices, options)
+    return found.read() if isinstance(found, GraphFiles) else found
+
+
+def locate(
+    source: Any, vertices: PathLike | Iterable[Hashable] | None, options: ReadOptions
+) -> Graph | GraphFiles:
+    """As `load_graph`, but leaves files unread, so that other processes can read them."""
+    if isinstance(source, Graph | GraphFiles):
+        if vertices is not None:
+            raise InputError("A loaded graph has its vertex set. Give vertices to load_graph.")
+        return source
+    if options.skip_lines < 0:
+        raise InputError("The number of lines to skip cannot be negative.")
+    if isinstance(source, str) and is_named_graph(source) and not os.path.lexists(source):
+        if vertices is not None:
+            raise InputError(f"{quoted(source)} has its own vertex set. Leave out --vertices.")
+        return locate(named_graph(source), None, options)
+    sources = [source] if isinstance(source, _PATHS) else source
+    if (
+        isinstance(sources, list | tuple)
+        and sources
+        and all(isinstance(s, _PATHS) for s in sources)
+    ):
+        paths = tuple(path for each in sources for path in _files_in(each))
+        if isinstance(vertices, _PATHS):
+            return GraphFiles(paths, options, _read_vertex_list(vertices, options.encoding))
+        return GraphFiles(paths, options, None if vertices is None else list(map(str, vertices)))
+    if isinstance(vertices, _PATHS):
+        raise InputError("A vertex file goes with a graph file. Pass the vertices themselves.")
+    return from_object(source, vertices, options.columns)
+
+
+def _files_in(path: PathLike) -> list[str]:
+    if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+        return [os.fspath(path)]
+    # Spark and Hadoop leave files such as _SUCCESS beside the parts.
+    clutter = (".", "_", "readme", "license")
+    try:
+        parts = [part for part in Path(path).iterdir() if not part.name.lower().startswith(clutter)]
+    except OSError as error:
+        raise InputError(f"Cannot list the folder {quoted(path, 200)}: {error.strerror}.") from None
+    if not parts:
+        raise InputError(f"The folder {quoted(path, 200)} holds no graph files.")
+    return sorted(map(str, parts))
+
+
+def _read_vertex_list(path: PathLike, encoding: str | None) -> list[str]:
+    with open_source(path) as source:
+        lines = Input(source, ReadOptions(encoding=encoding), []).lines()
+        labels = [
+            _unquoted(line.strip()) for _, line in lines if line.strip()[:2] not in ("", "# ")
+        ]
+        if not labels:
+            raise InputError("the vertex list is empty. Put one label on each line.")
+    return labels
+
+
+def _unquoted(label: str) -> str:
+    if len(label) > 1 and label[0] == label[-1] == '"':
+        return label[1:-1].replace('""', '"').strip()
+    return label
