@@ -1,0 +1,100 @@
+"""Simulate k-core protocols under local edge differential privacy.
+
+The names in `__all__` are the public interface. The modules behind them may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ledp_sim.analysis.audit import Audit, audit
+    from ledp_sim.analysis.evaluation import evaluate, exact_cores
+    from ledp_sim.analysis.exhaustive import worst_case_loss
+    from ledp_sim.curator.protocol import Protocol
+    from ledp_sim.curator.verification import verify
+    from ledp_sim.errors import AbortedError, InputError, LedpError, RefusalError, TranscriptError
+    from ledp_sim.graph.graph import Graph
+    from ledp_sim.graph.loading import load_graph
+    from ledp_sim.run import Run
+    from ledp_sim.simulation import densest, order, simulate, simulate_async
+    from ledp_sim.transcript.board import Board
+    from ledp_sim.transcript.queries import CountQuery, PairsQuery, ThresholdQuery
+    from ledp_sim.transcript.randomizers import (
+        FreshNoise,
+        GeometricNoise,
+        HazardNoise,
+        LaplaceNoise,
+        NoNoise,
+    )
+    from ledp_sim.transcript.reading import read_transcript
+    from ledp_sim.transcript.records import Cores, Ordering, Subgraph
+    from ledp_sim.transcript.transcript import Transcript
+    from ledp_sim.vertex.building_block import AboveThreshold, LocalAboveThreshold
+
+__version__ = "0.1.0"
+__all__ = [
+    "AbortedError",
+    "AboveThreshold",
+    "Audit",
+    "Board",
+    "Cores",
+    "CountQuery",
+    "FreshNoise",
+    "GeometricNoise",
+    "Graph",
+    "HazardNoise",
+    "InputError",
+    "LaplaceNoise",
+    "LedpError",
+    "LocalAboveThreshold",
+    "NoNoise",
+    "Ordering",
+    "PairsQuery",
+    "Protocol",
+    "RefusalError",
+    "Run",
+    "Subgraph",
+    "ThresholdQuery",
+    "Transcript",
+    "TranscriptError",
+    "audit",
+    "densest",
+    "evaluate",
+    "exact_cores",
+    "load_graph",
+    "order",
+    "read_transcript",
+    "simulate",
+    "simulate_async",
+    "verify",
+    "worst_case_loss",
+]
+
+# Searched on first use, lightest first, so that `ledp-sim --help` does not wait for NumPy.
+_MODULES = (
+    "errors",
+    "transcript.randomizers",
+    "transcript.queries",
+    "transcript.records",
+    "transcript.reading",
+    "curator.protocol",
+    "curator.verification",
+    "vertex.building_block",
+    "graph.loading",
+    "simulation",
+    "analysis.evaluation",
+    "analysis.audit",
+    "analysis.exhaustive",
+)
+
+
+def __getattr__(name: str) -> object:
+    for home in _MODULES if name in __all__ else ():
+        module = importlib.import_module(f"{__name__}.{home}")
+        if hasattr(module, name):
+            return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

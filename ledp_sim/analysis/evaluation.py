@@ -1,0 +1,124 @@
+"""How close a run came to the truth. This reads the graph, so its output is not private."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.curator.protocol import Guarantee
+from ledp_sim.errors import InputError
+from ledp_sim.graph.exact import best_density, core_numbers, density
+from ledp_sim.graph.graph import Graph, compress, pair_keys
+from ledp_sim.graph.loading import load_graph
+from ledp_sim.run import Run
+from ledp_sim.text import quoted
+from ledp_sim.transcript.records import Cores, Ordering, Subgraph
+
+
+def exact_cores(graph: Any) -> dict[Hashable, int]:
+    """Each vertex's true core number: the largest k with it in a subgraph of minimum degree k.
+
+    >>> exact_cores([(0, 1), (1, 2), (2, 0), (2, 3)])
+    {0: 2, 1: 2, 2: 2, 3: 1}
+    """
+    loaded = load_graph(graph)
+    return dict(zip(loaded.nodes, core_numbers(loaded).tolist(), strict=True))
+
+
+def aligned(source: Any, labels: Sequence[str]) -> Graph:
+    """The graph, numbered as in a transcript. Vertices that it does not mention have no edges."""
+    graph = load_graph(source)
+    if tuple(graph.labels) == tuple(labels):
+        return graph
+    number_of = {label: number for number, label in enumerate(labels)}
+    for stranger in (label for label in graph.labels if label not in number_of):
+        raise InputError(
+            f"The graph has the vertex {quoted(stranger)}, and the transcript does not. "
+            "Give the graph that the transcript came from."
+        )
+    numbers = np.array([number_of[label] for label in graph.labels])
+    keys = pair_keys(np.repeat(numbers, graph.degrees()), numbers[graph.entries])
+    return Graph(labels, labels, *compress(keys, len(labels)), graph.notes)
+
+
+def evaluate(run: Run, graph: Any) -> dict[str, Any]:
+    """Score a run against the true graph. The keys are listed in docs/reference.md.
+
+    >>> from ledp_sim import simulate
+    >>> evaluate(simulate("karate", noise=False), "karate")["max_error"]
+    0.0
+    """
+    loaded = aligned(graph, run.transcript.header.vertices)
+    truth, outcome = core_numbers(loaded), run.outcome
+    figures: dict[str, Any] = {"edges": loaded.m, "degeneracy": int(truth.max())}
+    if isinstance(outcome, Cores):
+        return figures | _score_cores(outcome, truth, run.guarantee)
+    if isinstance(outcome, Subgraph):
+        return figures | _score_subgraph(outcome, loaded, run.guarantee)
+    return figures | _score_ordering(outcome, loaded, figures["degeneracy"], run.guarantee)
+
+
+def _score_cores(outcome: Cores, truth: Ints, bound: Guarantee | None) -> dict[str, Any]:
+    estimates = np.array(outcome.estimates, dtype=float)
+    within = bound and bool(
+        (estimates >= truth / bound.under - bound.additive - 1e-6).all()
+        and (estimates <= truth * bound.factor + bound.additive + 1e-6).all()
+    )
+    # As in the literature, only vertices with an edge are scored, unless there are none.
+    scored = truth > 0 if truth.any() else np.ones(len(truth), dtype=bool)
+    coverage = None
+    if outcome.low is not None and outcome.high is not None:
+        covered = (np.array(outcome.low) <= truth) & (truth <= np.array(outcome.high))
+        coverage = float(covered[scored].mean())
+    estimates, truth = estimates[scored], truth[scored]
+    factors = np.maximum(np.maximum(estimates, truth), 1) / np.maximum(
+        np.minimum(estimates, truth), 1
+    )
+    errors = np.abs(estimates - truth)
+    return {
+        "mean_factor": float(factors.mean()),
+        "p95_factor": float(np.percentile(factors, 95)),
+        "mean_error": float(errors.mean()),
+        "max_error": float(errors.max()),
+        "rank_correlation": _rank_correlation(estimates, truth),
+        "coverage": coverage,
+        "within_bound": within,
+    }
+
+
+def _ranks(values: Numbers) -> Floats:
+    _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
+    ranks: Floats = (np.cumsum(sizes) - sizes / 2)[group]
+    return ranks
+
+
+def _rank_correlation(one: Numbers, other: Numbers) -> float | None:
+    """Spearman's. Importing scipy.stats for it would double the time of a small run."""
+    if not np.ptp(one) or not np.ptp(other):
+        return None
+    return float(np.corrcoef(_ranks(one), _ranks(other))[0, 1])
+
+
+def _score_subgraph(outcome: Subgraph, graph: Graph, bound: Guarantee | None) -> dict[str, Any]:
+    members = np.zeros(graph.n, dtype=bool)
+    members[list(outcome.members)] = True
+    reached, best = float(density(graph, members)), best_density(graph)
+    return {
+        "density": reached,
+        "optimum": best.found if best.found == best.bound else None,
+        "optimum_bound": best.bound,
+        "within_bound": bound and reached >= best.bound / bound.under - bound.additive - 1e-6,
+    }
+
+
+def _score_ordering(
+    outcome: Ordering, graph: Graph, degeneracy: int, bound: Guarantee | None
+) -> dict[str, Any]:
+    rank = np.argsort(outcome.order)
+    tails, heads = graph.edges()
+    largest = int(np.bincount(np.where(rank[tails] < rank[heads], tails, heads), minlength=1).max())
+    return {
+        "max_out_degree": largest,
+        "within_bound": bound and largest <= bound.factor * degeneracy + bound.additive + 1e-6,
+    }

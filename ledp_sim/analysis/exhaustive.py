@@ -1,0 +1,77 @@
+"""Checking a randomizer with no sampling: every small graph, and every transcript."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from ledp_sim.analysis.likelihood import log_chance, rules_for
+from ledp_sim.arrays import Floats
+from ledp_sim.errors import InputError
+from ledp_sim.transcript.broken import BrokenNoise
+from ledp_sim.transcript.queries import AnyRandomizer
+
+_LARGEST_TABLE = 20_000_000
+
+
+def transcript_log_chances(
+    randomizer: AnyRandomizer, thresholds: Sequence[float], vertices: int
+) -> Floats:
+    """Entry [g, s_0, s_1, ...] is the log chance that each vertex v stops in round s_v of graph g.
+
+    Rounds count from 0, and the last value means never. Bit i of g is pair i, in the order of
+    `itertools.combinations`. For a randomizer that answers on, s_v numbers all strings of answers.
+    """
+    rounds, pairs = len(thresholds), list(itertools.combinations(range(vertices), 2))
+    answers_on = isinstance(randomizer, BrokenNoise) and randomizer.flaw == "answers-on"
+    outcomes = 2**rounds if answers_on else rounds + 1
+    if vertices < 2 or not 0 < rounds <= 20 or outcomes**vertices << len(pairs) > _LARGEST_TABLE:
+        raise InputError("Enumeration needs a few rounds on 2 to 4 vertices. Use fewer of either.")
+    if answers_on:
+        strings = list(itertools.product((False, True), repeat=rounds))
+    else:
+        strings = [(False,) * stays + (True,) for stays in range(rounds)] + [(False,) * rounds]
+    # A vertex's counts in all rounds, as the digits of one number to the base `vertices`.
+    digits = vertices ** np.arange(rounds)
+    counted = np.array([digits[: (*string, True).index(True) + 1].sum() for string in strings])
+
+    rules, factors = rules_for(randomizer, thresholds), {}
+    for degree in range(vertices):
+        for code in map(sum, itertools.combinations_with_replacement(set(counted), degree)):
+            margins = code // digits % vertices - np.array(thresholds)
+            factors[code] = [
+                log_chance(rules[: len(string)], margins[: len(string)], np.array(string))
+                for string in strings
+            ]
+    codes = np.array(sorted(factors))
+    table = np.array([factors[code] for code in codes])
+
+    outcome = np.indices((outcomes,) * vertices, sparse=True)
+    chances = np.zeros((1 << len(pairs), *(outcomes,) * vertices))
+    for graph, v in itertools.product(range(len(chances)), range(vertices)):
+        mine = (pair for i, pair in enumerate(pairs) if graph >> i & 1 and v in pair)
+        own = sum(counted[outcome[sum(pair) - v]] for pair in mine)
+        chances[graph] += table[np.searchsorted(codes, own), outcome[v]]
+    return chances
+
+
+def worst_case_loss(
+    randomizer: AnyRandomizer, thresholds: Sequence[float], vertices: int = 4
+) -> float:
+    """The largest privacy loss over all graphs, all edges and all transcripts of this schedule.
+
+    A sound randomizer never exceeds its `edge_cost`. The result is infinite if some transcript
+    is possible with an edge and impossible without it, or the other way round.
+
+    >>> from ledp_sim import GeometricNoise
+    >>> round(worst_case_loss(GeometricNoise(threshold=0.25, query=0.5), [0, 1, 2]), 6)
+    1.0
+    """
+    chances = transcript_log_chances(randomizer, thresholds, vertices)
+    graphs, worst = np.arange(len(chances)), 0.0
+    for pair in range(vertices * (vertices - 1) // 2):
+        without = graphs[graphs >> pair & 1 == 0]
+        one, other = chances[without], chances[without | 1 << pair]
+        differ = one != other
+        worst = max(worst, float(np.abs(one[differ] - other[differ]).max(initial=0)))
+    return worst

@@ -1,0 +1,85 @@
+"""The `ledp-sim` command."""
+
+import functools
+import io
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from ledp_sim import __version__
+from ledp_sim.cli import demo, experiments, graphs, transcripts
+from ledp_sim.errors import InputError, LedpError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"ledp-sim {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Simulate k-core protocols under local edge differential privacy. Start with: ledp-sim demo"""
+
+
+def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(*args: Any, **kwargs: Any) -> None:
+        try:
+            command(*args, **kwargs)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # Python flushes once more at exit, and would complain about the closed pipe.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise typer.Exit(1) from None
+        except (LedpError, KeyboardInterrupt, MemoryError, OSError) as error:
+            notes = getattr(error, "__notes__", getattr(error.__context__, "__notes__", []))
+            print(_sentence(error), *notes, file=sys.stderr)
+            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+    return guarded
+
+
+def _sentence(error: BaseException) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return "Interrupted."
+    if isinstance(error, MemoryError):
+        return "Error: Out of memory. Try --no-evaluate, or --engine dask with the graph in parts."
+    return f"Error: {error}"
+
+
+_COMMANDS: dict[str, tuple[Callable[..., None], str | None]] = {
+    "demo": (demo.demo, None),
+    "run": (graphs.run, "Estimate core numbers privately."),
+    "densest": (graphs.run, "Find a dense subgraph privately."),
+    "order": (graphs.run, "Find a low out-degree ordering privately."),
+    "exact": (graphs.exact, None),
+    "inspect": (transcripts.inspect, None),
+    "verify": (transcripts.verify, None),
+    "audit": (experiments.audit, None),
+}
+for _name, (_command, _help) in _COMMANDS.items():
+    app.command(_name, help=_help)(_reporting_errors(_command))
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # For labels that the terminal lacks.
+    # The matrices here are small, and starting a thread for each core costs more than it saves.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    app(prog_name="ledp-sim")

@@ -1,0 +1,159 @@
+"""The commands that take a graph: run, densest, order and exact."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Context, Option
+
+from ledp_sim.cli.options import GraphArgument, Json, Out, Reading, Seed, reads_a_graph
+from ledp_sim.cli.printing import print_fields, print_json, progress, read_and_tell, tell_read
+from ledp_sim.cli.summaries import print_run
+from ledp_sim.errors import InputError
+from ledp_sim.text import quoted
+
+if TYPE_CHECKING:
+    from ledp_sim.transcript.board import Board
+
+_COMMAND_FOR = {"cores": "run", "subgraph": "densest", "ordering": "order"}
+
+
+@contextmanager
+def round_progress(title: str) -> Iterator[Callable[["Board"], None]]:
+    with progress(title) as show:
+        yield lambda board: show(
+            board.n - board.active, board.n, f"round {len(board.rounds):,}, {board.active:,} active"
+        )
+
+
+@reads_a_graph
+def run(
+    context: Context,
+    graph: GraphArgument,
+    *,
+    protocol: Annotated[
+        str | None,
+        Option(
+            metavar="NAME|FILE.toml",
+            help="For run: peel (default), levels, levels-parallel, or the baselines degree, "
+            "randomized-response, levels-2022.",
+        ),
+    ] = None,
+    preset: Annotated[
+        str | None, Option(metavar="tuned|paper", help="paper has the published constants.")
+    ] = None,
+    epsilon: Annotated[
+        float | None, Option(metavar="E", help="Privacy budget. Default: 1.")
+    ] = None,
+    eta: Annotated[
+        float | None,
+        Option(metavar="H", help="Levels: the factor is 2+H. Peeling: thresholds grow by 1+H."),
+    ] = None,
+    step: Annotated[
+        float | None, Option(metavar="S", help="The paper's peeling step, for 60 ln(n)/epsilon.")
+    ] = None,
+    c_prime: Annotated[
+        float | None, Option(metavar="C", help="The paper's densest-subgraph constant, for 120.")
+    ] = None,
+    seed: Seed = None,
+    no_noise: Annotated[bool, Option("--no-noise", help="Answer truthfully. Not private.")] = False,
+    engine: Annotated[
+        str, Option(metavar="auto|agents|array|dask", help="All give the same transcript.")
+    ] = "auto",
+    sampler: Annotated[
+        str,
+        Option(
+            metavar="rounds|geometric",
+            help="geometric is the paper's near-linear central implementation: the same "
+            "distribution, but other bytes for the same seed.",
+        ),
+    ] = "rounds",
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Join this Dask cluster, not a local one.")
+    ] = None,
+    transcript: Annotated[
+        str | None, Option(metavar="FILE", help="Record the rounds. A name in .gz is compressed.")
+    ] = None,
+    out: Out = None,
+    no_evaluate: Annotated[
+        bool, Option("--no-evaluate", help="Do not compare with the true answer.")
+    ] = False,
+    json: Json = False,
+    reading: Reading,
+) -> None:
+    from ledp_sim.curator.settings import choose_protocol
+    from ledp_sim.engines.launch import EngineChoice
+    from ledp_sim.files.output import check_outputs, write_table
+    from ledp_sim.graph.graph import Graph
+    from ledp_sim.graph.loading import GraphFiles
+    from ledp_sim.simulation import simulate
+
+    command = str(context.info_name)
+    if protocol in (None, "peel"):
+        protocol = "peel" if command == "run" else command
+    settings = {"preset": preset, "epsilon": epsilon, "eta": eta, "step": step, "c_prime": c_prime}
+    chosen = choose_protocol(protocol, **settings, noise=False if no_noise else None)
+    if _COMMAND_FOR[chosen.finds] != command:
+        raise InputError(
+            f"Use ledp-sim {_COMMAND_FOR[chosen.finds]} for the protocol {chosen.name}."
+        )
+    on_dask = EngineChoice(engine, sampler, scheduler).on_dask
+    source = reading.locate(graph)
+    check_outputs([transcript, out], [*reading.inputs(source), protocol])
+
+    # Workers read parts themselves, so that this process never holds the edges.
+    if not (on_dask and isinstance(source, GraphFiles) and source.in_parts):
+        source = read_and_tell(source, json=json, counts=not no_evaluate)
+    with round_progress(chosen.name) as on_round:
+        result = simulate(
+            source,
+            chosen,
+            seed=seed,
+            engine=engine,
+            sampler=sampler,
+            scheduler=scheduler,
+            transcript=transcript,
+            on_round=on_round,
+        )
+    if isinstance(source, GraphFiles):
+        tell_read(f"{len(source.paths)} parts on the workers", source.notes, json=json)
+    if out is not None:
+        write_table(out, result.columns())
+
+    evaluation = None
+    if isinstance(source, Graph) and not no_evaluate:
+        from ledp_sim.analysis.evaluation import evaluate
+
+        with progress("Evaluating"):
+            evaluation = evaluate(result, source)
+    if json:
+        print_json(result.summary() | ({"evaluation": evaluation} if evaluation else {}))
+        return
+    print()
+    print_run(result, evaluation, seeded=seed is not None)
+    if evaluation is None and not no_evaluate:
+        print("\nNot evaluated: only the workers held the edges.")
+    if written := [quoted(path, 200) for path in (transcript, out) if path is not None]:
+        print(f"\nWrote {' and '.join(written)}.")
+
+
+@reads_a_graph
+def exact(graph: GraphArgument, *, out: Out = None, json: Json = False, reading: Reading) -> None:
+    """Compute the true core numbers. Not private."""
+    from ledp_sim.files.output import check_outputs, write_table
+    from ledp_sim.graph.exact import core_numbers
+
+    source = reading.locate(graph)
+    check_outputs([out], reading.inputs(source))
+    loaded = read_and_tell(source, json=json)
+    cores = core_numbers(loaded)
+    if out is not None:
+        write_table(out, {"vertex": loaded.labels, "core": cores.tolist()})
+    figures = {"vertices": loaded.n, "edges": loaded.m, "degeneracy": int(cores.max())}
+    if json:
+        print_json(figures)
+        return
+    print("\nExact core numbers (not private)")
+    print_fields((name, f"{value:,}") for name, value in figures.items())
+    if out is not None:
+        print(f"\nWrote {quoted(out, 200)}.")

@@ -1,0 +1,93 @@
+"""Arguments and options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from ledp_sim.graph.graph import Graph
+    from ledp_sim.graph.loading import GraphFiles
+
+GraphArgument = Annotated[
+    list[str],
+    Argument(
+        metavar="GRAPH...",
+        help="A file, several parts or their folder, - for standard input, or a name: karate, "
+        "les-miserables, florentine, davis, kite, petersen, nested, power-law:N,DEGREE, "
+        "uniform:N,DEGREE, row:N,REACH, path:N, clique:N.",
+    ),
+]
+TranscriptArgument = Annotated[
+    str, Argument(metavar="TRANSCRIPT", help="A file written by --transcript.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Out = Annotated[str | None, Option(metavar="FILE.csv", help="Write one row for each vertex.")]
+Seed = Annotated[
+    int | None,
+    Option(metavar="N", help="Repeat a run exactly. Whoever knows the seed can remove the noise."),
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a graph file. Each field becomes an option of the commands that read one."""
+
+    vertices: Annotated[
+        str | None, Option(metavar="FILE", help="The public vertex set, one label on each line.")
+    ] = None
+    format: Annotated[
+        str | None,
+        Option(
+            metavar="F",
+            help="edgelist, csv, tsv, adjlist, mtx, metis, pajek, gml, graphml, gexf or parquet. "
+            "Default: detected.",
+        ),
+    ] = None
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
+    ] = None
+    columns: Annotated[
+        str | None, Option(metavar="A,B", help="The endpoint columns, by name or counted from 1.")
+    ] = None
+    delimiter: Annotated[
+        str | None, Option(metavar="D", help="A character, or space, tab, comma, semicolon, pipe.")
+    ] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1251.")] = None
+    comments: Annotated[
+        str | None, Option(metavar="CHARS", help="What starts a comment line, or none.")
+    ] = None
+    skip_lines: Annotated[int, Option(metavar="N", help="Pass over the first N lines.")] = 0
+
+    def locate(self, sources: Sequence[str]) -> "Graph | GraphFiles":
+        from ledp_sim.graph.formats.input import ReadOptions
+        from ledp_sim.graph.loading import locate
+
+        given: dict[str, Any] = vars(self) | {
+            "columns": None if self.columns is None else self.columns.split(",")
+        }
+        vertices = given.pop("vertices")
+        return locate(sources[0] if len(sources) == 1 else sources, vertices, ReadOptions(**given))
+
+    def inputs(self, found: "Graph | GraphFiles") -> list[str | None]:
+        """The files that an output must not overwrite."""
+        return [*getattr(found, "paths", ()), self.vertices]
+
+
+def reads_a_graph(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace the command's `reading` parameter with one option for each field of `Reading`."""
+    fields = inspect.signature(Reading).parameters
+
+    @functools.wraps(command)
+    def expanded(**given: Any) -> None:
+        reading = Reading(**{name: given.pop(name) for name in fields})
+        command(**given, reading=reading)
+
+    own = [p for name, p in inspect.signature(command).parameters.items() if name != "reading"]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *fields.values())]
+    vars(expanded)["__signature__"] = inspect.Signature(parameters)
+    expanded.__annotations__ = {p.name: p.annotation for p in parameters}
+    return expanded

@@ -1,0 +1,96 @@
+"""A run's figures, in words."""
+
+from typing import TYPE_CHECKING, Any
+
+from ledp_sim.cli.printing import print_fields, print_text
+from ledp_sim.text import count, printable
+
+if TYPE_CHECKING:
+    from ledp_sim.curator.protocol import Guarantee
+    from ledp_sim.run import Run
+    from ledp_sim.transcript.records import Outcome
+
+
+def describe_outcome(outcome: "Outcome") -> str:
+    if outcome.kind == "cores":
+        return f"core estimates from {min(outcome.estimates):g} to {max(outcome.estimates):g}"
+    if outcome.kind == "subgraph":
+        return f"a subgraph of {count(len(outcome.members), 'vertex', 'vertices')}"
+    return "an ordering of the vertices"
+
+
+def print_summary(figures: dict[str, Any], outcome: "Outcome | None") -> None:
+    engine = f", {figures['engine']} engine" if "engine" in figures else ""
+    size = count(figures["vertices"], "vertex", "vertices")
+    print(printable(f"{figures['protocol']} ({figures['preset']}) on {size}{engine}"))
+    epsilon = f"{figures['epsilon']:g}" if figures["private"] else "none: this run is NOT PRIVATE"
+    print_fields(
+        [
+            ("epsilon", epsilon),
+            ("rounds", f"{figures['rounds']:,}"),
+            ("messages", f"{figures['messages']:,}"),
+            ("bits sent", f"{figures['bits']:,}"),
+            (
+                "result",
+                describe_outcome(outcome) if outcome else "none: the transcript is incomplete",
+            ),
+        ]
+    )
+
+
+def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) -> None:
+    figures = run.summary()
+    print_summary(figures, run.outcome)
+    if seeded and run.epsilon:
+        print("  Seeded: private only while the seed stays secret.")
+    if figures["advice"]:
+        print()
+        print_text(figures["advice"])
+    if evaluation is None:
+        return
+    print("\nAgainst the true graph (not private)")
+    kind = run.outcome.kind
+    print_fields(_SCORES[kind](evaluation))
+    if run.guarantee:
+        verdict = "met" if evaluation["within_bound"] else "not met"
+        print_fields([("proved bound", f"{_bound(kind, run.guarantee)} ({verdict})")])
+
+
+def _core_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
+    correlation = scores["rank_correlation"]
+    fields = [
+        ("factor", f"mean {scores['mean_factor']:.2f}, 95th percentile {scores['p95_factor']:.2f}"),
+        ("error", f"mean {scores['mean_error']:.2f}, largest {scores['max_error']:.4g}"),
+        ("rank correlation", "undefined" if correlation is None else f"{correlation:.3f}"),
+    ]
+    if scores["coverage"] is not None:
+        fields.append(("90% intervals", f"cover {scores['coverage']:.0%} of the vertices"))
+    return [("degeneracy", str(scores["degeneracy"])), *fields]
+
+
+def _subgraph_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
+    best = scores["optimum_bound"]
+    share = f" ({scores['density'] / best:.1%} reached)" if best else ""
+    limit = "at most " * (scores["optimum"] is None)
+    return [("density", f"{scores['density']:.2f}"), ("optimum", f"{limit}{best:.2f}{share}")]
+
+
+def _ordering_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
+    return [
+        ("largest out-degree", str(scores["max_out_degree"])),
+        ("degeneracy", f"{scores['degeneracy']} (the least possible)"),
+    ]
+
+
+_SCORES = {"cores": _core_scores, "subgraph": _subgraph_scores, "ordering": _ordering_scores}
+
+
+def _bound(kind: str, bound: "Guarantee") -> str:
+    slack = f"{bound.additive:,.0f}" if bound.additive >= 100 else f"{bound.additive:.3g}"
+    times = f"{bound.factor:.3g} x " * (bound.factor != 1)
+    over = f" / {bound.under:.3g}" * (bound.under != 1)
+    if kind == "subgraph":
+        return f"density >= optimum{over} - {slack}"
+    if kind == "ordering":
+        return f"out-degree <= {times}degeneracy + {slack}"
+    return f"core{over} - {slack} <= estimate <= {times}core + {slack}"

@@ -1,0 +1,157 @@
+"""The model itself: one asyncio task for each vertex, reachable only through messages."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable, Sequence
+from contextlib import asynccontextmanager
+from typing import cast
+
+from ledp_sim.engines.engine import Ask
+from ledp_sim.errors import AbortedError, RefusalError
+from ledp_sim.text import printable, quoted
+from ledp_sim.transcript.queries import Answers, Bits, Counts, Query, Stops
+from ledp_sim.vertex.vertex import Message, News, Reply, Vertex
+
+
+class _Inbox:
+    """Where the replies of one round arrive, in any order."""
+
+    def __init__(self) -> None:
+        self.replies: dict[int, Reply] = {}
+        self.failures: dict[int, BaseException] = {}
+        self.expected = 0
+        self.done = asyncio.Event()
+
+
+class Link:
+    """A vertex's only contact with the world."""
+
+    __slots__ = ("_arrival", "_inbox", "_new_future", "_number")
+
+    def __init__(self, number: int, inbox: _Inbox) -> None:
+        self._number, self._inbox = number, inbox
+        self._new_future = asyncio.get_running_loop().create_future
+        self._arrival: asyncio.Future[Message | None] = self._new_future()
+
+    def receive(self) -> asyncio.Future[Message | None]:
+        """The next message, or None when the run is over."""
+        return self._arrival
+
+    def send(self, reply: Reply) -> None:
+        self._arrival = self._new_future()
+        inbox = self._inbox
+        inbox.replies[self._number] = reply
+        if len(inbox.replies) == inbox.expected:
+            inbox.done.set()
+
+    def fail(self, error: BaseException) -> None:
+        self._inbox.failures[self._number] = error
+        self._inbox.done.set()
+
+    def deliver(self, message: Message | None) -> None:
+        if not self._arrival.done():
+            self._arrival.set_result(message)
+
+
+async def serve(vertex: Vertex, link: Link) -> None:
+    """A vertex agent."""
+    try:
+        while message := await link.receive():
+            link.send(vertex.answer(message))
+    except Exception as error:
+        link.fail(error)
+
+
+class _Network:
+    """Delivers queries, collects replies, and passes the public ones on to the other vertices."""
+
+    def __init__(self, labels: Sequence[str], timeout: float) -> None:
+        self._labels, self._timeout = labels, timeout
+        self._inbox = _Inbox()
+        self.links = [Link(number, self._inbox) for number in range(len(labels))]
+        self._news: list[News] = []
+        self._heard = [0] * len(labels)
+        # Stopped agents sleep through threshold rounds.
+        self._open_lanes: dict[int, int] | None = None
+
+    async def ask(self, round_: int, query: Query) -> Answers:
+        everyone = range(len(self.links))
+        if query.kind != "threshold":
+            replies = await self._exchange(round_, query, everyone)
+            ordered = tuple(replies[number] for number in everyone)
+            if query.kind == "count":
+                return Counts(counts=cast(tuple[int, ...], ordered))
+            return Bits(rows=cast(tuple[str, ...], ordered))
+
+        if self._open_lanes is None:
+            self._open_lanes = dict.fromkeys(everyone, len(query.thresholds))
+        replies = await self._exchange(round_, query, list(self._open_lanes))
+        stopped: list[list[int]] = [[] for _ in query.thresholds]
+        for number in sorted(number for number, lanes in replies.items() if lanes):
+            for lane in cast(tuple[int, ...], replies[number]):
+                stopped[lane].append(number)
+                self._open_lanes[number] -= 1
+            if not self._open_lanes[number]:
+                del self._open_lanes[number]
+        self._news += [
+            News(round_, lane, frozenset(who)) for lane, who in enumerate(stopped) if who
+        ]
+        return Stops(stopped=tuple(map(tuple, stopped)))
+
+    async def _exchange(self, round_: int, query: Query, asked: Sequence[int]) -> dict[int, Reply]:
+        inbox, heard, known = self._inbox, self._heard, len(self._news)
+        inbox.replies, inbox.expected = {}, len(asked)
+        inbox.done.clear()
+        messages = {
+            start: Message(round_, query, tuple(self._news[start:]))
+            for start in set(map(heard.__getitem__, asked))
+        }
+        for number in asked:
+            self.links[number].deliver(messages[heard[number]])
+            heard[number] = known
+
+        while len(inbox.replies) < len(asked) and not inbox.failures:
+            before = len(inbox.replies)
+            try:
+                async with asyncio.timeout(self._timeout):
+                    await inbox.done.wait()
+            except TimeoutError:
+                if len(inbox.replies) == before:
+                    silent = self._labels[min(set(asked) - inbox.replies.keys())]
+                    raise AbortedError(
+                        f"Vertex {quoted(silent)} did not answer round {round_} "
+                        f"within {self._timeout:g} seconds."
+                    ) from None
+        if inbox.failures:
+            number = min(inbox.failures)
+            raise _blame(self._labels[number], round_, inbox.failures[number])
+        return inbox.replies
+
+
+def _blame(label: str, round_: int, error: BaseException) -> Exception:
+    blamed: Exception
+    if isinstance(error, RefusalError):
+        blamed = RefusalError(f"Vertex {quoted(label)} refused round {round_}. {error}")
+    else:
+        cause = printable(f"{type(error).__name__}: {error}")
+        blamed = AbortedError(f"Vertex {quoted(label)} failed in round {round_} ({cause}).")
+    blamed.__cause__ = error
+    return blamed
+
+
+@asynccontextmanager
+async def agents_engine(
+    vertices: Iterable[Vertex], labels: Sequence[str], patience: float
+) -> AsyncIterator[Ask]:
+    """Aborts after `patience` seconds of silence. However the run ends, no task outlives it."""
+    network = _Network(labels, patience)
+    tasks: list[asyncio.Task[None]] = []
+    try:
+        for vertex, link in zip(vertices, network.links, strict=True):
+            tasks.append(asyncio.create_task(serve(vertex, link)))
+        yield network.ask
+    finally:
+        for link in network.links:
+            link.deliver(None)
+        await asyncio.sleep(0)
+        if stuck := [task for task in tasks if task.cancel()]:
+            await asyncio.gather(*stuck, return_exceptions=True)

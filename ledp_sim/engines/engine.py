@@ -1,0 +1,25 @@
+"""What every engine offers, and the curator's coroutine that uses it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from typing import TypeAlias
+
+from ledp_sim.curator.curator import Curator
+from ledp_sim.transcript.queries import Answers, Query
+from ledp_sim.transcript.records import Record, Result
+from ledp_sim.transcript.transcript import Transcript
+
+# Puts one round's query to the vertices. It also tells them each other's earlier answers, so
+# that they never depend on the curator's account of who is active.
+Ask: TypeAlias = Callable[[int, Query], Awaitable[Answers]]
+
+
+async def curate(curator: Curator, ask: Ask, publish: Callable[[Record], None]) -> Transcript:
+    """Drive the rounds, publishing each record as soon as it exists."""
+    publish(curator.header)
+    while not isinstance(step := curator.next(), Result):
+        answers = await ask(len(curator.board.rounds) + 1, step)
+        publish(curator.record(step, answers))
+        await asyncio.sleep(0)  # Lets a cancellation in, even if the engine never waits.
+    publish(step)
+    return Transcript(curator.header, curator.board, step)

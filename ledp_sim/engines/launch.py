@@ -1,0 +1,102 @@
+"""Choosing an engine, and handing each vertex its adjacency list and its key."""
+
+import math
+from collections.abc import AsyncIterator, Hashable, Iterator, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ledp_sim.curator.protocol import Protocol
+from ledp_sim.engines.agents import agents_engine
+from ledp_sim.engines.array import array_engine
+from ledp_sim.engines.engine import Ask
+from ledp_sim.errors import InputError
+from ledp_sim.graph.graph import Graph
+from ledp_sim.graph.loading import GraphFiles
+from ledp_sim.optional import require
+from ledp_sim.text import quoted
+from ledp_sim.transcript.model import exact
+from ledp_sim.transcript.randomizers import Cost
+from ledp_sim.vertex.above_threshold import Coordinates
+from ledp_sim.vertex.noise import vertex_keys
+from ledp_sim.vertex.sampled import SampledCoordinates
+from ledp_sim.vertex.shard import Shard
+from ledp_sim.vertex.vertex import Vertex
+
+ENGINES = ("auto", "agents", "array", "dask")
+SAMPLERS = ("rounds", "geometric")
+_MOST_AGENTS = 3000
+
+
+class Launched(NamedTuple):
+    name: str
+    ask: Ask
+    labels: Sequence[str]
+    nodes: Sequence[Hashable]
+
+
+@dataclass(frozen=True)
+class EngineChoice:
+    engine: str = "auto"
+    sampler: str = "rounds"
+    scheduler: Any = None
+    timeout: float = 60.0
+
+    def __post_init__(self) -> None:
+        for kind, given, known in (
+            ("engine", self.engine, ENGINES),
+            ("sampler", self.sampler, SAMPLERS),
+        ):
+            if given not in known:
+                raise InputError(f"There is no {kind} {quoted(given)}. Choose {', '.join(known)}.")
+        if self.scheduler is not None and self.engine not in ("auto", "dask"):
+            raise InputError("A scheduler is for the dask engine. Use --engine dask.")
+        if self.sampler == "geometric" and (self.engine == "agents" or self.on_dask):
+            raise InputError(
+                "The geometric sampler is central. Leave out --engine and --scheduler."
+            )
+        if not self.timeout > 0:
+            raise InputError("The timeout must be a positive number of seconds.")
+
+    @property
+    def on_dask(self) -> bool:
+        return self.engine == "dask" or self.scheduler is not None
+
+
+@asynccontextmanager
+async def launch(
+    graph: Graph | GraphFiles, protocol: Protocol, seed: int | None, choice: EngineChoice
+) -> AsyncIterator[Launched]:
+    budget = exact(protocol.epsilon) if protocol.private else math.inf
+    if isinstance(graph, GraphFiles) and not (choice.on_dask and graph.in_parts):
+        graph = graph.read()
+    if choice.on_dask:
+        require("distributed", "dask")
+        from ledp_sim.engines.dask import dask_engine
+
+        async with dask_engine(graph, budget, seed, choice.scheduler) as (ask, labels):
+            yield Launched("dask", ask, labels, graph.nodes if isinstance(graph, Graph) else labels)
+        return
+
+    assert isinstance(graph, Graph)
+    central = choice.sampler == "geometric"
+    if choice.engine == "agents" or (
+        choice.engine == "auto" and graph.n <= _MOST_AGENTS and not central
+    ):
+        name, engine = (
+            "agents",
+            agents_engine(_vertices(graph, seed, budget), graph.labels, choice.timeout),
+        )
+    else:
+        lanes = SampledCoordinates if central else Coordinates
+        shard = Shard(0, vertex_keys(seed, graph.n), graph.starts, graph.entries, budget, lanes)
+        name, engine = "central" if central else "array", array_engine(shard)
+    async with engine as ask:
+        yield Launched(name, ask, graph.labels, graph.nodes)
+
+
+def _vertices(graph: Graph, seed: int | None, budget: Cost) -> Iterator[Vertex]:
+    n, keys = graph.n, vertex_keys(seed, graph.n).tobytes()
+    starts, entries = graph.starts.tolist(), graph.entries.tolist()
+    for v in range(n):
+        yield Vertex(v, entries[starts[v] : starts[v + 1]], n, keys[32 * v : 32 * v + 32], budget)

@@ -1,0 +1,1 @@
+"""Pictures: the HTML replay and the plots."""

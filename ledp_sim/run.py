@@ -1,0 +1,144 @@
+"""A finished run, under the caller's own vertex names."""
+
+import html
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+from ledp_sim.curator.protocol import Guarantee, Protocol
+from ledp_sim.errors import InputError
+from ledp_sim.optional import require
+from ledp_sim.text import count
+from ledp_sim.transcript.records import Cores, Ordering, Outcome, Subgraph
+from ledp_sim.transcript.summary import round_table, summarize
+from ledp_sim.transcript.transcript import Transcript
+
+_O = TypeVar("_O", Cores, Subgraph, Ordering)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """What `simulate` returns. It holds no edge, seed or noise.
+
+    Attributes:
+        transcript: the public record.
+        protocol: the protocol, with its settings.
+        engine: the engine that ran it.
+        nodes: the vertices, in the transcript's order.
+    """
+
+    transcript: Transcript
+    protocol: Protocol
+    engine: str
+    nodes: Sequence[Hashable]
+
+    @property
+    def rounds(self) -> int:
+        return len(self.transcript.board.rounds)
+
+    @property
+    def messages(self) -> int:
+        """The answers that vertices sent: one for each vertex in each round that asked it."""
+        return sum(self.transcript.board.asked)
+
+    @property
+    def bits(self) -> int:
+        """The size of those answers."""
+        return self.transcript.board.bits
+
+    @property
+    def epsilon(self) -> float | None:
+        """The privacy guarantee, or None if the run is not private."""
+        return self.protocol.epsilon if self.protocol.private else None
+
+    @property
+    def guarantee(self) -> Guarantee | None:
+        """The accuracy that is proved for this protocol and number of vertices."""
+        return self.protocol.guarantee(len(self.nodes))
+
+    @property
+    def outcome(self) -> Outcome:
+        assert self.transcript.result is not None
+        return self.transcript.result.outcome
+
+    @cached_property
+    def cores(self) -> dict[Hashable, float]:
+        """Each vertex's estimated core number, as `networkx.core_number` gives the true ones."""
+        return dict(zip(self.nodes, self._outcome_as(Cores).estimates, strict=True))
+
+    @cached_property
+    def intervals(self) -> dict[Hashable, tuple[float, float]]:
+        """For each vertex, the two ends of a 90% interval for its core number."""
+        outcome = self._outcome_as(Cores)
+        if outcome.low is None or outcome.high is None:
+            raise InputError(f"The protocol {self.protocol.name} gives no intervals.")
+        return dict(zip(self.nodes, zip(outcome.low, outcome.high, strict=True), strict=True))
+
+    @cached_property
+    def subgraph(self) -> set[Hashable]:
+        """The vertices that `densest` chose."""
+        return {self.nodes[vertex] for vertex in self._outcome_as(Subgraph).members}
+
+    @cached_property
+    def order(self) -> list[Hashable]:
+        """The vertices as `order` arranged them."""
+        return [self.nodes[vertex] for vertex in self._outcome_as(Ordering).order]
+
+    def _outcome_as(self, kind: type[_O]) -> _O:
+        if not isinstance(self.outcome, kind):
+            use = {"cores": "cores", "subgraph": "subgraph", "ordering": "order"}[self.outcome.kind]
+            raise AttributeError(f"A run of {self.protocol.name} has its result in .{use}.")
+        return self.outcome
+
+    def columns(self) -> dict[str, Sequence[Any]]:
+        """The result as a table: what `--out` writes."""
+        outcome = self.outcome
+        if not isinstance(outcome, Cores):
+            listed = outcome.members if isinstance(outcome, Subgraph) else outcome.order
+            return {"vertex": [self.nodes[vertex] for vertex in listed]}
+        table: dict[str, Sequence[Any]] = {"vertex": self.nodes, "core": outcome.estimates}
+        table["stop_round"] = self.transcript.board.final_rounds().tolist()
+        if outcome.low is not None and outcome.high is not None:
+            table |= {"low": outcome.low, "high": outcome.high}
+        return table
+
+    def to_frame(self) -> Any:
+        """The result as a pandas data frame, with one row for each vertex."""
+        pandas = require("pandas", "frames")
+        return pandas.DataFrame({name: list(values) for name, values in self.columns().items()})
+
+    def rounds_frame(self) -> Any:
+        """The rounds as a pandas data frame."""
+        return require("pandas", "frames").DataFrame(round_table(self.transcript))
+
+    def summary(self) -> dict[str, Any]:
+        """The run's figures: what `--json` prints, less the evaluation."""
+        guarantee = self.guarantee
+        return summarize(self.transcript) | {
+            "engine": self.engine,
+            "guarantee": guarantee and guarantee._asdict(),
+            "advice": self.protocol.advice(self.transcript.board),
+        }
+
+    def __repr__(self) -> str:
+        privacy = f"epsilon {self.epsilon:g}" if self.epsilon else "NOT PRIVATE"
+        size = f"{count(len(self.nodes), 'vertex', 'vertices')}, {count(self.rounds, 'round')}"
+        return f"<Run of {self.protocol.name} ({self.protocol.preset}), {privacy}: {size}>"
+
+    def _repr_html_(self) -> str:
+        figures = {
+            "engine": self.engine,
+            "messages": f"{self.messages:,}",
+            "bits": f"{self.bits:,}",
+        }
+        if isinstance(self.outcome, Cores):
+            figures["estimates"] = (
+                f"{min(self.outcome.estimates):g} to {max(self.outcome.estimates):g}"
+            )
+        elif isinstance(self.outcome, Subgraph):
+            figures["subgraph"] = count(len(self.outcome.members), "vertex", "vertices")
+        if advice := self.protocol.advice(self.transcript.board):
+            figures["note"] = advice
+        rows = (f"<tr><th>{k}</th><td>{html.escape(v)}</td></tr>" for k, v in figures.items())
+        return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p><table>{''.join(rows)}</table>"

@@ -1,0 +1,181 @@
+"""Running a protocol on a graph."""
+
+import asyncio
+import operator
+from collections.abc import Callable, Coroutine, Hashable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from typing import Any, TypedDict, Unpack
+
+from ledp_sim.curator.curator import Curator
+from ledp_sim.curator.settings import ProtocolLike, choose_protocol
+from ledp_sim.engines.engine import curate
+from ledp_sim.engines.launch import EngineChoice, launch
+from ledp_sim.errors import InputError
+from ledp_sim.files.output import check_outputs
+from ledp_sim.files.source import PathLike
+from ledp_sim.graph.formats.input import ReadOptions
+from ledp_sim.graph.loading import GraphFiles, locate
+from ledp_sim.run import Run
+from ledp_sim.text import quoted
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.records import Record
+from ledp_sim.transcript.writing import open_writer
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments that `simulate` documents."""
+
+    preset: str | None
+    eta: float | None
+    step: float | None
+    c_prime: float | None
+    noise: bool | None
+    vertices: PathLike | Iterable[Hashable] | None
+    transcript: PathLike | None
+    sampler: str
+    scheduler: Any
+    timeout: float
+    on_round: Callable[[Board], None] | None
+
+
+def simulate(
+    graph: Any,
+    protocol: ProtocolLike = "peel",
+    epsilon: float | None = None,
+    seed: int | None = None,
+    engine: str = "auto",
+    **options: Unpack[Options],
+) -> Run:
+    """Run a protocol under local edge differential privacy. Works in a notebook, too.
+
+    Args:
+        graph: anything that `load_graph` takes, or its result.
+        protocol: a name, a TOML file or a `Protocol` object.
+        epsilon: the privacy budget: 1.0, unless the protocol's file or object sets another.
+        seed: makes the run repeatable. Whoever knows it can remove the noise.
+        engine: "agents", "array", "dask", or "auto" to choose by the number of vertices.
+        preset: "tuned" or "paper".
+        eta: the approximation's slack; for "peel", thresholds grow by the factor 1 + eta.
+        step: the distance between the thresholds of the paper's peeling.
+        c_prime: the constant of the paper's densest subgraph.
+        noise: False runs without noise, and without privacy.
+        vertices: the public vertex set, where the edges do not name every vertex.
+        transcript: a file that receives each round as it ends.
+        sampler: "geometric" uses the paper's near-linear central implementation.
+        scheduler: a Dask scheduler's address, or a Client, in place of a local cluster.
+        timeout: how many seconds of silence from the agents abort the run.
+        on_round: called with the public state after each round.
+
+    Raises:
+        InputError: the graph or a setting cannot be used.
+        RefusalError: a vertex refused a query.
+        AbortedError: an agent or a worker failed, or the transcript could not be written.
+
+    >>> simulate([(0, 1), (1, 2), (2, 0), (2, 3)], noise=False).cores
+    {0: 2, 1: 2, 2: 2, 3: 1}
+
+    Reference: Dhulipala, Li and Liu, Near-Optimal Differentially Private k-Core Decomposition,
+    arXiv 2312.07706.
+    """
+    return _wait_for(simulate_async(graph, protocol, epsilon, seed, engine, **options))
+
+
+async def simulate_async(
+    graph: Any,
+    protocol: ProtocolLike = "peel",
+    epsilon: float | None = None,
+    seed: int | None = None,
+    engine: str = "auto",
+    **options: Unpack[Options],
+) -> Run:
+    """`simulate`, on the caller's event loop."""
+    for unknown in options.keys() - Options.__optional_keys__:
+        raise TypeError(f"simulate() got an unexpected keyword argument {unknown!r}")
+    settings = {key: options.get(key) for key in ("preset", "eta", "step", "c_prime", "noise")}
+    chosen = choose_protocol(protocol, epsilon=epsilon, **settings)
+    choice = EngineChoice(
+        engine,
+        options.get("sampler", "rounds"),
+        options.get("scheduler"),
+        options.get("timeout", 60),
+    )
+    try:
+        seed = None if seed is None else operator.index(seed)
+    except TypeError:
+        raise InputError(f"The seed must be an integer, not {quoted(seed)}.") from None
+    source = locate(graph, options.get("vertices"), ReadOptions())
+    path, on_round = options.get("transcript"), options.get("on_round")
+    parts = source.paths if isinstance(source, GraphFiles) else ()
+    check_outputs([path], [*parts, protocol, options.get("vertices")])
+
+    async with launch(source, chosen, seed, choice) as launched:
+        curator = Curator(chosen, launched.labels)
+        with ExitStack() as stack:
+            writer = None if path is None else stack.enter_context(open_writer(path))
+
+            def publish(record: Record) -> None:
+                if writer:
+                    writer.write(record)
+                if on_round and record.type == "round":
+                    on_round(curator.board)
+
+            try:
+                transcript = await curate(curator, launched.ask, publish)
+            except BaseException as error:
+                if writer:
+                    error.add_note(f"The finished rounds are in {quoted(writer.path, 200)}.")
+                raise
+    return Run(transcript, chosen, launched.name, launched.nodes)
+
+
+def densest(
+    graph: Any,
+    epsilon: float | None = None,
+    seed: int | None = None,
+    engine: str = "auto",
+    **options: Unpack[Options],
+) -> Run:
+    """Find a subgraph with many edges for each vertex. The arguments are those of `simulate`.
+
+    >>> densest([(0, 1), (1, 2), (2, 0), (3, 4)], noise=False).subgraph
+    {0, 1, 2}
+    """
+    return simulate(graph, "densest", epsilon, seed, engine, **options)
+
+
+def order(
+    graph: Any,
+    epsilon: float | None = None,
+    seed: int | None = None,
+    engine: str = "auto",
+    **options: Unpack[Options],
+) -> Run:
+    """Order the vertices so that each has few later neighbours. Arguments as for `simulate`.
+
+    >>> order([("hub", "x"), ("hub", "y")], noise=False).order
+    ['x', 'y', 'hub']
+    """
+    return simulate(graph, "order", epsilon, seed, engine, **options)
+
+
+def _wait_for(work: Coroutine[None, None, Run]) -> Run:
+    if not _loop_is_running():
+        return asyncio.run(work)
+    # A notebook's loop is busy running this very call, so the run gets a thread and a loop.
+    loop = asyncio.new_event_loop()
+    try:
+        task = loop.create_task(work)
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                return thread.submit(loop.run_until_complete, task).result()
+            finally:
+                loop.call_soon_threadsafe(task.cancel)  # In case of an interrupt.
+    finally:
+        loop.close()
+
+
+def _loop_is_running() -> bool:
+    with suppress(RuntimeError):
+        return asyncio.get_running_loop().is_running()
+    return False

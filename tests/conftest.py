@@ -1,0 +1,42 @@
+import json
+import os
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from ledp_sim.cli.app import app
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("LEDP_EXAMPLES", "40")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs ledp-sim in an empty folder. Any exception that escapes fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words, stdin=None, status=0):
+        result = CliRunner().invoke(app, list(map(str, words)), input=stdin, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return Finished(result.exit_code, result.stdout, result.stderr)
+
+    return run

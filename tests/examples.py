@@ -1,0 +1,31 @@
+"""Graphs and settings that several tests share."""
+
+import itertools
+from pathlib import Path
+
+import networkx as nx
+from hypothesis import strategies as st
+
+ROOT = Path(__file__).parent.parent
+
+PRESET_PROTOCOLS = ("peel", "levels", "levels-parallel", "densest", "order")
+BASELINES = ("degree", "randomized-response", "levels-2022")
+EVERY_PROTOCOL = [
+    *itertools.product(PRESET_PROTOCOLS, ("tuned", "paper")),
+    *((name, "tuned") for name in BASELINES),
+]
+
+
+@st.composite
+def graphs(draw, most=14):
+    n = draw(st.integers(1, most))
+    return nx.gnp_random_graph(n, draw(st.floats(0, 1)), seed=draw(st.integers(0, 10**6)))
+
+
+def cliques(*sizes):
+    return nx.disjoint_union_all(map(nx.complete_graph, sizes))
+
+
+def edge_set(graph):
+    ends = zip(*graph.edges(), strict=True)
+    return {frozenset((graph.labels[u], graph.labels[v])) for u, v in ends}

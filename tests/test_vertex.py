@@ -1,0 +1,116 @@
+"""A vertex protects itself, whatever the curator asks."""
+
+import gc
+from fractions import Fraction
+
+import pytest
+
+from ledp_sim import (
+    CountQuery,
+    FreshNoise,
+    GeometricNoise,
+    LaplaceNoise,
+    NoNoise,
+    Protocol,
+    RefusalError,
+    ThresholdQuery,
+    load_graph,
+    simulate,
+)
+from ledp_sim.engines.launch import _vertices
+from ledp_sim.graph.graph import Graph
+from ledp_sim.vertex.vertex import Message, News, Vertex
+
+NOISE = GeometricNoise.costing(1)
+STAY, STOP = (ThresholdQuery.at(k, NOISE) for k in (-1000, 1000))
+
+
+def vertex(epsilon=Fraction(1)):
+    return Vertex(0, [1, 2, 3], 4, bytes(32), epsilon)
+
+
+def test_it_pays_once_however_long_it_stays():
+    party = vertex()
+    assert [party.answer(Message(r, STAY)) for r in range(1, 200)] == [()] * 199
+
+
+def test_it_refuses_after_it_has_stopped():
+    party = vertex()
+    assert party.answer(Message(1, STOP)) == (0,)
+    with pytest.raises(RefusalError, match="has stopped"):
+        party.answer(Message(2, STAY))
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        ThresholdQuery.at(0, GeometricNoise.costing(1.0001)),
+        ThresholdQuery.at(0, NoNoise()),
+        ThresholdQuery(thresholds=(0, 1), randomizer=NOISE),
+        CountQuery(neighbours="all", epsilon=0.6),
+        CountQuery(neighbours="later", epsilon=None),
+    ],
+)
+def test_it_refuses_to_overspend(query):
+    with pytest.raises(RefusalError, match="budget"):
+        vertex().answer(Message(1, query))
+
+
+def test_fresh_noise_is_paid_for_in_every_round():
+    party, query = vertex(), ThresholdQuery.at(-1000, FreshNoise(epsilon=0.05))
+    for round_ in range(1, 11):
+        party.answer(Message(round_, query))
+    with pytest.raises(RefusalError, match="budget"):
+        party.answer(Message(11, query))
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        Message(1, STAY),
+        Message(2, ThresholdQuery.at(0, LaplaceNoise(epsilon=1))),
+        Message(2, ThresholdQuery(thresholds=(0, 1), randomizer=NOISE)),
+    ],
+    ids=["same round", "other randomizer", "more lanes"],
+)
+def test_it_refuses_what_it_has_not_paid_for(second):
+    party = vertex()
+    party.answer(Message(1, STAY))
+    with pytest.raises(RefusalError):
+        party.answer(second)
+
+
+def test_it_counts_a_neighbour_out_once_however_often_it_is_told():
+    party, query = vertex(float("inf")), ThresholdQuery.at(1, NoNoise())
+    assert party.answer(Message(1, query)) == ()
+    assert party.answer(Message(2, query, (News(1, 0, frozenset({1})),) * 3)) == ()
+    assert party.answer(Message(3, query, (News(2, 0, frozenset({2})),))) == (0,)
+
+
+def test_it_holds_no_graph_and_no_other_vertex():
+    party = next(_vertices(load_graph("karate"), 0, Fraction(1)))
+    party.answer(Message(1, STAY))
+    reached, queue = {}, [party]
+    while queue:
+        thing = queue.pop()
+        if id(thing) not in reached and not isinstance(thing, type):
+            reached[id(thing)] = thing
+            queue += gc.get_referents(thing)
+    things = list(reached.values())
+    assert [thing for thing in things if isinstance(thing, Vertex | Graph)] == [party]
+    assert not any(hasattr(thing, "__array_interface__") for thing in things)
+    assert [len(thing) for thing in things if isinstance(thing, frozenset)] == [16]
+
+
+class Greedy(Protocol):
+    name = "greedy"
+
+    def run(self, board):
+        while True:
+            yield CountQuery(neighbours="all", epsilon=0.2)
+
+
+@pytest.mark.parametrize("engine", ["agents", "array"])
+def test_a_greedy_curator_is_stopped(engine):
+    with pytest.raises(RefusalError, match=r"refused round 3.*1\.2.*budget is 1"):
+        simulate("kite", Greedy(), engine=engine)

@@ -1,0 +1,39 @@
+"""Write the JSON Schema, and record any example that is missing. Existing ones are left alone."""
+
+import json
+from pathlib import Path
+
+from ledp_sim import Transcript, simulate
+from ledp_sim.transcript.reading import record_adapter
+
+FOLDER = Path(__file__).parent
+EXAMPLES = {
+    "kite-no-noise": ("kite", "peel", {"noise": False}),
+    "karate-peel": ("karate", "peel", {"epsilon": 2}),
+    "karate-peel-paper": ("karate", "peel", {"epsilon": 100, "preset": "paper"}),
+    "les-miserables-levels": ("les-miserables", "levels", {"epsilon": 4}),
+    "les-miserables-densest": ("les-miserables", "densest", {"epsilon": 4}),
+    "florentine-order": ("florentine", "order", {"epsilon": 4}),
+    "kite-levels-paper": ("kite", "levels", {"epsilon": 100, "preset": "paper", "eta": 10}),
+    "kite-levels-parallel": ("kite", "levels-parallel", {"epsilon": 100}),
+    "kite-degree": ("kite", "degree", {}),
+    "kite-randomized-response": ("kite", "randomized-response", {}),
+    "kite-levels-2022": ("kite", "levels-2022", {}),
+}
+
+
+def example(name: str) -> Transcript:
+    graph, protocol, settings = EXAMPLES[name]
+    return simulate(graph, protocol, seed=1, **settings).transcript
+
+
+def schema() -> dict[str, object]:
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return dialect | record_adapter().json_schema()
+
+
+if __name__ == "__main__":
+    (FOLDER / "schema.json").write_text(json.dumps(schema(), indent=2) + "\n")
+    for name in EXAMPLES:
+        if not (FOLDER / f"{name}.jsonl").exists():
+            example(name).write(FOLDER / f"{name}.jsonl")
