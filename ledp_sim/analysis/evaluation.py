@@ -67,10 +67,11 @@ def _score_cores(outcome: Cores, truth: Ints, bound: Guarantee | None) -> dict[s
     )
     # As in the literature, only vertices with an edge are scored, unless there are none.
     scored = truth > 0 if truth.any() else np.ones(len(truth), dtype=bool)
-    coverage = None
+    coverage = width = None
     if outcome.low is not None and outcome.high is not None:
         covered = (np.array(outcome.low) <= truth) & (truth <= np.array(outcome.high))
         coverage = float(covered[scored].mean())
+        width = float(np.subtract(outcome.high, outcome.low)[scored].mean())
     estimates, truth = estimates[scored], truth[scored]
     factors = np.maximum(np.maximum(estimates, truth), 1) / np.maximum(
         np.minimum(estimates, truth), 1
@@ -83,6 +84,7 @@ def _score_cores(outcome: Cores, truth: Ints, bound: Guarantee | None) -> dict[s
         "max_error": float(errors.max()),
         "rank_correlation": _rank_correlation(estimates, truth),
         "coverage": coverage,
+        "mean_width": width,
         "within_bound": within,
     }
 

@@ -72,15 +72,20 @@ def estimate(board: Board, noise: HazardNoise, settling: Settling | None) -> Bel
     behind = 1 - 1 / (settling.drop + settling.every) if settling else 1
     overdue = _OVERDUE_WEIGHT * behind * _overdue_shares(board, noise, history)
     value = steady - overdue * np.maximum(steady - _ANCHORED, 0)
+    mean_offset = 0.0
     if settling and noise.settle:
         odds = math.exp(-noise.settle.threshold)
+        mean_offset = odds / (1 - odds)
         since_last = np.maximum(settling.every, np.minimum(history.rises, board.n))
-        lag = _CASCADE_LAG * odds / (1 - odds) + (since_last[history.latest_rise] - 1) / 2
+        lag = _CASCADE_LAG * mean_offset + (since_last[history.latest_rise] - 1) / 2
         value[history.slow] = np.maximum(history.thresholds - lag, 0)[history.slow]
     value = np.round(_never_falling(value, history, float(noise.late)), 6).round()
 
     slack = _MODEL_ERROR * behind * value
-    low = np.maximum(np.floor(low - np.maximum(steady - value, 0) - slack), 0)
+    low = low - np.maximum(steady - value, 0) - slack
+    # A slow cascade places its core number only to within the settling offsets.
+    low = np.where(np.isin(value, value[history.slow]), np.minimum(low, value - mean_offset), low)
+    low = np.maximum(np.floor(low), 0)
     high = np.minimum(np.round(high + slack), board.n - 1)
     return Beliefs(*(column.astype(np.int64) for column in (value, low, high)))
 

@@ -79,7 +79,7 @@ class Source:
             elif magic.startswith(b"BZh") and magic[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
                 inner = stack.enter_context(bz2.BZ2File(stream))
             elif magic.startswith(b"\xfd7zXZ\x00"):
-                inner = stack.enter_context(lzma.LZMAFile(stream))
+                inner = stack.enter_context(lzma.LZMAFile(stream))  # noqa: SIM115
             elif magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 archive = stack.enter_context(zipfile.ZipFile(stream))
                 member = _only_member(archive)

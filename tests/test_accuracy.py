@@ -1,0 +1,75 @@
+"""Accuracy on generated graphs, and on real ones if LEDP_GRAPHS names a folder that has them."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ledp_sim import evaluate, load_graph, simulate
+from ledp_sim.curator.posterior import beliefs
+
+# Mean factor, mean error and best known density.
+REQUIRED = {
+    "email-Eu-core": (1.54, 3.2, 27.57),
+    "wiki-Vote": (1.75, 2.8, 46.28),
+    "email-Enron": (1.89, 2.1, 37.34),
+    "facebook_combined": (1.34, 3.3, 77.35),
+}
+
+
+def mean_scores(graph, protocol="peel", epsilon=1, seeds=5):
+    runs = [simulate(graph, protocol, epsilon, seed, "array") for seed in range(seeds)]
+    scores = [evaluate(run, graph) | {"rounds": run.rounds} for run in runs]
+    return {key: np.mean([each[key] or 0 for each in scores]) for key in scores[0]}
+
+
+@pytest.mark.parametrize("name", ["nested:6000", "power-law:6000"])
+def test_error_falls_as_epsilon_grows(name):
+    graph = load_graph(name)
+    scores = [mean_scores(graph, epsilon=epsilon, seeds=2) for epsilon in (0.25, 1, 4, 50)]
+    errors = [each["mean_error"] for each in scores]
+    assert errors == sorted(errors, reverse=True)
+    assert scores[1]["mean_factor"] < 1.25
+    assert errors[-1] < 0.1
+    assert all(each["coverage"] > 0.85 for each in scores)
+
+
+def test_settling_keeps_up_with_a_graph_that_peels_slowly():
+    assert mean_scores(load_graph("row:20000,150"), seeds=1)["max_error"] <= 45
+
+
+def test_the_estimator_recovers_a_mixture():
+    values = np.arange(20)
+    likelihood = np.exp(-np.abs(np.arange(-20, 40)[:, None] - values) / 2)
+    likelihood /= likelihood.sum(axis=0)
+    observed = np.round(1e6 * (likelihood[:, 3] + likelihood[:, 15])).astype(int)
+    value, low, high = beliefs(likelihood, observed, values)
+    assert set(value[:28]) == {3}
+    assert set(value[31:]) == {15}
+    assert (low[29], high[29]) == (3, 15)
+
+
+def test_scores_by_hand():
+    triangle_and_tail = [(0, 1), (1, 2), (2, 0), (2, 3), (4, 4)]
+    scores = evaluate(simulate(triangle_and_tail, "degree", noise=False), triangle_and_tail)
+    assert (scores["mean_factor"], scores["mean_error"], scores["max_error"]) == (1.125, 0.25, 1)
+    assert scores["rank_correlation"] == pytest.approx((2 / 3) ** 0.5)
+
+
+@pytest.mark.parametrize("name", REQUIRED)
+def test_real_graphs(name):
+    path = Path(os.environ.get("LEDP_GRAPHS", ""), f"{name}.txt.gz")
+    if not path.exists():
+        pytest.skip("set LEDP_GRAPHS to a folder with the SNAP graphs")
+    graph, (factor, error, density) = load_graph(path), REQUIRED[name]
+    peel, levels, order = (mean_scores(graph, protocol) for protocol in ("peel", "levels", "order"))
+    assert peel["mean_factor"] <= factor
+    assert peel["mean_error"] <= error
+    assert peel["rounds"] <= 250
+    assert peel["coverage"] >= 0.85
+    assert levels["mean_factor"] <= factor + 0.08
+    assert levels["rounds"] <= 100
+    assert mean_scores(graph, epsilon=50, seeds=1)["mean_error"] < 0.5
+    assert mean_scores(graph, "densest")["density"] >= 0.95 * density
+    assert order["max_out_degree"] <= order["degeneracy"] + 19

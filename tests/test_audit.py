@@ -1,0 +1,89 @@
+"""The audit against a slow, direct computation of the same probabilities."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from examples import EVERY_PROTOCOL
+from scipy import stats
+
+from ledp_sim import InputError, audit, load_graph, simulate
+from ledp_sim.analysis.likelihood import log_chance, rules_for
+from ledp_sim.analysis.ratios import log_ratios
+from ledp_sim.transcript import bits
+
+GRAPH = nx.compose(nx.complete_graph(5), nx.path_graph(8))
+
+
+def log_probability(transcript, graph):
+    board, total = transcript.board, 0.0
+    peeling = [record for record in board.rounds if record.query.kind == "threshold"]
+    for lane, v in itertools.product(range(board.lanes if peeling else 0), graph):
+        last = board.last_rounds(lane)
+        asked = [record for record in peeling if record.round <= last[v]]
+        thresholds = [record.query.thresholds[lane] for record in asked]
+        counts = [sum(last[u] >= record.round for u in graph[v]) for record in asked]
+        stops = np.array([record.round == last[v] for record in asked])
+        rules = rules_for(asked[0].query.randomizer, thresholds)
+        total += log_chance(rules, np.subtract(counts, thresholds), stops)
+    rank = np.argsort(board.order())
+    for record, v in itertools.product(board.rounds, graph):
+        query = record.query
+        if query.kind == "count":
+            true = sum(query.neighbours == "all" or rank[u] > rank[v] for u in graph[v])
+            total += stats.dlaplace.logpmf(record.answers.counts[v] - true, float(query.epsilon))
+        elif query.kind == "pairs":
+            row = bits.unpack(record.answers.rows[v], len(graph) - 1 - v)
+            kept = 1 / (1 + math.exp(-query.epsilon))
+            for u, bit in enumerate(row, v + 1):
+                total += math.log(kept if bit == graph.has_edge(u, v) else 1 - kept)
+    return total
+
+
+@pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
+def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset):
+    options = {"eta": 10} if protocol.startswith("levels") else {}
+    if preset == "paper" and not options:
+        options = {"step": 2}
+    transcript = simulate(GRAPH, protocol, 6, seed=1, preset=preset, **options).transcript
+    pairs = [(0, 1), (0, 7), (4, 5), (3, 6), (6, 7)]
+    expected = []
+    for pair in pairs:
+        joined = nx.compose(GRAPH, nx.Graph([pair]))
+        apart = nx.restricted_view(GRAPH, [], [pair])
+        expected.append(log_probability(transcript, joined) - log_probability(transcript, apart))
+    found = log_ratios(transcript.board, load_graph(GRAPH), *np.transpose(pairs))
+    assert found == pytest.approx(expected, abs=1e-6)
+    assert audit(transcript, GRAPH, (5, 4)).log_ratio == pytest.approx(expected[2], abs=1e-6)
+    everything = audit(transcript, GRAPH)
+    assert (everything.edges, everything.non_edges) == (13, 15)
+    assert 0 < max(map(abs, expected)) - 1e-6 <= everything.max_loss <= 6 + 1e-9
+
+
+@pytest.mark.parametrize("protocol", ["peel", "levels", "densest", "order"])
+def test_a_larger_run_stays_within_epsilon(protocol):
+    graph = load_graph("power-law:6000")
+    found = audit(simulate(graph, protocol, 2, seed=0).transcript, graph)
+    assert 1.5 < found.max_loss <= 2 + 1e-9
+    assert found.edges == graph.m
+    assert 15_000 < found.non_edges <= 20_000
+
+
+def test_without_noise_an_edge_is_given_away(cli):
+    cli("run", "path:4", "--no-noise", "--transcript", "t.jsonl")
+    arguments = ["audit", "t.jsonl", "--graph", "path:4", "--edge", 1, 2]
+    assert "is at 100% after it" in " ".join(cli(*arguments, status=1).out.split())
+    figures = cli(*arguments, "--json", status=1).json
+    assert (figures["max_loss"], figures["unbounded"]) == (None, True)
+
+
+def test_a_graph_that_cannot_be_the_true_one_is_refused():
+    with pytest.raises(InputError, match="cannot have come from"):
+        audit(simulate("path:4", noise=False).transcript, "clique:4")
+
+
+def test_vertices_missing_from_the_graph_are_isolated():
+    transcript = simulate([(1, 2)], vertices=[0, 1, 2], seed=0).transcript
+    assert audit(transcript, [(1, 2)]) == audit(transcript, {0: [], 1: [2]})

@@ -1,0 +1,168 @@
+"""The running code draws from the distributions that the proofs are about.
+
+Each test is seeded, and would raise a false alarm on about one seed in a million.
+"""
+
+import itertools
+import math
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import stats
+
+from ledp_sim import (
+    Cores,
+    FreshNoise,
+    GeometricNoise,
+    HazardNoise,
+    LaplaceNoise,
+    Protocol,
+    ThresholdQuery,
+    simulate,
+)
+from ledp_sim.analysis.exhaustive import transcript_log_chances
+from ledp_sim.transcript.rules import geometric
+from ledp_sim.vertex import chacha, noise
+
+ALARM = 1e-6
+DRAWS = 100_000
+KEYS = noise.vertex_keys(0, DRAWS)
+UNIFORMS = noise.uniforms_for_each(KEYS, noise.Use.OFFSET, 0, 0, 2)
+
+
+def fit(observed, chances):
+    """A chi-square p-value, with the rare cells pooled."""
+    observed, expected = np.ravel(observed), np.ravel(chances) * np.sum(observed)
+    common = expected >= 10
+    observed = np.append(observed[common], observed[~common].sum())
+    expected = np.append(expected[common], max(observed.sum() - expected[common].sum(), 1e-9))
+    return stats.chi2.sf(((observed - expected) ** 2 / expected).sum(), len(observed) - 1)
+
+
+def fit_integers(draws, law):
+    values = np.arange(draws.min(), draws.max() + 1)
+    return fit(np.bincount(draws - draws.min()), law.pmf(values))
+
+
+def test_chacha_gives_the_known_answer_of_rfc_8439():
+    expected = bytes.fromhex(
+        "10f1e7e4d13b5915500fdd1fa32071c4c7d1f4c733c068030422aa9ac3d46c4e"
+        "d2826446079faa0914c2d705d98b02a2b5129cd1de164eb9cbd083e8a2503c4e"
+    )
+    key, position = bytes(range(32)), (1, 0x09000000, 0x4A000000, 0)
+    assert chacha.keystream(key, position, 64) == expected
+    many = np.tile(np.frombuffer(key, "<u4"), (10_000, 1))
+    assert {block.tobytes() for block in chacha.blocks(many, position).T} == {expected}
+
+
+def test_keys_are_distinct_and_can_be_made_in_ranges():
+    assert len(np.unique(KEYS, axis=0)) == DRAWS
+    assert (noise.vertex_keys(0, 12, 7) == KEYS[7:12]).all()
+
+
+def test_geometric():
+    draws = geometric(UNIFORMS[0], 0.3).astype(int)
+    pvalues = [fit_integers(draws, stats.geom(-math.expm1(-e), loc=-1)) for e in (0.3, 0.28, 0.32)]
+    assert pvalues[0] > ALARM > max(pvalues[1:])
+
+
+def test_discrete_laplace():
+    draws = noise.discrete_laplace(UNIFORMS, 0.5)
+    pvalues = [fit_integers(draws, stats.dlaplace(e)) for e in (0.5, 0.47, 0.53)]
+    assert pvalues[0] > ALARM > max(pvalues[1:])
+
+
+def test_laplace():
+    draws = LaplaceNoise(epsilon=1).rule(0).offset(UNIFORMS[0])
+    pvalues = [stats.kstest(draws, stats.laplace(scale=s).cdf).pvalue for s in (4, 3.6, 4.4)]
+    assert pvalues[0] > ALARM > max(pvalues[1:])
+
+
+def test_randomized_response():
+    flipped = int(noise.flips(bytes(32), 1, DRAWS, 1.0).sum())
+    pvalues = [stats.binomtest(flipped, DRAWS, 1 / (1 + math.exp(e))).pvalue for e in (1, 0.9, 1.1)]
+    assert pvalues[0] > ALARM > max(pvalues[1:])
+
+
+@pytest.mark.parametrize(("chance", "rounds"), [(0.3, 1), (0.7 / 65536, 600)], ids=["head", "tail"])
+def test_coins(chance, rounds):
+    coins, who, chances = noise.CoinsForEach(KEYS, 0), np.arange(DRAWS), np.full(DRAWS, chance)
+    hits = int(sum(coins.flip(who, round_, chances).sum() for round_ in range(rounds)))
+    pvalues = [stats.binomtest(hits, DRAWS * rounds, chance * by).pvalue for by in (1, 0.7, 1.4)]
+    assert pvalues[0] > ALARM > max(pvalues[1:])
+
+
+def test_one_vertex_breaks_a_tie_as_many_do():
+    keys, who = KEYS[:200], np.arange(200)
+    heads = chacha.blocks(keys, (2, noise.Use.COIN_HEAD, 3, 0))[0] >> 16
+    chances = (heads + 0.5) / 65536
+    together = noise.CoinsForEach(keys, 3).flip(who, 65, chances)
+    assert 60 < together.sum() < 140
+    assert [noise.Coins(keys[i].tobytes(), 3).flip(65, chances[i]) for i in who] == list(together)
+
+
+def test_lanes_and_rounds_are_independent():
+    who, half = np.arange(DRAWS), np.full(DRAWS, 0.5)
+    places = [(0, 1), (0, 2), (0, 33), (1, 1)]
+    flips = [noise.CoinsForEach(KEYS, lane).flip(who, round_, half) for lane, round_ in places]
+    patterns = np.dot([1, 2, 4, 8, 16], [*flips, UNIFORMS[0] < 0.5])
+    assert fit(np.bincount(patterns), np.full(32, 1 / 32)) > ALARM
+
+
+@pytest.mark.parametrize("margin", range(-3, 5))
+def test_rules_are_the_inequalities_that_the_docs_state(margin):
+    def stops(randomizer, rise=0):
+        return math.exp(randomizer.rule(rise).log_stop(np.array([margin]))[0])
+
+    b = stats.geom(-math.expm1(-0.4), loc=-1)
+    assert stops(GeometricNoise.costing(1)) == pytest.approx(b.sf(margin - 1))
+    assert stops(LaplaceNoise(epsilon=1)) == pytest.approx(stats.laplace(scale=8).cdf(-margin))
+    assert stops(FreshNoise(epsilon=0.3)) == pytest.approx(stats.dlaplace(0.3).cdf(-margin))
+    exposure = sum(0.4 * min(1, math.exp(-0.5 * (margin + unit))) for unit in range(3))
+    assert stops(HazardNoise(late=0.4, early=0.5), 3) == pytest.approx(1 - math.exp(-exposure))
+
+
+THRESHOLDS = [0, 2, 1, 1]
+RANDOMIZERS = {
+    "laplace": lambda e: LaplaceNoise(epsilon=e),
+    "geometric": lambda e: GeometricNoise.costing(e),
+    "hazard": lambda e: HazardNoise(
+        late=e / 5, early=e / 2, settle=GeometricNoise.costing(e * 0.6)
+    ),
+    "fresh": lambda e: FreshNoise(epsilon=e / 8),
+}
+
+
+class Fixed(Protocol):
+    name = "fixed"
+    randomizer: str
+
+    def run(self, board):
+        randomizer = RANDOMIZERS[self.randomizer](self.epsilon)
+        for threshold in THRESHOLDS:
+            yield ThresholdQuery.at(threshold, randomizer)
+        return Cores(estimates=(0,) * board.n)
+
+
+@pytest.mark.parametrize("name", RANDOMIZERS)
+@pytest.mark.parametrize("how", [{"engine": "agents"}, {"sampler": "geometric"}], ids=str)
+def test_real_vertices_stop_as_often_as_the_audit_says(name, how):
+    copies = 5000  # Of a triangle with a tail: each is an independent trial.
+    edges = [(0, 1), (0, 2), (1, 2), (2, 3)]
+    graph = nx.Graph((4 * i + u, 4 * i + v) for i in range(copies) for u, v in edges)
+    board = simulate(graph, Fixed(randomizer=name), 5, seed=0, **how).transcript.board
+    observed = np.zeros((5,) * 4)
+    for stops, times in Counter(map(tuple, (board.last_rounds() - 1).reshape(-1, 4))).items():
+        observed[stops] = times
+
+    pairs = list(itertools.combinations(range(4), 2))
+    number = sum(1 << pairs.index(edge) for edge in edges)
+    right, wrong = (
+        np.exp(transcript_log_chances(RANDOMIZERS[name](epsilon), THRESHOLDS, 4))
+        for epsilon in (5, 8)
+    )
+    assert fit(observed, right[number]) > ALARM
+    assert fit(observed, wrong[number]) < ALARM
+    assert fit(observed, right[number ^ 1]) < ALARM
