@@ -3,29 +3,31 @@
 import time
 
 from benchmarks.tables import header, row
-from ledp_sim import load_graph, simulate
+from ledp_sim import Graph, load_graph, simulate
 
 # At this budget the paper's step is small enough for both graphs to peel slowly from their ends.
 EPSILON = 1000
 REPEATS = 3
 
 
-def seconds(name: str, sampler: str) -> float:
-    graph, times = load_graph(name), []
-    for seed in range(REPEATS):
-        start = time.perf_counter()
+def seconds(graph: Graph, sampler: str, runs: int) -> float:
+    start = time.perf_counter()
+    for seed in range(runs):
         simulate(graph, "peel", EPSILON, seed, "array", preset="paper", eta=0.1, sampler=sampler)
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return (time.perf_counter() - start) / runs
 
 
 def main() -> None:
-    header("graph", "sampler", "n", "seconds", "seconds at 10 n", "ratio")
+    header("graph", "sampler", "seconds at n = 4,000", "at n = 40,000", "ratio")
     for family in ("path:{}", "row:{},8"):
-        for sampler, n in (("geometric", 2000), ("geometric", 20_000), ("rounds", 2000)):
-            small, large = (seconds(family.format(size), sampler) for size in (n, 10 * n))
-            figures = (f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}")
-            row(family.format("n"), sampler, f"{n:,}", *figures)
+        small, large = load_graph(family.format(4000)), load_graph(family.format(40_000))
+        for sampler, repeats in (("geometric", REPEATS), ("rounds", 1)):
+            # Equally long measurements, taken in turn, share the machine's slow spells.
+            pairs = [
+                (seconds(small, sampler, 10), seconds(large, sampler, 1)) for _ in range(repeats)
+            ]
+            one, ten = (sum(times) / repeats for times in zip(*pairs, strict=True))
+            row(family.format("n"), sampler, f"{one:.2f}", f"{ten:.2f}", f"{ten / one:.1f}")
 
 
 if __name__ == "__main__":

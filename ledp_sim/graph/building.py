@@ -79,6 +79,8 @@ def build_graph(
             size += len(half)
     starts, entries = compress(keys[:size], len(present))
 
+    if alike := codes.lookalikes(present):
+        notes.append(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
     labels, dropped, merged = numbering.labels, (len(keys) - size) // 2, (size - len(entries)) // 2
     return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)

@@ -7,6 +7,7 @@ any other label gets a negative one. So "007" and "7" stay apart, and numeric fi
 import re
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 
@@ -54,6 +55,22 @@ class Codes(dict[str, int]):
 
     def label(self, code: int) -> str:
         return str(code) if code >= 0 else self._others[~code]
+
+    def lookalikes(self, present: Ints) -> tuple[str, str] | None:
+        """Two labels that probably mean one vertex, such as "1" and "1.0", or two forms of "é"."""
+        seen: dict[str, str] = {}
+        for label in self._others:
+            plain = re.sub(r"(?<=\d)(\.0+|(\.0+)?[eE]\+0+)$", "", normalize("NFKC", label))
+            if plain == label:
+                continue
+            if plain in seen or plain in self:
+                return seen.get(plain, plain), label
+            if _INTEGER.fullmatch(plain) and int(plain) >= 0:
+                place = np.searchsorted(present, int(plain))
+                if place < len(present) and present[place] == int(plain):
+                    return plain, label
+            seen[plain] = label
+        return None
 
 
 def distinct_codes(columns: Sequence[Ints]) -> Ints:

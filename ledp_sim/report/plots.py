@@ -72,12 +72,14 @@ def _draw(axes: Any, panel: Panel) -> None:
     for i, points in enumerate(panel.lines.values()):
         xs, colour = sorted(points), _COLOURS[i % len(_COLOURS)]
         low, mean, high = ([of(points[x]) for x in xs] for of in (min, np.mean, max))
-        axes.plot(xs, mean, color=colour, marker=_MARKERS[i % len(_MARKERS)], markersize=5)
+        # Open markers and dashes keep a line visible where another lies on top of it.
+        look = {"marker": _MARKERS[i % len(_MARKERS)], "linestyle": ("-", "--", "-.")[i % 3]}
+        axes.plot(xs, mean, color=colour, markerfacecolor="none", markersize=7, **look)
         axes.fill_between(xs, low, high, color=colour, alpha=0.2, linewidth=0)
     for name, guide in panel.guides.items():
         axes.plot(list(guide), list(guide.values()), color="#777777", linestyle=":", zorder=0)
-        end = max(guide.items())
-        axes.annotate(name, end, (4, 0), textcoords="offset points", va="center", color="#555555")
+        at = sorted(guide.items())[len(guide) // 2]
+        axes.annotate(name, at, (-5, 5), textcoords="offset points", ha="right", color="#555555")
 
     values = [y for points in panel.lines.values() for trials in points.values() for y in trials]
     plain = ticker.FuncFormatter(lambda value, _: f"{value:,g}")

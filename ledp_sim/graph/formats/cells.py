@@ -90,7 +90,9 @@ def detect_delimiter(lines: Sequence[str], *, spreadsheet: bool) -> str:
         return stray[0] if stray else BLANKS
     for mark in (*marks, BLANKS):
         cut = ([cell.strip() for cell in line.split(mark.strip(" ") or None)] for line in body)
-        numbered = [len(cells) > 1 and all(map(is_integer, cells[:2])) for cells in cut]
+        numbered = [
+            len(cells) > 1 and is_integer(cells[0]) and is_integer(cells[1] or "0") for cells in cut
+        ]
         if 2 * sum(numbered) > len(body):
             return mark
     # A header has the delimiter too, but none of the punctuation that is in the data.

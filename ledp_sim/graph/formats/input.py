@@ -12,6 +12,8 @@ from ledp_sim.files.source import Source
 from ledp_sim.text import quoted
 
 _BLOCK = 4 << 20
+# Bytes that Windows-1252 lacks, a whole word of accents, or pieces of UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|\xc3[\xa1-\xbf]")
 _WORD = re.compile(r'"([^"]*)"(?!\S)|([^ \t\f\v]+)')
 
 
@@ -76,14 +78,13 @@ class Input:
                 f"line {(invalid or [first])[0]} is not in the encoding of the other lines. "
                 "Save the file as UTF-8, or name its --encoding."
             )
-        try:
-            text = block.decode("cp1252")
-        except UnicodeDecodeError:
+        for line in (i for i, row in accented if _NOT_WESTERN.search(row)):
             raise InputError(
-                f"line {invalid[0]} is neither UTF-8 nor Windows-1252. Name its --encoding."
-            ) from None
+                f"line {line} is not UTF-8, and does not look like Windows-1252. "
+                "Name its --encoding, such as cp1251, gbk or cp932."
+            )
         self.notes.append("not UTF-8, so read as Windows-1252 (--encoding overrides)")
-        return text.encode()
+        return block.decode("cp1252").encode()
 
 
 def _is_utf8(data: bytes) -> bool:

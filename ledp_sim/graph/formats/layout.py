@@ -55,9 +55,7 @@ def detect_layout(file: Input, *, spreadsheet: bool) -> Layout:
     ends = _ends(file, header, body, delimiter)
     labels = [row.cells[end] for row in body for end in ends if end < len(row.cells)]
     marked_are_edges: bool | None = None
-    if options.comments is not None:
-        marked_are_edges = True
-    elif labels and all(map(is_integer, labels)) and 0 in ends:
+    if labels and all(map(is_integer, labels)) and 0 in ends:
         marked_are_edges = False
     elif header or any(c.startswith(MARKERS) for row in body + marked for c in row.cells[1:2]):
         marked_are_edges = True

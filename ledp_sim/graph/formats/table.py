@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from ledp_sim import limits
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch
-from ledp_sim.graph.formats.cells import BLANKS, Row, is_integer, split_rows
+from ledp_sim.graph.formats.cells import BLANKS, Row, is_integer, is_plain_comment, split_rows
 from ledp_sim.graph.formats.input import Input
 from ledp_sim.graph.formats.layout import MARKERS, Layout, detect_layout
 from ledp_sim.graph.formats.numeric import numeric_columns
 from ledp_sim.graph.labels import sided
 from ledp_sim.text import count, quoted
 
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 _LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
 
 
@@ -29,12 +30,14 @@ def _read(file: Input, *, spreadsheet: bool) -> Iterator[Batch]:
     bipartite = re.match(r"\s*%\s*bip\b", file.start)
     if bipartite:
         file.notes.append("bipartite, so labels start with 'left:' or 'right:'")
-    rows = 0
+    # Under a spreadsheet's header, even "# 1" can be a label, so `_is_comment` must see it.
+    suspect = layout.header and layout.delimiter != BLANKS and layout.marked_rows_are_edges
+    comments, rows = file.options.comments or ("none" if suspect else None), 0
     for first, block in _blocks_of_edges(file, layout):
         batch = numeric_columns(block, layout.delimiter, layout.ends)
         if batch is None:
-            found = split_rows(block.decode(), first, layout.delimiter, file.options.comments)
-            batch = _endpoints(found, layout)
+            found = split_rows(block.decode(), first, layout.delimiter, comments)
+            batch = _endpoints(found, layout, settled=file.options.comments is not None)
         assert batch.heads is not None
         rows += len(batch.tails)
         yield Batch(sided("left", batch.tails), sided("right", batch.heads)) if bipartite else batch
@@ -46,7 +49,7 @@ def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]
     held, held_from = b"", 0
     for first, block in file.blocks():
         skip = max(0, layout.first_line - first)
-        if file.options.comments is None and not held and (top := _LEADING_COMMENTS.match(block)):
+        if file.options.comments is None and first == 1 and (top := _LEADING_COMMENTS.match(block)):
             skip = max(skip, top[0].count(b"\n"))  # They would keep the block off the fast path.
         if skip >= 1:
             first, block = first + skip, b"".join(block.split(b"\n", skip)[skip:])
@@ -62,18 +65,21 @@ def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]
         yield held_from, held
 
 
-def _endpoints(rows: list[Row], layout: Layout) -> Batch:
+def _endpoints(rows: list[Row], layout: Layout, *, settled: bool) -> Batch:
     (left, right), last = layout.ends, max(layout.ends)
     tails, heads = [], []
     for row in rows:
         cells = row.cells
-        if cells == layout.header or (cells[0].startswith(MARKERS) and _is_comment(row, layout)):
+        marked = not settled and cells[0].startswith(MARKERS)
+        if cells == layout.header or (marked and _is_comment(row, layout)):
             continue
+        if layout.delimiter == BLANKS and not settled and "#" in cells:
+            cells = cells[: cells.index("#")]
         if len(cells) <= last and layout.delimiter == "\t" and last == 1:
             # Spaces in place of the tab are unmistakable between numbers.
             cells = cells[0].split() if all(map(is_integer, cells[0].split())) else cells
-        if len(cells) <= last or not cells[left] or cells[right] in ("", "#"):
-            raise _missing_endpoint(row, layout)
+        if len(cells) <= last or not cells[left] or not cells[right]:
+            raise _missing_endpoint(Row(row.line, cells), layout)
         if layout.header and layout.delimiter != BLANKS and any(cells[len(layout.header) :]):
             raise InputError(
                 f"line {row.line} has more cells than the header. "
@@ -85,9 +91,11 @@ def _endpoints(rows: list[Row], layout: Layout) -> Batch:
 
 
 def _is_comment(row: Row, layout: Layout) -> bool:
+    if _SPREADSHEET_ERROR.fullmatch(row.cells[0]) and layout.marked_rows_are_edges is False:
+        raise InputError(f"line {row.line} has the spreadsheet error {quoted(row.cells[0])}.")
     if layout.marked_rows_are_edges is False or len(row.cells) < 2:
         return True
-    if layout.marked_rows_are_edges:
+    if layout.marked_rows_are_edges and not is_plain_comment(row.cells[0], None):
         return False
     if len(row.cells) != layout.width:
         return True
@@ -99,7 +107,7 @@ def _is_comment(row: Row, layout: Layout) -> bool:
 
 
 def _missing_endpoint(row: Row, layout: Layout) -> InputError:
-    present = sum(end < len(row.cells) and row.cells[end] not in ("", "#") for end in layout.ends)
+    present = sum(end < len(row.cells) and row.cells[end] != "" for end in layout.ends)
     return InputError(
         f"line {row.line} has {'one' if present else 'no'} endpoint "
         f"({quoted(layout.delimiter.join(row.cells))}), and an edge needs two. Mend the line, "
