@@ -3,7 +3,6 @@
 import re
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def printable(text: str) -> str:
@@ -23,17 +22,6 @@ def quoted(text: object, width: int = 60) -> str:
 
 def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
-
-
-def spreadsheet_safe(label: str) -> str:
-    """Put an apostrophe before a label that a spreadsheet would run as a formula.
-
-    >>> spreadsheet_safe("=1+1"), spreadsheet_safe("-5")
-    ("'=1+1", '-5')
-    """
-    if label.lstrip(" ").startswith(FORMULA_STARTS) and not is_number(label):
-        return "'" + label
-    return label
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:

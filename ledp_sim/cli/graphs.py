@@ -83,7 +83,8 @@ def run(
 ) -> None:
     from ledp_sim.curator.settings import choose_protocol
     from ledp_sim.engines.launch import EngineChoice
-    from ledp_sim.files.output import check_outputs, write_table
+    from ledp_sim.files.output import check_outputs
+    from ledp_sim.files.table import write_table
     from ledp_sim.graph.graph import Graph
     from ledp_sim.graph.loading import GraphFiles
     from ledp_sim.simulation import simulate
@@ -140,7 +141,8 @@ def run(
 @reads_a_graph
 def exact(graph: GraphArgument, *, out: Out = None, json: Json = False, reading: Reading) -> None:
     """Compute the true core numbers. Not private."""
-    from ledp_sim.files.output import check_outputs, write_table
+    from ledp_sim.files.output import check_outputs
+    from ledp_sim.files.table import write_table
     from ledp_sim.graph.exact import core_numbers
 
     source = reading.locate(graph)

@@ -82,10 +82,11 @@ def estimate(board: Board, noise: HazardNoise, settling: Settling | None) -> Bel
     value = np.round(_never_falling(value, history, float(noise.late)), 6).round()
 
     slack = _MODEL_ERROR * behind * value
-    low = low - np.maximum(steady - value, 0) - slack
+    least = low - np.maximum(steady - value, 0) - slack
     # A slow cascade places its core number only to within the settling offsets.
-    low = np.where(np.isin(value, value[history.slow]), np.minimum(low, value - mean_offset), low)
-    low = np.maximum(np.floor(low), 0)
+    pooled = np.isin(value, value[history.slow])
+    least[pooled] = np.minimum(least, value - mean_offset)[pooled]
+    low = np.maximum(np.floor(least), 0)
     high = np.minimum(np.round(high + slack), board.n - 1)
     return Beliefs(*(column.astype(np.int64) for column in (value, low, high)))
 

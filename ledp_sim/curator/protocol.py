@@ -38,7 +38,8 @@ class Guarantee(NamedTuple):
 
 
 def cores(estimates: Numbers, low: Numbers, high: Numbers) -> Cores:
-    return Cores(estimates=_values(estimates), low=_values(low), high=_values(high))
+    # Arrays of numbers need no validation, which would copy each of them.
+    return Cores.model_construct(estimates=_values(estimates), low=_values(low), high=_values(high))
 
 
 def _values(numbers: Numbers) -> tuple[Any, ...]:

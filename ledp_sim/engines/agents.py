@@ -1,8 +1,9 @@
 """The model itself: one asyncio task for each vertex, reachable only through messages."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable, Sequence
-from contextlib import asynccontextmanager
+import gc
+from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager
 from typing import cast
 
 from ledp_sim.engines.engine import Ask
@@ -10,6 +11,8 @@ from ledp_sim.errors import AbortedError, RefusalError
 from ledp_sim.text import printable, quoted
 from ledp_sim.transcript.queries import Answers, Bits, Counts, Query, Stops
 from ledp_sim.vertex.vertex import Message, News, Reply, Vertex
+
+_COLLECT_AFTER = 500_000
 
 
 class _Inbox:
@@ -138,6 +141,20 @@ def _blame(label: str, round_: int, error: BaseException) -> Exception:
     return blamed
 
 
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """Each round's futures set off the cycle collector, which would take half the time."""
+    before = gc.get_threshold()
+    ours = 0 < before[0] < _COLLECT_AFTER  # Otherwise the caller, or another run, has chosen.
+    if ours:
+        gc.set_threshold(_COLLECT_AFTER, *before[1:])
+    try:
+        yield
+    finally:
+        if ours:
+            gc.set_threshold(*before)
+
+
 @asynccontextmanager
 async def agents_engine(
     vertices: Iterable[Vertex], labels: Sequence[str], patience: float
@@ -146,9 +163,10 @@ async def agents_engine(
     network = _Network(labels, patience)
     tasks: list[asyncio.Task[None]] = []
     try:
-        for vertex, link in zip(vertices, network.links, strict=True):
-            tasks.append(asyncio.create_task(serve(vertex, link)))
-        yield network.ask
+        with _fewer_collections():
+            for vertex, link in zip(vertices, network.links, strict=True):
+                tasks.append(asyncio.create_task(serve(vertex, link)))
+            yield network.ask
     finally:
         for link in network.links:
             link.deliver(None)

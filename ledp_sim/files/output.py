@@ -1,10 +1,9 @@
 """Writing files so that a failure never costs the user one that was already there."""
 
-import csv
 import itertools
 import os
 import shutil
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
@@ -12,7 +11,7 @@ from typing import IO, Self
 
 from ledp_sim.errors import AbortedError, InputError
 from ledp_sim.files.source import PathLike
-from ledp_sim.text import quoted, spreadsheet_safe
+from ledp_sim.text import quoted
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] = ()) -> None:
@@ -124,22 +123,3 @@ class Output:
 def write_file(path: PathLike, data: bytes) -> None:
     with Output(path) as output:
         output.write(data)
-
-
-class _Lines(list[str]):
-    def write(self, row: str) -> None:
-        # The csv module quotes a carriage return only if its own line end has one.
-        self.append(row[:-2])
-
-
-def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
-    lines = _Lines()
-    csv.writer(lines).writerows(rows)
-    return "\n".join([*lines, ""]).encode()
-
-
-def write_table(path: PathLike, columns: Mapping[str, Sequence[object]]) -> None:
-    """Write CSV whose first column holds users' labels."""
-    labels, *others = columns.values()
-    safe = map(spreadsheet_safe, map(str, labels))
-    write_file(path, csv_bytes(itertools.chain([list(columns)], zip(safe, *others, strict=True))))

@@ -8,7 +8,7 @@ import numpy as np
 from ledp_sim import limits
 from ledp_sim.arrays import Ints
 from ledp_sim.errors import InputError
-from ledp_sim.graph.graph import Graph, compress, pair_keys
+from ledp_sim.graph.graph import Graph, adjacency
 from ledp_sim.graph.labels import Codes, Column, Numbering, distinct_codes
 from ledp_sim.text import quoted
 
@@ -68,19 +68,19 @@ def build_graph(
     for column in declared:
         number_listed(numbering, codes, column)
 
-    keys = np.empty(sum(map(len, edges)), dtype=np.int64)
+    lower, upper = np.empty((2, sum(map(len, edges)) // 2), dtype=np.int32)
     size = 0
     while edges:  # Each batch is freed as soon as it is used.
         one, other = (number_listed(numbering, codes, edges.pop()) for _ in range(2))
-        if (loops := one == other).any():
-            one, other = one[~loops], other[~loops]
-        for half in (pair_keys(one, other), pair_keys(other, one)):
-            keys[size : size + len(half)] = half
-            size += len(half)
-    starts, entries = compress(keys[:size], len(present))
+        if not (proper := one != other).all():
+            one, other = one[proper], other[proper]
+        np.minimum(one, other, out=lower[size : size + len(one)])
+        np.maximum(one, other, out=upper[size : size + len(one)])
+        size += len(one)
+    starts, entries = adjacency(lower[:size], upper[:size], len(present))
 
     if alike := codes.lookalikes(present):
         notes.append(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
-    labels, dropped, merged = numbering.labels, (len(keys) - size) // 2, (size - len(entries)) // 2
+    labels, dropped, merged = numbering.labels, len(lower) - size, size - len(entries) // 2
     return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)

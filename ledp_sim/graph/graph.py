@@ -1,12 +1,15 @@
 """A simple undirected graph whose vertices are numbered in the order of their labels."""
 
 from collections.abc import Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from ledp_sim.arrays import Ints, distinct, gather_rows, row_of_each_entry
 from ledp_sim.text import count
+
+_WORTH_IMPORTING = 1_500_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,3 +72,19 @@ def compress(keys: Ints, n: int) -> tuple[Ints, Ints]:
     keys = distinct(keys)
     starts = np.searchsorted(keys, np.arange(n + 1, dtype=np.int64) << 32)
     return starts, keys.astype(np.int32)
+
+
+def adjacency(lower: Ints, upper: Ints, n: int) -> tuple[Ints, Ints]:
+    """Sorted adjacency lists for edges given by their lower and their upper end."""
+    if len(lower) < _WORTH_IMPORTING:
+        return compress(np.append(pair_keys(lower, upper), pair_keys(upper, lower)), n)
+    # SciPy sorts by counting. NumPy's sort takes three times as long on some AMD processors.
+    from scipy.sparse import csr_array
+
+    marks = np.ones(len(lower), dtype=bool)
+    with ThreadPoolExecutor(2) as threads:
+        one, other = threads.map(
+            lambda ends: csr_array((marks, ends), shape=(n, n)), [(lower, upper), (upper, lower)]
+        )
+    whole = one + other
+    return whole.indptr.astype(np.int64), whole.indices.astype(np.int32, copy=False)

@@ -95,7 +95,7 @@ class Coordinates:
         return rule
 
     def _chances(self, rule: Rule, who: Ints, values: Numbers, threshold: float) -> Floats:
-        margins = values[who] - threshold
+        margins = values.take(who) - np.array([threshold])  # 64 bits wide, whatever the counts are.
         if isinstance(rule, OffsetRule):
             if self._offsets is None:
                 drawn = uniforms_for_each(self._keys[who], Use.OFFSET, self._lane, 0, 1)[0]

@@ -20,7 +20,7 @@ from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.releases import noisy_counts, noisy_row
 
 _NEVER = np.iinfo(np.int32).max
-_BATCH = 1 << 16  # Stopped vertices handled at a time, which bounds the scratch memory.
+_BATCH = 1 << 13  # Stopped vertices handled at a time, which keeps the scratch arrays small.
 
 
 class Shard:
@@ -57,7 +57,7 @@ class Shard:
                 stopped = stopped[stop_rounds[stopped] == _NEVER]
                 stop_rounds[stopped] = round_
                 touched = gather_rows(self._starts, self._entries, stopped)
-                np.subtract.at(self._active_neighbours[lane], touched, 1)
+                np.subtract.at(self._active_neighbours[lane], touched, np.int32(1))
                 self._lanes[lane].changed(touched)
 
     def answer(self, round_: int, query: Query) -> Answers:
@@ -78,7 +78,7 @@ class Shard:
         if not self._lanes:
             lanes, degrees = range(len(query.thresholds)), self._degrees()
             self._lanes = [self._coordinates(query.randomizer, self._keys, lane) for lane in lanes]
-            self._active_neighbours = [degrees.copy() for _ in lanes]
+            self._active_neighbours = [degrees.astype(np.int32) for _ in lanes]
             self._stop_rounds = [self._stop_rounds[0].copy() for _ in lanes]
         asked = zip(self._lanes, self._active_neighbours, query.thresholds, strict=True)
         stopped = [lane.answer(round_, counts, k) + self._first for lane, counts, k in asked]

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import gzip
+from unittest import mock
 
 import igraph
 import networkx as nx
@@ -192,3 +193,16 @@ def test_damaged_transcripts(folder, path, data, packed):
         transcript = read_transcript(folder / "t")
         assert len(transcript.history(transcript.header.vertices[0])) <= len(transcript.rounds)
         assert verify(folder / "t") == transcript
+
+
+@given(graphs())
+def test_large_graphs_are_built_like_small_ones(graph):
+    edges = [*graph.edges, *(edge[::-1] for edge in graph.edges), (0, 0)]
+    small = load_graph(edges)
+    with mock.patch("ledp_sim.graph.graph._WORTH_IMPORTING", 0):
+        large = load_graph(edges)
+    assert (large.starts.tolist(), large.entries.tolist()) == (
+        small.starts.tolist(),
+        small.entries.tolist(),
+    )
+    assert (large.loops, large.repeats) == (1, graph.number_of_edges())

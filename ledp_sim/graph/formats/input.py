@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ledp_sim import limits
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
@@ -59,7 +61,7 @@ class Input:
                     sure = "utf-8"
                 # Files that were joined end to end keep their marks.
                 block = block.replace(b"\n\xef\xbb\xbf", b"\n")
-            lines = block.count(b"\n")
+            lines = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
             if skip < lines:
                 yield line + skip, block.split(b"\n", skip)[-1] if skip else block
             line, skip = line + lines, max(0, skip - lines)

@@ -1,5 +1,6 @@
 """The fast path for large tables whose endpoints are plain natural numbers."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,8 @@ def numeric_columns(block: bytes, delimiter: str, ends: tuple[int, int]) -> Batc
                 include_columns=names, column_types=dict.fromkeys(names, pa.string())
             ),
         )
-        tails, heads = (_naturals(table[name]) for name in names)
+        with ThreadPoolExecutor(2) as threads:
+            tails, heads = threads.map(_naturals, table.select(names).columns)
     except (pa.ArrowException, ValueError):
         return None
     return Batch(tails, heads)

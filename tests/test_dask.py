@@ -1,0 +1,123 @@
+"""The dask engine, on a real cluster of two worker processes on loopback."""
+
+import logging
+import math
+import os
+import signal
+import sys
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from examples import EVERY_PROTOCOL
+
+from ledp_sim import AbortedError, InputError, RefusalError, load_graph, read_transcript, simulate
+from ledp_sim.engines.actor import Assignment, ShardActor
+from ledp_sim.graph.formats import detection
+from ledp_sim.graph.sharding import shard_from_graph
+from ledp_sim.transcript.queries import CountQuery
+
+distributed = pytest.importorskip("distributed")
+GRAPH = nx.les_miserables_graph()
+
+
+def start_cluster():
+    return distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+@pytest.fixture(scope="module")
+def client():
+    with start_cluster() as cluster, distributed.Client(cluster) as connected:
+        assert len({os.getpid(), *connected.run(os.getpid).values()}) == 3
+        yield connected
+
+
+@pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
+def test_all_three_engines_give_the_same_bytes(client, protocol, preset):
+    settings = {"preset": preset, "eta": 10 if protocol.startswith("levels") else None}
+    runs = [simulate(GRAPH, protocol, 40, 4, engine, **settings) for engine in ("agents", "array")]
+    runs.append(simulate(GRAPH, protocol, 40, 4, scheduler=client, **settings))
+    assert [run.engine for run in runs] == ["agents", "array", "dask"]
+    assert len({run.transcript.to_bytes() for run in runs}) == 1
+
+
+@pytest.fixture
+def parts(tmp_path):
+    lines = [f"{u} {v}\n" for u, v in [*GRAPH.edges, (7, "007"), (7, 7), (-1, 7), ("007", 7)]]
+    (tmp_path / "parts").mkdir()
+    for part in range(3):
+        (tmp_path / f"parts/{part}.txt").write_text("".join(lines[part::3]))
+    return tmp_path / "parts"
+
+
+def test_workers_read_the_parts_and_this_process_never_does(client, parts, cli, monkeypatch):
+    expected = simulate(parts, "densest", seed=4).transcript
+    monkeypatch.setattr(detection, "open_source", None)
+    flags = ["--scheduler", client.scheduler.address, "--seed", 4, "--transcript", "t.jsonl"]
+    assert "only the workers held the edges" in cli("densest", "parts", *flags).out
+    assert read_transcript("t.jsonl") == expected
+
+
+def test_a_workers_reading_error_reaches_the_user(client, parts):
+    with pytest.raises(InputError, match="which the vertex list lacks"):
+        simulate(parts, scheduler=client, vertices=["Valjean"])
+    (parts / "3.txt").write_text("a b\nc\n")
+    with pytest.raises(InputError, match=r"3\.txt.*line 2 has one endpoint"):
+        simulate(parts, scheduler=client)
+
+
+def test_fewer_vertices_than_workers_and_no_seed(client):
+    assert simulate(nx.empty_graph(1), scheduler=client).cores == {0: 0}
+    one, other = (simulate(GRAPH, "degree", scheduler=client) for _ in range(2))
+    assert one.transcript != other.transcript
+
+
+def test_a_local_cluster_is_started_on_loopback():
+    import psutil
+
+    listening = set()
+
+    def look(board):
+        for process in (psutil.Process(), *psutil.Process().children(recursive=True)):
+            listening.update(c.laddr.ip for c in process.net_connections() if c.status == "LISTEN")
+
+    run = simulate(GRAPH, "degree", seed=4, engine="dask", on_round=look)
+    assert run.transcript == simulate(GRAPH, "degree", seed=4).transcript
+    assert listening == {"127.0.0.1"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_a_killed_worker_aborts_the_run_and_keeps_its_rounds(tmp_path):
+    path = Path(tmp_path, "t.jsonl")
+    with start_cluster() as cluster, distributed.Client(cluster) as own:
+        address, pid = own.run(os.getpid).popitem()
+
+        def kill(board):
+            if len(board.rounds) == 5:
+                os.kill(pid, signal.SIGKILL)
+
+        with pytest.raises(AbortedError, match=f"{address} failed in round 6"):
+            simulate(GRAPH, seed=4, scheduler=own, transcript=path, on_round=kill)
+    assert not read_transcript(path).complete
+    assert read_transcript(path).rounds == simulate(GRAPH, seed=4).transcript.rounds[:5]
+
+
+def test_a_repeated_call_never_releases_twice():
+    query = CountQuery(neighbours="all", epsilon=0.1).model_dump_json()
+    actor = ShardActor()
+    with pytest.raises(AbortedError, match="restarted"):
+        actor.answer(1, query, None)
+    job = Assignment(range(5), math.inf, None, shard_from_graph(load_graph("kite"), range(5)))
+    actor.load(job)
+    actor.answer(1, query, None)
+    with pytest.raises(RefusalError, match="repeats none"):
+        actor.answer(1, query, None)
+    with pytest.raises(AbortedError, match="loaded twice"):
+        actor.load(job)
