@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ledp_sim.errors import AbortedError, InputError, LedpError, RefusalError, TranscriptError
     from ledp_sim.graph.graph import Graph
     from ledp_sim.graph.loading import load_graph
+    from ledp_sim.report.page import write_report
     from ledp_sim.run import Run
     from ledp_sim.simulation import densest, order, simulate, simulate_async
     from ledp_sim.transcript.board import Board
@@ -68,6 +69,7 @@ __all__ = [
     "simulate_async",
     "verify",
     "worst_case_loss",
+    "write_report",
 ]
 
 # Searched on first use, lightest first, so that `ledp-sim --help` does not wait for NumPy.
@@ -85,6 +87,7 @@ _MODULES = (
     "analysis.evaluation",
     "analysis.audit",
     "analysis.exhaustive",
+    "report.page",
 )
 
 

@@ -119,3 +119,15 @@ def test_tiny_graphs_and_extreme_budgets_run(protocol, preset, graph, epsilon):
     run = simulate(graph, protocol, epsilon, seed=0, preset=preset)
     assert verify(run.transcript) == run.transcript
     assert evaluate(run, graph)["edges"] == graph.number_of_edges()
+
+
+def test_the_level_algorithm_keeps_its_invariants():
+    """A vertex stops with few neighbours on its level or above, and got there with many."""
+    board = simulate(LAYERED, "levels", 50, 0, "array", preset="paper").transcript.board
+    noise, last = 60 * math.log(LAYERED.n) / 50, board.last_rounds()
+    thresholds = [0, *(record.query.thresholds[0] for record in board.rounds)]
+    assert max(thresholds) > 10 * noise
+    for vertex, round_ in enumerate(last):
+        around = last[LAYERED.neighbours(vertex)]
+        assert (around >= round_).sum() <= thresholds[round_] + noise
+        assert (around >= round_ - 1).sum() >= thresholds[round_ - 1] - noise

@@ -13,7 +13,7 @@ from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.graph.loading import load_graph
 from ledp_sim.run import Run
 from ledp_sim.text import quoted
-from ledp_sim.transcript.records import Cores, Ordering, Subgraph
+from ledp_sim.transcript.records import Cores, Ordering, Outcome, Subgraph
 
 
 def exact_cores(graph: Any) -> dict[Hashable, int]:
@@ -49,14 +49,17 @@ def evaluate(run: Run, graph: Any) -> dict[str, Any]:
     >>> evaluate(simulate("karate", noise=False), "karate")["max_error"]
     0.0
     """
-    loaded = aligned(graph, run.transcript.header.vertices)
-    truth, outcome = core_numbers(loaded), run.outcome
-    figures: dict[str, Any] = {"edges": loaded.m, "degeneracy": int(truth.max())}
+    return score(run.outcome, aligned(graph, run.transcript.header.vertices), run.guarantee)
+
+
+def score(outcome: Outcome, graph: Graph, bound: Guarantee | None) -> dict[str, Any]:
+    truth = core_numbers(graph)
+    figures: dict[str, Any] = {"edges": graph.m, "degeneracy": int(truth.max())}
     if isinstance(outcome, Cores):
-        return figures | _score_cores(outcome, truth, run.guarantee)
+        return figures | _score_cores(outcome, truth, bound)
     if isinstance(outcome, Subgraph):
-        return figures | _score_subgraph(outcome, loaded, run.guarantee)
-    return figures | _score_ordering(outcome, loaded, figures["degeneracy"], run.guarantee)
+        return figures | _score_subgraph(outcome, graph, bound)
+    return figures | _score_ordering(outcome, graph, figures["degeneracy"], bound)
 
 
 def _score_cores(outcome: Cores, truth: Ints, bound: Guarantee | None) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from ledp_sim import __version__
-from ledp_sim.cli import demo, experiments, graphs, transcripts
+from ledp_sim.cli import demo, experiments, graphs, sweep, transcripts
 from ledp_sim.errors import InputError, LedpError
 
 app = typer.Typer(
@@ -72,6 +72,8 @@ _COMMANDS: dict[str, tuple[Callable[..., None], str | None]] = {
     "inspect": (transcripts.inspect, None),
     "verify": (transcripts.verify, None),
     "audit": (experiments.audit, None),
+    "report": (experiments.report, None),
+    "sweep": (sweep.sweep, None),
 }
 for _name, (_command, _help) in _COMMANDS.items():
     app.command(_name, help=_help)(_reporting_errors(_command))

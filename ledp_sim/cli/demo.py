@@ -31,6 +31,7 @@ def demo(
 
     from ledp_sim.analysis.evaluation import evaluate
     from ledp_sim.graph.loading import load_graph
+    from ledp_sim.report.page import write_report
     from ledp_sim.simulation import simulate
 
     try:
@@ -64,9 +65,12 @@ def demo(
     print(f"  * Against the true core numbers, which go up to {degeneracy}. Not private.\n")
     print_text(
         "peel raises the threshold by one at a time. levels raises it by a percentage, so it "
-        "needs fewer rounds the larger the cores are, and gives up some accuracy."
+        "saves more rounds the larger the cores are, for a weaker guarantee."
     )
-    recorded = printable(shlex.quote(str(Path(folder, "peel.jsonl"))))
+    peeling, page = Path(folder, "peel.jsonl"), Path(folder, "report.html").absolute()
+    write_report(peeling, page, graph)
+    print(f"\nWatch it round by round. Open in a browser:\n  {printable(str(page))}")
+    recorded = printable(shlex.quote(str(peeling)))
     print("\nTry next:")
     print_table(
         ["ledp-sim inspect " + recorded, "# the rounds"],

@@ -77,3 +77,26 @@ def _print_audit(found: "Audit", *, one_pair: bool) -> None:
         f"{found.belief:.0%} after it. Epsilon {found.epsilon:g} promises between "
         f"{belief_after(-found.epsilon):.0%} and {belief_after(found.epsilon):.0%}."
     )
+
+
+@reads_a_graph
+def report(
+    transcript: TranscriptArgument,
+    *,
+    graph: TrueGraph = None,
+    out: Annotated[str, Option(metavar="FILE.html", help="The page to write.")],
+    reading: Reading,
+) -> None:
+    """Write an interactive replay as one HTML file. With --graph it is not private."""
+    from ledp_sim.files.output import check_outputs
+    from ledp_sim.report.page import write_report
+    from ledp_sim.transcript.reading import read_transcript
+
+    source = reading.locate(graph) if graph else None
+    check_outputs([out], [transcript, *(reading.inputs(source) if source else ())])
+    loaded = read_transcript(transcript)
+    write_report(loaded, out, read_and_tell(source, json=False) if source else None)
+    holds = (
+        "It holds the graph, so it is NOT PRIVATE." if graph else "It holds only the transcript."
+    )
+    print(f"Wrote {quoted(out, 200)}. {holds}")

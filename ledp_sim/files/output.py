@@ -16,7 +16,8 @@ from ledp_sim.text import quoted
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] = ()) -> None:
     """Refuse, before any work is done, a path that cannot be written or that is already in use."""
-    used = [Path(path) for path in inputs if isinstance(path, str | os.PathLike)]
+    named = (path for path in inputs if isinstance(path, str | os.PathLike))
+    used = [Path("/dev/stdin" if path == "-" else path) for path in named]
     for path in (Path(output) for output in outputs if output is not None):
         try:
             problem = _problem_with(path, used)

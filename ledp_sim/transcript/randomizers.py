@@ -183,4 +183,4 @@ class FreshNoise(OneRuleRandomizer):
         return FreshRule(float(self.epsilon))
 
     def describe(self) -> str:
-        return f"fresh discrete Laplace noise of scale {float(1 / self.epsilon):.4g} each round"
+        return f"fresh discrete Laplace noise of scale {float(1 / self.epsilon):,.6g} each round"

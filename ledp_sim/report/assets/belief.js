@@ -1,0 +1,83 @@
+// The exact log likelihood ratio of the transcript so far, with and without one edge.
+
+import { logSum, RULES } from "./rules.js";
+import { activeAmong, detail, lastAnswer, lastRound, neighbours, run } from "./run.js";
+
+const rules = detail?.rules.map((rule) => RULES[rule.kind](rule));
+
+export const beliefAfter = (logRatio) => (1 + Math.tanh(logRatio / 2)) / 2;
+
+/** For each round, the log chance of this vertex's answers so far, if these were its neighbours. */
+function laneChances(vertex, group, lane) {
+  const counts = activeAmong(group, lane);
+  const last = lastAnswer(lane, vertex);
+  const answers = [];
+  for (const [i, { thresholds }] of run.rounds.entries()) {
+    if (!thresholds.length || i + 1 > last) continue;
+    const rule = rules[detail.used[lane][answers.length]];
+    answers.push({ round: i + 1, rule, margin: counts[i + 1] - thresholds[lane] });
+  }
+  const noisy = answers.filter(({ rule }) => rule.grid);
+  const extreme = (pick) => noisy.reduce((most, { margin }) => pick(most, margin), 0);
+  const grid = noisy[0]?.rule.grid(extreme(Math.min), extreme(Math.max)) ?? [];
+
+  let terms = grid.map(([, weight]) => weight);
+  let [plain, mixed] = [0, 0];
+  const chances = new Array(lastRound + 1).fill(0);
+  let filled = 0;
+  for (const { round, rule, margin } of answers) {
+    chances.fill(plain + mixed, filled, round);
+    filled = round;
+    const chance = round === last ? rule.stop : rule.stay;
+    if (rule.grid) {
+      terms = terms.map((term, i) => term + chance(margin + grid[i][0]));
+      mixed = logSum(terms);
+    } else {
+      plain += chance(margin);
+    }
+  }
+  return chances.fill(plain + mixed, filled);
+}
+
+/** Up to a constant, the log chance of a noisy count, or of the bit for one pair. */
+function releaseChance(round, vertex, other, group) {
+  const { epsilon, values } = detail.releases[round];
+  const { kind } = run.rounds[round - 1];
+  let distance = 0;
+  if (kind !== "pairs") {
+    const when = (v) => Math.min(lastAnswer(0, v), round);
+    const later = (v) => (when(v) - when(vertex) || v - vertex) > 0;
+    distance = values[vertex] - (kind === "later" ? group.filter(later) : group).length;
+  } else if (vertex < other) {
+    const place = other - vertex - 1;
+    const bit = (atob(values[vertex]).charCodeAt(place >> 3) >> (7 - (place % 8))) & 1;
+    distance = bit - group.includes(other);
+  }
+  return distance === 0 ? 0 : -(epsilon ?? Number.POSITIVE_INFINITY) * Math.abs(distance);
+}
+
+/** One entry for each round, from 0. */
+export function logRatios(one, other) {
+  const ratios = new Array(lastRound + 1).fill(0);
+  for (const [vertex, partner] of [
+    [one, other],
+    [other, one],
+  ]) {
+    const apart = neighbours[vertex].filter((v) => v !== partner);
+    for (const [group, sign] of [
+      [[...apart, partner], 1],
+      [apart, -1],
+    ]) {
+      for (const lane of detail.used.keys()) {
+        for (const [round, chance] of laneChances(vertex, group, lane).entries()) {
+          ratios[round] += sign * chance;
+        }
+      }
+      for (const first of Object.keys(detail.releases).map(Number)) {
+        const chance = releaseChance(first, vertex, partner, group);
+        for (let round = first; round <= lastRound; round++) ratios[round] += sign * chance;
+      }
+    }
+  }
+  return ratios;
+}

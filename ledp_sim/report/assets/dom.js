@@ -1,0 +1,47 @@
+// Small helpers for the page. Text only ever enters it through textContent.
+
+export const byId = (id) => document.getElementById(id);
+
+export function say(id, text) {
+  byId(id).textContent = text;
+}
+
+export function svg(parent, tag, attributes = {}, text = "") {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.textContent = text;
+  parent.append(node);
+  return node;
+}
+
+export const rem = () => Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
+
+/** Empties a container, and gives it a drawing as wide as itself. */
+export function drawingIn(id, height, description) {
+  const container = byId(id);
+  const width = container.clientWidth;
+  container.replaceChildren();
+  return [svg(container, "svg", { width, height, role: "img", "aria-label": description }), width];
+}
+
+const formatter = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
+export const number = (value) => formatter.format(value);
+export const percent = (share) => `${(100 * share).toFixed(1)}%`;
+export const counted = (size, one, many = `${one}s`) =>
+  `${number(size)} ${size === 1 ? one : many}`;
+export const vertices = (size) => counted(size, "vertex", "vertices");
+
+export function shortened(label, length) {
+  const letters = [...label];
+  return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : label;
+}
+
+/** A disc, or a diamond for a vertex that stops in this round. */
+export function markPath(state, x, y, radius) {
+  if (state === "stopping") {
+    const r = 1.35 * radius;
+    return `M${x - r},${y}l${r},${-r}l${r},${r}l${-r},${r}z`;
+  }
+  const arc = `a${radius},${radius} 0 1 0`;
+  return `M${x - radius},${y}${arc} ${2 * radius},0${arc} ${-2 * radius},0`;
+}

@@ -1,0 +1,53 @@
+"""The docs' snippets run, and what they point to exists."""
+
+import doctest
+import re
+import shlex
+
+import pytest
+from examples import ROOT
+
+import ledp_sim
+
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+BLOCK = re.compile(r"^```(pycon|python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(text_of(p))], ids=lambda p: p.name
+)
+def test_snippets(page, cli):
+    names = {"__name__": "docs"}
+    for kind, code in BLOCK.findall(text_of(page)):
+        if kind == "python":
+            exec(code, names)
+        elif kind == "console":
+            for command in re.findall(r"^\$ ledp-sim (.*)", code, re.MULTILINE):
+                cli(*shlex.split(command, comments=True), status=int("# exits 1" in command))
+        else:
+            example = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
+            runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+            assert runner.run(example, clear_globs=False).failed == 0
+            names = example.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_code_exist(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text_of(page)):
+        assert (page.parent / target).exists()
+    for path in re.findall(r"`([a-z]+/[\w/]+\.py)`", text_of(page)):
+        assert (ROOT / path).exists() or (ROOT / "ledp_sim" / path).exists()
+    tests = "".join(map(text_of, ROOT.glob("tests/**/*.py")))
+    for name in re.findall(r"`(test_\w+|Test\w+)`", text_of(page)):
+        assert re.search(rf"(def|class) {name}\b", tests), name
+
+
+def test_every_public_name_exists_and_is_in_the_reference():
+    reference = text_of(ROOT / "docs/reference.md")
+    for name in ledp_sim.__all__:
+        assert getattr(ledp_sim, name).__doc__
+        assert re.search(rf"`{name}\b", reference), name

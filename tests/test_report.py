@@ -1,0 +1,189 @@
+"""The HTML replay, driven in real headless Chromium."""
+
+import itertools
+import json
+import os
+import re
+import shutil
+
+import networkx as nx
+import pytest
+from examples import EVERY_PROTOCOL
+
+from ledp_sim import audit, load_graph, read_transcript, simulate, write_report
+from ledp_sim.broken import BrokenPeel
+
+HOSTILE = ["</script><b>", "<img src=x onerror=alert(1)>", "$script", "<!--"]
+GRAPH = nx.relabel_nodes(nx.karate_club_graph(), dict(enumerate(HOSTILE)))
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (os.environ.get("LEDP_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
+        skip_or_fail("no Chromium found: install it, or set LEDP_BROWSER, to test the report")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    """Opens a report. Any console message, dialog or request for anything else fails the test."""
+    context, trouble, names = browser.new_context(offline=True), [], itertools.count()
+
+    def open_(transcript, graph=None):
+        write_report(transcript, path := tmp_path / f"{next(names)}.html", graph)
+        page = context.new_page()
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, trouble.append)
+        page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request))
+        page.goto(path.as_uri())
+        return page
+
+    yield open_
+    context.close()
+    assert not trouble
+
+
+def view(page, name):
+    page.click(f"[data-view={name}]")
+    assert page.locator(".view:visible").get_attribute("id") == name
+
+
+def shown_loss(page, one, other):
+    page.fill("#one", str(one))
+    page.fill("#other", str(other))
+    return float(page.inner_text("#belief-detail").split()[-1].replace("infinite", "inf"))
+
+
+def test_stepping(open_report):
+    transcript = simulate(GRAPH, seed=1).transcript
+    page, last = open_report(transcript), len(transcript.rounds)
+    steps = [
+        (lambda: page.click("#back"), 0),
+        (lambda: page.click("#forward"), 1),
+        (lambda: page.keyboard.press("ArrowRight"), 2),
+        (lambda: page.locator("#slider").fill("9"), 9),
+        (lambda: page.locator("#slider").press("ArrowLeft"), 8),
+        (lambda: page.click("#back"), 7),
+        (lambda: page.keyboard.press("End"), last),
+        (lambda: page.click("#forward"), last),
+    ]
+    for act, round_ in steps:
+        act()
+        assert page.inner_text("#position") == f"round {round_} of {last}"
+        stops = transcript.board.stops[round_ - 1] if round_ else 0
+        assert page.locator("#crowd .stopping").count() == stops
+        assert not round_ or f"stay, {stops} stop" in page.inner_text("#outputs")
+    page.click("#play")
+    page.get_by_text(f"round 1 of {last}").wait_for()
+    assert page.inner_text("#play") == "Pause"
+
+
+def test_without_the_graph_the_file_depends_on_the_transcript_alone(open_report, cli):
+    cli("run", "karate", "--seed", 1, "--transcript", "t.jsonl")
+    assert "only the transcript" in cli("report", "t.jsonl", "--out", "public.html").out
+    assert "NOT PRIVATE" in cli("report", "t.jsonl", "--graph", "karate", "--out", "p.html").out
+    page = open_report("t.jsonl")
+    assert json.loads(page.text_content("#data"))["truth"] is None
+    assert page.locator("#banner:visible, #views:visible, .edges").count() == 0
+
+
+def test_labels_are_text(open_report):
+    page = open_report(simulate(GRAPH, seed=1).transcript, GRAPH)
+    assert page.inner_text("#banner").startswith("Not private")
+    assert set(HOSTILE) < set(page.locator("#crowd title").all_text_contents())
+    view(page, "truth")
+    shown_loss(page, *HOSTILE[:2])
+    assert page.inner_text("#belief-sentence").startswith(f"Vertices {HOSTILE[0]} and {HOSTILE[1]}")
+    assert page.locator("b, img").count() == 0
+
+
+def test_one_vertexs_view(open_report):
+    run = simulate(GRAPH, seed=1)
+    page = open_report(run.transcript, GRAPH)
+    view(page, "vertex")
+    page.fill("#who", "33")
+    assert "It has 17 neighbours" in page.inner_text("#vertex-sentence")
+    stops = dict(zip(run.nodes, run.transcript.board.stop_rounds(), strict=True))
+    page.locator("#slider").fill(str(stops[33]))
+    count = sum(stops[v] >= stops[33] for v in GRAPH[33])
+    assert re.search(f"counts {count} active.*answers .stop", page.inner_text("#vertex-sentence"))
+    page.locator("#star .pickable").first.dispatch_event("click")
+    assert page.input_value("#who") == "8"
+    page.fill("#who", "nobody")
+    assert "No vertex" in page.inner_text("#vertex-sentence")
+
+
+FLAWS = ("no-query-noise", "half-noise", "reversed-signs")
+SETTINGS = [
+    *(
+        {"protocol": name, "preset": preset, "epsilon": 30 if preset == "paper" else 3}
+        for name, preset in EVERY_PROTOCOL
+    ),
+    *({"protocol": BrokenPeel(flaw=flaw, not_private=True)} for flaw in FLAWS),
+    {"noise": False},
+]
+
+
+@pytest.mark.parametrize("settings", SETTINGS, ids=lambda each: " ".join(map(str, each.values())))
+def test_the_pages_belief_is_the_audits(open_report, settings):
+    transcript = simulate(GRAPH, seed=1, engine="array", **settings).transcript
+    page = open_report(transcript, GRAPH)
+    page.keyboard.press("End")
+    view(page, "vertex")
+    view(page, "truth")
+    for pair in (audit(transcript, GRAPH).pair, (32, 33), (4, 30)):
+        expected = audit(transcript, GRAPH, pair)
+        assert shown_loss(page, *pair) == pytest.approx(expected.max_loss, abs=1e-4)
+        assert f"at {expected.belief:.1%}" in page.inner_text("#belief-sentence")
+
+
+def test_the_belief_midway_is_that_of_the_transcript_so_far(open_report, tmp_path):
+    transcript = simulate(GRAPH, seed=1).transcript
+    (tmp_path / "cut").write_bytes(b"".join(transcript.to_bytes().splitlines(True)[:10]))
+    page = open_report(transcript, GRAPH)
+    view(page, "truth")
+    page.locator("#slider").fill("9")
+    for vertex in (0, 1):  # Picked with the mouse this time.
+        page.locator("#graph .pickable").nth(vertex).dispatch_event("click")
+    expected = audit(tmp_path / "cut", GRAPH, transcript.header.vertices[:2]).max_loss
+    assert page.inner_text("#belief-detail").endswith(f"{expected:.4f}")
+
+    incomplete = open_report(read_transcript(tmp_path / "cut"), GRAPH)
+    incomplete.keyboard.press("End")
+    assert "incomplete" in incomplete.inner_text("#sentence")
+
+
+def test_a_large_run_gets_aggregate_views(open_report, tmp_path, monkeypatch):
+    graph = load_graph("power-law:37000,10")
+    transcript = simulate(graph, seed=1).transcript
+    page = open_report(transcript, graph)
+    assert (tmp_path / "0.html").stat().st_size < 5e6
+    assert page.locator("#crowd path").count() == 1000
+    page.keyboard.press("End")
+    view(page, "truth")
+    assert shown_loss(page, 5, 6) == pytest.approx(
+        audit(transcript, graph, (5, 6)).max_loss, abs=1e-4
+    )
+
+    monkeypatch.setattr("ledp_sim.report.private._MOST_DETAIL", 0)
+    huge = open_report(transcript, graph)
+    view(huge, "truth")
+    assert huge.locator(".bubble").count() > 10
+    assert not huge.is_visible("#belief")
+
+
+@pytest.mark.parametrize("graph", [GRAPH, nx.empty_graph(1)], ids=["karate", "one vertex"])
+@pytest.mark.parametrize("preset", ["tuned", "paper"])
+def test_nothing_overflows_a_phone(open_report, graph, preset):
+    page = open_report(simulate(graph, seed=1, preset=preset).transcript, graph)
+    page.set_viewport_size({"width": 360, "height": 700})
+    for name in ("vertex", "truth", "curator"):
+        view(page, name)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
