@@ -64,11 +64,11 @@ def test_an_interrupted_sweep_keeps_its_finished_trials(tmp_path):
     ]
     table = tmp_path / "sweep.csv"
     with subprocess.Popen(
-        command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, process_group=0
     ) as process:
         while process.poll() is None and not (table.exists() and table.stat().st_size > 3000):
             time.sleep(0.05)
-        process.send_signal(signal.SIGINT)
+        os.killpg(process.pid, signal.SIGINT)  # As a terminal does.
         said = process.stderr.read().decode()
     kept = pd.read_csv(table)
     assert process.returncode == 1

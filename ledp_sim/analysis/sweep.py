@@ -3,7 +3,8 @@
 import hashlib
 import itertools
 import multiprocessing
-import signal
+import os
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -15,6 +16,7 @@ from ledp_sim.curator.protocol import Protocol
 from ledp_sim.curator.settings import choose_protocol
 from ledp_sim.errors import AbortedError, InputError
 from ledp_sim.graph.graph import Graph
+from ledp_sim.interrupts import deaf_children
 from ledp_sim.simulation import simulate
 from ledp_sim.text import quoted
 
@@ -69,8 +71,14 @@ _graphs: list[Graph] = []
 
 
 def _start_worker(graph: Graph) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what an interrupt means.
     _graphs.append(graph)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _run_trial(trial: Trial, graph: Graph | None = None) -> dict[str, Any]:
@@ -93,7 +101,9 @@ def run_trials(
     spawn = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(min(jobs, len(trials)), spawn, _start_worker, (graph,))
     try:
-        yield (done.result() for done in as_completed([pool.submit(_run_trial, t) for t in trials]))
+        with deaf_children():
+            running = [pool.submit(_run_trial, trial) for trial in trials]
+        yield (done.result() for done in as_completed(running))
     except BrokenProcessPool:
         raise AbortedError(
             "A worker process died, maybe for lack of memory. Try --jobs 1."

@@ -20,6 +20,7 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.labels import Column
 from ledp_sim.graph.loading import GraphFiles
 from ledp_sim.graph.sharding import number_labels, shard_from_graph
+from ledp_sim.interrupts import deaf_children
 from ledp_sim.text import printable, quoted
 from ledp_sim.transcript.queries import Answers, Bits, Counts, Query, Stops
 from ledp_sim.transcript.randomizers import Cost
@@ -35,7 +36,8 @@ async def _connect(scheduler: Any) -> AsyncIterator[Any]:
     async with AsyncExitStack() as stack:
         options: dict[str, Any] = {}
         if scheduler is None:
-            scheduler = await stack.enter_async_context(_local_cluster())
+            with deaf_children():
+                scheduler = await stack.enter_async_context(_local_cluster())
             options["direct_to_workers"] = True
         elif isinstance(scheduler, Client):
             if scheduler.scheduler is None:

@@ -66,7 +66,10 @@ def best_density(graph: Graph) -> BestDensity:
         # A vertex with fewer neighbours than the density only lowers it.
         kept = np.minimum(cores[tails], cores[heads]) >= float(best)
         tails, heads = tails[kept], heads[kept]
-        if len(tails) > _FLOW_EDGES or best.denominator * int(graph.degrees().max()) >= 1 << 30:
+        # Flows crawl on long thin graphs, and there the degeneracy is a close bound already.
+        close = len(tails) > _FLOW_EDGES // 100 and best >= 0.995 * int(cores.max())
+        overflows = best.denominator * int(graph.degrees().max()) >= 1 << 30
+        if len(tails) > _FLOW_EDGES or close or overflows:
             return BestDensity(float(best), float(cores.max()))
         members = _denser_than(best, tails, heads, graph.n)
         if not members.any():
