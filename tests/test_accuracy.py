@@ -73,3 +73,7 @@ def test_real_graphs(name):
     assert mean_scores(graph, epsilon=50, seeds=1)["mean_error"] < 0.5
     assert mean_scores(graph, "densest")["density"] >= 0.95 * density
     assert order["max_out_degree"] <= order["degeneracy"] + 19
+
+
+def test_a_clique_is_not_discounted_for_its_own_collapse():
+    assert mean_scores(load_graph("clique:200"), seeds=3)["mean_error"] < 9

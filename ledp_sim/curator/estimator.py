@@ -72,6 +72,9 @@ def estimate(board: Board, noise: HazardNoise, settling: Settling | None) -> Bel
     behind = 1 - 1 / (settling.drop + settling.every) if settling else 1
     overdue = _OVERDUE_WEIGHT * behind * _overdue_shares(board, noise, history)
     value = steady - overdue * np.maximum(steady - _ANCHORED, 0)
+    # A rise that stops no one shows that all who are left lie above it, but not how far.
+    empty = (history.stops == 0) & (history.rises > 0)
+    value[empty] = np.minimum(value, history.thresholds + 4 / float(noise.early))[empty]
     mean_offset = 0.0
     if settling and noise.settle:
         odds = math.exp(-noise.settle.threshold)
@@ -133,7 +136,7 @@ def _never_falling(value: Floats, history: _History, late: float) -> Floats:
     # up to the highest that any other round has.
     ordered = (stops > 0) & ((history.rises > 0) | history.cascade)
     level = stragglers = straggling_until = 0.0
-    for round_ in np.flatnonzero(ordered):
+    for round_ in np.flatnonzero(ordered | (history.rises > 0)):
         highest = history.thresholds[history.latest_rise[round_]]
         if history.slow[round_]:
             level = value[round_]
