@@ -5,7 +5,7 @@ VERTICES = 500_000_000
 UNMENTIONED_VERTICES = 10_000_000
 GRAPH_LINE_BYTES = 64 << 20
 # A transcript's header lists every vertex on one line.
-TRANSCRIPT_LINE_BYTES = 2 << 30
+TRANSCRIPT_LINE_BYTES = 8 << 30
 PROTOCOL_FILE_BYTES = 64 << 10
 # A compressed file may grow to the larger of these two.
 DECOMPRESSED_BYTES = 256 << 20

@@ -197,7 +197,7 @@ async def dask_engine(
             absolute = tuple(str(Path.cwd() / path) for path in graph.paths)
             graph = dataclasses.replace(graph, paths=absolute)
             columns = await _survey(workers, graph)
-            labels = number_labels(columns)[1].labels
+            labels = number_labels(columns)[1].labels()
         if not labels:
             raise InputError(NO_VERTICES)
 

@@ -123,6 +123,8 @@ def open_source(path: PathLike) -> Iterator[Source]:
         with ExitStack() as stack:
             try:
                 raw = stack.enter_context(_open_raw(name))
+                if name != "-" and Path(name).is_char_device() and not raw.isatty():
+                    raise ValueError("it is a device, not a file")
                 if name == "-" or not stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
                     # Detecting a format takes more than one pass, and a pipe allows only one.
                     copy = stack.enter_context(tempfile.TemporaryFile())

@@ -82,5 +82,5 @@ def build_graph(
     if alike := codes.lookalikes(present):
         notes.append(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
-    labels, dropped, merged = numbering.labels, len(lower) - size, size - len(entries) // 2
+    labels, dropped, merged = numbering.labels(), len(lower) - size, size - len(entries) // 2
     return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)

@@ -89,19 +89,23 @@ class Numbering:
 
     def __init__(self, codes: Codes, present: Ints) -> None:
         self._present = present
-        self._numbers: Ints = np.arange(len(present), dtype=np.int32)
-        if present.min(initial=0) >= 0:
-            self.labels = tuple(map(str, present.tolist()))
-        else:
+        self.n = len(present)
+        self._numbers: Ints = np.arange(self.n, dtype=np.int32)
+        self._labels: tuple[str, ...] = ()
+        if present.min(initial=0) < 0:
             labels = list(map(codes.label, present.tolist()))
             order = sorted(range(len(labels)), key=lambda i: label_key(labels[i]))
-            self.labels = tuple(labels[i] for i in order)
+            self._labels = tuple(labels[i] for i in order)
             self._numbers[order] = self._numbers.copy()
         self._table: Ints | None = None
         if len(present) and present[-1] - present[0] < 16 * len(present):
             # One spare entry at each end stands for all codes beyond it.
             self._table = np.full(present[-1] - present[0] + 3, -1, dtype=np.int32)
             self._table[present - present[0] + 1] = self._numbers
+
+    def labels(self) -> tuple[str, ...]:
+        """In the public order. Numbers become text only here: a worker has no need of it."""
+        return self._labels or tuple(map(str, self._present.tolist()))
 
     def __call__(self, column: Ints) -> Ints:
         """The number of each code's vertex, or -1 if it has none."""

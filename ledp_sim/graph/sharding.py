@@ -37,7 +37,7 @@ def shard_from_batches(
         for one, other in (ends, ends[::-1]) if len(ends) == 2 else ():
             kept = (own.start <= other) & (other < own.stop) & (one != other)
             keys.append(pair_keys(one[kept], other[kept] - own.start))
-    return compress(np.concatenate(keys), len(numbering.labels))
+    return compress(np.concatenate(keys), numbering.n)
 
 
 def shard_from_graph(graph: Graph, own: range) -> tuple[Ints, Ints]:
