@@ -7,7 +7,7 @@ GRAPH_LINE_BYTES = 64 << 20
 # A transcript's header lists every vertex on one line.
 TRANSCRIPT_LINE_BYTES = 8 << 30
 PROTOCOL_FILE_BYTES = 64 << 10
-# A compressed file may grow to the larger of these two.
+# Past this size, content may be at most this many times what it was decompressed from.
 DECOMPRESSED_BYTES = 256 << 20
 COMPRESSION_RATIO = 200
 NESTING = 64

@@ -12,7 +12,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
@@ -23,6 +23,7 @@ from ledp_sim.text import quoted
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _CHUNK = 4 << 20
+_SKIM = 32 << 20
 _LAYERS = 3
 _COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeDecodeError)
@@ -37,9 +38,6 @@ class Source:
 
     def __init__(self, raw: IO[bytes], name: str) -> None:
         self._raw = raw
-        self._ceiling = max(
-            limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * raw.seek(0, os.SEEK_END)
-        )
         # The name of the content, whose suffix hints at its format.
         self.name = name.lower()
         while self.name.endswith(_COMPRESSED_SUFFIXES):
@@ -54,10 +52,11 @@ class Source:
                 # read1 hands over all that precedes the cut in a truncated stream.
                 while chunk := stream.read1(_CHUNK):
                     size += len(chunk)
-                    if size > self._ceiling:
+                    if size > limits.DECOMPRESSED_BYTES and self._swells(size):
                         raise InputError(
-                            f"it decompresses to more than {self._ceiling >> 20:,} MB, the limit "
-                            "for a file of its size. If that is right, decompress it first."
+                            f"it decompresses to more than {limits.DECOMPRESSED_BYTES >> 20} MB, "
+                            f"and over {limits.COMPRESSION_RATIO} times its size, which is the "
+                            "limit. If that is right, decompress it first."
                         )
                     yield chunk
         except EOFError:
@@ -66,6 +65,18 @@ class Source:
             raise
         except (*_DAMAGE, NotImplementedError, RuntimeError, ValueError) as error:
             raise InputError(f"the file is damaged or cannot be unpacked ({error}).") from None
+
+    def _swells(self, size: int) -> bool:
+        return size > limits.COMPRESSION_RATIO * self._raw.tell()
+
+    def refuse_bomb(self) -> None:
+        """Skim content that swells from its start, which is far quicker than parsing it."""
+        size = 0
+        with suppress(CutShortError):
+            for chunk in self.chunks():
+                size += len(chunk)
+                if size >= _SKIM and not self._swells(size):
+                    return
 
     def _unwrap(self, stack: ExitStack) -> io.BufferedIOBase:
         self._raw.seek(0)
@@ -133,7 +144,9 @@ def open_source(path: PathLike) -> Iterator[Source]:
             except (OSError, ValueError) as error:
                 cause = getattr(error, "strerror", None) or str(error)
                 raise InputError(f"{cause.lower()}. Check the path.") from None
-            yield Source(raw, Path(name).name)
+            source = Source(raw, Path(name).name)
+            source.refuse_bomb()
+            yield source
     except InputError as error:
         shown = "standard input" if name == "-" else quoted(name, 200)
         raise InputError(f"Cannot read {shown}: {error}") from None

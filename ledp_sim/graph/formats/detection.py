@@ -48,6 +48,7 @@ _SIGNS = (
     ("gml", r"\A(?:[ \t]*(?:(?:#|creator\b|version\b).*)?\n)*+\s*graph\s*\["),
 )
 _FOREIGN = (
+    ("a list of tuples", r"\A\s*[\[(]+[^\s,()]+, ?[^\s,()]+[\])]+,?\s"),
     ("JSON", r'\A\s*(?:\{\s*["}]|\[\s*[\[{"\]])'),
     ("Graphviz", r"\A\s*(?:strict\s+)?(?:di)?graph\b[^\n{]*\s?\{"),
     ("DIMACS", r"\A(?:c\b.*\n|\n)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+"),
@@ -77,6 +78,8 @@ def _detect(file: Input) -> str:
         return "parquet"
     if file.magic.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is a spreadsheet or document. Save the sheet as CSV and give that.")
+    if file.magic[257:262] == b"ustar" and b"\0" in file.magic:
+        raise InputError("it is a tar archive. Unpack it, and give the file that has the edges.")
     start = b""
     for chunk in utf8_chunks(file.source, file.options.encoding):
         start += chunk[: 1 << 14]

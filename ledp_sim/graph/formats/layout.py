@@ -24,6 +24,7 @@ from ledp_sim.text import quoted
 _SAMPLE_ROWS = 2000
 _TITLE_ROWS = 20
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "inf"}
+_ARROWS = {"-", "--", "->", "-->", "<->", "<-", "=>", "→"}
 MARKERS = ("#", "%")
 
 
@@ -138,6 +139,12 @@ def _header_row(file: Input, rows: Sequence[Row], delimiter: str) -> int | None:
             break
         if _names_its_columns(cells, below, known, alone=top == wide[0]):
             return top
+        # Under a title, a row of words that appear nowhere else is a header.
+        titled = (
+            top == wide[0] > 0 and " " in _filled(rows[0])[0] and _filled(rows[0])[0] not in known
+        )
+        if titled and below and not any(cell in known or is_quantity(cell) for cell in cells):
+            return top
     if options.header:
         return wide[0]
     _check_first_row_is_an_edge(file, rows[wide[0] :], delimiter)
@@ -230,6 +237,12 @@ def _check_first_two(body: Sequence[Row], widths: set[int]) -> None:
     first, second, third = ({c for row in body for c in row.cells[i : i + 1]} for i in range(3))
     lengths = {len(_filled(row)) for row in body}
     further = {cell for row in body for cell in _filled(row)[2:]}
+    relation = not first & second and not any(map(is_quantity, second))
+    if relation and third and (second <= _ARROWS or (first & third) - {""}):
+        raise InputError(
+            "its second column looks like a relation between the first and the third. "
+            "Say which hold the endpoints with --columns 1,3 or --columns 1,2."
+        )
     ragged = len(lengths) > 1 and len(widths) > 1
     if ragged and further and 2 * len(further & (first | second)) >= len(further):
         raise InputError(
