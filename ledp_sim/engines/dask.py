@@ -70,8 +70,10 @@ async def _local_cluster() -> AsyncIterator[Any]:
                     n_workers=min(8, max(2, os.cpu_count() or 2)),
                     threads_per_worker=1,
                     host="127.0.0.1",
-                    dashboard_address=None,
-                    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                    # Dask always serves HTTP, and on every interface unless it is told where.
+                    dashboard_address="127.0.0.1:0",
+                    worker_dashboard_address="127.0.0.1:0",
+                    scheduler_kwargs={"dashboard": False},
                     memory_limit=0,  # An actor cannot spill, so a limit could only kill it.
                     silence_logs=logging.CRITICAL + 1,
                     asynchronous=True,

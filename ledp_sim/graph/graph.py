@@ -87,4 +87,5 @@ def adjacency(lower: Ints, upper: Ints, n: int) -> tuple[Ints, Ints]:
             lambda ends: csr_array((marks, ends), shape=(n, n)), [(lower, upper), (upper, lower)]
         )
     whole = one + other
+    whole.sum_duplicates()  # Not every SciPy sorts the rows by itself.
     return whole.indptr.astype(np.int64), whole.indices.astype(np.int32, copy=False)
