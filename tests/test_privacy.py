@@ -43,6 +43,9 @@ def tuned_randomizers(epsilon):
         "small graph": TunedSchedule.for_cores(10, Fraction(epsilon), 0).noise,
         "large graph": TunedSchedule.for_cores(10**6, Fraction(epsilon), 0).noise,
         "order": Order(epsilon=epsilon)._tuned(100).noise,
+        "like densest": GeometricNoise(
+            threshold=Fraction(epsilon) * 7 / 20, query=Fraction(epsilon) * 3 / 10
+        ),
         "general": GeometricNoise.costing(epsilon),
     }
 

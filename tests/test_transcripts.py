@@ -104,3 +104,10 @@ def test_recorded_runs_verify_and_fit_the_schema(path):
     for line in path.read_text().splitlines():
         validator.validate(json.loads(line))
     assert verify(path) == record.example(path.stem)
+
+
+@pytest.mark.parametrize(("end", "encoding"), [("\r\n", "utf-16"), ("\r", "utf-8-sig")])
+def test_a_transcript_saved_by_an_editor_still_verifies(end, encoding, tmp_path):
+    text = RECORDED[0].read_text().replace("\n", end)
+    (tmp_path / "t").write_bytes(text.encode(encoding))
+    assert verify(tmp_path / "t") == verify(RECORDED[0])

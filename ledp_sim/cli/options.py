@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 GraphArgument = Annotated[
     list[str],
     Argument(
-        metavar="GRAPH...",
+        metavar="GRAPH",
         help="A file, several parts or their folder, - for standard input, or a name: karate, "
         "les-miserables, florentine, davis, kite, petersen, nested, power-law:N,DEGREE, "
         "uniform:N,DEGREE, row:N,REACH, path:N, clique:N.",

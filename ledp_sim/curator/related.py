@@ -20,7 +20,7 @@ from ledp_sim.transcript.queries import CountQuery, Counts
 from ledp_sim.transcript.randomizers import GeometricNoise, NoNoise
 from ledp_sim.transcript.records import Ordering, Outcome, Subgraph
 
-_COUNTING_SHARE = Fraction(1, 5)
+_COUNTING_SHARE = Fraction(3, 20)
 _STANDARD_ERRORS = 2
 
 
@@ -101,7 +101,9 @@ class Densest(Peel):
         return math.sqrt(2) * math.exp(-epsilon / 2) / -math.expm1(-epsilon)
 
     def _tuned(self, n: int) -> TunedSchedule:
-        noise = GeometricNoise.costing(exact(self.epsilon) * (1 - _COUNTING_SHARE))
+        # Vertices with large offsets linger and dilute the suffix, so the offsets are kept small.
+        share = exact(self.epsilon) * (1 - _COUNTING_SHARE)
+        noise = GeometricNoise(threshold=share * 7 / 20, query=share * 3 / 10)
         return TunedSchedule.plan(n, noise if self.noise else NoNoise(), self.eta or 0)
 
     def guarantee(self, n: int) -> Guarantee:

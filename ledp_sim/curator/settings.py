@@ -87,7 +87,9 @@ def _read_file(path: PathLike) -> Protocol:
             raise InputError(f"it is not valid TOML ({error}).") from None
         version = settings.pop("version", FILE_VERSION)
         if version != FILE_VERSION:
-            raise InputError(f"its version is {quoted(version)}, not 1. Upgrade ledp-sim.")
+            newer = isinstance(version, int) and version > FILE_VERSION
+            remedy = "Upgrade ledp-sim." if newer else "Write it without quotes."
+            raise InputError(f"its version should be the number {FILE_VERSION}. {remedy}")
         if "protocol" not in settings:
             raise InputError('it names no protocol. Add a line such as: protocol = "peel"')
         return _build(_named(settings.pop("protocol")), settings)

@@ -103,7 +103,7 @@ def _lines(source: Source) -> Iterator[tuple[bytes, bool]]:
     size = 0
     try:
         for chunk in utf8_chunks(source):
-            *whole, rest = chunk.split(b"\n")
+            *whole, rest = chunk.split(b"\n" if b"\n" in chunk else b"\r")
             for piece in whole:
                 yield b"".join([*pending, piece]), True
                 pending, size = [], 0
