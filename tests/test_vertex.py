@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from ledp_sim import (
+    Cores,
     CountQuery,
     FreshNoise,
     GeometricNoise,
@@ -114,3 +115,32 @@ class Greedy(Protocol):
 def test_a_greedy_curator_is_stopped(engine):
     with pytest.raises(RefusalError, match=r"refused round 3.*1\.2.*budget is 1"):
         simulate("kite", Greedy(), engine=engine)
+
+
+class Copier(Protocol):
+    """Changes a query whose cost and noise law have already been worked out."""
+
+    name = "copier"
+    changed: str
+
+    def run(self, board):
+        if self.changed == "query":
+            cheap = CountQuery(neighbours="all", epsilon=0.1)
+            yield cheap
+            yield cheap.model_copy(update={"epsilon": 50})
+        else:
+            assert NOISE.edge_cost == 1
+            yield ThresholdQuery.at(0, NOISE.model_copy(update={"query": Fraction(50)}))
+        return Cores(estimates=[0] * board.n)
+
+
+@pytest.mark.parametrize("engine", ["agents", "array"])
+@pytest.mark.parametrize("changed", ["query", "randomizer"])
+def test_a_changed_copy_is_charged_its_own_cost(changed, engine):
+    with pytest.raises(RefusalError, match="budget is 1"):
+        simulate("kite", Copier(changed=changed), engine=engine)
+
+
+def test_a_changed_copy_cannot_earn_budget_back():
+    with pytest.raises(ValueError, match="should lie between"):
+        CountQuery(neighbours="all", epsilon=0.1).model_copy(update={"epsilon": -1})

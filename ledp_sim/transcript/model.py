@@ -1,8 +1,9 @@
 """What all public records share: frozen, validated, and exact about privacy parameters."""
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Annotated
+from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
@@ -20,6 +21,14 @@ _RATIO = r"^[1-9][0-9]{0,59}(/[1-9][0-9]{0,59})?$"
 
 class Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Build a changed copy anew. Pydantic's own would keep the cached cost and noise law."""
+        copy = super().model_copy(deep=deep)
+        if not update:
+            return copy
+        fields = {name: getattr(copy, name) for name in type(self).model_fields}
+        return self.model_validate({**fields, **update})
 
 
 def exact(number: float | Fraction) -> Fraction:
