@@ -59,6 +59,26 @@ def test_order_of_the_input_leaves_no_trace(graph, tmp_path):
     assert len(transcripts) == 1
 
 
+def header_of(graph, **options):
+    return simulate(graph, seed=0, **options).transcript.header.vertices
+
+
+@pytest.mark.parametrize(("one", "twin"), [(1, 1.0), (1, True), ((0, 1), (0.0, 1))], ids=str)
+def test_how_an_edge_spells_a_vertex_leaves_no_trace(one, twin):
+    edges = [(one, 2), (twin, 3)]
+    assert header_of(edges) == header_of(edges[::-1])
+    for name, other in [(one, twin), (twin, one)]:
+        vertices = [name, 2, 3]
+        graph = nx.empty_graph(vertices)
+        expected = header_of(graph)
+        assert str(name) in expected
+        graph.add_edge(2, other)
+        graph.add_edge(other, 3)
+        assert header_of(graph) == expected
+        assert header_of({2: [other], name: [], 3: []}) == expected
+        assert header_of([(other, 2)], vertices=vertices) == expected
+
+
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 def test_nothing_private_is_in_a_transcript(protocol, preset):
     """All but the answers follows from public data: verification shows that for the rounds."""

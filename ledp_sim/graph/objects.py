@@ -1,6 +1,7 @@
 """Graphs that are already in memory. No library is imported just to recognise its objects."""
 
 import dataclasses
+import itertools
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -38,7 +39,8 @@ def from_object(
         return dataclasses.replace(graph, nodes=list(map(int, graph.labels)))
 
     fields = [field.tolist() if isinstance(field, np.ndarray) else field for field in fields]
-    label_of = _labels(node for field in fields for node in field or ())
+    tails, heads, declared, listed = fields
+    label_of = _labels([*(listed or ()), *(declared or ())], itertools.chain(tails, heads))
     tails, heads, declared, listed = (
         None if field is None else [label_of[node] for node in field] for field in fields
     )
@@ -51,10 +53,14 @@ def _batches(tails: Any, heads: Any, declared: Any) -> list[Batch]:
     return [Batch(tails, heads)] + ([] if declared is None else [Batch(declared)])
 
 
-def _labels(nodes: Iterable[Hashable]) -> dict[Hashable, str]:
+def _labels(named: Iterable[Hashable], ends: Iterable[Hashable]) -> dict[Hashable, str]:
     """A text for each node: `str`, or `repr` where that would merge nodes such as 1 and "1"."""
     try:
-        unique = dict.fromkeys(nodes)
+        # Equal nodes may print differently, as 1 and 1.0 do, and labels are public. So the vertex
+        # set's own spelling wins, and among the edges' spellings their order plays no part.
+        unique = dict.fromkeys(named)
+        spellings = {(node, repr(node)) for node in ends if node not in unique}
+        unique |= dict.fromkeys(node for node, _ in sorted(spellings, key=lambda pair: pair[1]))
     except TypeError as error:
         raise InputError(f"Every vertex must be hashable ({error}).") from None
     for node in unique:
