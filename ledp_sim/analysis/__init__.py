@@ -1,1 +1,1 @@
-"""The experimenter, who sees both the graph and the transcript. Nothing here is private."""
+"""The experimenter, who sees both the graph and the transcript. Its output reveals edges."""

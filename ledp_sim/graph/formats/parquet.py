@@ -1,4 +1,4 @@
-"""Parquet, and the Arrow columns that it shares with data frames."""
+"""Edge tables in Parquet."""
 
 from collections.abc import Iterator
 from typing import Any
