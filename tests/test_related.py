@@ -28,15 +28,20 @@ from ledp_sim.vertex import sampled
 PLANTED = load_graph(nx.compose(cliques(150, 60), nx.gnp_random_graph(600, 0.02, seed=1)))
 
 
+def best_density(source):
+    graph = load_graph(source)
+    return exact.best_density(graph, exact.core_numbers(graph))
+
+
 @given(graphs(8))
 def test_the_optimum_density_is_that_of_the_best_subset(graph):
     subsets = (s for size in range(len(graph)) for s in itertools.combinations(graph, size + 1))
     best = max(graph.subgraph(s).number_of_edges() / len(s) for s in subsets)
-    assert exact.best_density(load_graph(graph)) == pytest.approx((best, best))
+    assert best_density(graph) == pytest.approx((best, best))
 
 
 def test_a_graph_too_large_for_flows_gets_a_certified_bound(monkeypatch):
-    optimum = exact.best_density(load_graph("karate")).found
+    optimum = best_density("karate").found
     monkeypatch.setattr(exact, "_FLOW_EDGES", 0)
     scores = evaluate(densest("karate", seed=0), "karate")
     assert scores["optimum"] is None

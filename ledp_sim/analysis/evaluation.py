@@ -8,7 +8,7 @@ import numpy as np
 from ledp_sim.arrays import Floats, Ints, Numbers
 from ledp_sim.curator.protocol import Guarantee
 from ledp_sim.errors import InputError
-from ledp_sim.graph.exact import best_density, core_numbers, density
+from ledp_sim.graph.exact import best_density, core_numbers, density, out_degrees
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.graph.loading import load_graph
 from ledp_sim.run import Run
@@ -49,16 +49,17 @@ def evaluate(run: Run, graph: Any) -> dict[str, Any]:
     >>> evaluate(simulate("karate", noise=False), "karate")["max_error"]
     0.0
     """
-    return score(run.outcome, aligned(graph, run.transcript.header.vertices), run.guarantee)
+    loaded = aligned(graph, run.transcript.header.vertices)
+    return score(run.outcome, loaded, core_numbers(loaded), run.guarantee)
 
 
-def score(outcome: Outcome, graph: Graph, bound: Guarantee | None) -> dict[str, Any]:
-    truth = core_numbers(graph)
+def score(outcome: Outcome, graph: Graph, truth: Ints, bound: Guarantee | None) -> dict[str, Any]:
+    """`truth` is the graph's core numbers."""
     figures: dict[str, Any] = {"edges": graph.m, "degeneracy": int(truth.max())}
     if isinstance(outcome, Cores):
         return figures | _score_cores(outcome, truth, bound)
     if isinstance(outcome, Subgraph):
-        return figures | _score_subgraph(outcome, graph, bound)
+        return figures | _score_subgraph(outcome, graph, truth, bound)
     return figures | _score_ordering(outcome, graph, figures["degeneracy"], bound)
 
 
@@ -105,10 +106,12 @@ def _rank_correlation(one: Numbers, other: Numbers) -> float | None:
     return float(np.corrcoef(_ranks(one), _ranks(other))[0, 1])
 
 
-def _score_subgraph(outcome: Subgraph, graph: Graph, bound: Guarantee | None) -> dict[str, Any]:
+def _score_subgraph(
+    outcome: Subgraph, graph: Graph, truth: Ints, bound: Guarantee | None
+) -> dict[str, Any]:
     members = np.zeros(graph.n, dtype=bool)
     members[list(outcome.members)] = True
-    reached, best = float(density(graph, members)), best_density(graph)
+    reached, best = float(density(graph, members)), best_density(graph, truth)
     return {
         "density": reached,
         "optimum": best.found if best.found == best.bound else None,
@@ -120,9 +123,7 @@ def _score_subgraph(outcome: Subgraph, graph: Graph, bound: Guarantee | None) ->
 def _score_ordering(
     outcome: Ordering, graph: Graph, degeneracy: int, bound: Guarantee | None
 ) -> dict[str, Any]:
-    rank = np.argsort(outcome.order)
-    tails, heads = graph.edges()
-    largest = int(np.bincount(np.where(rank[tails] < rank[heads], tails, heads), minlength=1).max())
+    largest = int(out_degrees(graph, np.argsort(outcome.order)).max())
     return {
         "max_out_degree": largest,
         "within_bound": bound and largest <= bound.factor * degeneracy + bound.additive + 1e-6,

@@ -12,6 +12,7 @@ import numpy as np
 from ledp_sim.analysis.likelihood import log_answers, rules_for, shifted_log_chances
 from ledp_sim.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.errors import InputError
+from ledp_sim.graph.exact import out_degrees
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.board import Board
@@ -146,8 +147,7 @@ def _count_changes(board: Board, graph: Graph, record: Round, ends: _Ends) -> Fl
     counts, counted = graph.degrees(), np.ones(len(ends.who), dtype=bool)
     if query.neighbours == "later":
         rank = np.argsort(np.argsort(np.minimum(board.last_rounds(), record.round), kind="stable"))
-        tails, heads = graph.edges()
-        counts = np.bincount(np.where(rank[tails] < rank[heads], tails, heads), minlength=graph.n)
+        counts = out_degrees(graph, rank)
         counted = rank[ends.who] < rank[ends.other]
     noise, epsilon = np.array(answers.counts) - counts, query.epsilon
     same = _log_noise(noise, epsilon)

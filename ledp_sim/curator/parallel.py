@@ -19,8 +19,6 @@ from ledp_sim.transcript.randomizers import GeometricNoise
 from ledp_sim.transcript.records import Outcome
 from ledp_sim.transcript.rules import OffsetRule
 
-_MOST_LANES = 10_000
-
 
 class LevelsParallel(Protocol):
     """Fewest rounds, at a price: every lane sees every edge, so each has G times the noise."""
@@ -51,7 +49,7 @@ class LevelsParallel(Protocol):
 
     def check_size(self, n: int) -> None:
         lanes = len(self._thresholds(n)) - 1
-        if lanes > _MOST_LANES or lanes * n > limits.INSTANCES:
+        if lanes > limits.LANES or lanes * n > limits.INSTANCES:
             raise InputError(
                 f"levels-parallel would need {lanes:,} lanes for each of {n:,} vertices, which is "
                 "too many. Use a larger --eta, or the levels protocol."

@@ -1,4 +1,4 @@
-"""The true answers, with no privacy: core numbers and the densest subgraph."""
+"""The true answers, with no privacy: core numbers, out-degrees and the densest subgraph."""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -42,6 +42,12 @@ def _walk(graph: Graph, frontier: list[int], degrees: Ints, cores: Ints, k: int)
     return np.array(frontier, dtype=np.int64)
 
 
+def out_degrees(graph: Graph, rank: Ints) -> Ints:
+    """For each vertex, how many of its neighbours have a higher rank."""
+    tails, heads = graph.edges()
+    return np.bincount(np.where(rank[tails] < rank[heads], tails, heads), minlength=graph.n)
+
+
 def density(graph: Graph, members: Bools) -> Fraction:
     """Edges for each vertex, in the subgraph on `members`."""
     inside = members[graph.neighbours_of_all(np.flatnonzero(members))]
@@ -55,9 +61,8 @@ class BestDensity(NamedTuple):
     bound: float
 
 
-def best_density(graph: Graph) -> BestDensity:
+def best_density(graph: Graph, cores: Ints) -> BestDensity:
     """Goldberg's minimum cuts, each started from the density that the last one found."""
-    cores = core_numbers(graph)
     tails, heads = graph.edges()
     edges_from = np.bincount(np.minimum(cores[tails], cores[heads]), minlength=cores.max() + 1)
     densities = edges_from[::-1].cumsum() / np.bincount(cores)[::-1].cumsum()

@@ -33,7 +33,7 @@ def private_data(transcript: Transcript, graph: Graph) -> dict[str, Any]:
     detailed = graph.m + graph.n * (3 + transcript.board.lanes) <= _MOST_DETAIL
     drawn = detailed and graph.n <= MOST_DOTS and graph.m <= _MOST_DRAWN_EDGES
     return {
-        "scores": score(result.outcome, graph, None) if result else None,
+        "scores": score(result.outcome, graph, cores, None) if result else None,
         "scatter": [[*pair, times] for pair, times in sorted(pairs.items())],
         "positions": _positions(graph, cores).round(3).tolist() if drawn else None,
         "detail": _detail(transcript, graph) | {"cores": cores.tolist(), "estimates": estimates}

@@ -1,11 +1,11 @@
 """The replay's data that comes from the transcript alone."""
 
 from collections import Counter
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import Counts, Stops, ThresholdQuery
 from ledp_sim.transcript.records import Cores, Subgraph
 from ledp_sim.transcript.summary import round_table, summarize
@@ -35,11 +35,16 @@ def public_data(transcript: Transcript) -> dict[str, Any]:
 
 
 def _rounds(transcript: Transcript) -> dict[str, Any]:
-    labels, rounds = transcript.header.vertices, []
+    board, labels, rounds = transcript.board, transcript.header.vertices, []
     randomizers: dict[str, int] = {}
-    replay = Board(len(labels))
-    for record, row in zip(transcript.board.rounds, round_table(transcript), strict=True):
-        replay.post(record)
+    finished = np.bincount(board.final_rounds(), minlength=len(board.rounds) + 1)[1:].cumsum()
+    for record, row, gone, spent in zip(
+        board.rounds,
+        round_table(transcript),
+        finished.tolist(),
+        accumulate(board.costs),
+        strict=True,
+    ):
         query, answers = record.query, record.answers
         named: list[str] = []
         if isinstance(answers, Stops):
@@ -58,10 +63,10 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
                 "thresholds": getattr(query, "thresholds", ()),
                 "asked": row["asked"],
                 "stopped": row["stopped"],
-                "active": replay.active,
+                "active": board.n - gone,
                 "named": named,
                 "randomizer": randomizers.setdefault(text, len(randomizers)),
-                "spent": float(replay.spent) if replay.spent < np.inf else None,
+                "spent": float(spent) if spent < np.inf else None,
             }
         )
     return {"rounds": rounds, "randomizers": list(randomizers)}

@@ -23,6 +23,7 @@ class Board:
         active: how many vertices have yet to stop, in at least one lane.
         stops: for each round, how many stops it had.
         asked: for each round, how many vertices answered.
+        costs: for each round, what it added to `spent`.
         spent: the epsilon that the rounds have cost.
         bits: the size of all answers.
     """
@@ -32,6 +33,7 @@ class Board:
         self.rounds: list[Round] = []
         self.stops: list[int] = []
         self.asked: list[int] = []
+        self.costs: list[Cost] = []
         self.spent: Cost = Fraction(0)
         self.bits = 0
         self._first: ThresholdQuery | None = None
@@ -89,6 +91,7 @@ class Board:
             self.bits += self._size_of(answers)
             self.asked.append(self.n)
             self.stops.append(0)
+        self.costs.append(cost)
         self.spent += cost
         self.rounds.append(record)
 

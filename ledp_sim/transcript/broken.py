@@ -8,12 +8,10 @@ import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-import numpy as np
-
 from ledp_sim.arrays import Floats, Numbers
 from ledp_sim.transcript.model import Ratio
 from ledp_sim.transcript.randomizers import Cost, GeometricNoise, OneRuleRandomizer
-from ledp_sim.transcript.rules import ExactRule, GeometricRule, Rule
+from ledp_sim.transcript.rules import ExactRule, GeometricRule, Rule, log_complement
 
 Flaw: TypeAlias = Literal["no-query-noise", "half-noise", "reversed-signs", "answers-on"]
 
@@ -34,8 +32,7 @@ class _ReversedSigns(GeometricRule):
         return super().log_stop(1 - margin)
 
     def log_stop(self, margin: Numbers) -> Floats:
-        with np.errstate(divide="ignore"):
-            return np.log(-np.expm1(self.log_stay(margin)))
+        return log_complement(self.log_stay(margin))
 
     def offset(self, uniform: Floats) -> Numbers:
         return -super().offset(uniform)

@@ -37,7 +37,7 @@ class ThresholdQuery(Model):
     """
 
     kind: Literal["threshold"] = "threshold"
-    thresholds: tuple[Whole | Real, ...] = Field(min_length=1, max_length=10_000)
+    thresholds: tuple[Whole | Real, ...] = Field(min_length=1, max_length=limits.LANES)
     randomizer: AnyRandomizer = Field(discriminator="kind")
 
     @classmethod

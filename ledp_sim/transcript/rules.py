@@ -22,7 +22,7 @@ from ledp_sim.arrays import Floats, Numbers
 _TAIL = 40
 
 
-def _log_complement(log_chance: Floats) -> Floats:
+def log_complement(log_chance: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return np.log(-np.expm1(log_chance))
 
@@ -41,7 +41,7 @@ class Rule(ABC):
     def log_stop(self, margin: Numbers) -> Floats: ...
 
     def log_stay(self, margin: Numbers) -> Floats:
-        return _log_complement(self.log_stop(margin))
+        return log_complement(self.log_stop(margin))
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +159,7 @@ class RiseRule(Rule):
     def log_stop(self, margin: Numbers) -> Floats:
         # A tiny exposure is itself the chance, and must not underflow.
         log_exposure = self._log_exposure(margin)
-        return np.where(log_exposure < -_TAIL, log_exposure, _log_complement(-np.exp(log_exposure)))
+        return np.where(log_exposure < -_TAIL, log_exposure, log_complement(-np.exp(log_exposure)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -99,17 +99,15 @@ class Transcript:
             raise InputError(f"There is no round {number}: the rounds are 1 to {len(rounds)}.")
         query = rounds[number - 1].query
         parties = np.arange(self.board.n)
-        fresh = True
         if isinstance(query, ThresholdQuery):
             final = self.board.final_rounds()
             parties = parties[(final == 0) | (final >= number)]
-            opened = any(isinstance(past.query, ThresholdQuery) for past in rounds[: number - 1])
-            fresh = query.randomizer.pays_each_round or not opened
         cost = float(query.edge_cost) if query.edge_cost < np.inf else None
+        newly_spent = None if cost is None else float(self.board.costs[number - 1])
         return RoundTuple(
             tuple(self.header.vertices[vertex] for vertex in parties.tolist()),
             describe_query(query),
-            {"epsilon": cost, "newly_spent": cost if fresh or cost is None else 0.0},
+            {"epsilon": cost, "newly_spent": newly_spent},
             tuple(self._output(number, vertex) for vertex in parties.tolist()),
         )
 
