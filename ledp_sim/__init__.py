@@ -10,23 +10,21 @@ if TYPE_CHECKING:
     from ledp_sim.analysis.audit import Audit, audit
     from ledp_sim.analysis.evaluation import evaluate, exact_cores
     from ledp_sim.analysis.exhaustive import worst_case_loss
-    from ledp_sim.curator.protocol import Protocol
     from ledp_sim.curator.verification import verify
     from ledp_sim.errors import AbortedError, InputError, LedpError, RefusalError, TranscriptError
     from ledp_sim.graph.graph import Graph
     from ledp_sim.graph.loading import load_graph
+    from ledp_sim.protocols.protocol import Protocol
+    from ledp_sim.randomizers.fresh import FreshNoise
+    from ledp_sim.randomizers.geometric import GeometricNoise
+    from ledp_sim.randomizers.hazard import HazardNoise
+    from ledp_sim.randomizers.laplace import LaplaceNoise
+    from ledp_sim.randomizers.none import NoNoise
     from ledp_sim.report.page import write_report
     from ledp_sim.run import Run
     from ledp_sim.simulation import densest, order, simulate, simulate_async
     from ledp_sim.transcript.board import Board
     from ledp_sim.transcript.queries import CountQuery, PairsQuery, ThresholdQuery
-    from ledp_sim.transcript.randomizers import (
-        FreshNoise,
-        GeometricNoise,
-        HazardNoise,
-        LaplaceNoise,
-        NoNoise,
-    )
     from ledp_sim.transcript.reading import read_transcript
     from ledp_sim.transcript.records import Cores, Ordering, Subgraph
     from ledp_sim.transcript.transcript import Transcript
@@ -72,30 +70,34 @@ __all__ = [
     "write_report",
 ]
 
-# Searched on first use, lightest first, so that `ledp-sim --help` does not wait for NumPy.
-_MODULES = (
-    "errors",
-    "transcript.randomizers",
-    "transcript.queries",
-    "transcript.records",
-    "transcript.reading",
-    "curator.protocol",
-    "curator.verification",
-    "vertex.building_block",
-    "graph.loading",
-    "simulation",
-    "analysis.evaluation",
-    "analysis.audit",
-    "analysis.exhaustive",
-    "report.page",
-)
+# Imported on first use, so that `ledp-sim --help` does not wait for NumPy.
+_HOMES = {
+    "analysis.audit": "Audit audit",
+    "analysis.evaluation": "evaluate exact_cores",
+    "analysis.exhaustive": "worst_case_loss",
+    "curator.verification": "verify",
+    "errors": "AbortedError InputError LedpError RefusalError TranscriptError",
+    "graph.loading": "Graph load_graph",
+    "protocols.protocol": "Protocol",
+    "randomizers.fresh": "FreshNoise",
+    "randomizers.geometric": "GeometricNoise",
+    "randomizers.hazard": "HazardNoise",
+    "randomizers.laplace": "LaplaceNoise",
+    "randomizers.none": "NoNoise",
+    "report.page": "write_report",
+    "simulation": "Run densest order simulate simulate_async",
+    "transcript.board": "Board",
+    "transcript.queries": "CountQuery PairsQuery ThresholdQuery",
+    "transcript.reading": "Transcript read_transcript",
+    "transcript.records": "Cores Ordering Subgraph",
+    "vertex.building_block": "AboveThreshold LocalAboveThreshold",
+}
 
 
 def __getattr__(name: str) -> object:
-    for home in _MODULES if name in __all__ else ():
-        module = importlib.import_module(f"{__name__}.{home}")
-        if hasattr(module, name):
-            return getattr(module, name)
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
-from ledp_sim.curator.protocol import Guarantee, Protocol
 from ledp_sim.errors import InputError
 from ledp_sim.optional import require
+from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.text import count
 from ledp_sim.transcript.records import Cores, Ordering, Outcome, Subgraph
 from ledp_sim.transcript.summary import round_table, summarize

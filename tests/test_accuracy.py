@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ledp_sim import evaluate, load_graph, simulate
-from ledp_sim.curator.posterior import beliefs
+from ledp_sim.protocols.estimators.posterior import beliefs
 
 # Mean factor, mean error and best known density.
 REQUIRED = {

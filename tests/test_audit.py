@@ -10,8 +10,8 @@ from examples import EVERY_PROTOCOL
 from scipy import stats
 
 from ledp_sim import InputError, audit, load_graph, simulate
-from ledp_sim.analysis.likelihood import log_chance, rules_for
 from ledp_sim.analysis.ratios import log_ratios
+from ledp_sim.randomizers.likelihood import log_chance, rules_for
 from ledp_sim.transcript import bits
 
 GRAPH = nx.compose(nx.complete_graph(5), nx.path_graph(8))

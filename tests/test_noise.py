@@ -23,7 +23,7 @@ from ledp_sim import (
     simulate,
 )
 from ledp_sim.analysis.exhaustive import transcript_log_chances
-from ledp_sim.transcript.rules import geometric
+from ledp_sim.randomizers.geometric import geometric
 from ledp_sim.vertex import chacha, noise
 
 ALARM = 1e-6

@@ -23,8 +23,9 @@ from ledp_sim import (
 )
 from ledp_sim.analysis.exhaustive import transcript_log_chances
 from ledp_sim.broken import BrokenNoise, BrokenPeel
-from ledp_sim.curator.related import Densest, Order
-from ledp_sim.curator.tuned import TunedSchedule
+from ledp_sim.protocols.densest import Densest
+from ledp_sim.protocols.order import Order
+from ledp_sim.protocols.tuned import TunedSchedule
 
 SCHEDULES = {
     "rising": [-6, -1, 0, 1, 2],

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.arrays import Floats, Ints, Numbers
-from ledp_sim.curator.protocol import Guarantee
 from ledp_sim.errors import InputError
 from ledp_sim.graph.exact import best_density, core_numbers, density, out_degrees
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.graph.loading import load_graph
+from ledp_sim.protocols.protocol import Guarantee
 from ledp_sim.run import Run
 from ledp_sim.text import quoted
 from ledp_sim.transcript.records import Cores, Ordering, Outcome, Subgraph

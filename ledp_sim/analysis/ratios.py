@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.analysis.likelihood import log_answers, rules_for, shifted_log_chances
 from ledp_sim.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.errors import InputError
 from ledp_sim.graph.exact import out_degrees
 from ledp_sim.graph.graph import Graph, pair_keys
+from ledp_sim.randomizers.likelihood import log_answers, rules_for, shifted_log_chances
+from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import Bits, CountQuery, Counts, PairsQuery, ThresholdQuery
 from ledp_sim.transcript.records import Round
-from ledp_sim.transcript.rules import OffsetRule, Rule
 
 _LARGEST_GRID = 200_000
 

@@ -12,11 +12,11 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ledp_sim.analysis.evaluation import evaluate
-from ledp_sim.curator.protocol import Protocol
 from ledp_sim.curator.settings import choose_protocol
 from ledp_sim.errors import AbortedError, InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.interrupts import deaf_children
+from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.simulation import simulate
 from ledp_sim.text import quoted
 

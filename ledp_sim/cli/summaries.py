@@ -6,7 +6,7 @@ from ledp_sim.cli.printing import print_fields, print_text
 from ledp_sim.text import count, printable
 
 if TYPE_CHECKING:
-    from ledp_sim.curator.protocol import Guarantee
+    from ledp_sim.protocols.protocol import Guarantee
     from ledp_sim.run import Run
     from ledp_sim.transcript.records import Outcome
 

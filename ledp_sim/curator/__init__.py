@@ -1,1 +1,1 @@
-"""Public: the protocols, as schedules and estimators over the records. They never see an edge."""
+"""Public: driving a protocol, choosing one and replaying one."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ledp_sim.curator.protocol import Protocol
+from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import Answers, Query
 from ledp_sim.transcript.records import FORMAT_VERSION, Header, Result, Round

@@ -10,18 +10,21 @@ import numpy as np
 from pydantic import ValidationError
 
 from ledp_sim import limits
-from ledp_sim.curator.baselines import Degree, Levels2022, RandomizedResponse
-from ledp_sim.curator.broken import BrokenPeel
-from ledp_sim.curator.levels import Levels
-from ledp_sim.curator.parallel import LevelsParallel
-from ledp_sim.curator.peel import Peel
-from ledp_sim.curator.protocol import PROTOCOLS, Protocol
-from ledp_sim.curator.related import Densest, Order
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import PathLike, open_source
+from ledp_sim.model import first_problem
+from ledp_sim.protocols.broken import BrokenPeel
+from ledp_sim.protocols.degree import Degree
+from ledp_sim.protocols.densest import Densest
+from ledp_sim.protocols.levels import Levels
+from ledp_sim.protocols.levels_2022 import Levels2022
+from ledp_sim.protocols.levels_parallel import LevelsParallel
+from ledp_sim.protocols.order import Order
+from ledp_sim.protocols.peel import Peel
+from ledp_sim.protocols.protocol import PROTOCOLS, Protocol
+from ledp_sim.protocols.randomized_response import RandomizedResponse
 from ledp_sim.text import quoted
-from ledp_sim.transcript.model import first_problem
 from ledp_sim.transcript.records import Header
 
 ProtocolLike: TypeAlias = PathLike | Protocol

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from ledp_sim.curator.curator import Curator
-from ledp_sim.curator.protocol import PROTOCOLS
 from ledp_sim.curator.settings import recorded_protocol
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
+from ledp_sim.model import exact
+from ledp_sim.protocols.protocol import PROTOCOLS
 from ledp_sim.text import count
-from ledp_sim.transcript.model import exact
 from ledp_sim.transcript.queries import Query
 from ledp_sim.transcript.reading import at_line, numbered_records
 from ledp_sim.transcript.records import Header, Record, Result, Round

@@ -11,8 +11,8 @@ from ledp_sim.errors import AbortedError
 from ledp_sim.graph.labels import Column
 from ledp_sim.graph.loading import GraphFiles
 from ledp_sim.graph.sharding import labels_in, shard_from_batches
+from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.queries import Query, Stops
-from ledp_sim.transcript.randomizers import Cost
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shard import Shard

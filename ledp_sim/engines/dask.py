@@ -21,9 +21,9 @@ from ledp_sim.graph.labels import Column
 from ledp_sim.graph.loading import GraphFiles
 from ledp_sim.graph.sharding import number_labels, shard_from_graph
 from ledp_sim.interrupts import deaf_children
+from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.text import printable, quoted
 from ledp_sim.transcript.queries import Answers, Bits, Counts, Query, Stops
-from ledp_sim.transcript.randomizers import Cost
 from ledp_sim.vertex.noise import vertex_keys
 
 _CONNECT_SECONDS = 10

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.analysis.evaluation import score
-from ledp_sim.analysis.likelihood import rules_for
 from ledp_sim.analysis.ratios import log_ratios
 from ledp_sim.arrays import Floats, Ints
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
+from ledp_sim.randomizers.likelihood import rules_for
+from ledp_sim.randomizers.randomizer import Rule
 from ledp_sim.report.public import MOST_DOTS
 from ledp_sim.transcript.queries import Bits, Counts, ThresholdQuery
 from ledp_sim.transcript.records import Cores
-from ledp_sim.transcript.rules import Rule
 from ledp_sim.transcript.transcript import Transcript
 
 # Beyond this many numbers for edges and stops, the page keeps only the aggregate views.

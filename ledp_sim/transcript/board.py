@@ -8,9 +8,9 @@ import numpy as np
 from ledp_sim import limits
 from ledp_sim.arrays import Ints
 from ledp_sim.errors import TranscriptError
+from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries import Bits, Counts, Query, Stops, ThresholdQuery
-from ledp_sim.transcript.randomizers import Cost
 from ledp_sim.transcript.records import Cores, Result, Round, Subgraph
 
 

@@ -9,16 +9,14 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from ledp_sim import limits
-from ledp_sim.transcript.broken import BrokenNoise
-from ledp_sim.transcript.model import Model, Ratio
-from ledp_sim.transcript.randomizers import (
-    Cost,
-    FreshNoise,
-    GeometricNoise,
-    HazardNoise,
-    LaplaceNoise,
-    NoNoise,
-)
+from ledp_sim.model import Model, Ratio
+from ledp_sim.randomizers.broken import BrokenNoise
+from ledp_sim.randomizers.fresh import FreshNoise
+from ledp_sim.randomizers.geometric import GeometricNoise
+from ledp_sim.randomizers.hazard import HazardNoise
+from ledp_sim.randomizers.laplace import LaplaceNoise
+from ledp_sim.randomizers.none import NoNoise
+from ledp_sim.randomizers.randomizer import Cost
 
 _HUGE = 10**15
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]

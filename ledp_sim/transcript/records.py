@@ -5,7 +5,7 @@ from typing import Annotated, Final, Literal, TypeAlias
 from pydantic import Field
 
 from ledp_sim import limits
-from ledp_sim.transcript.model import Model
+from ledp_sim.model import Model
 from ledp_sim.transcript.queries import Answers, Query, Real, VertexId, Whole
 
 FORMAT_VERSION: Final = 1

@@ -11,8 +11,7 @@ import numpy as np
 
 from ledp_sim.arrays import Floats, Ints, Numbers
 from ledp_sim.errors import RefusalError
-from ledp_sim.transcript.randomizers import Randomizer
-from ledp_sim.transcript.rules import OffsetRule, Rule
+from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import Coins, CoinsForEach, Use, uniforms, uniforms_for_each
 

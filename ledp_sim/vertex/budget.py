@@ -1,8 +1,8 @@
 """A vertex's own account of what it has released. It relies on nothing that the curator says."""
 
 from ledp_sim.errors import RefusalError
+from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.queries import Query, ThresholdQuery
-from ledp_sim.transcript.randomizers import Cost
 
 
 class Budget:

@@ -6,8 +6,8 @@ from pydantic import ValidationError
 
 from ledp_sim.arrays import Floats
 from ledp_sim.errors import InputError, RefusalError
-from ledp_sim.transcript.model import first_problem
-from ledp_sim.transcript.randomizers import LaplaceNoise
+from ledp_sim.model import first_problem
+from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.vertex.above_threshold import Coordinate, Coordinates
 from ledp_sim.vertex.noise import vertex_keys
 

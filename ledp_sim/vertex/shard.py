@@ -3,6 +3,7 @@
 import numpy as np
 
 from ledp_sim.arrays import Ints, gather_rows, row_of_each_entry
+from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.queries import (
     Answers,
     Bits,
@@ -13,7 +14,6 @@ from ledp_sim.transcript.queries import (
     Stops,
     ThresholdQuery,
 )
-from ledp_sim.transcript.randomizers import Cost
 from ledp_sim.vertex.above_threshold import Coordinates
 from ledp_sim.vertex.budget import Budget
 from ledp_sim.vertex.chacha import Keys

@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ledp_sim.errors import RefusalError
+from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.queries import CountQuery, Query, ThresholdQuery
-from ledp_sim.transcript.randomizers import Cost
 from ledp_sim.vertex.above_threshold import Coordinate
 from ledp_sim.vertex.budget import Budget
 from ledp_sim.vertex.releases import noisy_counts, noisy_row

@@ -1,4 +1,4 @@
-// The log chances of stopping and staying at a margin, as in transcript/rules.py.
+// The log chances of stopping and staying at a margin, as in randomizers/.
 // The browser tests hold the two to the same figures.
 
 const NEVER = Number.NEGATIVE_INFINITY;

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim.arrays import Floats, Ints
-from ledp_sim.transcript.rules import OffsetRule
+from ledp_sim.randomizers.randomizer import OffsetRule
 
 _EM_STEPS = 200
 _QUANTILES = (np.arange(128) + 0.5) / 128

@@ -9,8 +9,8 @@ from pydantic import Field, field_validator
 
 from ledp_sim import limits
 from ledp_sim.arrays import Numbers
+from ledp_sim.model import Model
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.model import Model
 from ledp_sim.transcript.queries import Query
 from ledp_sim.transcript.records import Cores, Outcome
 

@@ -12,12 +12,13 @@ from typing import Self
 
 import numpy as np
 
-from ledp_sim.curator import estimator
-from ledp_sim.curator.estimator import Settling
-from ledp_sim.curator.protocol import Guarantee, Rounds, cores
+from ledp_sim.protocols.estimators.stops import Settling, estimate, thresholds_of
+from ledp_sim.protocols.protocol import Guarantee, Rounds, cores
+from ledp_sim.randomizers.geometric import GeometricNoise
+from ledp_sim.randomizers.hazard import HazardNoise
+from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.randomizers import GeometricNoise, HazardNoise, NoNoise
 from ledp_sim.transcript.records import Cores
 
 
@@ -92,11 +93,11 @@ class TunedSchedule:
                 return
 
     def estimate(self, board: Board) -> Cores:
-        highest = np.maximum.accumulate(estimator.thresholds_of(board))
+        highest = np.maximum.accumulate(thresholds_of(board))
         stops = np.minimum(board.last_rounds(), len(highest)) - 1
         if not isinstance(self.noise, HazardNoise):
             return self.guarantee().interval(np.clip(highest, 0, self.n - 1)[stops], self.n)
-        value, low, high = estimator.estimate(board, self.noise, self.settling)
+        value, low, high = estimate(board, self.noise, self.settling)
         # Whatever the statistics say, stay inside the range that the proof is about.
         value = np.clip(value, highest - math.floor(self.overshoot()), highest + self.undershoot())
         value = np.clip(value, 0, self.n - 1)

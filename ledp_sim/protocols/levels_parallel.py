@@ -7,17 +7,17 @@ import numpy as np
 
 from ledp_sim import limits
 from ledp_sim.arrays import Ints, Numbers
-from ledp_sim.curator.levels import group_length, group_threshold
-from ledp_sim.curator.peel import paper_noise, paper_noise_bound
-from ledp_sim.curator.posterior import Beliefs, beliefs, typical_offsets
-from ledp_sim.curator.protocol import Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.errors import InputError
+from ledp_sim.model import exact
+from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, typical_offsets
+from ledp_sim.protocols.levels import group_length, group_threshold
+from ledp_sim.protocols.peel import paper_noise, paper_noise_bound
+from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds, cores
+from ledp_sim.randomizers.geometric import GeometricNoise
+from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.model import exact
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.randomizers import GeometricNoise
 from ledp_sim.transcript.records import Outcome
-from ledp_sim.transcript.rules import OffsetRule
 
 
 class LevelsParallel(Protocol):

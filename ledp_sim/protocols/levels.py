@@ -7,11 +7,11 @@ from typing import ClassVar
 import numpy as np
 
 from ledp_sim.arrays import Numbers
-from ledp_sim.curator.peel import paper_noise, paper_noise_bound
-from ledp_sim.curator.protocol import Eta, Guarantee, Protocol, Rounds
-from ledp_sim.curator.tuned import TunedSchedule
+from ledp_sim.model import exact
+from ledp_sim.protocols.peel import paper_noise, paper_noise_bound
+from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
+from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.model import exact
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.records import Outcome
 

@@ -5,10 +5,10 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from ledp_sim.curator.protocol import Protocol, Rounds
+from ledp_sim.model import exact
+from ledp_sim.protocols.protocol import Protocol, Rounds
+from ledp_sim.randomizers.broken import BrokenNoise
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.broken import BrokenNoise
-from ledp_sim.transcript.model import exact
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.records import Cores, Outcome
 

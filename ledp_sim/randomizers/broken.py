@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.transcript.model import Ratio
-from ledp_sim.transcript.randomizers import Cost, GeometricNoise, OneRuleRandomizer
-from ledp_sim.transcript.rules import ExactRule, GeometricRule, Rule, log_complement
+from ledp_sim.model import Ratio
+from ledp_sim.randomizers.geometric import GeometricNoise, GeometricRule
+from ledp_sim.randomizers.none import ExactRule
+from ledp_sim.randomizers.randomizer import Cost, OneRuleRandomizer, Rule, log_complement
 
 Flaw: TypeAlias = Literal["no-query-noise", "half-noise", "reversed-signs", "answers-on"]
 

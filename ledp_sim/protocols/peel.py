@@ -7,12 +7,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ledp_sim.arrays import Numbers
-from ledp_sim.curator.protocol import Eta, Guarantee, Protocol, Rounds
-from ledp_sim.curator.tuned import TunedSchedule
+from ledp_sim.model import exact
+from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
+from ledp_sim.protocols.tuned import TunedSchedule
+from ledp_sim.randomizers.laplace import LaplaceNoise
+from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.model import exact
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.randomizers import LaplaceNoise, NoNoise
 from ledp_sim.transcript.records import Outcome
 
 

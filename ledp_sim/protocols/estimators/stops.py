@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim.arrays import Bools, Floats, Ints
-from ledp_sim.curator.posterior import Beliefs, beliefs, typical_offsets
+from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, typical_offsets
+from ledp_sim.randomizers.hazard import HazardNoise
+from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.randomizers import HazardNoise
-from ledp_sim.transcript.rules import OffsetRule
 
 # Overdue vertices have fewer edges than the average active one, so fewer neighbours are overdue.
 _OVERDUE_WEIGHT = 0.5

@@ -10,8 +10,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ledp_sim.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.transcript.randomizers import Randomizer
-from ledp_sim.transcript.rules import OffsetRule, Rule
+from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
 
 
 def rules_for(randomizer: Randomizer, thresholds: Iterable[float]) -> list[Rule]:

@@ -1,0 +1,1 @@
+"""Public: the protocols, one in each file. They never see an edge."""

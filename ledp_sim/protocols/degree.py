@@ -1,0 +1,28 @@
+"""A baseline: noisy degrees."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from ledp_sim.model import exact
+from ledp_sim.protocols.protocol import Protocol, Rounds, cores
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import CountQuery, Counts
+from ledp_sim.transcript.records import Outcome
+
+
+class Degree(Protocol):
+    """One round: take each vertex's noisy degree for its core number."""
+
+    name: ClassVar[str] = "degree"
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        yield CountQuery(neighbours="all", epsilon=exact(self.epsilon) / 2 if self.noise else None)
+        answers = board.rounds[-1].answers
+        assert isinstance(answers, Counts)
+        degrees = np.array(answers.counts)
+        # A degree bounds the core number from above only.
+        tenth = math.floor(math.log(10) * 2 / self.epsilon) if self.noise else 0
+        estimates, high = np.clip([degrees, degrees + tenth], 0, board.n - 1)
+        return cores(estimates, np.zeros_like(estimates), high)

@@ -1,0 +1,40 @@
+"""A baseline: the level algorithm without AboveThreshold."""
+
+import math
+from typing import ClassVar
+
+from ledp_sim.model import exact
+from ledp_sim.protocols.levels import climb, drowned, group_length
+from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
+from ledp_sim.randomizers.fresh import FreshNoise
+from ledp_sim.randomizers.none import NoNoise
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.records import Outcome
+
+
+class Levels2022(Protocol):
+    """The level algorithm that the paper improves: fresh noise, epsilon split over all rounds."""
+
+    name: ClassVar[str] = "levels-2022"
+
+    eta: Eta = 1.0
+
+    def _most_rounds(self, n: int) -> int:
+        return group_length(n, self.eta / 10) ** 2
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        share = exact(self.epsilon) / (2 * self._most_rounds(board.n))
+        noise = FreshNoise(epsilon=share) if self.noise else NoNoise()
+        estimates = yield from climb(
+            board, self.eta / 10, lambda k: ThresholdQuery.at(math.floor(k), noise)
+        )
+        return self.guarantee(board.n).interval(estimates, board.n)
+
+    def guarantee(self, n: int) -> Guarantee:
+        rounds = self._most_rounds(n)
+        error = 2 * rounds * math.log(2 * n * n * rounds) / self.epsilon if self.noise else 0
+        return Guarantee(2 + self.eta, max(1, (1 + self.eta / 10) * error))
+
+    def advice(self, board: Board) -> str | None:
+        return drowned(board, 2 * self._most_rounds(board.n) / self.epsilon) if self.noise else None

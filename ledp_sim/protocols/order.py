@@ -1,0 +1,44 @@
+"""Low out-degree ordering: the paper's Algorithm 9.
+
+It uses the order of the stops and not their timing. So the tuned preset takes `GeometricNoise`,
+under which a vertex stops at once when its count collapses.
+"""
+
+from typing import ClassVar
+
+from ledp_sim.model import exact
+from ledp_sim.protocols.peel import Peel, paper_noise_bound
+from ledp_sim.protocols.protocol import Guarantee, Rounds
+from ledp_sim.protocols.tuned import TunedSchedule
+from ledp_sim.randomizers.geometric import GeometricNoise
+from ledp_sim.randomizers.none import NoNoise
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.records import Ordering, Outcome
+
+
+class Order(Peel):
+    """Peel, and list the vertices in the order in which they stopped."""
+
+    name: ClassVar[str] = "order"
+    finds: ClassVar[str] = "ordering"
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        if self.preset == "tuned":
+            yield from self._tuned(board.n).run(board)
+        else:
+            yield from self._as_published(board)
+        return Ordering(order=tuple(board.order().tolist()))
+
+    def _tuned(self, n: int) -> TunedSchedule:
+        # An early stop is what raises an out-degree, so the query noise gets all that it may.
+        noise = GeometricNoise(threshold=exact(self.epsilon) / 4, query=exact(self.epsilon) / 2)
+        return TunedSchedule.plan(n, noise if self.noise else NoNoise(), self.eta or 0)
+
+    def guarantee(self, n: int) -> Guarantee:
+        """The largest out-degree is at most factor * degeneracy + additive."""
+        peeling = super().guarantee(n)
+        if self.preset == "tuned":
+            return peeling
+        return Guarantee(
+            peeling.under, peeling.additive + peeling.under * paper_noise_bound(self, n)
+        )

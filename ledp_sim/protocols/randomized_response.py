@@ -1,0 +1,50 @@
+"""A baseline: randomized response on every pair."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from ledp_sim import limits
+from ledp_sim.errors import InputError
+from ledp_sim.model import exact
+from ledp_sim.protocols.protocol import Guarantee, Protocol, Rounds
+from ledp_sim.transcript import bits
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import Bits, PairsQuery
+from ledp_sim.transcript.records import Outcome
+
+
+class RandomizedResponse(Protocol):
+    """One round: flip every pair once, then peel the noisy graph by debiased degrees."""
+
+    name: ClassVar[str] = "randomized-response"
+
+    def check_size(self, n: int) -> None:
+        if n > limits.RANDOMIZED_RESPONSE_VERTICES:
+            raise InputError(
+                "randomized-response publishes a bit for every pair, so it takes at most "
+                f"{limits.RANDOMIZED_RESPONSE_VERTICES:,} vertices, and this graph has {n:,}. "
+                "Use another protocol."
+            )
+
+    def run(self, board: Board) -> Rounds[Outcome]:
+        yield PairsQuery(epsilon=exact(self.epsilon) if self.noise else None)
+        answers, n = board.rounds[-1].answers, board.n
+        assert isinstance(answers, Bits)
+        noisy = np.zeros((n, n), dtype=bool)
+        for vertex, row in enumerate(answers.rows):
+            noisy[vertex, vertex + 1 :] = bits.unpack(row, n - 1 - vertex)
+        noisy |= noisy.T
+        odds = math.exp(-self.epsilon) if self.noise else 0
+        flip = odds / (1 + odds)
+
+        degrees, estimates, k = noisy.sum(axis=1, dtype=float), np.zeros(n), 0.0
+        for others in range(n - 1, -1, -1):
+            vertex = degrees.argmin()
+            k = estimates[vertex] = max(k, (degrees[vertex] - flip * others) / (1 - 2 * flip))
+            degrees -= noisy[vertex]
+            degrees[vertex] = np.inf
+        # As wide as the largest of n deviations: peeling seeks out the extremes.
+        spread = math.sqrt(2 * math.log(n) * n * flip * (1 - flip)) / (1 - 2 * flip)
+        return Guarantee(1, spread).interval(np.minimum(estimates.round(), n - 1), n)

@@ -1,0 +1,1 @@
+"""Public: the local randomizers, each with its parameters, its law and its cost."""

@@ -1,0 +1,48 @@
+"""Stay or stop, with new noise in every round."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Numbers
+from ledp_sim.model import Ratio
+from ledp_sim.randomizers.randomizer import (
+    Cost,
+    OneRuleRandomizer,
+    Rule,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class FreshRule(Rule):
+    """Stop when margin + X <= 0, for a fresh discrete Laplace X with parameter `epsilon`."""
+
+    epsilon: float
+
+    def log_stop(self, margin: Numbers) -> Floats:
+        tail = -self.epsilon * np.maximum(margin, 1.0 - margin) - np.logaddexp(0, -self.epsilon)
+        chances: Floats = np.where(margin >= 1, tail, np.log1p(-np.exp(tail)))
+        return chances
+
+    def log_stay(self, margin: Numbers) -> Floats:
+        return self.log_stop(1 - margin)
+
+
+class FreshNoise(OneRuleRandomizer):
+    """Discrete Laplace noise on the count, drawn afresh and paid for in every round."""
+
+    kind: Literal["fresh"] = "fresh"
+    epsilon: Ratio
+    pays_each_round: ClassVar[bool] = True
+
+    @cached_property
+    def edge_cost(self) -> Cost:
+        return 2 * self.epsilon
+
+    def _make_rule(self) -> Rule:
+        return FreshRule(float(self.epsilon))
+
+    def describe(self) -> str:
+        return f"fresh discrete Laplace noise of scale {float(1 / self.epsilon):,.6g} each round"

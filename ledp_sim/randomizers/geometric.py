@@ -1,0 +1,79 @@
+"""Stay or stop, under one-sided geometric noise."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Numbers
+from ledp_sim.model import Ratio, exact
+from ledp_sim.randomizers.randomizer import (
+    TAIL,
+    Cost,
+    OffsetRule,
+    OneRuleRandomizer,
+    Rule,
+)
+
+
+def geometric(uniform: Floats, epsilon: float) -> Floats:
+    """Turn uniforms on (0, 1] into integers x >= 0 with mass proportional to exp(-epsilon x)."""
+    return np.floor(np.log(uniform) / -epsilon)
+
+
+@dataclass(frozen=True, eq=False)
+class GeometricRule(OffsetRule):
+    """Stop when margin - Geom(query) <= 0, with the offset drawn from Geom(threshold)."""
+
+    threshold: float
+    query: float
+
+    def log_stop(self, margin: Numbers) -> Floats:
+        return -self.query * np.maximum(margin, 0.0)
+
+    def offset(self, uniform: Floats) -> Numbers:
+        return geometric(uniform, self.threshold).astype(np.int64)
+
+    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
+        last = max(0, -int(margins.min())) + math.ceil(TAIL / self.query) + 2
+        offsets = np.arange(last + 1)
+        log_weights: Floats = -self.threshold * offsets.astype(np.float64)
+        # Past the last offset nothing changes any more, so it carries the whole tail.
+        log_weights[:-1] += math.log(-math.expm1(-self.threshold))
+        return offsets, log_weights
+
+    def grid_size(self) -> float:
+        return TAIL / self.query
+
+
+class GeometricNoise(OneRuleRandomizer):
+    """Draw A ~ Geom(threshold) once and B ~ Geom(query) each round; stop when d + A - B <= k.
+
+    >>> GeometricNoise(threshold=0.3, query=0.4).edge_cost
+    Fraction(1, 1)
+    """
+
+    kind: Literal["geometric"] = "geometric"
+    threshold: Ratio
+    query: Ratio
+
+    @classmethod
+    def costing(cls, epsilon: float | Fraction) -> Self:
+        """The split of `epsilon` that suits a general schedule."""
+        return cls(threshold=exact(epsilon) * 3 / 10, query=exact(epsilon) * 4 / 10)
+
+    @cached_property
+    def edge_cost(self) -> Cost:
+        return max(2 * self.threshold + self.query, 2 * self.query)
+
+    def _make_rule(self) -> Rule:
+        return GeometricRule(float(self.threshold), float(self.query))
+
+    def describe(self) -> str:
+        return (
+            f"AboveThreshold with Geom({float(self.threshold):.4g}) once "
+            f"and Geom({float(self.query):.4g}) each round"
+        )

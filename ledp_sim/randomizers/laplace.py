@@ -1,0 +1,83 @@
+"""Stay or stop, under the paper's Laplace noise."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Numbers
+from ledp_sim.model import Ratio
+from ledp_sim.randomizers.randomizer import (
+    TAIL,
+    Cost,
+    OffsetRule,
+    OneRuleRandomizer,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class LaplaceRule(OffsetRule):
+    """Stop when margin + Lap(query_scale) <= 0, with the offset drawn from Lap(threshold_scale)."""
+
+    threshold_scale: float
+    query_scale: float
+
+    def log_stop(self, margin: Numbers) -> Floats:
+        tail = -np.abs(margin) / self.query_scale - math.log(2)
+        return np.where(margin >= 0, tail, np.log1p(-np.exp(tail)))
+
+    def log_stay(self, margin: Numbers) -> Floats:
+        return self.log_stop(-margin)
+
+    def offset(self, uniform: Floats) -> Floats:
+        tail = np.maximum(np.minimum(uniform, 1 - uniform), 2.0**-65)
+        size = -self.threshold_scale * np.log(2 * tail)
+        offsets: Floats = np.where(uniform < 0.5, -size, size)
+        return offsets
+
+    def offset_grid(self, margins: Numbers) -> tuple[Floats, Floats]:
+        # One edge moves the integrand by at most 1.
+        points, log_weights = _laplace_quadrature(TAIL + math.ceil(1 / self.threshold_scale))
+        return points * self.threshold_scale, log_weights
+
+    def grid_size(self) -> float:
+        return 16 * (TAIL + 1 / self.threshold_scale)
+
+
+@cache
+def _laplace_quadrature(reach: int) -> tuple[Floats, Floats]:
+    """Gauss-Legendre panels half a unit wide, for the unit Laplace density on [-reach, reach]."""
+    nodes, weights = np.polynomial.legendre.leggauss(4)
+    points = (np.arange(-2 * reach, 2 * reach)[:, None] + (nodes + 1) / 2) / 2
+    return points.ravel(), (np.log(weights / 8) - np.abs(points)).ravel()
+
+
+class LaplaceNoise(OneRuleRandomizer):
+    """The paper's AboveThreshold: Lap(2D/epsilon) on the threshold, Lap(4D/epsilon) on each query.
+
+    >>> LaplaceNoise(epsilon=1).edge_cost
+    Fraction(1, 1)
+    """
+
+    kind: Literal["laplace"] = "laplace"
+    epsilon: Ratio
+    sensitivity: Ratio = Fraction(2)
+    whole_thresholds: ClassVar[bool] = False
+
+    @cached_property
+    def edge_cost(self) -> Cost:
+        return 2 * self.epsilon / self.sensitivity
+
+    def _make_rule(self) -> LaplaceRule:
+        unit = self.sensitivity / self.epsilon
+        return LaplaceRule(float(2 * unit), float(4 * unit))
+
+    def describe(self) -> str:
+        rule = self._make_rule()
+        return (
+            f"AboveThreshold with Lap({rule.threshold_scale:.4g}) once "
+            f"and Lap({rule.query_scale:.4g}) each round"
+        )

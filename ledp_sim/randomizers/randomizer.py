@@ -1,0 +1,96 @@
+"""What a stay-or-stop randomizer is: public parameters, a law and a cost.
+
+The law is a *rule*: the chance that a vertex stops in one round. Vertices flip coins with it,
+estimators invert it and the audit multiplies it, so all agree on ties. It depends on the *margin*
+
+    active neighbours + offset - threshold
+
+where the offset is the threshold noise that the vertex drew once, if the rule has any.
+
+`edge_cost` is the most that one edge can change the log probability of all the answers, counting
+both endpoints, under any adaptive schedule. The proofs are in docs/privacy.md.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Numbers
+from ledp_sim.model import Model
+
+# A float only when it is infinite.
+Cost: TypeAlias = Fraction | float
+
+
+# e^-40 is below the precision of a float.
+TAIL = 40
+
+
+def log_complement(log_chance: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(-np.expm1(log_chance))
+
+
+# Rules compare by identity, which makes them cheap keys for a cache.
+@dataclass(frozen=True, eq=False)
+class Rule(ABC):
+    has_offset: ClassVar[bool] = False
+
+    @abstractmethod
+    def log_stop(self, margin: Numbers) -> Floats: ...
+
+    def log_stay(self, margin: Numbers) -> Floats:
+        return log_complement(self.log_stop(margin))
+
+
+@dataclass(frozen=True, eq=False)
+class OffsetRule(Rule):
+    """A rule with threshold noise."""
+
+    has_offset: ClassVar[bool] = True
+
+    @abstractmethod
+    def offset(self, uniform: Floats) -> Numbers:
+        """Turn uniforms on (0, 1] into offsets."""
+
+    @abstractmethod
+    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
+        """Offsets and log weights, to average over the offset of a vertex with these margins."""
+
+    @abstractmethod
+    def grid_size(self) -> float:
+        """About how many offsets that takes."""
+
+
+class Randomizer(Model):
+    pays_each_round: ClassVar[bool] = False
+    whole_thresholds: ClassVar[bool] = True
+
+    @property
+    @abstractmethod
+    def edge_cost(self) -> Cost: ...
+
+    @abstractmethod
+    def rule(self, rise: float) -> Rule:
+        """The rule for a threshold that lies `rise` above the highest one before it."""
+
+    @abstractmethod
+    def describe(self) -> str: ...
+
+
+class OneRuleRandomizer(Randomizer):
+    """A randomizer that treats every round alike."""
+
+    @cached_property
+    def _rule(self) -> Rule:
+        return self._make_rule()
+
+    @abstractmethod
+    def _make_rule(self) -> Rule: ...
+
+    def rule(self, rise: float) -> Rule:
+        return self._rule
