@@ -10,23 +10,28 @@ if TYPE_CHECKING:
     from ledp_sim.analysis.audit import Audit, audit
     from ledp_sim.analysis.evaluation import evaluate, exact_cores
     from ledp_sim.analysis.exhaustive import worst_case_loss
+    from ledp_sim.analysis.small_graphs import ProtocolAudit, audit_protocol
     from ledp_sim.curator.verification import verify
     from ledp_sim.errors import AbortedError, InputError, LedpError, RefusalError, TranscriptError
     from ledp_sim.graph.graph import Graph
     from ledp_sim.graph.loading import load_graph
+    from ledp_sim.protocols.estimators.counts import denoise
     from ledp_sim.protocols.protocol import Protocol
     from ledp_sim.randomizers.fresh import FreshNoise
     from ledp_sim.randomizers.geometric import GeometricNoise
     from ledp_sim.randomizers.hazard import HazardNoise
     from ledp_sim.randomizers.laplace import LaplaceNoise
     from ledp_sim.randomizers.none import NoNoise
+    from ledp_sim.randomizers.release import Release
+    from ledp_sim.randomizers.stay_or_stop import StayOrStop
     from ledp_sim.report.page import write_report
+    from ledp_sim.report.sweep import sweep
     from ledp_sim.run import Run
     from ledp_sim.simulation import densest, order, simulate, simulate_async
     from ledp_sim.transcript.board import Board
+    from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Subgraph, Values
     from ledp_sim.transcript.queries import CountQuery, PairsQuery, ThresholdQuery
     from ledp_sim.transcript.reading import read_transcript
-    from ledp_sim.transcript.records import Cores, Ordering, Subgraph
     from ledp_sim.transcript.transcript import Transcript
     from ledp_sim.vertex.building_block import AboveThreshold, LocalAboveThreshold
 
@@ -47,16 +52,23 @@ __all__ = [
     "LedpError",
     "LocalAboveThreshold",
     "NoNoise",
+    "Number",
     "Ordering",
     "PairsQuery",
     "Protocol",
+    "ProtocolAudit",
     "RefusalError",
+    "Release",
     "Run",
+    "StayOrStop",
     "Subgraph",
     "ThresholdQuery",
     "Transcript",
     "TranscriptError",
+    "Values",
     "audit",
+    "audit_protocol",
+    "denoise",
     "densest",
     "evaluate",
     "exact_cores",
@@ -65,6 +77,7 @@ __all__ = [
     "read_transcript",
     "simulate",
     "simulate_async",
+    "sweep",
     "verify",
     "worst_case_loss",
     "write_report",
@@ -75,21 +88,26 @@ _HOMES = {
     "analysis.audit": "Audit audit",
     "analysis.evaluation": "evaluate exact_cores",
     "analysis.exhaustive": "worst_case_loss",
+    "analysis.small_graphs": "ProtocolAudit audit_protocol",
     "curator.verification": "verify",
     "errors": "AbortedError InputError LedpError RefusalError TranscriptError",
     "graph.loading": "Graph load_graph",
+    "protocols.estimators.counts": "denoise",
     "protocols.protocol": "Protocol",
     "randomizers.fresh": "FreshNoise",
     "randomizers.geometric": "GeometricNoise",
     "randomizers.hazard": "HazardNoise",
     "randomizers.laplace": "LaplaceNoise",
     "randomizers.none": "NoNoise",
+    "randomizers.release": "Release",
+    "randomizers.stay_or_stop": "StayOrStop",
     "report.page": "write_report",
+    "report.sweep": "sweep",
     "simulation": "Run densest order simulate simulate_async",
     "transcript.board": "Board",
     "transcript.queries": "CountQuery PairsQuery ThresholdQuery",
     "transcript.reading": "Transcript read_transcript",
-    "transcript.records": "Cores Ordering Subgraph",
+    "transcript.outcomes": "Cores Number Ordering Subgraph Values",
     "vertex.building_block": "AboveThreshold LocalAboveThreshold",
 }
 

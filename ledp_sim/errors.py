@@ -19,3 +19,7 @@ class RefusalError(LedpError):
 
 class AbortedError(LedpError):
     """A run ended early. The rounds that had finished are still in its transcript."""
+
+
+class CodeError(AbortedError):
+    """A user's protocol or randomizer failed. The message names its file and line."""

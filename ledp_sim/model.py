@@ -1,10 +1,12 @@
 """What all public records share: frozen, validated, and exact about privacy parameters."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
+from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeAlias
 
+import numpy as np
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -14,21 +16,50 @@ from pydantic import (
     WithJsonSchema,
 )
 
+from ledp_sim.errors import InputError
 from ledp_sim.text import printable
 
 _RATIO = r"^[1-9][0-9]{0,59}(/[1-9][0-9]{0,59})?$"
+_TYPED_DIGITS = 12
+_ROUNDED_DOWN = Context(prec=14, rounding=ROUND_DOWN)
+
+Parameters: TypeAlias = dict[str, bool | int | float | str | None]
 
 
 class Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    def __eq__(self, other: object) -> bool:
+        """By fields alone: cached arrays, and the code behind a record, do not count."""
+        return type(self) is type(other) and all(
+            getattr(self, name) == getattr(other, name) for name in type(self).model_fields
+        )
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Build a changed copy anew. Pydantic's own would keep the cached cost and noise law."""
         copy = super().model_copy(deep=deep)
-        if not update:
-            return copy
-        fields = {name: getattr(copy, name) for name in type(self).model_fields}
-        return self.model_validate({**fields, **update})
+        return self.model_validate(fields_of(copy) | dict(update)) if update else copy
+
+
+def fields_of(model: BaseModel) -> dict[str, Any]:
+    return {name: getattr(model, name) for name in type(model).model_fields}
+
+
+def parameters_of(model: BaseModel, without: Set[str] = frozenset()) -> Parameters:
+    """A protocol's or a randomizer's fields, as a transcript holds them."""
+    parameters = model.model_dump(mode="json", exclude=set(without))
+    for name, value in parameters.items():
+        if isinstance(value, list | dict):
+            raise InputError(
+                f"The parameter {name} of {type(model).__name__} must be a number, a string, a "
+                "boolean or None. Work out anything larger from the board."
+            )
+    return parameters
+
+
+def describe_call(name: str, parameters: Parameters) -> str:
+    listed = ", ".join(f"{key}={value}" for key, value in parameters.items())
+    return printable(f"{name}({listed})")
 
 
 def exact(number: float | Fraction) -> Fraction:
@@ -40,22 +71,48 @@ def exact(number: float | Fraction) -> Fraction:
     return Fraction(str(number))
 
 
-def _ratio(value: object) -> Fraction:
+def share(number: float | Fraction) -> Fraction:
+    """`exact`, for a part of a budget. A float that arithmetic has rounded is lowered a little.
+
+    Its last digit may have been rounded up, and then the parts would exceed the whole.
+
+    >>> share(0.25), 22 * exact(1 / 22) > 1, 22 * share(1 / 22) > 1
+    (Fraction(1, 4), True, False)
+    """
+    if isinstance(number, float):
+        typed = Decimal(str(number))
+        if len(typed.as_tuple().digits) > _TYPED_DIGITS:
+            return Fraction(_ROUNDED_DOWN.next_minus(_ROUNDED_DOWN.plus(typed)))
+    return exact(number)
+
+
+def plain(values: object) -> object:
+    """An array, or a list of NumPy's numbers, as a tuple of Python's own."""
+    if isinstance(values, np.ndarray):
+        return tuple(values.tolist()) if values.ndim else values.item()
+    if isinstance(values, list | tuple):
+        if set(map(type, values)) <= {int, float}:
+            return tuple(values)
+        return tuple(map(plain, values))
+    return values.item() if isinstance(values, np.generic) else values
+
+
+def _positive(value: object) -> float | Fraction:
+    value = plain(value)
     if isinstance(value, str) and re.fullmatch(_RATIO, value):
         value = Fraction(value)
     if isinstance(value, bool) or not isinstance(value, int | float | Fraction):
         raise ValueError("should be a positive fraction such as '3/10'")
     if not 1e-18 <= value <= 1e12:
         raise ValueError("should lie between 1e-18 and 1e12")
-    return exact(value)
+    return value
 
 
-Ratio = Annotated[
-    Fraction,
-    PlainValidator(_ratio),
-    PlainSerializer(str, return_type=str),
-    WithJsonSchema({"type": "string", "pattern": _RATIO}),
-]
+_AS_TEXT = PlainSerializer(str, return_type=str)
+_SCHEMA = WithJsonSchema({"type": "string", "pattern": _RATIO})
+# A part of a budget, and a number that is not one.
+Ratio = Annotated[Fraction, PlainValidator(lambda v: share(_positive(v))), _AS_TEXT, _SCHEMA]
+Factor = Annotated[Fraction, PlainValidator(lambda v: exact(_positive(v))), _AS_TEXT, _SCHEMA]
 
 
 def first_problem(error: ValidationError) -> str:

@@ -10,11 +10,11 @@ from ledp_sim.errors import InputError
 from ledp_sim.optional import require
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.text import count
-from ledp_sim.transcript.records import Cores, Ordering, Outcome, Subgraph
+from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.summary import round_table, summarize
 from ledp_sim.transcript.transcript import Transcript
 
-_O = TypeVar("_O", Cores, Subgraph, Ordering)
+_O = TypeVar("_O", Cores, Subgraph, Ordering, Number, Values)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,23 +85,25 @@ class Run:
         """The vertices as `order` arranged them."""
         return [self.nodes[vertex] for vertex in self._outcome_as(Ordering).order]
 
+    @property
+    def value(self) -> float:
+        """The one number that the protocol estimates, such as that of `triangles`."""
+        return self._outcome_as(Number).value
+
+    @cached_property
+    def values(self) -> dict[Hashable, float]:
+        """Each vertex's number, from a protocol whose outcome is `Values`."""
+        return dict(zip(self.nodes, self._outcome_as(Values).values, strict=True))
+
     def _outcome_as(self, kind: type[_O]) -> _O:
         if not isinstance(self.outcome, kind):
-            use = {"cores": "cores", "subgraph": "subgraph", "ordering": "order"}[self.outcome.kind]
+            use = {"ordering": "order", "number": "value"}.get(self.outcome.kind, self.outcome.kind)
             raise AttributeError(f"A run of {self.protocol.name} has its result in .{use}.")
         return self.outcome
 
     def columns(self) -> dict[str, Sequence[Any]]:
         """The result as a table: what `--out` writes."""
-        outcome = self.outcome
-        if not isinstance(outcome, Cores):
-            listed = outcome.members if isinstance(outcome, Subgraph) else outcome.order
-            return {"vertex": [self.nodes[vertex] for vertex in listed]}
-        table: dict[str, Sequence[Any]] = {"vertex": self.nodes, "core": outcome.estimates}
-        table["stop_round"] = self.transcript.board.final_rounds().tolist()
-        if outcome.low is not None and outcome.high is not None:
-            table |= {"low": outcome.low, "high": outcome.high}
-        return table
+        return self.outcome.table(self.nodes, self.transcript.board.final_rounds().tolist())
 
     def to_frame(self) -> Any:
         """The result as a pandas data frame, with one row for each vertex."""
@@ -123,6 +125,7 @@ class Run:
 
     def __repr__(self) -> str:
         privacy = f"epsilon {self.epsilon:g}" if self.epsilon else "NOT PRIVATE"
+        privacy += " (claimed)" * bool(self.epsilon and self.transcript.claimed)
         size = f"{count(len(self.nodes), 'vertex', 'vertices')}, {count(self.rounds, 'round')}"
         return f"<Run of {self.protocol.name} ({self.protocol.preset}), {privacy}: {size}>"
 
@@ -131,13 +134,8 @@ class Run:
             "engine": self.engine,
             "messages": f"{self.messages:,}",
             "bits": f"{self.bits:,}",
+            "result": self.outcome.describe(),
         }
-        if isinstance(self.outcome, Cores):
-            figures["estimates"] = (
-                f"{min(self.outcome.estimates):g} to {max(self.outcome.estimates):g}"
-            )
-        elif isinstance(self.outcome, Subgraph):
-            figures["subgraph"] = count(len(self.outcome.members), "vertex", "vertices")
         if advice := self.protocol.advice(self.transcript.board):
             figures["note"] = advice
         rows = (f"<tr><th>{k}</th><td>{html.escape(v)}</td></tr>" for k, v in figures.items())

@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 from typing import Any, TypedDict, Unpack
 
 from ledp_sim.curator.curator import Curator
-from ledp_sim.curator.settings import ProtocolLike, choose_protocol
+from ledp_sim.curator.settings import ProtocolLike, choose_protocol, file_of
 from ledp_sim.engines.engine import curate
 from ledp_sim.engines.launch import EngineChoice, launch
 from ledp_sim.errors import InputError
@@ -51,7 +51,7 @@ def simulate(
 
     Args:
         graph: anything that `load_graph` takes, or its result.
-        protocol: a name, a TOML file or a `Protocol` object.
+        protocol: a name, a TOML file, "FILE.py:Class", or a `Protocol` class or object.
         epsilon: the privacy budget: 1.0, unless the protocol's file or object sets another.
         seed: makes the run repeatable. Whoever knows it can remove the noise.
         engine: "agents", "array", "dask", or "auto" to choose by the number of vertices.
@@ -107,7 +107,7 @@ async def simulate_async(
     source = locate(graph, options.get("vertices"), ReadOptions())
     path, on_round = options.get("transcript"), options.get("on_round")
     parts = source.paths if isinstance(source, GraphFiles) else ()
-    check_outputs([path], [*parts, protocol, options.get("vertices")])
+    check_outputs([path], [*parts, file_of(protocol), options.get("vertices")])
 
     async with launch(source, chosen, seed, choice) as launched:
         curator = Curator(chosen, launched.labels)

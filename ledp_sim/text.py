@@ -30,3 +30,11 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
     ('1 edge', '1,200 vertices')
     """
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def figure(number: float) -> str:
+    """
+    >>> figure(1234567.8), figure(0.123456)
+    ('1,234,568', '0.1235')
+    """
+    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"

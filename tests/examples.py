@@ -9,10 +9,17 @@ from hypothesis import strategies as st
 ROOT = Path(__file__).parent.parent
 
 PRESET_PROTOCOLS = ("peel", "levels", "levels-parallel", "densest", "order")
-BASELINES = ("degree", "randomized-response", "levels-2022")
+WITHOUT_PRESETS = (
+    "degree",
+    "randomized-response",
+    "levels-2022",
+    "two-round",
+    "k-cored",
+    "triangles",
+)
 EVERY_PROTOCOL = [
     *itertools.product(PRESET_PROTOCOLS, ("tuned", "paper")),
-    *((name, "tuned") for name in BASELINES),
+    *((name, "tuned") for name in WITHOUT_PRESETS),
 ]
 
 

@@ -18,6 +18,13 @@ REQUIRED = {
 }
 
 
+def real_graph(name):
+    path = Path(os.environ.get("LEDP_GRAPHS", ""), f"{name}.txt.gz")
+    if not path.exists():
+        pytest.skip("set LEDP_GRAPHS to a folder with the real graphs")
+    return load_graph(path)
+
+
 def mean_scores(graph, protocol="peel", epsilon=1, seeds=5):
     runs = [simulate(graph, protocol, epsilon, seed, "array") for seed in range(seeds)]
     scores = [evaluate(run, graph) | {"rounds": run.rounds} for run in runs]
@@ -59,10 +66,7 @@ def test_scores_by_hand():
 
 @pytest.mark.parametrize("name", REQUIRED)
 def test_real_graphs(name):
-    path = Path(os.environ.get("LEDP_GRAPHS", ""), f"{name}.txt.gz")
-    if not path.exists():
-        pytest.skip("set LEDP_GRAPHS to a folder with the SNAP graphs")
-    graph, (factor, error, density) = load_graph(path), REQUIRED[name]
+    graph, (factor, error, density) = real_graph(name), REQUIRED[name]
     peel, levels, order = (mean_scores(graph, protocol) for protocol in ("peel", "levels", "order"))
     assert peel["mean_factor"] <= factor
     assert peel["mean_error"] <= error
@@ -73,6 +77,35 @@ def test_real_graphs(name):
     assert mean_scores(graph, epsilon=50, seeds=1)["mean_error"] < 0.5
     assert mean_scores(graph, "densest")["density"] >= 0.95 * density
     assert order["max_out_degree"] <= order["degeneracy"] + 19
+
+
+# k-CoreD's published factor and error, and the most for two-round's factor and triangles' error.
+PUBLISHED = {
+    "email-Eu-core": (1.96, 6.83, 1.45, 0.20),
+    "wiki-Vote": (2.15, 6.98, 1.48, 0.09),
+    "email-Enron": (1.94, 2.49, 1.72, None),
+    "facebook_combined": (2.05, 13.48, 1.40, 0.06),
+}
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_protocols_with_their_own_randomizers_on_real_graphs(name):
+    graph, (factor, error, two_round, triangles) = real_graph(name), PUBLISHED[name]
+    assert mean_scores(graph, "k-cored")["mean_factor"] == pytest.approx(factor, abs=0.06)
+    scores = mean_scores(graph, "two-round")
+    assert scores["rounds"] == 2
+    assert scores["mean_factor"] <= two_round
+    assert scores["mean_error"] < error
+    assert not triangles or mean_scores(graph, "triangles", seeds=20)["relative_error"] <= triangles
+
+
+def test_two_rounds_beat_degrees_and_k_cored():
+    graph = load_graph("nested")
+    errors = [
+        mean_scores(graph, name, seeds=2)["mean_error"]
+        for name in ("two-round", "degree", "k-cored")
+    ]
+    assert errors[0] < min(errors[1:])
 
 
 def test_a_clique_is_not_discounted_for_its_own_collapse():

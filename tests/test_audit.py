@@ -8,13 +8,29 @@ import numpy as np
 import pytest
 from examples import EVERY_PROTOCOL
 from scipy import stats
+from users import USERS_PROTOCOLS
 
-from ledp_sim import InputError, audit, load_graph, simulate
+from ledp_sim import Board, InputError, audit, load_graph, simulate
 from ledp_sim.analysis.ratios import log_ratios
 from ledp_sim.randomizers.likelihood import log_chance, rules_for
 from ledp_sim.transcript import bits
 
 GRAPH = nx.compose(nx.complete_graph(5), nx.path_graph(8))
+
+
+def log_release(transcript, record, graph, v):
+    board, release = Board(len(graph)), record.query.code
+    for earlier in transcript.rounds[: record.round - 1]:
+        board.post(earlier)
+    if v not in transcript.board.parties(record.round):
+        return 0
+    noise = stats.dlaplace(np.broadcast_to(release.noise(board), len(graph)).astype(float)[v])
+    value = release.value(v, np.array(sorted(graph[v]), dtype=int), board)
+    output = transcript.board.released(record.round)[v]
+    low, high = release.bounds or (None, None)
+    if output in (low, high):  # By symmetry, which keeps a far tail precise.
+        return noise.logcdf(output - value if output == low else value - output)
+    return noise.logpmf(output - value)
 
 
 def log_probability(transcript, graph):
@@ -34,6 +50,8 @@ def log_probability(transcript, graph):
         if query.kind == "count":
             true = sum(query.neighbours == "all" or rank[u] > rank[v] for u in graph[v])
             total += stats.dlaplace.logpmf(record.answers.counts[v] - true, float(query.epsilon))
+        elif query.kind == "release":
+            total += log_release(transcript, record, graph, v)
         elif query.kind == "pairs":
             row = bits.unpack(record.answers.rows[v], len(graph) - 1 - v)
             kept = 1 / (1 + math.exp(-query.epsilon))
@@ -42,9 +60,11 @@ def log_probability(transcript, graph):
     return total
 
 
-@pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
+@pytest.mark.parametrize(
+    ("protocol", "preset"), [*EVERY_PROTOCOL, *((each, "tuned") for each in USERS_PROTOCOLS)]
+)
 def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset):
-    options = {"eta": 10} if protocol.startswith("levels") else {}
+    options = {"eta": 10} if str(protocol).startswith("levels") else {}
     if preset == "paper" and not options:
         options = {"step": 2}
     transcript = simulate(GRAPH, protocol, 6, seed=1, preset=preset, **options).transcript
@@ -58,6 +78,7 @@ def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset):
     assert found == pytest.approx(expected, abs=1e-6)
     assert audit(transcript, GRAPH, (5, 4)).log_ratio == pytest.approx(expected[2], abs=1e-6)
     everything = audit(transcript, GRAPH)
+    assert everything.passed
     assert (everything.edges, everything.non_edges) == (13, 15)
     assert 0 < max(map(abs, expected)) - 1e-6 <= everything.max_loss <= 6 + 1e-9
 

@@ -23,7 +23,7 @@ def test_every_command_accepts_every_protocol(cli, protocol, preset):
     options = ["--preset", preset, "--epsilon", 8, "--seed", 1, "--transcript", "t.jsonl.gz"]
     text = cli(*command, "karate", *options, "--out", "out.csv").out
     assert "Against the true graph (not private)" in text
-    assert rows("out.csv")[0][0] == "vertex"
+    assert rows("out.csv")[0][0] == ("triangles" if protocol == "triangles" else "vertex")
     assert "Verified" in cli("verify", "t.jsonl.gz").out
     assert len(cli("inspect", "t.jsonl.gz").out.splitlines()) <= 24
     assert cli("inspect", "t.jsonl.gz", "--json").json["complete"]

@@ -3,13 +3,15 @@
 import logging
 import math
 import os
+import pickle
 import signal
 import sys
 from pathlib import Path
 
 import networkx as nx
 import pytest
-from examples import EVERY_PROTOCOL
+from examples import EVERY_PROTOCOL, ROOT
+from users import USERS_PROTOCOLS
 
 from ledp_sim import AbortedError, InputError, RefusalError, load_graph, read_transcript, simulate
 from ledp_sim.engines.actor import Assignment, ShardActor
@@ -47,6 +49,20 @@ def test_all_three_engines_give_the_same_bytes(client, protocol, preset):
     runs.append(simulate(GRAPH, protocol, 40, 4, scheduler=client, **settings))
     assert [run.engine for run in runs] == ["agents", "array", "dask"]
     assert len({run.transcript.to_bytes() for run in runs}) == 1
+
+
+@pytest.mark.parametrize("protocol", [f"{ROOT}/protocols/h_index.py:HIndex", *USERS_PROTOCOLS])
+def test_a_users_code_reaches_workers_that_lack_its_file(client, protocol):
+    runs = [simulate(GRAPH, protocol, 4, 4, engine) for engine in ("agents", "array")]
+    runs.append(simulate(GRAPH, protocol, 4, 4, scheduler=client))
+    assert len({run.transcript.to_bytes() for run in runs}) == 1
+
+
+def test_an_error_on_a_worker_names_the_users_line(client, tmp_path):
+    text = (ROOT / "protocols/h_index.py").read_text().replace("released(1)", "released(7)")
+    (tmp_path / "wrong.py").write_text(text)
+    with pytest.raises(AbortedError, match=r"^\S*wrong.py, line 16: There is no round 7"):
+        simulate(GRAPH, f"{tmp_path}/wrong.py:HIndex", scheduler=client)
 
 
 @pytest.fixture
@@ -111,7 +127,7 @@ def test_a_killed_worker_aborts_the_run_and_keeps_its_rounds(tmp_path):
 
 
 def test_a_repeated_call_never_releases_twice():
-    query = CountQuery(neighbours="all", epsilon=0.1).model_dump_json()
+    query = pickle.dumps(CountQuery(neighbours="all", epsilon=0.1))
     actor = ShardActor()
     with pytest.raises(AbortedError, match="restarted"):
         actor.answer(1, query, None)

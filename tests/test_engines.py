@@ -35,7 +35,7 @@ def test_order_of_replies_leaves_no_trace(monkeypatch):
             for _ in range(delays.randrange(5)):
                 await asyncio.sleep(0)
             arrivals.append(vertex.number)
-            link.send(vertex.answer(message))
+            link.send(vertex.answer(*message))
 
     monkeypatch.setattr(agents, "serve", dawdle)
     assert simulate(GRAPH, "densest", seed=4).transcript.to_bytes() == expected
@@ -120,8 +120,10 @@ async def test_both_forms_work_inside_a_running_loop():
 async def test_an_agent_that_raises_is_named(monkeypatch):
     answer = agents.Vertex.answer
 
-    def faulty(vertex, message):
-        return 1 / 0 if (vertex.number, message.round) == (1, 2) else answer(vertex, message)
+    def faulty(vertex, query, board):
+        return (
+            1 / 0 if (vertex.number, board.next_round) == (1, 2) else answer(vertex, query, board)
+        )
 
     monkeypatch.setattr(agents.Vertex, "answer", faulty)
     with pytest.raises(AbortedError, match=r"'Babet' failed in round 2 .*ZeroDivisionError"):

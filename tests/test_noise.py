@@ -13,18 +13,23 @@ import pytest
 from scipy import stats
 
 from ledp_sim import (
+    Board,
     Cores,
     FreshNoise,
     GeometricNoise,
     HazardNoise,
     LaplaceNoise,
+    PairsQuery,
     Protocol,
     ThresholdQuery,
     simulate,
 )
 from ledp_sim.analysis.exhaustive import transcript_log_chances
+from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.geometric import geometric
+from ledp_sim.transcript import bits
 from ledp_sim.vertex import chacha, noise
+from ledp_sim.vertex.vertex import Vertex
 
 ALARM = 1e-6
 DRAWS = 100_000
@@ -69,7 +74,7 @@ def test_geometric():
 
 
 def test_discrete_laplace():
-    draws = noise.discrete_laplace(UNIFORMS, 0.5)
+    draws = NumberLaw(np.array(0.5)).draw(np.zeros(DRAWS, dtype=int), UNIFORMS)
     pvalues = [fit_integers(draws, stats.dlaplace(e)) for e in (0.5, 0.47, 0.53)]
     assert pvalues[0] > ALARM > max(pvalues[1:])
 
@@ -81,7 +86,8 @@ def test_laplace():
 
 
 def test_randomized_response():
-    flipped = int(noise.flips(bytes(32), 1, DRAWS, 1.0).sum())
+    alone = Vertex(0, [], bytes(32), 1).answer(PairsQuery(epsilon=1), Board(DRAWS + 1))
+    flipped = int(bits.unpack(alone.rows[0], DRAWS).sum())
     pvalues = [stats.binomtest(flipped, DRAWS, 1 / (1 + math.exp(e))).pvalue for e in (1, 0.9, 1.1)]
     assert pvalues[0] > ALARM > max(pvalues[1:])
 

@@ -131,3 +131,16 @@ def test_the_level_algorithm_keeps_its_invariants():
         around = last[LAYERED.neighbours(vertex)]
         assert (around >= round_).sum() <= thresholds[round_] + noise
         assert (around >= round_ - 1).sum() >= thresholds[round_ - 1] - noise
+
+
+@given(graphs())
+def test_triangles_without_noise_are_exact(graph):
+    run, truth = simulate(graph, "triangles", noise=False), sum(nx.triangles(graph).values()) // 3
+    assert run.value == evaluate(run, graph)["triangles"] == truth
+
+
+def test_triangles_are_right_on_average():
+    graph = load_graph(nx.gnp_random_graph(120, 0.4, seed=0))
+    runs = [simulate(graph, "triangles", 4, seed, "array") for seed in range(30)]
+    truth = evaluate(runs[0], graph)["triangles"]
+    assert sum(run.value for run in runs) / 30 == pytest.approx(truth, rel=0.03)

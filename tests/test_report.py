@@ -8,7 +8,8 @@ import shutil
 
 import networkx as nx
 import pytest
-from examples import EVERY_PROTOCOL
+from examples import EVERY_PROTOCOL, ROOT
+from users import USERS_PROTOCOLS
 
 from ledp_sim import audit, load_graph, read_transcript, simulate, write_report
 from ledp_sim.broken import BrokenPeel
@@ -128,6 +129,7 @@ SETTINGS = [
     ),
     *({"protocol": BrokenPeel(flaw=flaw, not_private=True)} for flaw in FLAWS),
     {"noise": False},
+    *({"protocol": each} for each in USERS_PROTOCOLS),
 ]
 
 
@@ -142,6 +144,28 @@ def test_the_pages_belief_is_the_audits(open_report, settings):
         expected = audit(transcript, GRAPH, pair)
         assert shown_loss(page, *pair) == pytest.approx(expected.max_loss, abs=1e-4)
         assert f"at {expected.belief:.1%}" in page.inner_text("#belief-sentence")
+
+
+def test_a_users_release_is_shown_without_its_code(open_report, tmp_path):
+    run = simulate(GRAPH, f"{ROOT}/protocols/leaky.py:Leaky", seed=1)
+    data = run.transcript.to_bytes().replace(b'"leaky"', b'"unknown"')
+    (tmp_path / "t").write_bytes(data)
+    page = open_report(tmp_path / "t", GRAPH)
+    page.keyboard.press("End")
+    assert "published its value of NeighboursDegrees" in page.inner_text("#sentence")
+    assert "claim of the protocol's author" in page.inner_text("#banner")
+    view(page, "vertex")
+    page.fill("#who", "33")
+    assert f"{run.values[33]:,}" in page.inner_text("#vertex-sentence")
+    view(page, "truth")
+    assert "--protocol" in page.inner_text("#belief-sentence")
+
+
+def test_only_the_belief_is_left_out_where_its_integral_is_too_large(open_report):
+    page = open_report(simulate(GRAPH, epsilon=1e6, preset="paper", seed=1).transcript, GRAPH)
+    view(page, "truth")
+    assert "too large" in page.inner_text("#belief-sentence")
+    assert page.locator(".bubble").count() == 4
 
 
 def test_the_belief_midway_is_that_of_the_transcript_so_far(open_report, tmp_path):

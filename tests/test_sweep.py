@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from examples import ROOT
 
-from ledp_sim import order, simulate
+from ledp_sim import InputError, load_graph, order, simulate, sweep
 from ledp_sim.analysis.sweep import plan_trials
 
 
@@ -29,9 +30,61 @@ def test_a_sweep_writes_a_tidy_table_and_a_plot(cli):
     pd.testing.assert_frame_equal(one, other)
 
 
+def test_one_command_draws_rounds_against_n(cli):
+    graphs = ["--graph", "path:10", "--graph", "path:40"]
+    text = cli("sweep", *graphs, "--protocol", "peel", "--set", "noise=false", "--jobs", 1).out
+    table = pd.read_csv("sweep.csv")
+    assert set(zip(table.graph, table.vertices, table.rounds, strict=True)) == {
+        ("path:10", 10, 7),
+        ("path:40", 40, 22),
+    }
+    assert "on each graph" in " ".join(text.split())
+
+
+def test_a_users_parameter_is_swept_in_other_processes(cli):
+    protocols = f"{ROOT}/protocols/h_index.py:HIndex,degree,triangles"
+    flags = ["--set", "degree_share=0.2,0.5", "--trials", 2, "--jobs", 2, "--plot", "p.svg"]
+    cli("sweep", "karate", "--protocol", protocols, *flags)
+    table = pd.read_csv("sweep.csv").fillna({"degree_share": 0})
+    assert table.groupby(["protocol", "degree_share"]).size().to_dict() == {
+        ("h-index", 0.2): 2,
+        ("h-index", 0.5): 2,
+        ("degree", 0): 2,
+        ("triangles", 0): 2,
+    }
+    counted = table[table.protocol == "triangles"]
+    assert list(counted.relative_error) == pytest.approx(list(abs(counted.value - 45) / 45))
+
+
+def test_a_sweep_from_python_plots_error_against_rounds(tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr("ledp_sim.report.plots.plot", lambda panels, *_: drawn.extend(panels))
+    settings = {"eta": [1, 8], "epsilon": 4}
+    rows = sweep(
+        "nested", "levels", settings, trials=1, seed=0, plot=tmp_path / "p.png", against="rounds"
+    )
+    assert [row["eta"] for row in rows] == [1, 8]
+    assert [panel.x_label for panel in drawn] == ["rounds", "rounds"]
+    assert drawn[1].lines == {"levels": {row["rounds"]: [row["mean_error"]] for row in rows}}
+    with pytest.raises(InputError, match="no values"):
+        sweep("kite", settings={"eta": []})
+
+
+@pytest.mark.parametrize(
+    ("names", "warned"), [(["a.txt", "b.txt"], True), (["part-0", "part-1"], False)]
+)
+def test_files_that_look_like_separate_graphs_are_merged_loudly(cli, names, warned):
+    for name, text in zip(names, ["1 2\n", "2 3\n"], strict=True):
+        Path(name).write_text(text)
+    done = cli("sweep", *names, "--epsilons", 1, "--trials", 1, "--jobs", 1)
+    assert ("merged into ONE graph" in done.err) == warned
+    assert set(pd.read_csv("sweep.csv").vertices) == {3}
+
+
 def test_no_two_runs_share_noise():
-    planned = plan_trials(["peel", "levels"], [1, 2], 3, seed=0, n=10)
-    assert len({trial.seed for trial in planned}) == 12
+    graphs = {name: load_graph("kite") for name in "ab"}
+    planned = plan_trials(graphs, ["peel", "levels"], {"epsilon": [1, 2], "eta": [1, 2]}, 3, 0)
+    assert len({trial.seed for trial in planned}) == 48
 
 
 @pytest.mark.parametrize(
@@ -42,6 +95,12 @@ def test_no_two_runs_share_noise():
         ["--protocols", "order"],
         ["--trials", 0],
         ["--plot", "p.bmp"],
+        ["--set", "colour=1"],
+        ["--set", "eta"],
+        ["--set", "eta=1,x"],
+        ["--set", "epsilon=1", "--epsilons", "2"],
+        ["--against", "colour"],
+        ["karate"],
     ],
 )
 def test_a_bad_sweep_is_refused_before_it_starts(cli, flags):

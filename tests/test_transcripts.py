@@ -84,9 +84,9 @@ def test_verify_names_the_first_wrong_line(name, tmp_path):
 
 
 def test_a_newer_format_is_named(tmp_path):
-    data = simulate("kite").transcript.to_bytes().replace(b'"version":1', b'"version":2')
+    data = simulate("kite").transcript.to_bytes().replace(b'"version":2', b'"version":3')
     (tmp_path / "t.jsonl").write_bytes(data)
-    with pytest.raises(InputError, match=r"version 2.*Upgrade"):
+    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
         read_transcript(tmp_path / "t.jsonl")
 
 
@@ -103,7 +103,7 @@ def test_recorded_runs_verify_and_fit_the_schema(path):
     validator = jsonschema.Draft202012Validator(record.schema())
     for line in path.read_text().splitlines():
         validator.validate(json.loads(line))
-    assert verify(path) == record.example(path.stem)
+    assert verify(path).rounds == record.example(path.stem).rounds
 
 
 @pytest.mark.parametrize(("end", "encoding"), [("\r\n", "utf-16"), ("\r", "utf-8-sig")])

@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from ledp_sim import (
+    Board,
     Cores,
     CountQuery,
     FreshNoise,
@@ -20,26 +21,35 @@ from ledp_sim import (
 )
 from ledp_sim.engines.launch import _vertices
 from ledp_sim.graph.graph import Graph
-from ledp_sim.vertex.vertex import Message, News, Vertex
+from ledp_sim.transcript.queries import Stops
+from ledp_sim.vertex.vertex import Vertex
 
 NOISE = GeometricNoise.costing(1)
 STAY, STOP = (ThresholdQuery.at(k, NOISE) for k in (-1000, 1000))
 
 
-def vertex(epsilon=Fraction(1)):
-    return Vertex(0, [1, 2, 3], 4, bytes(32), epsilon)
+class Asked:
+    """Vertex 0 of a star, and its board. The others stay, unless they are told to stop."""
+
+    def __init__(self, epsilon=Fraction(1)):
+        self.vertex, self.board = Vertex(0, [1, 2, 3], bytes(32), epsilon), Board(4)
+
+    def stops(self, query, others=()):
+        stopped = self.vertex.answer(query, self.board) is not None
+        self.board.add(query, Stops(stopped=((0,) * stopped + others,)))
+        return stopped
 
 
 def test_it_pays_once_however_long_it_stays():
-    party = vertex()
-    assert [party.answer(Message(r, STAY)) for r in range(1, 200)] == [()] * 199
+    party = Asked()
+    assert not any(party.stops(STAY) for _ in range(200))
 
 
 def test_it_refuses_after_it_has_stopped():
-    party = vertex()
-    assert party.answer(Message(1, STOP)) == (0,)
+    party = Asked()
+    assert party.stops(STOP)
     with pytest.raises(RefusalError, match="has stopped"):
-        party.answer(Message(2, STAY))
+        party.stops(STAY)
 
 
 @pytest.mark.parametrize(
@@ -54,43 +64,48 @@ def test_it_refuses_after_it_has_stopped():
 )
 def test_it_refuses_to_overspend(query):
     with pytest.raises(RefusalError, match="budget"):
-        vertex().answer(Message(1, query))
+        Asked().stops(query)
 
 
 def test_fresh_noise_is_paid_for_in_every_round():
-    party, query = vertex(), ThresholdQuery.at(-1000, FreshNoise(epsilon=0.05))
-    for round_ in range(1, 11):
-        party.answer(Message(round_, query))
+    party, query = Asked(), ThresholdQuery.at(-1000, FreshNoise(epsilon=0.05))
+    for _ in range(10):
+        party.stops(query)
     with pytest.raises(RefusalError, match="budget"):
-        party.answer(Message(11, query))
+        party.stops(query)
 
 
 @pytest.mark.parametrize(
     "second",
     [
-        Message(1, STAY),
-        Message(2, ThresholdQuery.at(0, LaplaceNoise(epsilon=1))),
-        Message(2, ThresholdQuery(thresholds=(0, 1), randomizer=NOISE)),
+        ThresholdQuery.at(0, LaplaceNoise(epsilon=1)),
+        ThresholdQuery(thresholds=(0, 1), randomizer=NOISE),
     ],
-    ids=["same round", "other randomizer", "more lanes"],
+    ids=["other randomizer", "more lanes"],
 )
 def test_it_refuses_what_it_has_not_paid_for(second):
-    party = vertex()
-    party.answer(Message(1, STAY))
-    with pytest.raises(RefusalError):
-        party.answer(second)
+    party = Asked()
+    party.stops(STAY)
+    with pytest.raises(RefusalError, match="not paid"):
+        party.stops(second)
 
 
-def test_it_counts_a_neighbour_out_once_however_often_it_is_told():
-    party, query = vertex(float("inf")), ThresholdQuery.at(1, NoNoise())
-    assert party.answer(Message(1, query)) == ()
-    assert party.answer(Message(2, query, (News(1, 0, frozenset({1})),) * 3)) == ()
-    assert party.answer(Message(3, query, (News(2, 0, frozenset({2})),))) == (0,)
+def test_it_answers_again_only_once_its_last_answer_is_on_the_board():
+    party, query = Asked(), CountQuery(neighbours="all", epsilon=0.1)
+    party.vertex.answer(query, party.board)
+    with pytest.raises(RefusalError, match="repeats none"):
+        party.vertex.answer(query, party.board)
+
+
+def test_it_counts_each_neighbour_out_once():
+    party, query = Asked(float("inf")), ThresholdQuery.at(1, NoNoise())
+    answers = [party.stops(query, others) for others in [(1,), (), (2,), ()]]
+    assert answers == [False, False, False, True]
 
 
 def test_it_holds_no_graph_and_no_other_vertex():
     party = next(_vertices(load_graph("karate"), 0, Fraction(1)))
-    party.answer(Message(1, STAY))
+    party.answer(STAY, Board(34))
     reached, queue = {}, [party]
     while queue:
         thing = queue.pop()

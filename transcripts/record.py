@@ -19,6 +19,9 @@ EXAMPLES = {
     "kite-degree": ("kite", "degree", {}),
     "kite-randomized-response": ("kite", "randomized-response", {}),
     "kite-levels-2022": ("kite", "levels-2022", {}),
+    "karate-two-round": ("karate", "two-round", {"epsilon": 4}),
+    "karate-k-cored": ("karate", "k-cored", {"epsilon": 4}),
+    "karate-triangles": ("karate", "triangles", {"epsilon": 8}),
 }
 
 

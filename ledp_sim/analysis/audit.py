@@ -3,13 +3,15 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ledp_sim.analysis.evaluation import aligned
-from ledp_sim.analysis.ratios import are_edges, log_ratios
+from ledp_sim.analysis.ratios import Exposure, are_edges, exposures, running_ratios
 from ledp_sim.arrays import Ints, distinct
+from ledp_sim.curator.settings import ProtocolLike
+from ledp_sim.curator.verification import with_code
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph, pair_keys
@@ -29,6 +31,21 @@ def belief_after(log_ratio: float) -> float:
     return (1 + math.tanh(log_ratio / 2)) / 2
 
 
+def exceeds(loss: Any, allowed: Any) -> Any:
+    """Beyond what rounding can explain. Takes numbers or arrays."""
+    return loss > allowed * (1 + _ROUNDING) + _ROUNDING / 1000
+
+
+class Overrun(NamedTuple):
+    """Proof that a claim of cost is wrong: in this round, this pair can lose more than claimed."""
+
+    pair: tuple[str, str]
+    round: int
+    randomizer: str
+    loss: float
+    claim: float
+
+
 @dataclass(frozen=True)
 class Audit:
     """The pair of vertices about which the transcript says most, among those examined.
@@ -40,6 +57,7 @@ class Audit:
         epsilon: the budget that the transcript's header states.
         edges: how many edges were examined.
         non_edges: how many other pairs were examined.
+        overrun: the pair and the round that most exceed a randomizer's stated cost, if any do.
     """
 
     pair: tuple[str, str]
@@ -48,6 +66,7 @@ class Audit:
     epsilon: float
     edges: int
     non_edges: int
+    overrun: Overrun | None = None
 
     @property
     def max_loss(self) -> float:
@@ -60,19 +79,30 @@ class Audit:
 
     @property
     def within_epsilon(self) -> bool:
-        return self.max_loss <= self.epsilon * (1 + _ROUNDING)
+        return not exceeds(self.max_loss, self.epsilon)
+
+    @property
+    def passed(self) -> bool:
+        """Whether the loss is within epsilon, and no claim of cost was found wrong."""
+        return self.within_epsilon and self.overrun is None
 
 
 def audit(
-    transcript: Transcript | PathLike, graph: Any, edge: tuple[Hashable, Hashable] | None = None
+    transcript: Transcript | PathLike,
+    graph: Any,
+    edge: tuple[Hashable, Hashable] | None = None,
+    protocol: ProtocolLike | None = None,
 ) -> Audit:
     """The privacy loss of one pair, or the largest over all edges and a sample of non-edges.
 
     The sample is every non-edge if there are at most 20,000. Otherwise it has about that many:
     half are pairs that stopped close together, where losses are largest, and half are uniform.
 
+    A user's randomizer is audited by running its code. For a transcript from a file, give its
+    `protocol` as to `verify`.
+
     Raises:
-        InputError: the graph does not fit the transcript, or the pair is not in it.
+        InputError: the graph does not fit the transcript, or lacks the pair, or code is missing.
 
     >>> from ledp_sim import simulate
     >>> audit(simulate("karate", seed=1).transcript, "karate").within_epsilon
@@ -80,6 +110,7 @@ def audit(
     """
     if not isinstance(transcript, Transcript):
         transcript = read_transcript(transcript)
+    transcript = with_code(transcript, protocol)
     labels = transcript.header.vertices
     loaded = aligned(graph, labels)
     if edge is None:
@@ -88,10 +119,11 @@ def audit(
         ones, others = (np.array([transcript.number_of(label)]) for label in edge)
     if not len(ones) or ones[0] == others[0]:
         raise InputError("An audit needs two different vertices.")
-    ratios, joined = (
-        log_ratios(transcript.board, loaded, ones, others),
-        are_edges(loaded, ones, others),
-    )
+    ratios, joined, overruns = np.zeros(len(ones)), are_edges(loaded, ones, others), []
+    for found in exposures(transcript.board, loaded, ones, others):
+        ratios += found.ratios
+        if exceeds(found.losses, found.claims).any():
+            overruns.append(_overrun(transcript, loaded, ones, others, found))
     worst = np.abs(ratios).argmax()
     return Audit(
         pair=(labels[ones[worst]], labels[others[worst]]),
@@ -100,7 +132,23 @@ def audit(
         epsilon=transcript.header.epsilon,
         edges=int(joined.sum()),
         non_edges=int((~joined).sum()),
+        overrun=max(overruns, key=lambda each: each.loss - each.claim, default=None),
     )
+
+
+def _overrun(
+    transcript: Transcript, graph: Graph, ones: Ints, others: Ints, found: Exposure
+) -> Overrun:
+    board, labels = transcript.board, transcript.header.vertices
+    worst = np.where(exceeds(found.losses, found.claims), found.losses - found.claims, 0).argmax()
+    one, other, claim = int(ones[worst]), int(others[worst]), float(found.claims[worst])
+    round_, loss = found.round, float(found.losses[worst])
+    if round_ is None:
+        losses = np.abs(running_ratios(board, graph, one, other))
+        first = int(np.append(exceeds(losses[:-1], claim), True).argmax())
+        round_, loss = board.peeling[first].round, float(losses[first])
+    described = board.rounds[round_ - 1].query.describe()
+    return Overrun((labels[one], labels[other]), round_, described, loss, claim)
 
 
 def _non_edges(graph: Graph, order: Ints) -> tuple[Ints, Ints]:

@@ -6,14 +6,20 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.curator.settings import ProtocolLike, known_protocol
 from ledp_sim.errors import InputError
+from ledp_sim.files.source import PathLike
 from ledp_sim.graph.exact import best_density, core_numbers, density, out_degrees
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.graph.loading import load_graph
-from ledp_sim.protocols.protocol import Guarantee
+from ledp_sim.model import plain
+from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.run import Run
 from ledp_sim.text import quoted
-from ledp_sim.transcript.records import Cores, Ordering, Outcome, Subgraph
+from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Outcome, Subgraph, Values
+from ledp_sim.transcript.reading import read_transcript
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode import running
 
 
 def exact_cores(graph: Any) -> dict[Hashable, int]:
@@ -42,25 +48,58 @@ def aligned(source: Any, labels: Sequence[str]) -> Graph:
     return Graph(labels, labels, *compress(keys, len(labels)), graph.notes)
 
 
-def evaluate(run: Run, graph: Any) -> dict[str, Any]:
-    """Score a run against the true graph. The keys are listed in docs/reference.md.
+def evaluate(
+    run: Run | Transcript | PathLike, graph: Any, protocol: ProtocolLike | None = None
+) -> dict[str, Any]:
+    """Score a run, a transcript or its file against the true graph. Keys: docs/reference.md.
+
+    For a user's transcript, `protocol` (as for `verify`) supplies the bound and the exact answer.
 
     >>> from ledp_sim import simulate
     >>> evaluate(simulate("karate", noise=False), "karate")["max_error"]
     0.0
     """
-    loaded = aligned(graph, run.transcript.header.vertices)
-    return score(run.outcome, loaded, core_numbers(loaded), run.guarantee)
+    source: Protocol | None
+    if isinstance(run, Run):
+        transcript, source = run.transcript, run.protocol
+    else:
+        transcript = run if isinstance(run, Transcript) else read_transcript(run)
+        source = known_protocol(transcript.header, protocol)
+    if transcript.result is None:
+        raise InputError("The transcript is incomplete, so it has no result to score.")
+    loaded = aligned(graph, transcript.header.vertices)
+    return score(transcript.result.outcome, loaded, core_numbers(loaded), source)
 
 
-def score(outcome: Outcome, graph: Graph, truth: Ints, bound: Guarantee | None) -> dict[str, Any]:
+def score(outcome: Outcome, graph: Graph, truth: Ints, source: Protocol | None) -> dict[str, Any]:
     """`truth` is the graph's core numbers."""
     figures: dict[str, Any] = {"edges": graph.m, "degeneracy": int(truth.max())}
+    bound = source.guarantee(graph.n) if source else None
     if isinstance(outcome, Cores):
         return figures | _score_cores(outcome, truth, bound)
     if isinstance(outcome, Subgraph):
         return figures | _score_subgraph(outcome, graph, truth, bound)
-    return figures | _score_ordering(outcome, graph, figures["degeneracy"], bound)
+    if isinstance(outcome, Ordering):
+        return figures | _score_ordering(outcome, graph, figures["degeneracy"], bound)
+    return figures | _score_own(outcome, graph, source) | {"within_bound": None}
+
+
+def _score_own(outcome: Number | Values, graph: Graph, source: Protocol | None) -> dict[str, Any]:
+    if source is None:
+        return {}
+    estimates = np.array(outcome.value if isinstance(outcome, Number) else outcome.values, float)
+    with running(source.exact_answer):
+        if (answer := source.exact_answer(graph.lists().matrix(graph.n))) is None:
+            return {}
+        truth = np.asarray(answer, dtype=float)
+        if truth.shape != estimates.shape or not np.isfinite(truth).all():
+            raise ValueError("exact_answer must give finite numbers, as many as the outcome has")
+    errors = np.abs(estimates - truth)
+    scores: dict[str, Any] = {"mean_error": float(errors.mean()), "max_error": float(errors.max())}
+    scores["relative_error"] = float(errors.sum() / np.abs(truth).sum()) if truth.any() else None
+    if isinstance(outcome, Values):
+        return scores | {"rank_correlation": _rank_correlation(estimates, truth)}
+    return {outcome.name: plain(answer)} | scores
 
 
 def _score_cores(outcome: Cores, truth: Ints, bound: Guarantee | None) -> dict[str, Any]:

@@ -9,13 +9,13 @@ from ledp_sim.arrays import Floats
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.broken import BrokenNoise
 from ledp_sim.randomizers.likelihood import log_chance, rules_for
-from ledp_sim.transcript.queries import AnyRandomizer
+from ledp_sim.randomizers.randomizer import Randomizer
 
 _LARGEST_TABLE = 20_000_000
 
 
 def transcript_log_chances(
-    randomizer: AnyRandomizer, thresholds: Sequence[float], vertices: int
+    randomizer: Randomizer, thresholds: Sequence[float], vertices: int
 ) -> Floats:
     """Entry [g, s_0, s_1, ...] is the log chance that each vertex v stops in round s_v of graph g.
 
@@ -56,7 +56,7 @@ def transcript_log_chances(
 
 
 def worst_case_loss(
-    randomizer: AnyRandomizer, thresholds: Sequence[float], vertices: int = 4
+    randomizer: Randomizer, thresholds: Sequence[float], vertices: int = 4
 ) -> float:
     """The largest privacy loss over all graphs, all edges and all transcripts of this schedule.
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from ledp_sim import __version__
-from ledp_sim.cli import demo, experiments, graphs, sweep, transcripts
+from ledp_sim.cli import audit, demo, graphs, report, sweep, transcripts
 from ledp_sim.errors import InputError, LedpError
 
 app = typer.Typer(
@@ -47,20 +47,29 @@ def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
             # Python flushes once more at exit, and would complain about the closed pipe.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             raise typer.Exit(1) from None
-        except (LedpError, KeyboardInterrupt, MemoryError, OSError) as error:
+        except typer.Exit:
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            if (sentence := _sentence(error)) is None:
+                raise
             notes = getattr(error, "__notes__", getattr(error.__context__, "__notes__", []))
-            print(_sentence(error), *notes, file=sys.stderr)
+            print(sentence, *notes, file=sys.stderr)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
 
     return guarded
 
 
-def _sentence(error: BaseException) -> str:
+def _sentence(error: BaseException) -> str | None:
+    """None for a fault of our own, whose traceback is wanted."""
+    from ledp_sim.usercode import located
+
     if isinstance(error, KeyboardInterrupt):
         return "Interrupted."
     if isinstance(error, MemoryError):
         return "Error: Out of memory. Try --no-evaluate, or --engine dask with the graph in parts."
-    return f"Error: {error}"
+    if sentence := located(error):
+        return f"Error: {sentence}"
+    return f"Error: {error}" if isinstance(error, LedpError | OSError) else None
 
 
 _COMMANDS: dict[str, tuple[Callable[..., None], str | None]] = {
@@ -68,11 +77,12 @@ _COMMANDS: dict[str, tuple[Callable[..., None], str | None]] = {
     "run": (graphs.run, "Estimate core numbers privately."),
     "densest": (graphs.run, "Find a dense subgraph privately."),
     "order": (graphs.run, "Find a low out-degree ordering privately."),
+    "triangles": (graphs.run, "Count triangles privately."),
     "exact": (graphs.exact, None),
     "inspect": (transcripts.inspect, None),
     "verify": (transcripts.verify, None),
-    "audit": (experiments.audit, None),
-    "report": (experiments.report, None),
+    "audit": (audit.audit, None),
+    "report": (report.report, None),
     "sweep": (sweep.sweep, None),
 }
 for _name, (_command, _help) in _COMMANDS.items():

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Option
 
-from ledp_sim.cli.options import GraphArgument, Json, Out, Reading, Seed, reads_a_graph
+from ledp_sim.cli.options import (
+    GraphArgument,
+    Json,
+    Out,
+    Reading,
+    Seed,
+    Set,
+    reads_a_graph,
+    typed_settings,
+)
 from ledp_sim.cli.printing import print_fields, print_json, progress, read_and_tell, tell_read
 from ledp_sim.cli.summaries import print_run
 from ledp_sim.errors import InputError
@@ -15,7 +24,7 @@ from ledp_sim.text import quoted
 if TYPE_CHECKING:
     from ledp_sim.transcript.board import Board
 
-_COMMAND_FOR = {"cores": "run", "subgraph": "densest", "ordering": "order"}
+_COMMANDS_FOR = {"subgraph": ["densest"], "ordering": ["order"], "number": ["run", "triangles"]}
 
 
 @contextmanager
@@ -34,11 +43,13 @@ def run(
     protocol: Annotated[
         str | None,
         Option(
-            metavar="NAME|FILE.toml",
-            help="For run: peel (default), levels, levels-parallel, or the baselines degree, "
-            "randomized-response, levels-2022.",
+            metavar="P",
+            help="For run: peel (default), levels, levels-parallel, two-round, or the baselines "
+            "k-cored, degree, randomized-response, levels-2022. Or FILE.toml, or your own: "
+            "FILE.py:Class or module:Class.",
         ),
     ] = None,
+    set_: Set = None,
     preset: Annotated[
         str | None, Option(metavar="tuned|paper", help="paper has the published constants.")
     ] = None,
@@ -81,7 +92,7 @@ def run(
     json: Json = False,
     reading: Reading,
 ) -> None:
-    from ledp_sim.curator.settings import choose_protocol
+    from ledp_sim.curator.settings import choose_protocol, file_of
     from ledp_sim.engines.launch import EngineChoice
     from ledp_sim.files.output import check_outputs
     from ledp_sim.files.table import write_table
@@ -93,14 +104,13 @@ def run(
     if protocol in (None, "peel"):
         protocol = "peel" if command == "run" else command
     settings = {"preset": preset, "epsilon": epsilon, "eta": eta, "step": step, "c_prime": c_prime}
-    chosen = choose_protocol(protocol, **settings, noise=False if no_noise else None)
-    if _COMMAND_FOR[chosen.finds] != command:
-        raise InputError(
-            f"Use ledp-sim {_COMMAND_FOR[chosen.finds]} for the protocol {chosen.name}."
-        )
+    noise = False if no_noise else None
+    chosen = choose_protocol(protocol, typed_settings(set_), **settings, noise=noise)
+    if command not in (fitting := _COMMANDS_FOR.get(chosen.finds, ["run"])):
+        raise InputError(f"Use ledp-sim {fitting[0]} for the protocol {chosen.name}.")
     on_dask = EngineChoice(engine, sampler, scheduler).on_dask
     source = reading.locate(graph)
-    check_outputs([transcript, out], [*reading.inputs(source), protocol])
+    check_outputs([transcript, out], [*reading.inputs(source), file_of(protocol)])
 
     # Workers read parts themselves, so that this process never holds the edges.
     if not (on_dask and isinstance(source, GraphFiles) and source.in_parts):

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from ledp_sim.errors import InputError
+from ledp_sim.text import quoted
+
 if TYPE_CHECKING:
     from ledp_sim.graph.graph import Graph
     from ledp_sim.graph.loading import GraphFiles
@@ -30,6 +33,34 @@ Seed = Annotated[
     int | None,
     Option(metavar="N", help="Repeat a run exactly. Whoever knows the seed can remove the noise."),
 ]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="A parameter of the protocol. May be repeated."),
+]
+Code = Annotated[
+    str | None,
+    Option(
+        "--protocol",
+        metavar="FILE.py:Class",
+        help="The protocol's code, if it is not built in. This runs that file.",
+    ),
+]
+TrueGraph = Annotated[
+    list[str] | None, Option("--graph", metavar="GRAPH", help="The graph that the run was on.")
+]
+
+
+def typed_settings(assignments: Sequence[str] | None) -> dict[str, str]:
+    settings: dict[str, str] = {}
+    for assignment in assignments or ():
+        name, equals, value = (part.strip() for part in assignment.partition("="))
+        name = name.replace("-", "_")
+        if not (name and equals):
+            raise InputError(f"--set takes NAME=VALUE, not {quoted(assignment)}.")
+        if name in settings:
+            raise InputError(f"--set gives {quoted(name)} twice.")
+        settings[name] = value
+    return settings
 
 
 @dataclass(frozen=True)

@@ -3,20 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from ledp_sim.cli.printing import print_fields, print_text
-from ledp_sim.text import count, printable
+from ledp_sim.text import count, figure, printable
 
 if TYPE_CHECKING:
     from ledp_sim.protocols.protocol import Guarantee
     from ledp_sim.run import Run
-    from ledp_sim.transcript.records import Outcome
-
-
-def describe_outcome(outcome: "Outcome") -> str:
-    if outcome.kind == "cores":
-        return f"core estimates from {min(outcome.estimates):g} to {max(outcome.estimates):g}"
-    if outcome.kind == "subgraph":
-        return f"a subgraph of {count(len(outcome.members), 'vertex', 'vertices')}"
-    return "an ordering of the vertices"
+    from ledp_sim.transcript.outcomes import Outcome
 
 
 def print_summary(figures: dict[str, Any], outcome: "Outcome | None") -> None:
@@ -24,6 +16,8 @@ def print_summary(figures: dict[str, Any], outcome: "Outcome | None") -> None:
     size = count(figures["vertices"], "vertex", "vertices")
     print(printable(f"{figures['protocol']} ({figures['preset']}) on {size}{engine}"))
     epsilon = f"{figures['epsilon']:g}" if figures["private"] else "none: this run is NOT PRIVATE"
+    if figures["private"] and figures["claimed"]:
+        epsilon += ", as the protocol's author claims. Check it with ledp-sim audit."
     print_fields(
         [
             ("epsilon", epsilon),
@@ -32,7 +26,7 @@ def print_summary(figures: dict[str, Any], outcome: "Outcome | None") -> None:
             ("bits sent", f"{figures['bits']:,}"),
             (
                 "result",
-                describe_outcome(outcome) if outcome else "none: the transcript is incomplete",
+                outcome.describe() if outcome else "none: the transcript is incomplete",
             ),
         ]
     )
@@ -50,8 +44,8 @@ def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) ->
         return
     print("\nAgainst the true graph (not private)")
     kind = run.outcome.kind
-    print_fields(_SCORES[kind](evaluation))
-    if run.guarantee:
+    print_fields(_SCORES[kind](evaluation) if kind in _SCORES else _own_scores(run, evaluation))
+    if run.guarantee and kind in _SCORES:
         verdict = "met" if evaluation["within_bound"] else "not met"
         print_fields([("proved bound", f"{_bound(kind, run.guarantee)} ({verdict})")])
 
@@ -79,6 +73,21 @@ def _ordering_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
     return [
         ("largest out-degree", str(scores["max_out_degree"])),
         ("degeneracy", f"{scores['degeneracy']} (the least possible)"),
+    ]
+
+
+def _own_scores(run: "Run", scores: dict[str, Any]) -> list[tuple[str, str]]:
+    if "mean_error" not in scores:
+        return [("error", "unknown: the protocol has no exact_answer")]
+    share = "" if scores["relative_error"] is None else f" ({scores['relative_error']:.1%})"
+    if run.outcome.kind == "number":
+        name = run.outcome.name
+        return [(name, figure(scores[name])), ("error", figure(scores["mean_error"]) + share)]
+    return [
+        (
+            "error",
+            f"mean {figure(scores['mean_error'])}{share}, largest {figure(scores['max_error'])}",
+        )
     ]
 
 

@@ -1,46 +1,69 @@
 """The sweep command."""
 
 import os
+import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
-from ledp_sim.cli.options import GraphArgument, Reading, Seed, reads_a_graph
+from ledp_sim.cli.options import Reading, Seed, reads_a_graph, typed_settings
 from ledp_sim.cli.printing import print_table, print_text, progress, read_and_tell
 from ledp_sim.errors import InputError
-from ledp_sim.text import count, printable, quoted
+from ledp_sim.text import count, quoted
 
-_PANELS = {
-    "mean_factor": ("Multiplicative error", "mean factor"),
-    "mean_error": ("Additive error", "mean absolute error"),
-    "rounds": ("Rounds", "rounds"),
-}
+if TYPE_CHECKING:
+    from ledp_sim.report.sweep import Sweep
 
 
-def _listed(given: Sequence[str] | None, default: str) -> list[str]:
-    return [item.strip() for each in given or [default] for item in each.split(",")]
+def _listed(given: Sequence[str]) -> list[str]:
+    return [item.strip() for each in given for item in each.split(",")]
 
 
 @reads_a_graph
 def sweep(
-    graph: GraphArgument,
+    parts: Annotated[
+        list[str] | None,
+        Argument(metavar="[GRAPH]", help="As for run. Several files are parts of one graph."),
+    ] = None,
     *,
+    graph: Annotated[
+        list[str] | None,
+        Option("--graph", metavar="GRAPH", help="One of several graphs to compare. Repeat it."),
+    ] = None,
     protocols: Annotated[
         list[str] | None,
         Option(
             "--protocols",
             "--protocol",
             metavar="A,B",
-            help="Each is NAME, NAME:paper or FILE.toml. Default: peel,levels.",
+            help="Each is NAME, NAME:paper, FILE.toml or FILE.py:Class. Default: peel,levels.",
         ),
     ] = None,
     epsilons: Annotated[
         list[str] | None,
-        Option("--epsilons", "--epsilon", metavar="E,F", help="Default: 0.25,0.5,1,2,4,8."),
+        Option(
+            "--epsilons",
+            "--epsilon",
+            metavar="E,F",
+            help="Default: 0.25,0.5,1,2,4,8, unless graphs or parameters vary.",
+        ),
     ] = None,
-    trials: Annotated[int, Option(metavar="N", help="Runs for each protocol and epsilon.")] = 5,
+    set_: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=A,B", help="Values of a parameter, such as eta=1,2,4."),
+    ] = None,
+    against: Annotated[
+        str | None,
+        Option(
+            metavar="X",
+            help="The plot's x axis: epsilon, vertices, rounds or a parameter. "
+            "Default: what varies.",
+        ),
+    ] = None,
+    trials: Annotated[int, Option(metavar="N", help="Runs of each combination.")] = 5,
     out: Annotated[str, Option(metavar="FILE.csv", help="One row for each run.")] = "sweep.csv",
     plot: Annotated[
         str | None,
@@ -52,18 +75,20 @@ def sweep(
     seed: Seed = None,
     reading: Reading,
 ) -> None:
-    """Compare protocols over epsilons and trials. Not private."""
-    from ledp_sim.analysis.sweep import COLUMNS, plan_trials, run_trials
+    """Compare protocols over graphs, epsilons and parameters. Not private."""
+    from ledp_sim.analysis.sweep import COLUMNS, run_trials
+    from ledp_sim.curator.settings import file_of
     from ledp_sim.files.output import Output, check_outputs
     from ledp_sim.files.table import csv_line
     from ledp_sim.report import plots
+    from ledp_sim.report.sweep import Sweep
 
-    settings = _listed(protocols, "peel,levels")
-    try:
-        budgets = list(map(float, _listed(epsilons, "0.25,0.5,1,2,4,8")))
-    except ValueError:
-        raise InputError("--epsilons takes numbers between commas, such as 0.5,1,2.") from None
-    source = reading.locate(graph)
+    settings, grid = _listed(protocols or ["peel,levels"]), _grid(set_, epsilons)
+    if not (parts or graph):
+        raise InputError("A sweep needs a graph. Give one, or several with --graph A --graph B.")
+    _warn_if_separate(parts or [])
+    given = ({parts[0]: parts} if parts else {}) | {name: [name] for name in graph or ()}
+    sources = {name: reading.locate(each) for name, each in given.items()}
     check_outputs([out])
     picture, unplotted = plot or str(Path(out).with_suffix(".png")), None
     try:
@@ -72,67 +97,84 @@ def sweep(
         if plot:
             raise
         unplotted = f"No plot. {error}"
-    check_outputs([out, None if unplotted else picture], [*reading.inputs(source), *settings])
-    loaded = read_and_tell(source, json=False)
-    planned = plan_trials(settings, budgets, trials, seed, loaded.n)
+    inputs = [path for source in sources.values() for path in reading.inputs(source)]
+    check_outputs([out, None if unplotted else picture], [*inputs, *map(file_of, settings)])
+    graphs = {name: read_and_tell(source, json=False) for name, source in sources.items()}
+    plan = Sweep(graphs, settings, grid, trials, seed, against)
 
     rows: list[dict[str, Any]] = []
     with Output(out, keep_partial=True) as table, progress("Sweep") as show:
-        table.write(csv_line(COLUMNS).encode())
+        table.write(csv_line(dict.fromkeys([*COLUMNS, *grid])).encode())
         try:
-            with run_trials(loaded, planned, jobs or os.cpu_count() or 1) as finished:
+            with run_trials(graphs, plan.trials, jobs or os.cpu_count() or 1) as finished:
                 for row in finished:
                     table.write(csv_line(row.values()).encode())
                     rows.append(row)
-                    show(len(rows), len(planned), f"{len(rows):,} of {len(planned):,} runs")
+                    show(len(rows), len(plan.trials), f"{len(rows):,} of {len(plan.trials):,} runs")
         except BaseException as error:
             error.add_note(f"{count(len(rows), 'finished run')} kept in {quoted(table.path, 200)}.")
             raise
 
-    lines = {column: _by_setting(rows, settings, column) for column in _PANELS}
-    _print_means(lines)
-    total = sum(
-        trial.protocol.epsilon if trial.protocol.private else float("inf") for trial in planned
-    )
+    _print_means(plan, rows)
+    costs = (t.protocol.epsilon if t.protocol.private else float("inf") for t in plan.trials)
+    scope = "on each graph" if len(graphs) > 1 else "in total"
     print()
     print_text(
-        f"Publishing all {len(rows):,} runs would cost epsilon {total:g} in total. "
-        "The error columns come from the true graph, and are not private at all."
+        f"Publishing all {len(rows):,} runs would cost epsilon {sum(costs) / len(graphs):g} "
+        f"{scope}. The error columns come from the true graph, and are not private at all."
     )
     if not unplotted:
-        panels = [plots.Panel(title, "ε", name, lines[c]) for c, (title, name) in _PANELS.items()]
-        name = printable(Path(graph[0]).name)
-        plots.plot(panels, f"{name}: mean and range of {count(trials, 'trial')}", picture)
+        plan.plot(rows, picture)
     print(
         f"Wrote {quoted(out, 200)}"
         + (f". {unplotted}" if unplotted else f" and {quoted(picture, 200)}.")
     )
 
 
-_Lines = dict[str, dict[float, list[float]]]
+def _grid(assignments: list[str] | None, epsilons: list[str] | None) -> dict[str, list[Any]]:
+    grid: dict[str, list[Any]] = {k: _listed([v]) for k, v in typed_settings(assignments).items()}
+    if epsilons and "epsilon" in grid:
+        raise InputError("epsilon is given twice: by --epsilons, and by --set.")
+    try:
+        return grid | {"epsilon": list(map(float, _listed(epsilons)))} if epsilons else grid
+    except ValueError:
+        raise InputError("--epsilons takes numbers between commas, such as 0.5,1,2.") from None
 
 
-def _by_setting(rows: Sequence[dict[str, Any]], settings: Sequence[str], column: str) -> _Lines:
-    lines: _Lines = {printable(setting): {} for setting in settings}
-    for row in sorted(rows, key=lambda row: row["epsilon"]):
-        lines[printable(row["setting"])].setdefault(row["epsilon"], []).append(row[column])
-    return lines
+def _warn_if_separate(paths: Sequence[str]) -> None:
+    """Parts say so in their names. Numbered files such as g1 and g2 are as often whole graphs."""
+    from ledp_sim.graph.generators import is_named_graph
+
+    if len(paths) < 2:
+        return
+    advice = "To compare graphs, give each its own --graph."
+    if any(is_named_graph(path) and not os.path.lexists(path) for path in paths):
+        raise InputError(f"Several graphs in a row would be parts of one. {advice}")
+    if not all(re.search(r"(?i)part|shard|chunk|split|^x[a-z]{2}$", Path(p).name) for p in paths):
+        print(
+            f"WARNING: these {len(paths)} files look like separate graphs, but are merged into "
+            f"ONE graph.\n{advice}",
+            file=sys.stderr,
+        )
 
 
-def _print_means(lines: dict[str, _Lines]) -> None:
+def _print_means(plan: "Sweep", rows: Sequence[dict[str, Any]]) -> None:
     from statistics import mean
+
+    from ledp_sim.report.sweep import MEASURES, measured, shown
+
+    keys, columns = list(dict.fromkeys(["setting", *plan.axes, "epsilon"])), measured(rows)
+
+    def average(cell: Sequence[dict[str, Any]], column: str) -> str:
+        values = [row[column] for row in cell if row[column] is not None]
+        return format(mean(values), ",.0f" if column == "rounds" else ",.2f") if values else ""
 
     print()
     print_table(
-        ["protocol", "epsilon", "mean factor", "mean error", "rounds"],
+        ["protocol", *keys[1:], *(MEASURES[column][1] for column in columns)],
         (
-            [name, f"{epsilon:g}"]
-            + [
-                format(mean(lines[column][name][epsilon]), ",.0f" if column == "rounds" else ".2f")
-                for column in _PANELS
-            ]
-            for name, points in lines["rounds"].items()
-            for epsilon in points
+            [shown(cell[0][key]) for key in keys] + [average(cell, column) for column in columns]
+            for cell in plan.cells(rows)
         ),
-        left=[0],
+        left=[place for place, key in enumerate(keys) if key in ("setting", "graph")],
     )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ledp_sim.cli.options import Json, TranscriptArgument
+from ledp_sim.cli.options import Code, Json, Set, TranscriptArgument, typed_settings
 from ledp_sim.cli.printing import print_fields, print_json, print_table, print_text
 from ledp_sim.cli.summaries import print_summary
 from ledp_sim.errors import InputError
@@ -94,9 +94,9 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
         print_json({"round": number} | expanded._asdict())
         return
     cost, spent = expanded.privacy_parameters.values()
-    privacy = (
-        f"epsilon {cost:g}, of which {spent:g} is newly spent" if cost else "none: not private"
-    )
+    privacy = "none: not private"
+    if cost is not None:
+        privacy = f"epsilon {cost:g}, of which {round(spent or 0, 9):g} is newly spent"
     pairs = list(zip(expanded.parties, expanded.outputs, strict=True))
     outputs = _some([f"{party[:20]}: {output}" for party, output in pairs]) or "none"
     if transcript.board.rounds[number - 1].query.kind == "threshold":
@@ -117,18 +117,6 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     )
 
 
-def _conclusion(transcript: "Transcript", vertex: int) -> dict[str, Any]:
-    if transcript.result is None:
-        return {}
-    outcome = transcript.result.outcome
-    if outcome.kind == "subgraph":
-        return {"in_subgraph": vertex in outcome.members}
-    if outcome.kind == "ordering":
-        return {"position": outcome.order.index(vertex) + 1}
-    interval = outcome.low and outcome.high and [outcome.low[vertex], outcome.high[vertex]]
-    return {"core": outcome.estimates[vertex], "interval": interval}
-
-
 def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
     from ledp_sim.transcript.summary import round_table
 
@@ -138,7 +126,7 @@ def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
         | {"output": output}
         for number, output in transcript.history(label).items()
     ]
-    conclusion = _conclusion(transcript, vertex)
+    conclusion = transcript.result.outcome.about(vertex) if transcript.result else {}
     if json:
         stop_round = int(transcript.board.final_rounds()[vertex])
         print_json({"vertex": label, "stop_round": stop_round, **conclusion, "history": history})
@@ -169,13 +157,16 @@ def _short(output: object) -> str:
     return text if len(text) <= 50 else text[:47] + "..."
 
 
-def verify(transcript: TranscriptArgument) -> None:
-    """Replay the curator over a transcript. Needs no graph."""
-    from ledp_sim.curator import verification
+def verify(transcript: TranscriptArgument, protocol: Code = None, set_: Set = None) -> None:
+    """Replay the curator over a transcript. Needs no graph. --set states what it must hold."""
+    from ledp_sim.curator import settings, verification
 
-    checked = verification.verify(transcript)
+    checked = verification.verify(transcript, protocol)
+    settings.check_recorded(checked.header, protocol, typed_settings(set_))
     header, rounds = checked.header, count(len(checked.board.rounds), "round")
     budget = f"It costs epsilon {float(checked.board.spent):g}, of a budget of {header.epsilon:g}."
+    if checked.claimed:
+        budget += " That cost is its author's claim, which ledp-sim audit can check."
     print_text(
         f"Verified: {rounds} and a result, all as {header.protocol} produces them. "
         + (budget if header.private else "The run is NOT PRIVATE, as its header says.")

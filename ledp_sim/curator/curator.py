@@ -1,11 +1,19 @@
 """The untrusted curator: it runs a protocol, and turns what happens into records."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import get_args
 
+from pydantic import ValidationError
+
+from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
+from ledp_sim.model import exact, first_problem, parameters_of
 from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import Answers, Query
+from ledp_sim.transcript.outcomes import Outcome
+from ledp_sim.transcript.queries import AnyAnswers, AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import FORMAT_VERSION, Header, Result, Round
+from ledp_sim.usercode import place_of
 
 
 class Curator:
@@ -13,27 +21,69 @@ class Curator:
 
     def __init__(self, protocol: Protocol, labels: Sequence[str]) -> None:
         protocol.check_size(len(labels))
-        self.header = Header(
-            version=FORMAT_VERSION,
-            protocol=protocol.name,
-            epsilon=protocol.epsilon,
-            private=protocol.private,
-            parameters=protocol.model_dump(mode="json", exclude={"epsilon"}),
-            vertices=tuple(labels),
-        )
+        try:
+            self.header = Header(
+                version=FORMAT_VERSION,
+                protocol=protocol.name,
+                epsilon=protocol.epsilon,
+                private=protocol.private,
+                parameters=parameters_of(protocol, {"epsilon"}),
+                vertices=tuple(labels),
+            )
+        except ValidationError as error:
+            raise InputError(
+                f"Bad name for {type(protocol).__name__}: {first_problem(error)}."
+            ) from None
         self.board = Board(len(labels))
+        self._run = protocol.run
         self._rounds = protocol.run(self.board)
+        if not isinstance(self._rounds, Iterator):
+            raise CodeError(f"{place_of(self._run)}: run must yield a query for each round.")
 
-    def next(self) -> Query | Result:
+    def next(self) -> AnyQuery | Result:
         """The next query, or the result. Call `record` before asking again."""
         try:
-            return next(self._rounds)
+            step = next(self._rounds)
         except StopIteration as end:
-            result = Result(rounds=len(self.board.rounds), outcome=end.value)
-        self.board.check_result(result)
+            return self._result(end.value)
+        if isinstance(step, Release):
+            return ReleaseQuery.of(self.board, step)
+        for kind in get_args(AnyQuery):
+            if isinstance(step, kind):
+                query: AnyQuery = step if type(step) is kind else _rebuilt(step, kind)
+                return query
+        # Raised at the yield, so that the traceback has its line.
+        self._rounds.throw(TypeError(f"run must yield queries or releases, not {step!r:.60}"))
+        raise CodeError(f"{place_of(self._run)}: run must yield queries or releases.")
+
+    def _result(self, outcome: object) -> Result:
+        place = place_of(self._run)
+        kinds = get_args(Outcome)
+        if not isinstance(outcome, (*kinds, dict)):
+            names = ", ".join(kind.__name__ for kind in kinds)
+            raise CodeError(f"{place}: run must return one of {names}, not {outcome!r:.60}")
+        result = Result.model_validate({"rounds": len(self.board.rounds), "outcome": outcome})
+        try:
+            self.board.check_result(result)
+        except TranscriptError as error:
+            raise TranscriptError(f"{place}: in the outcome of run, {error}.") from None
         return result
 
-    def record(self, query: Query, answers: Answers) -> Round:
-        record = Round(round=len(self.board.rounds) + 1, query=query, answers=answers)
-        self.board.post(record)
+    def record(self, query: AnyQuery, answers: AnyAnswers) -> Round:
+        before = self.board.ledger
+        record = self.board.add(query, answers)
+        # Vertices refuse first. This is for a round that asks none of them.
+        if self.board.ledger is not before and self.overspent:
+            raise RefusalError(
+                f"Round {record.round} overspends the budget of {self.header.epsilon:g}."
+            )
         return record
+
+    @property
+    def overspent(self) -> bool:
+        return self.header.private and self.board.spent > exact(self.header.epsilon)
+
+
+def _rebuilt(step: object, kind: type[AnyQuery]) -> AnyQuery:
+    """A subclass could change what a query costs or does, and the record would not show it."""
+    return kind.model_validate({name: getattr(step, name) for name in kind.model_fields})

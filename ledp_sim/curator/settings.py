@@ -1,22 +1,25 @@
-"""Choosing a protocol: by name, from a TOML file, or from a transcript's header."""
+"""Choosing a protocol: by name, or from a TOML file, a user's code or a transcript's header."""
 
+import inspect
+import json
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-import numpy as np
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
-from ledp_sim import limits
-from ledp_sim.errors import InputError
+from ledp_sim import limits, usercode
+from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import PathLike, open_source
-from ledp_sim.model import first_problem
+from ledp_sim.model import fields_of, first_problem, plain
 from ledp_sim.protocols.broken import BrokenPeel
 from ledp_sim.protocols.degree import Degree
 from ledp_sim.protocols.densest import Densest
+from ledp_sim.protocols.k_cored import KCoreD
 from ledp_sim.protocols.levels import Levels
 from ledp_sim.protocols.levels_2022 import Levels2022
 from ledp_sim.protocols.levels_parallel import LevelsParallel
@@ -24,51 +27,139 @@ from ledp_sim.protocols.order import Order
 from ledp_sim.protocols.peel import Peel
 from ledp_sim.protocols.protocol import PROTOCOLS, Protocol
 from ledp_sim.protocols.randomized_response import RandomizedResponse
+from ledp_sim.protocols.triangles import Triangles
+from ledp_sim.protocols.two_round import TwoRound
 from ledp_sim.text import quoted
 from ledp_sim.transcript.records import Header
 
-ProtocolLike: TypeAlias = PathLike | Protocol
+ProtocolLike: TypeAlias = PathLike | Protocol | type[Protocol]
 
-BUILT_IN = (Peel, Levels, LevelsParallel, Degree, RandomizedResponse, Levels2022, Densest, Order)
+BUILT_IN = (
+    *(Peel, Levels, LevelsParallel, TwoRound, Densest, Order, Triangles),
+    *(KCoreD, Degree, RandomizedResponse, Levels2022),
+)
 FILE_VERSION = 1
 
 
-def choose_protocol(protocol: ProtocolLike, **overrides: object) -> Protocol:
-    """A validated protocol. Overrides that are not None replace its settings."""
-    given = {
-        key: value.item() if isinstance(value, np.generic) else value
-        for key, value in overrides.items()
-        if value is not None
-    }
+def choose_protocol(
+    protocol: ProtocolLike, typed: Mapping[str, str] | None = None, /, **overrides: object
+) -> Protocol:
+    """A validated protocol. `typed` settings, and overrides that are not None, replace its own."""
+    kind, settings = resolve(protocol)
+    given = {key: plain(value) for key, value in overrides.items() if value is not None}
+    for key, text in (typed or {}).items():
+        if key in given:
+            raise InputError(f"{key} is given twice: by its own flag, and by --set.")
+        given[key] = from_text(kind, key, text)
+    return build(kind, settings | given)
+
+
+def resolve(protocol: ProtocolLike) -> tuple[type[Protocol], dict[str, object]]:
+    """The class, and the settings that come with it. Only the user's own words import code."""
     if isinstance(protocol, Protocol):
-        return _build(type(protocol), dict(protocol) | given)
+        return type(protocol), fields_of(protocol)
+    if isinstance(protocol, type):
+        return _checked(protocol, protocol.__name__), {}
     if not isinstance(protocol, str | os.PathLike):
         raise InputError(f"{quoted(protocol)} is not a protocol name, a file or a Protocol object.")
-    if isinstance(protocol, str) and not protocol.lower().endswith(".toml"):
-        return _build(_named(protocol), given)
-    return choose_protocol(_read_file(protocol), **given)
+    text = os.fspath(protocol)
+    if text.lower().endswith(".py"):
+        raise InputError(f"Name the class too, as in {quoted(text + ':MyProtocol', 200)}.")
+    if text.lower().endswith(".toml") or not (isinstance(protocol, str) or ".py:" in text):
+        return resolve(_read_file(protocol))
+    if ":" in text and text.rpartition(":")[2] not in ("tuned", "paper"):
+        return _checked(usercode.load(text), text), {}
+    return _named(text), {}
 
 
-def recorded_protocol(header: Header) -> Protocol:
-    if header.protocol not in PROTOCOLS:
-        raise InputError(
-            f"The transcript comes from the protocol {quoted(header.protocol)}, which is not built "
-            "in. Import the class that defines it, and call ledp_sim.verify from Python."
-        )
-    return _build(PROTOCOLS[header.protocol], header.parameters | {"epsilon": header.epsilon})
+def file_of(protocol: object) -> object:
+    """The file that a choice of protocol reads, which no output may replace."""
+    return (
+        protocol.rpartition(":")[0]
+        if isinstance(protocol, str) and ".py:" in protocol
+        else protocol
+    )
+
+
+def recorded_kind(header: Header, protocol: ProtocolLike | None = None) -> type[Protocol]:
+    """The class that a transcript comes from: the given one, or a known one of its name."""
+    name = quoted(header.protocol)
+    if protocol is None:
+        if header.protocol not in PROTOCOLS:
+            raise InputError(
+                f"The transcript comes from the protocol {name}, which is not built in. Name the "
+                "code that defines it with --protocol FILE.py:Class, or import it in Python."
+            )
+        return PROTOCOLS[header.protocol]
+    kind, _ = resolve(protocol)
+    if kind.name != header.protocol:
+        raise InputError(f"The transcript comes from the protocol {name}, not {quoted(kind.name)}.")
+    return kind
+
+
+def recorded_protocol(header: Header, kind: type[Protocol]) -> Protocol:
+    return build(kind, header.parameters | {"epsilon": header.epsilon})
+
+
+def check_recorded(header: Header, protocol: ProtocolLike | None, typed: Mapping[str, str]) -> None:
+    """Raises TranscriptError unless the run was made with these settings."""
+    if not typed:
+        return
+    kind = recorded_kind(header, protocol)
+    recorded = recorded_protocol(header, kind)
+    expected = choose_protocol(recorded, typed)
+    for key in typed:
+        if (found := getattr(recorded, key)) != getattr(expected, key):
+            raise TranscriptError(
+                f"The run had {key} = {quoted(found)}, and --set expects {quoted(typed[key])}."
+            )
+
+
+def known_protocol(header: Header, protocol: ProtocolLike | None) -> Protocol | None:
+    """The recorded protocol, or None if its code was neither given nor imported."""
+    if protocol is None and header.protocol not in PROTOCOLS:
+        return None
+    return recorded_protocol(header, recorded_kind(header, protocol))
 
 
 def _named(name: object) -> type[Protocol]:
     if isinstance(name, str) and name in PROTOCOLS and name != BrokenPeel.name:
         return PROTOCOLS[name]
     names = ", ".join(known.name for known in BUILT_IN)
-    raise InputError(f"There is no protocol {quoted(name)}. Choose {names}, or a .toml file.")
+    raise InputError(
+        f"There is no protocol {quoted(name)}. Choose {names}, a .toml file, or FILE.py:Class."
+    )
 
 
-def _build(kind: type[Protocol], settings: Mapping[str, object]) -> Protocol:
-    for key in sorted(settings.keys() - kind.model_fields.keys()):
+def _checked(found: object, name: str) -> type[Protocol]:
+    if not (isinstance(found, type) and issubclass(found, Protocol)):
+        raise InputError(f"{quoted(name, 200)} is not a subclass of ledp_sim.Protocol.")
+    if inspect.isabstract(found):
+        raise InputError(f"{quoted(name, 200)} has no method run.")
+    return found
+
+
+def _check_known(kind: type[Protocol], keys: Iterable[str]) -> None:
+    for key in sorted(set(keys) - kind.model_fields.keys()):
         known = ", ".join(kind.model_fields)
         raise InputError(f"{kind.name} has no setting {quoted(key)}. Its settings are {known}.")
+
+
+def from_text(kind: type[Protocol], key: str, text: str) -> object:
+    """A setting as it is typed on the command line, as the type that its field has."""
+    _check_known(kind, [key])
+    annotation: Any = kind.model_fields[key].annotation
+    adapter = TypeAdapter(annotation)
+    for reading in (None, text) if text.lower() in ("none", "null") else (text,):
+        with suppress(ValidationError):
+            return adapter.validate_python(reading)
+    with suppress(ValueError):
+        return json.loads(text)  # For a choice among numbers, or for `build` to explain.
+    return text
+
+
+def build(kind: type[Protocol], settings: Mapping[str, object]) -> Protocol:
+    _check_known(kind, settings)
     try:
         return kind.model_validate(settings, strict=kind in BUILT_IN)
     except ValidationError as error:
@@ -95,4 +186,4 @@ def _read_file(path: PathLike) -> Protocol:
             raise InputError(f"its version should be the number {FILE_VERSION}. {remedy}")
         if "protocol" not in settings:
             raise InputError('it names no protocol. Add a line such as: protocol = "peel"')
-        return _build(_named(settings.pop("protocol")), settings)
+        return build(_named(settings.pop("protocol")), settings)

@@ -1,24 +1,30 @@
 """Checking a transcript without the graph, by replaying the curator over the recorded answers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from ledp_sim.curator import version1
 from ledp_sim.curator.curator import Curator
-from ledp_sim.curator.settings import recorded_protocol
+from ledp_sim.curator.settings import ProtocolLike, recorded_kind, recorded_protocol
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
-from ledp_sim.model import exact
-from ledp_sim.protocols.protocol import PROTOCOLS
+from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.text import count
-from ledp_sim.transcript.queries import Query
+from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.reading import at_line, numbered_records
 from ledp_sim.transcript.records import Header, Record, Result, Round
-from ledp_sim.transcript.transcript import Transcript, describe_query
+from ledp_sim.transcript.transcript import Transcript
 
 
-def verify(transcript: Transcript | PathLike) -> Transcript:
+def verify(transcript: Transcript | PathLike, protocol: ProtocolLike | None = None) -> Transcript:
     """Confirm that each query, the budget and the result are what the protocol produces.
 
-    This cannot tell whether the vertices answered honestly: that depends on the graph.
+    This cannot tell whether the vertices answered honestly, nor whether a cost that a user's
+    randomizer claims is true: both depend on the graph.
+
+    Args:
+        transcript: a transcript, or its file.
+        protocol: a user's class, or "FILE.py:Class". Not needed if it has been imported. The
+            parameters always come from the transcript.
 
     Returns:
         The transcript.
@@ -32,56 +38,80 @@ def verify(transcript: Transcript | PathLike) -> Transcript:
         if isinstance(transcript, Transcript)
         else numbered_records(transcript)
     )
+    replayed, line = _replay(records, protocol)
+    if not replayed.complete:
+        raise TranscriptError(
+            f"The transcript is incomplete: it ends at line {line} without a result. "
+            f"All is in order up to there ({count(len(replayed.rounds), 'round')})."
+        )
+    return replayed
+
+
+def with_code(transcript: Transcript, protocol: ProtocolLike | None) -> Transcript:
+    """The transcript, with the code behind each randomizer that its records only name."""
+    if protocol is not None:
+        recorded_kind(transcript.header, protocol)
+    if not any(record.query.lacks_code for record in transcript.board.rounds):
+        return transcript
+    rounds: Iterable[Record] = [transcript.header, *transcript.board.rounds]
+    replayed, _ = _replay(enumerate(rounds, start=1), protocol)
+    return Transcript(transcript.header, replayed.board, transcript.result)
+
+
+def _replay(
+    records: Iterator[tuple[int, Record]], protocol: ProtocolLike | None
+) -> tuple[Transcript, int]:
+    """Also gives the last line."""
     line, header = next(records)
     assert isinstance(header, Header)
+    kind = recorded_kind(header, protocol)
     with at_line(line):
-        curator = _curator_for(header)
+        curator = _curator_for(header, kind)
     result = None
     for line, record in records:
         with at_line(line):
             if isinstance(record, Round):
-                _replay_round(curator, record)
+                _replay_round(curator, record, header.version)
             elif isinstance(record, Result):
                 _replay_result(curator, result := record)
-    if result is None:
-        raise TranscriptError(
-            f"The transcript is incomplete: it ends at line {line} without a result. "
-            f"All is in order up to there ({count(len(curator.board.rounds), 'round')})."
-        )
-    return Transcript(header, curator.board, result)
+    return Transcript(header, curator.board, result), line
 
 
-def _curator_for(header: Header) -> Curator:
+def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
     try:
-        curator = Curator(recorded_protocol(header), header.vertices)
+        curator = Curator(recorded_protocol(header, kind), header.vertices)
     except InputError as error:
-        if header.protocol not in PROTOCOLS:
-            raise
         raise TranscriptError(str(error).rstrip(".")) from None
     if curator.header.private != header.private:
         raise TranscriptError(f"with these parameters, private cannot be {header.private}")
     return curator
 
 
-def _replay_round(curator: Curator, record: Round) -> None:
+def _replay_round(curator: Curator, record: Round, version: int) -> None:
     expected = curator.next()
-    curator.board.post(record)
+    same = record.query == expected
+    # The protocol's own query has the code that the record only names.
+    curator.board.post(record.model_copy(update={"query": expected}) if same else record)
     if isinstance(expected, Result):
         raise TranscriptError(f"the protocol ends after round {expected.rounds}")
-    if record.query != expected:
+    if not same and not (version == 1 and version1.same_query(record.query, expected)):
         raise TranscriptError(_difference(record.query, expected))
-    if curator.header.private and curator.board.spent > exact(curator.header.epsilon):
+    if curator.overspent:
         raise TranscriptError(f"this round overspends the budget of {curator.header.epsilon:g}")
 
 
-def _difference(found: Query, expected: Query) -> str:
-    if found.kind == expected.kind == "threshold":
+def _difference(found: AnyQuery, expected: AnyQuery) -> str:
+    if isinstance(found, ThresholdQuery) and isinstance(expected, ThresholdQuery):
         for one, other in zip(found.thresholds, expected.thresholds, strict=False):
             if one != other:
                 return f"the threshold is {one}, where the protocol asks {other}"
-    return (
-        f"the query is ({describe_query(found)}), not the protocol's ({describe_query(expected)})"
-    )
+    if found.describe() == expected.describe():
+        fields = type(found).model_fields
+        name = next(
+            name for name in fields if getattr(found, name) != getattr(expected, name, None)
+        )
+        return f"the query is not the protocol's: it differs in '{name}'"
+    return f"the query is ({found.describe()}), not the protocol's ({expected.describe()})"
 
 
 def _replay_result(curator: Curator, result: Result) -> None:

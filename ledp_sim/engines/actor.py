@@ -1,10 +1,8 @@
 """What runs on a Dask worker: one shard of the vertices."""
 
+import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-
-from pydantic import TypeAdapter
 
 from ledp_sim.arrays import Ints
 from ledp_sim.errors import AbortedError
@@ -12,15 +10,11 @@ from ledp_sim.graph.labels import Column
 from ledp_sim.graph.loading import GraphFiles
 from ledp_sim.graph.sharding import labels_in, shard_from_batches
 from ledp_sim.randomizers.randomizer import Cost
-from ledp_sim.transcript.queries import Query, Stops
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shard import Shard
-
-
-@cache
-def _queries() -> TypeAdapter[Query]:
-    return TypeAdapter(Query)
 
 
 @dataclass(frozen=True)
@@ -49,6 +43,8 @@ class ShardActor:
 
     def __init__(self) -> None:
         self._shard: Shard | None = None
+        self._board = Board(0)
+        self._asked: AnyQuery | None = None
 
     def survey(self, files: GraphFiles) -> Survey:
         return Survey(labels_in(files.batches()), files.notes)
@@ -61,11 +57,15 @@ class ShardActor:
             edges = shard_from_batches(edges.batches(), job.labels, own)
         keys = vertex_keys(None, len(own)) if job.keys is None else job.keys
         self._shard = Shard(own.start, keys, *edges, job.budget)
+        self._board = Board(len(edges[0]) - 1)
 
-    def answer(self, round_: int, query: str, last_stops: str | None) -> str:
-        """Queries and answers travel as the JSON that the transcript holds."""
+    def answer(self, round_: int, query: bytes, last: AnyAnswers | None) -> AnyAnswers | None:
+        """`last` is all shards' answers to the round before. `query` is pickled with its code."""
         if self._shard is None:
             raise AbortedError("it was restarted, and its vertices are gone")
-        if last_stops is not None:
-            self._shard.hear(round_ - 1, Stops.model_validate_json(last_stops))
-        return self._shard.answer(round_, _queries().validate_json(query)).model_dump_json()
+        if self._asked and last and self._board.next_round == round_ - 1:
+            self._board.add(self._asked, last)
+        asked = pickle.loads(query)
+        answers = self._shard.answer(asked, self._board)
+        self._asked = asked
+        return answers

@@ -4,15 +4,26 @@ import asyncio
 import gc
 from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
-from typing import cast
+from typing import Any, NamedTuple, TypeAlias
 
 from ledp_sim.engines.engine import Ask
-from ledp_sim.errors import AbortedError, RefusalError
+from ledp_sim.errors import AbortedError, CodeError, RefusalError
 from ledp_sim.text import printable, quoted
-from ledp_sim.transcript.queries import Answers, Bits, Counts, Query, Stops
-from ledp_sim.vertex.vertex import Message, News, Reply, Vertex
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
+from ledp_sim.vertex.vertex import Vertex
 
 _COLLECT_AFTER = 500_000
+
+
+Reply: TypeAlias = AnyAnswers | None
+
+
+class Message(NamedTuple):
+    """A query, with the vertices' own record of the rounds before it."""
+
+    query: AnyQuery
+    board: Board
 
 
 class _Inbox:
@@ -59,58 +70,33 @@ async def serve(vertex: Vertex, link: Link) -> None:
     """A vertex agent."""
     try:
         while message := await link.receive():
-            link.send(vertex.answer(message))
+            link.send(vertex.answer(*message))
     except Exception as error:
         link.fail(error)
 
 
 class _Network:
-    """Delivers queries, collects replies, and passes the public ones on to the other vertices."""
+    """Delivers queries, collects replies, and posts them where every vertex can read them."""
 
     def __init__(self, labels: Sequence[str], timeout: float) -> None:
         self._labels, self._timeout = labels, timeout
         self._inbox = _Inbox()
         self.links = [Link(number, self._inbox) for number in range(len(labels))]
-        self._news: list[News] = []
-        self._heard = [0] * len(labels)
-        # Stopped agents sleep through threshold rounds.
-        self._open_lanes: dict[int, int] | None = None
+        self._board = Board(len(labels))
 
-    async def ask(self, round_: int, query: Query) -> Answers:
-        everyone = range(len(self.links))
-        if query.kind != "threshold":
-            replies = await self._exchange(round_, query, everyone)
-            ordered = tuple(replies[number] for number in everyone)
-            if query.kind == "count":
-                return Counts(counts=cast(tuple[int, ...], ordered))
-            return Bits(rows=cast(tuple[str, ...], ordered))
+    async def ask(self, query: AnyQuery) -> AnyAnswers:
+        board = self._board
+        asked = query.parties(board, board.next_round).tolist()  # The others sleep on.
+        replies = await self._exchange(Message(query, board), asked)
+        parts: list[Any] = [replies[number] for number in asked]
+        return board.add(query, query.join(parts)).answers
 
-        if self._open_lanes is None:
-            self._open_lanes = dict.fromkeys(everyone, len(query.thresholds))
-        replies = await self._exchange(round_, query, list(self._open_lanes))
-        stopped: list[list[int]] = [[] for _ in query.thresholds]
-        for number in sorted(number for number, lanes in replies.items() if lanes):
-            for lane in cast(tuple[int, ...], replies[number]):
-                stopped[lane].append(number)
-                self._open_lanes[number] -= 1
-            if not self._open_lanes[number]:
-                del self._open_lanes[number]
-        self._news += [
-            News(round_, lane, frozenset(who)) for lane, who in enumerate(stopped) if who
-        ]
-        return Stops(stopped=tuple(map(tuple, stopped)))
-
-    async def _exchange(self, round_: int, query: Query, asked: Sequence[int]) -> dict[int, Reply]:
-        inbox, heard, known = self._inbox, self._heard, len(self._news)
+    async def _exchange(self, message: Message, asked: Sequence[int]) -> dict[int, Reply]:
+        inbox, round_ = self._inbox, message.board.next_round
         inbox.replies, inbox.expected = {}, len(asked)
         inbox.done.clear()
-        messages = {
-            start: Message(round_, query, tuple(self._news[start:]))
-            for start in set(map(heard.__getitem__, asked))
-        }
         for number in asked:
-            self.links[number].deliver(messages[heard[number]])
-            heard[number] = known
+            self.links[number].deliver(message)
 
         while len(inbox.replies) < len(asked) and not inbox.failures:
             before = len(inbox.replies)
@@ -134,6 +120,8 @@ def _blame(label: str, round_: int, error: BaseException) -> Exception:
     blamed: Exception
     if isinstance(error, RefusalError):
         blamed = RefusalError(f"Vertex {quoted(label)} refused round {round_}. {error}")
+    elif isinstance(error, CodeError):
+        blamed = CodeError(f"{error} That was at vertex {quoted(label)}, in round {round_}.")
     else:
         cause = printable(f"{type(error).__name__}: {error}")
         blamed = AbortedError(f"Vertex {quoted(label)} failed in round {round_} ({cause}).")

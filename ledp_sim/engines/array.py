@@ -5,19 +5,21 @@ from contextlib import asynccontextmanager
 
 from ledp_sim.engines.engine import Ask
 from ledp_sim.errors import RefusalError
-from ledp_sim.transcript.queries import Answers, Query, Stops
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.vertex.shard import Shard
 
 
 @asynccontextmanager
-async def array_engine(shard: Shard) -> AsyncIterator[Ask]:
-    async def ask(round_: int, query: Query) -> Answers:
+async def array_engine(shard: Shard, n: int) -> AsyncIterator[Ask]:
+    board = Board(n)
+
+    async def ask(query: AnyQuery) -> AnyAnswers:
         try:
-            answers = shard.answer(round_, query)
+            answers = shard.answer(query, board)
         except RefusalError as error:
-            raise RefusalError(f"Every vertex refused round {round_}. {error}") from None
-        if isinstance(answers, Stops):
-            shard.hear(round_, answers)
-        return answers
+            raise RefusalError(f"Every vertex refused round {board.next_round}. {error}") from None
+        assert answers is not None
+        return board.add(query, answers).answers
 
     yield ask

@@ -2,7 +2,6 @@
 
 import asyncio
 import dataclasses
-import itertools
 import logging
 import os
 from collections.abc import AsyncIterator, Sequence
@@ -14,7 +13,7 @@ from distributed import Client, LocalCluster
 
 from ledp_sim.engines.actor import Assignment, ShardActor
 from ledp_sim.engines.engine import Ask
-from ledp_sim.errors import AbortedError, InputError, RefusalError
+from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.graph.building import NO_VERTICES, vertex_set_note
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.labels import Column
@@ -23,7 +22,8 @@ from ledp_sim.graph.sharding import number_labels, shard_from_graph
 from ledp_sim.interrupts import deaf_children
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.text import printable, quoted
-from ledp_sim.transcript.queries import Answers, Bits, Counts, Query, Stops
+from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
+from ledp_sim.usercode import pickled
 from ledp_sim.vertex.noise import vertex_keys
 
 _CONNECT_SECONDS = 10
@@ -93,7 +93,8 @@ class _Workers:
         self.addresses: list[str] = []
         self._tasks: list[Any] = []
         self._actors: list[Any] = []
-        self._last_stops: str | None = None
+        self._round = 0
+        self._last: AnyAnswers | None = None
 
     async def start(self) -> None:
         try:
@@ -119,7 +120,7 @@ class _Workers:
         async def outcome(awaitable: Any, address: str) -> Any:
             try:
                 return await awaitable
-            except InputError:
+            except (InputError, CodeError):
                 raise
             except RefusalError as error:
                 raise RefusalError(f"The vertices refused {when}. {error}") from None
@@ -150,19 +151,13 @@ class _Workers:
         for address in set(self.addresses) - alive.keys():
             raise _lost(address, when, "it left the cluster")
 
-    async def ask(self, round_: int, query: Query, shards: int) -> Answers:
-        message = (round_, query.model_dump_json(), self._last_stops)
-        replies = await self.call(f"in round {round_}", "answer", [message] * shards)
-        self._last_stops = None
-        join = itertools.chain.from_iterable
-        if query.kind == "count":
-            return Counts(counts=tuple(join(Counts.model_validate_json(r).counts for r in replies)))
-        if query.kind == "pairs":
-            return Bits(rows=tuple(join(Bits.model_validate_json(r).rows for r in replies)))
-        lanes = zip(*(Stops.model_validate_json(reply).stopped for reply in replies), strict=True)
-        stops = Stops(stopped=tuple(tuple(join(lane)) for lane in lanes))
-        self._last_stops = stops.model_dump_json()
-        return stops
+    async def ask(self, query: AnyQuery, shards: int) -> AnyAnswers:
+        self._round += 1
+        message = (self._round, pickled(query, type(query.code or query)), self._last)
+        self._last = query.join(
+            await self.call(f"in round {self._round}", "answer", [message] * shards)
+        )
+        return self._last
 
 
 def _lost(address: str, when: str, cause: str) -> AbortedError:
@@ -217,4 +212,4 @@ async def dask_engine(
         ]
         await workers.call("while loading", "load", [(job,) for job in jobs])
         del jobs
-        yield (lambda round_, query: workers.ask(round_, query, shards)), labels
+        yield (lambda query: workers.ask(query, shards)), labels

@@ -90,7 +90,7 @@ async def launch(
     else:
         lanes = SampledCoordinates if central else Coordinates
         shard = Shard(0, vertex_keys(seed, graph.n), graph.starts, graph.entries, budget, lanes)
-        name, engine = "central" if central else "array", array_engine(shard)
+        name, engine = "central" if central else "array", array_engine(shard, graph.n)
     async with engine as ask:
         yield Launched(name, ask, graph.labels, graph.nodes)
 
@@ -99,4 +99,4 @@ def _vertices(graph: Graph, seed: int | None, budget: Cost) -> Iterator[Vertex]:
     n, keys = graph.n, vertex_keys(seed, graph.n).tobytes()
     starts, entries = graph.starts.tolist(), graph.entries.tolist()
     for v in range(n):
-        yield Vertex(v, entries[starts[v] : starts[v + 1]], n, keys[32 * v : 32 * v + 32], budget)
+        yield Vertex(v, entries[starts[v] : starts[v + 1]], keys[32 * v : 32 * v + 32], budget)

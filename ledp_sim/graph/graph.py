@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledp_sim.arrays import Ints, distinct, gather_rows, row_of_each_entry
+from ledp_sim.lists import Lists
 from ledp_sim.text import count
 
 _WORTH_IMPORTING = 1_500_000
@@ -51,6 +52,9 @@ class Graph:
 
     def neighbours_of_all(self, vertices: Ints) -> Ints:
         return gather_rows(self.starts, self.entries, vertices)
+
+    def lists(self) -> Lists:
+        return Lists(np.arange(self.n), self.starts, self.entries)
 
     def edges(self) -> tuple[Ints, Ints]:
         """Each edge once, as its lower and its higher vertex number."""

@@ -9,8 +9,8 @@ from ledp_sim.model import exact
 from ledp_sim.protocols.protocol import Protocol, Rounds
 from ledp_sim.randomizers.broken import BrokenNoise
 from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.records import Cores, Outcome
 
 
 class BrokenPeel(Protocol):

@@ -5,11 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from ledp_sim.model import exact
 from ledp_sim.protocols.protocol import Protocol, Rounds, cores
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import CountQuery, Counts
-from ledp_sim.transcript.records import Outcome
+from ledp_sim.transcript.outcomes import Outcome
+from ledp_sim.transcript.queries import CountQuery
 
 
 class Degree(Protocol):
@@ -18,10 +17,8 @@ class Degree(Protocol):
     name: ClassVar[str] = "degree"
 
     def run(self, board: Board) -> Rounds[Outcome]:
-        yield CountQuery(neighbours="all", epsilon=exact(self.epsilon) / 2 if self.noise else None)
-        answers = board.rounds[-1].answers
-        assert isinstance(answers, Counts)
-        degrees = np.array(answers.counts)
+        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.5))
+        degrees = board.released()
         # A degree bounds the core number from above only.
         tenth = math.floor(math.log(10) * 2 / self.epsilon) if self.noise else 0
         estimates, high = np.clip([degrees, degrees + tenth], 0, board.n - 1)

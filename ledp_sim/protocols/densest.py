@@ -17,8 +17,8 @@ from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import CountQuery, Counts
-from ledp_sim.transcript.records import Outcome, Subgraph
+from ledp_sim.transcript.outcomes import Outcome, Subgraph
+from ledp_sim.transcript.queries import CountQuery
 
 _COUNTING_SHARE = Fraction(3, 20)
 
@@ -52,11 +52,9 @@ class Densest(Peel):
 
         yield from self._tuned(board.n).run(board)
         yield CountQuery(neighbours="later", epsilon=self._counting_epsilon())
-        answers = board.rounds[-1].answers
-        assert isinstance(answers, Counts)
         # Each edge is counted by its earlier end, so a suffix's counts add up to its edges.
         backwards, sizes = board.order()[::-1], np.arange(1, board.n + 1)
-        density = np.cumsum(np.array(answers.counts)[backwards]) / sizes
+        density = np.cumsum(board.released()[backwards]) / sizes
         credible = np.minimum(
             density - _STANDARD_ERRORS * self._deviation() / np.sqrt(sizes), (sizes - 1) / 2
         )
@@ -67,7 +65,7 @@ class Densest(Peel):
         return c_prime * math.log(n) / self.epsilon if self.noise else 0
 
     def _counting_epsilon(self) -> Fraction | None:
-        return exact(self.epsilon) * _COUNTING_SHARE if self.noise else None
+        return self.epsilon_share(_COUNTING_SHARE)
 
     def _deviation(self) -> float:
         """The standard deviation of one noisy count."""

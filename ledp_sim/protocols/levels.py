@@ -7,13 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from ledp_sim.arrays import Numbers
-from ledp_sim.model import exact
 from ledp_sim.protocols.peel import paper_noise, paper_noise_bound
 from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.records import Outcome
 
 
 def group_length(n: int, psi: float) -> int:
@@ -70,7 +69,7 @@ class Levels(Protocol):
 
     def _tuned(self, n: int) -> TunedSchedule:
         psi = self.eta / 10
-        epsilon = exact(self.epsilon) if self.noise else None
+        epsilon = self.epsilon_share(1)
         # Two levels for each group, and up to the paper's number more while a cascade lasts.
         return TunedSchedule.for_cores(n, epsilon, growth=psi / 2, longest=group_length(n, psi))
 

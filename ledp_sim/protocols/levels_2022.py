@@ -9,8 +9,8 @@ from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
 from ledp_sim.randomizers.fresh import FreshNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.records import Outcome
 
 
 class Levels2022(Protocol):

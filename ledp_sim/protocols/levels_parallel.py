@@ -16,8 +16,8 @@ from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.records import Outcome
 
 
 class LevelsParallel(Protocol):

@@ -13,7 +13,7 @@ from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.records import Ordering, Outcome
+from ledp_sim.transcript.outcomes import Ordering, Outcome
 
 
 class Order(Peel):

@@ -13,8 +13,8 @@ from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.records import Outcome
 
 
 def paper_noise(protocol: Protocol, lanes: int = 1) -> LaplaceNoise | NoNoise:
@@ -77,9 +77,7 @@ class Peel(Protocol):
         return self.step or max(1.0, round(paper_noise_bound(self, n), 6))
 
     def _tuned(self, n: int) -> TunedSchedule:
-        return TunedSchedule.for_cores(
-            n, exact(self.epsilon) if self.noise else None, self.eta or 0
-        )
+        return TunedSchedule.for_cores(n, self.epsilon_share(1), self.eta or 0)
 
     def guarantee(self, n: int) -> Guarantee:
         if self.preset == "tuned":

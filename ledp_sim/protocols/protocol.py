@@ -1,7 +1,9 @@
 """What a protocol is: a function from the public record to the next query, or to the result."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Generator
+from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -9,17 +11,24 @@ from pydantic import Field, field_validator
 
 from ledp_sim import limits
 from ledp_sim.arrays import Numbers
-from ledp_sim.model import Model
+from ledp_sim.model import Model, exact, share
+from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import Query
-from ledp_sim.transcript.records import Cores, Outcome
+from ledp_sim.transcript.outcomes import Cores, Outcome
+from ledp_sim.transcript.queries import AnyQuery
+from ledp_sim.usercode import is_ours
 
 _T = TypeVar("_T")
 # Yields queries, and returns what it concludes. After each yield, the board has the answers.
-Rounds: TypeAlias = Generator[Query, None, _T]
+Rounds: TypeAlias = Generator[AnyQuery | Release, None, _T]
 Eta: TypeAlias = Annotated[float, Field(ge=0.01, le=100)]
 
 PROTOCOLS: dict[str, type["Protocol"]] = {}
+# A user's class may have any other name, and then goes before a built-in protocol of that name.
+_RESERVED = {
+    *("peel", "levels", "levels-parallel", "densest", "order"),
+    *("degree", "randomized-response", "levels-2022", "broken"),
+}
 
 
 class Guarantee(NamedTuple):
@@ -51,11 +60,11 @@ class Protocol(Model):
     """Subclass this with a `name` and a `run` method to add a protocol. Fields are parameters.
 
     `run` must depend on the parameters and the board alone, so that `verify` can replay it.
-    It cannot break privacy: each vertex refuses what would cost more than `epsilon`.
+    Each vertex refuses a query that would take the costs above `epsilon`.
     """
 
     name: ClassVar[str]
-    # What `run` returns: "cores", "subgraph" or "ordering".
+    # What `run` returns: "cores", "subgraph", "ordering", "number" or "values".
     finds: ClassVar[str] = "cores"
 
     preset: Literal["tuned", "paper"] = "tuned"
@@ -65,10 +74,18 @@ class Protocol(Model):
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)
-        if "name" in vars(cls):
-            taken = PROTOCOLS.get(cls.name)
-            if taken and taken.__module__.startswith("ledp_sim."):
-                raise TypeError(f"{cls.name!r} is the name of a built-in protocol.")
+        if "name" not in vars(cls) and (
+            not hasattr(cls, "name") or is_ours(next(b for b in cls.__mro__ if "name" in vars(b)))
+        ):
+            # Its transcripts must not pass for its parent's.
+            cls.name = re.sub(r"[^A-Za-z0-9]+", "-", cls.__name__).strip("-")[:64] or "unnamed"
+        if "name" not in vars(cls):
+            return
+        if is_ours(cls):
+            PROTOCOLS.setdefault(cls.name, cls)
+        elif cls.name in _RESERVED:
+            raise TypeError(f"{cls.name!r} is the name of a built-in protocol.")
+        else:
             PROTOCOLS[cls.name] = cls
 
     @field_validator("epsilon")
@@ -86,6 +103,10 @@ class Protocol(Model):
         """Whether the vertices are to hold the run to `epsilon`."""
         return self.noise
 
+    def epsilon_share(self, part: float | Fraction) -> Fraction | None:
+        """That part of the budget, exactly, or None if the run is to have no noise."""
+        return exact(self.epsilon) * share(part) if self.noise else None
+
     @abstractmethod
     def run(self, board: Board) -> Rounds[Outcome]:
         """Yield one query for each round, then return the outcome."""
@@ -95,6 +116,10 @@ class Protocol(Model):
 
     def guarantee(self, n: int) -> Guarantee | None:
         """The accuracy that is proved for `n` vertices, if any is."""
+        return None
+
+    def exact_answer(self, adjacency: Any) -> Any:
+        """What a `Number` or `Values` estimates, from the graph's SciPy matrix. For scores."""
         return None
 
     def advice(self, board: Board) -> str | None:

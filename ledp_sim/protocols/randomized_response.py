@@ -7,12 +7,11 @@ import numpy as np
 
 from ledp_sim import limits
 from ledp_sim.errors import InputError
-from ledp_sim.model import exact
 from ledp_sim.protocols.protocol import Guarantee, Protocol, Rounds
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import Bits, PairsQuery
-from ledp_sim.transcript.records import Outcome
 
 
 class RandomizedResponse(Protocol):
@@ -29,15 +28,14 @@ class RandomizedResponse(Protocol):
             )
 
     def run(self, board: Board) -> Rounds[Outcome]:
-        yield PairsQuery(epsilon=exact(self.epsilon) if self.noise else None)
-        answers, n = board.rounds[-1].answers, board.n
+        query, n = PairsQuery(epsilon=self.epsilon_share(1)), board.n
+        yield query
+        answers, flip = board.rounds[-1].answers, query.flip_chance
         assert isinstance(answers, Bits)
         noisy = np.zeros((n, n), dtype=bool)
         for vertex, row in enumerate(answers.rows):
             noisy[vertex, vertex + 1 :] = bits.unpack(row, n - 1 - vertex)
         noisy |= noisy.T
-        odds = math.exp(-self.epsilon) if self.noise else 0
-        flip = odds / (1 + odds)
 
         degrees, estimates, k = noisy.sum(axis=1, dtype=float), np.zeros(n), 0.0
         for others in range(n - 1, -1, -1):

@@ -18,8 +18,8 @@ from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.records import Cores
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal
 
-import numpy as np
-
 from ledp_sim.arrays import Floats, Numbers
 from ledp_sim.model import Ratio
+from ledp_sim.randomizers.discrete_laplace import log_tail
 from ledp_sim.randomizers.randomizer import (
     Cost,
     OneRuleRandomizer,
@@ -22,9 +21,7 @@ class FreshRule(Rule):
     epsilon: float
 
     def log_stop(self, margin: Numbers) -> Floats:
-        tail = -self.epsilon * np.maximum(margin, 1.0 - margin) - np.logaddexp(0, -self.epsilon)
-        chances: Floats = np.where(margin >= 1, tail, np.log1p(-np.exp(tail)))
-        return chances
+        return log_tail(margin, self.epsilon)
 
     def log_stay(self, margin: Numbers) -> Floats:
         return self.log_stop(1 - margin)

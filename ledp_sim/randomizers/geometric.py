@@ -9,7 +9,7 @@ from typing import Literal, Self
 import numpy as np
 
 from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.model import Ratio, exact
+from ledp_sim.model import Ratio, share
 from ledp_sim.randomizers.randomizer import (
     TAIL,
     Cost,
@@ -19,9 +19,17 @@ from ledp_sim.randomizers.randomizer import (
 )
 
 
-def geometric(uniform: Floats, epsilon: float) -> Floats:
+def geometric(uniform: Floats, epsilon: float | Floats) -> Floats:
     """Turn uniforms on (0, 1] into integers x >= 0 with mass proportional to exp(-epsilon x)."""
     return np.floor(np.log(uniform) / -epsilon)
+
+
+def geometric_grid(last: int, epsilon: float) -> tuple[Numbers, Floats]:
+    """The values up to `last`, which carries the whole tail, and their log chances."""
+    values = np.arange(last + 1)
+    log_weights: Floats = -epsilon * values.astype(np.float64)
+    log_weights[:-1] += math.log(-math.expm1(-epsilon))
+    return values, log_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +47,8 @@ class GeometricRule(OffsetRule):
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
         last = max(0, -int(margins.min())) + math.ceil(TAIL / self.query) + 2
-        offsets = np.arange(last + 1)
-        log_weights: Floats = -self.threshold * offsets.astype(np.float64)
-        # Past the last offset nothing changes any more, so it carries the whole tail.
-        log_weights[:-1] += math.log(-math.expm1(-self.threshold))
-        return offsets, log_weights
+        # Past the last offset nothing changes any more.
+        return geometric_grid(last, self.threshold)
 
     def grid_size(self) -> float:
         return TAIL / self.query
@@ -63,7 +68,7 @@ class GeometricNoise(OneRuleRandomizer):
     @classmethod
     def costing(cls, epsilon: float | Fraction) -> Self:
         """The split of `epsilon` that suits a general schedule."""
-        return cls(threshold=exact(epsilon) * 3 / 10, query=exact(epsilon) * 4 / 10)
+        return cls(threshold=share(epsilon) * 3 / 10, query=share(epsilon) * 4 / 10)
 
     @cached_property
     def edge_cost(self) -> Cost:

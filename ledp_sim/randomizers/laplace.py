@@ -9,7 +9,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.model import Ratio
+from ledp_sim.model import Factor, Ratio
 from ledp_sim.randomizers.randomizer import (
     TAIL,
     Cost,
@@ -64,7 +64,7 @@ class LaplaceNoise(OneRuleRandomizer):
 
     kind: Literal["laplace"] = "laplace"
     epsilon: Ratio
-    sensitivity: Ratio = Fraction(2)
+    sensitivity: Factor = Fraction(2)
     whole_thresholds: ClassVar[bool] = False
 
     @cached_property

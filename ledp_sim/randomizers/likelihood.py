@@ -5,12 +5,19 @@ integral, for Laplace noise) over that offset.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ledp_sim.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.errors import InputError
 from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
+
+
+def require_possible(log_chances: Numbers) -> None:
+    if np.isneginf(log_chances).any():
+        raise InputError("This transcript cannot have come from this graph. Give the true graph.")
 
 
 def rules_for(randomizer: Randomizer, thresholds: Iterable[float]) -> list[Rule]:
@@ -36,36 +43,51 @@ def log_answers(rule: Rule, margins: Numbers, stops: Bools) -> Floats:
     return chances
 
 
+def running_log_chances(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[float]:
+    """After each round, the log chance of a vertex's answers so far.
+
+    `margins` are its counts less the thresholds.
+    """
+    return (float(log_sum(terms)) for terms in _terms(rules, margins, stops))
+
+
 def log_chance(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> float:
-    """Of a vertex giving these answers, when its count less the threshold was `margins`."""
+    """The last of `running_log_chances`."""
+    return float(log_sum(deque(_terms(rules, margins, stops), maxlen=1)[0])) if rules else 0.0
+
+
+def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Floats]:
     offsets: Numbers = np.zeros(1)
-    total = np.zeros(1)
+    terms = np.zeros(1)
     if noisy := [i for i, rule in enumerate(rules) if isinstance(rule, OffsetRule)]:
         rule = rules[noisy[0]]
         assert isinstance(rule, OffsetRule)
-        offsets, total = rule.offset_grid(margins[noisy])
+        offsets, terms = rule.offset_grid(margins[noisy])
     for rule, margin, stop in zip(rules, margins, stops, strict=True):
-        total = total + (rule.log_stop if stop else rule.log_stay)(
-            margin + offsets * rule.has_offset
-        )
-    return float(log_sum(total))
+        moved = margin + offsets if rule.has_offset else np.array([margin])
+        terms = terms + (rule.log_stop if stop else rule.log_stay)(moved)
+        yield terms
 
 
-def shifted_log_chances(rule: OffsetRule, margins: Numbers, stopped: bool, cuts: Ints) -> Floats:
-    """`log_chance` for rounds of one rule, with the first `cuts[j]` margins moved.
+def shifted_log_chances(
+    rules: Sequence[OffsetRule], used: Ints, margins: Numbers, stopped: bool, cuts: Ints
+) -> Floats:
+    """`log_chance` for rounds under `rules[used]`, with the first `cuts[j]` margins moved.
 
     Row 0 has them one lower, and row 1 one higher. A cut of 0 gives the unmoved chance.
     """
-    # Rounds with equal margins and answers are taken together.
-    changes = np.flatnonzero(np.diff(margins)) + 1
+    # Rounds with equal rules, margins and answers are taken together.
+    changes = np.flatnonzero((np.diff(margins) != 0) | (np.diff(used) != 0)) + 1
     bounds = np.unique(np.concatenate([[0, len(margins) - stopped, len(margins)], changes, cuts]))
-    lengths, values = np.diff(bounds)[:, None], margins[bounds[:-1]]
-    offsets, log_weights = rule.offset_grid(values)
+    lengths, values, used = np.diff(bounds)[:, None], margins[bounds[:-1]], used[bounds[:-1]]
+    offsets, log_weights = rules[0].offset_grid(values)
     stops = np.arange(len(values)) == len(values) - stopped
-    lower, same, higher = (
-        lengths * log_answers(rule, values[:, None] + (offsets + move), stops)
-        for move in (-1, 0, 1)
-    )
+    lower, same, higher = chances = np.empty((3, len(values), len(offsets)))
+    for number in set(used.tolist()):
+        rows = used == number
+        for table, move in zip(chances, (-1, 0, 1), strict=True):
+            moved = values[rows, None] + (offsets + move)
+            table[rows] = lengths[rows] * log_answers(rules[number], moved, stops[rows])
     places, nothing = np.searchsorted(bounds, cuts), np.zeros((1, len(offsets)))
     after = np.cumsum(np.vstack([same, nothing])[::-1], axis=0)[::-1][places] + log_weights
     before = (np.cumsum(np.vstack([nothing, moved]), axis=0)[places] for moved in (lower, higher))

@@ -11,6 +11,7 @@ where the offset is the threshold noise that the vertex drew once, if the rule h
 both endpoints, under any adaptive schedule. The proofs are in docs/privacy.md.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,7 +21,7 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.model import Model
+from ledp_sim.model import Model, plain, share
 
 # A float only when it is infinite.
 Cost: TypeAlias = Fraction | float
@@ -64,6 +65,14 @@ class OffsetRule(Rule):
     @abstractmethod
     def grid_size(self) -> float:
         """About how many offsets that takes."""
+
+
+def as_cost(claim: object) -> Cost:
+    """What a user's code says that something costs, as an exact number."""
+    claim = plain(claim)
+    if isinstance(claim, bool) or not isinstance(claim, int | float | Fraction) or not claim >= 0:
+        raise ValueError(f"a cost must be a number that is not negative, unlike {claim!r}")
+    return math.inf if claim == math.inf else share(claim)
 
 
 class Randomizer(Model):

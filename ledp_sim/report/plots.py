@@ -82,17 +82,25 @@ def _draw(axes: Any, panel: Panel) -> None:
         axes.annotate(name, at, (-5, 5), textcoords="offset points", ha="right", color="#555555")
 
     values = [y for points in panel.lines.values() for trials in points.values() for y in trials]
-    plain = ticker.FuncFormatter(lambda value, _: f"{value:,g}")
-    axes.set_xscale("log")
+    plain = ticker.FuncFormatter(lambda value, _: f"{value:,.10g}")
+    xs = sorted({x for points in panel.lines.values() for x in points})
+    if xs[0] > 0:
+        axes.set_xscale("log")
     if max(values) > 8 * min(values) > 0:
         axes.set_yscale("log")
-        marks = (1, 2, 5) if max(values) < 300 * min(values) else (1,)
+        marks: tuple[int, ...] = (1, 2, 5) if max(values) < 300 * min(values) else (1,)
         axes.yaxis.set_major_locator(ticker.LogLocator(subs=marks))
     elif min(values) <= 0:
         axes.set_ylim(bottom=0)
-    xs = sorted({x for points in panel.lines.values() for x in points})
-    if len(xs) <= 8:
+    gaps = np.diff(np.log(xs) if xs[0] > 0 else xs)
+    if len(xs) <= 8 and (gaps > gaps.sum() / 12).all():
         axes.set_xticks(xs)
+    elif xs[0] > 0:
+        marks = (1,) if xs[-1] > 300 * xs[0] else (1, 2, 5)
+        near = xs[-1] < 5 * xs[0]
+        axes.xaxis.set_major_locator(
+            ticker.MaxNLocator(5) if near else ticker.LogLocator(subs=marks)
+        )
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(plain)
         axis.set_minor_locator(ticker.NullLocator())

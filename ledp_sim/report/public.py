@@ -1,19 +1,21 @@
 """The replay's data that comes from the transcript alone."""
 
-from collections import Counter
+import math
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from ledp_sim.transcript.queries import Counts, Stops, ThresholdQuery
-from ledp_sim.transcript.records import Cores, Subgraph
+from ledp_sim.transcript.outcomes import Cores, Values
+from ledp_sim.transcript.queries import Stops, ThresholdQuery
 from ledp_sim.transcript.summary import round_table, summarize
-from ledp_sim.transcript.transcript import Transcript, describe_query
+from ledp_sim.transcript.transcript import Transcript
 
 # Up to here each vertex is drawn. Beyond it, one dot stands for several.
 MOST_DOTS = 2500
 _NAMED = 6
+_MOST_BARS = 120
 
 
 def public_data(transcript: Transcript) -> dict[str, Any]:
@@ -24,7 +26,7 @@ def public_data(transcript: Transcript) -> dict[str, Any]:
         ordered = np.sort(np.where(final == 0, len(board.rounds) + 1, final))
         final = ordered[np.linspace(0, board.n - 1, 1000).round().astype(int)]
     return {
-        "summary": summarize(transcript) | {"claimed": transcript.header.epsilon},
+        "summary": summarize(transcript) | {"budget": transcript.header.epsilon},
         "lanes": board.lanes,
         "labels": labels if small else None,
         "dots": final.tolist(),
@@ -46,20 +48,19 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
         strict=True,
     ):
         query, answers = record.query, record.answers
-        named: list[str] = []
-        if isinstance(answers, Stops):
+        if isinstance(query, ThresholdQuery) and isinstance(answers, Stops):
             stopped = (v for lane in answers.stopped for v in lane[:_NAMED])
             named = [labels[v] for v in dict.fromkeys(stopped)][:_NAMED]
-        elif isinstance(answers, Counts):
-            named = [f"{v}: {c}" for v, c in zip(labels, answers.counts[:_NAMED], strict=False)]
-        text = (
-            query.randomizer.describe()
-            if isinstance(query, ThresholdQuery)
-            else describe_query(query)
-        )
+            text = query.randomizer.describe()
+        else:
+            first = board.parties(record.round)[:_NAMED]
+            said = zip(first, query.outputs(board, record.round, first), strict=True)
+            named, text = [f"{labels[v]}: {output}"[:60] for v, output in said], query.describe()
         rounds.append(
             {
                 "kind": getattr(query, "neighbours", query.kind),
+                "published": getattr(query, "published", None),
+                "noisy": query.edge_cost < np.inf or "no noise" not in text,
                 "thresholds": getattr(query, "thresholds", ()),
                 "asked": row["asked"],
                 "stopped": row["stopped"],
@@ -76,8 +77,19 @@ def _result(transcript: Transcript) -> dict[str, Any] | None:
     if transcript.result is None:
         return None
     outcome = transcript.result.outcome
+    result: dict[str, Any] = {"kind": outcome.kind, "text": outcome.describe()}
     if isinstance(outcome, Cores):
-        return {"kind": "cores", "histogram": sorted(Counter(outcome.estimates).items())}
-    if isinstance(outcome, Subgraph):
-        return {"kind": "subgraph", "size": len(outcome.members)}
-    return {"kind": "ordering"}
+        result |= {"name": "estimated core number", "histogram": _histogram(outcome.estimates)}
+    elif isinstance(outcome, Values):
+        result |= {"name": outcome.name, "histogram": _histogram(outcome.values)}
+    return result
+
+
+def _histogram(values: Sequence[float]) -> dict[str, Any]:
+    """Bars of one width, which is whole if the values are."""
+    numbers = np.array(values)
+    width = float(np.ptp(numbers)) / _MOST_BARS or 1.0
+    if numbers.dtype.kind == "i":
+        width = math.ceil(width)
+    bars, sizes = np.unique(np.round(numbers / width), return_counts=True)
+    return {"width": width, "bars": np.column_stack([bars * width, sizes]).tolist()}

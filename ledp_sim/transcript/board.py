@@ -1,21 +1,35 @@
 """The public state of a run: everything that follows from the rounds so far."""
 
-from collections.abc import Sequence
-from fractions import Fraction
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ledp_sim import limits
-from ledp_sim.arrays import Ints
-from ledp_sim.errors import TranscriptError
+from ledp_sim.arrays import Bools, Ints, ascending
+from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.randomizers.randomizer import Cost
-from ledp_sim.transcript import bits
-from ledp_sim.transcript.queries import Bits, Counts, Query, Stops, ThresholdQuery
-from ledp_sim.transcript.records import Cores, Result, Round, Subgraph
+from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
+from ledp_sim.transcript.queries.numbers import NumbersAnswers
+from ledp_sim.transcript.queries.pairs import Bits
+from ledp_sim.transcript.queries.query import Ledger, Query, Tally
+from ledp_sim.transcript.queries.threshold import Stops, ThresholdQuery
+from ledp_sim.transcript.records import Result, Round
+
+_T = TypeVar("_T")
+
+
+class PeelingRound(NamedTuple):
+    round: int
+    query: ThresholdQuery
+    stops: Stops
 
 
 class Board:
-    """What a protocol may read. It accepts only rounds that could really have happened.
+    """What protocols and randomizers may read. It accepts only rounds that could have happened.
+
+    Rounds count from 1. Where a method takes one, -1 is the latest.
 
     Attributes:
         n: the number of vertices.
@@ -24,26 +38,76 @@ class Board:
         stops: for each round, how many stops it had.
         asked: for each round, how many vertices answered.
         costs: for each round, what it added to `spent`.
-        spent: the epsilon that the rounds have cost.
         bits: the size of all answers.
     """
 
     def __init__(self, n: int) -> None:
         self.n = self.active = n
         self.rounds: list[Round] = []
+        self.next_round = 1
         self.stops: list[int] = []
         self.asked: list[int] = []
         self.costs: list[Cost] = []
-        self.spent: Cost = Fraction(0)
         self.bits = 0
-        self._first: ThresholdQuery | None = None
+        self.ledger = Ledger()
+        self.own_spent = np.zeros(n)  # Kept only where the randomizers' code is at hand.
+        self.peeling: list[PeelingRound] = []
+        self._derived: dict[Hashable, Any] = {}
         self._stop_rounds = np.zeros((1, n), dtype=np.int32)
         self._open_lanes = np.ones(n, dtype=np.int32)
         self._open_instances = n
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_derived": {}}
+
+    @property
+    def spent(self) -> Cost:
+        """The epsilon that the rounds have cost."""
+        return self.ledger.spent
+
     @property
     def lanes(self) -> int:
         return len(self._stop_rounds)
+
+    def derive(self, function: Callable[..., _T], *arguments: Hashable) -> _T:
+        """`function(board, *arguments)`, computed once in each round however many vertices ask."""
+        key = (function, *arguments)
+        if key not in self._derived:
+            self._derived[key] = found = function(self, *arguments)
+            if isinstance(found, np.ndarray):
+                found.flags.writeable = False
+        derived: _T = self._derived[key]
+        return derived
+
+    def parties(self, round_: int = -1) -> Ints:
+        """The vertices that answered in a round, ascending."""
+        record = self._round(round_)
+        return record.query.parties(self, record.round)
+
+    def released(self, round_: int = -1) -> Ints:
+        """The number that each vertex published in a round, or 0 if it was not asked."""
+        return self.derive(Board._released, round_)
+
+    def _released(self, round_: int) -> Ints:
+        answers = self._round(round_).answers
+        if not isinstance(answers, NumbersAnswers):
+            raise InputError(f"Round {round_} released no numbers: it is a {answers.kind} round.")
+        numbers = np.zeros(self.n, dtype=np.int64)
+        numbers[self.parties(round_)] = answers.array
+        return numbers
+
+    def pair_bits(self, round_: int, ones: ArrayLike, others: ArrayLike) -> Bools:
+        """The bits that a `PairsQuery` published for these pairs. The two arrays broadcast."""
+        answers = self._round(round_).answers
+        if not isinstance(answers, Bits):
+            raise InputError(f"Round {round_} released no bits: it is a {answers.kind} round.")
+        return answers.between(np.asarray(ones, dtype=np.int64), np.asarray(others, dtype=np.int64))
+
+    def _round(self, round_: int) -> Round:
+        if not 1 <= abs(round_) <= len(self.rounds):
+            known = f"the rounds are 1 to {len(self.rounds)}" if self.rounds else "none has ended"
+            raise InputError(f"There is no round {round_}: {known}.")
+        return self.rounds[round_ - (round_ > 0)]
 
     def stop_rounds(self, lane: int = 0) -> Ints:
         """For each vertex, the round in which it stopped, or 0 if it has not."""
@@ -58,7 +122,7 @@ class Board:
     def last_rounds(self, lane: int = 0) -> Ints:
         """As `stop_rounds`, with the vertices that are still active one past the last round."""
         rounds = self.stop_rounds(lane)
-        rounds[rounds == 0] = len(self.rounds) + 1
+        rounds[rounds == 0] = self.next_round
         return rounds
 
     def final_rounds(self) -> Ints:
@@ -71,84 +135,60 @@ class Board:
 
     def cost_of(self, query: Query) -> Cost:
         """What asking `query` now would add to `spent`. AboveThreshold pays only once."""
-        paid = isinstance(query, ThresholdQuery) and not query.randomizer.pays_each_round
-        return 0 if paid and self._first else query.edge_cost
+        unspent = self.ledger._replace(spent=0)
+        return query.charged_to(unspent).spent
+
+    def add(self, query: AnyQuery, answers: AnyAnswers) -> Round:
+        """`post` the next round."""
+        self.post(record := Round(round=self.next_round, query=query, answers=answers))
+        return record
 
     def post(self, record: Round) -> None:
         """Add a round. Raises TranscriptError if it cannot follow the ones before it."""
-        if record.round != len(self.rounds) + 1:
+        if record.round != self.next_round:
             raise TranscriptError(
-                f"round {record.round} stands where round {len(self.rounds) + 1} should"
+                f"round {record.round} stands where round {self.next_round} should"
             )
-        query, answers = record.query, record.answers
+        query: Query = record.query
+        answers = record.answers
         if answers.kind != query.kind:
             raise TranscriptError(f"a {query.kind} query has {answers.kind} answers")
-        cost = self.cost_of(query)
-        if isinstance(answers, Stops):
-            assert isinstance(query, ThresholdQuery)
-            self._post_stops(query, answers, record.round)
-        else:
-            self.bits += self._size_of(answers)
-            self.asked.append(self.n)
-            self.stops.append(0)
+        ledger = query.charged_to(self.ledger)
+        cost = 0 if ledger is self.ledger else self.cost_of(query)
+        tally = query.enter(self, answers)
+        self.ledger = ledger
         self.costs.append(cost)
-        self.spent += cost
+        self.asked.append(tally.asked)
+        self.stops.append(tally.stops)
+        self.bits += tally.bits
         self.rounds.append(record)
+        self.next_round += 1
+        self._derived.clear()
 
-    def _post_stops(self, query: ThresholdQuery, answers: Stops, number: int) -> None:
-        lanes = len(query.thresholds)
-        if self._first is None:
-            if lanes * self.n > limits.INSTANCES:
+    def take_stops(self, query: ThresholdQuery, stops: Stops) -> Tally:
+        """The part of `post` that belongs to a threshold round."""
+        lanes = stops.arrays
+        if not self.peeling:
+            if len(lanes) * self.n > limits.INSTANCES:
                 raise TranscriptError(f"lanes times vertices exceeds {limits.INSTANCES:,}")
-            self._first = query
-            self._stop_rounds = np.zeros((lanes, self.n), dtype=np.int32)
-            self._open_lanes[:] = lanes
-            self._open_instances = lanes * self.n
-        if lanes != self.lanes or query.randomizer != self._first.randomizer:
-            raise TranscriptError("the randomizer or the number of lanes changes during the run")
-        if len(answers.stopped) != lanes:
-            raise TranscriptError(
-                f"the query has {lanes} lanes, the answers {len(answers.stopped)}"
-            )
-        self.asked.append(self.active)
-        self.bits += self._open_instances
-        for stop_rounds, listed in zip(self._stop_rounds, answers.stopped, strict=True):
-            if not listed:
+            self._stop_rounds = np.zeros((len(lanes), self.n), dtype=np.int32)
+            self._open_lanes[:] = len(lanes)
+            self._open_instances = len(lanes) * self.n
+        tally = Tally(self.active, self._open_instances, sum(map(len, lanes)))
+        for stop_rounds, stopped in zip(self._stop_rounds, lanes, strict=True):
+            if not len(stopped):
                 continue
-            stopped = self._ascending(listed)
-            if stop_rounds[stopped].any():
+            if stop_rounds[ascending(stopped, self.n)].any():
                 again = stopped[stop_rounds[stopped] > 0][0]
                 raise TranscriptError(
                     f"vertex number {again} stops twice: it stopped in round {stop_rounds[again]}"
                 )
-            stop_rounds[stopped] = number
+            stop_rounds[stopped] = self.next_round
             self._open_lanes[stopped] -= 1
             self.active -= int(np.count_nonzero(self._open_lanes[stopped] == 0))
-        self.stops.append(sum(map(len, answers.stopped)))
-        self._open_instances -= self.stops[-1]
-
-    def _ascending(self, listed: Sequence[int]) -> Ints:
-        vertices = np.array(listed, dtype=np.int64)
-        if vertices.max() >= self.n:
-            raise TranscriptError(f"there is no vertex number {vertices.max()}")
-        if (vertices[1:] <= vertices[:-1]).any():
-            raise TranscriptError("a list of vertices names one twice or is not in ascending order")
-        return vertices
-
-    def _size_of(self, answers: Counts | Bits) -> int:
-        self._one_each(answers.counts if isinstance(answers, Counts) else answers.rows)
-        if isinstance(answers, Counts):
-            return self.n + sum(map(int.bit_length, answers.counts))
-        for vertex, row in enumerate(answers.rows):
-            try:
-                bits.unpack(row, self.n - 1 - vertex)
-            except ValueError:
-                raise TranscriptError(f"the bits of vertex number {vertex} are malformed") from None
-        return self.n * (self.n - 1) // 2
-
-    def _one_each(self, values: Sequence[object]) -> None:
-        if len(values) != self.n:
-            raise TranscriptError(f"there are {len(values):,} values for {self.n:,} vertices")
+        self._open_instances -= tally.stops
+        self.peeling.append(PeelingRound(self.next_round, query, stops))
+        return tally
 
     def check_result(self, result: Result) -> None:
         """Raises TranscriptError unless `result` has the shape that this run calls for."""
@@ -156,15 +196,4 @@ class Board:
             raise TranscriptError(
                 f"the result is for {result.rounds} rounds, but {len(self.rounds)} precede it"
             )
-        outcome = result.outcome
-        if isinstance(outcome, Cores):
-            if (outcome.low is None) != (outcome.high is None):
-                raise TranscriptError("the intervals have only one end")
-            for values in (outcome.estimates, outcome.low, outcome.high):
-                if values is not None:
-                    self._one_each(values)
-        elif isinstance(outcome, Subgraph):
-            self._ascending(outcome.members)
-        else:
-            self._one_each(outcome.order)
-            self._ascending(sorted(outcome.order))
+        result.outcome.check(self.n)

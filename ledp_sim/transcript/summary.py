@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from ledp_sim.transcript.outcomes import Number
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 
 
 def summarize(transcript: Transcript) -> dict[str, Any]:
     header, board = transcript.header, transcript.board
-    return {
+    figures = {
         "protocol": header.protocol,
         "preset": header.parameters.get("preset"),
         "epsilon": header.epsilon if header.private else None,
@@ -17,7 +18,11 @@ def summarize(transcript: Transcript) -> dict[str, Any]:
         "rounds": len(board.rounds),
         "messages": sum(board.asked),
         "bits": board.bits,
+        "claimed": transcript.claimed,
     }
+    if transcript.result and isinstance(outcome := transcript.result.outcome, Number):
+        figures.setdefault(outcome.name, outcome.value)
+    return figures
 
 
 def round_table(transcript: Transcript) -> list[dict[str, Any]]:

@@ -9,9 +9,7 @@ import numpy as np
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
 from ledp_sim.text import count, quoted
-from ledp_sim.transcript import bits
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import CountQuery, Counts, Query, Stops, ThresholdQuery
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.writing import encode, open_writer
 
@@ -23,18 +21,6 @@ class RoundTuple(NamedTuple):
     randomizer: str
     privacy_parameters: dict[str, float | None]
     outputs: tuple[str | int, ...]
-
-
-def describe_query(query: Query) -> str:
-    """The randomizer that a query assigns, in words."""
-    if isinstance(query, ThresholdQuery):
-        shown = ", ".join(f"{k:g}" for k in query.thresholds[:6])
-        more = ", ..." if len(query.thresholds) > 6 else ""
-        return f"threshold {shown}{more}: {query.randomizer.describe()}"
-    if isinstance(query, CountQuery):
-        noise = f"discrete Laplace({float(1 / query.epsilon):.4g})" if query.epsilon else "no noise"
-        return f"count of {query.neighbours} neighbours: {noise}"
-    return "one bit for each pair: " + ("randomized response" if query.epsilon else "no noise")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +38,11 @@ class Transcript:
     @property
     def complete(self) -> bool:
         return self.result is not None
+
+    @property
+    def claimed(self) -> bool:
+        """Whether some of its cost is a user's claim, for which ledp-sim has no proof."""
+        return any(record.query.claimed for record in self.board.rounds)
 
     def __iter__(self) -> Iterator[Record]:
         yield self.header
@@ -98,32 +89,18 @@ class Transcript:
         if not 1 <= number <= len(rounds):
             raise InputError(f"There is no round {number}: the rounds are 1 to {len(rounds)}.")
         query = rounds[number - 1].query
-        parties = np.arange(self.board.n)
-        if isinstance(query, ThresholdQuery):
-            final = self.board.final_rounds()
-            parties = parties[(final == 0) | (final >= number)]
+        parties = self.board.parties(number)
         cost = float(query.edge_cost) if query.edge_cost < np.inf else None
         newly_spent = None if cost is None else float(self.board.costs[number - 1])
         return RoundTuple(
             tuple(self.header.vertices[vertex] for vertex in parties.tolist()),
-            describe_query(query),
+            query.describe(),
             {"epsilon": cost, "newly_spent": newly_spent},
-            tuple(self._output(number, vertex) for vertex in parties.tolist()),
+            tuple(said for said in query.outputs(self.board, number, parties) if said is not None),
         )
 
     def history(self, label: object) -> dict[int, str | int]:
         """One vertex's output in each round in which it answered."""
-        vertex = self.number_of(label)
-        outputs = {r.round: self._output(r.round, vertex) for r in self.board.rounds}
-        return {number: output for number, output in outputs.items() if output != ""}
-
-    def _output(self, number: int, vertex: int) -> str | int:
-        answers = self.board.rounds[number - 1].answers
-        if isinstance(answers, Stops):
-            stops = self.board.stop_rounds_of(vertex)
-            words = ["stop" if at == number else "-" if 0 < at < number else "stay" for at in stops]
-            return "" if set(words) == {"-"} else " ".join(words)
-        if isinstance(answers, Counts):
-            return answers.counts[vertex]
-        row = bits.unpack(answers.rows[vertex], self.board.n - 1 - vertex)
-        return (row.view(np.uint8) + ord("0")).tobytes().decode()
+        board, vertex = self.board, np.array([self.number_of(label)])
+        outputs = {r.round: r.query.outputs(board, r.round, vertex)[0] for r in board.rounds}
+        return {number: said for number, said in outputs.items() if said is not None and said != ""}

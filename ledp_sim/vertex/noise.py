@@ -5,14 +5,12 @@ answer cannot matter, and the one-vertex and many-vertex forms below give the sa
 """
 
 import hashlib
-import math
 import secrets
 from enum import IntEnum
 
 import numpy as np
 
 from ledp_sim.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.randomizers.geometric import geometric
 from ledp_sim.vertex.chacha import Keys, blocks, keystream
 
 # A coin compares a uniform number with its chance. The first 16 bits nearly always decide, so
@@ -59,19 +57,6 @@ def uniforms_for_each(keys: Keys, use: Use, lane: int, round_: int, size: int) -
     """Column i is `uniforms(keys[i], ...)`, for a size of at most 8."""
     words = blocks(keys, (0, use, lane, round_))[: 2 * size].astype(np.uint64)
     return _to_uniform(words[0::2] | words[1::2] << np.uint64(32))
-
-
-def discrete_laplace(pairs: Floats, epsilon: float) -> Ints:
-    """Turn two rows of uniforms into integers with mass proportional to exp(-epsilon |x|)."""
-    up, down = geometric(pairs, epsilon).astype(np.int64)
-    difference: Ints = up - down
-    return difference
-
-
-def flips(key: bytes, round_: int, size: int, epsilon: float) -> Bools:
-    """Randomized response: each entry is True with chance 1 / (1 + exp(epsilon))."""
-    odds = math.exp(-epsilon)
-    return uniforms(key, Use.PAIRS, 0, round_, size) < odds / (1 + odds)
 
 
 def _break_tie(key: bytes, lane: int, round_: int, chance: float) -> bool:

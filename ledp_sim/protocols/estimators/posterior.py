@@ -8,6 +8,7 @@ from ledp_sim.arrays import Floats, Ints
 from ledp_sim.randomizers.randomizer import OffsetRule
 
 _EM_STEPS = 200
+_MOST_CANDIDATES = 1500
 _QUANTILES = (np.arange(128) + 0.5) / 128
 
 
@@ -17,6 +18,13 @@ class Beliefs(NamedTuple):
     value: Ints
     low: Ints
     high: Ints
+
+
+def candidates(largest: int) -> Ints:
+    """The values to fit: all up to `largest`, or a geometric selection if those are too many."""
+    if largest <= _MOST_CANDIDATES:
+        return np.arange(largest + 1)
+    return np.unique(np.geomspace(1, largest + 1, _MOST_CANDIDATES).round().astype(int) - 1)
 
 
 def typical_offsets(rule: OffsetRule) -> Floats:

@@ -11,11 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim.arrays import Bools, Floats, Ints
-from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, typical_offsets
+from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, candidates, typical_offsets
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import ThresholdQuery
 
 # Overdue vertices have fewer edges than the average active one, so fewer neighbours are overdue.
 _OVERDUE_WEIGHT = 0.5
@@ -27,7 +26,6 @@ _CASCADE_LAG = 0.6
 _STRAGGLERS = 0.1
 # The intervals' allowance, relative to the estimate, for what the model leaves out.
 _MODEL_ERROR = 0.06
-_MOST_DEGREES = 1500
 
 
 class Settling(NamedTuple):
@@ -49,8 +47,7 @@ class _History(NamedTuple):
 
 
 def thresholds_of(board: Board) -> Ints:
-    asked = (record.query for record in board.rounds)
-    return np.array([q.thresholds[0] for q in asked if isinstance(q, ThresholdQuery)], np.int64)
+    return np.array([each.query.thresholds[0] for each in board.peeling], dtype=np.int64)
 
 
 def _history(board: Board, quiet: int) -> _History:
@@ -98,9 +95,7 @@ def _effective_degrees(n: int, noise: HazardNoise, history: _History) -> Beliefs
     # Counts collapse in a cascade, which the model of a steady count cannot describe.
     modelled = ~history.cascade & ((history.stops > 0) | (history.rises > 0))
     largest = min(n - 1, max(0, int(history.thresholds.max())) + math.ceil(8 / noise.early))
-    degrees = np.arange(largest + 1)
-    if largest > _MOST_DEGREES:
-        degrees = np.unique(np.geomspace(1, largest + 1, _MOST_DEGREES).round().astype(int) - 1)
+    degrees = candidates(largest)
     likelihood, staying = [], np.ones(len(degrees))
     for threshold, rise in zip(history.thresholds[modelled], history.rises[modelled], strict=True):
         rule = noise.rule(float(rise))

@@ -41,7 +41,7 @@ function laneChances(vertex, group, lane) {
 
 /** Up to a constant, the log chance of a noisy count, or of the bit for one pair. */
 function releaseChance(round, vertex, other, group) {
-  const { epsilon, values } = detail.releases[round];
+  const [epsilon, values] = [detail.epsilons[round], detail.released[round]];
   const { kind } = run.rounds[round - 1];
   let distance = 0;
   if (kind !== "pairs") {
@@ -53,12 +53,20 @@ function releaseChance(round, vertex, other, group) {
     const bit = (atob(values[vertex]).charCodeAt(place >> 3) >> (7 - (place % 8))) & 1;
     distance = bit - group.includes(other);
   }
-  return distance === 0 ? 0 : -(epsilon ?? Number.POSITIVE_INFINITY) * Math.abs(distance);
+  return distance === 0 ? 0 : -(epsilon || Number.POSITIVE_INFINITY) * Math.abs(distance);
 }
 
-/** One entry for each round, from 0. */
+/** One entry for each round, from 0. Null if a release was not computed for this pair. */
 export function logRatios(one, other) {
   const ratios = new Array(lastRound + 1).fill(0);
+  const addFrom = (first, amount) => {
+    for (let round = first; round <= lastRound; round++) ratios[round] += amount;
+  };
+  const place = detail.computed?.findIndex((pair) => pair.includes(one) && pair.includes(other));
+  if (place === -1) return null;
+  for (const [round, known] of Object.entries(detail.ratios)) {
+    addFrom(Number(round), Number(known[place]));
+  }
   for (const [vertex, partner] of [
     [one, other],
     [other, one],
@@ -73,9 +81,9 @@ export function logRatios(one, other) {
           ratios[round] += sign * chance;
         }
       }
-      for (const first of Object.keys(detail.releases).map(Number)) {
-        const chance = releaseChance(first, vertex, partner, group);
-        for (let round = first; round <= lastRound; round++) ratios[round] += sign * chance;
+      for (const round of Object.keys(detail.released).map(Number)) {
+        if (round in detail.ratios) continue;
+        addFrom(round, sign * releaseChance(round, vertex, partner, group));
       }
     }
   }

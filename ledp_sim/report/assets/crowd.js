@@ -2,7 +2,7 @@
 
 import { axes, rangeOf, roundChart } from "./chart.js";
 import { byId, drawingIn, markPath, number, rem, say, shortened, svg } from "./dom.js";
-import { run, stateAt } from "./run.js";
+import { peels, run, stateAt } from "./run.js";
 
 const MOST_LABELS = 80;
 
@@ -66,25 +66,20 @@ function drawCrowd() {
   return drawMarks(root, marks, (labelled ? 0.22 : 0.36) * down);
 }
 
-function drawHistogram({ histogram }) {
-  const [low, high] = rangeOf(histogram.map(([estimate]) => estimate));
+function drawHistogram({ histogram: { width, bars }, name }) {
+  const [low, high] = rangeOf(bars.map(([middle]) => middle));
   const { root, x, y } = axes("histogram-chart", {
     height: 7.5,
     description: "How many vertices got each estimate",
-    xs: [low - 0.5, high + 0.5],
-    ys: rangeOf(histogram.map(([, size]) => size)),
-    xName: "estimated core number",
+    xs: [low - width / 2, high + width / 2],
+    ys: rangeOf(bars.map(([, size]) => size)),
+    xName: name,
   });
-  const width = Math.min(Math.max(2, 0.8 * (x(1) - x(0))), 30);
-  for (const [estimate, size] of histogram) {
+  const across = Math.min(0.85 * (x(width) - x(0)), 30);
+  for (const [middle, size] of bars) {
     const height = Math.max(1, y(0) - y(size));
-    svg(root, "rect", {
-      class: "active",
-      x: x(estimate) - width / 2,
-      y: y(0) - height,
-      width,
-      height,
-    });
+    const place = { x: x(middle) - across / 2, y: y(0) - height, width: across, height };
+    svg(root, "rect", { class: "active", ...place });
   }
 }
 
@@ -92,18 +87,19 @@ export const thresholdsOf = (lane) => [null, ...run.rounds.map((r) => r.threshol
 
 export function drawCuratorView() {
   const parts = [drawCrowd()];
-  byId("thresholds").hidden = !run.rounds.some((record) => record.thresholds.length);
-  if (!byId("thresholds").hidden) {
+  byId("thresholds").hidden = !peels;
+  if (peels) {
     const lines = Array.from({ length: run.lanes }, (_, lane) => ({ values: thresholdsOf(lane) }));
     parts.push(
       roundChart("threshold-chart", { height: 8, description: "Threshold by round", lines }),
     );
   }
-  const lines = [{ values: [run.summary.vertices, ...run.rounds.map((record) => record.active)] }];
-  parts.push(
-    roundChart("active-chart", { height: 8, description: "Active vertices by round", lines }),
-  );
-  byId("histogram").hidden = run.result?.kind !== "cores";
+  const sizes = run.rounds.map((record) => (peels ? record.active : record.asked));
+  const lines = [{ values: [peels ? run.summary.vertices : null, ...sizes] }];
+  const description = peels ? "Active vertices" : "Vertices asked";
+  say("active-title", description);
+  parts.push(roundChart("active-chart", { height: 8, description, lines }));
+  byId("histogram").hidden = !run.result?.histogram;
   if (!byId("histogram").hidden) drawHistogram(run.result);
   return parts;
 }

@@ -103,6 +103,7 @@ function introduce() {
   const warnings = [];
   if (run.truth) warnings.push("Not private: this file holds facts from the true graph.");
   if (!epsilon) warnings.push("The run is not private: its answers can give edges away.");
+  else if (run.summary.claimed) warnings.push("Its ε is the claim of the protocol's author.");
   say("banner", warnings.join(" "));
   byId("banner").hidden = !warnings.length;
   byId("views").hidden = !run.truth;

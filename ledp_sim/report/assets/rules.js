@@ -75,6 +75,10 @@ export const RULES = {
     };
     return { stop, stay: (margin) => stop(1 - margin) };
   },
+  Table: ({ first, stop, grid }) => ({
+    ...fromStop((margin) => Number(stop[margin - first])),
+    grid: grid && (() => grid),
+  }),
   NoQueryNoise: (rule) => ({ ...exactly(), grid: (lowest) => geometricGrid(rule, -lowest) }),
   ReversedSigns: (rule) => {
     const stay = (margin) => -rule.query * Math.max(1 - margin, 0);

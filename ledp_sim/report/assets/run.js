@@ -4,6 +4,7 @@ import { byId } from "./dom.js";
 
 export const run = JSON.parse(byId("data").textContent);
 export const lastRound = run.rounds.length;
+export const peels = run.rounds.some((record) => record.thresholds.length);
 export const detail = run.truth?.detail;
 
 /** A stop round of 0 means never. */

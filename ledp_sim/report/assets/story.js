@@ -7,14 +7,6 @@ const OPENING =
   "The curator knows who the vertices are, and no edge. Each vertex knows only its own " +
   "neighbours. Press Play, or step with the arrow keys.";
 
-const RELEASES = {
-  all: "Every vertex published its number of neighbours",
-  later: "Every vertex published how many of its neighbours come after it in the order of stops",
-  pairs: "Every vertex published one bit for each later vertex: neighbour or not",
-};
-
-const isNoisy = (record) => !run.randomizers[record.randomizer].endsWith("no noise");
-
 function named(record, total) {
   const more = total - record.named.length;
   const shown = record.named.map((label) => shortened(label, 24)).join(", ");
@@ -33,8 +25,12 @@ function announcement(round) {
 
 function happening(round) {
   const record = run.rounds[round - 1];
-  const noise = isNoisy(record) ? ", under noise" : ", with no noise";
-  if (record.kind !== "threshold") return `${RELEASES[record.kind]}${noise}.`;
+  const noise = record.noisy ? ", under noise" : ", with no noise";
+  if (record.published) {
+    const all = record.asked === run.summary.vertices;
+    const who = all ? "Every vertex" : `The curator chose ${vertices(record.asked)}, and each`;
+    return `${who} published ${record.published}${noise}.`;
+  }
   const who =
     record.asked === 1
       ? "The one active vertex"
@@ -51,8 +47,9 @@ function happening(round) {
 function ending() {
   const { result } = run;
   if (!result) return "The transcript ends here: it is incomplete.";
-  if (result.kind === "subgraph") return `The curator then chose ${vertices(result.size)}.`;
+  if (result.kind === "subgraph") return `The curator then chose ${result.text}.`;
   if (result.kind === "ordering") return "The order of the stops is the result.";
+  if (result.kind !== "cores") return `From these answers the curator estimates ${result.text}.`;
   return "The curator then estimated every core number from these answers.";
 }
 
@@ -61,7 +58,8 @@ function privacy(round) {
   if (spent === null) return "no guarantee";
   const fresh = spent - (run.rounds[round - 2]?.spent ?? 0);
   const brief = (value) => Number(value.toPrecision(3));
-  return `ε = ${brief(spent)} so far; ${fresh ? brief(fresh) : "nothing more"} spent in this round`;
+  const now = fresh > 1e-9 * spent ? brief(fresh) : "nothing more";
+  return `ε = ${brief(spent)} so far; ${now} spent in this round`;
 }
 
 function outputs(record) {

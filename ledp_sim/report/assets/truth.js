@@ -54,6 +54,12 @@ function describeScores(scores) {
   if ("max_out_degree" in scores) {
     return `The largest out-degree is ${scores.max_out_degree}; the best is ${scores.degeneracy}.`;
   }
+  if (!("mean_factor" in scores)) {
+    if (!("mean_error" in scores)) return "The exact answer is not known.";
+    const share = scores.relative_error === null ? "" : `, or ${percent(scores.relative_error)}`;
+    const error = run.result.kind === "number" ? "error" : "mean error";
+    return `The estimate is ${run.result.text}. Its ${error} is ${number(scores.mean_error)}${share}.`;
+  }
   return (
     `Mean factor ${scores.mean_factor.toFixed(2)}, mean error ${scores.mean_error.toFixed(2)}. ` +
     "Larger discs hold more vertices; on the dotted line, estimates are exact."
@@ -80,13 +86,10 @@ function drawScatter({ scatter, scores }) {
   }
 }
 
-function drawBelief(pair) {
-  const ratios = logRatios(...pair);
-  const { claimed } = run.summary;
-  const [low, high] = [-claimed, claimed].map(beliefAfter);
-  const owner = run.summary.private
-    ? `ε = ${number(claimed)} allows`
-    : `ε = ${claimed} would allow`;
+function drawBelief(pair, ratios) {
+  const { budget } = run.summary;
+  const [low, high] = [-budget, budget].map(beliefAfter);
+  const owner = run.summary.private ? `ε = ${number(budget)} allows` : `ε = ${budget} would allow`;
   const move = roundChart("belief-chart", {
     height: 16,
     description: "The belief in this edge, by round",
@@ -122,13 +125,23 @@ function drawBelief(pair) {
   };
 }
 
+function whyNoBelief(pair) {
+  if (detail?.unbelieved) return `The belief is left out. ${detail.unbelieved}`;
+  if (!pair) return "Enter the labels of two different vertices.";
+  return (
+    `This page holds the belief for ${number(detail.computed.length)} of the edges only. ` +
+    "For this pair, use ledp-sim audit with --edge."
+  );
+}
+
 export function drawTruthView(pair, onPick) {
   byId("drawing").hidden = !run.truth.positions;
   byId("belief").hidden = !detail;
   const parts = run.truth.positions ? [drawGraph(pair, onPick)] : [];
   drawScatter(run.truth);
-  if (pair) return [...parts, drawBelief(pair)];
-  say("belief-sentence", "Enter the labels of two different vertices.");
+  const ratios = pair && !detail.unbelieved && logRatios(...pair);
+  if (ratios) return [...parts, drawBelief(pair, ratios)];
+  say("belief-sentence", whyNoBelief(pair));
   say("belief-chart", "");
   say("belief-detail", "");
   return parts;

@@ -3,7 +3,7 @@
 import { roundChart } from "./chart.js";
 import { drawMarks, thresholdsOf } from "./crowd.js";
 import { byId, counted, drawingIn, number, rem, say, shortened, svg } from "./dom.js";
-import { activeAmong, detail, lastAnswer, neighbours, run } from "./run.js";
+import { activeAmong, detail, lastAnswer, neighbours, peels, run } from "./run.js";
 
 const MOST_NEIGHBOURS = 400;
 
@@ -44,7 +44,10 @@ function thinking(vertex, round, count) {
   if (!record) return `It has ${counted(count, "neighbour")}, and knows of no other edge.`;
   if (record.kind === "pairs") return "It published one bit for each later vertex.";
   if (record.kind !== "threshold") {
-    return `It published the count ${number(detail.releases[round].values[vertex])}.`;
+    const said = detail.released[round][vertex];
+    return said === null
+      ? "It was not asked."
+      : `It published ${record.published}: ${number(said)}.`;
   }
   if (round > last) return `It stopped in round ${number(last)}, and answers no more.`;
   const [threshold] = record.thresholds;
@@ -72,8 +75,8 @@ export function drawVertexView(vertex, onPick) {
   const parts = drawStar(vertex, onPick);
   say("vertex-answers", answersOf(vertex));
   parts.push((round) => say("vertex-sentence", thinking(vertex, round, counts[round])));
-  byId("counts").hidden = !detail.used.length;
-  if (detail.used.length) {
+  byId("counts").hidden = !peels;
+  if (peels) {
     const lines = [
       { name: "active neighbours", values: counts.map(whileActive) },
       { name: "threshold", values: thresholdsOf(0).map(whileActive), look: "second" },

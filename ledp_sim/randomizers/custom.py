@@ -1,0 +1,101 @@
+"""How a transcript records a stay-or-stop randomizer that is not ours: by name, as a claim."""
+
+import math
+from functools import cached_property
+from typing import Literal
+
+from pydantic import Field, PrivateAttr
+
+from ledp_sim.errors import RefusalError
+from ledp_sim.model import Model, Parameters, Ratio, describe_call, fields_of, parameters_of
+from ledp_sim.randomizers.randomizer import Cost, Randomizer, Rule, as_cost
+from ledp_sim.usercode import is_ours, running
+
+_LAW = ("rule", "_rule", "_make_rule", "_rates", "edge_cost", "pays_each_round", "whole_thresholds")
+
+
+class CustomNoise(Randomizer):
+    """A user's randomizer. `claimed_cost` is null if it is infinite."""
+
+    kind: Literal["custom"] = "custom"
+    name: str = Field(min_length=1, max_length=200)
+    parameters: Parameters
+    claimed_cost: Ratio | None
+    each_round: bool
+
+    _code: Randomizer | None = PrivateAttr(default=None)
+
+    def __hash__(self) -> int:
+        return hash((self.name, *self.parameters.values()))
+
+    @property
+    def code(self) -> Randomizer | None:
+        """None if this record was read from a file."""
+        return self._code
+
+    @property
+    def pays_each_round(self) -> bool:  # type: ignore[override]
+        return self.each_round
+
+    @property
+    def whole_thresholds(self) -> bool:  # type: ignore[override]
+        return self._code is not None and self._code.whole_thresholds
+
+    @property
+    def edge_cost(self) -> Cost:
+        return self.claimed_cost or math.inf
+
+    @cached_property
+    def _rules(self) -> dict[float, Rule]:
+        return {}
+
+    def rule(self, rise: float) -> Rule:
+        if rise not in self._rules:
+            if self._code is None:
+                raise RefusalError(f"It was given the name {self.name}, and not the code.")
+            with running(self._code.rule):
+                self._rules[rise] = self._code.rule(rise)
+        return self._rules[rise]
+
+    def describe(self) -> str:
+        return f"{describe_call(self.name, self.parameters)}, at a cost that its author claims"
+
+
+def as_recorded(randomizer: Randomizer) -> Randomizer:
+    """One of ours if that is what will run, and otherwise a `CustomNoise` that holds the code."""
+    if ours := _as_ours(randomizer):
+        return ours
+    cost = as_cost(randomizer.edge_cost)
+    if not cost:
+        raise ValueError(f"{type(randomizer).__name__} must claim a cost above 0")
+    custom = CustomNoise(
+        name=type(randomizer).__name__,
+        parameters=_flat_parameters(randomizer),
+        claimed_cost=None if cost == math.inf else cost,  # type: ignore[arg-type, unused-ignore]
+        each_round=randomizer.pays_each_round,
+    )
+    custom._code = randomizer
+    return custom
+
+
+def _as_ours(randomizer: Randomizer) -> Randomizer | None:
+    kind = type(randomizer)
+    parent = next(base for base in kind.__mro__ if is_ours(base))
+    assert issubclass(parent, Randomizer)
+    changed = any(getattr(kind, name, None) is not getattr(parent, name, None) for name in _LAW)
+    if changed or "kind" not in parent.model_fields:
+        return None
+    fields = {name: getattr(randomizer, name) for name in parent.model_fields if name != "kind"}
+    inner = {name: _as_ours(v) for name, v in fields.items() if isinstance(v, Randomizer)}
+    if None in inner.values():
+        return None
+    same = kind is parent and all(fields[name] is value for name, value in inner.items())
+    return randomizer if same else parent.model_validate(fields | inner)
+
+
+def _flat_parameters(model: Model) -> Parameters:
+    inner = {name: value for name, value in fields_of(model).items() if isinstance(value, Model)}
+    parameters = parameters_of(model, {"kind", *inner})
+    for name, value in inner.items():
+        parameters[name] = describe_call(type(value).__name__, _flat_parameters(value))
+    return parameters

@@ -1,0 +1,94 @@
+"""A user's own stay-or-stop randomizer."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.model import describe_call, parameters_of
+from ledp_sim.randomizers import discrete_laplace
+from ledp_sim.randomizers.geometric import geometric, geometric_grid
+from ledp_sim.randomizers.randomizer import TAIL, Cost, OffsetRule, Randomizer, Rule, as_cost
+from ledp_sim.usercode import running
+
+
+class StayOrStop(Randomizer):
+    """Subclass this, and give an instance to `ThresholdQuery`. Fields are parameters.
+
+    Define `log_stop` and `joint_cost`. The cost is your claim: vertices charge it, and `audit`,
+    `audit_protocol` and `worst_case_loss` check it. Thresholds are integers.
+
+    Attributes:
+        pays_each_round: whether the cost is for one round, and not for the whole run.
+        one_sided: whether the offset is geometric on 0, 1, 2, ..., and not discrete Laplace.
+    """
+
+    one_sided: ClassVar[bool] = False
+
+    @abstractmethod
+    def log_stop(self, margins: Ints, rise: float) -> ArrayLike:
+        """The log chance of stopping, for each margin: active neighbours + offset - threshold.
+
+        `rise` is how far the threshold lies above the highest one before it, and is infinite in
+        the first round.
+        """
+
+    @abstractmethod
+    def joint_cost(self) -> Any:
+        """The most that one edge costs, both ends together, under any schedule."""
+
+    def offset(self) -> Any:
+        """The parameter of an offset that each vertex draws once and keeps. By default, none."""
+        return None
+
+    @property
+    def edge_cost(self) -> Cost:
+        with running(self.joint_cost):
+            return as_cost(self.joint_cost())
+
+    def rule(self, rise: float) -> Rule:
+        with running(self.offset):
+            if (given := self.offset()) is None:
+                return UsersRule(self, rise)
+            if not 1e-12 <= float(given) < math.inf:
+                raise ValueError("offset must give a positive number, or None")
+            return UsersOffsetRule(self, rise, float(given))
+
+    def describe(self) -> str:
+        return describe_call(type(self).__name__, parameters_of(self))
+
+
+@dataclass(frozen=True, eq=False)
+class UsersRule(Rule):
+    randomizer: StayOrStop
+    rise: float
+
+    def log_stop(self, margin: Numbers) -> Floats:
+        margins = margin.astype(np.int64).ravel()
+        with running(self.randomizer.log_stop), np.errstate(divide="ignore", over="ignore"):
+            given = np.asarray(self.randomizer.log_stop(margins, self.rise), dtype=np.float64)
+            if not (given <= 0).all():
+                raise ValueError("log_stop must give logs of chances, which are at most 0")
+            return np.broadcast_to(given, margins.shape).reshape(margin.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class UsersOffsetRule(UsersRule, OffsetRule):
+    epsilon: float
+
+    def offset(self, uniform: Floats) -> Numbers:
+        if self.randomizer.one_sided:
+            return geometric(uniform, self.epsilon).astype(np.int64)
+        return discrete_laplace.from_one_uniform(uniform, self.epsilon)
+
+    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
+        reach = int(np.abs(margins).max()) + math.ceil(TAIL / self.epsilon) + 2
+        grid = geometric_grid if self.randomizer.one_sided else discrete_laplace.grid
+        return grid(reach, self.epsilon)
+
+    def grid_size(self) -> float:
+        return 2 * TAIL / self.epsilon

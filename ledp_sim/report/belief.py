@@ -1,0 +1,103 @@
+"""What the page needs to compute the curator's belief in an edge, round by round.
+
+Its script knows our laws. A user's stay-or-stop law goes in as a table, and a `Release`, which is
+Python, as its ratios for some pairs.
+"""
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.analysis.ratios import TooLargeError, are_edges, exposures
+from ledp_sim.arrays import Floats, Ints
+from ledp_sim.graph.graph import Graph
+from ledp_sim.randomizers.likelihood import rules_for
+from ledp_sim.randomizers.randomizer import OffsetRule, Rule
+from ledp_sim.randomizers.stay_or_stop import UsersRule
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import ReleaseQuery
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode import is_ours
+
+_CANDIDATE_PAIRS = 200
+_MOST_RATIOS = 20_000
+_LARGEST_TABLE = 300_000
+
+
+def belief_data(transcript: Transcript, graph: Graph) -> dict[str, Any]:
+    """If the belief cannot be shown, `unbelieved` says why, and the rest of the page stays."""
+    board = transcript.board
+    if any(record.query.lacks_code for record in board.rounds):
+        return _without(graph, "It needs the protocol's code: make the report with --protocol.")
+    releases = [r.round for r in board.rounds if isinstance(r.query, ReleaseQuery)]
+    ones, others = _pairs(graph, _MOST_RATIOS // len(releases) if releases else 0)
+    try:
+        rules = _rules(board, graph)
+        found = {each.round: each.ratios for each in exposures(board, graph, ones, others)}
+    except TooLargeError as error:
+        return _without(graph, str(error))
+    # Open the page with an edge that the run says much about.
+    ratios = sum(found.values(), np.zeros(len(ones))) - 1e9 * ~are_edges(graph, ones, others)
+    best = ratios.argmax() if len(ones) else None
+    return rules | {
+        "pair": [0, 0] if best is None else [int(ones[best]), int(others[best])],
+        "epsilons": {
+            r.round: float(getattr(r.query, "epsilon", 0) or 0)
+            for r in board.rounds
+            if r.round in found
+        },
+        "computed": np.column_stack([ones, others]).tolist() if releases else None,
+        "ratios": {round_: _numbers(found[round_].round(7)) for round_ in releases},
+    }
+
+
+def _without(graph: Graph, reason: str) -> dict[str, Any]:
+    return {"pair": [0, graph.n - 1], "rules": [], "used": [], "unbelieved": reason}
+
+
+def _pairs(graph: Graph, most: int) -> tuple[Ints, Ints]:
+    if not graph.m or math.comb(graph.n, 2) <= most:
+        return np.triu_indices(graph.n if graph.m or graph.n**2 <= most else min(graph.n, 2), 1)
+    some = np.unique(np.linspace(0, graph.m - 1, max(most // 10, _CANDIDATE_PAIRS)).astype(int))
+    tails, heads = graph.edges()
+    return tails[some], heads[some]
+
+
+def _numbers(values: Floats) -> list[float | str]:
+    """JSON has no infinity, but JavaScript's `Number` reads it from text."""
+    return [v if math.isfinite(v) else str(v).replace("inf", "Infinity") for v in values.tolist()]
+
+
+def _rules(board: Board, graph: Graph) -> dict[str, Any]:
+    """The distinct rules, and for each lane the one that each threshold round used."""
+    thresholds = np.array([each.query.thresholds for each in board.peeling]).T
+    numbers: dict[Rule, int] = {}
+    used = [
+        [numbers.setdefault(rule, len(numbers)) for rule in rules_for(noise, lane.tolist())]
+        for lane in thresholds
+        for noise in [board.peeling[0].query.randomizer]
+    ]
+    return {
+        "rules": [_rule(rule, thresholds, graph, len(numbers)) for rule in numbers],
+        "used": used,
+    }
+
+
+def _rule(rule: Rule, thresholds: Ints, graph: Graph, among: int) -> dict[str, Any]:
+    if is_ours(type(rule)) and not isinstance(rule, UsersRule):
+        fields = {key: min(value, 1e300) for key, value in dataclasses.asdict(rule).items()}
+        return {"kind": type(rule).__name__.strip("_")} | fields
+    ends = np.array([-thresholds.max(), graph.degrees().max() + 1 - thresholds.min()])
+    size = np.abs(ends).sum() * 3 + (rule.grid_size() if isinstance(rule, OffsetRule) else 0)
+    if ends.dtype.kind != "i" or size * among > _LARGEST_TABLE:
+        raise TooLargeError("The law of this randomizer does not fit in the page.")
+    offsets, weights = rule.offset_grid(ends) if isinstance(rule, OffsetRule) else (ends[:0], None)
+    margins = np.arange(ends[0] + offsets.min(initial=0), ends[1] + offsets.max(initial=0) + 1)
+    return {
+        "kind": "Table",
+        "first": int(margins[0]),
+        "stop": _numbers(rule.log_stop(margins)),
+        "grid": None if weights is None else np.column_stack([offsets, weights]).tolist(),
+    }

@@ -1,0 +1,139 @@
+"""What a protocol can conclude. Each outcome knows its shape, its table and its words."""
+
+from collections.abc import Hashable, Sequence
+from typing import Annotated, Any, Literal, TypeAlias
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from ledp_sim.arrays import ascending
+from ledp_sim.errors import TranscriptError
+from ledp_sim.model import Model, plain
+from ledp_sim.text import count, figure
+from ledp_sim.transcript.queries.query import Real, VertexId, Whole
+
+Column: TypeAlias = Annotated[
+    Annotated[tuple[Whole, ...], Field(fail_fast=True)]
+    | Annotated[tuple[Real, ...], Field(fail_fast=True)],
+    Field(union_mode="left_to_right"),
+]
+Name: TypeAlias = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
+Table: TypeAlias = dict[str, Sequence[Any]]
+
+
+def _one_each(values: Sequence[object], n: int) -> None:
+    if len(values) != n:
+        raise TranscriptError(f"there are {len(values):,} values for {n:,} vertices")
+
+
+class Cores(Model):
+    """For each vertex, an estimate of its core number and, optionally, a 90% interval."""
+
+    kind: Literal["cores"] = "cores"
+    estimates: Column
+    low: Column | None = None
+    high: Column | None = None
+
+    def check(self, n: int) -> None:
+        if (self.low is None) != (self.high is None):
+            raise TranscriptError("the intervals have only one end")
+        for values in (self.estimates, self.low, self.high):
+            if values is not None:
+                _one_each(values, n)
+
+    def describe(self) -> str:
+        return f"core estimates from {min(self.estimates):g} to {max(self.estimates):g}"
+
+    def table(self, nodes: Sequence[Hashable], stop_rounds: Sequence[int]) -> Table:
+        table: Table = {"vertex": nodes, "core": self.estimates, "stop_round": stop_rounds}
+        return table | {"low": self.low, "high": self.high} if self.low and self.high else table
+
+    def about(self, vertex: int) -> dict[str, Any]:
+        interval = self.low and self.high and [self.low[vertex], self.high[vertex]]
+        return {"core": self.estimates[vertex], "interval": interval}
+
+
+class Subgraph(Model):
+    """The vertices of a dense subgraph, ascending."""
+
+    kind: Literal["subgraph"] = "subgraph"
+    members: tuple[VertexId, ...] = Field(min_length=1)
+
+    def check(self, n: int) -> None:
+        ascending(np.array(self.members), n)
+
+    def describe(self) -> str:
+        return f"a subgraph of {count(len(self.members), 'vertex', 'vertices')}"
+
+    def table(self, nodes: Sequence[Hashable], stop_rounds: Sequence[int]) -> Table:
+        return {"vertex": [nodes[vertex] for vertex in self.members]}
+
+    def about(self, vertex: int) -> dict[str, Any]:
+        return {"in_subgraph": vertex in self.members}
+
+
+class Ordering(Model):
+    """Every vertex once, in an order with low out-degree."""
+
+    kind: Literal["ordering"] = "ordering"
+    order: tuple[VertexId, ...]
+
+    def check(self, n: int) -> None:
+        _one_each(self.order, n)
+        ascending(np.sort(self.order), n)
+
+    def describe(self) -> str:
+        return "an ordering of the vertices"
+
+    def table(self, nodes: Sequence[Hashable], stop_rounds: Sequence[int]) -> Table:
+        return {"vertex": [nodes[vertex] for vertex in self.order]}
+
+    def about(self, vertex: int) -> dict[str, Any]:
+        return {"position": self.order.index(vertex) + 1}
+
+
+class Number(Model):
+    """One number for the whole graph. `name` says what it is, and is its key in `--json`."""
+
+    kind: Literal["number"] = "number"
+    name: Name = "value"
+    value: Annotated[int | float, BeforeValidator(plain)]
+
+    def check(self, n: int) -> None:
+        if not abs(self.value) < 1e300:
+            raise TranscriptError("the number is too large")
+
+    def describe(self) -> str:
+        return f"{self.name}: {figure(self.value)}"
+
+    def table(self, nodes: Sequence[Hashable], stop_rounds: Sequence[int]) -> Table:
+        return {self.name: [self.value]}
+
+    def about(self, vertex: int) -> dict[str, Any]:
+        return {"result": self.describe()}
+
+
+class Values(Model):
+    """One number for each vertex. `name` says what they are, and heads their column."""
+
+    kind: Literal["values"] = "values"
+    name: Name = "value"
+    values: Column
+
+    def check(self, n: int) -> None:
+        if self.name in ("vertex", "stop_round", "history"):
+            raise TranscriptError(f"the name {self.name} is taken")
+        _one_each(self.values, n)
+
+    def describe(self) -> str:
+        span = f"from {figure(min(self.values))} to {figure(max(self.values))}"
+        return f"{self.name} for each vertex, {span}"
+
+    def table(self, nodes: Sequence[Hashable], stop_rounds: Sequence[int]) -> Table:
+        return {"vertex": nodes, self.name: self.values}
+
+    def about(self, vertex: int) -> dict[str, Any]:
+        return {self.name: self.values[vertex]}
+
+
+Outcome: TypeAlias = Cores | Subgraph | Ordering | Number | Values

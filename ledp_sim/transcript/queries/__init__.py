@@ -1,0 +1,24 @@
+"""What the curator can ask, and what comes back: one file for each kind of query."""
+
+from typing import TypeAlias
+
+from ledp_sim.transcript.queries.count import CountQuery, Counts
+from ledp_sim.transcript.queries.pairs import Bits, PairsQuery
+from ledp_sim.transcript.queries.release import Released, ReleaseQuery
+from ledp_sim.transcript.queries.threshold import Stops, ThresholdQuery
+
+AnyQuery: TypeAlias = ThresholdQuery | CountQuery | PairsQuery | ReleaseQuery
+AnyAnswers: TypeAlias = Stops | Counts | Bits | Released
+
+__all__ = [
+    "AnyAnswers",
+    "AnyQuery",
+    "Bits",
+    "CountQuery",
+    "Counts",
+    "PairsQuery",
+    "ReleaseQuery",
+    "Released",
+    "Stops",
+    "ThresholdQuery",
+]

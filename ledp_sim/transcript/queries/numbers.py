@@ -1,0 +1,136 @@
+"""What the queries share in which each party publishes one integer under discrete Laplace noise."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Ints
+from ledp_sim.errors import TranscriptError
+from ledp_sim.lists import Lists
+from ledp_sim.model import Model
+from ledp_sim.randomizers.likelihood import require_possible
+from ledp_sim.randomizers.release import Terms
+from ledp_sim.transcript.queries.query import (
+    Chances,
+    Changes,
+    Ends,
+    OneShotQuery,
+    Output,
+    Party,
+    Tally,
+)
+
+if TYPE_CHECKING:
+    from ledp_sim.transcript.board import Board
+    from ledp_sim.transcript.queries import AnyAnswers
+
+_MOST_LISTED = 8
+
+
+class NumbersAnswers(Model):
+    field: ClassVar[str]
+
+    @classmethod
+    def of(cls, numbers: Ints) -> Any:
+        # An array needs no validation, which would copy it, and no conversion back.
+        fields: dict[str, Any] = {cls.field: tuple(numbers.tolist())}
+        answers = cls.model_construct(**fields)
+        vars(answers)["array"] = numbers
+        return answers
+
+    @cached_property
+    def array(self) -> Ints:
+        return np.array(getattr(self, self.field), dtype=np.int64)
+
+
+class NumbersQuery(OneShotQuery):
+    @abstractmethod
+    def terms(self, board: "Board") -> Terms: ...
+
+    @abstractmethod
+    def values(self, lists: Lists, board: "Board") -> Ints:
+        """For each list, the integer to which its vertex adds the noise."""
+
+    @abstractmethod
+    def answers(self, numbers: Ints) -> "AnyAnswers": ...
+
+    def all_values(self, lists: Lists, rows: Ints, board: "Board") -> Ints:
+        """`values` for the given rows, a batch at a time."""
+        found = (self.values(lists.take(rows[part]), board) for part in lists.batches(rows))
+        return np.concatenate([np.empty(0, dtype=np.int64), *found])
+
+    def toggled_values(self, graph: Lists, ends: Ends, values: Ints, board: "Board") -> Ints:
+        """What each end's value, now `values`, would be with its pair toggled."""
+        found = (
+            self.values(graph.take(ends.who[part]).toggled(ends.other[part]), board)
+            for part in graph.batches(ends.who)
+        )
+        return np.concatenate([np.empty(0, dtype=np.int64), *found])
+
+    def put_to(self, party: Party, board: "Board") -> "AnyAnswers":
+        return party.release(self, board)
+
+    def join(self, parts: Sequence[NumbersAnswers]) -> "AnyAnswers":
+        arrays = (part.array for part in parts)
+        return self.answers(np.concatenate([np.empty(0, dtype=np.int64), *arrays]))
+
+    def claim(self, board: "Board", ones: Ints, others: Ints) -> Floats:
+        terms, own = self.terms(board), np.zeros(board.n)
+        if terms.own is not None:
+            own[terms.parties] = terms.own
+        claims: Floats = float(terms.joint) + own[ones] + own[others]
+        return claims
+
+    def enter(self, board: "Board", answers: NumbersAnswers) -> Tally:
+        numbers, asked = answers.array, len(self.parties(board, board.next_round))
+        if len(numbers) != asked:
+            raise TranscriptError(f"there are {len(numbers):,} values for {asked:,} vertices")
+        # A sign, and the binary digits.
+        return Tally(asked, asked + int(np.frexp(numbers)[1].sum()))
+
+    def chances(self, board: "Board", lists: Lists) -> Chances:
+        terms = self.terms(board)
+        place = np.flatnonzero(terms.parties == lists.vertices[0])
+        law, values = terms.law[place], self.values(lists, board)
+        if law.bounds and law.bounds[1] - law.bounds[0] < _MOST_LISTED:
+            outputs, complete = np.arange(law.bounds[0], law.bounds[1] + 1), True
+        else:
+            outputs, complete = values, law.epsilons is None
+            if law.epsilons is not None:
+                # Beyond the values, ratios stay as they are, but later rounds may not.
+                scale = math.ceil(1 / law.epsilons[0])
+                far = [values.min() - 3 * scale, *(values.max() + scale * np.array([1, 3, 9]))]
+                outputs = np.concatenate([values, far, law.bounds or far])
+            outputs = np.unique(np.clip(outputs, *law.bounds) if law.bounds else outputs)
+        answers = [self.answers(output) for output in outputs[:, None]]
+        return Chances(answers, law.log_chance(outputs[:, None], values), complete)
+
+    def changes(self, board: "Board", answers: NumbersAnswers, graph: Lists, ends: Ends) -> Changes:
+        parties, law, *_ = self.terms(board)
+        values = self.all_values(graph, parties, board)
+        require_possible(law.log_chance(answers.array, values))
+        place_of = np.full(board.n, -1)
+        place_of[parties] = np.arange(len(parties))
+        asked = np.flatnonzero(place_of[ends.who] >= 0)
+        changes = np.zeros((3, len(ends.who)))
+        ends = Ends(*(column[asked] for column in ends))
+        places = place_of[ends.who]
+        law, values = law[places], values[places]
+        instead = self.toggled_values(graph, ends, values, board)
+        extremes = [
+            law.log_ratio(at, values, instead) for at in law.telling_outputs(values, instead)
+        ]
+        changes[:, asked] = (
+            law.log_ratio(answers.array[places], values, instead),
+            *np.sort(extremes, axis=0),
+        )
+        return Changes(*changes)
+
+    def outputs(self, board: "Board", round_: int, vertices: Ints) -> list[Output | None]:
+        asked = np.isin(vertices, self.parties(board, round_)).tolist()
+        said = board.released(round_)[vertices].tolist()
+        return [number if was else None for number, was in zip(said, asked, strict=True)]

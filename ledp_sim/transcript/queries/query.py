@@ -1,0 +1,163 @@
+"""What every kind of query knows. Vertices are numbered as in the header.
+
+Unless it says otherwise, a method's `board` holds the rounds before the query's own.
+"""
+
+import typing
+from abc import abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from ledp_sim import limits
+from ledp_sim.arrays import Floats, Ints
+from ledp_sim.lists import Lists
+from ledp_sim.model import Model
+from ledp_sim.randomizers.randomizer import Cost
+
+if TYPE_CHECKING:
+    from ledp_sim.transcript.board import Board
+    from ledp_sim.transcript.queries import AnyAnswers
+    from ledp_sim.transcript.queries.numbers import NumbersQuery
+    from ledp_sim.transcript.queries.pairs import PairsQuery
+    from ledp_sim.transcript.queries.threshold import ThresholdQuery
+
+_HUGE = 10**15
+VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
+Whole: TypeAlias = Annotated[int, Field(ge=-_HUGE, le=_HUGE)]
+Real: TypeAlias = Annotated[float, Field(ge=-_HUGE, le=_HUGE)]
+Output: TypeAlias = str | int
+
+
+class Ledger(NamedTuple):
+    """What the rounds so far cost an edge: every joint cost, and twice `own`."""
+
+    spent: Cost = Fraction(0)
+    own: float = 0.0  # The most that any one vertex has spent in own costs.
+    opened: "ThresholdQuery | None" = None  # The first, which chose the randomizer and the lanes.
+
+
+class Tally(NamedTuple):
+    asked: int
+    bits: int
+    stops: int = 0
+
+
+class Ends(NamedTuple):
+    """Both ends of some pairs. Toggling a pair adds `other` to `who`'s list, or removes it."""
+
+    who: Ints
+    other: Ints
+    move: Ints  # 1 to add, and -1 to remove.
+
+
+class Changes(NamedTuple):
+    """For each end, how its answer's log chance changes when its pair is toggled."""
+
+    seen: Floats  # For the answer that it gave,
+    least: Floats  # and at the extremes over all that it might have given.
+    most: Floats
+
+
+class Party(typing.Protocol):
+    """The local randomizers that a vertex has. Each gives its answers, or None for "stay"."""
+
+    def stay_or_stop(self, query: "ThresholdQuery", board: "Board") -> "AnyAnswers | None": ...
+    def release(self, query: "NumbersQuery", board: "Board") -> "AnyAnswers": ...
+    def flip_pairs(self, query: "PairsQuery", board: "Board") -> "AnyAnswers": ...
+
+
+class Query(Model):
+    if TYPE_CHECKING:
+
+        @property
+        def kind(self) -> str: ...
+
+    # Who is asked, and how.
+
+    def parties(self, board: "Board", round_: int) -> Ints:
+        """Who is asked, if this is round `round_`. It may be on the board already."""
+        return np.arange(board.n)
+
+    @abstractmethod
+    def put_to(self, party: Party, board: "Board") -> "AnyAnswers | None": ...
+
+    @abstractmethod
+    def join(self, parts: Sequence[Any]) -> "AnyAnswers":
+        """The round's answers, from those of its parties in order."""
+
+    # What it costs.
+
+    @property
+    @abstractmethod
+    def edge_cost(self) -> Cost:
+        """The most that its mechanism can change a transcript's log chance, for one edge."""
+
+    def charged_to(self, ledger: Ledger) -> Ledger:
+        """Raises TranscriptError if the query cannot follow those in the ledger."""
+        return ledger._replace(spent=ledger.spent + self.edge_cost)
+
+    def claim(self, board: "Board", ones: Ints, others: Ints) -> Floats:
+        """What its mechanism is said to cost each of these pairs, up to and with this round."""
+        return np.full(len(ones), float(self.edge_cost))
+
+    @property
+    def claimed(self) -> bool:
+        """Whether the cost is a user's claim, for which ledp-sim has no proof."""
+        return False
+
+    @property
+    def code(self) -> object:
+        """The object that gives the law, where the record alone does not."""
+        return None
+
+    @property
+    def lacks_code(self) -> bool:
+        return False
+
+    # How its answers are checked, and how likely they are.
+
+    @abstractmethod
+    def enter(self, board: "Board", answers: Any) -> Tally:
+        """Raises TranscriptError unless these could be its answers."""
+
+    @abstractmethod
+    def chances(self, board: "Board", lists: Lists) -> "Chances":
+        """What one vertex may answer, and how likely that is if it has each of these lists."""
+
+    # In words.
+
+    @abstractmethod
+    def describe(self) -> str:
+        """The randomizer that it assigns."""
+
+    @abstractmethod
+    def outputs(self, board: "Board", round_: int, vertices: Ints) -> list[Output | None]:
+        """What these vertices said in this round, which is on the board. None if not asked."""
+
+
+class Chances(NamedTuple):
+    """`logs[i, j]` is the log chance of `answers[i]` with list j.
+
+    For stay-or-stop answers it covers the vertex's earlier ones too, since they share its offset.
+    """
+
+    answers: Sequence[Any]
+    logs: Floats
+    complete: bool = True  # False if these only stand for infinitely many.
+
+
+class OneShotQuery(Query):
+    """Its noise is drawn for this round alone, so its privacy loss can be taken by itself."""
+
+    @abstractmethod
+    def changes(self, board: "Board", answers: Any, graph: Lists, ends: Ends) -> Changes:
+        """Raises InputError if the graph cannot have given these answers."""
+
+    @property
+    @abstractmethod
+    def published(self) -> str:
+        """What a party publishes, as the object of a sentence."""

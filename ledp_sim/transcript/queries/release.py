@@ -1,0 +1,196 @@
+"""How a transcript records a `Release`: its name, its parameters, its parties and its cost."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, PrivateAttr
+
+from ledp_sim.arrays import Floats, Ints, ascending
+from ledp_sim.errors import CodeError, RefusalError, TranscriptError
+from ledp_sim.lists import Lists
+from ledp_sim.model import Parameters, Ratio, describe_call, parameters_of
+from ledp_sim.randomizers.randomizer import Cost
+from ledp_sim.randomizers.release import Release, Terms, terms_of, values_of
+from ledp_sim.transcript import bits
+from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
+from ledp_sim.transcript.queries.query import Chances, Changes, Ends, Ledger, Tally, VertexId, Whole
+from ledp_sim.usercode import is_ours, place_of
+
+if TYPE_CHECKING:
+    from ledp_sim.transcript.board import Board
+
+_Amount = Annotated[float, Field(ge=0, le=1e18)]
+_COMPARED = 2000
+
+
+class Released(NumbersAnswers):
+    """One noisy value for each party, in the order of their numbers."""
+
+    field: ClassVar[str] = "values"
+
+    kind: Literal["release"] = "release"
+    values: tuple[Whole, ...]
+
+
+class ReleaseQuery(NumbersQuery):
+    """To the chosen vertices: publish the named function of your neighbours, under noise."""
+
+    kind: Literal["release"] = "release"
+    name: str = Field(min_length=1, max_length=200)
+    parameters: Parameters
+    asked: tuple[VertexId, ...] | str | None = Field(
+        description="Vertex numbers, or one bit for each vertex in base64, or null for everyone."
+    )
+    bounds: tuple[Whole, Whole] | None
+    private: bool = Field(description="False if there is no noise, or no finite cost.")
+    joint_cost: Ratio | None = Field(description="Null if there is none.")
+    own_cost: _Amount = Field(description="The largest among the parties.")
+    own_spent: _Amount = Field(description="The most that a vertex has spent in own costs so far.")
+    users_claim: bool = Field(description="Whether the costs are a user's claim.")
+
+    _release: Release | None = PrivateAttr(default=None)
+
+    def __hash__(self) -> int:
+        return hash((self.name, *self.parameters.values()))
+
+    @classmethod
+    def of(cls, board: "Board", release: Release) -> Self:
+        if release.bounds and not release.bounds[0] < release.bounds[1]:
+            raise CodeError(f"The bounds of {type(release).__name__} must be (low, high).")
+        parameters, terms = parameters_of(release), board.derive(terms_of, release)
+        own = _own_totals(board, terms)
+        query = cls(
+            name=type(release).__name__,
+            parameters=parameters,
+            asked=_compact(terms.parties, board.n),
+            bounds=release.bounds,
+            private=terms.joint < math.inf,
+            joint_cost=Fraction(terms.joint) if 0 < terms.joint < math.inf else None,
+            own_cost=0.0 if terms.own is None else float(terms.own.max()),
+            own_spent=board.ledger.own if own is None else max(board.ledger.own, float(own.max())),
+            users_claim=not is_ours(type(release)),
+        )
+        query._release = release
+        return query
+
+    def parties(self, board: "Board", round_: int) -> Ints:
+        if self.asked is None:
+            return np.arange(board.n)
+        if isinstance(self.asked, tuple):
+            return ascending(np.array(self.asked, dtype=np.int64), board.n)
+        try:
+            return np.flatnonzero(bits.unpack(self.asked, board.n))
+        except ValueError:
+            raise TranscriptError("the bits that say who is asked are malformed") from None
+
+    def terms(self, board: "Board") -> Terms:
+        return board.derive(self._confirmed_terms)
+
+    def _confirmed_terms(self, board: "Board") -> Terms:
+        """Whoever holds the board works the terms out again, and takes none from the record."""
+        if self._release is None:
+            raise RefusalError(f"It was given the name {self.name}, and not the code.")
+        if self.of(board, self._release) != self:
+            raise RefusalError(
+                f"The parties or costs of {self.name} do not follow from the public record. Its "
+                "methods must depend on their arguments and its fields alone."
+            )
+        return board.derive(terms_of, self._release)
+
+    def values(self, lists: Lists, board: "Board") -> Ints:
+        assert self._release is not None
+        return values_of(self._release, lists, board)
+
+    def answers(self, numbers: Ints) -> Released:
+        answers: Released = Released.of(numbers)
+        return answers
+
+    @cached_property
+    def edge_cost(self) -> Cost:
+        return (self.joint_cost or 0) + 2 * Fraction(self.own_cost) if self.private else math.inf
+
+    def charged_to(self, ledger: Ledger) -> Ledger:
+        if self.own_spent < max(ledger.own, self.own_cost):
+            raise TranscriptError("own_spent is less than has been spent")
+        more = (self.joint_cost or 0) + 2 * (Fraction(self.own_spent) - Fraction(ledger.own))
+        spent = ledger.spent + more if self.private else math.inf
+        return ledger._replace(spent=spent, own=self.own_spent)
+
+    @property
+    def claimed(self) -> bool:
+        return self.users_claim
+
+    @property
+    def code(self) -> object:
+        return self._release
+
+    @property
+    def lacks_code(self) -> bool:
+        return self._release is None
+
+    def enter(self, board: "Board", answers: NumbersAnswers) -> Tally:
+        tally = super().enter(board, answers)
+        if self.bounds:
+            low, high = self.bounds
+            if ((answers.array < low) | (answers.array > high)).any():
+                raise TranscriptError(f"a value lies outside the bounds, {low} to {high}")
+            tally = tally._replace(bits=tally.asked * (high - low).bit_length())
+        if self._release is not None:
+            terms = self.terms(board)
+            if (own := _own_totals(board, terms)) is not None:
+                board.own_spent[terms.parties] = own
+        return tally
+
+    def chances(self, board: "Board", lists: Lists) -> Chances:
+        self._check_local(lists, np.arange(len(lists.vertices)), board)
+        return super().chances(board, lists)
+
+    def changes(self, board: "Board", answers: NumbersAnswers, graph: Lists, ends: Ends) -> Changes:
+        parties = self.terms(board).parties
+        self._check_local(graph, parties[:: 1 + len(parties) // _COMPARED], board)
+        return super().changes(board, answers, graph, ends)
+
+    def _check_local(self, lists: Lists, rows: Ints, board: "Board") -> None:
+        """A check of the cost would mean nothing if values depended on more than one list."""
+        assert self._release is not None
+        together = self.all_values(lists, rows, board)
+        for row, value in zip(rows[:, None], together.tolist(), strict=True):
+            if (alone := int(self.values(lists.take(row), board)[0])) != value:
+                own = type(self._release).values is not Release.values
+                raise CodeError(
+                    f"{place_of(self._release.values if own else self._release.value)}: vertex "
+                    f"number {lists.vertices[row[0]]} has the value {alone} alone, and {value} "
+                    "among others. A value must depend on one list and the board, and no more."
+                )
+
+    def describe(self) -> str:
+        noise = "discrete Laplace noise" if self.private else "no noise"
+        clipped = ", clipped to {} to {}".format(*self.bounds) if self.bounds else ""
+        claim = ", at a cost that its author claims" * (self.users_claim and self.private)
+        return f"{describe_call(self.name, self.parameters)}{clipped}: {noise}{claim}"
+
+    @property
+    def published(self) -> str:
+        return f"its value of {self.name}"
+
+
+def _own_totals(board: "Board", terms: Terms) -> Floats | None:
+    """What each party will have spent in own costs. Sums are rounded up, never down."""
+    if terms.own is None:
+        return None
+    totals: Floats = np.nextafter(board.own_spent[terms.parties] + terms.own, np.inf)
+    return totals
+
+
+def _compact(parties: Ints, n: int) -> tuple[int, ...] | str | None:
+    if len(parties) == n:
+        return None
+    # A number takes its digits and a comma, and six bits take one character.
+    if len(parties) * (len(str(n)) + 1) <= max(n / 6, 120):
+        return tuple(parties.tolist())
+    marks = np.zeros(n, dtype=bool)
+    marks[parties] = True
+    return bits.pack(marks)

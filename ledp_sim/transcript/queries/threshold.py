@@ -1,0 +1,189 @@
+"""Stay or stop. The query never says who is active: each vertex reads that off the answers."""
+
+import itertools
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
+
+import numpy as np
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from ledp_sim import limits
+from ledp_sim.arrays import Floats, Ints
+from ledp_sim.errors import InputError, TranscriptError
+from ledp_sim.lists import Lists
+from ledp_sim.model import Model, plain
+from ledp_sim.randomizers.broken import BrokenNoise
+from ledp_sim.randomizers.custom import CustomNoise, as_recorded
+from ledp_sim.randomizers.fresh import FreshNoise
+from ledp_sim.randomizers.geometric import GeometricNoise
+from ledp_sim.randomizers.hazard import HazardNoise
+from ledp_sim.randomizers.laplace import LaplaceNoise
+from ledp_sim.randomizers.likelihood import log_chance, rules_for
+from ledp_sim.randomizers.none import NoNoise
+from ledp_sim.randomizers.randomizer import Cost, Randomizer, Rule
+from ledp_sim.transcript.queries.query import (
+    Chances,
+    Ledger,
+    Output,
+    Party,
+    Query,
+    Real,
+    Tally,
+    VertexId,
+    Whole,
+)
+
+if TYPE_CHECKING:
+    from ledp_sim.transcript.board import Board
+    from ledp_sim.transcript.queries import AnyAnswers
+
+AnyRandomizer: TypeAlias = (
+    NoNoise | LaplaceNoise | GeometricNoise | HazardNoise | FreshNoise | BrokenNoise | CustomNoise
+)
+_MOST_LANES_TO_LIST = 8
+
+
+class Stops(Model):
+    """For each lane, the vertices that stopped, ascending. The other active vertices stayed."""
+
+    kind: Literal["threshold"] = "threshold"
+    stopped: tuple[tuple[VertexId, ...], ...]
+
+    @classmethod
+    def of(cls, lanes: list[Ints]) -> "Stops":
+        # Arrays need no validation, which would copy them, and no conversion back.
+        stops = cls.model_construct(stopped=tuple(tuple(lane.tolist()) for lane in lanes))
+        vars(stops)["arrays"] = lanes
+        return stops
+
+    @cached_property
+    def arrays(self) -> list[Ints]:
+        return [np.array(lane, dtype=np.int64) for lane in self.stopped]
+
+    @cached_property
+    def sets(self) -> list[frozenset[int]]:
+        return list(map(frozenset, self.stopped))
+
+
+class ThresholdQuery(Query):
+    """To every active vertex: do you have at most this many active neighbours? If so, stop.
+
+    Each threshold belongs to one *lane*, an independent peeling with its own active set. Most
+    protocols have a single lane. A run keeps the randomizer and the lanes of its first such query.
+    """
+
+    kind: Literal["threshold"] = "threshold"
+    thresholds: Annotated[
+        tuple[Whole | Real, ...],
+        Field(min_length=1, max_length=limits.LANES),
+        BeforeValidator(plain),
+    ]
+    randomizer: AnyRandomizer = Field(discriminator="kind")
+
+    @field_validator("randomizer", mode="before")
+    @classmethod
+    def _as_it_will_run(cls, randomizer: object) -> object:
+        return as_recorded(randomizer) if isinstance(randomizer, Randomizer) else randomizer
+
+    @classmethod
+    def at(cls, threshold: float, randomizer: Randomizer) -> Self:
+        """The query for a single lane."""
+        return cls(thresholds=(threshold,), randomizer=randomizer)
+
+    @model_validator(mode="after")
+    def _whole_where_needed(self) -> Self:
+        if self.randomizer.whole_thresholds and any(type(k) is float for k in self.thresholds):
+            raise ValueError(f"the {self.randomizer.kind} randomizer takes integer thresholds")
+        return self
+
+    def parties(self, board: "Board", round_: int) -> Ints:
+        final = board.final_rounds()
+        return np.flatnonzero((final == 0) | (final >= round_))
+
+    def put_to(self, party: Party, board: "Board") -> "AnyAnswers | None":
+        return party.stay_or_stop(self, board)
+
+    def join(self, parts: Sequence[Stops | None]) -> Stops:
+        stopped = [part.stopped for part in parts if part is not None]
+        lanes = zip(*stopped, strict=True) if stopped else [()] * len(self.thresholds)
+        return Stops(stopped=tuple(tuple(itertools.chain.from_iterable(each)) for each in lanes))
+
+    @cached_property
+    def edge_cost(self) -> Cost:
+        return len(self.thresholds) * self.randomizer.edge_cost
+
+    def charged_to(self, ledger: Ledger) -> Ledger:
+        noise, opened = self.randomizer, ledger.opened
+        if opened is None:
+            return ledger._replace(spent=ledger.spent + self.edge_cost, opened=self)
+        same_noise = noise is opened.randomizer or noise == opened.randomizer
+        if not same_noise or len(self.thresholds) != len(opened.thresholds):
+            raise TranscriptError("the randomizer or the number of lanes changes during the run")
+        return super().charged_to(ledger) if noise.pays_each_round else ledger
+
+    def claim(self, board: "Board", ones: Ints, others: Ints) -> Floats:
+        times = len(board.peeling) + 1 if self.randomizer.pays_each_round else 1
+        return times * super().claim(board, ones, others)
+
+    @property
+    def claimed(self) -> bool:
+        return isinstance(self.randomizer, CustomNoise)
+
+    @property
+    def code(self) -> object:
+        return self.randomizer.code if isinstance(self.randomizer, CustomNoise) else None
+
+    @property
+    def lacks_code(self) -> bool:
+        return self.claimed and self.code is None
+
+    def enter(self, board: "Board", answers: Stops) -> Tally:
+        if len(answers.stopped) != len(self.thresholds):
+            raise TranscriptError(
+                f"the query has {len(self.thresholds)} lanes, the answers {len(answers.stopped)}"
+            )
+        return board.take_stops(self, answers)
+
+    def chances(self, board: "Board", lists: Lists) -> Chances:
+        vertex, lanes = int(lists.vertices[0]), range(len(self.thresholds))
+        if len(lanes) > _MOST_LANES_TO_LIST:
+            raise InputError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
+        options = [self._lane_chances(board, lists, lane) for lane in lanes]
+        combined = list(itertools.product(*(option.items() for option in options)))
+        return Chances(
+            [Stops(stopped=tuple((vertex,) * stop for stop, _ in each)) for each in combined],
+            np.array([sum(logs for _, logs in each) for each in combined]),
+        )
+
+    def _lane_chances(self, board: "Board", lists: Lists, lane: int) -> dict[bool, Floats]:
+        """By whether it stops now. In a lane where it has stopped, only its past counts."""
+        stopped_in = board.stop_rounds(lane)[lists.vertices[0]] if board.ledger.opened else 0
+        last = board.last_rounds(lane if board.ledger.opened else 0)
+        asked = {each.round: each.query for each in board.peeling} | {board.next_round: self}
+        rounds = [r for r in asked if not stopped_in or r <= stopped_in]
+        thresholds = [asked[r].thresholds[lane] for r in rounds]
+        rules = tuple(rules_for((board.ledger.opened or self).randomizer, thresholds))
+        active = np.cumsum(np.vstack([[0] * len(rounds), last[lists.entries, None] >= rounds]), 0)
+        margins = list(map(tuple, (np.diff(active[lists.starts], axis=0) - thresholds).tolist()))
+        return {
+            now: np.array([_log_chance(rules, each, now or bool(stopped_in)) for each in margins])
+            for now in ((False,) if stopped_in else (False, True))
+        }
+
+    def describe(self) -> str:
+        shown = ", ".join(f"{k:g}" for k in self.thresholds[:6])
+        more = ", ..." if len(self.thresholds) > 6 else ""
+        return f"threshold {shown}{more}: {self.randomizer.describe()}"
+
+    def outputs(self, board: "Board", round_: int, vertices: Ints) -> list[Output | None]:
+        def output(stops: list[int]) -> str | None:
+            words = ["stop" if at == round_ else "-" if 0 < at < round_ else "stay" for at in stops]
+            return None if set(words) == {"-"} else " ".join(words)
+
+        return [output(board.stop_rounds_of(vertex)) for vertex in vertices.tolist()]
+
+
+@lru_cache(maxsize=1 << 16)
+def _log_chance(rules: tuple[Rule, ...], margins: tuple[float, ...], stopped: bool) -> float:
+    return log_chance(rules, np.array(margins), np.arange(len(rules)) == len(rules) - stopped)

@@ -1,0 +1,56 @@
+"""What one vertex and a shard of many share: the budget, and the randomizers that keep no state."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ledp_sim.lists import Lists
+from ledp_sim.randomizers.randomizer import Cost
+from ledp_sim.transcript import bits
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import AnyAnswers, Bits, PairsQuery, Stops, ThresholdQuery
+from ledp_sim.transcript.queries.numbers import NumbersQuery
+from ledp_sim.transcript.queries.query import Query
+from ledp_sim.vertex.budget import Budget
+from ledp_sim.vertex.chacha import Keys
+from ledp_sim.vertex.noise import Use, uniforms, uniforms_for_each
+
+
+class Party(ABC):
+    __slots__ = ("_budget",)
+
+    def __init__(self, epsilon: Cost) -> None:
+        self._budget = Budget(epsilon)
+
+    def answer(self, query: Query, board: Board) -> AnyAnswers | None:
+        """Answer the board's next round. It is the vertices' board, and not the curator's.
+
+        Raises RefusalError, before any noise is drawn, if answering is not safe.
+        """
+        self._budget.charge(query, board)
+        return query.put_to(self, board)
+
+    @abstractmethod
+    def _own(self) -> tuple[Lists, Keys]:
+        """The lists and the keys of its vertices, whose numbers are consecutive."""
+
+    @abstractmethod
+    def stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None: ...
+
+    def release(self, query: NumbersQuery, board: Board) -> AnyAnswers:
+        (lists, keys), terms = self._own(), query.terms(board)
+        first = int(lists.vertices[0])
+        places = np.arange(*np.searchsorted(terms.parties, [first, first + len(keys)]))
+        rows = terms.parties[places] - first
+        values = query.all_values(lists, rows, board)
+        keys = keys if len(rows) == len(keys) else keys[rows]
+        pairs = uniforms_for_each(keys, Use.COUNT, 0, board.next_round, 2)
+        return query.answers(terms.law[places].draw(values, pairs))
+
+    def flip_pairs(self, query: PairsQuery, board: Board) -> Bits:
+        (lists, keys), rows = self._own(), []
+        for (vertex, neighbours), key in zip(lists.each(), keys, strict=True):
+            row = query.true_row(vertex, neighbours, board.n)
+            drawn = uniforms(key.tobytes(), Use.PAIRS, 0, board.next_round, len(row))
+            rows.append(bits.pack(row ^ (drawn < query.flip_chance)))
+        return Bits(rows=tuple(rows))
