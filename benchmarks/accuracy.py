@@ -11,6 +11,8 @@ FAMILIES = ("power-law:20000,20", "nested:6000,80", "uniform:20000,6", "row:2000
 EPSILONS = (0.25, 0.5, 1, 2, 4, 8)
 OTHERS = (
     ("levels", "tuned"),
+    ("two-round", "tuned"),
+    ("k-cored", "tuned"),
     ("levels-parallel", "tuned"),
     ("peel", "paper"),
     ("levels", "paper"),
@@ -92,6 +94,14 @@ def related(graphs: dict[str, Graph], seeds: int) -> None:
         )
 
 
+def triangles(graphs: dict[str, Graph], seeds: int) -> None:
+    header("ε = 1", "triangles", f"mean relative error of {4 * seeds} runs")
+    for name, graph in graphs.items():
+        if graph.n <= 10_000:
+            runs = scores(graph, 4 * seeds, "triangles")
+            row(name, f"{runs[0]['triangles']:,}", f"{average(runs, 'relative_error'):.2f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="graph files, one graph in each")
@@ -100,7 +110,7 @@ def main() -> None:
     files = sorted(arguments.folder.iterdir()) if arguments.folder else []
     graphs = {path.name.split(".")[0]: load_graph(path) for path in files if path.suffix != ".md"}
     graphs |= {name: load_graph(name) for name in FAMILIES}
-    for table in (peeling, others, related):
+    for table in (peeling, others, related, triangles):
         table(graphs, arguments.seeds)
 
 

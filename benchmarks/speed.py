@@ -58,6 +58,7 @@ def main() -> None:
             },
             "run": [*run, graph],
             "run --transcript": [*run, graph, "--transcript", transcript],
+            "run --protocol two-round": [*run, graph, "--protocol", "two-round"],
             "run, a tenth of the edges": [*run, tenth],
             "inspect": [*LEDP, "inspect", transcript],
             "verify": [*LEDP, "verify", transcript],

@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 from examples import ROOT
@@ -10,7 +11,7 @@ from examples import ROOT
 import ledp_sim
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
-BLOCK = re.compile(r"^```(pycon|python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(pycon|python|console) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def text_of(page):
@@ -22,8 +23,10 @@ def text_of(page):
 )
 def test_snippets(page, cli):
     names = {"__name__": "docs"}
-    for kind, code in BLOCK.findall(text_of(page)):
-        if kind == "python":
+    for kind, file, code in BLOCK.findall(text_of(page)):
+        if file:
+            Path(file).write_text(code)
+        elif kind == "python":
             exec(code, names)
         elif kind == "console":
             for command in re.findall(r"^\$ ledp-sim (.*)", code, re.MULTILINE):
