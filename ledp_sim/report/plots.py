@@ -90,6 +90,8 @@ def _draw(axes: Any, panel: Panel) -> None:
         axes.set_yscale("log")
         marks: tuple[int, ...] = (1, 2, 5) if max(values) < 300 * min(values) else (1,)
         axes.yaxis.set_major_locator(ticker.LogLocator(subs=marks))
+    elif min(values) == max(values) > 0:
+        axes.set_ylim(0, 2 * max(values))
     elif min(values) <= 0:
         axes.set_ylim(bottom=0)
     gaps = np.diff(np.log(xs) if xs[0] > 0 else xs)
