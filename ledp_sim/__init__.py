@@ -12,7 +12,14 @@ if TYPE_CHECKING:
     from ledp_sim.analysis.exhaustive import worst_case_loss
     from ledp_sim.analysis.small_graphs import ProtocolAudit, audit_protocol
     from ledp_sim.curator.verification import verify
-    from ledp_sim.errors import AbortedError, InputError, LedpError, RefusalError, TranscriptError
+    from ledp_sim.errors import (
+        AbortedError,
+        InputError,
+        InputWarning,
+        LedpError,
+        RefusalError,
+        TranscriptError,
+    )
     from ledp_sim.graph.graph import Graph
     from ledp_sim.graph.loading import load_graph
     from ledp_sim.protocols.estimators.counts import denoise
@@ -48,6 +55,7 @@ __all__ = [
     "Graph",
     "HazardNoise",
     "InputError",
+    "InputWarning",
     "LaplaceNoise",
     "LedpError",
     "LocalAboveThreshold",
@@ -90,7 +98,7 @@ _HOMES = {
     "analysis.exhaustive": "worst_case_loss",
     "analysis.small_graphs": "ProtocolAudit audit_protocol",
     "curator.verification": "verify",
-    "errors": "AbortedError InputError LedpError RefusalError TranscriptError",
+    "errors": "AbortedError InputError InputWarning LedpError RefusalError TranscriptError",
     "graph.loading": "Graph load_graph",
     "protocols.estimators.counts": "denoise",
     "protocols.protocol": "Protocol",

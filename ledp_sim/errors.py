@@ -23,3 +23,7 @@ class AbortedError(LedpError):
 
 class CodeError(AbortedError):
     """A user's protocol or randomizer failed. The message names its file and line."""
+
+
+class InputWarning(UserWarning):
+    """A graph was read, but may not be the one that was meant."""

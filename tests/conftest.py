@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+from ledp_sim import load_graph
 from ledp_sim.cli.app import app
 
 settings.register_profile(
@@ -40,3 +41,12 @@ def cli(tmp_path, monkeypatch):
         return Finished(result.exit_code, result.stdout, result.stderr)
 
     return run
+
+
+@pytest.fixture
+def read(tmp_path):
+    def load(name, content, **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_graph(tmp_path / name, **options)
+
+    return load

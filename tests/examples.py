@@ -36,3 +36,11 @@ def cliques(*sizes):
 def edge_set(graph):
     ends = zip(*graph.edges(), strict=True)
     return {frozenset((graph.labels[u], graph.labels[v])) for u, v in ends}
+
+
+def shape(graph):
+    """The edges as "u-v", then the isolated vertices."""
+    alone = {
+        label for label, degree in zip(graph.labels, graph.degrees(), strict=True) if not degree
+    }
+    return {"-".join(sorted(edge)) for edge in edge_set(graph)} | alone

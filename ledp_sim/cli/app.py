@@ -4,6 +4,7 @@ import functools
 import io
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -11,7 +12,7 @@ import typer
 
 from ledp_sim import __version__
 from ledp_sim.cli import audit, demo, graphs, report, sweep, transcripts
-from ledp_sim.errors import InputError, LedpError
+from ledp_sim.errors import InputError, InputWarning, LedpError
 
 app = typer.Typer(
     add_completion=False,
@@ -41,7 +42,10 @@ def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(*args: Any, **kwargs: Any) -> None:
         try:
-            command(*args, **kwargs)
+            with warnings.catch_warnings(
+                action="ignore", category=InputWarning
+            ):  # Printed as notes.
+                command(*args, **kwargs)
             sys.stdout.flush()
         except BrokenPipeError:
             # Python flushes once more at exit, and would complain about the closed pipe.

@@ -74,8 +74,8 @@ class Reading:
         str | None,
         Option(
             metavar="F",
-            help="edgelist, csv, tsv, adjlist, mtx, metis, pajek, gml, graphml, gexf or parquet. "
-            "Default: detected.",
+            help="edgelist, csv, tsv, parquet, matrix, edge-index, numpy, mtx, adjlist, metis, "
+            "dimacs, sif, pajek, gml, graphml, gexf or json. Default: detected.",
         ),
     ] = None
     header: Annotated[
@@ -92,6 +92,9 @@ class Reading:
         str | None, Option(metavar="CHARS", help="What starts a comment line, or none.")
     ] = None
     skip_lines: Annotated[int, Option(metavar="N", help="Pass over the first N lines.")] = 0
+    bipartite: Annotated[
+        bool, Option("--bipartite", help="The two endpoint columns name different things.")
+    ] = False
 
     def locate(self, sources: Sequence[str]) -> "Graph | GraphFiles":
         from ledp_sim.graph.formats.input import ReadOptions

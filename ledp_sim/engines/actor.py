@@ -8,6 +8,7 @@ from ledp_sim.arrays import Ints
 from ledp_sim.errors import AbortedError
 from ledp_sim.graph.labels import Column
 from ledp_sim.graph.loading import GraphFiles
+from ledp_sim.graph.parts import Part
 from ledp_sim.graph.sharding import labels_in, shard_from_batches
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.board import Board
@@ -46,15 +47,18 @@ class ShardActor:
         self._board = Board(0)
         self._asked: AnyQuery | None = None
 
-    def survey(self, files: GraphFiles) -> Survey:
-        return Survey(labels_in(files.batches()), files.notes)
+    def plan(self, files: GraphFiles) -> tuple[list[Part], list[str]]:
+        return files.plan(), files.notes
+
+    def survey(self, files: GraphFiles, parts: Sequence[Part]) -> Survey:
+        return Survey(labels_in(files.batches(parts)), files.notes)
 
     def load(self, job: Assignment) -> None:
         if self._shard is not None:
             raise AbortedError("its shard was loaded twice")
         edges, own = job.edges, job.own
         if isinstance(edges, GraphFiles):
-            edges = shard_from_batches(edges.batches(), job.labels, own)
+            edges = shard_from_batches(edges.batches(edges.plan()), job.labels, own)
         keys = vertex_keys(None, len(own)) if job.keys is None else job.keys
         self._shard = Shard(own.start, keys, *edges, job.budget)
         self._board = Board(len(edges[0]) - 1)

@@ -15,6 +15,7 @@ from ledp_sim.engines.actor import Assignment, ShardActor
 from ledp_sim.engines.engine import Ask
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.graph.building import NO_VERTICES, vertex_set_note
+from ledp_sim.graph.doubts import warn_of
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.labels import Column
 from ledp_sim.graph.loading import GraphFiles
@@ -170,9 +171,12 @@ def _lost(address: str, when: str, cause: str) -> AbortedError:
 async def _survey(workers: _Workers, files: GraphFiles) -> Sequence[Column]:
     """The vertex labels, which are public. The workers share the files out."""
     ways = len(workers.addresses)
-    shares = [dataclasses.replace(files, paths=files.paths[i::ways], notes=[]) for i in range(ways)]
-    surveys = await workers.call("while reading", "survey", [(share,) for share in shares])
-    files.notes.extend(note for survey in surveys for note in survey.notes)
+    [(parts, notes)] = await workers.call("while reading", "plan", [(files,)])
+    surveys = await workers.call(
+        "while reading", "survey", [(files, parts[i::ways]) for i in range(ways)]
+    )
+    files.notes.extend([*notes, *(note for survey in surveys for note in survey.notes)])
+    warn_of(files.notes)
     files.notes.append(vertex_set_note(listed=files.vertices is not None, declared=False))
     if files.vertices is not None:
         return [files.vertices]

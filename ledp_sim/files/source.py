@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import itertools
 import lzma
 import os
 import shutil
@@ -15,6 +16,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, TypeAlias, cast
+from urllib.parse import unquote
 
 from ledp_sim import limits
 from ledp_sim.errors import InputError
@@ -36,10 +38,13 @@ class CutShortError(InputError):
 class Source:
     """A file that can be read any number of times."""
 
-    def __init__(self, raw: IO[bytes], name: str) -> None:
+    def __init__(self, raw: IO[bytes], path: str) -> None:
         self._raw = raw
+        folders = itertools.takewhile(lambda name: "=" in name, Path(path).parts[-2::-1])
+        # The folders above it that are named as KEY=VALUE.
+        self.partitions = [tuple(map(unquote, name.split("=", 1))) for name in folders]
         # The name of the content, whose suffix hints at its format.
-        self.name = name.lower()
+        self.name = Path(path).name.lower()
         while self.name.endswith(_COMPRESSED_SUFFIXES):
             self.name = self.name.rpartition(".")[0]
 
@@ -93,6 +98,9 @@ class Source:
                 inner = stack.enter_context(lzma.LZMAFile(stream))  # noqa: SIM115
             elif magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 archive = stack.enter_context(zipfile.ZipFile(stream))
+                if (names := archive.namelist()) and all(n.endswith(".npy") for n in names):
+                    stream.seek(0)
+                    return cast(io.BufferedIOBase, stream)  # NumPy's own archive.
                 member = _only_member(archive)
                 self.name = Path(member).name.lower()
                 inner = stack.enter_context(archive.open(member))
@@ -144,7 +152,7 @@ def open_source(path: PathLike) -> Iterator[Source]:
             except (OSError, ValueError) as error:
                 cause = getattr(error, "strerror", None) or str(error)
                 raise InputError(f"{cause.lower()}. Check the path.") from None
-            source = Source(raw, Path(name).name)
+            source = Source(raw, name)
             source.refuse_bomb()
             yield source
     except InputError as error:

@@ -8,8 +8,9 @@ import numpy as np
 from ledp_sim import limits
 from ledp_sim.arrays import Ints
 from ledp_sim.errors import InputError
+from ledp_sim.graph.doubts import Doubt, warn_of
 from ledp_sim.graph.graph import Graph, adjacency
-from ledp_sim.graph.labels import Codes, Column, Numbering, distinct_codes
+from ledp_sim.graph.labels import Codes, Column, Numbering, distinct_codes, sided
 from ledp_sim.text import quoted
 
 NO_VERTICES = "The graph has no vertices. Give at least one edge, or a vertex list."
@@ -20,6 +21,10 @@ class Batch(NamedTuple):
 
     tails: Column
     heads: Column | None = None
+
+
+def sided_batch(tails: Column, heads: Column) -> Batch:
+    return Batch(sided("left", tails), sided("right", heads))
 
 
 def check_declared(n: int, mentioned: int | None = None) -> None:
@@ -80,7 +85,10 @@ def build_graph(
     starts, entries = adjacency(lower[:size], upper[:size], len(present))
 
     if alike := codes.lookalikes(present):
-        notes.append(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")
+        notes.append(
+            Doubt(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")
+        )
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
+    warn_of(notes)
     labels, dropped, merged = numbering.labels(), len(lower) - size, size - len(entries) // 2
     return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)

@@ -18,6 +18,7 @@ Column: TypeAlias = Sequence[str] | Ints
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 NATURAL_LIMIT = 10**18
+SIDES_NOTE = "bipartite, so labels start with 'left:' or 'right:'"
 
 
 def label_key(label: str) -> tuple[bool, int, str]:

@@ -3,17 +3,16 @@
 import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.graph.building import Batch, build_graph
-from ledp_sim.graph.formats.detection import read_batches
 from ledp_sim.graph.formats.input import Input, ReadOptions
 from ledp_sim.graph.generators import is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.objects import from_object
+from ledp_sim.graph.parts import Part, files_in, plan_parts
 from ledp_sim.text import quoted
 
 _PATHS = (str, os.PathLike)
@@ -26,18 +25,23 @@ class GraphFiles:
     paths: tuple[str, ...]
     options: ReadOptions
     vertices: Sequence[str] | None
+    listed: bool = True  # Whether the user named each file, and not their folder.
     notes: list[str] = field(default_factory=list)  # Grows as the files are read.
 
     @property
     def in_parts(self) -> bool:
         return len(self.paths) > 1
 
-    def batches(self) -> Iterator[Batch]:
-        for path in self.paths:
-            yield from read_batches(path, self.options, self.notes)
+    def plan(self) -> list[Part]:
+        """This looks into some of the files."""
+        return plan_parts(self.paths, self.options, self.notes, listed=self.listed)
+
+    def batches(self, parts: Iterable[Part]) -> Iterator[Batch]:
+        for part in parts:
+            yield from part.batches(self.options, self.notes)
 
     def read(self) -> Graph:
-        return build_graph(self.batches(), self.notes, self.vertices)
+        return build_graph(self.batches(self.plan()), self.notes, self.vertices)
 
 
 def load_graph(
@@ -51,13 +55,14 @@ def load_graph(
     encoding: str | None = None,
     comments: str | None = None,
     skip_lines: int = 0,
+    bipartite: bool = False,
 ) -> Graph:
     """Read a graph as simple and undirected: loops are dropped and repeats merged.
 
     Args:
         source: a file, a folder or list of files that hold parts of one graph, the name of a
-            generator or classic graph, a NetworkX or igraph graph, a SciPy sparse matrix, an
-            array of shape (edges, 2), a data frame, a list of pairs or a dictionary of lists.
+            generator or classic graph, another library's graph, a matrix, an array or a data
+            frame of edges, a list of pairs or records, or a dictionary. See docs/graphs.md.
         vertices: the public vertex set, as vertices or as a file with one label on each line.
         format: the file's format, in place of detecting it.
         header: whether a table's first row names its columns.
@@ -66,14 +71,20 @@ def load_graph(
         encoding: the file's text encoding.
         comments: the characters that start a comment line, or "none".
         skip_lines: how many lines to pass over at the top of the file.
+        bipartite: the two columns name different things. Labels start with "left:" or "right:".
 
     Raises:
         InputError: the source is unreadable, malformed or ambiguous.
 
+    Warns:
+        InputWarning: it was read, but may not be the graph that was meant.
+
     >>> load_graph([("a", "b"), ("b", "a"), ("c", "c")])
     <Graph: 3 vertices, 1 edge>
     """
-    options = ReadOptions(format, header, columns, delimiter, encoding, comments, skip_lines)
+    options = ReadOptions(
+        format, header, columns, delimiter, encoding, comments, skip_lines, bipartite
+    )
     found = locate(source, vertices, options)
     return found.read() if isinstance(found, GraphFiles) else found
 
@@ -91,34 +102,21 @@ def locate(
     if isinstance(source, str) and is_named_graph(source) and not os.path.lexists(source):
         if vertices is not None:
             raise InputError(f"{quoted(source)} has its own vertex set. Leave out --vertices.")
-        return locate(named_graph(source), None, options)
+        return locate(named_graph(source), None, ReadOptions())
     sources = [source] if isinstance(source, _PATHS) else source
     if (
         isinstance(sources, list | tuple)
         and sources
         and all(isinstance(s, _PATHS) for s in sources)
     ):
-        paths = tuple(path for each in sources for path in _files_in(each))
+        paths = tuple(path for each in sources for path in files_in(each))
         if isinstance(vertices, _PATHS):
-            return GraphFiles(paths, options, _read_vertex_list(vertices, options.encoding))
-        return GraphFiles(paths, options, None if vertices is None else list(map(str, vertices)))
+            vertices = _read_vertex_list(vertices, options.encoding)
+        labels = None if vertices is None else list(map(str, vertices))
+        return GraphFiles(paths, options, labels, listed=paths == tuple(map(os.fspath, sources)))
     if isinstance(vertices, _PATHS):
         raise InputError("A vertex file goes with a graph file. Pass the vertices themselves.")
-    return from_object(source, vertices, options.columns)
-
-
-def _files_in(path: PathLike) -> list[str]:
-    if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
-        return [os.fspath(path)]
-    # Spark and Hadoop leave files such as _SUCCESS beside the parts.
-    clutter = (".", "_", "readme", "license")
-    try:
-        parts = [part for part in Path(path).iterdir() if not part.name.lower().startswith(clutter)]
-    except OSError as error:
-        raise InputError(f"Cannot list the folder {quoted(path, 200)}: {error.strerror}.") from None
-    if not parts:
-        raise InputError(f"The folder {quoted(path, 200)} holds no graph files.")
-    return sorted(map(str, parts))
+    return from_object(source, vertices, options)
 
 
 def _read_vertex_list(path: PathLike, encoding: str | None) -> list[str]:

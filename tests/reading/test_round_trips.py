@@ -122,7 +122,7 @@ def test_callers_get_their_own_nodes_back():
         (42, "give a path"),
         ([(1, 2), (3,)], "item 1"),
         ([([], 2)], "hashable"),
-        (np.ones((3, 3)), "shape"),
+        (np.ones((3, 3, 3)), "shape"),
         (np.array([[0.5, 1]]), "not whole"),
         (scipy.sparse.eye_array(2, 3), "square"),
         (pd.DataFrame({"from": ["a", None], "to": ["b", "c"]}), "endpoint"),

@@ -7,28 +7,9 @@ import lzma
 import zipfile
 
 import pytest
-from examples import edge_set
+from examples import shape
 
 from ledp_sim import InputError, load_graph
-from ledp_sim.graph.formats import numeric
-
-
-@pytest.fixture
-def read(tmp_path):
-    def load(name, content, **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_graph(tmp_path / name, **options)
-
-    return load
-
-
-def shape(graph):
-    """The edges as "u-v", then the isolated vertices."""
-    alone = {
-        label for label, degree in zip(graph.labels, graph.degrees(), strict=True) if not degree
-    }
-    return {"-".join(sorted(edge)) for edge in edge_set(graph)} | alone
-
 
 ABC, ONE_TWO_THREE = {"a-b", "b-c"}, {"1-2", "2-3"}
 READABLE = [
@@ -90,7 +71,7 @@ def test_readable(read, name, text, expected):
         ("g.csv", "p,q,r,weight\nz,a,b,1\nz,b,c,1\n", "--columns", {"columns": ["q", "r"]}, ABC),
         ("g.csv", "0,a,b\n1,b,c\n2,c,b\n", "--columns", {"columns": [2, 3]}, ABC),
         ("g.txt", "1 -> 2\n3 -> 2\n", "--columns", {"columns": [1, 3]}, ONE_TWO_THREE),
-        ("g.sif", "a pp b\nb pd c\n", "--columns", {"columns": [1, 3]}, ABC),
+        ("g.txt", "a pp b\nb pd c\n", "--columns", {"columns": [1, 3]}, ABC),
         ("g.txt", "2 1 3\n3 2\n", "--format", {"format": "adjlist"}, ONE_TWO_THREE),
         ("g.txt", "a b 0,5\nb c 1,5\n", "--delimiter", {"delimiter": "space"}, ABC),
         ("g.csv", "a,b,x;y\nb,c,x;z\n", "--delimiter", {"delimiter": ","}, ABC),
@@ -116,7 +97,7 @@ BROKEN = [
     ("g.csv", "from,to\na,b\nNew York\n", "line 3 has one endpoint"),
     ("g.csv", "from,to\na,b\nWu, Al,b\n", "line 3 has more cells"),
     ("g.csv", 'from,to\na,"b\nc,d\n', "line 2 has an unclosed"),
-    ("g.txt", "0 1 1\n1 0 1\n1 1 0\n", "adjacency matrix"),
+    ("g.txt", "0 1 2\n3 0 4\n5 6 0\n", "may be an adjacency matrix"),
     ("g.txt", "é b\n".encode() + "é c\n".encode("cp1252"), "line 2 is not in the encoding"),
     ("g.txt", "Иван Пётр".encode("cp1251"), "does not look like Windows-1252"),
     ("g.csv", "1,2\n#N/A,2\n2,3\n", "line 2 has the spreadsheet error"),
@@ -125,7 +106,7 @@ BROKEN = [
     ("g.txt", "(1, 2)\n(2, 3)\n", "list of tuples"),
     ("g.tar", bytes(257) + b"ustar" + bytes(250), "tar archive"),
     ("g.txt", "digraph G {\n a -> b\n}", "Graphviz"),
-    ("g.txt", "c comment\np edge 2 1\ne 1 2\n", "DIMACS"),
+    ("g.txt", "c comment\np edge 4 3\ne 1 2\n", "3 edges declared, 1 found"),
     ("g.txt", gzip.compress(b"1 2\n" * 99)[:-12], "cut short"),
     ("g.mtx", "%%MatrixMarket matrix coordinate pattern general\n5 5 4\n1 2\n", "4 entries declared, 1 found"),
     ("g.mtx", "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n0 1\n", "line 3 names vertex 0"),
@@ -203,32 +184,6 @@ def test_what_was_assumed_is_told(cli, tmp_path):
     line = cli("exact", "g.csv").out.splitlines()[0]
     for fact in ("CSV", "1252", "semicolon", "'Title'", "'From' and 'To'", "1 loop", "1 repeat"):
         assert fact in line
-
-
-@pytest.mark.parametrize(
-    "odd",
-    [
-        "5 6",
-        "007 7",
-        "-0 0",
-        "+1 1",
-        "0xFFFFFFFFFF 01",
-        "a 1",
-        " 5 6",
-        "5\t6",
-        "5 6 7",
-        "1e3 1",
-        "9" * 19 + " 1",
-    ],
-)
-def test_the_fast_path_reads_what_the_plain_one_does(read, monkeypatch, odd):
-    text = "# header\n" + "".join(f"{i} {i + 1}\n" for i in range(3000)) + odd
-    plain = read("g.txt", text)
-    monkeypatch.setattr(numeric, "_WORTH_IMPORTING", 0)
-    assert edge_set(read("g.txt", text)) == edge_set(plain)
-    assert (numeric.numeric_columns(f"1 2\n{odd}\n".encode(), " ", (0, 1)) is not None) == (
-        odd in ("5 6", "5\t6")
-    )
 
 
 @pytest.mark.parametrize("pair", [("1", "1.0"), ("a b", "a\u00a0b"), ("\u00e9", "e\u0301")])

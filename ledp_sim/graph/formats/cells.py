@@ -11,6 +11,14 @@ from ledp_sim.text import is_number, quoted
 
 BLANKS = " "
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": BLANKS}
+MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "inf", "nat", "<na>", "\\n"}
+_CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|[+-]\d\d:?\d\d))?"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DAY = (
+    r"[12]\d{3}[-/][01]?\d(?:[-/][0-3]?\d)?|[0-3]?\d[/-][0-3]?\d[/-](?:[12]\d)?\d\d"
+    rf"|[0-3]?\d\.[01]?\d\.[12]\d{{3}}|(?:[0-3]?\d[ -])?{_MONTH}[ -](?:[0-3]?\d,? )?(?:[12]\d)?\d\d"
+)
+_DATE = re.compile(rf"(?:{_DAY})(?:[ t]{_CLOCK})?|{_CLOCK}", re.IGNORECASE)
 _NETWORKX_DATA = re.compile(r"\s\{.*\}\s*$")
 
 
@@ -30,6 +38,8 @@ def is_plain_comment(line: str, comments: str | None) -> bool:
 def split_rows(text: str, first: int, delimiter: str, comments: str | None) -> list[Row]:
     """The rows of `text` that are neither empty nor plain comments."""
     lines = text.split("\n")[:-1]
+    if len(delimiter) > 1:  # The csv module takes one character.
+        lines, delimiter = [line.replace(delimiter, "\0") for line in lines], "\0"
     if comments or "#" in text or "%" in text:
         lines = ["" if is_plain_comment(line, comments) else line for line in lines]
     if delimiter == BLANKS:
@@ -63,9 +73,11 @@ def _quoted_rows(lines: list[str], first: int, delimiter: str) -> list[Row]:
 
 def named_delimiter(name: str) -> str:
     delimiter = DELIMITERS.get(name.lower(), "\t" if name == r"\t" else name)
-    if len(delimiter) != 1 or delimiter in '"\n\r\0':
+    if delimiter != "::" and (len(delimiter) != 1 or delimiter in '"\n\r\0'):
         names = ", ".join(DELIMITERS)
-        raise InputError(f"{quoted(name)} is no delimiter. Give one character, or one of {names}.")
+        raise InputError(
+            f"{quoted(name)} is no delimiter. Give one character, ::, or one of {names}."
+        )
     return delimiter
 
 
@@ -79,10 +91,22 @@ def is_quantity(cell: str) -> bool:
     return is_number(cell.replace(",", ".", 1))
 
 
+def quantity(cell: str) -> float:
+    return float(cell.replace(",", ".", 1))
+
+
+def is_date(cell: str) -> bool:
+    """Or a time of day, or both."""
+    return _DATE.fullmatch(cell) is not None
+
+
 def detect_delimiter(lines: Sequence[str], *, spreadsheet: bool) -> str:
     """The delimiter of these non-empty lines, of which the first few may be a title."""
     lines = [re.sub(r'"[^"]*"', "q", _NETWORKX_DATA.sub("", line)).strip(" ") for line in lines]
     body = lines[min(len(lines) // 2, 10) :]
+    # "std::map std::set" and IPv6 addresses have blanks between their labels.
+    if body and all(re.match(r"[^\s,;|:]+::[^\s,;|:]+(::|\s*$)", line) for line in body):
+        return "::"
     marks = [mark for mark in "\t;,|" if 2 * sum(mark in line for line in body) >= len(body) > 0]
     if not marks:
         # In a file saved as CSV, a line of words is a label that lacks its partner.

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ledp_sim import limits
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
 from ledp_sim.files.source import Source
+from ledp_sim.graph.doubts import Doubt
 from ledp_sim.text import quoted
 
 _BLOCK = 4 << 20
@@ -30,11 +32,27 @@ class ReadOptions:
     encoding: str | None = None
     comments: str | None = None
     skip_lines: int = 0
+    bipartite: bool = False
+
+
+class Lead(NamedTuple):
+    """The header of a graph's first part, and the endpoint columns that it names."""
+
+    header: list[str]
+    ends: tuple[int, int]
 
 
 class Input:
-    def __init__(self, source: Source, options: ReadOptions, notes: list[str]) -> None:
-        self.source, self.options, self.notes = source, options, notes
+    def __init__(
+        self, source: Source, options: ReadOptions, notes: list[str], lead: Lead | None = None
+    ) -> None:
+        self.source, self.options, self.notes, self.lead = source, options, notes, lead
+
+    @property
+    def spreadsheet(self) -> bool:
+        """Whether blanks are more likely to be part of a label than to end one."""
+        kind = self.options.format or self.source.name.rpartition(".")[2]
+        return kind.lower() in ("csv", "tsv", "tab")
 
     @cached_property
     def magic(self) -> bytes:
@@ -66,8 +84,8 @@ class Input:
                 yield line + skip, block.split(b"\n", skip)[-1] if skip else block
             line, skip = line + lines, max(0, skip - lines)
 
-    def lines(self) -> Iterator[tuple[int, str]]:
-        for first, block in self.blocks():
+    def lines(self, size: int = _BLOCK) -> Iterator[tuple[int, str]]:
+        for first, block in self.blocks(size):
             yield from enumerate(block.decode().split("\n")[:-1], start=first)
 
     def _from_code_page(self, block: bytes, first: int, *, mixed: bool) -> bytes:
@@ -85,7 +103,7 @@ class Input:
                 f"line {line} is not UTF-8, and does not look like Windows-1252. "
                 "Name its --encoding, such as cp1251, gbk or cp932."
             )
-        self.notes.append("not UTF-8, so read as Windows-1252 (--encoding overrides)")
+        self.notes.append(Doubt("not UTF-8, so read as Windows-1252 (--encoding overrides)"))
         return block.decode("cp1252").encode()
 
 

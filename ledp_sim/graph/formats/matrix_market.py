@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ledp_sim.errors import InputError
-from ledp_sim.graph.building import Batch, check_declared
+from ledp_sim.graph.building import Batch, check_declared, sided_batch
 from ledp_sim.graph.formats.input import Input, is_zero, natural, vertex_in_range
 from ledp_sim.graph.labels import sided
 from ledp_sim.text import count
@@ -21,8 +21,13 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
     banner = BANNER.match(file.start)
     kind = banner[1].lower().split() if banner else []
     dense = "array" in kind
+    lines: Iterator[tuple[int, list[str]]]
     lines = ((i, text.split()) for i, text in file.lines() if text.strip()[:1] not in ("", "%"))
     top, sizes = next(lines, (1, []))
+    if not dense and (commented := _commented_sizes(file, sizes)):
+        lines = itertools.chain([(top, sizes)] * bool(sizes), lines)
+        sizes = commented
+        file.notes.append("sizes taken from a comment")
     if len(sizes) != 3 - dense:
         raise InputError(
             f"line {top} should give the numbers of rows, columns and entries. "
@@ -68,10 +73,22 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
     if len(tails) < found and not dense:
         file.notes.append(f"{count(found - len(tails), 'stored zero')} not taken as edges")
 
-    if rows == columns:
+    if rows == columns and not file.options.bipartite:
         yield Batch(np.arange(1, n + 1))
         yield Batch(np.array(tails), np.array(heads))
     else:
-        file.notes.append("not square, so rows are 'left:' and columns 'right:' vertices")
+        file.notes.append("rows are 'left:' and columns 'right:' vertices")
         yield Batch(sided("left", range(1, rows + 1)) + sided("right", range(1, columns + 1)))
-        yield Batch(sided("left", tails), sided("right", heads))
+        yield sided_batch(np.array(tails), np.array(heads))
+
+
+def _commented_sizes(file: Input, first: list[str]) -> list[str] | None:
+    """The last comment, if it has three sizes and the first line does not count the others."""
+    comments = re.match(r"(?:[ \t]*(?:%.*)?\n)*", file.start)
+    found = comments and re.search(r"%+\s*(\d+)[ \t]+(\d+)[ \t]+(\d+)\s*\Z", comments[0])
+    if not found or first == list(found.groups()):
+        return None
+    if len(first) != 3:
+        return list(found.groups())
+    entries = sum(text.strip()[:1] not in ("", "%") for _, text in file.lines())
+    return list(found.groups()) if found[3] == str(entries) else None

@@ -8,14 +8,24 @@ import numpy as np
 from ledp_sim.arrays import Ints
 from ledp_sim.graph.building import Batch
 from ledp_sim.graph.formats.cells import BLANKS
+from ledp_sim.graph.formats.layout import Layout
 from ledp_sim.graph.labels import NATURAL_LIMIT
 
 _WORTH_IMPORTING = 1 << 18
 
 
-def numeric_columns(block: bytes, delimiter: str, ends: tuple[int, int]) -> Batch | None:
+def numeric_columns(block: bytes, layout: Layout, comments: str | None) -> Batch | None:
     """The block's edges, or None unless it is certain that splitting it as text gives the same."""
-    if len(block) < _WORTH_IMPORTING or not delimiter.isascii():
+    delimiter, ends = layout.delimiter, layout.ends
+    if len(block) < _WORTH_IMPORTING or not delimiter.isascii() or len(delimiter) > 1:
+        return None
+    if comments not in (None, "none") and any(mark.encode() in block for mark in comments or ""):
+        return None
+    if layout.repeated and f"\n{delimiter}".encode() in b"\n" + block:
+        return None  # pandas' header has numbers for names.
+    if layout.header and block[: block.index(b"\n")].count(delimiter.encode()) >= len(
+        layout.header
+    ):
         return None
     if any(mark in block for mark in (b'"', b"#", b"%")) or (delimiter == BLANKS and max(ends) > 1):
         return None

@@ -7,11 +7,11 @@ import numpy as np
 
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch, check_declared
+from ledp_sim.graph.formats.ids import labels_by_id
 from ledp_sim.graph.formats.input import Input, is_zero, natural, vertex_in_range, words
-from ledp_sim.graph.formats.naming import labels_by_id
 from ledp_sim.text import quoted
 
-_PAIRS, _LISTS = ("*edges", "*arcs"), ("*edgeslist", "*arcslist")
+_PAIRS, _LISTS = ("*edges", "*arcs", "*links"), ("*edgeslist", "*arcslist")
 # A project file keeps these beside its network, each with a *Vertices line of its own.
 _OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
@@ -82,7 +82,7 @@ def read_pajek(file: Input) -> Iterator[Batch]:
     network = _Network()
     for line, text in file.lines():
         fields = words(text)
-        if fields and not fields[0].startswith("%"):
+        if fields and not fields[0].startswith(("%", "#")):
             (network.begin if fields[0].startswith("*") else network.add)(line, fields)
     network.end_section()
     if network.n is None:

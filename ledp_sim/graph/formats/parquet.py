@@ -3,12 +3,19 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ledp_sim import limits
 from ledp_sim.errors import InputError
-from ledp_sim.graph.building import Batch
-from ledp_sim.graph.formats.columns import endpoint_columns
+from ledp_sim.graph.building import Batch, sided_batch
+from ledp_sim.graph.formats.endpoints import choose_endpoints
+from ledp_sim.graph.formats.evidence import as_cells
 from ledp_sim.graph.formats.input import Input
+from ledp_sim.graph.formats.names import named_endpoints
+from ledp_sim.graph.formats.sample import SAMPLE_ROWS
 from ledp_sim.graph.labels import Column, integer_column
+from ledp_sim.graph.objects import batches_of
+from ledp_sim.graph.objects.tables import frame_as_matrix
 from ledp_sim.text import printable, quoted
 
 
@@ -20,20 +27,49 @@ def read_parquet(file: Input) -> Iterator[Batch]:
     allowance = max(limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * len(data))
     try:
         table = parquet.ParquetFile(pa.BufferReader(data))
-        names = [name for name in table.schema_arrow.names if not name.startswith("__index_level")]
-        chosen = [names[end] for end in endpoint_columns(names, file.options.columns)]
+        index = [name for name in table.schema_arrow.names if name.startswith("__index_level")]
+        names = [name for name in table.schema_arrow.names if name not in index]
+        # A partitioned table keeps some columns in its folders' names.
+        fixed = {key: value for key, value in file.source.partitions if key not in names}
+        needed = not named_endpoints(names) and named_endpoints([*names, *fixed])
+        fixed = fixed if needed or file.options.columns else {}
+        first = next(table.iter_batches(SAMPLE_ROWS, columns=names), None)
+        square = table.metadata.num_rows in (len(names), len(names) - 1)
+        if square and not fixed and file.options.columns is None:
+            whole = table.read([*index[:1], *names])
+            titles, columns = whole.column_names, [np.asarray(c) for c in whole.columns]
+            if found := frame_as_matrix(titles, columns, None, file.options):
+                yield from batches_of(found, file.options, file.notes)
+                return
+        cells = [as_cells(_printable(first[name])) if first else [] for name in names]
+        rows = [(*row, *fixed.values()) for row in zip(*cells, strict=True)]
+        names += fixed
+        chosen = [names[end] for end in choose_endpoints(names, rows, file.options, file.notes)]
         file.notes.append(f"columns {quoted(chosen[0])} and {quoted(chosen[1])}")
         row = 1
-        for batch in table.iter_batches(columns=chosen):
+        for batch in table.iter_batches(columns=[name for name in chosen if name not in fixed]):
             allowance -= max(batch.nbytes, 8 * batch.num_rows)
             if allowance < 0:
                 raise InputError("it unpacks to more than the limit for a file of its size.")
-            yield Batch(*(_labels(batch[name], name, row) for name in chosen))
+            tails, heads = (
+                [fixed[name]] * batch.num_rows if name in fixed else _labels(batch[name], name, row)
+                for name in chosen
+            )
+            yield sided_batch(tails, heads) if file.options.bipartite else Batch(tails, heads)
             row += batch.num_rows
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
         raise InputError(f"it is not a whole Parquet file ({printable(str(error))}).") from None
+
+
+def _printable(column: Any) -> list[object]:
+    import pyarrow as pa
+
+    values: list[object] = (
+        column.cast(pa.string()) if pa.types.is_temporal(column.type) else column
+    ).to_pylist()
+    return values
 
 
 def _labels(column: Any, name: str, first_row: int) -> Column:

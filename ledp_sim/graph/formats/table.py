@@ -5,42 +5,42 @@ from collections.abc import Iterator
 
 from ledp_sim import limits
 from ledp_sim.errors import InputError
-from ledp_sim.graph.building import Batch
-from ledp_sim.graph.formats.cells import BLANKS, Row, is_integer, is_plain_comment, split_rows
+from ledp_sim.graph.building import Batch, sided_batch
+from ledp_sim.graph.doubts import Doubt
+from ledp_sim.graph.formats.cells import (
+    BLANKS,
+    Row,
+    is_integer,
+    is_plain_comment,
+    is_quantity,
+    split_rows,
+)
 from ledp_sim.graph.formats.input import Input
 from ledp_sim.graph.formats.layout import MARKERS, Layout, detect_layout
 from ledp_sim.graph.formats.numeric import numeric_columns
-from ledp_sim.graph.labels import sided
+from ledp_sim.graph.labels import SIDES_NOTE
 from ledp_sim.text import count, quoted
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 _LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
 
 
-def read_edge_list(file: Input) -> Iterator[Batch]:
-    return _read(file, spreadsheet=False)
-
-
-def read_spreadsheet(file: Input) -> Iterator[Batch]:
-    return _read(file, spreadsheet=True)
-
-
-def _read(file: Input, *, spreadsheet: bool) -> Iterator[Batch]:
-    layout = detect_layout(file, spreadsheet=spreadsheet)
-    bipartite = re.match(r"\s*%\s*bip\b", file.start)
+def read_table(file: Input) -> Iterator[Batch]:
+    layout = detect_layout(file)
+    bipartite = file.options.bipartite or re.match(r"\s*%\s*bip\b", file.start)
     if bipartite:
-        file.notes.append("bipartite, so labels start with 'left:' or 'right:'")
+        file.notes.append(SIDES_NOTE)
     # Under a spreadsheet's header, even "# 1" can be a label, so `_is_comment` must see it.
     suspect = layout.header and layout.delimiter != BLANKS and layout.marked_rows_are_edges
     comments, rows = file.options.comments or ("none" if suspect else None), 0
     for first, block in _blocks_of_edges(file, layout):
-        batch = numeric_columns(block, layout.delimiter, layout.ends)
+        batch = numeric_columns(block, layout, comments)
         if batch is None:
             found = split_rows(block.decode(), first, layout.delimiter, comments)
             batch = _endpoints(found, layout, settled=file.options.comments is not None)
         assert batch.heads is not None
         rows += len(batch.tails)
-        yield Batch(sided("left", batch.tails), sided("right", batch.heads)) if bipartite else batch
+        yield sided_batch(batch.tails, batch.heads) if bipartite else batch
     _note_counts(file, rows)
 
 
@@ -71,13 +71,18 @@ def _endpoints(rows: list[Row], layout: Layout, *, settled: bool) -> Batch:
     for row in rows:
         cells = row.cells
         marked = not settled and cells[0].startswith(MARKERS)
-        if cells == layout.header or (marked and _is_comment(row, layout)):
+        if cells == layout.repeated or (marked and _is_comment(row, layout)):
             continue
         if layout.delimiter == BLANKS and not settled and "#" in cells:
             cells = cells[: cells.index("#")]
         if len(cells) <= last and layout.delimiter == "\t" and last == 1:
             # Spaces in place of the tab are unmistakable between numbers.
-            cells = cells[0].split() if all(map(is_integer, cells[0].split())) else cells
+            spaced = cells[0].split()
+            cells = (
+                spaced
+                if all(map(is_integer, spaced[:2])) and all(map(is_quantity, spaced))
+                else cells
+            )
         if len(cells) <= last or not cells[left] or not cells[right]:
             raise _missing_endpoint(Row(row.line, cells), layout)
         if layout.header and layout.delimiter != BLANKS and any(cells[len(layout.header) :]):
@@ -111,7 +116,11 @@ def _missing_endpoint(row: Row, layout: Layout) -> InputError:
     return InputError(
         f"line {row.line} has {'one' if present else 'no'} endpoint "
         f"({quoted(layout.delimiter.join(row.cells))}), and an edge needs two. Mend the line, "
-        "or see --format adjlist, --delimiter and --skip-lines."
+        + (
+            "or pass over it with --skip-lines " + str(row.line) + "."
+            if row.line == layout.first_line
+            else "or say --format adjlist if each line lists a vertex's neighbours."
+        )
     )
 
 
@@ -119,10 +128,14 @@ def _note_counts(file: Input, rows: int) -> None:
     """Point out a first line that counts the edges, or fails to."""
     konect = re.match(r"\s*%\s*(?:a?sym|bip)\b.*\n%\s*(\d{1,18})\b", file.start)
     if konect and int(konect[1]) != rows:
-        file.notes.append(f"the header declares {int(konect[1]):,} edges but {rows:,} follow")
+        file.notes.append(
+            Doubt(f"the header declares {int(konect[1]):,} edges but {rows:,} follow")
+        )
     sizes = re.match(r"\s*(\d{1,18})[ \t]+(\d{1,18})[ \t]*\n", file.start)
     if sizes and file.options.header is None and int(sizes[2]) == rows - 1 > 3:
         file.notes.append(
-            f"line 1 may count the vertices and the {count(rows - 1, 'edge')} below it, "
-            "but was read as an edge (--header overrides)"
+            Doubt(
+                f"line 1 may count the vertices and the {count(rows - 1, 'edge')} below it, "
+                "but was read as an edge (--header overrides)"
+            )
         )

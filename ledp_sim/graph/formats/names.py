@@ -1,0 +1,161 @@
+"""What the names of a table's columns say about them."""
+
+import itertools
+import re
+from collections.abc import Sequence
+
+from ledp_sim.errors import InputError
+from ledp_sim.text import quoted
+
+_ENDS = (
+    ({"source", "src"}, {"target", "dst", "dest", "destination", "tgt", "trg", "sink"}),
+    ({"from"}, {"to"}),
+    ({"sender"}, {"receiver", "recipient"}),
+    ({"origin"}, {"destination", "dest"}),
+    ({"start"}, {"end"}),
+    ({"head"}, {"tail"}),
+    ({"parent"}, {"child"}),
+    ({"ego"}, {"alter"}),
+    ({"follower"}, {"followee", "followed", "following"}),
+    ({"caller"}, {"callee"}),
+    ({"citing"}, {"cited"}),
+    ({"user", "person", "name"}, {"friend", "contact"}),
+    ({"node", "vertex"}, {"neighbor", "neighbour"}),
+    ({"quelle", "von"}, {"ziel", "nach"}),
+    ({"origen", "origem"}, {"destino"}),
+    ({"source"}, {"cible"}),
+)
+# These tell two columns apart only after a common stem, as in "Person A" and "Person B".
+_SUFFIXES = (("1", "2"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y"), ("one", "two"), ("0", "1"))
+_ATTRIBUTES = {
+    *("", "index", "unnamed", "type", "kind", "label", "weight", "value", "count", "score"),
+    *("time", "timestamp", "date", "datetime", "year", "note", "notes", "comment", "edge", "row"),
+    *("rating", "cost", "length", "distance", "capacity", "amount", "duration", "strength"),
+    *("lat", "latitude", "lon", "lng", "longitude", "ts", "remarks", "epoch", "layer"),
+}
+_BARE = (("u", "v"), ("i", "j"), ("s", "t"), ("row", "col"))
+_PEOPLE = {"user", "customer", "author", "actor", "member", "student", "person", "reviewer"}
+_THINGS = {
+    *("movie", "film", "item", "product", "book", "song", "track", "artist", "business", "game"),
+    *("venue", "event", "paper", "group", "course", "anime", "recipe", "page", "repo", "tag"),
+}
+
+
+def words_of(name: str) -> list[str]:
+    """
+    >>> words_of("FromNodeId"), words_of("user_1")
+    (['from', 'node', 'id'], ['user', '1'])
+    """
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def stem(name: str) -> list[str]:
+    return words_of(name)[:-1]
+
+
+def is_attribute(name: str) -> bool:
+    parts = words_of(name) or [""]
+    return parts in (["id"], ["no"], ["nr"], ["w"], ["t"]) or bool(_ATTRIBUTES.intersection(parts))
+
+
+def named_pairs(
+    names: Sequence[str], *, numbered: bool = True, bare: bool = False
+) -> list[tuple[int, int]]:
+    """Columns whose names make a pair, the likeliest first.
+
+    Source and Target always do, node1 and node2 if `numbered`, and u and v if `bare`.
+    """
+    words = [words_of(name) for name in names[:200]]
+    # Plain names first: "Source" wins over "Source Label".
+    places = sorted(range(len(words)), key=lambda i: (is_attribute(names[i]), len(words[i])))
+    found = [
+        (i, j)
+        for tails, heads in _ENDS
+        for i in places
+        if tails.intersection(words[i]) and not is_attribute(names[i])
+        for j in places
+        if j != i
+        and heads.intersection(words[j])
+        and set(words[i]) - tails == set(words[j]) - heads
+    ]
+    for i, j in itertools.combinations(range(len(words)), 2) if numbered else ():
+        one, other = words[i], words[j]
+        same_stem = len(one) > 1 and one[:-1] == other[:-1] and not is_attribute(names[i])
+        if (same_stem and (one[-1], other[-1]) in _SUFFIXES) or (bare and (*one, *other) in _BARE):
+            found.append((i, j))
+    return found
+
+
+def named_endpoints(names: Sequence[str], *, numbered: bool = True) -> tuple[int, int] | None:
+    return next(iter(named_pairs(names, numbered=numbered)), None)
+
+
+def may_be_a_span(name: str) -> bool:
+    return bool({"start", "from", "von"}.intersection(words_of(name)))
+
+
+def echoes(name: str | None, end: str | None) -> bool:
+    """Whether a column says more about the same end: "from_name" about "from" or "from_id"."""
+    own = [word for word in words_of(end or "") if word != "id"]
+    return name == end or set(own) <= set(words_of(name or ""))
+
+
+def is_index(name: str | None) -> bool:
+    return name is not None and re.fullmatch(r"(?i)|index|unnamed: ?0|\.\.\.1", name) is not None
+
+
+def is_key(name: str) -> bool:
+    """Whether a column is named as a table of vertices names its first."""
+    return bool(name) and {*words_of(name)} in (
+        {"id"},
+        {"node"},
+        {"node", "id"},
+        {"vertex"},
+        {"name"},
+    )
+
+
+def are_positions(names: Sequence[str]) -> bool:
+    """Names such as 0, 1, 2 or V1, V2, V3, which a program gives to columns that have none."""
+    own = [name for name in names if not is_index(name)]
+    found = [re.fullmatch(r"(?i)(|[vxfc_]|_c|arr_|var|col(?:umn)?[ _]?)(\d{1,9})", n) for n in own]
+    numbers = [int(each[2]) for each in found if each]
+    first = numbers[0] if numbers else 2
+    return first < 2 and numbers == list(range(first, first + len(own)))
+
+
+def are_two_kinds(one: str, other: str) -> bool:
+    """As users and films are."""
+    kinds = [(bool(_PEOPLE & {*words_of(n)}), bool(_THINGS & {*words_of(n)})) for n in (one, other)]
+    return sorted(kinds) == [(False, True), (True, False)]
+
+
+def describe_a_vertex(one: str | None, other: str | None) -> bool:
+    key, fact = ({*words_of(name or "")} - {"node", "vertex"} for name in (one, other))
+    facts = {"label", "name", "group", "class", "community", "type"}
+    return one is not None and one != "" and key <= {"id"} and bool(fact) and fact <= facts
+
+
+def chosen_columns(names: Sequence[str], wanted: Sequence[str | int]) -> tuple[int, int]:
+    """Columns given by name, or by position counted from 1."""
+    places = []
+    folded = [name.casefold() for name in names]
+    for column in (str(column).strip() for column in wanted):
+        if column in names:
+            places.append(names.index(column))
+        elif column.casefold() in folded:
+            places.append(folded.index(column.casefold()))
+        elif re.fullmatch(r"[1-9][0-9]{0,5}", column) and (int(column) <= len(names) or not names):
+            places.append(int(column) - 1)
+        else:
+            known = f"The columns are {listed(names)}" if names else "No header was found"
+            raise InputError(
+                f"there is no column {quoted(column)}. {known}; positions count from 1."
+            )
+    if len(places) != 2 or places[0] == places[1]:
+        raise InputError("--columns takes two different columns, such as --columns From,To or 2,3.")
+    return places[0], places[1]
+
+
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(quoted(name, 30) for name in names[:12]) + ", ..." * (len(names) > 12)
