@@ -32,19 +32,16 @@ def choose_endpoints(
         return 0, 1
     positional = not names or naming.are_positions(names)
     proposed = None if positional else _by_name(columns)
-    if proposed is None:
-        if not (positional or first_two):
-            raise _unclear("it is unclear which two", columns, _rival(columns, None))
+    if proposed is None and (positional or first_two):
         proposed = _by_position(columns, options, notes)
-    if (
-        len(columns) > 2
-        and proposed.entries
-        and not naming.named_endpoints(names or [], numbered=False)
-    ):
+    entries = any(pair.entries for pair in ([proposed] if proposed else pairs_of(columns[:3])))
+    if entries and len(columns) > 2 and not naming.named_endpoints(names or [], numbered=False):
         raise InputError(
             "its cells look like the entries of a matrix, but it is no square table of numbers "
             "with one set of labels. Remove any title, total or other column, or see --bipartite."
         )
+    if proposed is None:
+        raise _unclear("it is unclear which two", columns, _rival(columns, None))
     if not options.bipartite:
         _check_one_kind(proposed)
     for column in proposed:

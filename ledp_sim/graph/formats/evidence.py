@@ -150,7 +150,8 @@ class Pair:
         if not 2 < len(ones) == len(others):
             return False
         zeros = sum(not (one or other) for one, other in zip(ones, others, strict=True))
-        return {*ones, *others} <= {0, 1} or zeros > max(1, len(ones) / 3)
+        above_total = slice(len(ones) - (len(ones) > 3))
+        return {*ones[above_total], *others[above_total]} <= {0, 1} or zeros > max(1, len(ones) / 3)
 
     @property
     def span(self) -> bool:
