@@ -69,7 +69,7 @@ class Run:
 
     @cached_property
     def intervals(self) -> dict[Hashable, tuple[float, float]]:
-        """For each vertex, the two ends of a 90% interval for its core number."""
+        """For each vertex, the two ends of an interval for its core number."""
         outcome = self._outcome_as(Cores)
         if outcome.low is None or outcome.high is None:
             raise InputError(f"The protocol {self.protocol.name} gives no intervals.")
@@ -121,6 +121,7 @@ class Run:
             "engine": self.engine,
             "guarantee": guarantee and guarantee._asdict(),
             "advice": self.protocol.advice(self.transcript.board),
+            "interval_caveat": self.protocol.interval_caveat(),
         }
 
     def __repr__(self) -> str:

@@ -110,10 +110,12 @@ def _score_cores(outcome: Cores, truth: Ints, bound: Guarantee | None) -> dict[s
     )
     # As in the literature, only vertices with an edge are scored, unless there are none.
     scored = truth > 0 if truth.any() else np.ones(len(truth), dtype=bool)
-    coverage = width = None
+    coverage = width = top_coverage = None
+    top = truth == truth.max()
+    top_estimate = float(estimates[top].mean())
     if outcome.low is not None and outcome.high is not None:
         covered = (np.array(outcome.low) <= truth) & (truth <= np.array(outcome.high))
-        coverage = float(covered[scored].mean())
+        coverage, top_coverage = float(covered[scored].mean()), float(covered[top].mean())
         width = float(np.subtract(outcome.high, outcome.low)[scored].mean())
     estimates, truth = estimates[scored], truth[scored]
     factors = np.maximum(np.maximum(estimates, truth), 1) / np.maximum(
@@ -128,6 +130,8 @@ def _score_cores(outcome: Cores, truth: Ints, bound: Guarantee | None) -> dict[s
         "rank_correlation": _rank_correlation(estimates, truth),
         "coverage": coverage,
         "mean_width": width,
+        "top_core_estimate": top_estimate,
+        "top_core_coverage": top_coverage,
         "within_bound": within,
     }
 

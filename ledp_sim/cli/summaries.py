@@ -37,9 +37,9 @@ def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) ->
     print_summary(figures, run.outcome)
     if seeded and run.epsilon:
         print("  Seeded: private only while the seed stays secret.")
-    if figures["advice"]:
+    for remark in filter(None, (figures["advice"], figures["interval_caveat"])):
         print()
-        print_text(figures["advice"])
+        print_text(remark)
     if evaluation is None:
         return
     print("\nAgainst the true graph (not private)")
@@ -58,8 +58,12 @@ def _core_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
         ("rank correlation", "undefined" if correlation is None else f"{correlation:.3f}"),
     ]
     if scores["coverage"] is not None:
-        fields.append(("90% intervals", f"cover {scores['coverage']:.0%} of the vertices"))
-    return [("degeneracy", str(scores["degeneracy"])), *fields]
+        covered = "{coverage:.0%} of the vertices, {top_core_coverage:.0%} of the top core".format(
+            **scores
+        )
+        fields.append(("intervals", f"cover {covered}; mean width {scores['mean_width']:.1f}"))
+    top = f"{scores['degeneracy']}, estimated at {scores['top_core_estimate']:.1f} on average"
+    return [("top core", top), *fields]
 
 
 def _subgraph_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:

@@ -19,7 +19,9 @@ from ledp_sim.usercode import place_of
 class Curator:
     """Free of I/O. Every engine drives this same object, and verification replays it."""
 
-    def __init__(self, protocol: Protocol, labels: Sequence[str]) -> None:
+    def __init__(
+        self, protocol: Protocol, labels: Sequence[str], version: int = FORMAT_VERSION
+    ) -> None:
         protocol.check_size(len(labels))
         try:
             self.header = Header(
@@ -34,7 +36,7 @@ class Curator:
             raise InputError(
                 f"Bad name for {type(protocol).__name__}: {first_problem(error)}."
             ) from None
-        self.board = Board(len(labels))
+        self.board = Board(len(labels), version)
         self._run = protocol.run
         self._rounds = protocol.run(self.board)
         if not isinstance(self._rounds, Iterator):

@@ -79,7 +79,7 @@ def _replay(
 
 def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
     try:
-        curator = Curator(recorded_protocol(header, kind), header.vertices)
+        curator = Curator(recorded_protocol(header, kind), header.vertices, header.version)
     except InputError as error:
         raise TranscriptError(str(error).rstrip(".")) from None
     if curator.header.private != header.private:

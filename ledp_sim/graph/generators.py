@@ -75,10 +75,37 @@ def nested(n: int = 1200, degree: int = 80, seed: int = 0) -> Graph:
     return _graph(n, *layers)
 
 
+def geometric(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
+    """Random points in a square, joined if they are near, for a mean degree of about `degree`."""
+    from scipy.spatial import KDTree
+
+    _check(n, n * degree // 2)
+    points = np.random.default_rng(seed).random((n, 2))
+    tails, heads = KDTree(points).query_pairs(np.sqrt(degree / np.pi / n), output_type="ndarray").T
+    return _graph(n, (tails, heads))
+
+
+def small_world(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
+    """Watts and Strogatz's ring of near neighbours, with a tenth of the edges sent elsewhere."""
+    _check(n, n * degree // 2)
+    random = np.random.default_rng(seed)
+    tails = np.repeat(np.arange(n), degree // 2)
+    heads = (tails + np.tile(np.arange(degree // 2), n) + 1) % n
+    return _graph(
+        n,
+        (
+            tails,
+            np.where(random.random(len(tails)) < 0.1, random.integers(n, size=len(tails)), heads),
+        ),
+    )
+
+
 GENERATORS: dict[str, Callable[..., Graph]] = {
     "nested": nested,
     "power-law": power_law,
     "uniform": uniform,
+    "geometric": geometric,
+    "small-world": small_world,
     "row": row,
     "path": path,
     "clique": clique,

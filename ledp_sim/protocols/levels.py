@@ -8,7 +8,7 @@ import numpy as np
 
 from ledp_sim.arrays import Numbers
 from ledp_sim.protocols.peel import paper_noise, paper_noise_bound
-from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
+from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Outcome
@@ -77,6 +77,9 @@ class Levels(Protocol):
         if self.preset == "tuned":
             return Guarantee(2 + self.eta, self._tuned(n).guarantee().additive)
         return Guarantee(2 + self.eta, max(1, (1 + self.eta / 10) * paper_noise_bound(self, n)))
+
+    def interval_caveat(self) -> str | None:
+        return NO_SLOW_CASCADE if self.preset == "tuned" and self.noise else None
 
     def advice(self, board: Board) -> str | None:
         return drowned(board, 8 / self.epsilon) if self.noise and self.preset == "paper" else None

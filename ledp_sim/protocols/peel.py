@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from ledp_sim.arrays import Numbers
 from ledp_sim.model import exact
-from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
+from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
@@ -84,6 +84,13 @@ class Peel(Protocol):
             return self._tuned(n).guarantee()
         error = paper_noise_bound(self, n)
         return Guarantee(1, error + (self.step or error), under=1 + (self.eta or 0))
+
+    def interval_caveat(self) -> str | None:
+        return (
+            NO_SLOW_CASCADE
+            if self.preset == "tuned" and self.noise and self.finds == "cores"
+            else None
+        )
 
     def advice(self, board: Board) -> str | None:
         outlasted = 0 in board.stops  # Only a quiet round takes anyone to the next threshold.

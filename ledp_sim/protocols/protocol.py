@@ -23,6 +23,11 @@ _T = TypeVar("_T")
 Rounds: TypeAlias = Generator[AnyQuery | Release, None, _T]
 Eta: TypeAlias = Annotated[float, Field(ge=0.01, le=100)]
 
+NO_SLOW_CASCADE = (
+    "The intervals assume that the graph peels quickly. On one that peels slowly, such as a long "
+    "chain or a dense lattice, they can all be too high, and the transcript need not show it."
+)
+
 PROTOCOLS: dict[str, type["Protocol"]] = {}
 # A user's class may have any other name, and then goes before a built-in protocol of that name.
 _RESERVED = {
@@ -116,6 +121,10 @@ class Protocol(Model):
 
     def guarantee(self, n: int) -> Guarantee | None:
         """The accuracy that is proved for `n` vertices, if any is."""
+        return None
+
+    def interval_caveat(self) -> str | None:
+        """What its intervals assume, if they are not proved."""
         return None
 
     def exact_answer(self, adjacency: Any) -> Any:

@@ -12,7 +12,8 @@ from typing import Self
 
 import numpy as np
 
-from ledp_sim.protocols.estimators.stops import Settling, estimate, thresholds_of
+from ledp_sim.protocols.estimators import version1
+from ledp_sim.protocols.estimators.stops import Settling, conclude, thresholds_of, weigh
 from ledp_sim.protocols.protocol import Guarantee, Rounds, cores
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
@@ -97,7 +98,8 @@ class TunedSchedule:
         stops = np.minimum(board.last_rounds(), len(highest)) - 1
         if not isinstance(self.noise, HazardNoise):
             return self.guarantee().interval(np.clip(highest, 0, self.n - 1)[stops], self.n)
-        value, low, high = estimate(board, self.noise, self.settling)
+        evidence = weigh(board, self.noise, self.settling)
+        value, low, high = (version1.conclude if board.version == 1 else conclude)(evidence)
         # Whatever the statistics say, stay inside the range that the proof is about.
         value = np.clip(value, highest - math.floor(self.overshoot()), highest + self.undershoot())
         value = np.clip(value, 0, self.n - 1)

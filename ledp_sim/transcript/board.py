@@ -15,7 +15,7 @@ from ledp_sim.transcript.queries.numbers import NumbersAnswers
 from ledp_sim.transcript.queries.pairs import Bits
 from ledp_sim.transcript.queries.query import Ledger, Query, Tally
 from ledp_sim.transcript.queries.threshold import Stops, ThresholdQuery
-from ledp_sim.transcript.records import Result, Round
+from ledp_sim.transcript.records import FORMAT_VERSION, Result, Round
 
 _T = TypeVar("_T")
 
@@ -41,8 +41,9 @@ class Board:
         bits: the size of all answers.
     """
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, version: int = FORMAT_VERSION) -> None:
         self.n = self.active = n
+        self.version = version  # Of the transcript. An old one is replayed with its own estimator.
         self.rounds: list[Round] = []
         self.next_round = 1
         self.stops: list[int] = []

@@ -45,7 +45,7 @@ def read_transcript(path: PathLike) -> Transcript:
     records = numbered_records(path)
     _, header = next(records)
     assert isinstance(header, Header)
-    board, result = Board(len(header.vertices)), None
+    board, result = Board(len(header.vertices), header.version), None
     for line, record in records:
         with at_line(line):
             if isinstance(record, Round):

@@ -7,13 +7,13 @@ import numpy as np
 from ledp_sim.arrays import Floats, Ints
 from ledp_sim.randomizers.randomizer import OffsetRule
 
-_EM_STEPS = 200
+EM_STEPS = 200
 _MOST_CANDIDATES = 1500
 _QUANTILES = (np.arange(128) + 0.5) / 128
 
 
 class Beliefs(NamedTuple):
-    """For each outcome, an estimate and a 90% interval."""
+    """For each outcome, an estimate and an interval."""
 
     value: Ints
     low: Ints
@@ -36,12 +36,16 @@ def beliefs(likelihood: Floats, observed: Ints, values: Ints) -> Beliefs:
     """Outcome i was seen observed[i] times, and has chance likelihood[i, j] under values[j]."""
     likelihood = likelihood + 1e-100  # An outcome that no value explains leaves the prior as it is.
     prior = np.diff(values, append=values[-1] + 1) / (values + 2.0)
-    for _ in range(_EM_STEPS):
+    for _ in range(EM_STEPS):
         prior *= (observed / (likelihood @ prior)) @ likelihood
         prior = prior / prior.sum() + 1e-100
     posterior = likelihood * prior
     posterior /= posterior.sum(axis=1, keepdims=True)
+    return summarized(posterior, values)
 
+
+def summarized(posterior: Floats, values: Ints, tail: float = 0.05) -> Beliefs:
+    """For each row, the value with the least expected factor, and the ends of its two tails."""
     # The expected factor of guessing e is e E[1/x; x <= e] + E[x; x > e] / e.
     size = np.maximum(values, 1)
     below, above = np.cumsum(posterior / size, axis=1), np.cumsum(posterior * size, axis=1)
@@ -49,5 +53,5 @@ def beliefs(likelihood: Floats, observed: Ints, values: Ints) -> Beliefs:
     risk = np.round(size * below + (above[:, -1:] - above) / size, 9)
     best = np.where(posterior[:, 0] > 0.75, values[0], size[risk.argmin(axis=1)])
     cumulative = np.cumsum(posterior, axis=1)
-    low, high = (values[(cumulative < level).sum(axis=1)] for level in (0.05, 0.95))
+    low, high = (values[(cumulative < level).sum(axis=1)] for level in (tail, 1 - tail))
     return Beliefs(best, low, high)

@@ -10,22 +10,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.arrays import Bools, Floats, Ints
+from ledp_sim.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.protocols.estimators.cliques import head_start
 from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, candidates, typical_offsets
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.transcript.board import Board
 
 # Overdue vertices have fewer edges than the average active one, so fewer neighbours are overdue.
-_OVERDUE_WEIGHT = 0.5
+# The interval allows for more.
+_OVERDUE_WEIGHT, _MOST_OVERDUE_WEIGHT = 0.5, 0.75
 # A vertex's first few neighbours tend to be far above the threshold, and are not discounted.
 _ANCHORED = 2
+# What may be a clique may have no overdue neighbours at all. So its discount is limited: to a few
+# of the spans of 1/late for which an overdue vertex lingers or, in a deep core, to a share of it.
+_LINGERINGS, _DEEP_SHARE = 3.5, 0.15
 # The share of the mean settling offset by which a cascade's threshold exceeds its core number.
 _CASCADE_LAG = 0.6
 # The share of a slow cascade that may outlast it because of large offsets.
 _STRAGGLERS = 0.1
-# The intervals' allowance, relative to the estimate, for what the model leaves out.
-_MODEL_ERROR = 0.06
 
 
 class Settling(NamedTuple):
@@ -60,35 +63,77 @@ def _history(board: Board, quiet: int) -> _History:
     return _History(thresholds, rises, stops, latest_rise, cascade, slow)
 
 
-def estimate(board: Board, noise: HazardNoise, settling: Settling | None) -> Beliefs:
-    """For each round, what to believe about a vertex that stopped in it."""
-    history = _history(board, settling.quiet if settling else 0)
-    steady, low, high = _effective_degrees(board.n, noise, history)
+class Evidence(NamedTuple):
+    """Steps 1 and 2. Arrays have one entry for each round."""
 
-    # Settling at every threshold, with no drop, leaves no one overdue.
+    n: int
+    noise: HazardNoise
+    settling: Settling | None
+    history: _History
+    active: Ints
+    counts: Beliefs  # The effective degree of a vertex that stopped in the round.
+    overdue: Floats  # The share of the active vertices that were overdue.
+    behind: float  # Settling at every threshold, with no drop, leaves no one overdue: then 0.
+
+
+def weigh(board: Board, noise: HazardNoise, settling: Settling | None) -> Evidence:
+    history = _history(board, settling.quiet if settling else 0)
+    counts, overdue = (
+        _effective_degrees(board.n, noise, history),
+        _overdue_shares(board, noise, history),
+    )
     behind = 1 - 1 / (settling.drop + settling.every) if settling else 1
-    overdue = _OVERDUE_WEIGHT * behind * _overdue_shares(board, noise, history)
-    value = steady - overdue * np.maximum(steady - _ANCHORED, 0)
+    return Evidence(
+        board.n, noise, settling, history, np.array(board.asked), counts, overdue, behind
+    )
+
+
+def conclude(evidence: Evidence) -> Beliefs:
+    """For each round, what to believe about a vertex that stopped in it."""
+    (steady, low, high), history = evidence.counts, evidence.history
+    lingering, early = evidence.behind / float(evidence.noise.late), float(evidence.noise.early)
+    reached = history.thresholds[history.latest_rise]
+    ahead = head_start(reached, evidence.active, early)
+    overdue = (
+        _OVERDUE_WEIGHT * evidence.behind * evidence.overdue * np.maximum(steady - _ANCHORED, 0)
+    )
+    # A threshold that leaps is about two leaps further ahead of any cascade.
+    leap = np.nan_to_num(history.rises[history.latest_rise], posinf=1) - 1
+    limit = np.maximum(_LINGERINGS * lingering, _DEEP_SHARE * steady) + 2 * leap
+    discount = np.where(ahead > 0, np.minimum(overdue, limit), overdue)
+    value, least_pooled = leveled(steady - discount, evidence)
+
+    # The first to fall in a collapse have few overdue neighbours, and still share its core number.
+    alike = (
+        np.exp(-0.5 * ((steady[:, None] - np.unique(steady)) * early) ** 2) * history.stops[:, None]
+    )
+    share = (evidence.overdue @ alike / (alike.sum(axis=0) + 1e-300))[
+        np.unique(steady, return_inverse=True)[1]
+    ]
+    lag = np.minimum(_MOST_OVERDUE_WEIGHT * evidence.behind * share * steady, 2 * limit)
+    low = np.floor(np.minimum(low - np.maximum(lag, steady - value), least_pooled) + 1e-6).clip(
+        min=0
+    )
+    high = np.maximum(high, np.minimum(high, reached) + ahead * evidence.behind).round(6).round()
+    return Beliefs(*(each.astype(np.int64) for each in (value, low, high.clip(max=evidence.n - 1))))
+
+
+def leveled(value: Numbers, evidence: Evidence) -> tuple[Floats, Floats]:
+    """Step 3. Also gives a lower end for each round that a slow cascade has placed, or infinity."""
+    _, noise, settling, history, *_ = evidence
     # A rise that stops no one shows that all who are left lie above it, but not how far.
     empty = (history.stops == 0) & (history.rises > 0)
-    value[empty] = np.minimum(value, history.thresholds + 4 / float(noise.early))[empty]
+    value = np.where(empty, np.minimum(value, history.thresholds + 4 / float(noise.early)), value)
     mean_offset = 0.0
     if settling and noise.settle:
         odds = math.exp(-noise.settle.threshold)
         mean_offset = odds / (1 - odds)
-        since_last = np.maximum(settling.every, np.minimum(history.rises, board.n))
+        since_last = np.maximum(settling.every, np.minimum(history.rises, evidence.n))
         lag = _CASCADE_LAG * mean_offset + (since_last[history.latest_rise] - 1) / 2
         value[history.slow] = np.maximum(history.thresholds - lag, 0)[history.slow]
     value = np.round(_never_falling(value, history, float(noise.late)), 6).round()
-
-    slack = _MODEL_ERROR * behind * value
-    least = low - np.maximum(steady - value, 0) - slack
     # A slow cascade places its core number only to within the settling offsets.
-    pooled = np.isin(value, value[history.slow])
-    least[pooled] = np.minimum(least, value - mean_offset)[pooled]
-    low = np.maximum(np.floor(least), 0)
-    high = np.minimum(np.round(high + slack), board.n - 1)
-    return Beliefs(*(column.astype(np.int64) for column in (value, low, high)))
+    return value, np.where(np.isin(value, value[history.slow]), value - mean_offset, np.inf)
 
 
 def _effective_degrees(n: int, noise: HazardNoise, history: _History) -> Beliefs:
