@@ -31,13 +31,14 @@ if TYPE_CHECKING:
     from ledp_sim.randomizers.none import NoNoise
     from ledp_sim.randomizers.release import Release
     from ledp_sim.randomizers.stay_or_stop import StayOrStop
+    from ledp_sim.randomizers.stepped import SteppedNoise
     from ledp_sim.report.page import write_report
     from ledp_sim.report.sweep import sweep
     from ledp_sim.run import Run
     from ledp_sim.simulation import densest, order, simulate, simulate_async
     from ledp_sim.transcript.board import Board
     from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Subgraph, Values
-    from ledp_sim.transcript.queries import CountQuery, PairsQuery, ThresholdQuery
+    from ledp_sim.transcript.queries import CountQuery, FollowUpQuery, PairsQuery, ThresholdQuery
     from ledp_sim.transcript.reading import read_transcript
     from ledp_sim.transcript.transcript import Transcript
     from ledp_sim.vertex.building_block import AboveThreshold, LocalAboveThreshold
@@ -50,6 +51,7 @@ __all__ = [
     "Board",
     "Cores",
     "CountQuery",
+    "FollowUpQuery",
     "FreshNoise",
     "GeometricNoise",
     "Graph",
@@ -69,6 +71,7 @@ __all__ = [
     "Release",
     "Run",
     "StayOrStop",
+    "SteppedNoise",
     "Subgraph",
     "ThresholdQuery",
     "Transcript",
@@ -109,11 +112,12 @@ _HOMES = {
     "randomizers.none": "NoNoise",
     "randomizers.release": "Release",
     "randomizers.stay_or_stop": "StayOrStop",
+    "randomizers.stepped": "SteppedNoise",
     "report.page": "write_report",
     "report.sweep": "sweep",
     "simulation": "Run densest order simulate simulate_async",
     "transcript.board": "Board",
-    "transcript.queries": "CountQuery PairsQuery ThresholdQuery",
+    "transcript.queries": "CountQuery FollowUpQuery PairsQuery ThresholdQuery",
     "transcript.reading": "Transcript read_transcript",
     "transcript.outcomes": "Cores Number Ordering Subgraph Values",
     "vertex.building_block": "AboveThreshold LocalAboveThreshold",

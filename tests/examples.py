@@ -16,6 +16,9 @@ WITHOUT_PRESETS = (
     "two-round",
     "k-cored",
     "triangles",
+    "levels-stepped",
+    "densest-stepped",
+    "order-stepped",
 )
 EVERY_PROTOCOL = [
     *itertools.product(PRESET_PROTOCOLS, ("tuned", "paper")),

@@ -61,6 +61,7 @@ def test_scores_by_hand():
     triangle_and_tail = [(0, 1), (1, 2), (2, 0), (2, 3), (4, 4)]
     scores = evaluate(simulate(triangle_and_tail, "degree", noise=False), triangle_and_tail)
     assert (scores["mean_factor"], scores["mean_error"], scores["max_error"]) == (1.125, 0.25, 1)
+    assert (scores["top_core_estimate"], scores["top_core_coverage"]) == (pytest.approx(7 / 3), 1)
     assert scores["rank_correlation"] == pytest.approx((2 / 3) ** 0.5)
 
 
@@ -110,3 +111,45 @@ def test_two_rounds_beat_degrees_and_k_cored():
 
 def test_a_clique_is_not_discounted_for_its_own_collapse():
     assert mean_scores(load_graph("clique:200"), seeds=3)["mean_error"] < 9
+
+
+# For levels-stepped: the most mean factor, mean error and rounds.
+STEPPED = {
+    "email-Eu-core": (1.27, 1.45, 38),
+    "wiki-Vote": (1.39, 1.38, 50),
+    "email-Enron": (1.68, 1.37, 44),
+    "facebook_combined": (1.21, 1.75, 78),
+    "astro-ph": (1.47, 2.25, 44),
+    "hep-th": (1.65, 1.10, 28),
+}
+
+
+@pytest.mark.parametrize("name", STEPPED)
+def test_levels_stepped_and_the_top_core_on_real_graphs(name):
+    graph = real_graph(name)
+    peel, stepped = (mean_scores(graph, protocol) for protocol in ("peel", "levels-stepped"))
+    assert np.all(
+        [stepped[key] for key in ("mean_factor", "mean_error", "rounds")] <= np.array(STEPPED[name])
+    )
+    for scores in (peel, stepped):
+        assert scores["coverage"] >= 0.85
+        assert scores["top_core_coverage"] >= 0.7
+        assert name == "hep-th" or abs(scores["top_core_estimate"] - scores["degeneracy"]) <= 12
+
+
+@pytest.mark.parametrize("protocol", ["peel", "levels-stepped"])
+@pytest.mark.parametrize(
+    "name", ["uniform:20000,40", "clique:60", "geometric:5000,20", "small-world:3000"]
+)
+def test_intervals_span_graphs_that_fall_early_and_graphs_that_lag(protocol, name):
+    scores = mean_scores(load_graph(name), protocol)
+    assert scores["coverage"] >= 0.85
+    assert scores["top_core_coverage"] >= 0.7
+    assert scores["mean_width"] < 0.6 * scores["degeneracy"] + 4
+    assert abs(scores["top_core_estimate"] - scores["degeneracy"]) <= 6
+
+
+def test_where_intervals_fail_the_summary_says_what_they_assume(cli):
+    text = " ".join(cli("run", "row:2000,40", "--engine", "array", "--seed", 0).out.split())
+    assert "assume that the graph peels quickly" in text
+    assert "90%" not in text

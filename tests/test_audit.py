@@ -50,6 +50,9 @@ def log_probability(transcript, graph):
         if query.kind == "count":
             true = sum(query.neighbours == "all" or rank[u] > rank[v] for u in graph[v])
             total += stats.dlaplace.logpmf(record.answers.counts[v] - true, float(query.epsilon))
+        elif query.kind == "follow-up":
+            true = sum(board.last_rounds()[u] >= board.last_rounds()[v] + 2 for u in graph[v])
+            total += stats.dlaplace.logpmf(record.answers.counts[v] - true, float(query.epsilon))
         elif query.kind == "release":
             total += log_release(transcript, record, graph, v)
         elif query.kind == "pairs":
@@ -83,7 +86,7 @@ def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset):
     assert 0 < max(map(abs, expected)) - 1e-6 <= everything.max_loss <= 6 + 1e-9
 
 
-@pytest.mark.parametrize("protocol", ["peel", "levels", "densest", "order"])
+@pytest.mark.parametrize("protocol", ["peel", "levels", "levels-stepped", "densest", "order"])
 def test_a_larger_run_stays_within_epsilon(protocol):
     graph = load_graph("power-law:6000")
     found = audit(simulate(graph, protocol, 2, seed=0).transcript, graph)

@@ -19,7 +19,11 @@ def rows(path):
 
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 def test_every_command_accepts_every_protocol(cli, protocol, preset):
-    command = [protocol] if protocol in ("densest", "order") else ["run", "--protocol", protocol]
+    command = [
+        protocol.partition("-")[0] if protocol.startswith(("densest", "order")) else "run",
+        "--protocol",
+        protocol,
+    ]
     options = ["--preset", preset, "--epsilon", 8, "--seed", 1, "--transcript", "t.jsonl.gz"]
     text = cli(*command, "karate", *options, "--out", "out.csv").out
     assert "Against the true graph (not private)" in text

@@ -22,6 +22,9 @@ EXAMPLES = {
     "karate-two-round": ("karate", "two-round", {"epsilon": 4}),
     "karate-k-cored": ("karate", "k-cored", {"epsilon": 4}),
     "karate-triangles": ("karate", "triangles", {"epsilon": 8}),
+    "les-miserables-levels-stepped": ("les-miserables", "levels-stepped", {"epsilon": 2}),
+    "karate-densest-stepped": ("karate", "densest-stepped", {"epsilon": 4}),
+    "karate-order-stepped": ("karate", "order-stepped", {"epsilon": 4}),
 }
 
 

@@ -44,9 +44,10 @@ def run(
         str | None,
         Option(
             metavar="P",
-            help="For run: peel (default), levels, levels-parallel, two-round, or the baselines "
-            "k-cored, degree, randomized-response, levels-2022. Or FILE.toml, or your own: "
-            "FILE.py:Class or module:Class.",
+            help="For run: peel (default), levels, levels-stepped, levels-parallel, two-round, or "
+            "the baselines k-cored, degree, randomized-response, levels-2022. Also "
+            "densest-stepped and order-stepped. Or FILE.toml, or your own: FILE.py:Class or "
+            "module:Class.",
         ),
     ] = None,
     set_: Set = None,

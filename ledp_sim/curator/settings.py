@@ -23,6 +23,7 @@ from ledp_sim.protocols.k_cored import KCoreD
 from ledp_sim.protocols.levels import Levels
 from ledp_sim.protocols.levels_2022 import Levels2022
 from ledp_sim.protocols.levels_parallel import LevelsParallel
+from ledp_sim.protocols.levels_stepped import DensestStepped, LevelsStepped, OrderStepped
 from ledp_sim.protocols.order import Order
 from ledp_sim.protocols.peel import Peel
 from ledp_sim.protocols.protocol import PROTOCOLS, Protocol
@@ -35,7 +36,8 @@ from ledp_sim.transcript.records import Header
 ProtocolLike: TypeAlias = PathLike | Protocol | type[Protocol]
 
 BUILT_IN = (
-    *(Peel, Levels, LevelsParallel, TwoRound, Densest, Order, Triangles),
+    *(Peel, Levels, LevelsStepped, LevelsParallel, TwoRound, Densest, Order, Triangles),
+    *(DensestStepped, OrderStepped),
     *(KCoreD, Degree, RandomizedResponse, Levels2022),
 )
 FILE_VERSION = 1

@@ -11,7 +11,16 @@ from ledp_sim.model import Model, Parameters, Ratio, describe_call, fields_of, p
 from ledp_sim.randomizers.randomizer import Cost, Randomizer, Rule, as_cost
 from ledp_sim.usercode import is_ours, running
 
-_LAW = ("rule", "_rule", "_make_rule", "_rates", "edge_cost", "pays_each_round", "whole_thresholds")
+_LAW = (
+    "rule",
+    "_rule",
+    "_make_rule",
+    "_rates",
+    "edge_cost",
+    "pays_each_round",
+    "whole_thresholds",
+    "least_rise",
+)
 
 
 class CustomNoise(Randomizer):
@@ -44,6 +53,10 @@ class CustomNoise(Randomizer):
     @property
     def edge_cost(self) -> Cost:
         return self.claimed_cost or math.inf
+
+    @property
+    def least_rise(self) -> int:
+        return self._code.least_rise if self._code else 0
 
     @cached_property
     def _rules(self) -> dict[float, Rule]:

@@ -83,6 +83,11 @@ class Randomizer(Model):
     @abstractmethod
     def edge_cost(self) -> Cost: ...
 
+    @property
+    def least_rise(self) -> int:
+        """By how much each threshold must exceed the one before. 0 allows any schedule."""
+        return 0
+
     @abstractmethod
     def rule(self, rise: float) -> Rule:
         """The rule for a threshold that lies `rise` above the highest one before it."""

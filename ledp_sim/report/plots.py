@@ -15,7 +15,7 @@ from ledp_sim.text import quoted
 
 # Okabe and Ito's palette. Each line also has its own marker.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MARKERS = "os^DvPX<>"
+_MARKERS = "os^DvPX<>h*"
 _FORMATS = ("png", "pdf", "svg")
 
 

@@ -27,7 +27,7 @@ def _one_each(values: Sequence[object], n: int) -> None:
 
 
 class Cores(Model):
-    """For each vertex, an estimate of its core number and, optionally, a 90% interval."""
+    """For each vertex, an estimate of its core number and, optionally, an interval."""
 
     kind: Literal["cores"] = "cores"
     estimates: Column

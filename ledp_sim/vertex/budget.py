@@ -27,7 +27,7 @@ class Budget:
             ledger = query.charged_to(board.ledger)
         except TranscriptError as error:
             raise RefusalError(f"It has not paid for that: {error}.") from None
-        if ledger is not board.ledger and ledger.spent > self._limit:
+        if ledger.spent is not board.ledger.spent and ledger.spent > self._limit:
             total, limit = float(ledger.spent), float(self._limit)
             digits = 17 if f"{total:g}" == f"{limit:g}" else 6
             raise RefusalError(

@@ -46,8 +46,13 @@ function releaseChance(round, vertex, other, group) {
   let distance = 0;
   if (kind !== "pairs") {
     const when = (v) => Math.min(lastAnswer(0, v), round);
-    const later = (v) => (when(v) - when(vertex) || v - vertex) > 0;
-    distance = values[vertex] - (kind === "later" ? group.filter(later) : group).length;
+    const steps = (v) => run.rounds.slice(0, when(v) - 1).filter((r) => r.thresholds.length).length;
+    const counts = {
+      all: () => true,
+      later: (v) => (when(v) - when(vertex) || v - vertex) > 0,
+      "follow-up": (v) => steps(v) >= steps(vertex) + 2,
+    };
+    distance = values[vertex] - group.filter(counts[kind]).length;
   } else if (vertex < other) {
     const place = other - vertex - 1;
     const bit = (atob(values[vertex]).charCodeAt(place >> 3) >> (7 - (place % 8))) & 1;

@@ -75,6 +75,17 @@ export const RULES = {
     };
     return { stop, stay: (margin) => stop(1 - margin) };
   },
+  SteppedRule: ({ epsilon }) => ({
+    ...exactly(),
+    grid: (lowest, highest) => {
+      const reach = Math.min(Math.max(-lowest, highest) + 2, Math.ceil(200 + (2 * TAIL) / epsilon));
+      const [middle, end] = [Math.log(Math.tanh(epsilon / 2)), -Math.log1p(Math.exp(-epsilon))];
+      return Array.from({ length: 2 * reach + 1 }, (_, i) => {
+        const size = Math.abs(i - reach);
+        return [i - reach, (size < reach ? middle : end) - epsilon * size];
+      });
+    },
+  }),
   Table: ({ first, stop, grid }) => ({
     ...fromStop((margin) => Number(stop[margin - first])),
     grid: grid && (() => grid),

@@ -3,12 +3,13 @@
 from typing import TypeAlias
 
 from ledp_sim.transcript.queries.count import CountQuery, Counts
+from ledp_sim.transcript.queries.follow_up import FollowUpQuery, FollowUps
 from ledp_sim.transcript.queries.pairs import Bits, PairsQuery
 from ledp_sim.transcript.queries.release import Released, ReleaseQuery
 from ledp_sim.transcript.queries.threshold import Stops, ThresholdQuery
 
-AnyQuery: TypeAlias = ThresholdQuery | CountQuery | PairsQuery | ReleaseQuery
-AnyAnswers: TypeAlias = Stops | Counts | Bits | Released
+AnyQuery: TypeAlias = ThresholdQuery | CountQuery | PairsQuery | ReleaseQuery | FollowUpQuery
+AnyAnswers: TypeAlias = Stops | Counts | Bits | Released | FollowUps
 
 __all__ = [
     "AnyAnswers",
@@ -16,6 +17,7 @@ __all__ = [
     "Bits",
     "CountQuery",
     "Counts",
+    "FollowUpQuery",
     "PairsQuery",
     "ReleaseQuery",
     "Released",

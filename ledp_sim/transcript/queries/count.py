@@ -1,5 +1,7 @@
 """Noisy counts of neighbours."""
 
+from abc import abstractmethod
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Literal
 
@@ -27,7 +29,40 @@ class Counts(NumbersAnswers):
     counts: tuple[Whole, ...]
 
 
-class CountQuery(NumbersQuery):
+class CountingQuery(NumbersQuery):
+    """Every vertex counts the neighbours that lie far enough after it on some public scale."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def epsilon(self) -> Fraction | None: ...
+
+    @abstractmethod
+    def counted(self, board: "Board") -> tuple[Ints, int] | None:
+        """Each vertex's place, and the least difference that counts. None counts everyone."""
+
+    def terms(self, board: "Board") -> Terms:
+        parties = board.derive(self.parties, board.next_round)
+        epsilons = np.broadcast_to(float(self.epsilon), len(parties)) if self.epsilon else None
+        return Terms(parties, NumberLaw(epsilons), self.edge_cost)
+
+    def values(self, lists: Lists, board: "Board") -> Ints:
+        if (counted := self.counted(board)) is None:
+            return lists.degrees()
+        place, gap = counted
+        later = place.take(lists.entries) >= np.repeat(place[lists.vertices] + gap, lists.degrees())
+        return np.diff(np.searchsorted(np.flatnonzero(later), lists.starts))
+
+    def toggled_values(self, graph: Lists, ends: Ends, values: Ints, board: "Board") -> Ints:
+        place, gap = self.counted(board) or (np.zeros(board.n, dtype=np.int8), 0)
+        toggled: Ints = values + ends.move * (place[ends.other] >= place[ends.who] + gap)
+        return toggled
+
+    def _noise(self) -> str:
+        return f"discrete Laplace({float(1 / self.epsilon):.4g})" if self.epsilon else "no noise"
+
+
+class CountQuery(CountingQuery):
     """To every vertex: count your neighbours and add discrete Laplace noise of scale 1/epsilon.
 
     "later" counts those that come later in the order of (stop round in the first lane, number).
@@ -44,32 +79,15 @@ class CountQuery(NumbersQuery):
             return float("inf")
         return self.epsilon if self.neighbours == "later" else 2 * self.epsilon
 
-    def terms(self, board: "Board") -> Terms:
-        epsilons = None if self.epsilon is None else np.broadcast_to(float(self.epsilon), board.n)
-        return Terms(
-            board.derive(self.parties, board.next_round), NumberLaw(epsilons), self.edge_cost
-        )
-
-    def values(self, lists: Lists, board: "Board") -> Ints:
-        if self.neighbours == "all":
-            return lists.degrees()
-        rank = board.derive(_ranks)
-        later = rank[lists.entries] > np.repeat(rank[lists.vertices], lists.degrees())
-        return np.diff(np.append(0, np.cumsum(later))[lists.starts])
-
-    def toggled_values(self, graph: Lists, ends: Ends, values: Ints, board: "Board") -> Ints:
-        rank = board.derive(_ranks)
-        counted = (self.neighbours == "all") | (rank[ends.other] > rank[ends.who])
-        toggled: Ints = values + ends.move * counted
-        return toggled
+    def counted(self, board: "Board") -> tuple[Ints, int] | None:
+        return None if self.neighbours == "all" else (board.derive(_ranks), 1)
 
     def answers(self, numbers: Ints) -> Counts:
         answers: Counts = Counts.of(numbers)
         return answers
 
     def describe(self) -> str:
-        noise = f"discrete Laplace({float(1 / self.epsilon):.4g})" if self.epsilon else "no noise"
-        return f"count of {self.neighbours} neighbours: {noise}"
+        return f"count of {self.neighbours} neighbours: {self._noise()}"
 
     @property
     def published(self) -> str:

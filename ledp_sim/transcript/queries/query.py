@@ -38,6 +38,8 @@ class Ledger(NamedTuple):
     spent: Cost = Fraction(0)
     own: float = 0.0  # The most that any one vertex has spent in own costs.
     opened: "ThresholdQuery | None" = None  # The first, which chose the randomizer and the lanes.
+    highest: tuple[float, ...] = ()  # The last thresholds, if the next must exceed them.
+    followed_up: bool = False
 
 
 class Tally(NamedTuple):

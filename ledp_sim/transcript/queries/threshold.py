@@ -1,6 +1,7 @@
 """Stay or stop. The query never says who is active: each vertex reads that off the answers."""
 
 import itertools
+import operator
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
@@ -22,6 +23,7 @@ from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.likelihood import log_chance, rules_for
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Cost, Randomizer, Rule
+from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.transcript.queries.query import (
     Chances,
     Ledger,
@@ -39,7 +41,14 @@ if TYPE_CHECKING:
     from ledp_sim.transcript.queries import AnyAnswers
 
 AnyRandomizer: TypeAlias = (
-    NoNoise | LaplaceNoise | GeometricNoise | HazardNoise | FreshNoise | BrokenNoise | CustomNoise
+    NoNoise
+    | LaplaceNoise
+    | GeometricNoise
+    | HazardNoise
+    | FreshNoise
+    | SteppedNoise
+    | BrokenNoise
+    | CustomNoise
 )
 _MOST_LANES_TO_LIST = 8
 
@@ -116,10 +125,22 @@ class ThresholdQuery(Query):
     def charged_to(self, ledger: Ledger) -> Ledger:
         noise, opened = self.randomizer, ledger.opened
         if opened is None:
-            return ledger._replace(spent=ledger.spent + self.edge_cost, opened=self)
+            return ledger._replace(
+                spent=ledger.spent + self.edge_cost,
+                opened=self,
+                highest=self.thresholds if noise.least_rise else (),
+            )
         same_noise = noise is opened.randomizer or noise == opened.randomizer
         if not same_noise or len(self.thresholds) != len(opened.thresholds):
             raise TranscriptError("the randomizer or the number of lanes changes during the run")
+        if ledger.highest:
+            rise, least = (
+                min(map(operator.sub, self.thresholds, ledger.highest)),
+                opened.randomizer.least_rise,
+            )
+            if rise < least:
+                raise TranscriptError(f"the threshold rises by {rise}, and the stride is {least}")
+            ledger = ledger._replace(highest=self.thresholds)
         return super().charged_to(ledger) if noise.pays_each_round else ledger
 
     def claim(self, board: "Board", ones: Ints, others: Ints) -> Floats:

@@ -1,0 +1,88 @@
+"""Stay or stop, with one offset and no other noise. The threshold must rise in strides."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from ledp_sim.arrays import Floats, Numbers
+from ledp_sim.model import Ratio, share
+from ledp_sim.randomizers import discrete_laplace
+from ledp_sim.randomizers.none import ExactRule
+from ledp_sim.randomizers.randomizer import TAIL, Cost, OffsetRule, OneRuleRandomizer, Rule
+
+_STEPS = 1000  # The offset gets a whole number of thousandths of epsilon.
+
+
+@dataclass(frozen=True, eq=False)
+class SteppedRule(ExactRule, OffsetRule):
+    """Stop when the margin is at most 0, with an offset that is discrete Laplace(`epsilon`)."""
+
+    epsilon: float
+
+    def offset(self, uniform: Floats) -> Numbers:
+        return discrete_laplace.from_one_uniform(uniform, self.epsilon)
+
+    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
+        # Past the margins nothing changes, and no offset that is ever drawn comes near the cap.
+        reach = min(int(np.abs(margins).max()) + 2, math.ceil(self.grid_size()))
+        return discrete_laplace.grid(reach, self.epsilon)
+
+    def grid_size(self) -> float:
+        return 200 + 2 * TAIL / self.epsilon
+
+
+class SteppedNoise(OneRuleRandomizer):
+    """Draw Z ~ discrete Laplace(`offset`) once, and stop when count + Z <= threshold.
+
+    A vertex refuses a threshold that has risen by less than `stride`. The cost includes one
+    `FollowUpQuery` with the parameter `follow_up`.
+
+    >>> SteppedNoise(offset=0.37, stride=2, follow_up=0.63).edge_cost
+    Fraction(1, 1)
+    """
+
+    kind: Literal["stepped"] = "stepped"
+    offset: Ratio
+    stride: int = Field(ge=1, le=10**9)
+    follow_up: Ratio | None = None
+
+    @classmethod
+    def costing(cls, epsilon: float | Fraction) -> Self:
+        """A stride near 2/epsilon, the least noise that it allows, and the rest to follow up."""
+        budget = share(epsilon)
+        stride = max(1, round(2 / budget))
+        offsets = (budget * step / _STEPS for step in range(_STEPS // 2, 0, -1))
+        offset = next(each for each in offsets if _adjacent_cost(each, stride) <= budget)
+        return cls(offset=offset, stride=stride, follow_up=budget - offset)
+
+    @property
+    def least_rise(self) -> int:
+        return self.stride
+
+    @cached_property
+    def edge_cost(self) -> Cost:
+        """By how many rounds apart the two ends stop: none, one, or more."""
+        adjacent = _adjacent_cost(self.offset, self.stride)
+        return max(2 * self.offset, adjacent, self.offset + (self.follow_up or 0))
+
+    def _make_rule(self) -> Rule:
+        return SteppedRule(float(self.offset))
+
+    def describe(self) -> str:
+        return (
+            f"one discrete Laplace offset of scale {float(1 / self.offset):.4g}, "
+            f"for strides of at least {self.stride}"
+        )
+
+
+def _adjacent_cost(offset: Fraction, stride: int) -> Fraction:
+    """l + ln(1 + 1/(e^-l + ... + e^-sl)), rounded up, so that all machines agree on it."""
+    rate = float(offset)
+    log_sum = math.log(math.expm1(-stride * rate) / math.expm1(-rate)) - rate
+    widening = float(np.logaddexp(0, -log_sum))
+    return offset + Fraction(f"{widening * (1 + 2e-7):.8g}")

@@ -1,0 +1,77 @@
+"""The second look that `SteppedNoise` has paid for."""
+
+import math
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+
+from ledp_sim.arrays import Ints
+from ledp_sim.errors import TranscriptError
+from ledp_sim.model import Ratio
+from ledp_sim.randomizers.randomizer import Cost
+from ledp_sim.randomizers.stepped import SteppedNoise
+from ledp_sim.transcript.queries.count import CountingQuery
+from ledp_sim.transcript.queries.numbers import NumbersAnswers
+from ledp_sim.transcript.queries.query import Ledger, Whole
+
+if TYPE_CHECKING:
+    from ledp_sim.transcript.board import Board
+
+# An edge whose ends stop this far apart has not moved the later end's answers at all.
+_GAP = 2
+
+
+class FollowUps(NumbersAnswers):
+    """One noisy count for each vertex."""
+
+    field: ClassVar[str] = "counts"
+
+    kind: Literal["follow-up"] = "follow-up"
+    counts: tuple[Whole, ...]
+
+
+class FollowUpQuery(CountingQuery):
+    """To every vertex: how many neighbours stopped at least two threshold rounds after you?
+
+    It costs nothing more, once, after one lane of `SteppedNoise` whose `follow_up` is `epsilon`.
+    """
+
+    kind: Literal["follow-up"] = "follow-up"
+    epsilon: Ratio | None
+
+    @property
+    def edge_cost(self) -> Cost:
+        return self.epsilon or math.inf
+
+    def charged_to(self, ledger: Ledger) -> Ledger:
+        if self.epsilon is None:
+            return super().charged_to(ledger)
+        noise = (
+            ledger.opened.randomizer if ledger.opened and not ledger.opened.thresholds[1:] else None
+        )
+        if not isinstance(noise, SteppedNoise) or noise.follow_up != self.epsilon:
+            raise TranscriptError("a follow-up needs one lane of stepped noise that includes it")
+        if ledger.followed_up:
+            raise TranscriptError("there is a second follow-up")
+        return ledger._replace(followed_up=True)
+
+    def counted(self, board: "Board") -> tuple[Ints, int]:
+        return board.derive(_steps), _GAP
+
+    def answers(self, numbers: Ints) -> FollowUps:
+        answers: FollowUps = FollowUps.of(numbers)
+        return answers
+
+    def describe(self) -> str:
+        return f"follow-up count of much later neighbours: {self._noise()}"
+
+    @property
+    def published(self) -> str:
+        return "how many of its neighbours stopped at least two rounds after it"
+
+
+def _steps(board: "Board") -> Ints:
+    """For each vertex, how many threshold rounds it stayed."""
+    rounds = [each.round for each in board.peeling]
+    steps = np.searchsorted(rounds, np.arange(board.next_round + 1))
+    return steps.astype(np.min_scalar_type(-len(rounds) - 2 * _GAP))[board.last_rounds()]
