@@ -1,33 +1,38 @@
-"""Accuracy on a folder of graphs and on generated families, at six budgets."""
+"""Accuracy on a folder of graphs and on generated families. It prints the tables of the docs."""
 
 import argparse
+from functools import cache
 from pathlib import Path
 from statistics import mean
 
 from benchmarks.tables import header, row
 from ledp_sim import Graph, InputError, evaluate, load_graph, simulate
+from ledp_sim.report.plots import Panel, plot
 
-FAMILIES = ("power-law:20000,20", "nested:6000,80", "uniform:20000,6", "row:20000,150")
-EPSILONS = (0.25, 0.5, 1, 2, 4, 8)
-OTHERS = (
-    ("levels", "tuned"),
-    ("two-round", "tuned"),
-    ("k-cored", "tuned"),
-    ("levels-parallel", "tuned"),
-    ("peel", "paper"),
-    ("levels", "paper"),
-    ("degree", "tuned"),
-    ("randomized-response", "tuned"),
-    ("levels-2022", "tuned"),
+FAMILIES = (
+    *("power-law:20000,20", "nested:6000,80", "uniform:20000,6", "uniform:20000,40"),
+    *("uniform:2000,100", "small-world:5000,20", "geometric:5000,20", "geometric:3000,60"),
+    *("clique:60", "clique:200", "row:2000,40", "row:20000,150"),
 )
+EPSILONS = (0.25, 0.5, 1, 2, 4, 8)
+MAIN = ("levels-stepped", "peel")
+OTHERS = (
+    *("levels", "two-round", "k-cored", "degree", "levels-parallel", "randomized-response"),
+    *("peel:paper", "levels:paper", "levels-2022"),
+)
+SEEDS = 5
 
 
-def scores(
-    graph: Graph, seeds: int, protocol: str, epsilon: float = 1, preset: str = "tuned"
-) -> list[dict]:
-    runs = (
-        simulate(graph, protocol, epsilon, seed, "array", preset=preset) for seed in range(seeds)
-    )
+@cache
+def scores(graph: Graph, setting: str, epsilon: float = 1, seeds: int = SEEDS) -> list[dict]:
+    """Empty if the graph is too large for the protocol."""
+    name, _, preset = setting.partition(":")
+    try:
+        runs = [
+            simulate(graph, name, epsilon, s, "array", preset=preset or None) for s in range(seeds)
+        ]
+    except InputError:
+        return []
     return [evaluate(run, graph) | {"rounds": run.rounds} for run in runs]
 
 
@@ -36,82 +41,104 @@ def average(runs: list[dict], key: str) -> float:
 
 
 def cell(runs: list[dict]) -> str:
-    return f"{average(runs, 'mean_factor'):.2f} / {average(runs, 'mean_error'):.2f}"
+    return (
+        f"{average(runs, 'mean_factor'):.2f} / {average(runs, 'mean_error'):.2f}"
+        if runs
+        else "too large"
+    )
 
 
-def peeling(graphs: dict[str, Graph], seeds: int) -> None:
-    results = {
-        name: {epsilon: scores(graph, seeds, "peel", epsilon) for epsilon in (*EPSILONS, 50)}
-        for name, graph in graphs.items()
-    }
-    header("peel: mean factor / mean error", *(f"ε = {epsilon}" for epsilon in (*EPSILONS, 50)))
-    for name, by_epsilon in results.items():
-        row(name, *map(cell, by_epsilon.values()))
-    header("peel: coverage of 90% intervals (mean width)", *(f"ε = {e}" for e in EPSILONS))
-    for name, by_epsilon in results.items():
-        chosen = (by_epsilon[epsilon] for epsilon in EPSILONS)
+def at_epsilon_one(graphs: dict[str, Graph]) -> None:
+    for setting in MAIN:
+        header(
+            setting,
+            "factor / error",
+            "rounds",
+            "coverage",
+            "width",
+            "top core",
+            "its estimate",
+            "its coverage",
+        )
+        for name, graph in graphs.items():
+            runs = scores(graph, setting)
+            forms = {"rounds": ",.0f", "coverage": ".0%", "mean_width": ".1f", "degeneracy": ".0f"}
+            forms |= {"top_core_estimate": ".1f", "top_core_coverage": ".0%"}
+            row(
+                name, cell(runs), *(format(average(runs, key), form) for key, form in forms.items())
+            )
+
+
+def by_epsilon(graphs: dict[str, Graph]) -> None:
+    header("mean error (coverage)", "protocol", *(f"ε = {e}" for e in EPSILONS if e != 1))
+    for name, graph in graphs.items():
+        for setting in MAIN:
+            every = (scores(graph, setting, epsilon) for epsilon in EPSILONS if epsilon != 1)
+            row(
+                name,
+                setting,
+                *(f"{average(r, 'mean_error'):.2f} ({average(r, 'coverage'):.0%})" for r in every),
+            )
+
+
+def others(graphs: dict[str, Graph]) -> None:
+    header("factor / error", *OTHERS)
+    for name, graph in graphs.items():
+        row(name, *(cell(scores(graph, setting)) for setting in OTHERS))
+
+
+def related(graphs: dict[str, Graph]) -> None:
+    header("ε = 1", "optimum", "densest", "densest-stepped", "order", "order-stepped")
+    for name, graph in graphs.items():
+        best = scores(graph, "densest")[0]
+        dense = (scores(graph, setting) for setting in ("densest", "densest-stepped"))
+        ordered = (scores(graph, setting) for setting in ("order", "order-stepped"))
+        excess = [(average(r, "max_out_degree") - best["degeneracy"], r) for r in ordered]
         row(
             name,
-            *(f"{average(r, 'coverage'):.0%} ({average(r, 'mean_width'):.0f})" for r in chosen),
-        )
-    header("ε = 1", "peel: largest error", "rank correlation", "rounds", "levels: rounds")
-    for name, graph in graphs.items():
-        runs = results[name][1]
-        row(
-            name,
-            f"{average(runs, 'max_error'):.0f}",
-            f"{mean(run['rank_correlation'] or 0 for run in runs):.2f}",
-            f"{average(runs, 'rounds'):.0f}",
-            f"{average(scores(graph, seeds, 'levels'), 'rounds'):.0f}",
+            "at most " * (best["optimum"] is None) + f"{best['optimum_bound']:.2f}",
+            *(
+                f"{average(r, 'density') / best['optimum_bound']:.1%} ({average(r, 'rounds'):.0f})"
+                for r in dense
+            ),
+            *(f"+{above:.1f} ({average(r, 'rounds'):.0f})" for above, r in excess),
         )
 
 
-def others(graphs: dict[str, Graph], seeds: int) -> None:
-    header("ε = 1", *(name + " (paper)" * (preset == "paper") for name, preset in OTHERS))
-    for name, graph in graphs.items():
-        cells = []
-        for protocol, preset in OTHERS:
-            try:
-                cells.append(cell(scores(graph, seeds, protocol, preset=preset)))
-            except InputError:
-                cells.append("too large")
-        row(name, *cells)
-
-
-def related(graphs: dict[str, Graph], seeds: int) -> None:
-    header("ε = 1", "optimum density", "densest: mean, worst", "degeneracy", "order: mean, worst")
-    for name, graph in graphs.items():
-        dense, ordered = scores(graph, seeds, "densest"), scores(graph, seeds, "order")
-        best, degeneracy = dense[0]["optimum_bound"], dense[0]["degeneracy"]
-        shares = [run["density"] / best for run in dense]
-        excess = [run["max_out_degree"] - degeneracy for run in ordered]
-        row(
-            name,
-            "at most " * (dense[0]["optimum"] is None) + f"{best:.2f}",
-            f"{mean(shares):.1%}, {min(shares):.1%}",
-            degeneracy,
-            f"+{mean(excess):.1f}, +{max(excess)}",
-        )
-
-
-def triangles(graphs: dict[str, Graph], seeds: int) -> None:
-    header("ε = 1", "triangles", f"mean relative error of {4 * seeds} runs")
+def triangles(graphs: dict[str, Graph]) -> None:
+    header("ε = 1", "triangles", f"mean relative error of {4 * SEEDS} runs")
     for name, graph in graphs.items():
         if graph.n <= 10_000:
-            runs = scores(graph, 4 * seeds, "triangles")
+            runs = scores(graph, "triangles", seeds=4 * SEEDS)
             row(name, f"{runs[0]['triangles']:,}", f"{average(runs, 'relative_error'):.2f}")
+
+
+def error_against_rounds(graphs: dict[str, Graph], path: Path) -> None:
+    """One point for each protocol that runs on all the graphs: its mean over them."""
+    panels = []
+    for key, title in (("mean_factor", "mean factor"), ("mean_error", "mean error")):
+        lines = {}
+        for setting in (*MAIN, *OTHERS):
+            if all(every := [scores(graph, setting) for graph in graphs.values()]):
+                rounds = max(1, mean(average(runs, "rounds") for runs in every))
+                lines[setting] = {rounds: [mean(average(runs, key) for runs in every)]}
+        panels.append(Panel(title.capitalize(), "rounds", title, lines))
+    plot(panels, f"ε = 1: means over {len(graphs)} graphs and {SEEDS} seeds", path)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="graph files, one graph in each")
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--plot", type=Path, default=Path("docs/accuracy.png"))
     arguments = parser.parse_args()
     files = sorted(arguments.folder.iterdir()) if arguments.folder else []
-    graphs = {path.name.split(".")[0]: load_graph(path) for path in files if path.suffix != ".md"}
-    graphs |= {name: load_graph(name) for name in FAMILIES}
-    for table in (peeling, others, related, triangles):
-        table(graphs, arguments.seeds)
+    real = {path.name.split(".")[0]: load_graph(path) for path in files if path.suffix != ".md"}
+    generated = {name: load_graph(name) for name in FAMILIES}
+    chosen = real or dict(list(generated.items())[:2])
+    at_epsilon_one(real | generated)
+    for table in (by_epsilon, others, related, triangles):
+        table(chosen)
+    error_against_rounds(chosen, arguments.plot)
 
 
 if __name__ == "__main__":

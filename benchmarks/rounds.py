@@ -9,10 +9,13 @@ from ledp_sim.protocols.levels import group_length
 from ledp_sim.report.plots import Panel, plot
 
 SIZES = (100, 1000, 10_000, 100_000)
-FAMILIES = {"Row graph, each joined to the next 8": "row:{},8", "Power law": "power-law:{},20"}
-PROTOCOLS = ("peel", "levels", "levels-parallel")
-# With more noise, the noise itself ends the row graph's cascade, and no protocol is slow.
-EPSILON = 100
+# The graph, its sizes and epsilon. With more noise, noise itself ends the row graph's cascade.
+FAMILIES = {
+    "Row graph, ε = 100": ("row:{},8", SIZES, 100),
+    "Power law, ε = 100": ("power-law:{},20", SIZES, 100),
+    "Clique, ε = 1": ("clique:{}", (100, 300, 1000, 3000), 1),
+}
+PROTOCOLS = ("peel", "levels", "levels-stepped", "levels-parallel")
 SEEDS = 3
 CURVES = {
     "n / 2": lambda n: n // 2,
@@ -23,28 +26,22 @@ CURVES = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--plot", default="rounds.png")
-    path = parser.parse_args().plot
-    guides = {name: {n: curve(n) for n in SIZES} for name, curve in CURVES.items()}
-    header("graph", "protocol", *(f"n = {n:,}" for n in SIZES))
-    panels = []
-    for title, family in FAMILIES.items():
-        graphs, lines = {n: load_graph(family.format(n)) for n in SIZES}, {}
-        for protocol in PROTOCOLS:
-            lines[protocol] = {
-                n: [
-                    simulate(graph, protocol, EPSILON, s, sampler="geometric").rounds
-                    for s in range(SEEDS)
-                ]
-                for n, graph in graphs.items()
-            }
-            row(
-                family.format("n"), protocol, *(f"{mean(r):,.0f}" for r in lines[protocol].values())
-            )
+    parser.add_argument("--plot", default="docs/rounds.png")
+    path, panels = parser.parse_args().plot, []
+    header("graph", "n", *PROTOCOLS)
+    for title, (family, sizes, epsilon) in FAMILIES.items():
+        lines = {protocol: {} for protocol in PROTOCOLS}
+        for n in sizes:
+            graph = load_graph(family.format(n))
+            for protocol, points in lines.items():
+                runs = (
+                    simulate(graph, protocol, epsilon, s, sampler="geometric") for s in range(SEEDS)
+                )
+                points[n] = [run.rounds for run in runs]
+            row(family.format("n"), f"{n:,}", *(f"{mean(each[n]):,.0f}" for each in lines.values()))
+        guides = {name: {n: curve(n) for n in sizes} for name, curve in CURVES.items()}
         panels.append(Panel(title, "vertices", "rounds", lines, guides))
-    for name, points in guides.items():
-        row("theory", name, *(f"{rounds:,}" for rounds in points.values()))
-    plot(panels, f"Rounds of the tuned presets at ε = {EPSILON}; logarithms to the base 1.1", path)
+    plot(panels, "Rounds of the tuned presets; logarithms to the base 1.1", path)
 
 
 if __name__ == "__main__":
