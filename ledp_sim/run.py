@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from ledp_sim.engines.network import Traffic
 from ledp_sim.errors import InputError
 from ledp_sim.optional import require
 from ledp_sim.protocols.protocol import Guarantee, Protocol
@@ -26,12 +27,14 @@ class Run:
         protocol: the protocol, with its settings.
         engine: the engine that ran it.
         nodes: the vertices, in the transcript's order.
+        traffic: simulated time, bytes and the liars' numbers, if a network option was given.
     """
 
     transcript: Transcript
     protocol: Protocol
     engine: str
     nodes: Sequence[Hashable]
+    traffic: Traffic | None = None
 
     @property
     def rounds(self) -> int:
@@ -54,8 +57,9 @@ class Run:
 
     @property
     def guarantee(self) -> Guarantee | None:
-        """The accuracy that is proved for this protocol and number of vertices."""
-        return self.protocol.guarantee(len(self.nodes))
+        """The accuracy that is proved for this protocol and number of vertices, if all behave."""
+        faulty = self.transcript.board.dropped or (self.traffic and len(self.traffic.liars))
+        return None if faulty else self.protocol.guarantee(len(self.nodes))
 
     @property
     def outcome(self) -> Outcome:
@@ -103,7 +107,12 @@ class Run:
 
     def columns(self) -> dict[str, Sequence[Any]]:
         """The result as a table: what `--out` writes."""
-        return self.outcome.table(self.nodes, self.transcript.board.final_rounds().tolist())
+        board = self.transcript.board
+        table = self.outcome.table(self.nodes, board.final_rounds().tolist())
+        if self.traffic and self.traffic.silences and "vertex" in table:
+            silent = dict(zip(self.nodes, board.silent_rounds().tolist(), strict=True))
+            table["silent_round"] = [silent[node] for node in table["vertex"]]
+        return table
 
     def to_frame(self) -> Any:
         """The result as a pandas data frame, with one row for each vertex."""
@@ -117,12 +126,16 @@ class Run:
     def summary(self) -> dict[str, Any]:
         """The run's figures: what `--json` prints, less the evaluation."""
         guarantee = self.guarantee
-        return summarize(self.transcript) | {
+        figures = summarize(self.transcript) | {
             "engine": self.engine,
             "guarantee": guarantee and guarantee._asdict(),
             "advice": self.protocol.advice(self.transcript.board),
             "interval_caveat": self.protocol.interval_caveat(),
         }
+        if traffic := self.traffic:
+            figures |= {"dropped": self.transcript.board.dropped, "liars": len(traffic.liars)}
+            figures |= {key: getattr(traffic, key) for key in Traffic._fields[:3]}
+        return figures
 
     def __repr__(self) -> str:
         privacy = f"epsilon {self.epsilon:g}" if self.epsilon else "NOT PRIVATE"

@@ -9,8 +9,10 @@ from typing import Any, TypedDict, Unpack
 
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import ProtocolLike, choose_protocol, file_of
-from ledp_sim.engines.engine import curate
+from ledp_sim.engines.conditions import Conditions
+from ledp_sim.engines.curating import curate
 from ledp_sim.engines.launch import EngineChoice, launch
+from ledp_sim.engines.network import Network
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
@@ -36,6 +38,11 @@ class Options(TypedDict, total=False):
     sampler: str
     scheduler: Any
     timeout: float
+    latency: float | None
+    deadline: float | None
+    dropout: float | None
+    liars: float | None
+    lie: str | None
     on_round: Callable[[Board], None] | None
 
 
@@ -65,6 +72,11 @@ def simulate(
         sampler: "geometric" uses the paper's near-linear central implementation.
         scheduler: a Dask scheduler's address, or a Client, in place of a local cluster.
         timeout: how many seconds of silence from the agents abort the run.
+        latency: the median milliseconds of a message, on a simulated clock.
+        deadline: the milliseconds after which a round ends, and late vertices count as silent.
+        dropout: the chance that a vertex falls silent for good, each time that it is asked.
+        liars: the share of the vertices that lie.
+        lie: how they do: "stay", "stop" or "random", the default.
         on_round: called with the public state after each round.
 
     Raises:
@@ -100,6 +112,7 @@ async def simulate_async(
         options.get("scheduler"),
         options.get("timeout", 60),
     )
+    conditions = Conditions.of(**{key: options.get(key) for key in Conditions.model_fields})
     try:
         seed = None if seed is None else operator.index(seed)
     except TypeError:
@@ -111,6 +124,7 @@ async def simulate_async(
 
     async with launch(source, chosen, seed, choice) as launched:
         curator = Curator(chosen, launched.labels)
+        network = Network(launched.ask, len(launched.labels), conditions, seed)
         with ExitStack() as stack:
             writer = None if path is None else stack.enter_context(open_writer(path))
 
@@ -121,12 +135,12 @@ async def simulate_async(
                     on_round(curator.board)
 
             try:
-                transcript = await curate(curator, launched.ask, publish)
+                transcript = await curate(curator, network, publish)
             except BaseException as error:
                 if writer:
                     error.add_note(f"The finished rounds are in {quoted(writer.path, 200)}.")
                 raise
-    return Run(transcript, chosen, launched.name, launched.nodes)
+    return Run(transcript, chosen, launched.name, launched.nodes, network.traffic())
 
 
 def densest(

@@ -22,8 +22,6 @@ def log_release(transcript, record, graph, v):
     board, release = Board(len(graph)), record.query.code
     for earlier in transcript.rounds[: record.round - 1]:
         board.post(earlier)
-    if v not in transcript.board.parties(record.round):
-        return 0
     noise = stats.dlaplace(np.broadcast_to(release.noise(board), len(graph)).astype(float)[v])
     value = release.value(v, np.array(sorted(graph[v]), dtype=int), board)
     output = transcript.board.released(record.round)[v]
@@ -37,22 +35,28 @@ def log_probability(transcript, graph):
     board, total = transcript.board, 0.0
     peeling = [record for record in board.rounds if record.query.kind == "threshold"]
     for lane, v in itertools.product(range(board.lanes if peeling else 0), graph):
-        last = board.last_rounds(lane)
-        asked = [record for record in peeling if record.round <= last[v]]
+        last, stop = board.last_rounds(lane), board.stop_rounds(lane)[v]
+        asked = [r for r in peeling if r.round <= last[v] and v in board.parties(r.round)]
         thresholds = [record.query.thresholds[lane] for record in asked]
         counts = [sum(last[u] >= record.round for u in graph[v]) for record in asked]
-        stops = np.array([record.round == last[v] for record in asked])
-        rules = rules_for(asked[0].query.randomizer, thresholds)
+        stops = np.array([record.round == stop for record in asked])
+        rules = rules_for(peeling[0].query.randomizer, thresholds)
         total += log_chance(rules, np.subtract(counts, thresholds), stops)
-    rank = np.argsort(board.order())
     for record, v in itertools.product(board.rounds, graph):
         query = record.query
+        if v not in board.parties(record.round):
+            continue
         if query.kind == "count":
+            rank = np.argsort(np.argsort(board.last_rounds().clip(max=record.round), kind="stable"))
             true = sum(query.neighbours == "all" or rank[u] > rank[v] for u in graph[v])
-            total += stats.dlaplace.logpmf(record.answers.counts[v] - true, float(query.epsilon))
+            total += stats.dlaplace.logpmf(
+                board.released(record.round)[v] - true, float(query.epsilon)
+            )
         elif query.kind == "follow-up":
             true = sum(board.last_rounds()[u] >= board.last_rounds()[v] + 2 for u in graph[v])
-            total += stats.dlaplace.logpmf(record.answers.counts[v] - true, float(query.epsilon))
+            total += stats.dlaplace.logpmf(
+                board.released(record.round)[v] - true, float(query.epsilon)
+            )
         elif query.kind == "release":
             total += log_release(transcript, record, graph, v)
         elif query.kind == "pairs":
@@ -66,11 +70,14 @@ def log_probability(transcript, graph):
 @pytest.mark.parametrize(
     ("protocol", "preset"), [*EVERY_PROTOCOL, *((each, "tuned") for each in USERS_PROTOCOLS)]
 )
-def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset):
+@pytest.mark.parametrize("dropout", [None, 0.1])
+def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset, dropout):
     options = {"eta": 10} if str(protocol).startswith("levels") else {}
     if preset == "paper" and not options:
         options = {"step": 2}
-    transcript = simulate(GRAPH, protocol, 6, seed=1, preset=preset, **options).transcript
+    transcript = simulate(
+        GRAPH, protocol, 6, seed=1, preset=preset, dropout=dropout, **options
+    ).transcript
     pairs = [(0, 1), (0, 7), (4, 5), (3, 6), (6, 7)]
     expected = []
     for pair in pairs:
@@ -83,7 +90,8 @@ def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset):
     everything = audit(transcript, GRAPH)
     assert everything.passed
     assert (everything.edges, everything.non_edges) == (13, 15)
-    assert 0 < max(map(abs, expected)) - 1e-6 <= everything.max_loss <= 6 + 1e-9
+    assert dropout or max(map(abs, expected)) > 1e-6
+    assert max(map(abs, expected)) - 1e-6 <= everything.max_loss <= 6 + 1e-9
 
 
 @pytest.mark.parametrize("protocol", ["peel", "levels", "levels-stepped", "densest", "order"])

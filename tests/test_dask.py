@@ -58,6 +58,15 @@ def test_a_users_code_reaches_workers_that_lack_its_file(client, protocol):
     assert len({run.transcript.to_bytes() for run in runs}) == 1
 
 
+@pytest.mark.parametrize("protocol", ["peel", "levels-stepped", "two-round", "triangles"])
+def test_the_network_is_the_same_on_all_three_engines(client, protocol):
+    settings = {"dropout": 0.02, "liars": 0.1, "latency": 100, "deadline": 500, "seed": 4}
+    runs = [simulate(GRAPH, protocol, engine=engine, **settings) for engine in ("agents", "array")]
+    runs.append(simulate(GRAPH, protocol, scheduler=client, **settings))
+    assert len({(run.transcript.to_bytes(), run.traffic[:3]) for run in runs}) == 1
+    assert runs[0].transcript.board.dropped
+
+
 def test_an_error_on_a_worker_names_the_users_line(client, tmp_path):
     text = (ROOT / "protocols/h_index.py").read_text().replace("released(1)", "released(7)")
     (tmp_path / "wrong.py").write_text(text)

@@ -129,6 +129,7 @@ SETTINGS = [
     ),
     *({"protocol": BrokenPeel(flaw=flaw, not_private=True)} for flaw in FLAWS),
     {"noise": False},
+    *({"protocol": name, "dropout": 0.1} for name in ("densest", "levels-stepped", "triangles")),
     *({"protocol": each} for each in USERS_PROTOCOLS),
 ]
 

@@ -4,8 +4,9 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.curator.settings import ProtocolLike, known_protocol
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
@@ -16,7 +17,7 @@ from ledp_sim.model import plain
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.run import Run
 from ledp_sim.text import quoted
-from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Outcome, Subgraph, Values
+from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Subgraph, Values
 from ledp_sim.transcript.reading import read_transcript
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode import running
@@ -54,12 +55,14 @@ def evaluate(
     """Score a run, a transcript or its file against the true graph. Keys: docs/reference.md.
 
     For a user's transcript, `protocol` (as for `verify`) supplies the bound and the exact answer.
+    Silent vertices are not scored, nor are liars, whom only a run knows.
 
     >>> from ledp_sim import simulate
     >>> evaluate(simulate("karate", noise=False), "karate")["max_error"]
     0.0
     """
     source: Protocol | None
+    liars = run.traffic.liars if isinstance(run, Run) and run.traffic else ()
     if isinstance(run, Run):
         transcript, source = run.transcript, run.protocol
     else:
@@ -68,23 +71,38 @@ def evaluate(
     if transcript.result is None:
         raise InputError("The transcript is incomplete, so it has no result to score.")
     loaded = aligned(graph, transcript.header.vertices)
-    return score(transcript.result.outcome, loaded, core_numbers(loaded), source)
+    return score(transcript, loaded, core_numbers(loaded), source, liars)
 
 
-def score(outcome: Outcome, graph: Graph, truth: Ints, source: Protocol | None) -> dict[str, Any]:
-    """`truth` is the graph's core numbers."""
+def score(
+    transcript: Transcript,
+    graph: Graph,
+    truth: Ints,
+    source: Protocol | None,
+    liars: ArrayLike = (),
+) -> dict[str, Any]:
+    """Of a complete transcript. `truth` is the graph's core numbers."""
+    assert transcript.result is not None
+    outcome, sound = transcript.result.outcome, transcript.board.silent_rounds() == 0
+    sound[np.asarray(liars, dtype=np.int64)] = False
     figures: dict[str, Any] = {"edges": graph.m, "degeneracy": int(truth.max())}
-    bound = source.guarantee(graph.n) if source else None
-    if isinstance(outcome, Cores):
-        return figures | _score_cores(outcome, truth, bound)
+    bound = source.guarantee(graph.n) if source and sound.all() else None
     if isinstance(outcome, Subgraph):
         return figures | _score_subgraph(outcome, graph, truth, bound)
     if isinstance(outcome, Ordering):
         return figures | _score_ordering(outcome, graph, figures["degeneracy"], bound)
-    return figures | _score_own(outcome, graph, source) | {"within_bound": None}
+    if not sound.all() and not isinstance(outcome, Number):
+        figures["left_out"] = int((~sound).sum())
+        if not sound.any():
+            return figures | {"within_bound": None}
+    if isinstance(outcome, Cores):
+        return figures | _score_cores(outcome, truth, sound, bound)
+    return figures | _score_own(outcome, graph, sound, source) | {"within_bound": None}
 
 
-def _score_own(outcome: Number | Values, graph: Graph, source: Protocol | None) -> dict[str, Any]:
+def _score_own(
+    outcome: Number | Values, graph: Graph, sound: Bools, source: Protocol | None
+) -> dict[str, Any]:
     if source is None:
         return {}
     estimates = np.array(outcome.value if isinstance(outcome, Number) else outcome.values, float)
@@ -94,6 +112,8 @@ def _score_own(outcome: Number | Values, graph: Graph, source: Protocol | None) 
         truth = np.asarray(answer, dtype=float)
         if truth.shape != estimates.shape or not np.isfinite(truth).all():
             raise ValueError("exact_answer must give finite numbers, as many as the outcome has")
+    if isinstance(outcome, Values):
+        estimates, truth = estimates[sound], truth[sound]
     errors = np.abs(estimates - truth)
     scores: dict[str, Any] = {"mean_error": float(errors.mean()), "max_error": float(errors.max())}
     scores["relative_error"] = float(errors.sum() / np.abs(truth).sum()) if truth.any() else None
@@ -102,16 +122,18 @@ def _score_own(outcome: Number | Values, graph: Graph, source: Protocol | None) 
     return {outcome.name: plain(answer)} | scores
 
 
-def _score_cores(outcome: Cores, truth: Ints, bound: Guarantee | None) -> dict[str, Any]:
+def _score_cores(
+    outcome: Cores, truth: Ints, sound: Bools, bound: Guarantee | None
+) -> dict[str, Any]:
     estimates = np.array(outcome.estimates, dtype=float)
     within = bound and bool(
         (estimates >= truth / bound.under - bound.additive - 1e-6).all()
         and (estimates <= truth * bound.factor + bound.additive + 1e-6).all()
     )
     # As in the literature, only vertices with an edge are scored, unless there are none.
-    scored = truth > 0 if truth.any() else np.ones(len(truth), dtype=bool)
+    scored = sound & (truth > 0) if truth[sound].any() else sound
     coverage = width = top_coverage = None
-    top = truth == truth.max()
+    top = sound & (truth == truth[sound].max())
     top_estimate = float(estimates[top].mean())
     if outcome.low is not None and outcome.high is not None:
         covered = (np.array(outcome.low) <= truth) & (truth <= np.array(outcome.high))

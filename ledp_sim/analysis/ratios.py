@@ -65,7 +65,7 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
     for record in board.rounds:
         query: Query = record.query
         if isinstance(query, OneShotQuery):
-            seen, least, most = map(both_ends, query.changes(before, record.answers, lists, ends))
+            seen, least, most = map(both_ends, query.changes(before, record, lists, ends))
             claims = query.claim(before, ones, others)
             yield Exposure(record.round, move * seen, np.maximum(-least, most), claims)
         elif record.round == board.peeling[-1].round:
@@ -81,27 +81,35 @@ def running_ratios(board: Board, graph: Graph, one: int, other: int) -> Floats:
     for lane in map(partial(_lane, board), range(board.lanes)):
         for vertex, partner in ((one, other), (other, one)):
             apart = np.setdiff1d(graph.neighbours(vertex), partner)
-            times = np.arange(min(lane.last[vertex] + 1, len(ratios)))
+            times = np.arange(lane.answered[vertex])
             for group, sign in ((np.append(apart, partner), 1), (apart, -1)):
-                margins, stops = _margins(lane, group, times), times == lane.last[vertex]
-                logs = list(running_log_chances(lane.rules[: len(times)], margins, stops))
-                ratios += sign * np.pad(logs, (0, len(ratios) - len(logs)), "edge")
+                margins, stops = (
+                    _margins(lane, group, times),
+                    lane.stops[vertex] & (times == lane.last[vertex]),
+                )
+                logs = [0.0, *running_log_chances(lane.rules[: len(times)], margins, stops)]
+                ratios += sign * np.pad(logs, (0, len(ratios) - len(times)), "edge")[1:]
     return ratios
 
 
 class _Lane(NamedTuple):
-    """The threshold rounds, numbered from 0. A vertex that never stops has last == len(rules)."""
+    """The threshold rounds, numbered from 0."""
 
     rules: list[Rule]
     thresholds: Numbers
-    last: Ints
+    last: Ints  # For each vertex, the last in which its neighbours count it: -1 if in none,
+    answered: Ints  # how many it answers,
+    stops: Bools  # and whether its last answer is "stop".
 
 
 def _lane(board: Board, lane: int) -> _Lane:
     thresholds = [each.query.thresholds[lane] for each in board.peeling]
-    last = np.searchsorted([each.round for each in board.peeling], board.last_rounds(lane))
+    rounds, silent = [each.round for each in board.peeling], board.silent_rounds()
+    last = np.searchsorted(rounds, board.last_rounds(lane), side="right") - 1
+    stops = board.stop_rounds(lane) > 0
+    answered = np.where(stops | (silent == 0), last + 1, np.searchsorted(rounds, silent))
     rules = rules_for(board.peeling[0].query.randomizer, thresholds)
-    return _Lane(rules, np.array(thresholds), last)
+    return _Lane(rules, np.array(thresholds), last, answered, stops)
 
 
 def _margins(lane: _Lane, neighbours: Ints, times: Ints) -> Numbers:
@@ -112,16 +120,15 @@ def _margins(lane: _Lane, neighbours: Ints, times: Ints) -> Numbers:
 
 def _lane_changes(board: Board, graph: Graph, lane: int, ends: Ends) -> Floats:
     rounds = _lane(board, lane)
-    until = np.minimum(rounds.last[ends.who], rounds.last[ends.other]).clip(
-        max=len(rounds.rules) - 1
-    )
+    # The last round in which the edge moves a count that an answer depends on.
+    until = np.minimum(rounds.answered[ends.who] - 1, rounds.last[ends.other])
     return _plain_changes(graph, rounds, ends, until) + _offset_changes(graph, rounds, ends, until)
 
 
 def _groups(values: Ints, size: int) -> list[Ints]:
-    """For each value below `size`, the positions that hold it."""
+    """For each value from 0 and below `size`, the positions that hold it."""
     order = np.argsort(values, kind="stable")
-    return np.split(order, np.searchsorted(values[order], np.arange(1, size + 1)))[:size]
+    return np.split(order, np.searchsorted(values[order], np.arange(size + 1)))[1:-1]
 
 
 def _plain_changes(graph: Graph, lane: _Lane, ends: Ends, until: Ints) -> Floats:
@@ -130,16 +137,17 @@ def _plain_changes(graph: Graph, lane: _Lane, ends: Ends, until: Ints) -> Floats
     if all(rule.has_offset for rule in lane.rules):
         return changes
     counts, active = graph.degrees().astype(np.int64), np.arange(graph.n)
+    leaving = _groups(lane.last + 1, len(lane.rules) + 1)
     for time, ending in enumerate(_groups(until, len(lane.rules))):
-        rule, stops = lane.rules[time], lane.last[active] == time
+        np.subtract.at(counts, graph.neighbours_of_all(leaving[time]), 1)
+        rule, active = lane.rules[time], active[lane.answered[active] > time]
+        stops = lane.stops[active] & (lane.last[active] == time)
         if not rule.has_offset:
             margins = (counts[active] - lane.thresholds[time])[:, None] + np.array([-1, 0, 1])
             lower, same, higher = log_answers(rule, margins, stops).T
             require_possible(same)
             totals[:, active] += [lower - same, higher - same]
         changes[ending] = totals[(ends.move[ending] + 1) // 2, ends.who[ending]]
-        np.subtract.at(counts, graph.neighbours_of_all(active[stops]), 1)
-        active = active[~stops]
     return changes
 
 
@@ -156,14 +164,16 @@ def _offset_changes(graph: Graph, lane: _Lane, ends: Ends, until: Ints) -> Float
         raise TooLargeError(
             "At this epsilon the audit's integral is too large. Use one nearer to 1."
         )
-    answered, cuts = (np.searchsorted(times, upto, side="right") for upto in (lane.last, until))
+    answered, cuts = (
+        np.searchsorted(times, upto, side="right") for upto in (lane.answered - 1, until)
+    )
     known: dict[tuple[bytes, bool, bytes], Floats] = {}
     for vertex, mine in enumerate(_groups(ends.who, graph.n)):
         own = times[: answered[vertex]]
         if not len(mine) or not len(own):
             continue
         margins = _margins(lane, graph.neighbours(vertex), own)
-        stopped = bool(own[-1] == lane.last[vertex])
+        stopped = bool(lane.stops[vertex] and own[-1] == lane.last[vertex])
         wanted = np.unique(np.append(cuts[mine], 0))
         key = (margins.tobytes(), stopped, wanted.tobytes())
         if key not in known:

@@ -21,9 +21,9 @@ from ledp_sim.curator.settings import ProtocolLike, choose_protocol
 from ledp_sim.errors import InputError
 from ledp_sim.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
-from ledp_sim.transcript.queries.query import Chances, OneShotQuery
-from ledp_sim.transcript.records import Result
+from ledp_sim.transcript.queries import AnyQuery
+from ledp_sim.transcript.queries.query import Chances, Lies, OneShotQuery, Query
+from ledp_sim.transcript.records import Result, Round
 
 _MOST_VERTICES = 5
 _PEELING = 0  # The threshold rounds are one mechanism. Any other is known by its round.
@@ -109,10 +109,10 @@ class _Graphs:
 
 
 class _History(NamedTuple):
-    answers: tuple[AnyAnswers, ...]
+    rounds: tuple[Round, ...]
     # For each mechanism, the log chance of each vertex's answers in each graph.
     logs: dict[int, Floats]
-    curator: Curator | None  # One that has heard these answers, if there is one to spare.
+    curator: Curator | None  # One that awaits the last round, if there is one to spare.
 
 
 class _Fork(NamedTuple):
@@ -133,13 +133,15 @@ def audit_protocol(
     *,
     rounds: int = 30,
     histories: int = 400,
+    silence: bool = False,
     on_round: Callable[[int], None] | None = None,
 ) -> ProtocolAudit:
     """Check a protocol's privacy on every graph with 2 to 5 `vertices`, for its first `rounds`.
 
     If a round can follow more than `histories` public histories, that many are examined, chosen
     with a fixed seed. Noisy integers have no end, so a few near and far ones stand for them all
-    as histories; in the round under examination, the worst of all is always among them.
+    as histories; in the round under examination, the worst of all is always among them. With
+    `silence`, each party may also fall silent in each round.
 
     >>> found = audit_protocol("degree", rounds=1)
     >>> round(found.max_loss, 9), found.passed, found.complete
@@ -153,7 +155,7 @@ def audit_protocol(
     worst = ProtocolAudit(0.0, ("0", "1"), (), 0, chosen.epsilon)
     frontier, examined, complete = [_History((), {}, None)], 0, True
     for round_ in range(1, rounds + 1):
-        forks = [fork for each in frontier if (fork := _fork(chosen, graphs, each))]
+        forks = [fork for each in frontier if (fork := _fork(chosen, graphs, each, silence))]
         for fork in forks:
             worst = _examine(graphs, fork, worst)
         examined += len(forks)
@@ -167,23 +169,32 @@ def audit_protocol(
     return replace(worst, histories=examined, complete=complete)
 
 
-def _fork(protocol: Protocol, graphs: _Graphs, history: _History) -> _Fork | None:
+def _fork(protocol: Protocol, graphs: _Graphs, history: _History, silence: bool) -> _Fork | None:
     """What can come next, or None if the protocol ends here."""
     curator = history.curator or Curator(protocol, graphs.labels)
-    for answers in history.answers[len(curator.board.rounds) :]:
-        if isinstance(step := curator.next(), Result):
+    if history.curator:
+        curator.record(history.rounds[-1])
+    for record in history.rounds[len(curator.board.rounds) :]:
+        if curator.next() != record.query:
             raise InputError("The protocol's queries do not follow from its board alone.")
-        curator.record(step, answers)
+        curator.record(record)
     if isinstance(query := curator.next(), Result):
         return None
     board, options = curator.board, {}
+    mechanism = board.next_round if isinstance(query, OneShotQuery) else _PEELING
     for vertex in query.parties(board, board.next_round).tolist():
         chances = query.chances(board, graphs.lists[vertex])
         possible = np.asarray(np.isfinite(chances.logs).any(axis=1))
         answers_ = list(itertools.compress(chances.answers, possible.tolist()))
         logs = chances.logs[possible][:, graphs.list_in[vertex]]
+        if silence:  # Which is as likely in every graph, and leaves its chances as they were.
+            earlier = (
+                history.logs[mechanism][vertex]
+                if mechanism in history.logs
+                else 0 * graphs.list_in[0]
+            )
+            answers_, logs = [*answers_, None], np.vstack([logs, earlier])
         options[vertex] = chances._replace(answers=answers_, logs=logs)
-    mechanism = board.next_round if isinstance(query, OneShotQuery) else _PEELING
     return _Fork(history, curator, query, mechanism, options)
 
 
@@ -227,19 +238,29 @@ def _successors(
     used = -1
     for number in sorted(chooser.sample(range(ends[-1]), min(most, ends[-1]))):
         place = bisect.bisect(ends, number)
-        fork, parts = forks[place], []
+        fork, parts = forks[place], {}
         nothing = np.zeros((len(graphs.labels), graphs.size))
         logs = fork.history.logs.get(fork.mechanism, nothing).copy()
         for vertex, option in fork.options.items():
             number, choice = divmod(number, len(option.answers))
-            parts.append(option.answers[choice])
+            parts[vertex] = option.answers[choice]
             logs[vertex] = option.logs[choice]
-        answers = fork.query.join(parts)
+        record = _round_of(fork, parts)
         # A running protocol cannot be copied, so all but one successor start again.
         curator = fork.curator if place != used else None
-        if curator:
-            curator.record(fork.query, answers)
         used = place
         yield _History(
-            (*fork.history.answers, answers), fork.history.logs | {fork.mechanism: logs}, curator
+            (*fork.history.rounds, record), fork.history.logs | {fork.mechanism: logs}, curator
         )
+
+
+def _round_of(fork: _Fork, parts: dict[int, Any]) -> Round:
+    """From each party's answer, or None for silence."""
+    query: Query = fork.query
+    board = fork.curator.board
+    heard = np.array([vertex for vertex, part in parts.items() if part is not None], dtype=np.int64)
+    answers = query.join([parts[vertex] for vertex in heard.tolist()])
+    if len(heard) < board.n:
+        answers = query.amended(board, answers, heard, heard, Lies(heard[:0]))
+    silent = tuple(vertex for vertex, part in parts.items() if part is None)
+    return Round(round=board.next_round, query=fork.query, answers=answers, silent=silent)

@@ -15,10 +15,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ledp_sim.analysis.evaluation import evaluate
 from ledp_sim.curator.settings import ProtocolLike, build, from_text, resolve
+from ledp_sim.engines.conditions import Conditions
 from ledp_sim.errors import AbortedError, CodeError, InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.interrupts import deaf_children
-from ledp_sim.model import plain
+from ledp_sim.model import fields_of, plain
 from ledp_sim.protocols.protocol import PROTOCOLS, Protocol
 from ledp_sim.simulation import simulate
 from ledp_sim.text import quoted
@@ -29,7 +30,7 @@ from ledp_sim.usercode import located, pickled
 COLUMNS = (
     *("setting", "protocol", "preset", "epsilon", "trial", "rounds", "messages", "bits"),
     *("mean_factor", "p95_factor", "mean_error", "max_error", "rank_correlation", "coverage"),
-    *("graph", "vertices", "value", "relative_error"),
+    *("graph", "vertices", "value", "relative_error", "simulated_seconds", "dropped"),
 )
 _MOST_TRIALS = 1_000_000
 
@@ -41,6 +42,7 @@ class Trial(NamedTuple):
     setting: str  # The protocol as the user named it.
     protocol: Protocol
     swept: Row  # The value of each swept parameter, or None if this protocol lacks it.
+    network: Row
     number: int
     seed: int | None
 
@@ -54,8 +56,9 @@ def plan_trials(
 ) -> list[Trial]:
     """All runs are checked first. A parameter applies to the protocols that have it."""
     chosen = {_title(each, protocols): _resolve(each) for each in protocols}
+    own = {key for kind, _ in chosen.values() for key in kind.model_fields}
     for key, values in grid.items():
-        if not any(key in kind.model_fields for kind, _ in chosen.values()):
+        if key not in own and key not in Conditions.model_fields:
             raise InputError(f"None of these protocols has a setting {quoted(key)}.")
         if key in COLUMNS and key not in ("epsilon", "preset"):
             raise InputError(f"A sweep has its own column {quoted(key)}. Rename that parameter.")
@@ -67,23 +70,26 @@ def plan_trials(
     cells = [(title, p) for title, each in chosen.items() for p in _variants(*each, grid)]
     for (_, protocol), graph in itertools.product(cells, graphs.values()):
         protocol.check_size(graph.n)
+    networks = list(_networks({key: values for key, values in grid.items() if key not in own}))
     # Trial by trial, so that an interrupted sweep covers the whole grid.
-    return [
-        Trial(
-            name,
-            title,
-            protocol,
-            {
-                key: getattr(protocol, key) if key in type(protocol).model_fields else None
-                for key in grid
-            },
-            number,
-            _own_seed(seed, f"{protocol!r} {number}" + f" {name}" * (len(graphs) > 1)),
+    planned = []
+    for number, name, (title, protocol), network in itertools.product(
+        range(1, trials + 1), graphs, cells, networks
+    ):
+        swept = {key: (fields_of(protocol) | network).get(key) for key in grid}
+        run = (
+            f"{protocol!r} {number}"
+            + f" {name}" * (len(graphs) > 1)
+            + f" {network}" * bool(network)
         )
-        for number in range(1, trials + 1)
-        for name in graphs
-        for title, protocol in cells
-    ]
+        planned.append(Trial(name, title, protocol, swept, network, number, _own_seed(seed, run)))
+    return planned
+
+
+def _networks(grid: Mapping[str, Sequence[object]]) -> Iterator[Row]:
+    every = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
+    for conditions in dict.fromkeys(Conditions.of(**given) for given in every):
+        yield {key: getattr(conditions, key) for key in grid}
 
 
 def _title(protocol: ProtocolLike, among: Sequence[ProtocolLike]) -> str:
@@ -146,7 +152,7 @@ def _end_with_parent() -> None:
 
 def _run_trial(trial: Trial, graphs: Mapping[str, Graph]) -> Row:
     graph = graphs[trial.graph]
-    run = simulate(graph, trial.protocol, seed=trial.seed, engine="array")
+    run = simulate(graph, trial.protocol, seed=trial.seed, engine="array", **trial.network)
     figures = evaluate(run, graph) | run.summary()
     figures |= {"setting": trial.setting, "trial": trial.number, "epsilon": trial.protocol.epsilon}
     figures |= {

@@ -37,6 +37,9 @@ def audit(
     histories: Annotated[
         int, Option(metavar="N", help="Small graphs: the most histories before each round.")
     ] = 400,
+    silence: Annotated[
+        bool, Option("--silence", help="Small graphs: any vertex may fall silent in any round.")
+    ] = False,
     json: Json = False,
     reading: Reading,
 ) -> None:
@@ -59,6 +62,7 @@ def audit(
                 size,
                 rounds=rounds,
                 histories=histories,
+                silence=silence,
                 on_round=lambda round_: show(round_, rounds, f"round {round_}"),
             )
         if not json:
@@ -157,5 +161,6 @@ def _print_audit(found: "Audit", *, one_pair: bool, claimed: bool) -> None:
         f"{found.belief:.0%} after it. Epsilon {found.epsilon:g} promises between "
         f"{belief_after(-found.epsilon):.0%} and {belief_after(found.epsilon):.0%}."
     )
+    print_text("This assumes that both ends answered honestly, which no transcript can show.")
     if found.overrun:
         _print_overrun(found.overrun)

@@ -9,10 +9,12 @@ from typer import Context, Option
 from ledp_sim.cli.options import (
     GraphArgument,
     Json,
+    NetworkFlags,
     Out,
     Reading,
     Seed,
     Set,
+    on_a_network,
     reads_a_graph,
     typed_settings,
 )
@@ -36,6 +38,7 @@ def round_progress(title: str) -> Iterator[Callable[["Board"], None]]:
 
 
 @reads_a_graph
+@on_a_network
 def run(
     context: Context,
     graph: GraphArgument,
@@ -91,9 +94,11 @@ def run(
         bool, Option("--no-evaluate", help="Do not compare with the true answer.")
     ] = False,
     json: Json = False,
+    network: NetworkFlags,
     reading: Reading,
 ) -> None:
     from ledp_sim.curator.settings import choose_protocol, file_of
+    from ledp_sim.engines.conditions import Conditions
     from ledp_sim.engines.launch import EngineChoice
     from ledp_sim.files.output import check_outputs
     from ledp_sim.files.table import write_table
@@ -109,6 +114,7 @@ def run(
     chosen = choose_protocol(protocol, typed_settings(set_), **settings, noise=noise)
     if command not in (fitting := _COMMANDS_FOR.get(chosen.finds, ["run"])):
         raise InputError(f"Use ledp-sim {fitting[0]} for the protocol {chosen.name}.")
+    Conditions.of(**network.given())  # Before the graph is read.
     on_dask = EngineChoice(engine, sampler, scheduler).on_dask
     source = reading.locate(graph)
     check_outputs([transcript, out], [*reading.inputs(source), file_of(protocol)])
@@ -126,6 +132,7 @@ def run(
             scheduler=scheduler,
             transcript=transcript,
             on_round=on_round,
+            **network.given(),
         )
     if isinstance(source, GraphFiles):
         tell_read(f"{len(source.paths)} parts on the workers", source.notes, json=json)

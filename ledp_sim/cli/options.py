@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from typer import Argument, Option
 
@@ -112,17 +112,50 @@ class Reading:
         return [*getattr(found, "paths", ()), self.vertices]
 
 
-def reads_a_graph(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace the command's `reading` parameter with one option for each field of `Reading`."""
-    fields = inspect.signature(Reading).parameters
+@dataclass(frozen=True)
+class NetworkFlags:
+    """They are read as text, because a sweep takes several values between commas."""
 
-    @functools.wraps(command)
-    def expanded(**given: Any) -> None:
-        reading = Reading(**{name: given.pop(name) for name in fields})
-        command(**given, reading=reading)
+    latency: Annotated[
+        str | None, Option(metavar="MS", help="Simulate a network with this median message time.")
+    ] = None
+    deadline: Annotated[
+        str | None, Option(metavar="MS", help="End each round then. Who is later falls silent.")
+    ] = None
+    dropout: Annotated[
+        str | None,
+        Option(metavar="P", help="The chance of falling silent for good, in each round."),
+    ] = None
+    liars: Annotated[str | None, Option(metavar="SHARE", help="The vertices that lie.")] = None
+    lie: Annotated[
+        str | None, Option(metavar="stay|stop|random", help="What liars answer. Default: random.")
+    ] = None
 
-    own = [p for name, p in inspect.signature(command).parameters.items() if name != "reading"]
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *fields.values())]
-    vars(expanded)["__signature__"] = inspect.Signature(parameters)
-    expanded.__annotations__ = {p.name: p.annotation for p in parameters}
-    return expanded
+    def given(self) -> dict[str, Any]:
+        return {name: text for name, text in vars(self).items() if text is not None}
+
+
+_Command: TypeAlias = Callable[..., None]
+
+
+def _grouped(name: str, group: Callable[..., object]) -> Callable[[_Command], _Command]:
+    """Replace a command's parameter `name` with one option for each field of `group`."""
+    fields = inspect.signature(group).parameters
+
+    def expand(command: _Command) -> _Command:
+        @functools.wraps(command)
+        def expanded(**given: Any) -> None:
+            together = group(**{field: given.pop(field) for field in fields})
+            command(**given, **{name: together})
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *fields.values())]
+        vars(expanded)["__signature__"] = inspect.Signature(parameters)
+        expanded.__annotations__ = {p.name: p.annotation for p in parameters}
+        return expanded
+
+    return expand
+
+
+reads_a_graph = _grouped("reading", Reading)
+on_a_network = _grouped("network", NetworkFlags)

@@ -1,5 +1,6 @@
 """A run's figures, in words."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ledp_sim.cli.printing import print_fields, print_text
@@ -28,8 +29,20 @@ def print_summary(figures: dict[str, Any], outcome: "Outcome | None") -> None:
                 "result",
                 outcome.describe() if outcome else "none: the transcript is incomplete",
             ),
+            *_network_fields(figures),
         ]
     )
+
+
+def _network_fields(figures: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if (seconds := figures.get("simulated_seconds")) is not None:
+        yield "simulated time", f"{seconds:,.2f} seconds"
+    if "bytes_sent" in figures:
+        sent, received = figure(figures["bytes_sent"]), figure(figures["bytes_received"])
+        yield "bytes", f"a vertex sends {sent} and receives {received}, on average"
+    for key, title in (("dropped", "fell silent"), ("liars", "lied")):
+        if figures.get(key):
+            yield title, count(figures[key], "vertex", "vertices")
 
 
 def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) -> None:
@@ -44,6 +57,13 @@ def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) ->
         return
     print("\nAgainst the true graph (not private)")
     kind = run.outcome.kind
+    if left_out := evaluation.get("left_out"):
+        scored = len(run.nodes) - left_out
+        print_fields(
+            [("scored", f"only the honest vertices that stayed: {scored:,} of {len(run.nodes):,}")]
+        )
+        if not scored:
+            return
     print_fields(_SCORES[kind](evaluation) if kind in _SCORES else _own_scores(run, evaluation))
     if run.guarantee and kind in _SCORES:
         verdict = "met" if evaluation["within_bound"] else "not met"

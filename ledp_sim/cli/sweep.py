@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ledp_sim.cli.options import Reading, Seed, reads_a_graph, typed_settings
+from ledp_sim.cli.options import (
+    NetworkFlags,
+    Reading,
+    Seed,
+    on_a_network,
+    reads_a_graph,
+    typed_settings,
+)
 from ledp_sim.cli.printing import print_table, print_text, progress, read_and_tell
 from ledp_sim.errors import InputError
 from ledp_sim.text import count, quoted
@@ -23,6 +30,7 @@ def _listed(given: Sequence[str]) -> list[str]:
 
 
 @reads_a_graph
+@on_a_network
 def sweep(
     parts: Annotated[
         list[str] | None,
@@ -73,6 +81,7 @@ def sweep(
         int | None, Option(metavar="N", min=1, help="Processes. Default: one for each core.")
     ] = None,
     seed: Seed = None,
+    network: NetworkFlags,
     reading: Reading,
 ) -> None:
     """Compare protocols over graphs, epsilons and parameters. Not private."""
@@ -84,6 +93,7 @@ def sweep(
     from ledp_sim.report.sweep import Sweep
 
     settings, grid = _listed(protocols or ["peel,levels"]), _grid(set_, epsilons)
+    grid |= {name: _listed([text]) for name, text in network.given().items()}
     if not (parts or graph):
         raise InputError("A sweep needs a graph. Give one, or several with --graph A --graph B.")
     _warn_if_separate(parts or [])

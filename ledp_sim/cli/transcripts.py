@@ -101,8 +101,10 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     outputs = _some([f"{party[:20]}: {output}" for party, output in pairs]) or "none"
     if transcript.board.rounds[number - 1].query.kind == "threshold":
         stopped = [party for party, output in pairs if "stop" in str(output)]
-        outputs = f"{len(pairs) - len(stopped):,} stay; {len(stopped):,} stop"
+        silent = [party for party, output in pairs if output == "silent"]
+        outputs = f"{len(pairs) - len(stopped) - len(silent):,} stay; {len(stopped):,} stop"
         outputs += f": {_some(stopped)}" * bool(stopped)
+        outputs += f"; {len(silent):,} silent: {_some(silent)}" * bool(silent)
     print(
         f"Round {number:,} of {len(transcript.board.rounds):,}"
         + " (incomplete)" * (not transcript.complete)

@@ -7,11 +7,12 @@ from pydantic import ValidationError
 
 from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
 from ledp_sim.model import exact, first_problem, parameters_of
+from ledp_sim.protocols.estimators.silence import filled_in
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.outcomes import Outcome
-from ledp_sim.transcript.queries import AnyAnswers, AnyQuery, ReleaseQuery
+from ledp_sim.transcript.outcomes import Cores, Outcome
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import FORMAT_VERSION, Header, Result, Round
 from ledp_sim.usercode import place_of
 
@@ -69,17 +70,18 @@ class Curator:
             self.board.check_result(result)
         except TranscriptError as error:
             raise TranscriptError(f"{place}: in the outcome of run, {error}.") from None
+        if self.board.dropped and isinstance(result.outcome, Cores):
+            return Result(rounds=result.rounds, outcome=filled_in(result.outcome, self.board))
         return result
 
-    def record(self, query: AnyQuery, answers: AnyAnswers) -> Round:
+    def record(self, record: Round) -> None:
         before = self.board.ledger
-        record = self.board.add(query, answers)
+        self.board.post(record)
         # Vertices refuse first. This is for a round that asks none of them.
         if self.board.ledger is not before and self.overspent:
             raise RefusalError(
                 f"Round {record.round} overspends the budget of {self.header.epsilon:g}."
             )
-        return record
 
     @property
     def overspent(self) -> bool:

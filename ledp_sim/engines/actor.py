@@ -63,12 +63,14 @@ class ShardActor:
         self._shard = Shard(own.start, keys, *edges, job.budget)
         self._board = Board(len(edges[0]) - 1)
 
-    def answer(self, round_: int, query: bytes, last: AnyAnswers | None) -> AnyAnswers | None:
-        """`last` is all shards' answers to the round before. `query` is pickled with its code."""
+    def answer(
+        self, round_: int, query: bytes, last: tuple[AnyAnswers, Sequence[int]] | None
+    ) -> AnyAnswers | None:
+        """`last` is the round before: its answers, and who was silent."""
         if self._shard is None:
             raise AbortedError("it was restarted, and its vertices are gone")
         if self._asked and last and self._board.next_round == round_ - 1:
-            self._board.add(self._asked, last)
+            self._board.add(self._asked, *last)
         asked = pickle.loads(query)
         answers = self._shard.answer(asked, self._board)
         self._asked = asked

@@ -6,7 +6,10 @@ from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
 from typing import Any, NamedTuple, TypeAlias
 
-from ledp_sim.engines.engine import Ask
+import numpy as np
+
+from ledp_sim.arrays import Ints
+from ledp_sim.engines.network import Engine
 from ledp_sim.errors import AbortedError, CodeError, RefusalError
 from ledp_sim.text import printable, quoted
 from ledp_sim.transcript.board import Board
@@ -75,21 +78,23 @@ async def serve(vertex: Vertex, link: Link) -> None:
         link.fail(error)
 
 
-class _Network:
-    """Delivers queries, collects replies, and posts them where every vertex can read them."""
+class _Post:
+    """Delivers queries, and collects the replies."""
 
     def __init__(self, labels: Sequence[str], timeout: float) -> None:
         self._labels, self._timeout = labels, timeout
         self._inbox = _Inbox()
         self.links = [Link(number, self._inbox) for number in range(len(labels))]
-        self._board = Board(len(labels))
 
-    async def ask(self, query: AnyQuery) -> AnyAnswers:
-        board = self._board
-        asked = query.parties(board, board.next_round).tolist()  # The others sleep on.
-        replies = await self._exchange(Message(query, board), asked)
-        parts: list[Any] = [replies[number] for number in asked]
-        return board.add(query, query.join(parts)).answers
+    async def ask(self, query: AnyQuery, board: Board, who: Ints | None) -> tuple[AnyAnswers, Ints]:
+        # The others sleep on. Tasks wake in the order of delivery, and so reply in it.
+        asked = query.parties(board, board.next_round) if who is None else who
+        replies, theirs = (
+            await self._exchange(Message(query, board), asked.tolist()),
+            np.sort(asked),
+        )
+        parts: list[Any] = [replies[number] for number in theirs.tolist()]
+        return query.join(parts), theirs
 
     async def _exchange(self, message: Message, asked: Sequence[int]) -> dict[int, Reply]:
         inbox, round_ = self._inbox, message.board.next_round
@@ -146,17 +151,18 @@ def _fewer_collections() -> Iterator[None]:
 @asynccontextmanager
 async def agents_engine(
     vertices: Iterable[Vertex], labels: Sequence[str], patience: float
-) -> AsyncIterator[Ask]:
+) -> AsyncIterator[Engine]:
     """Aborts after `patience` seconds of silence. However the run ends, no task outlives it."""
-    network = _Network(labels, patience)
+    post = _Post(labels, patience)
     tasks: list[asyncio.Task[None]] = []
     try:
         with _fewer_collections():
-            for vertex, link in zip(vertices, network.links, strict=True):
+            for vertex, link in zip(vertices, post.links, strict=True):
                 tasks.append(asyncio.create_task(serve(vertex, link)))
-            yield network.ask
+            await asyncio.sleep(0)  # Until each waits for its first message.
+            yield post.ask
     finally:
-        for link in network.links:
+        for link in post.links:
             link.deliver(None)
         await asyncio.sleep(0)
         if stuck := [task for task in tasks if task.cancel()]:

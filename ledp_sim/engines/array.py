@@ -3,7 +3,8 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from ledp_sim.engines.engine import Ask
+from ledp_sim.arrays import Ints
+from ledp_sim.engines.network import Engine
 from ledp_sim.errors import RefusalError
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
@@ -11,15 +12,13 @@ from ledp_sim.vertex.shard import Shard
 
 
 @asynccontextmanager
-async def array_engine(shard: Shard, n: int) -> AsyncIterator[Ask]:
-    board = Board(n)
-
-    async def ask(query: AnyQuery) -> AnyAnswers:
+async def array_engine(shard: Shard) -> AsyncIterator[Engine]:
+    async def ask(query: AnyQuery, board: Board, who: Ints | None) -> tuple[AnyAnswers, None]:
         try:
             answers = shard.answer(query, board)
         except RefusalError as error:
             raise RefusalError(f"Every vertex refused round {board.next_round}. {error}") from None
         assert answers is not None
-        return board.add(query, answers).answers
+        return answers, None
 
     yield ask

@@ -12,7 +12,7 @@ from typing import Any
 from distributed import Client, LocalCluster
 
 from ledp_sim.engines.actor import Assignment, ShardActor
-from ledp_sim.engines.engine import Ask
+from ledp_sim.engines.network import Engine
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.graph.building import NO_VERTICES, vertex_set_note
 from ledp_sim.graph.doubts import warn_of
@@ -23,6 +23,7 @@ from ledp_sim.graph.sharding import number_labels, shard_from_graph
 from ledp_sim.interrupts import deaf_children
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.text import printable, quoted
+from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.usercode import pickled
 from ledp_sim.vertex.noise import vertex_keys
@@ -94,8 +95,6 @@ class _Workers:
         self.addresses: list[str] = []
         self._tasks: list[Any] = []
         self._actors: list[Any] = []
-        self._round = 0
-        self._last: AnyAnswers | None = None
 
     async def start(self) -> None:
         try:
@@ -152,13 +151,11 @@ class _Workers:
         for address in set(self.addresses) - alive.keys():
             raise _lost(address, when, "it left the cluster")
 
-    async def ask(self, query: AnyQuery, shards: int) -> AnyAnswers:
-        self._round += 1
-        message = (self._round, pickled(query, type(query.code or query)), self._last)
-        self._last = query.join(
-            await self.call(f"in round {self._round}", "answer", [message] * shards)
-        )
-        return self._last
+    async def ask(self, query: AnyQuery, board: Board, shards: int) -> tuple[AnyAnswers, None]:
+        last = (board.rounds[-1].answers, board.rounds[-1].silent) if board.rounds else None
+        message = (board.next_round, pickled(query, type(query.code or query)), last)
+        parts = await self.call(f"in round {board.next_round}", "answer", [message] * shards)
+        return query.join(parts), None
 
 
 def _lost(address: str, when: str, cause: str) -> AbortedError:
@@ -186,7 +183,7 @@ async def _survey(workers: _Workers, files: GraphFiles) -> Sequence[Column]:
 @asynccontextmanager
 async def dask_engine(
     graph: Graph | GraphFiles, budget: Cost, seed: int | None, scheduler: Any
-) -> AsyncIterator[tuple[Ask, Sequence[str]]]:
+) -> AsyncIterator[tuple[Engine, Sequence[str]]]:
     """Gives the way to ask, and the vertex labels. This process never opens `GraphFiles`."""
     async with _connect(scheduler) as client:
         workers = _Workers(client)
@@ -216,4 +213,4 @@ async def dask_engine(
         ]
         await workers.call("while loading", "load", [(job,) for job in jobs])
         del jobs
-        yield (lambda query: workers.ask(query, shards)), labels
+        yield (lambda query, board, _: workers.ask(query, board, shards)), labels

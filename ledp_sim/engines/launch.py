@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ledp_sim.engines.agents import agents_engine
 from ledp_sim.engines.array import array_engine
-from ledp_sim.engines.engine import Ask
+from ledp_sim.engines.network import Engine
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.loading import GraphFiles
@@ -30,7 +30,7 @@ _MOST_AGENTS = 3000
 
 class Launched(NamedTuple):
     name: str
-    ask: Ask
+    ask: Engine
     labels: Sequence[str]
     nodes: Sequence[Hashable]
 
@@ -90,7 +90,7 @@ async def launch(
     else:
         lanes = SampledCoordinates if central else Coordinates
         shard = Shard(0, vertex_keys(seed, graph.n), graph.starts, graph.entries, budget, lanes)
-        name, engine = "central" if central else "array", array_engine(shard, graph.n)
+        name, engine = "central" if central else "array", array_engine(shard)
     async with engine as ask:
         yield Launched(name, ask, graph.labels, graph.nodes)
 

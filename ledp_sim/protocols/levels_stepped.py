@@ -11,6 +11,7 @@ import numpy as np
 
 from ledp_sim.arrays import Ints
 from ledp_sim.protocols.estimators.posterior import Beliefs
+from ledp_sim.protocols.estimators.silence import survival
 from ledp_sim.protocols.estimators.stepped import Climb, estimate
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.none import NoNoise
@@ -40,15 +41,22 @@ class LevelsStepped(Protocol):
         reached = np.array([each.query.thresholds[0] for each in board.peeling], dtype=np.int64)
         stops = np.minimum(board.last_rounds(), len(reached)) - 1
         rates = (float(noise.offset), float(noise.follow_up or 0)) if noise else (_SHARP, _SHARP)
-        active = np.array(board.asked[: len(reached)])
-        value, low, high = estimate(
-            Climb(board.n, *rates, self._stride(), reached, active, stops, board.released())
-        )
+        active = np.maximum(board.asked[: len(reached)], 1)
+        # A follow-up far above the threshold at which the vertex stopped is a lie.
+        credible = board.released() <= reached[stops] + 2 * self._offset_bound(board.n)
+        whole = np.flatnonzero(credible & (board.stop_rounds() > 0) & (board.silent_rounds() == 0))
+        value, low, high = beliefs = np.zeros((3, board.n), dtype=np.int64)
+        if len(whole):
+            seen = stops[whole], board.released()[whole]
+            beliefs[:, whole] = estimate(
+                Climb(board.n, *rates, self._stride(), reached, active, *seen)
+            )
         # Whatever the statistics say, stay inside the range that the proof is about.
         lowest = reached[stops] - math.floor(self._overshoot(board.n))
-        value = value.clip(lowest, reached[stops] + self._offset_bound(board.n)).clip(
-            0, board.n - 1
-        )
+        value[:] = value.clip(lowest, reached[stops] + self._offset_bound(board.n))
+        if board.dropped:
+            beliefs[:] = np.round(beliefs / survival(board)[stops])
+        value = value.clip(0, board.n - 1)
         return Beliefs(value, low.clip(0, value), high.clip(value, board.n - 1))
 
     def _climb(self, board: Board, noise: SteppedNoise | NoNoise) -> Rounds[None]:

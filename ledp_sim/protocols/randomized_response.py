@@ -8,7 +8,6 @@ import numpy as np
 from ledp_sim import limits
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Guarantee, Protocol, Rounds
-from ledp_sim.transcript import bits
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import Bits, PairsQuery
@@ -33,8 +32,8 @@ class RandomizedResponse(Protocol):
         answers, flip = board.rounds[-1].answers, query.flip_chance
         assert isinstance(answers, Bits)
         noisy = np.zeros((n, n), dtype=bool)
-        for vertex, row in enumerate(answers.rows):
-            noisy[vertex, vertex + 1 :] = bits.unpack(row, n - 1 - vertex)
+        for vertex in range(n):
+            noisy[vertex, vertex + 1 :] = answers.row(vertex)
         noisy |= noisy.T
 
         degrees, estimates, k = noisy.sum(axis=1, dtype=float), np.zeros(n), 0.0

@@ -13,6 +13,7 @@ from typing import Self
 import numpy as np
 
 from ledp_sim.protocols.estimators import version1
+from ledp_sim.protocols.estimators.silence import survival
 from ledp_sim.protocols.estimators.stops import Settling, conclude, thresholds_of, weigh
 from ledp_sim.protocols.protocol import Guarantee, Rounds, cores
 from ledp_sim.randomizers.geometric import GeometricNoise
@@ -77,8 +78,12 @@ class TunedSchedule:
         k, settling = self.first, self.settling
         due = settling.drop if settling else math.inf
         last = (1 + self.growth) * (self.n + self._lingering() + self.stride)
+        passed = math.inf  # The first threshold that no count can have exceeded.
         while board.active and k <= last:
+            passed = min(passed, k if k >= board.active else math.inf)
             yield ThresholdQuery.at(k, self.noise)
+            if k > passed + self._surely():
+                return  # Only liars are left.
             if settling and k >= due:
                 due = k + settling.every
                 yield from self._settle(board, k - settling.drop, settling)
@@ -100,9 +105,16 @@ class TunedSchedule:
             return self.guarantee().interval(np.clip(highest, 0, self.n - 1)[stops], self.n)
         evidence = weigh(board, self.noise, self.settling)
         value, low, high = (version1.conclude if board.version == 1 else conclude)(evidence)
+        value, low, high = (
+            np.pad(c, (0, len(highest) - len(c)), "edge") for c in (value, low, high)
+        )
         # Whatever the statistics say, stay inside the range that the proof is about.
         value = np.clip(value, highest - math.floor(self.overshoot()), highest + self.undershoot())
-        value = np.clip(value, 0, self.n - 1)
+        if board.dropped:
+            value, low, high = (
+                np.round(each / survival(board)).astype(np.int64) for each in (value, low, high)
+            )
+        value, high = np.clip([value, high], 0, self.n - 1)
         return cores(value[stops], np.minimum(low, value)[stops], np.maximum(high, value)[stops])
 
     # The bounds below hold with probability 1 - O(1/n).
@@ -113,6 +125,13 @@ class TunedSchedule:
             return 0
         rate = self.noise.late if isinstance(self.noise, HazardNoise) else self.noise.threshold
         return math.ceil(2 * math.log(self.n) / rate) + self.stride
+
+    def _surely(self) -> float:
+        """As `_lingering`, but for one vertex in e^50."""
+        if isinstance(self.noise, NoNoise):
+            return 2 * self.stride
+        rate = self.noise.late if isinstance(self.noise, HazardNoise) else self.noise.threshold
+        return math.ceil(50 / rate) + 2 * self.stride
 
     def undershoot(self) -> int:
         """No vertex stops with a count more than this above the highest threshold so far."""

@@ -62,8 +62,10 @@ class TwoRound(Protocol):
 
         high, released = board.released(1) >= look.high_from, board.released(2)
         estimates = np.zeros(board.n, dtype=np.int64)
+        low = ~high & (board.silent_rounds() == 0)
+        high &= board.silent_rounds() == 0
         estimates[high] = denoise(released[high], look.epsilon)
-        estimates[~high] = (denoise(released[~high], look.epsilon) + 1) // 2
+        estimates[low] = (denoise(released[low], look.epsilon) + 1) // 2
         return Cores(estimates=tuple(estimates.clip(max=board.n - 1).tolist()))
 
     def advice(self, board: Board) -> str:

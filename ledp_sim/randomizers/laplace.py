@@ -17,6 +17,8 @@ from ledp_sim.randomizers.randomizer import (
     OneRuleRandomizer,
 )
 
+_FURTHEST = 4000
+
 
 @dataclass(frozen=True, eq=False)
 class LaplaceRule(OffsetRule):
@@ -40,7 +42,10 @@ class LaplaceRule(OffsetRule):
 
     def offset_grid(self, margins: Numbers) -> tuple[Floats, Floats]:
         # One edge moves the integrand by at most 1.
-        points, log_weights = _laplace_quadrature(TAIL + math.ceil(1 / self.threshold_scale))
+        # A liar may stay where only an enormous offset would explain it.
+        overdue = min(-margins[:-1].min(initial=0) / self.threshold_scale, _FURTHEST)
+        reach = TAIL * (1 + math.ceil(overdue / TAIL - 0.25)) + math.ceil(1 / self.threshold_scale)
+        points, log_weights = _laplace_quadrature(reach)
         return points * self.threshold_scale, log_weights
 
     def grid_size(self) -> float:

@@ -17,7 +17,10 @@ from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
 
 def require_possible(log_chances: Numbers) -> None:
     if np.isneginf(log_chances).any():
-        raise InputError("This transcript cannot have come from this graph. Give the true graph.")
+        raise InputError(
+            "This transcript cannot have come from this graph and honest vertices. "
+            "Give the true graph."
+        )
 
 
 def rules_for(randomizer: Randomizer, thresholds: Iterable[float]) -> list[Rule]:
@@ -62,7 +65,7 @@ def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Fl
     if noisy := [i for i, rule in enumerate(rules) if isinstance(rule, OffsetRule)]:
         rule = rules[noisy[0]]
         assert isinstance(rule, OffsetRule)
-        offsets, terms = rule.offset_grid(margins[noisy])
+        offsets, terms = rule.offset_grid(margins[noisy if stops[-1] else [*noisy, noisy[-1]]])
     for rule, margin, stop in zip(rules, margins, stops, strict=True):
         moved = margin + offsets if rule.has_offset else np.array([margin])
         terms = terms + (rule.log_stop if stop else rule.log_stay)(moved)
@@ -80,7 +83,9 @@ def shifted_log_chances(
     changes = np.flatnonzero((np.diff(margins) != 0) | (np.diff(used) != 0)) + 1
     bounds = np.unique(np.concatenate([[0, len(margins) - stopped, len(margins)], changes, cuts]))
     lengths, values, used = np.diff(bounds)[:, None], margins[bounds[:-1]], used[bounds[:-1]]
-    offsets, log_weights = rules[0].offset_grid(values)
+    offsets, log_weights = rules[0].offset_grid(
+        values if stopped else np.append(values, values[-1])
+    )
     stops = np.arange(len(values)) == len(values) - stopped
     lower, same, higher = chances = np.empty((3, len(values), len(offsets)))
     for number in set(used.tolist()):

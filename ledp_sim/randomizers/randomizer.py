@@ -60,7 +60,10 @@ class OffsetRule(Rule):
 
     @abstractmethod
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        """Offsets and log weights, to average over the offset of a vertex with these margins."""
+        """Offsets and log weights, to average over the offset of a vertex with these margins.
+
+        It stayed at all of them but the last.
+        """
 
     @abstractmethod
     def grid_size(self) -> float:

@@ -85,7 +85,7 @@ def terms_of(board: "Board", release: Release) -> Terms:
         if not (_defines(release, one) or _defines(release, other)):
             raise CodeError(f"{type(release).__name__} must define {one} or {other}.")
     with running(release.parties):
-        parties = _as_parties(release.parties(board), board.n)
+        parties = board.heard_from(_as_parties(release.parties(board), board.n), board.next_round)
     if release.epsilon is None:
         return Terms(parties, NumberLaw(None, release.bounds), np.inf)
     with running(release.noise):

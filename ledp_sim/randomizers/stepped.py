@@ -11,9 +11,15 @@ from pydantic import Field
 
 from ledp_sim.arrays import Floats, Numbers
 from ledp_sim.model import Ratio, share
-from ledp_sim.randomizers import discrete_laplace
+from ledp_sim.randomizers.discrete_laplace import from_one_uniform, log_tail
 from ledp_sim.randomizers.none import ExactRule
-from ledp_sim.randomizers.randomizer import TAIL, Cost, OffsetRule, OneRuleRandomizer, Rule
+from ledp_sim.randomizers.randomizer import (
+    Cost,
+    OffsetRule,
+    OneRuleRandomizer,
+    Rule,
+    log_complement,
+)
 
 _STEPS = 1000  # The offset gets a whole number of thousandths of epsilon.
 
@@ -25,15 +31,18 @@ class SteppedRule(ExactRule, OffsetRule):
     epsilon: float
 
     def offset(self, uniform: Floats) -> Numbers:
-        return discrete_laplace.from_one_uniform(uniform, self.epsilon)
+        return from_one_uniform(uniform, self.epsilon)
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        # Past the margins nothing changes, and no offset that is ever drawn comes near the cap.
-        reach = min(int(np.abs(margins).max()) + 2, math.ceil(self.grid_size()))
-        return discrete_laplace.grid(reach, self.epsilon)
+        # Offsets between two margins all act alike, so the highest of them stands for the others.
+        ends = np.unique(np.arange(-2, 3)[:, None] - margins)
+        below, upto = np.append(-np.inf, ends), np.append(ends, np.inf)
+        near = np.where(upto <= 0, log_tail(-upto, self.epsilon), log_tail(below + 1, self.epsilon))
+        far = np.where(upto <= 0, log_tail(-below, self.epsilon), log_tail(upto + 1, self.epsilon))
+        return np.append(ends, ends[-1] + 1), near + log_complement(far - near)
 
     def grid_size(self) -> float:
-        return 200 + 2 * TAIL / self.epsilon
+        return 0
 
 
 class SteppedNoise(OneRuleRandomizer):

@@ -31,11 +31,11 @@ def private_data(transcript: Transcript, graph: Graph, source: Protocol | None) 
     estimates = result.outcome.estimates if result and isinstance(result.outcome, Cores) else None
     pairs = Counter(zip(cores.tolist(), estimates, strict=True)) if estimates else Counter()
     board = transcript.board
-    for_each = 3 + board.lanes + len(board.rounds) - len(board.peeling)
+    for_each = 4 + board.lanes + len(board.rounds) - len(board.peeling)
     detailed = graph.m + graph.n * for_each <= _MOST_DETAIL
     drawn = detailed and graph.n <= MOST_DOTS and graph.m <= _MOST_DRAWN_EDGES
     return {
-        "scores": score(result.outcome, graph, cores, source) if result else None,
+        "scores": score(transcript, graph, cores, source) if result else None,
         "scatter": [[*pair, times] for pair, times in sorted(pairs.items())],
         "positions": _positions(graph, cores).round(3).tolist() if drawn else None,
         "detail": _detail(transcript, graph) | {"cores": cores.tolist(), "estimates": estimates}
@@ -51,6 +51,7 @@ def _detail(transcript: Transcript, graph: Graph) -> dict[str, Any]:
         "labels": transcript.header.vertices,
         "higher": np.bincount(tails, minlength=graph.n).tolist(),
         "heads": heads.tolist(),
+        "silent": board.silent_rounds().tolist() if board.dropped else None,
         "stops": [board.stop_rounds(lane).tolist() for lane in range(board.lanes)],
         # One that lasts long enough to be worth watching.
         "vertex": int(board.order()[graph.n * 19 // 20]),

@@ -20,10 +20,13 @@ _MOST_BARS = 120
 
 def public_data(transcript: Transcript) -> dict[str, Any]:
     board, labels = transcript.board, transcript.header.vertices
-    final = board.final_rounds()
+    # A silent vertex's round is given as negative.
+    final = np.where(board.final_rounds() > 0, board.final_rounds(), -board.silent_rounds())
     small = board.n <= MOST_DOTS
     if not small:
-        ordered = np.sort(np.where(final == 0, len(board.rounds) + 1, final))
+        ordered = final[
+            np.argsort(np.where(final == 0, board.next_round, np.abs(final)), kind="stable")
+        ]
         final = ordered[np.linspace(0, board.n - 1, 1000).round().astype(int)]
     return {
         "summary": summarize(transcript) | {"budget": transcript.header.epsilon},
@@ -39,7 +42,8 @@ def public_data(transcript: Transcript) -> dict[str, Any]:
 def _rounds(transcript: Transcript) -> dict[str, Any]:
     board, labels, rounds = transcript.board, transcript.header.vertices, []
     randomizers: dict[str, int] = {}
-    finished = np.bincount(board.final_rounds(), minlength=len(board.rounds) + 1)[1:].cumsum()
+    left = np.where(board.final_rounds() > 0, board.final_rounds(), board.silent_rounds())
+    finished = np.bincount(left, minlength=len(board.rounds) + 1)[1:].cumsum()
     for record, row, gone, spent in zip(
         board.rounds,
         round_table(transcript),
@@ -64,6 +68,7 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
                 "thresholds": getattr(query, "thresholds", ()),
                 "asked": row["asked"],
                 "stopped": row["stopped"],
+                "silent": len(record.silent),
                 "active": board.n - gone,
                 "named": named,
                 "randomizer": randomizers.setdefault(text, len(randomizers)),

@@ -26,6 +26,7 @@ MEASURES = {
     "mean_error": ("Additive error", "mean error"),
     "relative_error": ("Relative error", "relative error"),
     "rounds": ("Rounds", "rounds"),
+    "simulated_seconds": ("Simulated time", "seconds"),
 }
 
 
@@ -129,8 +130,8 @@ def sweep(
     Args:
         graphs: one graph, a list of graphs, or a dictionary from names to graphs.
         protocols: each as `simulate` takes it, or "NAME:paper".
-        settings: for each parameter, its value or its values. If nothing else varies, epsilon
-            goes from 0.25 to 8.
+        settings: for each parameter or network option, its value or its values. If nothing else
+            varies, epsilon goes from 0.25 to 8.
         trials: the runs of each combination.
         seed: makes the sweep repeatable. No two runs share noise.
         jobs: how many processes to use.

@@ -1,6 +1,6 @@
 """The public state of a run: everything that follows from the rounds so far."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -18,12 +18,12 @@ from ledp_sim.transcript.queries.threshold import Stops, ThresholdQuery
 from ledp_sim.transcript.records import FORMAT_VERSION, Result, Round
 
 _T = TypeVar("_T")
+_NOBODY = np.empty(0, dtype=np.int64)
 
 
 class PeelingRound(NamedTuple):
     round: int
     query: ThresholdQuery
-    stops: Stops
 
 
 class Board:
@@ -34,11 +34,12 @@ class Board:
     Attributes:
         n: the number of vertices.
         rounds: the rounds so far.
-        active: how many vertices have yet to stop, in at least one lane.
+        active: how many vertices have yet to stop, in at least one lane, and are not silent.
         stops: for each round, how many stops it had.
         asked: for each round, how many vertices answered.
         costs: for each round, what it added to `spent`.
         bits: the size of all answers.
+        dropped: how many vertices have fallen silent.
     """
 
     def __init__(self, n: int, version: int = FORMAT_VERSION) -> None:
@@ -53,6 +54,10 @@ class Board:
         self.ledger = Ledger()
         self.own_spent = np.zeros(n)  # Kept only where the randomizers' code is at hand.
         self.peeling: list[PeelingRound] = []
+        self.dropped = 0
+        # Who has left each lane, in order. Before the lanes are known, one entry serves for all.
+        self.departures: list[Stops] = []
+        self._silent_rounds = np.zeros(n, dtype=np.int32)
         self._derived: dict[Hashable, Any] = {}
         self._stop_rounds = np.zeros((1, n), dtype=np.int32)
         self._open_lanes = np.ones(n, dtype=np.int32)
@@ -120,9 +125,26 @@ class Board:
         rounds: list[int] = self._stop_rounds[:, vertex].tolist()
         return rounds
 
+    def silent_rounds(self) -> Ints:
+        """For each vertex, the round in which it fell silent, or 0 if it has not."""
+        return self._silent_rounds.copy()
+
+    def heard_from(self, vertices: Ints, round_: int) -> Ints:
+        """Those of them that had not fallen silent by the end of that round."""
+        if not self.dropped:
+            return vertices
+        silent = self._silent_rounds[vertices]
+        heard: Ints = vertices[(silent == 0) | (silent > round_)]
+        return heard
+
     def last_rounds(self, lane: int = 0) -> Ints:
-        """As `stop_rounds`, with the vertices that are still active one past the last round."""
+        """For each vertex, the last round in which its neighbours counted it as active.
+
+        That is when it stopped or fell silent, or else one past the last round.
+        """
         rounds = self.stop_rounds(lane)
+        if self.dropped:
+            rounds = np.where(rounds == 0, self._silent_rounds, rounds)
         rounds[rounds == 0] = self.next_round
         return rounds
 
@@ -131,7 +153,7 @@ class Board:
         return np.where(self._open_lanes > 0, 0, self._stop_rounds.max(axis=0))
 
     def order(self) -> Ints:
-        """The vertices by stop round, and by number within a round. Active ones come last."""
+        """The vertices by `last_rounds`, and by number within a round."""
         return np.argsort(self.last_rounds(), kind="stable")
 
     def cost_of(self, query: Query) -> Cost:
@@ -139,9 +161,12 @@ class Board:
         unspent = self.ledger._replace(spent=0)
         return query.charged_to(unspent).spent
 
-    def add(self, query: AnyQuery, answers: AnyAnswers) -> Round:
+    def add(self, query: AnyQuery, answers: AnyAnswers, silent: Iterable[int] = ()) -> Round:
         """`post` the next round."""
-        self.post(record := Round(round=self.next_round, query=query, answers=answers))
+        listed = tuple(map(int, silent))
+        self.post(
+            record := Round(round=self.next_round, query=query, answers=answers, silent=listed)
+        )
         return record
 
     def post(self, record: Round) -> None:
@@ -156,7 +181,14 @@ class Board:
             raise TranscriptError(f"a {query.kind} query has {answers.kind} answers")
         ledger = query.charged_to(self.ledger)
         cost = 0 if ledger is self.ledger else self.cost_of(query)
-        tally = query.enter(self, answers)
+        silent = (
+            ascending(np.array(record.silent, dtype=np.int64), self.n) if record.silent else _NOBODY
+        )
+        if record.silent and not np.isin(silent, query.parties(self, record.round)).all():
+            raise TranscriptError("a vertex that was not asked falls silent")
+        tally = query.enter(self, answers, silent)
+        if record.silent:
+            self._take_silence(silent)
         self.ledger = ledger
         self.costs.append(cost)
         self.asked.append(tally.asked)
@@ -166,7 +198,7 @@ class Board:
         self.next_round += 1
         self._derived.clear()
 
-    def take_stops(self, query: ThresholdQuery, stops: Stops) -> Tally:
+    def take_stops(self, query: ThresholdQuery, stops: Stops, silent: Ints) -> Tally:
         """The part of `post` that belongs to a threshold round."""
         lanes = stops.arrays
         if not self.peeling:
@@ -174,8 +206,11 @@ class Board:
                 raise TranscriptError(f"lanes times vertices exceeds {limits.INSTANCES:,}")
             self._stop_rounds = np.zeros((len(lanes), self.n), dtype=np.int32)
             self._open_lanes[:] = len(lanes)
-            self._open_instances = len(lanes) * self.n
-        tally = Tally(self.active, self._open_instances, sum(map(len, lanes)))
+            self._open_instances = len(lanes) * self.active
+        unanswered = int(self._open_lanes[silent].sum()) if len(silent) else 0
+        tally = Tally(
+            self.active - len(silent), self._open_instances - unanswered, sum(map(len, lanes))
+        )
         for stop_rounds, stopped in zip(self._stop_rounds, lanes, strict=True):
             if not len(stopped):
                 continue
@@ -184,12 +219,27 @@ class Board:
                 raise TranscriptError(
                     f"vertex number {again} stops twice: it stopped in round {stop_rounds[again]}"
                 )
+            if (self.dropped or len(silent)) and (
+                self._silent_rounds[stopped].any() or np.isin(stopped, silent).any()
+            ):
+                raise TranscriptError("a silent vertex stops")
             stop_rounds[stopped] = self.next_round
             self._open_lanes[stopped] -= 1
             self.active -= int(np.count_nonzero(self._open_lanes[stopped] == 0))
         self._open_instances -= tally.stops
-        self.peeling.append(PeelingRound(self.next_round, query, stops))
+        self.peeling.append(PeelingRound(self.next_round, query))
+        if tally.stops:
+            self.departures.append(stops)
         return tally
+
+    def _take_silence(self, silent: Ints) -> None:
+        self._silent_rounds[silent] = self.next_round
+        self.dropped += len(silent)
+        self.active -= int(np.count_nonzero(self._open_lanes[silent]))
+        self._open_instances -= int(self._open_lanes[silent].sum())
+        self.departures.append(
+            Stops.of([silent[rounds[silent] == 0] for rounds in self._stop_rounds])
+        )
 
     def check_result(self, result: Result) -> None:
         """Raises TranscriptError unless `result` has the shape that this run calls for."""

@@ -8,6 +8,7 @@ from ledp_sim import limits
 from ledp_sim.model import Model, Parameters
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
+from ledp_sim.transcript.queries.query import VertexId
 
 FORMAT_VERSION: Final = 2
 
@@ -31,6 +32,9 @@ class Round(Model):
     round: int = Field(ge=1)
     query: AnyQuery = Field(discriminator="kind")
     answers: AnyAnswers = Field(discriminator="kind")
+    silent: tuple[VertexId, ...] = Field(
+        default=(), description="Who was asked, did not answer, and is never asked again."
+    )
 
 
 class Result(Model):

@@ -20,6 +20,8 @@ def summarize(transcript: Transcript) -> dict[str, Any]:
         "bits": board.bits,
         "claimed": transcript.claimed,
     }
+    if board.dropped:
+        figures["dropped"] = board.dropped
     if transcript.result and isinstance(outcome := transcript.result.outcome, Number):
         figures.setdefault(outcome.name, outcome.value)
     return figures
@@ -39,5 +41,6 @@ def round_table(transcript: Transcript) -> list[dict[str, Any]]:
                 "asked": asked,
                 "stopped": stopped,
             }
+            | ({"silent": len(record.silent)} if board.dropped else {})
         )
     return rows

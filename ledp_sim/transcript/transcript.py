@@ -13,6 +13,8 @@ from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.writing import encode, open_writer
 
+SILENT = "silent"
+
 
 class RoundTuple(NamedTuple):
     """A round as the paper's 4-tuple. The last field has one entry for each party."""
@@ -89,18 +91,23 @@ class Transcript:
         if not 1 <= number <= len(rounds):
             raise InputError(f"There is no round {number}: the rounds are 1 to {len(rounds)}.")
         query = rounds[number - 1].query
-        parties = self.board.parties(number)
+        parties = np.union1d(self.board.parties(number), rounds[number - 1].silent).astype(np.int64)
         cost = float(query.edge_cost) if query.edge_cost < np.inf else None
         newly_spent = None if cost is None else float(self.board.costs[number - 1])
         return RoundTuple(
             tuple(self.header.vertices[vertex] for vertex in parties.tolist()),
             query.describe(),
             {"epsilon": cost, "newly_spent": newly_spent},
-            tuple(said for said in query.outputs(self.board, number, parties) if said is not None),
+            tuple(
+                SILENT if said is None else said
+                for said in query.outputs(self.board, number, parties)
+            ),
         )
 
     def history(self, label: object) -> dict[int, str | int]:
         """One vertex's output in each round in which it answered."""
         board, vertex = self.board, np.array([self.number_of(label)])
         outputs = {r.round: r.query.outputs(board, r.round, vertex)[0] for r in board.rounds}
+        if silent := int(board.silent_rounds()[vertex[0]]):
+            outputs[silent] = SILENT
         return {number: said for number, said in outputs.items() if said is not None and said != ""}

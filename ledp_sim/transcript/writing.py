@@ -13,7 +13,8 @@ _GZIP_FRAMING = 31
 
 
 def encode(record: Record) -> bytes:
-    return record.model_dump_json().encode() + b"\n"
+    unused = None if getattr(record, "silent", ()) else {"silent"}
+    return record.model_dump_json(exclude=unused).encode() + b"\n"
 
 
 class Writer:

@@ -1,4 +1,4 @@
-"""All randomness. It enters through `vertex_keys`, and is from there a function of key and round.
+"""All randomness. It enters through `master_key`, and is from there a function of key and round.
 
 Each draw has its own position in the vertex's ChaCha20 stream, so the order in which vertices
 answer cannot matter, and the one-vertex and many-vertex forms below give the same values.
@@ -30,14 +30,19 @@ class Use(IntEnum):
     COUNT = 4
     PAIRS = 5
     WAITS = 6
+    NETWORK = 7
+
+
+def master_key(seed: int | None, purpose: str) -> bytes:
+    """One-way from the seed, or from the operating system."""
+    if seed is None:
+        return secrets.token_bytes(32)
+    return hashlib.sha256(f"ledp-sim {purpose} {seed:x}".encode()).digest()
 
 
 def vertex_keys(seed: int | None, stop: int, start: int = 0) -> Keys:
-    """Keys for vertices `start` to `stop`: one-way from the seed, or from the operating system."""
-    if seed is None:
-        master = secrets.token_bytes(32)
-    else:
-        master = hashlib.sha256(f"ledp-sim seed {seed:x}".encode()).digest()
+    """Keys for vertices `start` to `stop`."""
+    master = master_key(seed, "seed")
     skip = start % 2  # A block holds two keys.
     data = keystream(master, (start // 2, Use.KEYS, 0, 0), 32 * (stop - start + skip))
     return np.frombuffer(data, dtype="<u4").reshape(-1, 8)[skip:]

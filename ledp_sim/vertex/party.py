@@ -50,6 +50,8 @@ class Party(ABC):
     def flip_pairs(self, query: PairsQuery, board: Board) -> Bits:
         (lists, keys), rows = self._own(), []
         for (vertex, neighbours), key in zip(lists.each(), keys, strict=True):
+            if not board.heard_from(np.array([vertex]), board.next_round).size:
+                continue
             row = query.true_row(vertex, neighbours, board.n)
             drawn = uniforms(key.tobytes(), Use.PAIRS, 0, board.next_round, len(row))
             rows.append(bits.pack(row ^ (drawn < query.flip_chance)))

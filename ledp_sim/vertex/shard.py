@@ -1,6 +1,7 @@
 """Many vertices in arrays. Each gives exactly the answers that its `Vertex` would."""
 
 from functools import cached_property
+from itertools import cycle
 
 import numpy as np
 
@@ -61,16 +62,16 @@ class Shard(Party):
             lanes, degrees = range(len(query.thresholds)), self._degrees()
             self._lanes = [self._coordinates(query.randomizer, self._keys, lane) for lane in lanes]
             self._counts = [degrees.astype(np.int32) for _ in lanes]
-        for earlier in board.peeling[self._heard :]:
-            self._hear(earlier.stops)
-        self._heard = len(board.peeling)
+        for departures in board.departures[self._heard :]:
+            self._hear(departures)
+        self._heard = len(board.departures)
         asked = zip(self._lanes, self._counts, query.thresholds, strict=True)
         return Stops.of(
             [lane.answer(board.next_round, counts, k) + self._first for lane, counts, k in asked]
         )
 
     def _hear(self, stops: Stops) -> None:
-        for lane, counts, stopped in zip(self._lanes, self._counts, stops.arrays, strict=True):
+        for lane, counts, stopped in zip(self._lanes, self._counts, cycle(stops.arrays)):
             for first in range(0, len(stopped), _BATCH):
                 touched = gather_rows(self._starts, self._entries, stopped[first : first + _BATCH])
                 np.subtract.at(counts, touched, np.int32(1))

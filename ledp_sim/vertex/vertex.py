@@ -36,10 +36,11 @@ class Vertex(Party):
             lanes = range(len(thresholds))
             self._lanes = [Coordinate(query.randomizer, self._key, lane) for lane in lanes]
             counts += [len(self._neighbours) for _ in lanes]
-        while self._heard < len(board.peeling):
-            for lane, stopped in enumerate(board.peeling[self._heard].stops.sets):
-                if not self._neighbours.isdisjoint(stopped):
-                    counts[lane] -= len(self._neighbours & stopped)
+        while self._heard < len(board.departures):
+            sets = board.departures[self._heard].sets
+            for lane in range(len(counts)):
+                if not self._neighbours.isdisjoint(gone := sets[lane % len(sets)]):
+                    counts[lane] -= len(self._neighbours & gone)
             self._heard += 1
         stops: tuple[int, ...] = ()
         answered = False

@@ -36,7 +36,7 @@ def beliefs(likelihood: Floats, observed: Ints, values: Ints) -> Beliefs:
     """Outcome i was seen observed[i] times, and has chance likelihood[i, j] under values[j]."""
     likelihood = likelihood + 1e-100  # An outcome that no value explains leaves the prior as it is.
     prior = np.diff(values, append=values[-1] + 1) / (values + 2.0)
-    for _ in range(EM_STEPS):
+    for _ in range(EM_STEPS if observed.any() else 0):
         prior *= (observed / (likelihood @ prior)) @ likelihood
         prior = prior / prior.sum() + 1e-100
     posterior = likelihood * prior

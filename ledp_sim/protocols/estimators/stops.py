@@ -55,7 +55,10 @@ def thresholds_of(board: Board) -> Ints:
 
 def _history(board: Board, quiet: int) -> _History:
     thresholds, stops = thresholds_of(board), np.array(board.stops)
-    stops[-1] += board.active
+    if board.version == 1 or not stops.any():
+        stops[-1] += board.active or not stops.any()
+    else:  # Vertices that never stop are all but surely liars, and say nothing about the others.
+        thresholds, stops = (each[: np.flatnonzero(stops)[-1] + 1] for each in (thresholds, stops))
     rises = np.diff(np.maximum.accumulate(thresholds), prepend=-np.inf)
     latest_rise = np.flatnonzero(rises > 0)[np.cumsum(rises > 0) - 1]
     cascade = (rises == 0) & (np.append(stops, 0)[latest_rise + 1] > quiet)
@@ -84,7 +87,14 @@ def weigh(board: Board, noise: HazardNoise, settling: Settling | None) -> Eviden
     )
     behind = 1 - 1 / (settling.drop + settling.every) if settling else 1
     return Evidence(
-        board.n, noise, settling, history, np.array(board.asked), counts, overdue, behind
+        board.n,
+        noise,
+        settling,
+        history,
+        np.array(board.asked[: len(overdue)]),
+        counts,
+        overdue,
+        behind,
     )
 
 
@@ -160,7 +170,7 @@ def _overdue_shares(board: Board, noise: HazardNoise, history: _History) -> Floa
     """
     rising = np.flatnonzero(history.rises > 0)
     overdue = history.stops[rising] / -np.expm1(-float(noise.late) * history.rises[rising])
-    asked, at = np.array(board.asked)[rising], history.thresholds[rising]
+    asked, at = np.maximum(board.asked, 1)[rising], history.thresholds[rising]
     shares = np.zeros(len(history.rises))
     for i, round_ in enumerate(rising):
         near = slice(max(0, i - 32), i + 33)

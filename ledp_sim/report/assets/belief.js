@@ -1,7 +1,16 @@
 // The exact log likelihood ratio of the transcript so far, with and without one edge.
 
 import { logSum, RULES } from "./rules.js";
-import { activeAmong, detail, lastAnswer, lastRound, neighbours, run } from "./run.js";
+import {
+  activeAmong,
+  detail,
+  lastAnswer,
+  lastCounted,
+  lastRound,
+  neighbours,
+  run,
+  silentRound,
+} from "./run.js";
 
 const rules = detail?.rules.map((rule) => RULES[rule.kind](rule));
 
@@ -18,8 +27,7 @@ function laneChances(vertex, group, lane) {
     answers.push({ round: i + 1, rule, margin: counts[i + 1] - thresholds[lane] });
   }
   const noisy = answers.filter(({ rule }) => rule.grid);
-  const extreme = (pick) => noisy.reduce((most, { margin }) => pick(most, margin), 0);
-  const grid = noisy[0]?.rule.grid(extreme(Math.min), extreme(Math.max)) ?? [];
+  const grid = noisy[0]?.rule.grid(noisy.map(({ margin }) => margin)) ?? [];
 
   let terms = grid.map(([, weight]) => weight);
   let [plain, mixed] = [0, 0];
@@ -28,7 +36,7 @@ function laneChances(vertex, group, lane) {
   for (const { round, rule, margin } of answers) {
     chances.fill(plain + mixed, filled, round);
     filled = round;
-    const chance = round === last ? rule.stop : rule.stay;
+    const chance = round === detail.stops[lane][vertex] ? rule.stop : rule.stay;
     if (rule.grid) {
       terms = terms.map((term, i) => term + chance(margin + grid[i][0]));
       mixed = logSum(terms);
@@ -45,7 +53,7 @@ function releaseChance(round, vertex, other, group) {
   const { kind } = run.rounds[round - 1];
   let distance = 0;
   if (kind !== "pairs") {
-    const when = (v) => Math.min(lastAnswer(0, v), round);
+    const when = (v) => Math.min(lastCounted(0, v), round);
     const steps = (v) => run.rounds.slice(0, when(v) - 1).filter((r) => r.thresholds.length).length;
     const counts = {
       all: () => true,
@@ -87,7 +95,7 @@ export function logRatios(one, other) {
         }
       }
       for (const round of Object.keys(detail.released).map(Number)) {
-        if (round in detail.ratios) continue;
+        if (round in detail.ratios || round >= silentRound(vertex)) continue;
         addFrom(round, sign * releaseChance(round, vertex, partner, group));
       }
     }

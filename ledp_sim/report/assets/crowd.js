@@ -32,6 +32,7 @@ export function drawMarks(root, marks, radius, onPick) {
 
 export function drawLegends() {
   const names = { active: "active", stopping: "stops now", stopped: "stopped earlier" };
+  if (run.summary.dropped) names.silent = "fell silent";
   for (const legend of document.querySelectorAll(".legend")) {
     for (const [state, name] of Object.entries(names)) {
       const entry = legend.appendChild(document.createElement("span"));

@@ -36,11 +36,15 @@ export function shortened(label, length) {
   return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : label;
 }
 
-/** A disc, or a diamond for a vertex that stops in this round. */
+/** A disc, a diamond for a vertex that stops in this round, or a cross for a silent one. */
 export function markPath(state, x, y, radius) {
   if (state === "stopping") {
     const r = 1.35 * radius;
     return `M${x - r},${y}l${r},${-r}l${r},${r}l${-r},${r}z`;
+  }
+  if (state === "silent") {
+    const r = 0.8 * radius;
+    return `M${x - r},${y - r}l${2 * r},${2 * r}m0,${-2 * r}l${-2 * r},${2 * r}`;
   }
   const arc = `a${radius},${radius} 0 1 0`;
   return `M${x - radius},${y}${arc} ${2 * radius},0${arc} ${-2 * radius},0`;

@@ -42,6 +42,26 @@ function laplaceGrid(scale) {
   return grid;
 }
 
+/** The log chance that discrete Laplace noise is `least` or more. */
+function logTail(least, epsilon) {
+  const tail = -epsilon * Math.max(least, 1 - least) - Math.log1p(Math.exp(-epsilon));
+  return least >= 1 ? tail : complement(tail);
+}
+
+/** Offsets between two margins all act alike, so the highest of them stands for the others. */
+function steppedGrid(epsilon, margins) {
+  const ends = [...new Set(margins.map((margin) => -margin))].sort((a, b) => a - b);
+  return [...ends, -NEVER].map((upto, i) => {
+    const below = ends[i - 1] ?? NEVER;
+    const edges = upto <= 0 ? [-upto, -below] : [below + 1, upto + 1];
+    const [near, far] = edges.map((least) => logTail(least, epsilon));
+    return [ends[i] ?? below + 1, near + complement(far - near)];
+  });
+}
+
+const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
+const shortfall = (margins) => largest(margins.map((margin) => -margin));
+
 // A rule with threshold noise has a grid: its offsets and their log weights, for given margins.
 export const RULES = {
   ExactRule: exactly,
@@ -54,7 +74,7 @@ export const RULES = {
   },
   GeometricRule: (rule) => ({
     ...fromStop((margin) => -rule.query * Math.max(margin, 0)),
-    grid: (lowest) => geometricGrid(rule, -lowest),
+    grid: (margins) => geometricGrid(rule, shortfall(margins)),
   }),
   RiseRule: ({ late, early, units }) => {
     const logExposure = (margin) => {
@@ -69,34 +89,27 @@ export const RULES = {
     return { stop, stay };
   },
   FreshRule: ({ epsilon }) => {
-    const stop = (margin) => {
-      const tail = -epsilon * Math.max(margin, 1 - margin) - Math.log1p(Math.exp(-epsilon));
-      return margin >= 1 ? tail : complement(tail);
-    };
+    const stop = (margin) => logTail(margin, epsilon);
     return { stop, stay: (margin) => stop(1 - margin) };
   },
   SteppedRule: ({ epsilon }) => ({
     ...exactly(),
-    grid: (lowest, highest) => {
-      const reach = Math.min(Math.max(-lowest, highest) + 2, Math.ceil(200 + (2 * TAIL) / epsilon));
-      const [middle, end] = [Math.log(Math.tanh(epsilon / 2)), -Math.log1p(Math.exp(-epsilon))];
-      return Array.from({ length: 2 * reach + 1 }, (_, i) => {
-        const size = Math.abs(i - reach);
-        return [i - reach, (size < reach ? middle : end) - epsilon * size];
-      });
-    },
+    grid: (margins) => steppedGrid(epsilon, margins),
   }),
   Table: ({ first, stop, grid }) => ({
     ...fromStop((margin) => Number(stop[margin - first])),
     grid: grid && (() => grid),
   }),
-  NoQueryNoise: (rule) => ({ ...exactly(), grid: (lowest) => geometricGrid(rule, -lowest) }),
+  NoQueryNoise: (rule) => ({
+    ...exactly(),
+    grid: (margins) => geometricGrid(rule, shortfall(margins)),
+  }),
   ReversedSigns: (rule) => {
     const stay = (margin) => -rule.query * Math.max(1 - margin, 0);
     return {
       stay,
       stop: (margin) => complement(stay(margin)),
-      grid: (_, highest) => geometricGrid(rule, highest, -1),
+      grid: (margins) => geometricGrid(rule, largest(margins), -1),
     };
   },
 };

@@ -72,7 +72,11 @@ function outputs(record) {
 
 export function tellStory(round) {
   const record = run.rounds[round - 1];
-  say("sentence", `${record ? happening(round) : OPENING} ${round === lastRound ? ending() : ""}`);
+  const silence = record?.silent ? ` ${vertices(record.silent)} fell silent, for good.` : "";
+  say(
+    "sentence",
+    `${record ? happening(round) : OPENING}${silence} ${round === lastRound ? ending() : ""}`,
+  );
   say("parties", record ? vertices(record.asked) : "none yet");
   say("randomizer", record ? run.randomizers[record.randomizer] : "none yet");
   say("privacy", record ? privacy(round) : "nothing spent yet");

@@ -21,7 +21,7 @@ function drawGraph(pair, onPick) {
     caption: few && shortened(detail.labels[vertex], 10),
   }));
   const segment = (u, v) => `M${marks[u].x},${marks[u].y}L${marks[v].x},${marks[v].y}`;
-  const lasts = (v) => marks[v].stop || lastRound + 1;
+  const lasts = (v) => Math.abs(marks[v].stop) || lastRound + 1;
   const edges = neighbours.flatMap((group, u) =>
     group.filter((v) => v > u).map((v) => [Math.min(lasts(u), lasts(v)), segment(u, v)]),
   );

@@ -3,7 +3,16 @@
 import { roundChart } from "./chart.js";
 import { drawMarks, thresholdsOf } from "./crowd.js";
 import { byId, counted, drawingIn, number, rem, say, shortened, svg } from "./dom.js";
-import { activeAmong, detail, lastAnswer, neighbours, peels, run } from "./run.js";
+import {
+  activeAmong,
+  detail,
+  finalStop,
+  lastAnswer,
+  neighbours,
+  peels,
+  run,
+  silentRound,
+} from "./run.js";
 
 const MOST_NEIGHBOURS = 400;
 
@@ -16,7 +25,7 @@ function drawStar(vertex, onPick) {
     vertex: v,
     x,
     y,
-    stop: detail.stops[0][v],
+    stop: detail.stops[0][v] || finalStop(v),
     label: detail.labels[v],
   });
   const centre = mark(vertex, width / 2, height / 2);
@@ -42,6 +51,7 @@ function thinking(vertex, round, count) {
   const record = run.rounds[round - 1];
   const last = lastAnswer(0, vertex);
   if (!record) return `It has ${counted(count, "neighbour")}, and knows of no other edge.`;
+  if (round >= silentRound(vertex)) return `It fell silent in round ${silentRound(vertex)}.`;
   if (record.kind === "pairs") return "It published one bit for each later vertex.";
   if (record.kind !== "threshold") {
     const said = detail.released[round][vertex];
@@ -51,7 +61,9 @@ function thinking(vertex, round, count) {
   }
   if (round > last) return `It stopped in round ${number(last)}, and answers no more.`;
   const [threshold] = record.thresholds;
-  const [answer, truthful] = [round === last, count <= threshold].map((s) => (s ? "stop" : "stay"));
+  const [answer, truthful] = [round === detail.stops[0][vertex], count <= threshold].map((s) =>
+    s ? "stop" : "stay",
+  );
   return (
     `It counts ${counted(count, "active neighbour")} against the threshold ${number(threshold)}, ` +
     `and answers “${answer}”. ` +

@@ -18,6 +18,7 @@ from ledp_sim.transcript.queries.query import (
     Chances,
     Changes,
     Ends,
+    Lies,
     OneShotQuery,
     Output,
     Party,
@@ -27,6 +28,7 @@ from ledp_sim.transcript.queries.query import (
 if TYPE_CHECKING:
     from ledp_sim.transcript.board import Board
     from ledp_sim.transcript.queries import AnyAnswers
+    from ledp_sim.transcript.records import Round
 
 _MOST_LISTED = 8
 
@@ -78,6 +80,15 @@ class NumbersQuery(OneShotQuery):
         arrays = (part.array for part in parts)
         return self.answers(np.concatenate([np.empty(0, dtype=np.int64), *arrays]))
 
+    def amended(
+        self, board: "Board", answers: NumbersAnswers, theirs: Ints, answering: Ints, lies: Lies
+    ) -> "AnyAnswers":
+        numbers = np.zeros(board.n, dtype=np.int64)
+        numbers[theirs] = answers.array
+        least, most = self.terms(board).law.bounds or (0, board.n - 1)
+        numbers[lies.liars] = lies.between(least, most, len(lies.liars))
+        return self.answers(numbers[answering])
+
     def claim(self, board: "Board", ones: Ints, others: Ints) -> Floats:
         terms, own = self.terms(board), np.zeros(board.n)
         if terms.own is not None:
@@ -85,8 +96,8 @@ class NumbersQuery(OneShotQuery):
         claims: Floats = float(terms.joint) + own[ones] + own[others]
         return claims
 
-    def enter(self, board: "Board", answers: NumbersAnswers) -> Tally:
-        numbers, asked = answers.array, len(self.parties(board, board.next_round))
+    def enter(self, board: "Board", answers: NumbersAnswers, silent: Ints) -> Tally:
+        numbers, asked = answers.array, len(self.parties(board, board.next_round)) - len(silent)
         if len(numbers) != asked:
             raise TranscriptError(f"there are {len(numbers):,} values for {asked:,} vertices")
         # A sign, and the binary digits.
@@ -109,8 +120,11 @@ class NumbersQuery(OneShotQuery):
         answers = [self.answers(output) for output in outputs[:, None]]
         return Chances(answers, law.log_chance(outputs[:, None], values), complete)
 
-    def changes(self, board: "Board", answers: NumbersAnswers, graph: Lists, ends: Ends) -> Changes:
-        parties, law, *_ = self.terms(board)
+    def changes(self, board: "Board", record: "Round", graph: Lists, ends: Ends) -> Changes:
+        (parties, law, *_), answers = self.terms(board), record.answers
+        assert isinstance(answers, NumbersAnswers)
+        heard = np.flatnonzero(~np.isin(parties, record.silent))
+        parties, law = parties[heard], law[heard]
         values = self.all_values(graph, parties, board)
         require_possible(law.log_chance(answers.array, values))
         place_of = np.full(board.n, -1)

@@ -20,6 +20,7 @@ from ledp_sim.transcript.queries.query import (
     Chances,
     Changes,
     Ends,
+    Lies,
     OneShotQuery,
     Output,
     Party,
@@ -29,18 +30,32 @@ from ledp_sim.transcript.queries.query import (
 if TYPE_CHECKING:
     from ledp_sim.transcript.board import Board
     from ledp_sim.transcript.queries import AnyAnswers
+    from ledp_sim.transcript.records import Round
 
 
 class Bits(Model):
-    """For each vertex, its bits in base64, most significant first, padded with zeros."""
+    """For each vertex, its bits in base64, most significant first, padded with zeros.
+
+    The row of a silent vertex is empty, and reads as zeros.
+    """
 
     kind: Literal["pairs"] = "pairs"
     rows: tuple[str, ...]
 
     @cached_property
     def _packed(self) -> tuple[Ints, Numbers]:
-        rows = list(map(base64.b64decode, self.rows))
+        sizes = ((len(self.rows) - vertex + 6) // 8 for vertex in range(len(self.rows)))
+        rows = [
+            base64.b64decode(row).ljust(size, b"\0")
+            for row, size in zip(self.rows, sizes, strict=True)
+        ]
         return np.cumsum([0, *map(len, rows)]), np.frombuffer(b"".join([*rows, b"\0"]), np.uint8)
+
+    def row(self, vertex: int) -> Bools:
+        length = len(self.rows) - 1 - vertex
+        return (
+            bits.unpack(self.rows[vertex], length) if self.rows[vertex] else np.zeros(length, bool)
+        )
 
     def between(self, ones: Ints, others: Ints) -> Bools:
         """The bit of each pair. A vertex and itself give False."""
@@ -83,17 +98,31 @@ class PairsQuery(OneShotQuery):
     def join(self, parts: Sequence[Bits]) -> Bits:
         return Bits(rows=tuple(row for part in parts for row in part.rows))
 
-    def enter(self, board: "Board", answers: Bits) -> Tally:
+    def amended(
+        self, board: "Board", answers: Bits, theirs: Ints, answering: Ints, lies: Lies
+    ) -> Bits:
+        rows = dict(zip(theirs.tolist(), answers.rows, strict=True))
+        for liar in lies.liars.tolist():
+            rows[liar] = bits.pack(lies.between(0, 1, board.n - 1 - liar) == 1)
+        heard = set(answering.tolist())
+        return Bits(
+            rows=tuple(rows[vertex] if vertex in heard else "" for vertex in range(board.n))
+        )
+
+    def enter(self, board: "Board", answers: Bits, silent: Ints) -> Tally:
         if len(answers.rows) != board.n:
             raise TranscriptError(
                 f"there are {len(answers.rows):,} values for {board.n:,} vertices"
             )
-        for vertex, row in enumerate(answers.rows):
+        heard = np.setdiff1d(self.parties(board, board.next_round), silent)
+        lengths = np.zeros(board.n, dtype=np.int64)
+        lengths[heard] = board.n - 1 - heard
+        for vertex, (row, length) in enumerate(zip(answers.rows, lengths.tolist(), strict=True)):
             try:
-                bits.unpack(row, board.n - 1 - vertex)
+                bits.unpack(row, length)
             except ValueError:
                 raise TranscriptError(f"the bits of vertex number {vertex} are malformed") from None
-        return Tally(board.n, board.n * (board.n - 1) // 2)
+        return Tally(len(heard), int(lengths.sum()))
 
     def chances(self, board: "Board", lists: Lists) -> Chances:
         truths = np.array([self.true_row(*each, board.n) for each in lists.each()])
@@ -104,8 +133,10 @@ class PairsQuery(OneShotQuery):
         logs += size * math.log1p(-self.flip_chance)
         return Chances([Bits(rows=(bits.pack(row),)) for row in rows], logs)
 
-    def changes(self, board: "Board", answers: Bits, graph: Lists, ends: Ends) -> Changes:
-        epsilon, reports = float(self.edge_cost), ends.who < ends.other
+    def changes(self, board: "Board", record: "Round", graph: Lists, ends: Ends) -> Changes:
+        epsilon, answers = float(self.edge_cost), record.answers
+        assert isinstance(answers, Bits)
+        reports = (ends.who < ends.other) & np.array(list(map(bool, answers.rows)))[ends.who]
         flipped = reports & (answers.between(ends.who, ends.other) != (ends.move < 0))
         require_possible(np.where(flipped, -epsilon, 0.0))
         most = np.where(reports, epsilon, 0.0)
@@ -121,5 +152,8 @@ class PairsQuery(OneShotQuery):
     def outputs(self, board: "Board", round_: int, vertices: Ints) -> list[Output | None]:
         answers = board.rounds[round_ - 1].answers
         assert isinstance(answers, Bits)
-        rows = (bits.unpack(answers.rows[v], board.n - 1 - v) for v in vertices.tolist())
-        return [(row.view(np.uint8) + ord("0")).tobytes().decode() for row in rows]
+        heard = set(board.heard_from(vertices, round_).tolist())
+        return [
+            (answers.row(v).view(np.uint8) + ord("0")).tobytes().decode() if v in heard else None
+            for v in vertices.tolist()
+        ]

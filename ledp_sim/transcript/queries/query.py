@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ledp_sim.transcript.queries.numbers import NumbersQuery
     from ledp_sim.transcript.queries.pairs import PairsQuery
     from ledp_sim.transcript.queries.threshold import ThresholdQuery
+    from ledp_sim.transcript.records import Round
 
 _HUGE = 10**15
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
@@ -64,6 +65,19 @@ class Changes(NamedTuple):
     most: Floats
 
 
+class Lies(NamedTuple):
+    """Who lies in a round. "stay" claims all that a vertex could have, and "stop" nothing."""
+
+    liars: Ints
+    kind: str = "stop"
+    random: np.random.Generator | None = None
+
+    def between(self, least: int, most: int, size: int) -> Ints:
+        if self.kind == "random" and self.random:
+            return self.random.integers(least, most, size, endpoint=True)
+        return np.full(size, most if self.kind == "stay" else least)
+
+
 class Party(typing.Protocol):
     """The local randomizers that a vertex has. Each gives its answers, or None for "stay"."""
 
@@ -81,7 +95,10 @@ class Query(Model):
     # Who is asked, and how.
 
     def parties(self, board: "Board", round_: int) -> Ints:
-        """Who is asked, if this is round `round_`. It may be on the board already."""
+        """Who is asked, if this is the next round, or who answered, if it is on the board."""
+        return board.heard_from(self._chosen(board, round_), round_)
+
+    def _chosen(self, board: "Board", round_: int) -> Ints:
         return np.arange(board.n)
 
     @abstractmethod
@@ -90,6 +107,12 @@ class Query(Model):
     @abstractmethod
     def join(self, parts: Sequence[Any]) -> "AnyAnswers":
         """The round's answers, from those of its parties in order."""
+
+    @abstractmethod
+    def amended(
+        self, board: "Board", answers: Any, theirs: Ints, answering: Ints, lies: Lies
+    ) -> "AnyAnswers":
+        """From the `answers` of `theirs`, those of `answering` alone, some of whom lie."""
 
     # What it costs.
 
@@ -123,8 +146,8 @@ class Query(Model):
     # How its answers are checked, and how likely they are.
 
     @abstractmethod
-    def enter(self, board: "Board", answers: Any) -> Tally:
-        """Raises TranscriptError unless these could be its answers."""
+    def enter(self, board: "Board", answers: Any, silent: Ints) -> Tally:
+        """Raises TranscriptError unless all parties but the silent could have answered so."""
 
     @abstractmethod
     def chances(self, board: "Board", lists: Lists) -> "Chances":
@@ -156,7 +179,7 @@ class OneShotQuery(Query):
     """Its noise is drawn for this round alone, so its privacy loss can be taken by itself."""
 
     @abstractmethod
-    def changes(self, board: "Board", answers: Any, graph: Lists, ends: Ends) -> Changes:
+    def changes(self, board: "Board", record: "Round", graph: Lists, ends: Ends) -> Changes:
         """Raises InputError if the graph cannot have given these answers."""
 
     @property

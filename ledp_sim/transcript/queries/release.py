@@ -21,6 +21,7 @@ from ledp_sim.usercode import is_ours, place_of
 
 if TYPE_CHECKING:
     from ledp_sim.transcript.board import Board
+    from ledp_sim.transcript.records import Round
 
 _Amount = Annotated[float, Field(ge=0, le=1e18)]
 _COMPARED = 2000
@@ -76,7 +77,7 @@ class ReleaseQuery(NumbersQuery):
         query._release = release
         return query
 
-    def parties(self, board: "Board", round_: int) -> Ints:
+    def _chosen(self, board: "Board", round_: int) -> Ints:
         if self.asked is None:
             return np.arange(board.n)
         if isinstance(self.asked, tuple):
@@ -131,8 +132,8 @@ class ReleaseQuery(NumbersQuery):
     def lacks_code(self) -> bool:
         return self._release is None
 
-    def enter(self, board: "Board", answers: NumbersAnswers) -> Tally:
-        tally = super().enter(board, answers)
+    def enter(self, board: "Board", answers: NumbersAnswers, silent: Ints) -> Tally:
+        tally = super().enter(board, answers, silent)
         if self.bounds:
             low, high = self.bounds
             if ((answers.array < low) | (answers.array > high)).any():
@@ -148,10 +149,10 @@ class ReleaseQuery(NumbersQuery):
         self._check_local(lists, np.arange(len(lists.vertices)), board)
         return super().chances(board, lists)
 
-    def changes(self, board: "Board", answers: NumbersAnswers, graph: Lists, ends: Ends) -> Changes:
+    def changes(self, board: "Board", record: "Round", graph: Lists, ends: Ends) -> Changes:
         parties = self.terms(board).parties
         self._check_local(graph, parties[:: 1 + len(parties) // _COMPARED], board)
-        return super().changes(board, answers, graph, ends)
+        return super().changes(board, record, graph, ends)
 
     def _check_local(self, lists: Lists, rows: Ints, board: "Board") -> None:
         """A check of the cost would mean nothing if values depended on more than one list."""

@@ -27,6 +27,7 @@ from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.transcript.queries.query import (
     Chances,
     Ledger,
+    Lies,
     Output,
     Party,
     Query,
@@ -106,7 +107,7 @@ class ThresholdQuery(Query):
             raise ValueError(f"the {self.randomizer.kind} randomizer takes integer thresholds")
         return self
 
-    def parties(self, board: "Board", round_: int) -> Ints:
+    def _chosen(self, board: "Board", round_: int) -> Ints:
         final = board.final_rounds()
         return np.flatnonzero((final == 0) | (final >= round_))
 
@@ -117,6 +118,18 @@ class ThresholdQuery(Query):
         stopped = [part.stopped for part in parts if part is not None]
         lanes = zip(*stopped, strict=True) if stopped else [()] * len(self.thresholds)
         return Stops(stopped=tuple(tuple(itertools.chain.from_iterable(each)) for each in lanes))
+
+    def amended(
+        self, board: "Board", answers: Stops, theirs: Ints, answering: Ints, lies: Lies
+    ) -> Stops:
+        honest, lanes = np.zeros(board.n, dtype=bool), []
+        honest[answering], honest[lies.liars] = True, False
+        for lane, stopped in enumerate(answers.arrays):
+            false = lies.liars[lies.between(0, 1, len(lies.liars)) == 0]
+            if board.peeling and len(false):
+                false = false[board.stop_rounds(lane)[false] == 0]
+            lanes.append(np.sort(np.append(stopped[honest[stopped]], false)))
+        return Stops.of(lanes)
 
     @cached_property
     def edge_cost(self) -> Cost:
@@ -159,12 +172,12 @@ class ThresholdQuery(Query):
     def lacks_code(self) -> bool:
         return self.claimed and self.code is None
 
-    def enter(self, board: "Board", answers: Stops) -> Tally:
+    def enter(self, board: "Board", answers: Stops, silent: Ints) -> Tally:
         if len(answers.stopped) != len(self.thresholds):
             raise TranscriptError(
                 f"the query has {len(self.thresholds)} lanes, the answers {len(answers.stopped)}"
             )
-        return board.take_stops(self, answers)
+        return board.take_stops(self, answers, silent)
 
     def chances(self, board: "Board", lists: Lists) -> Chances:
         vertex, lanes = int(lists.vertices[0]), range(len(self.thresholds))
@@ -202,7 +215,9 @@ class ThresholdQuery(Query):
             words = ["stop" if at == round_ else "-" if 0 < at < round_ else "stay" for at in stops]
             return None if set(words) == {"-"} else " ".join(words)
 
-        return [output(board.stop_rounds_of(vertex)) for vertex in vertices.tolist()]
+        heard = np.isin(vertices, board.heard_from(vertices, round_)).tolist()
+        said = zip(map(board.stop_rounds_of, vertices.tolist()), heard, strict=True)
+        return [output(stops) if was else None for stops, was in said]
 
 
 @lru_cache(maxsize=1 << 16)

@@ -1,0 +1,41 @@
+"""The network that a run is simulated on, as the user describes it."""
+
+from typing import Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from ledp_sim.errors import InputError
+from ledp_sim.model import Model, first_problem, plain
+
+
+class Conditions(Model):
+    """Times are in milliseconds. `simulate` documents the fields."""
+
+    latency: float | None = Field(default=None, gt=0, le=1e9)
+    deadline: float | None = Field(default=None, gt=0)
+    dropout: float | None = Field(default=None, ge=0, le=1)
+    liars: float | None = Field(default=None, ge=0, le=1)
+    lie: Literal["stay", "stop", "random"] | None = None
+
+    @classmethod
+    def of(cls, **given: object) -> Self:
+        try:
+            return cls.model_validate({key: plain(value) for key, value in given.items()})
+        except ValidationError as error:
+            raise InputError(f"Bad network setting: {first_problem(error)}.") from None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.deadline is not None and self.latency is None:
+            raise ValueError("a deadline needs a latency")
+        if self.lie is not None and self.liars is None:
+            raise ValueError("a lie needs a share of liars")
+        return self
+
+    @property
+    def given(self) -> bool:
+        return self != Conditions()
+
+    @property
+    def silences(self) -> bool:
+        return self.dropout is not None or self.deadline is not None

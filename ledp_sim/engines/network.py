@@ -1,0 +1,113 @@
+"""What lies between the vertices and the curator: their common record, delays, losses and lies.
+
+Every engine sits behind the same `Network`, so all see the same fates. Those come from a key of
+their own, by round and vertex, and so depend on neither the edges nor the privacy noise.
+"""
+
+import math
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ledp_sim.arrays import Floats, Ints
+from ledp_sim.engines.conditions import Conditions
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
+from ledp_sim.transcript.queries.query import Lies, Query
+from ledp_sim.transcript.records import Round
+from ledp_sim.vertex.noise import Use, master_key, uniforms
+
+# An engine puts a query to the vertices, who read the board. If it is given some of the parties,
+# in the order in which their answers arrive, it need ask no others. It returns the answers, and
+# whose they are, or None for all parties.
+Engine: TypeAlias = Callable[
+    [AnyQuery, Board, Ints | None], Awaitable[tuple[AnyAnswers, Ints | None]]
+]
+
+# Of a message's log time: 95% take between 0.4 and 2.7 times the median.
+_SPREAD = 0.5
+_DROPOUT, _RADIUS, _ANGLE, _LIAR, _LIE = range(5)
+
+
+class Traffic(NamedTuple):
+    """What a run would have cost on the network. It is no part of the transcript."""
+
+    simulated_seconds: float | None
+    bytes_sent: float  # By a vertex, on average.
+    bytes_received: float
+    liars: Ints
+    silences: bool  # Whether vertices could fall silent.
+
+
+class Network:
+    def __init__(self, engine: Engine, n: int, conditions: Conditions, seed: int | None) -> None:
+        self._engine, self._conditions, self._perfect = engine, conditions, not conditions.given
+        self._board = Board(n)  # The vertices' own, which the curator cannot touch.
+        self._key = master_key(seed, "network")
+        self._milliseconds = self._sent = self._published = 0.0
+        self._received = np.zeros(n)
+        self._lying = np.zeros(n, dtype=bool)
+        if conditions.liars:
+            self._lying[np.argsort(self._draw(_LIAR, n))[: round(conditions.liars * n)]] = True
+
+    async def ask(self, query: AnyQuery) -> Round:
+        board = self._board
+        if self._perfect:
+            answers, _ = await self._engine(query, board, None)
+            return board.add(query, answers)
+        asked = query.parties(board, board.next_round)
+        arriving = self._arrivals(asked)
+        honest, answering = arriving[~self._lying[arriving]], np.sort(arriving)
+        answers, theirs = await self._engine(query, board, honest)
+        lies = Lies(
+            answering[self._lying[answering]], self._conditions.lie or "random", self._lies()
+        )
+        kind: Query = query
+        answers = kind.amended(board, answers, asked if theirs is None else theirs, answering, lies)
+        before = board.bits
+        record = board.add(query, answers, np.setdiff1d(asked, answering, assume_unique=True))
+        self._count_bytes(query, asked, len(answering), board.bits - before)
+        return record
+
+    def _draw(self, purpose: int, size: int) -> Floats:
+        return uniforms(self._key, Use.NETWORK, purpose, self._board.next_round, size)
+
+    def _lies(self) -> np.random.Generator:
+        return np.random.default_rng(self._draw(_LIE, 4).view(np.uint64))
+
+    def _arrivals(self, asked: Ints) -> Ints:
+        """Those who answer in time, in the order of their answers. This moves the clock."""
+        n, (latency, deadline) = (
+            self._board.n,
+            (self._conditions.latency, self._conditions.deadline),
+        )
+        present = asked
+        if dropout := self._conditions.dropout:
+            present = asked[self._draw(_DROPOUT, n)[asked] > dropout]
+        if latency is None:
+            return present
+        # Box and Muller's two normal numbers: one for the query's way, and one for the answer's.
+        radius = _SPREAD * np.sqrt(-2 * np.log(self._draw(_RADIUS, n)[present]))
+        angle = 2 * np.pi * self._draw(_ANGLE, n)[present]
+        times = latency * (np.exp(radius * np.cos(angle)) + np.exp(radius * np.sin(angle)))
+        order = np.argsort(times)[: np.count_nonzero(times <= (deadline or math.inf))]
+        waited_in_vain = deadline is not None and len(order) < len(asked)
+        self._milliseconds += deadline or 0 if waited_in_vain else float(times.max(initial=0))
+        return present[order]
+
+    def _count_bytes(self, query: AnyQuery, asked: Ints, answered: int, bits: int) -> None:
+        """A vertex hears everything so far: to ask for its neighbours' answers would name them."""
+        self._published += len(query.model_dump_json())
+        self._received[asked] = self._published
+        self._published += math.ceil(bits / 8)
+        self._sent += answered * math.ceil(bits / max(answered, 1) / 8)
+
+    def traffic(self) -> Traffic | None:
+        if self._perfect:
+            return None
+        seconds = None if self._conditions.latency is None else self._milliseconds / 1000
+        sent, received = self._sent / self._board.n, float(self._received.mean())
+        return Traffic(
+            seconds, sent, received, np.flatnonzero(self._lying), self._conditions.silences
+        )
