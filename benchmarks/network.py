@@ -1,0 +1,78 @@
+"""What latency, dropouts and liars do to three protocols, on one graph."""
+
+import argparse
+import time
+from statistics import mean, median
+
+from benchmarks.tables import header, row
+from ledp_sim import Graph, load_graph, simulate, sweep
+from ledp_sim.report.plots import Panel, plot
+
+PROTOCOLS = ("peel", "levels-stepped", "two-round")
+SHARES = (0, 0.05, 0.1, 0.15, 0.2)
+PANELS = {
+    "Dropouts": ("dropout", (0, 0.01, 0.02, 0.03, 0.04), {}),
+    **{f"Liars: {lie}": ("liars", SHARES, {"lie": lie}) for lie in ("stop", "stay", "random")},
+}
+TRIALS = 5
+
+
+def real_seconds(graph: Graph, protocol: str, latency: float | None) -> float:
+    start = time.perf_counter()
+    simulate(graph, protocol, seed=0, latency=latency)
+    return time.perf_counter() - start
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("graph")
+    parser.add_argument("--plot", default="docs/network.png")
+    arguments = parser.parse_args()
+    graph = load_graph(arguments.graph)
+    header(
+        "--latency 100",
+        "rounds",
+        "simulated seconds",
+        "bytes sent",
+        "bytes received",
+        "real time / without",
+    )
+    for protocol in PROTOCOLS:
+        runs = [simulate(graph, protocol, seed=s, latency=100).summary() for s in range(TRIALS)]
+        forms = {
+            "rounds": ".0f",
+            "simulated_seconds": ".1f",
+            "bytes_sent": ".0f",
+            "bytes_received": ",.0f",
+        }
+        ratio = median(
+            real_seconds(graph, protocol, 100) / real_seconds(graph, protocol, None)
+            for _ in range(TRIALS)
+        )
+        row(
+            protocol,
+            *(format(mean(run[key] for run in runs), form) for key, form in forms.items()),
+            f"{ratio:.2f}",
+        )
+    panels = []
+    for title, (key, values, fixed) in PANELS.items():
+        lines = {protocol: {} for protocol in PROTOCOLS}
+        for each in sweep(graph, PROTOCOLS, {key: values, **fixed}, trials=TRIALS, seed=0):
+            lines[each["setting"]].setdefault(each[key], []).append(each["mean_error"])
+        panels.append(
+            Panel(
+                title,
+                "chance in each round" if key == "dropout" else "share of the vertices",
+                "mean error",
+                lines,
+            )
+        )
+    plot(
+        panels,
+        f"ε = 1: the honest vertices that stayed; mean and range of {TRIALS} runs",
+        arguments.plot,
+    )
+
+
+if __name__ == "__main__":
+    main()
