@@ -129,6 +129,7 @@ class Run:
         figures = summarize(self.transcript) | {
             "engine": self.engine,
             "guarantee": guarantee and guarantee._asdict(),
+            "origin": self.protocol.origin(),
             "advice": self.protocol.advice(self.transcript.board),
             "interval_caveat": self.protocol.interval_caveat(),
         }

@@ -35,7 +35,11 @@ def _top(
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Simulate k-core protocols under local edge differential privacy. Start with: ledp-sim demo"""
+    """Simulate graph protocols under local edge differential privacy. Start with: ledp-sim demo
+
+    With --preset paper, it runs the algorithms of Dhulipala, Li and Liu (arXiv 2312.07706) as
+    published. The defaults, and every protocol that is not a baseline, are otherwise its own.
+    """
 
 
 def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:

@@ -55,7 +55,12 @@ def run(
     ] = None,
     set_: Set = None,
     preset: Annotated[
-        str | None, Option(metavar="tuned|paper", help="paper has the published constants.")
+        str | None,
+        Option(
+            metavar="tuned|paper",
+            help="paper runs the paper's algorithms as published: peel is its Algorithm 4, "
+            "and levels its Algorithm 7. tuned, the default, is ledp-sim's own.",
+        ),
     ] = None,
     epsilon: Annotated[
         float | None, Option(metavar="E", help="Privacy budget. Default: 1.")

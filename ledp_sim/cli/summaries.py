@@ -21,6 +21,7 @@ def print_summary(figures: dict[str, Any], outcome: "Outcome | None") -> None:
         epsilon += ", as the protocol's author claims. Check it with ledp-sim audit."
     print_fields(
         [
+            *([("whose", printable(figures["origin"]))] if figures.get("origin") else []),
             ("epsilon", epsilon),
             ("rounds", f"{figures['rounds']:,}"),
             ("messages", f"{figures['messages']:,}"),

@@ -1,7 +1,7 @@
 """The commands that need only public data: inspect and verify."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -13,11 +13,12 @@ from ledp_sim.errors import InputError
 from ledp_sim.text import count, printable, quoted
 
 if TYPE_CHECKING:
+    from ledp_sim.curator.ladder import Ladder
     from ledp_sim.transcript.transcript import Transcript
 
-_TABLE_ROWS = 14
+_TABLE_ROWS = 13
 _LISTED = 12
-_BAR = 24
+_BAR = 12
 
 
 def inspect(
@@ -49,38 +50,81 @@ def _span(first: object, last: object) -> str:
 def _thresholds(rows: Sequence[dict[str, Any]]) -> str:
     values = [row["threshold"] for row in rows if row["threshold"] is not None]
     others = sorted({row["query"] for row in rows if row["threshold"] is None})
-    spans = [_span(f"{min(values):.6g}", f"{max(values):.6g}")] if values else []
+    spans = [_span(f"{min(values):.5g}", f"{max(values):.5g}")] if values else []
     return ", ".join(spans + [{"threshold": "one a lane"}.get(kind, kind) for kind in others])
 
 
 def _show_all(transcript: "Transcript", *, json: bool) -> None:
+    from ledp_sim.curator.ladder import ladder_of, protocol_of
     from ledp_sim.transcript.summary import round_table, summarize
 
-    figures, table = summarize(transcript), round_table(transcript)
+    protocol, table = protocol_of(transcript), round_table(transcript)
+    figures = summarize(transcript) | {"origin": protocol and protocol.origin()}
     if json:
         print_json(figures | {"complete": transcript.complete, "per_round": table})
         return
     print_summary(figures, transcript.result.outcome if transcript.result else None)
-    if not table:
-        return
-    size = -(-len(table) // _TABLE_ROWS)
-    groups = [table[first : first + size] for first in range(0, len(table), size)]
-    stopped = [sum(row["stopped"] for row in group) for group in groups]
-    print()
+    if table:
+        print()
+        _print_rounds(table, ladder_of(transcript))
+
+
+def _print_rounds(table: list[dict[str, Any]], ladder: "Ladder") -> None:
+    """One row for each group or phase, or for several where there are too many."""
+    rungs = ladder.rungs
+
+    def group_of(row: dict[str, Any]) -> object:
+        rung = rungs.get(row["round"])
+        return -row["round"] if rung is None or rung.group is None else rung.group
+
+    parts = [list(rows) for _, rows in itertools.groupby(table, group_of)]
+    if len(parts) > _TABLE_ROWS and any(row["stopped"] for row in table):
+        # First those without stops, which say least.
+        quiet = itertools.groupby(
+            parts,
+            lambda rows: (
+                id(rows) if any(r["stopped"] or r["round"] not in rungs for r in rows) else 0
+            ),
+        )
+        parts = [list(itertools.chain(*alike)) for _, alike in quiet]
+    size = -(-len(parts) // _TABLE_ROWS)
+    parts = [list(itertools.chain(*parts[i : i + size])) for i in range(0, len(parts), size)]
+    stopped = [sum(row["stopped"] for row in rows) for rows in parts]
+    fields = {"group": "group", "levels": "level"} if ladder.of_levels else {"phase": "group"}
+
+    def spans(rows: list[dict[str, Any]]) -> Iterator[str]:
+        own = [rungs[row["round"]] for row in rows if row["round"] in rungs]
+        for field in fields.values() if rungs else ():
+            ends = [getattr(own[end], field) for end in (0, -1)] if own else ["", ""]
+            yield "all" if None in ends else _span(*ends)
+
     print_table(
-        ["rounds", "threshold", "asked", "stopped", ""],
+        [*(fields if rungs else ()), "rounds", "threshold", "asked", "stopped", ""],
         (
             [
-                _span(group[0]["round"], group[-1]["round"]),
-                _thresholds(group),
-                f"{group[0]['asked']:,}",
+                *spans(rows),
+                _span(rows[0]["round"], rows[-1]["round"]),
+                _thresholds(rows),
+                f"{rows[0]['asked']:,}",
                 f"{stops:,}",
                 "#" * -(-_BAR * stops // max(*stopped, 1)),
             ]
-            for group, stops in zip(groups, stopped, strict=True)
+            for rows, stops in zip(parts, stopped, strict=True)
         ),
-        left=[4],
+        left=[4 + len(fields) * bool(rungs)],
     )
+
+
+def _place_on_ladder(transcript: "Transcript", number: int) -> dict[str, Any]:
+    from ledp_sim.curator.ladder import ladder_of
+
+    ladder = ladder_of(transcript)
+    if (rung := ladder.rungs.get(number)) is None:
+        return dict.fromkeys(["level", "group"]) if ladder.of_levels else {}
+    if not ladder.of_levels:
+        return {"phase": rung.group}
+    every = list(range(transcript.board.lanes))
+    return {"level": rung.level, "group": every if rung.group is None else rung.group}
 
 
 def _some(items: Sequence[object]) -> str:
@@ -89,9 +133,9 @@ def _some(items: Sequence[object]) -> str:
 
 
 def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
-    expanded = transcript.expand(number)
+    expanded, place = transcript.expand(number), _place_on_ladder(transcript, number)
     if json:
-        print_json({"round": number} | expanded._asdict())
+        print_json({"round": number} | place | expanded._asdict())
         return
     cost, spent = expanded.privacy_parameters.values()
     privacy = "none: not private"
@@ -111,6 +155,11 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     )
     print_fields(
         [
+            *(
+                (key, "all at once" if isinstance(at, list) else at)
+                for key, at in place.items()
+                if at is not None
+            ),
             ("parties", f"{len(pairs):,} asked: {_some(expanded.parties)}"),
             ("randomizer", expanded.randomizer),
             ("privacy parameters", privacy),

@@ -100,7 +100,27 @@ def small_world(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
     )
 
 
+def clubs() -> Graph:
+    """Cliques of 24, 12 and 6 that touch, and 8 hangers-on: small enough to read, and deep."""
+    sizes = np.array([24, 12, 6])
+    inside = [
+        tuple(np.triu_indices(size, 1) + first)
+        for size, first in zip(sizes, np.cumsum(sizes) - sizes, strict=True)
+    ]
+    outside = np.array(
+        [
+            (0, 24),
+            (1, 25),
+            (30, 36),
+            (12, 37),
+            *zip(range(42, 50), (4, 8, 16, 20, 27, 33, 39, 41), strict=True),
+        ]
+    )
+    return _graph(50, *((a, b) for a, b in inside), (outside[:, 0], outside[:, 1]))
+
+
 GENERATORS: dict[str, Callable[..., Graph]] = {
+    "clubs": clubs,
     "nested": nested,
     "power-law": power_law,
     "uniform": uniform,

@@ -23,3 +23,6 @@ class Degree(Protocol):
         tenth = math.floor(math.log(10) * 2 / self.epsilon) if self.noise else 0
         estimates, high = np.clip([degrees, degrees + tenth], 0, board.n - 1)
         return cores(estimates, np.zeros_like(estimates), high)
+
+    def origin(self) -> str:
+        return "A baseline, and not in the paper."

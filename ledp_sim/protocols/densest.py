@@ -35,6 +35,7 @@ class Densest(Peel):
 
     name: ClassVar[str] = "densest"
     finds: ClassVar[str] = "subgraph"
+    algorithm: ClassVar[int] = 8
 
     c_prime: float | None = Field(default=None, ge=0, le=1e9)
 

@@ -86,3 +86,12 @@ class KCoreD(Protocol):
             levels += board.released()
         groups = np.maximum((levels + 1) // _group_length(board.n) - 1, 0)
         return Cores(estimates=tuple((2.5 * _BASE**groups).round(6).tolist()))
+
+    def origin(self) -> str:
+        return "A baseline: k-CoreD, by Mundra, Papamanthou, Shun and Liu."
+
+    def groups(self, board: Board) -> dict[int, tuple[int, float]]:
+        groups = {
+            r: int((r - 2) // _group_length(board.n)) for r in range(2, len(board.rounds) + 1)
+        }
+        return {round_: (group, math.floor(_BASE**group)) for round_, group in groups.items()}

@@ -1,4 +1,4 @@
-"""The level algorithm, with O(log^2 n) rounds: the paper's Algorithm 7."""
+"""Levels, with O(log^2 n) rounds: the paper's Algorithm 7, and our own with the same bound."""
 
 import math
 from collections.abc import Callable
@@ -22,6 +22,25 @@ def group_length(n: int, psi: float) -> int:
 
 def group_threshold(group: int, psi: float) -> float:
     return round(min((1 + psi) ** group, 1e15), 6)
+
+
+def groups_by_level(board: Board, psi: float) -> dict[int, tuple[int, float]]:
+    """The paper's: a fixed number of levels in each."""
+    length = group_length(board.n, psi)
+    return {
+        each.round: (level // length, each.query.thresholds[0])
+        for level, each in enumerate(board.peeling)
+    }
+
+
+def groups_by_threshold(board: Board, psi: float) -> dict[int, tuple[int, float]]:
+    """For a threshold that moves in every round: group g lasts while it is at most (1 + psi)^g."""
+    highest = np.maximum.accumulate([1, *(each.query.thresholds[0] for each in board.peeling)])[1:]
+    groups = np.ceil(np.log(highest) / math.log1p(psi) - 1e-9).astype(int).tolist()
+    return {
+        each.round: (g, math.floor(group_threshold(g, psi)))
+        for each, g in zip(board.peeling, groups, strict=True)
+    }
 
 
 def climb(board: Board, psi: float, ask: Callable[[float], ThresholdQuery]) -> Rounds[Numbers]:
@@ -77,6 +96,18 @@ class Levels(Protocol):
         if self.preset == "tuned":
             return Guarantee(2 + self.eta, self._tuned(n).guarantee().additive)
         return Guarantee(2 + self.eta, max(1, (1 + self.eta / 10) * paper_noise_bound(self, n)))
+
+    def origin(self) -> str:
+        if self.preset == "paper":
+            return "The paper's Algorithm 7, as published."
+        return (
+            "ledp-sim's own, and not Algorithm 7: tuned peeling whose high thresholds grow faster."
+        )
+
+    def groups(self, board: Board) -> dict[int, tuple[int, float]]:
+        return (groups_by_level if self.preset == "paper" else groups_by_threshold)(
+            board, self.eta / 10
+        )
 
     def interval_caveat(self) -> str | None:
         return NO_SLOW_CASCADE if self.preset == "tuned" and self.noise else None

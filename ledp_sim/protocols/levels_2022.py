@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 from ledp_sim.model import exact
-from ledp_sim.protocols.levels import climb, drowned, group_length
+from ledp_sim.protocols.levels import climb, drowned, group_length, groups_by_level
 from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
 from ledp_sim.randomizers.fresh import FreshNoise
 from ledp_sim.randomizers.none import NoNoise
@@ -35,6 +35,12 @@ class Levels2022(Protocol):
         rounds = self._most_rounds(n)
         error = 2 * rounds * math.log(2 * n * n * rounds) / self.epsilon if self.noise else 0
         return Guarantee(2 + self.eta, max(1, (1 + self.eta / 10) * error))
+
+    def origin(self) -> str:
+        return "A baseline: the earlier level algorithm, which the paper improves."
+
+    def groups(self, board: Board) -> dict[int, tuple[int, float]]:
+        return groups_by_level(board, self.eta / 10)
 
     def advice(self, board: Board) -> str | None:
         return drowned(board, 2 * self._most_rounds(board.n) / self.epsilon) if self.noise else None

@@ -100,6 +100,14 @@ class LevelsParallel(Protocol):
         clipping = self.preset == "tuned"
         return Guarantee(2 + self.eta, max(1, (1 + self._psi + clipping) * self._noise_bound(n)))
 
+    def origin(self) -> str:
+        whose = (
+            "The paper's sketch"
+            if self.preset == "paper"
+            else "ledp-sim's own, after the paper's sketch"
+        )
+        return f"{whose} of O(log n) rounds."
+
     def advice(self, board: Board) -> str | None:
         if not self.noise or self.epsilon >= board.lanes:
             return None

@@ -13,6 +13,7 @@ from ledp_sim.arrays import Ints
 from ledp_sim.protocols.estimators.posterior import Beliefs
 from ledp_sim.protocols.estimators.silence import survival
 from ledp_sim.protocols.estimators.stepped import Climb, estimate
+from ledp_sim.protocols.levels import groups_by_threshold
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.stepped import SteppedNoise
@@ -75,6 +76,12 @@ class LevelsStepped(Protocol):
 
     def guarantee(self, n: int) -> Guarantee:
         return Guarantee(2 + self.eta, self._overshoot(n) + self._offset_bound(n))
+
+    def origin(self) -> str:
+        return "ledp-sim's own, and not in the paper."
+
+    def groups(self, board: Board) -> dict[int, tuple[int, float]]:
+        return groups_by_threshold(board, self._psi)
 
     def interval_caveat(self) -> str | None:
         return NO_SLOW_CASCADE if self.finds == "cores" else None

@@ -21,6 +21,7 @@ class Order(Peel):
 
     name: ClassVar[str] = "order"
     finds: ClassVar[str] = "ordering"
+    algorithm: ClassVar[int] = 9
 
     def run(self, board: Board) -> Rounds[Outcome]:
         if self.preset == "tuned":

@@ -39,6 +39,8 @@ class Peel(Protocol):
 
     name: ClassVar[str] = "peel"
 
+    algorithm: ClassVar[int] = 4
+
     eta: Eta | None = None
     step: float | None = Field(default=None, ge=1, le=1e9)
 
@@ -84,6 +86,12 @@ class Peel(Protocol):
             return self._tuned(n).guarantee()
         error = paper_noise_bound(self, n)
         return Guarantee(1, error + (self.step or error), under=1 + (self.eta or 0))
+
+    def origin(self) -> str:
+        source = f"paper's Algorithm {5 if self.eta and self.algorithm == 4 else self.algorithm}"
+        if self.preset == "tuned":
+            return f"ledp-sim's own, after the {source}, with other noise and thresholds."
+        return f"The {source}, {'with another step' if self.step else 'as published'}."
 
     def interval_caveat(self) -> str | None:
         return (

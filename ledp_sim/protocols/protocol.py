@@ -123,6 +123,14 @@ class Protocol(Model):
         """The accuracy that is proved for `n` vertices, if any is."""
         return None
 
+    def origin(self) -> str | None:
+        """Whose protocol this is, in a sentence."""
+        return None
+
+    def groups(self, board: Board) -> dict[int, tuple[int, float]] | None:
+        """For a level protocol: by round, the group of that round's level, and its threshold."""
+        return None
+
     def interval_caveat(self) -> str | None:
         """What its intervals assume, if they are not proved."""
         return None

@@ -45,3 +45,6 @@ class RandomizedResponse(Protocol):
         # As wide as the largest of n deviations: peeling seeks out the extremes.
         spread = math.sqrt(2 * math.log(n) * n * flip * (1 - flip)) / (1 - 2 * flip)
         return Guarantee(1, spread).interval(np.minimum(estimates.round(), n - 1), n)
+
+    def origin(self) -> str:
+        return "A baseline, and not in the paper."
