@@ -20,7 +20,7 @@ GraphArgument = Annotated[
     Argument(
         metavar="GRAPH",
         help="A file, several parts or their folder, - for standard input, or a name: karate, "
-        "les-miserables, florentine, davis, kite, petersen, nested, power-law:N,DEGREE, "
+        "les-miserables, florentine, davis, kite, petersen, clubs, nested, power-law:N,DEGREE, "
         "uniform:N,DEGREE, geometric:N,DEGREE, small-world:N,DEGREE, "
         "row:N,REACH, path:N, clique:N.",
     ),

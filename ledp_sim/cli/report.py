@@ -2,20 +2,27 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
-from ledp_sim.cli.options import Code, Reading, TranscriptArgument, TrueGraph, reads_a_graph
+from ledp_sim.cli.options import Code, Reading, TrueGraph, reads_a_graph
 from ledp_sim.cli.printing import read_and_tell
 from ledp_sim.text import quoted
 
 
 @reads_a_graph
 def report(
-    transcript: TranscriptArgument,
+    transcripts: Annotated[
+        list[str],
+        Argument(metavar="TRANSCRIPT...", help="One or more files written by --transcript."),
+    ],
     *,
     graph: TrueGraph = None,
     out: Annotated[str, Option(metavar="FILE.html", help="The page to write.")],
     protocol: Code = None,
+    seed: Annotated[
+        list[int] | None,
+        Option(metavar="N", help="The runs' seed, or repeat it for each. Shows the secret noise."),
+    ] = None,
     reading: Reading,
 ) -> None:
     """Write an interactive replay as one HTML file. With --graph it is not private."""
@@ -26,10 +33,16 @@ def report(
 
     source = reading.locate(graph) if graph else None
     check_outputs(
-        [out], [transcript, file_of(protocol), *(reading.inputs(source) if source else ())]
+        [out], [*transcripts, file_of(protocol), *(reading.inputs(source) if source else ())]
     )
-    loaded = read_transcript(transcript)
-    write_report(loaded, out, read_and_tell(source, json=False) if source else None, protocol)
+    loaded = list(map(read_transcript, transcripts))
+    write_report(
+        loaded,
+        out,
+        read_and_tell(source, json=False) if source else None,
+        protocol,
+        seed[0] if seed and len(seed) == 1 else seed or None,
+    )
     holds = (
         "It holds the graph, so it is NOT PRIVATE." if graph else "It holds only the transcript."
     )

@@ -3,23 +3,31 @@
 import base64
 import hashlib
 import json
+import os
 import re
+from collections.abc import Sequence
 from importlib.resources import files
 from string import Template
 from typing import Any
 
 from ledp_sim.analysis.evaluation import aligned
-from ledp_sim.curator.settings import ProtocolLike, known_protocol
+from ledp_sim.curator.settings import ProtocolLike, known_protocol, resolve
 from ledp_sim.curator.verification import with_code
+from ledp_sim.errors import InputError
 from ledp_sim.files.output import check_outputs, write_file
 from ledp_sim.files.source import PathLike
-from ledp_sim.report.private import private_data
+from ledp_sim.graph.graph import Graph
+from ledp_sim.report.noise import check_seed, noise_data
+from ledp_sim.report.private import graph_data, private_data
 from ledp_sim.report.public import public_data
 from ledp_sim.transcript.reading import read_transcript
 from ledp_sim.transcript.transcript import Transcript
 
 # In the order in which they depend on each other.
-_SCRIPTS = ("dom", "run", "rules", "belief", "chart", "story", "crowd", "vertex", "truth", "main")
+_SCRIPTS = (
+    *("dom", "rules", "run", "belief", "chart", "story"),
+    *("crowd", "ladder", "vertex", "truth", "worlds", "panel", "main"),
+)
 
 
 def _asset(name: str) -> str:
@@ -31,23 +39,39 @@ def _digest(text: str) -> str:
 
 
 def write_report(
-    transcript: Transcript | PathLike,
+    transcript: Transcript | PathLike | Sequence[Transcript | PathLike],
     path: PathLike,
     graph: Any = None,
     protocol: ProtocolLike | None = None,
+    seed: int | Sequence[int] | None = None,
 ) -> None:
-    """Write an interactive replay of a transcript. It is public unless `graph` is given.
+    """Write an interactive replay of one transcript or several. It is public without `graph`.
 
-    With a graph, a user's randomizers need their `protocol`, as for `verify`, to show beliefs.
+    Args:
+        transcript: one, or a list. The page opens with the first two side by side.
+        path: the HTML file.
+        graph: the graph that the runs were on. It adds the private views.
+        protocol: a user's code, as for `verify`. Beliefs about its randomizers need it.
+        seed: the runs' seed, or one for each. It adds the vertices' secret offsets and coins.
     """
-    check_outputs([path], [transcript, graph])
-    if not isinstance(transcript, Transcript):
-        transcript = read_transcript(transcript)
-    data = public_data(transcript)
+    given = [transcript] if isinstance(transcript, Transcript | str | os.PathLike) else transcript
+    seeds = list(seed) if isinstance(seed, Sequence) else [seed] * len(given)
+    if not given or len(seeds) != len(given):
+        raise InputError("A report takes at least one transcript, and one seed or one for each.")
+    if seed is not None and graph is None:
+        raise InputError("A seed shows why vertices answered as they did, so it needs the graph.")
+    check_outputs([path], [*given, graph])
+    runs = [each if isinstance(each, Transcript) else read_transcript(each) for each in given]
+    if protocol is not None and resolve(protocol)[0].name not in {r.header.protocol for r in runs}:
+        raise InputError("No transcript comes from the protocol that was named.")
+    data: dict[str, Any] = {"runs": list(map(public_data, runs)), "truth": None}
     if graph is not None:
-        if source := known_protocol(transcript.header, protocol):
-            transcript = with_code(transcript, protocol)
-        data["truth"] = private_data(transcript, aligned(graph, transcript.header.vertices), source)
+        if len({run.header.vertices for run in runs}) > 1:
+            raise InputError("With a graph, all the transcripts must have the same vertices.")
+        loaded = aligned(graph, runs[0].header.vertices)
+        data["truth"] = truth = graph_data(loaded, [run.board for run in runs])
+        for run, shown, own in zip(runs, data["runs"], seeds, strict=True):
+            shown["truth"] = _truth(run, loaded, protocol, own, detailed=truth["detailed"])
     # Modules cannot import each other inside one file, so they become one module.
     modules = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     script, style = re.sub(r"(?m)^import [^;]*;\n|^export ", "", modules), _asset("style.css")
@@ -60,3 +84,22 @@ def write_report(
         style_digest=_digest(style),
     )
     write_file(path, page.encode())
+
+
+def _truth(
+    run: Transcript,
+    graph: Graph,
+    protocol: ProtocolLike | None,
+    seed: int | None,
+    *,
+    detailed: bool,
+) -> dict[str, Any]:
+    own = protocol if protocol and resolve(protocol)[0].name == run.header.protocol else None
+    source = known_protocol(run.header, own)
+    if source or seed is not None:
+        run = with_code(run, own)
+    truth = private_data(run, graph, source, detailed=detailed)
+    if seed is not None:
+        check_seed(run.board, graph, seed)
+        truth["noise"] = noise_data(run.board, seed)
+    return truth

@@ -26,31 +26,39 @@ _MOST_DRAWN_EDGES = 40_000
 _MOST_SPRINGS = 200
 
 
-def private_data(transcript: Transcript, graph: Graph, source: Protocol | None) -> dict[str, Any]:
+def graph_data(graph: Graph, boards: Sequence[Board]) -> dict[str, Any]:
+    """What all the runs of a page share."""
+    for_each = sum(4 + board.lanes + len(board.rounds) - len(board.peeling) for board in boards)
+    if graph.m + graph.n * for_each > _MOST_DETAIL:
+        return {"detailed": False}
+    (tails, heads), cores = graph.edges(), core_numbers(graph)
+    drawn = graph.n <= MOST_DOTS and graph.m <= _MOST_DRAWN_EDGES
+    return {
+        "detailed": True,
+        "labels": graph.labels,
+        "higher": np.bincount(tails, minlength=graph.n).tolist(),
+        "heads": heads.tolist(),
+        "cores": cores.tolist(),
+        "positions": _positions(graph, cores).round(3).tolist() if drawn else None,
+    }
+
+
+def private_data(
+    transcript: Transcript, graph: Graph, source: Protocol | None, *, detailed: bool
+) -> dict[str, Any]:
     cores, result = core_numbers(graph), transcript.result
     estimates = result.outcome.estimates if result and isinstance(result.outcome, Cores) else None
     pairs = Counter(zip(cores.tolist(), estimates, strict=True)) if estimates else Counter()
-    board = transcript.board
-    for_each = 4 + board.lanes + len(board.rounds) - len(board.peeling)
-    detailed = graph.m + graph.n * for_each <= _MOST_DETAIL
-    drawn = detailed and graph.n <= MOST_DOTS and graph.m <= _MOST_DRAWN_EDGES
     return {
         "scores": score(transcript, graph, cores, source) if result else None,
         "scatter": [[*pair, times] for pair, times in sorted(pairs.items())],
-        "positions": _positions(graph, cores).round(3).tolist() if drawn else None,
-        "detail": _detail(transcript, graph) | {"cores": cores.tolist(), "estimates": estimates}
-        if detailed
-        else None,
+        "detail": _detail(transcript, graph) | {"estimates": estimates} if detailed else None,
     }
 
 
 def _detail(transcript: Transcript, graph: Graph) -> dict[str, Any]:
     board = transcript.board
-    tails, heads = graph.edges()
     return {
-        "labels": transcript.header.vertices,
-        "higher": np.bincount(tails, minlength=graph.n).tolist(),
-        "heads": heads.tolist(),
         "silent": board.silent_rounds().tolist() if board.dropped else None,
         "stops": [board.stop_rounds(lane).tolist() for lane in range(board.lanes)],
         # One that lasts long enough to be worth watching.
@@ -80,8 +88,14 @@ def _positions(graph: Graph, cores: Ints) -> Floats:
         # Distances by hops, with separate components placed a little apart.
         hops = dict(nx.all_pairs_shortest_path_length(drawn))
         far = 1 + max(max(row.values()) for row in hops.values())
-        lengths = {u: {v: hops[u].get(v, far) ** 0.8 for v in drawn} for u in drawn}
-        points = np.array(list(nx.kamada_kawai_layout(drawn, dist=lengths).values()))
+        lengths = {u: {v: hops[u].get(v, far) for v in drawn} for u in drawn}
+        rough = nx.kamada_kawai_layout(drawn, dist=lengths)
+        # Weak springs among vertices with many neighbours, or a clique would be one blot.
+        for u, v, edge in drawn.edges(data=True):
+            edge["weight"] = 1 / (drawn.degree[u] * drawn.degree[v]) ** 0.6
+        connected = nx.is_connected(drawn)
+        placed = nx.spring_layout(drawn, pos=rough, iterations=200, seed=0) if connected else rough
+        points = np.array(list(placed.values()))
     else:
         rank = np.argsort(np.argsort(-cores, kind="stable")) + 0.5
         turn = rank * math.pi * (3 - math.sqrt(5))

@@ -68,6 +68,14 @@ def _break_tie(key: bytes, lane: int, round_: int, chance: float) -> bool:
     return bool(uniforms(key, Use.COIN_TAIL, lane, round_, 1)[0] < chance)
 
 
+def coins_for_each(keys: Keys, lane: int, round_: int) -> Floats:
+    """The numbers on [0, 1] that `Coins` compares with its chance, in full."""
+    block, place = divmod(round_, _HEADS_PER_BLOCK)
+    heads = blocks(keys, (block, Use.COIN_HEAD, lane, 0))[place // 2].view("<u2")[place % 2 :: 2]
+    coins: Floats = (heads + uniforms_for_each(keys, Use.COIN_TAIL, lane, round_, 1)[0]) / _HEAD
+    return coins
+
+
 class Coins:
     """One coin for each round, for one lane of one vertex."""
 

@@ -1,12 +1,15 @@
 // The curator's view: vertices and their public answers, and no edges.
 
 import { axes, rangeOf, roundChart } from "./chart.js";
-import { byId, drawingIn, markPath, number, rem, say, shortened, svg } from "./dom.js";
-import { peels, run, stateAt } from "./run.js";
+import { drawingIn, markPath, number, rem, shortened, svg } from "./dom.js";
+import { runs, stateAt } from "./run.js";
 
 const MOST_LABELS = 80;
 
-/** Draws vertices at points. Gives a function that shows their states in a round. */
+/**
+ * Draws vertices at points. Gives a function that shows their states in a round.
+ * A mark has its final `stop`, and may have `stops` in single lanes, and a moving height `yAt`.
+ */
 export function drawMarks(root, marks, radius, onPick) {
   const paths = marks.map(({ label, vertex }) => {
     const path = svg(root, "path");
@@ -20,20 +23,20 @@ export function drawMarks(root, marks, radius, onPick) {
   }
   const shown = [];
   return (round) => {
-    for (const [i, { x, y, stop }] of marks.entries()) {
-      const state = stateAt(stop, round);
-      if (state === shown[i]) continue;
+    for (const [i, { x, y, yAt, stop, stops }] of marks.entries()) {
+      const state = round && stops?.includes(round) ? "stopping" : stateAt(stop, round);
+      if (state === shown[i] && !yAt) continue;
       shown[i] = state;
       paths[i].setAttribute("class", onPick ? `${state} pickable` : state);
-      paths[i].setAttribute("d", markPath(state, x, y, radius));
+      paths[i].setAttribute("d", markPath(state, x, yAt?.(round) ?? y, radius));
     }
   };
 }
 
-export function drawLegends() {
+export function drawLegends(within) {
   const names = { active: "active", stopping: "stops now", stopped: "stopped earlier" };
-  if (run.summary.dropped) names.silent = "fell silent";
-  for (const legend of document.querySelectorAll(".legend")) {
+  if (runs.some((run) => run.summary.dropped)) names.silent = "fell silent";
+  for (const legend of within.querySelectorAll(".legend")) {
     for (const [state, name] of Object.entries(names)) {
       const entry = legend.appendChild(document.createElement("span"));
       const icon = svg(entry, "svg", { width: 16, height: 16, "aria-hidden": true });
@@ -43,34 +46,32 @@ export function drawLegends() {
   }
 }
 
-function drawCrowd() {
+function drawCrowd({ run, part, say }) {
   const size = run.dots.length;
-  const labelled = size <= MOST_LABELS;
-  const width = byId("crowd").clientWidth;
-  const fitting = Math.ceil(Math.sqrt(size * 1.4));
-  const columns = labelled ? Math.min(fitting, Math.floor(width / rem() / 3.4)) : fitting;
-  const across = width / columns;
-  const down = labelled ? Math.min(Math.max(across, 2.9 * rem()), 3.9 * rem()) : across;
-  const [root] = drawingIn("crowd", Math.ceil(size / columns) * down + 10, "The vertices");
-  const marks = run.dots.map((stop, i) => ({
-    stop,
-    x: ((i % columns) + 0.5) * across,
-    y: (Math.floor(i / columns) + 0.45) * down + 4,
-    label: run.labels?.[i],
-    caption: labelled && shortened(run.labels[i], Math.max(3, Math.floor(across / rem() / 0.48))),
-  }));
   const each = number(Math.round((10 * run.summary.vertices) / size) / 10);
   const dots = run.labels
     ? "The vertices, in the order of their labels."
     : `Each dot stands for about ${each} vertices, in the order in which they stop.`;
   say("crowd-caption", `${dots} No edges: the curator has none.`);
-  return drawMarks(root, marks, (labelled ? 0.22 : 0.36) * down);
+  const [root, width, height] = drawingIn(part("crowd"), "The vertices");
+  const columns = Math.min(size, Math.ceil(Math.sqrt((size * width) / height)));
+  const across = width / columns;
+  const down = Math.min(height / Math.ceil(size / columns), 4.5 * rem());
+  const labelled = size <= MOST_LABELS && down > 2.2 * rem();
+  const marks = run.dots.map((stop, i) => ({
+    stop,
+    stops: run.laneStops?.map((lane) => lane[i]),
+    x: ((i % columns) + 0.5) * across,
+    y: (Math.floor(i / columns) + (labelled ? 0.35 : 0.5)) * down,
+    label: run.labels?.[i],
+    caption: labelled && shortened(run.labels[i], Math.max(3, Math.floor(across / rem() / 0.48))),
+  }));
+  return drawMarks(root, marks, (labelled ? 0.2 : 0.36) * Math.min(across, down));
 }
 
-function drawHistogram({ histogram: { width, bars }, name }) {
+function drawHistogram(canvas, { histogram: { width, bars }, name }) {
   const [low, high] = rangeOf(bars.map(([middle]) => middle));
-  const { root, x, y } = axes("histogram-chart", {
-    height: 7.5,
+  const { root, x, y } = axes(canvas, {
     description: "How many vertices got each estimate",
     xs: [low - width / 2, high + width / 2],
     ys: rangeOf(bars.map(([, size]) => size)),
@@ -84,23 +85,22 @@ function drawHistogram({ histogram: { width, bars }, name }) {
   }
 }
 
-export const thresholdsOf = (lane) => [null, ...run.rounds.map((r) => r.thresholds[lane] ?? null)];
-
-export function drawCuratorView() {
-  const parts = [drawCrowd()];
-  byId("thresholds").hidden = !peels;
-  if (peels) {
-    const lines = Array.from({ length: run.lanes }, (_, lane) => ({ values: thresholdsOf(lane) }));
-    parts.push(
-      roundChart("threshold-chart", { height: 8, description: "Threshold by round", lines }),
-    );
-  }
-  const sizes = run.rounds.map((record) => (peels ? record.active : record.asked));
-  const lines = [{ values: [peels ? run.summary.vertices : null, ...sizes] }];
-  const description = peels ? "Active vertices" : "Vertices asked";
+export function drawCuratorView(panel) {
+  const { run, part, say } = panel;
+  part("thresholds").hidden = !run.peels;
+  part("histogram").hidden = !run.result?.histogram;
+  const description = run.peels ? "Active vertices" : "Vertices asked";
   say("active-title", description);
-  parts.push(roundChart("active-chart", { height: 8, description, lines }));
-  byId("histogram").hidden = !run.result?.histogram;
-  if (!byId("histogram").hidden) drawHistogram(run.result);
+  const sizes = run.rounds.map((record) => (run.peels ? record.active : record.asked));
+  const values = [run.peels ? run.summary.vertices : null, ...sizes];
+  const parts = [
+    drawCrowd(panel),
+    roundChart(part("active-chart"), { description, lines: [{ values }] }),
+  ];
+  if (run.peels) {
+    const lines = Array.from({ length: run.lanes }, (_, i) => ({ values: run.thresholdsOf(i) }));
+    parts.push(roundChart(part("threshold-chart"), { description: "Threshold by round", lines }));
+  }
+  if (run.result?.histogram) drawHistogram(part("histogram-chart"), run.result);
   return parts;
 }

@@ -2,10 +2,6 @@
 
 export const byId = (id) => document.getElementById(id);
 
-export function say(id, text) {
-  byId(id).textContent = text;
-}
-
 export function svg(parent, tag, attributes = {}, text = "") {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -16,12 +12,12 @@ export function svg(parent, tag, attributes = {}, text = "") {
 
 export const rem = () => Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
 
-/** Empties a container, and gives it a drawing as wide as itself. */
-export function drawingIn(id, height, description) {
-  const container = byId(id);
-  const width = container.clientWidth;
-  container.replaceChildren();
-  return [svg(container, "svg", { width, height, role: "img", "aria-label": description }), width];
+/** Empties a canvas, and gives it a drawing of its own size, with that width and height. */
+export function drawingIn(canvas, description) {
+  const [width, height] = [Math.max(canvas.clientWidth, 90), Math.max(canvas.clientHeight, 60)];
+  canvas.replaceChildren();
+  const root = svg(canvas, "svg", { width, height, role: "img", "aria-label": description });
+  return [root, width, height];
 }
 
 const formatter = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });

@@ -1,11 +1,24 @@
-// The recorded run, and what follows from it.
+// The recorded runs, the graph if the page has it, and what follows from them.
 
 import { byId } from "./dom.js";
+import { RULES } from "./rules.js";
 
-export const run = JSON.parse(byId("data").textContent);
-export const lastRound = run.rounds.length;
-export const peels = run.rounds.some((record) => record.thresholds.length);
-export const detail = run.truth?.detail;
+const data = JSON.parse(byId("data").textContent);
+const FOREVER = Number.POSITIVE_INFINITY;
+
+/** Null in a public page. Without `labels`, it is too large for the page to hold its edges. */
+export const graph = data.truth;
+export const neighbours = graph?.labels?.map(() => []);
+export const numberOf = new Map(graph?.labels?.map((label, vertex) => [label, vertex]));
+
+let nextEdge = 0;
+for (const [tail, size] of graph?.higher?.entries() ?? []) {
+  for (const head of graph.heads.slice(nextEdge, nextEdge + size)) {
+    neighbours[tail].push(head);
+    neighbours[head].push(tail);
+  }
+  nextEdge += size;
+}
 
 /** A stop round of 0 means never, and a negative one is when the vertex fell silent instead. */
 export function stateAt(stop, round) {
@@ -14,34 +27,66 @@ export function stateAt(stop, round) {
   return stop === round ? "stopping" : "stopped";
 }
 
-export const silentRound = (vertex) => detail.silent?.[vertex] || Number.POSITIVE_INFINITY;
-
-/** The last round in which its neighbours count it. */
-export const lastCounted = (lane, vertex) => detail.stops[lane][vertex] || silentRound(vertex);
-
-export const lastAnswer = (lane, vertex) => detail.stops[lane][vertex] || silentRound(vertex) - 1;
-
-export function finalStop(vertex) {
-  const stops = detail.stops.map((lane) => lane[vertex]);
-  return stops.includes(0) ? -(detail.silent?.[vertex] ?? 0) : Math.max(...stops);
-}
-
-export const neighbours = detail?.labels.map(() => []);
-export const numberOf = new Map(detail?.labels.map((label, vertex) => [label, vertex]));
-
-let nextEdge = 0;
-for (const [tail, size] of detail?.higher.entries() ?? []) {
-  for (const head of detail.heads.slice(nextEdge, nextEdge + size)) {
-    neighbours[tail].push(head);
-    neighbours[head].push(tail);
+class Run {
+  constructor(recorded) {
+    Object.assign(this, recorded);
+    this.last = this.rounds.length;
+    this.peels = this.rounds.some((record) => record.thresholds.length);
+    this.detail = this.truth?.detail;
+    this.rules = this.detail?.rules.map((rule) => RULES[rule.kind](rule));
+    this.noise = this.truth?.noise;
+    const bytes = Uint8Array.from(atob(this.noise?.coins ?? ""), (c) => c.charCodeAt(0));
+    this.coins = new DataView(bytes.buffer);
   }
-  nextEdge += size;
+
+  thresholdsOf(lane) {
+    return [null, ...this.rounds.map((record) => record.thresholds[lane] ?? null)];
+  }
+
+  silentRound(vertex) {
+    return this.detail.silent?.[vertex] || FOREVER;
+  }
+
+  /** The last round in which its neighbours count it. */
+  lastCounted(lane, vertex) {
+    return this.detail.stops[lane][vertex] || this.silentRound(vertex);
+  }
+
+  lastAnswer(lane, vertex) {
+    return this.detail.stops[lane][vertex] || this.silentRound(vertex) - 1;
+  }
+
+  finalStop(vertex) {
+    const stops = this.detail.stops.map((lane) => lane[vertex]);
+    return stops.includes(0) ? -(this.detail.silent?.[vertex] ?? 0) : Math.max(...stops);
+  }
+
+  /** For each round, from 0, how many of these vertices were still active when it began. */
+  activeAmong(group, lane) {
+    const counts = new Array(this.last + 1).fill(0);
+    for (const vertex of group) counts[Math.min(this.lastCounted(lane, vertex), this.last)] += 1;
+    for (let round = this.last - 1; round >= 0; round--) counts[round] += counts[round + 1];
+    return counts;
+  }
+
+  /** The threshold rounds that a vertex answered, as it saw them if these were its neighbours. */
+  answers(vertex, group, lane) {
+    const counts = this.activeAmong(group, lane);
+    const asked = [];
+    for (const [i, { thresholds }] of this.rounds.entries()) {
+      const round = i + 1;
+      if (!thresholds.length || round > this.lastAnswer(lane, vertex)) continue;
+      const rule = this.rules[this.detail.used[lane][asked.length]];
+      const stops = round === this.detail.stops[lane][vertex];
+      asked.push({ round, rule, stops, margin: counts[round] - thresholds[lane] });
+    }
+    return asked;
+  }
+
+  /** The coin of a vertex's answer number `place`, from 0. It stops if that is below its chance. */
+  coin(vertex, place) {
+    return this.coins.getFloat32(4 * (this.noise.starts[vertex] + place), true);
+  }
 }
 
-/** For each round, from 0, how many of these vertices were still active when it began. */
-export function activeAmong(group, lane) {
-  const counts = new Array(lastRound + 1).fill(0);
-  for (const vertex of group) counts[Math.min(lastCounted(lane, vertex), lastRound)] += 1;
-  for (let round = lastRound - 1; round >= 0; round--) counts[round] += counts[round + 1];
-  return counts;
-}
+export const runs = data.runs.map((recorded) => new Run(recorded));

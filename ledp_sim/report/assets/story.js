@@ -1,11 +1,12 @@
 // What happened in a round: in a sentence, and as the paper's 4-tuple.
 
-import { counted, number, say, shortened, vertices } from "./dom.js";
-import { lastRound, run } from "./run.js";
+import { counted, number, shortened, vertices } from "./dom.js";
 
 const OPENING =
-  "The curator knows who the vertices are, and no edge. Each vertex knows only its own " +
-  "neighbours. Press Play, or step with the arrow keys.";
+  "The curator knows who the vertices are, and no edge. Each vertex knows only its own neighbours.";
+const BELOW_ZERO =
+  "No count is below zero, so only noise can stop a vertex here. Starting so low spreads the " +
+  "vertices with few neighbours over several rounds, which tells them apart.";
 
 function named(record, total) {
   const more = total - record.named.length;
@@ -13,24 +14,40 @@ function named(record, total) {
   return more > 0 ? `${shown} and ${number(more)} more` : shown;
 }
 
-function announcement(round) {
+/** What the curator did, and why if that is not plain. */
+function announcement(run, round) {
   const { thresholds } = run.rounds[round - 1];
-  if (thresholds.length > 1) return `announced ${thresholds.length} thresholds, one for each lane`;
-  const [now, before] = [thresholds[0], run.rounds[round - 2]?.thresholds[0]];
-  if (before === undefined) return `announced the threshold ${number(now)}`;
-  if (now === before) return `kept the threshold at ${number(now)}`;
-  if (now > before) return `raised the threshold to ${number(now)}`;
-  return `dropped the threshold to ${number(now)}, to let a cascade of stops finish`;
+  if (thresholds.length > 1)
+    return [`announced ${thresholds.length} thresholds, one for each group`];
+  const earlier = run.rounds.slice(0, round - 1).flatMap((record) => record.thresholds);
+  const [now, before] = [thresholds[0], earlier.at(-1)];
+  const highest = earlier.reduce((most, each) => Math.max(most, each), now);
+  if (now < highest) {
+    const why =
+      `It is settling: at a threshold this far below ${number(highest)}, noise alone stops ` +
+      "hardly anyone, so a cascade of stops can finish. It climbs on after a quiet round.";
+    return [
+      `${now === before ? "kept the threshold at" : "dropped the threshold to"} ${number(now)}`,
+      why,
+    ];
+  }
+  const why = now < 0 ? BELOW_ZERO : "";
+  if (before === undefined) return [`announced the threshold ${number(now)}`, why];
+  return [
+    `${now === before ? "kept the threshold at" : "raised the threshold to"} ${number(now)}`,
+    why,
+  ];
 }
 
-function happening(round) {
+function happening(run, round) {
   const record = run.rounds[round - 1];
   const noise = record.noisy ? ", under noise" : ", with no noise";
   if (record.published) {
     const all = record.asked === run.summary.vertices;
-    const who = all ? "Every vertex" : `The curator chose ${vertices(record.asked)}, and each`;
+    const who = all ? "Every vertex" : `The curator heard from ${vertices(record.asked)}, and each`;
     return `${who} published ${record.published}${noise}.`;
   }
+  const [what, why = ""] = announcement(run, round);
   const who =
     record.asked === 1
       ? "The one active vertex"
@@ -38,22 +55,19 @@ function happening(round) {
   const stopped = record.stopped ? number(record.stopped) : "none";
   const outcome =
     run.lanes > 1 ? `there were ${counted(record.stopped, "stop")}` : `${stopped} stopped`;
-  return (
-    `The curator ${announcement(round)}. ${who} checked whether it has at most that many active ` +
-    `neighbours${noise}, and ${outcome}.`
-  );
+  return `The curator ${what}. ${who} checked whether it has at most that many active neighbours${noise}, and ${outcome}. ${why}`;
 }
 
-function ending() {
-  const { result } = run;
+function ending({ result, advice }) {
   if (!result) return "The transcript ends here: it is incomplete.";
+  if (advice) return advice;
   if (result.kind === "subgraph") return `The curator then chose ${result.text}.`;
   if (result.kind === "ordering") return "The order of the stops is the result.";
   if (result.kind !== "cores") return `From these answers the curator estimates ${result.text}.`;
   return "The curator then estimated every core number from these answers.";
 }
 
-function privacy(round) {
+function privacy(run, round) {
   const { spent } = run.rounds[round - 1];
   if (spent === null) return "no guarantee";
   const fresh = spent - (run.rounds[round - 2]?.spent ?? 0);
@@ -62,23 +76,23 @@ function privacy(round) {
   return `ε = ${brief(spent)} so far; ${now} spent in this round`;
 }
 
-function outputs(record) {
-  if (record.kind === "pairs") return counted((record.asked * (record.asked - 1)) / 2, "bit");
+function outputs(run, record) {
+  if (record.kind === "pairs") return counted(record.asked, "row of bits", "rows of bits");
   if (record.kind !== "threshold") return named(record, record.asked);
-  if (run.lanes > 1) return `${counted(record.stopped, "stop")} in ${run.lanes} lanes`;
+  if (run.lanes > 1) return `${counted(record.stopped, "stop")} in ${run.lanes} groups`;
   const stays = `${number(record.asked - record.stopped)} stay, ${number(record.stopped)} stop`;
   return record.stopped ? `${stays}: ${named(record, record.stopped)}` : stays;
 }
 
-export function tellStory(round) {
+export function tellStory({ run, say }, round, { over }) {
   const record = run.rounds[round - 1];
-  const silence = record?.silent ? ` ${vertices(record.silent)} fell silent, for good.` : "";
-  say(
-    "sentence",
-    `${record ? happening(round) : OPENING}${silence} ${round === lastRound ? ending() : ""}`,
-  );
+  const sentences = [record ? happening(run, round) : `${run.origin ?? ""} ${OPENING}`];
+  if (record?.silent) sentences.push(`${vertices(record.silent)} fell silent, for good.`);
+  if (over || !run.last) sentences[0] = `This run ended after ${counted(run.last, "round")}.`;
+  if (round === run.last) sentences.push(ending(run));
+  say("sentence", sentences.join(" "));
   say("parties", record ? vertices(record.asked) : "none yet");
   say("randomizer", record ? run.randomizers[record.randomizer] : "none yet");
-  say("privacy", record ? privacy(round) : "nothing spent yet");
-  say("outputs", record ? outputs(record) : "none yet");
+  say("privacy", record ? privacy(run, round) : "nothing spent yet");
+  say("outputs", record ? outputs(run, record) : "none yet");
 }

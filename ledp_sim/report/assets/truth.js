@@ -1,34 +1,35 @@
 // The whole truth: the edges, the estimates against the cores, and the belief about one edge.
 
-import { beliefAfter, logRatios } from "./belief.js";
+import { beliefAfter, logRatios, whyNoBelief } from "./belief.js";
 import { axes, rangeOf, roundChart } from "./chart.js";
 import { drawMarks } from "./crowd.js";
-import { byId, drawingIn, number, percent, rem, say, shortened, svg } from "./dom.js";
-import { detail, finalStop, lastRound, neighbours, run } from "./run.js";
+import { drawingIn, number, percent, rem, shortened, svg } from "./dom.js";
+import { graph, neighbours } from "./run.js";
 
-function drawGraph(pair, onPick) {
-  const { positions } = run.truth;
-  const [size, few] = [positions.length, positions.length <= 80];
-  const height = Math.min(byId("graph").clientWidth, 24 * rem());
-  const [root, width] = drawingIn("graph", height, "The graph");
-  const across = size > 200 ? height : width;
+function drawGraph({ run, part, say }, pair, onPick) {
+  const { positions, labels } = graph;
+  const [size, few] = [positions.length, positions.length <= 40];
+  const layout = size > 200 ? "Deeper cores lie nearer the middle. " : "";
+  say("graph-caption", `${layout}Click two vertices to ask about their edge.`);
+  const [root, width, height] = drawingIn(part("graph"), "The graph");
+  const [across, down] = size > 200 ? new Array(2).fill(Math.min(width, height)) : [width, height];
   const marks = positions.map(([x, y], vertex) => ({
     vertex,
-    x: Math.round(width / 2 + (x - 0.5) * (across - 3 * rem())),
-    y: Math.round(rem() + y * (height - 3 * rem())),
-    stop: finalStop(vertex),
-    label: detail.labels[vertex],
-    caption: few && shortened(detail.labels[vertex], 10),
+    x: Math.round(width / 2 + (x - 0.5) * (across - 2 * rem())),
+    y: Math.round(height / 2 + (y - 0.53) * (down - 2.2 * rem())),
+    stop: run.finalStop(vertex),
+    label: labels[vertex],
+    caption: few && shortened(labels[vertex], 10),
   }));
   const segment = (u, v) => `M${marks[u].x},${marks[u].y}L${marks[v].x},${marks[v].y}`;
-  const lasts = (v) => Math.abs(marks[v].stop) || lastRound + 1;
+  const lasts = (v) => Math.abs(marks[v].stop) || run.last + 1;
   const edges = neighbours.flatMap((group, u) =>
     group.filter((v) => v > u).map((v) => [Math.min(lasts(u), lasts(v)), segment(u, v)]),
   );
-  const thin = { "stroke-width": Math.min(1.2, Math.max(0.04, 500 / edges.length)) };
+  const thin = { "stroke-width": Math.min(1.2, Math.max(0.04, 200 / edges.length)) };
   svg(root, "path", { ...thin, class: "edges gone", d: edges.map(([, d]) => d).join("") });
   const live = svg(root, "path", { ...thin, class: "edges" });
-  const radius = Math.min(0.5 * rem(), (0.25 * height) / Math.sqrt(size));
+  const radius = Math.min(0.5 * rem(), (0.13 * down) / Math.sqrt(size));
   const showMarks = drawMarks(root, marks, radius, onPick);
   if (pair) {
     const apart = neighbours[pair[0]].includes(pair[1]) ? "" : "apart";
@@ -37,15 +38,13 @@ function drawGraph(pair, onPick) {
   for (const { x, y } of (pair ?? []).map((vertex) => marks[vertex])) {
     svg(root, "circle", { class: "picked", cx: x, cy: y, r: radius + 4 });
   }
-  const layout = size > 200 ? "Deeper cores lie nearer the middle. " : "";
-  say("graph-caption", `${layout}Click two vertices to ask about their edge.`);
   return (round) => {
     showMarks(round);
     live.setAttribute("d", edges.flatMap(([until, d]) => (until >= round ? d : [])).join(""));
   };
 }
 
-function describeScores(scores) {
+function describeScores({ truth: { scores }, result }) {
   if (!scores) return "The transcript is incomplete, so there is no result.";
   if ("density" in scores) {
     const optimum = `${scores.optimum === null ? "at most " : ""}${scores.optimum_bound.toFixed(2)}`;
@@ -57,21 +56,22 @@ function describeScores(scores) {
   if (!("mean_factor" in scores)) {
     if (!("mean_error" in scores)) return "The exact answer is not known.";
     const share = scores.relative_error === null ? "" : `, or ${percent(scores.relative_error)}`;
-    const error = run.result.kind === "number" ? "error" : "mean error";
-    return `The estimate is ${run.result.text}. Its ${error} is ${number(scores.mean_error)}${share}.`;
+    const error = result.kind === "number" ? "error" : "mean error";
+    return `The estimate is ${result.text}. Its ${error} is ${number(scores.mean_error)}${share}.`;
   }
   return (
     `Mean factor ${scores.mean_factor.toFixed(2)}, mean error ${scores.mean_error.toFixed(2)}. ` +
-    "Larger discs hold more vertices; on the dotted line, estimates are exact."
+    "Larger discs hold more vertices."
   );
 }
 
-function drawScatter({ scatter, scores }) {
-  say("scores", describeScores(scores));
+function drawScatter({ run, part, say }) {
+  const { scatter } = run.truth;
+  say("scores", describeScores(run));
+  say("scatter-chart", "");
   if (!scatter.length) return;
   const range = rangeOf(scatter.flatMap(([core, estimate]) => [core + 1, estimate + 1]));
-  const { root, x, y } = axes("scatter-chart", {
-    height: 19,
+  const { root, x, y } = axes(part("scatter-chart"), {
     description: "Estimates against true core numbers",
     xs: range,
     ys: range,
@@ -86,12 +86,11 @@ function drawScatter({ scatter, scores }) {
   }
 }
 
-function drawBelief(pair, ratios) {
+function drawBelief({ run, part, say }, pair, ratios) {
   const { budget } = run.summary;
   const [low, high] = [-budget, budget].map(beliefAfter);
   const owner = run.summary.private ? `ε = ${number(budget)} allows` : `ε = ${budget} would allow`;
-  const move = roundChart("belief-chart", {
-    height: 16,
+  const move = roundChart(part("belief-chart"), {
     description: "The belief in this edge, by round",
     ys: [0, 100],
     yUnit: "%",
@@ -109,7 +108,7 @@ function drawBelief(pair, ratios) {
       },
     ],
   });
-  const [one, other] = pair.map((vertex) => shortened(detail.labels[vertex], 40));
+  const [one, other] = pair.map((vertex) => shortened(graph.labels[vertex], 40));
   const joined = neighbours[pair[0]].includes(pair[1]) ? "are" : "are not";
   return (round) => {
     move(round);
@@ -121,28 +120,20 @@ function drawBelief(pair, ratios) {
         `50% on this one.${now}`,
     );
     const loss = Number.isFinite(ratio) ? Math.abs(ratio).toFixed(4) : "infinite";
-    say("belief-detail", `Privacy loss so far, computed exactly: ${loss}`);
+    say("belief-detail", `Exact privacy loss so far: ${loss}`);
   };
 }
 
-function whyNoBelief(pair) {
-  if (detail?.unbelieved) return `The belief is left out. ${detail.unbelieved}`;
-  if (!pair) return "Enter the labels of two different vertices.";
-  return (
-    `This page holds the belief for ${number(detail.computed.length)} of the edges only. ` +
-    "For this pair, use ledp-sim audit with --edge."
-  );
-}
-
-export function drawTruthView(pair, onPick) {
-  byId("drawing").hidden = !run.truth.positions;
-  byId("belief").hidden = !detail;
-  const parts = run.truth.positions ? [drawGraph(pair, onPick)] : [];
-  drawScatter(run.truth);
-  const ratios = pair && !detail.unbelieved && logRatios(...pair);
-  if (ratios) return [...parts, drawBelief(pair, ratios)];
-  say("belief-sentence", whyNoBelief(pair));
+export function drawTruthView(panel, { pair, pickEnd }) {
+  const { run, part, say } = panel;
+  part("drawing").hidden = !graph.positions;
+  part("belief").hidden = !run.detail;
+  const ratios = pair && logRatios(run, pair);
+  say("belief-detail", ratios ? "Privacy loss so far" : "");
+  const parts = graph.positions ? [drawGraph(panel, pair, pickEnd)] : [];
+  drawScatter(panel);
+  if (ratios) return [...parts, drawBelief(panel, pair, ratios)];
+  say("belief-sentence", whyNoBelief(run, pair));
   say("belief-chart", "");
-  say("belief-detail", "");
   return parts;
 }

@@ -1,65 +1,19 @@
-"""The HTML replay, driven in real headless Chromium."""
+"""The replay of one run: its controls, its views and its belief."""
 
-import itertools
 import json
-import os
 import re
-import shutil
 
 import networkx as nx
 import pytest
+from browsing import shown_loss, view
 from examples import EVERY_PROTOCOL, ROOT
 from users import USERS_PROTOCOLS
 
-from ledp_sim import audit, load_graph, read_transcript, simulate, write_report
+from ledp_sim import audit, load_graph, read_transcript, simulate
 from ledp_sim.broken import BrokenPeel
 
 HOSTILE = ["</script><b>", "<img src=x onerror=alert(1)>", "$script", "<!--"]
 GRAPH = nx.relabel_nodes(nx.karate_club_graph(), dict(enumerate(HOSTILE)))
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = (os.environ.get("LEDP_BROWSER", "chromium"), "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
-        skip_or_fail("no Chromium found: install it, or set LEDP_BROWSER, to test the report")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
-
-
-@pytest.fixture
-def open_report(browser, tmp_path):
-    """Opens a report. Any console message, dialog or request for anything else fails the test."""
-    context, trouble, names = browser.new_context(offline=True), [], itertools.count()
-
-    def open_(transcript, graph=None):
-        write_report(transcript, path := tmp_path / f"{next(names)}.html", graph)
-        page = context.new_page()
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, trouble.append)
-        page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request))
-        page.goto(path.as_uri())
-        return page
-
-    yield open_
-    context.close()
-    assert not trouble
-
-
-def view(page, name):
-    page.click(f"[data-view={name}]")
-    assert page.locator(".view:visible").get_attribute("id") == name
-
-
-def shown_loss(page, one, other):
-    page.fill("#one", str(one))
-    page.fill("#other", str(other))
-    return float(page.inner_text("#belief-detail").split()[-1].replace("infinite", "inf"))
 
 
 def test_stepping(open_report):
@@ -91,8 +45,11 @@ def test_without_the_graph_the_file_depends_on_the_transcript_alone(open_report,
     assert "only the transcript" in cli("report", "t.jsonl", "--out", "public.html").out
     assert "NOT PRIVATE" in cli("report", "t.jsonl", "--graph", "karate", "--out", "p.html").out
     page = open_report("t.jsonl")
-    assert json.loads(page.text_content("#data"))["truth"] is None
-    assert page.locator("#banner:visible, #views:visible, .edges").count() == 0
+    data = json.loads(page.text_content("#data"))
+    assert data["truth"] is None
+    assert [run["truth"] for run in data["runs"]] == [None]
+    assert page.locator("#views button").all_inner_texts() == ["The curator's view", "The ladder"]
+    assert page.locator("#banner:visible, .edges").count() == 0
 
 
 def test_labels_are_text(open_report):
@@ -209,6 +166,6 @@ def test_a_large_run_gets_aggregate_views(open_report, tmp_path, monkeypatch):
 def test_nothing_overflows_a_phone(open_report, graph, preset):
     page = open_report(simulate(graph, seed=1, preset=preset).transcript, graph)
     page.set_viewport_size({"width": 360, "height": 700})
-    for name in ("vertex", "truth", "curator"):
+    for name in ("vertex", "truth", "worlds", "curator"):
         view(page, name)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
