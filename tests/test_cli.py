@@ -1,6 +1,7 @@
 """The commands, as a user runs them."""
 
 import csv
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -115,7 +116,9 @@ def test_a_failed_check_is_status_1(cli):
 def test_demo_shows_signal(cli):
     text = cli("demo", "--seed", 0).out
     correlations = next(line for line in text.splitlines() if "rank correlation" in line)
-    assert all(float(value) > 0.85 for value in correlations.split()[-2:])
+    assert all(float(value) > 0.85 for value in correlations.split()[-3:])
+    assert re.search(r"Algorithm 7 +\d+ +1.0 +5.4 +14.8 +28.9", text)
+    assert re.search(r"Algorithm 4 +0( +0.0){4}", text)
     assert "Verified" in cli("verify", "ledp-demo/peel.jsonl").out
 
 
@@ -125,3 +128,15 @@ def test_help_imports_nothing_heavy():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"numpy", "pydantic", "scipy", "networkx", "pyarrow"}
+
+
+@pytest.mark.parametrize(
+    ("options", "whose"),
+    [
+        (["--protocol", "levels", "--preset", "paper"], "The paper's Algorithm 7, as published"),
+        (["--preset", "paper", "--step", 2], "The paper's Algorithm 4, with another step"),
+        (["--protocol", "levels"], "ledp-sim's own"),
+    ],
+)
+def test_the_summary_says_whose_protocol_it_is(cli, options, whose):
+    assert whose in cli("run", "karate", *options, "--seed", 1).out

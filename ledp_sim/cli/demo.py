@@ -1,7 +1,7 @@
-"""A first look, with no files."""
+"""A first look, with no files: the paper's two algorithms, where they fail, and what mends them."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -11,14 +11,25 @@ from ledp_sim.cli.printing import print_table, print_text
 from ledp_sim.errors import InputError
 from ledp_sim.text import printable, quoted
 
-_GRAPH = "nested"
+if TYPE_CHECKING:
+    from ledp_sim.run import Run
+
+_SMALL, _LARGE = "clubs", "nested"
+_EPSILONS = (100, 16, 4, 1)
+# A large eta gives Algorithm 7 few enough levels to watch.
+_PROTOCOLS: dict[str, dict[str, Any]] = {
+    "Algorithm 4": {"protocol": "peel", "preset": "paper"},
+    "Algorithm 7": {"protocol": "levels", "preset": "paper", "eta": 4},
+    "tuned peel": {"protocol": "peel"},
+    "levels-stepped": {"protocol": "levels-stepped"},
+}
 _ROWS = {
     "rounds": ("rounds", ",.0f"),
     "messages": ("messages", ",.0f"),
-    "mean_factor": ("mean factor *", ".2f"),
-    "mean_error": ("mean error *", ".2f"),
-    "max_error": ("largest error *", ".0f"),
-    "rank_correlation": ("rank correlation *", ".3f"),
+    "mean_factor": ("mean factor", ".2f"),
+    "mean_error": ("mean error", ".2f"),
+    "max_error": ("largest error", ".0f"),
+    "rank_correlation": ("rank correlation", ".3f"),
 }
 
 
@@ -26,32 +37,106 @@ def demo(
     folder: Annotated[str, Option(metavar="DIR", help="Where to put the files.")] = "ledp-demo",
     seed: Seed = None,
 ) -> None:
-    """Run both protocols on a generated graph, and compare them."""
+    """Run the paper's two algorithms and ours on a small graph, and write their replay."""
+    import itertools
+    import secrets
     import shlex
 
-    from ledp_sim.analysis.evaluation import evaluate
-    from ledp_sim.graph.loading import load_graph
     from ledp_sim.report.page import write_report
     from ledp_sim.simulation import simulate
 
     try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
+        Path(folder, _SMALL).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
             f"Cannot make the folder {quoted(folder)}: {error.strerror}. Choose another --folder."
         ) from None
-    graph, figures = load_graph(_GRAPH), {}
-    print_text(
-        f"A generated graph with nested cores: {graph.n:,} vertices and {graph.m:,} edges. Each "
-        "vertex is an agent that knows only its own neighbours. In each round the curator "
-        "announces a threshold, and every active vertex answers stay or stop, under noise. "
-        "Each run costs epsilon 1."
+    # The replay shows the noise, so it must know the seed. This graph is no secret.
+    known, runs = secrets.randbits(32) if seed is None else seed, {}
+    for epsilon, (name, settings) in itertools.product(_EPSILONS, _PROTOCOLS.items()):
+        path = Path(folder, _SMALL, f"{name.lower().replace(' ', '-')}-epsilon-{epsilon}.jsonl")
+        runs[name, epsilon] = simulate(
+            _SMALL, epsilon=epsilon, seed=known, transcript=path, **settings
+        )
+    _tell_of_the_paper(runs)
+    _compare_on_a_larger_graph(folder, seed)
+
+    page = Path(folder, "report.html").absolute()
+    write_report([run.transcript for run in runs.values()], page, _SMALL, seed=known)
+    print(f"\nWatch parts 1 to 3 round by round. Open in a browser:\n  {printable(str(page))}")
+    recorded = printable(shlex.quote(str(Path(folder, "peel.jsonl"))))
+    print("\nTry next:")
+    print_table(
+        ["ledp-sim inspect " + recorded, "# the rounds"],
+        [
+            [f"ledp-sim audit {recorded} --graph {_LARGE}", "# what they reveal"],
+            ["ledp-sim run YOUR_GRAPH --out cores.csv", "# your own data"],
+        ],
+        left=[0, 1],
     )
-    for name in ("peel", "levels"):
+
+
+def _tell_of_the_paper(runs: dict[tuple[str, int], "Run"]) -> None:
+    from statistics import mean
+
+    from ledp_sim.analysis.evaluation import exact_cores
+
+    truth = exact_cores(_SMALL)
+    cores = sorted(set(truth.values()))
+
+    def part(text: str, names: list[str], epsilon: int) -> None:
+        def row(name: str) -> list[str]:
+            run = runs[name, epsilon]
+            means = (mean(run.cores[v] for v in truth if truth[v] == core) for core in cores)
+            return [name, f"{run.rounds:,}", *(f"{each:.1f}" for each in means)]
+
+        print_text(text)
+        print()
+        header = [f"epsilon {epsilon}", "rounds", *(f"core {core}" for core in cores)]
+        print_table(header, map(row, names), left=[0])
+        print()
+
+    papers, ours = list(_PROTOCOLS)[:2], list(_PROTOCOLS)[2:]
+    first = runs["Algorithm 4", 1].guarantee
+    assert first is not None
+    part(
+        f"1. The paper's Algorithms 4 (peeling) and 7 (levels), as published, on {len(truth)} "
+        "vertices in three clubs. Each vertex knows only its own neighbours. In each round the "
+        "curator announces a threshold, and every active vertex answers stay or stop, under noise. "
+        "With a huge epsilon both work. These are their mean estimates, by true core number:",
+        papers,
+        _EPSILONS[0],
+    )
+    part(
+        "2. At epsilon 1 they say nothing. Algorithm 4's first threshold, 60 ln(n) / epsilon, is "
+        f"{first.additive / 2:.0f}, and no vertex has that many neighbours. Algorithm 7 repeats "
+        "each low threshold so often that noise stops almost everyone there.",
+        papers,
+        1,
+    )
+    part(
+        "3. The tuned protocols are ledp-sim's own, and just as private. They raise the threshold "
+        "in every round, use less noise, and estimate from when each vertex stopped.",
+        ours,
+        1,
+    )
+
+
+def _compare_on_a_larger_graph(folder: str, seed: int | None) -> None:
+    from ledp_sim.analysis.evaluation import evaluate
+    from ledp_sim.graph.loading import load_graph
+    from ledp_sim.simulation import simulate
+
+    graph, figures = load_graph(_LARGE), {}
+    for name in ("peel", "levels", "levels-stepped"):
         with round_progress(name) as on_round:
             path = Path(folder, f"{name}.jsonl")
             run = simulate(graph, name, 1, seed, "agents", transcript=path, on_round=on_round)
         figures[name] = run.summary() | evaluate(run, graph)
+    print_text(
+        f"4. More vertices help the estimator. The tuned protocols at epsilon 1 on {graph.n:,}, "
+        f"with core numbers up to {figures['peel']['degeneracy']}. The scores read the true graph."
+    )
     print()
     print_table(
         ["", *figures],
@@ -60,24 +145,4 @@ def demo(
             for key, (title, form) in _ROWS.items()
         ),
         left=[0],
-    )
-    degeneracy = figures["peel"]["degeneracy"]
-    print(f"  * Against the true core numbers, which go up to {degeneracy}. Not private.\n")
-    print_text(
-        "peel raises the threshold by one at a time. levels raises it by a percentage, so it "
-        "saves more rounds the larger the cores are, for a weaker guarantee."
-    )
-    peeling, page = Path(folder, "peel.jsonl"), Path(folder, "report.html").absolute()
-    write_report(peeling, page, graph)
-    print(f"\nWatch it round by round. Open in a browser:\n  {printable(str(page))}")
-    recorded = printable(shlex.quote(str(peeling)))
-    print("\nTry next:")
-    print_table(
-        ["ledp-sim inspect " + recorded, "# the rounds"],
-        [
-            [f"ledp-sim audit {recorded} --graph {_GRAPH}", "# what they reveal"],
-            [f"ledp-sim run {_GRAPH} --preset paper", "# the published constants"],
-            ["ledp-sim run YOUR_GRAPH --out cores.csv", "# your own data"],
-        ],
-        left=[0, 1],
     )
