@@ -1,14 +1,19 @@
 """The docs' snippets run, and what they point to exists."""
 
 import doctest
+import os
 import re
 import shlex
+import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 from examples import ROOT
+from nbclient import NotebookClient
 
 import ledp_sim
+from docs.notebook import COURSE, notebook
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 BLOCK = re.compile(r"^```(pycon|python|console) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -36,6 +41,22 @@ def test_snippets(page, cli):
             runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
             assert runner.run(example, clear_globs=False).failed == 0
             names = example.globs
+
+
+def test_the_notebook_is_the_course_and_prints_what_it_does(tmp_path, monkeypatch):
+    saved = nbformat.read(ROOT / "docs/course.ipynb", as_version=4)
+    assert saved.cells == notebook().cells, "run python docs/notebook.py"
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    NotebookClient(saved, resources={"metadata": {"path": tmp_path}}).execute()
+    printed = [
+        "".join(each.get("text") or each.data["text/plain"] for each in cell.outputs).strip()
+        for cell in saved.cells
+        if cell.cell_type == "code" and not cell.source.startswith("!")
+    ]
+    blocks = [code for kind, _, code in BLOCK.findall(text_of(COURSE)) if kind == "pycon"]
+    examples = doctest.DocTestParser().get_examples("".join(blocks))
+    assert printed == [example.want.strip() for example in examples if example.want]
+    assert {"levels.html", "sweep.png"} < {path.name for path in tmp_path.iterdir()}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
