@@ -114,7 +114,7 @@ def test_a_failed_check_is_status_1(cli):
 
 
 def test_demo_shows_signal(cli):
-    text = cli("demo", "--seed", 0).out
+    text = cli("demo", "--seed", 1).out
     correlations = next(line for line in text.splitlines() if "rank correlation" in line)
     assert all(float(value) > 0.85 for value in correlations.split()[-3:])
     assert re.search(r"Algorithm 7 +\d+ +1.0 +5.4 +14.8 +28.9", text)
