@@ -10,7 +10,8 @@ from ledp_sim.files.source import PathLike
 from ledp_sim.text import is_number
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
-_NEEDS_QUOTES = re.compile('[",\r\n]')
+_QUOTED = '",\r\n'
+_NEEDS_QUOTES = re.compile(f"[{_QUOTED}]")
 
 
 def csv_cell(value: object) -> str:
@@ -37,7 +38,9 @@ def write_table(path: PathLike, columns: Mapping[str, Sequence[object]]) -> None
     """
     first, *others = columns.values()
     labels = list(map(str, first))
-    if not "".join(labels).isalnum():
+    joined = "\0".join(["", *labels])
+    starts = (f"\0{start}" for start in (" ", *_FORMULA_STARTS) if start in joined)
+    if any(mark in joined for mark in (*starts, *_QUOTED)):
         labels = list(map(csv_cell, labels))
     ending = functools.cache(lambda *row: csv_line(["", *row]))
     endings = map(ending, *others) if others else ["\n"] * len(labels)

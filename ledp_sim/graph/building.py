@@ -1,6 +1,7 @@
 """From labelled edges, however they were read, to a simple undirected `Graph`."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ledp_sim.arrays import Ints
 from ledp_sim.errors import InputError
 from ledp_sim.graph.doubts import Doubt, warn_of
 from ledp_sim.graph.graph import Graph, adjacency
-from ledp_sim.graph.labels import Codes, Column, Numbering, distinct_codes, sided
+from ledp_sim.graph.labels import Codes, Column, Numbering, distinct_codes, sided_column
 from ledp_sim.text import quoted
 
 NO_VERTICES = "The graph has no vertices. Give at least one edge, or a vertex list."
@@ -24,7 +25,7 @@ class Batch(NamedTuple):
 
 
 def sided_batch(tails: Column, heads: Column) -> Batch:
-    return Batch(sided("left", tails), sided("right", heads))
+    return Batch(sided_column("left", tails), sided_column("right", heads))
 
 
 def check_declared(n: int, mentioned: int | None = None) -> None:
@@ -82,13 +83,16 @@ def build_graph(
         np.minimum(one, other, out=lower[size : size + len(one)])
         np.maximum(one, other, out=upper[size : size + len(one)])
         size += len(one)
-    starts, entries = adjacency(lower[:size], upper[:size], len(present))
+    with ThreadPoolExecutor(1) as thread:
+        lists = thread.submit(adjacency, lower[:size], upper[:size], len(present))
+        labels, alike = numbering.labels(), codes.lookalikes(present)
+    starts, entries = lists.result()
 
-    if alike := codes.lookalikes(present):
+    if alike:
         notes.append(
             Doubt(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")
         )
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
     warn_of(notes)
-    labels, dropped, merged = numbering.labels(), len(lower) - size, size - len(entries) // 2
+    dropped, merged = len(lower) - size, size - len(entries) // 2
     return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)

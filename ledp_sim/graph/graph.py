@@ -3,10 +3,11 @@
 from collections.abc import Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ledp_sim.arrays import Ints, distinct, gather_rows, row_of_each_entry
+from ledp_sim.arrays import Ints, gather_rows, row_of_each_entry
 from ledp_sim.lists import Lists
 from ledp_sim.text import count
 
@@ -73,16 +74,29 @@ def pair_keys(rows: Ints, columns: Ints) -> Ints:
 
 def compress(keys: Ints, n: int) -> tuple[Ints, Ints]:
     """Compressed sparse rows from `pair_keys`, with repeats merged. Sorts `keys` in place."""
-    keys = distinct(keys)
+    keys.sort()
     starts = np.searchsorted(keys, np.arange(n + 1, dtype=np.int64) << 32)
-    return starts, keys.astype(np.int32)
+    repeats = np.flatnonzero(keys[1:] == keys[:-1])
+    columns = keys.astype("<i8", copy=False).view("<i4")[::2]
+    return starts - np.searchsorted(repeats, starts), np.delete(columns, repeats)
+
+
+def _may_sort_slowly() -> bool:
+    """NumPy's sort for AVX-512 takes three times as long as SciPy's on some AMD processors."""
+    config: Any = np.show_config(mode="dicts")
+    found = config.get("SIMD Extensions", {}).get("found", ())
+    return any(name.startswith(("AVX512", "X86_V4")) for name in found)
 
 
 def adjacency(lower: Ints, upper: Ints, n: int) -> tuple[Ints, Ints]:
     """Sorted adjacency lists for edges given by their lower and their upper end."""
-    if len(lower) < _WORTH_IMPORTING:
-        return compress(np.append(pair_keys(lower, upper), pair_keys(upper, lower)), n)
-    # SciPy sorts by counting. NumPy's sort takes three times as long on some AMD processors.
+    if len(lower) < _WORTH_IMPORTING or not _may_sort_slowly():
+        # As `pair_keys`, but written in place: the column is the lower half of each key.
+        halves = np.empty((2, len(lower), 2), dtype="<i4")
+        halves[0, :, 0] = halves[1, :, 1] = lower
+        halves[0, :, 1] = halves[1, :, 0] = upper
+        return compress(halves.view("<i8").ravel(), n)
+    # SciPy sorts by counting.
     from scipy.sparse import csr_array
 
     marks = np.ones(len(lower), dtype=bool)

@@ -7,13 +7,15 @@ import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
 from numpy.typing import NDArray
 
+from ledp_sim.threads import map_ahead
+
 # One row of eight little-endian words for each key.
 Keys: TypeAlias = NDArray[np.uint32]
 # The block counter, then the three words of the nonce.
 Position: TypeAlias = tuple[int, int, int, int]
 
 _CONSTANTS = np.frombuffer(b"expand 32-byte k", dtype="<u4")
-_BATCH = 8192  # Keeps the working state inside the processor's cache.
+_BATCH = 1 << 16  # Long enough that two threads seldom wait for the interpreter.
 _FEW = 40  # Up to here, one library call for each key beats NumPy's fixed costs.
 _COLUMNS = ((0, 4, 8, 12), (1, 5, 9, 13), (2, 6, 10, 14), (3, 7, 11, 15))
 _DIAGONALS = ((0, 5, 10, 15), (1, 6, 11, 12), (2, 7, 8, 13), (3, 4, 9, 14))
@@ -36,12 +38,16 @@ def blocks(keys: Keys, position: Position) -> NDArray[np.uint32]:
     output = np.empty((16, len(keys)), dtype="<u4")
     output[:4] = _CONSTANTS[:, None]
     output[12:] = np.array(position, dtype="<u4")[:, None]
-    for first in range(0, len(keys), _BATCH):
+
+    def fill(first: int) -> None:
         start = output[:, first : first + _BATCH]
         start[4:12] = keys[first : first + _BATCH].T
         state = start.copy()
         _twenty_rounds(list(state))
         start += state
+
+    batches = range(0, len(keys), _BATCH)
+    list(map_ahead(fill, batches) if len(batches) > 1 else map(fill, batches))
     return output
 
 

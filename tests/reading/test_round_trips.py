@@ -199,7 +199,9 @@ def test_damaged_transcripts(folder, path, data, packed):
 def test_large_graphs_are_built_like_small_ones(graph):
     edges = [*graph.edges, *(edge[::-1] for edge in graph.edges), (0, 0)]
     small = load_graph(edges)
-    with mock.patch("ledp_sim.graph.graph._WORTH_IMPORTING", 0):
+    with mock.patch.multiple(
+        "ledp_sim.graph.graph", _WORTH_IMPORTING=0, _may_sort_slowly=lambda: True
+    ):
         large = load_graph(edges)
     assert (large.starts.tolist(), large.entries.tolist()) == (
         small.starts.tolist(),

@@ -125,15 +125,16 @@ def test_nothing_is_misread(folder, name, graph, attributes, named):
 
 CELLS = st.sampled_from(
     [*"0123456789" * 3, *"ab" * 4, "10", "007", "-1", "-0", "+1", "1e3", "0x1F", "1.5", "9" * 19, "", " ", " 5", "6 ",
-     "from", "to", "#", "#a", "%", '"7"', '"a b"', '"', "é", "\x0b", "\xa0", "\x1c", "NA", "1 2", "1,2"]
+     "from", "to", "#", "#a", "%", '"7"', '"a b"', '"', "é", "\x0b", "\xa0", "\x1c", "NA", "1 2", "1,2",
+     '""', '"a""b"', '"a,b"', '"a\nb"', '" a"', '"a" ', 'a"b', '"#a"', "##", "# c", "a#", "%20", "\u3000a", "\ufeffa", "a" * 8, "é" * 13, "\t", "#N/A"]
 )  # fmt: skip
 
 
-@settings(max_examples=500)
+@settings(max_examples=20 * settings().max_examples)
 @given(
     top=st.sampled_from(["", "from,to\n", "from,to,w\n", "w,from,to\n", ",0,1\n", "0,1\n", "# c\n"]),
     odd=st.lists(st.lists(CELLS, min_size=1, max_size=4), max_size=2),
-    form=st.sampled_from(["{},{}", "{},{},1", "9,{},{}", "v{},v{}", '"{}","{}"']),
+    form=st.sampled_from(["{},{}", "{},{},1", "9,{},{}", "v{},v{}", '"{}","{}"', "#t{},#t{}", "{},,{}", ",{},{},", '"é {}",é{},"x"']),
     delimiter=st.sampled_from(", \t;"),
     options=st.sampled_from([{}, {"header": True}, {"comments": "1"}, {"comments": "none"}, {"columns": (2, 3)}, {"columns": (2, 1)}]),
     repeat=st.booleans(),
@@ -148,7 +149,7 @@ def test_the_fast_path_agrees_with_the_careful_one(
     )
 
     def outcome(least):
-        with mock.patch("ledp_sim.graph.formats.numeric._WORTH_IMPORTING", least):
+        with mock.patch("ledp_sim.graph.formats.columnar._WORTH_IMPORTING", least):
             try:
                 graph = load_graph(folder / "g", **options)
             except InputError as error:
@@ -158,9 +159,20 @@ def test_the_fast_path_agrees_with_the_careful_one(
     assert outcome(0) == outcome(1 << 60)
 
 
-def test_the_fast_path_is_taken(read):
+@pytest.mark.parametrize(
+    ("top", "form"),
+    [
+        ("# header\n", "{} {}"),
+        ("", "user_{}\tuser_{}"),
+        ("", "  {:8}   {:8} "),
+        ("", "100000000000000{:05} 100000000000000{:05}"),
+        ('"source","target"\n', '"Zoë, {}","Zoë, {}"'),
+        ("source,target,weight\n", "#tag{}, #tag{}, 1"),
+        ("", "http://a.org/%20{}#x http://a.org/%20{}#x"),
+    ],
+)
+def test_the_fast_path_is_taken(read, top, form):
+    text = top + "".join(form.format(i, i + 1) + "\n" for i in range(50_000))
     with mock.patch("ledp_sim.graph.formats.table.split_rows", side_effect=AssertionError):
-        assert (
-            read("g.txt", "# header\n" + "".join(f"{i} {i + 1}\n" for i in range(50_000))).m
-            == 50_000
-        )
+        graph = read("g.txt", text)
+    assert (graph.n, graph.m) == (50_001, 50_000)

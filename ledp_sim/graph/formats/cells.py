@@ -10,6 +10,7 @@ from ledp_sim.graph.formats.input import words
 from ledp_sim.text import is_number, quoted
 
 BLANKS = " "
+LONGEST_QUOTED_CELL = csv.field_size_limit()
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": BLANKS}
 MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "inf", "nat", "<na>", "\\n"}
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|[+-]\d\d:?\d\d))?"

@@ -13,10 +13,14 @@ from ledp_sim.graph.formats.evidence import as_cells
 from ledp_sim.graph.formats.input import Input
 from ledp_sim.graph.formats.names import named_endpoints
 from ledp_sim.graph.formats.sample import SAMPLE_ROWS
-from ledp_sim.graph.labels import Column, integer_column
+from ledp_sim.graph.labels import Column, column_of
 from ledp_sim.graph.objects import batches_of
 from ledp_sim.graph.objects.tables import frame_as_matrix
+from ledp_sim.graph.texts import Texts
 from ledp_sim.text import printable, quoted
+from ledp_sim.threads import map_ahead
+
+_ROWS = 1 << 17
 
 
 def read_parquet(file: Input) -> Iterator[Batch]:
@@ -24,7 +28,6 @@ def read_parquet(file: Input) -> Iterator[Batch]:
     from pyarrow import parquet
 
     data = b"".join(file.source.chunks())
-    allowance = max(limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * len(data))
     try:
         table = parquet.ParquetFile(pa.BufferReader(data))
         index = [name for name in table.schema_arrow.names if name.startswith("__index_level")]
@@ -46,21 +49,32 @@ def read_parquet(file: Input) -> Iterator[Batch]:
         names += fixed
         chosen = [names[end] for end in choose_endpoints(names, rows, file.options, file.notes)]
         file.notes.append(f"columns {quoted(chosen[0])} and {quoted(chosen[1])}")
-        row = 1
-        for batch in table.iter_batches(columns=[name for name in chosen if name not in fixed]):
-            allowance -= max(batch.nbytes, 8 * batch.num_rows)
-            if allowance < 0:
-                raise InputError("it unpacks to more than the limit for a file of its size.")
+
+        def edges(numbered: tuple[int, Any]) -> Batch:
+            row, batch = numbered
             tails, heads = (
                 [fixed[name]] * batch.num_rows if name in fixed else _labels(batch[name], name, row)
                 for name in chosen
             )
-            yield sided_batch(tails, heads) if file.options.bipartite else Batch(tails, heads)
-            row += batch.num_rows
+            return sided_batch(tails, heads) if file.options.bipartite else Batch(tails, heads)
+
+        batches = table.iter_batches(_ROWS, columns=[name for name in chosen if name not in fixed])
+        yield from map_ahead(edges, _numbered(batches, len(data)))
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
         raise InputError(f"it is not a whole Parquet file ({printable(str(error))}).") from None
+
+
+def _numbered(batches: Iterator[Any], size: int) -> Iterator[tuple[int, Any]]:
+    """Each batch with its first row, up to the limit for a file of this size."""
+    row, allowance = 1, max(limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * size)
+    for batch in batches:
+        allowance -= max(batch.nbytes, 8 * batch.num_rows)
+        if allowance < 0:
+            raise InputError("it unpacks to more than the limit for a file of its size.")
+        yield row, batch
+        row += batch.num_rows
 
 
 def _printable(column: Any) -> list[object]:
@@ -82,11 +96,11 @@ def _labels(column: Any, name: str, first_row: int) -> Column:
         if pa.types.is_floating(column.type):
             column = column.cast(pa.int64())  # Fails unless every value is whole.
         if pa.types.is_integer(column.type):
-            return integer_column(column.to_numpy())
-        labels: list[str] = column.cast(pa.string()).to_pylist()
+            numbers: Column = column.to_numpy()
+            return numbers
+        return column_of(Texts.from_arrow(column))
     except pa.ArrowException:
         raise InputError(
             f"the column {quoted(name)} holds {column.type} values, which are not labels. "
             "Choose others with --columns A,B."
         ) from None
-    return labels

@@ -15,11 +15,12 @@ from ledp_sim.graph.formats.cells import (
     is_quantity,
     split_rows,
 )
+from ledp_sim.graph.formats.columnar import columns_in
 from ledp_sim.graph.formats.input import Input
 from ledp_sim.graph.formats.layout import MARKERS, Layout, detect_layout
-from ledp_sim.graph.formats.numeric import numeric_columns
 from ledp_sim.graph.labels import SIDES_NOTE
 from ledp_sim.text import count, quoted
+from ledp_sim.threads import map_ahead
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 _LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
@@ -33,11 +34,14 @@ def read_table(file: Input) -> Iterator[Batch]:
     # Under a spreadsheet's header, even "# 1" can be a label, so `_is_comment` must see it.
     suspect = layout.header and layout.delimiter != BLANKS and layout.marked_rows_are_edges
     comments, rows = file.options.comments or ("none" if suspect else None), 0
-    for first, block in _blocks_of_edges(file, layout):
-        batch = numeric_columns(block, layout, comments)
+    settled = file.options.comments is not None
+    for first, block, batch in map_ahead(
+        lambda each: (*each, columns_in(each[1], layout, comments, settled=settled)),
+        _blocks_of_edges(file, layout),
+    ):
         if batch is None:
             found = split_rows(block.decode(), first, layout.delimiter, comments)
-            batch = _endpoints(found, layout, settled=file.options.comments is not None)
+            batch = _endpoints(found, layout, settled=settled)
         assert batch.heads is not None
         rows += len(batch.tails)
         yield sided_batch(batch.tails, batch.heads) if bipartite else batch

@@ -4,13 +4,13 @@ import dataclasses
 import itertools
 import re
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ledp_sim.errors import InputError
-from ledp_sim.graph.building import Batch, build_graph
+from ledp_sim.graph.building import Batch, build_graph, sided_batch
 from ledp_sim.graph.formats.input import ReadOptions
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.labels import sided
@@ -18,6 +18,7 @@ from ledp_sim.graph.objects import tables
 from ledp_sim.graph.objects.found import Found, is_collection, nodes_in
 from ledp_sim.graph.objects.libraries import from_library
 from ledp_sim.graph.objects.mappings import from_mapping
+from ledp_sim.graph.texts import Texts
 
 
 def from_object(source: Any, vertices: Iterable[Hashable] | None, options: ReadOptions) -> Graph:
@@ -30,8 +31,9 @@ def from_object(source: Any, vertices: Iterable[Hashable] | None, options: ReadO
         ) from None
     batches, listed, node_of = _labelled(found, None if vertices is None else nodes_in(vertices))
     graph = build_graph(batches, [found.kind, *notes], listed)
-    nodes = map(int if node_of is None else node_of.__getitem__, graph.labels)
-    return dataclasses.replace(graph, nodes=list(nodes))
+    if node_of is str:
+        _labels([label for label in graph.labels if label == "<NA>"], ())  # Refuses it.
+    return dataclasses.replace(graph, nodes=list(map(node_of, graph.labels)))
 
 
 def batches_of(source: Any, options: ReadOptions, notes: list[str]) -> list[Batch]:
@@ -59,12 +61,13 @@ def _find(source: Any, options: ReadOptions, notes: list[str]) -> Found:
         and found.kind != "adjacency lists"
     ):
         raise InputError("it has one set of vertices. Leave out --bipartite.")
-    _labels([], itertools.chain(found.tails, found.heads))  # Refuses what is missing.
+    ends = (found.tails, found.heads)
+    _labels([], itertools.chain(*(e for e in ends if isinstance(e, list))))  # Refuses the missing.
     declared = None
     if found.declared is not None:
         across = () if found.declared_heads is None else found.declared_heads
         declared = sided("left", found.declared) + sided("right", across)
-    return Found(found.kind, sided("left", found.tails), sided("right", found.heads), declared)
+    return Found(found.kind, *sided_batch(*ends), declared)
 
 
 def _by_shape(source: Any, options: ReadOptions, notes: list[str]) -> Found:
@@ -90,17 +93,31 @@ def _by_shape(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     )
 
 
-def _labelled(found: Found, listed: Any) -> tuple[list[Batch], Any, dict[str, Hashable] | None]:
-    """The batches and the vertex list as labels, and each label's node unless it is a number."""
-    fields, node_of = [found.tails, found.heads, found.declared, listed], None
-    if not all(field is None or isinstance(field, np.ndarray) for field in fields):
-        fields = [field.tolist() if isinstance(field, np.ndarray) else field for field in fields]
+def _labelled(found: Found, listed: Any) -> tuple[list[Batch], Any, Callable[[str], Hashable]]:
+    """The batches and the vertex list as labels, and the way from a label back to its node."""
+    fields = [found.tails, found.heads, found.declared, listed]
+    given = [field for field in fields if field is not None]
+    node_of: Callable[[str], Hashable]
+    if all(isinstance(field, np.ndarray) for field in given):
+        node_of = int
+    elif isinstance(found.tails, Texts) and all(map(_is_text, given)):
+        node_of = str
+    else:
+        fields = [None if field is None else _as_list(field) for field in fields]
         tails, heads, declared, listed = fields
         label_of = _labels([*(listed or ()), *(declared or ())], itertools.chain(tails, heads))
         fields = [None if field is None else [label_of[node] for node in field] for field in fields]
-        node_of = {label: node for node, label in label_of.items()}
+        node_of = {label: node for node, label in label_of.items()}.__getitem__
     tails, heads, declared, listed = fields
     return [Batch(tails, heads)] + [Batch(declared)] * (declared is not None), listed, node_of
+
+
+def _is_text(field: Any) -> bool:
+    return isinstance(field, Texts) or all(type(n) is str and n.isprintable() for n in field)
+
+
+def _as_list(field: Any) -> list[Hashable]:
+    return list(field.tolist() if isinstance(field, np.ndarray) else field)
 
 
 def _labels(named: Iterable[Hashable], ends: Iterable[Hashable]) -> dict[Hashable, str]:

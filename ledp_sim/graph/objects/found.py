@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ledp_sim.errors import InputError
-from ledp_sim.graph.labels import NATURAL_LIMIT
+from ledp_sim.graph.texts import Texts
 
 
 class Found(NamedTuple):
-    """Each field is a list of the caller's own nodes, or an array of natural numbers."""
+    """Each field is a list of the caller's own nodes, an array of integers, or `Texts`."""
 
     kind: str
     tails: Any
@@ -20,14 +20,15 @@ class Found(NamedTuple):
 
 
 def nodes_in(values: Any) -> Any:
+    if isinstance(values, Texts):
+        return values
     if not isinstance(values, np.ndarray):
         return [value.item() if isinstance(value, np.generic) else value for value in values]
     if values.dtype.kind == "f":
         if not ((np.abs(values) < 2**53) & (values == values.round())).all():
             raise InputError("an endpoint is missing, or is a number that is not whole.")
         values = values.astype(np.int64)
-    natural = values.dtype.kind in "iu" and ((values >= 0) & (values < NATURAL_LIMIT)).all()
-    return values.astype(np.int64) if natural else values.tolist()
+    return values if values.dtype.kind in "iu" else values.tolist()
 
 
 def from_pairs(kind: str, pairs: Iterable[Any], declared: Any = None) -> Found:

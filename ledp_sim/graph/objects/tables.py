@@ -1,6 +1,7 @@
 """Arrays, data frames and lists of rows: each is a matrix, an edge index or a table of edges."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,11 @@ from ledp_sim.graph.formats.evidence import as_cells
 from ledp_sim.graph.formats.input import ReadOptions
 from ledp_sim.graph.formats.sample import SAMPLE_ROWS
 from ledp_sim.graph.objects.found import Found, from_pairs, is_collection, nodes_in
+from ledp_sim.graph.texts import Texts
 from ledp_sim.text import quoted
 
 _CORNER = 60
+_WORTH_IMPORTING = 10_000
 
 
 def from_columns(
@@ -38,7 +41,9 @@ def from_columns(
     if header and len(header) > 2:
         notes.append(f"columns {quoted(header[ends[0]])} and {quoted(header[ends[1]])}")
     chosen = (columns[end] for end in ends)
-    return Found(kind, *(nodes_in(c if isinstance(c, list) else np.asarray(c)) for c in chosen))
+    return Found(
+        kind, *(nodes_in(c if isinstance(c, list | Texts) else np.asarray(c)) for c in chosen)
+    )
 
 
 def from_sparse(source: Any, options: ReadOptions) -> Found:
@@ -111,13 +116,16 @@ def from_frame(frame: Any, options: ReadOptions, notes: list[str]) -> Found:
     titles = list(getattr(frame, "column_names", None) or frame.columns)
     if not hasattr(frame, "iloc") or hasattr(frame, "compute"):
         columns = (
-            [np.asarray(frame[title]) for title in titles]
+            [_values(frame[title], len(titles)) for title in titles]
             if len(set(titles)) == len(titles)
             else []
         )
         index = None
     else:
-        columns, index = [frame.iloc[:, i].to_numpy() for i in range(len(titles))], frame.index
+        columns, index = (
+            [_values(frame.iloc[:, i], len(titles)) for i in range(len(titles))],
+            frame.index,
+        )
     if titles and not columns:
         raise InputError("two of its columns have the same name.")
     if options.columns is None and (found := frame_as_matrix(titles, columns, index, options)):
@@ -128,13 +136,29 @@ def from_frame(frame: Any, options: ReadOptions, notes: list[str]) -> Found:
     return from_columns("data frame", titles, columns, options, notes)
 
 
+def _values(column: Any, width: int) -> Any:
+    """A long column of nothing but strings stays in bulk. A matrix is never that long."""
+    rows = getattr(column, "iloc", column)
+    if hasattr(column, "compute") or len(column) <= max(_WORTH_IMPORTING, width):
+        return np.asarray(column)
+    if type(np.asarray(rows[:1]).tolist()[0]) is str:
+        import pyarrow as pa
+
+        with suppress(pa.ArrowException, ValueError, TypeError):
+            array = column.to_arrow() if hasattr(column, "to_arrow") else column
+            array = array if isinstance(array, pa.Array | pa.ChunkedArray) else pa.array(array)
+            if not array.null_count and "binary" not in str(array.type):
+                return Texts.from_arrow(array)
+    return np.asarray(column)
+
+
 def frame_as_matrix(
     titles: list[Any], columns: list[Any], index: Any, options: ReadOptions
 ) -> Found | None:
     if columns and len(columns[0]) == len(titles) - 1 and {*map(str, columns[0])} == {*titles[1:]}:
         index, titles, columns = columns[0], titles[1:], columns[1:]  # The labels are a column.
     header = list(map(str, titles))
-    if not columns or any(column.dtype.kind not in "biuf" for column in columns):
+    if not columns or any(isinstance(c, Texts) or c.dtype.kind not in "biuf" for c in columns):
         return None
     size, across = len(columns[0]), np.fromiter(titles, dtype=object, count=len(titles))
     down = np.arange(size) if index is None else np.fromiter(index, dtype=object, count=size)
