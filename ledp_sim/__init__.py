@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from ledp_sim.transcript.transcript import Transcript
     from ledp_sim.vertex.building_block import AboveThreshold, LocalAboveThreshold
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "AbortedError",
     "AboveThreshold",

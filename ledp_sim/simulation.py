@@ -61,7 +61,7 @@ def simulate(
         protocol: a name, a TOML file, "FILE.py:Class", or a `Protocol` class or object.
         epsilon: the privacy budget: 1.0, unless the protocol's file or object sets another.
         seed: makes the run repeatable. Whoever knows it can remove the noise.
-        engine: "agents", "array", "dask", or "auto" to choose by the number of vertices.
+        engine: "agents", "array", "dask", or "auto" to choose by the graph's size.
         preset: "tuned" or "paper".
         eta: the approximation's slack; for "peel", thresholds grow by the factor 1 + eta.
         step: the distance between the thresholds of the paper's peeling.
@@ -70,8 +70,8 @@ def simulate(
         vertices: the public vertex set, where the edges do not name every vertex.
         transcript: a file that receives each round as it ends.
         sampler: "geometric" uses the paper's near-linear central implementation.
-        scheduler: a Dask scheduler's address, or a Client, in place of a local cluster.
-        timeout: how many seconds of silence from the agents abort the run.
+        scheduler: a Dask scheduler's address or file, or a Client, in place of a local cluster.
+        timeout: how many seconds to wait for silent agents, or for a busy Dask cluster.
         latency: the median milliseconds of a message, on a simulated clock.
         deadline: the milliseconds after which a round ends, and late vertices count as silent.
         dropout: the chance that a vertex falls silent for good, each time that it is asked.

@@ -140,7 +140,7 @@ def test_a_repeated_call_never_releases_twice():
     actor = ShardActor()
     with pytest.raises(AbortedError, match="restarted"):
         actor.answer(1, query, None)
-    job = Assignment(range(5), math.inf, None, shard_from_graph(load_graph("kite"), range(5)))
+    job = Assignment(10, range(5), math.inf, None, shard_from_graph(load_graph("kite"), range(5)))
     actor.load(job)
     actor.answer(1, query, None)
     with pytest.raises(RefusalError, match="repeats none"):

@@ -89,8 +89,17 @@ def run(
         ),
     ] = "rounds",
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Join this Dask cluster, not a local one.")
+        str | None,
+        Option(
+            "--scheduler",
+            "--scheduler-file",
+            metavar="ADDRESS|FILE",
+            help="Join this Dask cluster, not a local one.",
+        ),
     ] = None,
+    timeout: Annotated[
+        float, Option(metavar="SECONDS", help="How long to wait for a busy Dask cluster.")
+    ] = 60,
     transcript: Annotated[
         str | None, Option(metavar="FILE", help="Record the rounds. A name in .gz is compressed.")
     ] = None,
@@ -120,7 +129,7 @@ def run(
     if command not in (fitting := _COMMANDS_FOR.get(chosen.finds, ["run"])):
         raise InputError(f"Use ledp-sim {fitting[0]} for the protocol {chosen.name}.")
     Conditions.of(**network.given())  # Before the graph is read.
-    on_dask = EngineChoice(engine, sampler, scheduler).on_dask
+    on_dask = EngineChoice(engine, sampler, scheduler, timeout).on_dask
     source = reading.locate(graph)
     check_outputs([transcript, out], [*reading.inputs(source), file_of(protocol)])
 
@@ -135,6 +144,7 @@ def run(
             engine=engine,
             sampler=sampler,
             scheduler=scheduler,
+            timeout=timeout,
             transcript=transcript,
             on_round=on_round,
             **network.given(),

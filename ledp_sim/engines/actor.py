@@ -3,13 +3,16 @@
 import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from ledp_sim.arrays import Ints
 from ledp_sim.errors import AbortedError
-from ledp_sim.graph.labels import Column
+from ledp_sim.graph.graph import compress
 from ledp_sim.graph.loading import GraphFiles
 from ledp_sim.graph.parts import Part
-from ledp_sim.graph.sharding import labels_in, shard_from_batches
+from ledp_sim.graph.sharding import Share, join_labels
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
@@ -17,22 +20,17 @@ from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shard import Shard
 
-
-@dataclass(frozen=True)
-class Survey:
-    """What a worker reports of the files that it looked through. It holds no edge."""
-
-    labels: Sequence[Column]
-    notes: Sequence[str]
+# A call to a dead peer never returns, and would hold this worker's one thread for actors.
+_PEER_SECONDS = 300
 
 
 @dataclass(frozen=True)
 class Assignment:
+    n: int
     own: range
     budget: Cost
     keys: Keys | None  # Without a seed, the worker draws keys that never leave it.
-    edges: tuple[Ints, Ints] | GraphFiles
-    labels: Sequence[Column] = ()
+    edges: tuple[Ints, Ints] | int  # Or how many workers have sent theirs.
 
 
 class ShardActor:
@@ -46,22 +44,64 @@ class ShardActor:
         self._shard: Shard | None = None
         self._board = Board(0)
         self._asked: AnyQuery | None = None
+        self._share: Share | None = None
+        self._place = 0
+        self._inbox: dict[tuple[str, int], Any] = {}
+
+    def ping(self) -> None:
+        """Returns once this worker's thread for actors is free."""
 
     def plan(self, files: GraphFiles) -> tuple[list[Part], list[str]]:
         return files.plan(), files.notes
 
-    def survey(self, files: GraphFiles, parts: Sequence[Part]) -> Survey:
-        return Survey(labels_in(files.batches(parts)), files.notes)
+    def read(
+        self, files: GraphFiles, parts: Sequence[Part], peers: Sequence[Any], place: int
+    ) -> list[str]:
+        self._share, self._place = Share(files.batches(parts)), place
+        self._post(peers, 0, "labels", self._share.labels())
+        return files.notes
+
+    def number(
+        self, peers: Sequence[Any], vertices: Sequence[str] | None
+    ) -> tuple[Sequence[str], list[str]]:
+        """On the first worker only."""
+        labels, numbers, notes = join_labels(self._take("labels", len(peers)), vertices)
+        for peer, theirs in enumerate(numbers):
+            self._post(peers, peer, "numbers", theirs)
+        return labels, notes
+
+    def send(self, peers: Sequence[Any], owned: Sequence[range]) -> None:
+        [numbers], share = self._take("numbers", 1), self._share
+        assert share is not None
+        for peer, keys in enumerate(share.split(numbers, owned)):
+            self._post(peers, peer, "edges", keys)
+        self._share = None
+
+    def _post(self, peers: Sequence[Any], peer: int, topic: str, content: object) -> None:
+        """Peers are never kept: actors that hold each other would outlive the run."""
+        if peer == self._place:
+            self._inbox[topic, peer] = content
+        else:
+            peers[peer].receive(topic, self._place, content).result(_PEER_SECONDS)
+
+    async def receive(self, topic: str, sender: int, content: object) -> None:
+        """Dask runs a coroutine on the event loop, so it works while this actor sends, too."""
+        self._inbox[topic, sender] = content
+
+    def _take(self, topic: str, senders: int) -> list[Any]:
+        if any((topic, sender) not in self._inbox for sender in range(senders)):
+            raise AbortedError("it was restarted, and its edges are gone")
+        return [self._inbox.pop((topic, sender)) for sender in range(senders)]
 
     def load(self, job: Assignment) -> None:
         if self._shard is not None:
             raise AbortedError("its shard was loaded twice")
-        edges, own = job.edges, job.own
-        if isinstance(edges, GraphFiles):
-            edges = shard_from_batches(edges.batches(edges.plan()), job.labels, own)
-        keys = vertex_keys(None, len(own)) if job.keys is None else job.keys
-        self._shard = Shard(own.start, keys, *edges, job.budget)
-        self._board = Board(len(edges[0]) - 1)
+        edges = job.edges
+        if isinstance(edges, int):
+            edges = compress(np.concatenate(self._take("edges", edges)), job.n)
+        keys = vertex_keys(None, len(job.own)) if job.keys is None else job.keys
+        self._shard = Shard(job.own.start, keys, *edges, job.budget)
+        self._board = Board(job.n)
 
     def answer(
         self, round_: int, query: bytes, last: tuple[AnyAnswers, Sequence[int]] | None

@@ -26,6 +26,7 @@ from ledp_sim.vertex.vertex import Vertex
 ENGINES = ("auto", "agents", "array", "dask")
 SAMPLERS = ("rounds", "geometric")
 _MOST_AGENTS = 3000
+_MOST_EDGES = 50_000
 
 
 class Launched(NamedTuple):
@@ -74,15 +75,15 @@ async def launch(
         require("distributed", "dask")
         from ledp_sim.engines.dask import dask_engine
 
-        async with dask_engine(graph, budget, seed, choice.scheduler) as (ask, labels):
+        on_cluster = dask_engine(graph, budget, seed, choice.scheduler, choice.timeout)
+        async with on_cluster as (ask, labels):
             yield Launched("dask", ask, labels, graph.nodes if isinstance(graph, Graph) else labels)
         return
 
     assert isinstance(graph, Graph)
     central = choice.sampler == "geometric"
-    if choice.engine == "agents" or (
-        choice.engine == "auto" and graph.n <= _MOST_AGENTS and not central
-    ):
+    small = graph.n <= _MOST_AGENTS and graph.m <= _MOST_EDGES
+    if choice.engine == "agents" or (choice.engine == "auto" and small and not central):
         name, engine = (
             "agents",
             agents_engine(_vertices(graph, seed, budget), graph.labels, choice.timeout),

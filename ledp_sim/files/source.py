@@ -26,6 +26,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 _CHUNK = 4 << 20
 _SKIM = 32 << 20
+_HELD = 64 << 20  # Detection reads the start several times, which is all of a small file.
 _LAYERS = 3
 _COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeDecodeError)
@@ -75,12 +76,15 @@ class Source:
         return size > limits.COMPRESSION_RATIO * self._raw.tell()
 
     def refuse_bomb(self) -> None:
-        """Skim content that swells from its start, which is far quicker than parsing it."""
+        """Skim content that swells from its start, which is far quicker than parsing it.
+
+        Content of the size that it has in the file is not compressed.
+        """
         size = 0
         with suppress(CutShortError):
             for chunk in self.chunks():
                 size += len(chunk)
-                if size >= _SKIM and not self._swells(size):
+                if size == self._raw.tell() or (size >= _SKIM and not self._swells(size)):
                     return
 
     def _unwrap(self, stack: ExitStack) -> io.BufferedIOBase:
@@ -149,6 +153,8 @@ def open_source(path: PathLike) -> Iterator[Source]:
                     copy = stack.enter_context(tempfile.TemporaryFile())
                     shutil.copyfileobj(raw, copy)
                     raw = copy
+                elif os.fstat(raw.fileno()).st_size <= _HELD:
+                    raw = io.BytesIO(raw.read())
             except (OSError, ValueError) as error:
                 cause = getattr(error, "strerror", None) or str(error)
                 raise InputError(f"{cause.lower()}. Check the path.") from None

@@ -47,6 +47,12 @@ def number_listed(numbering: Numbering, codes: Codes, column: Ints) -> Ints:
     return numbers
 
 
+def doubts_about(codes: Codes, present: Ints) -> list[str]:
+    if (alike := codes.lookalikes(present)) is None:
+        return []
+    return [Doubt(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")]
+
+
 def vertex_set_note(*, listed: bool, declared: bool) -> str:
     if listed:
         return "vertex set from the vertex list"
@@ -85,13 +91,10 @@ def build_graph(
         size += len(one)
     with ThreadPoolExecutor(1) as thread:
         lists = thread.submit(adjacency, lower[:size], upper[:size], len(present))
-        labels, alike = numbering.labels(), codes.lookalikes(present)
+        labels = numbering.labels()
+        notes += doubts_about(codes, present)
     starts, entries = lists.result()
 
-    if alike:
-        notes.append(
-            Doubt(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")
-        )
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
     warn_of(notes)
     dropped, merged = len(lower) - size, size - len(entries) // 2

@@ -146,15 +146,19 @@ def distinct_codes(columns: Sequence[Ints]) -> Ints:
 
 
 class Numbering:
-    """From codes to vertex numbers. `present` holds each code once, ascending."""
+    """From codes to vertex numbers. `present` holds each code once, ascending.
 
-    def __init__(self, codes: Codes, present: Ints) -> None:
+    Without `numbers` for them, they are numbered in the public order.
+    """
+
+    def __init__(self, codes: Codes, present: Ints, numbers: Ints | None = None) -> None:
         self._present, self.n = present, len(present)
-        numbers = np.arange(self.n, dtype=np.int32)
         self._codes, self._ordered = codes, present
-        if present.min(initial=0) < 0:
-            order = codes.public_order(present)
-            numbers[order], self._ordered = numbers.copy(), present[order]
+        if numbers is None:
+            numbers = np.arange(self.n, dtype=np.int32)
+            if present.min(initial=0) < 0:
+                order = codes.public_order(present)
+                numbers[order], self._ordered = numbers.copy(), present[order]
         dense = self.n and present[-1] - present[0] < 16 * self.n
         self._sparse = None if dense else Interner(1)
         # Spare entries at the ends stand for all codes beyond them.

@@ -1,10 +1,11 @@
 """A graph in several files: which of a folder's files are parts of it, and what they share."""
 
 import dataclasses
+import functools
 import itertools
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -115,12 +116,13 @@ def plan_parts(
         return [Part(paths[0])]
     about = [path for path in paths if _ABOUT.fullmatch(Path(path).name.lower())]
     tables: dict[str, bool] = {}
+    glance = functools.cache(lambda path: _glance_at(path, options))
     if len(set(map(_pattern, paths))) > 1 and len(about) < len(paths):
         notes.extend(f"{_name(path)} left out" for path in about)
         paths = [path for path in paths if path not in about]
-        tables = _vertex_tables(paths, options, notes, listed=listed)
+        tables = _vertex_tables(paths, glance, notes, listed=listed)
     edges = [path for path in paths if path not in tables]
-    lead = _glance_at(edges[0], options).lead if len(edges) > 1 else None
+    lead = glance(edges[0]).lead if len(edges) > 1 else None
     return [
         Part(edges[0]),
         *(Part(path, lead) for path in edges[1:]),
@@ -138,7 +140,7 @@ def _pattern(path: str) -> str:
 
 
 def _vertex_tables(
-    paths: Sequence[str], options: ReadOptions, notes: list[str], *, listed: bool
+    paths: Sequence[str], glance: Callable[[str], _Glance], notes: list[str], *, listed: bool
 ) -> dict[str, bool]:
     """The files that describe vertices, and whether each one's first column lists them."""
     if len(set(map(_pattern, paths))) == 1:
@@ -150,7 +152,7 @@ def _vertex_tables(
     named |= {
         p for p in paths if own[p] & {"labels", "attributes", "features"} and own[p] & {"edge"}
     }
-    seen = {path: _glance_at(path, options) for path in paths}
+    seen = {path: glance(path) for path in paths}
     named |= {path for path in paths if _is_keyed(seen[path].columns)}
     tables = {}
     for path in paths if len(named) < len(paths) else ():

@@ -1,43 +1,58 @@
 """The part of a graph that one shard of its vertices holds, in the form that `Shard` takes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ledp_sim.arrays import Ints, row_of_each_entry
-from ledp_sim.graph.building import Batch, number_listed
+from ledp_sim.errors import InputError
+from ledp_sim.graph.building import NO_VERTICES, Batch, doubts_about, number_listed
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.graph.labels import Codes, Column, Numbering, distinct_codes
+from ledp_sim.graph.texts import Texts
 
 
-def labels_in(batches: Iterator[Batch]) -> tuple[Ints, list[str]]:
-    """The plain natural numbers and the other labels, sorted so that no edge shows in them."""
-    codes, seen = Codes(), [np.empty(0, dtype=np.int64)]
-    for batch in batches:
-        seen += [codes.of(column) for column in batch if column is not None]
-        if sum(map(len, seen)) > 2 * len(seen[0]) + (1 << 22):
-            seen = [distinct_codes(seen)]
-    present = distinct_codes(seen)
-    return present[present >= 0], sorted(map(codes.label, present[present < 0].tolist()))
+class Share:
+    """The edges in some of a graph's parts, before the vertices have their numbers."""
+
+    def __init__(self, batches: Iterable[Batch]) -> None:
+        self._codes = Codes()
+        coded = [[self._codes.of(end) for end in batch if end is not None] for batch in batches]
+        self._edges = [ends for ends in coded if len(ends) == 2]
+        self._present = distinct_codes([column for ends in coded for column in ends])
+
+    def labels(self) -> list[Column]:
+        others = map(self._codes.label, self._present[self._present < 0].tolist())
+        return [Texts.of(list(others)), self._present[self._present >= 0]]
+
+    def split(self, numbers: Ints, owned: Sequence[range]) -> Iterator[Ints]:
+        """For each shard, its entries as `pair_keys`. `numbers` are those of `labels`."""
+        numbering = Numbering(self._codes, self._present, numbers)
+        keys = np.empty(2 * sum(len(tails) for tails, _ in self._edges), dtype=np.int64)
+        size = 0
+        while self._edges:
+            one, other = map(numbering, self._edges.pop())
+            both = np.append(pair_keys(one, other), pair_keys(other, one))[np.tile(one != other, 2)]
+            keys[size : size + len(both)], size = both, size + len(both)
+        keys = keys[:size]
+        keys.sort()
+        for own in owned:
+            first, last = np.searchsorted(keys, [own.start << 32, own.stop << 32])
+            yield pair_keys(keys[first:last] & 0xFFFFFFFF, (keys[first:last] >> 32) - own.start)
 
 
-def number_labels(columns: Sequence[Column]) -> tuple[Codes, Numbering]:
+def join_labels(
+    shares: Sequence[Sequence[Column]], vertices: Column | None
+) -> tuple[Sequence[str], list[Ints], list[str]]:
+    """All labels in the public order, the numbers of each share's labels, and any doubts."""
     codes = Codes()
-    return codes, Numbering(codes, distinct_codes([codes.of(column) for column in columns]))
-
-
-def shard_from_batches(
-    batches: Iterator[Batch], labels: Sequence[Column], own: range
-) -> tuple[Ints, Ints]:
-    """Streams all edges past, and keeps only those with an end among the `own` vertices."""
-    codes, numbering = number_labels(labels)
-    keys = [np.empty(0, dtype=np.int64)]
-    for batch in batches:
-        ends = [number_listed(numbering, codes, codes.of(end)) for end in batch if end is not None]
-        for one, other in (ends, ends[::-1]) if len(ends) == 2 else ():
-            kept = (own.start <= other) & (other < own.stop) & (one != other)
-            keys.append(pair_keys(one[kept], other[kept] - own.start))
-    return compress(np.concatenate(keys), numbering.n)
+    coded = [np.concatenate([codes.of(column) for column in share]) for share in shares]
+    present = distinct_codes(coded if vertices is None else [codes.of(vertices)])
+    if not len(present):
+        raise InputError(NO_VERTICES)
+    numbering = Numbering(codes, present)
+    numbers = [number_listed(numbering, codes, column) for column in coded]
+    return numbering.labels(), numbers, doubts_about(codes, present)
 
 
 def shard_from_graph(graph: Graph, own: range) -> tuple[Ints, Ints]:
