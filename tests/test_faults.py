@@ -1,7 +1,9 @@
 """Whatever goes wrong, finished rounds stay readable and existing files stay whole."""
 
 import csv
+import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -116,3 +118,43 @@ def test_labels_stay_text(cli):
     for view in (["--round", 1], ["--vertex", ordinary[-1]]):
         assert r"\x1b[2J[bold]red" in cli("inspect", "t.jsonl", *view).out
     assert "\x1b" not in cli("exact", "-", stdin="1 2\n\x1b[2J\n", status=2).err
+
+
+def in_a_shell(line, buffered=True):
+    env = os.environ | {"PYTHONUNBUFFERED": "" if buffered else "1"}
+    command = f"{sys.executable} -m ledp_sim {line}"
+    return subprocess.run(command, shell=True, env=env, capture_output=True, text=True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/stdout and /dev/full")
+class TestStandardOutput:
+    def test_rows_sent_there_are_all_that_it_gets(self, cli):
+        cli("run", "karate", "--seed", 1, "--out", "cores.csv")
+        done = in_a_shell("run karate --seed 1 --out /dev/stdout > f.txt")
+        assert Path("f.txt").read_text() == Path("cores.csv").read_text()
+        assert "rounds" in done.stderr
+
+    def test_json_follows_the_rows(self, cli):
+        in_a_shell("exact kite --json --out /dev/stdout > f.txt")
+        rows, brace, rest = Path("f.txt").read_text().partition("{")
+        assert (rows.count("\n"), json.loads(brace + rest)["vertices"]) == (11, 10)
+
+    @pytest.mark.parametrize(
+        ("line", "buffered", "cause"),
+        [
+            ("exact path:3 >&-", True, "closed"),
+            ("exact path:3 > /dev/full", True, "No space"),
+            ("exact path:3 > /dev/full", False, "No space"),
+            ("--help > /dev/full", True, "No space"),
+        ],
+    )
+    def test_a_failure_is_one_line(self, line, buffered, cause):
+        done = in_a_shell(line, buffered)
+        assert done.returncode == 1
+        assert re.fullmatch(rf"Error: .*tandard output.*{cause}.*\n", done.stderr)
+
+
+def test_one_vertex_at_a_tiny_epsilon_warns_of_nothing(cli):
+    options = ["--protocol", "levels", "--epsilon", 0.001, "--eta", 100]
+    for seed in range(10):
+        assert cli("run", "path:1", *options, "--seed", seed).err == ""

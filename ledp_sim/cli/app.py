@@ -1,11 +1,13 @@
 """The `ledp-sim` command."""
 
+import errno
 import functools
 import io
 import os
 import sys
 import warnings
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +15,9 @@ import typer
 from ledp_sim import __version__
 from ledp_sim.cli import audit, demo, graphs, report, sweep, transcripts
 from ledp_sim.errors import InputError, InputWarning, LedpError
+
+_STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1")
+_UNWRITABLE = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF, errno.EIO)
 
 app = typer.Typer(
     add_completion=False,
@@ -45,26 +50,31 @@ def _top(
 def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(*args: Any, **kwargs: Any) -> None:
+        # Rows that go to standard output have it to themselves.
+        rows = any(kwargs.get(name) in _STANDARD_OUTPUT for name in ("out", "transcript"))
         try:
-            with warnings.catch_warnings(
-                action="ignore", category=InputWarning
-            ):  # Printed as notes.
+            with (
+                warnings.catch_warnings(
+                    action="ignore", category=InputWarning
+                ),  # Printed as notes.
+                redirect_stdout(sys.stderr if rows and not kwargs.get("json") else sys.stdout),
+            ):
                 command(*args, **kwargs)
-            sys.stdout.flush()
-        except BrokenPipeError:
-            # Python flushes once more at exit, and would complain about the closed pipe.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            raise typer.Exit(1) from None
         except typer.Exit:
             raise
         except (Exception, KeyboardInterrupt) as error:
-            if (sentence := _sentence(error)) is None:
+            if _is_from_printing(error) or (sentence := _sentence(error)) is None:
                 raise
             notes = getattr(error, "__notes__", getattr(error.__context__, "__notes__", []))
             print(sentence, *notes, file=sys.stderr)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
 
     return guarded
+
+
+def _is_from_printing(error: BaseException) -> bool:
+    """Files report their own failures, by name."""
+    return isinstance(error, OSError) and error.errno in _UNWRITABLE and error.filename is None
 
 
 def _sentence(error: BaseException) -> str | None:
@@ -98,8 +108,20 @@ for _name, (_command, _help) in _COMMANDS.items():
 
 
 def main() -> None:
+    sys.stderr = sys.stderr or io.StringIO()
+    if sys.stdout is None:
+        sys.exit("Error: Standard output is closed. To discard it, send it to /dev/null.")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # For labels that the terminal lacks.
     # The matrices here are small, and starting a thread for each core costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    app(prog_name="ledp-sim")
+    try:
+        try:
+            app(prog_name="ledp-sim")
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        # Python flushes once more at exit, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        quiet = isinstance(error, BrokenPipeError)
+        sys.exit(1 if quiet else f"Error: Cannot write to standard output: {error.strerror}.")

@@ -3,6 +3,7 @@
 import itertools
 import os
 import shutil
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -57,6 +58,10 @@ def _is_device(path: Path) -> bool:
     return path.exists() and (not path.is_file() or str(path).startswith(("/dev/std", "/dev/fd/")))
 
 
+def _descriptor(path: Path) -> int | None:
+    return {"/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}.get(str(path))
+
+
 def _open_beside(path: Path) -> tuple[Path, IO[bytes]]:
     """Create NAME.partial.EXT, or the first free numbered variant of it."""
     stem, dot, suffixes = path.name.partition(".")
@@ -80,7 +85,11 @@ class Output:
 
     def __enter__(self) -> Self:
         with self._reporting():
-            if _is_device(self._target) or (self._keep_partial and not self._target.exists()):
+            if (descriptor := _descriptor(self._target)) is not None:
+                # Opened again, a redirected file would have two writers, each at its own place.
+                sys.stdout.flush()
+                self._handle = os.fdopen(os.dup(descriptor), "wb", buffering=0)
+            elif _is_device(self._target) or (self._keep_partial and not self._target.exists()):
                 self._handle = self._target.open("ab", buffering=0)
             else:
                 self._target = self._target.resolve()
