@@ -25,6 +25,7 @@ from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries.query import Ends, OneShotQuery, Query
 
 _LARGEST_GRID = 200_000
+_MOST_REMEMBERED = 1 << 22  # Stretches, over all the vertices whose chances are kept.
 
 
 class TooLargeError(InputError):
@@ -140,9 +141,9 @@ def _plain_changes(graph: Graph, lane: _Lane, ends: Ends, until: Ints) -> Floats
     leaving = _groups(lane.last + 1, len(lane.rules) + 1)
     for time, ending in enumerate(_groups(until, len(lane.rules))):
         np.subtract.at(counts, graph.neighbours_of_all(leaving[time]), 1)
-        rule, active = lane.rules[time], active[lane.answered[active] > time]
-        stops = lane.stops[active] & (lane.last[active] == time)
-        if not rule.has_offset:
+        if not (rule := lane.rules[time]).has_offset:
+            active = active[lane.answered[active] > time]
+            stops = lane.stops[active] & (lane.last[active] == time)
             margins = (counts[active] - lane.thresholds[time])[:, None] + np.array([-1, 0, 1])
             lower, same, higher = log_answers(rule, margins, stops).T
             require_possible(same)
@@ -167,17 +168,27 @@ def _offset_changes(graph: Graph, lane: _Lane, ends: Ends, until: Ints) -> Float
     answered, cuts = (
         np.searchsorted(times, upto, side="right") for upto in (lane.answered - 1, until)
     )
-    known: dict[tuple[bytes, bool, bytes], Floats] = {}
+    # A vertex's rounds fall into few stretches, between these and its neighbours' stops.
+    steps = np.flatnonzero((np.diff(lane.thresholds[times]) != 0) | (np.diff(used) != 0)) + 1
+    gone = np.searchsorted(times, lane.last, side="right")
+    known: dict[tuple[bytes, bytes, bool, bytes], Floats] = {}
     for vertex, mine in enumerate(_groups(ends.who, graph.n)):
-        own = times[: answered[vertex]]
-        if not len(mine) or not len(own):
+        if not len(mine) or not (size := answered[vertex]):
             continue
-        margins = _margins(lane, graph.neighbours(vertex), own)
-        stopped = bool(lane.stops[vertex] and own[-1] == lane.last[vertex])
+        neighbours = graph.neighbours(vertex)
+        stopped = bool(lane.stops[vertex] and times[size - 1] == lane.last[vertex])
         wanted = np.unique(np.append(cuts[mine], 0))
-        key = (margins.tobytes(), stopped, wanted.tobytes())
+        inner = np.append(steps[: np.searchsorted(steps, size)], np.minimum(gone[neighbours], size))
+        bounds = np.unique(np.concatenate([[size - stopped, size], inner, wanted]))
+        margins = _margins(lane, neighbours, times[bounds[:-1]])
+        key = (margins.tobytes(), bounds.tobytes(), stopped, wanted.tobytes())
         if key not in known:
-            known[key] = shifted_log_chances(rules, used[: len(own)], margins, stopped, wanted)
+            if len(known) * len(bounds) > _MOST_REMEMBERED:
+                known.clear()
+            places = np.searchsorted(bounds, wanted)
+            known[key] = shifted_log_chances(
+                rules, used[bounds[:-1]], margins, bounds, stopped, places
+            )
         chances = known[key]
         require_possible(chances[0, 0])
         moved = chances[(ends.move[mine] + 1) // 2, np.searchsorted(wanted, cuts[mine])]

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim.arrays import Bools, Ints, distinct
+from ledp_sim.graph.cuts import denser_and_denser
 from ledp_sim.graph.graph import Graph
 
-_FEW = 8  # A frontier this small is faster to walk in Python.
+_FEW = 100  # A frontier with this few edges left is faster to walk in Python.
 _FLOW_EDGES = 2_000_000
+_FLOW_SECONDS = 1.5
 
 
 def core_numbers(graph: Graph) -> Ints:
@@ -21,7 +23,7 @@ def core_numbers(graph: Graph) -> Ints:
         frontier = left[degrees[left] == k]
         while len(frontier):
             cores[frontier] = k
-            if len(frontier) <= _FEW:
+            if len(frontier) * k <= _FEW:
                 frontier = _walk(graph, frontier.tolist(), degrees, cores, int(k))
                 continue
             touched = graph.neighbours_of_all(frontier)
@@ -33,12 +35,15 @@ def core_numbers(graph: Graph) -> Ints:
 
 def _walk(graph: Graph, frontier: list[int], degrees: Ints, cores: Ints, k: int) -> Ints:
     """Peel one vertex at a time while the frontier stays small."""
-    while 0 < len(frontier) <= _FEW:
-        neighbours = graph.neighbours(frontier.pop())
-        degrees[neighbours] -= 1
-        falling = neighbours[degrees[neighbours] == k]
-        cores[falling] = k
-        frontier += falling.tolist()
+    # A memoryview gives one number ten times as fast as its array does.
+    starts, entries, left, core_of = (a.data for a in (graph.starts, graph.entries, degrees, cores))
+    while frontier and len(frontier) * k <= _FEW:
+        vertex = frontier.pop()
+        for neighbour in entries[starts[vertex] : starts[vertex + 1]]:
+            left[neighbour] -= 1
+            if left[neighbour] == k:
+                core_of[neighbour] = k
+                frontier.append(neighbour)
     return np.array(frontier, dtype=np.int64)
 
 
@@ -62,40 +67,30 @@ class BestDensity(NamedTuple):
 
 
 def best_density(graph: Graph, cores: Ints) -> BestDensity:
-    """Goldberg's minimum cuts, each started from the density that the last one found."""
+    """Starts from the densest core, and gives up on the exact answer where that is slow."""
     tails, heads = graph.edges()
     edges_from = np.bincount(np.minimum(cores[tails], cores[heads]), minlength=cores.max() + 1)
     densities = edges_from[::-1].cumsum() / np.bincount(cores)[::-1].cumsum()
     best = density(graph, cores >= cores.max() - densities.argmax())
-    while True:
-        # A vertex with fewer neighbours than the density only lowers it.
-        kept = np.minimum(cores[tails], cores[heads]) >= float(best)
-        tails, heads = tails[kept], heads[kept]
-        # Flows crawl on long thin graphs, and there the degeneracy is a close bound already.
-        close = len(tails) > _FLOW_EDGES // 100 and best >= 0.995 * int(cores.max())
-        overflows = best.denominator * int(graph.degrees().max()) >= 1 << 30
-        if len(tails) > _FLOW_EDGES or close or overflows:
-            return BestDensity(float(best), float(cores.max()))
-        members = _denser_than(best, tails, heads, graph.n)
-        if not members.any():
+    # A vertex with fewer neighbours than the density only lowers it.
+    kept = np.minimum(cores[tails], cores[heads]) >= float(best)
+    tails, heads = tails[kept], heads[kept]
+    bound = min(int(cores.max()), int(np.bincount(np.append(tails, heads)).max(initial=0)) / 2)
+    if best == bound or (len(tails) > _FLOW_EDGES // 100 and best >= 0.995 * bound):
+        return BestDensity(float(best), float(bound))
+    if len(tails) <= _FLOW_EDGES:
+        *lower, best = denser_and_denser(best, tails, heads, _FLOW_SECONDS + graph.m / 1e6)
+        if best in lower:
             return BestDensity(float(best), float(best))
-        best = density(graph, members)
+    return BestDensity(float(best), min(bound, _heaviest_load(tails, heads, graph.n)))
 
 
-def _denser_than(target: Fraction, tails: Ints, heads: Ints, n: int) -> Bools:
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
-
-    source, sink, ends = n, n + 1, np.concatenate([tails, heads])
-    surplus = target.denominator * np.bincount(ends, minlength=n) - 2 * target.numerator
-    vertices = np.unique(ends)
-    rich, poor = vertices[surplus[vertices] > 0], vertices[surplus[vertices] < 0]
-    rows = np.concatenate([ends, np.full(len(rich), source), poor])
-    columns = np.concatenate([heads, tails, rich, np.full(len(poor), sink)])
-    widths = np.concatenate([np.full(len(ends), target.denominator), surplus[rich], -surplus[poor]])
-    places = (rows.astype(np.int32), columns.astype(np.int32))
-    capacity = csr_array((widths.astype(np.int32), places), shape=(n + 2, n + 2))
-    residual = capacity - maximum_flow(capacity, source, sink).flow
-    members = np.zeros(n + 2, dtype=bool)
-    members[breadth_first_order(residual > 0, source, return_predecessors=False)] = True
-    return members[:n]
+def _heaviest_load(tails: Ints, heads: Ints, n: int) -> float:
+    """However each edge is shared between its ends, no subgraph is denser than the largest load."""
+    weights, least = np.ones(n), np.inf
+    for _ in range(min(100, 1 + 10 * _FLOW_EDGES // len(tails))):
+        shares = weights[tails] / (weights[tails] + weights[heads])
+        loads = np.bincount(tails, shares, n) + np.bincount(heads, 1 - shares, n)
+        least = min(least, loads.max())
+        weights *= 1 / np.clip(loads / least, 0.1, 10)
+    return float(least) * (1 + 1e-9)

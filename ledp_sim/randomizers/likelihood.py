@@ -73,16 +73,19 @@ def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Fl
 
 
 def shifted_log_chances(
-    rules: Sequence[OffsetRule], used: Ints, margins: Numbers, stopped: bool, cuts: Ints
+    rules: Sequence[OffsetRule],
+    used: Ints,
+    values: Numbers,
+    bounds: Ints,
+    stopped: bool,
+    places: Ints,
 ) -> Floats:
-    """`log_chance` for rounds under `rules[used]`, with the first `cuts[j]` margins moved.
+    """`log_chance` for stretches of equal rounds, with the margins moved before `bounds[places]`.
 
-    Row 0 has them one lower, and row 1 one higher. A cut of 0 gives the unmoved chance.
+    Stretch i runs from `bounds[i]` to the next, under `rules[used[i]]` at the margin `values[i]`.
+    A stop is a stretch of its own. Row 0 has the margins one lower, and row 1 one higher.
     """
-    # Rounds with equal rules, margins and answers are taken together.
-    changes = np.flatnonzero((np.diff(margins) != 0) | (np.diff(used) != 0)) + 1
-    bounds = np.unique(np.concatenate([[0, len(margins) - stopped, len(margins)], changes, cuts]))
-    lengths, values, used = np.diff(bounds)[:, None], margins[bounds[:-1]], used[bounds[:-1]]
+    lengths = np.diff(bounds)[:, None]
     offsets, log_weights = rules[0].offset_grid(
         values if stopped else np.append(values, values[-1])
     )
@@ -93,7 +96,7 @@ def shifted_log_chances(
         for table, move in zip(chances, (-1, 0, 1), strict=True):
             moved = values[rows, None] + (offsets + move)
             table[rows] = lengths[rows] * log_answers(rules[number], moved, stops[rows])
-    places, nothing = np.searchsorted(bounds, cuts), np.zeros((1, len(offsets)))
+    nothing = np.zeros((1, len(offsets)))
     after = np.cumsum(np.vstack([same, nothing])[::-1], axis=0)[::-1][places] + log_weights
     before = (np.cumsum(np.vstack([nothing, moved]), axis=0)[places] for moved in (lower, higher))
     return np.array([log_sum(moved + after) for moved in before])
