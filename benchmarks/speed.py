@@ -10,18 +10,11 @@ import time
 from pathlib import Path
 from statistics import median
 
+from benchmarks.inputs import FILES
 from benchmarks.libraries import LIBRARIES
 from benchmarks.tables import header, row
 
 LEDP = [sys.executable, "-m", "ledp_sim"]
-# In a process of its own, because a child's peak memory starts from its parent's.
-GENERATE = """
-import sys, pyarrow as pa, pyarrow.csv as csv
-from ledp_sim.graph.generators import power_law_edges
-edges = int(sys.argv[2])
-table = pa.table(power_law_edges(edges // 10, edges, seed=0), names=["u", "v"])
-csv.write_csv(table, sys.argv[1], csv.WriteOptions(include_header=False, delimiter=" "))
-"""
 
 
 def measure(command: list[object]) -> tuple[float, float]:
@@ -41,25 +34,34 @@ def main() -> None:
     parser.add_argument("--edges", type=int, default=10_000_000)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--against", nargs="*", choices=list(LIBRARIES), default=list(LIBRARIES))
+    parser.add_argument("--icebug", metavar="PYTHON", help="of an environment that has icebug")
+    parser.add_argument("--integers-only", action="store_true")
     arguments = parser.parse_args()
-    for name in arguments.against:
+    pythons = dict.fromkeys(arguments.against, sys.executable) | {"pipeline": arguments.icebug}
+    against = [name for name in arguments.against if pythons[name]]
+    for name in set(against) - {"pipeline"}:
         if not importlib.util.find_spec(name.lower()):
             sys.exit(f"{name} is missing. Run: pip install '.[bench]'")
 
     with tempfile.TemporaryDirectory() as folder:
-        graph, tenth, out, transcript = (Path(folder, n) for n in ("g", "h", "c.csv", "t.jsonl"))
-        for path, edges in ((graph, arguments.edges), (tenth, arguments.edges // 10)):
-            measure([sys.executable, "-c", GENERATE, path, edges])
+        # In a process of its own, because a child's peak memory starts from its parent's.
+        every_label = not arguments.integers_only
+        measure([sys.executable, "-m", "benchmarks.inputs", folder, arguments.edges, every_label])
+        graph, out, transcript = (Path(folder, n) for n in ("integers.txt", "c.csv", "t.jsonl"))
         run = [*LEDP, "run", "--no-evaluate", "--out", out]
         commands = {
             **{
-                n: [sys.executable, "-m", "benchmarks.libraries", n, graph]
-                for n in arguments.against
+                name: [pythons[name], "-m", "benchmarks.libraries", name, graph] for name in against
             },
             "run": [*run, graph],
             "run --transcript": [*run, graph, "--transcript", transcript],
+            "run --protocol levels-stepped": [*run, graph, "--protocol", "levels-stepped"],
             "run --protocol two-round": [*run, graph, "--protocol", "two-round"],
-            "run, a tenth of the edges": [*run, tenth],
+            **{
+                f"run, {name}": [*run, Path(folder, file)]
+                for name, file in FILES.items()
+                if Path(folder, file).exists()
+            },
             "inspect": [*LEDP, "inspect", transcript],
             "verify": [*LEDP, "verify", transcript],
             "run karate": [*LEDP, "run", "karate"],
@@ -74,11 +76,11 @@ def main() -> None:
         size = transcript.stat().st_size
 
     seconds = {name: median(each[0] for each in runs) for name, runs in results.items()}
-    first = next(iter(seconds))
-    header(f"{arguments.edges:,} edges", "seconds", "peak MB", f"time / {first}")
+    bases = [*against[:1], "run"]
+    header(f"{arguments.edges:,} edges", "seconds", "peak MB", *(f"time / {b}" for b in bases))
     for name, runs in results.items():
-        peak = max(each[1] for each in runs)
-        row(name, f"{seconds[name]:.2f}", f"{peak:,.0f}", f"{seconds[name] / seconds[first]:.2f}")
+        ratios = (f"{seconds[name] / seconds[base]:.2f}" for base in bases)
+        row(name, f"{seconds[name]:.2f}", f"{max(each[1] for each in runs):,.0f}", *ratios)
     print(f"\nThe transcript has {size / 1e6:.1f} MB.")
 
 
