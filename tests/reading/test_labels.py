@@ -108,3 +108,10 @@ def test_reading_ahead_reports_the_earlier_error():
 
     with pytest.raises(ZeroDivisionError):
         list(map_ahead(lambda each: 1 / each, items()))
+
+
+def test_broken_text_deep_in_a_parquet_file_is_refused(tmp_path):
+    names = pa.array([b"user_%d" % i for i in range(5000)] + [b"user_\xff1"]).view(pa.string())
+    parquet.write_table(pa.table({"source": names, "target": names}), tmp_path / "g.parquet")
+    with pytest.raises(InputError, match="column 'source'"):
+        load_graph(tmp_path / "g.parquet")

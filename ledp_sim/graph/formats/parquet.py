@@ -98,6 +98,7 @@ def _labels(column: Any, name: str, first_row: int) -> Column:
         if pa.types.is_integer(column.type):
             numbers: Column = column.to_numpy()
             return numbers
+        column.validate(full=True)  # Parquet's reader lets broken UTF-8 through.
         return column_of(Texts.from_arrow(column))
     except pa.ArrowException:
         raise InputError(

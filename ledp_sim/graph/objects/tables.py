@@ -147,6 +147,7 @@ def _values(column: Any, width: int) -> Any:
         with suppress(pa.ArrowException, ValueError, TypeError):
             array = column.to_arrow() if hasattr(column, "to_arrow") else column
             array = array if isinstance(array, pa.Array | pa.ChunkedArray) else pa.array(array)
+            array.validate(full=True)
             if not array.null_count and "binary" not in str(array.type):
                 return Texts.from_arrow(array)
     return np.asarray(column)
