@@ -145,6 +145,7 @@ def paused(client, worker):
 @pytest.mark.parametrize("state", [busy, paused])
 def test_the_wait_for_a_worker_is_announced_and_ends(cluster, caplog, state):
     worker = cluster.workers[1]
+    simulate("karate", "degree", scheduler=cluster.file)  # Imports would count as being busy.
     with state(cluster.client, worker), pytest.raises(AbortedError) as caught:
         simulate("karate", scheduler=cluster.file, timeout=3)
     assert f"3 seconds for a paused or busy Dask worker: {worker}" in caplog.text
@@ -164,7 +165,7 @@ def test_a_lost_scheduler_is_not_blamed_on_a_worker(tmp_path, how):
                 own.processes[0].wait()
 
         with pytest.raises(AbortedError, match=r"^The Dask scheduler was lost in round 3.*epsilon"):
-            simulate("karate", scheduler=own.file, on_round=end, timeout=3)
+            simulate("karate", scheduler=own.file, on_round=end)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="counts the bytes that a process reads")
