@@ -1,4 +1,4 @@
-"""What the last release wrote still opens and verifies, and a seed still gives the same rounds."""
+"""What release 0.1.0 wrote still opens and verifies, and a seed still gives the same rounds."""
 
 import gzip
 import json
