@@ -25,8 +25,8 @@ from ledp_sim import (
     simulate,
 )
 from ledp_sim.analysis.exhaustive import transcript_log_chances
+from ledp_sim.randomizers import integer_noise
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.geometric import geometric
 from ledp_sim.transcript import bits
 from ledp_sim.vertex import chacha, noise
 from ledp_sim.vertex.vertex import Vertex
@@ -68,15 +68,54 @@ def test_keys_are_distinct_and_can_be_made_in_ranges():
 
 
 def test_geometric():
-    draws = geometric(UNIFORMS[0], 0.3).astype(int)
+    draws = integer_noise.draw_geometric(lambda rows: UNIFORMS[:rows], 0.3)[0]
     pvalues = [fit_integers(draws, stats.geom(-math.expm1(-e), loc=-1)) for e in (0.3, 0.28, 0.32)]
     assert pvalues[0] > ALARM > max(pvalues[1:])
 
 
 def test_discrete_laplace():
-    draws = NumberLaw(np.array(0.5)).draw(np.zeros(DRAWS, dtype=int), UNIFORMS)
+    draws = NumberLaw(np.array(0.5)).draw(np.zeros(DRAWS, dtype=int), lambda rows: UNIFORMS)
     pvalues = [fit_integers(draws, stats.dlaplace(e)) for e in (0.5, 0.47, 0.53)]
     assert pvalues[0] > ALARM > max(pvalues[1:])
+
+
+def distance_from_law(sampler, chances, least, most):
+    """In total variation, by counting the 64-bit words that give each of 20,000 of its values."""
+    values = np.random.default_rng(0).integers(least, most, 20_000)
+    rising = sampler(np.array([0.1])) < sampler(np.array([0.9]))
+
+    def words_before(wanted):
+        found = np.zeros(len(wanted), dtype=np.uint64)
+        for bit in range(63, -1, -1):
+            tried = found | np.uint64(1 << bit)
+            drawn = sampler(noise._to_uniform(tried))
+            found = np.where(drawn < wanted if rising else drawn >= wanted, tried, found)
+        return found
+
+    words = np.abs((words_before(values + 1) - words_before(values)).view(np.int64))
+    return np.abs(words * 2.0**-64 - chances(values)).mean() * (most - least) / 2
+
+
+@pytest.mark.parametrize(("e", "within"), [(0.99e-6, True), (2e-6, True), (1e-8, False)])
+def test_one_float_keeps_the_law_down_to_a_millionth_and_not_far_below(e, within):
+    reach = int(45 / e)
+    one_sided = distance_from_law(
+        lambda u: integer_noise.geometric_quantile(u, e),
+        lambda x: -math.expm1(-e) * np.exp(-e * x),
+        *(0, reach),
+    )
+    two_sided = distance_from_law(
+        lambda u: integer_noise.laplace_quantile(u, e), stats.dlaplace(e).pmf, -reach, reach
+    )
+    assert (one_sided < 2**-31, two_sided < 2**-30) == (within, within)
+
+
+@pytest.mark.parametrize("e", [1e-13, 1e-13 * 2**16, 1e-6, 1e-6 * 2**16])
+def test_each_digit_of_a_larger_draw_keeps_its_law(e):
+    def chances(x):
+        return math.expm1(-e) / math.expm1(-e * 2**16) * np.exp(-e * x)
+
+    assert distance_from_law(lambda u: integer_noise._digit(u, e), chances, 0, 2**16) < 2**-34
 
 
 def test_laplace():

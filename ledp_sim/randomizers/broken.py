@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 from ledp_sim.arrays import Floats, Numbers
 from ledp_sim.model import Ratio
 from ledp_sim.randomizers.geometric import GeometricNoise, GeometricRule
+from ledp_sim.randomizers.integer_noise import Uniforms
 from ledp_sim.randomizers.none import ExactRule
 from ledp_sim.randomizers.randomizer import Cost, OneRuleRandomizer, Rule, log_complement
 
@@ -37,6 +38,9 @@ class _ReversedSigns(GeometricRule):
 
     def offset(self, uniform: Floats) -> Numbers:
         return -super().offset(uniform)
+
+    def draw_offset(self, uniforms: Uniforms) -> Numbers:
+        return -super().draw_offset(uniforms)
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
         offsets, log_weights = super().offset_grid(-margins)

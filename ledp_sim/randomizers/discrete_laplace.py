@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ledp_sim.arrays import Floats, Ints, Numbers
-from ledp_sim.randomizers.geometric import geometric
+from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace
 
 Bounds: TypeAlias = tuple[int, int]
 
@@ -16,13 +16,6 @@ def log_tail(least: Numbers, epsilon: float | Floats) -> Floats:
     tail = -epsilon * np.maximum(least, 1.0 - least) - np.logaddexp(0, -epsilon)
     chances: Floats = np.where(least >= 1, tail, np.log1p(-np.exp(tail)))
     return chances
-
-
-def from_one_uniform(uniform: Floats, epsilon: float) -> Ints:
-    """By the inverse of the distribution function, so that quantiles map to quantiles."""
-    tail = np.maximum(np.minimum(uniform, 1 - uniform), 2.0**-65)
-    size = geometric(tail * (1 + np.exp(-epsilon)), epsilon).astype(np.int64)
-    return np.where(uniform < 0.5, -size, size)
 
 
 def grid(reach: int, epsilon: float) -> tuple[Ints, Floats]:
@@ -44,11 +37,9 @@ class NumberLaw:
     def __getitem__(self, places: Ints) -> "NumberLaw":
         return self if self.epsilons is None else NumberLaw(self.epsilons[places], self.bounds)
 
-    def draw(self, values: Ints, pairs: Floats) -> Ints:
-        """`pairs` holds two rows of uniform numbers."""
+    def draw(self, values: Ints, uniforms: Uniforms) -> Ints:
         if self.epsilons is not None:
-            up, down = geometric(pairs, self.epsilons).astype(np.int64)
-            values = values + up - down
+            values = values + draw_laplace(uniforms, self.epsilons)
         return self._clipped(values)
 
     def log_chance(self, outputs: Ints, values: Ints) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ledp_sim.arrays import Floats, Numbers
 from ledp_sim.model import Ratio, share
+from ledp_sim.randomizers.integer_noise import Uniforms, draw_geometric, geometric_quantile
 from ledp_sim.randomizers.randomizer import (
     TAIL,
     Cost,
@@ -17,11 +18,6 @@ from ledp_sim.randomizers.randomizer import (
     OneRuleRandomizer,
     Rule,
 )
-
-
-def geometric(uniform: Floats, epsilon: float | Floats) -> Floats:
-    """Turn uniforms on (0, 1] into integers x >= 0 with mass proportional to exp(-epsilon x)."""
-    return np.floor(np.log(uniform) / -epsilon)
 
 
 def geometric_grid(last: int, epsilon: float) -> tuple[Numbers, Floats]:
@@ -43,7 +39,10 @@ class GeometricRule(OffsetRule):
         return -self.query * np.maximum(margin, 0.0)
 
     def offset(self, uniform: Floats) -> Numbers:
-        return geometric(uniform, self.threshold).astype(np.int64)
+        return geometric_quantile(uniform, self.threshold)
+
+    def draw_offset(self, uniforms: Uniforms) -> Numbers:
+        return draw_geometric(uniforms, self.threshold).ravel()
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
         last = max(0, -int(margins.min())) + math.ceil(TAIL / self.query) + 2

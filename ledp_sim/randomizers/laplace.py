@@ -10,6 +10,7 @@ import numpy as np
 
 from ledp_sim.arrays import Floats, Numbers
 from ledp_sim.model import Factor, Ratio
+from ledp_sim.randomizers.integer_noise import Uniforms
 from ledp_sim.randomizers.randomizer import (
     TAIL,
     Cost,
@@ -39,6 +40,9 @@ class LaplaceRule(OffsetRule):
         size = -self.threshold_scale * np.log(2 * tail)
         offsets: Floats = np.where(uniform < 0.5, -size, size)
         return offsets
+
+    def draw_offset(self, uniforms: Uniforms) -> Floats:
+        return self.offset(uniforms(1)[0])
 
     def offset_grid(self, margins: Numbers) -> tuple[Floats, Floats]:
         # One edge moves the integrand by at most 1.

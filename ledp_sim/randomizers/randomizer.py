@@ -22,6 +22,7 @@ import numpy as np
 
 from ledp_sim.arrays import Floats, Numbers
 from ledp_sim.model import Model, plain, share
+from ledp_sim.randomizers.integer_noise import Uniforms
 
 # A float only when it is infinite.
 Cost: TypeAlias = Fraction | float
@@ -56,7 +57,11 @@ class OffsetRule(Rule):
 
     @abstractmethod
     def offset(self, uniform: Floats) -> Numbers:
-        """Turn uniforms on (0, 1] into offsets."""
+        """The offsets at these quantiles, which lie in (0, 1]."""
+
+    @abstractmethod
+    def draw_offset(self, uniforms: Uniforms) -> Numbers:
+        """An offset for each vertex. Raises RefusalError if its law cannot be kept."""
 
     @abstractmethod
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:

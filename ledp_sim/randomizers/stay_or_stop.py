@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ledp_sim.arrays import Floats, Ints, Numbers
 from ledp_sim.model import describe_call, parameters_of
-from ledp_sim.randomizers import discrete_laplace
-from ledp_sim.randomizers.geometric import geometric, geometric_grid
+from ledp_sim.randomizers import discrete_laplace, integer_noise
+from ledp_sim.randomizers.geometric import geometric_grid
 from ledp_sim.randomizers.randomizer import TAIL, Cost, OffsetRule, Randomizer, Rule, as_cost
 from ledp_sim.usercode import running
 
@@ -54,7 +54,7 @@ class StayOrStop(Randomizer):
         with running(self.offset):
             if (given := self.offset()) is None:
                 return UsersRule(self, rise)
-            if not 1e-12 <= float(given) < math.inf:
+            if not 0 < float(given) < math.inf:
                 raise ValueError("offset must give a positive number, or None")
             return UsersOffsetRule(self, rise, float(given))
 
@@ -82,8 +82,13 @@ class UsersOffsetRule(UsersRule, OffsetRule):
 
     def offset(self, uniform: Floats) -> Numbers:
         if self.randomizer.one_sided:
-            return geometric(uniform, self.epsilon).astype(np.int64)
-        return discrete_laplace.from_one_uniform(uniform, self.epsilon)
+            return integer_noise.geometric_quantile(uniform, self.epsilon)
+        return integer_noise.laplace_quantile(uniform, self.epsilon)
+
+    def draw_offset(self, uniforms: integer_noise.Uniforms) -> Numbers:
+        if self.randomizer.one_sided:
+            return integer_noise.draw_geometric(uniforms, self.epsilon).ravel()
+        return integer_noise.draw_laplace_offset(uniforms, self.epsilon)
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
         reach = int(np.abs(margins).max()) + math.ceil(TAIL / self.epsilon) + 2

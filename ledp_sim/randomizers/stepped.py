@@ -11,7 +11,8 @@ from pydantic import Field
 
 from ledp_sim.arrays import Floats, Numbers
 from ledp_sim.model import Ratio, share
-from ledp_sim.randomizers.discrete_laplace import from_one_uniform, log_tail
+from ledp_sim.randomizers.discrete_laplace import log_tail
+from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace_offset, laplace_quantile
 from ledp_sim.randomizers.none import ExactRule
 from ledp_sim.randomizers.randomizer import (
     Cost,
@@ -31,7 +32,10 @@ class SteppedRule(ExactRule, OffsetRule):
     epsilon: float
 
     def offset(self, uniform: Floats) -> Numbers:
-        return from_one_uniform(uniform, self.epsilon)
+        return laplace_quantile(uniform, self.epsilon)
+
+    def draw_offset(self, uniforms: Uniforms) -> Numbers:
+        return draw_laplace_offset(uniforms, self.epsilon)
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
         # Offsets between two margins all act alike, so the highest of them stands for the others.

@@ -12,7 +12,8 @@ from ledp_sim.randomizers.likelihood import rules_for
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries.query import Lies, Query
-from ledp_sim.vertex.noise import Use, coins_for_each, uniforms_for_each, vertex_keys
+from ledp_sim.vertex.above_threshold import draw_offsets
+from ledp_sim.vertex.noise import coins_for_each, vertex_keys
 from ledp_sim.vertex.shard import Shard
 
 _MOST_COINS = 1_000_000
@@ -53,7 +54,7 @@ def noise_data(board: Board, seed: int) -> dict[str, Any] | None:
     rules = rules_for(board.peeling[0].query.randomizer, thresholds)
     rule = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
     return {
-        "offsets": rule and rule.offset(uniforms_for_each(keys, Use.OFFSET, 0, 0, 1)[0]).tolist(),
+        "offsets": rule and draw_offsets(rule, keys, 0).tolist(),
         "starts": starts.tolist(),
         "coins": base64.b64encode(coins.tobytes()).decode(),
     }

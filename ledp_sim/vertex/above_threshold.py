@@ -5,7 +5,7 @@ it is low enough under noise. The protocols and the public building block run on
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -27,6 +27,10 @@ def stop_chances(rule: Rule, margins: Numbers) -> Floats:
         if high - low < len(margins):  # A table of the few distinct margins is faster.
             return np.exp(rule.log_stop(np.arange(low, high + 1))).take(margins - low)
     return np.exp(rule.log_stop(margins))
+
+
+def draw_offsets(rule: OffsetRule, keys: Keys, lane: int) -> Numbers:
+    return rule.draw_offset(partial(uniforms_for_each, keys, Use.OFFSET, lane, 0))
 
 
 class Coordinate:
@@ -57,7 +61,8 @@ class Coordinate:
     def _own_offset(self, rule: Rule) -> float:
         if self._offset is None:
             assert isinstance(rule, OffsetRule)
-            self._offset = rule.offset(uniforms(self._key, Use.OFFSET, self._lane, 0, 1)).item()
+            own = partial(uniforms, self._key, Use.OFFSET, self._lane, 0)
+            self._offset = rule.draw_offset(lambda rows: own(rows)[:, None]).item()
         return self._offset
 
 
@@ -97,8 +102,7 @@ class Coordinates:
         margins = values.take(who) - np.array([threshold])  # 64 bits wide, whatever the counts are.
         if isinstance(rule, OffsetRule):
             if self._offsets is None:
-                drawn = uniforms_for_each(self._keys[who], Use.OFFSET, self._lane, 0, 1)[0]
-                offsets = rule.offset(drawn)
+                offsets = draw_offsets(rule, self._keys[who], self._lane)
                 self._offsets = np.zeros(len(self._keys), dtype=offsets.dtype)
                 self._offsets[who] = offsets
             margins = margins + self._offsets[who]

@@ -1,6 +1,7 @@
 """What one vertex and a shard of many share: the budget, and the randomizers that keep no state."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 
 import numpy as np
 
@@ -44,8 +45,8 @@ class Party(ABC):
         rows = terms.parties[places] - first
         values = query.all_values(lists, rows, board)
         keys = keys if len(rows) == len(keys) else keys[rows]
-        pairs = uniforms_for_each(keys, Use.COUNT, 0, board.next_round, 2)
-        return query.answers(terms.law[places].draw(values, pairs))
+        drawn = partial(uniforms_for_each, keys, Use.COUNT, 0, board.next_round)
+        return query.answers(terms.law[places].draw(values, drawn))
 
     def flip_pairs(self, query: PairsQuery, board: Board) -> Bits:
         (lists, keys), rows = self._own(), []
