@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from ledp_sim import (
+    AbortedError,
     Board,
     Cores,
     CountQuery,
@@ -16,8 +17,10 @@ from ledp_sim import (
     Protocol,
     RefusalError,
     ThresholdQuery,
+    TranscriptError,
     load_graph,
     simulate,
+    verify,
 )
 from ledp_sim.engines.launch import _vertices
 from ledp_sim.graph.graph import Graph
@@ -132,30 +135,70 @@ def test_a_greedy_curator_is_stopped(engine):
         simulate("kite", Greedy(), engine=engine)
 
 
+COPIES = {
+    "model_copy": lambda model, **changes: model.model_copy(update=changes),
+    "copy": lambda model, **changes: model.copy(update=changes),
+}
+old_copy = pytest.mark.filterwarnings("ignore:The `copy` method is deprecated")
+
+
 class Copier(Protocol):
     """Changes a query whose cost and noise law have already been worked out."""
 
     name = "copier"
     changed: str
+    how: str
 
     def run(self, board):
-        if self.changed == "query":
-            cheap = CountQuery(neighbours="all", epsilon=0.1)
-            yield cheap
-            yield cheap.model_copy(update={"epsilon": 50})
-        else:
-            assert NOISE.edge_cost == 1
-            yield ThresholdQuery.at(0, NOISE.model_copy(update={"query": Fraction(50)}))
-        return Cores(estimates=[0] * board.n)
+        copy, sharp = COPIES[self.how], GeometricNoise(threshold=50, query=50)
+        assert (NOISE.edge_cost, STAY.edge_cost, sharp.rule(0).query) == (1, 1, 50)
+        match self.changed:
+            case "query":
+                yield (cheap := CountQuery(neighbours="all", epsilon=0.1))
+                yield copy(cheap, epsilon=Fraction(50))
+            case "randomizer":
+                yield ThresholdQuery.at(0, copy(NOISE, query=Fraction(50)))
+            case "lanes":
+                yield copy(STAY, thresholds=(1, 2, 3))
+            case "refund":
+                yield copy(CountQuery(neighbours="all", epsilon=0.1), epsilon=Fraction(-1))
+            case "law":
+                yield ThresholdQuery.at(
+                    3, copy(sharp, threshold=NOISE.threshold, query=NOISE.query)
+                )
+            case "nothing":
+                yield ThresholdQuery.at(3, NOISE)
+        return Cores(estimates=board.stop_rounds())
 
 
+@old_copy
 @pytest.mark.parametrize("engine", ["agents", "array"])
-@pytest.mark.parametrize("changed", ["query", "randomizer"])
-def test_a_changed_copy_is_charged_its_own_cost(changed, engine):
+@pytest.mark.parametrize("changed", ["query", "randomizer", "lanes"])
+@pytest.mark.parametrize("how", COPIES)
+def test_a_changed_copy_is_charged_its_own_cost(how, changed, engine):
     with pytest.raises(RefusalError, match="budget is 1"):
-        simulate("kite", Copier(changed=changed), engine=engine)
+        simulate("kite", Copier(changed=changed, how=how), engine=engine)
 
 
-def test_a_changed_copy_cannot_earn_budget_back():
-    with pytest.raises(ValueError, match="should lie between"):
-        CountQuery(neighbours="all", epsilon=0.1).model_copy(update={"epsilon": -1})
+@old_copy
+@pytest.mark.parametrize("how", COPIES)
+def test_a_changed_copy_has_the_noise_that_it_pays_for(how):
+    copied, plain = (
+        simulate("karate", Copier(changed=c, how=how), seed=0) for c in ("law", "nothing")
+    )
+    assert copied.transcript.rounds == plain.transcript.rounds
+
+
+@old_copy
+def test_verify_prices_what_is_recorded(tmp_path):
+    run = simulate("kite", Copier(changed="query", how="copy", epsilon=101))
+    (tmp_path / "t").write_bytes(run.transcript.to_bytes().replace(b":101.0", b":1.0"))
+    with pytest.raises(TranscriptError, match="line 3: this round overspends"):
+        verify(tmp_path / "t")
+
+
+@old_copy
+@pytest.mark.parametrize("how", COPIES)
+def test_a_changed_copy_cannot_earn_budget_back(how):
+    with pytest.raises((ValueError, AbortedError), match="should lie between"):
+        simulate("kite", Copier(changed="refund", how=how))

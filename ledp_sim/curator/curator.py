@@ -53,7 +53,7 @@ class Curator:
             return ReleaseQuery.of(self.board, step)
         for kind in get_args(AnyQuery):
             if isinstance(step, kind):
-                query: AnyQuery = step if type(step) is kind else _rebuilt(step, kind)
+                query: AnyQuery = kind.rebuilt(step, self.board)
                 return query
         # Raised at the yield, so that the traceback has its line.
         self._rounds.throw(TypeError(f"run must yield queries or releases, not {step!r:.60}"))
@@ -86,8 +86,3 @@ class Curator:
     @property
     def overspent(self) -> bool:
         return self.header.private and self.board.spent > exact(self.header.epsilon)
-
-
-def _rebuilt(step: object, kind: type[AnyQuery]) -> AnyQuery:
-    """A subclass could change what a query costs or does, and the record would not show it."""
-    return kind.model_validate({name: getattr(step, name) for name in kind.model_fields})

@@ -91,6 +91,17 @@ def as_recorded(randomizer: Randomizer) -> Randomizer:
     return custom
 
 
+def rebuilt(recorded: Randomizer) -> Randomizer:
+    """A result of `as_recorded`, validated again from its fields, so that it has nothing cached."""
+    if isinstance(recorded, CustomNoise) and recorded.code is not None:
+        return as_recorded(recorded.code)
+    fields = fields_of(recorded)
+    inner = {
+        name: rebuilt(value) for name, value in fields.items() if isinstance(value, Randomizer)
+    }
+    return recorded.model_validate(fields | inner)
+
+
 def _as_ours(randomizer: Randomizer) -> Randomizer | None:
     kind = type(randomizer)
     parent = next(base for base in kind.__mro__ if is_ours(base))

@@ -1,7 +1,6 @@
 """Stay or stop, with new noise in every round."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar, Literal
 
 from ledp_sim.arrays import Floats, Numbers
@@ -34,7 +33,7 @@ class FreshNoise(OneRuleRandomizer):
     epsilon: Ratio
     pays_each_round: ClassVar[bool] = True
 
-    @cached_property
+    @property
     def edge_cost(self) -> Cost:
         return 2 * self.epsilon
 

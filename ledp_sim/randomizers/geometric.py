@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
@@ -69,7 +68,7 @@ class GeometricNoise(OneRuleRandomizer):
         """The split of `epsilon` that suits a general schedule."""
         return cls(threshold=share(epsilon) * 3 / 10, query=share(epsilon) * 4 / 10)
 
-    @cached_property
+    @property
     def edge_cost(self) -> Cost:
         return max(2 * self.threshold + self.query, 2 * self.query)
 

@@ -67,7 +67,7 @@ class HazardNoise(Randomizer):
     early: Ratio
     settle: GeometricNoise | None = None
 
-    @cached_property
+    @property
     def edge_cost(self) -> Cost:
         a, b = (self.settle.threshold, self.settle.query) if self.settle else (0, 0)
         return max(2 * self.late + 2 * a + b, 2 * self.early, 2 * b)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -76,7 +76,7 @@ class LaplaceNoise(OneRuleRandomizer):
     sensitivity: Factor = Fraction(2)
     whole_thresholds: ClassVar[bool] = False
 
-    @cached_property
+    @property
     def edge_cost(self) -> Cost:
         return 2 * self.epsilon / self.sensitivity
 

@@ -89,7 +89,8 @@ class Randomizer(Model):
 
     @property
     @abstractmethod
-    def edge_cost(self) -> Cost: ...
+    def edge_cost(self) -> Cost:
+        """From the fields, each time: a copy with other fields would keep a cached one."""
 
     @property
     def least_rise(self) -> int:

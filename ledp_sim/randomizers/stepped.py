@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
@@ -77,7 +76,7 @@ class SteppedNoise(OneRuleRandomizer):
     def least_rise(self) -> int:
         return self.stride
 
-    @cached_property
+    @property
     def edge_cost(self) -> Cost:
         """By how many rounds apart the two ends stop: none, one, or more."""
         adjacent = _adjacent_cost(self.offset, self.stride)

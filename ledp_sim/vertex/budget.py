@@ -24,7 +24,7 @@ class Budget:
         if board.next_round <= self._last_round:
             raise RefusalError(f"It has answered round {self._last_round}, and repeats none.")
         try:
-            ledger = query.charged_to(board.ledger)
+            ledger = board.derive(query.ledger_after)
         except TranscriptError as error:
             raise RefusalError(f"It has not paid for that: {error}.") from None
         if ledger.spent is not board.ledger.spent and ledger.spent > self._limit:

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
@@ -73,7 +72,7 @@ class CountQuery(CountingQuery):
     neighbours: Literal["all", "later"]
     epsilon: Ratio | None
 
-    @cached_property
+    @property
     def edge_cost(self) -> Cost:
         if self.epsilon is None:
             return float("inf")

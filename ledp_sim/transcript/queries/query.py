@@ -7,7 +7,7 @@ import typing
 from abc import abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -92,6 +92,14 @@ class Query(Model):
         @property
         def kind(self) -> str: ...
 
+    @classmethod
+    def rebuilt(cls, query: Self, board: "Board") -> Self:
+        """The query that the record of `query` describes, validated and with nothing cached.
+
+        A subclass, or a copy with changed fields, could cost or do what its record does not show.
+        """
+        return cls.model_validate({name: getattr(query, name) for name in cls.model_fields})
+
     # Who is asked, and how.
 
     def parties(self, board: "Board", round_: int) -> Ints:
@@ -124,6 +132,9 @@ class Query(Model):
     def charged_to(self, ledger: Ledger) -> Ledger:
         """Raises TranscriptError if the query cannot follow those in the ledger."""
         return ledger._replace(spent=ledger.spent + self.edge_cost)
+
+    def ledger_after(self, board: "Board") -> Ledger:
+        return self.charged_to(board.ledger)
 
     def claim(self, board: "Board", ones: Ints, others: Ints) -> Floats:
         """What its mechanism is said to cost each of these pairs, up to and with this round."""

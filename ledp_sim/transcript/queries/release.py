@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -77,6 +76,12 @@ class ReleaseQuery(NumbersQuery):
         query._release = release
         return query
 
+    @classmethod
+    def rebuilt(cls, query: Self, board: "Board") -> Self:
+        rebuilt = super().rebuilt(query, board)
+        rebuilt._release = query._release
+        return rebuilt
+
     def _chosen(self, board: "Board", round_: int) -> Ints:
         if self.asked is None:
             return np.arange(board.n)
@@ -109,7 +114,7 @@ class ReleaseQuery(NumbersQuery):
         answers: Released = Released.of(numbers)
         return answers
 
-    @cached_property
+    @property
     def edge_cost(self) -> Cost:
         return (self.joint_cost or 0) + 2 * Fraction(self.own_cost) if self.private else math.inf
 

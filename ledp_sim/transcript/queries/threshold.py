@@ -15,7 +15,7 @@ from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.lists import Lists
 from ledp_sim.model import Model, plain
 from ledp_sim.randomizers.broken import BrokenNoise
-from ledp_sim.randomizers.custom import CustomNoise, as_recorded
+from ledp_sim.randomizers.custom import CustomNoise, as_recorded, rebuilt
 from ledp_sim.randomizers.fresh import FreshNoise
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
@@ -101,6 +101,15 @@ class ThresholdQuery(Query):
         """The query for a single lane."""
         return cls(thresholds=(threshold,), randomizer=randomizer)
 
+    @classmethod
+    def rebuilt(cls, query: Self, board: "Board") -> Self:
+        opened = board.ledger.opened
+        if opened and query.randomizer == opened.randomizer:
+            noise: Randomizer = opened.randomizer
+        else:
+            noise = rebuilt(as_recorded(query.randomizer))
+        return cls(thresholds=query.thresholds, randomizer=noise)
+
     @model_validator(mode="after")
     def _whole_where_needed(self) -> Self:
         if self.randomizer.whole_thresholds and any(type(k) is float for k in self.thresholds):
@@ -131,7 +140,7 @@ class ThresholdQuery(Query):
             lanes.append(np.sort(np.append(stopped[honest[stopped]], false)))
         return Stops.of(lanes)
 
-    @cached_property
+    @property
     def edge_cost(self) -> Cost:
         return len(self.thresholds) * self.randomizer.edge_cost
 
