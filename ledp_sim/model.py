@@ -15,9 +15,11 @@ from pydantic import (
     ValidationError,
     WithJsonSchema,
 )
+from pydantic_core import PydanticSerializationError
 
 from ledp_sim.errors import InputError
 from ledp_sim.text import printable
+from ledp_sim.usercode.blame import is_ours
 
 _RATIO = r"^[1-9][0-9]{0,59}(/[1-9][0-9]{0,59})?$"
 _TYPED_DIGITS = 12
@@ -28,6 +30,13 @@ Parameters: TypeAlias = dict[str, bool | int | float | str | None]
 
 class Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        super().__pydantic_init_subclass__(**kwargs)
+        # A class that is pickled before its first use would take along a placeholder validator.
+        if not is_ours(cls):
+            cls.model_rebuild(raise_errors=False, _parent_namespace_depth=0)
 
     def __eq__(self, other: object) -> bool:
         """By fields alone: cached arrays, and the code behind a record, do not count."""
@@ -47,14 +56,25 @@ def fields_of(model: BaseModel) -> dict[str, Any]:
 
 def parameters_of(model: BaseModel, without: Set[str] = frozenset()) -> Parameters:
     """A protocol's or a randomizer's fields, as a transcript holds them."""
-    parameters = model.model_dump(mode="json", exclude=set(without))
-    for name, value in parameters.items():
-        if isinstance(value, list | dict):
-            raise InputError(
-                f"The parameter {name} of {type(model).__name__} must be a number, a string, a "
-                "boolean or None. Work out anything larger from the board."
-            )
+    try:
+        parameters = model.model_dump(mode="json", exclude=set(without))
+        unfit = [name for name, value in parameters.items() if isinstance(value, list | dict)]
+    except PydanticSerializationError:
+        fields = fields_of(model).items()
+        unfit = [name for name, value in fields if name not in without and not _is_json(value)]
+        if not unfit:
+            raise
+    if unfit:
+        raise InputError(
+            f"The parameter {unfit[0]} of {type(model).__name__} must be a number, a string, a "
+            "boolean or None, since the transcript records it. Work out anything larger from the "
+            "board, and make a function a method."
+        )
     return parameters
+
+
+def _is_json(value: object) -> bool:
+    return value is None or isinstance(value, str | int | float | Fraction)
 
 
 def describe_call(name: str, parameters: Parameters) -> str:

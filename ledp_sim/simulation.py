@@ -1,14 +1,12 @@
 """Running a protocol on a graph."""
 
-import asyncio
 import operator
-from collections.abc import Callable, Coroutine, Hashable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import ExitStack
 from typing import Any, TypedDict, Unpack
 
 from ledp_sim.curator.curator import Curator
-from ledp_sim.curator.settings import ProtocolLike, choose_protocol, file_of
+from ledp_sim.curator.settings import ProtocolLike, choose_protocol, files_of
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.curating import curate
 from ledp_sim.engines.launch import EngineChoice, launch
@@ -18,6 +16,7 @@ from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.formats.input import ReadOptions
 from ledp_sim.graph.loading import GraphFiles, locate
+from ledp_sim.interrupts import wait_for
 from ledp_sim.run import Run
 from ledp_sim.text import quoted
 from ledp_sim.transcript.board import Board
@@ -90,7 +89,7 @@ def simulate(
     Reference: Dhulipala, Li and Liu, Near-Optimal Differentially Private k-Core Decomposition,
     arXiv 2312.07706.
     """
-    return _wait_for(simulate_async(graph, protocol, epsilon, seed, engine, **options))
+    return wait_for(simulate_async(graph, protocol, epsilon, seed, engine, **options))
 
 
 async def simulate_async(
@@ -120,7 +119,8 @@ async def simulate_async(
     source = locate(graph, options.get("vertices"), ReadOptions())
     path, on_round = options.get("transcript"), options.get("on_round")
     parts = source.paths if isinstance(source, GraphFiles) else ()
-    check_outputs([path], [*parts, file_of(protocol), options.get("vertices")])
+    if path is not None:
+        check_outputs([path], [*parts, *files_of(protocol), options.get("vertices")])
 
     async with launch(source, chosen, seed, choice) as launched:
         curator = Curator(chosen, launched.labels)
@@ -171,25 +171,3 @@ def order(
     ['x', 'y', 'hub']
     """
     return simulate(graph, "order", epsilon, seed, engine, **options)
-
-
-def _wait_for(work: Coroutine[None, None, Run]) -> Run:
-    if not _loop_is_running():
-        return asyncio.run(work)
-    # A notebook's loop is busy running this very call, so the run gets a thread and a loop.
-    loop = asyncio.new_event_loop()
-    try:
-        task = loop.create_task(work)
-        with ThreadPoolExecutor(1) as thread:
-            try:
-                return thread.submit(loop.run_until_complete, task).result()
-            finally:
-                loop.call_soon_threadsafe(task.cancel)  # In case of an interrupt.
-    finally:
-        loop.close()
-
-
-def _loop_is_running() -> bool:
-    with suppress(RuntimeError):
-        return asyncio.get_running_loop().is_running()
-    return False

@@ -8,6 +8,8 @@ from typer.testing import CliRunner
 
 from ledp_sim import load_graph
 from ledp_sim.cli.app import app
+from ledp_sim.curator import settings as _  # noqa: F401  (So that our protocols are known first.)
+from ledp_sim.protocols import names
 
 settings.register_profile(
     "seeded",
@@ -28,6 +30,12 @@ class Finished(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+@pytest.fixture(autouse=True)
+def forget_protocols_afterwards(monkeypatch):
+    """Tests give their classes the same few names, which would soon stand for several."""
+    monkeypatch.setattr(names, "_classes", {key: dict(of) for key, of in names._classes.items()})
 
 
 @pytest.fixture

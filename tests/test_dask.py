@@ -3,7 +3,6 @@
 import logging
 import math
 import os
-import pickle
 import signal
 import sys
 from pathlib import Path
@@ -18,6 +17,7 @@ from ledp_sim.engines.actor import Assignment, ShardActor
 from ledp_sim.graph.formats import detection
 from ledp_sim.graph.sharding import shard_from_graph
 from ledp_sim.transcript.queries import CountQuery
+from ledp_sim.usercode.sending import pickled
 
 distributed = pytest.importorskip("distributed")
 GRAPH = nx.les_miserables_graph()
@@ -136,7 +136,7 @@ def test_a_killed_worker_aborts_the_run_and_keeps_its_rounds(tmp_path):
 
 
 def test_a_repeated_call_never_releases_twice():
-    query = pickle.dumps(CountQuery(neighbours="all", epsilon=0.1))
+    query = pickled(CountQuery(neighbours="all", epsilon=0.1))
     actor = ShardActor()
     with pytest.raises(AbortedError, match="restarted"):
         actor.answer(1, query, None)

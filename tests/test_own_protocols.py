@@ -11,17 +11,8 @@ from examples import ROOT
 
 import ledp_sim
 from ledp_sim import InputError, evaluate, simulate
-from ledp_sim.protocols.protocol import PROTOCOLS
 
 H_INDEX = (ROOT / "protocols/h_index.py").read_text()
-
-
-@pytest.fixture(autouse=True)
-def forget_loaded_protocols():
-    before = dict(PROTOCOLS)
-    yield
-    PROTOCOLS.clear()
-    PROTOCOLS.update(before)
 
 
 def test_every_command_takes_a_users_file(cli):

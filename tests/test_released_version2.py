@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 from examples import ROOT
-from released.version2.runs import MENDED, RUNS
+from released.version2.recorded import MENDED, RUNS
 
 from ledp_sim import read_transcript, simulate, verify
 

@@ -20,7 +20,7 @@ from ledp_sim.text import quoted
 from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Subgraph, Values
 from ledp_sim.transcript.reading import read_transcript
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.usercode import running
+from ledp_sim.usercode.blame import running
 
 
 def exact_cores(graph: Any) -> dict[Hashable, int]:
@@ -67,7 +67,7 @@ def evaluate(
         transcript, source = run.transcript, run.protocol
     else:
         transcript = run if isinstance(run, Transcript) else read_transcript(run)
-        source = known_protocol(transcript.header, protocol)
+        source = known_protocol(transcript, protocol)
     if transcript.result is None:
         raise InputError("The transcript is incomplete, so it has no result to score.")
     loaded = aligned(graph, transcript.header.vertices)

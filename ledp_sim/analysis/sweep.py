@@ -3,28 +3,26 @@
 import hashlib
 import itertools
 import math
-import multiprocessing
-import os
-import pickle
-import threading
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
+from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
 
 from ledp_sim.analysis.evaluation import evaluate
-from ledp_sim.curator.settings import ProtocolLike, build, from_text, resolve
+from ledp_sim.analysis.processes import in_processes
+from ledp_sim.curator.settings import ProtocolLike, build, files_of, from_text, resolve
 from ledp_sim.engines.conditions import Conditions
-from ledp_sim.errors import AbortedError, CodeError, InputError
+from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
-from ledp_sim.interrupts import deaf_children
 from ledp_sim.model import fields_of, plain
-from ledp_sim.protocols.protocol import PROTOCOLS, Protocol
+from ledp_sim.protocols.names import OUR_NAMES
+from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.simulation import simulate
 from ledp_sim.text import quoted
 from ledp_sim.transcript.outcomes import Number
-from ledp_sim.usercode import located, pickled
+from ledp_sim.usercode.sending import pickled
 
 # One column for each swept parameter follows these.
 COLUMNS = (
@@ -55,7 +53,7 @@ def plan_trials(
     seed: int | None,
 ) -> list[Trial]:
     """All runs are checked first. A parameter applies to the protocols that have it."""
-    chosen = {_title(each, protocols): _resolve(each) for each in protocols}
+    chosen = _by_title(protocols)
     own = {key for kind, _ in chosen.values() for key in kind.model_fields}
     for key, values in grid.items():
         if key not in own and key not in Conditions.model_fields:
@@ -72,7 +70,7 @@ def plan_trials(
         protocol.check_size(graph.n)
     networks = list(_networks({key: values for key, values in grid.items() if key not in own}))
     # Trial by trial, so that an interrupted sweep covers the whole grid.
-    planned = []
+    planned, seen = [], Counter[str]()
     for number, name, (title, protocol), network in itertools.product(
         range(1, trials + 1), graphs, cells, networks
     ):
@@ -82,7 +80,8 @@ def plan_trials(
             + f" {name}" * (len(graphs) > 1)
             + f" {network}" * bool(network)
         )
-        planned.append(Trial(name, title, protocol, swept, network, number, _own_seed(seed, run)))
+        own_seed = _own_seed(seed, _numbered(run, seen))
+        planned.append(Trial(name, title, protocol, swept, network, number, own_seed))
     return planned
 
 
@@ -92,6 +91,18 @@ def _networks(grid: Mapping[str, Sequence[object]]) -> Iterator[Row]:
         yield {key: getattr(conditions, key) for key in grid}
 
 
+def _numbered(text: str, seen: Counter[str]) -> str:
+    """Different classes can print alike. The second such text gets a 2, and so on."""
+    seen[text] += 1
+    return text if seen[text] == 1 else f"{text} ({seen[text]})"
+
+
+def _by_title(protocols: Sequence[ProtocolLike]) -> dict[str, tuple[type[Protocol], Row]]:
+    different = [each for place, each in enumerate(protocols) if each not in protocols[:place]]
+    seen = Counter[str]()
+    return {_numbered(_title(each, different), seen): _resolve(each) for each in different}
+
+
 def _title(protocol: ProtocolLike, among: Sequence[ProtocolLike]) -> str:
     if not isinstance(protocol, Protocol | type):
         return str(protocol)
@@ -99,17 +110,24 @@ def _title(protocol: ProtocolLike, among: Sequence[ProtocolLike]) -> str:
     return protocol.name if alike == 1 else repr(protocol)
 
 
-def _resolve(protocol: ProtocolLike) -> tuple[type[Protocol], Row]:
-    """As `resolve`, but a name or a class may be followed by :PRESET."""
+def _without_preset(protocol: ProtocolLike) -> tuple[ProtocolLike, Row]:
+    """In a sweep, a name or a class may be followed by :PRESET."""
     name, _, preset = protocol.rpartition(":") if isinstance(protocol, str) else ("", "", "")
-    if name and (name in PROTOCOLS or preset in ("tuned", "paper")):
-        kind, settings = resolve(name)
-        settings["preset"] = preset
-    else:
-        kind, settings = resolve(protocol)
+    if name and (name in OUR_NAMES or preset in ("tuned", "paper")):
+        return name, {"preset": preset}
+    return protocol, {}
+
+
+def files_read(protocols: Sequence[ProtocolLike]) -> list[object]:
+    return [file for each in protocols for file in files_of(_without_preset(each)[0])]
+
+
+def _resolve(protocol: ProtocolLike) -> tuple[type[Protocol], Row]:
+    plain_choice, preset = _without_preset(protocol)
+    kind, settings = resolve(plain_choice)
     if kind.finds in ("subgraph", "ordering"):
         raise InputError(f"A sweep compares estimates, which {quoted(kind.name)} does not give.")
-    return kind, settings
+    return kind, settings | preset
 
 
 def _variants(
@@ -133,24 +151,8 @@ def _own_seed(seed: int | None, run: str) -> int | None:
     return int.from_bytes(hashlib.sha256(f"{seed:x} {run}".encode()).digest())
 
 
-# A worker process's own copies, sent once.
-_graphs: dict[str, Graph] = {}
-_trials: list[Trial] = []
-
-
-def _start_worker(graphs: Mapping[str, Graph], trials: bytes) -> None:
-    _graphs.update(graphs)
-    _trials.extend(pickle.loads(trials))
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
-
-
-def _run_trial(trial: Trial, graphs: Mapping[str, Graph]) -> Row:
+def _run_trial(graphs: Mapping[str, Graph], trials: Sequence[Trial], place: int) -> Row:
+    trial = trials[place]
     graph = graphs[trial.graph]
     run = simulate(graph, trial.protocol, seed=trial.seed, engine="array", **trial.network)
     figures = evaluate(run, graph) | run.summary()
@@ -159,17 +161,7 @@ def _run_trial(trial: Trial, graphs: Mapping[str, Graph]) -> Row:
         "graph": trial.graph,
         "value": run.value if isinstance(run.outcome, Number) else None,
     }
-    return {column: figures.get(column) for column in COLUMNS} | trial.swept
-
-
-def _run_in_worker(place: int) -> Row:
-    try:
-        return _run_trial(_trials[place], _graphs)
-    except Exception as error:
-        # The traceback, which has the user's line, stays behind in this process.
-        if not isinstance(error, CodeError) and (sentence := located(error)):
-            raise CodeError(sentence) from None
-        raise
+    return {column: figures.get(column) for column in COLUMNS}
 
 
 @contextmanager
@@ -177,23 +169,13 @@ def run_trials(
     graphs: Mapping[str, Graph], trials: Sequence[Trial], jobs: int
 ) -> Iterator[Iterator[Row]]:
     """Gives one row for each trial, as it finishes. Leaving the block ends the workers."""
+    if not isinstance(jobs, Integral) or jobs < 1:
+        raise InputError(f"jobs must be a whole number of processes, not {quoted(jobs)}.")
+    run = partial(_run_trial, graphs, trials)
     if jobs == 1:
-        yield (_run_trial(trial, graphs) for trial in trials)
+        yield (run(place) | trial.swept for place, trial in enumerate(trials))
         return
-    plan = pickled(trials, *{type(trial.protocol) for trial in trials})
-    before = set(multiprocessing.active_children())
-    spawn = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(min(jobs, len(trials)), spawn, _start_worker, (graphs, plan))
-    try:
-        with deaf_children():
-            running = [pool.submit(_run_in_worker, place) for place in range(len(trials))]
-        yield (done.result() for done in as_completed(running))
-    except BrokenProcessPool:
-        raise AbortedError(
-            "A worker process died, maybe for lack of memory. Try --jobs 1."
-        ) from None
-    finally:
-        workers = set(multiprocessing.active_children()) - before
-        pool.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
-            worker.terminate()
+    sent = pickled(run, *{type(trial.protocol) for trial in trials})
+    with in_processes(sent, len(trials), jobs) as finished:
+        # The swept values may be of the user's own classes, and so need not come back.
+        yield (row | trials[place].swept for place, row in finished)

@@ -14,6 +14,7 @@ import typer
 
 from ledp_sim import __version__
 from ledp_sim.cli import audit, demo, graphs, report, sweep, transcripts
+from ledp_sim.cli.printing import only_json_on_standard_output
 from ledp_sim.errors import InputError, InputWarning, LedpError
 
 _STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1")
@@ -57,12 +58,14 @@ def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
                 warnings.catch_warnings(
                     action="ignore", category=InputWarning
                 ),  # Printed as notes.
-                redirect_stdout(sys.stderr if rows and not kwargs.get("json") else sys.stdout),
+                only_json_on_standard_output()
+                if kwargs.get("json")
+                else redirect_stdout(sys.stderr if rows else sys.stdout),
             ):
                 command(*args, **kwargs)
         except typer.Exit:
             raise
-        except (Exception, KeyboardInterrupt) as error:
+        except (Exception, KeyboardInterrupt, SystemExit) as error:
             if _is_from_printing(error) or (sentence := _sentence(error)) is None:
                 raise
             notes = getattr(error, "__notes__", getattr(error.__context__, "__notes__", []))
@@ -79,7 +82,7 @@ def _is_from_printing(error: BaseException) -> bool:
 
 def _sentence(error: BaseException) -> str | None:
     """None for a fault of our own, whose traceback is wanted."""
-    from ledp_sim.usercode import located
+    from ledp_sim.usercode.blame import located
 
     if isinstance(error, KeyboardInterrupt):
         return "Interrupted."

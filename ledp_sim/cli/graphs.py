@@ -111,7 +111,7 @@ def run(
     network: NetworkFlags,
     reading: Reading,
 ) -> None:
-    from ledp_sim.curator.settings import choose_protocol, file_of
+    from ledp_sim.curator.settings import choose_protocol, files_of
     from ledp_sim.engines.conditions import Conditions
     from ledp_sim.engines.launch import EngineChoice
     from ledp_sim.files.output import check_outputs
@@ -131,7 +131,7 @@ def run(
     Conditions.of(**network.given())  # Before the graph is read.
     on_dask = EngineChoice(engine, sampler, scheduler, timeout).on_dask
     source = reading.locate(graph)
-    check_outputs([transcript, out], [*reading.inputs(source), file_of(protocol)])
+    check_outputs([transcript, out], [*reading.inputs(source), *files_of(protocol)])
 
     # Workers read parts themselves, so that this process never holds the edges.
     if not (on_dask and isinstance(source, GraphFiles) and source.in_parts):

@@ -4,8 +4,9 @@ import json
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any, TextIO
 
 from ledp_sim.text import count
 
@@ -14,8 +15,22 @@ if TYPE_CHECKING:
     from ledp_sim.graph.loading import GraphFiles
 
 
+_json_stream: ContextVar[TextIO] = ContextVar("json_stream")
+
+
+@contextmanager
+def only_json_on_standard_output() -> Iterator[None]:
+    """Whatever else is printed, by a user's code too, goes to standard error."""
+    token = _json_stream.set(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _json_stream.reset(token)
+
+
 def print_json(figures: dict[str, Any]) -> None:
-    print(json.dumps(figures, indent=2, allow_nan=False))
+    print(json.dumps(figures, indent=2, allow_nan=False), file=_json_stream.get())
 
 
 def print_text(text: str) -> None:

@@ -26,14 +26,14 @@ def report(
     reading: Reading,
 ) -> None:
     """Write an interactive replay as one HTML file. With --graph it is not private."""
-    from ledp_sim.curator.settings import file_of
+    from ledp_sim.curator.settings import files_of
     from ledp_sim.files.output import check_outputs
     from ledp_sim.report.page import write_report
     from ledp_sim.transcript.reading import read_transcript
 
     source = reading.locate(graph) if graph else None
     check_outputs(
-        [out], [*transcripts, file_of(protocol), *(reading.inputs(source) if source else ())]
+        [out], [*transcripts, *files_of(protocol), *(reading.inputs(source) if source else ())]
     )
     loaded = list(map(read_transcript, transcripts))
     write_report(

@@ -21,7 +21,7 @@ def print_summary(figures: dict[str, Any], outcome: "Outcome | None") -> None:
         epsilon += ", as the protocol's author claims. Check it with ledp-sim audit."
     print_fields(
         [
-            *([("whose", printable(figures["origin"]))] if figures.get("origin") else []),
+            *([("whose", printable(str(figures["origin"])))] if figures.get("origin") else []),
             ("epsilon", epsilon),
             ("rounds", f"{figures['rounds']:,}"),
             ("messages", f"{figures['messages']:,}"),
@@ -53,7 +53,7 @@ def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) ->
         print("  Seeded: private only while the seed stays secret.")
     for remark in filter(None, (figures["advice"], figures["interval_caveat"])):
         print()
-        print_text(remark)
+        print_text(printable(" ".join(str(remark).split())))
     if evaluation is None:
         return
     print("\nAgainst the true graph (not private)")

@@ -85,8 +85,7 @@ def sweep(
     reading: Reading,
 ) -> None:
     """Compare protocols over graphs, epsilons and parameters. Not private."""
-    from ledp_sim.analysis.sweep import COLUMNS, run_trials
-    from ledp_sim.curator.settings import file_of
+    from ledp_sim.analysis.sweep import COLUMNS, files_read, run_trials
     from ledp_sim.files.output import Output, check_outputs
     from ledp_sim.files.table import csv_line
     from ledp_sim.report import plots
@@ -108,7 +107,7 @@ def sweep(
             raise
         unplotted = f"No plot. {error}"
     inputs = [path for source in sources.values() for path in reading.inputs(source)]
-    check_outputs([out, None if unplotted else picture], [*inputs, *map(file_of, settings)])
+    check_outputs([out, None if unplotted else picture], [*inputs, *files_read(settings)])
     graphs = {name: read_and_tell(source, json=False) for name, source in sources.items()}
     plan = Sweep(graphs, settings, grid, trials, seed, against)
 

@@ -14,7 +14,7 @@ from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import FORMAT_VERSION, Header, Result, Round
-from ledp_sim.usercode import place_of
+from ledp_sim.usercode.blame import place_of, running
 
 
 class Curator:
@@ -37,14 +37,20 @@ class Curator:
             raise InputError(
                 f"Bad name for {type(protocol).__name__}: {first_problem(error)}."
             ) from None
-        self.board = Board(len(labels), version)
+        self.protocol, self.board = protocol, Board(len(labels), version)
         self._run = protocol.run
-        self._rounds = protocol.run(self.board)
+        with running(self._run, ValidationError):
+            self._rounds = protocol.run(self.board)
         if not isinstance(self._rounds, Iterator):
             raise CodeError(f"{place_of(self._run)}: run must yield a query for each round.")
 
     def next(self) -> AnyQuery | Result:
         """The next query, or the result. Call `record` before asking again."""
+        # Other errors keep their own type and traceback, which say more to a caller in Python.
+        with running(self._run, ValidationError):
+            return self._next()
+
+    def _next(self) -> AnyQuery | Result:
         try:
             step = next(self._rounds)
         except StopIteration as end:
@@ -62,7 +68,7 @@ class Curator:
     def _result(self, outcome: object) -> Result:
         place = place_of(self._run)
         kinds = get_args(Outcome)
-        if not isinstance(outcome, (*kinds, dict)):
+        if not isinstance(outcome, kinds) and not (isinstance(outcome, dict) and "kind" in outcome):
             names = ", ".join(kind.__name__ for kind in kinds)
             raise CodeError(f"{place}: run must return one of {names}, not {outcome!r:.60}")
         result = Result.model_validate({"rounds": len(self.board.rounds), "outcome": outcome})

@@ -27,7 +27,7 @@ class Ladder(NamedTuple):
 def protocol_of(transcript: Transcript) -> Protocol | None:
     """For explaining a transcript, which should work even if it does not verify."""
     with suppress(InputError):
-        return known_protocol(transcript.header, None)
+        return known_protocol(transcript, None)
     return None
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from pydantic import TypeAdapter, ValidationError
 
-from ledp_sim import limits, usercode
+from ledp_sim import limits
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import PathLike, open_source
@@ -24,14 +24,18 @@ from ledp_sim.protocols.levels import Levels
 from ledp_sim.protocols.levels_2022 import Levels2022
 from ledp_sim.protocols.levels_parallel import LevelsParallel
 from ledp_sim.protocols.levels_stepped import DensestStepped, LevelsStepped, OrderStepped
+from ledp_sim.protocols.names import class_named, former_names
 from ledp_sim.protocols.order import Order
 from ledp_sim.protocols.peel import Peel
-from ledp_sim.protocols.protocol import PROTOCOLS, Protocol
+from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.protocols.randomized_response import RandomizedResponse
 from ledp_sim.protocols.triangles import Triangles
 from ledp_sim.protocols.two_round import TwoRound
 from ledp_sim.text import quoted
 from ledp_sim.transcript.records import Header
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode import loading
+from ledp_sim.usercode.blame import is_ours
 
 ProtocolLike: TypeAlias = PathLike | Protocol | type[Protocol]
 
@@ -70,33 +74,27 @@ def resolve(protocol: ProtocolLike) -> tuple[type[Protocol], dict[str, object]]:
     if text.lower().endswith(".toml") or not (isinstance(protocol, str) or ".py:" in text):
         return resolve(_read_file(protocol))
     if ":" in text and text.rpartition(":")[2] not in ("tuned", "paper"):
-        return _checked(usercode.load(text), text), {}
+        return _checked(loading.load(text), text), {}
     return _named(text), {}
 
 
-def file_of(protocol: object) -> object:
-    """The file that a choice of protocol reads, which no output may replace."""
-    return (
-        protocol.rpartition(":")[0]
-        if isinstance(protocol, str) and ".py:" in protocol
-        else protocol
-    )
+def files_of(protocol: ProtocolLike | None) -> list[object]:
+    """The files that a choice of protocol reads, which no output may replace."""
+    return [] if protocol is None else [protocol, *loading.files_of(resolve(protocol)[0])]
 
 
 def recorded_kind(header: Header, protocol: ProtocolLike | None = None) -> type[Protocol]:
     """The class that a transcript comes from: the given one, or a known one of its name."""
     name = quoted(header.protocol)
-    if protocol is None:
-        if header.protocol not in PROTOCOLS:
-            raise InputError(
-                f"The transcript comes from the protocol {name}, which is not built in. Name the "
-                "code that defines it with --protocol FILE.py:Class, or import it in Python."
-            )
-        return PROTOCOLS[header.protocol]
-    kind, _ = resolve(protocol)
-    if kind.name != header.protocol:
+    kind = class_named(header.protocol) if protocol is None else resolve(protocol)[0]
+    if kind is None:
+        raise InputError(
+            f"The transcript comes from the protocol {name}, which is not built in. Name the "
+            "code that defines it with --protocol FILE.py:Class, or import it in Python."
+        )
+    if header.protocol not in {kind.name, *former_names(kind)}:
         raise InputError(f"The transcript comes from the protocol {name}, not {quoted(kind.name)}.")
-    return kind
+    return _checked(kind, kind.name)
 
 
 def recorded_protocol(header: Header, kind: type[Protocol]) -> Protocol:
@@ -117,16 +115,20 @@ def check_recorded(header: Header, protocol: ProtocolLike | None, typed: Mapping
             )
 
 
-def known_protocol(header: Header, protocol: ProtocolLike | None) -> Protocol | None:
+def known_protocol(transcript: Transcript, protocol: ProtocolLike | None) -> Protocol | None:
     """The recorded protocol, or None if its code was neither given nor imported."""
-    if protocol is None and header.protocol not in PROTOCOLS:
-        return None
+    header, protocol = transcript.header, protocol or transcript.protocol
+    if protocol is None:
+        kind = class_named(header.protocol)
+        # Release 0.2.0 recorded a user's copy of one of ours under our name.
+        if kind is None or (is_ours(kind) and transcript.claimed):
+            return None
     return recorded_protocol(header, recorded_kind(header, protocol))
 
 
 def _named(name: object) -> type[Protocol]:
-    if isinstance(name, str) and name in PROTOCOLS and name != BrokenPeel.name:
-        return PROTOCOLS[name]
+    if isinstance(name, str) and name != BrokenPeel.name and (kind := class_named(name)):
+        return _checked(kind, name)
     names = ", ".join(known.name for known in BUILT_IN)
     raise InputError(
         f"There is no protocol {quoted(name)}. Choose {names}, a .toml file, or FILE.py:Class."

@@ -33,11 +33,11 @@ def verify(transcript: Transcript | PathLike, protocol: ProtocolLike | None = No
         TranscriptError: it is incomplete, or a record is wrong. The message gives its line.
         InputError: the file cannot be read, or its protocol is unknown.
     """
-    records: Iterator[tuple[int, Record]] = (
-        enumerate(transcript, start=1)
-        if isinstance(transcript, Transcript)
-        else numbered_records(transcript)
-    )
+    records: Iterator[tuple[int, Record]]
+    if isinstance(transcript, Transcript):
+        records, protocol = enumerate(transcript, start=1), protocol or transcript.protocol
+    else:
+        records = numbered_records(transcript)
     replayed, line = _replay(records, protocol)
     if not replayed.complete:
         raise TranscriptError(
@@ -54,8 +54,8 @@ def with_code(transcript: Transcript, protocol: ProtocolLike | None) -> Transcri
     if not any(record.query.lacks_code for record in transcript.board.rounds):
         return transcript
     rounds: Iterable[Record] = [transcript.header, *transcript.board.rounds]
-    replayed, _ = _replay(enumerate(rounds, start=1), protocol)
-    return Transcript(transcript.header, replayed.board, transcript.result)
+    replayed, _ = _replay(enumerate(rounds, start=1), protocol or transcript.protocol)
+    return Transcript(transcript.header, replayed.board, transcript.result, replayed.protocol)
 
 
 def _replay(
@@ -74,7 +74,7 @@ def _replay(
                 _replay_round(curator, record, header.version)
             elif isinstance(record, Result):
                 _replay_result(curator, result := record)
-    return Transcript(header, curator.board, result), line
+    return Transcript(header, curator.board, result, curator.protocol), line
 
 
 def _curator_for(header: Header, kind: type[Protocol]) -> Curator:

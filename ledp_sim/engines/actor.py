@@ -1,6 +1,5 @@
 """What runs on a Dask worker: one shard of the vertices."""
 
-import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +15,7 @@ from ledp_sim.graph.sharding import Share, join_labels
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
+from ledp_sim.usercode.sending import unpickled
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shard import Shard
@@ -111,7 +111,7 @@ class ShardActor:
             raise AbortedError("it was restarted, and its vertices are gone")
         if self._asked and last and self._board.next_round == round_ - 1:
             self._board.add(self._asked, *last)
-        asked = pickle.loads(query)
+        asked = unpickled(query)
         answers = self._shard.answer(asked, self._board)
         self._asked = asked
         return answers

@@ -10,7 +10,7 @@ import numpy as np
 
 from ledp_sim.arrays import Ints
 from ledp_sim.engines.network import Engine
-from ledp_sim.errors import AbortedError, CodeError, RefusalError
+from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.text import printable, quoted
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
@@ -53,6 +53,11 @@ class Link:
         """The next message, or None when the run is over."""
         return self._arrival
 
+    @property
+    def broken(self) -> bool:
+        """Whether some vertex has failed, which ends the run."""
+        return bool(self._inbox.failures)
+
     def send(self, reply: Reply) -> None:
         self._arrival = self._new_future()
         inbox = self._inbox
@@ -72,9 +77,9 @@ class Link:
 async def serve(vertex: Vertex, link: Link) -> None:
     """A vertex agent."""
     try:
-        while message := await link.receive():
+        while (message := await link.receive()) and not link.broken:
             link.send(vertex.answer(*message))
-    except Exception as error:
+    except (Exception, KeyboardInterrupt) as error:
         link.fail(error)
 
 
@@ -121,8 +126,10 @@ class _Post:
         return inbox.replies
 
 
-def _blame(label: str, round_: int, error: BaseException) -> Exception:
+def _blame(label: str, round_: int, error: BaseException) -> BaseException:
     blamed: Exception
+    if isinstance(error, KeyboardInterrupt | MemoryError | InputError):
+        return error
     if isinstance(error, RefusalError):
         blamed = RefusalError(f"Vertex {quoted(label)} refused round {round_}. {error}")
     elif isinstance(error, CodeError):

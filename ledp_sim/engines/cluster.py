@@ -89,6 +89,8 @@ async def _local_cluster() -> AsyncIterator[Any]:
                     scheduler_kwargs={"dashboard": False},
                     memory_limit=0,  # An actor cannot spill, so a limit could only kill it.
                     silence_logs=logging.CRITICAL + 1,
+                    # What a user's code prints must not land among the results.
+                    preload="import sys; sys.stdout = sys.stderr",
                     asynchronous=True,
                 )
             )

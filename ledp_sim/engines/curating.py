@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 
 from ledp_sim.curator.curator import Curator
+from ledp_sim.curator.outcome_checks import check_outcome
 from ledp_sim.engines.network import Network
 from ledp_sim.transcript.records import Record, Result
 from ledp_sim.transcript.transcript import Transcript
@@ -18,5 +19,6 @@ async def curate(
         curator.record(record := await network.ask(step))
         publish(record)
         await asyncio.sleep(0)  # Lets a cancellation in, even if the engine never waits.
+    check_outcome(curator.protocol, step.outcome)
     publish(step)
-    return Transcript(curator.header, curator.board, step)
+    return Transcript(curator.header, curator.board, step, curator.protocol)

@@ -19,7 +19,7 @@ from ledp_sim.graph.sharding import shard_from_graph
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
-from ledp_sim.usercode import pickled
+from ledp_sim.usercode.sending import pickled
 from ledp_sim.vertex.noise import vertex_keys
 
 

@@ -77,9 +77,6 @@ class LevelsStepped(Protocol):
     def guarantee(self, n: int) -> Guarantee:
         return Guarantee(2 + self.eta, self._overshoot(n) + self._offset_bound(n))
 
-    def origin(self) -> str:
-        return "ledp-sim's own, and not in the paper."
-
     def groups(self, board: Board) -> dict[int, tuple[int, float]]:
         return groups_by_threshold(board, self._psi)
 

@@ -1,6 +1,5 @@
 """What a protocol is: a function from the public record to the next query, or to the result."""
 
-import re
 from abc import abstractmethod
 from collections.abc import Generator
 from fractions import Fraction
@@ -12,11 +11,12 @@ from pydantic import Field, field_validator
 from ledp_sim import limits
 from ledp_sim.arrays import Numbers
 from ledp_sim.model import Model, exact, share
+from ledp_sim.protocols.names import register
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery
-from ledp_sim.usercode import is_ours
+from ledp_sim.usercode.blame import is_ours
 
 _T = TypeVar("_T")
 # Yields queries, and returns what it concludes. After each yield, the board has the answers.
@@ -27,13 +27,6 @@ NO_SLOW_CASCADE = (
     "The intervals assume that the graph peels quickly. On one that peels slowly, such as a long "
     "chain or a dense lattice, they can all be too high, and the transcript need not show it."
 )
-
-PROTOCOLS: dict[str, type["Protocol"]] = {}
-# A user's class may have any other name, and then goes before a built-in protocol of that name.
-_RESERVED = {
-    *("peel", "levels", "levels-parallel", "densest", "order"),
-    *("degree", "randomized-response", "levels-2022", "broken"),
-}
 
 
 class Guarantee(NamedTuple):
@@ -79,19 +72,7 @@ class Protocol(Model):
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)
-        if "name" not in vars(cls) and (
-            not hasattr(cls, "name") or is_ours(next(b for b in cls.__mro__ if "name" in vars(b)))
-        ):
-            # Its transcripts must not pass for its parent's.
-            cls.name = re.sub(r"[^A-Za-z0-9]+", "-", cls.__name__).strip("-")[:64] or "unnamed"
-        if "name" not in vars(cls):
-            return
-        if is_ours(cls):
-            PROTOCOLS.setdefault(cls.name, cls)
-        elif cls.name in _RESERVED:
-            raise TypeError(f"{cls.name!r} is the name of a built-in protocol.")
-        else:
-            PROTOCOLS[cls.name] = cls
+        register(cls)
 
     @field_validator("epsilon")
     @classmethod
@@ -125,7 +106,7 @@ class Protocol(Model):
 
     def origin(self) -> str | None:
         """Whose protocol this is, in a sentence."""
-        return None
+        return "ledp-sim's own, and not in the paper." if is_ours(type(self)) else None
 
     def groups(self, board: Board) -> dict[int, tuple[int, float]] | None:
         """For a level protocol: by round, the group of that round's level, and its threshold."""

@@ -97,6 +97,3 @@ class Triangles(Protocol):
         order = np.argsort(adjacency.sum(axis=1), kind="stable")
         later = triu(adjacency[order][:, order], format="csr")
         return int((later @ later).multiply(later).sum())
-
-    def origin(self) -> str:
-        return "ledp-sim's own, and not in the paper."

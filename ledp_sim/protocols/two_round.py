@@ -73,6 +73,3 @@ class TwoRound(Protocol):
             "Two rounds cannot tell a hub among hubs from a deep core, so the largest estimates "
             "are far too high. For the top core, use --protocol peel."
         )
-
-    def origin(self) -> str:
-        return "ledp-sim's own, and not in the paper."

@@ -9,7 +9,7 @@ from pydantic import Field, PrivateAttr
 from ledp_sim.errors import RefusalError
 from ledp_sim.model import Model, Parameters, Ratio, describe_call, fields_of, parameters_of
 from ledp_sim.randomizers.randomizer import Cost, Randomizer, Rule, as_cost
-from ledp_sim.usercode import is_ours, running
+from ledp_sim.usercode.blame import is_ours, running
 
 _LAW = (
     "rule",

@@ -13,7 +13,7 @@ from ledp_sim.lists import Lists
 from ledp_sim.model import Model, Ratio
 from ledp_sim.randomizers.discrete_laplace import Bounds, NumberLaw
 from ledp_sim.randomizers.randomizer import Cost, as_cost
-from ledp_sim.usercode import running
+from ledp_sim.usercode.blame import running
 
 if TYPE_CHECKING:
     from ledp_sim.transcript.board import Board

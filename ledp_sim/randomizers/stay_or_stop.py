@@ -13,7 +13,7 @@ from ledp_sim.model import describe_call, parameters_of
 from ledp_sim.randomizers import discrete_laplace, integer_noise
 from ledp_sim.randomizers.geometric import geometric_grid
 from ledp_sim.randomizers.randomizer import TAIL, Cost, OffsetRule, Randomizer, Rule, as_cost
-from ledp_sim.usercode import running
+from ledp_sim.usercode.blame import running
 
 
 class StayOrStop(Randomizer):

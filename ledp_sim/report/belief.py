@@ -19,7 +19,7 @@ from ledp_sim.randomizers.stay_or_stop import UsersRule
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.usercode import is_ours
+from ledp_sim.usercode.blame import is_ours
 
 _CANDIDATE_PAIRS = 200
 _MOST_RATIOS = 20_000

@@ -11,12 +11,13 @@ from string import Template
 from typing import Any
 
 from ledp_sim.analysis.evaluation import aligned
-from ledp_sim.curator.settings import ProtocolLike, known_protocol, resolve
+from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol, resolve
 from ledp_sim.curator.verification import with_code
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import check_outputs, write_file
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph
+from ledp_sim.protocols.names import former_names
 from ledp_sim.report.noise import check_seed, noise_data
 from ledp_sim.report.private import graph_data, private_data
 from ledp_sim.report.public import public_data
@@ -60,10 +61,9 @@ def write_report(
         raise InputError("A report takes at least one transcript, and one seed or one for each.")
     if seed is not None and graph is None:
         raise InputError("A seed shows why vertices answered as they did, so it needs the graph.")
-    check_outputs([path], [*given, graph])
+    check_outputs([path], [*given, graph, *files_of(protocol)])
     runs = [each if isinstance(each, Transcript) else read_transcript(each) for each in given]
-    if protocol is not None and resolve(protocol)[0].name not in {r.header.protocol for r in runs}:
-        raise InputError("No transcript comes from the protocol that was named.")
+    names = set() if protocol is None else _names_among(runs, protocol)
     data: dict[str, Any] = {"runs": list(map(public_data, runs)), "truth": None}
     if graph is not None:
         if len({run.header.vertices for run in runs}) > 1:
@@ -71,7 +71,8 @@ def write_report(
         loaded = aligned(graph, runs[0].header.vertices)
         data["truth"] = truth = graph_data(loaded, [run.board for run in runs])
         for run, shown, own in zip(runs, data["runs"], seeds, strict=True):
-            shown["truth"] = _truth(run, loaded, protocol, own, detailed=truth["detailed"])
+            code = protocol if run.header.protocol in names else None
+            shown["truth"] = _truth(run, loaded, code, own, detailed=truth["detailed"])
     # Modules cannot import each other inside one file, so they become one module.
     modules = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     script, style = re.sub(r"(?m)^import [^;]*;\n|^export ", "", modules), _asset("style.css")
@@ -86,6 +87,14 @@ def write_report(
     write_file(path, page.encode())
 
 
+def _names_among(runs: Sequence[Transcript], protocol: ProtocolLike) -> set[str]:
+    """The names under which the protocol appears in these transcripts."""
+    kind, recorded = resolve(protocol)[0], {run.header.protocol for run in runs}
+    if names := recorded & {kind.name} or recorded & former_names(kind):
+        return names
+    raise InputError("No transcript comes from the protocol that was named.")
+
+
 def _truth(
     run: Transcript,
     graph: Graph,
@@ -94,10 +103,9 @@ def _truth(
     *,
     detailed: bool,
 ) -> dict[str, Any]:
-    own = protocol if protocol and resolve(protocol)[0].name == run.header.protocol else None
-    source = known_protocol(run.header, own)
+    source = known_protocol(run, protocol)
     if source or seed is not None:
-        run = with_code(run, own)
+        run = with_code(run, protocol)
     truth = private_data(run, graph, source, detailed=detailed)
     if seed is not None:
         check_seed(run.board, graph, seed)

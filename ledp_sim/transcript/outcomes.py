@@ -4,7 +4,8 @@ from collections.abc import Hashable, Sequence
 from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, GetPydanticSchema
+from pydantic_core import core_schema
 
 from ledp_sim.arrays import ascending
 from ledp_sim.errors import TranscriptError
@@ -12,10 +13,19 @@ from ledp_sim.model import Model, plain
 from ledp_sim.text import count, figure
 from ledp_sim.transcript.queries.query import Real, VertexId, Whole
 
+_NOT_A_COLUMN = (
+    "should be a flat list or array of numbers within 1e15 of zero: no matrix, NaN or infinity"
+)
 Column: TypeAlias = Annotated[
     Annotated[tuple[Whole, ...], Field(fail_fast=True)]
     | Annotated[tuple[Real, ...], Field(fail_fast=True)],
     Field(union_mode="left_to_right"),
+    # Pydantic's own message would be about the first of the two types, and not about the mistake.
+    GetPydanticSchema(
+        lambda kind, schema_of: core_schema.custom_error_schema(
+            schema_of(kind), "column", custom_error_message=_NOT_A_COLUMN
+        )
+    ),
 ]
 Name: TypeAlias = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
 Table: TypeAlias = dict[str, Sequence[Any]]

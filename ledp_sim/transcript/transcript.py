@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,11 @@ class Transcript:
     header: Header
     board: Board
     result: Result | None
+    # The object that it was run or replayed with, since a name may stand for several classes.
+    protocol: Any = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Transcript, (self.header, self.board, self.result)
 
     @property
     def rounds(self) -> tuple[Round, ...]:

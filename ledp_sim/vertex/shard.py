@@ -12,9 +12,11 @@ from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
 from ledp_sim.vertex.above_threshold import Coordinates
 from ledp_sim.vertex.chacha import Keys
+from ledp_sim.vertex.memory import check_room
 from ledp_sim.vertex.party import Party
 
 _BATCH = 1 << 13  # Stopped vertices handled at a time, which keeps the scratch arrays small.
+_BYTES_PER_LANE = 90  # Of one vertex: a block of coins, its offset, its count and two boards.
 
 
 class Shard(Party):
@@ -59,6 +61,7 @@ class Shard(Party):
 
     def stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops:
         if not self._lanes:
+            check_room(len(query.thresholds), len(self._keys), _BYTES_PER_LANE)
             lanes, degrees = range(len(query.thresholds)), self._degrees()
             self._lanes = [self._coordinates(query.randomizer, self._keys, lane) for lane in lanes]
             self._counts = [degrees.astype(np.int32) for _ in lanes]

@@ -11,7 +11,10 @@ from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
 from ledp_sim.vertex.above_threshold import Coordinate
 from ledp_sim.vertex.chacha import Keys
+from ledp_sim.vertex.memory import check_room
 from ledp_sim.vertex.party import Party
+
+_BYTES_PER_LANE = 350  # Of one agent: two small objects, and the coins that they have read.
 
 
 class Vertex(Party):
@@ -33,6 +36,7 @@ class Vertex(Party):
     def stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None:
         thresholds, counts = query.thresholds, self._counts
         if not self._lanes:
+            check_room(len(thresholds), board.n, _BYTES_PER_LANE)
             lanes = range(len(thresholds))
             self._lanes = [Coordinate(query.randomizer, self._key, lane) for lane in lanes]
             counts += [len(self._neighbours) for _ in lanes]

@@ -16,7 +16,7 @@ from ledp_sim.randomizers.release import Release, Terms, terms_of, values_of
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
 from ledp_sim.transcript.queries.query import Chances, Changes, Ends, Ledger, Tally, VertexId, Whole
-from ledp_sim.usercode import is_ours, place_of
+from ledp_sim.usercode.blame import is_ours, place_of
 
 if TYPE_CHECKING:
     from ledp_sim.transcript.board import Board

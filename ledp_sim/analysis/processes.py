@@ -1,0 +1,144 @@
+"""Worker processes for a sweep.
+
+They are plain interpreters that talk over pipes. Those of `multiprocessing` run the caller's main
+script again, cannot start from standard input or inside a pool, and number at most 61 on Windows.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
+from typing import IO, Any
+
+from ledp_sim.errors import AbortedError, CodeError, LedpError
+from ledp_sim.usercode.blame import cause_of, located
+from ledp_sim.usercode.sending import unpickled
+
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+
+@contextmanager
+def in_processes(function: bytes, calls: int, jobs: int) -> Iterator[Iterator[Any]]:
+    """Gives each number below `calls`, with its result, as it finishes.
+
+    `function` comes from `pickled`. Leaving the block ends the workers.
+    """
+    waiting: SimpleQueue[int] = SimpleQueue()
+    replies: SimpleQueue[Any] = SimpleQueue()
+    for number in range(calls):
+        waiting.put(number)
+
+    def results() -> Iterator[Any]:
+        for _ in range(calls):
+            if isinstance(reply := _next_reply(replies), BaseException):
+                raise reply
+            yield reply
+
+    workers = []
+    try:
+        for _ in range(min(jobs, calls)):
+            workers.append(worker := _start())
+            feeding = (worker, function, waiting, replies)
+            threading.Thread(target=_feed, args=feeding, daemon=True).start()
+        yield results()
+    finally:
+        for worker in workers:
+            worker.kill()
+        for worker in workers:
+            worker.wait()
+
+
+def _next_reply(replies: SimpleQueue[Any]) -> Any:
+    while True:
+        with suppress(Empty):  # On Windows, a wait without end would be deaf to Ctrl-C.
+            return replies.get(timeout=0.2)
+
+
+def _start() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        # Ctrl-C reaches every process of a terminal job, and only the parent should act on it.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
+def _feed(
+    worker: subprocess.Popen[bytes],
+    function: bytes,
+    waiting: SimpleQueue[int],
+    replies: SimpleQueue[Any],
+) -> None:
+    assert worker.stdin
+    assert worker.stdout
+    try:
+        with worker.stdin, worker.stdout:
+            _send(function, worker.stdin)
+            while True:
+                _send(waiting.get_nowait(), worker.stdin)
+                replies.put(pickle.load(worker.stdout))
+    except Empty:
+        pass
+    except (EOFError, OSError):
+        replies.put(AbortedError(f"A worker process {_fate(worker.wait())}"))
+    except Exception as error:
+        replies.put(AbortedError(f"A worker's reply cannot be read. {cause_of(error)}"))
+
+
+def _fate(status: int) -> str:
+    if status >= 0:
+        return f"ended in the middle of a run, with the exit status {status}. Try --jobs 1."
+    if status == -signal.SIGKILL:
+        return "was killed, maybe for lack of memory. Try --jobs 1."
+    return f"was ended by a signal: {signal.strsignal(-status)}."
+
+
+def _send(message: object, pipe: IO[bytes]) -> None:
+    pipe.write(pickle.dumps(message))
+    pipe.flush()
+
+
+def serve() -> None:
+    """A worker's whole life."""
+    # The pipes are taken off the standard streams, where the user's code would reach them.
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    requests: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
+    sent, function = requests.get(), None
+    while True:
+        number = requests.get()
+        try:
+            function = function or unpickled(sent)
+            _send((number, function(number)), outgoing)
+        except (Exception, SystemExit) as error:
+            _send(_for_the_parent(error), outgoing)
+
+
+def _listen(incoming: IO[bytes], requests: SimpleQueue[Any]) -> None:
+    """Ends the process when the parent is done with it, or is gone."""
+    try:
+        while True:
+            requests.put(pickle.load(incoming))
+    finally:
+        os._exit(0)
+
+
+def _for_the_parent(error: BaseException) -> Exception:
+    """The traceback, which has the user's line, stays behind in this process."""
+    if isinstance(error, MemoryError):
+        return MemoryError()
+    if sentence := located(error):
+        return CodeError(sentence)
+    if isinstance(error, LedpError):
+        return error
+    return AbortedError(f"A worker failed. {cause_of(error)}")

@@ -1,0 +1,97 @@
+"""Telling a user's code from a library's, and saying where it failed."""
+
+import inspect
+import os
+import re
+import sysconfig
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from types import CodeType
+from typing import Any
+
+from ledp_sim.errors import CodeError, LedpError
+from ledp_sim.text import printable
+
+# Files that the user has named, which are theirs even if they are installed.
+named_files: set[str] = set()
+
+
+def is_ours(kind: type) -> bool:
+    return kind.__module__.startswith("ledp_sim.")
+
+
+@cache
+def _libraries() -> tuple[str, ...]:
+    folders = map(sysconfig.get_path, ("stdlib", "platstdlib", "purelib", "platlib"))
+    return (str(Path(__file__).parents[1]) + os.sep, *folders, "<frozen")
+
+
+def is_installed(file: str) -> bool:
+    return file.startswith(_libraries()) or "-packages" in file
+
+
+def is_users(file: str) -> bool:
+    return file in named_files or not is_installed(file)
+
+
+def _place(file: str, line: int | None) -> str:
+    path = Path(file)
+    shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+    return printable(f"{shown}, line {line}")
+
+
+def place_of(function: Callable[..., object]) -> str:
+    """Where a function is defined."""
+    plain = inspect.unwrap(function)
+    if not hasattr(plain, "__code__"):  # A partial function, or a callable object.
+        return printable(f"{plain!r:.80}")
+    return _place(file_of(plain.__code__, plain.__globals__), plain.__code__.co_firstlineno)
+
+
+def file_of(code: CodeType, names: dict[str, Any]) -> str:
+    # Code that was sent to another process loses its file name, and its module keeps it.
+    sent = code.co_filename == "<dynamic-code>"
+    return str(names.get("__file__", code.co_filename)) if sent else code.co_filename
+
+
+def located(error: BaseException) -> str | None:
+    """The error as a sentence that starts with the user's file and line, if it came through one."""
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{_place(error.filename, error.lineno)}: SyntaxError: {printable(error.msg)}"
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        file = file_of(frame.f_code, frame.f_globals)
+        # Compiled extensions and generated code name files that are not there.
+        if is_users(file) and file.endswith(".py"):
+            return f"{_place(file, line)}: {cause_of(error)}"
+    return None
+
+
+def cause_of(error: BaseException) -> str:
+    from pydantic import ValidationError
+
+    from ledp_sim.model import first_problem
+
+    if isinstance(error, ValidationError):
+        return f"bad {error.title}: {first_problem(error)}."
+    if isinstance(error, SystemExit):
+        given = "" if error.code is None else repr(error.code)
+        return printable(f"it called sys.exit({given:.200}). Raise an exception in its place.")
+    kind = "" if isinstance(error, LedpError) else f"{type(error).__name__}: "
+    without_namespaces = re.sub(r"_ledp_\w+\.", "", f"{kind}{error}")
+    return printable(without_namespaces[:400]).rstrip(".") + "."
+
+
+@contextmanager
+def running(
+    function: Callable[..., object], failures: type[Exception] = Exception
+) -> Iterator[None]:
+    """Turn a failure of a user's function, or of a check on its result, into a CodeError."""
+    try:
+        yield
+    except (CodeError, MemoryError):
+        raise
+    except (failures, SystemExit) as error:
+        raise CodeError(located(error) or f"{place_of(function)}: {cause_of(error)}") from error

@@ -1,0 +1,132 @@
+"""Loading the class that a user names, and loading it again from the start."""
+
+import importlib
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from importlib.machinery import PathFinder
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+from ledp_sim.errors import InputError
+from ledp_sim.text import quoted
+from ledp_sim.usercode import namespaces
+from ledp_sim.usercode.blame import cause_of, is_installed, is_ours, located, named_files
+from ledp_sim.usercode.source import Source
+
+_MAIN_GUARD = re.compile(rb"""^if __name__ == ["']__main__["']""", re.MULTILINE)
+
+# True while a fresh copy is being loaded. Its classes are for one check, and claim no name.
+copying: ContextVar[bool] = ContextVar("copying", default=False)
+
+
+class Home(NamedTuple):
+    """Where a class comes from: running `source` gives it under `name`."""
+
+    source: Source
+    name: str
+
+
+_homes: WeakKeyDictionary[type, Home] = WeakKeyDictionary()
+
+
+def load(spec: str) -> Any:
+    """What FILE.py:NAME or module:NAME names. This runs the file."""
+    where, _, name = spec.rpartition(":")
+    try:
+        source = _source_in(where)
+        module = namespaces.run(source) if source else _import(where)
+    except (Exception, SystemExit) as error:
+        cause = located(error) or cause_of(error)
+        raise InputError(f"Cannot load {quoted(where, 200)}. {cause}") from error
+    if not hasattr(module, name):
+        classes = [key for key, value in vars(module).items() if _defined_in(module, value)]
+        known = f"Its classes are {', '.join(classes)}." if classes else "It defines no class."
+        raise InputError(f"{quoted(where, 200)} has no {quoted(name)}. {known}")
+    found = getattr(module, name)
+    if source and isinstance(found, type) and not is_ours(found):
+        _homes[found] = Home(source, name)
+    return found
+
+
+def _defined_in(module: ModuleType, value: object) -> bool:
+    return isinstance(value, type) and value.__module__ == module.__name__
+
+
+def _source_in(where: str) -> Source | None:
+    """None for a module that Python should import: one that is installed, or imported already."""
+    if where.lower().endswith(".py"):
+        if not Path(where).is_file():
+            raise InputError("There is no such file.")
+        return Source.of_file(Path(where).resolve())
+    if where.partition(".")[0] in {*sys.modules, *sys.stdlib_module_names}:
+        return None
+    importlib.invalidate_caches()
+    # The working folder comes last, so that it hides no installed package.
+    folders, spec = [*sys.path, str(Path.cwd())], None
+    for part in where.split("."):
+        if (spec := PathFinder.find_spec(part, folders)) is None:
+            return None
+        folders = [str(place) for folder in folders if (place := Path(folder, part)).is_dir()]
+    if spec is None or not spec.origin or is_installed(spec.origin):
+        return None
+    return Source.of_module(where, Path(spec.origin).absolute())
+
+
+def _import(name: str) -> ModuleType:
+    module = importlib.import_module(name)
+    if name.partition(".")[0] != "ledp_sim":
+        named_files.add(getattr(module, "__file__", None) or "")
+    return module
+
+
+def loaded_from(kind: type) -> Home | None:
+    """For a class that `load` took from a user's file."""
+    return _homes.get(kind)
+
+
+def home_of(kind: type) -> Home | None:
+    """None for a class that no file gives again: one from a notebook, or from a function."""
+    if kind in _homes or is_ours(kind):
+        return _homes.get(kind)
+    module = sys.modules.get(kind.__module__)
+    file = getattr(module, "__file__", None)
+    names = [name for name, value in getattr(module, "__dict__", {}).items() if value is kind]
+    if not (module and file and names):
+        return None
+    if source := namespaces.source_of(module.__name__):
+        in_source = module.__name__.partition(".")[2] == source.entry
+        return Home(source, names[0]) if in_source else None
+    with suppress(OSError, IndexError):
+        if module.__name__ != "__main__":
+            return Home(Source.of_module(module.__name__, Path(file).absolute()), names[0])
+        if _MAIN_GUARD.search(Path(file).read_bytes()):  # Or the whole script would run again.
+            return Home(Source.of_file(Path(file).resolve()), names[0])
+    return None
+
+
+def files_of(kind: type) -> list[str]:
+    """The files that a class comes from, as far as they are known."""
+    home = home_of(kind)
+    return [file.path for file in home.source.files.values()] if home else []
+
+
+@contextmanager
+def fresh_copy(kind: type) -> Iterator[type | None]:
+    """The class from a new run of its files, which has seen nothing yet, if there can be one."""
+    home = None if copying.get() else home_of(kind)
+    with ExitStack() as stack:
+        copy = None
+        if home:
+            token = copying.set(True)
+            try:
+                with suppress(Exception, SystemExit):
+                    module = stack.enter_context(namespaces.run_afresh(home.source))
+                    copy = getattr(module, home.name)
+            finally:
+                copying.reset(token)
+        yield None if copy is kind else copy

@@ -1,0 +1,108 @@
+"""Running a `Source` under a package name of its own, so that it shares no module with another.
+
+Its `import helper` becomes an import of `_ledp_<digest>.helper`. Python's own machinery does the
+rest: packages, relative imports, circles and threads.
+"""
+
+import builtins
+import importlib
+import itertools
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+from ledp_sim.usercode.blame import named_files
+from ledp_sim.usercode.source import File, Source
+
+_sources: dict[str, Source] = {}  # By the name of their namespace.
+_copies = itertools.count()
+
+
+def run(source: Source) -> ModuleType:
+    """Its entry module. The text runs once in a process, and again after each edit."""
+    return _run_as(f"_ledp_{source.digest()}", source)
+
+
+@contextmanager
+def run_afresh(source: Source) -> Iterator[ModuleType]:
+    """A new copy of its entry module, which is forgotten afterwards."""
+    namespace = f"_ledp_copy{next(_copies)}"
+    try:
+        yield _run_as(namespace, source)
+    finally:
+        del _sources[namespace]
+        for name in list(sys.modules):
+            if name.partition(".")[0] == namespace:
+                del sys.modules[name]
+
+
+def source_of(module_name: str) -> Source | None:
+    """The source that a module was run from, if it was run here."""
+    return _sources.get(module_name.partition(".")[0])
+
+
+def _run_as(namespace: str, source: Source) -> ModuleType:
+    if _Finder not in map(type, sys.meta_path):
+        sys.meta_path.insert(0, _Finder())
+    _sources.setdefault(namespace, source)
+    return importlib.import_module(f"{namespace}.{source.entry}")
+
+
+class _Finder(MetaPathFinder):
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        namespace, _, name = fullname.partition(".")
+        if (source := _sources.get(namespace)) is None:
+            return None
+        file = source.find(name) if name else File(source.folder, b"", source.folder)
+        if file is None:
+            return None
+        spec = ModuleSpec(fullname, _Loader(namespace, source, file), origin=file.path)
+        spec.has_location = True
+        if file.package_folder:
+            spec.submodule_search_locations = [file.package_folder]
+        return spec
+
+
+class _Loader(Loader):
+    def __init__(self, namespace: str, source: Source, file: File) -> None:
+        self._namespace, self._source, self._file = namespace, source, file
+
+    def exec_module(self, module: ModuleType) -> None:
+        named_files.add(self._file.path)
+        vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
+        exec(compile(self._file.text, self._file.path, "exec", dont_inherit=True), vars(module))
+
+    def _in_namespace(self, name: str) -> str:
+        return f"{self._namespace}.{name}" if self._source.owns(name) else name
+
+    def _import(
+        self,
+        name: str,
+        globals: Any = None,
+        locals: Any = None,
+        fromlist: Sequence[str] | None = (),
+        level: int = 0,
+    ) -> ModuleType:
+        """What an import statement calls."""
+        if level:
+            return builtins.__import__(name, globals, locals, fromlist, level)
+        module = builtins.__import__(self._in_namespace(name), globals, locals, fromlist)
+        if module is importlib:
+            return self._importlib()
+        return module if fromlist else sys.modules[self._in_namespace(name.partition(".")[0])]
+
+    def _importlib(self) -> ModuleType:
+        """One whose `import_module` finds what an import statement would."""
+
+        def import_module(name: str, package: str | None = None) -> ModuleType:
+            return importlib.import_module(self._in_namespace(name), package)
+
+        stand_in = ModuleType("importlib")
+        vars(stand_in).update(import_module=import_module, __getattr__=importlib.__getattribute__)
+        return stand_in

@@ -1,0 +1,121 @@
+"""Bringing objects, with the user's code behind them, to a process that may lack the files.
+
+What ledp-sim loaded from a file travels as its source. What the caller's own program defined or
+imported may have changed since its file was read, or have none, and travels as it is in memory.
+"""
+
+import functools
+import io
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from ledp_sim.errors import CodeError
+from ledp_sim.usercode import namespaces
+from ledp_sim.usercode.blame import cause_of, is_ours, is_users, located
+from ledp_sim.usercode.loading import loaded_from
+from ledp_sim.usercode.source import Source
+
+_CachedFunction = type(functools.cache(abs))
+
+
+def pickled(thing: object, *kinds: type) -> bytes:
+    """For `unpickled`. `kinds` are the classes in it that may be a user's."""
+    theirs, data = [kind for kind in kinds if not is_ours(kind)], io.BytesIO()
+    with _by_value(theirs) as by_value:
+        pickler = _Pickler(data, by_value)
+        try:
+            pickler.dump(thing)
+        except Exception as error:
+            what = theirs[0].__name__ if theirs else "The work"
+            raise CodeError(
+                f"{what} cannot be sent to another process. {cause_of(error)} Put the protocol in "
+                "a file and name it as FILE.py:Class, which sends its source."
+            ) from error
+    return pickle.dumps((list(pickler.sources.values()), data.getvalue()))
+
+
+def unpickled(data: bytes) -> Any:
+    sources, content = pickle.loads(data)
+    try:
+        for source in sources:
+            namespaces.run(source)
+        return pickle.loads(content)
+    except (Exception, SystemExit) as error:
+        cause = located(error) or cause_of(error)
+        raise CodeError(f"A worker cannot load the protocol's code. {cause}") from error
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def __init__(self, file: io.BytesIO, by_value: set[str]) -> None:
+        super().__init__(file)
+        self.sources: dict[int, Source] = {}
+        self._by_value = by_value
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, type) and (home := loaded_from(thing)):
+            self.sources[id(home.source)] = home.source
+            return _attribute, home[:]
+        if isinstance(thing, type | FunctionType | ModuleType | _CachedFunction):
+            module = thing.__name__ if isinstance(thing, ModuleType) else thing.__module__ or ""
+            if source := namespaces.source_of(module):
+                self.sources[id(source)] = source
+        # cloudpickle would send the first of these by name, and cannot send the second.
+        if isinstance(thing, _CachedFunction) and (
+            thing.__module__ in self._by_value or "<locals>" in thing.__qualname__
+        ):
+            return _cached_function, (thing.__wrapped__, thing.cache_parameters())
+        if isinstance(thing, functools.cached_property):
+            return _cached_property, (thing.func, thing.attrname)
+        return super().reducer_override(thing)
+
+
+def _attribute(source: Source, name: str) -> object:
+    return getattr(namespaces.run(source), name)
+
+
+def _cached_function(function: Callable[..., object], parameters: dict[str, Any]) -> object:
+    return functools.lru_cache(**parameters)(function)
+
+
+def _cached_property(function: Callable[..., object], name: str) -> object:
+    made = functools.cached_property(function)
+    made.attrname = name
+    return made
+
+
+@contextmanager
+def _by_value(kinds: list[type]) -> Iterator[set[str]]:
+    """Has cloudpickle copy the user's modules that lie with these classes. Gives their names."""
+    imported = (kind.__module__ for kind in kinds if not namespaces.source_of(kind.__module__))
+    folders = {_folder_of(name) or Path.cwd() for name in imported}
+    names, registered = {"__main__"}, cloudpickle.list_registry_pickle_by_value()
+    with ExitStack() as stack:
+        for name, module in list(sys.modules.items()) if folders else ():
+            if is_users(_file_of(name)) and _folder_of(name) in folders:
+                if namespaces.source_of(name) or module.__name__ != name:
+                    continue
+                names.add(name)
+                if name not in registered:
+                    cloudpickle.register_pickle_by_value(module)
+                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        yield names
+
+
+def _file_of(module_name: str) -> str:
+    return str(getattr(sys.modules.get(module_name), "__dict__", {}).get("__file__") or "")
+
+
+def _folder_of(module_name: str) -> Path | None:
+    """The folder that it was imported from: its own, or that of its outermost package."""
+    if not (file := _file_of(module_name)):
+        return None
+    path = Path(file).absolute()
+    depth = module_name.count(".") + (path.name == "__init__.py")
+    return path.parents[min(depth, len(path.parents) - 1)]

@@ -1,0 +1,114 @@
+"""The text of a user's file, and of the modules beside it that it imports."""
+
+import ast
+import hashlib
+import importlib.util
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from ledp_sim.usercode.blame import is_installed
+
+
+class File(NamedTuple):
+    path: str
+    text: bytes
+    package_folder: str | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """It is read once, so that every copy and every worker runs the same text.
+
+    Attributes:
+        folder: where its imports look first.
+        entry: the module that the user named.
+        files: by module name.
+        own_names: the first names of those modules. An import of one never leaves the folder.
+    """
+
+    folder: str
+    entry: str
+    files: dict[str, File]
+    own_names: set[str]
+
+    @classmethod
+    def of_file(cls, path: Path) -> Self:
+        source = cls(str(path.parent), path.stem.replace(".", "_"), {}, set())
+        source._add(source.entry, File(str(path), path.read_bytes()))
+        return source
+
+    @classmethod
+    def of_module(cls, name: str, path: Path) -> Self:
+        """`path` is the file of the module `name`, which may lie inside packages."""
+        depth = name.count(".") + (path.name == "__init__.py")
+        source = cls(str(path.parents[depth]), name, {}, {name.partition(".")[0]})
+        source._follow(name)
+        return source
+
+    def digest(self) -> str:
+        content = repr((self.folder, self.entry, sorted(self.files.items())))
+        return hashlib.sha256(content.encode()).hexdigest()[:16]
+
+    def owns(self, name: str) -> bool:
+        """Whether an import of `name` means a module in the folder. It hides no library."""
+        first = name.partition(".")[0]
+        if first in self.own_names:
+            return True
+        if first in sys.stdlib_module_names or not first.isidentifier():
+            return False
+        if (file := self.find(first)) is None:
+            return False
+        with suppress(ImportError, ValueError):
+            if elsewhere := importlib.util.find_spec(first):
+                places = [elsewhere.origin or "", *(elsewhere.submodule_search_locations or ())]
+                only_a_folder = file.path == file.package_folder
+                if any(map(is_installed, places)) or (only_a_folder and elsewhere.origin):
+                    return False
+        self.own_names.add(first)
+        return True
+
+    def find(self, name: str) -> File | None:
+        """A module whose name is made up while the code runs is read when it is asked for."""
+        if name in self.files:
+            return self.files[name]
+        base = Path(self.folder, *name.split("."))
+        for path, package in ((base / "__init__.py", str(base)), (base.with_suffix(".py"), None)):
+            if path.is_file():
+                return File(str(path), path.read_bytes(), package)
+        return File(str(base), b"", str(base)) if base.is_dir() else None
+
+    def _add(self, name: str, file: File) -> None:
+        self.files[name] = file
+        package = name if file.package_folder else name.rpartition(".")[0]
+        for imported, relative in _imports(file.text, package):
+            if relative or self.owns(imported):
+                self._follow(imported)
+
+    def _follow(self, name: str) -> None:
+        parts = name.split(".")
+        for each in (".".join(parts[:size]) for size in range(1, len(parts) + 1)):
+            if each not in self.files and (file := self.find(each)):
+                self._add(each, file)
+
+
+def _imports(text: bytes, package: str) -> Iterator[tuple[str, bool]]:
+    """Each module that the text may import, in functions too, and whether by a relative name."""
+    try:
+        nodes = ast.walk(ast.parse(text))
+    except (SyntaxError, ValueError):
+        return  # Running the file will say where.
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, False) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            parents = (
+                package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
+            )
+            for alias in node.names:
+                parts = filter(None, [*parents, node.module, alias.name.strip("*")])
+                if name := ".".join(parts):
+                    yield name, node.level > 0
