@@ -12,7 +12,9 @@ from users import USERS_PROTOCOLS
 
 from ledp_sim import Board, InputError, audit, load_graph, simulate
 from ledp_sim.analysis.ratios import log_ratios
-from ledp_sim.randomizers.likelihood import log_chance, rules_for
+from ledp_sim.randomizers.discrete_laplace import NumberLaw
+from ledp_sim.randomizers.geometric import GeometricRule, geometric_grid
+from ledp_sim.randomizers.likelihood import log_chance, log_sum, rules_for
 from ledp_sim.transcript import bits
 
 GRAPH = nx.compose(nx.complete_graph(5), nx.path_graph(8))
@@ -119,3 +121,28 @@ def test_a_graph_that_cannot_be_the_true_one_is_refused():
 def test_vertices_missing_from_the_graph_are_isolated():
     transcript = simulate([(1, 2)], vertices=[0, 1, 2], seed=0).transcript
     assert audit(transcript, [(1, 2)]) == audit(transcript, {0: [], 1: [2]})
+
+
+@pytest.mark.parametrize("bounds", [None, (0, 1), (-3, 4)])
+@pytest.mark.parametrize("epsilon", [1e-13, 0.003, 0.7, 40])
+def test_a_ratio_keeps_its_digits_however_far_the_value_lies(epsilon, bounds):
+    law = NumberLaw(np.array(epsilon), bounds)
+    outputs, near = np.arange(*(bounds or (-3, 4)) + np.array([0, 1]))[:, None], np.arange(-9, 9)
+    direct = law.log_chance(outputs, near + 2) - law.log_chance(outputs, near)
+    assert law.log_ratio(outputs, near, near + 2) == pytest.approx(direct, abs=1e-12)
+    for far in (10**8, -(10**14)):
+        least, most = law.extreme_ratios(np.array([far]), np.array([far + 1]))
+        assert max(-least, most) == pytest.approx(epsilon, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(("a", "b"), [(1e-3, 1e-3), (0.02, 5e-4), (2e-5, 3e-3), (0.3, 0.4)])
+@pytest.mark.parametrize("rounds", [1, 7, 300])
+def test_a_few_offsets_stand_for_all(a, b, rounds):
+    rule, stops = GeometricRule(a, b), np.arange(rounds) == rounds - 1
+    margins = np.linspace(40, -25, rounds).astype(int)
+    offsets, log_weights = geometric_grid(round(45 / b), a)
+    for stay in margins[:-1]:
+        log_weights = log_weights + rule.log_stay(stay + offsets)
+    whole = log_sum(log_weights + rule.log_stop(margins[-1] + offsets))
+    assert log_chance([rule] * rounds, margins, stops) == pytest.approx(whole, rel=1e-13, abs=1e-13)
+    assert rule.grid_size() < 2000

@@ -53,20 +53,43 @@ class NumberLaw:
         return chances
 
     def log_ratio(self, outputs: Ints, values: Ints, instead: Ints) -> Floats:
-        """How much likelier `outputs` would be with the values `instead`."""
-        if self.epsilons is not None and not self.bounds:
-            # In integers first: a far output would drown the difference in rounding.
-            ratios: Floats = self.epsilons * (np.abs(outputs - values) - np.abs(outputs - instead))
-            return ratios
-        with np.errstate(invalid="ignore"):
-            ratios = self.log_chance(outputs, instead) - self.log_chance(outputs, values)
-        return np.where(np.isnan(ratios), 0.0, ratios)
+        """How much likelier `outputs` would be with the values `instead`.
 
-    def telling_outputs(self, values: Ints, instead: Ints) -> tuple[Ints, Ints]:
-        """The ratio is monotone in the output, so it is least and greatest at these two."""
+        Far from a value, a log chance is so large that a difference of two has no digits left. So
+        the part that grows with the distance is subtracted in integers.
+        """
+        if (epsilons := self.epsilons) is None:
+            with np.errstate(invalid="ignore"):
+                ratios = self.log_chance(outputs, instead) - self.log_chance(outputs, values)
+            return np.where(np.isnan(ratios), 0.0, ratios)
+        steps, rest = self._straight_and_bent(outputs, values, epsilons)
+        other_steps, other_rest = self._straight_and_bent(outputs, instead, epsilons)
+        exact: Floats = epsilons * (steps - other_steps) + (other_rest - rest)
+        return exact
+
+    def _straight_and_bent(
+        self, outputs: Ints, values: Ints, epsilons: Floats
+    ) -> tuple[Ints, Floats | float]:
+        """The log chance is -epsilon * steps + rest, plus a term that no value changes."""
+        distance = np.abs(outputs - values)
+        if not self.bounds:
+            return distance, 0.0
+        low, high = self.bounds
+        clipped = (outputs == low) | (outputs == high)
+        # The output is at a bound if the noise is at least this.
+        least = np.where(outputs == low, values - low, high - values)
+        beyond = -np.expm1(-epsilons * np.maximum(-least, 0))
+        rest = np.where(clipped, np.log1p(np.exp(-epsilons) * beyond), 0.0)
+        return np.where(clipped, np.maximum(least, 0), distance), rest
+
+    def extreme_ratios(self, values: Ints, instead: Ints) -> tuple[Floats, Floats]:
+        """The least and the greatest `log_ratio` over all outputs. It is monotone in the output."""
         if self.bounds and self.epsilons is not None:
-            return np.full_like(values, self.bounds[0]), np.full_like(values, self.bounds[1])
-        return self._clipped(values), self._clipped(instead)
+            ends = [np.full_like(values, bound) for bound in self.bounds]
+        else:
+            ends = [self._clipped(values), self._clipped(instead)]
+        one, other = (self.log_ratio(outputs, values, instead) for outputs in ends)
+        return np.minimum(one, other), np.maximum(one, other)
 
     def _clipped(self, values: Ints) -> Ints:
         return np.clip(values, *self.bounds) if self.bounds else values

@@ -10,8 +10,8 @@ import numpy as np
 from ledp_sim.arrays import Floats, Numbers
 from ledp_sim.model import Ratio, share
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_geometric, geometric_quantile
+from ledp_sim.randomizers.quadrature import smooth_sum
 from ledp_sim.randomizers.randomizer import (
-    TAIL,
     Cost,
     OffsetRule,
     OneRuleRandomizer,
@@ -44,12 +44,18 @@ class GeometricRule(OffsetRule):
         return draw_geometric(uniforms, self.threshold).ravel()
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        last = max(0, -int(margins.min())) + math.ceil(TAIL / self.query) + 2
-        # Past the last offset nothing changes any more.
-        return geometric_grid(last, self.threshold)
+        # Up to `first`, a margin may still pass 0, where the law has a corner.
+        first = max(0, -int(margins.min())) + 2
+        nodes, log_counts = smooth_sum(self.query)
+        offsets = np.append(np.arange(first), first + nodes)
+        log_weights: Floats = np.append(np.zeros(first), log_counts)
+        log_weights -= self.threshold * offsets
+        # Past the last offset nothing changes any more, so it carries the whole tail.
+        log_weights[:-1] += math.log(-math.expm1(-self.threshold))
+        return offsets, log_weights
 
     def grid_size(self) -> float:
-        return TAIL / self.query
+        return len(smooth_sum(self.query)[0])
 
 
 class GeometricNoise(OneRuleRandomizer):

@@ -13,8 +13,9 @@ import numpy as np
 from ledp_sim.analysis.ratios import TooLargeError, are_edges, exposures
 from ledp_sim.arrays import Floats, Ints
 from ledp_sim.graph.graph import Graph
+from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.likelihood import rules_for
-from ledp_sim.randomizers.randomizer import OffsetRule, Rule
+from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import UsersRule
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import ReleaseQuery
@@ -24,6 +25,7 @@ from ledp_sim.usercode.blame import is_ours
 _CANDIDATE_PAIRS = 200
 _MOST_RATIOS = 20_000
 _LARGEST_TABLE = 300_000
+_MOST_OFFSETS = 200_000  # The script adds up a geometric offset's values one by one.
 
 
 def belief_data(transcript: Transcript, graph: Graph) -> dict[str, Any]:
@@ -87,6 +89,10 @@ def _rules(board: Board, graph: Graph) -> dict[str, Any]:
 
 def _rule(rule: Rule, thresholds: Ints, graph: Graph, among: int) -> dict[str, Any]:
     if is_ours(type(rule)) and not isinstance(rule, UsersRule):
+        if isinstance(rule, GeometricRule) and TAIL / rule.query > _MOST_OFFSETS:
+            raise TooLargeError(
+                "At this epsilon the page's sums are too large. Use one nearer to 1."
+            )
         fields = {key: min(value, 1e300) for key, value in dataclasses.asdict(rule).items()}
         return {"kind": type(rule).__name__.strip("_")} | fields
     ends = np.array([-thresholds.max(), graph.degrees().max() + 1 - thresholds.min()])

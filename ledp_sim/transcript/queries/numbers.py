@@ -118,7 +118,9 @@ class NumbersQuery(OneShotQuery):
                 outputs = np.concatenate([values, far, law.bounds or far])
             outputs = np.unique(np.clip(outputs, *law.bounds) if law.bounds else outputs)
         answers = [self.answers(output) for output in outputs[:, None]]
-        return Chances(answers, law.log_chance(outputs[:, None], values), complete)
+        if law.epsilons is None:
+            return Chances(answers, law.log_chance(outputs[:, None], values), complete)
+        return Chances(answers, law.log_ratio(outputs[:, None], values[:1], values), complete)
 
     def changes(self, board: "Board", record: "Round", graph: Lists, ends: Ends) -> Changes:
         (parties, law, *_), answers = self.terms(board), record.answers
@@ -135,12 +137,9 @@ class NumbersQuery(OneShotQuery):
         places = place_of[ends.who]
         law, values = law[places], values[places]
         instead = self.toggled_values(graph, ends, values, board)
-        extremes = [
-            law.log_ratio(at, values, instead) for at in law.telling_outputs(values, instead)
-        ]
         changes[:, asked] = (
             law.log_ratio(answers.array[places], values, instead),
-            *np.sort(extremes, axis=0),
+            *law.extreme_ratios(values, instead),
         )
         return Changes(*changes)
 

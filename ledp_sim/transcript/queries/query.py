@@ -176,7 +176,7 @@ class Query(Model):
 
 
 class Chances(NamedTuple):
-    """`logs[i, j]` is the log chance of `answers[i]` with list j.
+    """`logs[i, j]` is the log chance of `answers[i]` with list j, up to a term for each answer.
 
     For stay-or-stop answers it covers the vertex's earlier ones too, since they share its offset.
     """

@@ -15,15 +15,13 @@ from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.randomizers.release import Release, Terms, terms_of, values_of
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
-from ledp_sim.transcript.queries.query import Chances, Changes, Ends, Ledger, Tally, VertexId, Whole
-from ledp_sim.usercode.blame import is_ours, place_of
+from ledp_sim.transcript.queries.query import Ledger, Tally, VertexId, Whole
+from ledp_sim.usercode.blame import is_ours
 
 if TYPE_CHECKING:
     from ledp_sim.transcript.board import Board
-    from ledp_sim.transcript.records import Round
 
 _Amount = Annotated[float, Field(ge=0, le=1e18)]
-_COMPARED = 2000
 
 
 class Released(NumbersAnswers):
@@ -149,28 +147,6 @@ class ReleaseQuery(NumbersQuery):
             if (own := _own_totals(board, terms)) is not None:
                 board.own_spent[terms.parties] = own
         return tally
-
-    def chances(self, board: "Board", lists: Lists) -> Chances:
-        self._check_local(lists, np.arange(len(lists.vertices)), board)
-        return super().chances(board, lists)
-
-    def changes(self, board: "Board", record: "Round", graph: Lists, ends: Ends) -> Changes:
-        parties = self.terms(board).parties
-        self._check_local(graph, parties[:: 1 + len(parties) // _COMPARED], board)
-        return super().changes(board, record, graph, ends)
-
-    def _check_local(self, lists: Lists, rows: Ints, board: "Board") -> None:
-        """A check of the cost would mean nothing if values depended on more than one list."""
-        assert self._release is not None
-        together = self.all_values(lists, rows, board)
-        for row, value in zip(rows[:, None], together.tolist(), strict=True):
-            if (alone := int(self.values(lists.take(row), board)[0])) != value:
-                own = type(self._release).values is not Release.values
-                raise CodeError(
-                    f"{place_of(self._release.values if own else self._release.value)}: vertex "
-                    f"number {lists.vertices[row[0]]} has the value {alone} alone, and {value} "
-                    "among others. A value must depend on one list and the board, and no more."
-                )
 
     def describe(self) -> str:
         noise = "discrete Laplace noise" if self.private else "no noise"
