@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from ledp_sim.analysis.audit import Audit, audit
     from ledp_sim.analysis.evaluation import evaluate, exact_cores
     from ledp_sim.analysis.exhaustive import worst_case_loss
-    from ledp_sim.analysis.small_graphs import ProtocolAudit, audit_protocol
-    from ledp_sim.curator.verification import verify
+    from ledp_sim.analysis.small_graphs import ProtocolAudit
+    from ledp_sim.analysis.verdict import Counterexample
+    from ledp_sim.analysis.whole_runs import audit_protocol
+    from ledp_sim.curator.verification import rewind, verify
     from ledp_sim.errors import (
         AbortedError,
         InputError,
@@ -51,6 +53,7 @@ __all__ = [
     "Board",
     "Cores",
     "CountQuery",
+    "Counterexample",
     "FollowUpQuery",
     "FreshNoise",
     "GeometricNoise",
@@ -86,6 +89,7 @@ __all__ = [
     "load_graph",
     "order",
     "read_transcript",
+    "rewind",
     "simulate",
     "simulate_async",
     "sweep",
@@ -99,8 +103,10 @@ _HOMES = {
     "analysis.audit": "Audit audit",
     "analysis.evaluation": "evaluate exact_cores",
     "analysis.exhaustive": "worst_case_loss",
-    "analysis.small_graphs": "ProtocolAudit audit_protocol",
-    "curator.verification": "verify",
+    "analysis.small_graphs": "ProtocolAudit",
+    "analysis.verdict": "Counterexample",
+    "analysis.whole_runs": "audit_protocol",
+    "curator.verification": "rewind verify",
     "errors": "AbortedError InputError InputWarning LedpError RefusalError TranscriptError",
     "graph.loading": "Graph load_graph",
     "protocols.estimators.counts": "denoise",

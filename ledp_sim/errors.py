@@ -9,6 +9,10 @@ class InputError(LedpError, ValueError):
     """A graph, setting, path or file cannot be used. Nothing has run."""
 
 
+class TooLargeError(InputError):
+    """An exact computation would not fit."""
+
+
 class TranscriptError(LedpError):
     """A transcript is malformed, incomplete, or not what its protocol produces."""
 

@@ -137,10 +137,11 @@ def test_a_ratio_keeps_its_digits_however_far_the_value_lies(epsilon, bounds):
 
 @pytest.mark.parametrize(("a", "b"), [(1e-3, 1e-3), (0.02, 5e-4), (2e-5, 3e-3), (0.3, 0.4)])
 @pytest.mark.parametrize("rounds", [1, 7, 300])
-def test_a_few_offsets_stand_for_all(a, b, rounds):
+@pytest.mark.parametrize("spread", [1, 120])
+def test_a_few_offsets_stand_for_all(a, b, rounds, spread):
     rule, stops = GeometricRule(a, b), np.arange(rounds) == rounds - 1
-    margins = np.linspace(40, -25, rounds).astype(int)
-    offsets, log_weights = geometric_grid(round(45 / b), a)
+    margins = np.linspace(40, -25, rounds).astype(int) * spread
+    offsets, log_weights = geometric_grid(round(45 / b) + 25 * spread, a)
     for stay in margins[:-1]:
         log_weights = log_weights + rule.log_stay(stay + offsets)
     whole = log_sum(log_weights + rule.log_stop(margins[-1] + offsets))

@@ -12,7 +12,6 @@ from scipy import stats
 from users import Chosen, Logistic, OneSided, OneSidedPeel, Sharper, SharperPeel, peel
 
 from ledp_sim import (
-    AbortedError,
     Cores,
     CountQuery,
     FreshNoise,
@@ -233,8 +232,9 @@ def test_an_array_form_that_looks_at_other_rows_is_caught():
             return adjacency.sum(axis=1) - adjacency.sum(axis=1).min()
 
     protocol = asking(Relative(epsilon=0.5))
-    with pytest.raises(AbortedError, match=r"alone, and .* among others"):
-        audit(simulate("kite", protocol, engine="array").transcript, "kite")
+    found = audit(simulate("kite", protocol, engine="array").transcript, "kite")
+    assert found.verdict == "broken"
+    assert "no row may depend on another" in found.cause
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,9 @@ from ledp_sim.protocols import k_cored, triangles, two_round
     ],
 )
 def test_every_stated_cost_holds_and_little_is_wasted(protocol, epsilon, least):
-    found = audit_protocol(choose_protocol(protocol, epsilon=epsilon), rounds=8, histories=60)
+    found = audit_protocol(
+        choose_protocol(protocol, epsilon=epsilon), rounds=8, histories=60, run_size=60
+    )
     assert found.passed
     assert least * epsilon < found.max_loss <= epsilon * (1 + 1e-9)
 

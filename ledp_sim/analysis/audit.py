@@ -2,24 +2,27 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from ledp_sim.analysis.counterexamples import as_they_are, explained
 from ledp_sim.analysis.evaluation import aligned
 from ledp_sim.analysis.ratios import Exposure, are_edges, exposures, running_ratios
+from ledp_sim.analysis.search.rounds import Search
+from ledp_sim.analysis.verdict import End, Finding, Judged, Overrun, above_epsilon, exceeds, gravest
 from ledp_sim.arrays import Ints, distinct
 from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
-from ledp_sim.errors import InputError
+from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph, pair_keys
+from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.transcript.reading import read_transcript
 from ledp_sim.transcript.transcript import Transcript
 
 _SAMPLE = 20_000
-_ROUNDING = 1e-9
 
 
 def belief_after(log_ratio: float) -> float:
@@ -31,26 +34,14 @@ def belief_after(log_ratio: float) -> float:
     return (1 + math.tanh(log_ratio / 2)) / 2
 
 
-def exceeds(loss: Any, allowed: Any) -> Any:
-    """Beyond what rounding can explain. Takes numbers or arrays."""
-    return loss > allowed * (1 + _ROUNDING) + _ROUNDING / 1000
-
-
-class Overrun(NamedTuple):
-    """Proof that a claim of cost is wrong: in this round, this pair can lose more than claimed."""
-
-    pair: tuple[str, str]
-    round: int
-    randomizer: str
-    loss: float
-    claim: float
-
-
 @dataclass(frozen=True)
-class Audit:
+class Audit(Judged):
     """The pair of vertices about which the transcript says most, among those examined.
 
     Attributes:
+        verdict: "holds", "broken" or "undecided". `passed` says whether it is the first.
+        cause: unless it holds, what is wrong or in doubt, and what to change.
+        counterexample: lists that show it, if there are any.
         pair: their labels.
         is_edge: whether they are joined in the true graph.
         log_ratio: log P(transcript | edge) - log P(transcript | no edge). It may be infinite.
@@ -58,6 +49,8 @@ class Audit:
         edges: how many edges were examined.
         non_edges: how many other pairs were examined.
         overrun: the pair and the round that most exceed a randomizer's stated cost, if any do.
+        lists_searched: how many lists a user's code was tried on, most of them beyond the graph.
+        loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
     """
 
     pair: tuple[str, str]
@@ -67,6 +60,9 @@ class Audit:
     edges: int
     non_edges: int
     overrun: Overrun | None = None
+    finding: Finding | None = None
+    lists_searched: int = 0
+    loaded_afresh: bool = False
 
     @property
     def max_loss(self) -> float:
@@ -81,11 +77,6 @@ class Audit:
     def within_epsilon(self) -> bool:
         return not exceeds(self.max_loss, self.epsilon)
 
-    @property
-    def passed(self) -> bool:
-        """Whether the loss is within epsilon, and no claim of cost was found wrong."""
-        return self.within_epsilon and self.overrun is None
-
 
 def audit(
     transcript: Transcript | PathLike,
@@ -98,42 +89,85 @@ def audit(
     The sample is every non-edge if there are at most 20,000. Otherwise it has about that many:
     half are pairs that stopped close together, where losses are largest, and half are uniform.
 
-    A user's randomizer is audited by running its code. For a transcript from a file, give its
-    `protocol` as to `verify`.
+    A user's randomizer is audited by running its code, in two copies, on the graph's lists and on
+    many others. With `edge`, only that pair's cost is checked, and only in this graph. For a
+    transcript from a file, give its `protocol` as to `verify`.
 
     Raises:
         InputError: the graph does not fit the transcript, or lacks the pair, or code is missing.
 
     >>> from ledp_sim import simulate
-    >>> audit(simulate("karate", seed=1).transcript, "karate").within_epsilon
-    True
+    >>> audit(simulate("karate", seed=1).transcript, "karate").verdict
+    'holds'
     """
     if not isinstance(transcript, Transcript):
         transcript = read_transcript(transcript)
     transcript = with_code(transcript, protocol)
+    loaded = aligned(graph, transcript.header.vertices)
+    search = Search(grow=edge is None)
+    found = judge(transcript, loaded, edge, search)
+    return replace(found, finding=gravest(found.finding, search.finding, _refused(transcript)))
+
+
+def judge(
+    transcript: Transcript, loaded: Graph, edge: tuple[Hashable, Hashable] | None, search: Search
+) -> Audit:
+    """Its finding says only what is broken. `search` keeps the doubts, which may span runs."""
     labels = transcript.header.vertices
-    loaded = aligned(graph, labels)
     if edge is None:
         ones, others = np.hstack([loaded.edges(), _non_edges(loaded, transcript.board.order())])
     else:
         ones, others = (np.array([transcript.number_of(label)]) for label in edge)
     if not len(ones) or ones[0] == others[0]:
         raise InputError("An audit needs two different vertices.")
+    search.through(transcript, loaded.lists())
     ratios, joined, overruns = np.zeros(len(ones)), are_edges(loaded, ones, others), []
     for found in exposures(transcript.board, loaded, ones, others):
         ratios += found.ratios
         if exceeds(found.losses, found.claims).any():
             overruns.append(_overrun(transcript, loaded, ones, others, found))
     worst = np.abs(ratios).argmax()
+    pair, loss = (labels[ones[worst]], labels[others[worst]]), abs(float(ratios[worst]))
+    overrun = max(overruns, key=lambda each: each.loss - each.claim, default=None)
+
+    finding = search.finding if search.finding and search.finding.verdict == "broken" else None
+    if overrun and not finding:
+        finding = explained(overrun, transcript, _ends(transcript, loaded, overrun.pair))
+    if exceeds(loss, transcript.header.epsilon) and not finding:
+        ends = _ends(transcript, loaded, pair)
+        example = as_they_are(transcript, len(transcript.board.rounds), ends)
+        finding = above_epsilon(loss, transcript.header.epsilon, example)
     return Audit(
-        pair=(labels[ones[worst]], labels[others[worst]]),
+        pair=pair,
         is_edge=bool(joined[worst]),
         log_ratio=float(ratios[worst]) + 0.0,  # Turns -0.0 into 0.0.
         epsilon=transcript.header.epsilon,
         edges=int(joined.sum()),
         non_edges=int((~joined).sum()),
-        overrun=max(overruns, key=lambda each: each.loss - each.claim, default=None),
+        overrun=overrun or (finding.overrun if finding else None),
+        finding=finding,
+        lists_searched=search.lists,
+        loaded_afresh=search.loaded_afresh,
     )
+
+
+def _ends(transcript: Transcript, graph: Graph, pair: tuple[str, str]) -> tuple[End, End]:
+    def end(vertex: int, other: int) -> End:
+        return End(vertex, tuple(np.setdiff1d(graph.neighbours(vertex), other).tolist()), other)
+
+    one, other = map(transcript.number_of, pair)
+    return end(one, other), end(other, one)
+
+
+def _refused(transcript: Transcript) -> Finding | None:
+    """Releases up to 0.2.0 drew noise that vertices now refuse, and which broke its law."""
+    for record in transcript.board.rounds:
+        try:
+            check_parameter(record.query.least_noise_parameter)
+        except RefusalError as error:
+            cause = f"The noise of round {record.round} may not have kept its law, and may leak."
+            return Finding("undecided", f"{cause} {error}")
+    return None
 
 
 def _overrun(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.errors import InputError
+from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.likelihood import (
     log_answers,
@@ -26,10 +26,6 @@ from ledp_sim.transcript.queries.query import Ends, OneShotQuery, Query
 
 _LARGEST_GRID = 200_000
 _MOST_REMEMBERED = 1 << 22  # Stretches, over all the vertices whose chances are kept.
-
-
-class TooLargeError(InputError):
-    """The exact computation would not fit."""
 
 
 class Exposure(NamedTuple):

@@ -14,27 +14,40 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.analysis.audit import Overrun, exceeds
+from ledp_sim.analysis.counterexamples import as_they_are, explained
+from ledp_sim.analysis.verdict import (
+    End,
+    Finding,
+    Judged,
+    Overrun,
+    above_epsilon,
+    exceeds,
+    sure_ratios,
+)
 from ledp_sim.arrays import Floats
 from ledp_sim.curator.curator import Curator
-from ledp_sim.curator.settings import ProtocolLike, choose_protocol
-from ledp_sim.errors import InputError
+from ledp_sim.errors import InputError, RefusalError, TooLargeError
 from ledp_sim.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Chances, Lies, OneShotQuery, Query
 from ledp_sim.transcript.records import Result, Round
+from ledp_sim.transcript.transcript import Transcript
 
 _MOST_VERTICES = 5
 _PEELING = 0  # The threshold rounds are one mechanism. Any other is known by its round.
 
 
 @dataclass(frozen=True)
-class ProtocolAudit:
+class ProtocolAudit(Judged):
     """The worst that was found. Vertices are named "0", "1", and so on.
 
     Attributes:
-        max_loss: the largest privacy loss. It may be infinite.
+        verdict: "holds", "broken" or "undecided". `passed` says whether it is the first.
+        cause: unless it holds, what is wrong or in doubt, and what to change.
+        counterexample: lists that show it, if there are any.
+        max_loss: the largest privacy loss on the small graphs. It may be infinite.
         pair: the pair that loses it,
         edges: the graph's other edges,
         round: and the round by which it is lost.
@@ -43,6 +56,9 @@ class ProtocolAudit:
         overrun_edges: the other edges of the graph that shows the overrun.
         histories: how many public histories were examined.
         complete: whether those are all that there are, up to the last round examined.
+        run_size: the vertices of the whole runs, or 0 if there were none.
+        lists_searched: how many lists a user's code was tried on in those.
+        loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
     """
 
     max_loss: float
@@ -54,14 +70,14 @@ class ProtocolAudit:
     overrun_edges: tuple[tuple[str, str], ...] = ()
     histories: int = 0
     complete: bool = True
+    finding: Finding | None = None
+    run_size: int = 0
+    lists_searched: int = 0
+    loaded_afresh: bool = False
 
     @property
     def within_epsilon(self) -> bool:
         return not exceeds(self.max_loss, self.epsilon)
-
-    @property
-    def passed(self) -> bool:
-        return self.within_epsilon and self.overrun is None
 
 
 class _Graphs:
@@ -72,7 +88,6 @@ class _Graphs:
         self.pairs = list(itertools.combinations(range(n), 2))
         self.ones, self.others = np.transpose(self.pairs)
         graphs, bits = np.arange(1 << len(self.pairs)), 1 << np.arange(len(self.pairs))
-        self.size = len(graphs)
         self.without = np.array([graphs[graphs & bit == 0] for bit in bits])
         self.with_ = self.without | bits[:, None]
         self.lists: list[Lists] = []
@@ -87,18 +102,25 @@ class _Graphs:
             self.lists.append(Lists(np.full(len(rows), vertex), starts, entries))
             self.list_in.append(sum((graphs >> i & 1) << j for j, i in enumerate(own)))
 
+    def ratios(self, logs: Floats, *, users_law: bool) -> Floats:
+        """From each answer's log chance in each graph: its ratio by pair, and graph without it."""
+        return sure_ratios(logs[:, self.with_], logs[:, self.without], users_law=users_law)
+
     def losses(self, tables: Sequence[Floats]) -> Floats:
         """For each pair, and each graph without it, the loss of the worst joint answer.
 
-        `tables[v][a, g]` is the log chance of v's answer a in graph g. Answers are independent.
+        `tables[v]` has the `ratios` of v's answers. Answers are independent.
         """
         least = most = np.zeros(self.without.shape)
         with np.errstate(invalid="ignore"):
-            for table in tables:
-                # What is impossible in both graphs gives NaN, and does not count.
-                ratios = table[:, self.with_] - table[:, self.without]
+            for ratios in tables:
+                # What is impossible in both graphs is NaN, and does not count.
                 least, most = least + np.fmin.reduce(ratios), most + np.fmax.reduce(ratios)
         return np.nan_to_num(np.fmax(-least, most), nan=0, posinf=np.inf)
+
+    def no_ratios(self) -> Floats:
+        """For each vertex, those of having said nothing."""
+        return np.zeros((len(self.labels), *self.without.shape))
 
     def named(self, place: int) -> tuple[tuple[str, str], tuple[tuple[str, str], ...]]:
         """The pair and the other edges, for a flat position in `losses`."""
@@ -110,8 +132,8 @@ class _Graphs:
 
 class _History(NamedTuple):
     rounds: tuple[Round, ...]
-    # For each mechanism, the log chance of each vertex's answers in each graph.
-    logs: dict[int, Floats]
+    # For each mechanism, the ratios of each vertex's answers.
+    ratios: dict[int, Floats]
     curator: Curator | None  # One that awaits the last round, if there is one to spare.
 
 
@@ -120,42 +142,39 @@ class _Fork(NamedTuple):
     curator: Curator
     query: AnyQuery
     mechanism: int
-    options: dict[int, Chances]  # For each party, with a column for each graph.
+    options: dict[int, Chances]  # For each party, with ratios in place of log chances.
 
     @property
     def size(self) -> int:
         return math.prod(len(each.answers) for each in self.options.values())
 
 
-def audit_protocol(
-    protocol: ProtocolLike,
-    vertices: int = 4,
-    *,
-    rounds: int = 30,
-    histories: int = 400,
-    silence: bool = False,
-    on_round: Callable[[int], None] | None = None,
+def check_small_graphs(
+    protocol: Protocol,
+    vertices: int,
+    rounds: int,
+    histories: int,
+    silence: bool,
+    on_round: Callable[[int], None] | None,
 ) -> ProtocolAudit:
-    """Check a protocol's privacy on every graph with 2 to 5 `vertices`, for its first `rounds`.
-
-    If a round can follow more than `histories` public histories, that many are examined, chosen
-    with a fixed seed. Noisy integers have no end, so a few near and far ones stand for them all
-    as histories; in the round under examination, the worst of all is always among them. With
-    `silence`, each party may also fall silent in each round.
-
-    >>> found = audit_protocol("degree", rounds=1)
-    >>> round(found.max_loss, 9), found.passed, found.complete
-    (1.0, True, True)
-    """
+    """The first half of `audit_protocol`, which documents the arguments."""
     if not 2 <= vertices <= _MOST_VERTICES or rounds < 1 or histories < 1:
         raise InputError(
             f"The check needs 2 to {_MOST_VERTICES} vertices, and at least one round and history."
         )
-    chosen, graphs, chooser = choose_protocol(protocol), _Graphs(vertices), random.Random(0)
-    worst = ProtocolAudit(0.0, ("0", "1"), (), 0, chosen.epsilon)
+    graphs, chooser = _Graphs(vertices), random.Random(0)
+    worst = ProtocolAudit(0.0, ("0", "1"), (), 0, protocol.epsilon)
     frontier, examined, complete = [_History((), {}, None)], 0, True
     for round_ in range(1, rounds + 1):
-        forks = [fork for each in frontier if (fork := _fork(chosen, graphs, each, silence))]
+        try:
+            forks = [fork for each in frontier if (fork := _fork(protocol, graphs, each, silence))]
+        except (RefusalError, TooLargeError) as error:
+            cause = (
+                f"{error} Lower the rounds' costs." if type(error) is RefusalError else str(error)
+            )
+            worst = replace(worst, finding=worst.finding or Finding("undecided", cause))
+            complete = False
+            break
         for fork in forks:
             worst = _examine(graphs, fork, worst)
         examined += len(forks)
@@ -187,38 +206,36 @@ def _fork(protocol: Protocol, graphs: _Graphs, history: _History, silence: bool)
         possible = np.asarray(np.isfinite(chances.logs).any(axis=1))
         answers_ = list(itertools.compress(chances.answers, possible.tolist()))
         logs = chances.logs[possible][:, graphs.list_in[vertex]]
+        ratios = graphs.ratios(logs, users_law=query.claimed and mechanism == _PEELING)
         if silence:  # Which is as likely in every graph, and leaves its chances as they were.
-            earlier = (
-                history.logs[mechanism][vertex]
-                if mechanism in history.logs
-                else 0 * graphs.list_in[0]
-            )
-            answers_, logs = [*answers_, None], np.vstack([logs, earlier])
-        options[vertex] = chances._replace(answers=answers_, logs=logs)
+            earlier = history.ratios.get(mechanism, graphs.no_ratios())[vertex]
+            answers_, ratios = [*answers_, None], np.vstack([ratios, earlier[None]])
+        options[vertex] = chances._replace(answers=answers_, logs=ratios)
     return _Fork(history, curator, query, mechanism, options)
 
 
 def _examine(graphs: _Graphs, fork: _Fork, worst: ProtocolAudit) -> ProtocolAudit:
-    board, logs = fork.curator.board, fork.history.logs
-    nothing = np.zeros((board.n, graphs.size))
-    earlier = sum((each for key, each in logs.items() if key != fork.mechanism), nothing)
-    own = [
-        fork.options[v].logs if v in fork.options else logs.get(fork.mechanism, nothing)[v][None]
-        for v in range(board.n)
-    ]
-    losses = graphs.losses([table + past for table, past in zip(own, earlier, strict=True)])
+    board, ratios, nothing = fork.curator.board, fork.history.ratios, graphs.no_ratios()
+    so_far = ratios.get(fork.mechanism, nothing)
+    own = [fork.options[v].logs if v in fork.options else so_far[v][None] for v in range(board.n)]
+    with np.errstate(invalid="ignore"):
+        earlier = sum((each for key, each in ratios.items() if key != fork.mechanism), nothing)
+        losses = graphs.losses([table + past for table, past in zip(own, earlier, strict=True)])
     if losses.max() > worst.max_loss:
-        pair, edges = graphs.named(int(losses.argmax()))
+        pair, edges = graphs.named(_simplest_greatest(losses))
         worst = replace(
             worst, max_loss=float(losses.max()), pair=pair, edges=edges, round=board.next_round
         )
+        if not (worst.within_epsilon or worst.overrun):
+            example = as_they_are(_transcript(fork), worst.round, _ends(pair, edges))
+            worst = replace(worst, finding=above_epsilon(worst.max_loss, worst.epsilon, example))
 
     losses, claims = (
         graphs.losses(own),
         fork.query.claim(board, graphs.ones, graphs.others)[:, None],
     )
     if (over := exceeds(losses, claims)).any():
-        place = int(np.where(over, losses - np.where(over, claims, 0), 0).argmax())
+        place = _simplest_greatest(np.where(over, losses - np.where(over, claims, 0), 0))
         loss, claim = float(losses.flat[place]), float(claims[place // losses.shape[1], 0])
         # The first round that shows it is the easiest to understand.
         known = worst.overrun
@@ -227,8 +244,30 @@ def _examine(graphs: _Graphs, fork: _Fork, worst: ProtocolAudit) -> ProtocolAudi
         ):
             pair, edges = graphs.named(place)
             overrun = Overrun(pair, board.next_round, fork.query.describe(), loss, claim)
-            worst = replace(worst, overrun=overrun, overrun_edges=edges)
+            finding = explained(overrun, _transcript(fork), _ends(pair, edges))
+            worst = replace(worst, overrun=overrun, overrun_edges=edges, finding=finding)
     return worst
+
+
+def _simplest_greatest(losses: Floats) -> int:
+    """Graphs with few edges come first, and rounding should not choose among equal losses."""
+    return int((losses >= losses.max() * (1 - 1e-12)).argmax())
+
+
+def _transcript(fork: _Fork) -> Transcript:
+    """On a board of its own, since the curator's goes on."""
+    board = Board(fork.curator.board.n)
+    for record in fork.history.rounds:
+        board.post(record)
+    return Transcript(fork.curator.header, board, None, fork.curator.protocol)
+
+
+def _ends(pair: tuple[str, str], edges: tuple[tuple[str, str], ...]) -> tuple[End, End]:
+    def end(vertex: str, other: str) -> End:
+        around = (u if v == vertex else v for u, v in edges if vertex in (u, v))
+        return End(int(vertex), tuple(sorted(map(int, around))), int(other))
+
+    return end(*pair), end(*pair[::-1])
 
 
 def _successors(
@@ -239,18 +278,17 @@ def _successors(
     for number in sorted(chooser.sample(range(ends[-1]), min(most, ends[-1]))):
         place = bisect.bisect(ends, number)
         fork, parts = forks[place], {}
-        nothing = np.zeros((len(graphs.labels), graphs.size))
-        logs = fork.history.logs.get(fork.mechanism, nothing).copy()
+        ratios = fork.history.ratios.get(fork.mechanism, graphs.no_ratios()).copy()
         for vertex, option in fork.options.items():
             number, choice = divmod(number, len(option.answers))
             parts[vertex] = option.answers[choice]
-            logs[vertex] = option.logs[choice]
+            ratios[vertex] = option.logs[choice]
         record = _round_of(fork, parts)
         # A running protocol cannot be copied, so all but one successor start again.
         curator = fork.curator if place != used else None
         used = place
         yield _History(
-            (*fork.history.rounds, record), fork.history.logs | {fork.mechanism: logs}, curator
+            (*fork.history.rounds, record), fork.history.ratios | {fork.mechanism: ratios}, curator
         )
 
 

@@ -1,17 +1,18 @@
-"""The audit command: of one transcript against its graph, or of a protocol on all small graphs."""
+"""The audit command: of one transcript against its graph, or of a protocol by itself."""
 
 import math
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from ledp_sim.cli import counterexample as examples
 from ledp_sim.cli.options import Code, Json, Reading, Set, TrueGraph, reads_a_graph, typed_settings
 from ledp_sim.cli.printing import print_fields, print_json, print_text, progress, read_and_tell
 from ledp_sim.errors import InputError
 from ledp_sim.text import count, printable, quoted
 
 if TYPE_CHECKING:
-    from ledp_sim.analysis.audit import Audit, Overrun
+    from ledp_sim.analysis.audit import Audit
     from ledp_sim.analysis.small_graphs import ProtocolAudit
 
 
@@ -22,7 +23,7 @@ def audit(
         Argument(
             metavar="[TRANSCRIPT]",
             help="A file written by --transcript. Without one, --protocol is checked on every "
-            "small graph.",
+            "small graph, and in whole runs on two generated ones.",
         ),
     ] = None,
     *,
@@ -40,15 +41,33 @@ def audit(
     silence: Annotated[
         bool, Option("--silence", help="Small graphs: any vertex may fall silent in any round.")
     ] = False,
+    run_size: Annotated[
+        int, Option(metavar="N", help="Whole runs: their vertices. 0 leaves them out.")
+    ] = 1000,
+    counterexample: Annotated[
+        str | None,
+        Option(
+            metavar="FILE.py",
+            help="Write the counterexample, if there is one, as a script to run, with the rounds "
+            "that it needs in FILE.history.jsonl.",
+        ),
+    ] = None,
     json: Json = False,
     reading: Reading,
 ) -> None:
-    """Compute exactly what a transcript, or a protocol, reveals about edges."""
+    """Check what a transcript, or a protocol, reveals about edges: holds, broken or undecided."""
     from ledp_sim.analysis import audit as auditing
-    from ledp_sim.analysis.small_graphs import audit_protocol
-    from ledp_sim.curator.settings import check_recorded, choose_protocol
+    from ledp_sim.analysis.whole_runs import audit_protocol
+    from ledp_sim.curator.settings import check_recorded, choose_protocol, files_of
+    from ledp_sim.files.output import check_outputs
     from ledp_sim.transcript.reading import read_transcript
 
+    source = reading.locate(graph) if graph and transcript else None
+    if counterexample is not None:
+        if not counterexample.lower().endswith(".py"):
+            raise InputError("--counterexample writes a Python script. Give a name in .py.")
+        inputs = [transcript, *files_of(protocol), *(reading.inputs(source) if source else ())]
+        check_outputs([counterexample, examples.history_beside(counterexample)], inputs)
     found: Audit | ProtocolAudit
     if transcript is None:
         if protocol is None or graph or edge:
@@ -63,22 +82,32 @@ def audit(
                 rounds=rounds,
                 histories=histories,
                 silence=silence,
+                run_size=run_size,
                 on_round=lambda round_: show(round_, rounds, f"round {round_}"),
             )
         if not json:
             _print_small_graphs(found, chosen.name, size, rounds)
     else:
-        if not graph:
+        if source is None:
             raise InputError("An audit needs the true graph. Give it with --graph.")
         loaded = read_transcript(transcript)
         check_recorded(loaded.header, protocol, typed_settings(set_))
-        truth = read_and_tell(reading.locate(graph), json=json)
+        truth = read_and_tell(source, json=json)
         with progress("Auditing"):
             found = auditing.audit(loaded, truth, edge, protocol)
         if not json:
-            _print_audit(found, one_pair=edge is not None, claimed=loaded.claimed)
+            _print_audit(found, one_pair=edge is not None)
     if json:
         print_json(_figures(found))
+    else:
+        _print_verdict(found, one_pair=edge is not None)
+    if found.counterexample and counterexample:
+        examples.write_script(counterexample, found.counterexample, found.cause or "", protocol)
+        print(f"\nWrote {quoted(counterexample, 200)}. Run it with python.")
+    elif found.counterexample and found.counterexample.calls and not json:
+        print("\nFor a script that runs it, add --counterexample FILE.py.")
+    elif counterexample:
+        print("\nThere is no counterexample to write.")
     if not found.passed:
         raise Exit(1)
 
@@ -87,12 +116,13 @@ def _figures(found: "Audit | ProtocolAudit") -> dict[str, Any]:
     def finite(figures: dict[str, Any]) -> dict[str, Any]:
         return {k: None if v in (math.inf, -math.inf) else v for k, v in figures.items()}
 
-    derived = ("belief", "max_loss", "within_epsilon", "passed")
+    derived = ("belief", "max_loss", "within_epsilon", "passed", "verdict", "cause")
     return finite(
-        vars(found)
+        {name: value for name, value in vars(found).items() if name != "finding"}
         | {name: getattr(found, name) for name in derived if hasattr(found, name)}
         | {"unbounded": found.max_loss == math.inf}
         | {"overrun": found.overrun and finite(found.overrun._asdict())}
+        | {"counterexample": examples.as_json(found.counterexample)}
     )
 
 
@@ -100,32 +130,27 @@ def _loss(loss: float) -> str:
     return f"{loss:.4f}" if math.isfinite(loss) else "infinite"
 
 
-def _verdict(found: "Audit | ProtocolAudit") -> str:
-    verdict = "within" if found.within_epsilon else "ABOVE"
-    return f"{_loss(found.max_loss)}, {verdict} epsilon {found.epsilon:g}"
+def _against_epsilon(found: "Audit | ProtocolAudit") -> str:
+    side = "within" if found.within_epsilon else "ABOVE"
+    return f"{_loss(found.max_loss)}, {side} epsilon {found.epsilon:g}"
 
 
 def _pair(pair: tuple[str, str]) -> str:
     return " and ".join(map(quoted, pair))
 
 
-def _print_overrun(overrun: "Overrun", *more: tuple[str, str]) -> None:
-    print("\nA claim of cost is WRONG")
-    print_fields(
-        [
-            ("round", overrun.round),
-            ("randomizer", printable(overrun.randomizer)),
-            ("pair", _pair(overrun.pair)),
-            *more,
-            ("can lose", f"{_loss(overrun.loss)}, where {overrun.claim:.4f} is claimed"),
-        ]
+def _searched(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
+    if not found.lists_searched:
+        return []
+    copies = (
+        "with the code loaded twice"
+        if found.loaded_afresh
+        else "but the code could not be loaded twice, so a cache may hide"
     )
+    return [("searched", f"{count(found.lists_searched, 'list')}, {copies}")]
 
 
 def _print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: int) -> None:
-    def listed(edges: tuple[tuple[str, str], ...]) -> str:
-        return ", ".join(map("-".join, edges)) or "none"
-
     which = "all that there are" if found.complete else "a sample"
     print(
         f"{printable(name)} on every graph with {size} vertices, for up to {count(rounds, 'round')}"
@@ -133,27 +158,34 @@ def _print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: in
     print_fields(
         [
             ("histories", f"{found.histories:,} ({which}), each with every next answer"),
-            ("privacy loss", _verdict(found)),
+            ("privacy loss", _against_epsilon(found)),
             ("lost by", f"{_pair(found.pair)}, by round {found.round}"),
-            ("other edges", listed(found.edges)),
+            ("other edges", ", ".join(map("-".join, found.edges)) or "none"),
         ]
     )
-    if found.overrun:
-        _print_overrun(found.overrun, ("other edges", listed(found.overrun_edges)))
-    elif found.passed:
-        print("\nEvery stated cost held. That is evidence, and no proof for larger graphs.")
+    if found.run_size:
+        print(f"\nIn whole runs on generated graphs with {found.run_size:,} vertices")
+        proved = [("costs", "all proved, and within the budget")] if found.passed else []
+        print_fields(_searched(found) or proved or [("searched", "no list: see below")])
 
 
-def _print_audit(found: "Audit", *, one_pair: bool, claimed: bool) -> None:
+def _print_audit(found: "Audit", *, one_pair: bool) -> None:
     from ledp_sim.analysis.audit import belief_after
 
     examined = f"all {count(found.edges, 'edge')} and {count(found.non_edges, 'non-edge')}"
     pair = f"{_pair(found.pair)}, {'an' if found.is_edge else 'no'} edge"
     print("\nAudit against the true graph (not private)")
+    if not found.passed and found.within_epsilon and not found.overrun:
+        # A loss would be computed from code that cannot be believed.
+        print_fields([*_searched(found), ("privacy loss", "unknown, for the reason below")])
+        return
     print_fields(
-        [("examined", examined)] * (not one_pair)
-        + [("pair" if one_pair else "most exposed pair", pair), ("privacy loss", _verdict(found))]
-        + [("claimed costs", "hold for all that was examined")] * (claimed and not found.overrun)
+        [
+            *([] if one_pair else [("examined", examined)]),
+            ("pair" if one_pair else "most exposed pair", pair),
+            ("privacy loss", _against_epsilon(found)),
+            *_searched(found),
+        ]
     )
     print()
     print_text(
@@ -162,5 +194,19 @@ def _print_audit(found: "Audit", *, one_pair: bool, claimed: bool) -> None:
         f"{belief_after(-found.epsilon):.0%} and {belief_after(found.epsilon):.0%}."
     )
     print_text("This assumes that both ends answered honestly, which no transcript can show.")
-    if found.overrun:
-        _print_overrun(found.overrun)
+
+
+def _print_verdict(found: "Audit | ProtocolAudit", *, one_pair: bool) -> None:
+    print()
+    if found.cause is None:
+        scope = " for this pair, in this graph" if one_pair else ""
+        print_text(f"Verdict: holds{scope}. That is evidence, and not a proof.")
+        return
+    wrong_claim = found.finding is not None and found.finding.overrun
+    title = " A claim of cost is WRONG." if wrong_claim else ""
+    print(f"Verdict: {found.verdict.upper()}.{title}")
+    if wrong_claim:
+        print_text(printable(wrong_claim.randomizer) + ".")
+    print_text(found.cause)
+    if (example := found.counterexample) and example.transcript:
+        examples.print_counterexample(example, example.transcript.header.vertices)

@@ -17,6 +17,22 @@ from ledp_sim.transcript.records import FORMAT_VERSION, Header, Result, Round
 from ledp_sim.usercode.blame import place_of, running
 
 
+def header_for(protocol: Protocol, labels: Sequence[str]) -> Header:
+    try:
+        return Header(
+            version=FORMAT_VERSION,
+            protocol=protocol.name,
+            epsilon=protocol.epsilon,
+            private=protocol.private,
+            parameters=parameters_of(protocol, {"epsilon"}),
+            vertices=tuple(labels),
+        )
+    except ValidationError as error:
+        raise InputError(
+            f"Bad name for {type(protocol).__name__}: {first_problem(error)}."
+        ) from None
+
+
 class Curator:
     """Free of I/O. Every engine drives this same object, and verification replays it."""
 
@@ -24,19 +40,7 @@ class Curator:
         self, protocol: Protocol, labels: Sequence[str], version: int = FORMAT_VERSION
     ) -> None:
         protocol.check_size(len(labels))
-        try:
-            self.header = Header(
-                version=FORMAT_VERSION,
-                protocol=protocol.name,
-                epsilon=protocol.epsilon,
-                private=protocol.private,
-                parameters=parameters_of(protocol, {"epsilon"}),
-                vertices=tuple(labels),
-            )
-        except ValidationError as error:
-            raise InputError(
-                f"Bad name for {type(protocol).__name__}: {first_problem(error)}."
-            ) from None
+        self.header = header_for(protocol, labels)
         self.protocol, self.board = protocol, Board(len(labels), version)
         self._run = protocol.run
         with running(self._run, ValidationError):

@@ -1,6 +1,7 @@
 """Checking a transcript without the graph, by replaying the curator over the recorded answers."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from ledp_sim.curator import version1
 from ledp_sim.curator.curator import Curator
@@ -9,8 +10,9 @@ from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.text import count
+from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
-from ledp_sim.transcript.reading import at_line, numbered_records
+from ledp_sim.transcript.reading import at_line, numbered_records, read_transcript
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.transcript import Transcript
 
@@ -38,7 +40,7 @@ def verify(transcript: Transcript | PathLike, protocol: ProtocolLike | None = No
         records, protocol = enumerate(transcript, start=1), protocol or transcript.protocol
     else:
         records = numbered_records(transcript)
-    replayed, line = _replay(records, protocol)
+    _, replayed, line = _replay(records, protocol)
     if not replayed.complete:
         raise TranscriptError(
             f"The transcript is incomplete: it ends at line {line} without a result. "
@@ -53,15 +55,55 @@ def with_code(transcript: Transcript, protocol: ProtocolLike | None) -> Transcri
         recorded_kind(transcript.header, protocol)
     if not any(record.query.lacks_code for record in transcript.board.rounds):
         return transcript
+    return replayed_with(transcript, protocol or transcript.protocol)
+
+
+def replayed_with(transcript: Transcript, protocol: ProtocolLike | None) -> Transcript:
+    """The transcript, with that protocol's own queries in place of the equal recorded ones."""
     rounds: Iterable[Record] = [transcript.header, *transcript.board.rounds]
-    replayed, _ = _replay(enumerate(rounds, start=1), protocol or transcript.protocol)
-    return Transcript(transcript.header, replayed.board, transcript.result, replayed.protocol)
+    curator, _, _ = _replay(enumerate(rounds, start=1), protocol)
+    return Transcript(transcript.header, curator.board, transcript.result, curator.protocol)
+
+
+def rewind(
+    transcript: Transcript | PathLike, round: int, protocol: ProtocolLike | None = None
+) -> tuple[Any, Board]:
+    """The randomizer that a round runs, and the board before that round, to call by hand.
+
+    The randomizer is your `Release` or `StayOrStop`, or else the built-in query. `protocol` is as
+    for `verify`. The round may be the one after the last of an incomplete transcript.
+
+    Raises:
+        InputError: there is no such round, or the protocol is unknown.
+        TranscriptError: an earlier round is not what the protocol produces.
+
+    >>> import numpy as np
+    >>> from ledp_sim import simulate
+    >>> release, board = rewind(simulate("kite", "two-round").transcript, 2)
+    >>> release.value(0, np.array([], dtype=int), board), len(board.rounds)
+    (0, 1)
+    """
+    if not isinstance(transcript, Transcript):
+        transcript = read_transcript(transcript)
+    query, board = query_at(transcript, round, protocol or transcript.protocol)
+    return query.code or query, board
+
+
+def query_at(
+    transcript: Transcript, round_: int, protocol: ProtocolLike | None
+) -> tuple[AnyQuery, Board]:
+    if 1 <= round_ <= len(transcript.board.rounds) + 1:
+        earlier: Iterable[Record] = [transcript.header, *transcript.board.rounds[: round_ - 1]]
+        curator, _, _ = _replay(enumerate(earlier, start=1), protocol)
+        if not isinstance(query := curator.next(), Result):
+            return query, curator.board
+    raise InputError(f"There is no round {round_}: the rounds are 1 to {len(transcript.rounds)}.")
 
 
 def _replay(
     records: Iterator[tuple[int, Record]], protocol: ProtocolLike | None
-) -> tuple[Transcript, int]:
-    """Also gives the last line."""
+) -> tuple[Curator, Transcript, int]:
+    """The curator as the records leave it, what they add up to, and their last line."""
     line, header = next(records)
     assert isinstance(header, Header)
     kind = recorded_kind(header, protocol)
@@ -74,7 +116,7 @@ def _replay(
                 _replay_round(curator, record, header.version)
             elif isinstance(record, Result):
                 _replay_result(curator, result := record)
-    return Transcript(header, curator.board, result, curator.protocol), line
+    return curator, Transcript(header, curator.board, result, curator.protocol), line
 
 
 def _curator_for(header: Header, kind: type[Protocol]) -> Curator:

@@ -18,6 +18,8 @@ from ledp_sim.randomizers.randomizer import (
     Rule,
 )
 
+_WIDE_GAP = 2000
+
 
 def geometric_grid(last: int, epsilon: float) -> tuple[Numbers, Floats]:
     """The values up to `last`, which carries the whole tail, and their log chances."""
@@ -44,14 +46,25 @@ class GeometricRule(OffsetRule):
         return draw_geometric(uniforms, self.threshold).ravel()
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        # Up to `first`, a margin may still pass 0, where the law has a corner.
-        first = max(0, -int(margins.min())) + 2
-        nodes, log_counts = smooth_sum(self.query)
-        offsets = np.append(np.arange(first), first + nodes)
-        log_weights: Floats = np.append(np.zeros(first), log_counts)
+        # The law has a corner where a margin passes 0. Far from any, few offsets stand for many.
+        corners = np.unique(np.append(np.maximum(-margins, 0), 0)).astype(np.int64)
+        gaps = np.flatnonzero(np.diff(corners) > _WIDE_GAP)
+        starts, lasts = [0, *(corners[gaps + 1] - 2)], [*corners[gaps], corners[-1]]
+        offsets, log_weights = zip(
+            *map(self._stretch, starts, lasts, [*starts[1:], math.inf]), strict=True
+        )
+        return np.concatenate(offsets), np.concatenate(log_weights)
+
+    def _stretch(self, start: int, last_corner: int, end: float) -> tuple[Floats, Floats]:
+        """The grid for the offsets from `start`, and below `end`."""
+        smooth = last_corner + 2
+        nodes, log_counts = smooth_sum(self.query, end - smooth)
+        offsets: Floats = np.append(np.arange(start, float(smooth)), smooth + nodes)
+        log_weights: Floats = np.append(np.zeros(smooth - start), log_counts)
         log_weights -= self.threshold * offsets
-        # Past the last offset nothing changes any more, so it carries the whole tail.
         log_weights[:-1] += math.log(-math.expm1(-self.threshold))
+        # From the last offset on, the law no longer changes, so that one carries all the rest.
+        log_weights[-1] += math.log(-math.expm1(-self.threshold * (end - offsets[-1])))
         return offsets, log_weights
 
     def grid_size(self) -> float:

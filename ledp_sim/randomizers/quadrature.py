@@ -12,20 +12,21 @@ _NODES = 12
 
 
 @lru_cache(maxsize=256)
-def smooth_sum(rate: float) -> tuple[Floats, Floats]:
-    """Points, and the log of how many numbers each stands for, for a sum over 0 to TAIL / `rate`.
+def smooth_sum(rate: float, length: float = math.inf) -> tuple[Floats, Floats]:
+    """Points, and the log of how many numbers each stands for, for a sum over 0, 1, 2, ...
 
     The terms must change slowly: over distances of 1 / `rate`, or of a good part of the way from 0.
-    The last point is a whole number that stands for itself.
+    The last point is a whole number that stands for itself: `length` - 1, or the first beyond
+    TAIL / `rate`, whichever is less.
     """
     points, counts, start = [], [], 0
-    while start <= TAIL / rate:
-        width = max(1, min(start // 8, math.floor(0.5 / rate)))
+    while start <= TAIL / rate and start < length - 1:
+        width = int(min(max(1, min(start // 8, 0.5 / rate)), length - 1 - start))
         nodes, weights = _panel(width)
-        points.append(start + nodes)
+        points.append(float(start) + nodes)
         counts.append(weights)
         start += width
-    return np.concatenate([*points, [start]]), np.log(np.concatenate([*counts, [1]]))
+    return np.concatenate([*points, [float(start)]]), np.log(np.concatenate([*counts, [1]]))
 
 
 def _panel(width: int) -> tuple[Floats, Floats]:
@@ -36,4 +37,4 @@ def _panel(width: int) -> tuple[Floats, Floats]:
     k = np.arange(1, _NODES)
     coupling = np.sqrt((float(width) ** 2 - k**2) / (4 * (4 - 1 / k**2)))
     nodes, vectors = np.linalg.eigh(np.diag(coupling, -1))
-    return nodes + (width - 1) / 2, width * vectors[0] ** 2
+    return nodes + (width - 1) / 2, float(width) * vectors[0] ** 2

@@ -76,13 +76,13 @@ class Terms(NamedTuple):
     own: Floats | None = None
 
 
-def _defines(release: Release, method: str) -> bool:
+def defines(release: Release, method: str) -> bool:
     return getattr(type(release), method) is not getattr(Release, method)
 
 
 def terms_of(board: "Board", release: Release) -> Terms:
     for one, other in (("value", "values"), ("joint_cost", "own_cost")):
-        if not (_defines(release, one) or _defines(release, other)):
+        if not (defines(release, one) or defines(release, other)):
             raise CodeError(f"{type(release).__name__} must define {one} or {other}.")
     with running(release.parties):
         parties = board.heard_from(_as_parties(release.parties(board), board.n), board.next_round)
@@ -123,11 +123,23 @@ def _for_each(given: Any, parties: Ints, n: int) -> Floats:
 
 def values_of(release: Release, lists: Lists, board: "Board") -> Ints:
     """By the array form if there is one, except for a single vertex."""
-    alone = len(lists.vertices) == 1 and _defines(release, "value")
-    if _defines(release, "values") and not alone:
-        with running(release.values):
-            found = release.values(lists.vertices.copy(), lists.matrix(board.n), board)
-            return _as_integers(np.asarray(found), len(lists.vertices))
+    return (values_alone if len(lists.vertices) == 1 else values_together)(release, lists, board)
+
+
+def values_together(release: Release, lists: Lists, board: "Board") -> Ints:
+    """By the array form if there is one."""
+    if not defines(release, "values"):
+        return values_alone(release, lists, board)
+    with running(release.values):
+        found = release.values(lists.vertices.copy(), lists.matrix(board.n), board)
+        return _as_integers(np.asarray(found), len(lists.vertices))
+
+
+def values_alone(release: Release, lists: Lists, board: "Board") -> Ints:
+    """With one call for each list."""
+    if not defines(release, "value"):
+        rows = np.arange(len(lists.vertices))[:, None]
+        return np.concatenate([values_together(release, lists.take(row), board) for row in rows])
     with running(release.value):
         found = [release.value(vertex, neighbours, board) for vertex, neighbours in lists.each()]
         return _as_integers(np.array(found), len(found))

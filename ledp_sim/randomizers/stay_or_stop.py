@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.errors import TooLargeError
 from ledp_sim.model import describe_call, parameters_of
 from ledp_sim.randomizers import discrete_laplace, integer_noise
 from ledp_sim.randomizers.geometric import geometric_grid
 from ledp_sim.randomizers.randomizer import TAIL, Cost, OffsetRule, Randomizer, Rule, as_cost
 from ledp_sim.usercode.blame import running
+
+_FARTHEST = 2_000_000
 
 
 class StayOrStop(Randomizer):
@@ -92,6 +95,11 @@ class UsersOffsetRule(UsersRule, OffsetRule):
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
         reach = int(np.abs(margins).max()) + math.ceil(TAIL / self.epsilon) + 2
+        if reach > _FARTHEST:
+            raise TooLargeError(
+                f"The audit would add up {reach:,} offsets of {type(self.randomizer).__name__}. "
+                "Audit it with a larger parameter for the offset, and thresholds nearer to 0."
+            )
         grid = geometric_grid if self.randomizer.one_sided else discrete_laplace.grid
         return grid(reach, self.epsilon)
 

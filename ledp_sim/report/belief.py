@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.analysis.ratios import TooLargeError, are_edges, exposures
+from ledp_sim.analysis.ratios import are_edges, exposures
 from ledp_sim.arrays import Floats, Ints
+from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.likelihood import rules_for

@@ -127,6 +127,7 @@ def fresh_copy(kind: type) -> Iterator[type | None]:
                 with suppress(Exception, SystemExit):
                     module = stack.enter_context(namespaces.run_afresh(home.source))
                     copy = getattr(module, home.name)
+                    _homes.setdefault(copy, home)
             finally:
                 copying.reset(token)
         yield None if copy is kind else copy

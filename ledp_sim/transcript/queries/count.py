@@ -40,6 +40,10 @@ class CountingQuery(NumbersQuery):
     def counted(self, board: "Board") -> tuple[Ints, int] | None:
         """Each vertex's place, and the least difference that counts. None counts everyone."""
 
+    @property
+    def least_noise_parameter(self) -> float:
+        return float(self.epsilon or "inf")
+
     def terms(self, board: "Board") -> Terms:
         parties = board.derive(self.parties, board.next_round)
         epsilons = np.broadcast_to(float(self.epsilon), len(parties)) if self.epsilon else None

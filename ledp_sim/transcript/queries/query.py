@@ -3,6 +3,7 @@
 Unless it says otherwise, a method's `board` holds the rounds before the query's own.
 """
 
+import math
 import typing
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -144,6 +145,11 @@ class Query(Model):
     def claimed(self) -> bool:
         """Whether the cost is a user's claim, for which ledp-sim has no proof."""
         return False
+
+    @property
+    def least_noise_parameter(self) -> float:
+        """Of the integer noise that its record shows."""
+        return math.inf
 
     @property
     def code(self) -> object:

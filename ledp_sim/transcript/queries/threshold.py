@@ -174,6 +174,15 @@ class ThresholdQuery(Query):
         return isinstance(self.randomizer, CustomNoise)
 
     @property
+    def least_noise_parameter(self) -> float:
+        noise = (
+            self.randomizer.settle if isinstance(self.randomizer, HazardNoise) else self.randomizer
+        )
+        if isinstance(noise, GeometricNoise):
+            return float(noise.threshold)
+        return float(noise.offset) if isinstance(noise, SteppedNoise) else np.inf
+
+    @property
     def code(self) -> object:
         return self.randomizer.code if isinstance(self.randomizer, CustomNoise) else None
 

@@ -1,0 +1,196 @@
+"""Evaluating a release while checking that it is a function of one list and the board.
+
+If it is not, no comparison of its values means anything.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from ledp_sim.analysis.search.coins import coins_of, draws
+from ledp_sim.analysis.search.probe import (
+    FoundError,
+    Probe,
+    array_call,
+    end_in,
+    lists_of,
+    shortened,
+    single_calls,
+)
+from ledp_sim.analysis.verdict import End, Finding
+from ledp_sim.arrays import Ints
+from ledp_sim.errors import CodeError
+from ledp_sim.lists import Lists
+from ledp_sim.randomizers.release import defines, values_alone
+from ledp_sim.usercode.blame import place_of
+
+_ROWS_ALONE = 8
+_LONGEST_SHORT = 1024
+
+
+class DisagreementError(FoundError):
+    """Two copies of the code gave different values, and no short pair of lists shows why."""
+
+
+class Examiner:
+    def __init__(self, probe: Probe) -> None:
+        self.probe = probe
+        self.lists = 0
+        self._kept: list[tuple[Lists, Ints]] = []
+
+    def values(self, lists: Lists, *, keep: bool = False, real: bool = False) -> Ints:
+        """`keep` has `compare_with` try these lists too. `real` ones are the graph's own."""
+        self.lists += len(lists.vertices)
+        try:
+            values = _watched(self.probe, lists)
+            self._compare_forms(lists, values, every_row=real)
+        except CodeError as error:
+            raise FoundError(_failure(self.probe, lists, error)) from error
+        if keep:
+            self._kept.append((lists, values))
+        return values
+
+    def _compare_forms(self, lists: Lists, together: Ints, *, every_row: bool) -> None:
+        release, size = self.probe.release, len(lists.vertices)
+        if not defines(release, "values"):
+            return
+        # Without `value`, a row alone is a matrix of its own, which is slow to make.
+        stride = 1 if every_row or defines(release, "value") else max(1, size // _ROWS_ALONE)
+        rows = np.arange(0, size, stride)
+        coins = coins_of(release)
+        alone = values_alone(release, lists.take(rows), self.probe.board)
+        if coins_of(release) != coins:
+            _check_coins(self.probe, lists, single=True)
+        for place in np.flatnonzero(alone != together[rows])[:1]:
+            end = end_in(lists, rows[place], self.probe.board.n)
+            raise FoundError(_two_forms(self.probe, end, alone[place], together[rows[place]]))
+
+    def compare_with(self, twin: Probe) -> None:
+        """The other copy gets the kept lists in the opposite order, and must agree on them."""
+        for lists, values in reversed(self._kept):
+            backwards = np.arange(len(values))[::-1]
+            try:
+                theirs = _watched(twin, lists.take(backwards))[::-1]
+            except CodeError as error:
+                cause = f"{error} That happens only in a second copy of the code. {_KEEP_NOTHING}"
+                raise DisagreementError(Finding("undecided", cause)) from error
+            for row in np.flatnonzero(theirs != values)[:1]:
+                end = end_in(lists, row, twin.board.n)
+                if finding := _memory_on_short_lists(self.probe, end):
+                    raise FoundError(finding)
+                raise DisagreementError(_memory(self.probe, end, values[row], theirs[row]))
+
+
+def _watched(probe: Probe, lists: Lists) -> Ints:
+    coins = coins_of(probe.release)
+    values = probe.values(lists)
+    if coins_of(probe.release) != coins:
+        _check_coins(probe, lists, single=False)
+    return values
+
+
+def _check_coins(probe: Probe, lists: Lists, *, single: bool) -> None:
+    """Another thread, or a first import, may have moved them. So it must happen again."""
+    with probe.afresh() as fresh:
+        release = fresh.release
+        evaluate = partial(values_alone, release, board=fresh.board) if single else fresh.values
+        first = end_in(lists, 0, probe.board.n)._replace(neighbours=())
+        others = (end_in(lists, row, probe.board.n) for row in np.argsort(lists.degrees()))
+        for end in (first, *others):
+            if found := draws(release, partial(evaluate, lists_of(end.vertex, end.lists()))):
+                verdict, what = found
+                alone = single and defines(release, "value")
+                place = place_of(release.value if alone else fresh.method)
+                calls = single_calls(end) if alone else probe.calls(end)
+                example = probe.example(end, [f"draws_coins(lambda: {call})" for call in calls])
+                raise FoundError(Finding(verdict, f"{place}: this {what}", example))
+
+
+def _failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
+    def fails(end: End) -> bool:
+        with suppress(CodeError):
+            probe.values_at(end)
+            values_alone(probe.release, lists_of(end.vertex, end.lists()), probe.board)
+            return False
+        return True
+
+    ends = (end_in(lists, row, probe.board.n) for row in np.argsort(lists.degrees()))
+    example = None
+    if end := next(filter(fails, ends), None):
+        end = shortened(end, fails)
+        both = defines(probe.release, "value") and defines(probe.release, "values")
+        example = probe.example(end, probe.calls(end) + (single_calls(end) if both else []))
+    cause = f"{error} Whether a run fails would tell about the edges, so give a value for any list."
+    return Finding("undecided", cause, example)
+
+
+def _two_forms(probe: Probe, end: End, alone: int, together: int) -> Finding:
+    def differing(end: End) -> list[tuple[int, int]]:
+        singly = values_alone(probe.release, lists_of(end.vertex, end.lists()), probe.board)
+        return [(a, b) for a, b in zip(singly, probe.values_at(end), strict=True) if a != b]
+
+    if differing(end):
+        end = shortened(end, lambda each: bool(differing(each)))
+        alone, together = next(iter(differing(end)), (alone, together))
+    if defines(probe.release, "value"):
+        calls = single_calls(end)
+        cause = (
+            f"the two forms disagree. For one list, value gives {alone} and values gives "
+            f"{together}. They must be the same function, and no row may depend on another."
+        )
+    else:
+        calls = [array_call(end, [name]) for name in ("without", "with_edge")]
+        cause = (
+            f"a list has the value {alone} alone, and {together} among others. Each row's value "
+            "must depend on that row and the board, and on no other row."
+        )
+    example = probe.example(end, [*calls, array_call(end)])
+    return Finding("broken", f"{place_of(probe.method)}: {cause}", example)
+
+
+_KEEP_NOTHING = (
+    "It must not keep anything about a list from one call to the next, in a cache or a global, nor "
+    "draw random numbers. Keep public work in board.derive."
+)
+
+
+def _memory(probe: Probe, end: End, one: int, other: int) -> Finding:
+    cause = (
+        f"{place_of(probe.method)}: one list has the value {one} or {other}, depending on which "
+        f"lists came before it: try the two lists in each order, in a new process. {_KEEP_NOTHING}"
+    )
+    return Finding("broken", cause, probe.example(end, _one_at_a_time(probe, end)))
+
+
+def _one_at_a_time(probe: Probe, end: End) -> list[str]:
+    if defines(probe.release, "values"):
+        return [array_call(end, [name]) for name in ("without", "with_edge")]
+    return single_calls(end)
+
+
+def _memory_on_short_lists(probe: Probe, end: End) -> Finding | None:
+    """Two fresh copies get the same two lists, in opposite orders."""
+
+    def in_order(rows: list[Lists]) -> list[int]:
+        with probe.afresh() as fresh:
+            return [int(fresh.values(row)[0]) for row in rows]
+
+    for short in _short_lists(end, probe.board.n):
+        rows = [lists_of(short.vertex, [row]) for row in short.lists()]
+        with suppress(CodeError):
+            for one, other in zip(in_order(rows), in_order(rows[::-1])[::-1], strict=True):
+                if one != other:
+                    return _memory(probe, short, one, other)
+    return None
+
+
+def _short_lists(end: End, n: int) -> Iterator[End]:
+    """Lists of doubling length, which begin as that of `end`, and then that one itself."""
+    unused = np.setdiff1d(np.arange(min(n, _LONGEST_SHORT)), [end.vertex, *end.lists()[1]])
+    pool, size = [*end.neighbours, *unused.tolist()], 0
+    while size <= len(pool):
+        yield end._replace(neighbours=tuple(sorted(pool[:size])))
+        size = max(1, 2 * size)
+    yield end

@@ -1,0 +1,132 @@
+"""One round of one copy of the user's code, to try lists on."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from ledp_sim.analysis.verdict import Counterexample, End, Finding, Neighbours
+from ledp_sim.arrays import Floats, Ints
+from ledp_sim.curator.settings import recorded_protocol
+from ledp_sim.curator.verification import query_at
+from ledp_sim.lists import Lists
+from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.randomizers.release import Release, Terms, defines, values_together
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.loading import fresh_copy
+
+_MOST_ENTRIES = 4_000_000  # Over all the lists that are tried in shortening one.
+
+
+class FoundError(Exception):
+    """Ends the search of a round."""
+
+    def __init__(self, finding: Finding) -> None:
+        self.finding = finding
+
+
+@contextmanager
+def second_copy(transcript: Transcript) -> Iterator[Protocol]:
+    """Its protocol from a new run of the files, or the same one if there cannot be another."""
+    with fresh_copy(type(transcript.protocol)) as kind:
+        usable = kind is not None and issubclass(kind, Protocol)
+        yield recorded_protocol(transcript.header, kind) if kind and usable else transcript.protocol
+
+
+@dataclass(frozen=True)
+class Probe:
+    """`board` holds the rounds of `transcript` before that of `query`."""
+
+    transcript: Transcript
+    query: AnyQuery
+    board: Board
+
+    @contextmanager
+    def afresh(self) -> Iterator["Probe"]:
+        """The same round, in a copy that has seen no list yet."""
+        with second_copy(self.transcript) as protocol:
+            yield Probe(
+                self.transcript, *query_at(self.transcript, self.board.next_round, protocol)
+            )
+
+    @property
+    def release(self) -> Release:
+        assert isinstance(self.query.code, Release)
+        return self.query.code
+
+    @property
+    def terms(self) -> Terms:
+        assert isinstance(self.query, ReleaseQuery)
+        return self.query.terms(self.board)
+
+    @property
+    def method(self) -> Callable[..., object]:
+        """The form that `values` runs."""
+        return self.release.values if defines(self.release, "values") else self.release.value
+
+    def values(self, lists: Lists) -> Ints:
+        return values_together(self.release, lists, self.board)
+
+    def values_at(self, end: End) -> tuple[int, int]:
+        without, with_edge = self.values(lists_of(end.vertex, end.lists())).tolist()
+        return without, with_edge
+
+    def ratios(self, vertex: int, without: Ints, with_edge: Ints) -> Floats:
+        """For each pair of values, the least and the greatest log ratio of the vertex's answer."""
+        law = self.terms.law[np.searchsorted(self.terms.parties, [vertex])]
+        return np.array(law.extreme_ratios(without, with_edge))
+
+    def is_party(self, vertex: int) -> bool:
+        parties = self.terms.parties
+        return vertex in parties[np.searchsorted(parties, vertex) :][:1]
+
+    def example(
+        self, end: End, calls: Sequence[str] = (), values: tuple[int, int] | None = None
+    ) -> Counterexample:
+        round_ = self.board.next_round
+        return Counterexample(
+            round_, end.vertex, end.lists(), values, None, tuple(calls), self.transcript
+        )
+
+    def calls(self, end: End) -> list[str]:
+        """The calls that `values_at` makes, in the names of a counterexample's script."""
+        if defines(self.release, "values"):
+            return [array_call(end)]
+        return single_calls(end)
+
+
+def single_calls(end: End) -> list[str]:
+    return [f"code.value({end.vertex}, {name}, board)" for name in ("without", "with_edge")]
+
+
+def array_call(end: End, names: Sequence[str] = ("without", "with_edge")) -> str:
+    vertices = [end.vertex] * len(names)
+    return f"code.values(np.array({vertices}), matrix({', '.join(names)}), board)"
+
+
+def lists_of(vertex: int, rows: Sequence[Neighbours]) -> Lists:
+    entries = np.array([neighbour for row in rows for neighbour in row], dtype=np.int64)
+    return Lists(np.full(len(rows), vertex), np.cumsum([0, *map(len, rows)]), entries)
+
+
+def end_in(lists: Lists, row: int, n: int) -> End:
+    """An end that has this row as one of its two lists."""
+    [(vertex, neighbours)] = lists.take(np.array([row])).each()
+    *rest, last = neighbours.tolist() or [(vertex + 1) % n]
+    return End(vertex, tuple(rest), last)
+
+
+def shortened(end: End, still_fails: Callable[[End], bool]) -> End:
+    """Drops halves of the list, then quarters and so on, for as long as the fault stays."""
+    size, entries = len(end.neighbours), 0
+    while size and entries < _MOST_ENTRIES:
+        for start in reversed(range(0, len(end.neighbours), size)):
+            kept = end.neighbours[:start] + end.neighbours[start + size :]
+            if still_fails(shorter := end._replace(neighbours=kept)):
+                end = shorter
+            entries += len(kept)
+        size //= 2
+    return end

@@ -1,0 +1,221 @@
+"""Taking a transcript through the search, round by round, beside a second copy of its protocol."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.analysis.search.effort import Effort
+from ledp_sim.analysis.search.examiner import DisagreementError, Examiner
+from ledp_sim.analysis.search.growing import Growth
+from ledp_sim.analysis.search.probe import FoundError, Probe, second_copy
+from ledp_sim.analysis.search.stop_laws import check_cost, check_law
+from ledp_sim.analysis.verdict import Finding, gravest
+from ledp_sim.curator.curator import Curator
+from ledp_sim.curator.verification import replayed_with
+from ledp_sim.errors import CodeError, LedpError
+from ledp_sim.lists import Lists
+from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.text import printable
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
+from ledp_sim.transcript.records import Result, Round
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.blame import cause_of, located, place_of
+
+_MOST_RISES = 20
+_MOST_LANES = 3
+_STALE = (
+    "The code in memory gives other values than a fresh copy of its file. The file has changed, "
+    "or the code has kept something from an earlier run or been given settings through a global. "
+    "Make such settings fields, and audit it in a new process."
+)
+
+
+class Search:
+    """Of the rounds whose cost is a user's claim, in one run or in several of one protocol.
+
+    Attributes:
+        lists: how many lists the code was tried on.
+        loaded_afresh: whether the second copy came from a new run of the user's files.
+    """
+
+    def __init__(self, *, grow: bool = True) -> None:
+        self._grow = grow
+        self._found: Finding | None = None
+        self._moved: dict[str, bool] = {}  # By release.
+        self.lists, self.loaded_afresh = 0, False
+
+    @property
+    def finding(self) -> Finding | None:
+        still = next((name for name, moved in self._moved.items() if not moved), None)
+        cause = (
+            f"{printable(still or '')} claims a cost, and no list that was tried moves its value. "
+            "If it keeps a cache, or reads the graph from elsewhere, make it use its neighbours "
+            "alone. Otherwise audit it with parameters at which neighbours matter."
+        )
+        return gravest(self._found, Finding("undecided", cause) if still else None)
+
+    def through(self, transcript: Transcript, graph: Lists) -> None:
+        if not transcript.claimed or (self._found and self._found.verdict == "broken"):
+            return
+        try:
+            self._through(transcript, graph)
+        except DisagreementError as error:
+            self._note(self._confirmed(error.finding, transcript, graph))
+        except FoundError as error:
+            self._note(error.finding)
+
+    def _note(self, finding: Finding) -> None:
+        self._found = gravest(self._found, finding)
+
+    def _confirmed(self, finding: Finding, transcript: Transcript, graph: Lists) -> Finding:
+        """The first copy has a past. The code itself is at fault only if fresh ones disagree."""
+        if not self.loaded_afresh:
+            return finding
+        again = Search(grow=self._grow)
+        try:
+            with second_copy(transcript) as protocol:
+                again._through(replayed_with(transcript, protocol), graph)
+        except DisagreementError:
+            return finding
+        except (FoundError, LedpError):
+            pass
+        return Finding("undecided", _STALE)
+
+    def _through(self, transcript: Transcript, graph: Lists) -> None:
+        rounds = transcript.board.rounds
+        searched = sum(isinstance(each.query, ReleaseQuery) for each in rounds)
+        board, rises = Board(transcript.board.n), _first_rises(transcript.board)
+        with second_copy(transcript) as protocol:
+            self.loaded_afresh = type(protocol) is not type(transcript.protocol)
+            twin = _Twin(transcript, protocol)
+            for record in rounds:
+                probe = Probe(transcript, record.query, board)
+                second = twin.at(probe)
+                if record.query.claimed and record.query.edge_cost < math.inf:
+                    with self._going_on_when_undecided():
+                        if isinstance(record.query, ReleaseQuery):
+                            self._release(probe, second, graph, Effort(searched))
+                        else:
+                            self._stop_law(probe, second, rises.get(record.round, []))
+                board.post(record)
+                twin.post(record)
+            twin.finish()
+        if twin.doubt:
+            self._note(twin.doubt)
+
+    @contextmanager
+    def _going_on_when_undecided(self) -> Iterator[None]:
+        try:
+            yield
+        except FoundError as error:
+            if error.finding.verdict == "broken" or isinstance(error, DisagreementError):
+                raise
+            self._note(error.finding)
+        except CodeError as error:
+            self._note(Finding("undecided", f"{error} It must answer whatever the neighbours are."))
+
+    def _release(self, probe: Probe, twin: Probe | None, graph: Lists, effort: Effort) -> None:
+        examiner, parties, overrun = Examiner(probe), probe.terms.parties, None
+        # So the twin, going backwards, meets the real lists neither first nor last.
+        nothing = Lists(parties, np.zeros(len(parties) + 1, dtype=np.int64), parties[:0])
+        for part in graph.batches(parties):
+            examiner.values(nothing.take(part), keep=True)
+        for part in graph.batches(parties):
+            examiner.values(graph.take(parties[part]), keep=True, real=True)
+        if len(parties):
+            growth = Growth(examiner, effort)
+            try:
+                growth.search(whole=self._grow)
+            except FoundError as error:
+                if error.finding.overrun is None:
+                    raise
+                overrun = error  # It means something only if the copies agree.
+            finally:
+                self.lists += examiner.lists
+            if self._grow and probe.query.edge_cost:
+                name = type(probe.release).__name__
+                self._moved[name] = self._moved.get(name, False) or growth.moved
+        if twin:
+            examiner.compare_with(twin)
+        if overrun:
+            raise overrun
+
+    def _stop_law(self, probe: Probe, twin: Probe | None, new: list[tuple[float, float]]) -> None:
+        for threshold, rise in new:
+            check_law(probe, twin, threshold, rise)
+        if self._grow and probe.board.next_round == probe.transcript.board.peeling[-1].round:
+            lanes = probe.transcript.board.lanes
+            for lane in np.unique(np.linspace(0, lanes - 1, _MOST_LANES).astype(int)).tolist():
+                self.lists += check_cost(probe, lane)
+
+
+def _first_rises(board: Board) -> dict[int, list[tuple[float, float]]]:
+    """By round: the thresholds whose rise is new, with that rise. Each has a law of its own."""
+    found: dict[float, tuple[int, float]] = {}
+    highest = [-math.inf] * board.lanes
+    for round_, query in board.peeling:
+        for lane, threshold in enumerate(query.thresholds[:_MOST_LANES]):
+            found.setdefault(threshold - highest[lane], (round_, threshold))
+            highest[lane] = max(highest[lane], threshold)
+    by_round: dict[int, list[tuple[float, float]]] = {}
+    for rise, (round_, threshold) in list(found.items())[:_MOST_RISES]:
+        by_round.setdefault(round_, []).append((threshold, rise))
+    return by_round
+
+
+class _Twin:
+    """A second run of the protocol over the same answers. It ends if it goes another way."""
+
+    def __init__(self, transcript: Transcript, protocol: Protocol) -> None:
+        self._transcript, self._run = transcript, protocol.run
+        self._curator = Curator(protocol, transcript.header.vertices, transcript.header.version)
+        self.doubt: Finding | None = None
+
+    def at(self, probe: Probe) -> Probe | None:
+        what = f"asks something else in round {probe.board.next_round}"
+        step = self._next(probe.query, what)
+        if step is None or isinstance(step, Result):
+            return None
+        twin = Probe(self._transcript, step, self._curator.board)
+        if isinstance(step, ReleaseQuery) and not all(
+            map(np.array_equal, _noise_and_costs(probe), _noise_and_costs(twin))
+        ):
+            self._differs(what)
+            return None
+        self._asked = step
+        return twin
+
+    def post(self, record: Round) -> None:
+        if not self.doubt:
+            self._curator.board.post(record.model_copy(update={"query": self._asked}))
+
+    def finish(self) -> None:
+        if self._transcript.result:
+            self._next(self._transcript.result, "ends with another result")
+
+    def _next(self, expected: object, what: str) -> AnyQuery | Result | None:
+        if self.doubt:
+            return None
+        try:
+            if (step := self._curator.next()) == expected:
+                return step
+        except Exception as error:
+            what = f"fails ({located(error) or cause_of(error)})"
+        self._differs(what)
+        return None
+
+    def _differs(self, what: str) -> None:
+        cause = (
+            f"{place_of(self._run)}: given the same answers again, the protocol {what}. So it "
+            "depends on more than its fields and the board: on something that a randomizer kept "
+            "of a list, which would be a leak, on random numbers, or on a file that has changed."
+        )
+        self.doubt = Finding("undecided", cause)
+
+
+def _noise_and_costs(probe: Probe) -> tuple[Any, Any]:
+    return probe.terms.law.epsilons, probe.terms.own

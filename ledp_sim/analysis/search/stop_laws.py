@@ -1,0 +1,181 @@
+"""Searching a user's stay-or-stop law, under the thresholds that a run asked."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ledp_sim.analysis.search.coins import coins_of, draws
+from ledp_sim.analysis.search.examiner import DisagreementError
+from ledp_sim.analysis.search.probe import FoundError, Probe
+from ledp_sim.analysis.verdict import End, Finding, Overrun, exceeds, overrun_found, sure_ratios
+from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.randomizers.likelihood import log_sum, rules_for
+from ledp_sim.randomizers.randomizer import OffsetRule, Rule
+from ledp_sim.randomizers.stay_or_stop import StayOrStop
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.usercode.blame import place_of
+
+_MARGINS = 300  # That are tried one at a time.
+_MOST_TERMS = 10_000_000  # Over all rounds, counts and offsets.
+_LEAST_COUNTS = 8
+
+
+def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -> None:
+    """Raises FoundError unless the chance to stop is a function of one margin."""
+    counts = _counts(probe.board.n - 1, _MARGINS)
+    rule, code, margins = _rule(probe, rise), probe.query.code, counts - threshold
+    place = place_of(getattr(code, "log_stop" if isinstance(code, StayOrStop) else "rule"))
+
+    def found(row: int, *tried: Numbers) -> tuple[End, list[str]]:
+        end = _end(0, min(int(counts[row]), probe.board.n - 2))
+        return end, [_call(probe, each, rise) for each in tried]
+
+    coins = coins_of(code)
+    together = rule.log_stop(margins)
+    alone = np.concatenate([rule.log_stop(margin) for margin in margins[:, None]])
+    if coins_of(code) != coins and (drawn := draws(code, partial(rule.log_stop, margins))):
+        end, [call] = found(0, margins[:2])
+        example = probe.example(end, [f"draws_coins(lambda: {call})"])
+        raise FoundError(Finding(drawn[0], f"{place}: this {drawn[1]}", example))
+    for row in np.flatnonzero(_differ(alone, together))[:1]:
+        pair = margins[row] + np.arange(2)
+        company = pair if _differ(rule.log_stop(pair)[:1], alone[row : row + 1]).any() else margins
+        beside = rule.log_stop(company)[0] if company is pair else together[row]
+        cause = (
+            f"{place}: at the margin {margins[row]:g}, the log chance to stop is {alone[row]:.6g} "
+            f"alone, and {beside:.6g} among other margins. Each entry must depend on its own "
+            "margin and on rise alone, or one edge moves every vertex."
+        )
+        raise FoundError(Finding("broken", cause, probe.example(*found(row, pair[:1], company))))
+    if twin:
+        other = _rule(twin, rise)
+        backwards = [other.log_stop(margin) for margin in margins[::-1, None]]
+        for row in np.flatnonzero(_differ(alone, np.concatenate(backwards)[::-1]))[:1]:
+            cause = (
+                f"{place}: at the margin {margins[row]:g}, two copies of the code give different "
+                "chances. It must keep nothing from one call to the next, and draw nothing."
+            )
+            example = probe.example(*found(row, margins[-1:], margins[row : row + 1]))
+            raise DisagreementError(Finding("broken", cause, example))
+
+
+def _rule(probe: Probe, rise: float) -> Rule:
+    assert isinstance(probe.query, ThresholdQuery)
+    return probe.query.randomizer.rule(rise)
+
+
+def _differ(one: Floats, other: Floats) -> Numbers:
+    """NumPy may round a long array otherwise than a short one."""
+    return ~np.isclose(one, other, rtol=1e-9, atol=1e-14)
+
+
+def _call(probe: Probe, margins: Numbers, rise: float) -> str:
+    listed, risen = f"np.array({margins.tolist()})", "np.inf" if rise == math.inf else rise
+    if isinstance(probe.query.code, StayOrStop):
+        return f"code.log_stop({listed}, {risen})"
+    return f"code.rule({risen}).log_stop({listed})"
+
+
+def _end(vertex: int, count: int) -> End:
+    """Of the pair 0 and 1."""
+    return End(vertex, tuple(range(2, count + 2)), 1 - vertex)
+
+
+def _counts(largest: int, most: int, thresholds: Sequence[float] = ()) -> Ints:
+    """All from 0 to `largest`, or about `most`: small ones, large ones, and the thresholds."""
+    if largest < most:
+        return np.arange(largest + 1)
+    asked = np.unique(np.clip(thresholds, 0, largest)).astype(np.int64)
+    sparse = np.geomspace(most // 3, largest, most // 3).round().astype(np.int64)
+    return np.union1d(np.append(np.arange(most // 3), sparse), asked[:: 1 + len(asked) * 3 // most])
+
+
+class _Worst(NamedTuple):
+    """By a threshold round, counted from 0: the loss of two ends with these counts."""
+
+    time: int
+    loss: float
+    counts: tuple[int, int]
+    answers: str
+
+
+def check_cost(probe: Probe, lane: int) -> int:
+    """Raises FoundError if two vertices with steady counts can lose more than is claimed.
+
+    `probe` is at one of the threshold rounds. Gives how many counts were tried.
+    """
+    assert isinstance(probe.query, ThresholdQuery)
+    asked, noise = probe.transcript.board.peeling, probe.query.randomizer
+    thresholds = [each.query.thresholds[lane] for each in asked]
+    rules = rules_for(noise, thresholds)
+    offset_rule = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
+    largest = probe.board.n - 2
+    reach = np.array([-max(thresholds), largest + 1 - min(thresholds)])
+    size = offset_rule.grid_size() + 2 * np.abs(reach).max() if offset_rule else 1
+    rules = rules[: int(_MOST_TERMS / _LEAST_COUNTS / size)]
+    if not rules:
+        return 0
+    counts = _counts(largest, int(_MOST_TERMS / len(rules) / size), thresholds)
+    margins = np.unique(counts[:, None] - np.unique(thresholds[: len(rules)]))
+    offsets, weights = offset_rule.offset_grid(margins) if offset_rule else np.zeros((2, 1), int)
+    for worst in _losses(rules, thresholds, counts, offsets, weights):
+        claim = float(noise.edge_cost) * (worst.time + 1 if noise.pays_each_round else 1)
+        if exceeds(worst.loss, claim):
+            round_, query = asked[worst.time]
+            rise = thresholds[worst.time] - max(thresholds[: worst.time], default=-math.inf)
+            examples = [
+                replace(probe.example(_end(vertex, count), [call]), round=round_)
+                for vertex, count in enumerate(worst.counts)
+                for call in [_call(probe, count - thresholds[worst.time] + np.arange(2), rise)]
+            ]
+            pair = probe.transcript.header.vertices[0], probe.transcript.header.vertices[1]
+            overrun = Overrun(pair, round_, query.describe(), worst.loss, claim)
+            found = overrun_found(overrun, replace(examples[0], other_end=examples[1]))
+            story = f" That is when their other neighbours stay, and {worst.answers}."
+            raise FoundError(found._replace(cause=found.cause.replace(". ", f".{story} ", 1)))
+    return len(counts)
+
+
+def _losses(
+    rules: Sequence[Rule],
+    thresholds: Sequence[float],
+    counts: Ints,
+    offsets: Numbers,
+    weights: Floats,
+) -> Iterator[_Worst]:
+    """Round by round. Each array of log chances has a row for each count, a column each offset."""
+    apart = joined = np.tile(weights, (len(counts), 1))  # Of having stayed so far.
+    stopped_before: Floats | None = None
+    for time, (rule, threshold) in enumerate(zip(rules, thresholds, strict=False)):
+        margins = counts[:, None] - threshold + (offsets if rule.has_offset else 0)
+        (stop, stay), (stop_joined, stay_joined) = (
+            (rule.log_stop(each), rule.log_stay(each)) for each in (margins, margins + 1)
+        )
+        stops = _ratios(joined + stop_joined, apart + stop)
+        stays = _ratios(joined + stay_joined, apart + stay)
+        cases = [(stops, stops, "both stop then"), (stays, stays, "both stay until then")]
+        if stopped_before is not None:
+            # Once one end has stopped, the other no longer counts it.
+            later = _ratios(joined + stop, apart + stop)
+            cases.append((stopped_before, later, "one stops a round before the other"))
+        for ones, others, answers in cases:
+            for sign in (1, -1):
+                one, other = _first_greatest(sign * ones), _first_greatest(sign * others)
+                loss = sign * (float(ones[one]) + float(others[other]))
+                yield _Worst(time, loss, (int(counts[one]), int(counts[other])), answers)
+        apart, joined, stopped_before = apart + stay, joined + stay_joined, stops
+
+
+def _first_greatest(ratios: Floats) -> int:
+    """The shortest list that is as good as any, to within a thousandth."""
+    best = ratios.max()
+    return int(((ratios == best) | (ratios >= best * 0.999)).argmax())
+
+
+def _ratios(with_edge: Floats, without: Floats) -> Floats:
+    ratios = sure_ratios(log_sum(with_edge), log_sum(without), users_law=True)
+    return np.where(np.isnan(ratios), 0.0, ratios)

@@ -1,0 +1,135 @@
+"""A counterexample in the terminal, in JSON, and as a script to run."""
+
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from string import Template
+from typing import TYPE_CHECKING, Any
+
+from ledp_sim.cli.printing import print_fields
+from ledp_sim.text import quoted
+
+if TYPE_CHECKING:
+    from ledp_sim.analysis.verdict import Counterexample, Neighbours
+
+_LISTED = 10
+
+_SCRIPT = Template("""\
+# A counterexample from ledp-sim audit. Run it with python, and change the lists as you like.
+#
+$cause
+
+from pathlib import Path
+
+import numpy as np
+
+import ledp_sim
+
+# The randomizer of round $round, and the public board as it was before that round.
+history = Path(__file__).with_name($history)
+code, board = ledp_sim.rewind(history, $round, $protocol)
+""")
+# What a counterexample's calls may use.
+_HELPERS = {
+    "matrix": """
+
+def matrix(*lists):
+    from scipy.sparse import csr_array
+
+    return csr_array(np.array([np.bincount(each, minlength=board.n) for each in lists]))
+
+""",
+    "draws_coins": '''
+
+def draws_coins(call):
+    """Whether the call moves a generator: a global one, or one in the code's own module."""
+    import pickle, random, sys
+
+    named = vars(sys.modules[type(code).__module__]).values()
+    own = [each for each in named if isinstance(each, (np.random.Generator, random.Random))]
+    before = pickle.dumps((random.getstate(), np.random.get_state(), own))
+    call()
+    return before != pickle.dumps((random.getstate(), np.random.get_state(), own))
+
+''',
+}
+
+
+def _ends(example: "Counterexample") -> Iterator["Counterexample"]:
+    return filter(None, (example, example.other_end))
+
+
+def _added(end: "Counterexample") -> int:
+    [other] = set(end.lists[1]) - set(end.lists[0])
+    return other
+
+
+def as_json(example: "Counterexample | None") -> dict[str, Any] | None:
+    if example is None:
+        return None
+    shown = {name: getattr(example, name) for name in ("round", "vertex", "lists", "values")}
+    return shown | {"other_end": as_json(example.other_end)}
+
+
+def _listed(neighbours: "Neighbours") -> str:
+    """
+    >>> _listed(()), _listed((1, 4, 5, 6, 7))
+    ('[]', '[1, 4 to 7]')
+    """
+    runs: list[list[int]] = []
+    for neighbour in neighbours:
+        if runs and runs[-1][-1] == neighbour - 1:
+            runs[-1].append(neighbour)
+        else:
+            runs.append([neighbour])
+    parts = [f"{run[0]} to {run[-1]}" if run[2:] else ", ".join(map(str, run)) for run in runs]
+    shown = ", ".join(parts[:_LISTED]) + (", ..." if parts[_LISTED:] else "")
+    return f"[{shown}]" + (f", {len(neighbours):,} in all" if len(neighbours) > _LISTED else "")
+
+
+def print_counterexample(example: "Counterexample", labels: tuple[str, ...]) -> None:
+    print(f"\nCounterexample in round {example.round}, with vertices by number")
+    for end in _ends(example):
+        label = labels[end.vertex]
+        without, with_edge = (
+            (f": value {value}" for value in end.values) if end.values else ("", "")
+        )
+        print_fields(
+            [
+                (
+                    "vertex" if end is example else "and the other end",
+                    f"{end.vertex}" + (f" ({quoted(label)})" if label != str(end.vertex) else ""),
+                ),
+                ("neighbours", _listed(end.lists[0]) + without),
+                ("with the edge", f"those and vertex {_added(end)}{with_edge}"),
+            ]
+        )
+
+
+def history_beside(script: str) -> Path:
+    return Path(script).with_suffix(".history.jsonl")
+
+
+def write_script(path: str, example: "Counterexample", cause: str, protocol: str | None) -> None:
+    from ledp_sim.files.output import write_file
+
+    where, _, name = (protocol or "").rpartition(":")
+    code = f"{Path(where).absolute()}:{name}" if where.lower().endswith(".py") else protocol
+    text = _SCRIPT.substitute(
+        cause=textwrap.fill(cause, 100, initial_indent="# ", subsequent_indent="# "),
+        round=example.round,
+        history=repr(history_beside(path).name),
+        protocol=repr(code if where else None),
+    )
+    calls = "".join(call for end in _ends(example) for call in end.calls)
+    text += "".join(helper for name, helper in _HELPERS.items() if f"{name}(" in calls)
+    for end in _ends(example):
+        text += f"\nwithout = np.array({list(end.lists[0])}, dtype=np.int64)\n"
+        text += f"with_edge = np.sort(np.append(without, {_added(end)}))\n"
+        text += f'print("Vertex {end.vertex}, with a list of", len(without), "and one more")\n'
+        for call in end.calls:
+            shown = f"  {textwrap.shorten(call, 90, placeholder=' ...')} ="
+            text += f"print({shown!r}, {call})\n"
+    assert example.transcript is not None
+    write_file(history_beside(path), example.transcript.to_bytes())
+    write_file(path, text.encode())

@@ -1,0 +1,232 @@
+"""Both audits tell planted mistakes from sound protocols, and show what they found."""
+
+import runpy
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import planted
+import pytest
+from examples import EVERY_PROTOCOL, ROOT
+from released.version2.recorded import MENDED, RUNS
+
+from ledp_sim import (
+    CountQuery,
+    FreshNoise,
+    InputError,
+    Number,
+    Protocol,
+    ThresholdQuery,
+    audit,
+    audit_protocol,
+    load_graph,
+    rewind,
+    simulate,
+)
+from ledp_sim.analysis.search import effort
+from ledp_sim.curator.settings import choose_protocol
+
+GRAPH = load_graph("power-law:1000,4")
+SMALL = {"vertices": 3, "rounds": 7, "histories": 10}
+H_INDEX = (ROOT / "protocols/h_index.py").read_text()
+
+
+@pytest.fixture
+def spec(tmp_path):
+    """Each test has its own file, so that no test meets what another left in a cache."""
+    (tmp_path / "mistakes.py").write_text(Path(planted.__file__).read_text())
+    return lambda name: f"{tmp_path}/mistakes.py:{name}"
+
+
+def audited(protocol, graph=GRAPH, **options):
+    return audit(simulate(graph, protocol, seed=1, engine="array").transcript, graph, **options)
+
+
+@pytest.mark.parametrize("name", planted.WRONG)
+def test_a_mistake_fails_both_audits_with_its_cause(name, spec):
+    verdict, words = planted.WRONG[name]
+    for found in (audited(spec(name)), audit_protocol(spec(name), **SMALL)):
+        assert (found.verdict, found.passed) == (verdict, False)
+        assert words in found.cause
+        if verdict == "broken":
+            without, with_edge = found.counterexample.lists
+            assert len(set(with_edge) - set(without)) == len(with_edge) - len(without) == 1
+
+
+@pytest.mark.parametrize("name", planted.SOUND)
+def test_a_sound_protocol_passes_both_audits(name, spec):
+    for found in (audited(spec(name)), audit_protocol(spec(name), **SMALL, run_size=200)):
+        assert (found.verdict, found.cause, found.loaded_afresh) == ("holds", None, True)
+        assert found.lists_searched > 100
+
+
+@pytest.mark.parametrize(
+    ("name", "lengths"),
+    [
+        ("WrongOneOddDegree", [616]),
+        ("WrongTwoTogether", [1]),
+        ("WrongLastOnesSwapped", [450, 450]),
+        ("WrongCapped", [498, 499]),
+    ],
+)
+def test_a_counterexample_is_real_and_as_short_as_can_be(name, lengths, spec):
+    found = audited(spec(name))
+    example = found.counterexample
+    release, board = rewind(example.transcript, example.round)
+    ends, moved = [end for end in (example, example.other_end) if end], 0
+    for end in ends:
+        values = [release.value(end.vertex, np.array(each, dtype=int), board) for each in end.lists]
+        assert tuple(values) == end.values
+        moved += abs(values[1] - values[0])
+    assert sorted(len(end.lists[0]) for end in ends) == lengths
+    assert moved * release.noise(board) == pytest.approx(found.finding.overrun.loss)
+    assert moved * release.noise(board) > release.joint_cost(board)
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        ("WrongTwoTogether", "with_edge, board) = 7"),
+        ("WrongRareCoin", "= True"),
+        ("WrongOwnGenerator", "= True"),
+        ("WrongFormsOnOneParty", "board) = [1 2]"),
+        ("WrongScaled", "code.log_stop(np.array([-2]), np.inf) = [-0.644"),
+    ],
+)
+def test_the_script_shows_the_fault(cli, capsys, spec, name, printed):
+    words = ["audit", "--protocol", spec(name), "--size", 2, "--counterexample", "show.py"]
+    found = cli(*words, "--json", status=1).json
+    assert (found["verdict"], found["counterexample"]["round"]) == ("broken", 2)
+    assert len(found["counterexample"]["lists"]) == 2
+    runpy.run_path("show.py")
+    assert printed in capsys.readouterr().out
+
+
+def test_the_terminal_gives_each_verdict(cli, spec):
+    def said(name, status):
+        cli("run", "kite", "--protocol", spec(name), "--transcript", "t")
+        words = ["audit", "t", "--graph", "kite", "--protocol", spec(name)]
+        return " ".join(cli(*words, status=status).out.split())
+
+    assert "Verdict: holds" in said("SoundPublicSigns", 0)
+    assert "Verdict: UNDECIDED" in said("WrongFromElsewhere", 1)
+    cached = said("WrongKeptOnTheBoard", 1)
+    assert "Verdict: BROKEN" in cached
+    assert "privacy loss unknown" in cached
+    assert "Counterexample in round 2" in cached
+    for script in ("show.txt", spec("")[:-1]):
+        cli("audit", "--protocol", spec("WrongWraps"), "--counterexample", script, status=2)
+
+
+def test_one_pair_is_not_audited_with_code_that_cannot_be_believed(spec):
+    assert audited(spec("WrongKeptOnItself"), "karate", edge=(0, 1)).verdict == "broken"
+    assert audited(spec("SoundPublicSigns"), "karate", edge=(0, 1)).verdict == "holds"
+
+
+def test_a_cache_in_a_notebook_is_undecided():
+    cached = H_INDEX.replace("return (degrees >", "return SEEN.setdefault(vertex, degrees >")
+    names = {"__name__": "__main__", "SEEN": {}}
+    exec(cached, names)
+    found = audited(names["HIndex"], "karate")
+    assert (found.verdict, found.loaded_afresh, found.max_loss < 0.31) == ("undecided", False, True)
+    exec(H_INDEX, names)
+    assert audited(names["HIndex"], "karate").verdict == "holds"
+
+
+def test_an_imported_class_is_loaded_afresh_too():
+    found = audited(planted.WrongKeptOnTheBoard, "karate")
+    assert (found.verdict, found.loaded_afresh) == ("broken", True)
+
+
+def test_code_that_is_not_its_file_any_more_is_undecided(monkeypatch):
+    monkeypatch.setattr(planted, "signs", lambda n: np.ones(n, dtype=int))
+    found = audited(planted.SoundPublicSigns, "karate")
+    assert (found.verdict, "in memory gives other values" in found.cause) == ("undecided", True)
+
+
+def test_a_file_that_audits_itself_is_not_loaded_without_end(tmp_path):
+    at_the_top = (
+        "from ledp_sim import *\nassert audit(simulate('kite', HIndex).transcript, 'kite').passed"
+    )
+    (tmp_path / "mine.py").write_text(f"{H_INDEX}\n{at_the_top}")
+    assert audited(f"{tmp_path}/mine.py:HIndex", "kite").passed
+
+
+def test_a_jump_is_found_among_very_many_vertices(tmp_path):
+    text = Path(planted.__file__).read_text().replace("> 600", "> 31_337")
+    (tmp_path / "mine.py").write_text(text)
+    found = audited(f"{tmp_path}/mine.py:WrongClippedJump", load_graph(nx.path_graph(40_000)))
+    assert len(found.counterexample.lists[0]) == 31_337
+
+
+def test_slow_code_gets_a_shorter_search(spec, monkeypatch):
+    whole = audited(spec("SoundPublicSigns"), "karate")
+    monkeypatch.setattr(effort.Effort, "has_time", False)
+    short = audited(spec("SoundPublicSigns"), "karate")
+    assert short.lists_searched < whole.lists_searched / 10
+
+
+@pytest.mark.parametrize(("name", "kind"), [("k_cored", "KCoreD"), ("triangles", "Triangles")])
+def test_the_search_finds_nothing_in_a_copy_of_ours(name, kind, tmp_path):
+    (tmp_path / "mine.py").write_text((ROOT / f"ledp_sim/protocols/{name}.py").read_text())
+    found = audited(f"{tmp_path}/mine.py:{kind}", "nested:150,30")
+    assert (found.verdict, found.lists_searched > 1000) == ("holds", True)
+
+
+@pytest.mark.parametrize("epsilon", [0.01, 0.1, 1, 10])
+@pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
+def test_no_built_in_protocol_is_accused(protocol, preset, epsilon):
+    chosen = choose_protocol(protocol, preset=preset, epsilon=epsilon)
+    assert audited(chosen, "karate" if protocol == "levels-parallel" else "nested:200,40").passed
+
+
+def test_a_far_threshold_is_no_reason_to_accuse():
+    class Far(Protocol):
+        def run(self, board):
+            yield ThresholdQuery.at(-(10**12), FreshNoise(epsilon=0.3))
+            return Number(value=0)
+
+    assert audit_protocol(Far, 3).verdict == "holds"
+
+
+def test_noise_that_vertices_refuse_does_not_pass():
+    class Halving(Protocol):
+        def run(self, board):
+            for step in range(2, 59):
+                yield CountQuery(
+                    neighbours="all", epsilon=self.epsilon_share(0.5) / 2 ** (step - 1)
+                )
+            return Number(value=0)
+
+    found = audit_protocol(Halving, 2, rounds=2)
+    assert (found.verdict, "at least 1e-13" in found.cause) == ("undecided", True)
+    for name in ("too-tiny-counts", "too-tiny-offset"):
+        path = ROOT / f"tests/released/version2/{name}.jsonl.gz"
+        assert audit(path, "karate", protocol=MENDED[name][1]).verdict == "undecided"
+
+
+@pytest.mark.parametrize("name", ["releases", "logistic", "silence-releases", "liars-releases"])
+def test_a_released_transcript_passes(name):
+    graph, protocol, _ = RUNS[name]
+    path = ROOT / f"tests/released/version2/{name}.jsonl.gz"
+    assert audit(path, graph, protocol=protocol).verdict == "holds"
+
+
+def test_a_protocol_without_end_is_audited_for_its_start():
+    class Endless(Protocol):
+        def check_size(self, n):
+            if n > 100:
+                raise InputError("too many")
+
+        def run(self, board):
+            while True:
+                yield ThresholdQuery.at(-50, planted.PaidOnce(budget=1))
+
+    found = audit_protocol(Endless, 2, rounds=2)
+    assert (found.verdict, found.run_size) == ("holds", 62)
+
+
+def test_rewind_explains_a_round_that_is_not_there():
+    for round_ in (0, 3, 4):
+        with pytest.raises(InputError, match="the rounds are 1 to 2"):
+            rewind(simulate("kite", "two-round").transcript, round_)
