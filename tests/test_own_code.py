@@ -186,6 +186,8 @@ def test_a_sweep_keeps_a_class_and_its_redefinition():
 def test_a_sweeps_seed_gives_what_the_release_gave():
     rows = sweep("karate", ["peel", "degree"], {"epsilon": 1}, trials=2, seed=1)
     assert [round(row["mean_error"] * 34) for row in rows] == [31, 18, 110, 115]
+    same = sweep("karate", ["levels", "levels:tuned"], {"epsilon": 1}, trials=1, seed=1)
+    assert [row["rounds"] for row in same] == [17, 17]
 
 
 def test_a_subclass_has_its_own_name():

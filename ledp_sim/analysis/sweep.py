@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -70,7 +70,7 @@ def plan_trials(
         protocol.check_size(graph.n)
     networks = list(_networks({key: values for key, values in grid.items() if key not in own}))
     # Trial by trial, so that an interrupted sweep covers the whole grid.
-    planned, seen = [], Counter[str]()
+    planned, printed_alike = [], defaultdict[str, list[type]](list)
     for number, name, (title, protocol), network in itertools.product(
         range(1, trials + 1), graphs, cells, networks
     ):
@@ -80,7 +80,9 @@ def plan_trials(
             + f" {name}" * (len(graphs) > 1)
             + f" {network}" * bool(network)
         )
-        own_seed = _own_seed(seed, _numbered(run, seen))
+        kinds = printed_alike[run]
+        kinds += [] if type(protocol) in kinds else [type(protocol)]
+        own_seed = _own_seed(seed, _numbered(run, kinds.index(type(protocol)) + 1))
         planned.append(Trial(name, title, protocol, swept, network, number, own_seed))
     return planned
 
@@ -91,16 +93,18 @@ def _networks(grid: Mapping[str, Sequence[object]]) -> Iterator[Row]:
         yield {key: getattr(conditions, key) for key in grid}
 
 
-def _numbered(text: str, seen: Counter[str]) -> str:
+def _numbered(text: str, number: int) -> str:
     """Different classes can print alike. The second such text gets a 2, and so on."""
-    seen[text] += 1
-    return text if seen[text] == 1 else f"{text} ({seen[text]})"
+    return text if number == 1 else f"{text} ({number})"
 
 
 def _by_title(protocols: Sequence[ProtocolLike]) -> dict[str, tuple[type[Protocol], Row]]:
     different = [each for place, each in enumerate(protocols) if each not in protocols[:place]]
-    seen = Counter[str]()
-    return {_numbered(_title(each, different), seen): _resolve(each) for each in different}
+    titles = [_title(each, different) for each in different]
+    return {
+        _numbered(title, titles[: place + 1].count(title)): _resolve(each)
+        for place, (title, each) in enumerate(zip(titles, different, strict=True))
+    }
 
 
 def _title(protocol: ProtocolLike, among: Sequence[ProtocolLike]) -> str:
