@@ -97,6 +97,12 @@ HELPERS = {
     "by name": ("import importlib.util", "importlib.import_module('hel' + 'per').NUMBER"),
     "package": ("import tools.inner.deep", "tools.inner.deep.number()"),
     "bare folder": ("from bare import thing as other", "other.NUMBER"),
+    "on the path": ("sys.path.append(__file__[:-7] + 'lib')\nimport far", "far.NUMBER"),
+    "in a pickle": ("import pickle", "pickle.loads(b'chelper\\nNUMBER\\n.')"),
+    "as data": (
+        "from importlib.resources import files",
+        "int((files('tools') / 'number.txt').read_text())",
+    ),
 }
 
 
@@ -104,6 +110,8 @@ def with_helpers(folder, number, how):
     top, value = HELPERS[how]
     write(f"{folder}/mine.py", text(value, top))
     write(f"{folder}/helper.py", f"NUMBER = {number}")
+    write(f"{folder}/lib/far.py", f"NUMBER = {number}")
+    write(f"{folder}/tools/number.txt", str(number))
     write(f"{folder}/bare/thing.py", "from helper import *")
     write(f"{folder}/tools/__init__.py", "from helper import NUMBER")
     write(f"{folder}/tools/inner/__init__.py", "")

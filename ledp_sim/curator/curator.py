@@ -15,6 +15,7 @@ from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import FORMAT_VERSION, Header, Result, Round
 from ledp_sim.usercode.blame import place_of, running
+from ledp_sim.usercode.lending import take_back_plain_names
 
 
 def header_for(protocol: Protocol, labels: Sequence[str]) -> Header:
@@ -39,6 +40,7 @@ class Curator:
     def __init__(
         self, protocol: Protocol, labels: Sequence[str], version: int = FORMAT_VERSION
     ) -> None:
+        take_back_plain_names()
         protocol.check_size(len(labels))
         self.header = header_for(protocol, labels)
         self.protocol, self.board = protocol, Board(len(labels), version)

@@ -11,11 +11,14 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.readers import FileReader
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ledp_sim.usercode.blame import named_files
+from ledp_sim.usercode.blame import is_installed, named_files
+from ledp_sim.usercode.lending import Lender, lend, take_back_plain_names
 from ledp_sim.usercode.source import File, Source
 
 _sources: dict[str, Source] = {}  # By the name of their namespace.
@@ -47,9 +50,13 @@ def source_of(module_name: str) -> Source | None:
 
 def _run_as(namespace: str, source: Source) -> ModuleType:
     if _Finder not in map(type, sys.meta_path):
-        sys.meta_path.insert(0, _Finder())
+        sys.meta_path[:] = [_Finder(), *sys.meta_path, Lender(_sources)]
     _sources.setdefault(namespace, source)
-    return importlib.import_module(f"{namespace}.{source.entry}")
+    take_back_plain_names()
+    try:
+        return importlib.import_module(f"{namespace}.{source.entry}")
+    finally:
+        take_back_plain_names()
 
 
 class _Finder(MetaPathFinder):
@@ -72,13 +79,40 @@ class _Finder(MetaPathFinder):
 class _Loader(Loader):
     def __init__(self, namespace: str, source: Source, file: File) -> None:
         self._namespace, self._source, self._file = namespace, source, file
+        self._path_before: list[str] | None = None  # While the file runs.
 
     def exec_module(self, module: ModuleType) -> None:
         named_files.add(self._file.path)
         vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
-        exec(compile(self._file.text, self._file.path, "exec", dont_inherit=True), vars(module))
+        code = compile(self._file.text, self._file.path, "exec", dont_inherit=True)
+        self._path_before = list(sys.path)
+        try:
+            exec(code, vars(module))
+        finally:
+            self._keep_added_folders()
+            self._path_before = None
+
+    def get_resource_reader(self, name: str) -> FileReader:
+        """For `importlib.resources`."""
+        return FileReader(SourceFileLoader(name, self._file.path))
+
+    def get_data(self, path: str) -> bytes:
+        """For `pkgutil.get_data`."""
+        return Path(path).read_bytes()
+
+    def _keep_added_folders(self) -> None:
+        """A folder that the file puts on `sys.path` is for its imports, and not for everyone's."""
+        if self._path_before is None:
+            return
+        for entry in [each for each in sys.path if each not in self._path_before]:
+            folder = str(Path(entry).resolve())
+            if Path(folder).is_dir() and not is_installed(folder):
+                sys.path.remove(entry)
+                if folder not in self._source.folders:
+                    self._source.added_folders.append(folder)
 
     def _in_namespace(self, name: str) -> str:
+        self._keep_added_folders()
         return f"{self._namespace}.{name}" if self._source.owns(name) else name
 
     def _import(
@@ -93,6 +127,9 @@ class _Loader(Loader):
         if level:
             return builtins.__import__(name, globals, locals, fromlist, level)
         module = builtins.__import__(self._in_namespace(name), globals, locals, fromlist)
+        # Only C code, such as pickle's, passes a list. It then looks the name up in sys.modules.
+        if fromlist == [] and self._source.owns(name):
+            lend(self._namespace, name)
         if module is importlib:
             return self._importlib()
         return module if fromlist else sys.modules[self._in_namespace(name.partition(".")[0])]

@@ -6,7 +6,7 @@ import importlib.util
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -27,13 +27,15 @@ class Source:
         folder: where its imports look first.
         entry: the module that the user named.
         files: by module name.
-        own_names: the first names of those modules. An import of one never leaves the folder.
+        own_names: the first names of those modules. An import of one never leaves its folders.
+        added_folders: those that the code has put on `sys.path`.
     """
 
     folder: str
     entry: str
     files: dict[str, File]
     own_names: set[str]
+    added_folders: list[str] = field(default_factory=list)
 
     @classmethod
     def of_file(cls, path: Path) -> Self:
@@ -48,6 +50,10 @@ class Source:
         source = cls(str(path.parents[depth]), name, {}, {name.partition(".")[0]})
         source._follow(name)
         return source
+
+    @property
+    def folders(self) -> list[str]:
+        return [self.folder, *self.added_folders]
 
     def digest(self) -> str:
         content = repr((self.folder, self.entry, sorted(self.files.items())))
@@ -75,11 +81,15 @@ class Source:
         """A module whose name is made up while the code runs is read when it is asked for."""
         if name in self.files:
             return self.files[name]
-        base = Path(self.folder, *name.split("."))
-        for path, package in ((base / "__init__.py", str(base)), (base.with_suffix(".py"), None)):
-            if path.is_file():
-                return File(str(path), path.read_bytes(), package)
-        return File(str(base), b"", str(base)) if base.is_dir() else None
+        bases = [Path(folder, *name.split(".")) for folder in self.folders]
+        for base in bases:
+            for path, package in (
+                (base / "__init__.py", str(base)),
+                (base.with_suffix(".py"), None),
+            ):
+                if path.is_file():
+                    return File(str(path), path.read_bytes(), package)
+        return next((File(str(base), b"", str(base)) for base in bases if base.is_dir()), None)
 
     def _add(self, name: str, file: File) -> None:
         self.files[name] = file

@@ -1,0 +1,65 @@
+"""Lending a user's module its plain name, when a library asks for that.
+
+A pickle of the user's may name `helper`, which runs as `_ledp_<digest>.helper`. The plain name is
+taken back whenever other code is loaded or a run starts, as that may have another `helper`.
+"""
+
+import importlib
+import inspect
+import sys
+from collections.abc import Mapping, Sequence
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+
+from ledp_sim.usercode.source import Source
+
+_lent: dict[str, ModuleType] = {}  # Under their plain names in `sys.modules`.
+
+
+def lend(namespace: str, name: str) -> None:
+    module = importlib.import_module(f"{namespace}.{name}")
+    if name not in sys.modules or name in _lent:
+        sys.modules[name] = _lent[name] = module
+
+
+def take_back_plain_names() -> None:
+    while _lent:
+        name, module = _lent.popitem()
+        if sys.modules.get(name) is module:
+            del sys.modules[name]
+
+
+class Lender(MetaPathFinder):
+    """The last resort of any import that happens while a user's code is running."""
+
+    def __init__(self, sources: Mapping[str, Source]) -> None:
+        self._sources = sources  # By the name of their namespace.
+
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if path or (namespace := self._calling_namespace()) is None:
+            return None
+        source = self._sources[namespace]
+        if source.find(fullname):
+            return ModuleSpec(fullname, _Loan(namespace))
+        return PathFinder.find_spec(fullname, source.folders)  # A compiled module.
+
+    def _calling_namespace(self) -> str | None:
+        frame = inspect.currentframe()
+        while frame:
+            namespace = str(frame.f_globals.get("__name__")).partition(".")[0]
+            if namespace in self._sources:
+                return namespace
+            frame = frame.f_back
+        return None
+
+
+class _Loan(Loader):
+    def __init__(self, namespace: str) -> None:
+        self._namespace = namespace
+
+    def exec_module(self, module: ModuleType) -> None:
+        del sys.modules[module.__name__]
+        lend(self._namespace, module.__name__)
