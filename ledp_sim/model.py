@@ -144,4 +144,6 @@ def first_problem(error: ValidationError) -> str:
         message = "is not a known field"
     elif problem["type"] == "missing":
         message = "is missing"
+    elif problem["type"] == "frozen_instance":
+        message = "cannot be set, as the object is frozen. Declare a field, and give it by name"
     return printable(f"{place} {message}".strip()[:300])

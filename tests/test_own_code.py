@@ -348,6 +348,15 @@ def test_one_interrupt_ends_an_endless_loop(where, engine):
             "low is above high for vertex number 9: 3 and 2",
         ),
         ({"members": "finds = 'values'"}, "Number is returned, and finds says 'values'"),
+        ({"members": "least = 10"}, "least needs an annotation to be a parameter"),
+        ({"value": "None"}, "it gives None, as if a return were missing"),
+        ({"outcome": "setattr(self, 'epsilon', 2)"}, "epsilon cannot be set"),
+        ({"value": "0\n    def bounds(self): return 0, 1"}, "as in bounds = (low, high)"),
+        ({"value": "0\n    bounds = (1, 0)"}, "with low below high"),
+        (
+            {"value": "0\n    def parties(self, board): return [0, 1] * 5"},
+            "line 9: parties gives a 0 or 1 for each vertex",
+        ),
     ],
 )
 def test_a_wrong_outcome_or_field_is_one_sentence(parts, message):
@@ -357,8 +366,14 @@ def test_a_wrong_outcome_or_field_is_one_sentence(parts, message):
     assert message in str(raised.value)
 
 
+def test_an_argument_without_its_name_is_explained(cli):
+    write("mine.py", text(outcome="Number(1)"))
+    done = cli("run", "kite", "--protocol", "mine.py:Mine", status=1)
+    assert "line 18: give each argument by its name" in done.err
+
+
 def test_no_key_of_a_summary_can_be_taken_for_a_number(cli):
-    from ledp_sim.curator.outcome_checks import TAKEN_KEYS
+    from ledp_sim.curator.run_checks import TAKEN_KEYS
 
     keys = set(cli("run", "kite", "--dropout", 0.5, "--transcript", "t", "--json").json)
     assert keys | set(cli("inspect", "t", "--json").json) <= TAKEN_KEYS

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 
 from ledp_sim.curator.curator import Curator
-from ledp_sim.curator.outcome_checks import check_outcome
+from ledp_sim.curator.run_checks import check_outcome, check_query
 from ledp_sim.engines.network import Network
 from ledp_sim.transcript.records import Record, Result
 from ledp_sim.transcript.transcript import Transcript
@@ -16,6 +16,7 @@ async def curate(
     """Drive the rounds, publishing each record as soon as it exists."""
     publish(curator.header)
     while not isinstance(step := curator.next(), Result):
+        check_query(step, curator.board)
         curator.record(record := await network.ask(step))
         publish(record)
         await asyncio.sleep(0)  # Lets a cancellation in, even if the engine never waits.

@@ -148,6 +148,8 @@ def values_alone(release: Release, lists: Lists, board: "Board") -> Ints:
 def _as_integers(values: Numbers, size: int) -> Ints:
     if values.shape != (size,):
         raise ValueError("it must give one integer for each vertex")
+    if values.dtype == object and None in values:
+        raise ValueError("it gives None, as if a return were missing")
     if values.dtype.kind not in "biuf" or (values.dtype.kind == "f" and (values % 1 != 0).any()):
         raise ValueError("it must give integers. Round onto a grid, and count that in the cost")
     if size and max(-float(values.min()), float(values.max())) > limits.RELEASED_VALUE:

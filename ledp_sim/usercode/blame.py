@@ -17,6 +17,7 @@ from ledp_sim.text import printable
 
 # Files that the user has named, which are theirs even if they are installed.
 named_files: set[str] = set()
+_UNANNOTATED = ("model-field-missing-annotation", "model-field-overridden")
 
 
 def is_ours(kind: type) -> bool:
@@ -70,12 +71,20 @@ def located(error: BaseException) -> str | None:
 
 
 def cause_of(error: BaseException) -> str:
-    from pydantic import ValidationError
+    from pydantic import PydanticUserError, ValidationError
 
     from ledp_sim.model import first_problem
 
     if isinstance(error, ValidationError):
         return f"bad {error.title}: {first_problem(error)}."
+    if isinstance(error, PydanticUserError) and error.code in _UNANNOTATED:
+        name = re.search(r"[`']([^ `']+)", error.message)
+        return printable(
+            f"{name[1] if name else 'it'} needs an annotation to be a parameter, as in least: int "
+            "= 10. Put a constant outside the class, and write a cost as a method."
+        )
+    if isinstance(error, TypeError) and str(error).startswith("BaseModel.__init__() takes 1"):
+        return "give each argument by its name, as in epsilon=0.5."
     if isinstance(error, SystemExit):
         given = "" if error.code is None else repr(error.code)
         return printable(f"it called sys.exit({given:.200}). Raise an exception in its place.")

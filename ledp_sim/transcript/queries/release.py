@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr
@@ -56,8 +56,12 @@ class ReleaseQuery(NumbersQuery):
 
     @classmethod
     def of(cls, board: "Board", release: Release) -> Self:
-        if release.bounds and not release.bounds[0] < release.bounds[1]:
-            raise CodeError(f"The bounds of {type(release).__name__} must be (low, high).")
+        is_field = "bounds" in type(release).model_fields
+        if release.bounds is not None and (is_field or not _is_range(release.bounds)):
+            raise CodeError(
+                f"The bounds of {type(release).__name__} must be a constant without an annotation, "
+                "as in bounds = (low, high), with low below high."
+            )
         parameters, terms = parameters_of(release), board.derive(terms_of, release)
         own = _own_totals(board, terms)
         query = cls(
@@ -157,6 +161,10 @@ class ReleaseQuery(NumbersQuery):
     @property
     def published(self) -> str:
         return f"its value of {self.name}"
+
+
+def _is_range(bounds: Any) -> bool:
+    return np.shape(bounds) == (2,) and bool(bounds[0] < bounds[1])
 
 
 def _own_totals(board: "Board", terms: Terms) -> Floats | None:

@@ -1,10 +1,13 @@
-"""Mistakes in an outcome that a new run refuses. A transcript that holds one still verifies."""
+"""Mistakes that a new run refuses. A transcript that holds one still verifies."""
 
 import numpy as np
 
 from ledp_sim.errors import CodeError
 from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.randomizers.release import Release
+from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Number, Outcome, Values
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.usercode.blame import place_of
 
 # The keys of `--json` and the columns of a sweep, beside which a number stands under its name.
@@ -14,6 +17,18 @@ TAKEN_KEYS = {
     *("dropped", "liars", "simulated_seconds", "bytes_sent", "bytes_received"),
     *("complete", "per_round", "mean_error", "max_error", "relative_error", "within_bound"),
 }
+
+
+def check_query(query: AnyQuery, board: Board) -> None:
+    # A mask of zeros and ones, taken for vertex numbers, leaves at most these two.
+    if isinstance(query, ReleaseQuery) and query.asked in ((0,), (1,), (0, 1)) and board.n > 2:
+        assert isinstance(query.code, Release)
+        given = np.asarray(query.code.parties(board))
+        if given.shape == (board.n,) and given.dtype != bool:
+            raise CodeError(
+                f"{place_of(query.code.parties)}: parties gives a 0 or 1 for each vertex. Give "
+                "booleans, or the numbers of the vertices."
+            )
 
 
 def check_outcome(protocol: Protocol, outcome: Outcome) -> None:
