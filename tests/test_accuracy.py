@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ledp_sim import evaluate, load_graph, simulate
+from ledp_sim import audit, evaluate, load_graph, simulate
+from ledp_sim.curator.settings import BUILT_IN
 from ledp_sim.protocols.estimators.posterior import beliefs
 
 # Mean factor, mean error and best known density.
@@ -98,6 +99,13 @@ def test_protocols_with_their_own_randomizers_on_real_graphs(name):
     assert scores["mean_factor"] <= two_round
     assert scores["mean_error"] < error
     assert not triangles or mean_scores(graph, "triangles", seeds=20)["relative_error"] <= triangles
+
+
+@pytest.mark.parametrize("epsilon", [0.01, 0.1, 1, 10])
+@pytest.mark.parametrize("kind", BUILT_IN)
+def test_no_built_in_protocol_is_accused_on_a_real_graph(kind, epsilon):
+    graph = real_graph("email-Eu-core")
+    assert audit(simulate(graph, kind, epsilon, 1, "array").transcript, graph).verdict == "holds"
 
 
 def test_two_rounds_beat_degrees_and_k_cored():

@@ -102,6 +102,23 @@ def test_the_script_shows_the_fault(cli, capsys, spec, name, printed):
     assert printed in capsys.readouterr().out
 
 
+def test_the_script_shows_a_stop_law_at_both_ends(cli, capsys, spec):
+    words = ["audit", "--protocol", spec("WrongNoQueryNoise"), "--size", 2]
+    cli(*words, "--counterexample", "show.py", status=1)
+    runpy.run_path("show.py")
+    assert capsys.readouterr().out.count("code.log_stop(np.array([") == 2
+
+
+def test_the_script_shows_a_cache_in_each_order(cli, capsys, spec):
+    words = ["audit", "--protocol", spec("WrongKeptOnItself"), "--size", 2]
+    cli(*words, "--counterexample", "show.py", status=1)
+    runpy.run_path("show.py")
+    one, other = (
+        line.split(" = ")[-1].split() for line in capsys.readouterr().out.splitlines()[-2:]
+    )
+    assert (one, other[::-1]) == (["0", "1"], ["50", "51"])
+
+
 def test_the_terminal_gives_each_verdict(cli, spec):
     def said(name, status):
         cli("run", "kite", "--protocol", spec(name), "--transcript", "t")
@@ -116,6 +133,14 @@ def test_the_terminal_gives_each_verdict(cli, spec):
     assert "Counterexample in round 2" in cached
     for script in ("show.txt", spec("")[:-1]):
         cli("audit", "--protocol", spec("WrongWraps"), "--counterexample", script, status=2)
+
+
+def test_code_that_fails_on_a_list_beside_the_graph_is_undecided(tmp_path):
+    text = Path(planted.__file__).read_text()
+    (tmp_path / "mine.py").write_text(text.replace("range(900)[len(neighbours)]", "neighbours[0]"))
+    found = audited(f"{tmp_path}/mine.py:WrongFailsWhenLong", "karate")
+    assert (found.verdict, "IndexError" in found.cause) == ("undecided", True)
+    assert (found.counterexample.lists[0], found.within_epsilon) == ((), False)
 
 
 def test_one_pair_is_not_audited_with_code_that_cannot_be_believed(spec):
@@ -161,9 +186,11 @@ def test_a_jump_is_found_among_very_many_vertices(tmp_path):
 
 def test_slow_code_gets_a_shorter_search(spec, monkeypatch):
     whole = audited(spec("SoundPublicSigns"), "karate")
-    monkeypatch.setattr(effort.Effort, "has_time", False)
+    monkeypatch.setattr(effort, "_SECONDS_IN_ALL", 1e-9)
+    monkeypatch.setattr(effort, "_LEAST_SECONDS_FOR_A_ROUND", 1e-9)
     short = audited(spec("SoundPublicSigns"), "karate")
-    assert short.lists_searched < whole.lists_searched / 10
+    assert (short.verdict, short.lists_searched < whole.lists_searched / 5) == ("holds", True)
+    assert audited(spec("WrongClippedJump")).verdict == "broken"
 
 
 @pytest.mark.parametrize(("name", "kind"), [("k_cored", "KCoreD"), ("triangles", "Triangles")])
@@ -224,6 +251,40 @@ def test_a_protocol_without_end_is_audited_for_its_start():
 
     found = audit_protocol(Endless, 2, rounds=2)
     assert (found.verdict, found.run_size) == ("holds", 62)
+
+
+def test_without_whole_runs_the_code_is_still_examined(spec):
+    def verdict(name):
+        return audit_protocol(spec(name), 3, rounds=2, histories=10, run_size=0).verdict
+
+    names = ("WrongKeptOnItself", "WrongRareCoin", "SoundPublicSigns")
+    assert list(map(verdict, names)) == ["broken", "broken", "holds"]
+
+
+def test_a_protocol_that_needs_more_vertices_must_say_so():
+    class Silent(Protocol):
+        def run(self, board):
+            yield planted.Unit(epsilon=self.epsilon_share(0.5))
+            return Number(value=board.released()[9])
+
+    class Saying(Silent):
+        def check_size(self, n):
+            if n < 10:
+                raise InputError("too few")
+
+    silent, saying = (audit_protocol(kind, run_size=50) for kind in (Silent, Saying))
+    assert (silent.verdict, "check_size" in silent.cause) == ("undecided", True)
+    assert (saying.verdict, saying.histories, saying.run_size) == ("holds", 0, 50)
+    with pytest.raises(InputError, match="too few"):
+        audit_protocol(Saying, run_size=0)
+
+
+def test_a_transcript_without_its_end_holds_only_as_far_as_it_goes(cli):
+    cli("run", "kite", "--protocol", "two-round", "--transcript", "t")
+    assert cli("audit", "t", "--graph", "kite", "--json").json["finished"]
+    Path("t").write_text("".join(Path("t").read_text().splitlines(keepends=True)[:2]))
+    assert not cli("audit", "t", "--graph", "kite", "--json").json["finished"]
+    assert "as far as the transcript goes" in cli("audit", "t", "--graph", "kite").out
 
 
 def test_rewind_explains_a_round_that_is_not_there():

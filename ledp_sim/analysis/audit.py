@@ -11,11 +11,20 @@ from ledp_sim.analysis.counterexamples import as_they_are, explained
 from ledp_sim.analysis.evaluation import aligned
 from ledp_sim.analysis.ratios import Exposure, are_edges, exposures, running_ratios
 from ledp_sim.analysis.search.rounds import Search
-from ledp_sim.analysis.verdict import End, Finding, Judged, Overrun, above_epsilon, exceeds, gravest
+from ledp_sim.analysis.verdict import (
+    End,
+    Finding,
+    Judged,
+    Overrun,
+    above_epsilon,
+    exceeds,
+    failure_found,
+    gravest,
+)
 from ledp_sim.arrays import Ints, distinct
 from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
-from ledp_sim.errors import InputError, RefusalError
+from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.integer_noise import check_parameter
@@ -44,13 +53,15 @@ class Audit(Judged):
         counterexample: lists that show it, if there are any.
         pair: their labels.
         is_edge: whether they are joined in the true graph.
-        log_ratio: log P(transcript | edge) - log P(transcript | no edge). It may be infinite.
+        log_ratio: log P(transcript | edge) - log P(transcript | no edge). It may be infinite, and
+            is NaN if it cannot be computed, for the reason in `cause`.
         epsilon: the budget that the transcript's header states.
         edges: how many edges were examined.
         non_edges: how many other pairs were examined.
         overrun: the pair and the round that most exceed a randomizer's stated cost, if any do.
         lists_searched: how many lists a user's code was tried on, most of them beyond the graph.
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
+        finished: whether the transcript has its result. If not, later rounds are not audited.
     """
 
     pair: tuple[str, str]
@@ -63,6 +74,7 @@ class Audit(Judged):
     finding: Finding | None = None
     lists_searched: int = 0
     loaded_afresh: bool = False
+    finished: bool = True
 
     @property
     def max_loss(self) -> float:
@@ -75,7 +87,7 @@ class Audit(Judged):
 
     @property
     def within_epsilon(self) -> bool:
-        return not exceeds(self.max_loss, self.epsilon)
+        return not (math.isnan(self.max_loss) or exceeds(self.max_loss, self.epsilon))
 
 
 def audit(
@@ -106,13 +118,14 @@ def audit(
     loaded = aligned(graph, transcript.header.vertices)
     search = Search(grow=edge is None)
     found = judge(transcript, loaded, edge, search)
-    return replace(found, finding=gravest(found.finding, search.finding, _refused(transcript)))
+    finding = gravest(search.finding, found.finding, _refused(transcript))
+    return replace(found, finding=finding, finished=transcript.complete)
 
 
 def judge(
     transcript: Transcript, loaded: Graph, edge: tuple[Hashable, Hashable] | None, search: Search
 ) -> Audit:
-    """Its finding says only what is broken. `search` keeps the doubts, which may span runs."""
+    """Its finding leaves out the doubts of `search`, which may span several runs."""
     labels = transcript.header.vertices
     if edge is None:
         ones, others = np.hstack([loaded.edges(), _non_edges(loaded, transcript.board.order())])
@@ -122,10 +135,14 @@ def judge(
         raise InputError("An audit needs two different vertices.")
     search.through(transcript, loaded.lists())
     ratios, joined, overruns = np.zeros(len(ones)), are_edges(loaded, ones, others), []
-    for found in exposures(transcript.board, loaded, ones, others):
-        ratios += found.ratios
-        if exceeds(found.losses, found.claims).any():
-            overruns.append(_overrun(transcript, loaded, ones, others, found))
+    failure = None
+    try:
+        for found in exposures(transcript.board, loaded, ones, others):
+            ratios += found.ratios
+            if exceeds(found.losses, found.claims).any():
+                overruns.append(_overrun(transcript, loaded, ones, others, found))
+    except (CodeError, TooLargeError) as error:
+        ratios[:], failure = np.nan, failure_found(error, "The loss cannot be computed.")
     worst = np.abs(ratios).argmax()
     pair, loss = (labels[ones[worst]], labels[others[worst]]), abs(float(ratios[worst]))
     overrun = max(overruns, key=lambda each: each.loss - each.claim, default=None)
@@ -145,7 +162,7 @@ def judge(
         edges=int(joined.sum()),
         non_edges=int((~joined).sum()),
         overrun=overrun or (finding.overrun if finding else None),
-        finding=finding,
+        finding=finding or failure,
         lists_searched=search.lists,
         loaded_afresh=search.loaded_afresh,
     )

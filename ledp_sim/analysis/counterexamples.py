@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
-from ledp_sim.analysis.search.growing import worst_overrun
+from ledp_sim.analysis.search.overruns import FOR_A_RELEASE, worst_overrun
 from ledp_sim.analysis.search.probe import Probe
+from ledp_sim.analysis.search.stop_laws import law_overrun
 from ledp_sim.analysis.verdict import Counterexample, End, Finding, Overrun, overrun_found
 from ledp_sim.curator.verification import query_at
 from ledp_sim.randomizers.release import Release
+from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 
 
@@ -25,4 +27,7 @@ def explained(overrun: Overrun, transcript: Transcript, ends: tuple[End, End]) -
             found := worst_overrun(probe, [ends[0]], [ends[1]])
         ):
             return found
-    return overrun_found(overrun, as_they_are(transcript, overrun.round, ends))
+        if isinstance(probe.query, ThresholdQuery) and probe.query.claimed:
+            asked = [*(each.query for each in probe.board.peeling), probe.query]
+            return law_overrun(probe, overrun, ends, [query.thresholds[0] for query in asked])
+    return overrun_found(overrun, as_they_are(transcript, overrun.round, ends), FOR_A_RELEASE)

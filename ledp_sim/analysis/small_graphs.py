@@ -9,6 +9,7 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -22,11 +23,12 @@ from ledp_sim.analysis.verdict import (
     Overrun,
     above_epsilon,
     exceeds,
+    failure_found,
     sure_ratios,
 )
 from ledp_sim.arrays import Floats
 from ledp_sim.curator.curator import Curator
-from ledp_sim.errors import InputError, RefusalError, TooLargeError
+from ledp_sim.errors import CodeError, InputError, LedpError, RefusalError
 from ledp_sim.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.board import Board
@@ -34,6 +36,7 @@ from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Chances, Lies, OneShotQuery, Query
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.blame import place_of
 
 _MOST_VERTICES = 5
 _PEELING = 0  # The threshold rounds are one mechanism. Any other is known by its round.
@@ -54,7 +57,7 @@ class ProtocolAudit(Judged):
         epsilon: the protocol's budget.
         overrun: the pair and the round that most exceed a randomizer's stated cost, if any do.
         overrun_edges: the other edges of the graph that shows the overrun.
-        histories: how many public histories were examined.
+        histories: how many public histories were examined. 0 if it refuses such small graphs.
         complete: whether those are all that there are, up to the last round examined.
         run_size: the vertices of the whole runs, or 0 if there were none.
         lists_searched: how many lists a user's code was tried on in those.
@@ -149,6 +152,13 @@ class _Fork(NamedTuple):
         return math.prod(len(each.answers) for each in self.options.values())
 
 
+def accepts(protocol: Protocol, vertices: int) -> bool:
+    with suppress(InputError):
+        protocol.check_size(vertices)
+        return True
+    return False
+
+
 def check_small_graphs(
     protocol: Protocol,
     vertices: int,
@@ -162,17 +172,18 @@ def check_small_graphs(
         raise InputError(
             f"The check needs 2 to {_MOST_VERTICES} vertices, and at least one round and history."
         )
+    if not accepts(protocol, vertices):
+        return ProtocolAudit(0.0, ("0", "1"), (), 0, protocol.epsilon, complete=False)
     graphs, chooser = _Graphs(vertices), random.Random(0)
     worst = ProtocolAudit(0.0, ("0", "1"), (), 0, protocol.epsilon)
     frontier, examined, complete = [_History((), {}, None)], 0, True
     for round_ in range(1, rounds + 1):
         try:
             forks = [fork for each in frontier if (fork := _fork(protocol, graphs, each, silence))]
-        except (RefusalError, TooLargeError) as error:
-            cause = (
-                f"{error} Lower the rounds' costs." if type(error) is RefusalError else str(error)
-            )
-            worst = replace(worst, finding=worst.finding or Finding("undecided", cause))
+        except MemoryError:
+            raise
+        except Exception as error:
+            worst = replace(worst, finding=worst.finding or _failure(error, vertices))
             complete = False
             break
         for fork in forks:
@@ -188,6 +199,13 @@ def check_small_graphs(
     return replace(worst, histories=examined, complete=complete)
 
 
+def _failure(error: Exception, vertices: int) -> Finding:
+    remedy = "Lower the rounds' costs." if isinstance(error, RefusalError) else ""
+    if not isinstance(error, LedpError):
+        remedy = "If it needs more vertices, let its check_size say so."
+    return failure_found(error, f"It fails on {vertices} vertices.", remedy)
+
+
 def _fork(protocol: Protocol, graphs: _Graphs, history: _History, silence: bool) -> _Fork | None:
     """What can come next, or None if the protocol ends here."""
     curator = history.curator or Curator(protocol, graphs.labels)
@@ -195,7 +213,10 @@ def _fork(protocol: Protocol, graphs: _Graphs, history: _History, silence: bool)
         curator.record(history.rounds[-1])
     for record in history.rounds[len(curator.board.rounds) :]:
         if curator.next() != record.query:
-            raise InputError("The protocol's queries do not follow from its board alone.")
+            raise CodeError(
+                f"{place_of(protocol.run)}: its queries do not follow from its board alone. For "
+                "public random choices, use np.random.default_rng with a field as the seed."
+            )
         curator.record(record)
     if isinstance(query := curator.next(), Result):
         return None

@@ -6,7 +6,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from ledp_sim.arrays import Floats
+from ledp_sim.errors import LedpError
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.blame import cause_of, located
 
 Verdict: TypeAlias = Literal["holds", "broken", "undecided"]
 Neighbours: TypeAlias = tuple[int, ...]
@@ -124,13 +126,15 @@ class Judged:
         return self.finding.counterexample if self.finding else None
 
 
-def overrun_found(overrun: Overrun, example: Counterexample) -> Finding:
+def overrun_found(overrun: Overrun, example: Counterexample, remedy: str) -> Finding:
     loss, claim = told_apart(overrun.loss, overrun.claim)
-    cause = (
-        f"One edge can lose {loss} by round {overrun.round}, where {claim} is claimed. Add more "
-        "noise, claim a higher cost, or limit how far one neighbour can move the answer."
-    )
+    cause = f"One edge can lose {loss} by round {overrun.round}, where {claim} is claimed. {remedy}"
     return Finding("broken", cause, example, overrun)
+
+
+def failure_found(error: Exception, where: str, remedy: str = "") -> Finding:
+    why = str(error) if isinstance(error, LedpError) else located(error) or cause_of(error)
+    return Finding("undecided", f"{where} {why} {remedy}".strip())
 
 
 def above_epsilon(loss: float, epsilon: float, example: Counterexample) -> Finding:

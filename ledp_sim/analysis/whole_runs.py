@@ -1,16 +1,16 @@
 """Auditing a protocol without a graph of the user's: on every small graph, and in whole runs."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 
 from ledp_sim.analysis.audit import judge
 from ledp_sim.analysis.search.rounds import Search
-from ledp_sim.analysis.small_graphs import ProtocolAudit, check_small_graphs
-from ledp_sim.analysis.verdict import Finding, gravest
+from ledp_sim.analysis.small_graphs import ProtocolAudit, accepts, check_small_graphs
+from ledp_sim.analysis.verdict import Finding, failure_found, gravest
 from ledp_sim.curator.curator import header_for
 from ledp_sim.curator.settings import ProtocolLike, build, choose_protocol
-from ledp_sim.errors import CodeError, InputError, LedpError, RefusalError, TooLargeError
+from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.graph.generators import nested, power_law
 from ledp_sim.graph.graph import Graph
 from ledp_sim.model import parameters_of
@@ -18,7 +18,6 @@ from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.simulation import simulate
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.usercode.blame import cause_of, located
 from ledp_sim.usercode.loading import fresh_copy, loaded_from
 
 # One has hubs, and the other deep cores.
@@ -58,13 +57,17 @@ def audit_protocol(
         raise InputError("The whole runs take 2 to 1,000,000 vertices, or 0 to leave them out.")
     chosen = choose_protocol(protocol)
     small = check_small_graphs(chosen, vertices, rounds, histories, silence, on_round)
-    if not (size := _accepted(chosen, run_size)):
-        return small
-    search, found = Search(), None
+    size = run_size
+    while size and not accepts(chosen, size):
+        size = size // 2 if size >= 4 else 0
+    if not size:
+        chosen.check_size(vertices)  # Or nothing at all would be checked.
+    # Even without whole runs, the small graphs mean nothing unless the code can be believed.
+    search, found = Search(grow=bool(size)), None
     for generate in _GRAPHS:
         if found is None or found.verdict != "broken":
-            found = gravest(found, _audit_run(chosen, generate(size), search))
-    found = gravest(found, search.finding)
+            found = gravest(found, _audit_run(chosen, generate(size or vertices), search))
+    found = gravest(search.finding, found)
     # A cost is shown most simply on a small graph. Any other fault makes costs meaningless.
     first = found if found and not found.overrun else None
     worst = gravest(first, small.finding, found)
@@ -77,15 +80,6 @@ def audit_protocol(
         lists_searched=search.lists,
         loaded_afresh=search.loaded_afresh,
     )
-
-
-def _accepted(protocol: Protocol, size: int) -> int:
-    while size >= 2:
-        with suppress(InputError):
-            protocol.check_size(size)
-            return size
-        size //= 2
-    return 0
 
 
 def _edges_in(finding: Finding | None) -> tuple[tuple[str, str], ...]:
@@ -101,15 +95,11 @@ def _audit_run(chosen: Protocol, graph: Graph, search: Search) -> Finding | None
         except MemoryError:
             raise
         except Exception as error:
-            why = str(error) if isinstance(error, LedpError) else located(error) or cause_of(error)
-            remedy = "" if isinstance(error, RefusalError) else " For another size, set --run-size."
-            return Finding("undecided", f"A run on {graph.n:,} vertices fails. {why}{remedy}")
+            remedy = "" if isinstance(error, RefusalError) else "For another size, set --run-size."
+            return failure_found(error, f"A run on {graph.n:,} vertices fails.", remedy)
         if not transcript.claimed:
             return None  # Every cost is proved, and the vertices kept to the budget.
-        try:
-            return judge(transcript, graph, None, search).finding
-        except (TooLargeError, CodeError) as error:
-            return gravest(search.finding, Finding("undecided", str(error)))
+        return judge(transcript, graph, None, search).finding
 
 
 @contextmanager

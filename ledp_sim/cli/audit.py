@@ -114,7 +114,8 @@ def audit(
 
 def _figures(found: "Audit | ProtocolAudit") -> dict[str, Any]:
     def finite(figures: dict[str, Any]) -> dict[str, Any]:
-        return {k: None if v in (math.inf, -math.inf) else v for k, v in figures.items()}
+        lost = [k for k, v in figures.items() if isinstance(v, float) and not math.isfinite(v)]
+        return figures | dict.fromkeys(lost)
 
     derived = ("belief", "max_loss", "within_epsilon", "passed", "verdict", "cause")
     return finite(
@@ -151,22 +152,22 @@ def _searched(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
 
 
 def _print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: int) -> None:
-    which = "all that there are" if found.complete else "a sample"
     print(
         f"{printable(name)} on every graph with {size} vertices, for up to {count(rounds, 'round')}"
     )
-    print_fields(
-        [
-            ("histories", f"{found.histories:,} ({which}), each with every next answer"),
-            ("privacy loss", _against_epsilon(found)),
-            ("lost by", f"{_pair(found.pair)}, by round {found.round}"),
-            ("other edges", ", ".join(map("-".join, found.edges)) or "none"),
-        ]
-    )
-    if found.run_size:
+    which = "all that there are" if found.complete else "a sample"
+    examined = f"{found.histories:,} ({which}), each with every next answer"
+    fields = [("histories", examined if found.histories else "none, as it does not run on them")]
+    if found.passed or not found.within_epsilon:
+        fields += [("privacy loss", _against_epsilon(found))] if found.histories else []
+        if found.max_loss:
+            fields.append(("lost by", f"{_pair(found.pair)}, by round {found.round}"))
+            fields.append(("other edges", ", ".join(map("-".join, found.edges)) or "none"))
+    print_fields(fields)
+    proved = [("costs", "all proved, and within the budget")] if found.passed else []
+    if found.run_size and (fields := _searched(found) or proved):
         print(f"\nIn whole runs on generated graphs with {found.run_size:,} vertices")
-        proved = [("costs", "all proved, and within the budget")] if found.passed else []
-        print_fields(_searched(found) or proved or [("searched", "no list: see below")])
+        print_fields(fields)
 
 
 def _print_audit(found: "Audit", *, one_pair: bool) -> None:
@@ -175,7 +176,10 @@ def _print_audit(found: "Audit", *, one_pair: bool) -> None:
     examined = f"all {count(found.edges, 'edge')} and {count(found.non_edges, 'non-edge')}"
     pair = f"{_pair(found.pair)}, {'an' if found.is_edge else 'no'} edge"
     print("\nAudit against the true graph (not private)")
-    if not found.passed and found.within_epsilon and not found.overrun:
+    if not found.finished:
+        print_fields([("transcript", "incomplete: the run did not reach its result")])
+    doubted = not found.passed and found.within_epsilon and not found.overrun
+    if doubted or math.isnan(found.max_loss):
         # A loss would be computed from code that cannot be believed.
         print_fields([*_searched(found), ("privacy loss", "unknown, for the reason below")])
         return
@@ -200,6 +204,7 @@ def _print_verdict(found: "Audit | ProtocolAudit", *, one_pair: bool) -> None:
     print()
     if found.cause is None:
         scope = " for this pair, in this graph" if one_pair else ""
+        scope += "" if getattr(found, "finished", True) else ", as far as the transcript goes"
         print_text(f"Verdict: holds{scope}. That is evidence, and not a proof.")
         return
     wrong_claim = found.finding is not None and found.finding.overrun

@@ -39,6 +39,17 @@ def matrix(*lists):
     return csr_array(np.array([np.bincount(each, minlength=board.n) for each in lists]))
 
 """,
+    "in_a_new_process": '''
+
+def in_a_new_process(calls):
+    """The start of this script runs again, so that the code has seen no list before these."""
+    import subprocess, sys
+
+    start = Path(__file__).read_text().partition("\\nprint(")[0]
+    program = f"__file__ = {__file__!r}\\n{start}\\nprint({calls})"
+    return subprocess.check_output([sys.executable], input=program, text=True).strip()
+
+''',
     "draws_coins": '''
 
 def draws_coins(call):
@@ -128,7 +139,7 @@ def write_script(path: str, example: "Counterexample", cause: str, protocol: str
         text += f"with_edge = np.sort(np.append(without, {_added(end)}))\n"
         text += f'print("Vertex {end.vertex}, with a list of", len(without), "and one more")\n'
         for call in end.calls:
-            shown = f"  {textwrap.shorten(call, 90, placeholder=' ...')} ="
+            shown = f"  {textwrap.shorten(call, 160, placeholder=' ...')} ="
             text += f"print({shown!r}, {call})\n"
     assert example.transcript is not None
     write_file(history_beside(path), example.transcript.to_bytes())

@@ -1,5 +1,6 @@
 """A user's own randomizer: an integer function of a vertex's neighbours, under integer noise."""
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 # Own costs are floats, whose sums are rounded up. Lowering each cost, and the noise's parameter
 # with it, by far more than that lets an even split fit the budget and keeps every claim true.
 _ALLOWANCE = 1 - 2.0**-38
+_ROW_ON_TRIAL = 1024  # The most neighbours.
 
 
 class Release(Model):
@@ -130,16 +132,39 @@ def values_together(release: Release, lists: Lists, board: "Board") -> Ints:
     """By the array form if there is one."""
     if not defines(release, "values"):
         return values_alone(release, lists, board)
+    if (np.diff(lists.vertices) <= 0).any() and not board.derive(_takes_any_rows, release):
+        return _row_by_row(release, lists, board)
+    return _in_one_call(release, lists, board)
+
+
+def _in_one_call(release: Release, lists: Lists, board: "Board") -> Ints:
     with running(release.values):
         found = release.values(lists.vertices.copy(), lists.matrix(board.n), board)
         return _as_integers(np.asarray(found), len(lists.vertices))
 
 
+def _row_by_row(release: Release, lists: Lists, board: "Board") -> Ints:
+    rows = np.arange(len(lists.vertices))[:, None]
+    return np.concatenate([_in_one_call(release, lists.take(row), board) for row in rows])
+
+
+def _takes_any_rows(board: "Board", release: Release) -> bool:
+    """A run gives `values` each vertex once, in order. The audit saves time if it need not."""
+    parties = board.derive(terms_of, release).parties
+    vertices = np.repeat(parties[[-1, len(parties) // 2, 0]], 2)
+    others = np.arange(0, board.n, 1 + board.n // _ROW_ON_TRIAL)
+    rows = [others[others != vertex][row % 2 :: 1 + row % 2] for row, vertex in enumerate(vertices)]
+    lists = Lists(vertices, np.cumsum([0, *map(len, rows)]), np.concatenate(rows))
+    with suppress(CodeError):
+        together = _in_one_call(release, lists, board)
+        return np.array_equal(together, _row_by_row(release, lists, board))
+    return False
+
+
 def values_alone(release: Release, lists: Lists, board: "Board") -> Ints:
     """With one call for each list."""
     if not defines(release, "value"):
-        rows = np.arange(len(lists.vertices))[:, None]
-        return np.concatenate([values_together(release, lists.take(row), board) for row in rows])
+        return _row_by_row(release, lists, board)
     with running(release.value):
         found = [release.value(vertex, neighbours, board) for vertex, neighbours in lists.each()]
         return _as_integers(np.array(found), len(found))

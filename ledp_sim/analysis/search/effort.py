@@ -1,26 +1,41 @@
 """How much of the search each round gets."""
 
 import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+_T = TypeVar("_T")
 
 # Work is counted in calls of the user's code. This many entries of a list count as one more.
 _ENTRIES_FOR_ONE_CALL = 500
 _WORK_IN_ALL = 150_000
 _LEAST_FOR_A_ROUND = 2_000
 # Only code that is slow for each list meets the clock. Otherwise the search is repeatable.
-_SECONDS_IN_ALL = 60
+_SECONDS_IN_ALL = 40
+_LEAST_SECONDS_FOR_A_ROUND = 0.5
 
 
 class Effort:
     def __init__(self, rounds: int) -> None:
         self._work = max(_LEAST_FOR_A_ROUND, _WORK_IN_ALL / rounds)
-        self._deadline = time.monotonic() + max(0.5, _SECONDS_IN_ALL / rounds)
+        self._seconds = max(_LEAST_SECONDS_FOR_A_ROUND, _SECONDS_IN_ALL / rounds)
+        self._done, self._start = 0.0, time.monotonic()
 
     def spend(self, lists: int, entries: int) -> None:
-        self._work -= lists + entries / _ENTRIES_FOR_ONE_CALL
+        self._done += lists + entries / _ENTRIES_FOR_ONE_CALL
 
     def allows(self, lists: float, entries: float) -> bool:
-        return self.has_time and lists + entries / _ENTRIES_FOR_ONE_CALL <= self._work
+        """Whether that much more fits the work, and at the pace so far the time too."""
+        work = self._done + lists + entries / _ENTRIES_FOR_ONE_CALL
+        in_time = not self._done or self._share_of_time() * work / self._done <= 1
+        return work <= self._work and in_time
 
-    @property
-    def has_time(self) -> bool:
-        return time.monotonic() < self._deadline
+    def in_time(self, tasks: Iterable[_T], share: float = 1) -> Iterator[_T]:
+        """The first task in any case, and the others until that share of the time has passed."""
+        for task in tasks:
+            yield task
+            if self._share_of_time() > share:
+                return
+
+    def _share_of_time(self) -> float:
+        return (time.monotonic() - self._start) / self._seconds

@@ -15,6 +15,7 @@ from ledp_sim.analysis.search.probe import (
     Probe,
     array_call,
     end_in,
+    in_each_order,
     lists_of,
     shortened,
     single_calls,
@@ -26,7 +27,8 @@ from ledp_sim.lists import Lists
 from ledp_sim.randomizers.release import defines, values_alone
 from ledp_sim.usercode.blame import place_of
 
-_ROWS_ALONE = 8
+# Without `value`, a row alone is a matrix of its own, which is slow to make. So these are sampled.
+_GROWN_ROWS_ALONE, _REAL_ROWS_ALONE = 8, 1000
 _LONGEST_SHORT = 1024
 
 
@@ -45,19 +47,18 @@ class Examiner:
         self.lists += len(lists.vertices)
         try:
             values = _watched(self.probe, lists)
-            self._compare_forms(lists, values, every_row=real)
+            self._compare_forms(lists, values, _REAL_ROWS_ALONE if real else _GROWN_ROWS_ALONE)
         except CodeError as error:
             raise FoundError(_failure(self.probe, lists, error)) from error
         if keep:
             self._kept.append((lists, values))
         return values
 
-    def _compare_forms(self, lists: Lists, together: Ints, *, every_row: bool) -> None:
+    def _compare_forms(self, lists: Lists, together: Ints, sampled: int) -> None:
         release, size = self.probe.release, len(lists.vertices)
         if not defines(release, "values"):
             return
-        # Without `value`, a row alone is a matrix of its own, which is slow to make.
-        stride = 1 if every_row or defines(release, "value") else max(1, size // _ROWS_ALONE)
+        stride = 1 if defines(release, "value") else max(1, size // sampled)
         rows = np.arange(0, size, stride)
         coins = coins_of(release)
         alone = values_alone(release, lists.take(rows), self.probe.board)
@@ -159,9 +160,9 @@ _KEEP_NOTHING = (
 def _memory(probe: Probe, end: End, one: int, other: int) -> Finding:
     cause = (
         f"{place_of(probe.method)}: one list has the value {one} or {other}, depending on which "
-        f"lists came before it: try the two lists in each order, in a new process. {_KEEP_NOTHING}"
+        f"lists came before it, or on chance. {_KEEP_NOTHING}"
     )
-    return Finding("broken", cause, probe.example(end, _one_at_a_time(probe, end)))
+    return Finding("broken", cause, probe.example(end, in_each_order(_one_at_a_time(probe, end))))
 
 
 def _one_at_a_time(probe: Probe, end: End) -> list[str]:

@@ -2,27 +2,33 @@
 
 First a few parties' lists grow, which shows the most that each new neighbour moves one end. Then,
 for the pairs that came closest to their claim, both ends grow again with the edge and without it.
-This is done coarsely, and then more finely for as long as the effort allows.
+This is done coarsely for the likeliest parties, then for parties of every rank, and then more
+finely for the likeliest, for as long as the effort allows.
 """
 
 import itertools
+import time
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ledp_sim.analysis.search.effort import Effort
 from ledp_sim.analysis.search.examiner import Examiner
-from ledp_sim.analysis.search.probe import FoundError, Probe, shortened
-from ledp_sim.analysis.verdict import End, Finding, Overrun, exceeds, overrun_found
+from ledp_sim.analysis.search.overruns import worst_overrun
+from ledp_sim.analysis.search.probe import FoundError
+from ledp_sim.analysis.verdict import End, exceeds
 from ledp_sim.arrays import Bools, Ints
 from ledp_sim.lists import Lists
+from ledp_sim.transcript.queries.numbers import NumbersQuery
 
 _BATCH = 1 << 19  # Entries at a time.
 _PAIRS = 3
 _COARSEST = 12  # Sizes. Each finer pass has ten times as many.
+_RANKS = 9  # Parties that stand for the others, in each ranking.
+# Lists grow longer than this only while a call is quick. Code may take the square of the length.
+_LONG = 1024
+_SECONDS_FOR_A_CALL = 0.2
 
 
 class Move(NamedTuple):
@@ -43,7 +49,7 @@ class Growth:
         self._examiner, self._probe, self._effort = examiner, examiner.probe, effort
         self._n, self._terms = self._probe.board.n, self._probe.terms
         self._random = np.random.default_rng(self._probe.board.next_round)
-        self._coarse = True
+        self._coarse, self._longest = True, self._n - 1
         self.moved = False
         # For each vertex, its noise's parameter and the share of a claim that is meant for it.
         self._rates, self._shares = np.zeros((2, self._n))
@@ -51,43 +57,72 @@ class Growth:
         self._shares[self._terms.parties] = 0 if self._terms.own is None else self._terms.own
         self._shares += float(self._terms.joint) / 2
 
-    def search(self, *, whole: bool) -> None:
-        """Raises FoundError if two lists lose more than is claimed.
+    def search(self, degrees: Ints, *, whole: bool) -> None:
+        """Raises FoundError if two lists lose more than is claimed. `degrees` are the graph's.
 
         Unless `whole`, it only tries empty and full lists, for the examiner's own checks.
         """
-        vertices, steps = self._suspects(), _COARSEST
-        while whole:
-            sizes = _sizes(self._n - 2, steps)
-            self._search_at(vertices, sizes)
-            if len(sizes) == self._n - 1 or not self._effort.allows(10 * steps, 0):
-                return
-            steps, self._coarse = steps * 10, False
+        self._longest = self._longest_affordable()
+        vertices, steps = self._suspects(degrees), _COARSEST
+        if not whole:
+            return
+        sizes = _sizes(self._longest - 1, steps)
+        self._search_at(vertices, sizes)
+        self._coarse = False
+        if others := [each for each in self._of_every_rank(degrees) if each not in vertices]:
+            self._search_at(others, sizes)
+        while len(sizes) < self._longest and self._effort.allows(10 * steps, 0):
+            steps *= 10
+            self._search_at(vertices, sizes := _sizes(self._longest - 1, steps))
 
-    def _suspects(self) -> list[int]:
-        """The first and last party, the least noisy, the one that moves most, and any other."""
+    def _longest_affordable(self) -> int:
+        vertex, length = int(self._terms.parties[0]), _LONG
+        order = np.delete(np.arange(self._n), vertex)
+        while length < len(order):
+            start = time.monotonic()
+            self._grown(vertex, order, np.array([length]))
+            if time.monotonic() - start > _SECONDS_FOR_A_CALL:
+                return length
+            length *= 2
+        return len(order)
+
+    def _suspects(self, degrees: Ints) -> list[int]:
+        """The party that moves most, the least noisy, the best connected, the last and first."""
         parties = self._terms.parties
         boldness = self._rates / np.maximum(self._shares, 1e-300)
-        some = self._random.permutation(parties)
-        most = len(some)
-        while most > 1 and not self._effort.allows(8 * most, 4 * most * self._n):
-            most //= 2
-        everyone, spans = np.arange(self._n), np.zeros(self._n)
-        for batch in np.array_split(some[:most], -(-most // min(32, 1 + _BATCH // self._n))):
-            if self._effort.has_time:
-                # An empty list and a full one for each.
-                rows = np.repeat(batch, 2)
-                marks = (everyone != rows[:, None]) & (np.arange(len(rows)) % 2 == 1)[:, None]
-                values = self._evaluate(rows, everyone, marks)
-                spans[batch] = np.abs(values[1::2] - values[::2])
+        spans = self._spans()
         self.moved = bool(spans.any())
-        farthest = parties[(spans * boldness)[parties].argmax()]
-        chosen = [parties[0], parties[-1], parties[boldness[parties].argmax()], farthest, some[0]]
+        scores = (spans * boldness, boldness, degrees)
+        chosen = [*(parties[each[parties].argmax()] for each in scores), parties[-1], parties[0]]
         return list(dict.fromkeys(map(int, chosen)))
+
+    def _spans(self) -> Ints:
+        """How far each party's value moves from an empty list to a full one, as effort allows."""
+        some = self._random.permutation(self._terms.parties)
+        most = len(some)
+        while most > 1 and not self._effort.allows(8 * most, 4 * most * self._longest):
+            most //= 2
+        members, spans = np.arange(self._longest + 1), np.zeros(self._n, dtype=np.int64)
+        batches = np.array_split(some[:most], -(-most // min(32, 1 + _BATCH // len(members))))
+        for batch in map(np.sort, self._effort.in_time(batches, share=0.25)):
+            # Empty and full lists lie side by side, which shows a row that depends on another.
+            full, odd = members != batch[:, None], np.arange(len(batch))[:, None] % 2 == 1
+            one, other = (self._evaluate(batch, members, full & half) for half in (odd, ~odd))
+            spans[batch] = np.abs(one - other)
+        return spans
+
+    def _of_every_rank(self, degrees: Ints) -> list[int]:
+        """Code often treats parties by what they have published: hubs apart, for instance."""
+        board, parties = self._probe.board, self._terms.parties
+        released = [each.round for each in board.rounds if isinstance(each.query, NumbersQuery)]
+        rankings = [*map(board.released, released[:1] + released[-1:]), degrees]
+        ranks = np.linspace(len(parties) - 1, 0, _RANKS).astype(int)
+        ranked = [parties[np.argsort(each[parties], kind="stable")[ranks]] for each in rankings]
+        return list(dict.fromkeys([*np.ravel(ranked).tolist(), int(self._random.choice(parties))]))
 
     def _search_at(self, vertices: list[int], sizes: Ints) -> None:
         boldest = []
-        for vertex in vertices:
+        for vertex in self._effort.in_time(vertices, share=0.75):
             moves = [
                 found
                 for order in self._orders(vertex)
@@ -97,30 +132,44 @@ class Growth:
         steps = [move for _, move in sorted(boldest, key=lambda found: -found[0])]
         pairs = [(move.vertex, move.other) for move in steps][: _PAIRS - 1]
         pairs += [*itertools.combinations(vertices[::-1], 2)][:1]
-        for one, other in dict.fromkeys(pairs):
+        for one, other in self._effort.in_time(dict.fromkeys(pairs)):
             known = [move.end() for move in steps if (move.vertex, move.other) == (one, other)]
             mine, theirs = known + self._ends(one, other, sizes), self._ends(other, one, sizes)
             if finding := worst_overrun(self._probe, mine, theirs):
                 raise FoundError(finding)
 
     def _affords(self, sizes: Ints) -> bool:
-        """Every round gets the coarsest pass, unless its code is very slow."""
-        if self._coarse:
-            return self._effort.has_time
-        return self._effort.allows(len(sizes), int(sizes.sum()))
+        """Every round gets the coarsest pass."""
+        return self._coarse or self._effort.allows(len(sizes), int(sizes.sum()))
 
     def _orders(self, *apart: int) -> list[Ints]:
         others = np.delete(np.arange(self._n), apart)
         return [others, others[::-1], self._random.permutation(others)]
 
+    def _orders_for_edge(self, vertex: int, other: int, sizes: Ints) -> list[Ints]:
+        """The random order starts with the neighbours that add most to the edge's move, or least.
+
+        In a count of triangles, the first are those that close one with `other`.
+        """
+        *plain, shuffled = self._orders(vertex, other)
+        tried, rest = np.split(shuffled, [4 * len(sizes)])
+        if not len(tried) or not self._affords(np.ones(2 * len(tried), dtype=np.int64)):
+            return [*plain, shuffled]
+        owner, rows = np.full(len(tried), vertex), np.arange(len(tried) + 1)
+        beside_other = np.sort([tried, np.full(len(tried), other)], axis=0).T.ravel()
+        moves = self._values(Lists(owner, 2 * rows, beside_other))
+        moves = moves - self._values(Lists(owner, rows, tried))
+        signs = (1, -1) if np.ptp(moves) else (1,)
+        return plain + [np.append(tried[np.argsort(s * moves, kind="stable")], rest) for s in signs]
+
     def _boldest_step(self, vertex: int, order: Ints, sizes: Ints) -> tuple[float, Move] | None:
         """The new neighbour that would come closest to its claim, if both ends moved as far."""
-        low, high = sizes, np.append(sizes[1:], self._n - 1)
+        low, high = sizes, np.append(sizes[1:], self._longest)
         values = self._grown(vertex, order, np.append(0, high))
         below, above = values[:-1].copy(), values[1:].copy()
         low = low.copy()
         # Where the sizes lie apart, keep the steeper half until one step is left.
-        while self._effort.has_time and (wide := (high - low > 1) & (below != above)).any():
+        while (wide := (high - low > 1) & (below != above)).any():
             rows = np.flatnonzero(wide)
             middle = (low[rows] + high[rows]) // 2
             found = self._grown(vertex, order, middle)
@@ -145,8 +194,10 @@ class Growth:
 
     def _ends(self, vertex: int, other: int, sizes: Ints) -> list[End]:
         """The lists at which the edge to `other` makes an answer likeliest, and least likely."""
+        if not self._probe.is_party(vertex):
+            return []
         moves = []
-        for order in self._orders(vertex, other) if self._probe.is_party(vertex) else ():
+        for order in self._orders_for_edge(vertex, other, sizes):
             if self._affords(sizes):
                 without = self._grown(vertex, order, sizes)
                 with_edge = self._grown(vertex, np.append(other, order), sizes + 1)
@@ -169,8 +220,10 @@ class Growth:
     def _evaluate(self, vertices: Ints, members: Ints, marks: Bools) -> Ints:
         """Row i of `marks` says which of the ascending `members` are neighbours of vertex i."""
         entries = np.broadcast_to(members.astype(np.int32), marks.shape)[marks]
-        lists = Lists(vertices, np.append(0, np.cumsum(marks.sum(axis=1))), entries)
-        self._effort.spend(len(vertices), len(entries))
+        return self._values(Lists(vertices, np.append(0, np.cumsum(marks.sum(axis=1))), entries))
+
+    def _values(self, lists: Lists) -> Ints:
+        self._effort.spend(len(lists.vertices), len(lists.entries))
         keep = self._coarse and self._effort.allows(0, 0)
         return self._examiner.values(lists, keep=keep)
 
@@ -186,34 +239,3 @@ def _sizes(largest: int, steps: int) -> Ints:
 def _batches(sizes: Ints) -> Iterator[Ints]:
     cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // _BATCH)) + 1
     return iter(np.split(sizes, cuts))
-
-
-def worst_overrun(probe: Probe, mine: list[End], theirs: list[End]) -> Finding | None:
-    """Do two of these lists, one from each end of a pair, lose too much? Then shorten them."""
-    if not mine:
-        return None
-    one, other = mine[0].vertex, mine[0].other
-    claim = float(probe.query.claim(probe.board, np.array([one]), np.array([other]))[0])
-
-    def loss(*ends: End) -> float:
-        total = np.zeros(2)
-        for end in ends:
-            if probe.is_party(end.vertex):
-                total += probe.ratios(end.vertex, *np.array(probe.values_at(end))[:, None])[:, 0]
-        return float(np.abs(total).max())
-
-    def too_much(*ends: End) -> bool:
-        return bool(exceeds(loss(*ends), claim))
-
-    options: list[tuple[End, ...]] = [(end,) for end in (*mine, *theirs)]
-    options += itertools.product(mine, theirs)
-    ends = next((each for each in options if too_much(*each)), None)
-    if ends is None:
-        return None
-    for _ in ends:  # Each in turn, with the other as it then is.
-        ends = (*ends[1:], shortened(ends[0], partial(too_much, *ends[1:])))
-    first, *second = (probe.example(end, probe.calls(end), probe.values_at(end)) for end in ends)
-    labels = probe.transcript.header.vertices
-    pair = labels[first.vertex], labels[ends[0].other]
-    overrun = Overrun(pair, probe.board.next_round, probe.query.describe(), loss(*ends), claim)
-    return overrun_found(overrun, replace(first, other_end=second[0] if second else None))

@@ -107,6 +107,10 @@ def array_call(end: End, names: Sequence[str] = ("without", "with_edge")) -> str
     return f"code.values(np.array({vertices}), matrix({', '.join(names)}), board)"
 
 
+def in_each_order(calls: Sequence[str]) -> list[str]:
+    return [f"in_a_new_process({', '.join(order)!r})" for order in (calls, calls[::-1])]
+
+
 def lists_of(vertex: int, rows: Sequence[Neighbours]) -> Lists:
     entries = np.array([neighbour for row in rows for neighbour in row], dtype=np.int64)
     return Lists(np.full(len(rows), vertex), np.cumsum([0, *map(len, rows)]), entries)

@@ -98,7 +98,7 @@ class Search:
                 if record.query.claimed and record.query.edge_cost < math.inf:
                     with self._going_on_when_undecided():
                         if isinstance(record.query, ReleaseQuery):
-                            self._release(probe, second, graph, Effort(searched))
+                            self._release(probe, second, graph, searched)
                         else:
                             self._stop_law(probe, second, rises.get(record.round, []))
                 board.post(record)
@@ -118,7 +118,8 @@ class Search:
         except CodeError as error:
             self._note(Finding("undecided", f"{error} It must answer whatever the neighbours are."))
 
-    def _release(self, probe: Probe, twin: Probe | None, graph: Lists, effort: Effort) -> None:
+    def _release(self, probe: Probe, twin: Probe | None, graph: Lists, rounds: int) -> None:
+        """`rounds` share the effort."""
         examiner, parties, overrun = Examiner(probe), probe.terms.parties, None
         # So the twin, going backwards, meets the real lists neither first nor last.
         nothing = Lists(parties, np.zeros(len(parties) + 1, dtype=np.int64), parties[:0])
@@ -127,9 +128,9 @@ class Search:
         for part in graph.batches(parties):
             examiner.values(graph.take(parties[part]), keep=True, real=True)
         if len(parties):
-            growth = Growth(examiner, effort)
+            growth = Growth(examiner, Effort(rounds))
             try:
-                growth.search(whole=self._grow)
+                growth.search(graph.degrees(), whole=self._grow)
             except FoundError as error:
                 if error.finding.overrun is None:
                     raise

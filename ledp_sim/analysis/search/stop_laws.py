@@ -10,8 +10,16 @@ import numpy as np
 
 from ledp_sim.analysis.search.coins import coins_of, draws
 from ledp_sim.analysis.search.examiner import DisagreementError
-from ledp_sim.analysis.search.probe import FoundError, Probe
-from ledp_sim.analysis.verdict import End, Finding, Overrun, exceeds, overrun_found, sure_ratios
+from ledp_sim.analysis.search.probe import FoundError, Probe, in_each_order
+from ledp_sim.analysis.verdict import (
+    Counterexample,
+    End,
+    Finding,
+    Overrun,
+    exceeds,
+    overrun_found,
+    sure_ratios,
+)
 from ledp_sim.arrays import Floats, Ints, Numbers
 from ledp_sim.randomizers.likelihood import log_sum, rules_for
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
@@ -22,6 +30,11 @@ from ledp_sim.usercode.blame import place_of
 _MARGINS = 300  # That are tried one at a time.
 _MOST_TERMS = 10_000_000  # Over all rounds, counts and offsets.
 _LEAST_COUNTS = 8
+_LARGEST_UNDER_AN_OFFSET = 20_000  # Each count further adds two offsets to every sum.
+_REMEDY = (
+    "Add more noise, or claim a higher cost. A law without an offset costs again in each round, "
+    "which pays_each_round declares."
+)
 
 
 def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -> None:
@@ -59,7 +72,8 @@ def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -
                 f"{place}: at the margin {margins[row]:g}, two copies of the code give different "
                 "chances. It must keep nothing from one call to the next, and draw nothing."
             )
-            example = probe.example(*found(row, margins[-1:], margins[row : row + 1]))
+            end, calls = found(row, margins[-1:], margins[row : row + 1])
+            example = probe.example(end, in_each_order(calls))
             raise DisagreementError(Finding("broken", cause, example))
 
 
@@ -113,12 +127,16 @@ def check_cost(probe: Probe, lane: int) -> int:
     thresholds = [each.query.thresholds[lane] for each in asked]
     rules = rules_for(noise, thresholds)
     offset_rule = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
-    largest = probe.board.n - 2
+    largest = min(probe.board.n - 2, _LARGEST_UNDER_AN_OFFSET if offset_rule else probe.board.n)
     reach = np.array([-max(thresholds), largest + 1 - min(thresholds)])
     size = offset_rule.grid_size() + 2 * np.abs(reach).max() if offset_rule else 1
     rules = rules[: int(_MOST_TERMS / _LEAST_COUNTS / size)]
     if not rules:
-        return 0
+        cause = (
+            f"{type(probe.query.code).__name__} has too many offsets to add up. Audit it with a "
+            "larger parameter for the offset, and thresholds nearer to 0."
+        )
+        raise FoundError(Finding("undecided", cause))
     counts = _counts(largest, int(_MOST_TERMS / len(rules) / size), thresholds)
     margins = np.unique(counts[:, None] - np.unique(thresholds[: len(rules)]))
     offsets, weights = offset_rule.offset_grid(margins) if offset_rule else np.zeros((2, 1), int)
@@ -126,18 +144,30 @@ def check_cost(probe: Probe, lane: int) -> int:
         claim = float(noise.edge_cost) * (worst.time + 1 if noise.pays_each_round else 1)
         if exceeds(worst.loss, claim):
             round_, query = asked[worst.time]
-            rise = thresholds[worst.time] - max(thresholds[: worst.time], default=-math.inf)
-            examples = [
-                replace(probe.example(_end(vertex, count), [call]), round=round_)
-                for vertex, count in enumerate(worst.counts)
-                for call in [_call(probe, count - thresholds[worst.time] + np.arange(2), rise)]
-            ]
             pair = probe.transcript.header.vertices[0], probe.transcript.header.vertices[1]
             overrun = Overrun(pair, round_, query.describe(), worst.loss, claim)
-            found = overrun_found(overrun, replace(examples[0], other_end=examples[1]))
-            story = f" That is when their other neighbours stay, and {worst.answers}."
-            raise FoundError(found._replace(cause=found.cause.replace(". ", f".{story} ", 1)))
+            ends = _end(0, worst.counts[0]), _end(1, worst.counts[1])
+            story = f"That is when their other neighbours stay, and {worst.answers}. "
+            raise FoundError(law_overrun(probe, overrun, ends, thresholds[: worst.time + 1], story))
     return len(counts)
+
+
+def law_overrun(
+    probe: Probe,
+    overrun: Overrun,
+    ends: Sequence[End],
+    thresholds: Sequence[float],
+    story: str = "",
+) -> Finding:
+    """Its calls give the chances to stop under the last threshold, at each end's full count."""
+    rise = thresholds[-1] - max(thresholds[:-1], default=-math.inf)
+
+    def example(end: End) -> Counterexample:
+        margins = len(end.neighbours) - thresholds[-1] + np.arange(2)
+        return replace(probe.example(end, [_call(probe, margins, rise)]), round=overrun.round)
+
+    one, other = map(example, ends)
+    return overrun_found(overrun, replace(one, other_end=other), story + _REMEDY)
 
 
 def _losses(
