@@ -68,6 +68,8 @@ def sequences(draw):
 @given(sequences(), st.sampled_from([0.001, 1, 1, 1, 3]))
 @example([CountQuery(neighbours="all", epsilon=1e-17)], 1)
 @example([CountQuery(neighbours="all", epsilon=1e-13)], 1)
+@example([ThresholdQuery.at(k, SteppedNoise(offset=1e-10, stride=3)) for k in (3, 6)], 1)
+@example([ThresholdQuery.at(k, SteppedNoise(offset=1e-13, stride=2)) for k in (-2, 0, 2)], 1)
 def test_it_is_refused_or_stays_within_epsilon(queries, epsilon):
     class Asking(Protocol):
         def run(self, board):

@@ -40,9 +40,14 @@ class SteppedRule(ExactRule, OffsetRule):
         # Offsets between two margins all act alike, so the highest of them stands for the others.
         ends = np.unique(np.arange(-2, 3)[:, None] - margins)
         below, upto = np.append(-np.inf, ends), np.append(ends, np.inf)
-        near = np.where(upto <= 0, log_tail(-upto, self.epsilon), log_tail(below + 1, self.epsilon))
-        far = np.where(upto <= 0, log_tail(-below, self.epsilon), log_tail(upto + 1, self.epsilon))
-        return np.append(ends, ends[-1] + 1), near + log_complement(far - near)
+        positive = self._log_between(np.maximum(below + 1, 1), upto)
+        others = self._log_between(np.maximum(-upto, 0), -below - 1)
+        return np.append(ends, ends[-1] + 1), np.logaddexp(positive, others)
+
+    def _log_between(self, least: Floats, most: Floats) -> Floats:
+        """For `least` of 0 or more. A difference of two tails has no digits at a tiny `epsilon`."""
+        width = np.maximum(most - least + 1, 0)
+        return log_tail(least, self.epsilon) + log_complement(-self.epsilon * width)
 
     def grid_size(self) -> float:
         return 0
