@@ -70,6 +70,7 @@ def sequences(draw):
 @example([CountQuery(neighbours="all", epsilon=1e-13)], 1)
 @example([ThresholdQuery.at(k, SteppedNoise(offset=1e-10, stride=3)) for k in (3, 6)], 1)
 @example([ThresholdQuery.at(k, SteppedNoise(offset=1e-13, stride=2)) for k in (-2, 0, 2)], 1)
+@example([ThresholdQuery.at(-50, HazardNoise(late=30, early=1e-13))], 60)
 def test_it_is_refused_or_stays_within_epsilon(queries, epsilon):
     class Asking(Protocol):
         def run(self, board):

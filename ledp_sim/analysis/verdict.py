@@ -15,6 +15,8 @@ Neighbours: TypeAlias = tuple[int, ...]
 
 _RELATIVE_ROUNDING = 1e-9
 _ABSOLUTE_ROUNDING = 1e-11
+# Of its size. One that is itself an exponential, like a hazard, has lost several bits.
+_ROUNDING_OF_A_LOG = 2.0**-44
 _LOG_OF_NEGLIGIBLE = -40 * np.log(2)
 
 
@@ -32,7 +34,7 @@ def sure_ratios(with_edge: Floats, without: Floats, *, users_law: bool) -> Float
     smaller, larger = np.minimum(with_edge, without), np.maximum(with_edge, without)
     with np.errstate(invalid="ignore", over="ignore"):
         ratios = with_edge - without
-        doubt = np.where(np.isfinite(smaller), np.abs(smaller), 0) * 2.0**-48
+        doubt = np.where(np.isfinite(smaller), np.abs(smaller), 0) * _ROUNDING_OF_A_LOG
         if users_law:
             doubt += np.minimum(np.exp(-smaller) * 2.0**-48, 1)
             ratios = np.where(np.isfinite(larger) & (larger < _LOG_OF_NEGLIGIBLE), 0, ratios)
