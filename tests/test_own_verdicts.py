@@ -1,5 +1,6 @@
 """Both audits tell planted mistakes from sound protocols, and show what they found."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -102,11 +103,17 @@ def test_the_script_shows_the_fault(cli, capsys, spec, name, printed):
     assert printed in capsys.readouterr().out
 
 
-def test_the_script_shows_a_stop_law_at_both_ends(cli, capsys, spec):
-    words = ["audit", "--protocol", spec("WrongNoQueryNoise"), "--size", 2]
-    cli(*words, "--counterexample", "show.py", status=1)
+@pytest.mark.parametrize(
+    ("name", "size"), [("WrongNoQueryNoise", 2), ("WrongNoQueryNoise", 3), ("WrongCliff", 2)]
+)
+def test_the_script_of_a_stop_law_gives_the_same_loss(cli, capsys, spec, name, size):
+    words = ["audit", "--protocol", spec(name), "--size", size, "--counterexample", "show.py"]
+    loss = cli(*words, "--json", status=1).json["overrun"]["loss"]
     runpy.run_path("show.py")
-    assert capsys.readouterr().out.count("code.log_stop(np.array([") == 2
+    printed = re.findall(r"'stop': (.+), 'stay': (.+)}", capsys.readouterr().out)
+    ends = np.array(printed, dtype=float).reshape(2, 2, 2)  # By end, list and answer.
+    one, other = ends[:, 1] - ends[:, 0]
+    assert pytest.approx(loss, rel=1e-4) in np.abs(np.add.outer(one, other)).ravel().tolist()
 
 
 def test_the_script_shows_a_cache_in_each_order(cli, capsys, spec):

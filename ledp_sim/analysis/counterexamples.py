@@ -8,6 +8,7 @@ from ledp_sim.analysis.search.stop_laws import law_overrun
 from ledp_sim.analysis.verdict import Counterexample, End, Finding, Overrun, overrun_found
 from ledp_sim.curator.verification import query_at
 from ledp_sim.randomizers.release import Release
+from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 
@@ -29,5 +30,13 @@ def explained(overrun: Overrun, transcript: Transcript, ends: tuple[End, End]) -
             return found
         if isinstance(probe.query, ThresholdQuery) and probe.query.claimed:
             asked = [*(each.query for each in probe.board.peeling), probe.query]
-            return law_overrun(probe, overrun, ends, [query.thresholds[0] for query in asked])
+            thresholds = [query.thresholds[0] for query in asked]
+            return law_overrun(probe, overrun, ends, thresholds, _stops(probe.board))
     return overrun_found(overrun, as_they_are(transcript, overrun.round, ends), FOR_A_RELEASE)
+
+
+def _stops(board: Board) -> dict[int, int]:
+    """How many thresholds each vertex met, among those that have stopped."""
+    met = {each.round: time for time, each in enumerate(board.peeling, start=1)}
+    stop_rounds = board.stop_rounds().tolist() if met else []
+    return {vertex: met[round_] for vertex, round_ in enumerate(stop_rounds) if round_}

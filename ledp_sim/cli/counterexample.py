@@ -50,6 +50,22 @@ def in_a_new_process(calls):
     return subprocess.check_output([sys.executable], input=program, text=True).strip()
 
 ''',
+    "log_chances": '''
+
+def log_chances(counts, thresholds):
+    """Of staying until the last round, and then of each answer. `counts` are active neighbours."""
+    rate, highest = float(code.offset() or 0), -np.inf
+    reach = rate and int(40 / rate + np.abs(np.subtract(counts, thresholds)).max())
+    offsets = np.arange(0 if code.one_sided else -reach, reach + 1, dtype=np.int64)
+    stay = -rate * np.abs(offsets) - np.logaddexp.reduce(-rate * np.abs(offsets))
+    for count, threshold in zip(counts, thresholds):
+        with np.errstate(all="ignore"):
+            here = code.log_stop(count + offsets - threshold, threshold - highest)
+            stop, stay = stay + here, stay + np.log(-np.expm1(here))
+        highest = max(highest, threshold)
+    return {"stop": float(np.logaddexp.reduce(stop)), "stay": float(np.logaddexp.reduce(stay))}
+
+''',
     "draws_coins": '''
 
 def draws_coins(call):

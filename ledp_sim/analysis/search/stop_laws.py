@@ -1,7 +1,7 @@
 """Searching a user's stay-or-stop law, under the thresholds that a run asked."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from ledp_sim.analysis.verdict import (
     Counterexample,
     End,
     Finding,
+    Neighbours,
     Overrun,
     exceeds,
     overrun_found,
@@ -115,6 +116,7 @@ class _Worst(NamedTuple):
     loss: float
     counts: tuple[int, int]
     answers: str
+    stops: dict[int, int]  # As for `law_overrun`.
 
 
 def check_cost(probe: Probe, lane: int) -> int:
@@ -148,7 +150,8 @@ def check_cost(probe: Probe, lane: int) -> int:
             overrun = Overrun(pair, round_, query.describe(), worst.loss, claim)
             ends = _end(0, worst.counts[0]), _end(1, worst.counts[1])
             story = f"That is when their other neighbours stay, and {worst.answers}. "
-            raise FoundError(law_overrun(probe, overrun, ends, thresholds[: worst.time + 1], story))
+            so_far = thresholds[: worst.time + 1]
+            raise FoundError(law_overrun(probe, overrun, ends, so_far, worst.stops, story))
     return len(counts)
 
 
@@ -157,14 +160,23 @@ def law_overrun(
     overrun: Overrun,
     ends: Sequence[End],
     thresholds: Sequence[float],
+    stops: Mapping[int, int],
     story: str = "",
 ) -> Finding:
-    """Its calls give the chances to stop under the last threshold, at each end's full count."""
-    rise = thresholds[-1] - max(thresholds[:-1], default=-math.inf)
+    """`stops` gives, for each vertex that stopped before the last threshold, how many it met."""
+
+    def call(vertex: int, neighbours: Neighbours) -> str:
+        met = thresholds[: stops.get(vertex)]
+        times = np.array([stops.get(each, len(met)) for each in neighbours])
+        counts = [int((times > time).sum()) for time in range(len(met))]
+        if isinstance(probe.query.code, StayOrStop):
+            return f"log_chances(counts={counts}, thresholds={list(met)})"
+        rise = met[-1] - max(met[:-1], default=-math.inf)
+        return _call(probe, np.array([counts[-1] - met[-1]]), rise)
 
     def example(end: End) -> Counterexample:
-        margins = len(end.neighbours) - thresholds[-1] + np.arange(2)
-        return replace(probe.example(end, [_call(probe, margins, rise)]), round=overrun.round)
+        calls = [call(end.vertex, neighbours) for neighbours in end.lists()]
+        return replace(probe.example(end, calls), round=overrun.round)
 
     one, other = map(example, ends)
     return overrun_found(overrun, replace(one, other_end=other), story + _REMEDY)
@@ -187,16 +199,17 @@ def _losses(
         )
         stops = _ratios(joined + stop_joined, apart + stop)
         stays = _ratios(joined + stay_joined, apart + stay)
-        cases = [(stops, stops, "both stop then"), (stays, stays, "both stay until then")]
+        cases: list[tuple[Floats, Floats, str, dict[int, int]]]
+        cases = [(stops, stops, "both stop then", {}), (stays, stays, "both stay until then", {})]
         if stopped_before is not None:
             # Once one end has stopped, the other no longer counts it.
             later = _ratios(joined + stop, apart + stop)
-            cases.append((stopped_before, later, "one stops a round before the other"))
-        for ones, others, answers in cases:
+            cases.append((stopped_before, later, "one stops a round before the other", {0: time}))
+        for ones, others, answers, earlier in cases:
             for sign in (1, -1):
                 one, other = _first_greatest(sign * ones), _first_greatest(sign * others)
                 loss = sign * (float(ones[one]) + float(others[other]))
-                yield _Worst(time, loss, (int(counts[one]), int(counts[other])), answers)
+                yield _Worst(time, loss, (int(counts[one]), int(counts[other])), answers, earlier)
         apart, joined, stopped_before = apart + stay, joined + stay_joined, stops
 
 
