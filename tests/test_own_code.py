@@ -349,7 +349,6 @@ def test_one_interrupt_ends_an_endless_loop(where, engine):
         ),
         ({"members": "finds = 'values'"}, "Number is returned, and finds says 'values'"),
         ({"members": "least = 10"}, "least needs an annotation to be a parameter"),
-        ({"value": "None"}, "it gives None, as if a return were missing"),
         ({"outcome": "setattr(self, 'epsilon', 2)"}, "epsilon cannot be set"),
         ({"value": "0\n    def bounds(self): return 0, 1"}, "as in bounds = (low, high)"),
         ({"value": "0\n    bounds = (1, 0)"}, "with low below high"),

@@ -69,7 +69,7 @@ MISTAKES = {
     "import": ("import numpy", "import numby", 2, "6: ModuleNotFoundError"),
     "in value": ("[neighbours])", "[neighbors])", 1, "16: NameError"),
     "fraction": (".sum()", ".mean() + 0.001", 1, "15: ValueError: it must give integers"),
-    "no value": ("return (degrees", "(degrees", 1, "15: ValueError: it must give integers"),
+    "no value": ("return (degrees", "(degrees", 1, "15: ValueError: it gives None"),
     "bad round": ("released(1)", "released(2)", 1, "16: There is no round 2"),
     "negative cost": ("return 2 *", "return -2 *", 1, "19: ValueError: a cost must"),
     "in run": ("self.degree_share / 2", "self.degree_share / 0", 1, "29: ZeroDivisionError"),
