@@ -192,11 +192,11 @@ def test_a_jump_is_found_among_very_many_vertices(tmp_path):
 
 
 def test_slow_code_gets_a_shorter_search(spec, monkeypatch):
-    whole = audited(spec("SoundPublicSigns"), "karate")
+    whole = audited(spec("SoundPublicSigns"))
     monkeypatch.setattr(effort, "_SECONDS_IN_ALL", 1e-9)
     monkeypatch.setattr(effort, "_LEAST_SECONDS_FOR_A_ROUND", 1e-9)
-    short = audited(spec("SoundPublicSigns"), "karate")
-    assert (short.verdict, short.lists_searched < whole.lists_searched / 5) == ("holds", True)
+    short = audited(spec("SoundPublicSigns"))
+    assert (short.verdict, short.lists_searched < whole.lists_searched / 10) == ("holds", True)
     assert audited(spec("WrongClippedJump")).verdict == "broken"
 
 
