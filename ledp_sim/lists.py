@@ -1,6 +1,6 @@
 """Some vertices' adjacency lists: all that a local randomizer is given of the graph."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,11 @@ class Lists(NamedTuple):
     vertices: Ints
     starts: Ints
     entries: Ints
+
+    @classmethod
+    def of_rows(cls, vertices: Ints, rows: Sequence[Sequence[int] | Ints]) -> "Lists":
+        entries = np.array([neighbour for row in rows for neighbour in row], dtype=np.int64)
+        return cls(vertices, np.cumsum([0, *map(len, rows)]), entries)
 
     def degrees(self) -> Ints:
         return np.diff(self.starts)

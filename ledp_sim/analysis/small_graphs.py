@@ -101,8 +101,7 @@ class _Graphs:
                 [sum(self.pairs[i]) - vertex for j, i in enumerate(own) if row >> j & 1]
                 for row in range(1 << len(own))
             ]
-            starts, entries = np.cumsum([0, *map(len, rows)]), np.array([*itertools.chain(*rows)])
-            self.lists.append(Lists(np.full(len(rows), vertex), starts, entries))
+            self.lists.append(Lists.of_rows(np.full(len(rows), vertex), rows))
             self.list_in.append(sum((graphs >> i & 1) << j for j, i in enumerate(own)))
 
     def ratios(self, logs: Floats, *, users_law: bool) -> Floats:

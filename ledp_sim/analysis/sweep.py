@@ -81,7 +81,8 @@ def plan_trials(
             + f" {network}" * bool(network)
         )
         kinds = printed_alike[run]
-        kinds += [] if type(protocol) in kinds else [type(protocol)]
+        if type(protocol) not in kinds:
+            kinds.append(type(protocol))
         own_seed = _own_seed(seed, _numbered(run, kinds.index(type(protocol)) + 1))
         planned.append(Trial(name, title, protocol, swept, network, number, own_seed))
     return planned

@@ -8,7 +8,7 @@ import numpy as np
 from ledp_sim.arrays import Floats
 from ledp_sim.errors import LedpError
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.usercode.blame import cause_of, located
+from ledp_sim.usercode.blame import place_and_cause
 
 Verdict: TypeAlias = Literal["holds", "broken", "undecided"]
 Neighbours: TypeAlias = tuple[int, ...]
@@ -135,7 +135,7 @@ def overrun_found(overrun: Overrun, example: Counterexample, remedy: str) -> Fin
 
 
 def failure_found(error: Exception, where: str, remedy: str = "") -> Finding:
-    why = str(error) if isinstance(error, LedpError) else located(error) or cause_of(error)
+    why = str(error) if isinstance(error, LedpError) else place_and_cause(error)
     return Finding("undecided", f"{where} {why} {remedy}".strip())
 
 

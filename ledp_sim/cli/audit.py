@@ -158,8 +158,8 @@ def _print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: in
     which = "all that there are" if found.complete else "a sample"
     examined = f"{found.histories:,} ({which}), each with every next answer"
     fields = [("histories", examined if found.histories else "none, as it does not run on them")]
-    if found.passed or not found.within_epsilon:
-        fields += [("privacy loss", _against_epsilon(found))] if found.histories else []
+    if found.histories and (found.passed or not found.within_epsilon):
+        fields.append(("privacy loss", _against_epsilon(found)))
         if found.max_loss:
             fields.append(("lost by", f"{_pair(found.pair)}, by round {found.round}"))
             fields.append(("other edges", ", ".join(map("-".join, found.edges)) or "none"))

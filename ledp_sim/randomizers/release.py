@@ -154,7 +154,7 @@ def _takes_any_rows(board: "Board", release: Release) -> bool:
     vertices = np.repeat(parties[[-1, len(parties) // 2, 0]], 2)
     others = np.arange(0, board.n, 1 + board.n // _ROW_ON_TRIAL)
     rows = [others[others != vertex][row % 2 :: 1 + row % 2] for row, vertex in enumerate(vertices)]
-    lists = Lists(vertices, np.cumsum([0, *map(len, rows)]), np.concatenate(rows))
+    lists = Lists.of_rows(vertices, rows)
     with suppress(CodeError):
         together = _in_one_call(release, lists, board)
         return np.array_equal(together, _row_by_row(release, lists, board))

@@ -70,6 +70,11 @@ def located(error: BaseException) -> str | None:
     return None
 
 
+def place_and_cause(error: BaseException) -> str:
+    """The cause alone, if no line of a user's code is to blame."""
+    return located(error) or cause_of(error)
+
+
 def cause_of(error: BaseException) -> str:
     from pydantic import PydanticUserError, ValidationError
 

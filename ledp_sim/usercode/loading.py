@@ -15,7 +15,12 @@ from weakref import WeakKeyDictionary
 from ledp_sim.errors import InputError
 from ledp_sim.text import quoted
 from ledp_sim.usercode import namespaces
-from ledp_sim.usercode.blame import cause_of, is_installed, is_ours, located, named_files
+from ledp_sim.usercode.blame import (
+    is_installed,
+    is_ours,
+    named_files,
+    place_and_cause,
+)
 from ledp_sim.usercode.source import Source
 
 _MAIN_GUARD = re.compile(rb"""^if __name__ == ["']__main__["']""", re.MULTILINE)
@@ -41,7 +46,7 @@ def load(spec: str) -> Any:
         source = _source_in(where)
         module = namespaces.run(source) if source else _import(where)
     except (Exception, SystemExit) as error:
-        cause = located(error) or cause_of(error)
+        cause = place_and_cause(error)
         raise InputError(f"Cannot load {quoted(where, 200)}. {cause}") from error
     if not hasattr(module, name):
         classes = [key for key, value in vars(module).items() if _defined_in(module, value)]

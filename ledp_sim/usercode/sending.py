@@ -18,7 +18,7 @@ import cloudpickle
 
 from ledp_sim.errors import CodeError
 from ledp_sim.usercode import namespaces
-from ledp_sim.usercode.blame import cause_of, is_ours, is_users, located
+from ledp_sim.usercode.blame import cause_of, is_ours, is_users, place_and_cause
 from ledp_sim.usercode.loading import loaded_from
 from ledp_sim.usercode.source import Source
 
@@ -48,7 +48,7 @@ def unpickled(data: bytes) -> Any:
             namespaces.run(source)
         return pickle.loads(content)
     except (Exception, SystemExit) as error:
-        cause = located(error) or cause_of(error)
+        cause = place_and_cause(error)
         raise CodeError(f"A worker cannot load the protocol's code. {cause}") from error
 
 

@@ -112,8 +112,7 @@ def in_each_order(calls: Sequence[str]) -> list[str]:
 
 
 def lists_of(vertex: int, rows: Sequence[Neighbours]) -> Lists:
-    entries = np.array([neighbour for row in rows for neighbour in row], dtype=np.int64)
-    return Lists(np.full(len(rows), vertex), np.cumsum([0, *map(len, rows)]), entries)
+    return Lists.of_rows(np.full(len(rows), vertex), rows)
 
 
 def end_in(lists: Lists, row: int, n: int) -> End:

@@ -23,7 +23,7 @@ from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.usercode.blame import cause_of, located, place_of
+from ledp_sim.usercode.blame import place_and_cause, place_of
 
 _MOST_RISES = 20
 _MOST_LANES = 3
@@ -205,7 +205,7 @@ class _Twin:
             if (step := self._curator.next()) == expected:
                 return step
         except Exception as error:
-            what = f"fails ({located(error) or cause_of(error)})"
+            what = f"fails ({place_and_cause(error)})"
         self._differs(what)
         return None
 
