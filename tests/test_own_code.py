@@ -98,6 +98,11 @@ HELPERS = {
     "package": ("import tools.inner.deep", "tools.inner.deep.number()"),
     "bare folder": ("from bare import thing as other", "other.NUMBER"),
     "on the path": ("sys.path.append(__file__[:-7] + 'lib')\nimport far", "far.NUMBER"),
+    "tidy": (
+        "sys.path.append(L := __file__[:-7] + 'lib')\nimport far\nsys.path.remove(L)",
+        "far.NUMBER",
+    ),
+    "ahead": ("sys.path.insert(0, __file__[:-7] + 'lib')\nimport twice", "twice.NUMBER"),
     "in a pickle": ("import pickle", "pickle.loads(b'chelper\\nNUMBER\\n.')"),
     "as data": (
         "from importlib.resources import files",
@@ -111,6 +116,8 @@ def with_helpers(folder, number, how):
     write(f"{folder}/mine.py", text(value, top))
     write(f"{folder}/helper.py", f"NUMBER = {number}")
     write(f"{folder}/lib/far.py", f"NUMBER = {number}")
+    write(f"{folder}/lib/twice.py", f"NUMBER = {number}")
+    write(f"{folder}/twice.py", "NUMBER = 0")
     write(f"{folder}/tools/number.txt", str(number))
     write(f"{folder}/bare/thing.py", "from helper import *")
     write(f"{folder}/tools/__init__.py", "from helper import NUMBER")

@@ -89,7 +89,9 @@ class _Loader(Loader):
         try:
             exec(code, vars(module))
         finally:
-            self._keep_added_folders()
+            # They serve this file's imports, and not everyone's.
+            for entry in self._note_added_folders():
+                sys.path.remove(entry)
             self._path_before = None
 
     def get_resource_reader(self, name: str) -> FileReader:
@@ -100,19 +102,25 @@ class _Loader(Loader):
         """For `pkgutil.get_data`."""
         return Path(path).read_bytes()
 
-    def _keep_added_folders(self) -> None:
-        """A folder that the file puts on `sys.path` is for its imports, and not for everyone's."""
+    def _note_added_folders(self) -> list[str]:
+        """Gives the entries of `sys.path` that the running file has put there."""
         if self._path_before is None:
-            return
-        for entry in [each for each in sys.path if each not in self._path_before]:
-            folder = str(Path(entry).resolve())
-            if Path(folder).is_dir() and not is_installed(folder):
-                sys.path.remove(entry)
-                if folder not in self._source.folders:
-                    self._source.added_folders.append(folder)
+            return []
+        added, ahead = [], True
+        for entry in sys.path:
+            if entry in self._path_before:
+                ahead = False
+            elif Path(folder := str(Path(entry).resolve())).is_dir() and not is_installed(folder):
+                added.append(entry)
+                hidden = filter(self._is_yet_to_run, self._source.files) if ahead else ()
+                self._source.add_folder(folder, hidden)
+        return added
+
+    def _is_yet_to_run(self, name: str) -> bool:
+        return f"{self._namespace}.{name}" not in sys.modules
 
     def _in_namespace(self, name: str) -> str:
-        self._keep_added_folders()
+        self._note_added_folders()
         return f"{self._namespace}.{name}" if self._source.owns(name) else name
 
     def _import(

@@ -4,7 +4,7 @@ import ast
 import hashlib
 import importlib.util
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -29,6 +29,7 @@ class Source:
         files: by module name.
         own_names: the first names of those modules. An import of one never leaves its folders.
         added_folders: those that the code has put on `sys.path`.
+        hidden_by: for a first name, the added folder whose module hides the one in `folder`.
     """
 
     folder: str
@@ -36,6 +37,7 @@ class Source:
     files: dict[str, File]
     own_names: set[str]
     added_folders: list[str] = field(default_factory=list)
+    hidden_by: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of_file(cls, path: Path) -> Self:
@@ -54,6 +56,13 @@ class Source:
     @property
     def folders(self) -> list[str]:
         return [self.folder, *self.added_folders]
+
+    def add_folder(self, folder: str, may_hide: Iterable[str]) -> None:
+        if folder not in self.folders:
+            self.added_folders.append(folder)
+            for name in may_hide:
+                if any(Path(folder, name + end).is_file() for end in (".py", "/__init__.py")):
+                    self.hidden_by[name] = folder
 
     def digest(self) -> str:
         content = repr((self.folder, self.entry, sorted(self.files.items())))
@@ -79,9 +88,10 @@ class Source:
 
     def find(self, name: str) -> File | None:
         """A module whose name is made up while the code runs is read when it is asked for."""
-        if name in self.files:
+        hiding = self.hidden_by.get(name.partition(".")[0])
+        if name in self.files and not hiding:
             return self.files[name]
-        bases = [Path(folder, *name.split(".")) for folder in self.folders]
+        bases = [Path(each, *name.split(".")) for each in ([hiding] if hiding else self.folders)]
         for base in bases:
             for path, package in (
                 (base / "__init__.py", str(base)),
