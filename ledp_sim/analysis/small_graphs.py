@@ -28,7 +28,7 @@ from ledp_sim.analysis.verdict import (
 )
 from ledp_sim.arrays import Floats
 from ledp_sim.curator.curator import Curator
-from ledp_sim.errors import CodeError, InputError, LedpError, RefusalError
+from ledp_sim.errors import CodeError, InputError, RefusalError
 from ledp_sim.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.board import Board
@@ -200,8 +200,6 @@ def check_small_graphs(
 
 def _failure(error: Exception, vertices: int) -> Finding:
     remedy = "Lower the rounds' costs." if isinstance(error, RefusalError) else ""
-    if not isinstance(error, LedpError):
-        remedy = "If it needs more vertices, let its check_size say so."
     return failure_found(error, f"It fails on {vertices} vertices.", remedy)
 
 

@@ -136,7 +136,7 @@ def overrun_found(overrun: Overrun, example: Counterexample, remedy: str) -> Fin
 
 def failure_found(error: Exception, where: str, remedy: str = "") -> Finding:
     why = str(error) if isinstance(error, LedpError) else place_and_cause(error)
-    return Finding("undecided", f"{where} {why} {remedy}".strip())
+    return Finding("undecided", f"{where} {why.rstrip('.')}. {remedy}".strip())
 
 
 def above_epsilon(loss: float, epsilon: float, example: Counterexample) -> Finding:

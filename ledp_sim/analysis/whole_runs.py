@@ -46,7 +46,8 @@ def audit_protocol(
             as histories. In the round under examination, the worst of all is always among them.
         silence: whether each party may also fall silent in each round.
         run_size: the vertices of the two generated graphs on which it runs, to be searched as by
-            `audit`. It is halved until the protocol accepts it. 0 leaves the runs out.
+            `audit`. It is halved until the protocol accepts it. With 0 no lists grow, and
+            the other checks use runs as small as the small graphs.
         on_round: called with each round of the small graphs, when it has been checked.
 
     >>> found = audit_protocol("degree", rounds=1)
@@ -61,13 +62,18 @@ def audit_protocol(
     while size and not accepts(chosen, size):
         size = size // 2 if size >= 4 else 0
     if not size:
-        chosen.check_size(vertices)  # Or nothing at all would be checked.
+        _require_small_graphs(chosen, vertices)
     # Even without whole runs, the small graphs mean nothing unless the code can be believed.
     search, found = Search(grow=bool(size)), None
+    # The size is to blame for a failure only if the protocol works at the other one.
+    advice = "For another size, set --run-size." if size and small.passed else ""
     for generate in _GRAPHS:
         if found is None or found.verdict != "broken":
-            found = gravest(found, _audit_run(chosen, generate(size or vertices), search))
+            found = gravest(found, _audit_run(chosen, generate(size or vertices), search, advice))
     found = gravest(search.finding, found)
+    if size and not found and small.finding and small.verdict == "undecided":
+        cause = f"{small.cause} If it needs more vertices, let its check_size say so."
+        small = replace(small, finding=small.finding._replace(cause=cause))
     # A cost is shown most simply on a small graph. Any other fault makes costs meaningless.
     first = found if found and not found.overrun else None
     worst = gravest(first, small.finding, found)
@@ -82,20 +88,30 @@ def audit_protocol(
     )
 
 
+def _require_small_graphs(protocol: Protocol, vertices: int) -> None:
+    try:
+        protocol.check_size(vertices)
+    except InputError as error:
+        raise InputError(
+            f"{str(error).rstrip('.')}. So there is nothing to audit. Set --run-size to a size "
+            "that it accepts."
+        ) from error
+
+
 def _edges_in(finding: Finding | None) -> tuple[tuple[str, str], ...]:
     example = finding.counterexample if finding and finding.overrun else None
     ends = filter(None, (example, example and example.other_end))
     return tuple((str(end.vertex), str(other)) for end in ends for other in end.lists[0])
 
 
-def _audit_run(chosen: Protocol, graph: Graph, search: Search) -> Finding | None:
+def _audit_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> Finding | None:
     with _unused(chosen) as protocol:
         try:
             transcript = _run(protocol, graph)
         except MemoryError:
             raise
         except Exception as error:
-            remedy = "" if isinstance(error, RefusalError) else "For another size, set --run-size."
+            remedy = "" if isinstance(error, RefusalError) else advice
             return failure_found(error, f"A run on {graph.n:,} vertices fails.", remedy)
         if not transcript.claimed:
             return None  # Every cost is proved, and the vertices kept to the budget.

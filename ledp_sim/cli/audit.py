@@ -42,7 +42,7 @@ def audit(
         bool, Option("--silence", help="Small graphs: any vertex may fall silent in any round.")
     ] = False,
     run_size: Annotated[
-        int, Option(metavar="N", help="Whole runs: their vertices. 0 leaves them out.")
+        int, Option(metavar="N", help="Whole runs: their vertices. 0 grows no lists.")
     ] = 1000,
     counterexample: Annotated[
         str | None,

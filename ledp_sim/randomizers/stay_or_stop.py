@@ -75,7 +75,7 @@ class UsersRule(Rule):
         with running(self.randomizer.log_stop), np.errstate(divide="ignore", over="ignore"):
             given = np.asarray(self.randomizer.log_stop(margins, self.rise), dtype=np.float64)
             if not (given <= 0).all():
-                raise ValueError("log_stop must give logs of chances, which are at most 0")
+                raise ValueError("log_stop must give logs of chances, which are at most 0, not NaN")
             return np.broadcast_to(given, margins.shape).reshape(margin.shape)
 
 
