@@ -17,6 +17,7 @@ from ledp_sim import (
     InputError,
     Number,
     Protocol,
+    Release,
     ThresholdQuery,
     audit,
     audit_protocol,
@@ -116,6 +117,16 @@ def test_the_script_of_a_stop_law_gives_the_same_loss(cli, capsys, spec, name, s
     assert pytest.approx(loss, rel=1e-4) in np.abs(np.add.outer(one, other)).ravel().tolist()
 
 
+def test_a_counterexample_covers_every_lane():
+    class Lanes(Protocol):
+        def run(self, board):
+            yield ThresholdQuery(thresholds=(0, -400), randomizer=planted.Cliff(budget=0.25))
+            return Number(value=0)
+
+    calls = audit_protocol(Lanes, 2, run_size=0).counterexample.calls
+    assert calls[2:] == tuple(f"log_chances(counts=[{n}], thresholds=[-400])" for n in (0, 1))
+
+
 def test_the_script_shows_a_cache_in_each_order(cli, capsys, spec):
     words = ["audit", "--protocol", spec("WrongKeptOnItself"), "--size", 2]
     cli(*words, "--counterexample", "show.py", status=1)
@@ -189,6 +200,42 @@ def test_a_jump_is_found_among_very_many_vertices(tmp_path):
     (tmp_path / "mine.py").write_text(text)
     found = audited(f"{tmp_path}/mine.py:WrongClippedJump", load_graph(nx.path_graph(40_000)))
     assert len(found.counterexample.lists[0]) == 31_337
+
+
+def test_a_hub_that_other_rows_cut_down_is_found_among_many_rows():
+    class Outliers(Release):
+        def values(self, vertices, adjacency, board):
+            degrees = adjacency.sum(axis=1)
+            return np.where(degrees > 60 * degrees.mean(), 0, degrees)
+
+        def joint_cost(self, board):
+            return 2 * self.epsilon
+
+    class Cutting(Protocol):
+        def run(self, board):
+            yield Outliers(epsilon=self.epsilon_share(0.5))
+            return Number(value=0)
+
+    graph = nx.cycle_graph(5000)
+    graph.add_edges_from((7, other) for other in range(100, 500))
+    assert "402 alone, and 0 among others" in audited(Cutting, graph).cause
+
+
+def test_small_graphs_try_a_history_with_a_degree_far_below_zero():
+    class NeverNegative(planted.Unit):
+        def value(self, vertex, neighbours, board):
+            return np.minimum(board.released(1)[neighbours], 20).sum()
+
+        def noise(self, board):
+            return self.epsilon / 20
+
+    class Summing(Protocol):
+        def run(self, board):
+            yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.25))
+            yield NeverNegative(epsilon=self.epsilon_share(0.25))
+            return Number(value=0)
+
+    assert audit_protocol(Summing, 2, run_size=0).verdict == "broken"
 
 
 def test_slow_code_gets_a_shorter_search(spec, monkeypatch):
@@ -282,7 +329,7 @@ def test_a_protocol_that_needs_more_vertices_must_say_so():
     silent, saying = (audit_protocol(kind, run_size=50) for kind in (Silent, Saying))
     assert (silent.verdict, "check_size" in silent.cause) == ("undecided", True)
     assert (saying.verdict, saying.histories, saying.run_size) == ("holds", 0, 50)
-    with pytest.raises(InputError, match="too few"):
+    with pytest.raises(InputError, match=r"too few.*Set --run-size"):
         audit_protocol(Saying, run_size=0)
 
 

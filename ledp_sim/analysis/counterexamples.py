@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ledp_sim.analysis.search.overruns import FOR_A_RELEASE, worst_overrun
 from ledp_sim.analysis.search.probe import Probe
-from ledp_sim.analysis.search.stop_laws import law_overrun
+from ledp_sim.analysis.search.stop_laws import Lane, law_overrun
 from ledp_sim.analysis.verdict import Counterexample, End, Finding, Overrun, overrun_found
 from ledp_sim.curator.verification import query_at
 from ledp_sim.randomizers.release import Release
@@ -29,14 +29,14 @@ def explained(overrun: Overrun, transcript: Transcript, ends: tuple[End, End]) -
         ):
             return found
         if isinstance(probe.query, ThresholdQuery) and probe.query.claimed:
-            asked = [*(each.query for each in probe.board.peeling), probe.query]
-            thresholds = [query.thresholds[0] for query in asked]
-            return law_overrun(probe, overrun, ends, thresholds, _stops(probe.board))
+            lanes = [_lane(probe.board, probe.query, n) for n in range(len(probe.query.thresholds))]
+            return law_overrun(probe, overrun, ends, lanes)
     return overrun_found(overrun, as_they_are(transcript, overrun.round, ends), FOR_A_RELEASE)
 
 
-def _stops(board: Board) -> dict[int, int]:
-    """How many thresholds each vertex met, among those that have stopped."""
+def _lane(board: Board, last: ThresholdQuery, lane: int) -> Lane:
+    asked = [*(each.query for each in board.peeling), last]
     met = {each.round: time for time, each in enumerate(board.peeling, start=1)}
-    stop_rounds = board.stop_rounds().tolist() if met else []
-    return {vertex: met[round_] for vertex, round_ in enumerate(stop_rounds) if round_}
+    stop_rounds = board.stop_rounds(lane).tolist() if met else []
+    stops = {vertex: met[round_] for vertex, round_ in enumerate(stop_rounds) if round_ in met}
+    return [query.thresholds[lane] for query in asked], stops

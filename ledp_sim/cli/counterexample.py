@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _LISTED = 10
 
 _SCRIPT = Template("""\
-# A counterexample from ledp-sim audit. Run it with python, and change the lists as you like.
+# A counterexample from ledp-sim audit. Run it with python.
 #
 $cause
 

@@ -1,5 +1,6 @@
 """A user's own randomizer: an integer function of a vertex's neighbours, under integer noise."""
 
+import itertools
 from contextlib import suppress
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 # Own costs are floats, whose sums are rounded up. Lowering each cost, and the noise's parameter
 # with it, by far more than that lets an even split fit the budget and keeps every claim true.
 _ALLOWANCE = 1 - 2.0**-38
-_ROW_ON_TRIAL = 1024  # The most neighbours.
+_LENGTHS_ON_TRIAL = (0, 1, 4, 16, 64, 256, 1024)  # Some lie below any cap, and some above.
 
 
 class Release(Model):
@@ -132,7 +133,8 @@ def values_together(release: Release, lists: Lists, board: "Board") -> Ints:
     """By the array form if there is one."""
     if not defines(release, "values"):
         return values_alone(release, lists, board)
-    if (np.diff(lists.vertices) <= 0).any() and not board.derive(_takes_any_rows, release):
+    in_order = bool((np.diff(lists.vertices) > 0).all())
+    if not in_order and board.derive(needs_rows_in_order, release):
         return _row_by_row(release, lists, board)
     return _in_one_call(release, lists, board)
 
@@ -148,17 +150,25 @@ def _row_by_row(release: Release, lists: Lists, board: "Board") -> Ints:
     return np.concatenate([_in_one_call(release, lists.take(row), board) for row in rows])
 
 
-def _takes_any_rows(board: "Board", release: Release) -> bool:
-    """A run gives `values` each vertex once, in order. The audit saves time if it need not."""
-    parties = board.derive(terms_of, release).parties
-    vertices = np.repeat(parties[[-1, len(parties) // 2, 0]], 2)
-    others = np.arange(0, board.n, 1 + board.n // _ROW_ON_TRIAL)
-    rows = [others[others != vertex][row % 2 :: 1 + row % 2] for row, vertex in enumerate(vertices)]
-    lists = Lists.of_rows(vertices, rows)
-    with suppress(CodeError):
-        together = _in_one_call(release, lists, board)
-        return np.array_equal(together, _row_by_row(release, lists, board))
-    return False
+def needs_rows_in_order(board: "Board", release: Release) -> bool:
+    """Whether `values` is right only as a run calls it: with each vertex once, in order.
+
+    The audit saves time if it may repeat a vertex. Code that is wrong either way needs no care.
+    """
+
+    def agrees_with_single_rows(vertices: Ints) -> bool:
+        lengths = itertools.cycle(min(length, board.n - 1) for length in _LENGTHS_ON_TRIAL)
+        spread = (np.linspace(0, board.n - 2, next(lengths)).astype(np.int64) for _ in vertices)
+        rows = [row + (row >= vertex) for row, vertex in zip(spread, vertices, strict=True)]
+        lists = Lists.of_rows(vertices, rows)
+        with suppress(CodeError):
+            together = _in_one_call(release, lists, board)
+            return np.array_equal(together, _row_by_row(release, lists, board))
+        return False
+
+    parties, size = board.derive(terms_of, release).parties, len(_LENGTHS_ON_TRIAL)
+    repeated = np.repeat(parties[[-1, len(parties) // 2, 0]], size)
+    return not agrees_with_single_rows(repeated) and agrees_with_single_rows(parties[:size])
 
 
 def values_alone(release: Release, lists: Lists, board: "Board") -> Ints:

@@ -18,6 +18,7 @@ _LEAST_SECONDS_FOR_A_ROUND = 0.5
 class Effort:
     def __init__(self, rounds: int) -> None:
         self._work = max(_LEAST_FOR_A_ROUND, _WORK_IN_ALL / rounds)
+        self._reserve = self._work / 2
         self._seconds = max(_LEAST_SECONDS_FOR_A_ROUND, _SECONDS_IN_ALL / rounds)
         self._done, self._start = 0.0, time.monotonic()
 
@@ -27,8 +28,12 @@ class Effort:
     def allows(self, lists: float, entries: float) -> bool:
         """Whether that much more fits the work, and at the pace so far the time too."""
         work = self._done + lists + entries / _ENTRIES_FOR_ONE_CALL
-        in_time = not self._done or self._share_of_time() * work / self._done <= 1
-        return work <= self._work and in_time
+        # The first calls say little about the pace.
+        timed = self._done and time.monotonic() - self._start > _LEAST_SECONDS_FOR_A_ROUND
+        return work <= self._work and not (timed and self._share_of_time() * work > self._done)
+
+    def draw_on_reserve(self) -> None:
+        self._work = self._done + self._reserve
 
     def in_time(self, tasks: Iterable[_T], share: float = 1) -> Iterator[_T]:
         """The first task in any case, and the others until that share of the time has passed."""

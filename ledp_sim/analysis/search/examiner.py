@@ -17,6 +17,7 @@ from ledp_sim.analysis.search.probe import (
     end_in,
     in_each_order,
     lists_of,
+    one_row_calls,
     shortened,
     single_calls,
 )
@@ -29,6 +30,7 @@ from ledp_sim.usercode.blame import place_of
 
 # Without `value`, a row alone is a matrix of its own, which is slow to make. So these are sampled.
 _GROWN_ROWS_ALONE, _REAL_ROWS_ALONE = 8, 1000
+_EXTREME_ROWS = 50  # Of the real ones: where a cap or a scale that other rows set would show.
 _LONGEST_SHORT = 1024
 
 
@@ -47,19 +49,19 @@ class Examiner:
         self.lists += len(lists.vertices)
         try:
             values = _watched(self.probe, lists)
-            self._compare_forms(lists, values, _REAL_ROWS_ALONE if real else _GROWN_ROWS_ALONE)
+            self._compare_forms(lists, values, real=real)
         except CodeError as error:
             raise FoundError(_failure(self.probe, lists, error)) from error
         if keep:
             self._kept.append((lists, values))
         return values
 
-    def _compare_forms(self, lists: Lists, together: Ints, sampled: int) -> None:
-        release, size = self.probe.release, len(lists.vertices)
+    def _compare_forms(self, lists: Lists, together: Ints, *, real: bool) -> None:
+        release = self.probe.release
         if not defines(release, "values"):
             return
-        stride = 1 if defines(release, "value") else max(1, size // sampled)
-        rows = np.arange(0, size, stride)
+        every = np.arange(len(together))
+        rows = every if defines(release, "value") else _sample(lists, together, real=real)
         coins = coins_of(release)
         alone = values_alone(release, lists.take(rows), self.probe.board)
         if coins_of(release) != coins:
@@ -82,6 +84,15 @@ class Examiner:
                 if finding := _memory_on_short_lists(self.probe, end):
                     raise FoundError(finding)
                 raise DisagreementError(_memory(self.probe, end, values[row], theirs[row]))
+
+
+def _sample(lists: Lists, values: Ints, *, real: bool) -> Ints:
+    size = len(values)
+    rows = np.arange(0, size, max(1, size // (_REAL_ROWS_ALONE if real else _GROWN_ROWS_ALONE)))
+    if not real:
+        return rows
+    ranked = np.argsort([lists.degrees(), values], kind="stable")
+    return np.union1d(rows, [ranked[:, :_EXTREME_ROWS], ranked[:, -_EXTREME_ROWS:]])
 
 
 def _watched(probe: Probe, lists: Lists) -> Ints:
@@ -142,7 +153,7 @@ def _two_forms(probe: Probe, end: End, alone: int, together: int) -> Finding:
             f"{together}. They must be the same function, and no row may depend on another."
         )
     else:
-        calls = [array_call(end, [name]) for name in ("without", "with_edge")]
+        calls = one_row_calls(end)
         cause = (
             f"a list has the value {alone} alone, and {together} among others. Each row's value "
             "must depend on that row and the board, and on no other row."
@@ -167,7 +178,7 @@ def _memory(probe: Probe, end: End, one: int, other: int) -> Finding:
 
 def _one_at_a_time(probe: Probe, end: End) -> list[str]:
     if defines(probe.release, "values"):
-        return [array_call(end, [name]) for name in ("without", "with_edge")]
+        return one_row_calls(end)
     return single_calls(end)
 
 

@@ -3,7 +3,8 @@
 First a few parties' lists grow, which shows the most that each new neighbour moves one end. Then,
 for the pairs that came closest to their claim, both ends grow again with the edge and without it.
 This is done coarsely for the likeliest parties, then for parties of every rank, and then more
-finely for the likeliest, for as long as the effort allows.
+finely for the likeliest, for as long as the effort allows. If that has not reached every length of
+list, a reserve of effort tries them all in one order.
 """
 
 import itertools
@@ -50,6 +51,7 @@ class Growth:
         self._n, self._terms = self._probe.board.n, self._probe.terms
         self._random = np.random.default_rng(self._probe.board.next_round)
         self._coarse, self._longest = True, self._n - 1
+        self._at_every_length: set[int] = set()  # Of vertices.
         self.moved = False
         # For each vertex, its noise's parameter and the share of a claim that is meant for it.
         self._rates, self._shares = np.zeros((2, self._n))
@@ -74,6 +76,11 @@ class Growth:
         while len(sizes) < self._longest and self._effort.allows(10 * steps, 0):
             steps *= 10
             self._search_at(vertices, sizes := _sizes(self._longest - 1, steps))
+        self._effort.draw_on_reserve()
+        for vertex in vertices:
+            sizes = np.arange(self._longest)
+            if vertex not in self._at_every_length and self._affords(sizes):
+                self._boldest_step(vertex, self._orders(vertex)[0], sizes)
 
     def _longest_affordable(self) -> int:
         vertex, length = int(self._terms.parties[0]), _LONG
@@ -164,6 +171,8 @@ class Growth:
 
     def _boldest_step(self, vertex: int, order: Ints, sizes: Ints) -> tuple[float, Move] | None:
         """The new neighbour that would come closest to its claim, if both ends moved as far."""
+        if len(sizes) == self._longest:
+            self._at_every_length.add(vertex)
         low, high = sizes, np.append(sizes[1:], self._longest)
         values = self._grown(vertex, order, np.append(0, high))
         below, above = values[:-1].copy(), values[1:].copy()

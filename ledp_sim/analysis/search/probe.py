@@ -12,7 +12,13 @@ from ledp_sim.curator.settings import recorded_protocol
 from ledp_sim.curator.verification import query_at
 from ledp_sim.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.randomizers.release import Release, Terms, defines, values_together
+from ledp_sim.randomizers.release import (
+    Release,
+    Terms,
+    defines,
+    needs_rows_in_order,
+    values_together,
+)
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
@@ -93,9 +99,11 @@ class Probe:
 
     def calls(self, end: End) -> list[str]:
         """The calls that `values_at` makes, in the names of a counterexample's script."""
-        if defines(self.release, "values"):
-            return [array_call(end)]
-        return single_calls(end)
+        if not defines(self.release, "values"):
+            return single_calls(end)
+        if self.board.derive(needs_rows_in_order, self.release):
+            return one_row_calls(end)
+        return [array_call(end)]
 
 
 def single_calls(end: End) -> list[str]:
@@ -105,6 +113,10 @@ def single_calls(end: End) -> list[str]:
 def array_call(end: End, names: Sequence[str] = ("without", "with_edge")) -> str:
     vertices = [end.vertex] * len(names)
     return f"code.values(np.array({vertices}), matrix({', '.join(names)}), board)"
+
+
+def one_row_calls(end: End) -> list[str]:
+    return [array_call(end, [name]) for name in ("without", "with_edge")]
 
 
 def in_each_order(calls: Sequence[str]) -> list[str]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -32,10 +32,9 @@ _MARGINS = 300  # That are tried one at a time.
 _MOST_TERMS = 10_000_000  # Over all rounds, counts and offsets.
 _LEAST_COUNTS = 8
 _LARGEST_UNDER_AN_OFFSET = 20_000  # Each count further adds two offsets to every sum.
-_REMEDY = (
-    "Add more noise, or claim a higher cost. A law without an offset costs again in each round, "
-    "which pays_each_round declares."
-)
+
+# A lane's thresholds, and how many of them each vertex met, if it stopped before the last.
+Lane: TypeAlias = tuple[Sequence[float], Mapping[int, int]]
 
 
 def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -> None:
@@ -116,7 +115,7 @@ class _Worst(NamedTuple):
     loss: float
     counts: tuple[int, int]
     answers: str
-    stops: dict[int, int]  # As for `law_overrun`.
+    stops: dict[int, int]  # As in a `Lane`.
 
 
 def check_cost(probe: Probe, lane: int) -> int:
@@ -151,7 +150,7 @@ def check_cost(probe: Probe, lane: int) -> int:
             ends = _end(0, worst.counts[0]), _end(1, worst.counts[1])
             story = f"That is when their other neighbours stay, and {worst.answers}. "
             so_far = thresholds[: worst.time + 1]
-            raise FoundError(law_overrun(probe, overrun, ends, so_far, worst.stops, story))
+            raise FoundError(law_overrun(probe, overrun, ends, [(so_far, worst.stops)], story))
     return len(counts)
 
 
@@ -159,13 +158,11 @@ def law_overrun(
     probe: Probe,
     overrun: Overrun,
     ends: Sequence[End],
-    thresholds: Sequence[float],
-    stops: Mapping[int, int],
+    lanes: Sequence[Lane],
     story: str = "",
 ) -> Finding:
-    """`stops` gives, for each vertex that stopped before the last threshold, how many it met."""
-
-    def call(vertex: int, neighbours: Neighbours) -> str:
+    def call(vertex: int, neighbours: Neighbours, lane: Lane) -> str:
+        thresholds, stops = lane
         met = thresholds[: stops.get(vertex)]
         times = np.array([stops.get(each, len(met)) for each in neighbours])
         counts = [int((times > time).sum()) for time in range(len(met))]
@@ -175,11 +172,15 @@ def law_overrun(
         return _call(probe, np.array([counts[-1] - met[-1]]), rise)
 
     def example(end: End) -> Counterexample:
-        calls = [call(end.vertex, neighbours) for neighbours in end.lists()]
+        calls = [call(end.vertex, each, lane) for lane in lanes for each in end.lists()]
         return replace(probe.example(end, calls), round=overrun.round)
 
     one, other = map(example, ends)
-    return overrun_found(overrun, replace(one, other_end=other), story + _REMEDY)
+    assert isinstance(probe.query, ThresholdQuery)
+    remedy = "Add more noise, or claim a higher cost."
+    if not (probe.query.randomizer.pays_each_round or _rule(probe, math.inf).has_offset):
+        remedy += " Without an offset it costs again in each round, which pays_each_round declares."
+    return overrun_found(overrun, replace(one, other_end=other), story + remedy)
 
 
 def _losses(

@@ -114,7 +114,8 @@ class NumbersQuery(OneShotQuery):
             if law.epsilons is not None:
                 # Beyond the values, ratios stay as they are, but later rounds may not.
                 scale = math.ceil(1 / law.epsilons[0])
-                far = [values.min() - 3 * scale, *(values.max() + scale * np.array([1, 3, 9]))]
+                away = scale * np.array([1, 3, 9])
+                far = [*(values.min() - away[1:]), *(values.max() + away)]
                 outputs = np.concatenate([values, far, law.bounds or far])
             outputs = np.unique(np.clip(outputs, *law.bounds) if law.bounds else outputs)
         answers = [self.answers(output) for output in outputs[:, None]]
