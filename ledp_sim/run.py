@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from ledp_sim.datatypes.text import count
 from ledp_sim.engines.network import Traffic
 from ledp_sim.errors import InputError
-from ledp_sim.optional import require
 from ledp_sim.protocols.protocol import Guarantee, Protocol
-from ledp_sim.text import count
+from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.summary import round_table, summarize
 from ledp_sim.transcript.transcript import Transcript

@@ -7,6 +7,7 @@ from typing import Any, TypedDict, Unpack
 
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import ProtocolLike, choose_protocol, files_of
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.curating import curate
 from ledp_sim.engines.launch import EngineChoice, launch
@@ -16,9 +17,8 @@ from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.formats.input import ReadOptions
 from ledp_sim.graph.loading import GraphFiles, locate
-from ledp_sim.interrupts import wait_for
 from ledp_sim.run import Run
-from ledp_sim.text import quoted
+from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.records import Record
 from ledp_sim.transcript.writing import open_writer

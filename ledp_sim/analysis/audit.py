@@ -21,9 +21,9 @@ from ledp_sim.analysis.verdict import (
     failure_found,
     gravest,
 )
-from ledp_sim.arrays import Ints, distinct
 from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
+from ledp_sim.datatypes.arrays import Ints, distinct
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph, pair_keys

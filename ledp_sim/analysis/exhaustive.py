@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ledp_sim.arrays import Floats
+from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.broken import BrokenNoise
 from ledp_sim.randomizers.likelihood import log_chance, rules_for

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.likelihood import (

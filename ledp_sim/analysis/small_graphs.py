@@ -26,10 +26,10 @@ from ledp_sim.analysis.verdict import (
     failure_found,
     sure_ratios,
 )
-from ledp_sim.arrays import Floats
 from ledp_sim.curator.curator import Curator
+from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError, InputError, RefusalError
-from ledp_sim.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyQuery

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ledp_sim.arrays import Floats
+from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import LedpError
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.blame import place_and_cause

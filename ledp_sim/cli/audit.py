@@ -8,8 +8,8 @@ from typer import Argument, Exit, Option
 from ledp_sim.cli import counterexample as examples
 from ledp_sim.cli.options import Code, Json, Reading, Set, TrueGraph, reads_a_graph, typed_settings
 from ledp_sim.cli.printing import print_fields, print_json, print_text, progress, read_and_tell
+from ledp_sim.datatypes.text import count, printable, quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import count, printable, quoted
 
 if TYPE_CHECKING:
     from ledp_sim.analysis.audit import Audit

@@ -7,7 +7,7 @@ from string import Template
 from typing import TYPE_CHECKING, Any
 
 from ledp_sim.cli.printing import print_fields
-from ledp_sim.text import quoted
+from ledp_sim.datatypes.text import quoted
 
 if TYPE_CHECKING:
     from ledp_sim.analysis.verdict import Counterexample, Neighbours

@@ -8,8 +8,8 @@ from typer import Option
 from ledp_sim.cli.graphs import round_progress
 from ledp_sim.cli.options import Seed
 from ledp_sim.cli.printing import print_table, print_text
+from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import printable, quoted
 
 if TYPE_CHECKING:
     from ledp_sim.run import Run

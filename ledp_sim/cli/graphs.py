@@ -20,8 +20,8 @@ from ledp_sim.cli.options import (
 )
 from ledp_sim.cli.printing import print_fields, print_json, progress, read_and_tell, tell_read
 from ledp_sim.cli.summaries import print_run
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import quoted
 
 if TYPE_CHECKING:
     from ledp_sim.transcript.board import Board

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from typer import Argument, Option
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import quoted
 
 if TYPE_CHECKING:
     from ledp_sim.graph.graph import Graph

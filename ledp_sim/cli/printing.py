@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, TextIO
 
-from ledp_sim.text import count
+from ledp_sim.datatypes.text import count
 
 if TYPE_CHECKING:
     from ledp_sim.graph.graph import Graph

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from ledp_sim.cli.options import Code, Reading, TrueGraph, reads_a_graph
 from ledp_sim.cli.printing import read_and_tell
-from ledp_sim.text import quoted
+from ledp_sim.datatypes.text import quoted
 
 
 @reads_a_graph

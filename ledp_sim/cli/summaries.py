@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ledp_sim.cli.printing import print_fields, print_text
-from ledp_sim.text import count, figure, printable
+from ledp_sim.datatypes.text import count, figure, printable
 
 if TYPE_CHECKING:
     from ledp_sim.protocols.protocol import Guarantee

@@ -18,8 +18,8 @@ from ledp_sim.cli.options import (
     typed_settings,
 )
 from ledp_sim.cli.printing import print_table, print_text, progress, read_and_tell
+from ledp_sim.datatypes.text import count, quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import count, quoted
 
 if TYPE_CHECKING:
     from ledp_sim.report.sweep import Sweep

@@ -9,8 +9,8 @@ from typer import Option
 from ledp_sim.cli.options import Code, Json, Set, TranscriptArgument, typed_settings
 from ledp_sim.cli.printing import print_fields, print_json, print_table, print_text
 from ledp_sim.cli.summaries import print_summary
+from ledp_sim.datatypes.text import count, printable, quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import count, printable, quoted
 
 if TYPE_CHECKING:
     from ledp_sim.curator.ladder import Ladder

@@ -5,8 +5,8 @@ from typing import get_args
 
 from pydantic import ValidationError
 
+from ledp_sim.datatypes.model import exact, first_problem, parameters_of
 from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
-from ledp_sim.model import exact, first_problem, parameters_of
 from ledp_sim.protocols.estimators.silence import filled_in
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release

@@ -12,10 +12,11 @@ from typing import Any, TypeAlias
 from pydantic import TypeAdapter, ValidationError
 
 from ledp_sim import limits
+from ledp_sim.datatypes.model import fields_of, first_problem, is_ours, plain
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import PathLike, open_source
-from ledp_sim.model import fields_of, first_problem, plain
 from ledp_sim.protocols.broken import BrokenPeel
 from ledp_sim.protocols.degree import Degree
 from ledp_sim.protocols.densest import Densest
@@ -31,11 +32,9 @@ from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.protocols.randomized_response import RandomizedResponse
 from ledp_sim.protocols.triangles import Triangles
 from ledp_sim.protocols.two_round import TwoRound
-from ledp_sim.text import quoted
 from ledp_sim.transcript.records import Header
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode import loading
-from ledp_sim.usercode.blame import is_ours
 
 ProtocolLike: TypeAlias = PathLike | Protocol | type[Protocol]
 

@@ -6,10 +6,10 @@ from typing import Any
 from ledp_sim.curator import version1
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import ProtocolLike, recorded_kind, recorded_protocol
+from ledp_sim.datatypes.text import count
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.text import count
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.reading import at_line, numbered_records, read_transcript

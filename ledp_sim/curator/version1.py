@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from ledp_sim.model import Model, fields_of
+from ledp_sim.datatypes.model import Model, fields_of
 
 
 def same_query(recorded: object, replayed: object) -> bool:

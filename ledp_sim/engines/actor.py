@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.errors import AbortedError
 from ledp_sim.graph.graph import compress
 from ledp_sim.graph.loading import GraphFiles

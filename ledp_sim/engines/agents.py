@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.engines.network import Engine
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
-from ledp_sim.text import printable, quoted
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.vertex.vertex import Vertex

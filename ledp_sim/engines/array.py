@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.engines.network import Engine
 from ledp_sim.errors import RefusalError
 from ledp_sim.transcript.board import Board

@@ -10,9 +10,9 @@ from typing import Any
 
 from distributed import Client, LocalCluster
 
+from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import AbortedError, InputError
-from ledp_sim.interrupts import deaf_children
-from ledp_sim.text import printable, quoted
+from ledp_sim.runtime.interrupts import deaf_children
 
 CONNECT_SECONDS = 10
 

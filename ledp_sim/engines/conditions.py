@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from ledp_sim.datatypes.model import Model, first_problem, plain
 from ledp_sim.errors import InputError
-from ledp_sim.model import Model, first_problem, plain
 
 
 class Conditions(Model):

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.engines.actor import Assignment
 from ledp_sim.engines.cluster import connect
 from ledp_sim.engines.network import Engine

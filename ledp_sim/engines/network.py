@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery

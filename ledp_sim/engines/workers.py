@@ -7,11 +7,11 @@ from collections.abc import Awaitable, Sequence
 from typing import Any
 
 from ledp_sim import __version__
+from ledp_sim.datatypes.text import printable
 from ledp_sim.engines.actor import ShardActor
 from ledp_sim.engines.cluster import CONNECT_SECONDS
 from ledp_sim.engines.fingerprint import FINGERPRINT
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
-from ledp_sim.text import printable
 
 _WATCH_SECONDS = 0.5
 _QUIET_SECONDS = 3

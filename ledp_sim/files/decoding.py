@@ -4,9 +4,9 @@ import codecs
 import itertools
 from collections.abc import Iterator
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import Source
-from ledp_sim.text import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

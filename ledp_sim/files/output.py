@@ -10,9 +10,9 @@ from pathlib import Path
 from types import TracebackType
 from typing import IO, Self
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import AbortedError, InputError
 from ledp_sim.files.source import PathLike
-from ledp_sim.text import quoted
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] = ()) -> None:

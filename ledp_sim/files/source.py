@@ -19,8 +19,8 @@ from typing import IO, TypeAlias, cast
 from urllib.parse import unquote
 
 from ledp_sim import limits
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import quoted
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

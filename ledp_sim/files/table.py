@@ -5,9 +5,9 @@ import operator
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from ledp_sim.datatypes.text import is_number
 from ledp_sim.files.output import write_file
 from ledp_sim.files.source import PathLike
-from ledp_sim.text import is_number
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _QUOTED = '",\r\n'

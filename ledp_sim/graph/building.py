@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim import limits
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.doubts import Doubt, warn_of
 from ledp_sim.graph.graph import Graph, adjacency
 from ledp_sim.graph.labels import Codes, Column, Numbering, distinct_codes, sided_column
-from ledp_sim.text import quoted
 
 NO_VERTICES = "The graph has no vertices. Give at least one edge, or a vertex list."
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.arrays import Bools, Ints, distinct
+from ledp_sim.datatypes.arrays import Bools, Ints, distinct
 from ledp_sim.graph.cuts import denser_and_denser
 from ledp_sim.graph.graph import Graph
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch, build_graph
 from ledp_sim.graph.graph import Graph
-from ledp_sim.text import quoted
 
 _MOST_VERTICES = 20_000_000
 _MOST_EDGES = 200_000_000

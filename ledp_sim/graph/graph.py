@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.arrays import Ints, gather_rows, row_of_each_entry
-from ledp_sim.lists import Lists
-from ledp_sim.text import count
+from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.text import count
 
 _WORTH_IMPORTING = 1_500_000
 

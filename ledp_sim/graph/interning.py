@@ -6,7 +6,7 @@ memory. It also waits for one cache miss after another, which NumPy's `take` ove
 
 import numpy as np
 
-from ledp_sim.arrays import Ints, Numbers
+from ledp_sim.datatypes.arrays import Ints, Numbers
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 _FREE = -1

@@ -12,7 +12,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from ledp_sim.arrays import Ints, Numbers, distinct
+from ledp_sim.datatypes.arrays import Ints, Numbers, distinct
 from ledp_sim.graph.interning import Interner
 from ledp_sim.graph.texts import Texts, labels_of
 

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.graph.building import Batch, build_graph
@@ -13,7 +14,6 @@ from ledp_sim.graph.generators import is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.objects import from_object
 from ledp_sim.graph.parts import Part, files_in, plan_parts
-from ledp_sim.text import quoted
 
 _PATHS = (str, os.PathLike)
 

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.graph.building import Batch
@@ -21,7 +22,6 @@ from ledp_sim.graph.formats.evidence import Column, Pair, columns_of, pairs_of
 from ledp_sim.graph.formats.input import Input, Lead, ReadOptions
 from ledp_sim.graph.formats.layout import detect_layout, split_sample
 from ledp_sim.graph.formats.sample import sample_of
-from ledp_sim.text import quoted
 
 # Spark and Hadoop leave files such as _SUCCESS beside the parts.
 _CLUTTER = (".", "_", "readme", "license", "licence")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ledp_sim.arrays import Ints, row_of_each_entry
+from ledp_sim.datatypes.arrays import Ints, row_of_each_entry
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import NO_VERTICES, Batch, doubts_about, number_listed
 from ledp_sim.graph.graph import Graph, compress, pair_keys

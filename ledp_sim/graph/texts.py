@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ledp_sim.arrays import Ints, Numbers
+from ledp_sim.datatypes.arrays import Ints, Numbers
 
 # No UTF-8 text has either byte.
 _PAD, _END = b"\xff", b"\xfe"

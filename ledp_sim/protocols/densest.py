@@ -10,7 +10,7 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ledp_sim.model import exact
+from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.peel import Peel, paper_noise_bound
 from ledp_sim.protocols.protocol import Guarantee, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule

@@ -3,7 +3,7 @@
 import math
 from typing import ClassVar
 
-from ledp_sim.model import exact
+from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.levels import climb, drowned, group_length, groups_by_level
 from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
 from ledp_sim.randomizers.fresh import FreshNoise

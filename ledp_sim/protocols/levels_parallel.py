@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from ledp_sim import limits
-from ledp_sim.arrays import Ints, Numbers
+from ledp_sim.datatypes.arrays import Ints, Numbers
+from ledp_sim.datatypes.model import exact
 from ledp_sim.errors import InputError
-from ledp_sim.model import exact
 from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, typical_offsets
 from ledp_sim.protocols.levels import group_length, group_threshold
 from ledp_sim.protocols.peel import paper_noise, paper_noise_bound

@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.estimators.posterior import Beliefs
 from ledp_sim.protocols.estimators.silence import survival
 from ledp_sim.protocols.estimators.stepped import Climb, estimate

@@ -5,9 +5,9 @@ import re
 import sys
 from typing import Any
 
+from ledp_sim.datatypes.model import is_ours
+from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import printable, quoted
-from ledp_sim.usercode.blame import is_ours
 from ledp_sim.usercode.loading import copying
 
 # Listed here because a user's class may be defined before ours are imported.

@@ -6,7 +6,7 @@ under which a vertex stops at once when its count collapses.
 
 from typing import ClassVar
 
-from ledp_sim.model import exact
+from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.peel import Peel, paper_noise_bound
 from ledp_sim.protocols.protocol import Guarantee, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule

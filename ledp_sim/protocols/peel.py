@@ -6,8 +6,8 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ledp_sim.arrays import Numbers
-from ledp_sim.model import exact
+from ledp_sim.datatypes.arrays import Numbers
+from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.laplace import LaplaceNoise

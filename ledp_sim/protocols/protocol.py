@@ -9,14 +9,13 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from ledp_sim import limits
-from ledp_sim.arrays import Numbers
-from ledp_sim.model import Model, exact, share
+from ledp_sim.datatypes.arrays import Numbers
+from ledp_sim.datatypes.model import Model, exact, is_ours, share
 from ledp_sim.protocols.names import register
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery
-from ledp_sim.usercode.blame import is_ours
 
 _T = TypeVar("_T")
 # Yields queries, and returns what it concludes. After each yield, the board has the answers.

@@ -8,8 +8,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.model import Ratio
+from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.model import Ratio
 from ledp_sim.randomizers.geometric import GeometricNoise, GeometricRule
 from ledp_sim.randomizers.integer_noise import Uniforms
 from ledp_sim.randomizers.none import ExactRule

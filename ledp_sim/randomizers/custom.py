@@ -6,10 +6,18 @@ from typing import Literal
 
 from pydantic import Field, PrivateAttr
 
+from ledp_sim.datatypes.model import (
+    Model,
+    Parameters,
+    Ratio,
+    describe_call,
+    fields_of,
+    is_ours,
+    parameters_of,
+)
 from ledp_sim.errors import RefusalError
-from ledp_sim.model import Model, Parameters, Ratio, describe_call, fields_of, parameters_of
 from ledp_sim.randomizers.randomizer import Cost, Randomizer, Rule, as_cost
-from ledp_sim.usercode.blame import is_ours, running
+from ledp_sim.usercode.blame import running
 
 _LAW = (
     "rule",

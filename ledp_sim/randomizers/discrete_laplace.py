@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace
 
 Bounds: TypeAlias = tuple[int, int]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.model import Ratio
+from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.model import Ratio
 from ledp_sim.randomizers.discrete_laplace import log_tail
 from ledp_sim.randomizers.randomizer import (
     Cost,

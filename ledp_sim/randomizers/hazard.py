@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.model import Ratio
+from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.model import Ratio
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.randomizer import (
     TAIL,

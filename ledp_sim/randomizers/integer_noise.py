@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ledp_sim import limits
-from ledp_sim.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.errors import RefusalError
 
 # Gives that many rows of uniform numbers on (0, 1], with a column for each vertex. A call for more

@@ -8,8 +8,8 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.model import Factor, Ratio
+from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.model import Factor, Ratio
 from ledp_sim.randomizers.integer_noise import Uniforms
 from ledp_sim.randomizers.randomizer import (
     TAIL,

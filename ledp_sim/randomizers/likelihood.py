@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ledp_sim.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
 

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Numbers
+from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.randomizers.randomizer import (
     Cost,
     OneRuleRandomizer,

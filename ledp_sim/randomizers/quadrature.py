@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ledp_sim.arrays import Floats
+from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.randomizers.randomizer import TAIL
 
 _NODES = 12

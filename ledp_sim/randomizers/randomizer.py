@@ -20,8 +20,8 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.model import Model, plain, share
+from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.model import Model, plain, share
 from ledp_sim.randomizers.integer_noise import Uniforms
 
 # A float only when it is infinite.

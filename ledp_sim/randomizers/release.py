@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim import limits
-from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import Model, Ratio
 from ledp_sim.errors import CodeError
-from ledp_sim.lists import Lists
-from ledp_sim.model import Model, Ratio
 from ledp_sim.randomizers.discrete_laplace import Bounds, NumberLaw
 from ledp_sim.randomizers.randomizer import Cost, as_cost
 from ledp_sim.usercode.blame import running

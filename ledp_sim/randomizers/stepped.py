@@ -8,8 +8,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field
 
-from ledp_sim.arrays import Floats, Numbers
-from ledp_sim.model import Ratio, share
+from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.model import Ratio, share
 from ledp_sim.randomizers.discrete_laplace import log_tail
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace_offset, laplace_quantile
 from ledp_sim.randomizers.none import ExactRule

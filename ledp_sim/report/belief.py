@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.analysis.ratios import are_edges, exposures
-from ledp_sim.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.model import is_ours
 from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.geometric import GeometricRule
@@ -21,7 +22,6 @@ from ledp_sim.randomizers.stay_or_stop import UsersRule
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.usercode.blame import is_ours
 
 _CANDIDATE_PAIRS = 200
 _MOST_RATIOS = 20_000

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import write_file
 from ledp_sim.files.source import PathLike
-from ledp_sim.optional import require
-from ledp_sim.text import quoted
+from ledp_sim.runtime.optional import require
 
 # Okabe and Ito's palette. Each line also has its own marker.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

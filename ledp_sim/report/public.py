@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.arrays import Ints
 from ledp_sim.curator.ladder import Ladder, ladder_of, protocol_of
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Values

@@ -11,13 +11,13 @@ import numpy as np
 
 from ledp_sim.analysis.sweep import Row, Trial, plan_trials, run_trials
 from ledp_sim.curator.settings import ProtocolLike
+from ledp_sim.datatypes.text import count, printable, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.loading import load_graph
 from ledp_sim.report import plots
-from ledp_sim.text import count, printable, quoted
 
 _EPSILONS = (0.25, 0.5, 1, 2, 4, 8)
 # For each column that is plotted: the panel's title, and its axis.

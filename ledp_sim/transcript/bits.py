@@ -4,7 +4,7 @@ import base64
 
 import numpy as np
 
-from ledp_sim.arrays import Bools
+from ledp_sim.datatypes.arrays import Bools
 
 
 def pack(bits: Bools) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim import limits
-from ledp_sim.arrays import Bools, Ints, ascending
+from ledp_sim.datatypes.arrays import Bools, Ints, ascending
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery

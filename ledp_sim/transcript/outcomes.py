@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from ledp_sim.arrays import ascending
+from ledp_sim.datatypes.arrays import ascending
+from ledp_sim.datatypes.model import Model, plain
+from ledp_sim.datatypes.text import count, figure
 from ledp_sim.errors import TranscriptError
-from ledp_sim.model import Model, plain
-from ledp_sim.text import count, figure
 from ledp_sim.transcript.queries.query import Real, VertexId, Whole
 
 _NOT_A_COLUMN = (

@@ -9,10 +9,10 @@ from typing import Annotated
 from pydantic import Field, TypeAdapter, ValidationError
 
 from ledp_sim import limits
+from ledp_sim.datatypes.model import first_problem
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import CutShortError, PathLike, Source, open_source
-from ledp_sim.model import first_problem
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.records import FORMAT_VERSION, Header, Record, Result, Round
 from ledp_sim.transcript.transcript import Transcript

@@ -5,7 +5,7 @@ from typing import Final, Literal, TypeAlias
 from pydantic import Field
 
 from ledp_sim import limits
-from ledp_sim.model import Model, Parameters
+from ledp_sim.datatypes.model import Model, Parameters
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.transcript.queries.query import VertexId

@@ -12,16 +12,12 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
+from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import CodeError, LedpError
-from ledp_sim.text import printable
 
 # Files that the user has named, which are theirs even if they are installed.
 named_files: set[str] = set()
 _UNANNOTATED = ("model-field-missing-annotation", "model-field-overridden")
-
-
-def is_ours(kind: type) -> bool:
-    return kind.__module__.startswith("ledp_sim.")
 
 
 @cache
@@ -78,7 +74,7 @@ def place_and_cause(error: BaseException) -> str:
 def cause_of(error: BaseException) -> str:
     from pydantic import PydanticUserError, ValidationError
 
-    from ledp_sim.model import first_problem
+    from ledp_sim.datatypes.model import first_problem
 
     if isinstance(error, ValidationError):
         return f"bad {error.title}: {first_problem(error)}."

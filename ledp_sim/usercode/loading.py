@@ -12,15 +12,11 @@ from types import ModuleType
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
+from ledp_sim.datatypes.model import is_ours
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import quoted
 from ledp_sim.usercode import namespaces
-from ledp_sim.usercode.blame import (
-    is_installed,
-    is_ours,
-    named_files,
-    place_and_cause,
-)
+from ledp_sim.usercode.blame import is_installed, named_files, place_and_cause
 from ledp_sim.usercode.source import Source
 
 _MAIN_GUARD = re.compile(rb"""^if __name__ == ["']__main__["']""", re.MULTILINE)

@@ -16,9 +16,10 @@ from typing import Any
 
 import cloudpickle
 
+from ledp_sim.datatypes.model import is_ours
 from ledp_sim.errors import CodeError
 from ledp_sim.usercode import namespaces
-from ledp_sim.usercode.blame import cause_of, is_ours, is_users, place_and_cause
+from ledp_sim.usercode.blame import cause_of, is_users, place_and_cause
 from ledp_sim.usercode.loading import loaded_from
 from ledp_sim.usercode.source import Source
 

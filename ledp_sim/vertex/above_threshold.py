@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.errors import RefusalError
 from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
 from ledp_sim.vertex.chacha import Keys

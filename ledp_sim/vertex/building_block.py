@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
-from ledp_sim.arrays import Floats
+from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.datatypes.model import first_problem
 from ledp_sim.errors import InputError, RefusalError
-from ledp_sim.model import first_problem
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.vertex.above_threshold import Coordinate, Coordinates
 from ledp_sim.vertex.noise import vertex_keys

@@ -7,7 +7,7 @@ import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
 from numpy.typing import NDArray
 
-from ledp_sim.threads import map_ahead
+from ledp_sim.runtime.threads import map_ahead
 
 # One row of eight little-endian words for each key.
 Keys: TypeAlias = NDArray[np.uint32]

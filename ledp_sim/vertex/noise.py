@@ -10,7 +10,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ledp_sim.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.vertex.chacha import Keys, blocks, keystream
 
 # A coin compares a uniform number with its chance. The first 16 bits nearly always decide, so

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ledp_sim.lists import Lists
+from ledp_sim.datatypes.lists import Lists
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.board import Board

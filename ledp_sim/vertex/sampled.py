@@ -9,7 +9,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Ints, Numbers, distinct
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, distinct
 from ledp_sim.randomizers.randomizer import Randomizer, Rule
 from ledp_sim.vertex.above_threshold import Coordinates
 from ledp_sim.vertex.chacha import Keys

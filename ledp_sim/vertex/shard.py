@@ -5,8 +5,8 @@ from itertools import cycle
 
 import numpy as np
 
-from ledp_sim.arrays import Ints, gather_rows, row_of_each_entry
-from ledp_sim.lists import Lists
+from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
+from ledp_sim.datatypes.lists import Lists
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import Stops, ThresholdQuery

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import RefusalError
-from ledp_sim.lists import Lists
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import Stops, ThresholdQuery

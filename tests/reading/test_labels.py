@@ -14,7 +14,7 @@ from pyarrow import parquet
 
 from ledp_sim import InputError, load_graph
 from ledp_sim.graph.interning import Interner
-from ledp_sim.threads import map_ahead
+from ledp_sim.runtime.threads import map_ahead
 
 LABELS = st.one_of(
     st.integers(-20, 20).map(str),

@@ -22,9 +22,9 @@ from ledp_sim.analysis.search.probe import (
     single_calls,
 )
 from ledp_sim.analysis.verdict import End, Finding
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError
-from ledp_sim.lists import Lists
 from ledp_sim.randomizers.release import defines, values_alone
 from ledp_sim.usercode.blame import place_of
 

@@ -19,8 +19,8 @@ from ledp_sim.analysis.search.examiner import Examiner
 from ledp_sim.analysis.search.overruns import worst_overrun
 from ledp_sim.analysis.search.probe import FoundError
 from ledp_sim.analysis.verdict import End, exceeds
-from ledp_sim.arrays import Bools, Ints
-from ledp_sim.lists import Lists
+from ledp_sim.datatypes.arrays import Bools, Ints
+from ledp_sim.datatypes.lists import Lists
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 
 _BATCH = 1 << 19  # Entries at a time.

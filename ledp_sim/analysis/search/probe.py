@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledp_sim.analysis.verdict import Counterexample, End, Finding, Neighbours
-from ledp_sim.arrays import Floats, Ints
 from ledp_sim.curator.settings import recorded_protocol
 from ledp_sim.curator.verification import query_at
-from ledp_sim.lists import Lists
+from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import (
     Release,

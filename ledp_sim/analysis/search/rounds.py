@@ -15,10 +15,10 @@ from ledp_sim.analysis.search.stop_laws import check_cost, check_law
 from ledp_sim.analysis.verdict import Finding, gravest
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.verification import replayed_with
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import CodeError, LedpError
-from ledp_sim.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.text import printable
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import Result, Round

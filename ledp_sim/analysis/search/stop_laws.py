@@ -21,7 +21,7 @@ from ledp_sim.analysis.verdict import (
     overrun_found,
     sure_ratios,
 )
-from ledp_sim.arrays import Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.randomizers.likelihood import log_sum, rules_for
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import StayOrStop

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch, check_declared
 from ledp_sim.graph.formats.cells import BLANKS, is_plain_comment, named_delimiter, split_rows
 from ledp_sim.graph.formats.input import Input, natural, vertex_in_range
-from ledp_sim.text import quoted
 
 
 def read_adjacency_list(file: Input) -> Iterator[Batch]:

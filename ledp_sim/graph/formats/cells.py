@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ledp_sim.datatypes.text import is_number, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.formats.input import words
-from ledp_sim.text import is_number, quoted
 
 BLANKS = " "
 LONGEST_QUOTED_CELL = csv.field_size_limit()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.arrays import Numbers
+from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.graph.building import Batch
 from ledp_sim.graph.formats.cells import BLANKS, LONGEST_QUOTED_CELL
 from ledp_sim.graph.formats.layout import MARKERS, Layout

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import NamedTuple
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import PathLike, open_source
@@ -23,7 +24,6 @@ from ledp_sim.graph.formats.serialized import read_json, read_numpy
 from ledp_sim.graph.formats.sif import read_sif
 from ledp_sim.graph.formats.table import read_table
 from ledp_sim.graph.formats.xml import read_xml
-from ledp_sim.text import quoted
 
 
 class Format(NamedTuple):

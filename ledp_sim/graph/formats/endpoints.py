@@ -6,12 +6,12 @@ Names propose a pair, or else position does. The cells may object. Then the user
 import re
 from collections.abc import Sequence
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.doubts import Doubt
 from ledp_sim.graph.formats import names as naming
 from ledp_sim.graph.formats.evidence import Column, Pair, columns_of, pairs_of
 from ledp_sim.graph.formats.input import ReadOptions
-from ledp_sim.text import quoted
 
 
 def choose_endpoints(

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.graph.formats.cells import MISSING, is_date, is_quantity, quantity
-from ledp_sim.text import quoted
 
 _ARROWS = {"-", "--", "---", "->", "-->", "<->", "<-", "=>", "→", "=", ":"}
 _POINT = re.compile(r"(?i)(?:point\s*)?[(\[]?-?\d+\.\d+\s*[,; ]\s*-?\d+\.\d+[)\]]?")

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 
 from ledp_sim import limits
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch
 from ledp_sim.graph.formats.ids import labels_by_id
 from ledp_sim.graph.formats.input import Input
-from ledp_sim.text import quoted
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]"]+|"')
 _ENTITY = re.compile(r"&#?\w{1,10};")

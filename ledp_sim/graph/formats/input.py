@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim import limits
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
 from ledp_sim.files.source import Source
 from ledp_sim.graph.doubts import Doubt
-from ledp_sim.text import quoted
 
 _BLOCK = 4 << 20
 # Bytes that Windows-1252 lacks, a whole word of accents, or pieces of UTF-8.

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.doubts import Doubt
 from ledp_sim.graph.formats import names
@@ -20,7 +21,6 @@ from ledp_sim.graph.formats.endpoints import choose_endpoints
 from ledp_sim.graph.formats.input import Input
 from ledp_sim.graph.formats.sample import sample_of
 from ledp_sim.graph.formats.shapes import before_remarks, check_one_edge_a_row, has_row_names
-from ledp_sim.text import quoted
 
 _TITLE_ROWS = 20
 MARKERS = ("#", "%")

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.arrays import Floats
+from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch
 from ledp_sim.graph.formats import names
@@ -16,7 +17,6 @@ from ledp_sim.graph.formats.cells import MISSING, Row, is_quantity, quantity, sp
 from ledp_sim.graph.formats.input import Input
 from ledp_sim.graph.formats.sample import sample_of
 from ledp_sim.graph.labels import sided
-from ledp_sim.text import quoted
 
 _JUDGED = 60  # Rows and columns of the corner that is looked at.
 _WIDE = 10  # No list of edges has this many columns, and exactly as many rows.

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ledp_sim.datatypes.text import count
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch, check_declared, sided_batch
 from ledp_sim.graph.formats.input import Input, is_zero, natural, vertex_in_range
 from ledp_sim.graph.labels import sided
-from ledp_sim.text import count
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b(.*)", re.IGNORECASE)
 

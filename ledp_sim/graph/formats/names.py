@@ -4,8 +4,8 @@ import itertools
 import re
 from collections.abc import Sequence
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.text import quoted
 
 _ENDS = (
     ({"source", "src"}, {"target", "dst", "dest", "destination", "tgt", "trg", "sink"}),

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch, check_declared
 from ledp_sim.graph.formats.ids import labels_by_id
 from ledp_sim.graph.formats.input import Input, is_zero, natural, vertex_in_range, words
-from ledp_sim.text import quoted
 
 _PAIRS, _LISTS = ("*edges", "*arcs", "*links"), ("*edgeslist", "*arcslist")
 # A project file keeps these beside its network, each with a *Vertices line of its own.

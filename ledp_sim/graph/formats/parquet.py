@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ledp_sim import limits
+from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch, sided_batch
 from ledp_sim.graph.formats.endpoints import choose_endpoints
@@ -17,8 +18,7 @@ from ledp_sim.graph.labels import Column, column_of
 from ledp_sim.graph.objects import batches_of
 from ledp_sim.graph.objects.tables import frame_as_matrix
 from ledp_sim.graph.texts import Texts
-from ledp_sim.text import printable, quoted
-from ledp_sim.threads import map_ahead
+from ledp_sim.runtime.threads import map_ahead
 
 _ROWS = 1 << 17
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ledp_sim import limits
+from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch
 from ledp_sim.graph.formats.input import Input
 from ledp_sim.graph.objects import batches_of
 from ledp_sim.graph.objects.mappings import is_node_link
-from ledp_sim.text import printable, quoted
 
 
 def read_json(file: Input) -> Iterator[Batch]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ledp_sim import limits
+from ledp_sim.datatypes.text import count, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import Batch, sided_batch
 from ledp_sim.graph.doubts import Doubt
@@ -19,8 +20,7 @@ from ledp_sim.graph.formats.columnar import columns_in
 from ledp_sim.graph.formats.input import Input
 from ledp_sim.graph.formats.layout import MARKERS, Layout, detect_layout
 from ledp_sim.graph.labels import SIDES_NOTE
-from ledp_sim.text import count, quoted
-from ledp_sim.threads import map_ahead
+from ledp_sim.runtime.threads import map_ahead
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 _LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")

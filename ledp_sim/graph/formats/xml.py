@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from xml.parsers import expat
 
 from ledp_sim import limits
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
 from ledp_sim.graph.building import Batch
 from ledp_sim.graph.formats.input import Input
-from ledp_sim.text import quoted
 
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*['\"](?![Uu][Tt][Ff])([\w.-]+)")
 # The elements that nodes and edges stand in. Elsewhere those names are someone's attribute data.

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from numbers import Number
 from typing import Any
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.doubts import Doubt
 from ledp_sim.graph.formats import names
 from ledp_sim.graph.formats.input import ReadOptions
 from ledp_sim.graph.objects.found import Found, from_pairs, is_collection
 from ledp_sim.graph.objects.tables import from_columns, from_rows
-from ledp_sim.text import quoted
 
 _MOST_COLUMNS = 50
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.building import check_declared
 from ledp_sim.graph.doubts import Doubt
@@ -16,7 +17,6 @@ from ledp_sim.graph.formats.input import ReadOptions
 from ledp_sim.graph.formats.sample import SAMPLE_ROWS
 from ledp_sim.graph.objects.found import Found, from_pairs, is_collection, nodes_in
 from ledp_sim.graph.texts import Texts
-from ledp_sim.text import quoted
 
 _CORNER = 60
 _WORTH_IMPORTING = 10_000

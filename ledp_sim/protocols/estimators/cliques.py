@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints
 
 # A clique matters once it could be a third of the active vertices.
 _CROWD = 3

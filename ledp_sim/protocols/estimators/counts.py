@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.estimators.posterior import beliefs, candidates
 
 

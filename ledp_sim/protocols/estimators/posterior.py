@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.randomizers.randomizer import OffsetRule
 
 EM_STEPS = 200

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.protocols.estimators.cliques import head_start
 from ledp_sim.protocols.estimators.posterior import EM_STEPS, Beliefs, summarized
 from ledp_sim.randomizers.discrete_laplace import log_tail

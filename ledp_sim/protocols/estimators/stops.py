@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.protocols.estimators.cliques import head_start
 from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, candidates, typical_offsets
 from ledp_sim.randomizers.hazard import HazardNoise

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
-from ledp_sim.arrays import Ints
-from ledp_sim.lists import Lists
-from ledp_sim.model import Ratio
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import Ratio
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.randomizers.release import Terms

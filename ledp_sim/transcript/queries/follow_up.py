@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
-from ledp_sim.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.model import Ratio
 from ledp_sim.errors import TranscriptError
-from ledp_sim.model import Ratio
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.transcript.queries.count import CountingQuery

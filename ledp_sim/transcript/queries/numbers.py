@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from ledp_sim.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import Model
 from ledp_sim.errors import TranscriptError
-from ledp_sim.lists import Lists
-from ledp_sim.model import Model
 from ledp_sim.randomizers.likelihood import require_possible
 from ledp_sim.randomizers.release import Terms
 from ledp_sim.transcript.queries.query import (

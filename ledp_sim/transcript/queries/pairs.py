@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from ledp_sim.arrays import Bools, Ints, Numbers
+from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import Model, Ratio
 from ledp_sim.errors import TranscriptError
-from ledp_sim.lists import Lists
-from ledp_sim.model import Model, Ratio
 from ledp_sim.randomizers.likelihood import require_possible
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript import bits

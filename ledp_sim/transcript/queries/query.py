@@ -14,9 +14,9 @@ import numpy as np
 from pydantic import Field
 
 from ledp_sim import limits
-from ledp_sim.arrays import Floats, Ints
-from ledp_sim.lists import Lists
-from ledp_sim.model import Model
+from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import Model
 from ledp_sim.randomizers.randomizer import Cost
 
 if TYPE_CHECKING:

@@ -7,16 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, PrivateAttr
 
-from ledp_sim.arrays import Floats, Ints, ascending
+from ledp_sim.datatypes.arrays import Floats, Ints, ascending
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import Parameters, Ratio, describe_call, is_ours, parameters_of
 from ledp_sim.errors import CodeError, RefusalError, TranscriptError
-from ledp_sim.lists import Lists
-from ledp_sim.model import Parameters, Ratio, describe_call, parameters_of
 from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.randomizers.release import Release, Terms, terms_of, values_of
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
 from ledp_sim.transcript.queries.query import Ledger, Tally, VertexId, Whole
-from ledp_sim.usercode.blame import is_ours
 
 if TYPE_CHECKING:
     from ledp_sim.transcript.board import Board

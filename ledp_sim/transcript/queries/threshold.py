@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ledp_sim import limits
-from ledp_sim.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import Model, plain
 from ledp_sim.errors import InputError, TranscriptError
-from ledp_sim.lists import Lists
-from ledp_sim.model import Model, plain
 from ledp_sim.randomizers.broken import BrokenNoise
 from ledp_sim.randomizers.custom import CustomNoise, as_recorded, rebuilt
 from ledp_sim.randomizers.fresh import FreshNoise

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.arrays import Ints, gather_rows, row_of_each_entry
+from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
 
 _BATCH = 1 << 19  # Entries handled at a time, which keeps scratch arrays in the cache.
 

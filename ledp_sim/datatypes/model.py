@@ -17,15 +17,18 @@ from pydantic import (
 )
 from pydantic_core import PydanticSerializationError
 
+from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import InputError
-from ledp_sim.text import printable
-from ledp_sim.usercode.blame import is_ours
 
 _RATIO = r"^[1-9][0-9]{0,59}(/[1-9][0-9]{0,59})?$"
 _TYPED_DIGITS = 12
 _ROUNDED_DOWN = Context(prec=14, rounding=ROUND_DOWN)
 
 Parameters: TypeAlias = dict[str, bool | int | float | str | None]
+
+
+def is_ours(kind: type) -> bool:
+    return kind.__module__.startswith("ledp_sim.")
 
 
 class Model(BaseModel):
