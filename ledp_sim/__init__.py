@@ -7,12 +7,11 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ledp_sim.analysis.audit import Audit, audit
-    from ledp_sim.analysis.evaluation import evaluate, exact_cores
-    from ledp_sim.analysis.exhaustive import worst_case_loss
-    from ledp_sim.analysis.small_graphs import ProtocolAudit
-    from ledp_sim.analysis.verdict import Counterexample
-    from ledp_sim.analysis.whole_runs import audit_protocol
+    from ledp_sim.audits.audit import Audit, audit
+    from ledp_sim.audits.exhaustive import worst_case_loss
+    from ledp_sim.audits.small_graphs import ProtocolAudit
+    from ledp_sim.audits.verdict import Counterexample
+    from ledp_sim.audits.whole_runs import audit_protocol
     from ledp_sim.curator.verification import rewind, verify
     from ledp_sim.errors import (
         AbortedError,
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
         RefusalError,
         TranscriptError,
     )
+    from ledp_sim.experiments.scores import evaluate, exact_cores
     from ledp_sim.graph.graph import Graph
     from ledp_sim.graph.loading import load_graph
     from ledp_sim.protocols.estimators.counts import denoise
@@ -100,12 +100,12 @@ __all__ = [
 
 # Imported on first use, so that `ledp-sim --help` does not wait for NumPy.
 _HOMES = {
-    "analysis.audit": "Audit audit",
-    "analysis.evaluation": "evaluate exact_cores",
-    "analysis.exhaustive": "worst_case_loss",
-    "analysis.small_graphs": "ProtocolAudit",
-    "analysis.verdict": "Counterexample",
-    "analysis.whole_runs": "audit_protocol",
+    "audits.audit": "Audit audit",
+    "experiments.scores": "evaluate exact_cores",
+    "audits.exhaustive": "worst_case_loss",
+    "audits.small_graphs": "ProtocolAudit",
+    "audits.verdict": "Counterexample",
+    "audits.whole_runs": "audit_protocol",
     "curator.verification": "rewind verify",
     "errors": "AbortedError InputError InputWarning LedpError RefusalError TranscriptError",
     "graph.loading": "Graph load_graph",

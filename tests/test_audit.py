@@ -11,7 +11,7 @@ from scipy import stats
 from users import USERS_PROTOCOLS
 
 from ledp_sim import Board, InputError, audit, load_graph, simulate
-from ledp_sim.analysis.ratios import log_ratios
+from ledp_sim.audits.ratios import log_ratios
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.geometric import GeometricRule, geometric_grid
 from ledp_sim.randomizers.likelihood import log_chance, log_sum, rules_for

@@ -24,7 +24,7 @@ from ledp_sim import (
     ThresholdQuery,
     simulate,
 )
-from ledp_sim.analysis.exhaustive import transcript_log_chances
+from ledp_sim.audits.exhaustive import transcript_log_chances
 from ledp_sim.randomizers import integer_noise
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.transcript import bits

@@ -25,7 +25,7 @@ from ledp_sim import (
     rewind,
     simulate,
 )
-from ledp_sim.analysis.search import effort
+from ledp_sim.audits.search import effort
 from ledp_sim.curator.settings import choose_protocol
 
 GRAPH = load_graph("power-law:1000,4")

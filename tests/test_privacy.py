@@ -21,7 +21,7 @@ from ledp_sim import (
     simulate,
     worst_case_loss,
 )
-from ledp_sim.analysis.exhaustive import transcript_log_chances
+from ledp_sim.audits.exhaustive import transcript_log_chances
 from ledp_sim.broken import BrokenNoise, BrokenPeel
 from ledp_sim.protocols.densest import Densest
 from ledp_sim.protocols.order import Order

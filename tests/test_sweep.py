@@ -12,7 +12,7 @@ import pytest
 from examples import ROOT
 
 from ledp_sim import InputError, load_graph, order, simulate, sweep
-from ledp_sim.analysis.sweep import plan_trials
+from ledp_sim.experiments.sweep import plan_trials
 
 
 def test_a_sweep_writes_a_tidy_table_and_a_plot(cli):

@@ -12,8 +12,8 @@ from ledp_sim.datatypes.text import count, printable, quoted
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from ledp_sim.analysis.audit import Audit
-    from ledp_sim.analysis.small_graphs import ProtocolAudit
+    from ledp_sim.audits.audit import Audit
+    from ledp_sim.audits.small_graphs import ProtocolAudit
 
 
 @reads_a_graph
@@ -56,8 +56,8 @@ def audit(
     reading: Reading,
 ) -> None:
     """Check what a transcript, or a protocol, reveals about edges: holds, broken or undecided."""
-    from ledp_sim.analysis import audit as auditing
-    from ledp_sim.analysis.whole_runs import audit_protocol
+    from ledp_sim.audits import audit as auditing
+    from ledp_sim.audits.whole_runs import audit_protocol
     from ledp_sim.curator.settings import check_recorded, choose_protocol, files_of
     from ledp_sim.files.output import check_outputs
     from ledp_sim.transcript.reading import read_transcript
@@ -171,7 +171,7 @@ def _print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: in
 
 
 def _print_audit(found: "Audit", *, one_pair: bool) -> None:
-    from ledp_sim.analysis.audit import belief_after
+    from ledp_sim.audits.audit import belief_after
 
     examined = f"all {count(found.edges, 'edge')} and {count(found.non_edges, 'non-edge')}"
     pair = f"{_pair(found.pair)}, {'an' if found.is_edge else 'no'} edge"

@@ -10,7 +10,7 @@ from ledp_sim.cli.printing import print_fields
 from ledp_sim.datatypes.text import quoted
 
 if TYPE_CHECKING:
-    from ledp_sim.analysis.verdict import Counterexample, Neighbours
+    from ledp_sim.audits.verdict import Counterexample, Neighbours
 
 _LISTED = 10
 

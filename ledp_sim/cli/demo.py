@@ -79,7 +79,7 @@ def demo(
 def _tell_of_the_paper(runs: dict[tuple[str, int], "Run"]) -> None:
     from statistics import mean
 
-    from ledp_sim.analysis.evaluation import exact_cores
+    from ledp_sim.experiments.scores import exact_cores
 
     truth = exact_cores(_SMALL)
     cores = sorted(set(truth.values()))
@@ -123,7 +123,7 @@ def _tell_of_the_paper(runs: dict[tuple[str, int], "Run"]) -> None:
 
 
 def _compare_on_a_larger_graph(folder: str, seed: int | None) -> None:
-    from ledp_sim.analysis.evaluation import evaluate
+    from ledp_sim.experiments.scores import evaluate
     from ledp_sim.graph.loading import load_graph
     from ledp_sim.simulation import simulate
 

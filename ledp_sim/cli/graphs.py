@@ -156,7 +156,7 @@ def run(
 
     evaluation = None
     if isinstance(source, Graph) and not no_evaluate:
-        from ledp_sim.analysis.evaluation import evaluate
+        from ledp_sim.experiments.scores import evaluate
 
         with progress("Evaluating"):
             evaluation = evaluate(result, source)

@@ -85,7 +85,7 @@ def sweep(
     reading: Reading,
 ) -> None:
     """Compare protocols over graphs, epsilons and parameters. Not private."""
-    from ledp_sim.analysis.sweep import COLUMNS, files_read, run_trials
+    from ledp_sim.experiments.sweep import COLUMNS, files_read, run_trials
     from ledp_sim.files.output import Output, check_outputs
     from ledp_sim.files.table import csv_line
     from ledp_sim.report import plots

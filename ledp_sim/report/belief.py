@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.analysis.ratios import are_edges, exposures
+from ledp_sim.audits.ratios import are_edges, exposures
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.model import is_ours
 from ledp_sim.errors import TooLargeError

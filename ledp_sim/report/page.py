@@ -10,10 +10,10 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from ledp_sim.analysis.evaluation import aligned
 from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol, resolve
 from ledp_sim.curator.verification import with_code
 from ledp_sim.errors import InputError
+from ledp_sim.experiments.scores import aligned
 from ledp_sim.files.output import check_outputs, write_file
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph

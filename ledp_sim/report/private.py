@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.analysis.evaluation import score
 from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.experiments.scores import score
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol

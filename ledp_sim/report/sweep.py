@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.analysis.sweep import Row, Trial, plan_trials, run_trials
 from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.datatypes.text import count, printable, quoted
 from ledp_sim.errors import InputError
+from ledp_sim.experiments.sweep import Row, Trial, plan_trials, run_trials
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph

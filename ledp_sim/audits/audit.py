@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.analysis.counterexamples import as_they_are, explained
-from ledp_sim.analysis.evaluation import aligned
-from ledp_sim.analysis.ratios import Exposure, are_edges, exposures, running_ratios
-from ledp_sim.analysis.search.rounds import Search
-from ledp_sim.analysis.verdict import (
+from ledp_sim.audits.counterexamples import as_they_are, explained
+from ledp_sim.audits.ratios import Exposure, are_edges, exposures, running_ratios
+from ledp_sim.audits.search.rounds import Search
+from ledp_sim.audits.verdict import (
     End,
     Finding,
     Judged,
@@ -25,6 +24,7 @@ from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints, distinct
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
+from ledp_sim.experiments.scores import aligned
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.integer_noise import check_parameter

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ledp_sim.analysis.search.probe import Probe, shortened
-from ledp_sim.analysis.verdict import End, Finding, Overrun, exceeds, overrun_found
+from ledp_sim.audits.search.probe import Probe, shortened
+from ledp_sim.audits.verdict import End, Finding, Overrun, exceeds, overrun_found
 from ledp_sim.randomizers.release import defines
 
 FOR_A_RELEASE = (

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.analysis.counterexamples import as_they_are, explained
-from ledp_sim.analysis.verdict import (
+from ledp_sim.audits.counterexamples import as_they_are, explained
+from ledp_sim.audits.verdict import (
     End,
     Finding,
     Judged,

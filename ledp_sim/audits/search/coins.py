@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.analysis.verdict import Verdict
+from ledp_sim.audits.verdict import Verdict
 
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 

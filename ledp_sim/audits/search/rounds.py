@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.analysis.search.effort import Effort
-from ledp_sim.analysis.search.examiner import DisagreementError, Examiner
-from ledp_sim.analysis.search.growing import Growth
-from ledp_sim.analysis.search.probe import FoundError, Probe, second_copy
-from ledp_sim.analysis.search.stop_laws import check_cost, check_law
-from ledp_sim.analysis.verdict import Finding, gravest
+from ledp_sim.audits.search.effort import Effort
+from ledp_sim.audits.search.examiner import DisagreementError, Examiner
+from ledp_sim.audits.search.growing import Growth
+from ledp_sim.audits.search.probe import FoundError, Probe, second_copy
+from ledp_sim.audits.search.stop_laws import check_cost, check_law
+from ledp_sim.audits.verdict import Finding, gravest
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.verification import replayed_with
 from ledp_sim.datatypes.lists import Lists

@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ledp_sim.analysis.search.coins import coins_of, draws
-from ledp_sim.analysis.search.examiner import DisagreementError
-from ledp_sim.analysis.search.probe import FoundError, Probe, in_each_order
-from ledp_sim.analysis.verdict import (
+from ledp_sim.audits.search.coins import coins_of, draws
+from ledp_sim.audits.search.examiner import DisagreementError
+from ledp_sim.audits.search.probe import FoundError, Probe, in_each_order
+from ledp_sim.audits.verdict import (
     Counterexample,
     End,
     Finding,

@@ -10,13 +10,13 @@ from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
 
-from ledp_sim.analysis.evaluation import evaluate
-from ledp_sim.analysis.processes import in_processes
 from ledp_sim.curator.settings import ProtocolLike, build, files_of, from_text, resolve
 from ledp_sim.datatypes.model import fields_of, plain
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.errors import InputError
+from ledp_sim.experiments.processes import in_processes
+from ledp_sim.experiments.scores import evaluate
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.names import OUR_NAMES
 from ledp_sim.protocols.protocol import Protocol

@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from ledp_sim.analysis.search.coins import coins_of, draws
-from ledp_sim.analysis.search.probe import (
+from ledp_sim.audits.search.coins import coins_of, draws
+from ledp_sim.audits.search.probe import (
     FoundError,
     Probe,
     array_call,
@@ -21,7 +21,7 @@ from ledp_sim.analysis.search.probe import (
     shortened,
     single_calls,
 )
-from ledp_sim.analysis.verdict import End, Finding
+from ledp_sim.audits.verdict import End, Finding
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ledp_sim.analysis.audit import judge
-from ledp_sim.analysis.search.rounds import Search
-from ledp_sim.analysis.small_graphs import ProtocolAudit, accepts, check_small_graphs
-from ledp_sim.analysis.verdict import Finding, failure_found, gravest
+from ledp_sim.audits.audit import judge
+from ledp_sim.audits.search.rounds import Search
+from ledp_sim.audits.small_graphs import ProtocolAudit, accepts, check_small_graphs
+from ledp_sim.audits.verdict import Finding, failure_found, gravest
 from ledp_sim.curator.curator import header_for
 from ledp_sim.curator.settings import ProtocolLike, build, choose_protocol
 from ledp_sim.datatypes.model import parameters_of

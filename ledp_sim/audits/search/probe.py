@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ledp_sim.analysis.verdict import Counterexample, End, Finding, Neighbours
+from ledp_sim.audits.verdict import Counterexample, End, Finding, Neighbours
 from ledp_sim.curator.settings import recorded_protocol
 from ledp_sim.curator.verification import query_at
 from ledp_sim.datatypes.arrays import Floats, Ints

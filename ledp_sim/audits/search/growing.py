@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.analysis.search.effort import Effort
-from ledp_sim.analysis.search.examiner import Examiner
-from ledp_sim.analysis.search.overruns import worst_overrun
-from ledp_sim.analysis.search.probe import FoundError
-from ledp_sim.analysis.verdict import End, exceeds
+from ledp_sim.audits.search.effort import Effort
+from ledp_sim.audits.search.examiner import Examiner
+from ledp_sim.audits.search.overruns import worst_overrun
+from ledp_sim.audits.search.probe import FoundError
+from ledp_sim.audits.verdict import End, exceeds
 from ledp_sim.datatypes.arrays import Bools, Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.transcript.queries.numbers import NumbersQuery

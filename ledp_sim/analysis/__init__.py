@@ -1,1 +1,0 @@
-"""The experimenter, who sees both the graph and the transcript. Its output reveals edges."""

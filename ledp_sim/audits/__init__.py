@@ -1,0 +1,1 @@
+"""What a transcript or a protocol reveals."""

@@ -1,0 +1,1 @@
+"""How good a result is: scores against the exact answer, and sweeps over settings."""
