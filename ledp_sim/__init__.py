@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from ledp_sim.audits.verdict import Counterexample
     from ledp_sim.audits.whole_runs import audit_protocol
     from ledp_sim.curator.verification import rewind, verify
+    from ledp_sim.engines.run import Run
+    from ledp_sim.engines.simulation import densest, order, simulate, simulate_async
     from ledp_sim.errors import (
         AbortedError,
         InputError,
@@ -36,8 +38,6 @@ if TYPE_CHECKING:
     from ledp_sim.randomizers.stepped import SteppedNoise
     from ledp_sim.report.page import write_report
     from ledp_sim.report.sweep import sweep
-    from ledp_sim.run import Run
-    from ledp_sim.simulation import densest, order, simulate, simulate_async
     from ledp_sim.transcript.board import Board
     from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Subgraph, Values
     from ledp_sim.transcript.queries import CountQuery, FollowUpQuery, PairsQuery, ThresholdQuery
@@ -121,7 +121,7 @@ _HOMES = {
     "randomizers.stepped": "SteppedNoise",
     "report.page": "write_report",
     "report.sweep": "sweep",
-    "simulation": "Run densest order simulate simulate_async",
+    "engines.simulation": "Run densest order simulate simulate_async",
     "transcript.board": "Board",
     "transcript.queries": "CountQuery FollowUpQuery PairsQuery ThresholdQuery",
     "transcript.reading": "Transcript read_transcript",

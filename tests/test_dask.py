@@ -13,7 +13,7 @@ from examples import EVERY_PROTOCOL, ROOT
 from users import USERS_PROTOCOLS
 
 from ledp_sim import AbortedError, InputError, RefusalError, load_graph, read_transcript, simulate
-from ledp_sim.engines.actor import Assignment, ShardActor
+from ledp_sim.engines.dask.actor import Assignment, ShardActor
 from ledp_sim.graph.formats import detection
 from ledp_sim.graph.sharding import shard_from_graph
 from ledp_sim.transcript.queries import CountQuery

@@ -12,7 +12,7 @@ from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from ledp_sim.run import Run
+    from ledp_sim.engines.run import Run
 
 _SMALL, _LARGE = "clubs", "nested"
 _EPSILONS = (100, 16, 4, 1)
@@ -42,8 +42,8 @@ def demo(
     import secrets
     import shlex
 
+    from ledp_sim.engines.simulation import simulate
     from ledp_sim.report.page import write_report
-    from ledp_sim.simulation import simulate
 
     try:
         Path(folder, _SMALL).mkdir(parents=True, exist_ok=True)
@@ -123,9 +123,9 @@ def _tell_of_the_paper(runs: dict[tuple[str, int], "Run"]) -> None:
 
 
 def _compare_on_a_larger_graph(folder: str, seed: int | None) -> None:
+    from ledp_sim.engines.simulation import simulate
     from ledp_sim.experiments.scores import evaluate
     from ledp_sim.graph.loading import load_graph
-    from ledp_sim.simulation import simulate
 
     graph, figures = load_graph(_LARGE), {}
     for name in ("peel", "levels", "levels-stepped"):

@@ -114,11 +114,11 @@ def run(
     from ledp_sim.curator.settings import choose_protocol, files_of
     from ledp_sim.engines.conditions import Conditions
     from ledp_sim.engines.launch import EngineChoice
+    from ledp_sim.engines.simulation import simulate
     from ledp_sim.files.output import check_outputs
     from ledp_sim.files.table import write_table
     from ledp_sim.graph.graph import Graph
     from ledp_sim.graph.loading import GraphFiles
-    from ledp_sim.simulation import simulate
 
     command = str(context.info_name)
     if protocol in (None, "peel"):

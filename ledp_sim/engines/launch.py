@@ -73,7 +73,7 @@ async def launch(
         graph = graph.read()
     if choice.on_dask:
         require("distributed", "dask")
-        from ledp_sim.engines.dask import dask_engine
+        from ledp_sim.engines.dask.engine import dask_engine
 
         on_cluster = dask_engine(graph, budget, seed, choice.scheduler, choice.timeout)
         async with on_cluster as (ask, labels):

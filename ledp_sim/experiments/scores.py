@@ -10,13 +10,13 @@ from ledp_sim.curator.settings import ProtocolLike, known_protocol
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.datatypes.model import plain
 from ledp_sim.datatypes.text import quoted
+from ledp_sim.engines.run import Run
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.exact import best_density, core_numbers, density, out_degrees
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.graph.loading import load_graph
 from ledp_sim.protocols.protocol import Guarantee, Protocol
-from ledp_sim.run import Run
 from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Subgraph, Values
 from ledp_sim.transcript.reading import read_transcript
 from ledp_sim.transcript.transcript import Transcript

@@ -14,13 +14,13 @@ from ledp_sim.curator.settings import ProtocolLike, build, files_of, from_text, 
 from ledp_sim.datatypes.model import fields_of, plain
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.conditions import Conditions
+from ledp_sim.engines.simulation import simulate
 from ledp_sim.errors import InputError
 from ledp_sim.experiments.processes import in_processes
 from ledp_sim.experiments.scores import evaluate
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.names import OUR_NAMES
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.simulation import simulate
 from ledp_sim.transcript.outcomes import Number
 from ledp_sim.usercode.sending import pickled
 

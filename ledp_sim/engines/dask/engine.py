@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.engines.actor import Assignment
-from ledp_sim.engines.cluster import connect
+from ledp_sim.engines.dask.actor import Assignment
+from ledp_sim.engines.dask.cluster import connect
+from ledp_sim.engines.dask.workers import Workers
 from ledp_sim.engines.network import Engine
-from ledp_sim.engines.workers import Workers
 from ledp_sim.graph.building import vertex_set_note
 from ledp_sim.graph.doubts import warn_of
 from ledp_sim.graph.graph import Graph

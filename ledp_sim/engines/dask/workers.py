@@ -8,9 +8,9 @@ from typing import Any
 
 from ledp_sim import __version__
 from ledp_sim.datatypes.text import printable
-from ledp_sim.engines.actor import ShardActor
-from ledp_sim.engines.cluster import CONNECT_SECONDS
-from ledp_sim.engines.fingerprint import FINGERPRINT
+from ledp_sim.engines.dask.actor import ShardActor
+from ledp_sim.engines.dask.cluster import CONNECT_SECONDS
+from ledp_sim.engines.dask.fingerprint import FINGERPRINT
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 
 _WATCH_SECONDS = 0.5
@@ -66,7 +66,7 @@ class Workers:
             fault = f"cannot import ledp-sim ({printable(str(version))})"
         elif version != __version__:
             fault = f"has ledp-sim {printable(str(version))}"
-        elif await look_up("ledp_sim.engines.fingerprint:FINGERPRINT") != FINGERPRINT:
+        elif await look_up("ledp_sim.engines.dask.fingerprint:FINGERPRINT") != FINGERPRINT:
             fault = f"has ledp-sim {__version__} with other source code"
         else:
             return

@@ -3,5 +3,5 @@
 import hashlib
 from pathlib import Path
 
-_SOURCES = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
+_SOURCES = sorted(Path(__file__).parents[2].rglob("*.py"), key=Path.as_posix)
 FINGERPRINT = hashlib.sha256("".join(p.read_text("utf-8") for p in _SOURCES).encode()).hexdigest()

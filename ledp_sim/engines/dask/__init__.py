@@ -1,0 +1,1 @@
+"""The dask engine: one shard of the vertices on each worker of a cluster."""
