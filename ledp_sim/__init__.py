@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     )
     from ledp_sim.experiments.scores import evaluate, exact_cores
     from ledp_sim.graph.graph import Graph
-    from ledp_sim.graph.loading import load_graph
     from ledp_sim.protocols.estimators.counts import denoise
     from ledp_sim.protocols.protocol import Protocol
     from ledp_sim.randomizers.fresh import FreshNoise
@@ -36,6 +35,7 @@ if TYPE_CHECKING:
     from ledp_sim.randomizers.release import Release
     from ledp_sim.randomizers.stay_or_stop import StayOrStop
     from ledp_sim.randomizers.stepped import SteppedNoise
+    from ledp_sim.reading import load_graph
     from ledp_sim.report.page import write_report
     from ledp_sim.report.sweep import sweep
     from ledp_sim.transcript.board import Board
@@ -108,7 +108,8 @@ _HOMES = {
     "audits.whole_runs": "audit_protocol",
     "curator.verification": "rewind verify",
     "errors": "AbortedError InputError InputWarning LedpError RefusalError TranscriptError",
-    "graph.loading": "Graph load_graph",
+    "graph.graph": "Graph",
+    "reading": "load_graph",
     "protocols.estimators.counts": "denoise",
     "protocols.protocol": "Protocol",
     "randomizers.fresh": "FreshNoise",

@@ -14,8 +14,8 @@ from users import USERS_PROTOCOLS
 
 from ledp_sim import AbortedError, InputError, RefusalError, load_graph, read_transcript, simulate
 from ledp_sim.engines.dask.actor import Assignment, ShardActor
-from ledp_sim.graph.formats import detection
-from ledp_sim.graph.sharding import shard_from_graph
+from ledp_sim.engines.dask.engine import shard_from_graph
+from ledp_sim.reading.formats import detection
 from ledp_sim.transcript.queries import CountQuery
 from ledp_sim.usercode.sending import pickled
 

@@ -24,10 +24,10 @@ from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints, distinct
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
-from ledp_sim.experiments.scores import aligned
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.integer_noise import check_parameter
+from ledp_sim.reading import aligned
 from ledp_sim.transcript.reading import read_transcript
 from ledp_sim.transcript.transcript import Transcript
 

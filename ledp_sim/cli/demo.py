@@ -125,7 +125,7 @@ def _tell_of_the_paper(runs: dict[tuple[str, int], "Run"]) -> None:
 def _compare_on_a_larger_graph(folder: str, seed: int | None) -> None:
     from ledp_sim.engines.simulation import simulate
     from ledp_sim.experiments.scores import evaluate
-    from ledp_sim.graph.loading import load_graph
+    from ledp_sim.reading import load_graph
 
     graph, figures = load_graph(_LARGE), {}
     for name in ("peel", "levels", "levels-stepped"):

@@ -118,7 +118,7 @@ def run(
     from ledp_sim.files.output import check_outputs
     from ledp_sim.files.table import write_table
     from ledp_sim.graph.graph import Graph
-    from ledp_sim.graph.loading import GraphFiles
+    from ledp_sim.reading import GraphFiles
 
     command = str(context.info_name)
     if protocol in (None, "peel"):

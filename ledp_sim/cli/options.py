@@ -13,7 +13,7 @@ from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
     from ledp_sim.graph.graph import Graph
-    from ledp_sim.graph.loading import GraphFiles
+    from ledp_sim.reading import GraphFiles
 
 GraphArgument = Annotated[
     list[str],
@@ -98,8 +98,7 @@ class Reading:
     ] = False
 
     def locate(self, sources: Sequence[str]) -> "Graph | GraphFiles":
-        from ledp_sim.graph.formats.input import ReadOptions
-        from ledp_sim.graph.loading import locate
+        from ledp_sim.reading import ReadOptions, locate
 
         given: dict[str, Any] = vars(self) | {
             "columns": None if self.columns is None else self.columns.split(",")

@@ -12,7 +12,7 @@ from ledp_sim.datatypes.text import count
 
 if TYPE_CHECKING:
     from ledp_sim.graph.graph import Graph
-    from ledp_sim.graph.loading import GraphFiles
+    from ledp_sim.reading import GraphFiles
 
 
 _json_stream: ContextVar[TextIO] = ContextVar("json_stream")
@@ -67,7 +67,7 @@ def print_table(
 
 def read_and_tell(found: "Graph | GraphFiles", *, json: bool, counts: bool = True) -> "Graph":
     """Read the graph, and say in one line what was assumed. `counts` of edges are not private."""
-    from ledp_sim.graph.loading import GraphFiles
+    from ledp_sim.reading import GraphFiles
 
     with progress("Reading"):
         graph = found.read() if isinstance(found, GraphFiles) else found

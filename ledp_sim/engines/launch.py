@@ -13,9 +13,9 @@ from ledp_sim.engines.array import array_engine
 from ledp_sim.engines.network import Engine
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
-from ledp_sim.graph.loading import GraphFiles
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.randomizer import Cost
+from ledp_sim.reading import GraphFiles
 from ledp_sim.runtime.optional import require
 from ledp_sim.vertex.above_threshold import Coordinates
 from ledp_sim.vertex.noise import vertex_keys

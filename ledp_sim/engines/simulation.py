@@ -16,8 +16,7 @@ from ledp_sim.engines.run import Run
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
-from ledp_sim.graph.formats.input import ReadOptions
-from ledp_sim.graph.loading import GraphFiles, locate
+from ledp_sim.reading import GraphFiles, ReadOptions, locate
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.records import Record

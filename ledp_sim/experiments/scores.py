@@ -1,6 +1,6 @@
 """How close a run came to the truth. This reads the graph, so its output is not private."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,13 @@ from numpy.typing import ArrayLike
 from ledp_sim.curator.settings import ProtocolLike, known_protocol
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.datatypes.model import plain
-from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.run import Run
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.exact import best_density, core_numbers, density, out_degrees
-from ledp_sim.graph.graph import Graph, compress, pair_keys
-from ledp_sim.graph.loading import load_graph
+from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Guarantee, Protocol
+from ledp_sim.reading import aligned, load_graph
 from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Subgraph, Values
 from ledp_sim.transcript.reading import read_transcript
 from ledp_sim.transcript.transcript import Transcript
@@ -31,22 +30,6 @@ def exact_cores(graph: Any) -> dict[Hashable, int]:
     """
     loaded = load_graph(graph)
     return dict(zip(loaded.nodes, core_numbers(loaded).tolist(), strict=True))
-
-
-def aligned(source: Any, labels: Sequence[str]) -> Graph:
-    """The graph, numbered as in a transcript. Vertices that it does not mention have no edges."""
-    graph = load_graph(source)
-    if tuple(graph.labels) == tuple(labels):
-        return graph
-    number_of = {label: number for number, label in enumerate(labels)}
-    for stranger in (label for label in graph.labels if label not in number_of):
-        raise InputError(
-            f"The graph has the vertex {quoted(stranger)}, and the transcript does not. "
-            "Give the graph that the transcript came from."
-        )
-    numbers = np.array([number_of[label] for label in graph.labels])
-    keys = pair_keys(np.repeat(numbers, graph.degrees()), numbers[graph.entries])
-    return Graph(labels, labels, *compress(keys, len(labels)), graph.notes)
 
 
 def evaluate(

@@ -1,1 +1,1 @@
-"""Private: the graph, its readers and generators, and the exact answers."""
+"""The whole graph: its arrays, the generators, and the exact answers."""

@@ -9,8 +9,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.graph.building import Batch, build_graph
-from ledp_sim.graph.graph import Graph
+from ledp_sim.graph.graph import Graph, adjacency
 
 _MOST_VERTICES = 20_000_000
 _MOST_EDGES = 200_000_000
@@ -25,7 +24,20 @@ def _check(n: int, edges: int) -> None:
 
 
 def _graph(n: int, *pairs: tuple[Ints, Ints]) -> Graph:
-    return build_graph([Batch(np.arange(n)), *(Batch(*pair) for pair in pairs)], ["generated"])
+    lower, upper = np.empty((2, sum(len(tails) for tails, _ in pairs)), dtype=np.int32)
+    size = 0
+    for tails, heads in pairs:
+        proper = tails != heads
+        end = size + np.count_nonzero(proper)
+        lower[size:end] = np.minimum(tails, heads)[proper]
+        upper[size:end] = np.maximum(tails, heads)[proper]
+        size = end
+    starts, entries = adjacency(lower[:size], upper[:size], n)
+    labels = tuple(map(str, range(n)))
+    notes = ("generated", "vertex set as declared")
+    return Graph(
+        labels, labels, starts, entries, notes, len(lower) - size, size - len(entries) // 2
+    )
 
 
 def row(n: int = 2000, reach: int = 20) -> Graph:

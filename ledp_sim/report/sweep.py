@@ -16,7 +16,7 @@ from ledp_sim.experiments.sweep import Row, Trial, plan_trials, run_trials
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph
-from ledp_sim.graph.loading import load_graph
+from ledp_sim.reading import load_graph
 from ledp_sim.report import plots
 
 _EPSILONS = (0.25, 0.5, 1, 2, 4, 8)

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 from ledp_sim import InputError, load_graph
-from ledp_sim.graph.interning import Interner
+from ledp_sim.reading.interning import Interner
 from ledp_sim.runtime.threads import map_ahead
 
 LABELS = st.one_of(
@@ -37,7 +37,7 @@ def named_edges(graph):
 @pytest.mark.parametrize("least", [0, 1 << 60], ids=["arrow", "python"])
 @given(st.lists(st.tuples(LABELS, LABELS), min_size=1, max_size=30))
 def test_every_label_keeps_its_edges_and_its_place(least, edges):
-    with mock.patch.multiple("ledp_sim.graph.labels", _WORTH_IMPORTING=least, _AT_A_TIME=7):
+    with mock.patch.multiple("ledp_sim.reading.labels", _WORTH_IMPORTING=least, _AT_A_TIME=7):
         graph = load_graph(edges)
     assert list(graph.labels) == sorted({end for edge in edges for end in edge}, key=public_place)
     assert named_edges(graph) == {frozenset(edge) for edge in edges if edge[0] != edge[1]}
@@ -86,7 +86,7 @@ def test_frames_and_parquet_agree_with_a_list_of_pairs(kind, tmp_path):
     parquet.write_table(pa.table(columns), tmp_path / "g.parquet")
     graph = load_graph(tmp_path / "g.parquet")
     assert (graph.labels, graph.entries.tolist()) == (expected.labels, expected.entries.tolist())
-    with mock.patch("ledp_sim.graph.labels._WORTH_IMPORTING", 0):
+    with mock.patch("ledp_sim.reading.labels._WORTH_IMPORTING", 0):
         sided = load_graph(pa.table(columns), bipartite=True)
     assert named_edges(sided) == {
         frozenset((f"left:{u}", f"right:{v}")) for u, v in zip(tails, heads, strict=True)

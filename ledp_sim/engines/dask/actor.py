@@ -9,10 +9,8 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.errors import AbortedError
 from ledp_sim.graph.graph import compress
-from ledp_sim.graph.loading import GraphFiles
-from ledp_sim.graph.parts import Part
-from ledp_sim.graph.sharding import Share, join_labels
 from ledp_sim.randomizers.randomizer import Cost
+from ledp_sim.reading import GraphFiles, Part, Share, join_labels
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.usercode.sending import unpickled

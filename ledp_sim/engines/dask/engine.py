@@ -6,17 +6,14 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
-from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints, row_of_each_entry
 from ledp_sim.engines.dask.actor import Assignment
 from ledp_sim.engines.dask.cluster import connect
 from ledp_sim.engines.dask.workers import Workers
 from ledp_sim.engines.network import Engine
-from ledp_sim.graph.building import vertex_set_note
-from ledp_sim.graph.doubts import warn_of
-from ledp_sim.graph.graph import Graph
-from ledp_sim.graph.loading import GraphFiles
-from ledp_sim.graph.sharding import shard_from_graph
+from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.randomizers.randomizer import Cost
+from ledp_sim.reading import GraphFiles, vertex_set_note, warn_of
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.usercode.sending import pickled
@@ -70,3 +67,9 @@ async def dask_engine(
 
         await workers.call("while loading", "load", list(map(job, owned)))
         yield ask, labels
+
+
+def shard_from_graph(graph: Graph, own: range) -> tuple[Ints, Ints]:
+    starts = graph.starts[own.start : own.stop + 1]
+    neighbours = graph.entries[starts[0] : starts[-1]]
+    return compress(pair_keys(neighbours, row_of_each_entry(starts)), graph.n)

@@ -1,0 +1,148 @@
+"""Splitting lines of text into cells, and finding out what separates them."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ledp_sim.datatypes.text import is_number, quoted
+from ledp_sim.errors import InputError
+from ledp_sim.reading.formats.input import words
+
+BLANKS = " "
+LONGEST_QUOTED_CELL = csv.field_size_limit()
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": BLANKS}
+MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "inf", "nat", "<na>", "\\n"}
+_CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|[+-]\d\d:?\d\d))?"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DAY = (
+    r"[12]\d{3}[-/][01]?\d(?:[-/][0-3]?\d)?|[0-3]?\d[/-][0-3]?\d[/-](?:[12]\d)?\d\d"
+    rf"|[0-3]?\d\.[01]?\d\.[12]\d{{3}}|(?:[0-3]?\d[ -])?{_MONTH}[ -](?:[0-3]?\d,? )?(?:[12]\d)?\d\d"
+)
+_DATE = re.compile(rf"(?:{_DAY})(?:[ t]{_CLOCK})?|{_CLOCK}", re.IGNORECASE)
+_NETWORKX_DATA = re.compile(r"\s\{.*\}\s*$")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def is_plain_comment(line: str, comments: str | None) -> bool:
+    """Whether the line is a comment beyond doubt. "#python" could be a label."""
+    text = line.lstrip()
+    if comments is not None:
+        return comments != "none" and text.startswith(tuple(comments))
+    return text[:1] in ("#", "%") and text[1:2] in ("", " ", "\t", text[:1])
+
+
+def split_rows(text: str, first: int, delimiter: str, comments: str | None) -> list[Row]:
+    """The rows of `text` that are neither empty nor plain comments."""
+    lines = text.split("\n")[:-1]
+    if len(delimiter) > 1:  # The csv module takes one character.
+        lines, delimiter = [line.replace(delimiter, "\0") for line in lines], "\0"
+    if comments or "#" in text or "%" in text:
+        lines = ["" if is_plain_comment(line, comments) else line for line in lines]
+    if delimiter == BLANKS:
+        rows = [Row(i, words(line)) for i, line in enumerate(lines, first)]
+    elif '"' not in text:
+        numbered = enumerate(lines, first)
+        rows = [Row(i, list(map(str.strip, line.split(delimiter)))) for i, line in numbered]
+    else:
+        try:
+            rows = _quoted_rows(lines, first, delimiter)
+        except InputError:  # Blanks after a closing quote are common, and the csv module objects.
+            padding = re.compile(rf'"[^\S\t]+(?={re.escape(delimiter)}|$)')
+            rows = _quoted_rows([padding.sub('"', line) for line in lines], first, delimiter)
+    return [row for row in rows if any(row.cells)]
+
+
+def _quoted_rows(lines: list[str], first: int, delimiter: str) -> list[Row]:
+    ended = (line + "\n" for line in lines)
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows, line = [], first
+    try:
+        for cells in reader:
+            rows.append(Row(line, list(map(str.strip, cells))))
+            line = first + reader.line_num
+    except csv.Error as error:
+        raise InputError(
+            f"line {line} has an unclosed or misplaced quote, or too long a cell ({error})."
+        ) from None
+    return rows
+
+
+def named_delimiter(name: str) -> str:
+    delimiter = DELIMITERS.get(name.lower(), "\t" if name == r"\t" else name)
+    if delimiter != "::" and (len(delimiter) != 1 or delimiter in '"\n\r\0'):
+        names = ", ".join(DELIMITERS)
+        raise InputError(
+            f"{quoted(name)} is no delimiter. Give one character, ::, or one of {names}."
+        )
+    return delimiter
+
+
+def is_integer(cell: str) -> bool:
+    digits = cell.removeprefix("-")
+    return digits.isascii() and digits.isdigit()
+
+
+def is_quantity(cell: str) -> bool:
+    """A number, also with a decimal comma."""
+    return is_number(cell.replace(",", ".", 1))
+
+
+def quantity(cell: str) -> float:
+    return float(cell.replace(",", ".", 1))
+
+
+def is_date(cell: str) -> bool:
+    """Or a time of day, or both."""
+    return _DATE.fullmatch(cell) is not None
+
+
+def detect_delimiter(lines: Sequence[str], *, spreadsheet: bool) -> str:
+    """The delimiter of these non-empty lines, of which the first few may be a title."""
+    lines = [re.sub(r'"[^"]*"', "q", _NETWORKX_DATA.sub("", line)).strip(" ") for line in lines]
+    body = lines[min(len(lines) // 2, 10) :]
+    # "std::map std::set" and IPv6 addresses have blanks between their labels.
+    if body and all(re.match(r"[^\s,;|:]+::[^\s,;|:]+(::|\s*$)", line) for line in body):
+        return "::"
+    marks = [mark for mark in "\t;,|" if 2 * sum(mark in line for line in body) >= len(body) > 0]
+    if not marks:
+        # In a file saved as CSV, a line of words is a label that lacks its partner.
+        stray = [mark for mark in "\t;," if spreadsheet and any(mark in line for line in lines)]
+        return stray[0] if stray else BLANKS
+    for mark in (*marks, BLANKS):
+        cut = ([cell.strip() for cell in line.split(mark.strip(" ") or None)] for line in body)
+        numbered = [
+            len(cells) > 1 and is_integer(cells[0]) and is_integer(cells[1] or "0") for cells in cut
+        ]
+        if 2 * sum(numbered) > len(body):
+            return mark
+    # A header has the delimiter too, but none of the punctuation that is in the data.
+    best = max(marks, key=lambda mark: sum(mark in line for line in lines))
+    best = marks[0] if all(marks[0] in line for line in body) and marks[0] != ";" else best
+    for rival in marks + [BLANKS] * (not spreadsheet):
+        if best not in ("\t", rival) and _fits_as_well(lines, best, rival):
+            names = [name for name, mark in DELIMITERS.items() if mark in (best, rival)]
+            raise InputError(
+                f"it is unclear whether a {names[0]} or a {names[1]} separates the columns of "
+                f"{quoted(body[0])}. Say which, as in --delimiter {names[0]}."
+            )
+    return best
+
+
+def _fits_as_well(lines: Sequence[str], best: str, rival: str) -> bool:
+    """Whether `rival` splits every line evenly, at places that are not just text in a cell."""
+    widths = set()
+    for line in lines:
+        cells = [cell.strip() for cell in line.split(best)]
+        if rival == BLANKS:
+            # Only a number at the end hints that "a b 0,5" is not the edge from "a b 0" to "5".
+            inside = cells[0].split()
+            widths.add(len(inside) - 1 if len(inside) > 1 and is_quantity(cells[-1]) else 0)
+        else:
+            plain = (cell.replace(rival + " ", "") for cell in cells if not is_quantity(cell))
+            widths.add(sum(cell.count(rival) for cell in plain))
+    return len(widths) == 1 and widths != {0}

@@ -1,0 +1,74 @@
+"""GML. NetworkX's reader refuses repeated edges, missing labels and non-ASCII text."""
+
+import html
+import re
+from collections.abc import Iterator
+
+from ledp_sim import limits
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.reading.building import Batch
+from ledp_sim.reading.formats.ids import labels_by_id
+from ledp_sim.reading.formats.input import Input
+
+_TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]"]+|"')
+_ENTITY = re.compile(r"&#?\w{1,10};")
+
+
+def _items(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
+    """Each bracketed list as it closes: its path of keys, its plain values and its position."""
+    path: list[str] = []
+    values: list[dict[str, str]] = [{}]
+    key = None
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        if token[0] == "#":
+            continue
+        if key is None and token == "]" and path:
+            yield tuple(path), values.pop(), match.start()
+            path.pop()
+        elif token in ("]", '"') or (key is None and token[0] in '["'):
+            line = text.count("\n", 0, match.start()) + 1
+            raise InputError(f"line {line} has a misplaced {quoted(token)}. Is this GML?")
+        elif key is None:
+            key = token.lower()
+        elif token == "[":
+            if len(path) >= limits.NESTING:
+                raise InputError(f"its brackets nest deeper than the limit of {limits.NESTING}.")
+            path.append(key)
+            values.append({})
+            key = None
+        else:
+            values[-1][key] = _ENTITY.sub(lambda name: html.unescape(name[0]), token.strip('"'))
+            key = None
+    if path or key:
+        raise InputError("it ends before its brackets close. Is the file whole?")
+
+
+def read_gml(file: Input) -> Iterator[Batch]:
+    text = "".join(block.decode() for _, block in file.blocks())
+    names: dict[str, str | None] = {}
+    ends: list[str] = []
+    graphs = 0
+    for path, values, position in _items(text):
+        problem = None
+        if path == ("graph",):
+            graphs += 1
+        elif path == ("graph", "node"):
+            if "id" not in values or values["id"] in names:
+                problem = "a node with a missing or repeated id"
+            names[values.get("id", "")] = values.get("label") or values.get("name")
+        elif path == ("graph", "edge"):
+            if "source" not in values or "target" not in values:
+                problem = "an edge without a source or a target"
+            ends += [values.get("source", ""), values.get("target", "")]
+        if problem:
+            line = text.count("\n", 0, position) + 1
+            raise InputError(f"line {line} ends {problem}.")
+    if graphs != 1:
+        raise InputError(f"it holds {graphs} GML graphs, and one is needed.")
+    labels = labels_by_id(file, names)
+    for unknown in (end for end in ends if end not in labels):
+        raise InputError(f"an edge names the node {quoted(unknown)}, which is not declared.")
+    yield Batch(list(labels.values()))
+    yield Batch([labels[end] for end in ends[0::2]], [labels[end] for end in ends[1::2]])

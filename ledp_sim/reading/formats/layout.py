@@ -1,0 +1,218 @@
+"""Working out a text table's layout from its first rows: title, header and endpoint columns."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.formats import names
+from ledp_sim.reading.formats.cells import (
+    BLANKS,
+    DELIMITERS,
+    MISSING,
+    Row,
+    is_date,
+    is_integer,
+    is_quantity,
+)
+from ledp_sim.reading.formats.endpoints import choose_endpoints
+from ledp_sim.reading.formats.input import Input
+from ledp_sim.reading.formats.sample import sample_of
+from ledp_sim.reading.formats.shapes import before_remarks, check_one_edge_a_row, has_row_names
+
+_TITLE_ROWS = 20
+MARKERS = ("#", "%")
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    first_line: int  # Where the edges start.
+    ends: tuple[int, int]
+    header: list[str] | None
+    width: int
+    # Whether a row such as "#python,#java" is an edge. None when there is no telling.
+    marked_rows_are_edges: bool | None
+    # The header as files that were joined end to end repeat it, unless it could be an edge.
+    repeated: list[str] | None
+
+
+def split_sample(file: Input) -> tuple[list[Row], list[str] | None, list[Row]]:
+    """The rows above the table's body, the header among them, and the body."""
+    rows = sample_of(file).rows
+    if file.options.comments is None:
+        # "#source,target" is a header; other such rows must not sway the detection.
+        headers = [row for row in _marked(rows)[:_TITLE_ROWS] if names.named_endpoints(row.cells)]
+        rows = [row for row in rows if row in headers or not row.cells[0].startswith(MARKERS)]
+    top = _header_row(file, rows)
+    start = _title_rows(rows) if top is None else top + 1
+    return rows[:start], None if top is None else list(rows[top].cells), rows[start:]
+
+
+def detect_layout(file: Input) -> Layout:
+    sample, (skipped, header, body) = sample_of(file), split_sample(file)
+    delimiter, marked = sample.delimiter, _marked(sample.rows)
+    widths = Counter(len(row.cells) for row in reversed(skipped + body or marked))
+    width = widths.most_common(1)[0][0] if widths else 2
+    written = header and list(header)
+    body = [row for row in body if row.cells != header]
+    if header is None and file.lead and len(file.lead.header) == width:
+        header, ends = file.lead
+    else:
+        if header is None:
+            check_one_edge_a_row(file, body)
+        elif has_row_names(file, header, body):
+            header.insert(0, "")
+        # Between blanks, a name may be two words, so the positions of names mean little.
+        loose = delimiter == BLANKS
+        rows = [before_remarks(row.cells) if loose else row.cells for row in body]
+        fitting = header and (not loose or len(header) == width or names.named_endpoints(header))
+        titles = header if fitting or file.options.columns else None
+        ends = choose_endpoints(titles, rows, file.options, file.notes, first_two=loose)
+        if header is None and file.options.header is None:
+            _check_first_row_is_an_edge(file, body, ends)
+
+    labels = {row.cells[end] for row in body for end in ends if end < len(row.cells)}
+    marked_are_edges: bool | None = None
+    if labels and all(map(is_integer, labels)) and 0 in ends:
+        marked_are_edges = False
+    elif header or any(c.startswith(MARKERS) for row in body + marked for c in row.cells[1:2]):
+        marked_are_edges = True
+    own = [header[end] for end in ends if end < len(header)] if header else []
+    like_an_edge = all(own) and any(name in labels or is_quantity(name) for name in own)
+    repeated = None if like_an_edge and header and header[0] else written
+
+    _tell(file, skipped[: len(skipped) - bool(written)], header, ends)
+    first_line = skipped[-1].line + 1 if skipped else sample.first_line
+    return Layout(delimiter, first_line, ends, header, width, marked_are_edges, repeated)
+
+
+def _tell(file: Input, title: Sequence[Row], header: list[str] | None, ends: Sequence[int]) -> None:
+    if (delimiter := sample_of(file).delimiter) != BLANKS:
+        name = next((name for name, mark in DELIMITERS.items() if mark == delimiter), None)
+        file.notes.append(f"{name or quoted(delimiter)}-separated")
+    if title:
+        file.notes.append(Doubt(f"title {quoted(' '.join(title[0].cells).strip(), 30)} skipped"))
+    shown = [quoted(header[end], 30) if header and end < len(header) else end + 1 for end in ends]
+    file.notes.append(f"{'header' if header else 'no header'}, columns {shown[0]} and {shown[1]}")
+
+
+def _marked(rows: Sequence[Row]) -> list[Row]:
+    return [row for row in rows if row.cells[0].startswith(MARKERS)]
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell for cell in row.cells if cell]
+
+
+def _numbered(rows: Sequence[Row]) -> bool:
+    return bool(rows) and all(all(map(is_integer, _filled(row)[:2])) for row in rows)
+
+
+def _title_rows(rows: Sequence[Row]) -> int:
+    """How many rows of words stand above a table of numbered vertices."""
+    top = 0
+    while top < min(len(rows), _TITLE_ROWS) and len(_filled(rows[top])) == 1:
+        if all(map(is_quantity, _filled(rows[top])[0].split()[:2])):
+            return 0
+        top += 1
+    return top if _numbered(rows[top:]) else 0
+
+
+def _header_row(file: Input, rows: Sequence[Row]) -> int | None:
+    options = file.options
+    wide = [i for i, row in enumerate(rows[:_TITLE_ROWS]) if len(_filled(row)) > 1]
+    if options.header is False or not wide:
+        return None
+    asked = {str(name).strip().casefold() for name in options.columns or ()}
+    for top in wide:
+        cells, below = rows[top].cells, [r for r in rows[top + 1 :] if r.cells != rows[top].cells]
+        known = {cell for row in below for cell in row.cells if cell}
+        if not all(map(is_integer, asked)) and asked <= {cell.casefold() for cell in cells}:
+            return top
+        if any(_is_edge(row, known) for row in rows[:top]):
+            break
+        if _names_its_columns(cells, below, known, alone=top == wide[0]):
+            return top
+        # Under a title, a row of words that appear nowhere else is a header.
+        titled = top == wide[0] > 0 and " " in _filled(rows[0])[0]
+        if titled and below and not any(cell in known or is_quantity(cell) for cell in cells):
+            return top
+    first = rows[wide[0]].cells
+    if options.header and file.lead and first != file.lead.header:
+        # --header spoke of the first part. In a later one, a row of data stays.
+        others = {cell for row in rows[wide[0] + 1 :] for cell in row.cells}
+        return None if any(cell in others or is_quantity(cell) for cell in first) else wide[0]
+    return wide[0] if options.header or (file.lead and first == file.lead.header) else None
+
+
+def _is_edge(row: Row, known: set[str]) -> bool:
+    """A title such as "Friends 2024" may share one word with the table, but not a leading one."""
+    cells = _filled(row)
+    first = cells[:2] if len(cells) > 1 or cells[0] in known else cells[0].split()[:2]
+    return first[0] in known or (len(first) == 2 and all(map(is_integer, first)))
+
+
+def _names_its_columns(
+    cells: list[str], below: Sequence[Row], known: set[str], *, alone: bool
+) -> bool:
+    if pair := names.named_endpoints(cells):
+        if known.intersection(cells[end] for end in pair):
+            return False
+        if names.named_endpoints(cells, numbered=False):
+            return True
+        # "node1,node2" is an edge if "node3" follows.
+        stem = names.stem(cells[pair[0]])
+        if (alone or below) and all(names.stem(label) != stem for label in known):
+            return True
+    if (
+        not known.intersection(cells[:2])
+        and below
+        and (0, 1) in names.named_pairs(cells, bare=True)
+        and len(cells[0]) == 1
+        and all(len(label) > 1 for label in known)
+    ):
+        return True
+    columns = [
+        [row.cells[i] for row in below if any(row.cells[i : i + 1])] for i in range(len(cells))
+    ]
+    if not cells[0] and len(columns[0]) == len(below) > 0 and len(cells) > 2 and all(cells[1:]):
+        return True  # pandas and R leave the corner above their index empty.
+    if cells == list(map(str, range(len(cells)))):
+        # pandas numbers columns that have no names. Above whole numbers, that may be an edge.
+        return any(values and not any(map(is_integer, values)) for values in columns[:2]) or (
+            any(values and not any(map(is_integer, values)) for values in columns[2:])
+            and len(below) > 1
+        )
+    if not below or known.intersection(cells[:2]) or any(map(is_quantity, cells[:2])):
+        return False
+    # A word above a column of numbers or dates.
+    return any(
+        values and all(map(fits, values)) and not fits(name) and name.lower() not in MISSING
+        for name, values in zip(cells, columns, strict=True)
+        for fits in (is_quantity, is_date)
+    )
+
+
+def _check_first_row_is_an_edge(file: Input, body: Sequence[Row], ends: Sequence[int]) -> None:
+    sample = sample_of(file)
+    rows = [row for row in body if len(_filled(row)) > 1]
+    edges = [[cell for end in ends for cell in row.cells[end : end + 1]] for row in rows]
+    uses = Counter(cell for edge in edges for cell in edge)
+    if len(rows) < 2:
+        return
+    doubt = f"line {rows[0].line}, {quoted(', '.join(edges[0]))}, may be a header"
+    from_pandas = (
+        edges[0] == ["0", "1"] and sample.delimiter == "," and uses["0"] == 1 and edges[1][0] != "1"
+    )
+    if not from_pandas and any(uses[cell] > 1 or is_quantity(cell) for cell in edges[0]):
+        return
+    lone = sum(all(uses[cell] == 1 for cell in edge) for edge in edges)
+    if lone == 1 and sample.delimiter != BLANKS and sample.whole and not from_pandas:
+        raise InputError(
+            f"{doubt} or an edge: it is the only row whose labels appear nowhere else. "
+            "Say which with --header or --no-header."
+        )
+    file.notes.append(Doubt(f"{doubt} but was read as an edge (--header overrides)"))

@@ -1,0 +1,211 @@
+"""Adjacency matrices in text, with or without labels, and how to tell one from a list of edges."""
+
+import itertools
+from array import array
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.reading.building import Batch
+from ledp_sim.reading.formats import names
+from ledp_sim.reading.formats.cells import MISSING, Row, is_quantity, quantity, split_rows
+from ledp_sim.reading.formats.input import Input
+from ledp_sim.reading.formats.sample import sample_of
+from ledp_sim.reading.labels import sided
+
+_JUDGED = 60  # Rows and columns of the corner that is looked at.
+_WIDE = 10  # No list of edges has this many columns, and exactly as many rows.
+
+
+def is_adjacency(values: Floats, *, labelled: bool = False) -> bool | None:
+    """Whether a square table of numbers is a matrix, and not edges with attributes. None: unclear.
+
+    `values` may be its top left corner. `labelled` says that rows and columns are numbered alike.
+    """
+    size, diagonal = len(values), np.diagonal(values)
+    symmetric, hollow = np.array_equal(values, values.T), not diagonal.any()
+    if np.isin(values, (0, 1)).all() or (labelled and size > 4):
+        return True
+    if symmetric and (hollow or (size > 2 and (diagonal == 1).all())):
+        return True
+    return None if hollow or (symmetric and size > 3) or size >= _WIDE else False
+
+
+def is_smallest(values: Floats) -> bool:
+    """Two rows of two are edges, unless as such they would be none, or have fractions for ends."""
+    hollow = not np.diagonal(values).any() and np.array_equal(values, values.T)
+    return hollow and bool(not values.any() or (values % 1).any())
+
+
+def is_two_mode(values: Floats) -> bool:
+    """Whether a table that is not square looks like a matrix, too."""
+    if min(values.shape) < 3:
+        return False
+    sparse = values.shape[1] >= _WIDE and (values[:, :2] == 0).mean() > 0.5
+    return bool(np.isin(values, (0, 1)).all() or (sparse and (values == 0).mean() > 0.5))
+
+
+def unclear_matrix() -> InputError:
+    return InputError(
+        "it may be an adjacency matrix. If it is, say --format matrix. If it lists edges, say "
+        "which columns hold the endpoints."
+    )
+
+
+def not_square(values: Floats) -> InputError:
+    kind = "0/1 matrix" if np.isin(values, (0, 1)).all() else "matrix"
+    return InputError(
+        f"it looks like a {kind} that is not square, or whose rows and columns have different "
+        "labels. If they are different things, such as people and events, say --bipartite."
+    )
+
+
+@lru_cache(maxsize=4096)
+def _entry(cell: str) -> float | None:
+    if is_quantity(cell):
+        return quantity(cell)
+    return 0.0 if cell.lower() in MISSING else {"true": 1.0, "false": 0.0}.get(cell.lower())
+
+
+class _Reading(NamedTuple):
+    """One way to see the first rows: with or without labels along the top and down the side."""
+
+    top: list[str] | None
+    side: list[str] | None
+    values: Floats
+    width: int
+
+    @property
+    def matching(self) -> bool:
+        return bool(self.top and self.side and set(self.side) <= set(self.top))
+
+
+def _readings(rows: Sequence[Row]) -> Iterator[_Reading]:
+    for top, side in itertools.product((True, False), repeat=2):
+        body = [row.cells for row in rows[top : top + _JUDGED]]
+        if not body or len(set(map(len, body))) > 1:
+            continue
+        # Some writers end each line with the delimiter.
+        spare = not any(row.cells[-1] for row in rows[: _JUDGED + 1])
+        width, header = len(body[0]) - side - spare, rows[0].cells[: len(rows[0].cells) - spare]
+        cornered = side and len(header) == width + 1
+        if top and (len(header) != width + cornered or (cornered and is_quantity(header[0]))):
+            continue
+        labels = (
+            header[cornered:] if top else None,
+            [cells[0] for cells in body] if side else None,
+        )
+        if any(each and (len(set(each)) < len(each) or "" in each) for each in labels):
+            continue
+        entries = [[_entry(cell) for cell in cells[side:][: min(width, _JUDGED)]] for cells in body]
+        if width and not any(None in row for row in entries):
+            yield _Reading(*labels, np.array(entries, dtype=float), width)
+
+
+def _square(file: Input) -> Iterator[_Reading]:
+    sample = sample_of(file)
+    height = len(sample.rows)
+    if not sample.whole and len(sample.rows[-1].cells) >= height - 1:
+        height = sum(1 for _ in _rows(file))
+    for reading in _readings(sample.rows):
+        if height - bool(reading.top) == reading.width:
+            yield reading
+
+
+def _judge(file: Input, reading: _Reading) -> bool | None:
+    top, side, values, size = reading
+    if top and side and not reading.matching and not names.are_positions(top):
+        return False
+    if reading.matching and not names.are_positions(top or []):
+        return True
+    if top and names.named_endpoints(top, numbered=False):
+        return False
+    if size < 3 and not reading.matching:
+        return not (top or side) and "e+00" in file.start and is_smallest(values)
+    corner = min(values.shape)
+    return is_adjacency(values[:corner, :corner], labelled=reading.matching)
+
+
+def is_matrix(file: Input, *, doubting: bool = True) -> bool:
+    """Raises InputError where the user must say."""
+    verdicts = [_judge(file, reading) for reading in _square(file)]
+    if True in verdicts:
+        return True
+    if None in verdicts and doubting:
+        raise unclear_matrix()
+    for top, side, values, width in _readings(sample_of(file).rows):
+        numbered = side and not top and width < 4 and all(map(is_quantity, side))
+        if (
+            is_two_mode(values)
+            and not numbered
+            and not (top and names.named_endpoints(top, numbered=False))
+        ):
+            if file.options.bipartite:
+                return True
+            raise not_square(values)
+    return False
+
+
+def _rows(file: Input) -> Iterator[Row]:
+    sample = sample_of(file)
+    for first, block in file.blocks():
+        rows = split_rows(block.decode(), first, sample.delimiter, file.options.comments)
+        yield from (row for row in rows if row.line >= sample.first_line)
+
+
+def _chosen(file: Input) -> _Reading:
+    square = list(_square(file))
+    for reading in square:
+        if _judge(file, reading):
+            return reading
+    # Failing that, the fewest labels that leave a matrix.
+    every = list(_readings(sample_of(file).rows))[::-1]
+    cornered = [r for r in every if r.top and r.side and not sample_of(file).rows[0].cells[0]]
+    two_mode = [r for r in every if is_two_mode(r.values)] if file.options.bipartite else []
+    for reading in itertools.chain(cornered, two_mode, square[::-1], every):
+        if not file.options.bipartite and all(reading[:2] != each[:2] for each in square):
+            raise not_square(reading.values)
+        return reading
+    raise InputError("it is not a table of numbers with rows of one length, so it is no matrix.")
+
+
+def read_matrix(file: Input) -> Iterator[Batch]:
+    top, side, _, width = _chosen(file)
+    labels: list[str] = []
+    tails, heads = array("q"), array("q")
+    for line, cells in itertools.islice(_rows(file), bool(top), None):
+        entries = list(map(_entry, cells[bool(side) :]))
+        if len(entries) < width or None in entries or any(entries[width:]):
+            raise InputError(f"line {line} should have {width:,} numbers, as a row of the matrix.")
+        joined = [column for column, entry in enumerate(entries) if entry]
+        tails.extend([len(labels)] * len(joined))
+        heads.extend(joined)
+        labels.append(cells[0] if side else str(len(labels)))
+    if len(set(labels)) < len(labels):
+        raise InputError("two rows of the matrix have the same label.")
+    if file.options.bipartite:
+        labels, across = sided("left", labels), sided("right", top or range(width))
+    elif top and (not side or set(top) == set(labels)):
+        labels, across = labels if side else top, top
+    elif top and not names.are_positions(top):
+        odd = min(set(top) ^ set(labels))
+        raise InputError(f"{quoted(odd)} labels a row or a column, but not both. See --bipartite.")
+    else:
+        across = labels
+    if not (top or side):
+        file.notes.append("no labels, so vertices are numbered from 0")
+    yield Batch([*labels, *across])
+    yield Batch([labels[row] for row in tails], [across[column] for column in heads])
+
+
+def read_edge_index(file: Input) -> Iterator[Batch]:
+    """Two rows, with an edge in each column."""
+    rows = [row.cells for row in itertools.islice(_rows(file), 3)]
+    if len(rows) != 2 or len(rows[0]) != len(rows[1]) or not all(map(all, rows)):
+        raise InputError("an edge index is two rows of the same length.")
+    yield Batch(*rows)

@@ -1,0 +1,94 @@
+"""Matrix Market. A square matrix is a graph, and any other a bipartite one."""
+
+import itertools
+import re
+from array import array
+from collections.abc import Iterator
+
+import numpy as np
+
+from ledp_sim.datatypes.text import count
+from ledp_sim.errors import InputError
+from ledp_sim.reading.building import Batch, check_declared, sided_batch
+from ledp_sim.reading.formats.input import Input, is_zero, natural, vertex_in_range
+from ledp_sim.reading.labels import sided
+
+BANNER = re.compile(r"\s*%+\s*MatrixMarket\b(.*)", re.IGNORECASE)
+
+
+def read_matrix_market(file: Input) -> Iterator[Batch]:
+    # SciPy's reader refuses banners that real collections use, and trusts the declared sizes.
+    banner = BANNER.match(file.start)
+    kind = banner[1].lower().split() if banner else []
+    dense = "array" in kind
+    lines: Iterator[tuple[int, list[str]]]
+    lines = ((i, text.split()) for i, text in file.lines() if text.strip()[:1] not in ("", "%"))
+    top, sizes = next(lines, (1, []))
+    if not dense and (commented := _commented_sizes(file, sizes)):
+        lines = itertools.chain([(top, sizes)] * bool(sizes), lines)
+        sizes = commented
+        file.notes.append("sizes taken from a comment")
+    if len(sizes) != 3 - dense:
+        raise InputError(
+            f"line {top} should give the numbers of rows, columns and entries. "
+            "If this is not a Matrix Market file, name its --format."
+        )
+    rows, columns, *stated = (natural(word, top, "a size") for word in sizes)
+    n = rows if rows == columns else rows + columns
+    check_declared(n)
+    general = not kind or "general" in kind
+    diagonal = "skew-symmetric" not in kind
+    if dense:
+        declared = rows * columns if general else rows * (rows - 1 + 2 * diagonal) // 2
+    else:
+        declared = stated[0]
+    places = (
+        (row, column)
+        for column in range(1, columns + 1)
+        for row in range(1 if general else column + 1 - diagonal, rows + 1)
+    )
+
+    tails, heads, found = array("q"), array("q"), 0
+    for line, fields in itertools.islice(lines, min(declared, 1 << 62)):
+        found += 1
+        if dense:
+            (row, column), values = next(places), fields
+        elif len(fields) < 2:
+            raise InputError(
+                f"line {line} has one endpoint, and an entry needs a row and a column."
+            )
+        else:
+            row, column = (
+                vertex_in_range(fields[0], line, rows),
+                vertex_in_range(fields[1], line, columns),
+            )
+            values = [] if "pattern" in kind else fields[2:]
+        if not values or not all(is_zero(value, line) for value in values):
+            tails.append(row)
+            heads.append(column)
+    found += sum(1 for _ in lines)
+    if found != declared:
+        raise InputError(f"{declared:,} entries declared, {found:,} found. Is the file whole?")
+    check_declared(n, 2 * found)
+    if len(tails) < found and not dense:
+        file.notes.append(f"{count(found - len(tails), 'stored zero')} not taken as edges")
+
+    if rows == columns and not file.options.bipartite:
+        yield Batch(np.arange(1, n + 1))
+        yield Batch(np.array(tails), np.array(heads))
+    else:
+        file.notes.append("rows are 'left:' and columns 'right:' vertices")
+        yield Batch(sided("left", range(1, rows + 1)) + sided("right", range(1, columns + 1)))
+        yield sided_batch(np.array(tails), np.array(heads))
+
+
+def _commented_sizes(file: Input, first: list[str]) -> list[str] | None:
+    """The last comment, if it has three sizes and the first line does not count the others."""
+    comments = re.match(r"(?:[ \t]*(?:%.*)?\n)*", file.start)
+    found = comments and re.search(r"%+\s*(\d+)[ \t]+(\d+)[ \t]+(\d+)\s*\Z", comments[0])
+    if not found or first == list(found.groups()):
+        return None
+    if len(first) != 3:
+        return list(found.groups())
+    entries = sum(text.strip()[:1] not in ("", "%") for _, text in file.lines())
+    return list(found.groups()) if found[3] == str(entries) else None

@@ -1,0 +1,98 @@
+"""Text tables whose rows are not simply one edge each, under the names above them."""
+
+from collections.abc import Sequence
+
+from ledp_sim.errors import InputError
+from ledp_sim.reading.formats.cells import BLANKS, Row, is_integer, is_quantity
+from ledp_sim.reading.formats.evidence import Pair, columns_of
+from ledp_sim.reading.formats.foreign import blanks_in_labels
+from ledp_sim.reading.formats.input import Input
+from ledp_sim.reading.formats.sample import sample_of
+
+
+def before_remarks(words: list[str]) -> list[str]:
+    """A row between blanks, without a trailing comment or NetworkX's dictionary of data."""
+    starts = (i for i, word in enumerate(words) if i > 1 and (word == "#" or word.startswith("{")))
+    return words[: next(starts, None)]
+
+
+def has_row_names(file: Input, header: Sequence[str], body: Sequence[Row]) -> bool:
+    """R, and pandas on the screen, give the column of row names no name."""
+    rows = [row.cells for row in body]
+    if {len(row) for row in rows} != {len(header) + 1} or not all(row[-1] for row in rows):
+        return False
+    first, second, third, *_ = columns_of(None, rows)
+    counted = list(first.cells) == [str(i + 1) for i in range(len(rows))]
+    quoted = any(line.startswith(f'"{rows[0][0]}"') for line in file.start.split("\n", 30)[1:30])
+    leading, following = Pair(first, second), Pair(second, third)
+    likelier = not third.flaw and (
+        leading.loops or not leading.alike or following.overlap >= leading.overlap
+    )
+    return counted or (
+        first.distinct
+        and bool((quoted and first.numbers) or (likelier and (first.numbers or following.shared)))
+    )
+
+
+def check_one_edge_a_row(file: Input, body: Sequence[Row]) -> None:
+    """Refuse a table without a header whose rows look like something else."""
+    if file.options.columns is not None or file.options.format is not None or not body:
+        return
+    sample = sample_of(file)
+    rows = [[cell for cell in row.cells if cell] for row in body]
+    if sample.delimiter == BLANKS:
+        data = [row for row in rows if row[-1].endswith("}")]
+        rows = list(map(before_remarks, rows))
+        if any(2 < len(before_remarks(row)) < len(row) and not is_quantity(row[2]) for row in data):
+            raise blanks_in_labels()
+    if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 4 and _is_edge_index(*rows):
+        raise InputError(
+            "it has two long rows, like a transposed edge list. If each column is an edge, say "
+            "--format edge-index. If each row is, say --columns 1,2."
+        )
+    _check_size_line(body[0].line, rows, whole=sample.whole)
+    first, second = ({cell for row in rows for cell in row[i : i + 1]} for i in (0, 1))
+    further = {cell for row in rows for cell in row[2:]}
+    ragged = len(set(map(len, rows))) > 1 and len({len(row.cells) for row in body}) > 1
+    if ragged and further and 2 * len(further & (first | second)) >= len(further):
+        related = not first & second and not further & second and not any(map(is_quantity, second))
+        raise InputError(
+            "its rows differ in length, so it is unclear whether the later columns are more "
+            f"neighbours or attributes. Say which with --format {'sif' if related else 'adjlist'}, "
+            "or else metis or edgelist."
+        )
+
+
+def _is_edge_index(one: Sequence[str], other: Sequence[str]) -> bool:
+    numbers = [cell for cell in (*one, *other) if is_quantity(cell)]
+    if numbers:
+        return len(numbers) == 2 * len(one) and all(
+            float(n.replace(",", ".")) % 1 == 0 for n in numbers
+        )
+    return len(set(one) & set(other)) > 1
+
+
+def _check_size_line(line: int, rows: Sequence[Sequence[str]], *, whole: bool) -> None:
+    sizes, labels = rows[0], [cell for row in rows[1:] for cell in row[:2]]
+    if len(rows) < 3 or not all(is_integer(cell) and len(cell) < 19 for cell in (*sizes, *labels)):
+        return
+    largest, last = max(map(int, labels)), int(sizes[-1])
+    counts = last == len(rows) - 1 if whole else last >= len(rows)
+    if not counts or largest > max(map(int, sizes[:2])):
+        return
+    if len(sizes) == 3 and (len(rows[1]) == 2 or (sizes[0] == sizes[1] and len(rows) > 3)):
+        flag = "--format mtx"
+    elif (
+        len(sizes) == 2 == len(rows[1])
+        and whole
+        and last > int(sizes[0]) >= largest
+        and len(rows) > 4
+    ):
+        flag = "--header"
+    else:
+        return
+    if len(set(map(len, rows[1:]))) == 1:
+        raise InputError(
+            f"line {line} may be a size line, which counts the vertices and the edges. If it is, "
+            f"say {flag}. If it is an edge, say --columns 1,2."
+        )

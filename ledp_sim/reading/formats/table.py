@@ -1,0 +1,145 @@
+"""Edge lists and spreadsheets: SNAP, KONECT, CSV, TSV. One edge in each row."""
+
+import re
+from collections.abc import Iterator
+
+from ledp_sim import limits
+from ledp_sim.datatypes.text import count, quoted
+from ledp_sim.errors import InputError
+from ledp_sim.reading.building import Batch, sided_batch
+from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.formats.cells import (
+    BLANKS,
+    Row,
+    is_integer,
+    is_plain_comment,
+    is_quantity,
+    split_rows,
+)
+from ledp_sim.reading.formats.columnar import columns_in
+from ledp_sim.reading.formats.input import Input
+from ledp_sim.reading.formats.layout import MARKERS, Layout, detect_layout
+from ledp_sim.reading.labels import SIDES_NOTE
+from ledp_sim.runtime.threads import map_ahead
+
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
+_LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
+
+
+def read_table(file: Input) -> Iterator[Batch]:
+    layout = detect_layout(file)
+    bipartite = file.options.bipartite or re.match(r"\s*%\s*bip\b", file.start)
+    if bipartite:
+        file.notes.append(SIDES_NOTE)
+    # Under a spreadsheet's header, even "# 1" can be a label, so `_is_comment` must see it.
+    suspect = layout.header and layout.delimiter != BLANKS and layout.marked_rows_are_edges
+    comments, rows = file.options.comments or ("none" if suspect else None), 0
+    settled = file.options.comments is not None
+    for first, block, batch in map_ahead(
+        lambda each: (*each, columns_in(each[1], layout, comments, settled=settled)),
+        _blocks_of_edges(file, layout),
+    ):
+        if batch is None:
+            found = split_rows(block.decode(), first, layout.delimiter, comments)
+            batch = _endpoints(found, layout, settled=settled)
+        assert batch.heads is not None
+        rows += len(batch.tails)
+        yield sided_batch(batch.tails, batch.heads) if bipartite else batch
+    _note_counts(file, rows)
+
+
+def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]:
+    """Blocks from the first edge on, never cut inside a quoted cell."""
+    held, held_from = b"", 0
+    for first, block in file.blocks():
+        skip = max(0, layout.first_line - first)
+        if file.options.comments is None and first == 1 and (top := _LEADING_COMMENTS.match(block)):
+            skip = max(skip, top[0].count(b"\n"))  # They would keep the block off the fast path.
+        if skip >= 1:
+            first, block = first + skip, b"".join(block.split(b"\n", skip)[skip:])
+        if held:
+            first, block = held_from, held + block
+        open_quote = layout.delimiter != BLANKS and b'"' in block and block.count(b'"') % 2
+        if open_quote and len(block) < limits.GRAPH_LINE_BYTES:
+            held, held_from = block, first
+        else:
+            held = b""
+            yield first, block
+    if held:
+        yield held_from, held
+
+
+def _endpoints(rows: list[Row], layout: Layout, *, settled: bool) -> Batch:
+    (left, right), last = layout.ends, max(layout.ends)
+    tails, heads = [], []
+    for row in rows:
+        cells = row.cells
+        marked = not settled and cells[0].startswith(MARKERS)
+        if cells == layout.repeated or (marked and _is_comment(row, layout)):
+            continue
+        if layout.delimiter == BLANKS and not settled and "#" in cells:
+            cells = cells[: cells.index("#")]
+        if len(cells) <= last and layout.delimiter == "\t" and last == 1:
+            # Spaces in place of the tab are unmistakable between numbers.
+            spaced = cells[0].split()
+            cells = (
+                spaced
+                if all(map(is_integer, spaced[:2])) and all(map(is_quantity, spaced))
+                else cells
+            )
+        if len(cells) <= last or not cells[left] or not cells[right]:
+            raise _missing_endpoint(Row(row.line, cells), layout)
+        if layout.header and layout.delimiter != BLANKS and any(cells[len(layout.header) :]):
+            raise InputError(
+                f"line {row.line} has more cells than the header. "
+                "Put quotes around a label that contains the delimiter."
+            )
+        tails.append(cells[left])
+        heads.append(cells[right])
+    return Batch(tails, heads)
+
+
+def _is_comment(row: Row, layout: Layout) -> bool:
+    if _SPREADSHEET_ERROR.fullmatch(row.cells[0]) and layout.marked_rows_are_edges is False:
+        raise InputError(f"line {row.line} has the spreadsheet error {quoted(row.cells[0])}.")
+    if layout.marked_rows_are_edges is False or len(row.cells) < 2:
+        return True
+    if layout.marked_rows_are_edges and not is_plain_comment(row.cells[0], None):
+        return False
+    if len(row.cells) != layout.width:
+        return True
+    marker = row.cells[0][0]
+    raise InputError(
+        f"line {row.line} starts with {quoted(row.cells[0])}, which may be a comment or a label. "
+        f"Say which with --comments '{marker}' or --comments none."
+    )
+
+
+def _missing_endpoint(row: Row, layout: Layout) -> InputError:
+    present = sum(end < len(row.cells) and row.cells[end] != "" for end in layout.ends)
+    return InputError(
+        f"line {row.line} has {'one' if present else 'no'} endpoint "
+        f"({quoted(layout.delimiter.join(row.cells))}), and an edge needs two. Mend the line, "
+        + (
+            "or pass over it with --skip-lines " + str(row.line) + "."
+            if row.line == layout.first_line
+            else "or say --format adjlist if each line lists a vertex's neighbours."
+        )
+    )
+
+
+def _note_counts(file: Input, rows: int) -> None:
+    """Point out a first line that counts the edges, or fails to."""
+    konect = re.match(r"\s*%\s*(?:a?sym|bip)\b.*\n%\s*(\d{1,18})\b", file.start)
+    if konect and int(konect[1]) != rows:
+        file.notes.append(
+            Doubt(f"the header declares {int(konect[1]):,} edges but {rows:,} follow")
+        )
+    sizes = re.match(r"\s*(\d{1,18})[ \t]+(\d{1,18})[ \t]*\n", file.start)
+    if sizes and file.options.header is None and int(sizes[2]) == rows - 1 > 3:
+        file.notes.append(
+            Doubt(
+                f"line 1 may count the vertices and the {count(rows - 1, 'edge')} below it, "
+                "but was read as an edge (--header overrides)"
+            )
+        )

@@ -1,0 +1,83 @@
+"""GraphML and GEXF, streamed through expat. Vertices are labelled by their ids."""
+
+import re
+from collections.abc import Iterator
+from xml.parsers import expat
+
+from ledp_sim import limits
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.files.decoding import marked_encoding, utf8_chunks
+from ledp_sim.reading.building import Batch
+from ledp_sim.reading.formats.input import Input
+
+_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*['\"](?![Uu][Tt][Ff])([\w.-]+)")
+# The elements that nodes and edges stand in. Elsewhere those names are someone's attribute data.
+_CONTAINERS = ("graph", "nodes", "edges")
+
+
+class _Collector:
+    def __init__(self) -> None:
+        self.parser = expat.ParserCreate("utf-8")
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = lambda _: self._path.pop()
+        self.parser.StartDoctypeDeclHandler = self._doctype
+        self._path: list[str] = []
+        self._graphs = 0
+        self.vertices: list[str] = []
+        self.ends: list[str] = []
+
+    def _error(self, problem: str) -> InputError:
+        return InputError(f"line {self.parser.CurrentLineNumber} {problem}.")
+
+    def _doctype(self, name: str, system: str | None, public: str | None, inline: bool) -> None:
+        if inline:
+            raise self._error(
+                "may declare XML entities, which are never expanded. Remove the DOCTYPE"
+            )
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        name, path = tag.rpartition(":")[2], self._path
+        if not path and name not in ("graphml", "gexf"):
+            raise self._error(f"opens {quoted(tag)}, which is neither GraphML nor GEXF")
+        if len(path) >= limits.NESTING:
+            raise self._error(f"nests deeper than the limit of {limits.NESTING}")
+        if name == "graph" and len(path) == 1:
+            self._graphs += 1
+            if self._graphs > 1:
+                raise self._error("starts a second graph. Save one for each file")
+        if path and path[-1] in _CONTAINERS and "data" not in path:
+            if name == "node":
+                self.vertices.append(self._required(attributes, "id"))
+            elif name == "edge":
+                self.ends += [self._required(attributes, end) for end in ("source", "target")]
+            elif name == "hyperedge":
+                raise self._error("has a hyperedge, and only ordinary edges are supported")
+        path.append(name)
+
+    def _required(self, attributes: dict[str, str], key: str) -> str:
+        if not attributes.get(key):
+            raise self._error(f"has a node or an edge without its {key}")
+        return attributes[key]
+
+
+def read_xml(file: Input) -> Iterator[Batch]:
+    declared = _DECLARED_ENCODING.match(file.magic)
+    encoding = file.options.encoding or marked_encoding(file.magic)
+    encoding = encoding or (declared[1].decode() if declared else None)
+    found, started = _Collector(), False
+    try:
+        for chunk in utf8_chunks(file.source, encoding):
+            # XML forbids blanks before its declaration, but editors add them.
+            found.parser.Parse(chunk if started else chunk.lstrip())
+            started = True
+            yield Batch(found.vertices)
+            yield Batch(found.ends[0::2], found.ends[1::2])
+            found.vertices, found.ends = [], []
+        found.parser.Parse(b"", True)
+    except expat.ExpatError as error:
+        raise InputError(
+            f"it is not well-formed XML ({error}). If it is not UTF-8, name its --encoding."
+        ) from None
+    yield Batch(found.vertices)
+    yield Batch(found.ends[0::2], found.ends[1::2])

@@ -1,0 +1,201 @@
+"""Labels, and the public order of vertices, which depends on nothing but the labels.
+
+While a graph is read, each label is held as a code: a plain natural number is its own code, and
+any other label gets a negative one. So "007" and "7" stay apart, and numeric files stay fast.
+"""
+
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+from unicodedata import normalize
+
+import numpy as np
+
+from ledp_sim.datatypes.arrays import Ints, Numbers, distinct
+from ledp_sim.reading.interning import Interner
+from ledp_sim.reading.texts import Texts, labels_of
+
+# Labels as text, or plain natural numbers.
+Column: TypeAlias = Sequence[str] | Texts | Ints
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_DIGITS = 18
+_FLOAT_TAIL = re.compile(r"(?<=\d)(\.0+|(\.0+)?[eE]\+0+)$")
+_WORTH_IMPORTING = 100_000
+_AT_A_TIME = 1 << 19
+SIDES_NOTE = "bipartite, so labels start with 'left:' or 'right:'"
+
+
+def column_of(texts: Texts) -> Column:
+    """As numbers, if all are plain and natural."""
+    digits = texts.used()
+    if len(digits) and digits.min() >= ord("0") and digits.max() <= ord("9"):
+        lengths = texts.lengths()
+        padded = (texts.byte(0) == ord("0")) & (lengths > 1)
+        if lengths.min() >= 1 and lengths.max() <= _DIGITS and not padded.any():
+            return np.frombuffer(texts.to_arrow().cast("int64").buffers()[1], np.int64, len(texts))
+    _ = texts.words  # While still on the reader's thread.
+    return texts
+
+
+def written(numbers: Numbers) -> Texts:
+    """Integers as text."""
+    import pyarrow as pa
+
+    wide = np.ascontiguousarray(numbers, np.uint64 if numbers.dtype.kind == "u" else np.int64)
+    kind = pa.from_numpy_dtype(wide.dtype)
+    return Texts.from_arrow(pa.Array.from_buffers(kind, len(wide), [None, pa.py_buffer(wide)]))
+
+
+class Codes:
+    def __init__(self) -> None:
+        self._others: list[str] = []
+        # By the labels' width in words: a table of them, and the code of each of its rows.
+        self._known: dict[int, tuple[Interner, Ints]] = {}
+
+    def of(self, column: Column | Numbers) -> Ints:
+        """An array may hold any integers, which stand for their text."""
+        if isinstance(column, np.ndarray):
+            largest = int(column.max(initial=0))
+            if column.min(initial=0) >= 0 and largest < 10**_DIGITS:
+                return column.astype(np.int32 if largest < 1 << 31 else np.int64)
+        if len(column) > _AT_A_TIME:
+            starts = range(0, len(column), _AT_A_TIME)
+            return np.concatenate([self.of(column[i : i + _AT_A_TIME]) for i in starts])
+        codes = self._of_text(column)
+        return codes.astype(np.int32) if codes.max(initial=0) < 1 << 31 else codes
+
+    def _of_text(self, column: Column) -> Ints:
+        if isinstance(column, np.ndarray):
+            column = written(column)
+        texts = column if isinstance(column, Texts) else Texts.of(column)
+        found = np.empty(len(texts), dtype=np.int64)
+        for which, rows in texts.words:
+            width = rows.shape[1]
+            table, codes = self._known.get(width) or (Interner(width), np.empty(0, np.int64))
+            before, numbers = len(table.rows), table(rows)
+            if len(codes) < len(table.rows):
+                codes = np.resize(codes, 2 * len(table.rows))
+            codes[before : len(table.rows)] = self._new(labels_of(table.rows[before:]))
+            self._known[width], found[which] = (table, codes), codes.take(numbers)
+        return found
+
+    def _new(self, labels: list[str]) -> Ints:
+        plain = np.fromiter(map(str.isdigit, labels), bool, len(labels))
+        plain &= np.fromiter(map(len, labels), np.int64, len(labels)) <= _DIGITS
+        digits = itertools.compress(labels, plain.tolist())
+        plain[plain] = list(map(bool, map(_INTEGER.fullmatch, digits)))
+        codes: Ints = -len(self._others) - np.cumsum(~plain)
+        codes[plain] = list(map(int, itertools.compress(labels, plain.tolist())))
+        self._others += itertools.compress(labels, (~plain).tolist())
+        return codes
+
+    def label(self, code: int) -> str:
+        return str(code) if code >= 0 else self._others[~code]
+
+    def public_order(self, present: Ints) -> Ints:
+        """Sorts these ascending codes: plain integers by value, then all else by code point.
+
+        >>> codes = Codes()
+        >>> present = np.sort(codes.of(["b", "10", "007", "9", "-1"]))
+        >>> [codes.label(code) for code in present[codes.public_order(present)].tolist()]
+        ['-1', '9', '10', '007', 'b']
+        """
+        others = int(np.searchsorted(present, 0))
+        labels = list(map(self._others.__getitem__, (~present[:others]).tolist()))
+        texts = Texts.of(labels)
+        signed = np.flatnonzero(texts.byte(0) == ord("-")).tolist()
+        negative = sorted((int(labels[i]), i) for i in signed if _INTEGER.fullmatch(labels[i]))
+        first = np.array([i for _, i in negative], dtype=np.int64)
+        if others < _WORTH_IMPORTING:
+            rest = np.array(sorted(range(others), key=labels.__getitem__), dtype=np.int64)
+        else:
+            rest = texts.order()
+        return np.concatenate([first, np.arange(others, len(present)), rest[~np.isin(rest, first)]])
+
+    def lookalikes(self, present: Ints) -> tuple[str, str] | None:
+        """Two labels that probably mean one vertex, such as "1" and "1.0", or two forms of "é"."""
+        everything = "".join(self._others)
+        if everything.isascii() and not (".0" in everything or "+0" in everything):
+            return None
+        seen: dict[str, str] = {}
+        changed = ((label, _FLOAT_TAIL.sub("", normalize("NFKC", label))) for label in self._others)
+        odd = sorted(pair for pair in changed if pair[0] != pair[1])
+        known = set(self._others) if odd else set()
+        for label, plain in odd:
+            if plain in seen or plain in known:
+                return seen.get(plain, plain), label
+            if _INTEGER.fullmatch(plain) and int(plain) >= 0:
+                place = np.searchsorted(present, int(plain))
+                if place < len(present) and present[place] == int(plain):
+                    return plain, label
+            seen[plain] = label
+        return None
+
+
+def distinct_codes(columns: Sequence[Ints]) -> Ints:
+    low = min((int(column.min(initial=0)) for column in columns), default=0)
+    high = max((int(column.max(initial=0)) for column in columns), default=0)
+    if high - low > 4 * sum(map(len, columns)):
+        return distinct(np.concatenate([distinct(column.astype(np.int64)) for column in columns]))
+    seen = np.zeros(high - low + 1, dtype=bool)
+    for column in columns:
+        seen[np.subtract(column, low, dtype=np.intp)] = True
+    return np.flatnonzero(seen) + low
+
+
+class Numbering:
+    """From codes to vertex numbers. `present` holds each code once, ascending.
+
+    Without `numbers` for them, they are numbered in the public order.
+    """
+
+    def __init__(self, codes: Codes, present: Ints, numbers: Ints | None = None) -> None:
+        self._present, self.n = present, len(present)
+        self._codes, self._ordered = codes, present
+        if numbers is None:
+            numbers = np.arange(self.n, dtype=np.int32)
+            if present.min(initial=0) < 0:
+                order = codes.public_order(present)
+                numbers[order], self._ordered = numbers.copy(), present[order]
+        dense = self.n and present[-1] - present[0] < 16 * self.n
+        self._sparse = None if dense else Interner(1)
+        # Spare entries at the ends stand for all codes beyond them.
+        places = self._places(present)
+        self._table = np.full(places.max(initial=0) + 2, -1, dtype=np.int32)
+        self._table[places] = numbers
+
+    def _places(self, column: Ints) -> Ints:
+        if self._sparse is None:
+            places: Ints = np.subtract(column, self._present[0] - 1, dtype=np.int64)
+            return places
+        return self._sparse(column.astype(np.uint64)[:, None])
+
+    def labels(self) -> tuple[str, ...]:
+        """In the public order. Numbers become text only here: a worker has no need of it."""
+        if self._ordered is self._present:
+            return tuple(map(str, self._present.tolist()))
+        labels = list(map(self._codes.label, self._ordered.tolist()))
+        # Copies lie in memory in this order, which halves the time of every later pass.
+        copies = "\0".join(labels).split("\0")
+        return tuple(copies if len(copies) == len(labels) else labels)
+
+    def __call__(self, column: Ints) -> Ints:
+        """The number of each code's vertex, or -1 if it has none."""
+        numbers: Ints = self._table.take(self._places(column), mode="clip")
+        return numbers
+
+
+def sided(side: str, labels: Column | Iterable[object]) -> list[str]:
+    """Labels for one side of a bipartite graph whose sides are numbered separately."""
+    return [f"{side}:{label}" for label in labels]
+
+
+def sided_column(side: str, column: Column) -> Column:
+    if len(column) < _WORTH_IMPORTING or not isinstance(column, Texts | np.ndarray):
+        return sided(side, column)
+    from pyarrow import compute
+
+    texts = column if isinstance(column, Texts) else written(column)
+    return Texts.from_arrow(compute.binary_replace_slice(texts.to_arrow(), 0, 0, f"{side}:"))

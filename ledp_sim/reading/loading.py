@@ -1,0 +1,154 @@
+"""The one way in for a graph, whatever form it has."""
+
+import os
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.files.source import PathLike, open_source
+from ledp_sim.graph.generators import is_named_graph, named_graph
+from ledp_sim.graph.graph import Graph, compress, pair_keys
+from ledp_sim.reading.building import Batch, build_graph
+from ledp_sim.reading.formats.input import Input, ReadOptions
+from ledp_sim.reading.objects.conversion import from_object
+from ledp_sim.reading.parts import Part, files_in, plan_parts
+
+_PATHS = (str, os.PathLike)
+
+
+@dataclass(frozen=True)
+class GraphFiles:
+    """A graph that has not been read yet, in one file or in parts."""
+
+    paths: tuple[str, ...]
+    options: ReadOptions
+    vertices: Sequence[str] | None
+    listed: bool = True  # Whether the user named each file, and not their folder.
+    notes: list[str] = field(default_factory=list)  # Grows as the files are read.
+
+    @property
+    def in_parts(self) -> bool:
+        return len(self.paths) > 1
+
+    def plan(self) -> list[Part]:
+        """This looks into some of the files."""
+        return plan_parts(self.paths, self.options, self.notes, listed=self.listed)
+
+    def batches(self, parts: Iterable[Part]) -> Iterator[Batch]:
+        for part in parts:
+            yield from part.batches(self.options, self.notes)
+
+    def read(self) -> Graph:
+        return build_graph(self.batches(self.plan()), self.notes, self.vertices)
+
+
+def load_graph(
+    source: Any,
+    *,
+    vertices: PathLike | Iterable[Hashable] | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    columns: Sequence[str | int] | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    comments: str | None = None,
+    skip_lines: int = 0,
+    bipartite: bool = False,
+) -> Graph:
+    """Read a graph as simple and undirected: loops are dropped and repeats merged.
+
+    Args:
+        source: a file, a folder or list of files that hold parts of one graph, the name of a
+            generator or classic graph, another library's graph, a matrix, an array or a data
+            frame of edges, a list of pairs or records, or a dictionary. See docs/graphs.md.
+        vertices: the public vertex set, as vertices or as a file with one label on each line.
+        format: the file's format, in place of detecting it.
+        header: whether a table's first row names its columns.
+        columns: the two endpoint columns, by name or by position counted from 1.
+        delimiter: one character, or "space", "tab", "comma", "semicolon" or "pipe".
+        encoding: the file's text encoding.
+        comments: the characters that start a comment line, or "none".
+        skip_lines: how many lines to pass over at the top of the file.
+        bipartite: the two columns name different things. Labels start with "left:" or "right:".
+
+    Raises:
+        InputError: the source is unreadable, malformed or ambiguous.
+
+    Warns:
+        InputWarning: it was read, but may not be the graph that was meant.
+
+    >>> load_graph([("a", "b"), ("b", "a"), ("c", "c")])
+    <Graph: 3 vertices, 1 edge>
+    """
+    options = ReadOptions(
+        format, header, columns, delimiter, encoding, comments, skip_lines, bipartite
+    )
+    found = locate(source, vertices, options)
+    return found.read() if isinstance(found, GraphFiles) else found
+
+
+def locate(
+    source: Any, vertices: PathLike | Iterable[Hashable] | None, options: ReadOptions
+) -> Graph | GraphFiles:
+    """As `load_graph`, but leaves files unread, so that other processes can read them."""
+    if isinstance(source, Graph | GraphFiles):
+        if vertices is not None:
+            raise InputError("A loaded graph has its vertex set. Give vertices to load_graph.")
+        return source
+    if options.skip_lines < 0:
+        raise InputError("The number of lines to skip cannot be negative.")
+    if isinstance(source, str) and is_named_graph(source) and not os.path.lexists(source):
+        if vertices is not None:
+            raise InputError(f"{quoted(source)} has its own vertex set. Leave out --vertices.")
+        return locate(named_graph(source), None, ReadOptions())
+    sources = [source] if isinstance(source, _PATHS) else source
+    if (
+        isinstance(sources, list | tuple)
+        and sources
+        and all(isinstance(s, _PATHS) for s in sources)
+    ):
+        paths = tuple(path for each in sources for path in files_in(each))
+        if isinstance(vertices, _PATHS):
+            vertices = _read_vertex_list(vertices, options.encoding)
+        labels = None if vertices is None else list(map(str, vertices))
+        return GraphFiles(paths, options, labels, listed=paths == tuple(map(os.fspath, sources)))
+    if isinstance(vertices, _PATHS):
+        raise InputError("A vertex file goes with a graph file. Pass the vertices themselves.")
+    return from_object(source, vertices, options)
+
+
+def aligned(source: Any, labels: Sequence[str]) -> Graph:
+    """The graph, numbered as in a transcript. Vertices that it does not mention have no edges."""
+    graph = load_graph(source)
+    if tuple(graph.labels) == tuple(labels):
+        return graph
+    number_of = {label: number for number, label in enumerate(labels)}
+    for stranger in (label for label in graph.labels if label not in number_of):
+        raise InputError(
+            f"The graph has the vertex {quoted(stranger)}, and the transcript does not. "
+            "Give the graph that the transcript came from."
+        )
+    numbers = np.array([number_of[label] for label in graph.labels])
+    keys = pair_keys(np.repeat(numbers, graph.degrees()), numbers[graph.entries])
+    return Graph(labels, labels, *compress(keys, len(labels)), graph.notes)
+
+
+def _read_vertex_list(path: PathLike, encoding: str | None) -> list[str]:
+    with open_source(path) as source:
+        lines = Input(source, ReadOptions(encoding=encoding), []).lines()
+        labels = [
+            _unquoted(line.strip()) for _, line in lines if line.strip()[:2] not in ("", "# ")
+        ]
+        if not labels:
+            raise InputError("the vertex list is empty. Put one label on each line.")
+    return labels
+
+
+def _unquoted(label: str) -> str:
+    if len(label) > 1 and label[0] == label[-1] == '"':
+        return label[1:-1].replace('""', '"').strip()
+    return label

@@ -1,0 +1,136 @@
+"""Dictionaries: of neighbours, of columns, of edges, or in node-link form."""
+
+from collections.abc import Mapping
+from numbers import Number
+from typing import Any
+
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.formats import names
+from ledp_sim.reading.formats.input import ReadOptions
+from ledp_sim.reading.objects.found import Found, from_pairs, is_collection
+from ledp_sim.reading.objects.tables import from_columns, from_rows
+
+_MOST_COLUMNS = 50
+
+
+def from_mapping(source: Mapping[Any, Any], options: ReadOptions, notes: list[str]) -> Found:
+    if is_node_link(source):
+        return _from_node_link(source)
+    if _is_keyed_by_edges(source):
+        return from_pairs("dictionary of edges", source)
+    if not all(map(is_collection, source.values())):
+        raise InputError("a dictionary must map each vertex to a list of its neighbours.")
+    lists = {key: list(values) for key, values in source.items()}
+    if columns := _as_columns(source, lists, options, notes):
+        return from_columns("dictionary of columns", list(source), columns, options, notes)
+    members = [member for values in lists.values() for member in values]
+    if (
+        members
+        and all(map(_is_weighted, members))
+        and not any(type(key) is tuple for key in source)
+    ):
+        if not any(member[0] in source for member in members):
+            raise InputError("its lists may hold (neighbour, weight) pairs. Leave the weights out.")
+        lists = {key: [member[0] for member in values] for key, values in lists.items()}
+        notes.append("lists of (neighbour, weight)")
+    pairs = ((u, v) for u, values in lists.items() for v in values)
+    return from_pairs("adjacency lists", pairs, list(source))
+
+
+def _is_weighted(member: Any) -> bool:
+    return (
+        isinstance(member, tuple | list)
+        and len(member) == 2
+        and isinstance(member[1], Number | dict)
+    )
+
+
+def _is_keyed_by_edges(source: Mapping[Any, Any]) -> bool:
+    """As {(u, v): weight}. Where the vertices are themselves tuples, so are their neighbours."""
+    return bool(source) and all(
+        type(key) is tuple
+        and 2 <= len(key) <= 3
+        and (
+            not is_collection(value)
+            or (isinstance(value, dict) and all(isinstance(k, str) for k in value))
+        )
+        for key, value in source.items()
+    )
+
+
+def _as_columns(
+    source: Mapping[Any, Any], lists: dict[Any, list[Any]], options: ReadOptions, notes: list[str]
+) -> list[list[Any]] | None:
+    """The columns, if the keys are their names and not vertices."""
+    if not 2 <= len(lists) <= _MOST_COLUMNS or len(set(map(len, lists.values()))) > 1:
+        return None
+    columns, titles = list(lists.values()), list(map(str, source))
+    nested = all(isinstance(value, Mapping) for value in source.values())
+    if nested:  # As pandas gives them: each column by row number.
+        if any(keys != columns[0] for keys in columns):
+            return None
+        columns = [list(value.values()) for value in source.values()]
+        if any(isinstance(cell, Mapping) for cell in columns[0]):
+            return None
+    if options.columns is not None:
+        return columns
+    cells = [list(map(str, column)) for column in columns]
+    if not cells[0] or (
+        any(set(titles).intersection(each) for each in cells) and titles != ["0", "1"]
+    ):
+        return None
+    if names.named_endpoints(titles, numbered=False) or titles[:2] in (["u", "v"], ["row", "col"]):
+        return columns
+    # A vertex does not list a neighbour twice.
+    if not nested and any(len(set(each)) < len(each) for each in cells):
+        if names.named_pairs(titles, bare=True) or titles == ["0", "1"] or len(titles) == 2:
+            return columns
+        raise InputError(
+            "its keys may be vertices or names of columns. For columns, say --columns A,B."
+        )
+    if len(titles) <= 3 <= len(cells[0]) and all(isinstance(key, str) for key in source):
+        notes.append(
+            Doubt("its keys may name columns, but were read as vertices (columns= overrides)")
+        )
+    return None
+
+
+def is_node_link(source: Any) -> bool:
+    if not isinstance(source, Mapping) or not isinstance(source.get("nodes"), list):
+        return False
+    links = source.get("links", source.get("edges"))
+    return isinstance(links, list) and all(map(is_collection, links))
+
+
+def _from_node_link(source: Mapping[Any, Any]) -> Found:
+    """NetworkX's own reader would add a vertex for each link that refers to one by position."""
+    declared = [_id_of(node, place) for place, node in enumerate(source["nodes"])]
+    links = source.get("links", source.get("edges"))
+    links = [link["data"] if _is_wrapped(link) else link for link in links]
+    found = from_rows(links, ReadOptions(), [])
+    ends = [[_id_of(end, None) for end in side] for side in (found.tails, found.heads)]
+    try:
+        strangers = {end for side in ends for end in side}.difference(declared)
+    except TypeError:
+        raise InputError("a vertex's id must be a number, a string or a list of them.") from None
+    positions = set(range(len(declared)))
+    if strangers and positions.issuperset([*ends[0], *ends[1]]) and not positions & set(declared):
+        ends = [[declared[end] for end in side] for side in ends]
+    elif strangers:
+        raise InputError(f"a link names {quoted(min(map(str, strangers)))}, which is not a node.")
+    return Found("node-link data", ends[0], ends[1], declared)
+
+
+def _is_wrapped(item: Any) -> bool:
+    """Cytoscape puts each node and link under the key "data"."""
+    inside = isinstance(item, Mapping) and isinstance(item.get("data"), Mapping)
+    return inside and "id" not in item and "source" not in item
+
+
+def _id_of(node: Any, place: int | None) -> Any:
+    if isinstance(node, Mapping):
+        inner: Any = node["data"] if _is_wrapped(node) else node
+        node = next((inner[key] for key in ("id", "key", "name") if key in inner), place)
+    return tuple(_id_of(part, None) for part in node) if isinstance(node, list) else node

@@ -1,0 +1,244 @@
+"""Arrays, data frames and lists of rows: each is a matrix, an edge index or a table of edges."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.reading.building import check_declared
+from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.formats import matrix, names
+from ledp_sim.reading.formats.endpoints import choose_endpoints
+from ledp_sim.reading.formats.evidence import as_cells
+from ledp_sim.reading.formats.input import ReadOptions
+from ledp_sim.reading.formats.sample import SAMPLE_ROWS
+from ledp_sim.reading.objects.found import Found, from_pairs, is_collection, nodes_in
+from ledp_sim.reading.texts import Texts
+
+_CORNER = 60
+_WORTH_IMPORTING = 10_000
+
+
+def from_columns(
+    kind: str,
+    titles: Sequence[object] | None,
+    columns: Sequence[Any],
+    options: ReadOptions,
+    notes: list[str],
+    *,
+    first_two: bool = False,
+) -> Found:
+    header = None if titles is None else list(map(str, titles))
+    rows = list(zip(*(as_cells(column[:SAMPLE_ROWS]) for column in columns), strict=True))
+    ends = choose_endpoints(header, rows, options, notes, first_two=first_two)
+    if max(ends) >= len(columns):
+        raise InputError(f"it has no column {max(ends) + 1}, and an edge needs two endpoints.")
+    if header and any(header.count(header[end]) > 1 for end in ends):
+        raise InputError("two of its columns have the same name.")
+    if header and len(header) > 2:
+        notes.append(f"columns {quoted(header[ends[0]])} and {quoted(header[ends[1]])}")
+    chosen = (columns[end] for end in ends)
+    return Found(
+        kind, *(nodes_in(c if isinstance(c, list | Texts) else np.asarray(c)) for c in chosen)
+    )
+
+
+def from_sparse(source: Any, options: ReadOptions) -> Found:
+    if source.ndim != 2 or not (options.bipartite or source.shape[0] == source.shape[1]):
+        raise InputError(
+            f"an adjacency matrix is square, and this one is {source.shape}. If its rows and "
+            "columns are different things, say --bipartite."
+        )
+    check_declared(max(source.shape), 2 * source.nnz)
+    return Found("sparse matrix", *source.nonzero(), *map(np.arange, source.shape))
+
+
+def from_array(source: Any, options: ReadOptions, notes: list[str]) -> Found:
+    array = np.ma.filled(source, 0) if np.ma.isMaskedArray(source) else np.asarray(source)
+    if array.dtype.names:
+        fields = array.dtype.names
+        return from_columns("records", fields, [array[name] for name in fields], options, notes)
+    if not array.size:
+        return from_pairs("edge array", [])
+    if array.ndim != 2:
+        raise InputError(f"an array of edges has two dimensions, not the shape {array.shape}.")
+    if options.columns is None:
+        if _is_matrix(array, options, labelled=False):
+            return _from_matrix(array, *map(np.arange, array.shape))
+        if len(array) == 2 < array.shape[1] and _is_labels(array):
+            if array.shape[1] == 3:
+                notes.append(Doubt("it may be two weighted edges, but was read as an edge index"))
+            return Found("edge index", *map(nodes_in, array))
+        if len(array) == 3 and array.shape[1] > 5:
+            raise InputError("it has three long rows. If they are an edge index, pass array[:2].")
+    return from_columns("edge array", None, list(array.T), options, notes)
+
+
+def _is_labels(array: Any) -> bool:
+    return array.dtype.kind != "f" or not (array % 1).any()
+
+
+def _is_matrix(array: Any, options: ReadOptions, *, labelled: bool) -> bool:
+    if options.format == "matrix" or array.dtype.kind == "b":
+        if array.shape[0] != array.shape[1] and not options.bipartite:
+            raise matrix.not_square(array)
+        return True
+    if array.dtype.kind not in "iuf":
+        return False
+    corner = np.nan_to_num(array[:_CORNER, :_CORNER].astype(float))
+    if array.shape[0] == array.shape[1]:
+        if len(array) == 2 and not labelled:
+            return matrix.is_smallest(corner)
+        verdict = matrix.is_adjacency(corner, labelled=labelled or len(array) >= _CORNER)
+        if verdict is None:
+            raise matrix.unclear_matrix()
+        return verdict
+    if matrix.is_two_mode(corner) and not options.bipartite:
+        raise matrix.not_square(corner)
+    return matrix.is_two_mode(corner)
+
+
+def _from_matrix(array: Any, rows: Any, columns: Any) -> Found:
+    try:
+        tails, heads = np.nonzero(
+            np.nan_to_num(array.astype(float) if array.dtype.kind in "OU" else array)
+        )
+    except (TypeError, ValueError):
+        raise InputError("an adjacency matrix holds numbers, and this one does not.") from None
+    return Found("adjacency matrix", *map(nodes_in, (rows[tails], columns[heads], rows, columns)))
+
+
+def from_frame(frame: Any, options: ReadOptions, notes: list[str]) -> Found:
+    """pandas, polars, Arrow and their like."""
+    titles = list(getattr(frame, "column_names", None) or frame.columns)
+    if not hasattr(frame, "iloc") or hasattr(frame, "compute"):
+        columns = (
+            [_values(frame[title], len(titles)) for title in titles]
+            if len(set(titles)) == len(titles)
+            else []
+        )
+        index = None
+    else:
+        columns, index = (
+            [_values(frame.iloc[:, i], len(titles)) for i in range(len(titles))],
+            frame.index,
+        )
+    if titles and not columns:
+        raise InputError("two of its columns have the same name.")
+    if options.columns is None and (found := frame_as_matrix(titles, columns, index, options)):
+        return found
+    if index is not None and _holds_an_endpoint(index, titles, columns, options):
+        titles += [name or f"level_{i}" for i, name in enumerate(index.names)]
+        columns += [index.get_level_values(i).to_numpy() for i in range(index.nlevels)]
+    return from_columns("data frame", titles, columns, options, notes)
+
+
+def _values(column: Any, width: int) -> Any:
+    """A long column of nothing but strings stays in bulk. A matrix is never that long."""
+    rows = getattr(column, "iloc", column)
+    if hasattr(column, "compute") or len(column) <= max(_WORTH_IMPORTING, width):
+        return np.asarray(column)
+    if type(np.asarray(rows[:1]).tolist()[0]) is str:
+        import pyarrow as pa
+
+        with suppress(pa.ArrowException, ValueError, TypeError):
+            array = column.to_arrow() if hasattr(column, "to_arrow") else column
+            array = array if isinstance(array, pa.Array | pa.ChunkedArray) else pa.array(array)
+            array.validate(full=True)
+            if not array.null_count and "binary" not in str(array.type):
+                return Texts.from_arrow(array)
+    return np.asarray(column)
+
+
+def frame_as_matrix(
+    titles: list[Any], columns: list[Any], index: Any, options: ReadOptions
+) -> Found | None:
+    if columns and len(columns[0]) == len(titles) - 1 and {*map(str, columns[0])} == {*titles[1:]}:
+        index, titles, columns = columns[0], titles[1:], columns[1:]  # The labels are a column.
+    header = list(map(str, titles))
+    if not columns or any(isinstance(c, Texts) or c.dtype.kind not in "biuf" for c in columns):
+        return None
+    size, across = len(columns[0]), np.fromiter(titles, dtype=object, count=len(titles))
+    down = np.arange(size) if index is None else np.fromiter(index, dtype=object, count=size)
+    numbered = size <= len(titles) + 1 and down.tolist() == list(range(size))
+    # Reading a file leaves the labels along the top as text.
+    by_text = dict(zip(map(str, down), down, strict=True)) if size == len(titles) else {}
+    matching = len(by_text) == size and set(by_text) == set(header)
+    if matching:
+        across = np.fromiter(map(by_text.get, header), dtype=object, count=size)
+    elif names.named_endpoints(header, numbered=False) or len(titles) < 3:
+        return None
+    array = np.column_stack(columns if size == len(titles) else [c[:_CORNER] for c in columns])
+    if not (matching and not numbered) and not _is_matrix(array, options, labelled=matching):
+        return None
+    if not (matching or options.bipartite):
+        if not numbered:
+            raise matrix.not_square(array)
+        down = across
+    return _from_matrix(np.column_stack(columns), down, across)
+
+
+def _holds_an_endpoint(
+    index: Any, titles: list[Any], columns: list[Any], options: ReadOptions
+) -> bool:
+    """Whether the index is more than row numbers, and the columns alone are not enough."""
+    levels, header = [str(name) for name in index.names if name is not None], list(map(str, titles))
+    if options.columns is not None:
+        return any(str(name) in levels and str(name) not in header for name in options.columns)
+    if names.named_endpoints(header) and not names.named_endpoints(levels, numbered=False):
+        return False
+    if index.nlevels > 1 or names.named_endpoints([*levels, *header]):
+        return True
+    if not levels and index.dtype.kind in "iuM":
+        return False
+    own = set(as_cells(index[:SAMPLE_ROWS]))
+    seen = [set(as_cells(column[:SAMPLE_ROWS])) for column in columns]
+    plain = [title for title in header if not names.is_attribute(title)]
+    return len(plain) < 2 or (index.dtype.kind == "O" and any(own & each for each in seen))
+
+
+def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
+    """Pairs, longer tuples, named tuples or dictionaries: one for each edge."""
+    rows = list(source)
+    if rows and all(isinstance(row, Mapping) for row in rows):
+        titles = list(dict.fromkeys(key for row in rows[:SAMPLE_ROWS] for key in row))
+        columns = [[row.get(title) for row in rows] for title in titles]
+        return from_columns("records", titles, columns, options, notes)
+    fields = getattr(rows[0], "_fields", None) if rows else None
+    if (
+        all(isinstance(row, list) for row in rows)
+        and _are_adjacency_lists(rows)
+        and not options.columns
+    ):
+        raise InputError("it looks like adjacency lists. If so, pass dict(enumerate(lists)).")
+    for place, row in enumerate(rows):
+        rows[place] = tuple(row) if is_collection(row) else ()
+        if len(rows[place]) < 2 or isinstance(row, Mapping):
+            raise InputError(f"item {place}, {quoted(row)}, is not a pair of vertices.")
+    widths = set(map(len, rows))
+    if len(widths) > 1 and max(widths) > 3:
+        raise InputError("its items differ in length. Give one pair of vertices for each edge.")
+    if len(widths) != 1 or (widths == {2} and options.columns is None and not fields):
+        return from_pairs("list of pairs", rows)
+    if options.columns is None and not fields:
+        if len(rows) == 2 and min(widths) > 3 and not any(map(is_collection, rows[0][2:])):
+            return Found("edge index", *map(nodes_in, rows))
+        numbers = all(isinstance(x, int | float | np.number) for row in rows[:_CORNER] for x in row)
+        if numbers and _is_matrix(
+            np.array(rows if len(rows) in widths else rows[:_CORNER]), options, labelled=False
+        ):
+            return _from_matrix(np.array(rows), np.arange(len(rows)), np.arange(min(widths)))
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    return from_columns("list of pairs", fields, columns, options, notes, first_two=True)
+
+
+def _are_adjacency_lists(rows: Sequence[list[Any]]) -> bool:
+    """Row u names v exactly when row v names u, which edges hardly do by chance."""
+    return len(rows) > 3 and all(
+        type(v) is int and 0 <= v < len(rows) and v != u and u in rows[v]
+        for u, row in enumerate(rows)
+        for v in row
+    )

@@ -1,0 +1,55 @@
+"""Reading a graph's parts in several processes, none of which holds the whole graph."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.errors import InputError
+from ledp_sim.graph.graph import pair_keys
+from ledp_sim.reading.building import NO_VERTICES, Batch, doubts_about, number_listed
+from ledp_sim.reading.labels import Codes, Column, Numbering, distinct_codes
+from ledp_sim.reading.texts import Texts
+
+
+class Share:
+    """The edges in some of a graph's parts, before the vertices have their numbers."""
+
+    def __init__(self, batches: Iterable[Batch]) -> None:
+        self._codes = Codes()
+        coded = [[self._codes.of(end) for end in batch if end is not None] for batch in batches]
+        self._edges = [ends for ends in coded if len(ends) == 2]
+        self._present = distinct_codes([column for ends in coded for column in ends])
+
+    def labels(self) -> list[Column]:
+        others = map(self._codes.label, self._present[self._present < 0].tolist())
+        return [Texts.of(list(others)), self._present[self._present >= 0]]
+
+    def split(self, numbers: Ints, owned: Sequence[range]) -> Iterator[Ints]:
+        """For each shard, its entries as `pair_keys`. `numbers` are those of `labels`."""
+        numbering = Numbering(self._codes, self._present, numbers)
+        keys = np.empty(2 * sum(len(tails) for tails, _ in self._edges), dtype=np.int64)
+        size = 0
+        while self._edges:
+            one, other = map(numbering, self._edges.pop())
+            both = np.append(pair_keys(one, other), pair_keys(other, one))[np.tile(one != other, 2)]
+            keys[size : size + len(both)], size = both, size + len(both)
+        keys = keys[:size]
+        keys.sort()
+        for own in owned:
+            first, last = np.searchsorted(keys, [own.start << 32, own.stop << 32])
+            yield pair_keys(keys[first:last] & 0xFFFFFFFF, (keys[first:last] >> 32) - own.start)
+
+
+def join_labels(
+    shares: Sequence[Sequence[Column]], vertices: Column | None
+) -> tuple[Sequence[str], list[Ints], list[str]]:
+    """All labels in the public order, the numbers of each share's labels, and any doubts."""
+    codes = Codes()
+    coded = [np.concatenate([codes.of(column) for column in share]) for share in shares]
+    present = distinct_codes(coded if vertices is None else [codes.of(vertices)])
+    if not len(present):
+        raise InputError(NO_VERTICES)
+    numbering = Numbering(codes, present)
+    numbers = [number_listed(numbering, codes, column) for column in coded]
+    return numbering.labels(), numbers, doubts_about(codes, present)
