@@ -78,7 +78,7 @@ def copy_with(folder, file, old, new):
     return folder
 
 
-MISSING = ("__init__.py", "__version__ =", "raise ModuleNotFoundError('no ledp_sim')\n_ =")
+MISSING = ("__init__.py", "import lazy_loader", "import no_such_module")
 
 
 def test_a_scheduler_file(cluster, cli):
@@ -99,7 +99,7 @@ def test_a_bad_scheduler_file(cli, tmp_path, content):
     ("change", "fault"),
     [
         (MISSING, "cannot import ledp-sim"),
-        (("__init__.py", '__version__ = "', '__version__ = "9'), "has ledp-sim 9"),
+        (("versions.py", '__version__ = "', '__version__ = "9'), "has ledp-sim 9"),
         (("vertex/noise.py", "COIN_HEAD = 1", "COIN_HEAD = 9"), "has .* other source code"),
     ],
 )

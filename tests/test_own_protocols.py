@@ -1,6 +1,7 @@
 """A protocol in a user's own file, from the command line."""
 
 import ast
+import importlib
 import shutil
 import subprocess
 import sys
@@ -139,10 +140,14 @@ def test_evaluate_takes_a_transcript(tmp_path):
 def test_these_built_in_protocols_use_public_names_only(name, kind, tmp_path):
     path = shutil.copy(ROOT / f"ledp_sim/protocols/{name}.py", tmp_path)
     for node in ast.walk(ast.parse(Path(path).read_text())):
+        if isinstance(node, ast.Import):
+            assert not any(each.name.startswith("ledp_sim") for each in node.names)
         if isinstance(node, ast.ImportFrom) and node.module.startswith("ledp_sim"):
-            assert node.module == "ledp_sim"
-            homes = {getattr(ledp_sim, each.name).__module__.split(".")[1] for each in node.names}
-            assert homes <= {"errors", "protocols", "randomizers", "transcript"}
+            home = importlib.import_module(node.module)
+            assert home is not ledp_sim
+            for each in node.names:
+                assert each.name in ledp_sim.__all__
+                assert getattr(home, each.name) is getattr(ledp_sim, each.name)
     ours = simulate("karate", name.replace("_", "-"), seed=1)
     copy = simulate("karate", f"{path}:{kind}", seed=1)
     assert copy.outcome == ours.outcome

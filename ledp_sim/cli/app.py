@@ -12,10 +12,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ledp_sim import __version__
 from ledp_sim.cli import audit, demo, graphs, report, sweep, transcripts
 from ledp_sim.cli.printing import only_json_on_standard_output
 from ledp_sim.errors import InputError, InputWarning, LedpError
+from ledp_sim.versions import __version__
 
 _STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1")
 _UNWRITABLE = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF, errno.EIO)

@@ -13,9 +13,10 @@ from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
-from ledp_sim.transcript.records import FORMAT_VERSION, Header, Result, Round
+from ledp_sim.transcript.records import Header, Result, Round
 from ledp_sim.usercode.blame import place_of, running
 from ledp_sim.usercode.lending import take_back_plain_names
+from ledp_sim.versions import FORMAT_VERSION
 
 
 def header_for(protocol: Protocol, labels: Sequence[str]) -> Header:

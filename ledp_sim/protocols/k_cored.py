@@ -11,7 +11,11 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ledp_sim import Board, Cores, CountQuery, Protocol, Release
+from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.randomizers.release import Release
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.outcomes import Cores
+from ledp_sim.transcript.queries import CountQuery
 
 _BASE = 1.5
 

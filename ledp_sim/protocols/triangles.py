@@ -13,7 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from ledp_sim import Board, CountQuery, InputError, Number, PairsQuery, Protocol, Release
+from ledp_sim.errors import InputError
+from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.randomizers.release import Release
+from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.outcomes import Number
+from ledp_sim.transcript.queries import CountQuery, PairsQuery
 
 _MOST_VERTICES = 50_000
 _GRID = 256  # Sums are released in steps of 1/256 of a bit.

@@ -15,7 +15,8 @@ from ledp_sim.transcript.queries.numbers import NumbersAnswers
 from ledp_sim.transcript.queries.pairs import Bits
 from ledp_sim.transcript.queries.query import Ledger, Query, Tally
 from ledp_sim.transcript.queries.threshold import Stops, ThresholdQuery
-from ledp_sim.transcript.records import FORMAT_VERSION, Result, Round
+from ledp_sim.transcript.records import Result, Round
+from ledp_sim.versions import FORMAT_VERSION
 
 _T = TypeVar("_T")
 _NOBODY = np.empty(0, dtype=np.int64)

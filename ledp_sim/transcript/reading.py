@@ -14,8 +14,9 @@ from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import CutShortError, PathLike, Source, open_source
 from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.records import FORMAT_VERSION, Header, Record, Result, Round
+from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.versions import FORMAT_VERSION
 
 
 @cache

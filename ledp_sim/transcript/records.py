@@ -1,6 +1,6 @@
 """The lines of a transcript: one header, one record for each round, and the result."""
 
-from typing import Final, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from pydantic import Field
 
@@ -9,8 +9,6 @@ from ledp_sim.datatypes.model import Model, Parameters
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.transcript.queries.query import VertexId
-
-FORMAT_VERSION: Final = 2
 
 
 class Header(Model):

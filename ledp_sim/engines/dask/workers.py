@@ -6,12 +6,12 @@ import pkgutil
 from collections.abc import Awaitable, Sequence
 from typing import Any
 
-from ledp_sim import __version__
 from ledp_sim.datatypes.text import printable
 from ledp_sim.engines.dask.actor import ShardActor
 from ledp_sim.engines.dask.cluster import CONNECT_SECONDS
 from ledp_sim.engines.dask.fingerprint import FINGERPRINT
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
+from ledp_sim.versions import __version__
 
 _WATCH_SECONDS = 0.5
 _QUIET_SECONDS = 3
