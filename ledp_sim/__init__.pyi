@@ -6,6 +6,7 @@ from .audits.exhaustive import worst_case_loss as worst_case_loss
 from .audits.small_graphs import ProtocolAudit as ProtocolAudit
 from .audits.verdict import Counterexample as Counterexample
 from .audits.whole_runs import audit_protocol as audit_protocol
+from .board import Board as Board
 from .curator.verification import rewind as rewind
 from .curator.verification import verify as verify
 from .engines.run import Run as Run
@@ -35,7 +36,6 @@ from .randomizers.stepped import SteppedNoise as SteppedNoise
 from .reading import load_graph as load_graph
 from .report.page import write_report as write_report
 from .report.sweep import sweep as sweep
-from .transcript.board import Board as Board
 from .transcript.outcomes import Cores as Cores
 from .transcript.outcomes import Number as Number
 from .transcript.outcomes import Ordering as Ordering

@@ -10,20 +10,22 @@ from examples import EVERY_PROTOCOL
 from scipy import stats
 from users import USERS_PROTOCOLS
 
-from ledp_sim import Board, InputError, audit, load_graph, simulate
+from ledp_sim import InputError, audit, load_graph, simulate
 from ledp_sim.audits.ratios import log_ratios
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.geometric import GeometricRule, geometric_grid
 from ledp_sim.randomizers.likelihood import log_chance, log_sum, rules_for
 from ledp_sim.transcript import bits
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 
 GRAPH = nx.compose(nx.complete_graph(5), nx.path_graph(8))
 
 
 def log_release(transcript, record, graph, v):
-    board, release = Board(len(graph)), record.query.code
+    keeper, release = Bookkeeper(len(graph)), record.query.code
+    board = keeper.board
     for earlier in transcript.rounds[: record.round - 1]:
-        board.post(earlier)
+        keeper.post(earlier)
     noise = stats.dlaplace(np.broadcast_to(release.noise(board), len(graph)).astype(float)[v])
     value = release.value(v, np.array(sorted(graph[v]), dtype=int), board)
     output = transcript.board.released(record.round)[v]

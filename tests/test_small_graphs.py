@@ -10,7 +10,6 @@ from examples import ROOT
 from users import USERS_PROTOCOLS, SharperPeel, peel
 
 from ledp_sim import (
-    Board,
     GeometricNoise,
     Protocol,
     audit,
@@ -21,6 +20,7 @@ from ledp_sim import (
 from ledp_sim.broken import BrokenPeel
 from ledp_sim.curator.settings import choose_protocol
 from ledp_sim.protocols import k_cored, triangles, two_round
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 
 
 @pytest.mark.parametrize(
@@ -104,9 +104,10 @@ def test_each_built_in_release_is_caught_when_broken(protocol, kind, method, bro
 
 def test_a_neighbour_that_pushes_another_past_the_cap_is_paid_for():
     """That takes more vertices than the enumeration has: a full cap, and a neighbour beyond it."""
-    graph, board = nx.gnp_random_graph(9, 0.5, seed=0), Board(9)
+    graph, keeper = nx.gnp_random_graph(9, 0.5, seed=0), Bookkeeper(9)
+    board = keeper.board
     for record in simulate(graph, "triangles", 2, seed=3).transcript.rounds[:3]:
-        board.post(record)
+        keeper.post(record)
     first = board.released(1).argmin()
     others = np.setdiff1d(range(9), first)
     step = triangles.ClosedPairs(

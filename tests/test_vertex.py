@@ -24,6 +24,7 @@ from ledp_sim import (
 )
 from ledp_sim.engines.launch import _vertices
 from ledp_sim.graph.graph import Graph
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import Stops
 from ledp_sim.vertex.vertex import Vertex
 
@@ -35,11 +36,12 @@ class Asked:
     """Vertex 0 of a star, and its board. The others stay, unless they are told to stop."""
 
     def __init__(self, epsilon=Fraction(1)):
-        self.vertex, self.board = Vertex(0, [1, 2, 3], bytes(32), epsilon), Board(4)
+        self.vertex, self.keeper = Vertex(0, [1, 2, 3], bytes(32), epsilon), Bookkeeper(4)
+        self.board = self.keeper.board
 
     def stops(self, query, others=()):
         stopped = self.vertex.answer(query, self.board) is not None
-        self.board.add(query, Stops(stopped=((0,) * stopped + others,)))
+        self.keeper.add(query, Stops(stopped=((0,) * stopped + others,)))
         return stopped
 
 

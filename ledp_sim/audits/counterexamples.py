@@ -6,9 +6,9 @@ from ledp_sim.audits.search.overruns import FOR_A_RELEASE, worst_overrun
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.search.stop_laws import Lane, law_overrun
 from ledp_sim.audits.verdict import Counterexample, End, Finding, Overrun, overrun_found
+from ledp_sim.board import Board
 from ledp_sim.curator.verification import query_at
 from ledp_sim.randomizers.release import Release
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 

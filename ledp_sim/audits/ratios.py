@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph, pair_keys
@@ -21,7 +22,7 @@ from ledp_sim.randomizers.likelihood import (
     shifted_log_chances,
 )
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
-from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries.query import Ends, OneShotQuery, Query
 
 _LARGEST_GRID = 200_000
@@ -58,18 +59,20 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
     def both_ends(changes: Floats) -> Floats:
         return changes[: len(ones)] + changes[len(ones) :]
 
-    before, lists = Board(board.n), graph.lists()
+    keeper, lists = Bookkeeper(board.n), graph.lists()
+    before = keeper.board
     for record in board.rounds:
         query: Query = record.query
         if isinstance(query, OneShotQuery):
-            seen, least, most = map(both_ends, query.changes(before, record, lists, ends))
+            changes = query.changes(before, record.answers, record.silent, lists, ends)
+            seen, least, most = map(both_ends, changes)
             claims = query.claim(before, ones, others)
             yield Exposure(record.round, move * seen, np.maximum(-least, most), claims)
         elif record.round == board.peeling[-1].round:
             lanes = (_lane_changes(board, graph, lane, ends) for lane in range(board.lanes))
             ratios = move * both_ends(sum(lanes, np.zeros(len(ends.who))))
             yield Exposure(None, ratios, np.abs(ratios), query.claim(before, ones, others))
-        before.post(record)
+        keeper.post(record)
 
 
 def running_ratios(board: Board, graph: Graph, one: int, other: int) -> Floats:

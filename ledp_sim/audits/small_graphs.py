@@ -31,7 +31,7 @@ from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError, InputError, RefusalError
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Chances, Lies, OneShotQuery, Query
 from ledp_sim.transcript.records import Result, Round
@@ -274,10 +274,10 @@ def _simplest_greatest(losses: Floats) -> int:
 
 def _transcript(fork: _Fork) -> Transcript:
     """On a board of its own, since the curator's goes on."""
-    board = Board(fork.curator.board.n)
+    keeper = Bookkeeper(fork.curator.board.n)
     for record in fork.history.rounds:
-        board.post(record)
-    return Transcript(fork.curator.header, board, None, fork.curator.protocol)
+        keeper.post(record)
+    return Transcript(fork.curator.header, keeper.board, None, fork.curator.protocol)
 
 
 def _ends(pair: tuple[str, str], edges: tuple[tuple[str, str], ...]) -> tuple[End, End]:

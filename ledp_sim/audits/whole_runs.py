@@ -8,6 +8,7 @@ from ledp_sim.audits.audit import judge
 from ledp_sim.audits.search.rounds import Search
 from ledp_sim.audits.small_graphs import ProtocolAudit, accepts, check_small_graphs
 from ledp_sim.audits.verdict import Finding, failure_found, gravest
+from ledp_sim.board import Board
 from ledp_sim.curator.curator import header_for
 from ledp_sim.curator.settings import ProtocolLike, build, choose_protocol
 from ledp_sim.datatypes.model import parameters_of
@@ -16,7 +17,6 @@ from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.graph.generators import nested, power_law
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.loading import fresh_copy, loaded_from
 

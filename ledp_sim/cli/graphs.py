@@ -24,7 +24,7 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from ledp_sim.transcript.board import Board
+    from ledp_sim.board import Board
 
 _COMMANDS_FOR = {"subgraph": ["densest"], "ordering": ["order"], "number": ["run", "triangles"]}
 

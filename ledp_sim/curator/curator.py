@@ -10,7 +10,7 @@ from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
 from ledp_sim.protocols.estimators.silence import filled_in
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
-from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import Header, Result, Round
@@ -44,7 +44,8 @@ class Curator:
         take_back_plain_names()
         protocol.check_size(len(labels))
         self.header = header_for(protocol, labels)
-        self.protocol, self.board = protocol, Board(len(labels), version)
+        self.protocol, self.keeper = protocol, Bookkeeper(len(labels), version)
+        self.board = self.keeper.board
         self._run = protocol.run
         with running(self._run, ValidationError):
             self._rounds = protocol.run(self.board)
@@ -80,7 +81,7 @@ class Curator:
             raise CodeError(f"{place}: run must return one of {names}, not {outcome!r:.60}")
         result = Result.model_validate({"rounds": len(self.board.rounds), "outcome": outcome})
         try:
-            self.board.check_result(result)
+            self.keeper.check_result(result)
         except TranscriptError as error:
             raise TranscriptError(f"{place}: in the outcome of run, {error}.") from None
         if self.board.dropped and isinstance(result.outcome, Cores):
@@ -89,7 +90,7 @@ class Curator:
 
     def record(self, record: Round) -> None:
         before = self.board.ledger
-        self.board.post(record)
+        self.keeper.post(record)
         # Vertices refuse first. This is for a round that asks none of them.
         if self.board.ledger is not before and self.overspent:
             raise RefusalError(

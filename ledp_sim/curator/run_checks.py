@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.errors import CodeError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Number, Outcome, Values
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.usercode.blame import place_of

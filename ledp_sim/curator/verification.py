@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ledp_sim.board import Board
 from ledp_sim.curator import version1
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import ProtocolLike, recorded_kind, recorded_protocol
@@ -10,7 +11,6 @@ from ledp_sim.datatypes.text import count
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.reading import at_line, numbered_records, read_transcript
 from ledp_sim.transcript.records import Header, Record, Result, Round
@@ -133,7 +133,7 @@ def _replay_round(curator: Curator, record: Round, version: int) -> None:
     expected = curator.next()
     same = record.query == expected
     # The protocol's own query has the code that the record only names.
-    curator.board.post(record.model_copy(update={"query": expected}) if same else record)
+    curator.keeper.post(record.model_copy(update={"query": expected}) if same else record)
     if isinstance(expected, Result):
         raise TranscriptError(f"the protocol ends after round {expected.rounds}")
     if not same and not (version == 1 and version1.same_query(record.query, expected)):
@@ -157,7 +157,7 @@ def _difference(found: AnyQuery, expected: AnyQuery) -> str:
 
 
 def _replay_result(curator: Curator, result: Result) -> None:
-    curator.board.check_result(result)
+    curator.keeper.check_result(result)
     expected = curator.next()
     if not isinstance(expected, Result):
         raise TranscriptError(f"the result comes before round {result.rounds + 1}")

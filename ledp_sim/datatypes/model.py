@@ -24,6 +24,8 @@ _RATIO = r"^[1-9][0-9]{0,59}(/[1-9][0-9]{0,59})?$"
 _TYPED_DIGITS = 12
 _ROUNDED_DOWN = Context(prec=14, rounding=ROUND_DOWN)
 
+# An epsilon that is spent. It is a float only when it is infinite.
+Cost: TypeAlias = Fraction | float
 Parameters: TypeAlias = dict[str, bool | int | float | str | None]
 
 

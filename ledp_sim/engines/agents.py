@@ -8,18 +8,19 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.engines.network import Engine
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
-from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
+from ledp_sim.transcript.queries import AnyQuery
+from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.vertex.vertex import Vertex
 
 _COLLECT_AFTER = 500_000
 
 
-Reply: TypeAlias = AnyAnswers | None
+Reply: TypeAlias = Answers | None
 
 
 class Message(NamedTuple):
@@ -91,7 +92,7 @@ class _Post:
         self._inbox = _Inbox()
         self.links = [Link(number, self._inbox) for number in range(len(labels))]
 
-    async def ask(self, query: AnyQuery, board: Board, who: Ints | None) -> tuple[AnyAnswers, Ints]:
+    async def ask(self, query: AnyQuery, board: Board, who: Ints | None) -> tuple[Answers, Ints]:
         # The others sleep on. Tasks wake in the order of delivery, and so reply in it.
         asked = query.parties(board, board.next_round) if who is None else who
         replies, theirs = (

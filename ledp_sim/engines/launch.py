@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ledp_sim.datatypes.model import exact
+from ledp_sim.datatypes.model import Cost, exact
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.agents import agents_engine
 from ledp_sim.engines.array import array_engine
@@ -14,7 +14,6 @@ from ledp_sim.engines.network import Engine
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.reading import GraphFiles
 from ledp_sim.runtime.optional import require
 from ledp_sim.vertex.above_threshold import Coordinates

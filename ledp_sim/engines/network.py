@@ -10,20 +10,19 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.engines.conditions import Conditions
-from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
-from ledp_sim.transcript.queries.query import Lies, Query
+from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.queries import AnyQuery
+from ledp_sim.transcript.queries.query import Answers, Lies, Query
 from ledp_sim.transcript.records import Round
 from ledp_sim.vertex.noise import Use, master_key, uniforms
 
 # An engine puts a query to the vertices, who read the board. If it is given some of the parties,
 # in the order in which their answers arrive, it need ask no others. It returns the answers, and
 # whose they are, or None for all parties.
-Engine: TypeAlias = Callable[
-    [AnyQuery, Board, Ints | None], Awaitable[tuple[AnyAnswers, Ints | None]]
-]
+Engine: TypeAlias = Callable[[AnyQuery, Board, Ints | None], Awaitable[tuple[Answers, Ints | None]]]
 
 # Of a message's log time: 95% take between 0.4 and 2.7 times the median.
 _SPREAD = 0.5
@@ -43,7 +42,8 @@ class Traffic(NamedTuple):
 class Network:
     def __init__(self, engine: Engine, n: int, conditions: Conditions, seed: int | None) -> None:
         self._engine, self._conditions, self._perfect = engine, conditions, not conditions.given
-        self._board = Board(n)  # The vertices' own, which the curator cannot touch.
+        self._keeper = Bookkeeper(n)  # The vertices' own, which the curator cannot touch.
+        self._board = self._keeper.board
         self._key = master_key(seed, "network")
         self._milliseconds = self._sent = self._published = 0.0
         self._received = np.zeros(n)
@@ -55,7 +55,7 @@ class Network:
         board = self._board
         if self._perfect:
             answers, _ = await self._engine(query, board, None)
-            return board.add(query, answers)
+            return self._keeper.add(query, answers)
         asked = query.parties(board, board.next_round)
         arriving = self._arrivals(asked)
         honest, answering = arriving[~self._lying[arriving]], np.sort(arriving)
@@ -66,7 +66,9 @@ class Network:
         kind: Query = query
         answers = kind.amended(board, answers, asked if theirs is None else theirs, answering, lies)
         before = board.bits
-        record = board.add(query, answers, np.setdiff1d(asked, answering, assume_unique=True))
+        record = self._keeper.add(
+            query, answers, np.setdiff1d(asked, answering, assume_unique=True)
+        )
         self._count_bytes(query, asked, len(answering), board.bits - before)
         return record
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from contextlib import ExitStack
 from typing import Any, TypedDict, Unpack
 
+from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import ProtocolLike, choose_protocol, files_of
 from ledp_sim.datatypes.text import quoted
@@ -18,7 +19,6 @@ from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.reading import GraphFiles, ReadOptions, locate
 from ledp_sim.runtime.interrupts import wait_for
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.records import Record
 from ledp_sim.transcript.writing import open_writer
 

@@ -28,7 +28,7 @@ def _graph(n: int, *pairs: tuple[Ints, Ints]) -> Graph:
     size = 0
     for tails, heads in pairs:
         proper = tails != heads
-        end = size + np.count_nonzero(proper)
+        end = size + int(np.count_nonzero(proper))
         lower[size:end] = np.minimum(tails, heads)[proper]
         upper[size:end] = np.maximum(tails, heads)[proper]
         size = end

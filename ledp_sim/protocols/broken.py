@@ -5,10 +5,10 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.protocol import Protocol, Rounds
 from ledp_sim.randomizers.broken import BrokenNoise
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 

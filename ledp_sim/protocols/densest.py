@@ -10,13 +10,13 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.peel import Peel, paper_noise_bound
 from ledp_sim.protocols.protocol import Guarantee, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Outcome, Subgraph
 from ledp_sim.transcript.queries import CountQuery
 

@@ -11,9 +11,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ledp_sim.board import Board
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import CountQuery
 

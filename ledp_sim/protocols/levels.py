@@ -6,11 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.protocols.peel import paper_noise, paper_noise_bound
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 

@@ -3,12 +3,12 @@
 import math
 from typing import ClassVar
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.levels import climb, drowned, group_length, groups_by_level
 from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
 from ledp_sim.randomizers.fresh import FreshNoise
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 

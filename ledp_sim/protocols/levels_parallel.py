@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from ledp_sim import limits
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.model import exact
 from ledp_sim.errors import InputError
@@ -15,7 +16,6 @@ from ledp_sim.protocols.peel import paper_noise, paper_noise_bound
 from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.randomizer import OffsetRule
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 

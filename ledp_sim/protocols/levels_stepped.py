@@ -9,6 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.estimators.posterior import Beliefs
 from ledp_sim.protocols.estimators.silence import survival
@@ -17,7 +18,6 @@ from ledp_sim.protocols.levels import groups_by_threshold
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.stepped import SteppedNoise
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Ordering, Outcome, Subgraph
 from ledp_sim.transcript.queries import FollowUpQuery, ThresholdQuery
 

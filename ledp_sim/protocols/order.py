@@ -6,13 +6,13 @@ under which a vertex stops at once when its count collapses.
 
 from typing import ClassVar
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.peel import Peel, paper_noise_bound
 from ledp_sim.protocols.protocol import Guarantee, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Ordering, Outcome
 
 

@@ -6,13 +6,13 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 

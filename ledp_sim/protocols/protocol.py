@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from ledp_sim import limits
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.model import Model, exact, is_ours, share
 from ledp_sim.protocols.names import register
 from ledp_sim.randomizers.release import Release
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery
 

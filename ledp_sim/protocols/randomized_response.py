@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from ledp_sim import limits
+from ledp_sim.board import Board
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Guarantee, Protocol, Rounds
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import Bits, PairsQuery
 

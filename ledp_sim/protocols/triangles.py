@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from ledp_sim.board import Board
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Number
 from ledp_sim.transcript.queries import CountQuery, PairsQuery
 

@@ -12,6 +12,7 @@ from typing import Self
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.protocols.estimators import version1
 from ledp_sim.protocols.estimators.silence import survival
 from ledp_sim.protocols.estimators.stops import Settling, conclude, thresholds_of, weigh
@@ -19,7 +20,6 @@ from ledp_sim.protocols.protocol import Guarantee, Rounds, cores
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import ThresholdQuery
 

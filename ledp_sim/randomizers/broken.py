@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Ratio
+from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.geometric import GeometricNoise, GeometricRule
 from ledp_sim.randomizers.integer_noise import Uniforms
 from ledp_sim.randomizers.none import ExactRule
-from ledp_sim.randomizers.randomizer import Cost, OneRuleRandomizer, Rule, log_complement
+from ledp_sim.randomizers.randomizer import OneRuleRandomizer, Rule, log_complement
 
 Flaw: TypeAlias = Literal["no-query-noise", "half-noise", "reversed-signs", "answers-on"]
 

@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import Field, PrivateAttr
 
 from ledp_sim.datatypes.model import (
+    Cost,
     Model,
     Parameters,
     Ratio,
@@ -16,7 +17,7 @@ from ledp_sim.datatypes.model import (
     parameters_of,
 )
 from ledp_sim.errors import RefusalError
-from ledp_sim.randomizers.randomizer import Cost, Randomizer, Rule, as_cost
+from ledp_sim.randomizers.randomizer import Randomizer, Rule, as_cost
 from ledp_sim.usercode.blame import running
 
 _LAW = (

@@ -4,13 +4,9 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Ratio
+from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.discrete_laplace import log_tail
-from ledp_sim.randomizers.randomizer import (
-    Cost,
-    OneRuleRandomizer,
-    Rule,
-)
+from ledp_sim.randomizers.randomizer import OneRuleRandomizer, Rule
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,15 +8,10 @@ from typing import Literal, Self
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Ratio, share
+from ledp_sim.datatypes.model import Cost, Ratio, share
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_geometric, geometric_quantile
 from ledp_sim.randomizers.quadrature import smooth_sum
-from ledp_sim.randomizers.randomizer import (
-    Cost,
-    OffsetRule,
-    OneRuleRandomizer,
-    Rule,
-)
+from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer, Rule
 
 _WIDE_GAP = 2000
 

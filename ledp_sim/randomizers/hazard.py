@@ -8,15 +8,9 @@ from typing import Literal
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Ratio
+from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.geometric import GeometricNoise
-from ledp_sim.randomizers.randomizer import (
-    TAIL,
-    Cost,
-    Randomizer,
-    Rule,
-    log_complement,
-)
+from ledp_sim.randomizers.randomizer import TAIL, Randomizer, Rule, log_complement
 
 
 @dataclass(frozen=True, eq=False)

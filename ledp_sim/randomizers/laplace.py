@@ -9,14 +9,9 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Factor, Ratio
+from ledp_sim.datatypes.model import Cost, Factor, Ratio
 from ledp_sim.randomizers.integer_noise import Uniforms
-from ledp_sim.randomizers.randomizer import (
-    TAIL,
-    Cost,
-    OffsetRule,
-    OneRuleRandomizer,
-)
+from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, OneRuleRandomizer
 
 _FURTHEST = 4000
 

@@ -7,11 +7,8 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.randomizers.randomizer import (
-    Cost,
-    OneRuleRandomizer,
-    Rule,
-)
+from ledp_sim.datatypes.model import Cost
+from ledp_sim.randomizers.randomizer import OneRuleRandomizer, Rule
 
 
 @dataclass(frozen=True, eq=False)

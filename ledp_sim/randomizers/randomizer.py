@@ -16,17 +16,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Model, plain, share
+from ledp_sim.datatypes.model import Cost, Model, plain, share
 from ledp_sim.randomizers.integer_noise import Uniforms
-
-# A float only when it is infinite.
-Cost: TypeAlias = Fraction | float
-
 
 # e^-40 is below the precision of a float.
 TAIL = 40

@@ -3,22 +3,20 @@
 import itertools
 from contextlib import suppress
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim import limits
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Model, Ratio
+from ledp_sim.datatypes.model import Cost, Model, Ratio
 from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.discrete_laplace import Bounds, NumberLaw
-from ledp_sim.randomizers.randomizer import Cost, as_cost
+from ledp_sim.randomizers.randomizer import as_cost
 from ledp_sim.usercode.blame import running
-
-if TYPE_CHECKING:
-    from ledp_sim.transcript.board import Board
 
 # Own costs are floats, whose sums are rounded up. Lowering each cost, and the noise's parameter
 # with it, by far more than that lets an even split fit the budget and keeps every claim true.
@@ -42,30 +40,30 @@ class Release(Model):
     epsilon: Ratio | None
     bounds: ClassVar[Bounds | None] = None
 
-    def parties(self, board: "Board") -> ArrayLike | None:
+    def parties(self, board: Board) -> ArrayLike | None:
         """Who answers: vertex numbers, or a boolean for each vertex. By default, everyone."""
         return None
 
-    def value(self, vertex: int, neighbours: Ints, board: "Board") -> int:
+    def value(self, vertex: int, neighbours: Ints, board: Board) -> int:
         """What one vertex would publish without noise. `neighbours` is ascending."""
         raise NotImplementedError
 
-    def values(self, vertices: Ints, adjacency: Any, board: "Board") -> ArrayLike:
+    def values(self, vertices: Ints, adjacency: Any, board: Board) -> ArrayLike:
         """Optional, for speed: `value` for each row of a SciPy CSR matrix of zeros and ones.
 
         Row i holds neighbours of `vertices[i]`, and its result must depend on no other row.
         """
         raise NotImplementedError
 
-    def noise(self, board: "Board") -> Any:
+    def noise(self, board: Board) -> Any:
         """The e of noise with mass proportional to exp(-e |x|), or one for each vertex."""
         return self.epsilon
 
-    def joint_cost(self, board: "Board") -> Any:
+    def joint_cost(self, board: Board) -> Any:
         """The most that one edge costs, both ends together, beyond their own costs."""
         return 0
 
-    def own_cost(self, board: "Board") -> Any:
+    def own_cost(self, board: Board) -> Any:
         """The most that one of its edges costs a party: one number, or one for each vertex."""
         return 0
 
@@ -83,7 +81,7 @@ def defines(release: Release, method: str) -> bool:
     return getattr(type(release), method) is not getattr(Release, method)
 
 
-def terms_of(board: "Board", release: Release) -> Terms:
+def terms_of(board: Board, release: Release) -> Terms:
     for one, other in (("value", "values"), ("joint_cost", "own_cost")):
         if not (defines(release, one) or defines(release, other)):
             raise CodeError(f"{type(release).__name__} must define {one} or {other}.")
@@ -124,12 +122,12 @@ def _for_each(given: Any, parties: Ints, n: int) -> Floats:
     return np.broadcast_to(numbers, n)[parties]
 
 
-def values_of(release: Release, lists: Lists, board: "Board") -> Ints:
+def values_of(release: Release, lists: Lists, board: Board) -> Ints:
     """By the array form if there is one, except for a single vertex."""
     return (values_alone if len(lists.vertices) == 1 else values_together)(release, lists, board)
 
 
-def values_together(release: Release, lists: Lists, board: "Board") -> Ints:
+def values_together(release: Release, lists: Lists, board: Board) -> Ints:
     """By the array form if there is one."""
     if not defines(release, "values"):
         return values_alone(release, lists, board)
@@ -139,18 +137,18 @@ def values_together(release: Release, lists: Lists, board: "Board") -> Ints:
     return _in_one_call(release, lists, board)
 
 
-def _in_one_call(release: Release, lists: Lists, board: "Board") -> Ints:
+def _in_one_call(release: Release, lists: Lists, board: Board) -> Ints:
     with running(release.values):
         found = release.values(lists.vertices.copy(), lists.matrix(board.n), board)
         return _as_integers(np.asarray(found), len(lists.vertices))
 
 
-def _row_by_row(release: Release, lists: Lists, board: "Board") -> Ints:
+def _row_by_row(release: Release, lists: Lists, board: Board) -> Ints:
     rows = np.arange(len(lists.vertices))[:, None]
     return np.concatenate([_in_one_call(release, lists.take(row), board) for row in rows])
 
 
-def needs_rows_in_order(board: "Board", release: Release) -> bool:
+def needs_rows_in_order(board: Board, release: Release) -> bool:
     """Whether `values` is right only as a run calls it: with each vertex once, in order.
 
     The audit saves time if it may repeat a vertex. Code that is wrong either way needs no care.
@@ -171,7 +169,7 @@ def needs_rows_in_order(board: "Board", release: Release) -> bool:
     return not agrees_with_single_rows(repeated) and agrees_with_single_rows(parties[:size])
 
 
-def values_alone(release: Release, lists: Lists, board: "Board") -> Ints:
+def values_alone(release: Release, lists: Lists, board: Board) -> Ints:
     """With one call for each list."""
     if not defines(release, "value"):
         return _row_by_row(release, lists, board)

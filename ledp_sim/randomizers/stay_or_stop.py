@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
-from ledp_sim.datatypes.model import describe_call, parameters_of
+from ledp_sim.datatypes.model import Cost, describe_call, parameters_of
 from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers import discrete_laplace, integer_noise
 from ledp_sim.randomizers.geometric import geometric_grid
-from ledp_sim.randomizers.randomizer import TAIL, Cost, OffsetRule, Randomizer, Rule, as_cost
+from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, Randomizer, Rule, as_cost
 from ledp_sim.usercode.blame import running
 
 _FARTHEST = 2_000_000

@@ -9,17 +9,11 @@ import numpy as np
 from pydantic import Field
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Ratio, share
+from ledp_sim.datatypes.model import Cost, Ratio, share
 from ledp_sim.randomizers.discrete_laplace import log_tail
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace_offset, laplace_quantile
 from ledp_sim.randomizers.none import ExactRule
-from ledp_sim.randomizers.randomizer import (
-    Cost,
-    OffsetRule,
-    OneRuleRandomizer,
-    Rule,
-    log_complement,
-)
+from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer, Rule, log_complement
 
 _STEPS = 1000  # The offset gets a whole number of thousandths of epsilon.
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.audits.ratios import are_edges, exposures
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.model import is_ours
 from ledp_sim.errors import TooLargeError
@@ -19,7 +20,6 @@ from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.likelihood import rules_for
 from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import UsersRule
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
 

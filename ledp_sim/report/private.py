@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.experiments.scores import score
 from ledp_sim.graph.exact import core_numbers
@@ -14,7 +15,6 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.belief import belief_data
 from ledp_sim.report.public import MOST_DOTS
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import Bits, Stops
 from ledp_sim.transcript.records import Round

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.curator.ladder import Ladder, ladder_of, protocol_of
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores, Values
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
 from ledp_sim.transcript.summary import round_table, summarize

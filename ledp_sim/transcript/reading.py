@@ -13,7 +13,7 @@ from ledp_sim.datatypes.model import first_problem
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import CutShortError, PathLike, Source, open_source
-from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.versions import FORMAT_VERSION
@@ -46,14 +46,14 @@ def read_transcript(path: PathLike) -> Transcript:
     records = numbered_records(path)
     _, header = next(records)
     assert isinstance(header, Header)
-    board, result = Board(len(header.vertices), header.version), None
+    keeper, result = Bookkeeper(len(header.vertices), header.version), None
     for line, record in records:
         with at_line(line):
             if isinstance(record, Round):
-                board.post(record)
+                keeper.post(record)
             elif isinstance(record, Result):
-                board.check_result(result := record)
-    return Transcript(header, board, result)
+                keeper.check_result(result := record)
+    return Transcript(header, keeper.board, result)
 
 
 def numbered_records(path: PathLike) -> Iterator[tuple[int, Record]]:

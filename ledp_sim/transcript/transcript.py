@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.text import count, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.writing import encode, open_writer
 

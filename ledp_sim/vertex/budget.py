@@ -1,8 +1,8 @@
 """A vertex's own limit on what it releases. It relies on nothing that the curator says."""
 
+from ledp_sim.board import Board
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.errors import RefusalError, TranscriptError
-from ledp_sim.randomizers.randomizer import Cost
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries.query import Query
 
 

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.randomizers.randomizer import Cost
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.transcript import bits
-from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import AnyAnswers, Bits, PairsQuery, Stops, ThresholdQuery
+from ledp_sim.transcript.queries import Bits, PairsQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
-from ledp_sim.transcript.queries.query import Query
+from ledp_sim.transcript.queries.query import Answers, Query
 from ledp_sim.vertex.budget import Budget
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import Use, uniforms, uniforms_for_each
@@ -23,22 +23,27 @@ class Party(ABC):
     def __init__(self, epsilon: Cost) -> None:
         self._budget = Budget(epsilon)
 
-    def answer(self, query: Query, board: Board) -> AnyAnswers | None:
+    def answer(self, query: Query, board: Board) -> Answers | None:
         """Answer the board's next round. It is the vertices' board, and not the curator's.
 
         Raises RefusalError, before any noise is drawn, if answering is not safe.
         """
         self._budget.charge(query, board)
-        return query.put_to(self, board)
+        if isinstance(query, ThresholdQuery):
+            return self._stay_or_stop(query, board)
+        if isinstance(query, PairsQuery):
+            return self._flip_pairs(query, board)
+        assert isinstance(query, NumbersQuery)
+        return self._release(query, board)
 
     @abstractmethod
     def _own(self) -> tuple[Lists, Keys]:
         """The lists and the keys of its vertices, whose numbers are consecutive."""
 
     @abstractmethod
-    def stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None: ...
+    def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None: ...
 
-    def release(self, query: NumbersQuery, board: Board) -> AnyAnswers:
+    def _release(self, query: NumbersQuery, board: Board) -> Answers:
         (lists, keys), terms = self._own(), query.terms(board)
         first = int(lists.vertices[0])
         places = np.arange(*np.searchsorted(terms.parties, [first, first + len(keys)]))
@@ -48,7 +53,7 @@ class Party(ABC):
         drawn = partial(uniforms_for_each, keys, Use.COUNT, 0, board.next_round)
         return query.answers(terms.law[places].draw(values, drawn))
 
-    def flip_pairs(self, query: PairsQuery, board: Board) -> Bits:
+    def _flip_pairs(self, query: PairsQuery, board: Board) -> Bits:
         (lists, keys), rows = self._own(), []
         for (vertex, neighbours), key in zip(lists.each(), keys, strict=True):
             if not board.heard_from(np.array([vertex]), board.next_round).size:

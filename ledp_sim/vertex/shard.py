@@ -5,10 +5,10 @@ from itertools import cycle
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.randomizers.randomizer import Cost
-from ledp_sim.transcript.board import Board
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
 from ledp_sim.vertex.above_threshold import Coordinates
 from ledp_sim.vertex.chacha import Keys
@@ -59,7 +59,7 @@ class Shard(Party):
         entries = row_of_each_entry(self._starts)[np.argsort(self._entries, kind="stable")]
         return Lists(vertices, np.append(0, np.cumsum(self._degrees())), entries)
 
-    def stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops:
+    def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops:
         if not self._lanes:
             check_room(len(query.thresholds), len(self._keys), _BYTES_PER_LANE)
             lanes, degrees = range(len(query.thresholds)), self._degrees()

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.errors import RefusalError
-from ledp_sim.randomizers.randomizer import Cost
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
 from ledp_sim.vertex.above_threshold import Coordinate
 from ledp_sim.vertex.chacha import Keys
@@ -33,7 +33,7 @@ class Vertex(Party):
         lists = Lists(np.array([self.number]), np.array([0, len(neighbours)]), neighbours)
         return lists, np.frombuffer(self._key, dtype="<u4")[None]
 
-    def stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None:
+    def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None:
         thresholds, counts = query.thresholds, self._counts
         if not self._lanes:
             check_room(len(thresholds), board.n, _BYTES_PER_LANE)

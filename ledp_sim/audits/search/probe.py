@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledp_sim.audits.verdict import Counterexample, End, Finding, Neighbours
+from ledp_sim.board import Board
 from ledp_sim.curator.settings import recorded_protocol
 from ledp_sim.curator.verification import query_at
 from ledp_sim.datatypes.arrays import Floats, Ints
@@ -19,7 +20,6 @@ from ledp_sim.randomizers.release import (
     needs_rows_in_order,
     values_together,
 )
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.loading import fresh_copy

@@ -13,13 +13,14 @@ from ledp_sim.audits.search.growing import Growth
 from ledp_sim.audits.search.probe import FoundError, Probe, second_copy
 from ledp_sim.audits.search.stop_laws import check_cost, check_law
 from ledp_sim.audits.verdict import Finding, gravest
+from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.verification import replayed_with
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import CodeError, LedpError
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.transcript.transcript import Transcript
@@ -88,12 +89,12 @@ class Search:
     def _through(self, transcript: Transcript, graph: Lists) -> None:
         rounds = transcript.board.rounds
         searched = sum(isinstance(each.query, ReleaseQuery) for each in rounds)
-        board, rises = Board(transcript.board.n), _first_rises(transcript.board)
+        keeper, rises = Bookkeeper(transcript.board.n), _first_rises(transcript.board)
         with second_copy(transcript) as protocol:
             self.loaded_afresh = type(protocol) is not type(transcript.protocol)
             twin = _Twin(transcript, protocol)
             for record in rounds:
-                probe = Probe(transcript, record.query, board)
+                probe = Probe(transcript, record.query, keeper.board)
                 second = twin.at(probe)
                 if record.query.claimed and record.query.edge_cost < math.inf:
                     with self._going_on_when_undecided():
@@ -101,7 +102,7 @@ class Search:
                             self._release(probe, second, graph, searched)
                         else:
                             self._stop_law(probe, second, rises.get(record.round, []))
-                board.post(record)
+                keeper.post(record)
                 twin.post(record)
             twin.finish()
         if twin.doubt:
@@ -192,7 +193,7 @@ class _Twin:
 
     def post(self, record: Round) -> None:
         if not self.doubt:
-            self._curator.board.post(record.model_copy(update={"query": self._asked}))
+            self._curator.keeper.post(record.model_copy(update={"query": self._asked}))
 
     def finish(self) -> None:
         if self._transcript.result:

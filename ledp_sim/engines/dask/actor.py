@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.errors import AbortedError
 from ledp_sim.graph.graph import compress
-from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.reading import GraphFiles, Part, Share, join_labels
-from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
+from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.queries import AnyQuery
+from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.usercode.sending import unpickled
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import vertex_keys
@@ -40,7 +41,7 @@ class ShardActor:
 
     def __init__(self) -> None:
         self._shard: Shard | None = None
-        self._board = Board(0)
+        self._keeper = Bookkeeper(0)
         self._asked: AnyQuery | None = None
         self._share: Share | None = None
         self._place = 0
@@ -99,17 +100,17 @@ class ShardActor:
             edges = compress(np.concatenate(self._take("edges", edges)), job.n)
         keys = vertex_keys(None, len(job.own)) if job.keys is None else job.keys
         self._shard = Shard(job.own.start, keys, *edges, job.budget)
-        self._board = Board(job.n)
+        self._keeper = Bookkeeper(job.n)
 
     def answer(
-        self, round_: int, query: bytes, last: tuple[AnyAnswers, Sequence[int]] | None
-    ) -> AnyAnswers | None:
+        self, round_: int, query: bytes, last: tuple[Answers, Sequence[int]] | None
+    ) -> Answers | None:
         """`last` is the round before: its answers, and who was silent."""
         if self._shard is None:
             raise AbortedError("it was restarted, and its vertices are gone")
-        if self._asked and last and self._board.next_round == round_ - 1:
-            self._board.add(self._asked, *last)
+        if self._asked and last and self._keeper.board.next_round == round_ - 1:
+            self._keeper.add(self._asked, *last)
         asked = unpickled(query)
-        answers = self._shard.answer(asked, self._board)
+        answers = self._shard.answer(asked, self._keeper.board)
         self._asked = asked
         return answers

@@ -6,16 +6,17 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, row_of_each_entry
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.engines.dask.actor import Assignment
 from ledp_sim.engines.dask.cluster import connect
 from ledp_sim.engines.dask.workers import Workers
 from ledp_sim.engines.network import Engine
 from ledp_sim.graph.graph import Graph, compress, pair_keys
-from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.reading import GraphFiles, vertex_set_note, warn_of
-from ledp_sim.transcript.board import Board
-from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
+from ledp_sim.transcript.queries import AnyQuery
+from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.usercode.sending import pickled
 from ledp_sim.vertex.noise import vertex_keys
 
@@ -58,7 +59,7 @@ async def dask_engine(
             edges = shard_from_graph(graph, own) if isinstance(graph, Graph) else len(peers)
             return (Assignment(n, own, budget, keys, edges),)
 
-        async def ask(query: AnyQuery, board: Board, _: Ints | None) -> tuple[AnyAnswers, None]:
+        async def ask(query: AnyQuery, board: Board, _: Ints | None) -> tuple[Answers, None]:
             last = (board.rounds[-1].answers, board.rounds[-1].silent) if board.rounds else None
             message = (board.next_round, pickled(query, type(query.code or query)), last)
             workers.asked = True

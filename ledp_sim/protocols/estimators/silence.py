@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.protocols.protocol import cores
-from ledp_sim.transcript.board import Board
 from ledp_sim.transcript.outcomes import Cores
 
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.protocols.estimators.cliques import head_start
 from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, candidates, typical_offsets
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.randomizer import OffsetRule
-from ledp_sim.transcript.board import Board
 
 # Overdue vertices have fewer edges than the average active one, so fewer neighbours are overdue.
 # The interval allows for more.

@@ -6,17 +6,14 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Ratio
+from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.randomizers.release import Terms
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
 from ledp_sim.transcript.queries.query import Ends, Whole
-
-if TYPE_CHECKING:
-    from ledp_sim.transcript.board import Board
 
 
 class Counts(NumbersAnswers):
@@ -37,26 +34,26 @@ class CountingQuery(NumbersQuery):
         def epsilon(self) -> Fraction | None: ...
 
     @abstractmethod
-    def counted(self, board: "Board") -> tuple[Ints, int] | None:
+    def counted(self, board: Board) -> tuple[Ints, int] | None:
         """Each vertex's place, and the least difference that counts. None counts everyone."""
 
     @property
     def least_noise_parameter(self) -> float:
         return float(self.epsilon or "inf")
 
-    def terms(self, board: "Board") -> Terms:
+    def terms(self, board: Board) -> Terms:
         parties = board.derive(self.parties, board.next_round)
         epsilons = np.broadcast_to(float(self.epsilon), len(parties)) if self.epsilon else None
         return Terms(parties, NumberLaw(epsilons), self.edge_cost)
 
-    def values(self, lists: Lists, board: "Board") -> Ints:
+    def values(self, lists: Lists, board: Board) -> Ints:
         if (counted := self.counted(board)) is None:
             return lists.degrees()
         place, gap = counted
         later = place.take(lists.entries) >= np.repeat(place[lists.vertices] + gap, lists.degrees())
         return np.diff(np.searchsorted(np.flatnonzero(later), lists.starts))
 
-    def toggled_values(self, graph: Lists, ends: Ends, values: Ints, board: "Board") -> Ints:
+    def toggled_values(self, graph: Lists, ends: Ends, values: Ints, board: Board) -> Ints:
         place, gap = self.counted(board) or (np.zeros(board.n, dtype=np.int8), 0)
         toggled: Ints = values + ends.move * (place[ends.other] >= place[ends.who] + gap)
         return toggled
@@ -82,7 +79,7 @@ class CountQuery(CountingQuery):
             return float("inf")
         return self.epsilon if self.neighbours == "later" else 2 * self.epsilon
 
-    def counted(self, board: "Board") -> tuple[Ints, int] | None:
+    def counted(self, board: Board) -> tuple[Ints, int] | None:
         return None if self.neighbours == "all" else (board.derive(_ranks), 1)
 
     def answers(self, numbers: Ints) -> Counts:
@@ -99,7 +96,7 @@ class CountQuery(CountingQuery):
         return "how many of its neighbours come after it in the order of stops"
 
 
-def _ranks(board: "Board") -> Ints:
+def _ranks(board: Board) -> Ints:
     rank = np.empty(board.n, dtype=np.int32)
     rank[board.order()] = np.arange(board.n)
     return rank

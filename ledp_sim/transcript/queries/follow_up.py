@@ -1,21 +1,18 @@
 """The second look that `SteppedNoise` has paid for."""
 
 import math
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
+from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.model import Ratio
+from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.errors import TranscriptError
-from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.transcript.queries.count import CountingQuery
 from ledp_sim.transcript.queries.numbers import NumbersAnswers
-from ledp_sim.transcript.queries.query import Ledger, Whole
-
-if TYPE_CHECKING:
-    from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries.query import Whole
 
 # An edge whose ends stop this far apart has not moved the later end's answers at all.
 _GAP = 2
@@ -46,16 +43,14 @@ class FollowUpQuery(CountingQuery):
     def charged_to(self, ledger: Ledger) -> Ledger:
         if self.epsilon is None:
             return super().charged_to(ledger)
-        noise = (
-            ledger.opened.randomizer if ledger.opened and not ledger.opened.thresholds[1:] else None
-        )
+        noise = ledger.randomizer if ledger.lanes == 1 else None
         if not isinstance(noise, SteppedNoise) or noise.follow_up != self.epsilon:
             raise TranscriptError("a follow-up needs one lane of stepped noise that includes it")
         if ledger.followed_up:
             raise TranscriptError("there is a second follow-up")
         return ledger._replace(followed_up=True)
 
-    def counted(self, board: "Board") -> tuple[Ints, int]:
+    def counted(self, board: Board) -> tuple[Ints, int]:
         return board.derive(_steps), _GAP
 
     def answers(self, numbers: Ints) -> FollowUps:
@@ -70,7 +65,7 @@ class FollowUpQuery(CountingQuery):
         return "how many of its neighbours stopped at least two rounds after it"
 
 
-def _steps(board: "Board") -> Ints:
+def _steps(board: Board) -> Ints:
     """For each vertex, how many threshold rounds it stayed."""
     rounds = [each.round for each in board.peeling]
     steps = np.searchsorted(rounds, np.arange(board.next_round + 1))

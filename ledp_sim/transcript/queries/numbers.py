@@ -4,36 +4,32 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Model
+from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.likelihood import require_possible
 from ledp_sim.randomizers.release import Terms
 from ledp_sim.transcript.queries.query import (
+    Answers,
     Chances,
     Changes,
     Ends,
     Lies,
     OneShotQuery,
     Output,
-    Party,
     Tally,
 )
-
-if TYPE_CHECKING:
-    from ledp_sim.transcript.board import Board
-    from ledp_sim.transcript.queries import AnyAnswers
-    from ledp_sim.transcript.records import Round
 
 _MOST_LISTED = 8
 
 
-class NumbersAnswers(Model):
+class NumbersAnswers(Answers):
     field: ClassVar[str]
 
     @classmethod
@@ -41,31 +37,31 @@ class NumbersAnswers(Model):
         # An array needs no validation, which would copy it, and no conversion back.
         fields: dict[str, Any] = {cls.field: tuple(numbers.tolist())}
         answers = cls.model_construct(**fields)
-        vars(answers)["array"] = numbers
+        vars(answers)["array"] = read_only(numbers)
         return answers
 
     @cached_property
     def array(self) -> Ints:
-        return np.array(getattr(self, self.field), dtype=np.int64)
+        return read_only(np.array(getattr(self, self.field), dtype=np.int64))
 
 
 class NumbersQuery(OneShotQuery):
     @abstractmethod
-    def terms(self, board: "Board") -> Terms: ...
+    def terms(self, board: Board) -> Terms: ...
 
     @abstractmethod
-    def values(self, lists: Lists, board: "Board") -> Ints:
+    def values(self, lists: Lists, board: Board) -> Ints:
         """For each list, the integer to which its vertex adds the noise."""
 
     @abstractmethod
-    def answers(self, numbers: Ints) -> "AnyAnswers": ...
+    def answers(self, numbers: Ints) -> Answers: ...
 
-    def all_values(self, lists: Lists, rows: Ints, board: "Board") -> Ints:
+    def all_values(self, lists: Lists, rows: Ints, board: Board) -> Ints:
         """`values` for the given rows, a batch at a time."""
         found = (self.values(lists.take(rows[part]), board) for part in lists.batches(rows))
         return np.concatenate([np.empty(0, dtype=np.int64), *found])
 
-    def toggled_values(self, graph: Lists, ends: Ends, values: Ints, board: "Board") -> Ints:
+    def toggled_values(self, graph: Lists, ends: Ends, values: Ints, board: Board) -> Ints:
         """What each end's value, now `values`, would be with its pair toggled."""
         found = (
             self.values(graph.take(ends.who[part]).toggled(ends.other[part]), board)
@@ -73,37 +69,34 @@ class NumbersQuery(OneShotQuery):
         )
         return np.concatenate([np.empty(0, dtype=np.int64), *found])
 
-    def put_to(self, party: Party, board: "Board") -> "AnyAnswers":
-        return party.release(self, board)
-
-    def join(self, parts: Sequence[NumbersAnswers]) -> "AnyAnswers":
+    def join(self, parts: Sequence[NumbersAnswers]) -> Answers:
         arrays = (part.array for part in parts)
         return self.answers(np.concatenate([np.empty(0, dtype=np.int64), *arrays]))
 
     def amended(
-        self, board: "Board", answers: NumbersAnswers, theirs: Ints, answering: Ints, lies: Lies
-    ) -> "AnyAnswers":
+        self, board: Board, answers: NumbersAnswers, theirs: Ints, answering: Ints, lies: Lies
+    ) -> Answers:
         numbers = np.zeros(board.n, dtype=np.int64)
         numbers[theirs] = answers.array
         least, most = self.terms(board).law.bounds or (0, board.n - 1)
         numbers[lies.liars] = lies.between(least, most, len(lies.liars))
         return self.answers(numbers[answering])
 
-    def claim(self, board: "Board", ones: Ints, others: Ints) -> Floats:
+    def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
         terms, own = self.terms(board), np.zeros(board.n)
         if terms.own is not None:
             own[terms.parties] = terms.own
         claims: Floats = float(terms.joint) + own[ones] + own[others]
         return claims
 
-    def enter(self, board: "Board", answers: NumbersAnswers, silent: Ints) -> Tally:
+    def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
         numbers, asked = answers.array, len(self.parties(board, board.next_round)) - len(silent)
         if len(numbers) != asked:
             raise TranscriptError(f"there are {len(numbers):,} values for {asked:,} vertices")
         # A sign, and the binary digits.
         return Tally(asked, asked + int(np.frexp(numbers)[1].sum()))
 
-    def chances(self, board: "Board", lists: Lists) -> Chances:
+    def chances(self, board: Board, lists: Lists) -> Chances:
         terms = self.terms(board)
         place = np.flatnonzero(terms.parties == lists.vertices[0])
         law, values = terms.law[place], self.values(lists, board)
@@ -123,10 +116,11 @@ class NumbersQuery(OneShotQuery):
             return Chances(answers, law.log_chance(outputs[:, None], values), complete)
         return Chances(answers, law.log_ratio(outputs[:, None], values[:1], values), complete)
 
-    def changes(self, board: "Board", record: "Round", graph: Lists, ends: Ends) -> Changes:
-        (parties, law, *_), answers = self.terms(board), record.answers
-        assert isinstance(answers, NumbersAnswers)
-        heard = np.flatnonzero(~np.isin(parties, record.silent))
+    def changes(
+        self, board: Board, answers: NumbersAnswers, silent: Sequence[int], graph: Lists, ends: Ends
+    ) -> Changes:
+        parties, law, *_ = self.terms(board)
+        heard = np.flatnonzero(~np.isin(parties, silent))
         parties, law = parties[heard], law[heard]
         values = self.all_values(graph, parties, board)
         require_possible(law.log_chance(answers.array, values))
@@ -144,7 +138,7 @@ class NumbersQuery(OneShotQuery):
         )
         return Changes(*changes)
 
-    def outputs(self, board: "Board", round_: int, vertices: Ints) -> list[Output | None]:
+    def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         asked = np.isin(vertices, self.parties(board, round_)).tolist()
         said = board.released(round_)[vertices].tolist()
         return [number if was else None for number, was in zip(said, asked, strict=True)]

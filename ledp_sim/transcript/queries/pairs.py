@@ -5,35 +5,30 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Model, Ratio
+from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.likelihood import require_possible
-from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries.query import (
+    Answers,
     Chances,
     Changes,
     Ends,
     Lies,
     OneShotQuery,
     Output,
-    Party,
     Tally,
 )
 
-if TYPE_CHECKING:
-    from ledp_sim.transcript.board import Board
-    from ledp_sim.transcript.queries import AnyAnswers
-    from ledp_sim.transcript.records import Round
 
-
-class Bits(Model):
+class Bits(Answers):
     """For each vertex, its bits in base64, most significant first, padded with zeros.
 
     The row of a silent vertex is empty, and reads as zeros.
@@ -92,14 +87,11 @@ class PairsQuery(OneShotQuery):
         row[neighbours[neighbours > vertex] - vertex - 1] = True
         return row
 
-    def put_to(self, party: Party, board: "Board") -> "AnyAnswers":
-        return party.flip_pairs(self, board)
-
     def join(self, parts: Sequence[Bits]) -> Bits:
         return Bits(rows=tuple(row for part in parts for row in part.rows))
 
     def amended(
-        self, board: "Board", answers: Bits, theirs: Ints, answering: Ints, lies: Lies
+        self, board: Board, answers: Bits, theirs: Ints, answering: Ints, lies: Lies
     ) -> Bits:
         rows = dict(zip(theirs.tolist(), answers.rows, strict=True))
         for liar in lies.liars.tolist():
@@ -109,7 +101,7 @@ class PairsQuery(OneShotQuery):
             rows=tuple(rows[vertex] if vertex in heard else "" for vertex in range(board.n))
         )
 
-    def enter(self, board: "Board", answers: Bits, silent: Ints) -> Tally:
+    def check_answers(self, board: Board, answers: Bits, silent: Ints) -> Tally:
         if len(answers.rows) != board.n:
             raise TranscriptError(
                 f"there are {len(answers.rows):,} values for {board.n:,} vertices"
@@ -124,7 +116,7 @@ class PairsQuery(OneShotQuery):
                 raise TranscriptError(f"the bits of vertex number {vertex} are malformed") from None
         return Tally(len(heard), int(lengths.sum()))
 
-    def chances(self, board: "Board", lists: Lists) -> Chances:
+    def chances(self, board: Board, lists: Lists) -> Chances:
         truths = np.array([self.true_row(*each, board.n) for each in lists.each()])
         size = truths.shape[1]
         rows = np.array(list(itertools.product((False, True), repeat=size)), dtype=bool)
@@ -133,9 +125,10 @@ class PairsQuery(OneShotQuery):
         logs += size * math.log1p(-self.flip_chance)
         return Chances([Bits(rows=(bits.pack(row),)) for row in rows], logs)
 
-    def changes(self, board: "Board", record: "Round", graph: Lists, ends: Ends) -> Changes:
-        epsilon, answers = float(self.edge_cost), record.answers
-        assert isinstance(answers, Bits)
+    def changes(
+        self, board: Board, answers: Bits, silent: Sequence[int], graph: Lists, ends: Ends
+    ) -> Changes:
+        epsilon = float(self.edge_cost)
         reports = (ends.who < ends.other) & np.array(list(map(bool, answers.rows)))[ends.who]
         flipped = reports & (answers.between(ends.who, ends.other) != (ends.move < 0))
         require_possible(np.where(flipped, -epsilon, 0.0))
@@ -149,7 +142,7 @@ class PairsQuery(OneShotQuery):
     def published(self) -> str:
         return "one bit for each later vertex: neighbour or not"
 
-    def outputs(self, board: "Board", round_: int, vertices: Ints) -> list[Output | None]:
+    def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         answers = board.rounds[round_ - 1].answers
         assert isinstance(answers, Bits)
         heard = set(board.heard_from(vertices, round_).tolist())

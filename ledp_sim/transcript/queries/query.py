@@ -4,44 +4,24 @@ Unless it says otherwise, a method's `board` holds the rounds before the query's
 """
 
 import math
-import typing
 from abc import abstractmethod
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
 from ledp_sim import limits
+from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Model
-from ledp_sim.randomizers.randomizer import Cost
-
-if TYPE_CHECKING:
-    from ledp_sim.transcript.board import Board
-    from ledp_sim.transcript.queries import AnyAnswers
-    from ledp_sim.transcript.queries.numbers import NumbersQuery
-    from ledp_sim.transcript.queries.pairs import PairsQuery
-    from ledp_sim.transcript.queries.threshold import ThresholdQuery
-    from ledp_sim.transcript.records import Round
+from ledp_sim.datatypes.model import Cost, Model
 
 _HUGE = 10**15
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
 Whole: TypeAlias = Annotated[int, Field(ge=-_HUGE, le=_HUGE)]
 Real: TypeAlias = Annotated[float, Field(ge=-_HUGE, le=_HUGE)]
 Output: TypeAlias = str | int
-
-
-class Ledger(NamedTuple):
-    """What the rounds so far cost an edge: every joint cost, and twice `own`."""
-
-    spent: Cost = Fraction(0)
-    own: float = 0.0  # The most that any one vertex has spent in own costs.
-    opened: "ThresholdQuery | None" = None  # The first, which chose the randomizer and the lanes.
-    highest: tuple[float, ...] = ()  # The last thresholds, if the next must exceed them.
-    followed_up: bool = False
 
 
 class Tally(NamedTuple):
@@ -79,12 +59,8 @@ class Lies(NamedTuple):
         return np.full(size, most if self.kind == "stay" else least)
 
 
-class Party(typing.Protocol):
-    """The local randomizers that a vertex has. Each gives its answers, or None for "stay"."""
-
-    def stay_or_stop(self, query: "ThresholdQuery", board: "Board") -> "AnyAnswers | None": ...
-    def release(self, query: "NumbersQuery", board: "Board") -> "AnyAnswers": ...
-    def flip_pairs(self, query: "PairsQuery", board: "Board") -> "AnyAnswers": ...
+class Answers(Model):
+    """What comes back from a query of the same kind."""
 
 
 class Query(Model):
@@ -94,7 +70,7 @@ class Query(Model):
         def kind(self) -> str: ...
 
     @classmethod
-    def rebuilt(cls, query: Self, board: "Board") -> Self:
+    def rebuilt(cls, query: Self, board: Board) -> Self:
         """The query that the record of `query` describes, validated and with nothing cached.
 
         A subclass, or a copy with changed fields, could cost or do what its record does not show.
@@ -103,24 +79,21 @@ class Query(Model):
 
     # Who is asked, and how.
 
-    def parties(self, board: "Board", round_: int) -> Ints:
+    def parties(self, board: Board, round_: int) -> Ints:
         """Who is asked, if this is the next round, or who answered, if it is on the board."""
         return board.heard_from(self._chosen(board, round_), round_)
 
-    def _chosen(self, board: "Board", round_: int) -> Ints:
+    def _chosen(self, board: Board, round_: int) -> Ints:
         return np.arange(board.n)
 
     @abstractmethod
-    def put_to(self, party: Party, board: "Board") -> "AnyAnswers | None": ...
-
-    @abstractmethod
-    def join(self, parts: Sequence[Any]) -> "AnyAnswers":
+    def join(self, parts: Sequence[Any]) -> Answers:
         """The round's answers, from those of its parties in order."""
 
     @abstractmethod
     def amended(
-        self, board: "Board", answers: Any, theirs: Ints, answering: Ints, lies: Lies
-    ) -> "AnyAnswers":
+        self, board: Board, answers: Any, theirs: Ints, answering: Ints, lies: Lies
+    ) -> Answers:
         """From the `answers` of `theirs`, those of `answering` alone, some of whom lie."""
 
     # What it costs.
@@ -134,10 +107,10 @@ class Query(Model):
         """Raises TranscriptError if the query cannot follow those in the ledger."""
         return ledger._replace(spent=ledger.spent + self.edge_cost)
 
-    def ledger_after(self, board: "Board") -> Ledger:
+    def ledger_after(self, board: Board) -> Ledger:
         return self.charged_to(board.ledger)
 
-    def claim(self, board: "Board", ones: Ints, others: Ints) -> Floats:
+    def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
         """What its mechanism is said to cost each of these pairs, up to and with this round."""
         return np.full(len(ones), float(self.edge_cost))
 
@@ -160,14 +133,10 @@ class Query(Model):
     def lacks_code(self) -> bool:
         return False
 
-    # How its answers are checked, and how likely they are.
+    # How likely its answers are.
 
     @abstractmethod
-    def enter(self, board: "Board", answers: Any, silent: Ints) -> Tally:
-        """Raises TranscriptError unless all parties but the silent could have answered so."""
-
-    @abstractmethod
-    def chances(self, board: "Board", lists: Lists) -> "Chances":
+    def chances(self, board: Board, lists: Lists) -> "Chances":
         """What one vertex may answer, and how likely that is if it has each of these lists."""
 
     # In words.
@@ -177,7 +146,7 @@ class Query(Model):
         """The randomizer that it assigns."""
 
     @abstractmethod
-    def outputs(self, board: "Board", round_: int, vertices: Ints) -> list[Output | None]:
+    def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         """What these vertices said in this round, which is on the board. None if not asked."""
 
 
@@ -196,7 +165,17 @@ class OneShotQuery(Query):
     """Its noise is drawn for this round alone, so its privacy loss can be taken by itself."""
 
     @abstractmethod
-    def changes(self, board: "Board", record: "Round", graph: Lists, ends: Ends) -> Changes:
+    def check_answers(self, board: Board, answers: Any, silent: Ints) -> Tally:
+        """Raises TranscriptError unless all parties but the silent could have answered so."""
+
+    def own_totals(self, board: Board) -> tuple[Ints, Floats] | None:
+        """The parties that pay own costs, and each one's total of them after this round."""
+        return None
+
+    @abstractmethod
+    def changes(
+        self, board: Board, answers: Any, silent: Sequence[int], graph: Lists, ends: Ends
+    ) -> Changes:
         """Raises InputError if the graph cannot have given these answers."""
 
     @property

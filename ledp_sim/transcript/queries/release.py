@@ -2,23 +2,20 @@
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr
 
+from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints, ascending
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Parameters, Ratio, describe_call, is_ours, parameters_of
+from ledp_sim.datatypes.model import Cost, Parameters, Ratio, describe_call, is_ours, parameters_of
 from ledp_sim.errors import CodeError, RefusalError, TranscriptError
-from ledp_sim.randomizers.randomizer import Cost
 from ledp_sim.randomizers.release import Release, Terms, terms_of, values_of
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
-from ledp_sim.transcript.queries.query import Ledger, Tally, VertexId, Whole
-
-if TYPE_CHECKING:
-    from ledp_sim.transcript.board import Board
+from ledp_sim.transcript.queries.query import Tally, VertexId, Whole
 
 _Amount = Annotated[float, Field(ge=0, le=1e18)]
 
@@ -54,7 +51,7 @@ class ReleaseQuery(NumbersQuery):
         return hash((self.name, *self.parameters.values()))
 
     @classmethod
-    def of(cls, board: "Board", release: Release) -> Self:
+    def of(cls, board: Board, release: Release) -> Self:
         is_field = "bounds" in type(release).model_fields
         if release.bounds is not None and (is_field or not _is_range(release.bounds)):
             raise CodeError(
@@ -78,12 +75,12 @@ class ReleaseQuery(NumbersQuery):
         return query
 
     @classmethod
-    def rebuilt(cls, query: Self, board: "Board") -> Self:
+    def rebuilt(cls, query: Self, board: Board) -> Self:
         rebuilt = super().rebuilt(query, board)
         rebuilt._release = query._release
         return rebuilt
 
-    def _chosen(self, board: "Board", round_: int) -> Ints:
+    def _chosen(self, board: Board, round_: int) -> Ints:
         if self.asked is None:
             return np.arange(board.n)
         if isinstance(self.asked, tuple):
@@ -93,10 +90,10 @@ class ReleaseQuery(NumbersQuery):
         except ValueError:
             raise TranscriptError("the bits that say who is asked are malformed") from None
 
-    def terms(self, board: "Board") -> Terms:
+    def terms(self, board: Board) -> Terms:
         return board.derive(self._confirmed_terms)
 
-    def _confirmed_terms(self, board: "Board") -> Terms:
+    def _confirmed_terms(self, board: Board) -> Terms:
         """Whoever holds the board works the terms out again, and takes none from the record."""
         if self._release is None:
             raise RefusalError(f"It was given the name {self.name}, and not the code.")
@@ -107,7 +104,7 @@ class ReleaseQuery(NumbersQuery):
             )
         return board.derive(terms_of, self._release)
 
-    def values(self, lists: Lists, board: "Board") -> Ints:
+    def values(self, lists: Lists, board: Board) -> Ints:
         assert self._release is not None
         return values_of(self._release, lists, board)
 
@@ -138,18 +135,21 @@ class ReleaseQuery(NumbersQuery):
     def lacks_code(self) -> bool:
         return self._release is None
 
-    def enter(self, board: "Board", answers: NumbersAnswers, silent: Ints) -> Tally:
-        tally = super().enter(board, answers, silent)
+    def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
+        tally = super().check_answers(board, answers, silent)
         if self.bounds:
             low, high = self.bounds
             if ((answers.array < low) | (answers.array > high)).any():
                 raise TranscriptError(f"a value lies outside the bounds, {low} to {high}")
             tally = tally._replace(bits=tally.asked * (high - low).bit_length())
-        if self._release is not None:
-            terms = self.terms(board)
-            if (own := _own_totals(board, terms)) is not None:
-                board.own_spent[terms.parties] = own
         return tally
+
+    def own_totals(self, board: Board) -> tuple[Ints, Floats] | None:
+        if self._release is None:
+            return None
+        terms = self.terms(board)
+        totals = _own_totals(board, terms)
+        return None if totals is None else (terms.parties, totals)
 
     def describe(self) -> str:
         noise = "discrete Laplace noise" if self.private else "no noise"
@@ -166,7 +166,7 @@ def _is_range(bounds: Any) -> bool:
     return np.shape(bounds) == (2,) and bool(bounds[0] < bounds[1])
 
 
-def _own_totals(board: "Board", terms: Terms) -> Floats | None:
+def _own_totals(board: Board, terms: Terms) -> Floats | None:
     """What each party will have spent in own costs. Sums are rounded up, never down."""
     if terms.own is None:
         return None

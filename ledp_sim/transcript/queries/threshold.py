@@ -4,15 +4,17 @@ import itertools
 import operator
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ledp_sim import limits
+from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Model, plain
+from ledp_sim.datatypes.model import Cost, plain
+from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.randomizers.broken import BrokenNoise
 from ledp_sim.randomizers.custom import CustomNoise, as_recorded, rebuilt
@@ -22,24 +24,18 @@ from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.likelihood import log_chance, rules_for
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.randomizers.randomizer import Cost, Randomizer, Rule
+from ledp_sim.randomizers.randomizer import Randomizer, Rule
 from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.transcript.queries.query import (
+    Answers,
     Chances,
-    Ledger,
     Lies,
     Output,
-    Party,
     Query,
     Real,
-    Tally,
     VertexId,
     Whole,
 )
-
-if TYPE_CHECKING:
-    from ledp_sim.transcript.board import Board
-    from ledp_sim.transcript.queries import AnyAnswers
 
 AnyRandomizer: TypeAlias = (
     NoNoise
@@ -54,7 +50,7 @@ AnyRandomizer: TypeAlias = (
 _MOST_LANES_TO_LIST = 8
 
 
-class Stops(Model):
+class Stops(Answers):
     """For each lane, the vertices that stopped, ascending. The other active vertices stayed."""
 
     kind: Literal["threshold"] = "threshold"
@@ -64,16 +60,16 @@ class Stops(Model):
     def of(cls, lanes: list[Ints]) -> "Stops":
         # Arrays need no validation, which would copy them, and no conversion back.
         stops = cls.model_construct(stopped=tuple(tuple(lane.tolist()) for lane in lanes))
-        vars(stops)["arrays"] = lanes
+        vars(stops)["arrays"] = tuple(map(read_only, lanes))
         return stops
 
     @cached_property
-    def arrays(self) -> list[Ints]:
-        return [np.array(lane, dtype=np.int64) for lane in self.stopped]
+    def arrays(self) -> tuple[Ints, ...]:
+        return tuple(read_only(np.array(lane, dtype=np.int64)) for lane in self.stopped)
 
     @cached_property
-    def sets(self) -> list[frozenset[int]]:
-        return list(map(frozenset, self.stopped))
+    def sets(self) -> tuple[frozenset[int], ...]:
+        return tuple(map(frozenset, self.stopped))
 
 
 class ThresholdQuery(Query):
@@ -102,11 +98,9 @@ class ThresholdQuery(Query):
         return cls(thresholds=(threshold,), randomizer=randomizer)
 
     @classmethod
-    def rebuilt(cls, query: Self, board: "Board") -> Self:
-        opened = board.ledger.opened
-        if opened and query.randomizer == opened.randomizer:
-            noise: Randomizer = opened.randomizer
-        else:
+    def rebuilt(cls, query: Self, board: Board) -> Self:
+        noise = board.ledger.randomizer
+        if not board.peeling or query.randomizer != noise:
             noise = rebuilt(as_recorded(query.randomizer))
         return cls(thresholds=query.thresholds, randomizer=noise)
 
@@ -116,12 +110,9 @@ class ThresholdQuery(Query):
             raise ValueError(f"the {self.randomizer.kind} randomizer takes integer thresholds")
         return self
 
-    def _chosen(self, board: "Board", round_: int) -> Ints:
+    def _chosen(self, board: Board, round_: int) -> Ints:
         final = board.final_rounds()
         return np.flatnonzero((final == 0) | (final >= round_))
-
-    def put_to(self, party: Party, board: "Board") -> "AnyAnswers | None":
-        return party.stay_or_stop(self, board)
 
     def join(self, parts: Sequence[Stops | None]) -> Stops:
         stopped = [part.stopped for part in parts if part is not None]
@@ -129,7 +120,7 @@ class ThresholdQuery(Query):
         return Stops(stopped=tuple(tuple(itertools.chain.from_iterable(each)) for each in lanes))
 
     def amended(
-        self, board: "Board", answers: Stops, theirs: Ints, answering: Ints, lies: Lies
+        self, board: Board, answers: Stops, theirs: Ints, answering: Ints, lies: Lies
     ) -> Stops:
         honest, lanes = np.zeros(board.n, dtype=bool), []
         honest[answering], honest[lies.liars] = True, False
@@ -145,27 +136,28 @@ class ThresholdQuery(Query):
         return len(self.thresholds) * self.randomizer.edge_cost
 
     def charged_to(self, ledger: Ledger) -> Ledger:
-        noise, opened = self.randomizer, ledger.opened
-        if opened is None:
+        noise = self.randomizer
+        if not ledger.lanes:
             return ledger._replace(
                 spent=ledger.spent + self.edge_cost,
-                opened=self,
+                randomizer=noise,
+                lanes=len(self.thresholds),
                 highest=self.thresholds if noise.least_rise else (),
             )
-        same_noise = noise is opened.randomizer or noise == opened.randomizer
-        if not same_noise or len(self.thresholds) != len(opened.thresholds):
+        same_noise = noise is ledger.randomizer or noise == ledger.randomizer
+        if not same_noise or len(self.thresholds) != ledger.lanes:
             raise TranscriptError("the randomizer or the number of lanes changes during the run")
         if ledger.highest:
             rise, least = (
                 min(map(operator.sub, self.thresholds, ledger.highest)),
-                opened.randomizer.least_rise,
+                ledger.randomizer.least_rise,
             )
             if rise < least:
                 raise TranscriptError(f"the threshold rises by {rise}, and the stride is {least}")
             ledger = ledger._replace(highest=self.thresholds)
         return super().charged_to(ledger) if noise.pays_each_round else ledger
 
-    def claim(self, board: "Board", ones: Ints, others: Ints) -> Floats:
+    def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
         times = len(board.peeling) + 1 if self.randomizer.pays_each_round else 1
         return times * super().claim(board, ones, others)
 
@@ -190,14 +182,7 @@ class ThresholdQuery(Query):
     def lacks_code(self) -> bool:
         return self.claimed and self.code is None
 
-    def enter(self, board: "Board", answers: Stops, silent: Ints) -> Tally:
-        if len(answers.stopped) != len(self.thresholds):
-            raise TranscriptError(
-                f"the query has {len(self.thresholds)} lanes, the answers {len(answers.stopped)}"
-            )
-        return board.take_stops(self, answers, silent)
-
-    def chances(self, board: "Board", lists: Lists) -> Chances:
+    def chances(self, board: Board, lists: Lists) -> Chances:
         vertex, lanes = int(lists.vertices[0]), range(len(self.thresholds))
         if len(lanes) > _MOST_LANES_TO_LIST:
             raise InputError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
@@ -208,14 +193,14 @@ class ThresholdQuery(Query):
             np.array([sum(logs for _, logs in each) for each in combined]),
         )
 
-    def _lane_chances(self, board: "Board", lists: Lists, lane: int) -> dict[bool, Floats]:
+    def _lane_chances(self, board: Board, lists: Lists, lane: int) -> dict[bool, Floats]:
         """By whether it stops now. In a lane where it has stopped, only its past counts."""
-        stopped_in = board.stop_rounds(lane)[lists.vertices[0]] if board.ledger.opened else 0
-        last = board.last_rounds(lane if board.ledger.opened else 0)
+        stopped_in = board.stop_rounds(lane)[lists.vertices[0]] if board.peeling else 0
+        last = board.last_rounds(lane if board.peeling else 0)
         asked = {each.round: each.query for each in board.peeling} | {board.next_round: self}
         rounds = [r for r in asked if not stopped_in or r <= stopped_in]
         thresholds = [asked[r].thresholds[lane] for r in rounds]
-        rules = tuple(rules_for((board.ledger.opened or self).randomizer, thresholds))
+        rules = tuple(rules_for((board.ledger if board.peeling else self).randomizer, thresholds))
         active = np.cumsum(np.vstack([[0] * len(rounds), last[lists.entries, None] >= rounds]), 0)
         margins = list(map(tuple, (np.diff(active[lists.starts], axis=0) - thresholds).tolist()))
         return {
@@ -228,7 +213,7 @@ class ThresholdQuery(Query):
         more = ", ..." if len(self.thresholds) > 6 else ""
         return f"threshold {shown}{more}: {self.randomizer.describe()}"
 
-    def outputs(self, board: "Board", round_: int, vertices: Ints) -> list[Output | None]:
+    def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         def output(stops: list[int]) -> str | None:
             words = ["stop" if at == round_ else "-" if 0 < at < round_ else "stay" for at in stops]
             return None if set(words) == {"-"} else " ".join(words)

@@ -1,0 +1,149 @@
+"""Posting rounds on a board, and keeping its accounts."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ledp_sim import limits
+from ledp_sim.board import Board, PeelingRound
+from ledp_sim.datatypes.arrays import Ints, ascending
+from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.errors import TranscriptError
+from ledp_sim.transcript.queries import AnyQuery, Stops, ThresholdQuery
+from ledp_sim.transcript.queries.query import Answers, Tally
+from ledp_sim.transcript.records import Result, Round
+from ledp_sim.versions import FORMAT_VERSION
+
+_NOBODY = np.empty(0, dtype=np.int64)
+
+
+class Bookkeeper:
+    """The one writer of its `board`. It accepts only rounds that could have happened.
+
+    Whoever drives a run holds the bookkeeper, and hands protocols and randomizers the board alone.
+    """
+
+    def __init__(self, n: int, version: int = FORMAT_VERSION) -> None:
+        self.board = Board(n, version)
+        self._own_spent = np.zeros(n)
+        self._silent_rounds = np.zeros(n, dtype=np.int32)
+        self._show(
+            own_spent=read_only(self._own_spent), _silent_rounds=read_only(self._silent_rounds)
+        )
+        self._open(lanes=1)
+
+    def _show(self, **members: object) -> None:
+        vars(self.board).update(members)
+
+    def _open(self, lanes: int) -> None:
+        n = self.board.n
+        self._stop_rounds = np.zeros((lanes, n), dtype=np.int32)
+        self._open_lanes = np.full(n, lanes, dtype=np.int32)
+        self._bits_due = lanes * self.board.active  # If all answer the next threshold round.
+        self._show(
+            _stop_rounds=read_only(self._stop_rounds), _open_lanes=read_only(self._open_lanes)
+        )
+
+    def add(self, query: AnyQuery, answers: Answers, silent: Iterable[int] = ()) -> Round:
+        """`post` the next round."""
+        listed = tuple(map(int, silent))
+        record = Round(round=self.board.next_round, query=query, answers=answers, silent=listed)
+        self.post(record)
+        return record
+
+    def post(self, record: Round) -> None:
+        """Add a round. Raises TranscriptError if it cannot follow the ones before it."""
+        board, query = self.board, record.query
+        answers: Any = record.answers  # Of the query's kind, as is checked below.
+        if record.round != board.next_round:
+            raise TranscriptError(
+                f"round {record.round} stands where round {board.next_round} should"
+            )
+        if answers.kind != query.kind:
+            raise TranscriptError(f"a {query.kind} query has {answers.kind} answers")
+        ledger = query.charged_to(board.ledger)
+        cost = 0 if ledger is board.ledger else board.cost_of(query)
+        silent = self._checked_silence(record)
+        if isinstance(query, ThresholdQuery):
+            tally = self._take_stops(query, answers, silent)
+        else:
+            tally = query.check_answers(board, answers, silent)
+            if own_totals := query.own_totals(board):
+                parties, totals = own_totals
+                self._own_spent[parties] = totals
+        if record.silent:
+            self._take_silence(silent)
+        list.append(board.rounds, record)
+        list.append(board.costs, cost)
+        list.append(board.asked, tally.asked)
+        list.append(board.stops, tally.stops)
+        self._show(
+            ledger=ledger, bits=board.bits + tally.bits, next_round=record.round + 1, _derived={}
+        )
+
+    def _checked_silence(self, record: Round) -> Ints:
+        if not record.silent:
+            return _NOBODY
+        silent = ascending(np.array(record.silent, dtype=np.int64), self.board.n)
+        if not np.isin(silent, record.query.parties(self.board, record.round)).all():
+            raise TranscriptError("a vertex that was not asked falls silent")
+        return silent
+
+    def _take_stops(self, query: ThresholdQuery, stops: Stops, silent: Ints) -> Tally:
+        board, lanes = self.board, stops.arrays
+        if len(lanes) != len(query.thresholds):
+            raise TranscriptError(
+                f"the query has {len(query.thresholds)} lanes, the answers {len(lanes)}"
+            )
+        if not board.peeling:
+            if len(lanes) * board.n > limits.INSTANCES:
+                raise TranscriptError(f"lanes times vertices exceeds {limits.INSTANCES:,}")
+            self._open(len(lanes))
+        unanswered = int(self._open_lanes[silent].sum()) if len(silent) else 0
+        tally = Tally(board.active - len(silent), self._bits_due - unanswered, sum(map(len, lanes)))
+        finished = 0
+        for stop_rounds, stopped in zip(self._stop_rounds, lanes, strict=True):
+            if len(stopped):
+                self._check_stops(stop_rounds, stopped, silent)
+                stop_rounds[stopped] = board.next_round
+                self._open_lanes[stopped] -= 1
+                finished += int(np.count_nonzero(self._open_lanes[stopped] == 0))
+        self._bits_due -= tally.stops
+        self._show(active=board.active - finished)
+        list.append(board.peeling, PeelingRound(board.next_round, query))
+        if tally.stops:
+            list.append(board.departures, stops)
+        return tally
+
+    def _check_stops(self, stop_rounds: Ints, stopped: Ints, silent: Ints) -> None:
+        """In one lane."""
+        if stop_rounds[ascending(stopped, self.board.n)].any():
+            again = stopped[stop_rounds[stopped] > 0][0]
+            raise TranscriptError(
+                f"vertex number {again} stops twice: it stopped in round {stop_rounds[again]}"
+            )
+        if (self.board.dropped or len(silent)) and (
+            self._silent_rounds[stopped].any() or np.isin(stopped, silent).any()
+        ):
+            raise TranscriptError("a silent vertex stops")
+
+    def _take_silence(self, silent: Ints) -> None:
+        board, open_lanes = self.board, self._open_lanes[silent]
+        self._silent_rounds[silent] = board.next_round
+        self._bits_due -= int(open_lanes.sum())
+        self._show(
+            dropped=board.dropped + len(silent),
+            active=board.active - int(np.count_nonzero(open_lanes)),
+        )
+        leaving = [silent[rounds[silent] == 0] for rounds in self._stop_rounds]
+        list.append(board.departures, Stops.of(leaving))
+
+    def check_result(self, result: Result) -> None:
+        """Raises TranscriptError unless `result` has the shape that this run calls for."""
+        rounds = len(self.board.rounds)
+        if result.rounds != rounds:
+            raise TranscriptError(
+                f"the result is for {result.rounds} rounds, but {rounds} precede it"
+            )
+        result.outcome.check(self.board.n)
