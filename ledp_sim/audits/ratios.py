@@ -23,7 +23,7 @@ from ledp_sim.randomizers.likelihood import (
 )
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.queries.query import Ends, OneShotQuery, Query
+from ledp_sim.transcript.queries.query import OneShotQuery, Query, ToggledEnds
 
 _LARGEST_GRID = 200_000
 _MOST_REMEMBERED = 1 << 22  # Stretches, over all the vertices whose chances are kept.
@@ -54,7 +54,7 @@ def log_ratios(board: Board, graph: Graph, ones: Ints, others: Ints) -> Floats:
 def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[Exposure]:
     """The mechanisms' noise is independent, so their ratios add up to the transcript's."""
     move = np.where(are_edges(graph, ones, others), -1, 1)
-    ends = Ends(np.append(ones, others), np.append(others, ones), np.append(move, move))
+    ends = ToggledEnds(np.append(ones, others), np.append(others, ones), np.append(move, move))
 
     def both_ends(changes: Floats) -> Floats:
         return changes[: len(ones)] + changes[len(ones) :]
@@ -118,7 +118,7 @@ def _margins(lane: _Lane, neighbours: Ints, times: Ints) -> Numbers:
     return margins
 
 
-def _lane_changes(board: Board, graph: Graph, lane: int, ends: Ends) -> Floats:
+def _lane_changes(board: Board, graph: Graph, lane: int, ends: ToggledEnds) -> Floats:
     rounds = _lane(board, lane)
     # The last round in which the edge moves a count that an answer depends on.
     until = np.minimum(rounds.answered[ends.who] - 1, rounds.last[ends.other])
@@ -131,7 +131,7 @@ def _groups(values: Ints, size: int) -> list[Ints]:
     return np.split(order, np.searchsorted(values[order], np.arange(size + 1)))[1:-1]
 
 
-def _plain_changes(graph: Graph, lane: _Lane, ends: Ends, until: Ints) -> Floats:
+def _plain_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -> Floats:
     """Rounds without threshold noise are independent, so their changes simply add up."""
     changes, totals = np.zeros(len(until)), np.zeros((2, graph.n))
     if all(rule.has_offset for rule in lane.rules):
@@ -151,7 +151,7 @@ def _plain_changes(graph: Graph, lane: _Lane, ends: Ends, until: Ints) -> Floats
     return changes
 
 
-def _offset_changes(graph: Graph, lane: _Lane, ends: Ends, until: Ints) -> Floats:
+def _offset_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -> Floats:
     changes = np.zeros(len(until))
     times = np.flatnonzero([rule.has_offset for rule in lane.rules])
     if not len(times):

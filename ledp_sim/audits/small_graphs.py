@@ -317,6 +317,6 @@ def _round_of(fork: _Fork, parts: dict[int, Any]) -> Round:
     heard = np.array([vertex for vertex, part in parts.items() if part is not None], dtype=np.int64)
     answers = query.join([parts[vertex] for vertex in heard.tolist()])
     if len(heard) < board.n:
-        answers = query.amended(board, answers, heard, heard, Lies(heard[:0]))
+        answers = query.with_faults(board, answers, heard, heard, Lies(heard[:0]))
     silent = tuple(vertex for vertex, part in parts.items() if part is None)
     return Round(round=board.next_round, query=fork.query, answers=answers, silent=silent)

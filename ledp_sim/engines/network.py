@@ -64,7 +64,9 @@ class Network:
             answering[self._lying[answering]], self._conditions.lie or "random", self._lies()
         )
         kind: Query = query
-        answers = kind.amended(board, answers, asked if theirs is None else theirs, answering, lies)
+        answers = kind.with_faults(
+            board, answers, asked if theirs is None else theirs, answering, lies
+        )
         before = board.bits
         record = self._keeper.add(
             query, answers, np.setdiff1d(asked, answering, assume_unique=True)

@@ -68,7 +68,7 @@ class Release(Model):
         return 0
 
 
-class Terms(NamedTuple):
+class ReleasePlan(NamedTuple):
     """What a round of numbers comes to on the board. Arrays have one entry for each party."""
 
     parties: Ints
@@ -81,14 +81,14 @@ def defines(release: Release, method: str) -> bool:
     return getattr(type(release), method) is not getattr(Release, method)
 
 
-def terms_of(board: Board, release: Release) -> Terms:
+def plan_of(board: Board, release: Release) -> ReleasePlan:
     for one, other in (("value", "values"), ("joint_cost", "own_cost")):
         if not (defines(release, one) or defines(release, other)):
             raise CodeError(f"{type(release).__name__} must define {one} or {other}.")
     with running(release.parties):
         parties = board.heard_from(_as_parties(release.parties(board), board.n), board.next_round)
     if release.epsilon is None:
-        return Terms(parties, NumberLaw(None, release.bounds), np.inf)
+        return ReleasePlan(parties, NumberLaw(None, release.bounds), np.inf)
     with running(release.noise):
         epsilons = _for_each(release.noise(board), parties, board.n)
         if not ((epsilons >= limits.SMALLEST_NOISE_PARAMETER) & (epsilons < np.inf)).all():
@@ -101,7 +101,7 @@ def terms_of(board: Board, release: Release) -> Terms:
         if not ((own >= 0) & (own < np.inf)).all():
             raise ValueError("own_cost must be finite and not negative for every party")
     law = NumberLaw(epsilons * _ALLOWANCE, release.bounds)
-    return Terms(parties, law, joint, own * _ALLOWANCE if own.any() else None)
+    return ReleasePlan(parties, law, joint, own * _ALLOWANCE if own.any() else None)
 
 
 def _as_parties(chosen: Any, n: int) -> Ints:
@@ -164,7 +164,7 @@ def needs_rows_in_order(board: Board, release: Release) -> bool:
             return np.array_equal(together, _row_by_row(release, lists, board))
         return False
 
-    parties, size = board.derive(terms_of, release).parties, len(_LENGTHS_ON_TRIAL)
+    parties, size = board.derive(plan_of, release).parties, len(_LENGTHS_ON_TRIAL)
     repeated = np.repeat(parties[[-1, len(parties) // 2, 0]], size)
     return not agrees_with_single_rows(repeated) and agrees_with_single_rows(parties[:size])
 

@@ -29,7 +29,7 @@ def check_seed(board: Board, graph: Graph, seed: int) -> None:
         query: Query = record.query
         asked, answers = query.parties(before, record.round), shard.answer(query, before)
         if board.dropped:
-            answers = query.amended(
+            answers = query.with_faults(
                 before, answers, asked, board.parties(record.round), Lies(asked[:0])
             )
         if answers != record.answers:

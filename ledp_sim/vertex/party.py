@@ -44,14 +44,14 @@ class Party(ABC):
     def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None: ...
 
     def _release(self, query: NumbersQuery, board: Board) -> Answers:
-        (lists, keys), terms = self._own(), query.terms(board)
+        (lists, keys), plan = self._own(), query.plan(board)
         first = int(lists.vertices[0])
-        places = np.arange(*np.searchsorted(terms.parties, [first, first + len(keys)]))
-        rows = terms.parties[places] - first
+        places = np.arange(*np.searchsorted(plan.parties, [first, first + len(keys)]))
+        rows = plan.parties[places] - first
         values = query.all_values(lists, rows, board)
         keys = keys if len(rows) == len(keys) else keys[rows]
         drawn = partial(uniforms_for_each, keys, Use.COUNT, 0, board.next_round)
-        return query.answers(terms.law[places].draw(values, drawn))
+        return query.answers(plan.law[places].draw(values, drawn))
 
     def _flip_pairs(self, query: PairsQuery, board: Board) -> Bits:
         (lists, keys), rows = self._own(), []

@@ -48,7 +48,7 @@ class Move(NamedTuple):
 class Growth:
     def __init__(self, examiner: Examiner, effort: Effort) -> None:
         self._examiner, self._probe, self._effort = examiner, examiner.probe, effort
-        self._n, self._terms = self._probe.board.n, self._probe.terms
+        self._n, self._terms = self._probe.board.n, self._probe.plan
         self._random = np.random.default_rng(self._probe.board.next_round)
         self._coarse, self._longest = True, self._n - 1
         self._at_every_length: set[int] = set()  # Of vertices.

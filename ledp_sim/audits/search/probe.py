@@ -15,7 +15,7 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import (
     Release,
-    Terms,
+    ReleasePlan,
     defines,
     needs_rows_in_order,
     values_together,
@@ -64,9 +64,9 @@ class Probe:
         return self.query.code
 
     @property
-    def terms(self) -> Terms:
+    def plan(self) -> ReleasePlan:
         assert isinstance(self.query, ReleaseQuery)
-        return self.query.terms(self.board)
+        return self.query.plan(self.board)
 
     @property
     def method(self) -> Callable[..., object]:
@@ -82,11 +82,11 @@ class Probe:
 
     def ratios(self, vertex: int, without: Ints, with_edge: Ints) -> Floats:
         """For each pair of values, the least and the greatest log ratio of the vertex's answer."""
-        law = self.terms.law[np.searchsorted(self.terms.parties, [vertex])]
+        law = self.plan.law[np.searchsorted(self.plan.parties, [vertex])]
         return np.array(law.extreme_ratios(without, with_edge))
 
     def is_party(self, vertex: int) -> bool:
-        parties = self.terms.parties
+        parties = self.plan.parties
         return vertex in parties[np.searchsorted(parties, vertex) :][:1]
 
     def example(

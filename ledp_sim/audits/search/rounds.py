@@ -121,7 +121,7 @@ class Search:
 
     def _release(self, probe: Probe, twin: Probe | None, graph: Lists, rounds: int) -> None:
         """`rounds` share the effort."""
-        examiner, parties, overrun = Examiner(probe), probe.terms.parties, None
+        examiner, parties, overrun = Examiner(probe), probe.plan.parties, None
         # So the twin, going backwards, meets the real lists neither first nor last.
         nothing = Lists(parties, np.zeros(len(parties) + 1, dtype=np.int64), parties[:0])
         for part in graph.batches(parties):
@@ -220,4 +220,4 @@ class _Twin:
 
 
 def _noise_and_costs(probe: Probe) -> tuple[Any, Any]:
-    return probe.terms.law.epsilons, probe.terms.own
+    return probe.plan.law.epsilons, probe.plan.own

@@ -11,9 +11,9 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.release import Terms
+from ledp_sim.randomizers.release import ReleasePlan
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
-from ledp_sim.transcript.queries.query import Ends, Whole
+from ledp_sim.transcript.queries.query import ToggledEnds, Whole
 
 
 class Counts(NumbersAnswers):
@@ -41,10 +41,10 @@ class CountingQuery(NumbersQuery):
     def least_noise_parameter(self) -> float:
         return float(self.epsilon or "inf")
 
-    def terms(self, board: Board) -> Terms:
+    def plan(self, board: Board) -> ReleasePlan:
         parties = board.derive(self.parties, board.next_round)
         epsilons = np.broadcast_to(float(self.epsilon), len(parties)) if self.epsilon else None
-        return Terms(parties, NumberLaw(epsilons), self.edge_cost)
+        return ReleasePlan(parties, NumberLaw(epsilons), self.edge_cost)
 
     def values(self, lists: Lists, board: Board) -> Ints:
         if (counted := self.counted(board)) is None:
@@ -53,7 +53,7 @@ class CountingQuery(NumbersQuery):
         later = place.take(lists.entries) >= np.repeat(place[lists.vertices] + gap, lists.degrees())
         return np.diff(np.searchsorted(np.flatnonzero(later), lists.starts))
 
-    def toggled_values(self, graph: Lists, ends: Ends, values: Ints, board: Board) -> Ints:
+    def toggled_values(self, graph: Lists, ends: ToggledEnds, values: Ints, board: Board) -> Ints:
         place, gap = self.counted(board) or (np.zeros(board.n, dtype=np.int8), 0)
         toggled: Ints = values + ends.move * (place[ends.other] >= place[ends.who] + gap)
         return toggled

@@ -14,16 +14,16 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.likelihood import require_possible
-from ledp_sim.randomizers.release import Terms
+from ledp_sim.randomizers.release import ReleasePlan
 from ledp_sim.transcript.queries.query import (
     Answers,
     Chances,
-    Changes,
-    Ends,
     Lies,
+    LossChanges,
     OneShotQuery,
     Output,
     Tally,
+    ToggledEnds,
 )
 
 _MOST_LISTED = 8
@@ -47,7 +47,7 @@ class NumbersAnswers(Answers):
 
 class NumbersQuery(OneShotQuery):
     @abstractmethod
-    def terms(self, board: Board) -> Terms: ...
+    def plan(self, board: Board) -> ReleasePlan: ...
 
     @abstractmethod
     def values(self, lists: Lists, board: Board) -> Ints:
@@ -61,7 +61,7 @@ class NumbersQuery(OneShotQuery):
         found = (self.values(lists.take(rows[part]), board) for part in lists.batches(rows))
         return np.concatenate([np.empty(0, dtype=np.int64), *found])
 
-    def toggled_values(self, graph: Lists, ends: Ends, values: Ints, board: Board) -> Ints:
+    def toggled_values(self, graph: Lists, ends: ToggledEnds, values: Ints, board: Board) -> Ints:
         """What each end's value, now `values`, would be with its pair toggled."""
         found = (
             self.values(graph.take(ends.who[part]).toggled(ends.other[part]), board)
@@ -73,20 +73,20 @@ class NumbersQuery(OneShotQuery):
         arrays = (part.array for part in parts)
         return self.answers(np.concatenate([np.empty(0, dtype=np.int64), *arrays]))
 
-    def amended(
+    def with_faults(
         self, board: Board, answers: NumbersAnswers, theirs: Ints, answering: Ints, lies: Lies
     ) -> Answers:
         numbers = np.zeros(board.n, dtype=np.int64)
         numbers[theirs] = answers.array
-        least, most = self.terms(board).law.bounds or (0, board.n - 1)
+        least, most = self.plan(board).law.bounds or (0, board.n - 1)
         numbers[lies.liars] = lies.between(least, most, len(lies.liars))
         return self.answers(numbers[answering])
 
     def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
-        terms, own = self.terms(board), np.zeros(board.n)
-        if terms.own is not None:
-            own[terms.parties] = terms.own
-        claims: Floats = float(terms.joint) + own[ones] + own[others]
+        plan, own = self.plan(board), np.zeros(board.n)
+        if plan.own is not None:
+            own[plan.parties] = plan.own
+        claims: Floats = float(plan.joint) + own[ones] + own[others]
         return claims
 
     def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
@@ -97,9 +97,9 @@ class NumbersQuery(OneShotQuery):
         return Tally(asked, asked + int(np.frexp(numbers)[1].sum()))
 
     def chances(self, board: Board, lists: Lists) -> Chances:
-        terms = self.terms(board)
-        place = np.flatnonzero(terms.parties == lists.vertices[0])
-        law, values = terms.law[place], self.values(lists, board)
+        plan = self.plan(board)
+        place = np.flatnonzero(plan.parties == lists.vertices[0])
+        law, values = plan.law[place], self.values(lists, board)
         if law.bounds and law.bounds[1] - law.bounds[0] < _MOST_LISTED:
             outputs, complete = np.arange(law.bounds[0], law.bounds[1] + 1), True
         else:
@@ -117,9 +117,14 @@ class NumbersQuery(OneShotQuery):
         return Chances(answers, law.log_ratio(outputs[:, None], values[:1], values), complete)
 
     def changes(
-        self, board: Board, answers: NumbersAnswers, silent: Sequence[int], graph: Lists, ends: Ends
-    ) -> Changes:
-        parties, law, *_ = self.terms(board)
+        self,
+        board: Board,
+        answers: NumbersAnswers,
+        silent: Sequence[int],
+        graph: Lists,
+        ends: ToggledEnds,
+    ) -> LossChanges:
+        parties, law, *_ = self.plan(board)
         heard = np.flatnonzero(~np.isin(parties, silent))
         parties, law = parties[heard], law[heard]
         values = self.all_values(graph, parties, board)
@@ -128,7 +133,7 @@ class NumbersQuery(OneShotQuery):
         place_of[parties] = np.arange(len(parties))
         asked = np.flatnonzero(place_of[ends.who] >= 0)
         changes = np.zeros((3, len(ends.who)))
-        ends = Ends(*(column[asked] for column in ends))
+        ends = ToggledEnds(*(column[asked] for column in ends))
         places = place_of[ends.who]
         law, values = law[places], values[places]
         instead = self.toggled_values(graph, ends, values, board)
@@ -136,7 +141,7 @@ class NumbersQuery(OneShotQuery):
             law.log_ratio(answers.array[places], values, instead),
             *law.extreme_ratios(values, instead),
         )
-        return Changes(*changes)
+        return LossChanges(*changes)
 
     def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         asked = np.isin(vertices, self.parties(board, round_)).tolist()

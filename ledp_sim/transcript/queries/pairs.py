@@ -19,12 +19,12 @@ from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries.query import (
     Answers,
     Chances,
-    Changes,
-    Ends,
     Lies,
+    LossChanges,
     OneShotQuery,
     Output,
     Tally,
+    ToggledEnds,
 )
 
 
@@ -90,7 +90,7 @@ class PairsQuery(OneShotQuery):
     def join(self, parts: Sequence[Bits]) -> Bits:
         return Bits(rows=tuple(row for part in parts for row in part.rows))
 
-    def amended(
+    def with_faults(
         self, board: Board, answers: Bits, theirs: Ints, answering: Ints, lies: Lies
     ) -> Bits:
         rows = dict(zip(theirs.tolist(), answers.rows, strict=True))
@@ -126,14 +126,14 @@ class PairsQuery(OneShotQuery):
         return Chances([Bits(rows=(bits.pack(row),)) for row in rows], logs)
 
     def changes(
-        self, board: Board, answers: Bits, silent: Sequence[int], graph: Lists, ends: Ends
-    ) -> Changes:
+        self, board: Board, answers: Bits, silent: Sequence[int], graph: Lists, ends: ToggledEnds
+    ) -> LossChanges:
         epsilon = float(self.edge_cost)
         reports = (ends.who < ends.other) & np.array(list(map(bool, answers.rows)))[ends.who]
         flipped = reports & (answers.between(ends.who, ends.other) != (ends.move < 0))
         require_possible(np.where(flipped, -epsilon, 0.0))
         most = np.where(reports, epsilon, 0.0)
-        return Changes(np.where(flipped, most, -most), -most, most)
+        return LossChanges(np.where(flipped, most, -most), -most, most)
 
     def describe(self) -> str:
         return "one bit for each pair: " + ("randomized response" if self.epsilon else "no noise")

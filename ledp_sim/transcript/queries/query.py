@@ -30,7 +30,7 @@ class Tally(NamedTuple):
     stops: int = 0
 
 
-class Ends(NamedTuple):
+class ToggledEnds(NamedTuple):
     """Both ends of some pairs. Toggling a pair adds `other` to `who`'s list, or removes it."""
 
     who: Ints
@@ -38,7 +38,7 @@ class Ends(NamedTuple):
     move: Ints  # 1 to add, and -1 to remove.
 
 
-class Changes(NamedTuple):
+class LossChanges(NamedTuple):
     """For each end, how its answer's log chance changes when its pair is toggled."""
 
     seen: Floats  # For the answer that it gave,
@@ -91,7 +91,7 @@ class Query(Model):
         """The round's answers, from those of its parties in order."""
 
     @abstractmethod
-    def amended(
+    def with_faults(
         self, board: Board, answers: Any, theirs: Ints, answering: Ints, lies: Lies
     ) -> Answers:
         """From the `answers` of `theirs`, those of `answering` alone, some of whom lie."""
@@ -174,8 +174,8 @@ class OneShotQuery(Query):
 
     @abstractmethod
     def changes(
-        self, board: Board, answers: Any, silent: Sequence[int], graph: Lists, ends: Ends
-    ) -> Changes:
+        self, board: Board, answers: Any, silent: Sequence[int], graph: Lists, ends: ToggledEnds
+    ) -> LossChanges:
         """Raises InputError if the graph cannot have given these answers."""
 
     @property

@@ -12,7 +12,7 @@ from ledp_sim.datatypes.arrays import Floats, Ints, ascending
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, Parameters, Ratio, describe_call, is_ours, parameters_of
 from ledp_sim.errors import CodeError, RefusalError, TranscriptError
-from ledp_sim.randomizers.release import Release, Terms, terms_of, values_of
+from ledp_sim.randomizers.release import Release, ReleasePlan, plan_of, values_of
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
 from ledp_sim.transcript.queries.query import Tally, VertexId, Whole
@@ -58,16 +58,16 @@ class ReleaseQuery(NumbersQuery):
                 f"The bounds of {type(release).__name__} must be a constant without an annotation, "
                 "as in bounds = (low, high), with low below high."
             )
-        parameters, terms = parameters_of(release), board.derive(terms_of, release)
-        own = _own_totals(board, terms)
+        parameters, plan = parameters_of(release), board.derive(plan_of, release)
+        own = _own_totals(board, plan)
         query = cls(
             name=type(release).__name__,
             parameters=parameters,
-            asked=_compact(terms.parties, board.n),
+            asked=_compact(plan.parties, board.n),
             bounds=release.bounds,
-            private=terms.joint < math.inf,
-            joint_cost=Fraction(terms.joint) if 0 < terms.joint < math.inf else None,
-            own_cost=0.0 if terms.own is None else float(terms.own.max()),
+            private=plan.joint < math.inf,
+            joint_cost=Fraction(plan.joint) if 0 < plan.joint < math.inf else None,
+            own_cost=0.0 if plan.own is None else float(plan.own.max()),
             own_spent=board.ledger.own if own is None else max(board.ledger.own, float(own.max())),
             users_claim=not is_ours(type(release)),
         )
@@ -90,11 +90,11 @@ class ReleaseQuery(NumbersQuery):
         except ValueError:
             raise TranscriptError("the bits that say who is asked are malformed") from None
 
-    def terms(self, board: Board) -> Terms:
-        return board.derive(self._confirmed_terms)
+    def plan(self, board: Board) -> ReleasePlan:
+        return board.derive(self._confirmed_plan)
 
-    def _confirmed_terms(self, board: Board) -> Terms:
-        """Whoever holds the board works the terms out again, and takes none from the record."""
+    def _confirmed_plan(self, board: Board) -> ReleasePlan:
+        """Whoever holds the board works the plan out again, and takes none from the record."""
         if self._release is None:
             raise RefusalError(f"It was given the name {self.name}, and not the code.")
         if self.of(board, self._release) != self:
@@ -102,7 +102,7 @@ class ReleaseQuery(NumbersQuery):
                 f"The parties or costs of {self.name} do not follow from the public record. Its "
                 "methods must depend on their arguments and its fields alone."
             )
-        return board.derive(terms_of, self._release)
+        return board.derive(plan_of, self._release)
 
     def values(self, lists: Lists, board: Board) -> Ints:
         assert self._release is not None
@@ -147,9 +147,9 @@ class ReleaseQuery(NumbersQuery):
     def own_totals(self, board: Board) -> tuple[Ints, Floats] | None:
         if self._release is None:
             return None
-        terms = self.terms(board)
-        totals = _own_totals(board, terms)
-        return None if totals is None else (terms.parties, totals)
+        plan = self.plan(board)
+        totals = _own_totals(board, plan)
+        return None if totals is None else (plan.parties, totals)
 
     def describe(self) -> str:
         noise = "discrete Laplace noise" if self.private else "no noise"
@@ -166,11 +166,11 @@ def _is_range(bounds: Any) -> bool:
     return np.shape(bounds) == (2,) and bool(bounds[0] < bounds[1])
 
 
-def _own_totals(board: Board, terms: Terms) -> Floats | None:
+def _own_totals(board: Board, plan: ReleasePlan) -> Floats | None:
     """What each party will have spent in own costs. Sums are rounded up, never down."""
-    if terms.own is None:
+    if plan.own is None:
         return None
-    totals: Floats = np.nextafter(board.own_spent[terms.parties] + terms.own, np.inf)
+    totals: Floats = np.nextafter(board.own_spent[plan.parties] + plan.own, np.inf)
     return totals
 
 

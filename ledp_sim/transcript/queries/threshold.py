@@ -119,7 +119,7 @@ class ThresholdQuery(Query):
         lanes = zip(*stopped, strict=True) if stopped else [()] * len(self.thresholds)
         return Stops(stopped=tuple(tuple(itertools.chain.from_iterable(each)) for each in lanes))
 
-    def amended(
+    def with_faults(
         self, board: Board, answers: Stops, theirs: Ints, answering: Ints, lies: Lies
     ) -> Stops:
         honest, lanes = np.zeros(board.n, dtype=bool), []
