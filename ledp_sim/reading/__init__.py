@@ -2,8 +2,8 @@
 
 from ledp_sim.reading.building import vertex_set_note
 from ledp_sim.reading.doubts import warn_of
-from ledp_sim.reading.formats.input import ReadOptions
 from ledp_sim.reading.loading import GraphFiles, aligned, load_graph, locate
+from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.parts import Part
 from ledp_sim.reading.sharding import Share, join_labels
 

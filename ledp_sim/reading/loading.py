@@ -13,8 +13,9 @@ from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.graph.generators import is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.reading.building import Batch, build_graph
-from ledp_sim.reading.formats.input import Input, ReadOptions
+from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.objects.conversion import from_object
+from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.parts import Part, files_in, plan_parts
 
 _PATHS = (str, os.PathLike)

@@ -15,13 +15,14 @@ from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.doubts import Doubt
-from ledp_sim.reading.formats import names
-from ledp_sim.reading.formats.cells import split_rows
 from ledp_sim.reading.formats.detection import TABLES, format_of, read_batches
-from ledp_sim.reading.formats.evidence import Column, Pair, columns_of, pairs_of
-from ledp_sim.reading.formats.input import Input, Lead, ReadOptions
+from ledp_sim.reading.formats.input import Input, Lead
 from ledp_sim.reading.formats.layout import detect_layout, split_sample
 from ledp_sim.reading.formats.sample import sample_of
+from ledp_sim.reading.formats.splitting import split_rows
+from ledp_sim.reading.options import ReadOptions
+from ledp_sim.reading.tables import names
+from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
 
 # Spark and Hadoop leave files such as _SUCCESS beside the parts.
 _CLUTTER = (".", "_", "readme", "license", "licence")

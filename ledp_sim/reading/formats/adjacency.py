@@ -9,8 +9,8 @@ import numpy as np
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared
-from ledp_sim.reading.formats.cells import BLANKS, is_plain_comment, named_delimiter, split_rows
 from ledp_sim.reading.formats.input import Input, natural, vertex_in_range
+from ledp_sim.reading.formats.splitting import BLANKS, is_plain_comment, named_delimiter, split_rows
 
 
 def read_adjacency_list(file: Input) -> Iterator[Batch]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.formats.cells import BLANKS, LONGEST_QUOTED_CELL
 from ledp_sim.reading.formats.layout import MARKERS, Layout
+from ledp_sim.reading.formats.splitting import BLANKS, LONGEST_QUOTED_CELL
 from ledp_sim.reading.labels import column_of
 from ledp_sim.reading.texts import Texts
 

@@ -14,7 +14,7 @@ from ledp_sim.reading.formats import foreign
 from ledp_sim.reading.formats.adjacency import read_adjacency_list, read_metis
 from ledp_sim.reading.formats.dimacs import read_dimacs
 from ledp_sim.reading.formats.gml import read_gml
-from ledp_sim.reading.formats.input import Input, Lead, ReadOptions
+from ledp_sim.reading.formats.input import Input, Lead
 from ledp_sim.reading.formats.matrix import is_matrix, read_edge_index, read_matrix
 from ledp_sim.reading.formats.matrix_market import BANNER, read_matrix_market
 from ledp_sim.reading.formats.pajek import read_pajek
@@ -24,6 +24,7 @@ from ledp_sim.reading.formats.serialized import read_json, read_numpy
 from ledp_sim.reading.formats.sif import read_sif
 from ledp_sim.reading.formats.table import read_table
 from ledp_sim.reading.formats.xml import read_xml
+from ledp_sim.reading.options import ReadOptions
 
 
 class Format(NamedTuple):

@@ -1,8 +1,7 @@
 """A graph file as decoded lines, with the user's options and the notes on what was assumed."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,25 +13,12 @@ from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
 from ledp_sim.files.source import Source
 from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.options import ReadOptions
 
 _BLOCK = 4 << 20
 # Bytes that Windows-1252 lacks, a whole word of accents, or pieces of UTF-8.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|\xc3[\xa1-\xbf]")
 _WORD = re.compile(r'"([^"]*)"(?!\S)|([^ \t\f\v]+)')
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What the user settles in place of detection. See `load_graph`."""
-
-    format: str | None = None
-    header: bool | None = None
-    columns: Sequence[str | int] | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    comments: str | None = None
-    skip_lines: int = 0
-    bipartite: bool = False
 
 
 class Lead(NamedTuple):

@@ -7,20 +7,13 @@ from dataclasses import dataclass
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
-from ledp_sim.reading.formats import names
-from ledp_sim.reading.formats.cells import (
-    BLANKS,
-    DELIMITERS,
-    MISSING,
-    Row,
-    is_date,
-    is_integer,
-    is_quantity,
-)
-from ledp_sim.reading.formats.endpoints import choose_endpoints
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.sample import sample_of
 from ledp_sim.reading.formats.shapes import before_remarks, check_one_edge_a_row, has_row_names
+from ledp_sim.reading.formats.splitting import BLANKS, DELIMITERS, Row
+from ledp_sim.reading.tables import names
+from ledp_sim.reading.tables.cells import MISSING, is_date, is_integer, is_quantity
+from ledp_sim.reading.tables.endpoints import choose_endpoints
 
 _TITLE_ROWS = 20
 MARKERS = ("#", "%")

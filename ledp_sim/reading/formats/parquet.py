@@ -9,14 +9,13 @@ from ledp_sim import limits
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, sided_batch
-from ledp_sim.reading.formats.endpoints import choose_endpoints
-from ledp_sim.reading.formats.evidence import as_cells
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.names import named_endpoints
-from ledp_sim.reading.formats.sample import SAMPLE_ROWS
 from ledp_sim.reading.labels import Column, column_of
 from ledp_sim.reading.objects.conversion import batches_of
 from ledp_sim.reading.objects.tables import frame_as_matrix
+from ledp_sim.reading.tables.endpoints import choose_endpoints
+from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, as_cells
+from ledp_sim.reading.tables.names import named_endpoints
 from ledp_sim.reading.texts import Texts
 from ledp_sim.runtime.threads import map_ahead
 

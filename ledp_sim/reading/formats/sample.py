@@ -4,16 +4,16 @@ import re
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from ledp_sim.reading.formats.cells import (
+from ledp_sim.reading.formats.input import Input
+from ledp_sim.reading.formats.splitting import (
     Row,
     detect_delimiter,
     is_plain_comment,
     named_delimiter,
     split_rows,
 )
-from ledp_sim.reading.formats.input import Input
+from ledp_sim.reading.tables.evidence import SAMPLE_ROWS
 
-SAMPLE_ROWS = 2000
 _SAMPLE_CHARACTERS = 1 << 20
 _FEWEST_ROWS = 30
 

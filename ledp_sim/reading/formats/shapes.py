@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from ledp_sim.errors import InputError
-from ledp_sim.reading.formats.cells import BLANKS, Row, is_integer, is_quantity
-from ledp_sim.reading.formats.evidence import Pair, columns_of
 from ledp_sim.reading.formats.foreign import blanks_in_labels
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.sample import sample_of
+from ledp_sim.reading.formats.splitting import BLANKS, Row
+from ledp_sim.reading.tables.cells import is_integer, is_quantity
+from ledp_sim.reading.tables.evidence import Pair, columns_of
 
 
 def before_remarks(words: list[str]) -> list[str]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.formats.cells import BLANKS, named_delimiter, split_rows
 from ledp_sim.reading.formats.input import Input
+from ledp_sim.reading.formats.splitting import BLANKS, named_delimiter, split_rows
 
 
 def read_sif(file: Input) -> Iterator[Batch]:

@@ -12,12 +12,12 @@ import numpy as np
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.reading.building import Batch, build_graph, sided_batch
-from ledp_sim.reading.formats.input import ReadOptions
 from ledp_sim.reading.labels import sided
 from ledp_sim.reading.objects import tables
 from ledp_sim.reading.objects.found import Found, is_collection, nodes_in
 from ledp_sim.reading.objects.libraries import from_library
 from ledp_sim.reading.objects.mappings import from_mapping
+from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.texts import Texts
 
 

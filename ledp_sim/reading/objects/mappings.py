@@ -7,10 +7,10 @@ from typing import Any
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
-from ledp_sim.reading.formats import names
-from ledp_sim.reading.formats.input import ReadOptions
 from ledp_sim.reading.objects.found import Found, from_pairs, is_collection
 from ledp_sim.reading.objects.tables import from_columns, from_rows
+from ledp_sim.reading.options import ReadOptions
+from ledp_sim.reading.tables import names
 
 _MOST_COLUMNS = 50
 

@@ -10,12 +10,11 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import check_declared
 from ledp_sim.reading.doubts import Doubt
-from ledp_sim.reading.formats import matrix, names
-from ledp_sim.reading.formats.endpoints import choose_endpoints
-from ledp_sim.reading.formats.evidence import as_cells
-from ledp_sim.reading.formats.input import ReadOptions
-from ledp_sim.reading.formats.sample import SAMPLE_ROWS
 from ledp_sim.reading.objects.found import Found, from_pairs, is_collection, nodes_in
+from ledp_sim.reading.options import ReadOptions
+from ledp_sim.reading.tables import matrices, names
+from ledp_sim.reading.tables.endpoints import choose_endpoints
+from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, as_cells
 from ledp_sim.reading.texts import Texts
 
 _CORNER = 60
@@ -84,21 +83,21 @@ def _is_labels(array: Any) -> bool:
 def _is_matrix(array: Any, options: ReadOptions, *, labelled: bool) -> bool:
     if options.format == "matrix" or array.dtype.kind == "b":
         if array.shape[0] != array.shape[1] and not options.bipartite:
-            raise matrix.not_square(array)
+            raise matrices.not_square(array)
         return True
     if array.dtype.kind not in "iuf":
         return False
     corner = np.nan_to_num(array[:_CORNER, :_CORNER].astype(float))
     if array.shape[0] == array.shape[1]:
         if len(array) == 2 and not labelled:
-            return matrix.is_smallest(corner)
-        verdict = matrix.is_adjacency(corner, labelled=labelled or len(array) >= _CORNER)
+            return matrices.is_smallest(corner)
+        verdict = matrices.is_adjacency(corner, labelled=labelled or len(array) >= _CORNER)
         if verdict is None:
-            raise matrix.unclear_matrix()
+            raise matrices.unclear_matrix()
         return verdict
-    if matrix.is_two_mode(corner) and not options.bipartite:
-        raise matrix.not_square(corner)
-    return matrix.is_two_mode(corner)
+    if matrices.is_two_mode(corner) and not options.bipartite:
+        raise matrices.not_square(corner)
+    return matrices.is_two_mode(corner)
 
 
 def _from_matrix(array: Any, rows: Any, columns: Any) -> Found:
@@ -176,7 +175,7 @@ def frame_as_matrix(
         return None
     if not (matching or options.bipartite):
         if not numbered:
-            raise matrix.not_square(array)
+            raise matrices.not_square(array)
         down = across
     return _from_matrix(np.column_stack(columns), down, across)
 

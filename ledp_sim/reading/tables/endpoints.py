@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
-from ledp_sim.reading.formats import names as naming
-from ledp_sim.reading.formats.evidence import Column, Pair, columns_of, pairs_of
-from ledp_sim.reading.formats.input import ReadOptions
+from ledp_sim.reading.options import ReadOptions
+from ledp_sim.reading.tables import names as naming
+from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
 
 
 def choose_endpoints(

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ledp_sim.datatypes.text import quoted
-from ledp_sim.reading.formats.cells import MISSING, is_date, is_quantity, quantity
+from ledp_sim.reading.tables.cells import MISSING, is_date, is_quantity, quantity
 
+SAMPLE_ROWS = 2000
 _ARROWS = {"-", "--", "---", "->", "-->", "<->", "<-", "=>", "→", "=", ":"}
 _POINT = re.compile(r"(?i)(?:point\s*)?[(\[]?-?\d+\.\d+\s*[,; ]\s*-?\d+\.\d+[)\]]?")
 # Seconds, milliseconds and so on since 1970, from 1990 to 2040; and dates such as 20200131.
