@@ -165,7 +165,7 @@ def _vertex_tables(
             once and bool(ends & columns[0].labels) and (ends <= columns[0].labels or not whole)
         )
         if path in named:
-            if not once and len(columns) == 2 and Pair(*columns).convincing:
+            if not once and len(columns) == 2 and Pair(*columns).meets_well:
                 if listed:
                     continue
                 raise _odd_one(path)
@@ -185,12 +185,12 @@ def _vertex_tables(
 
 def _is_keyed(columns: Sequence[Column]) -> bool:
     """Under a header such as id,age,town, with no two columns that could be endpoints."""
-    header = [column.name or "" for column in columns]
+    header = [column.name for column in columns]
     if not (header and names.is_key(header[0]) and columns[0].distinct) or names.named_pairs(
         header, bare=True
     ):
         return False
-    return not any(pair.convincing for pair in pairs_of(columns))
+    return not any(pair.meets_well for pair in pairs_of(columns))
 
 
 def _odd_one(path: str) -> InputError:

@@ -9,7 +9,7 @@ from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.sample import sample_of
-from ledp_sim.reading.formats.shapes import before_remarks, check_one_edge_a_row, has_row_names
+from ledp_sim.reading.formats.shapes import before_remarks, check_one_edge_a_row, with_missing_name
 from ledp_sim.reading.formats.splitting import BLANKS, DELIMITERS, Row
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.cells import MISSING, is_date, is_integer, is_quantity
@@ -49,15 +49,15 @@ def detect_layout(file: Input) -> Layout:
     delimiter, marked = sample.delimiter, _marked(sample.rows)
     widths = Counter(len(row.cells) for row in reversed(skipped + body or marked))
     width = widths.most_common(1)[0][0] if widths else 2
-    written = header and list(header)
+    written = header
     body = [row for row in body if row.cells != header]
     if header is None and file.lead and len(file.lead.header) == width:
         header, ends = file.lead
     else:
         if header is None:
             check_one_edge_a_row(file, body)
-        elif has_row_names(file, header, body):
-            header.insert(0, "")
+        else:
+            header = with_missing_name(file, header, body)
         # Between blanks, a name may be two words, so the positions of names mean little.
         loose = delimiter == BLANKS
         rows = [before_remarks(row.cells) if loose else row.cells for row in body]
@@ -77,7 +77,7 @@ def detect_layout(file: Input) -> Layout:
     like_an_edge = all(own) and any(name in labels or is_quantity(name) for name in own)
     repeated = None if like_an_edge and header and header[0] else written
 
-    _tell(file, skipped[: len(skipped) - bool(written)], header, ends)
+    _tell(file, skipped[:-1] if written else skipped, header, ends)
     first_line = skipped[-1].line + 1 if skipped else sample.first_line
     return Layout(delimiter, first_line, ends, header, width, marked_are_edges, repeated)
 

@@ -23,6 +23,7 @@ from ledp_sim.reading.tables.matrices import (
     is_smallest,
     is_two_mode,
     not_square,
+    refuse_totals,
     unclear_matrix,
 )
 
@@ -142,14 +143,18 @@ def read_matrix(file: Input) -> Iterator[Batch]:
     top, side, _, width = _chosen(file)
     labels: list[str] = []
     tails, heads = array("q"), array("q")
-    for line, cells in itertools.islice(_rows(file), bool(top), None):
-        entries = list(map(_entry, cells[bool(side) :]))
+    last, sums = np.zeros((2, width))
+    for line, cells in itertools.islice(_rows(file), 1 if top else 0, None):
+        entries = list(map(_entry, cells[1:] if side else cells))
         if len(entries) < width or None in entries or any(entries[width:]):
             raise InputError(f"line {line} should have {width:,} numbers, as a row of the matrix.")
-        joined = [column for column, entry in enumerate(entries) if entry]
+        last = np.array(entries[:width])
+        sums += last
+        joined = np.flatnonzero(last).tolist()
         tails.extend([len(labels)] * len(joined))
         heads.extend(joined)
         labels.append(cells[0] if side else str(len(labels)))
+    refuse_totals(last, sums)
     if len(set(labels)) < len(labels):
         raise InputError("two rows of the matrix have the same label.")
     if file.options.bipartite:

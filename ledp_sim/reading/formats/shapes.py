@@ -1,8 +1,10 @@
 """Text tables whose rows are not simply one edge each, under the names above them."""
 
+import re
 from collections.abc import Sequence
 
 from ledp_sim.errors import InputError
+from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.foreign import blanks_in_labels
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.sample import sample_of
@@ -17,22 +19,32 @@ def before_remarks(words: list[str]) -> list[str]:
     return words[: next(starts, None)]
 
 
-def has_row_names(file: Input, header: Sequence[str], body: Sequence[Row]) -> bool:
-    """R, and pandas on the screen, give the column of row names no name."""
+def with_missing_name(file: Input, header: list[str], body: Sequence[Row]) -> list[str]:
+    """A name for each cell. R and pandas give row names none, and people forget the last column."""
     rows = [row.cells for row in body]
     if {len(row) for row in rows} != {len(header) + 1} or not all(row[-1] for row in rows):
-        return False
+        return header
     first, second, third, *_ = columns_of(None, rows)
-    counted = list(first.cells) == [str(i + 1) for i in range(len(rows))]
-    quoted = any(line.startswith(f'"{rows[0][0]}"') for line in file.start.split("\n", 30)[1:30])
     leading, following = Pair(first, second), Pair(second, third)
-    likelier = not third.flaw and (
-        leading.loops or not leading.alike or following.overlap >= leading.overlap
-    )
-    return counted or (
-        first.distinct
-        and bool((quoted and first.numbers) or (likelier and (first.numbers or following.shared)))
-    )
+    lack = "the header has fewer names than the rows have cells"
+    if first.distinct and first.numbers:
+        # R quotes its row names, and pandas prints blanks above them.
+        marked = re.search(rf'(?m)\A  |^"{re.escape(first.cells[0])}"', file.start[:2000])
+        if marked or leading.loops > following.loops or (following.alike and not leading.alike):
+            return ["", *header]
+    likelier = following.overlap >= leading.overlap and bool(first.numbers or following.meets)
+    if first.distinct and likelier and not third.flaw:
+        file.notes.append(Doubt(f"{lack}, so the first cell was taken for the row's name"))
+        return ["", *header]
+    if file.options.columns is not None:
+        counted = first.counts_rows and not is_integer(str(file.options.columns[0]))
+        return ["", *header] if counted else [*header, ""]
+    if first.counts_rows or sample_of(file).delimiter != BLANKS:
+        raise InputError(
+            f"{lack}. If the first two cells are the endpoints, say --columns 1,2. If the first "
+            "names the row, say --columns 2,3. Put quotes around a label that holds the delimiter."
+        )
+    return header
 
 
 def check_one_edge_a_row(file: Input, body: Sequence[Row]) -> None:

@@ -102,11 +102,12 @@ def _is_matrix(array: Any, options: ReadOptions, *, labelled: bool) -> bool:
 
 def _from_matrix(array: Any, rows: Any, columns: Any) -> Found:
     try:
-        tails, heads = np.nonzero(
-            np.nan_to_num(array.astype(float) if array.dtype.kind in "OU" else array)
-        )
+        entries = np.nan_to_num(array.astype(float) if array.dtype.kind in "OU" else array)
+        tails, heads = np.nonzero(entries)
     except (TypeError, ValueError):
         raise InputError("an adjacency matrix holds numbers, and this one does not.") from None
+    if entries.dtype.kind in "iuf" and entries.size:
+        matrices.refuse_totals(entries[-1].astype(float), entries.sum(axis=0))
     return Found("adjacency matrix", *map(nodes_in, (rows[tails], columns[heads], rows, columns)))
 
 

@@ -1,217 +1,212 @@
 """Which two columns hold the endpoints: one rule for text, Parquet, data frames and records.
 
-Names propose a pair, or else position does. The cells may object. Then the user is asked.
+Position, names and cells each have a voice. Convention wins unless something speaks against it,
+and a disagreement is a question or a doubt. docs/graphs.md states the rule for users.
 """
 
-import re
 from collections.abc import Sequence
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.options import ReadOptions
-from ledp_sim.reading.tables import names as naming
+from ledp_sim.reading.tables import names, other_tables
 from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
 
 
+class _UnclearError(InputError):
+    def __init__(self, reason: str, *choices: Pair | None) -> None:
+        """The likeliest choice comes first."""
+        offers = [
+            f"for {pair.one} and {pair.other}, say {other_tables.flag_for(pair)}"
+            for pair in dict.fromkeys(choices)
+            if pair
+        ]
+        super().__init__(
+            f"{reason}, so it is unclear which two columns hold the endpoints: {'; '.join(offers)}."
+        )
+        self.reason = reason
+
+
 def choose_endpoints(
-    names: Sequence[str] | None,
+    header: Sequence[str] | None,
     rows: Sequence[Sequence[str]],
     options: ReadOptions,
     notes: list[str],
     *,
     first_two: bool = False,
 ) -> tuple[int, int]:
-    """`rows` are the first ones. With `first_two`, position decides where the names do not."""
+    """`rows` are the first ones. With `first_two`, unfamiliar names count as no names."""
     if options.columns is not None:
-        return naming.chosen_columns(names or [], options.columns)
-    columns = columns_of(names, rows)
+        return names.chosen_columns(header or [], options.columns)
+    columns = columns_of(header, rows)
     if len(columns) < 2:
-        if names:
-            raise InputError(f"it has the one column {quoted(names[0])}, and an edge needs two.")
+        if header:
+            raise InputError(f"it has the one column {quoted(header[0])}, and an edge needs two.")
         return 0, 1
-    positional = not names or naming.are_positions(names)
-    proposed = None if positional else _by_name(columns)
-    if proposed is None and (positional or first_two):
-        proposed = _by_position(columns, options, notes)
-    entries = any(pair.entries for pair in ([proposed] if proposed else pairs_of(columns[:3])))
-    if entries and len(columns) > 2 and not naming.named_endpoints(names or [], numbered=False):
-        raise InputError(
-            "its cells look like the entries of a matrix, but it is no square table of numbers "
-            "with one set of labels. Remove any title, total or other column, or see --bipartite."
-        )
-    if proposed is None:
-        raise _unclear("it is unclear which two", columns, _rival(columns, None))
+    titled = header is not None and not names.are_positions(header)
+    candidates = _candidates(columns, has_header=bool(header))
+    if titled and (named := _named_pair(columns)):
+        pair = _by_name(named, candidates, notes)
+    else:
+        other_tables.check_columns(columns)
+        candidates = _without_id(candidates, notes)
+        if titled and not first_two and len(candidates) > 2:
+            pair = _by_cells(candidates)
+        else:
+            pair = _by_position(candidates, notes, vouched=options.format is not None)
+        other_tables.doubt_vertices(pair, columns, notes)
     if not options.bipartite:
-        _check_one_kind(proposed)
-    for column in proposed:
-        if column.flaw and column.labels and not proposed.shared:
-            notes.append(Doubt(f"{column} {column.flaw}, but was read as labels"))
-    return proposed.places
+        other_tables.check_pair(pair)
+    return pair.one.place, pair.other.place
 
 
-def _by_name(columns: Sequence[Column]) -> Pair | None:
-    names = [column.name or "" for column in columns]
-    plain = [column for column in columns if not naming.is_attribute(column.name or "")]
-    named = [Pair(columns[i], columns[j]) for i, j in naming.named_pairs(names, bare=True)]
-    if len(columns) == 2:
-        return named[0] if named else Pair(*columns)
-    for pair in named:
-        # "from_name" and "to_name" tell of the same two ends as "from" and "to".
-        others = [c for c in plain if not any(naming.echoes(c.name, end.name) for end in pair)]
-        rival = next((p for p in named if {*p.places} <= {c.place for c in others}), None)
-        rival = rival or _rival(others, pair)
-        flawed = next((column for column in pair if column.flaw and column.labels), None)
-        vague = naming.may_be_a_span(pair.one.name or "")
-        if flawed and (others if vague or not pair.shared else rival):
-            if rival not in named:
-                raise _unclear(
-                    f"{flawed} {flawed.flaw}, so it is unclear which two", columns, rival
-                )
-        elif not (
-            vague
-            and rival
-            and pair.span
-            and (rival in named or not (rival.one.numbers and pair.shared))
-        ):
-            return pair
-        elif not (rival in named and pair.one.timelike and pair.other.timelike):
-            doubt = f"{pair.one} and {pair.other} may be a span, so it is unclear which two"
-            raise _unclear(doubt, columns, rival)
-    labelled = [column for column in plain if not column.flaw]
-    plain = [column for column in plain if column.labels or not column.cells]
-    if len(labelled) == 2 and (len(plain) == 2 or Pair(*labelled).shared):
-        return Pair(*labelled)
-    if len(plain) == 2 and (Pair(*plain).shared or not columns[0].cells):
-        return Pair(*plain)
-    words = [column for column in labelled if not column.numbers]
-    return Pair(*words) if len(words) == 2 and Pair(*words).convincing else None
+def _candidates(columns: Sequence[Column], *, has_header: bool) -> list[Column]:
+    """The columns that are neither empty nor named as an index or an attribute, if two are."""
+    filled = [column for column in columns if any(column.cells) or not column.cells]
+    if not has_header:
+        return filled if len(filled) > 1 else list(columns)
+    unindexed = [column for column in filled if not names.is_index(column.name)]
+    plain = [column for column in unindexed if not names.is_attribute(column.name)]
+    return list(next(each for each in (plain, unindexed, columns) if len(each) > 1))
 
 
-def _by_position(columns: Sequence[Column], options: ReadOptions, notes: list[str]) -> Pair:
-    """The first two, after any that is empty or named as an attribute."""
-    start = next(
-        (
-            c.place
-            for c in columns
-            if c.labels and not (c.name is not None and naming.is_attribute(c.name))
-        ),
-        0,
-    )
-    usable = columns[min(start, len(columns) - 2) :]
-    first = Pair(*usable[:2])
-    if len(usable) == 2 or not first.one.cells:
+def _named_pair(columns: Sequence[Column]) -> Pair | None:
+    """The earliest, except that a span gives way to any other."""
+    places = names.named_pairs([column.name for column in columns], bare=True)
+    pairs = [Pair(columns[one], columns[other]) for one, other in places]
+    return min(pairs, key=lambda p: (_may_be_a_span(p), p.one.place + p.other.place), default=None)
+
+
+def _may_be_a_span(pair: Pair) -> bool:
+    """As from one date to another, or from a start to an end."""
+    starts = bool(pair.one.numbers) and "start" in names.words_of(pair.one.name)
+    return starts or _holds_values(pair)
+
+
+def _holds_values(pair: Pair) -> bool:
+    """Dates, times or measurements, under names that leave room for them."""
+    values = all(column.flaw or column.may_be_times for column in pair.columns)
+    return values and not names.is_source(pair.one.name)
+
+
+def _by_name(named: Pair, candidates: Sequence[Column], notes: list[str]) -> Pair:
+    """Names win, unless the pair that position proposes has as good a claim."""
+    if _may_be_a_span(named):
+        rest = [column for column in candidates if column not in named.columns]
+        first = Pair(*rest[:2]) if len(rest) > 1 else named
+    else:
+        first = Pair(*candidates[:2])
+    common = len({*first.columns} & {*named.columns})
+    # An edge's number beside its source meets that by chance.
+    chance = common == 1 and (named.meets or (first.one.counts_rows and named.alike))
+    if common < 2 and first.alike and not chance:
+        conventional = common == 0 and names.is_source(named.one.name)
+        poorer = bool(first.one.numbers) and first.edges < named.edges
+        convincing = first.meets_well or (first.meets and not named.meets)
+        holds = conventional or (poorer and named.meets and not _may_be_a_span(named))
+        if _holds_values(named) or (convincing and not holds):
+            raise _UnclearError(f"{named.one} and {named.other} may be attributes", first, named)
+        if first.meets_well or not (conventional or poorer):
+            notes.append(_may_be(first))
+    _check_flaws(named, candidates, notes)
+    return named
+
+
+def _without_id(candidates: list[Column], notes: list[str]) -> list[Column]:
+    """A column named id numbers the edges, or is one end of each, as in id,parent."""
+    key = next((column for column in candidates if column.name.lower() == "id"), None)
+    rest = [column for column in candidates if column is not key]
+    if key is None or len(rest) < 2:
+        return candidates
+    linked = next((pair for pair in (Pair(key, column) for column in rest) if pair.meets), None)
+    if not linked or key not in candidates[:2] or names.are_two_kinds(rest[0].name, rest[1].name):
+        return rest
+    others = Pair(*rest[:2])
+    # Fewer loops count for more than shared labels.
+    if others.meets and (linked.loops, others.overlap) > (others.loops, linked.overlap):
+        notes.append(_may_be(linked))
+        return rest
+    raise _UnclearError(f"{key} may number the rows or name a vertex", linked, others)
+
+
+def _by_cells(candidates: Sequence[Column]) -> Pair:
+    """Under unfamiliar names, the cells must single out one pair."""
+    sound = [column for column in candidates if not column.flaw]
+    first = Pair(*sound[:2]) if len(sound) > 1 else Pair(*candidates[:2])
+    rival = _rival(first, sound)
+    if not rival and (first.meets_well or (first.meets and len(sound) == 2)):
         return first
-    # What would be next in line, if the suspect of the two were left out.
-    suspect = (
-        first.other
-        if (first.other.flaw or first.other.clock) and not (first.one.flaw or first.one.clock)
-        else first.one
-    )
-    sound = [c for c in usable if c is not suspect and not c.flaw]
-    following, rival = Pair(*sound[:2]) if len(sound) > 1 else None, _rival(usable, first)
-    objection = _objection(first, suspect, following, rival)
-    if not objection and following and following.alike and _is_odd(first, following):
-        one, other = (place + 1 for place in following.places)
-        notes.append(Doubt(f"the endpoints may be columns {one} and {other} (--columns overrides)"))
-    elif objection and options.format is not None:
-        notes.append(Doubt(f"{objection}, but the first two were read (--columns overrides)"))
-    elif objection:
-        ruled_out = following is None or not following.alike or (rival and not rival.one.numbers)
-        raise _unclear(
-            f"{objection}, so it is unclear which two", columns, rival if ruled_out else following
-        )
+    words = tuple(column for column in sound if not column.numbers)
+    if rival and rival.columns == words and not first.meets_well:
+        return rival
+    choices = (rival, first) if rival and _overturns(rival, first) else (first, rival)
+    listed = names.listed([column.name for column in candidates])
+    raise _UnclearError(f"the names {listed} make no pair", *choices)
+
+
+def _by_position(candidates: Sequence[Column], notes: list[str], *, vouched: bool) -> Pair:
+    """The first two. A user who names the format has `vouched` for that, and is not asked."""
+    first = Pair(*candidates[:2])
+    rival = _rival(first, candidates)
+    try:
+        _check_flaws(first, candidates, notes)
+        if rival and _overturns(rival, first):
+            reason = f"{rival.one} and {rival.other} look more like edges than the first two"
+            raise _UnclearError(reason, rival, first)
+    except _UnclearError as error:
+        if not vouched:
+            raise
+        notes.append(Doubt(f"{error.reason}, but the first two were read (--columns overrides)"))
+    else:
+        if rival:
+            notes.append(_may_be(rival))
     return first
 
 
-def _rival(columns: Sequence[Column], proposed: Pair | None) -> Pair | None:
-    """Another pair that shares labels: words before numbers, and neighbours before others."""
-    found = [pair for pair in pairs_of(columns) if pair.convincing]
-    if proposed:
-        found = [pair for pair in found if pair.places != proposed.places]
-        second = proposed.other
-        if second.numbers and not (second.flaw or second.clock):
-            # Small weights meet the labels of the first column by chance.
-            found = [pair for pair in found if pair.one is not proposed.one]
-    return min(
-        found,
-        key=lambda p: (bool(p.one.numbers), p.one.counter, p.other.place - p.one.place > 1),
-        default=None,
-    )
-
-
-def _objection(
-    first: Pair, suspect: Column, following: Pair | None, rival: Pair | None
-) -> str | None:
-    """Why the first two columns may not be the endpoints."""
-    if suspect.flaw and suspect.labels and (rival or not first.shared):
-        return f"{suspect} {suspect.flaw}"
-    if following and following.alike and _fits_better(following, first):
-        if suspect.clock or (suspect.timelike and (following.shared or following.one_range)):
-            return f"{suspect} looks like a time"
-        if suspect.counter and len(suspect.cells) > 2:
-            return f"{suspect} looks like a row number"
-        if len(suspect.cells) >= 5 and first.wasted >= max(0.4, 5 * following.wasted):
-            return f"{suspect} looks like a time or a kind of edge"
-    if rival and first.one.timelike and first.span and not rival.one.numbers:
-        return f"{first.one} looks like a time"
-    if rival and (
-        not first.alike or (first.containment < rival.overlap / 4 and not first.one_range)
-    ):
-        return f"{first.one} and {first.other} share {'few' if first.shared else 'no'} labels"
-    return None
-
-
-def _is_odd(first: Pair, following: Pair) -> bool:
-    """Too little to refuse a file for, since tables of ratings and of messages look like this."""
-    if following.other.timelike and not following.one.timelike:
-        return False
-    repeats = first.wasted >= max(0.25, 5 * following.wasted) and len(first.one.cells) > 3
-    return repeats or (not first.alike and bool(following.shared))
-
-
-def _fits_better(following: Pair, first: Pair) -> bool:
-    """Whether the later of its columns is more like an endpoint than like an attribute."""
-    if (following.other.timelike and not following.one.timelike) or len(following.other.labels) < 2:
-        return False
-    if not first.shared:
-        return (not first.one_range and following.gap < first.gap) or (
-            following.convincing and first.one.counter
+def _rival(first: Pair, candidates: Sequence[Column]) -> Pair | None:
+    """The best other pair that meets well, unless the first pair plainly makes the better graph."""
+    rivals = [
+        pair
+        for pair in pairs_of(candidates)
+        if pair.meets_well
+        and (
+            _overturns(pair, first)
+            or (pair.one is first.other and first.one.counts_rows)
+            or (pair.edges, pair.overlap) > (first.edges, first.overlap)
         )
-    # In a path or a cycle, the first column counts the rows, too.
-    chain = first.other.distinct and not first.loops and first.overlap > following.overlap
-    closer = following.overlap >= first.overlap or (following.convincing and first.one.counter)
-    return (first.loops > following.loops and first.one.counter) or (closer and not chain)
+    ]
+    return max(rivals, key=lambda pair: (_overturns(pair, first), pair.overlap), default=None)
 
 
-def _check_one_kind(pair: Pair) -> None:
-    """Refuse two columns that are not an edge's two ends in one graph."""
-    one, other = pair
-    flag = f"--columns {one.place + 1},{other.place + 1}"
-    if one.numbers and pair.shared and naming.are_two_kinds(one.name or "", other.name or ""):
-        raise InputError(
-            f"{one} and {other} use the same numbers, and seem to name different things. If they "
-            f"do, say --bipartite. If not, say {flag}."
-        )
-    if one.distinct and not pair.shared and naming.describe_a_vertex(one.name, other.name):
-        raise InputError("it looks like a table of vertices. Give the table that has the edges.")
-    listed = [re.split(r"[,;|\s]+", label.strip("[](){}")) for label in other.labels - one.labels]
-    pieces = [piece.strip("'\"") for each in listed if len(each) > 1 for piece in each]
-    known = sum(piece in one.labels for piece in pieces)
-    spaced = any(re.search(r"[,;|\s]", label) for label in one.labels)
-    if one.distinct and not spaced and known > 1 and 2 * known > len(pieces):
-        raise InputError(
-            f"{other} holds lists of neighbours. Give each neighbour a row of its own."
-        )
+def _overturns(rival: Pair, first: Pair) -> bool:
+    """Whether a pair that meets well is likelier than the first. A weighted tree is not enough."""
+    after_a_count = rival.one is first.other and first.one.ascending
+    if not first.meets:  # Ratings meet by chance, and words hardly do.
+        in_words = not rival.one.numbers
+        return after_a_count or in_words or not first.alike or rival.edges > first.edges
+    if after_a_count and first.one.distinct:
+        return first.loops > rival.loops
+    return rival.edges > first.edges and not first.meets_well
 
 
-def _unclear(reason: str, columns: Sequence[Column], best: Pair | None) -> InputError:
-    names = [column.name for column in columns if column.name is not None]
-    which = f"of the columns {naming.listed(names)}" if names else "columns"
-    if best is None:
-        return InputError(f"{reason} {which} hold the endpoints. Name them with --columns A,B.")
-    one, other = (place + 1 for place in best.places)
-    return InputError(
-        f"{reason} {which} hold the endpoints. They may be columns {one} and {other}: if so, say "
-        f"--columns {one},{other}."
-    )
+def _check_flaws(pair: Pair, candidates: Sequence[Column], notes: list[str]) -> None:
+    """Dates and measurements are labels only if the two columns meet, or there are no others."""
+    if pair.meets:
+        return
+    for column, partner in (pair.columns, pair.columns[::-1]):
+        others = [each for each in candidates if each is not column and not each.flaw]
+        instead = max(pairs_of(others), key=lambda each: each.overlap, default=None)
+        flaw = column.flaw
+        unnamed_times = column.may_be_times and not column.name and not partner.may_be_times
+        if unnamed_times and instead and instead.alike:
+            flaw = "looks like a time"
+        if flaw and len(candidates) > 2:
+            raise _UnclearError(f"{column} {flaw}", instead, pair)
+        if flaw:
+            notes.append(Doubt(f"{column} {flaw}, but was read as labels"))
+
+
+def _may_be(pair: Pair) -> Doubt:
+    places = f"{pair.one.place + 1} and {pair.other.place + 1}"
+    return Doubt(f"the endpoints may be columns {places} (--columns overrides)")

@@ -49,3 +49,10 @@ def not_square(values: Floats) -> InputError:
         f"it looks like a {kind} that is not square, or whose rows and columns have different "
         "labels. If they are different things, such as people and events, say --bipartite."
     )
+
+
+def refuse_totals(last: Floats, sums: Floats) -> None:
+    """`sums` are those of the columns, with the `last` row."""
+    has_grand_total = len(last) > 2 and last[-1] > last[:-1].max() > 0
+    if has_grand_total and np.allclose(2 * last, sums):
+        raise InputError("it is an adjacency matrix whose last row holds totals. Remove them.")

@@ -33,6 +33,11 @@ _ATTRIBUTES = {
     *("rating", "cost", "length", "distance", "capacity", "amount", "duration", "strength"),
     *("lat", "latitude", "lon", "lng", "longitude", "ts", "remarks", "epoch", "layer"),
 }
+_FACTS = {
+    *("name", "group", "class", "community", "cluster", "category", "age", "gender", "sex"),
+    *("size", "degree", "color", "colour", "pos", "x", "y", "z"),
+}
+_KEYS = {"id", "ids", "index", "node", "nodes", "vertex", "vertices"}
 _BARE = (("u", "v"), ("i", "j"), ("s", "t"), ("row", "col"))
 _PEOPLE = {"user", "customer", "author", "actor", "member", "student", "person", "reviewer"}
 _THINGS = {
@@ -55,7 +60,7 @@ def stem(name: str) -> list[str]:
 
 def is_attribute(name: str) -> bool:
     parts = words_of(name) or [""]
-    return parts in (["id"], ["no"], ["nr"], ["w"], ["t"]) or bool(_ATTRIBUTES.intersection(parts))
+    return parts in (["no"], ["nr"], ["w"], ["t"]) or bool(_ATTRIBUTES.intersection(parts))
 
 
 def named_pairs(
@@ -90,29 +95,29 @@ def named_endpoints(names: Sequence[str], *, numbered: bool = True) -> tuple[int
     return next(iter(named_pairs(names, numbered=numbered)), None)
 
 
-def may_be_a_span(name: str) -> bool:
-    return bool({"start", "from", "von"}.intersection(words_of(name)))
+def is_source(name: str) -> bool:
+    """Whether it is the plain convention, which no attribute goes by."""
+    return set(words_of(name)) - _KEYS in ({"source"}, {"src"})
 
 
-def echoes(name: str | None, end: str | None) -> bool:
-    """Whether a column says more about the same end: "from_name" about "from" or "from_id"."""
-    own = [word for word in words_of(end or "") if word != "id"]
-    return name == end or set(own) <= set(words_of(name or ""))
-
-
-def is_index(name: str | None) -> bool:
-    return name is not None and re.fullmatch(r"(?i)|index|unnamed: ?0|\.\.\.1", name) is not None
+def is_index(name: str) -> bool:
+    return re.fullmatch(r"(?i)|index|unnamed: ?0|\.\.\.1", name) is not None
 
 
 def is_key(name: str) -> bool:
     """Whether a column is named as a table of vertices names its first."""
-    return bool(name) and {*words_of(name)} in (
-        {"id"},
-        {"node"},
-        {"node", "id"},
-        {"vertex"},
-        {"name"},
-    )
+    words = set(words_of(name))
+    return words == {"name"} or (bool(words) and words <= _KEYS)
+
+
+def is_fact(name: str) -> bool:
+    """Whether it names something that is said of a vertex."""
+    return is_attribute(name) or _head_word(name) in _FACTS
+
+
+def _head_word(name: str) -> str:
+    """What a name is a name of: a game_partner_id is a partner."""
+    return next((word for word in reversed(words_of(name)) if word not in _KEYS), "")
 
 
 def are_positions(names: Sequence[str]) -> bool:
@@ -126,14 +131,8 @@ def are_positions(names: Sequence[str]) -> bool:
 
 def are_two_kinds(one: str, other: str) -> bool:
     """As users and films are."""
-    kinds = [(bool(_PEOPLE & {*words_of(n)}), bool(_THINGS & {*words_of(n)})) for n in (one, other)]
-    return sorted(kinds) == [(False, True), (True, False)]
-
-
-def describe_a_vertex(one: str | None, other: str | None) -> bool:
-    key, fact = ({*words_of(name or "")} - {"node", "vertex"} for name in (one, other))
-    facts = {"label", "name", "group", "class", "community", "type"}
-    return one is not None and one != "" and key <= {"id"} and bool(fact) and fact <= facts
+    kinds = {_head_word(re.sub(r"(?i)name$|no$|number$", "", name)) for name in (one, other)}
+    return bool(kinds & _PEOPLE and kinds & _THINGS)
 
 
 def chosen_columns(names: Sequence[str], wanted: Sequence[str | int]) -> tuple[int, int]:
@@ -158,4 +157,5 @@ def chosen_columns(names: Sequence[str], wanted: Sequence[str | int]) -> tuple[i
 
 
 def listed(names: Sequence[str]) -> str:
-    return ", ".join(quoted(name, 30) for name in names[:12]) + ", ..." * (len(names) > 12)
+    shown = ", ".join(quoted(name, 30) for name in names[:12])
+    return f"{shown}, ..." if len(names) > 12 else shown
