@@ -11,7 +11,7 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph, adjacency
-from ledp_sim.reading.doubts import Doubt, warn_of
+from ledp_sim.reading.doubts import doubts_about, warn_of
 from ledp_sim.reading.labels import Codes, Column, Numbering, distinct_codes, sided_column
 
 NO_VERTICES = "The graph has no vertices. Give at least one edge, or a vertex list."
@@ -45,12 +45,6 @@ def number_listed(numbering: Numbering, codes: Codes, column: Ints) -> Ints:
         label = quoted(codes.label(int(column[numbers.argmin()])))
         raise InputError(f"The graph has the vertex {label}, which the vertex list lacks. Add it.")
     return numbers
-
-
-def doubts_about(codes: Codes, present: Ints) -> list[str]:
-    if (alike := codes.lookalikes(present)) is None:
-        return []
-    return [Doubt(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")]
 
 
 def vertex_set_note(*, listed: bool, declared: bool) -> str:
@@ -92,7 +86,7 @@ def build_graph(
     with ThreadPoolExecutor(1) as thread:
         lists = thread.submit(adjacency, lower[:size], upper[:size], len(present))
         labels = numbering.labels()
-        notes += doubts_about(codes, present)
+        notes += doubts_about(codes.others, present)
     starts, entries = lists.result()
 
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))

@@ -1,16 +1,64 @@
 """Notes on a graph that may have been read wrongly. Python's users get them as warnings."""
 
 import inspect
+import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from unicodedata import normalize
 
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputWarning
+
+# What R, pandas, Excel and databases write for an empty cell, on any side of a bipartite graph.
+_MISSING = {
+    side + word
+    for word in ("NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N")
+    for side in ("", "left:", "right:")
+}
+# A spreadsheet shows a number of 12 digits or more by its first few.
+_ROUNDED = re.compile(r"(?:left:|right:)?\d(?:[.,]\d{1,10})?[Ee]\+(?:1[1-9]|[2-9]\d)")
+_FLOAT_TAIL = re.compile(r"(?<=\d)(\.0+|(\.0+)?[eE]\+0+)$")
+_NATURAL = re.compile(r"0|[1-9][0-9]{0,17}")
 
 
 class Doubt(str):
     """A note that the user should not miss."""
 
     __slots__ = ()
+
+
+def doubts_about(words: Sequence[str], numbers: Ints) -> list[str]:
+    """About a graph's labels: the plain natural `numbers`, ascending, and all other `words`."""
+    doubts, everything = [], "".join(words)
+    if missing := _MISSING.intersection(words):
+        doubts.append(
+            f"{quoted(min(missing))} may mark a missing endpoint, but was read as a vertex"
+        )
+    if "+" in everything and (rounded := min(filter(_ROUNDED.fullmatch, words), default=None)):
+        doubts.append(
+            f"a spreadsheet may have rounded ids, as to {quoted(rounded)}, and so merged vertices"
+        )
+    may_differ_in_form = not everything.isascii() or ".0" in everything or "+0" in everything
+    if may_differ_in_form and (alike := _lookalikes(words, numbers)):
+        doubts.append(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")
+    return list(map(Doubt, doubts))
+
+
+def _lookalikes(words: Sequence[str], numbers: Ints) -> tuple[str, str] | None:
+    """Two labels that probably mean one vertex, such as "1" and "1.0", or two forms of "é"."""
+    simplified = ((word, _FLOAT_TAIL.sub("", normalize("NFKC", word))) for word in words)
+    odd = sorted((word, plain) for word, plain in simplified if word != plain)
+    spelling = {word: word for word in words} if odd else {}
+    for word, plain in odd:
+        if plain in spelling:
+            return spelling[plain], word
+        if _NATURAL.fullmatch(plain):
+            place = numbers.searchsorted(int(plain))
+            if int(plain) in numbers[place : place + 1]:
+                return plain, word
+        spelling[plain] = word
+    return None
 
 
 def warn_of(notes: Iterable[str]) -> None:

@@ -8,7 +8,6 @@ import itertools
 import re
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
-from unicodedata import normalize
 
 import numpy as np
 
@@ -21,7 +20,6 @@ Column: TypeAlias = Sequence[str] | Texts | Ints
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _DIGITS = 18
-_FLOAT_TAIL = re.compile(r"(?<=\d)(\.0+|(\.0+)?[eE]\+0+)$")
 _WORTH_IMPORTING = 100_000
 _AT_A_TIME = 1 << 19
 SIDES_NOTE = "bipartite, so labels start with 'left:' or 'right:'"
@@ -50,7 +48,7 @@ def written(numbers: Numbers) -> Texts:
 
 class Codes:
     def __init__(self) -> None:
-        self._others: list[str] = []
+        self.others: list[str] = []  # The labels that are no plain natural numbers.
         # By the labels' width in words: a table of them, and the code of each of its rows.
         self._known: dict[int, tuple[Interner, Ints]] = {}
 
@@ -86,13 +84,13 @@ class Codes:
         plain &= np.fromiter(map(len, labels), np.int64, len(labels)) <= _DIGITS
         digits = itertools.compress(labels, plain.tolist())
         plain[plain] = list(map(bool, map(_INTEGER.fullmatch, digits)))
-        codes: Ints = -len(self._others) - np.cumsum(~plain)
+        codes: Ints = -len(self.others) - np.cumsum(~plain)
         codes[plain] = list(map(int, itertools.compress(labels, plain.tolist())))
-        self._others += itertools.compress(labels, (~plain).tolist())
+        self.others += itertools.compress(labels, (~plain).tolist())
         return codes
 
     def label(self, code: int) -> str:
-        return str(code) if code >= 0 else self._others[~code]
+        return str(code) if code >= 0 else self.others[~code]
 
     def public_order(self, present: Ints) -> Ints:
         """Sorts these ascending codes: plain integers by value, then all else by code point.
@@ -103,7 +101,7 @@ class Codes:
         ['-1', '9', '10', '007', 'b']
         """
         others = int(np.searchsorted(present, 0))
-        labels = list(map(self._others.__getitem__, (~present[:others]).tolist()))
+        labels = list(map(self.others.__getitem__, (~present[:others]).tolist()))
         texts = Texts.of(labels)
         signed = np.flatnonzero(texts.byte(0) == ord("-")).tolist()
         negative = sorted((int(labels[i]), i) for i in signed if _INTEGER.fullmatch(labels[i]))
@@ -113,25 +111,6 @@ class Codes:
         else:
             rest = texts.order()
         return np.concatenate([first, np.arange(others, len(present)), rest[~np.isin(rest, first)]])
-
-    def lookalikes(self, present: Ints) -> tuple[str, str] | None:
-        """Two labels that probably mean one vertex, such as "1" and "1.0", or two forms of "é"."""
-        everything = "".join(self._others)
-        if everything.isascii() and not (".0" in everything or "+0" in everything):
-            return None
-        seen: dict[str, str] = {}
-        changed = ((label, _FLOAT_TAIL.sub("", normalize("NFKC", label))) for label in self._others)
-        odd = sorted(pair for pair in changed if pair[0] != pair[1])
-        known = set(self._others) if odd else set()
-        for label, plain in odd:
-            if plain in seen or plain in known:
-                return seen.get(plain, plain), label
-            if _INTEGER.fullmatch(plain) and int(plain) >= 0:
-                place = np.searchsorted(present, int(plain))
-                if place < len(present) and present[place] == int(plain):
-                    return plain, label
-            seen[plain] = label
-        return None
 
 
 def distinct_codes(columns: Sequence[Ints]) -> Ints:

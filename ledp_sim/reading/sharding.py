@@ -7,7 +7,8 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import pair_keys
-from ledp_sim.reading.building import NO_VERTICES, Batch, doubts_about, number_listed
+from ledp_sim.reading.building import NO_VERTICES, Batch, number_listed
+from ledp_sim.reading.doubts import doubts_about
 from ledp_sim.reading.labels import Codes, Column, Numbering, distinct_codes
 from ledp_sim.reading.texts import Texts
 
@@ -52,4 +53,4 @@ def join_labels(
         raise InputError(NO_VERTICES)
     numbering = Numbering(codes, present)
     numbers = [number_listed(numbering, codes, column) for column in coded]
-    return numbering.labels(), numbers, doubts_about(codes, present)
+    return numbering.labels(), numbers, doubts_about(codes.others, present)
