@@ -29,6 +29,7 @@ _SKIM = 32 << 20
 _HELD = 64 << 20  # Detection reads the start several times, which is all of a small file.
 _LAYERS = 3
 _COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
+TOO_LARGE = "it decompresses to more than the limit for a file of its size. Unpack it first."
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeDecodeError)
 
 
@@ -39,15 +40,13 @@ class CutShortError(InputError):
 class Source:
     """A file that can be read any number of times."""
 
-    def __init__(self, raw: IO[bytes], path: str) -> None:
-        self._raw = raw
+    def __init__(self, raw: IO[bytes], path: str, member: str | None = None) -> None:
+        self._raw, self._member = raw, member
+        path = member or path
         folders = itertools.takewhile(lambda name: "=" in name, Path(path).parts[-2::-1])
         # The folders above it that are named as KEY=VALUE.
         self.partitions = [tuple(map(unquote, name.split("=", 1))) for name in folders]
-        # The name of the content, whose suffix hints at its format.
-        self.name = Path(path).name.lower()
-        while self.name.endswith(_COMPRESSED_SUFFIXES):
-            self.name = self.name.rpartition(".")[0]
+        self.name = _content_name(path)
 
     def chunks(self) -> Iterator[bytes]:
         """The decompressed content from its start."""
@@ -90,7 +89,7 @@ class Source:
     def _unwrap(self, stack: ExitStack) -> io.BufferedIOBase:
         self._raw.seek(0)
         stream = self._raw
-        for _ in range(_LAYERS + 1):
+        for layer in range(_LAYERS + 1):
             magic = stream.read(10)
             stream.seek(0)
             inner: object
@@ -102,11 +101,11 @@ class Source:
                 inner = stack.enter_context(lzma.LZMAFile(stream))  # noqa: SIM115
             elif magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 archive = stack.enter_context(zipfile.ZipFile(stream))
-                if (names := archive.namelist()) and all(n.endswith(".npy") for n in names):
+                if _is_numpy(archive):
                     stream.seek(0)
-                    return cast(io.BufferedIOBase, stream)  # NumPy's own archive.
-                member = _only_member(archive)
-                self.name = Path(member).name.lower()
+                    return cast(io.BufferedIOBase, stream)
+                member = self._member if self._member and not layer else _only_member(archive)
+                self.name = _content_name(member)
                 inner = stack.enter_context(archive.open(member))
             else:
                 return cast(io.BufferedIOBase, stream)
@@ -114,9 +113,50 @@ class Source:
         raise InputError(f"it is compressed more than {_LAYERS} times over. Unpack it first.")
 
 
-def _only_member(archive: zipfile.ZipFile) -> str:
+def _content_name(path: str) -> str:
+    """The name without the suffixes of compression. What is left hints at the format."""
+    name = Path(path).name.lower()
+    while name.endswith(_COMPRESSED_SUFFIXES):
+        name = name.rpartition(".")[0]
+    return name
+
+
+def _is_numpy(archive: zipfile.ZipFile) -> bool:
     names = archive.namelist()
-    if "[Content_Types].xml" in names or "mimetype" in names:
+    return bool(names) and all(name.endswith(".npy") for name in names)
+
+
+def _is_document(archive: zipfile.ZipFile) -> bool:
+    return not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
+
+
+def zip_members(path: str) -> list[str]:
+    """The files in a zip archive on disk. Anything else has none, and opening it tells more."""
+    try:
+        if path == "-" or not Path(path).is_file():
+            return []
+        with Path(path).open("rb") as file:
+            if file.read(4) != b"PK\x03\x04":
+                return []
+            archive, size = zipfile.ZipFile(file), os.fstat(file.fileno()).st_size
+    except (*_DAMAGE, NotImplementedError, ValueError):
+        return []
+    if _is_numpy(archive) or _is_document(archive):
+        return []
+    if sum(each.file_size for each in archive.infolist()) > allowance(size):
+        raise InputError(f"Cannot read {quoted(path, 200)}: {TOO_LARGE}")
+    return [name for name in archive.namelist() if not name.endswith("/")]
+
+
+def allowance(size: int) -> int:
+    """How many bytes a file of this size may unpack to."""
+    return max(limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * size)
+
+
+def _only_member(archive: zipfile.ZipFile) -> str:
+    """Of an archive that comes through a pipe, or lies inside another."""
+    names = archive.namelist()
+    if _is_document(archive):
         raise InputError("it is a spreadsheet or document. Save the sheet as CSV and give that.")
     clutter = (".", "readme", "license", "licence")
     files = [
@@ -139,8 +179,11 @@ def _open_raw(name: str) -> AbstractContextManager[IO[bytes]]:
 
 
 @contextmanager
-def open_source(path: PathLike) -> Iterator[Source]:
-    """Open `path`, or standard input for "-". An InputError raised inside gains the file's name."""
+def open_source(path: PathLike, member: str | None = None) -> Iterator[Source]:
+    """Open `path`, a zip archive's `member`, or standard input for "-".
+
+    An InputError raised inside gains the file's name.
+    """
     name = os.fspath(path)
     try:
         with ExitStack() as stack:
@@ -153,14 +196,16 @@ def open_source(path: PathLike) -> Iterator[Source]:
                     copy = stack.enter_context(tempfile.TemporaryFile())
                     shutil.copyfileobj(raw, copy)
                     raw = copy
-                elif os.fstat(raw.fileno()).st_size <= _HELD:
+                elif member is None and os.fstat(raw.fileno()).st_size <= _HELD:
                     raw = io.BytesIO(raw.read())
             except (OSError, ValueError) as error:
                 cause = getattr(error, "strerror", None) or str(error)
                 raise InputError(f"{cause.lower()}. Check the path.") from None
-            source = Source(raw, name)
+            source = Source(raw, name, member)
             source.refuse_bomb()
             yield source
     except InputError as error:
         shown = "standard input" if name == "-" else quoted(name, 200)
+        if member is not None:
+            shown = f"{quoted(member, 200)} in {shown}"
         raise InputError(f"Cannot read {shown}: {error}") from None

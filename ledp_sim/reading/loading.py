@@ -13,10 +13,12 @@ from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.graph.generators import is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.reading.building import Batch, build_graph
+from ledp_sim.reading.folders import files_in
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.objects.conversion import from_object
 from ledp_sim.reading.options import ReadOptions
-from ledp_sim.reading.parts import Part, files_in, plan_parts
+from ledp_sim.reading.parts import Part, plan_parts
+from ledp_sim.reading.vertices import read_vertex_list
 
 _PATHS = (str, os.PathLike)
 
@@ -63,10 +65,10 @@ def load_graph(
     """Read a graph as simple and undirected: loops are dropped and repeats merged.
 
     Args:
-        source: a file, a folder or list of files that hold parts of one graph, the name of a
-            generator or classic graph, another library's graph, a matrix, an array or a data
-            frame of edges, a list of pairs or records, or a dictionary. See docs/graphs.md.
-        vertices: the public vertex set, as vertices or as a file with one label on each line.
+        source: a file; a folder, zip or list of files with parts of one graph; the name of a
+            generator or classic graph; another library's graph; a matrix, an array or a data
+            frame of edges; a list of pairs or records; or a dictionary. See docs/graphs.md.
+        vertices: the public vertex set, as vertices or as a file with one on each line or row.
         format: the file's format, in place of detecting it.
         header: whether a table's first row names its columns.
         columns: the two endpoint columns, by name or by position counted from 1.
@@ -106,17 +108,17 @@ def locate(
         if vertices is not None:
             raise InputError(f"{quoted(source)} has its own vertex set. Leave out --vertices.")
         return locate(named_graph(source), None, ReadOptions())
-    sources = [source] if isinstance(source, _PATHS) else source
-    if (
-        isinstance(sources, list | tuple)
-        and sources
-        and all(isinstance(s, _PATHS) for s in sources)
-    ):
+    sources = source if isinstance(source, list | tuple) else [source]
+    if sources and all(isinstance(each, _PATHS) for each in sources):
         paths = tuple(path for each in sources for path in files_in(each))
+        notes: list[str] = []
         if isinstance(vertices, _PATHS):
-            vertices = _read_vertex_list(vertices, options.encoding)
+            with open_source(vertices) as file:
+                vertices = read_vertex_list(
+                    Input(file, ReadOptions(encoding=options.encoding), notes)
+                )
         labels = None if vertices is None else list(map(str, vertices))
-        return GraphFiles(paths, options, labels, listed=paths == tuple(map(os.fspath, sources)))
+        return GraphFiles(paths, options, labels, paths == tuple(map(os.fspath, sources)), notes)
     if isinstance(vertices, _PATHS):
         raise InputError("A vertex file goes with a graph file. Pass the vertices themselves.")
     return from_object(source, vertices, options)
@@ -136,20 +138,3 @@ def aligned(source: Any, labels: Sequence[str]) -> Graph:
     numbers = np.array([number_of[label] for label in graph.labels])
     keys = pair_keys(np.repeat(numbers, graph.degrees()), numbers[graph.entries])
     return Graph(labels, labels, *compress(keys, len(labels)), graph.notes)
-
-
-def _read_vertex_list(path: PathLike, encoding: str | None) -> list[str]:
-    with open_source(path) as source:
-        lines = Input(source, ReadOptions(encoding=encoding), []).lines()
-        labels = [
-            _unquoted(line.strip()) for _, line in lines if line.strip()[:2] not in ("", "# ")
-        ]
-        if not labels:
-            raise InputError("the vertex list is empty. Put one label on each line.")
-    return labels
-
-
-def _unquoted(label: str) -> str:
-    if len(label) > 1 and label[0] == label[-1] == '"':
-        return label[1:-1].replace('""', '"').strip()
-    return label

@@ -1,200 +1,164 @@
-"""A graph in several files: which of a folder's files are parts of it, and what they share."""
+"""A graph in several files: which hold edges, which hold vertices, and what they share."""
 
-import dataclasses
-import functools
-import itertools
-import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.files.source import PathLike, open_source
+from ledp_sim.files.source import open_source, zip_members
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.doubts import Doubt
-from ledp_sim.reading.formats.detection import TABLES, format_of, read_batches
+from ledp_sim.reading.folders import files_among, is_about
+from ledp_sim.reading.formats.detection import TABLES, read_batches, recognise
 from ledp_sim.reading.formats.input import Input, Lead
 from ledp_sim.reading.formats.layout import detect_layout, split_sample
 from ledp_sim.reading.formats.sample import sample_of
-from ledp_sim.reading.formats.splitting import split_rows
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
+from ledp_sim.reading.tables.other_tables import is_keyed
+from ledp_sim.reading.vertices import read_vertex_table
 
-# Spark and Hadoop leave files such as _SUCCESS beside the parts.
-_CLUTTER = (".", "_", "readme", "license", "licence")
-_ABOUT = re.compile(
-    r"(meta|metadata|citation|copying|changelog|manifest|checksums?|md5sums?|sha\d+sums?|"
-    r"datapackage|dataset[-_](info|metadata)|description|thumbs|desktop|ent|rel)(\..*)?"
-    r"|.*\.(md|rst|pdf|bib|html?|png|jpe?g|svg|crc|md5|sha\d+|py|r|sh|ipynb|log|ya?ml|toml)"
-)
+# Words in the names of files.
 _OF_VERTICES = {
     *("node", "nodes", "nodelist", "vertex", "vertices", "label", "labels", "feat", "features"),
     *("attributes", "names", "content", "communities", "community", "cmty", "circles", "target"),
     *("groups", "classes", "indicator", "mapping", "featnames", "egofeat"),
 }
 _OF_EDGES = {"edge", "edges", "edgelist", "links", "arcs"}
+_OF_NEITHER = re.compile(
+    r"(_|readme|licen[cs]e).*|(citation|manifest|description|rel)(\..*)?|.*\.log"
+    r"|.*edge.?(labels|attributes|features).*"
+)
+_PROSE = re.compile(r"(?m)^[^\t\n]*?(?:\b[^\W\d]+[,.]? ){5}")
 
 
-class Part(NamedTuple):
+@dataclass(frozen=True)
+class Part:
     path: str
+    member: str | None = None  # Of a zip archive.
     lead: Lead | None = None  # The first part's header, for one that lacks its own.
     vertices_only: bool = False
 
+    @property
+    def name(self) -> str:
+        return PurePath(self.member or self.path).name
+
     def batches(self, options: ReadOptions, notes: list[str]) -> Iterator[Batch]:
-        if not self.vertices_only:
-            yield from read_batches(self.path, options, notes, self.lead)
-            return
-        with open_source(self.path) as source:
-            file = Input(source, _plain(options), [])
-            delimiter, start = sample_of(file).delimiter, _glance(file).start
-            for first, block in file.blocks():
-                rows = split_rows(block.decode(), first, delimiter, options.comments)
-                yield Batch([row.cells[0] for row in rows if row.line >= start and row.cells[0]])
+        with open_source(self.path, self.member) as source:
+            if self.vertices_only:
+                yield Batch(read_vertex_table(recognise(Input(source, options, []))[1]))
+            else:
+                yield from read_batches(Input(source, options, notes, self.lead))
 
 
-class _Glance(NamedTuple):
+@dataclass
+class _Glance:
     """What a file's first rows show. A file that is no text table shows nothing."""
 
     columns: Sequence[Column] = ()
     whole: bool = True
-    start: int = 1  # The first line below any header.
-    ends: frozenset[str] = frozenset()
+    prose: bool = False
+    ends: Pair | None = None
     lead: Lead | None = None
 
 
-def _plain(options: ReadOptions) -> ReadOptions:
-    return dataclasses.replace(options, columns=None)
-
-
-def _glance(file: Input) -> _Glance:
-    found = _Glance()
-    with suppress(InputError):  # Reading it in earnest will say what is wrong.
-        if format_of(file) in TABLES:
+def _glance(part: Part, options: ReadOptions) -> _Glance:
+    seen = _Glance()
+    # Reading it in earnest will say what is wrong.
+    with open_source(part.path, part.member) as source, suppress(InputError):
+        key, file = recognise(Input(source, options, []))
+        if key in TABLES:
+            lines = [line for line in file.start.split("\n")[:50] if line and line[0] not in "#%"]
+            wordy = sum(bool(_PROSE.match(line[:200])) for line in lines)
+            seen.prose = key == "edgelist" and 2 * wordy > len(lines)
             _, header, body = split_sample(file)
             if header is None and len(body) > 1 and names.is_key(body[0].cells[0]):
                 header, body = body[0].cells, body[1:]
-            columns = columns_of(header, [row.cells for row in body])
-            found = _Glance(columns, sample_of(file).whole, body[0].line if body else 1 << 62)
+            rows = [row.cells for row in body]
+            seen.columns, seen.whole = columns_of(header, rows), sample_of(file).whole
             layout = detect_layout(file)
-            ends = (row.cells[end : end + 1] for row in body for end in layout.ends)
-            lead = Lead(layout.header, layout.ends) if layout.header else None
-            found = found._replace(ends=frozenset(itertools.chain(*ends)), lead=lead)
-    return found
-
-
-def _glance_at(path: str, options: ReadOptions) -> _Glance:
-    with open_source(path) as source:
-        return _glance(Input(source, options, []))
-
-
-def files_in(path: PathLike) -> list[str]:
-    """A file, or a folder's files, with those of partitions such as year=2020."""
-    if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
-        return [os.fspath(path)]
-    try:
-        entries = sorted(p for p in Path(path).iterdir() if not p.name.lower().startswith(_CLUTTER))
-    except OSError as error:
-        raise InputError(f"Cannot list the folder {quoted(path, 200)}: {error.strerror}.") from None
-    if not entries:
-        raise InputError(f"The folder {quoted(path, 200)} holds no graph files.")
-    for entry in entries:
-        if entry.is_dir() and ("=" not in entry.name or entry.is_symlink()):
-            raise InputError(
-                f"{quoted(entry, 200)} is a folder inside a folder. Give the edge files."
-            )
-    return [file for entry in entries for file in files_in(entry)]
+            seen.lead = Lead(layout.header, layout.ends) if layout.header else None
+            cells = columns_of([""] * (max(layout.ends) + 1), rows)
+            seen.ends = Pair(*(cells[end] for end in layout.ends))
+    return seen
 
 
 def plan_parts(
     paths: Sequence[str], options: ReadOptions, notes: list[str], *, listed: bool
 ) -> list[Part]:
     """`listed` says that the user named each file, and so is only warned of an odd one."""
-    if len(paths) == 1:
-        return [Part(paths[0])]
-    about = [path for path in paths if _ABOUT.fullmatch(Path(path).name.lower())]
-    tables: dict[str, bool] = {}
-    glance = functools.cache(lambda path: _glance_at(path, options))
-    if len(set(map(_pattern, paths))) > 1 and len(about) < len(paths):
-        notes.extend(f"{_name(path)} left out" for path in about)
-        paths = [path for path in paths if path not in about]
-        tables = _vertex_tables(paths, glance, notes, listed=listed)
-    edges = [path for path in paths if path not in tables]
-    lead = glance(edges[0]).lead if len(edges) > 1 else None
-    return [
-        Part(edges[0]),
-        *(Part(path, lead) for path in edges[1:]),
-        *(Part(path, vertices_only=True) for path, declares in tables.items() if declares),
-    ]
+    parts = []
+    for path in paths:
+        members = files_among(path, zip_members(path))
+        parts += [Part(path, member) for member in members] or [Part(path)]
+    listed = listed and len(parts) == len(paths)
+    if not _are_a_series(parts) and (kept := [part for part in parts if not is_about(part.name)]):
+        notes.extend(f"{quoted(part.name)} left out" for part in parts if part not in kept)
+        parts = kept
+    tables: list[Part] = []
+    if not _are_a_series(parts):
+        parts, tables = _sort_out(parts, options, notes, listed=listed)
+    lead = _glance(parts[0], options).lead if len(parts) > 1 else None
+    return [parts[0], *(replace(part, lead=lead) for part in parts[1:]), *tables]
 
 
-def _name(path: str) -> str:
-    return quoted(Path(path).name)
+def _are_a_series(parts: Sequence[Part]) -> bool:
+    """Their names differ only in a serial number, or in the letters that `split` gives."""
+    return len({re.sub(r"[0-9a-f-]{8,}|\d+|^x[a-z]{2}$", "", p.name.lower()) for p in parts}) == 1
 
 
-def _pattern(path: str) -> str:
-    """What is left of a name without its serial number, or the letters that `split` gives."""
-    return re.sub(r"[0-9a-f-]{8,}|\d+|^x[a-z]{2}$", "", Path(path).name.lower())
-
-
-def _vertex_tables(
-    paths: Sequence[str], glance: Callable[[str], _Glance], notes: list[str], *, listed: bool
-) -> dict[str, bool]:
-    """The files that describe vertices, and whether each one's first column lists them."""
-    if len(set(map(_pattern, paths))) == 1:
-        return {}
-    words = {path: set(names.words_of(Path(path).name)) for path in paths}
-    common = set.intersection(*words.values())
-    own = {path: each - common for path, each in words.items()}
-    named = {p for p in paths if own[p] & _OF_VERTICES and not own[p] & _OF_EDGES}
-    named |= {
-        p for p in paths if own[p] & {"labels", "attributes", "features"} and own[p] & {"edge"}
+def _sort_out(
+    parts: list[Part], options: ReadOptions, notes: list[str], *, listed: bool
+) -> tuple[list[Part], list[Part]]:
+    """The files of edges, and those of vertices. A name raises a suspicion, and the rows decide."""
+    seen = {part: _glance(part, options) for part in parts}
+    common = set.intersection(*(set(names.words_of(part.name)) for part in parts))
+    of_vertices = {part for part in parts if _is_of_vertices(part, common, seen[part])}
+    suspects = of_vertices | {
+        p for p in parts if _OF_NEITHER.fullmatch(p.name.lower()) or seen[p].prose
     }
-    seen = {path: glance(path) for path in paths}
-    named |= {path for path in paths if _is_keyed(seen[path].columns)}
-    tables = {}
-    for path in paths if len(named) < len(paths) else ():
-        columns, whole = seen[path][:2]
-        ends = frozenset().union(*(seen[p].ends for p in paths if p != path and p not in named))
-        # In such a table each vertex has one row, and every endpoint is among them.
+    if len(suspects) == len(parts):
+        return parts, []
+    edges, tables = [], []
+    for part in parts:
+        name, columns, pair = quoted(part.name), seen[part].columns, seen[part].ends
+        others = (seen[other].ends for other in parts if other != part and other not in suspects)
+        ends = {label for each in others if each for label in each.one.labels | each.other.labels}
+        # In a table of vertices each has one row, and every endpoint is among them.
         once = bool(columns) and columns[0].distinct
-        lists_them = (
-            once and bool(ends & columns[0].labels) and (ends <= columns[0].labels or not whole)
-        )
-        if path in named:
-            if not once and len(columns) == 2 and Pair(*columns).meets_well:
-                if listed:
-                    continue
-                raise _odd_one(path)
-            tables[path] = lists_them
-            use = "read for its vertices only" if lists_them else "left out"
-            notes.append(Doubt(f"{_name(path)} is not edges, and was {use}"))
-        elif (
-            lists_them
-            and len(columns[0].cells) > 3
-            and not (columns[1:] and Pair(*columns[:2]).overlap > 0.7)
-        ):
-            if not listed:
-                raise _odd_one(path)
-            notes.append(Doubt(f"{_name(path)} may describe vertices, but was read as edges"))
-    return tables
+        found = ends & columns[0].labels if once else set()
+        lists_them = bool(found) and (found == ends or not seen[part].whole)
+        like_edges = pair is not None and pair.meets_well and not seen[part].prose
+        if part not in suspects:
+            edges.append(part)
+            if lists_them and len(columns[0].cells) > 3 and not (pair and pair.overlap > 0.7):
+                if not listed:
+                    raise InputError(
+                        f"One of the files may not be edges: {name} looks like a table of "
+                        "vertices. Give the edge files themselves."
+                    )
+                notes.append(Doubt(f"{name} may describe vertices, but was read as edges"))
+        elif like_edges and not (once and part in of_vertices):
+            edges.append(part)
+            notes.append(Doubt(f"{name} may not be edges, by its name, but was read as edges"))
+        elif lists_them and part in of_vertices:
+            tables.append(replace(part, vertices_only=True))
+            notes.append(Doubt(f"{name} is not edges, and was read for its vertices only"))
+        else:
+            notes.append(Doubt(f"{name} may not be edges, and was left out"))
+    return edges, tables
 
 
-def _is_keyed(columns: Sequence[Column]) -> bool:
-    """Under a header such as id,age,town, with no two columns that could be endpoints."""
-    header = [column.name for column in columns]
-    if not (header and names.is_key(header[0]) and columns[0].distinct) or names.named_pairs(
-        header, bare=True
-    ):
-        return False
-    return not any(pair.meets_well for pair in pairs_of(columns))
-
-
-def _odd_one(path: str) -> InputError:
-    return InputError(
-        f"One of the folder's files may not be edges: {_name(path)} looks like a table of "
-        "vertices. Give the edge files themselves."
-    )
+def _is_of_vertices(part: Part, common: set[str], seen: _Glance) -> bool:
+    """By the words of its name that are not `common` to all, or by a header such as id,age."""
+    words = set(names.words_of(part.name)) - common
+    if words & _OF_VERTICES and not words & _OF_EDGES:
+        return True
+    header = [column.name for column in seen.columns]
+    paired = names.named_pairs(header, bare=True)
+    meeting = any(pair.meets_well for pair in pairs_of(seen.columns))
+    return is_keyed(seen.columns) and not paired and not meeting

@@ -13,8 +13,8 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.sample import sample_of
-from ledp_sim.reading.formats.splitting import Row, split_rows
+from ledp_sim.reading.formats.sample import all_rows, sample_of
+from ledp_sim.reading.formats.splitting import Row
 from ledp_sim.reading.labels import sided
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.cells import MISSING, is_quantity, quantity
@@ -76,7 +76,7 @@ def _square(file: Input) -> Iterator[_Reading]:
     sample = sample_of(file)
     height = len(sample.rows)
     if not sample.whole and len(sample.rows[-1].cells) >= height - 1:
-        height = sum(1 for _ in _rows(file))
+        height = sum(1 for _ in all_rows(file))
     for reading in _readings(sample.rows):
         if height - bool(reading.top) == reading.width:
             yield reading
@@ -116,13 +116,6 @@ def is_matrix(file: Input, *, doubting: bool = True) -> bool:
     return False
 
 
-def _rows(file: Input) -> Iterator[Row]:
-    sample = sample_of(file)
-    for first, block in file.blocks():
-        rows = split_rows(block.decode(), first, sample.delimiter, file.options.comments)
-        yield from (row for row in rows if row.line >= sample.first_line)
-
-
 def _chosen(file: Input) -> _Reading:
     square = list(_square(file))
     for reading in square:
@@ -144,7 +137,7 @@ def read_matrix(file: Input) -> Iterator[Batch]:
     labels: list[str] = []
     tails, heads = array("q"), array("q")
     last, sums = np.zeros((2, width))
-    for line, cells in itertools.islice(_rows(file), 1 if top else 0, None):
+    for line, cells in itertools.islice(all_rows(file), 1 if top else 0, None):
         entries = list(map(_entry, cells[1:] if side else cells))
         if len(entries) < width or None in entries or any(entries[width:]):
             raise InputError(f"line {line} should have {width:,} numbers, as a row of the matrix.")
@@ -174,7 +167,7 @@ def read_matrix(file: Input) -> Iterator[Batch]:
 
 def read_edge_index(file: Input) -> Iterator[Batch]:
     """Two rows, with an edge in each column."""
-    rows = [row.cells for row in itertools.islice(_rows(file), 3)]
+    rows = [row.cells for row in itertools.islice(all_rows(file), 3)]
     if len(rows) != 2 or len(rows[0]) != len(rows[1]) or not all(map(all, rows)):
         raise InputError("an edge index is two rows of the same length.")
     yield Batch(*rows)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim import limits
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
+from ledp_sim.files.source import TOO_LARGE, allowance
 from ledp_sim.reading.building import Batch, sided_batch
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.labels import Column, column_of
@@ -67,11 +67,11 @@ def read_parquet(file: Input) -> Iterator[Batch]:
 
 def _numbered(batches: Iterator[Any], size: int) -> Iterator[tuple[int, Any]]:
     """Each batch with its first row, up to the limit for a file of this size."""
-    row, allowance = 1, max(limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * size)
+    row, left = 1, allowance(size)
     for batch in batches:
-        allowance -= max(batch.nbytes, 8 * batch.num_rows)
-        if allowance < 0:
-            raise InputError("it unpacks to more than the limit for a file of its size.")
+        left -= max(batch.nbytes, 8 * batch.num_rows)
+        if left < 0:
+            raise InputError(TOO_LARGE)
         yield row, batch
         row += batch.num_rows
 

@@ -1,6 +1,7 @@
 """The first rows of a text table, on which its layout is judged."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -32,6 +33,13 @@ def sample_of(file: Input) -> Sample:
     if file not in _samples:
         _samples[file] = _sample(file)
     return _samples[file]
+
+
+def all_rows(file: Input) -> Iterator[Row]:
+    sample = sample_of(file)
+    for first, block in file.blocks():
+        rows = split_rows(block.decode(), first, sample.delimiter, file.options.comments)
+        yield from (row for row in rows if row.line >= sample.first_line)
 
 
 def _sample(file: Input) -> Sample:

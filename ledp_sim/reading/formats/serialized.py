@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim import limits
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
+from ledp_sim.files.source import TOO_LARGE, allowance
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.objects.conversion import batches_of
@@ -64,9 +64,9 @@ def _array(data: io.BytesIO) -> Any:
 def _archive(data: io.BytesIO) -> Any:
     from scipy import sparse
 
-    allowance = max(limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * len(data.getbuffer()))
-    if sum(member.file_size for member in zipfile.ZipFile(data).infolist()) > allowance:
-        raise InputError("it unpacks to more than the limit for a file of its size.")
+    unpacked = sum(member.file_size for member in zipfile.ZipFile(data).infolist())
+    if unpacked > allowance(len(data.getbuffer())):
+        raise InputError(TOO_LARGE)
     data.seek(0)
     with np.load(data, allow_pickle=False) as arrays:
         keys = list(arrays)

@@ -1,5 +1,6 @@
 """GraphML and GEXF, streamed through expat. Vertices are labelled by their ids."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from xml.parsers import expat
@@ -11,7 +12,7 @@ from ledp_sim.files.decoding import marked_encoding, utf8_chunks
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.input import Input
 
-_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*['\"](?![Uu][Tt][Ff])([\w.-]+)")
+_DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding\s*=\s*['\"](?![Uu][Tt][Ff])([\w.-]+)")
 # The elements that nodes and edges stand in. Elsewhere those names are someone's attribute data.
 _CONTAINERS = ("graph", "nodes", "edges")
 
@@ -62,15 +63,15 @@ class _Collector:
 
 
 def read_xml(file: Input) -> Iterator[Batch]:
-    declared = _DECLARED_ENCODING.match(file.magic)
+    declared = _DECLARED_ENCODING.search(file.magic)
     encoding = file.options.encoding or marked_encoding(file.magic)
     encoding = encoding or (declared[1].decode() if declared else None)
-    found, started = _Collector(), False
+    found, chunks = _Collector(), utf8_chunks(file.source, encoding)
+    # XML forbids comments and blanks before its declaration, but editors add them.
+    lines = next(chunks).splitlines(keepends=True)
     try:
-        for chunk in utf8_chunks(file.source, encoding):
-            # XML forbids blanks before its declaration, but editors add them.
-            found.parser.Parse(chunk if started else chunk.lstrip())
-            started = True
+        for chunk in itertools.chain([b"".join(lines[file.options.skip_lines :]).lstrip()], chunks):
+            found.parser.Parse(chunk)
             yield Batch(found.vertices)
             yield Batch(found.ends[0::2], found.ends[1::2])
             found.vertices, found.ends = [], []

@@ -110,6 +110,12 @@ def is_key(name: str) -> bool:
     return words == {"name"} or (bool(words) and words <= _KEYS)
 
 
+def names_vertices(name: str) -> bool:
+    """Whether it could head a list of vertices, as id, Label and user_id do."""
+    last = "".join(words_of(name)[-1:]).removesuffix("s")
+    return is_key(name) or name.lower() in _PEOPLE or last in ("id", "name", "label")
+
+
 def is_fact(name: str) -> bool:
     """Whether it names something that is said of a vertex."""
     return is_attribute(name) or _head_word(name) in _FACTS

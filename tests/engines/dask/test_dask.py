@@ -15,7 +15,6 @@ from users import USERS_PROTOCOLS
 from ledp_sim import AbortedError, InputError, RefusalError, load_graph, read_transcript, simulate
 from ledp_sim.engines.dask.actor import Assignment, ShardActor
 from ledp_sim.engines.dask.engine import shard_from_graph
-from ledp_sim.reading.formats import detection
 from ledp_sim.transcript.queries import CountQuery
 from ledp_sim.usercode.sending import pickled
 
@@ -85,7 +84,7 @@ def parts(tmp_path):
 
 def test_workers_read_the_parts_and_this_process_never_does(client, parts, cli, monkeypatch):
     expected = simulate(parts, "densest", seed=4).transcript
-    monkeypatch.setattr(detection, "open_source", None)
+    monkeypatch.setattr("ledp_sim.reading.parts.open_source", None)
     flags = ["--scheduler", client.scheduler.address, "--seed", 4, "--transcript", "t.jsonl"]
     assert "only the workers held the edges" in cli("densest", "parts", *flags).out
     assert read_transcript("t.jsonl") == expected

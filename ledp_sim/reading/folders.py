@@ -1,0 +1,53 @@
+"""The files of a folder or a zip archive, without those that are plainly no part of a graph."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path, PurePath
+
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.files.source import PathLike
+
+# Hidden files, READMEs, and what Spark and Hadoop leave beside their parts, such as _SUCCESS.
+_CLUTTER = re.compile(r"\..*|_[^.]*|(readme|licen[cs]e)(\..*)?")
+_DOCUMENTATION = re.compile(
+    r"(meta|metadata|copying|changelog|checksums?|md5sums?|sha\d+sums?|datapackage|gprops|ent|"
+    r"dataset[-_](info|metadata)|thumbs|desktop)(\..*)?"
+    r"|.*\.(md|rst|pdf|bib|cff|html?|png|jpe?g|svg|crc|md5|sha\d+|py|r|sh|ipynb|ya?ml|toml)"
+)
+
+
+def files_in(path: PathLike) -> list[str]:
+    """A file, or a folder's files, with those of partitions such as year=2020."""
+    if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+        return [os.fspath(path)]
+    try:
+        entries = sorted(p for p in Path(path).iterdir() if not _CLUTTER.fullmatch(p.name.lower()))
+    except OSError as error:
+        raise InputError(f"Cannot list the folder {quoted(path, 200)}: {error.strerror}.") from None
+    if not entries:
+        raise InputError(f"The folder {quoted(path, 200)} holds no graph files.")
+    for entry in entries:
+        if entry.is_dir() and ("=" not in entry.name or entry.is_symlink()):
+            raise _nested(entry)
+    return [file for entry in entries for file in files_in(entry)]
+
+
+def files_among(archive: str, members: Sequence[str]) -> list[str]:
+    """The same for a zip archive, which may have its files in one folder."""
+    kept = [m for m in members if not any(map(_CLUTTER.fullmatch, m.lower().split("/")))]
+    folders = {re.sub(r"[^/]*=.*|[^/]*$", "", member) for member in kept if not is_about(member)}
+    if len(folders) > 1:
+        raise _nested(PurePath(archive, max(folders)))
+    return sorted(kept)
+
+
+def is_about(name: str) -> bool:
+    """Whether a file is plainly documentation or metadata."""
+    name = PurePath(name).name.lower()
+    return bool(_DOCUMENTATION.fullmatch(name) or _CLUTTER.fullmatch(name))
+
+
+def _nested(folder: PurePath) -> InputError:
+    return InputError(f"{quoted(folder, 200)} is a folder inside a folder. Give the edge files.")

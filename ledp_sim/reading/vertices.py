@@ -1,0 +1,72 @@
+"""A file that lists vertices: one label on each line, or a table with one row for each."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.formats.input import Input
+from ledp_sim.reading.formats.sample import all_rows, sample_of
+from ledp_sim.reading.formats.splitting import BLANKS
+from ledp_sim.reading.tables import names
+from ledp_sim.reading.tables.cells import is_quantity
+from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, columns_of
+
+
+def read_vertex_list(file: Input) -> list[str]:
+    """The labels are public, so nothing but this file decides how it is read."""
+    if _is_table(file):
+        labels = read_vertex_table(file)
+    else:
+        lines = (line.strip() for _, line in file.lines())
+        rows = [[_unquoted(line)] for line in lines if line[:2] not in ("", "# ")]
+        labels = _labels(rows, file.notes)
+    if not labels:
+        raise InputError("the vertex list is empty. Put one label on each line.")
+    return labels
+
+
+def read_vertex_table(file: Input) -> list[str]:
+    return _labels([row.cells for row in all_rows(file)], file.notes)
+
+
+def _is_table(file: Input) -> bool:
+    """A label may hold blanks and commas, so it takes a header, a tab or a column of numbers."""
+    with suppress(InputError):
+        sample = sample_of(file)
+        rows = [row.cells for row in sample.rows]
+        if rows and len(rows[0]) > 1:
+            blanks = sample.delimiter == BLANKS
+            if any(map(names.names_vertices, rows[0][:1] if blanks else rows[0])):
+                return all(len(row) >= len(rows[0]) for row in rows)
+            columns = columns_of(None, rows[1:] or rows)
+            numbers = any(column.numbers for column in (columns[:1] if blanks else columns))
+            even = len(set(map(len, rows))) == 1
+            return even and columns[0].distinct and (numbers or sample.delimiter == "\t")
+    return False
+
+
+def _labels(rows: Sequence[Sequence[str]], notes: list[str]) -> list[str]:
+    """Those of the column that is named as the vertices' key, or else of the first."""
+    if not rows:
+        return []
+    columns = columns_of(rows[0], rows[1:SAMPLE_ROWS])
+    named = [column for column in columns if names.names_vertices(column.name)]
+    first = next((column for column in columns if not names.is_index(column.name)), columns[0])
+    # An id comes before a name.
+    key = (
+        first if first in named else min(named, key=lambda c: names.is_fact(c.name), default=first)
+    )
+    if named:
+        notes.append(f"vertices from the column {quoted(key.name, 30)}")
+    elif has_header := any(c.numbers and not is_quantity(c.name) for c in columns):
+        notes.append(Doubt(f"{quoted(key.name, 30)} was taken for the vertex list's header"))
+    body = rows[1:] if named or has_header else rows
+    return [row[key.place] for row in body if any(row[key.place : key.place + 1])]
+
+
+def _unquoted(label: str) -> str:
+    if len(label) > 1 and label[0] == label[-1] == '"':
+        return label[1:-1].replace('""', '"').strip()
+    return label
