@@ -19,7 +19,6 @@ from ledp_sim.reading.formats.sample import sample_of
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
-from ledp_sim.reading.tables.other_tables import is_keyed
 from ledp_sim.reading.vertices import read_vertex_table
 
 # Words in the names of files.
@@ -161,4 +160,4 @@ def _is_of_vertices(part: Part, common: set[str], seen: _Glance) -> bool:
     header = [column.name for column in seen.columns]
     paired = names.named_pairs(header, bare=True)
     meeting = any(pair.meets_well for pair in pairs_of(seen.columns))
-    return is_keyed(seen.columns) and not paired and not meeting
+    return bool(header) and seen.columns[0].is_key and not paired and not meeting

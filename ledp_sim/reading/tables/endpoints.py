@@ -1,10 +1,11 @@
 """Which two columns hold the endpoints: one rule for text, Parquet, data frames and records.
 
 Position, names and cells each have a voice. Convention wins unless something speaks against it,
-and a disagreement is a question or a doubt. docs/graphs.md states the rule for users.
+and a disagreement is a question or a doubt.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
@@ -14,18 +15,10 @@ from ledp_sim.reading.tables import names, other_tables
 from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
 
 
-class _UnclearError(InputError):
-    def __init__(self, reason: str, *choices: Pair | None) -> None:
-        """The likeliest choice comes first."""
-        offers = [
-            f"for {pair.one} and {pair.other}, say {other_tables.flag_for(pair)}"
-            for pair in dict.fromkeys(choices)
-            if pair
-        ]
-        super().__init__(
-            f"{reason}, so it is unclear which two columns hold the endpoints: {'; '.join(offers)}."
-        )
-        self.reason = reason
+class _Choice(NamedTuple):
+    likeliest: Pair
+    rival: Pair | None = None
+    must_ask: bool = False
 
 
 def choose_endpoints(
@@ -33,7 +26,6 @@ def choose_endpoints(
     rows: Sequence[Sequence[str]],
     options: ReadOptions,
     notes: list[str],
-    *,
     first_two: bool = False,
 ) -> tuple[int, int]:
     """`rows` are the first ones. With `first_two`, unfamiliar names count as no names."""
@@ -45,168 +37,109 @@ def choose_endpoints(
             raise InputError(f"it has the one column {quoted(header[0])}, and an edge needs two.")
         return 0, 1
     titled = header is not None and not names.are_positions(header)
-    candidates = _candidates(columns, has_header=bool(header))
+    candidates = _candidates(columns, titled)
     if titled and (named := _named_pair(columns)):
-        pair = _by_name(named, candidates, notes)
+        pair, rival, must_ask = _by_name(named, candidates)
     else:
-        other_tables.check_columns(columns)
-        candidates = _without_id(candidates, notes)
-        if titled and not first_two and len(candidates) > 2:
-            pair = _by_cells(candidates)
-        else:
-            pair = _by_position(candidates, notes, vouched=options.format is not None)
-        other_tables.doubt_vertices(pair, columns, notes)
-    if not options.bipartite:
-        other_tables.check_pair(pair)
+        other_tables.check_columns(columns, notes)
+        pair, rival, must_ask = _by_position(candidates, titled and not first_two)
+    if must_ask and options.format and not titled:  # The user vouches for the convention.
+        first = Pair(*candidates[:2])
+        pair, rival = first, rival if pair == first else pair
+    elif must_ask:
+        offers = "; ".join(f"for {each}, say {each.flag}" for each in (pair, rival) if each)
+        raise InputError(f"it is unclear which two columns hold the endpoints: {offers}.")
+    if rival:
+        notes.append(Doubt(f"the endpoints may be {rival} (if so, say {rival.flag})"))
+    other_tables.check_pair(pair, options, notes)
     return pair.one.place, pair.other.place
 
 
-def _candidates(columns: Sequence[Column], *, has_header: bool) -> list[Column]:
-    """The columns that are neither empty nor named as an index or an attribute, if two are."""
-    filled = [column for column in columns if any(column.cells) or not column.cells]
-    if not has_header:
-        return filled if len(filled) > 1 else list(columns)
-    unindexed = [column for column in filled if not names.is_index(column.name)]
-    plain = [column for column in unindexed if not names.is_attribute(column.name)]
-    return list(next(each for each in (plain, unindexed, columns) if len(each) > 1))
+def _candidates(columns: list[Column], titled: bool) -> list[Column]:
+    """Each test sets some columns aside, unless that would leave fewer than two."""
+    has_names = any(column.name for column in columns)
+    tests: list[Callable[[Column], bool]] = [
+        lambda column: not any(column.cells),
+        lambda column: has_names and names.is_index(column.name),
+        lambda column: titled and names.is_attribute(column.name),
+        lambda column: titled and column.flaw is not None,
+        lambda column: column.is_id and column not in columns[:2],
+        lambda column: column.is_id and not _link(column, columns),
+    ]
+    for test in tests:
+        kept = [column for column in columns if not test(column)]
+        columns = kept if len(kept) > 1 else columns
+    return columns
+
+
+def _link(key: Column, columns: Sequence[Column]) -> Pair | None:
+    """An id with the first column that refers to it, as in id,parent."""
+    pairs = (Pair(key, column) for column in columns if column is not key)
+    return next((pair for pair in pairs if pair.meets), None)
 
 
 def _named_pair(columns: Sequence[Column]) -> Pair | None:
     """The earliest, except that a span gives way to any other."""
     places = names.named_pairs([column.name for column in columns], bare=True)
-    pairs = [Pair(columns[one], columns[other]) for one, other in places]
-    return min(pairs, key=lambda p: (_may_be_a_span(p), p.one.place + p.other.place), default=None)
+    pairs = [Pair(columns[one], columns[other]) for one, other in sorted(places, key=sum)]
+    return min(pairs, key=lambda pair: pair.may_be_a_span, default=None)
 
 
-def _may_be_a_span(pair: Pair) -> bool:
-    """As from one date to another, or from a start to an end."""
-    starts = bool(pair.one.numbers) and "start" in names.words_of(pair.one.name)
-    return starts or _holds_values(pair)
-
-
-def _holds_values(pair: Pair) -> bool:
-    """Dates, times or measurements, under names that leave room for them."""
-    values = all(column.flaw or column.may_be_times for column in pair.columns)
-    return values and not names.is_source(pair.one.name)
-
-
-def _by_name(named: Pair, candidates: Sequence[Column], notes: list[str]) -> Pair:
-    """Names win, unless the pair that position proposes has as good a claim."""
-    if _may_be_a_span(named):
-        rest = [column for column in candidates if column not in named.columns]
-        first = Pair(*rest[:2]) if len(rest) > 1 else named
-    else:
-        first = Pair(*candidates[:2])
+def _by_name(named: Pair, candidates: Sequence[Column]) -> _Choice:
+    """Names win, unless position proposes another pair with as good a claim."""
+    rest = [column for column in candidates if column not in named.columns]
+    first = Pair(*(rest if named.may_be_a_span and len(rest) > 1 else candidates)[:2])
     common = len({*first.columns} & {*named.columns})
-    # An edge's number beside its source meets that by chance.
-    chance = common == 1 and (named.meets or (first.one.counts_rows and named.alike))
-    if common < 2 and first.alike and not chance:
-        conventional = common == 0 and names.is_source(named.one.name)
-        poorer = bool(first.one.numbers) and first.edges < named.edges
-        convincing = first.meets_well or (first.meets and not named.meets)
-        holds = conventional or (poorer and named.meets and not _may_be_a_span(named))
-        if _holds_values(named) or (convincing and not holds):
-            raise _UnclearError(f"{named.one} and {named.other} may be attributes", first, named)
-        if first.meets_well or not (conventional or poorer):
-            notes.append(_may_be(first))
-    _check_flaws(named, candidates, notes)
-    return named
+    # An edge's number meets its source by chance.
+    by_chance = common == 1 and (named.meets or (first.one.counts_rows and named.alike))
+    if common == 2 or by_chance or not first.alike:
+        return _Choice(named, must_ask=named.holds_values and not named.meets and bool(rest))
+    poorer = bool(first.one.numbers) and first.edges < named.edges and not named.may_be_a_span
+    if (poorer and named.meets) or (common == 0 and names.is_source(named.one.name)):
+        return _Choice(named, first if first.meets_well else None)
+    if named.holds_values or first.meets_well or (first.meets and not named.meets):
+        return _Choice(first, named, must_ask=True)
+    return _Choice(named, None if poorer else first)
 
 
-def _without_id(candidates: list[Column], notes: list[str]) -> list[Column]:
-    """A column named id numbers the edges, or is one end of each, as in id,parent."""
-    key = next((column for column in candidates if column.name.lower() == "id"), None)
-    rest = [column for column in candidates if column is not key]
-    if key is None or len(rest) < 2:
-        return candidates
-    linked = next((pair for pair in (Pair(key, column) for column in rest) if pair.meets), None)
-    if not linked or key not in candidates[:2] or names.are_two_kinds(rest[0].name, rest[1].name):
-        return rest
-    others = Pair(*rest[:2])
-    # Fewer loops count for more than shared labels.
-    if others.meets and (linked.loops, others.overlap) > (others.loops, linked.overlap):
-        notes.append(_may_be(linked))
-        return rest
-    raise _UnclearError(f"{key} may number the rows or name a vertex", linked, others)
-
-
-def _by_cells(candidates: Sequence[Column]) -> Pair:
-    """Under unfamiliar names, the cells must single out one pair."""
-    sound = [column for column in candidates if not column.flaw]
-    first = Pair(*sound[:2]) if len(sound) > 1 else Pair(*candidates[:2])
-    rival = _rival(first, sound)
-    if not rival and (first.meets_well or (first.meets and len(sound) == 2)):
-        return first
-    words = tuple(column for column in sound if not column.numbers)
-    if rival and rival.columns == words and not first.meets_well:
-        return rival
-    choices = (rival, first) if rival and _overturns(rival, first) else (first, rival)
-    listed = names.listed([column.name for column in candidates])
-    raise _UnclearError(f"the names {listed} make no pair", *choices)
-
-
-def _by_position(candidates: Sequence[Column], notes: list[str], *, vouched: bool) -> Pair:
-    """The first two. A user who names the format has `vouched` for that, and is not asked."""
+def _by_position(candidates: Sequence[Column], strict: bool) -> _Choice:
+    """The first two. Under a header that leaves more, which is `strict`, they must meet well."""
     first = Pair(*candidates[:2])
-    rival = _rival(first, candidates)
-    try:
-        _check_flaws(first, candidates, notes)
-        if rival and _overturns(rival, first):
-            reason = f"{rival.one} and {rival.other} look more like edges than the first two"
-            raise _UnclearError(reason, rival, first)
-    except _UnclearError as error:
-        if not vouched:
-            raise
-        notes.append(Doubt(f"{error.reason}, but the first two were read (--columns overrides)"))
-    else:
-        if rival:
-            notes.append(_may_be(rival))
-    return first
-
-
-def _rival(first: Pair, candidates: Sequence[Column]) -> Pair | None:
-    """The best other pair that meets well, unless the first pair plainly makes the better graph."""
-    rivals = [
-        pair
-        for pair in pairs_of(candidates)
-        if pair.meets_well
-        and (
-            _overturns(pair, first)
-            or (pair.one is first.other and first.one.counts_rows)
-            or (pair.edges, pair.overlap) > (first.edges, first.overlap)
-        )
-    ]
-    return max(rivals, key=lambda pair: (_overturns(pair, first), pair.overlap), default=None)
+    if len(candidates) == 2:
+        return _Choice(first)
+    if key := next((column for column in first.columns if column.is_id), None):
+        rest = Pair(*[column for column in candidates if column is not key][:2])
+        link = _link(key, candidates) or first
+        better = rest.meets and (link.loops, rest.overlap) > (rest.loops, link.overlap)
+        if better or names.are_two_kinds(rest.one.name, rest.other.name):
+            return _Choice(rest, link)
+        return _Choice(link, rest, must_ask=True)
+    if first.odd_column and not strict:
+        others = [each for each in candidates if each is not first.odd_column and not each.flaw]
+        best = max(pairs_of(others), key=lambda pair: pair.overlap, default=None)
+        if first.odd_column.flaw or (best and best.alike):
+            return _Choice(best or first, best and first, must_ask=True)
+    rivals = [pair for pair in pairs_of(candidates) if pair.meets_well and pair != first]
+    rivals.sort(key=lambda pair: -pair.overlap)
+    if rival := next((pair for pair in rivals if _overturns(pair, first)), None):
+        only_words = rival.columns == tuple(each for each in candidates if not each.numbers)
+        return _Choice(rival) if strict and only_words else _Choice(rival, first, must_ask=True)
+    rival = next((pair for pair in rivals if _contests(pair, first)), None)
+    return _Choice(first, rival, must_ask=strict and (rival is not None or not first.meets_well))
 
 
 def _overturns(rival: Pair, first: Pair) -> bool:
-    """Whether a pair that meets well is likelier than the first. A weighted tree is not enough."""
+    """Whether a pair that meets well is likelier than the first two columns."""
     after_a_count = rival.one is first.other and first.one.ascending
     if not first.meets:  # Ratings meet by chance, and words hardly do.
         in_words = not rival.one.numbers
         return after_a_count or in_words or not first.alike or rival.edges > first.edges
-    if after_a_count and first.one.distinct:
+    if after_a_count and first.one.distinct:  # So is a weighted tree, but that has no loops.
         return first.loops > rival.loops
     return rival.edges > first.edges and not first.meets_well
 
 
-def _check_flaws(pair: Pair, candidates: Sequence[Column], notes: list[str]) -> None:
-    """Dates and measurements are labels only if the two columns meet, or there are no others."""
-    if pair.meets:
-        return
-    for column, partner in (pair.columns, pair.columns[::-1]):
-        others = [each for each in candidates if each is not column and not each.flaw]
-        instead = max(pairs_of(others), key=lambda each: each.overlap, default=None)
-        flaw = column.flaw
-        unnamed_times = column.may_be_times and not column.name and not partner.may_be_times
-        if unnamed_times and instead and instead.alike:
-            flaw = "looks like a time"
-        if flaw and len(candidates) > 2:
-            raise _UnclearError(f"{column} {flaw}", instead, pair)
-        if flaw:
-            notes.append(Doubt(f"{column} {flaw}, but was read as labels"))
-
-
-def _may_be(pair: Pair) -> Doubt:
-    places = f"{pair.one.place + 1} and {pair.other.place + 1}"
-    return Doubt(f"the endpoints may be columns {places} (--columns overrides)")
+def _contests(rival: Pair, first: Pair) -> bool:
+    if first.one.counts_rows:
+        return rival.one is first.other
+    return (rival.edges, rival.overlap) > (first.edges, first.overlap)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ledp_sim.datatypes.text import quoted
+from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.cells import MISSING, is_date, is_quantity, quantity
 
 SAMPLE_ROWS = 2000
@@ -31,7 +32,11 @@ class Column:
     cells: Sequence[str]
 
     def __str__(self) -> str:
-        return f"column {quoted(self.name, 30) if self.name else self.place + 1}"
+        return f"column {self.title}"
+
+    @property
+    def title(self) -> str:
+        return quoted(self.name, 30) if self.name else str(self.place + 1)
 
     @cached_property
     def labels(self) -> frozenset[str]:
@@ -73,6 +78,15 @@ class Column:
         """Like row numbers, of which a filter may have removed some."""
         return self.distinct and self.ascending
 
+    @property
+    def is_id(self) -> bool:
+        return self.name.lower() == "id"
+
+    @property
+    def is_key(self) -> bool:
+        """Like the first column in a table of vertices."""
+        return names.is_key(self.name) and self.distinct
+
 
 @dataclass(frozen=True)
 class Pair:
@@ -80,6 +94,13 @@ class Pair:
 
     one: Column
     other: Column
+
+    def __str__(self) -> str:
+        return f"columns {self.one.title} and {self.other.title}"
+
+    @property
+    def flag(self) -> str:
+        return f"--columns {self.one.place + 1},{self.other.place + 1}"
 
     @property
     def columns(self) -> tuple[Column, Column]:
@@ -118,17 +139,35 @@ class Pair:
         enough = not self.one.numbers or self.overlap >= _LEAST_OVERLAP
         return enough and self.loops <= _MOST_LOOPS * len(self.one.cells)
 
+    @property
+    def odd_column(self) -> Column | None:
+        """One with a flaw, or the only one of times, unless the two meet."""
+        times = [column for column in self.columns if column.may_be_times]
+        odd = [column for column in self.columns if column.flaw or times == [column]]
+        return odd[0] if odd and not self.meets else None
+
+    @property
+    def holds_values(self) -> bool:
+        """Dates, times or measurements, under names that leave room for them."""
+        values = all(column.flaw or column.may_be_times for column in self.columns)
+        return values and not names.is_source(self.one.name)
+
+    @property
+    def may_be_a_span(self) -> bool:
+        starts = bool(self.one.numbers) and "start" in names.words_of(self.one.name)
+        return starts or self.holds_values
+
 
 def as_cells(values: Iterable[object]) -> list[str]:
     """Values in memory, as a file would hold them."""
     return ["" if value is None else str(value).removesuffix(".0") for value in values]
 
 
-def columns_of(names: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> list[Column]:
-    names = names or [""] * min(max(map(len, rows), default=0), _MOST_COLUMNS)
+def columns_of(header: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> list[Column]:
+    header = header or [""] * min(max(map(len, rows), default=0), _MOST_COLUMNS)
     return [
         Column(place, name, [row[place] if place < len(row) else "" for row in rows])
-        for place, name in enumerate(names)
+        for place, name in enumerate(header)
     ]
 
 

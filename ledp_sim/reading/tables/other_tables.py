@@ -5,29 +5,28 @@ from collections.abc import Sequence
 
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.cells import is_quantity
 from ledp_sim.reading.tables.evidence import Column, Pair, pairs_of
 
 _SEPARATORS = re.compile(r"[,;|\s]+")
+_ESCAPE = "Only if each row is an edge, name its ends with --columns A,B."
 
 
-def flag_for(pair: Pair) -> str:
-    return f"--columns {pair.one.place + 1},{pair.other.place + 1}"
-
-
-def check_columns(columns: Sequence[Column]) -> None:
-    """Refuse a table, in which no two names make a pair, if it holds something else than edges."""
+def check_columns(columns: Sequence[Column], notes: list[str]) -> None:
+    """For a table in which no two names make a pair."""
     if len(columns) > 2 and (_has_labels_on_two_sides(columns) or _holds_entries(columns)):
         raise InputError(
-            "it looks like an adjacency matrix with a title, a total or another column. Remove "
-            "that from it. Only if each row is an edge, name its ends with --columns A,B."
+            "it looks like an adjacency matrix with a title, a total or another column. "
+            f"Remove that. {_ESCAPE}"
         )
-    if is_keyed(columns) and all(names.is_fact(column.name) for column in columns[1:]):
-        raise InputError(
-            "it looks like a table of vertices. Give the table that has the edges, and this one "
-            "as --vertices. If its rows are edges, name the ends with --columns A,B."
-        )
+    key, second = columns[:2]
+    if key.is_key and all(names.is_fact(column.name) for column in columns[1:]):
+        raise InputError(f"it looks like a table of vertices. Give the edges' table. {_ESCAPE}")
+    numbered = key.counts_rows and not second.numbers and not second.name
+    if (key.is_key or numbered) and not any(pair.meets for pair in pairs_of(columns)):
+        notes.append(Doubt("it may be a table of vertices, but was read as edges"))
 
 
 def _has_labels_on_two_sides(columns: Sequence[Column]) -> bool:
@@ -45,36 +44,28 @@ def _has_labels_on_two_sides(columns: Sequence[Column]) -> bool:
 
 def _holds_entries(columns: Sequence[Column]) -> bool:
     """The first two hold only zeros and ones, or mostly zeros. As edges they would be loops."""
-    first = 1 if any(column.name for column in columns) and names.is_index(columns[0].name) else 0
-    rows = list(zip(columns[first].numbers, columns[first + 1].numbers, strict=False))
+    indexed = columns[1].name and names.is_index(columns[0].name)
+    one, other = columns[1:3] if indexed or not columns[0].numbers else columns[:2]
+    rows = list(zip(one.numbers, other.numbers, strict=False))
     above_total = rows[:-1] if len(rows) > 3 else rows
     binary = {entry for row in above_total for entry in row} <= {0, 1}
     return len(rows) > 2 and (binary or rows.count((0, 0)) > max(1, len(rows) / 3))
 
 
-def is_keyed(columns: Sequence[Column]) -> bool:
-    """Under a header such as id,age,town, each row has a first cell of its own."""
-    return bool(columns) and names.is_key(columns[0].name) and columns[0].distinct
-
-
-def doubt_vertices(pair: Pair, columns: Sequence[Column], notes: list[str]) -> None:
-    numbered = columns[0] is pair.one and pair.one.counts_rows and not pair.alike
-    if (is_keyed(columns) or numbered) and not any(each.meets for each in pairs_of(columns)):
-        notes.append(Doubt("it may be a table of vertices, but was read as edges"))
-
-
-def check_pair(pair: Pair) -> None:
+def check_pair(pair: Pair, options: ReadOptions, notes: list[str]) -> None:
     """Refuse two columns that are not an edge's two ends in one graph."""
     one, other = pair.columns
+    if pair.odd_column and pair.odd_column.flaw:
+        notes.append(Doubt(f"{pair.odd_column} {pair.odd_column.flaw}, but was read as labels"))
+    if options.bipartite:
+        return
     if one.numbers and pair.meets and names.are_two_kinds(one.name, other.name):
         raise InputError(
-            f"{one} and {other} use the same numbers, and seem to name different things. If they "
-            f"do, say --bipartite. If not, say {flag_for(pair)}."
+            f"{pair} use the same numbers, and seem to name different things. If they do, say "
+            f"--bipartite. If not, say {pair.flag}."
         )
     if one.distinct and not any(map(_SEPARATORS.search, one.labels)):
         lists = [_SEPARATORS.split(label.strip("[](){}")) for label in other.labels]
         pieces = [piece.strip("'\"") for each in lists if len(each) > 1 for piece in each]
         if sum(piece in one.labels for piece in pieces) > max(1, len(pieces) / 2):
-            raise InputError(
-                f"{other} holds lists of neighbours. Give each neighbour a row of its own."
-            )
+            raise InputError(f"{other} holds lists of neighbours. Give each a row of its own.")
