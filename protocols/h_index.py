@@ -27,6 +27,6 @@ class HIndex(Protocol):
 
     def run(self, board):
         yield CountQuery(neighbours="all", epsilon=self.epsilon_share(self.degree_share / 2))
-        epsilon = self.epsilon_share((1 - self.degree_share) / 2)
+        epsilon = self.epsilon_share((1 - self.degree_share) / 2)  # Halved: both ends pay.
         yield NeighboursHIndex(epsilon=epsilon)
         return Cores(estimates=denoise(board.released(), epsilon))

@@ -25,6 +25,7 @@ class Leaky(Protocol):
     finds = "values"
 
     def run(self, board):
+        # Two rounds, and an edge pays at both of its ends: four quarters of the budget.
         yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.25))
         yield NeighboursDegrees(epsilon=self.epsilon_share(0.25))
         return Values(name="walks", values=board.released())

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from ledp_sim.datatypes.model import exact, first_problem, parameters_of
 from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
-from ledp_sim.protocols.estimators.silence import filled_in
+from ledp_sim.protocols.estimators.silence import with_silent_estimated
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.bookkeeper import Bookkeeper
@@ -85,7 +85,9 @@ class Curator:
         except TranscriptError as error:
             raise TranscriptError(f"{place}: in the outcome of run, {error}.") from None
         if self.board.dropped and isinstance(result.outcome, Cores):
-            return Result(rounds=result.rounds, outcome=filled_in(result.outcome, self.board))
+            return Result(
+                rounds=result.rounds, outcome=with_silent_estimated(result.outcome, self.board)
+            )
         return result
 
     def record(self, record: Round) -> None:

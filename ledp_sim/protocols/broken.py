@@ -12,6 +12,11 @@ from ledp_sim.randomizers.broken import BrokenNoise
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 
+# In units of 1/epsilon: how far below 0 the threshold starts, so that noise stops few vertices at
+# once, and how far above n it gives up, by when no honest vertex is left.
+_START_BELOW_ZERO = 10
+_END_ABOVE_N = 100
+
 
 class BrokenPeel(Protocol):
     """Classical peeling that claims `epsilon` and does not keep to it.
@@ -31,10 +36,12 @@ class BrokenPeel(Protocol):
 
     def run(self, board: Board) -> Rounds[Outcome]:
         noise = BrokenNoise(flaw=self.flaw, claimed_epsilon=exact(self.epsilon))
-        k, asked = -math.ceil(10 / self.epsilon), [0]
-        while board.active and k < board.n + 100 / self.epsilon:
+        k = -math.ceil(_START_BELOW_ZERO / self.epsilon)
+        asked = [0]  # The threshold of each round. Rounds count from 1.
+        while board.active and k < board.n + _END_ABOVE_N / self.epsilon:
             yield ThresholdQuery.at(k, noise)
             asked.append(k)
-            k += not board.stops[-1]
+            if not board.stops[-1]:
+                k += 1
         estimates = np.clip([*asked, k], 0, board.n - 1)[board.last_rounds()]
         return Cores(estimates=tuple(estimates.tolist()))

@@ -1,6 +1,7 @@
 """Densest subgraph: the paper's Algorithm 8.
 
-Like `order`, and for its reason, the tuned preset takes `GeometricNoise`.
+The tuned preset takes `GeometricNoise`, as `order` does: it needs the order of the stops, and not
+their timing.
 """
 
 import math
@@ -20,10 +21,18 @@ from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.outcomes import Outcome, Subgraph
 from ledp_sim.transcript.queries import CountQuery
 
+# The budget's share for counting edges. Empirical: more picks the best suffix more surely, and
+# leaves less for the peeling that orders the vertices.
 _COUNTING_SHARE = Fraction(3, 20)
-
-
+# The peeling costs twice its offset's share plus its query's. Empirical: vertices with large
+# offsets linger and dilute the suffix, so the offsets get more of the budget than in `order`.
+_OFFSET_SHARE = Fraction(7, 20)
+_QUERY_SHARE = Fraction(3, 10)
+# Each suffix's density is lowered by this many standard errors, so that a small suffix does not
+# win by its noise alone.
 _STANDARD_ERRORS = 2
+# The paper leaves c' open. Its peeling is off by at most 120 ln(n) / epsilon.
+_DEFAULT_C_PRIME = 120
 
 
 class Densest(Peel):
@@ -54,15 +63,17 @@ class Densest(Peel):
         yield from self._tuned(board.n).run(board)
         yield CountQuery(neighbours="later", epsilon=self._counting_epsilon())
         # Each edge is counted by its earlier end, so a suffix's counts add up to its edges.
-        backwards, sizes = board.order()[::-1], np.arange(1, board.n + 1)
+        backwards = board.order()[::-1]
+        sizes = np.arange(1, board.n + 1)
         density = np.cumsum(board.released()[backwards]) / sizes
-        credible = np.minimum(
-            density - _STANDARD_ERRORS * self._deviation() / np.sqrt(sizes), (sizes - 1) / 2
-        )
+        margin = _STANDARD_ERRORS * self._deviation() / np.sqrt(sizes)
+        clique_density = (sizes - 1) / 2
+        credible = np.minimum(density - margin, clique_density)
         return Subgraph(members=tuple(sorted(backwards[: credible.argmax() + 1].tolist())))
 
     def _window(self, n: int) -> float:
-        c_prime = 120 if self.c_prime is None else self.c_prime
+        """How far below the top estimate the paper's subgraph reaches."""
+        c_prime = _DEFAULT_C_PRIME if self.c_prime is None else self.c_prime
         return c_prime * math.log(n) / self.epsilon if self.noise else 0
 
     def _counting_epsilon(self) -> Fraction | None:
@@ -74,18 +85,17 @@ class Densest(Peel):
         return math.sqrt(2) * math.exp(-epsilon / 2) / -math.expm1(-epsilon)
 
     def _tuned(self, n: int) -> TunedSchedule:
-        # Vertices with large offsets linger and dilute the suffix, so the offsets are kept small.
         share = exact(self.epsilon) * (1 - _COUNTING_SHARE)
-        noise = GeometricNoise(threshold=share * 7 / 20, query=share * 3 / 10)
+        noise = GeometricNoise(threshold=share * _OFFSET_SHARE, query=share * _QUERY_SHARE)
         return TunedSchedule.plan(n, noise if self.noise else NoNoise(), self.eta or 0)
 
     def guarantee(self, n: int) -> Guarantee:
-        """The density is at least optimum / under - additive."""
-        peeling, under = super().guarantee(n), 2 * (1 + (self.eta or 0))
+        """The density is at least optimum / under - additive. Proof: docs/bounds.md."""
+        peeling = super().guarantee(n)
+        under = 2 * (1 + (self.eta or 0))
         if self.preset == "paper":
             lost = peeling.additive + self._window(n) + paper_noise_bound(self, n)
             return Guarantee(1, lost / 2, under)
         counting = 2 * math.log(n) / float(self._counting_epsilon() or math.inf)
-        return Guarantee(
-            1, peeling.additive / 2 + 2 * counting + _STANDARD_ERRORS * self._deviation(), under
-        )
+        additive = peeling.additive / 2 + 2 * counting + _STANDARD_ERRORS * self._deviation()
+        return Guarantee(1, additive, under)

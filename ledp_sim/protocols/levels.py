@@ -8,11 +8,20 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Numbers
-from ledp_sim.protocols.peel import paper_noise, paper_noise_bound
+from ledp_sim.protocols.peel import THRESHOLD_DECIMALS, paper_noise, paper_noise_bound
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
+
+_LARGEST_THRESHOLD = 1e15  # The most that a transcript holds.
+# Keeps an exact power of 1 + psi from landing in the next group because of a float's last digit.
+_ROUNDING_SLACK = 1e-9
+
+
+def psi_for(eta: float) -> float:
+    """The paper's psi: each group's threshold is 1 + psi times the one before."""
+    return eta / 10
 
 
 def group_length(n: int, psi: float) -> int:
@@ -21,11 +30,11 @@ def group_length(n: int, psi: float) -> int:
 
 
 def group_threshold(group: int, psi: float) -> float:
-    return round(min((1 + psi) ** group, 1e15), 6)
+    return round(min((1 + psi) ** group, _LARGEST_THRESHOLD), THRESHOLD_DECIMALS)
 
 
 def groups_by_level(board: Board, psi: float) -> dict[int, tuple[int, float]]:
-    """The paper's: a fixed number of levels in each."""
+    """Each round's group and threshold, where all groups have the same length, as in the paper."""
     length = group_length(board.n, psi)
     return {
         each.round: (level // length, each.query.thresholds[0])
@@ -34,9 +43,9 @@ def groups_by_level(board: Board, psi: float) -> dict[int, tuple[int, float]]:
 
 
 def groups_by_threshold(board: Board, psi: float) -> dict[int, tuple[int, float]]:
-    """For a threshold that moves in every round: group g lasts while it is at most (1 + psi)^g."""
+    """The same where the threshold keeps moving: group g lasts while it is at most (1 + psi)^g."""
     highest = np.maximum.accumulate([1, *(each.query.thresholds[0] for each in board.peeling)])[1:]
-    groups = np.ceil(np.log(highest) / math.log1p(psi) - 1e-9).astype(int).tolist()
+    groups = np.ceil(np.log(highest) / math.log1p(psi) - _ROUNDING_SLACK).astype(int).tolist()
     return {
         each.round: (g, math.floor(group_threshold(g, psi)))
         for each, g in zip(board.peeling, groups, strict=True)
@@ -58,7 +67,7 @@ def climb(board: Board, psi: float, ask: Callable[[float], ThresholdQuery]) -> R
     return np.array([*thresholds, thresholds[-1]])[board.last_rounds()]
 
 
-def drowned(board: Board, noise_scale: float) -> str | None:
+def too_noisy_advice(board: Board, noise_scale: float) -> str | None:
     """Advice for a level run that ended before its thresholds rose above the noise."""
     query = board.rounds[-1].query
     if not isinstance(query, ThresholdQuery) or query.thresholds[0] >= noise_scale:
@@ -83,11 +92,12 @@ class Levels(Protocol):
             yield from schedule.run(board)
             return schedule.estimate(board)
         noise = paper_noise(self)
-        estimates = yield from climb(board, self.eta / 10, lambda k: ThresholdQuery.at(k, noise))
+        psi = psi_for(self.eta)
+        estimates = yield from climb(board, psi, lambda k: ThresholdQuery.at(k, noise))
         return self.guarantee(board.n).interval(estimates, board.n)
 
     def _tuned(self, n: int) -> TunedSchedule:
-        psi = self.eta / 10
+        psi = psi_for(self.eta)
         epsilon = self.epsilon_share(1)
         # Two levels for each group, and up to the paper's number more while a cascade lasts.
         return TunedSchedule.for_cores(n, epsilon, growth=psi / 2, longest=group_length(n, psi))
@@ -95,7 +105,8 @@ class Levels(Protocol):
     def guarantee(self, n: int) -> Guarantee:
         if self.preset == "tuned":
             return Guarantee(2 + self.eta, self._tuned(n).guarantee().additive)
-        return Guarantee(2 + self.eta, max(1, (1 + self.eta / 10) * paper_noise_bound(self, n)))
+        additive = (1 + psi_for(self.eta)) * paper_noise_bound(self, n)
+        return Guarantee(2 + self.eta, max(1, additive))
 
     def origin(self) -> str:
         if self.preset == "paper":
@@ -105,12 +116,15 @@ class Levels(Protocol):
         )
 
     def groups(self, board: Board) -> dict[int, tuple[int, float]]:
-        return (groups_by_level if self.preset == "paper" else groups_by_threshold)(
-            board, self.eta / 10
-        )
+        if self.preset == "paper":
+            return groups_by_level(board, psi_for(self.eta))
+        return groups_by_threshold(board, psi_for(self.eta))
 
     def interval_caveat(self) -> str | None:
         return NO_SLOW_CASCADE if self.preset == "tuned" and self.noise else None
 
     def advice(self, board: Board) -> str | None:
-        return drowned(board, 8 / self.epsilon) if self.noise and self.preset == "paper" else None
+        if not self.noise or self.preset != "paper":
+            return None
+        # The paper's query noise has the scale 4D/epsilon, and the sensitivity D is 2.
+        return too_noisy_advice(board, 8 / self.epsilon)

@@ -5,7 +5,13 @@ from typing import ClassVar
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
-from ledp_sim.protocols.levels import climb, drowned, group_length, groups_by_level
+from ledp_sim.protocols.levels import (
+    climb,
+    group_length,
+    groups_by_level,
+    psi_for,
+    too_noisy_advice,
+)
 from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
 from ledp_sim.randomizers.fresh import FreshNoise
 from ledp_sim.randomizers.none import NoNoise
@@ -21,26 +27,30 @@ class Levels2022(Protocol):
     eta: Eta = 1.0
 
     def _most_rounds(self, n: int) -> int:
-        return group_length(n, self.eta / 10) ** 2
+        return group_length(n, psi_for(self.eta)) ** 2
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        # Both ends of an edge pay in every round.
         share = exact(self.epsilon) / (2 * self._most_rounds(board.n))
         noise = FreshNoise(epsilon=share) if self.noise else NoNoise()
         estimates = yield from climb(
-            board, self.eta / 10, lambda k: ThresholdQuery.at(math.floor(k), noise)
+            board, psi_for(self.eta), lambda k: ThresholdQuery.at(math.floor(k), noise)
         )
         return self.guarantee(board.n).interval(estimates, board.n)
 
     def guarantee(self, n: int) -> Guarantee:
         rounds = self._most_rounds(n)
+        # With probability 1 - O(1/n), none of the n x rounds draws of noise is larger than this.
         error = 2 * rounds * math.log(2 * n * n * rounds) / self.epsilon if self.noise else 0
-        return Guarantee(2 + self.eta, max(1, (1 + self.eta / 10) * error))
+        return Guarantee(2 + self.eta, max(1, (1 + psi_for(self.eta)) * error))
 
     def origin(self) -> str:
         return "A baseline: the earlier level algorithm, which the paper improves."
 
     def groups(self, board: Board) -> dict[int, tuple[int, float]]:
-        return groups_by_level(board, self.eta / 10)
+        return groups_by_level(board, psi_for(self.eta))
 
     def advice(self, board: Board) -> str | None:
-        return drowned(board, 2 * self._most_rounds(board.n) / self.epsilon) if self.noise else None
+        if not self.noise:
+            return None
+        return too_noisy_advice(board, 2 * self._most_rounds(board.n) / self.epsilon)

@@ -11,7 +11,7 @@ from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.model import exact
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, typical_offsets
-from ledp_sim.protocols.levels import group_length, group_threshold
+from ledp_sim.protocols.levels import group_length, group_threshold, psi_for
 from ledp_sim.protocols.peel import paper_noise, paper_noise_bound
 from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.geometric import GeometricNoise
@@ -19,9 +19,13 @@ from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 
+# How many degrees the estimator fits, spaced geometrically up to n. Empirical: more take longer,
+# and fewer make the estimates coarser.
+_CANDIDATE_DEGREES = 200
+
 
 class LevelsParallel(Protocol):
-    """Fewest rounds, at a price: every lane sees every edge, so each has G times the noise."""
+    """Few rounds, at a price: each lane sees every edge, so G lanes have G times the noise."""
 
     name: ClassVar[str] = "levels-parallel"
 
@@ -29,11 +33,13 @@ class LevelsParallel(Protocol):
 
     @property
     def _psi(self) -> float:
-        # Tuned: as few groups as the factor 2 + eta allows.
-        return self.eta / 10 if self.preset == "paper" else (1 + self.eta / 2) ** (2 / 3) - 1
+        if self.preset == "paper":
+            return psi_for(self.eta)
+        # The bound has the factor 2 (1 + psi)^1.5. Making that 2 + eta gives the fewest groups.
+        return math.pow(1 + self.eta / 2, 2 / 3) - 1
 
     def _thresholds(self, n: int) -> list[float]:
-        """One for each group, and one more as the estimate of a vertex that tops them all."""
+        """Each group's threshold, and then the estimate of a vertex that tops every group."""
         groups = group_length(n, self._psi) // 2 + 1
         thresholds = [group_threshold(group, self._psi) for group in range(groups + 1)]
         if self.preset == "paper":
@@ -60,26 +66,29 @@ class LevelsParallel(Protocol):
         for _ in range(group_length(board.n, self._psi)):
             if board.active:
                 yield query
-        above, topped = np.zeros((2, board.n), dtype=np.int64)
+        # A vertex *tops* a lane if it never stops in it.
+        above_highest, topped = np.zeros((2, board.n), dtype=np.int64)
         for lane in range(board.lanes):
             reached_top = board.stop_rounds(lane) == 0
-            above[reached_top] = lane + 1
-            topped += reached_top
-        estimates = np.array(self._thresholds(board.n))[above]
+            above_highest[reached_top] = lane + 1
+            topped += reached_top  # Counts the lanes.
+        estimates = np.array(self._thresholds(board.n))[above_highest]
         if not isinstance(query.randomizer, GeometricNoise):
             return self.guarantee(board.n).interval(estimates, board.n)
-        # One lucky lane misleads the highest group, so ask how many lanes the vertex topped.
+        # Noise can let a vertex top one high lane, so estimate from how many lanes it topped.
         value, low, high = (column[topped] for column in self._by_lanes_topped(board, topped))
         error = math.floor(self._noise_bound(board.n))
         value = np.clip(np.clip(value, estimates - error, estimates + error), 0, board.n - 1)
+        # The fit is of degrees. The core number may be lower by the protocol's factor.
         low = np.floor(low / (2 + self.eta))
         return cores(value, np.minimum(low, value), np.maximum(high, value))
 
     def _by_lanes_topped(self, board: Board, topped: Ints) -> Beliefs:
+        """For each number of lanes topped, an estimate of the vertex's steady count."""
         query = self._query(board.n)
         rule = query.randomizer.rule(0)
         assert isinstance(rule, OffsetRule)
-        degrees = np.unique(np.geomspace(1, board.n, 200).round().astype(int) - 1)
+        degrees = np.unique(np.geomspace(1, board.n, _CANDIDATE_DEGREES).round().astype(int) - 1)
         likelihood: Numbers = np.zeros((board.lanes + 1, len(degrees)))
         likelihood[0] = 1
         for threshold in query.thresholds:
@@ -89,6 +98,7 @@ class LevelsParallel(Protocol):
         return beliefs(likelihood, np.bincount(topped, minlength=board.lanes + 1), degrees)
 
     def _noise_bound(self, n: int) -> float:
+        """With probability 1 - O(1/n), noise moves no comparison by more than this."""
         query = self._query(n)
         lanes = len(query.thresholds)
         if isinstance(query.randomizer, GeometricNoise):
@@ -97,16 +107,15 @@ class LevelsParallel(Protocol):
         return lanes * paper_noise_bound(self, n)
 
     def guarantee(self, n: int) -> Guarantee:
-        clipping = self.preset == "tuned"
-        return Guarantee(2 + self.eta, max(1, (1 + self._psi + clipping) * self._noise_bound(n)))
+        noise_bounds = 1 + self._psi
+        if self.preset == "tuned":
+            noise_bounds += 1  # The estimate may lie one noise bound from the paper's.
+        return Guarantee(2 + self.eta, max(1, noise_bounds * self._noise_bound(n)))
 
     def origin(self) -> str:
-        whose = (
-            "The paper's sketch"
-            if self.preset == "paper"
-            else "ledp-sim's own, after the paper's sketch"
-        )
-        return f"{whose} of O(log n) rounds."
+        if self.preset == "paper":
+            return "The paper's sketch of O(log n) rounds."
+        return "ledp-sim's own, after the paper's sketch of O(log n) rounds."
 
     def advice(self, board: Board) -> str | None:
         if not self.noise or self.epsilon >= board.lanes:

@@ -1,4 +1,4 @@
-"""Levels with one offset for each vertex, and a second look for free. Proofs: docs/bounds.md.
+"""Levels with one offset for each vertex, and a follow-up at no extra cost. Proofs: docs/bounds.md.
 
 The threshold rises in every round, by at least the randomizer's stride, and never waits for a
 cascade to end. When all have stopped, a follow-up tells how many neighbours each left behind.
@@ -14,6 +14,7 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.estimators.posterior import Beliefs
 from ledp_sim.protocols.estimators.silence import survival
 from ledp_sim.protocols.estimators.stepped import Climb, estimate
+from ledp_sim.protocols.estimators.stops import thresholds_of
 from ledp_sim.protocols.levels import groups_by_threshold
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.none import NoNoise
@@ -21,8 +22,20 @@ from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.transcript.outcomes import Ordering, Outcome, Subgraph
 from ledp_sim.transcript.queries import FollowUpQuery, ThresholdQuery
 
-_DOUBT = 4  # About two standard deviations of what one vertex adds to a density, at epsilon 1.
-_SHARP = 50.0  # A rate of noise that the estimator cannot tell from none.
+# The first threshold lies this many times 1/epsilon below 0, so that vertices of low degree stop
+# over several rounds, which tells them apart. Empirical: starting lower takes more rounds.
+_START_BELOW_ZERO = 8
+# A leap raises the threshold by the share eta/25. Empirical: larger leaps save rounds, and place a
+# stop less exactly.
+_ETA_PER_LEAP = 25
+_LARGEST_LEAP = 1  # It keeps a leap within the factor 2 that the bound has anyway.
+# A follow-up is taken for a lie if it exceeds the vertex's last threshold by this many offset
+# bounds: one for the offset, and one for the follow-up's own noise, which is no larger.
+_CREDIBLE_OFFSET_BOUNDS = 2
+# For a run without noise: a rate so high that the estimator cannot tell it from no noise.
+_NOISELESS_RATE = 50.0
+# About two standard deviations of what one vertex adds to a density, at epsilon 1.
+_DENSITY_MARGIN = 4
 
 
 class LevelsStepped(Protocol):
@@ -33,36 +46,21 @@ class LevelsStepped(Protocol):
     eta: Eta = 1.0
 
     def run(self, board: Board) -> Rounds[Outcome]:
-        return cores(*(yield from self._estimated(board)))
+        yield from self._ask(board)
+        return cores(*self._estimate(board))
 
-    def _estimated(self, board: Board) -> Rounds[Beliefs]:
+    def _ask(self, board: Board) -> Rounds[None]:
+        """All the rounds: the climb, and then the follow-up."""
         noise = self._noise()
         yield from self._climb(board, noise or NoNoise())
-        yield FollowUpQuery(epsilon=noise and noise.follow_up)
-        reached = np.array([each.query.thresholds[0] for each in board.peeling], dtype=np.int64)
-        stops = np.minimum(board.last_rounds(), len(reached)) - 1
-        rates = (float(noise.offset), float(noise.follow_up or 0)) if noise else (_SHARP, _SHARP)
-        active = np.maximum(board.asked[: len(reached)], 1)
-        # A follow-up far above the threshold at which the vertex stopped is a lie.
-        credible = board.released() <= reached[stops] + 2 * self._offset_bound(board.n)
-        whole = np.flatnonzero(credible & (board.stop_rounds() > 0) & (board.silent_rounds() == 0))
-        value, low, high = beliefs = np.zeros((3, board.n), dtype=np.int64)
-        if len(whole):
-            seen = stops[whole], board.released()[whole]
-            beliefs[:, whole] = estimate(
-                Climb(board.n, *rates, self._stride(), reached, active, *seen)
-            )
-        # Whatever the statistics say, stay inside the range that the proof is about.
-        lowest = reached[stops] - math.floor(self._overshoot(board.n))
-        value[:] = value.clip(lowest, reached[stops] + self._offset_bound(board.n))
-        if board.dropped:
-            beliefs[:] = np.round(beliefs / survival(board)[stops])
-        value = value.clip(0, board.n - 1)
-        return Beliefs(value, low.clip(0, value), high.clip(value, board.n - 1))
+        yield FollowUpQuery(epsilon=noise.follow_up if noise else None)
 
     def _climb(self, board: Board, noise: SteppedNoise | NoNoise) -> Rounds[None]:
-        stride, creep = self._stride(), (1 + self._psi) ** (1 / (self._length(board.n) + 1)) - 1
-        k, last = -round(8 / self.epsilon) * self.noise, board.n + self._offset_bound(board.n)
+        stride = self._stride()
+        # Growing by this share in each round, the threshold gains 1 + psi in L + 1 rounds.
+        creep = (1 + self._psi) ** (1 / (self._group_length(board.n) + 1)) - 1
+        k = -round(_START_BELOW_ZERO / self.epsilon) if self.noise else 0
+        last = board.n + self._offset_bound(board.n)
         while board.active:
             yield ThresholdQuery.at(k, noise)
             if k >= last:
@@ -73,6 +71,36 @@ class LevelsStepped(Protocol):
                 math.floor((1 + creep) * k),
                 math.floor((1 + self._leap) * (k - board.stops[-1])),
             )
+
+    def _estimate(self, board: Board) -> Beliefs:
+        thresholds, follow_ups = thresholds_of(board), board.released()
+        stop_rounds = np.minimum(board.last_rounds(), len(thresholds)) - 1
+        reached = thresholds[stop_rounds]
+        offset_bound = self._offset_bound(board.n)
+        credible = follow_ups <= reached + _CREDIBLE_OFFSET_BOUNDS * offset_bound
+        usable = np.flatnonzero(credible & (board.stop_rounds() > 0) & (board.silent_rounds() == 0))
+        beliefs = np.zeros((3, board.n), dtype=np.int64)  # The rows are those of `Beliefs`.
+        if len(usable):
+            noise = self._noise()
+            climb = Climb(
+                n=board.n,
+                offset_rate=float(noise.offset) if noise else _NOISELESS_RATE,
+                follow_up_rate=float(noise.follow_up or 0) if noise else _NOISELESS_RATE,
+                stride=self._stride(),
+                thresholds=thresholds,
+                active=np.maximum(board.asked[: len(thresholds)], 1),
+                stop_rounds=stop_rounds[usable],
+                follow_ups=follow_ups[usable],
+            )
+            beliefs[:, usable] = estimate(climb)
+        # Whatever the statistics say, stay inside the range that the proof is about.
+        lowest = reached - math.floor(self._overshoot(board.n))
+        beliefs[0] = beliefs[0].clip(lowest, reached + offset_bound)
+        if board.dropped:
+            beliefs[:] = np.round(beliefs / survival(board)[stop_rounds])
+        value, low, high = beliefs
+        value = value.clip(0, board.n - 1)
+        return Beliefs(value, low.clip(0, value), high.clip(value, board.n - 1))
 
     def guarantee(self, n: int) -> Guarantee:
         return Guarantee(2 + self.eta, self._overshoot(n) + self._offset_bound(n))
@@ -85,8 +113,9 @@ class LevelsStepped(Protocol):
 
     def _overshoot(self, n: int) -> float:
         """No vertex is active at a threshold more than this above 2 + eta times its core number."""
-        unseen = (1 + self._leap) * self._offset_bound(n) + (self._length(n) + 1) * self._stride()
-        return (1 + self._psi) * unseen
+        leap = (1 + self._leap) * self._offset_bound(n)
+        strides = (self._group_length(n) + 1) * self._stride()
+        return (1 + self._psi) * (leap + strides)
 
     def _stride(self) -> int:
         noise = self._noise()
@@ -98,24 +127,25 @@ class LevelsStepped(Protocol):
 
     @property
     def _psi(self) -> float:
+        """The bound has the factor 2 (1 + psi)^2, which this makes 2 + eta."""
         return math.sqrt(1 + self.eta / 2) - 1
 
     @property
     def _leap(self) -> float:
-        return min(1, self.eta / 25)
+        return min(_LARGEST_LEAP, self.eta / _ETA_PER_LEAP)
 
-    def _length(self, n: int) -> int:
-        """L: the rounds in which the vertices of low core number are gone."""
+    def _group_length(self, n: int) -> int:
+        """L in docs/bounds.md: how many rounds it takes to stop all of a low core number."""
         return max(1, math.ceil(math.log(n) / math.log1p(self._psi)))
 
     def _offset_bound(self, n: int) -> int:
-        """W: with probability 1 - O(1/n), no offset is larger."""
+        """W in docs/bounds.md: with probability 1 - O(1/n), no offset is larger."""
         noise = self._noise()
         return math.floor(2 * math.log(n) / noise.offset) if noise else 0
 
 
 def _order(board: Board) -> Ints:
-    """By stop round. Within one, those with few later neighbours can best afford to be first."""
+    """The vertices by stop round. Within a round, those with the smallest follow-up come first."""
     return np.lexsort((board.released(), board.last_rounds()))
 
 
@@ -126,7 +156,7 @@ class OrderStepped(LevelsStepped):
     finds: ClassVar[str] = "ordering"
 
     def run(self, board: Board) -> Rounds[Outcome]:
-        yield from self._estimated(board)
+        yield from self._ask(board)
         return Ordering(order=tuple(_order(board).tolist()))
 
 
@@ -137,16 +167,19 @@ class DensestStepped(LevelsStepped):
     finds: ClassVar[str] = "subgraph"
 
     def run(self, board: Board) -> Rounds[Outcome]:
-        estimates, *_ = yield from self._estimated(board)
-        backwards, sizes = _order(board)[::-1], np.arange(1, board.n + 1)
-        # Of its edges, a vertex counts those to much later vertices, and shares the others.
+        yield from self._ask(board)
+        estimates = self._estimate(board).value
+        backwards = _order(board)[::-1]
+        sizes = np.arange(1, board.n + 1)
+        # A vertex owns its edges to much later vertices, which its follow-up counts, and half of
+        # its others. That is the mean of its follow-up and its estimate.
         density = np.cumsum((board.released() + estimates)[backwards]) / (2 * sizes)
-        credible = np.minimum(
-            density - _DOUBT / np.sqrt(sizes) / self.epsilon * self.noise, (sizes - 1) / 2
-        )
-        # Only whole rounds: part of one is chosen by its follow-ups, and so by their noise.
-        whole = np.diff(board.last_rounds()[backwards], append=0) != 0
-        best = np.where(whole, credible, -np.inf).argmax()
+        margin = _DENSITY_MARGIN / np.sqrt(sizes) / self.epsilon if self.noise else 0
+        clique_density = (sizes - 1) / 2
+        credible = np.minimum(density - margin, clique_density)
+        # Take only whole rounds: part of one would be chosen by its follow-ups' noise.
+        ends_a_round = np.diff(board.last_rounds()[backwards], append=0) != 0
+        best = np.where(ends_a_round, credible, -np.inf).argmax()
         return Subgraph(members=tuple(sorted(backwards[: best + 1].tolist())))
 
     def guarantee(self, n: int) -> None:  # type: ignore[override]

@@ -12,20 +12,34 @@ from ledp_sim.usercode.loading import copying
 
 # Listed here because a user's class may be defined before ours are imported.
 OUR_NAMES = {
-    *("peel", "levels", "levels-stepped", "levels-parallel", "two-round", "densest", "order"),
-    *("triangles", "densest-stepped", "order-stepped", "k-cored", "degree"),
-    *("randomized-response", "levels-2022", "broken"),
+    "broken",
+    "degree",
+    "densest",
+    "densest-stepped",
+    "k-cored",
+    "levels",
+    "levels-2022",
+    "levels-parallel",
+    "levels-stepped",
+    "order",
+    "order-stepped",
+    "peel",
+    "randomized-response",
+    "triangles",
+    "two-round",
 }
 _USERS_PREFIX = "user."
+_LONGEST_NAME = 64  # What a transcript's header allows.
 
 # For each name, the latest class from each place in the code.
 _classes: dict[str, dict[str, Any]] = {}
 
 
 def register(kind: Any) -> None:
-    """Give a new class a name that its transcripts can be told by, and remember it."""
+    """Give a new class the name that its transcripts will carry, and remember the class."""
     if "name" not in vars(kind):
-        kind.name = re.sub(r"[^A-Za-z0-9]+", "-", kind.__name__).strip("-")[:64] or "unnamed"
+        hyphenated = re.sub(r"[^A-Za-z0-9]+", "-", kind.__name__).strip("-")
+        kind.name = hyphenated[:_LONGEST_NAME] or "unnamed"
     if not isinstance(kind.name, str):
         raise TypeError(f"The name of {kind.__name__} must be a string.")
     if kind.name in OUR_NAMES and not is_ours(kind):
@@ -37,7 +51,7 @@ def register(kind: Any) -> None:
 
 
 def class_named(name: str) -> Any | None:
-    """Raises InputError if it could be several."""
+    """The class with this name, if there is one. Raises InputError if there are several."""
     found = _classes.get(name, {})
     if len(found) > 1:
         raise InputError(
@@ -48,6 +62,9 @@ def class_named(name: str) -> Any | None:
 
 
 def former_names(kind: type) -> set[str]:
-    """What release 0.2.0 may have called it: as a parent of the user's, or as one of ours."""
+    """The names under which release 0.2.0 may have recorded a user's class.
+
+    That release used the name of a parent class, and put no prefix on a name that is ours.
+    """
     theirs = (base for base in kind.__mro__ if not is_ours(base) and "name" in vars(base))
     return {str(vars(base)["name"]).removeprefix(_USERS_PREFIX) for base in theirs}

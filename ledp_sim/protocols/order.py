@@ -31,7 +31,8 @@ class Order(Peel):
         return Ordering(order=tuple(board.order().tolist()))
 
     def _tuned(self, n: int) -> TunedSchedule:
-        # An early stop is what raises an out-degree, so the query noise gets all that it may.
+        # An early stop is what raises an out-degree, so the query gets all that it may: the
+        # cost is the larger of 2 query and 2 threshold + query, and both come to epsilon.
         noise = GeometricNoise(threshold=exact(self.epsilon) / 4, query=exact(self.epsilon) / 2)
         return TunedSchedule.plan(n, noise if self.noise else NoNoise(), self.eta or 0)
 
@@ -40,6 +41,5 @@ class Order(Peel):
         peeling = super().guarantee(n)
         if self.preset == "tuned":
             return peeling
-        return Guarantee(
-            peeling.under, peeling.additive + peeling.under * paper_noise_bound(self, n)
-        )
+        additive = peeling.additive + peeling.under * paper_noise_bound(self, n)
+        return Guarantee(peeling.under, additive)

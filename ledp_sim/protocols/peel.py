@@ -16,9 +16,13 @@ from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 
+# Thresholds are rounded, so that a last-digit difference between machines is not in the transcript.
+THRESHOLD_DECIMALS = 6
+_PAPER_STEP = 60  # The paper's Algorithm 4 raises the threshold by 60 ln(n) / epsilon.
+
 
 def paper_noise(protocol: Protocol, lanes: int = 1) -> LaplaceNoise | NoNoise:
-    """An edge changes two counts in each lane."""
+    """The paper's randomizer. An edge changes two counts in each lane: that is the sensitivity."""
     if not protocol.noise:
         return NoNoise()
     return LaplaceNoise(epsilon=exact(protocol.epsilon), sensitivity=exact(2 * lanes))
@@ -26,7 +30,7 @@ def paper_noise(protocol: Protocol, lanes: int = 1) -> LaplaceNoise | NoNoise:
 
 def paper_noise_bound(protocol: Protocol, n: int) -> float:
     """With probability 1 - O(1/n^2), no comparison in a one-lane run is off by more than this."""
-    return 60 * math.log(n) / protocol.epsilon if protocol.noise else 0.0
+    return _PAPER_STEP * math.log(n) / protocol.epsilon if protocol.noise else 0.0
 
 
 class Peel(Protocol):
@@ -39,7 +43,7 @@ class Peel(Protocol):
 
     name: ClassVar[str] = "peel"
 
-    algorithm: ClassVar[int] = 4
+    algorithm: ClassVar[int] = 4  # Its number in the paper.
 
     eta: Eta | None = None
     step: float | None = Field(default=None, ge=1, le=1e9)
@@ -62,21 +66,22 @@ class Peel(Protocol):
         noise = paper_noise(self)
         k = step = self._step(board.n)
         # The estimate of a vertex that stops in each round: the last k that it outlasted.
-        labels, outlasted = [0.0], 0.0
+        by_round = [0.0]
+        outlasted = 0.0
         while k <= board.n and board.active:
             # The classical algorithm removes below k. Half a unit keeps ties off whole counts.
             query = ThresholdQuery.at(k - 0.5 if k.is_integer() else k, noise)
             while True:
                 yield query
-                labels.append(outlasted)
+                by_round.append(outlasted)
                 if not board.stops[-1] or not board.active:
                     break
             outlasted = k
-            k = round(k + step if self.eta is None else (1 + self.eta) * k, 6)
-        return np.array([*labels, outlasted])[board.last_rounds()]
+            k = round(k + step if self.eta is None else (1 + self.eta) * k, THRESHOLD_DECIMALS)
+        return np.array([*by_round, outlasted])[board.last_rounds()]
 
     def _step(self, n: int) -> float:
-        return self.step or max(1.0, round(paper_noise_bound(self, n), 6))
+        return self.step or max(1.0, round(paper_noise_bound(self, n), THRESHOLD_DECIMALS))
 
     def _tuned(self, n: int) -> TunedSchedule:
         return TunedSchedule.for_cores(n, self.epsilon_share(1), self.eta or 0)
@@ -88,17 +93,17 @@ class Peel(Protocol):
         return Guarantee(1, error + (self.step or error), under=1 + (self.eta or 0))
 
     def origin(self) -> str:
-        source = f"paper's Algorithm {5 if self.eta and self.algorithm == 4 else self.algorithm}"
+        # Algorithm 5 is Algorithm 4 with growing thresholds.
+        number = 5 if self.eta and self.algorithm == 4 else self.algorithm
+        source = f"paper's Algorithm {number}"
         if self.preset == "tuned":
             return f"ledp-sim's own, after the {source}, with other noise and thresholds."
         return f"The {source}, {'with another step' if self.step else 'as published'}."
 
     def interval_caveat(self) -> str | None:
-        return (
-            NO_SLOW_CASCADE
-            if self.preset == "tuned" and self.noise and self.finds == "cores"
-            else None
-        )
+        if self.preset == "tuned" and self.noise and self.finds == "cores":
+            return NO_SLOW_CASCADE
+        return None
 
     def advice(self, board: Board) -> str | None:
         outlasted = 0 in board.stops  # Only a quiet round takes anyone to the next threshold.

@@ -27,6 +27,9 @@ NO_SLOW_CASCADE = (
     "chain or a dense lattice, they can all be too high, and the transcript need not show it."
 )
 
+# Keeps a whole end of an interval from being rounded away because of a float's last digit.
+_ROUNDING_SLACK = 1e-6
+
 
 class Guarantee(NamedTuple):
     """With high probability, truth / under - additive <= answer <= factor * truth + additive."""
@@ -37,18 +40,21 @@ class Guarantee(NamedTuple):
 
     def interval(self, estimates: Numbers, n: int) -> Cores:
         """The estimates, each with the range of core numbers that this guarantee allows."""
-        low = np.ceil((estimates - self.additive) / self.factor - 1e-6)
-        high = np.floor((estimates + self.additive) * self.under + 1e-6)
+        low = np.ceil((estimates - self.additive) / self.factor - _ROUNDING_SLACK)
+        high = np.floor((estimates + self.additive) * self.under + _ROUNDING_SLACK)
         low, high = np.clip(low, 0, n - 1), np.clip(high, 0, n - 1)
         return cores(estimates, np.minimum(low, estimates), np.maximum(high, estimates))
 
 
 def cores(estimates: Numbers, low: Numbers, high: Numbers) -> Cores:
-    # Arrays of numbers need no validation, which would copy each of them.
-    return Cores.model_construct(estimates=_values(estimates), low=_values(low), high=_values(high))
+    """The outcome for these arrays. They need no validation, which would copy each of them."""
+    return Cores.model_construct(
+        estimates=_as_column(estimates), low=_as_column(low), high=_as_column(high)
+    )
 
 
-def _values(numbers: Numbers) -> tuple[Any, ...]:
+def _as_column(numbers: Numbers) -> tuple[Any, ...]:
+    """The numbers as ints if all are whole, and otherwise as floats."""
     whole = numbers.astype(np.int64)
     return tuple((whole if (whole == numbers).all() else numbers).tolist())
 
@@ -116,7 +122,7 @@ class Protocol(Model):
         return None
 
     def exact_answer(self, adjacency: Any) -> Any:
-        """What a `Number` or `Values` estimates, from the graph's SciPy matrix. For scores."""
+        """The truth to score a `Number` or `Values` against, from the graph's SciPy matrix."""
         return None
 
     def advice(self, board: Board) -> str | None:

@@ -27,22 +27,29 @@ class RandomizedResponse(Protocol):
             )
 
     def run(self, board: Board) -> Rounds[Outcome]:
-        query, n = PairsQuery(epsilon=self.epsilon_share(1)), board.n
+        n = board.n
+        query = PairsQuery(epsilon=self.epsilon_share(1))
         yield query
-        answers, flip = board.rounds[-1].answers, query.flip_chance
+        answers = board.rounds[-1].answers
         assert isinstance(answers, Bits)
         noisy = np.zeros((n, n), dtype=bool)
         for vertex in range(n):
             noisy[vertex, vertex + 1 :] = answers.row(vertex)
         noisy |= noisy.T
 
-        degrees, estimates, k = noisy.sum(axis=1, dtype=float), np.zeros(n), 0.0
+        flip = query.flip_chance
+        degrees = noisy.sum(axis=1, dtype=float)
+        estimates = np.zeros(n)
+        k = 0.0
         for others in range(n - 1, -1, -1):
             vertex = degrees.argmin()
-            k = estimates[vertex] = max(k, (degrees[vertex] - flip * others) / (1 - 2 * flip))
+            debiased = (degrees[vertex] - flip * others) / (1 - 2 * flip)
+            k = max(k, debiased)
+            estimates[vertex] = k
             degrees -= noisy[vertex]
             degrees[vertex] = np.inf
-        # As wide as the largest of n deviations: peeling seeks out the extremes.
+        # Peeling seeks out the extremes, and the largest of n errors is about sqrt(2 ln n)
+        # standard deviations of a debiased degree.
         spread = math.sqrt(2 * math.log(n) * n * flip * (1 - flip)) / (1 - 2 * flip)
         return Guarantee(1, spread).interval(np.minimum(estimates.round(), n - 1), n)
 

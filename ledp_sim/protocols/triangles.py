@@ -20,8 +20,20 @@ from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.outcomes import Number
 from ledp_sim.transcript.queries import CountQuery, PairsQuery
 
-_MOST_VERTICES = 50_000
+_MOST_VERTICES = 50_000  # A bit is published for every pair.
 _GRID = 256  # Sums are released in steps of 1/256 of a bit.
+
+# The budget's shares, which add up to 1 since an edge pays for both ends' degrees. Empirical: the
+# first two rounds only set the order and the caps, and the last two carry the count itself.
+_DEGREE_SHARE = 0.05
+_LATER_SHARE = 0.15
+_PAIRS_SHARE = 0.4
+_CLOSED_SHARE = 0.35
+# A cap lies this many noise scales above the released count. Empirical: a higher cap leaves out
+# fewer triangles, and needs more noise.
+_SLACK_SCALES = 2
+# The flip chance is rounded, so that a last-digit difference between machines is not recorded.
+_FLIP_DECIMALS = 12
 
 
 def _ranks(board: Board) -> NDArray[Any]:
@@ -35,7 +47,7 @@ def _later(vertex: int, neighbours: NDArray[Any], board: Board) -> NDArray[Any]:
 
 
 class LaterNeighbours(Release):
-    """An edge is counted by its earlier end alone."""
+    """The number of a vertex's later neighbours. Only an edge's earlier end counts it."""
 
     def value(self, vertex: int, neighbours: NDArray[Any], board: Board) -> int:
         return len(_later(vertex, neighbours, board))
@@ -86,13 +98,14 @@ class Triangles(Protocol):
             )
 
     def run(self, board: Board) -> Generator[CountQuery | PairsQuery | Release, None, Number]:
-        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.05))
-        yield LaterNeighbours(epsilon=(counting := self.epsilon_share(0.15)))
-        yield (pairs := PairsQuery(epsilon=self.epsilon_share(0.4)))
-        slack, flip = math.ceil(2 / counting) if counting else 0, pairs.flip_chance
-        # Rounded, so that a last-digit difference between machines does not reach the transcript.
-        flip = round(flip, 12)
-        yield ClosedPairs(epsilon=self.epsilon_share(0.35), slack=slack, flip_chance=flip)
+        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(_DEGREE_SHARE))
+        later = LaterNeighbours(epsilon=self.epsilon_share(_LATER_SHARE))
+        yield later
+        pairs = PairsQuery(epsilon=self.epsilon_share(_PAIRS_SHARE))
+        yield pairs
+        slack = math.ceil(_SLACK_SCALES / later.epsilon) if later.epsilon else 0
+        flip = round(pairs.flip_chance, _FLIP_DECIMALS)
+        yield ClosedPairs(epsilon=self.epsilon_share(_CLOSED_SHARE), slack=slack, flip_chance=flip)
         total = sum(board.released().tolist())
         return Number(name="triangles", value=max(0, round(total / _GRID / (1 - 2 * flip))))
 

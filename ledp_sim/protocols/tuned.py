@@ -15,7 +15,12 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.protocols.estimators import version1
 from ledp_sim.protocols.estimators.silence import survival
-from ledp_sim.protocols.estimators.stops import Settling, conclude, thresholds_of, weigh
+from ledp_sim.protocols.estimators.stops import (
+    Settling,
+    estimate_by_round,
+    gather_evidence,
+    thresholds_of,
+)
 from ledp_sim.protocols.protocol import Guarantee, Rounds, cores
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
@@ -23,9 +28,36 @@ from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import ThresholdQuery
 
+# All of these but the last are empirical. Distances between thresholds are in units of 1/epsilon.
+
+# The first threshold lies this far below 0, so that vertices of low degree stop over several
+# rounds, which tells them apart. Starting lower takes more rounds.
+_START_BELOW_ZERO = 6
+# The threshold rises by this much, or by 1 if that is more. Smaller strides take more rounds, and
+# larger ones place a stop less exactly.
+_STRIDE = Fraction(1, 2)
+# Settling more often takes more rounds, and settling less often adds to the error bound.
+_SETTLE_EVERY = 8
+# Settling drops far enough that noise alone would stop about one of n/5 vertices at the threshold.
+# A larger drop gives fewer false stops, and adds to the error bound.
+_VERTICES_PER_EXPOSED = 5
+# Settling gets 13 sqrt(epsilon) percent of the budget, kept between these limits. With little
+# noise, unfinished cascades are the larger error, so it gets more. The rising rounds get the rest.
+_SETTLING_PERCENT_AT_ONE = 13
+_LEAST_SETTLING_PERCENT = 20
+_MOST_SETTLING_PERCENT = 70
+# Settling costs twice its offset's share plus its query's. The query gets most, because its noise
+# sets the drop.
+_SETTLING_OFFSET_SHARE = Fraction(3, 20)
+_SETTLING_QUERY_SHARE = Fraction(7, 10)
+# An honest vertex outlasts this many noise scales with a chance of e^-50, which is to say never.
+_SCALES_THAT_ONLY_LIARS_LAST = 50
+
 
 @dataclass(frozen=True)
 class TunedSchedule:
+    """The thresholds of a run, the estimates that follow from it, and their bounds."""
+
     n: int
     noise: HazardNoise | GeometricNoise | NoNoise
     first: int = 0
@@ -42,16 +74,18 @@ class TunedSchedule:
         longest: float = math.inf,
     ) -> Self:
         if isinstance(noise, NoNoise):
-            return cls(n, noise, growth=growth, settling=Settling(1, 0, 0, longest))
+            classical = Settling(every=1, drop=0, quiet=0, longest=longest)
+            return cls(n, noise, growth=growth, settling=classical)
         epsilon = noise.edge_cost
         settle = noise.settle if isinstance(noise, HazardNoise) else noise
-        first, stride = -math.ceil(6 / epsilon), max(1, round(1 / (2 * epsilon)))
+        first = -math.ceil(_START_BELOW_ZERO / epsilon)
+        stride = max(1, round(_STRIDE / epsilon))
         if settle is None:
             return cls(n, noise, first, stride, growth)
         settling = Settling(
-            every=math.ceil(8 / epsilon),
-            # Far enough down that noise alone stops about one vertex in a round.
-            drop=round(math.log(1 + n / 5) / settle.query),
+            every=math.ceil(_SETTLE_EVERY / epsilon),
+            drop=round(math.log(1 + n / _VERTICES_PER_EXPOSED) / settle.query),
+            # This adds to the error bound, which is O(log n / epsilon) in any case.
             quiet=math.floor(math.log(n) / epsilon),
             longest=longest,
         )
@@ -64,9 +98,13 @@ class TunedSchedule:
         """The schedule whose stop rounds say most about core numbers. None means no noise."""
         if epsilon is None:
             return cls.plan(n, NoNoise(), growth, longest)
-        # With little noise, unfinished cascades are the larger error, so settling gets more.
-        share = Fraction(min(70, max(20, round(13 * math.sqrt(epsilon)))), 100) * epsilon
-        settle = GeometricNoise(threshold=share * 3 / 20, query=share * 7 / 10)
+        percent = round(_SETTLING_PERCENT_AT_ONE * math.sqrt(epsilon))
+        percent = min(_MOST_SETTLING_PERCENT, max(_LEAST_SETTLING_PERCENT, percent))
+        share = Fraction(percent, 100) * epsilon
+        settle = GeometricNoise(
+            threshold=share * _SETTLING_OFFSET_SHARE, query=share * _SETTLING_QUERY_SHARE
+        )
+        # The cost is the larger of 2 late + share and 2 early, and both come to epsilon.
         noise = HazardNoise(late=(epsilon - share) / 2, early=epsilon / 2, settle=settle)
         schedules = [cls.plan(n, noise, growth, longest)]
         if not growth:
@@ -75,26 +113,29 @@ class TunedSchedule:
         return min(schedules, key=lambda schedule: schedule.overshoot())
 
     def run(self, board: Board) -> Rounds[None]:
-        k, settling = self.first, self.settling
-        due = settling.drop if settling else math.inf
+        k = self.first
+        settling = self.settling
+        settle_at = settling.drop if settling else math.inf
         last = (1 + self.growth) * (self.n + self._lingering() + self.stride)
-        passed = math.inf  # The first threshold that no count can have exceeded.
+        above_all_counts = math.inf  # The first threshold that no count can have exceeded.
         while board.active and k <= last:
-            passed = min(passed, k if k >= board.active else math.inf)
+            if k >= board.active:
+                above_all_counts = min(above_all_counts, k)
             yield ThresholdQuery.at(k, self.noise)
-            if k > passed + self._surely():
+            if k > above_all_counts + self._longest_honest_lingering():
                 return  # Only liars are left.
-            if settling and k >= due:
-                due = k + settling.every
+            if settling and k >= settle_at:
+                settle_at = k + settling.every
                 yield from self._settle(board, k - settling.drop, settling)
             k += max(self.stride, math.floor(self.growth * k))
 
     def _settle(self, board: Board, threshold: int, settling: Settling) -> Rounds[None]:
-        query, rounds = ThresholdQuery.at(threshold, self.noise), 0
+        query = ThresholdQuery.at(threshold, self.noise)
+        rounds = 0
         while board.active and rounds < settling.longest:
             yield query
             rounds += 1
-            # Once a cascade is under way, one slow round should not end it.
+            # Once a cascade is under way, one slow round should not end it: the limit is halved.
             if board.stops[-1] <= (settling.quiet if rounds == 1 else settling.quiet // 2):
                 return
 
@@ -103,10 +144,11 @@ class TunedSchedule:
         stops = np.minimum(board.last_rounds(), len(highest)) - 1
         if not isinstance(self.noise, HazardNoise):
             return self.guarantee().interval(np.clip(highest, 0, self.n - 1)[stops], self.n)
-        evidence = weigh(board, self.noise, self.settling)
-        value, low, high = (version1.conclude if board.version == 1 else conclude)(evidence)
+        evidence = gather_evidence(board, self.noise, self.settling)
+        by_round = version1.estimate_by_round if board.version == 1 else estimate_by_round
+        # Rounds after the last stop take the values of that stop's round.
         value, low, high = (
-            np.pad(c, (0, len(highest) - len(c)), "edge") for c in (value, low, high)
+            np.pad(each, (0, len(highest) - len(each)), "edge") for each in by_round(evidence)
         )
         # Whatever the statistics say, stay inside the range that the proof is about.
         value = np.clip(value, highest - math.floor(self.overshoot()), highest + self.undershoot())
@@ -117,25 +159,27 @@ class TunedSchedule:
         value, high = np.clip([value, high], 0, self.n - 1)
         return cores(value[stops], np.minimum(low, value)[stops], np.maximum(high, value)[stops])
 
-    # The bounds below hold with probability 1 - O(1/n).
+    # The bounds below hold with probability 1 - O(1/n), and docs/bounds.md proves them. A draw
+    # passes 2 ln(n) noise scales with chance 1/n^2, which is enough for one draw at each vertex.
+    # The O(n^2) draws of query noise need 3 ln(n).
 
     def _lingering(self) -> int:
         """No vertex stays for this many units after the threshold has reached its count."""
         if isinstance(self.noise, NoNoise):
             return 0
-        rate = self.noise.late if isinstance(self.noise, HazardNoise) else self.noise.threshold
-        return math.ceil(2 * math.log(self.n) / rate) + self.stride
+        return math.ceil(2 * math.log(self.n) / _lingering_rate(self.noise)) + self.stride
 
-    def _surely(self) -> float:
-        """As `_lingering`, but for one vertex in e^50."""
+    def _longest_honest_lingering(self) -> float:
+        """Like `_lingering`, but so long that a vertex that outlasts it must be lying."""
         if isinstance(self.noise, NoNoise):
             return 2 * self.stride
-        rate = self.noise.late if isinstance(self.noise, HazardNoise) else self.noise.threshold
-        return math.ceil(50 / rate) + 2 * self.stride
+        rate = _lingering_rate(self.noise)
+        return math.ceil(_SCALES_THAT_ONLY_LIARS_LAST / rate) + 2 * self.stride
 
     def undershoot(self) -> int:
         """No vertex stops with a count more than this above the highest threshold so far."""
-        noise, log_n = self.noise, math.log(self.n)
+        noise = self.noise
+        log_n = math.log(self.n)
         if isinstance(noise, NoNoise):
             return 0
         if isinstance(noise, GeometricNoise):
@@ -160,5 +204,11 @@ class TunedSchedule:
     def guarantee(self) -> Guarantee:
         factor = 1 + self.growth
         if self.settling and self.settling.longest < math.inf:
+            # A settling that is cut off gives only the level bound of docs/bounds.md.
             factor *= 2 * self.n ** (1 / self.settling.longest)
         return Guarantee(factor, self.overshoot() + self.undershoot())
+
+
+def _lingering_rate(noise: HazardNoise | GeometricNoise) -> Fraction:
+    """A vertex outlasts its count by x units of threshold with a chance of about exp(-rate x)."""
+    return noise.late if isinstance(noise, HazardNoise) else noise.threshold

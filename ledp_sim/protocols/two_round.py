@@ -18,6 +18,14 @@ from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import CountQuery
 
+# An edge pays each share twice, so the two add up to half the budget. Empirical: the estimates
+# come from the second round, and the degrees only prepare it.
+_DEGREE_SHARE = 0.1
+_SECOND_LOOK_SHARE = 0.4
+# A vertex is high from a released degree of 20/epsilon, which is two scales of the degrees' noise.
+# Empirical: with a lower limit, noise alone would make more vertices high.
+_HIGH_FROM = 20
+
 
 class SecondLook(Release):
     """A vertex is *high* if the degree that it released is at least `high_from`.
@@ -36,9 +44,11 @@ class SecondLook(Release):
         return int((np.sort(high)[::-1] > np.arange(len(high))).sum())
 
     def values(self, vertices: NDArray[Any], adjacency: Any, board: Board) -> NDArray[Any]:
-        weights, starts = board.derive(self._high_degrees), adjacency.indptr
-        around, sizes = weights.take(adjacency.indices), np.diff(starts)
-        # Row i gets one slot for each h from 0 to its size, to count the weights of at least h.
+        weights = board.derive(self._high_degrees)
+        around = weights.take(adjacency.indices)
+        starts = adjacency.indptr
+        sizes = np.diff(starts)
+        # Row i gets one slot for each h from 0 to its size, to count its weights above h.
         first = starts + np.arange(len(starts))
         slots = np.repeat(first[:-1], sizes) + np.minimum(around, np.repeat(sizes, sizes))
         upto = np.bincount(slots, minlength=first[-1]).cumsum()
@@ -48,11 +58,12 @@ class SecondLook(Release):
         return np.where(weights[vertices] > 0, h_index, sizes + above[first[:-1]])
 
     def _high_degrees(self, board: Board) -> NDArray[Any]:
+        """Each high vertex's released degree, and 0 for a low one."""
         degrees = board.released(1)
         return np.where(degrees >= self.high_from, degrees.clip(1, board.n), 0).astype(np.int32)
 
     def joint_cost(self, board: Board) -> Any:
-        return self.epsilon and 2 * self.epsilon
+        return None if self.epsilon is None else 2 * self.epsilon
 
 
 class TwoRound(Protocol):
@@ -61,15 +72,18 @@ class TwoRound(Protocol):
     name: ClassVar[str] = "two-round"
 
     def run(self, board: Board) -> Generator[CountQuery | Release, None, Cores]:
-        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.1))
-        look = SecondLook(epsilon=self.epsilon_share(0.4), high_from=math.ceil(20 / self.epsilon))
+        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(_DEGREE_SHARE))
+        high_from = math.ceil(_HIGH_FROM / self.epsilon)
+        look = SecondLook(epsilon=self.epsilon_share(_SECOND_LOOK_SHARE), high_from=high_from)
         yield look
 
-        high, released = board.released(1) >= look.high_from, board.released(2)
+        is_high = board.released(1) >= high_from
+        answered = board.silent_rounds() == 0
+        high, low = answered & is_high, answered & ~is_high
+        released = board.released(2)
         estimates = np.zeros(board.n, dtype=np.int64)
-        low = ~high & (board.silent_rounds() == 0)
-        high &= board.silent_rounds() == 0
         estimates[high] = denoise(released[high], look.epsilon)
+        # A low vertex counted each high neighbour twice, so its value is halved, rounding up.
         estimates[low] = (denoise(released[low], look.epsilon) + 1) // 2
         return Cores(estimates=tuple(estimates.clip(max=board.n - 1).tolist()))
 

@@ -1,4 +1,4 @@
-"""From noisy counts to estimates, by what all the counts together say about each."""
+"""Estimating each noisy count with the help of the distribution of all of them."""
 
 from fractions import Fraction
 
@@ -22,7 +22,8 @@ def denoise(released: ArrayLike, epsilon: float | Fraction | None) -> Ints:
     if epsilon is None or not noisy.size:
         return noisy
     values = candidates(int(noisy.max()))
-    nearest = np.searchsorted((values[1:] + values[:-1]) / 2, noisy)
+    midpoints = (values[1:] + values[:-1]) / 2
+    nearest = np.searchsorted(midpoints, noisy)
     observed = np.bincount(nearest, minlength=len(values))
     seen = np.flatnonzero(observed)
     likelihood = np.exp(-float(epsilon) * np.abs(values[seen, None] - values))

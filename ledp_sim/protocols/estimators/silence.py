@@ -1,9 +1,10 @@
-"""What can be said when vertices fall silent."""
+"""Correcting the estimates of a run in which some vertices fell silent."""
 
 import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.protocols.estimators.posterior import INTERVAL_TAIL
 from ledp_sim.protocols.protocol import cores
 from ledp_sim.transcript.outcomes import Cores
 
@@ -15,29 +16,33 @@ def survival(board: Board) -> Floats:
     """
     silent = np.array([len(record.silent) for record in board.rounds])
     staying = 1 - silent / np.maximum(silent + board.asked, 1)
+    # Callers divide by the result, so it is never less than the share of one vertex.
     return np.cumprod(np.append(1.0, staying[:-1])).clip(min=1 / board.n)
 
 
-def filled_in(outcome: Cores, board: Board) -> Cores:
-    """Give each silent vertex what is known of the vertices that had come as far as it had.
+def with_silent_estimated(outcome: Cores, board: Board) -> Cores:
+    """Estimate each silent vertex from its peers: those that got as far, and kept answering.
 
-    That is their median estimate, and the lower end that nearly all of them reach. Unless it had
-    stopped, nothing limits its core number from above.
+    It gets their median estimate, and a lower end that nearly all of their intervals reach. Unless
+    it had stopped, nothing limits its core number from above.
     """
     silent, stopped = board.silent_rounds(), board.final_rounds()
     estimates = np.array(outcome.estimates, dtype=float)
-    low, high = (
-        np.array(ends or outcome.estimates, dtype=float) for ends in (outcome.low, outcome.high)
-    )
-    # Those that had stopped go by that round, and the others by the round that they missed.
-    for key in np.unique(np.where(stopped > 0, -stopped, silent)[silent > 0]).tolist():
-        alike = np.flatnonzero(stopped == -key) if key < 0 else board.parties(key)
+    low = np.array(outcome.low or outcome.estimates, dtype=float)
+    high = np.array(outcome.high or outcome.estimates, dtype=float)
+    # A vertex that had stopped is grouped by that round, negated. Others go by the missed round.
+    groups = np.where(stopped > 0, -stopped, silent)
+    for group in np.unique(groups[silent > 0]).tolist():
+        had_stopped = group < 0
+        alike = np.flatnonzero(groups == group) if had_stopped else board.parties(group)
         peers = alike[silent[alike] == 0]
-        own = (silent > 0) & (stopped == -key if key < 0 else (silent == key) & (stopped == 0))
-        estimates[own], low[own], high[own] = 0, 0, board.n - 1
+        members = (silent > 0) & (groups == group)
+        estimates[members] = low[members] = 0
+        high[members] = board.n - 1
         if len(peers):
-            estimates[own] = np.quantile(estimates[peers], 0.5, method="lower")
-            low[own] = np.quantile(low[peers], 0.05, method="lower")
-            high[own] = high[peers].max() if key < 0 else max(board.n - 1, estimates[own][0])
+            median = np.quantile(estimates[peers], 0.5, method="lower")
+            estimates[members] = median
+            low[members] = np.quantile(low[peers], INTERVAL_TAIL, method="lower")
+            high[members] = high[peers].max() if had_stopped else max(board.n - 1, median)
     filled = cores(estimates, low, high)
     return filled if outcome.low else Cores(estimates=filled.estimates)

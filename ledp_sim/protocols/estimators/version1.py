@@ -6,16 +6,23 @@ It shares the earlier steps with today's. `tests/released/` holds those to what 
 import numpy as np
 
 from ledp_sim.protocols.estimators.posterior import Beliefs
-from ledp_sim.protocols.estimators.stops import Evidence, leveled
+from ledp_sim.protocols.estimators.stops import Evidence, running_maximum
+
+# As format 1 had them. stops.py gives the reasons for the first two.
+_OVERDUE_WEIGHT = 0.5
+_UNDISCOUNTED_NEIGHBOURS = 2
+_INTERVAL_SLACK = (
+    0.06  # Empirical: each end of an interval moves out by this share of the estimate.
+)
 
 
-def conclude(evidence: Evidence) -> Beliefs:
-    steady, low, high = evidence.counts
-    discount = 0.5 * evidence.behind * evidence.overdue * np.maximum(steady - 2, 0)
-    value, least_pooled = leveled(steady - discount, evidence)
-    slack = 0.06 * evidence.behind * value
-    least = np.minimum(low - np.maximum(steady - value, 0) - slack, least_pooled)
+def estimate_by_round(evidence: Evidence) -> Beliefs:
+    count, low, high = evidence.counts
+    discountable = np.maximum(count - _UNDISCOUNTED_NEIGHBOURS, 0)
+    discount = _OVERDUE_WEIGHT * evidence.lag_weight * evidence.overdue * discountable
+    value, cascade_low = running_maximum(count - discount, evidence)
+    slack = _INTERVAL_SLACK * evidence.lag_weight * value
+    low = np.minimum(low - np.maximum(count - value, 0) - slack, cascade_low)
+    low = np.maximum(np.floor(low), 0)
     high = np.minimum(np.round(high + slack), evidence.n - 1)
-    return Beliefs(
-        *(each.astype(np.int64) for each in (value, np.maximum(np.floor(least), 0), high))
-    )
+    return Beliefs(*(each.astype(np.int64) for each in (value, low, high)))

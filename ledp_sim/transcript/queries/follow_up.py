@@ -1,4 +1,4 @@
-"""The second look that `SteppedNoise` has paid for."""
+"""The follow-up: one more noisy count, whose cost `SteppedNoise` already includes."""
 
 import math
 from typing import ClassVar, Literal
@@ -14,8 +14,8 @@ from ledp_sim.transcript.queries.count import CountingQuery
 from ledp_sim.transcript.queries.numbers import NumbersAnswers
 from ledp_sim.transcript.queries.query import Whole
 
-# An edge whose ends stop this far apart has not moved the later end's answers at all.
-_GAP = 2
+# If an edge's ends stop this many rounds apart, the edge has not changed the later end's answers.
+FOLLOW_UP_GAP = 2
 
 
 class FollowUps(NumbersAnswers):
@@ -51,7 +51,7 @@ class FollowUpQuery(CountingQuery):
         return ledger._replace(followed_up=True)
 
     def counted(self, board: Board) -> tuple[Ints, int]:
-        return board.derive(_steps), _GAP
+        return board.derive(_rounds_stayed), FOLLOW_UP_GAP
 
     def answers(self, numbers: Ints) -> FollowUps:
         answers: FollowUps = FollowUps.of(numbers)
@@ -65,8 +65,9 @@ class FollowUpQuery(CountingQuery):
         return "how many of its neighbours stopped at least two rounds after it"
 
 
-def _steps(board: Board) -> Ints:
+def _rounds_stayed(board: Board) -> Ints:
     """For each vertex, how many threshold rounds it stayed."""
     rounds = [each.round for each in board.peeling]
     steps = np.searchsorted(rounds, np.arange(board.next_round + 1))
-    return steps.astype(np.min_scalar_type(-len(rounds) - 2 * _GAP))[board.last_rounds()]
+    narrowest = np.min_scalar_type(-len(rounds) - 2 * FOLLOW_UP_GAP)  # With room to add the gap.
+    return steps.astype(narrowest)[board.last_rounds()]
