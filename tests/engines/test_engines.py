@@ -152,3 +152,8 @@ async def test_cancelling_leaves_no_task():
     with pytest.raises(asyncio.CancelledError):
         await task
     assert asyncio.all_tasks() == {asyncio.current_task()}
+
+
+def test_auto_counts_edges_too():
+    assert simulate("path:500", "degree").engine == "agents"
+    assert simulate("clique:500", "degree").engine == "array"

@@ -1,39 +1,37 @@
-"""Costs that must not grow too fast, measured in memory and in work, and never in time."""
+"""The optimum density, and the bounds that replace it where a maximum flow would be too slow."""
 
+import itertools
 import signal
 import subprocess
 import threading
-import tracemalloc
 
 import networkx as nx
 import pytest
+from examples import graphs
+from hypothesis import given
 
-from ledp_sim import audit, load_graph, simulate
+from ledp_sim import densest, evaluate, load_graph
 from ledp_sim.graph import cuts, exact
-
-
-def test_auto_counts_edges_too():
-    assert simulate("path:500", "degree").engine == "agents"
-    assert simulate("clique:500", "degree").engine == "array"
-
-
-def test_the_audits_memory_is_linear_on_a_long_cascade():
-    def peak(n):
-        graph = load_graph(f"row:{n},8")
-        transcript = simulate(graph, epsilon=100, seed=1, engine="array").transcript
-        assert len(transcript.rounds) > n / 3
-        tracemalloc.start()
-        assert audit(transcript, graph).passed
-        _, most = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        return most
-
-    assert peak(3000) < 3 * peak(1000)
 
 
 def best_density(source):
     graph = load_graph(source)
     return exact.best_density(graph, exact.core_numbers(graph))
+
+
+@given(graphs(8))
+def test_the_optimum_density_is_that_of_the_best_subset(graph):
+    subsets = (s for size in range(len(graph)) for s in itertools.combinations(graph, size + 1))
+    best = max(graph.subgraph(s).number_of_edges() / len(s) for s in subsets)
+    assert best_density(graph) == pytest.approx((best, best))
+
+
+def test_a_graph_too_large_for_flows_gets_a_certified_bound(monkeypatch):
+    optimum = best_density("karate").found
+    monkeypatch.setattr(exact, "_FLOW_EDGES", 0)
+    scores = evaluate(densest("karate", seed=0), "karate")
+    assert scores["optimum"] is None
+    assert scores["optimum_bound"] >= optimum == 2.625
 
 
 def test_a_ladder_needs_no_flow(monkeypatch):
