@@ -1,7 +1,7 @@
 """The public state of a run, as protocols and randomizers may read it.
 
 Only a `Bookkeeper`, in transcript/bookkeeper.py, adds to it. Every folder may import this file, so
-the records on the board, which are defined in transcript/, go by `Any` here.
+the records on the board, which are defined in transcript/, have the type `Any` here.
 """
 
 from collections.abc import Callable, Hashable
@@ -21,13 +21,14 @@ _T = TypeVar("_T")
 
 
 class Ledger(NamedTuple):
-    """What the rounds so far cost an edge: every joint cost, and twice `own`."""
+    """What the rounds so far have cost, and what they have fixed for later rounds."""
 
-    spent: Cost = Fraction(0)
-    own: float = 0.0  # The most that any one vertex has spent in own costs.
-    randomizer: Any = None  # The first threshold query fixes it for the run,
-    lanes: int = 0  # and the number of lanes.
-    highest: tuple[float, ...] = ()  # The last thresholds, if the next must exceed them.
+    spent: Cost = Fraction(0)  # The cost to an edge: every joint cost, and twice `most_own_spent`.
+    most_own_spent: float = 0.0  # The most that any one vertex has spent in own costs.
+    # The first threshold query fixes these two for the run.
+    randomizer: Any = None
+    lanes: int = 0
+    last_thresholds: tuple[float, ...] = ()  # Kept only if the next ones must exceed them.
     followed_up: bool = False
 
 
@@ -170,7 +171,7 @@ class Board:
         return self._silent_rounds.copy()
 
     def heard_from(self, vertices: Ints, round_: int) -> Ints:
-        """Those of them that had not fallen silent by the end of that round."""
+        """Those of `vertices` that had not fallen silent by the end of that round."""
         if not self.dropped:
             return vertices
         silent = self._silent_rounds[vertices]

@@ -36,7 +36,7 @@ def header_for(protocol: Protocol, labels: Sequence[str]) -> Header:
 
 
 class Curator:
-    """Free of I/O. Every engine drives this same object, and verification replays it."""
+    """Runs a protocol, with no I/O. Every engine drives this object, and `verify` replays it."""
 
     def __init__(
         self, protocol: Protocol, labels: Sequence[str], version: int = FORMAT_VERSION
@@ -44,7 +44,8 @@ class Curator:
         take_back_plain_names()
         protocol.check_size(len(labels))
         self.header = header_for(protocol, labels)
-        self.protocol, self.keeper = protocol, Bookkeeper(len(labels), version)
+        self.protocol = protocol
+        self.keeper = Bookkeeper(len(labels), version)
         self.board = self.keeper.board
         self._run = protocol.run
         with running(self._run, ValidationError):
@@ -93,7 +94,7 @@ class Curator:
     def record(self, record: Round) -> None:
         before = self.board.ledger
         self.keeper.post(record)
-        # Vertices refuse first. This is for a round that asks none of them.
+        # Vertices refuse an overspending query themselves, but a round may ask none of them.
         if self.board.ledger is not before and self.overspent:
             raise RefusalError(
                 f"Round {record.round} overspends the budget of {self.header.epsilon:g}."

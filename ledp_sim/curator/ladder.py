@@ -14,34 +14,41 @@ from ledp_sim.transcript.transcript import Transcript
 
 
 class Rung(NamedTuple):
+    """Where one round stands on the ladder."""
+
     level: int
     group: int | None  # None if all groups climb at once, each in its own lane.
-    threshold: float | None  # The group's.
+    threshold: float | None  # The group's threshold.
 
 
 class Ladder(NamedTuple):
     rungs: dict[int, Rung]  # By round.
-    of_levels: bool  # Otherwise, of phases.
+    of_levels: bool  # True if the groups are groups of levels, and False if they are phases.
 
 
 def protocol_of(transcript: Transcript) -> Protocol | None:
-    """For explaining a transcript, which should work even if it does not verify."""
+    """The recorded protocol, or None. A transcript that does not verify can still be explained."""
     with suppress(InputError):
         return known_protocol(transcript, None)
     return None
 
 
 def ladder_of(transcript: Transcript) -> Ladder:
-    board, protocol = transcript.board, protocol_of(transcript)
+    board = transcript.board
+    protocol = protocol_of(transcript)
     if board.lanes > 1:
-        return Ladder(
-            {each.round: Rung(i, None, None) for i, each in enumerate(board.peeling)}, True
-        )
-    if (groups := protocol.groups(board) if protocol else None) is not None:
-        return Ladder({r: Rung(i, *group) for i, (r, group) in enumerate(groups.items())}, True)
-    rungs, phase, highest = {}, 0, -math.inf
+        rungs = {each.round: Rung(i, None, None) for i, each in enumerate(board.peeling)}
+        return Ladder(rungs, of_levels=True)
+    groups = protocol.groups(board) if protocol else None
+    if groups is not None:
+        rungs = {round_: Rung(i, *group) for i, (round_, group) in enumerate(groups.items())}
+        return Ladder(rungs, of_levels=True)
+    rungs = {}
+    phase = 0
+    highest = -math.inf
     for level, (round_, query) in enumerate(board.peeling):
         if query.thresholds[0] > highest:
-            phase, highest = phase + 1, query.thresholds[0]
+            phase += 1
+            highest = query.thresholds[0]
         rungs[round_] = Rung(level, phase, highest)
-    return Ladder(rungs, False)
+    return Ladder(rungs, of_levels=False)

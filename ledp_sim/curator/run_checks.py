@@ -10,17 +10,39 @@ from ledp_sim.transcript.outcomes import Cores, Number, Outcome, Values
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.usercode.blame import place_of
 
-# The keys of `--json` and the columns of a sweep, beside which a number stands under its name.
+# The keys of `--json` and the columns of a sweep. A `Number` appears among them under its name.
 TAKEN_KEYS = {
-    *("protocol", "preset", "epsilon", "private", "vertices", "rounds", "messages", "bits"),
-    *("claimed", "origin", "engine", "guarantee", "advice", "interval_caveat", "evaluation"),
-    *("dropped", "liars", "simulated_seconds", "bytes_sent", "bytes_received"),
-    *("complete", "per_round", "mean_error", "max_error", "relative_error", "within_bound"),
+    "advice",
+    "bits",
+    "bytes_received",
+    "bytes_sent",
+    "claimed",
+    "complete",
+    "dropped",
+    "engine",
+    "epsilon",
+    "evaluation",
+    "guarantee",
+    "interval_caveat",
+    "liars",
+    "max_error",
+    "mean_error",
+    "messages",
+    "origin",
+    "per_round",
+    "preset",
+    "private",
+    "protocol",
+    "relative_error",
+    "rounds",
+    "simulated_seconds",
+    "vertices",
+    "within_bound",
 }
 
 
 def check_query(query: AnyQuery, board: Board) -> None:
-    # A mask of zeros and ones, taken for vertex numbers, leaves at most these two.
+    # If a mask of zeros and ones is taken for vertex numbers, it names only the vertices 0 and 1.
     if isinstance(query, ReleaseQuery) and query.asked in ((0,), (1,), (0, 1)) and board.n > 2:
         assert isinstance(query.code, Release)
         given = np.asarray(query.code.parties(board))
@@ -37,8 +59,8 @@ def check_outcome(protocol: Protocol, outcome: Outcome) -> None:
 
 
 def _mistake(protocol: Protocol, outcome: Outcome) -> str | None:
-    states_finds = next(base for base in type(protocol).__mro__ if "finds" in vars(base))
-    if states_finds is not Protocol and protocol.finds != outcome.kind:
+    class_that_sets_finds = next(base for base in type(protocol).__mro__ if "finds" in vars(base))
+    if class_that_sets_finds is not Protocol and protocol.finds != outcome.kind:
         return (
             f"{type(outcome).__name__} is returned, and finds says {protocol.finds!r}. "
             f"Set finds = {outcome.kind!r}"
@@ -48,7 +70,9 @@ def _mistake(protocol: Protocol, outcome: Outcome) -> str | None:
     ):
         return f"the name {outcome.name} is taken by one of ledp-sim's own figures. Choose another"
     if isinstance(outcome, Cores) and outcome.low and outcome.high:
-        for vertex in np.flatnonzero(np.greater(outcome.low, outcome.high))[:1]:
+        reversed_at = np.flatnonzero(np.greater(outcome.low, outcome.high))
+        if len(reversed_at):
+            vertex = reversed_at[0]
             low, high = outcome.low[vertex], outcome.high[vertex]
             return f"low is above high for vertex number {vertex}: {low:g} and {high:g}"
     return None

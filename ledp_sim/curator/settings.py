@@ -39,9 +39,20 @@ from ledp_sim.usercode import loading
 ProtocolLike: TypeAlias = PathLike | Protocol | type[Protocol]
 
 BUILT_IN = (
-    *(Peel, Levels, LevelsStepped, LevelsParallel, TwoRound, Densest, Order, Triangles),
-    *(DensestStepped, OrderStepped),
-    *(KCoreD, Degree, RandomizedResponse, Levels2022),
+    Peel,
+    Levels,
+    LevelsStepped,
+    LevelsParallel,
+    TwoRound,
+    Densest,
+    Order,
+    Triangles,
+    DensestStepped,
+    OrderStepped,
+    KCoreD,
+    Degree,
+    RandomizedResponse,
+    Levels2022,
 )
 FILE_VERSION = 1
 
@@ -49,7 +60,11 @@ FILE_VERSION = 1
 def choose_protocol(
     protocol: ProtocolLike, typed: Mapping[str, str] | None = None, /, **overrides: object
 ) -> Protocol:
-    """A validated protocol. `typed` settings, and overrides that are not None, replace its own."""
+    """A validated protocol.
+
+    Its settings are replaced by those in `typed`, which are text from the command line, and by the
+    overrides that are not None.
+    """
     kind, settings = resolve(protocol)
     given = {key: plain(value) for key, value in overrides.items() if value is not None}
     for key, text in (typed or {}).items():
@@ -60,11 +75,14 @@ def choose_protocol(
 
 
 def resolve(protocol: ProtocolLike) -> tuple[type[Protocol], dict[str, object]]:
-    """The class, and the settings that come with it. Only the user's own words import code."""
+    """The protocol's class, and the settings that come with it.
+
+    Code is imported only if the user names it here, and never because a TOML file does.
+    """
     if isinstance(protocol, Protocol):
         return type(protocol), fields_of(protocol)
     if isinstance(protocol, type):
-        return _checked(protocol, protocol.__name__), {}
+        return _checked_class(protocol, protocol.__name__), {}
     if not isinstance(protocol, str | os.PathLike):
         raise InputError(f"{quoted(protocol)} is not a protocol name, a file or a Protocol object.")
     text = os.fspath(protocol)
@@ -73,8 +91,8 @@ def resolve(protocol: ProtocolLike) -> tuple[type[Protocol], dict[str, object]]:
     if text.lower().endswith(".toml") or not (isinstance(protocol, str) or ".py:" in text):
         return resolve(_read_file(protocol))
     if ":" in text and text.rpartition(":")[2] not in ("tuned", "paper"):
-        return _checked(loading.load(text), text), {}
-    return _named(text), {}
+        return _checked_class(loading.load(text), text), {}
+    return _class_for_name(text), {}
 
 
 def files_of(protocol: ProtocolLike | None) -> list[object]:
@@ -93,7 +111,7 @@ def recorded_kind(header: Header, protocol: ProtocolLike | None = None) -> type[
         )
     if header.protocol not in {kind.name, *former_names(kind)}:
         raise InputError(f"The transcript comes from the protocol {name}, not {quoted(kind.name)}.")
-    return _checked(kind, kind.name)
+    return _checked_class(kind, kind.name)
 
 
 def recorded_protocol(header: Header, kind: type[Protocol]) -> Protocol:
@@ -116,7 +134,8 @@ def check_recorded(header: Header, protocol: ProtocolLike | None, typed: Mapping
 
 def known_protocol(transcript: Transcript, protocol: ProtocolLike | None) -> Protocol | None:
     """The recorded protocol, or None if its code was neither given nor imported."""
-    header, protocol = transcript.header, protocol or transcript.protocol
+    header = transcript.header
+    protocol = protocol or transcript.protocol
     if protocol is None:
         kind = class_named(header.protocol)
         # Release 0.2.0 recorded a user's copy of one of ours under our name.
@@ -125,16 +144,16 @@ def known_protocol(transcript: Transcript, protocol: ProtocolLike | None) -> Pro
     return recorded_protocol(header, recorded_kind(header, protocol))
 
 
-def _named(name: object) -> type[Protocol]:
+def _class_for_name(name: object) -> type[Protocol]:
     if isinstance(name, str) and name != BrokenPeel.name and (kind := class_named(name)):
-        return _checked(kind, name)
+        return _checked_class(kind, name)
     names = ", ".join(known.name for known in BUILT_IN)
     raise InputError(
         f"There is no protocol {quoted(name)}. Choose {names}, a .toml file, or FILE.py:Class."
     )
 
 
-def _checked(found: object, name: str) -> type[Protocol]:
+def _checked_class(found: object, name: str) -> type[Protocol]:
     if not (isinstance(found, type) and issubclass(found, Protocol)):
         raise InputError(f"{quoted(name, 200)} is not a subclass of ledp_sim.Protocol.")
     if inspect.isabstract(found):
@@ -143,17 +162,19 @@ def _checked(found: object, name: str) -> type[Protocol]:
 
 
 def _check_known(kind: type[Protocol], keys: Iterable[str]) -> None:
-    for key in sorted(set(keys) - kind.model_fields.keys()):
+    if unknown := set(keys) - kind.model_fields.keys():
+        key = min(unknown)
         known = ", ".join(kind.model_fields)
         raise InputError(f"{kind.name} has no setting {quoted(key)}. Its settings are {known}.")
 
 
 def from_text(kind: type[Protocol], key: str, text: str) -> object:
-    """A setting as it is typed on the command line, as the type that its field has."""
+    """Convert a setting from the text on the command line to the type of its field."""
     _check_known(kind, [key])
     annotation: Any = kind.model_fields[key].annotation
     adapter = TypeAdapter(annotation)
-    for reading in (None, text) if text.lower() in ("none", "null") else (text,):
+    readings = [None, text] if text.lower() in ("none", "null") else [text]
+    for reading in readings:
         with suppress(ValidationError):
             return adapter.validate_python(reading)
     with suppress(ValueError):
@@ -189,4 +210,4 @@ def _read_file(path: PathLike) -> Protocol:
             raise InputError(f"its version should be the number {FILE_VERSION}. {remedy}")
         if "protocol" not in settings:
             raise InputError('it names no protocol. Add a line such as: protocol = "peel"')
-        return build(_named(settings.pop("protocol")), settings)
+        return build(_class_for_name(settings.pop("protocol")), settings)

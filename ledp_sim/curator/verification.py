@@ -37,7 +37,8 @@ def verify(transcript: Transcript | PathLike, protocol: ProtocolLike | None = No
     """
     records: Iterator[tuple[int, Record]]
     if isinstance(transcript, Transcript):
-        records, protocol = enumerate(transcript, start=1), protocol or transcript.protocol
+        records = enumerate(transcript, start=1)
+        protocol = protocol or transcript.protocol
     else:
         records = numbered_records(transcript)
     _, replayed, line = _replay(records, protocol)
@@ -92,10 +93,12 @@ def rewind(
 def query_at(
     transcript: Transcript, round_: int, protocol: ProtocolLike | None
 ) -> tuple[AnyQuery, Board]:
+    """The protocol's query for a round, and the board before that round."""
     if 1 <= round_ <= len(transcript.board.rounds) + 1:
         earlier: Iterable[Record] = [transcript.header, *transcript.board.rounds[: round_ - 1]]
         curator, _, _ = _replay(enumerate(earlier, start=1), protocol)
-        if not isinstance(query := curator.next(), Result):
+        query = curator.next()
+        if not isinstance(query, Result):
             return query, curator.board
     raise InputError(f"There is no round {round_}: the rounds are 1 to {len(transcript.rounds)}.")
 
@@ -103,7 +106,7 @@ def query_at(
 def _replay(
     records: Iterator[tuple[int, Record]], protocol: ProtocolLike | None
 ) -> tuple[Curator, Transcript, int]:
-    """The curator as the records leave it, what they add up to, and their last line."""
+    """Feed the records to a new curator. Returns it, the transcript, and the last line's number."""
     line, header = next(records)
     assert isinstance(header, Header)
     kind = recorded_kind(header, protocol)
@@ -115,7 +118,8 @@ def _replay(
             if isinstance(record, Round):
                 _replay_round(curator, record, header.version)
             elif isinstance(record, Result):
-                _replay_result(curator, result := record)
+                _replay_result(curator, record)
+                result = record
     return curator, Transcript(header, curator.board, result, curator.protocol), line
 
 

@@ -40,7 +40,7 @@ def distinct(values: Numbers) -> Numbers:
 
 
 def ascending(vertices: Ints, n: int) -> Ints:
-    """Raises TranscriptError unless these are different vertex numbers, in order."""
+    """Return `vertices`. Raises TranscriptError unless they are distinct, ascending and below n."""
     if vertices.max(initial=0) >= n:
         raise TranscriptError(f"there is no vertex number {vertices.max()}")
     if (vertices[1:] <= vertices[:-1]).any():

@@ -26,7 +26,9 @@ class Lists(NamedTuple):
         return np.diff(self.starts)
 
     def each(self) -> Iterator[tuple[int, Ints]]:
-        entries, starts = self.entries.astype(np.int64), self.starts.tolist()
+        """Each row's vertex, with its neighbours."""
+        entries = self.entries.astype(np.int64)
+        starts = self.starts.tolist()
         for row, vertex in enumerate(self.vertices.tolist()):
             yield vertex, entries[starts[row] : starts[row + 1]]
 
@@ -46,13 +48,13 @@ class Lists(NamedTuple):
         return Lists(self.vertices[rows], starts, gather_rows(self.starts, self.entries, rows))
 
     def batches(self, rows: Ints) -> Iterator[Ints]:
-        """Splits positions in `rows`, so that each part can be taken without much memory."""
+        """Split the positions in `rows` into parts that `take` can copy without much memory."""
         sizes = np.cumsum(self.starts[rows + 1] - self.starts[rows] + 1)
         cuts = np.flatnonzero(np.diff(sizes // _BATCH)) + 1
         return (part for part in np.split(np.arange(len(rows)), cuts) if len(part))
 
     def toggled(self, others: Ints) -> "Lists":
-        """With `others[i]` added to row i, or removed if it is there.
+        """These lists with `others[i]` added to row i, or removed if it is there.
 
         >>> pair = Lists(np.array([0, 0]), np.array([0, 2, 4]), np.array([1, 3, 1, 3]))
         >>> [row.tolist() for _, row in pair.toggled(np.array([2, 3])).each()]
@@ -63,7 +65,7 @@ class Lists(NamedTuple):
         absent = np.ones(len(others), dtype=bool)
         absent[rows[~kept]] = False
         lower = np.bincount(rows[self.entries < others[rows]], minlength=len(others))
-        removed = np.cumsum(~absent) - ~absent
-        places = (self.starts[:-1] - removed + lower)[absent]
+        removed_before = np.append(0, np.cumsum(~absent))[:-1]
+        places = (self.starts[:-1] - removed_before + lower)[absent]
         starts = np.append(0, np.cumsum(self.degrees() + np.where(absent, 1, -1)))
         return Lists(self.vertices, starts, np.insert(self.entries[kept], places, others[absent]))

@@ -21,7 +21,7 @@ from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import InputError
 
 _RATIO = r"^[1-9][0-9]{0,59}(/[1-9][0-9]{0,59})?$"
-_TYPED_DIGITS = 12
+_TYPED_DIGITS = 12  # A float with more digits is taken for the result of arithmetic.
 _ROUNDED_DOWN = Context(prec=14, rounding=ROUND_DOWN)
 
 # An epsilon that is spent. It is a float only when it is infinite.
@@ -30,6 +30,7 @@ Parameters: TypeAlias = dict[str, bool | int | float | str | None]
 
 
 def is_ours(kind: type) -> bool:
+    """Whether the class belongs to ledp-sim, and not to a user."""
     return kind.__module__.startswith("ledp_sim.")
 
 
@@ -44,7 +45,7 @@ class Model(BaseModel):
             cls.model_rebuild(raise_errors=False, _parent_namespace_depth=0)
 
     def __eq__(self, other: object) -> bool:
-        """By fields alone: cached arrays, and the code behind a record, do not count."""
+        """Compare fields alone: cached arrays, and the code behind a record, do not count."""
         return type(self) is type(other) and all(
             getattr(self, name) == getattr(other, name) for name in type(self).model_fields
         )
@@ -97,7 +98,7 @@ def exact(number: float | Fraction) -> Fraction:
 
 
 def share(number: float | Fraction) -> Fraction:
-    """`exact`, for a part of a budget. A float that arithmetic has rounded is lowered a little.
+    """A part of a budget as a fraction: like `exact`, but a computed float is lowered a little.
 
     Its last digit may have been rounded up, and then the parts would exceed the whole.
 
@@ -135,7 +136,7 @@ def _positive(value: object) -> float | Fraction:
 
 _AS_TEXT = PlainSerializer(str, return_type=str)
 _SCHEMA = WithJsonSchema({"type": "string", "pattern": _RATIO})
-# A part of a budget, and a number that is not one.
+# A Ratio is a part of a budget, and may be rounded down. A Factor is any other positive number.
 Ratio = Annotated[Fraction, PlainValidator(lambda v: share(_positive(v))), _AS_TEXT, _SCHEMA]
 Factor = Annotated[Fraction, PlainValidator(lambda v: exact(_positive(v))), _AS_TEXT, _SCHEMA]
 

@@ -25,15 +25,18 @@ def is_number(text: str) -> bool:
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:
-    """
+    """A number with its noun, in the singular or the plural.
+
     >>> count(1, "edge"), count(1200, "vertex", "vertices")
     ('1 edge', '1,200 vertices')
     """
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+    plural = plural or noun + "s"
+    return f"{number:,} {noun if number == 1 else plural}"
 
 
 def figure(number: float) -> str:
-    """
+    """A number for people to read: whole from 1,000 up, and otherwise to four digits.
+
     >>> figure(1234567.8), figure(0.123456)
     ('1,234,568', '0.1235')
     """

@@ -17,8 +17,7 @@ from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.vertex.vertex import Vertex
 
-_COLLECT_AFTER = 500_000
-
+_COLLECT_AFTER = 500_000  # New objects between two runs of the cycle collector.
 
 Reply: TypeAlias = Answers | None
 
@@ -46,7 +45,8 @@ class Link:
     __slots__ = ("_arrival", "_inbox", "_new_future", "_number")
 
     def __init__(self, number: int, inbox: _Inbox) -> None:
-        self._number, self._inbox = number, inbox
+        self._number = number
+        self._inbox = inbox
         self._new_future = asyncio.get_running_loop().create_future
         self._arrival: asyncio.Future[Message | None] = self._new_future()
 
@@ -84,27 +84,28 @@ async def serve(vertex: Vertex, link: Link) -> None:
         link.fail(error)
 
 
-class _Post:
+class _Courier:
     """Delivers queries, and collects the replies."""
 
     def __init__(self, labels: Sequence[str], timeout: float) -> None:
-        self._labels, self._timeout = labels, timeout
+        self._labels = labels
+        self._timeout = timeout
         self._inbox = _Inbox()
         self.links = [Link(number, self._inbox) for number in range(len(labels))]
 
     async def ask(self, query: AnyQuery, board: Board, who: Ints | None) -> tuple[Answers, Ints]:
-        # The others sleep on. Tasks wake in the order of delivery, and so reply in it.
+        # Only those asked are woken. They wake in the order of delivery, and so reply in it.
         asked = query.parties(board, board.next_round) if who is None else who
-        replies, theirs = (
-            await self._exchange(Message(query, board), asked.tolist()),
-            np.sort(asked),
-        )
-        parts: list[Any] = [replies[number] for number in theirs.tolist()]
-        return query.join(parts), theirs
+        replies = await self._exchange(Message(query, board), asked.tolist())
+        answered = np.sort(asked)
+        parts: list[Any] = [replies[number] for number in answered.tolist()]
+        return query.join(parts), answered
 
     async def _exchange(self, message: Message, asked: Sequence[int]) -> dict[int, Reply]:
-        inbox, round_ = self._inbox, message.board.next_round
-        inbox.replies, inbox.expected = {}, len(asked)
+        inbox = self._inbox
+        round_ = message.board.next_round
+        inbox.replies = {}
+        inbox.expected = len(asked)
         inbox.done.clear()
         for number in asked:
             self.links[number].deliver(message)
@@ -128,6 +129,7 @@ class _Post:
 
 
 def _blame(label: str, round_: int, error: BaseException) -> BaseException:
+    """The error to raise for a vertex's failure, naming the vertex and the round."""
     blamed: Exception
     if isinstance(error, KeyboardInterrupt | MemoryError | InputError):
         return error
@@ -146,13 +148,14 @@ def _blame(label: str, round_: int, error: BaseException) -> BaseException:
 def _fewer_collections() -> Iterator[None]:
     """Each round's futures set off the cycle collector, which would take half the time."""
     before = gc.get_threshold()
-    ours = 0 < before[0] < _COLLECT_AFTER  # Otherwise the caller, or another run, has chosen.
-    if ours:
+    # Leave the collector alone if the caller, or another run, has turned it off or down.
+    changing = 0 < before[0] < _COLLECT_AFTER
+    if changing:
         gc.set_threshold(_COLLECT_AFTER, *before[1:])
     try:
         yield
     finally:
-        if ours:
+        if changing:
             gc.set_threshold(*before)
 
 
@@ -161,16 +164,16 @@ async def agents_engine(
     vertices: Iterable[Vertex], labels: Sequence[str], patience: float
 ) -> AsyncIterator[Engine]:
     """Aborts after `patience` seconds of silence. However the run ends, no task outlives it."""
-    post = _Post(labels, patience)
+    courier = _Courier(labels, patience)
     tasks: list[asyncio.Task[None]] = []
     try:
         with _fewer_collections():
-            for vertex, link in zip(vertices, post.links, strict=True):
+            for vertex, link in zip(vertices, courier.links, strict=True):
                 tasks.append(asyncio.create_task(serve(vertex, link)))
             await asyncio.sleep(0)  # Until each waits for its first message.
-            yield post.ask
+            yield courier.ask
     finally:
-        for link in post.links:
+        for link in courier.links:
             link.deliver(None)
         await asyncio.sleep(0)
         if stuck := [task for task in tasks if task.cancel()]:

@@ -25,7 +25,7 @@ class Conditions(Model):
             raise InputError(f"Bad network setting: {first_problem(error)}.") from None
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
+    def _check_combination(self) -> Self:
         if self.deadline is not None and self.latency is None:
             raise ValueError("a deadline needs a latency")
         if self.lie is not None and self.liars is None:
@@ -34,8 +34,10 @@ class Conditions(Model):
 
     @property
     def given(self) -> bool:
+        """Whether the user gave any network setting."""
         return self != Conditions()
 
     @property
     def silences(self) -> bool:
+        """Whether vertices can fall silent."""
         return self.dropout is not None or self.deadline is not None

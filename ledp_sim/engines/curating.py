@@ -17,7 +17,8 @@ async def curate(
     publish(curator.header)
     while not isinstance(step := curator.next(), Result):
         check_query(step, curator.board)
-        curator.record(record := await network.ask(step))
+        record = await network.ask(step)
+        curator.record(record)
         publish(record)
         await asyncio.sleep(0)  # Lets a cancellation in, even if the engine never waits.
     check_outcome(curator.protocol, step.outcome)

@@ -17,6 +17,7 @@ from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import GraphFiles
 from ledp_sim.runtime.optional import require
 from ledp_sim.vertex.above_threshold import Coordinates
+from ledp_sim.vertex.chacha import KEY_BYTES
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.sampled import SampledCoordinates
 from ledp_sim.vertex.shard import Shard
@@ -24,6 +25,7 @@ from ledp_sim.vertex.vertex import Vertex
 
 ENGINES = ("auto", "agents", "array", "dask")
 SAMPLERS = ("rounds", "geometric")
+# "auto" chooses the agents engine for a graph within both limits, and otherwise the array engine.
 _MOST_AGENTS = 3000
 _MOST_EDGES = 50_000
 
@@ -83,20 +85,20 @@ async def launch(
     central = choice.sampler == "geometric"
     small = graph.n <= _MOST_AGENTS and graph.m <= _MOST_EDGES
     if choice.engine == "agents" or (choice.engine == "auto" and small and not central):
-        name, engine = (
-            "agents",
-            agents_engine(_vertices(graph, seed, budget), graph.labels, choice.timeout),
-        )
+        name = "agents"
+        engine = agents_engine(_vertices(graph, seed, budget), graph.labels, choice.timeout)
     else:
+        name = "central" if central else "array"
         lanes = SampledCoordinates if central else Coordinates
         shard = Shard(0, vertex_keys(seed, graph.n), graph.starts, graph.entries, budget, lanes)
-        name, engine = "central" if central else "array", array_engine(shard)
+        engine = array_engine(shard)
     async with engine as ask:
         yield Launched(name, ask, graph.labels, graph.nodes)
 
 
 def _vertices(graph: Graph, seed: int | None, budget: Cost) -> Iterator[Vertex]:
-    n, keys = graph.n, vertex_keys(seed, graph.n).tobytes()
+    keys = vertex_keys(seed, graph.n).tobytes()
     starts, entries = graph.starts.tolist(), graph.entries.tolist()
-    for v in range(n):
-        yield Vertex(v, entries[starts[v] : starts[v + 1]], keys[32 * v : 32 * v + 32], budget)
+    for v in range(graph.n):
+        key = keys[KEY_BYTES * v : KEY_BYTES * (v + 1)]
+        yield Vertex(v, entries[starts[v] : starts[v + 1]], key, budget)

@@ -1,7 +1,8 @@
 """What lies between the vertices and the curator: their common record, delays, losses and lies.
 
-Every engine sits behind the same `Network`, so all see the same fates. Those come from a key of
-their own, by round and vertex, and so depend on neither the edges nor the privacy noise.
+Every engine sits behind the same `Network`, so all see the same delays, losses and lies. Those
+are drawn from a separate key, by round and vertex, and so depend on neither the edges nor the
+privacy noise.
 """
 
 import math
@@ -24,8 +25,9 @@ from ledp_sim.vertex.noise import Use, master_key, uniforms
 # whose they are, or None for all parties.
 Engine: TypeAlias = Callable[[AnyQuery, Board, Ints | None], Awaitable[tuple[Answers, Ints | None]]]
 
-# Of a message's log time: 95% take between 0.4 and 2.7 times the median.
+# The standard deviation of a message's log time: 95% take between 0.4 and 2.7 times the median.
 _SPREAD = 0.5
+# Each purpose has its own stream of random numbers.
 _DROPOUT, _RADIUS, _ANGLE, _LIAR, _LIE = range(5)
 
 
@@ -41,7 +43,9 @@ class Traffic(NamedTuple):
 
 class Network:
     def __init__(self, engine: Engine, n: int, conditions: Conditions, seed: int | None) -> None:
-        self._engine, self._conditions, self._perfect = engine, conditions, not conditions.given
+        self._engine = engine
+        self._conditions = conditions
+        self._perfect = not conditions.given
         self._keeper = Bookkeeper(n)  # The vertices' own, which the curator cannot touch.
         self._board = self._keeper.board
         self._key = master_key(seed, "network")
@@ -58,34 +62,32 @@ class Network:
             return self._keeper.add(query, answers)
         asked = query.parties(board, board.next_round)
         arriving = self._arrivals(asked)
-        honest, answering = arriving[~self._lying[arriving]], np.sort(arriving)
-        answers, theirs = await self._engine(query, board, honest)
-        lies = Lies(
-            answering[self._lying[answering]], self._conditions.lie or "random", self._lies()
+        honest = arriving[~self._lying[arriving]]
+        answering = np.sort(arriving)
+        answers, answered = await self._engine(query, board, honest)
+        liars = answering[self._lying[answering]]
+        lies = Lies(liars, self._conditions.lie or "random", self._lie_generator())
+        # As a `Query`, it takes answers of any kind.
+        any_query: Query = query
+        answers = any_query.with_faults(
+            board, answers, asked if answered is None else answered, answering, lies
         )
-        kind: Query = query
-        answers = kind.with_faults(
-            board, answers, asked if theirs is None else theirs, answering, lies
-        )
-        before = board.bits
-        record = self._keeper.add(
-            query, answers, np.setdiff1d(asked, answering, assume_unique=True)
-        )
-        self._count_bytes(query, asked, len(answering), board.bits - before)
+        bits_before = board.bits
+        silent = np.setdiff1d(asked, answering, assume_unique=True)
+        record = self._keeper.add(query, answers, silent)
+        self._count_bytes(query, asked, len(answering), board.bits - bits_before)
         return record
 
     def _draw(self, purpose: int, size: int) -> Floats:
         return uniforms(self._key, Use.NETWORK, purpose, self._board.next_round, size)
 
-    def _lies(self) -> np.random.Generator:
+    def _lie_generator(self) -> np.random.Generator:
         return np.random.default_rng(self._draw(_LIE, 4).view(np.uint64))
 
     def _arrivals(self, asked: Ints) -> Ints:
         """Those who answer in time, in the order of their answers. This moves the clock."""
-        n, (latency, deadline) = (
-            self._board.n,
-            (self._conditions.latency, self._conditions.deadline),
-        )
+        n = self._board.n
+        latency, deadline = self._conditions.latency, self._conditions.deadline
         present = asked
         if dropout := self._conditions.dropout:
             present = asked[self._draw(_DROPOUT, n)[asked] > dropout]
@@ -96,12 +98,14 @@ class Network:
         angle = 2 * np.pi * self._draw(_ANGLE, n)[present]
         times = latency * (np.exp(radius * np.cos(angle)) + np.exp(radius * np.sin(angle)))
         order = np.argsort(times)[: np.count_nonzero(times <= (deadline or math.inf))]
-        waited_in_vain = deadline is not None and len(order) < len(asked)
-        self._milliseconds += deadline or 0 if waited_in_vain else float(times.max(initial=0))
+        if deadline is not None and len(order) < len(asked):
+            self._milliseconds += deadline  # The curator waited for answers that never came.
+        else:
+            self._milliseconds += float(times.max(initial=0))
         return present[order]
 
     def _count_bytes(self, query: AnyQuery, asked: Ints, answered: int, bits: int) -> None:
-        """A vertex hears everything so far: to ask for its neighbours' answers would name them."""
+        """A vertex receives all answers, since asking for its neighbours' alone would name them."""
         self._published += len(query.model_dump_json())
         self._received[asked] = self._published
         self._published += math.ceil(bits / 8)
@@ -111,7 +115,10 @@ class Network:
         if self._perfect:
             return None
         seconds = None if self._conditions.latency is None else self._milliseconds / 1000
-        sent, received = self._sent / self._board.n, float(self._received.mean())
         return Traffic(
-            seconds, sent, received, np.flatnonzero(self._lying), self._conditions.silences
+            simulated_seconds=seconds,
+            bytes_sent=self._sent / self._board.n,
+            bytes_received=float(self._received.mean()),
+            liars=np.flatnonzero(self._lying),
+            silences=self._conditions.silences,
         )

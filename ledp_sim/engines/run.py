@@ -128,19 +128,25 @@ class Run:
         guarantee = self.guarantee
         figures = summarize(self.transcript) | {
             "engine": self.engine,
-            "guarantee": guarantee and guarantee._asdict(),
+            "guarantee": guarantee._asdict() if guarantee else None,
             "origin": self.protocol.origin(),
             "advice": self.protocol.advice(self.transcript.board),
             "interval_caveat": self.protocol.interval_caveat(),
         }
         if traffic := self.traffic:
-            figures |= {"dropped": self.transcript.board.dropped, "liars": len(traffic.liars)}
-            figures |= {key: getattr(traffic, key) for key in Traffic._fields[:3]}
+            figures |= {
+                "dropped": self.transcript.board.dropped,
+                "liars": len(traffic.liars),
+                "simulated_seconds": traffic.simulated_seconds,
+                "bytes_sent": traffic.bytes_sent,
+                "bytes_received": traffic.bytes_received,
+            }
         return figures
 
     def __repr__(self) -> str:
         privacy = f"epsilon {self.epsilon:g}" if self.epsilon else "NOT PRIVATE"
-        privacy += " (claimed)" * bool(self.epsilon and self.transcript.claimed)
+        if self.epsilon and self.transcript.claimed:
+            privacy += " (claimed)"
         size = f"{count(len(self.nodes), 'vertex', 'vertices')}, {count(self.rounds, 'round')}"
         return f"<Run of {self.protocol.name} ({self.protocol.preset}), {privacy}: {size}>"
 

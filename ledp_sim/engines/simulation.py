@@ -63,7 +63,7 @@ def simulate(
         preset: "tuned" or "paper".
         eta: the approximation's slack; for "peel", thresholds grow by the factor 1 + eta.
         step: the distance between the thresholds of the paper's peeling.
-        c_prime: the constant of the paper's densest subgraph.
+        c_prime: the constant c' of the paper's Algorithm 8. Default: 120.
         noise: False runs without noise, and without privacy.
         vertices: the public vertex set, where the edges do not name every vertex.
         transcript: a file that receives each round as it ends.
@@ -74,7 +74,7 @@ def simulate(
         deadline: the milliseconds after which a round ends, and late vertices count as silent.
         dropout: the chance that a vertex falls silent for good, each time that it is asked.
         liars: the share of the vertices that lie.
-        lie: how they do: "stay", "stop" or "random", the default.
+        lie: how they lie: "stay", "stop" or "random", the default.
         on_round: called with the public state after each round.
 
     Raises:
@@ -100,8 +100,8 @@ async def simulate_async(
     **options: Unpack[Options],
 ) -> Run:
     """`simulate`, on the caller's event loop."""
-    for unknown in options.keys() - Options.__optional_keys__:
-        raise TypeError(f"simulate() got an unexpected keyword argument {unknown!r}")
+    if unknown := options.keys() - Options.__optional_keys__:
+        raise TypeError(f"simulate() got an unexpected keyword argument {min(unknown)!r}")
     settings = {key: options.get(key) for key in ("preset", "eta", "step", "c_prime", "noise")}
     chosen = choose_protocol(protocol, epsilon=epsilon, **settings)
     choice = EngineChoice(

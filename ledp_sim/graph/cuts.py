@@ -14,19 +14,19 @@ from typing import Any
 
 import numpy as np
 
-_FEW_EDGES = 5_000
+_FEW_EDGES = 5_000  # Up to here, the flows run in this process.
 
 
 def denser_and_denser(start: Fraction, tails: Any, heads: Any, seconds: float) -> list[Fraction]:
     """Densities of subgraphs, rising from `start`. The last is repeated if it is the optimum."""
     if len(tails) <= _FEW_EDGES:
-        return [start, *_improve(start, tails, heads)]
+        return [start, *_denser_densities(start, tails, heads)]
     job = pickle.dumps((start, tails, heads, seconds))
     done = subprocess.run([sys.executable, "-P", __file__], input=job, capture_output=True)
     return [start, *map(Fraction, done.stdout.decode().split("\n")[:-1])]
 
 
-def _improve(best: Fraction, tails: Any, heads: Any) -> Iterator[Fraction]:
+def _denser_densities(best: Fraction, tails: Any, heads: Any) -> Iterator[Fraction]:
     vertices, ends = np.unique(np.append(tails, heads), return_inverse=True)
     tails, heads = np.split(ends, 2)
     # SciPy's capacities have 32 bits.
@@ -37,17 +37,22 @@ def _improve(best: Fraction, tails: Any, heads: Any) -> Iterator[Fraction]:
             return
         inside = members[tails] & members[heads]  # Any denser subgraph lies within this one.
         tails, heads = tails[inside], heads[inside]
-        yield (best := Fraction(len(tails), int(members.sum())))
+        best = Fraction(len(tails), int(members.sum()))
+        yield best
 
 
 def _denser_than(target: Fraction, tails: Any, heads: Any, n: int) -> Any:
+    """A mask for a subgraph that is denser than `target`. It is empty if none is."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-    source, sink, ends = n, n + 1, np.concatenate([tails, heads])
+    source = n
+    sink = n + 1
+    ends = np.concatenate([tails, heads])
     surplus = target.denominator * np.bincount(ends, minlength=n) - 2 * target.numerator
     vertices = np.unique(ends)
-    rich, poor = vertices[surplus[vertices] > 0], vertices[surplus[vertices] < 0]
+    rich = vertices[surplus[vertices] > 0]
+    poor = vertices[surplus[vertices] < 0]
     rows = np.concatenate([ends, np.full(len(rich), source), poor])
     columns = np.concatenate([heads, tails, rich, np.full(len(poor), sink)])
     widths = np.concatenate([np.full(len(ends), target.denominator), surplus[rich], -surplus[poor]])
@@ -64,7 +69,7 @@ def _main() -> None:
 
     *job, seconds = pickle.load(sys.stdin.buffer)
     faulthandler.dump_traceback_later(seconds, exit=True)  # Its timer needs no interpreter.
-    for density in _improve(*job):
+    for density in _denser_densities(*job):
         print(density, flush=True)
 
 

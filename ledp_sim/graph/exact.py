@@ -9,9 +9,10 @@ from ledp_sim.datatypes.arrays import Bools, Ints, distinct
 from ledp_sim.graph.cuts import denser_and_denser
 from ledp_sim.graph.graph import Graph
 
-_FEW = 100  # A frontier with this few edges left is faster to walk in Python.
-_FLOW_EDGES = 2_000_000
-_FLOW_SECONDS = 1.5
+_FEW_FRONTIER_EDGES = 100  # A frontier with this few edges left is faster to walk in Python.
+_FLOW_EDGES = 2_000_000  # With more edges than this, no maximum flow is tried.
+_FLOW_SECONDS = 1.5  # The time limit for flows. Each million edges adds a second.
+_CLOSE_ENOUGH = 0.995  # A large graph needs no flow if a core has this share of the upper bound.
 
 
 def core_numbers(graph: Graph) -> Ints:
@@ -23,7 +24,7 @@ def core_numbers(graph: Graph) -> Ints:
         frontier = left[degrees[left] == k]
         while len(frontier):
             cores[frontier] = k
-            if len(frontier) * k <= _FEW:
+            if len(frontier) * k <= _FEW_FRONTIER_EDGES:
                 frontier = _walk(graph, frontier.tolist(), degrees, cores, int(k))
                 continue
             touched = graph.neighbours_of_all(frontier)
@@ -37,7 +38,7 @@ def _walk(graph: Graph, frontier: list[int], degrees: Ints, cores: Ints, k: int)
     """Peel one vertex at a time while the frontier stays small."""
     # A memoryview gives one number ten times as fast as its array does.
     starts, entries, left, core_of = (a.data for a in (graph.starts, graph.entries, degrees, cores))
-    while frontier and len(frontier) * k <= _FEW:
+    while frontier and len(frontier) * k <= _FEW_FRONTIER_EDGES:
         vertex = frontier.pop()
         for neighbour in entries[starts[vertex] : starts[vertex + 1]]:
             left[neighbour] -= 1
@@ -76,18 +77,23 @@ def best_density(graph: Graph, cores: Ints) -> BestDensity:
     kept = np.minimum(cores[tails], cores[heads]) >= float(best)
     tails, heads = tails[kept], heads[kept]
     bound = min(int(cores.max()), int(np.bincount(np.append(tails, heads)).max(initial=0)) / 2)
-    if best == bound or (len(tails) > _FLOW_EDGES // 100 and best >= 0.995 * bound):
+    if best == bound or (len(tails) > _FLOW_EDGES // 100 and best >= _CLOSE_ENOUGH * bound):
         return BestDensity(float(best), float(bound))
     if len(tails) <= _FLOW_EDGES:
         *lower, best = denser_and_denser(best, tails, heads, _FLOW_SECONDS + graph.m / 1e6)
-        if best in lower:
+        if best in lower:  # The optimum is listed twice.
             return BestDensity(float(best), float(best))
     return BestDensity(float(best), min(bound, _heaviest_load(tails, heads, graph.n)))
 
 
 def _heaviest_load(tails: Ints, heads: Ints, n: int) -> float:
-    """However each edge is shared between its ends, no subgraph is denser than the largest load."""
-    weights, least = np.ones(n), np.inf
+    """An upper bound on the density.
+
+    However each edge is shared between its ends, no subgraph is denser than the largest load on a
+    vertex. Each pass shifts the shares away from the vertices with heavy loads.
+    """
+    weights = np.ones(n)
+    least = np.inf
     for _ in range(min(100, 1 + 10 * _FLOW_EDGES // len(tails))):
         shares = weights[tails] / (weights[tails] + weights[heads])
         loads = np.bincount(tails, shares, n) + np.bincount(heads, 1 - shares, n)

@@ -15,7 +15,7 @@ _MOST_VERTICES = 20_000_000
 _MOST_EDGES = 200_000_000
 
 
-def _check(n: int, edges: int) -> None:
+def _check_size(n: int, edges: int) -> None:
     if not 1 <= n <= _MOST_VERTICES or edges > _MOST_EDGES:
         raise InputError(
             f"A generated graph has 1 to {_MOST_VERTICES:,} vertices and at most "
@@ -35,14 +35,14 @@ def _graph(n: int, *pairs: tuple[Ints, Ints]) -> Graph:
     starts, entries = adjacency(lower[:size], upper[:size], n)
     labels = tuple(map(str, range(n)))
     notes = ("generated", "vertex set as declared")
-    return Graph(
-        labels, labels, starts, entries, notes, len(lower) - size, size - len(entries) // 2
-    )
+    loops = len(lower) - size
+    repeats = size - len(entries) // 2
+    return Graph(labels, labels, starts, entries, notes, loops, repeats)
 
 
 def row(n: int = 2000, reach: int = 20) -> Graph:
     """Vertices in a row, each joined to the next `reach`. It peels slowly, from its two ends."""
-    _check(n, n * min(n, reach))
+    _check_size(n, n * min(n, reach))
     return _graph(n, *((np.arange(n - j), np.arange(j, n)) for j in range(1, min(reach + 1, n))))
 
 
@@ -56,7 +56,7 @@ def clique(n: int = 30) -> Graph:
 
 def uniform(n: int = 2000, degree: int = 10, seed: int = 0) -> Graph:
     """Edges between uniformly random pairs, for a mean degree of about `degree`."""
-    _check(n, n * degree // 2)
+    _check_size(n, n * degree // 2)
     tails, heads = np.random.default_rng(seed).integers(n, size=(2, n * degree // 2))
     return _graph(n, (tails, heads))
 
@@ -71,13 +71,13 @@ def power_law_edges(n: int, edges: int, seed: int) -> tuple[Ints, Ints]:
 
 
 def power_law(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
-    _check(n, n * degree // 2)
+    _check_size(n, n * degree // 2)
     return _graph(n, power_law_edges(n, n * degree // 2, seed))
 
 
 def nested(n: int = 1200, degree: int = 80, seed: int = 0) -> Graph:
     """Four planted cores, one inside the other. The innermost has a mean degree near `degree`."""
-    _check(n, n * degree // 2)
+    _check_size(n, n * degree // 2)
     random = np.random.default_rng(seed)
     layers = []
     for share, thinning in ((1, 10), (2, 4), (4, 2), (8, 1)):
@@ -91,7 +91,7 @@ def geometric(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
     """Random points in a square, joined if they are near, for a mean degree of about `degree`."""
     from scipy.spatial import KDTree
 
-    _check(n, n * degree // 2)
+    _check_size(n, n * degree // 2)
     points = np.random.default_rng(seed).random((n, 2))
     tails, heads = KDTree(points).query_pairs(np.sqrt(degree / np.pi / n), output_type="ndarray").T
     return _graph(n, (tails, heads))
@@ -99,17 +99,13 @@ def geometric(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
 
 def small_world(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
     """Watts and Strogatz's ring of near neighbours, with a tenth of the edges sent elsewhere."""
-    _check(n, n * degree // 2)
+    _check_size(n, n * degree // 2)
     random = np.random.default_rng(seed)
     tails = np.repeat(np.arange(n), degree // 2)
     heads = (tails + np.tile(np.arange(degree // 2), n) + 1) % n
-    return _graph(
-        n,
-        (
-            tails,
-            np.where(random.random(len(tails)) < 0.1, random.integers(n, size=len(tails)), heads),
-        ),
-    )
+    rewired = random.random(len(tails)) < 0.1
+    heads = np.where(rewired, random.integers(n, size=len(tails)), heads)
+    return _graph(n, (tails, heads))
 
 
 def clubs() -> Graph:
@@ -119,15 +115,9 @@ def clubs() -> Graph:
         tuple(np.triu_indices(size, 1) + first)
         for size, first in zip(sizes, np.cumsum(sizes) - sizes, strict=True)
     ]
-    outside = np.array(
-        [
-            (0, 24),
-            (1, 25),
-            (30, 36),
-            (12, 37),
-            *zip(range(42, 50), (4, 8, 16, 20, 27, 33, 39, 41), strict=True),
-        ]
-    )
+    bridges = [(0, 24), (1, 25), (30, 36), (12, 37)]
+    hangers_on = zip(range(42, 50), (4, 8, 16, 20, 27, 33, 39, 41), strict=True)
+    outside = np.array([*bridges, *hangers_on])
     return _graph(50, *((a, b) for a, b in inside), (outside[:, 0], outside[:, 1]))
 
 

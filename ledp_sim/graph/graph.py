@@ -11,7 +11,7 @@ from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.text import count
 
-_WORTH_IMPORTING = 1_500_000
+_WORTH_IMPORTING = 1_500_000  # With fewer edges, SciPy's faster sort does not repay its import.
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -73,7 +73,8 @@ class LevelsStepped(Protocol):
             )
 
     def _estimate(self, board: Board) -> Beliefs:
-        thresholds, follow_ups = thresholds_of(board), board.released()
+        thresholds = thresholds_of(board)
+        follow_ups = board.released()
         stop_rounds = np.minimum(board.last_rounds(), len(thresholds)) - 1
         reached = thresholds[stop_rounds]
         offset_bound = self._offset_bound(board.n)

@@ -79,7 +79,8 @@ class TwoRound(Protocol):
 
         is_high = board.released(1) >= high_from
         answered = board.silent_rounds() == 0
-        high, low = answered & is_high, answered & ~is_high
+        high = answered & is_high
+        low = answered & ~is_high
         released = board.released(2)
         estimates = np.zeros(board.n, dtype=np.int64)
         estimates[high] = denoise(released[high], look.epsilon)

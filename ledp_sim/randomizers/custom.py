@@ -20,7 +20,8 @@ from ledp_sim.errors import RefusalError
 from ledp_sim.randomizers.randomizer import Randomizer, Rule, as_cost
 from ledp_sim.usercode.blame import running
 
-_LAW = (
+# A subclass that overrides any of these is no longer one of our randomizers.
+_LAW_MEMBERS = (
     "rule",
     "_rule",
     "_make_rule",
@@ -48,7 +49,7 @@ class CustomNoise(Randomizer):
 
     @property
     def code(self) -> Randomizer | None:
-        """None if this record was read from a file."""
+        """The user's object, or None if this record was read from a file."""
         return self._code
 
     @property
@@ -84,7 +85,7 @@ class CustomNoise(Randomizer):
 
 
 def as_recorded(randomizer: Randomizer) -> Randomizer:
-    """One of ours if that is what will run, and otherwise a `CustomNoise` that holds the code."""
+    """The randomizer to record: ours if its law is ours, or a `CustomNoise` that holds its code."""
     if ours := _as_ours(randomizer):
         return ours
     cost = as_cost(randomizer.edge_cost)
@@ -112,10 +113,13 @@ def rebuilt(recorded: Randomizer) -> Randomizer:
 
 
 def _as_ours(randomizer: Randomizer) -> Randomizer | None:
+    """The built-in randomizer that behaves exactly like this one, if there is one."""
     kind = type(randomizer)
     parent = next(base for base in kind.__mro__ if is_ours(base))
     assert issubclass(parent, Randomizer)
-    changed = any(getattr(kind, name, None) is not getattr(parent, name, None) for name in _LAW)
+    changed = any(
+        getattr(kind, name, None) is not getattr(parent, name, None) for name in _LAW_MEMBERS
+    )
     if changed or "kind" not in parent.model_fields:
         return None
     fields = {name: getattr(randomizer, name) for name in parent.model_fields if name != "kind"}

@@ -21,7 +21,9 @@ def log_tail(least: Numbers, epsilon: float | Floats) -> Floats:
 def grid(reach: int, epsilon: float) -> tuple[Ints, Floats]:
     """The values from -`reach` to `reach`, and their log chances. The two ends carry the tails."""
     values = np.arange(-reach, reach + 1)
-    return values, NumberLaw(np.array(epsilon), (-reach, reach)).log_chance(values, 0 * values)
+    return values, NumberLaw(np.array(epsilon), (-reach, reach)).log_chance(
+        values, np.zeros_like(values)
+    )
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class NumberLaw:
         return chances
 
     def log_ratio(self, outputs: Ints, values: Ints, instead: Ints) -> Floats:
-        """How much likelier `outputs` would be with the values `instead`.
+        """The log of how much likelier `outputs` would be with the values `instead`.
 
         Far from a value, a log chance is so large that a difference of two has no digits left. So
         the part that grows with the distance is subtracted in integers.
@@ -62,12 +64,12 @@ class NumberLaw:
             with np.errstate(invalid="ignore"):
                 ratios = self.log_chance(outputs, instead) - self.log_chance(outputs, values)
             return np.where(np.isnan(ratios), 0.0, ratios)
-        steps, rest = self._straight_and_bent(outputs, values, epsilons)
-        other_steps, other_rest = self._straight_and_bent(outputs, instead, epsilons)
+        steps, rest = self._steps_and_rest(outputs, values, epsilons)
+        other_steps, other_rest = self._steps_and_rest(outputs, instead, epsilons)
         exact: Floats = epsilons * (steps - other_steps) + (other_rest - rest)
         return exact
 
-    def _straight_and_bent(
+    def _steps_and_rest(
         self, outputs: Ints, values: Ints, epsilons: Floats
     ) -> tuple[Ints, Floats | float]:
         """The log chance is -epsilon * steps + rest, plus a term that no value changes."""

@@ -13,7 +13,7 @@ from ledp_sim.randomizers.integer_noise import Uniforms, draw_geometric, geometr
 from ledp_sim.randomizers.quadrature import smooth_sum
 from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer, Rule
 
-_WIDE_GAP = 2000
+_WIDE_GAP = 2000  # Between corners this far apart, the audit sums by quadrature, not term by term.
 
 
 def geometric_grid(last: int, epsilon: float) -> tuple[Numbers, Floats]:
@@ -44,10 +44,10 @@ class GeometricRule(OffsetRule):
         # The law has a corner where a margin passes 0. Far from any, few offsets stand for many.
         corners = np.unique(np.append(np.maximum(-margins, 0), 0)).astype(np.int64)
         gaps = np.flatnonzero(np.diff(corners) > _WIDE_GAP)
-        starts, lasts = [0, *(corners[gaps + 1] - 2)], [*corners[gaps], corners[-1]]
-        offsets, log_weights = zip(
-            *map(self._stretch, starts, lasts, [*starts[1:], math.inf]), strict=True
-        )
+        starts = [0, *(corners[gaps + 1] - 2)]
+        last_corners = [*corners[gaps], corners[-1]]
+        ends = [*starts[1:], math.inf]
+        offsets, log_weights = zip(*map(self._stretch, starts, last_corners, ends), strict=True)
         return np.concatenate(offsets), np.concatenate(log_weights)
 
     def _stretch(self, start: int, last_corner: int, end: float) -> tuple[Floats, Floats]:
@@ -79,7 +79,7 @@ class GeometricNoise(OneRuleRandomizer):
 
     @classmethod
     def costing(cls, epsilon: float | Fraction) -> Self:
-        """The split of `epsilon` that suits a general schedule."""
+        """Noise that costs `epsilon`, with a split that suits a general schedule."""
         return cls(threshold=share(epsilon) * 3 / 10, query=share(epsilon) * 4 / 10)
 
     @property

@@ -19,7 +19,8 @@ Uniforms: TypeAlias = Callable[[int], Floats]
 
 # Below this parameter, one float has too few digits to fill the low bits of a draw.
 _LEAST_FOR_ONE_FLOAT = 0.99e-6
-_DIGIT = 1 << 16
+_DIGIT = 1 << 16  # The base in which such a draw is made, one digit at a time.
+LEAST_UNIFORM = 2.0**-65  # The least that 64 random bits give. It keeps a logarithm finite.
 
 
 def check_parameter(epsilon: float) -> None:
@@ -33,13 +34,13 @@ def check_parameter(epsilon: float) -> None:
 
 
 def geometric_quantile(uniform: Floats, epsilon: float | Floats) -> Ints:
-    """The integer x >= 0 that noise with mass proportional to exp(-epsilon x) passes so often."""
+    """Invert the upper tail of noise with mass proportional to exp(-epsilon x) on 0, 1, 2, ..."""
     return np.floor(np.log(uniform) / -epsilon).astype(np.int64)
 
 
 def laplace_quantile(uniform: Floats, epsilon: float) -> Ints:
     """The inverse of the distribution function of discrete Laplace noise."""
-    tail = np.maximum(np.minimum(uniform, 1 - uniform), 2.0**-65)
+    tail = np.maximum(np.minimum(uniform, 1 - uniform), LEAST_UNIFORM)
     size = geometric_quantile(tail * (1 + np.exp(-epsilon)), epsilon)
     return np.where(uniform < 0.5, -size, size)
 
@@ -61,7 +62,7 @@ def draw_geometric(uniforms: Uniforms, epsilon: float | Floats, rows: int = 1) -
 
 
 def _digit(uniform: Floats, epsilon: float | Floats) -> Ints:
-    """With mass proportional to exp(-epsilon x) on 0 to `_DIGIT` - 1."""
+    """One digit of a draw, with mass proportional to exp(-epsilon x) on 0 to `_DIGIT` - 1."""
     with np.errstate(divide="ignore"):
         real = np.log1p(uniform * np.expm1(-epsilon * _DIGIT)) / -epsilon
     digits: Ints = np.minimum(real, _DIGIT - 1).astype(np.int64)
@@ -76,7 +77,7 @@ def draw_laplace(uniforms: Uniforms, epsilon: float | Floats) -> Ints:
 
 
 def draw_laplace_offset(uniforms: Uniforms, epsilon: float) -> Ints:
-    """The law of `draw_laplace`. Seeded runs depend on offsets coming from one uniform."""
+    """Like `draw_laplace`, but from one uniform where possible, as seeded runs rely on."""
     if epsilon >= _LEAST_FOR_ONE_FLOAT:
         return laplace_quantile(uniforms(1)[0], epsilon)
     return draw_laplace(uniforms, epsilon)

@@ -10,10 +10,10 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.datatypes.model import Cost, Factor, Ratio
-from ledp_sim.randomizers.integer_noise import Uniforms
+from ledp_sim.randomizers.integer_noise import LEAST_UNIFORM, Uniforms
 from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, OneRuleRandomizer
 
-_FURTHEST = 4000
+_MOST_SCALES_OVERDUE = 4000  # Limits the size of the audit's grid.
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class LaplaceRule(OffsetRule):
         return self.log_stop(-margin)
 
     def offset(self, uniform: Floats) -> Floats:
-        tail = np.maximum(np.minimum(uniform, 1 - uniform), 2.0**-65)
+        tail = np.maximum(np.minimum(uniform, 1 - uniform), LEAST_UNIFORM)
         size = -self.threshold_scale * np.log(2 * tail)
         offsets: Floats = np.where(uniform < 0.5, -size, size)
         return offsets
@@ -40,9 +40,9 @@ class LaplaceRule(OffsetRule):
         return self.offset(uniforms(1)[0])
 
     def offset_grid(self, margins: Numbers) -> tuple[Floats, Floats]:
-        # One edge moves the integrand by at most 1.
         # A liar may stay where only an enormous offset would explain it.
-        overdue = min(-margins[:-1].min(initial=0) / self.threshold_scale, _FURTHEST)
+        overdue = min(-margins[:-1].min(initial=0) / self.threshold_scale, _MOST_SCALES_OVERDUE)
+        # The last term allows for one edge, which moves the integrand by at most 1.
         reach = TAIL * (1 + math.ceil(overdue / TAIL - 0.25)) + math.ceil(1 / self.threshold_scale)
         points, log_weights = _laplace_quadrature(reach)
         return points * self.threshold_scale, log_weights

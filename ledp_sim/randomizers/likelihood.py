@@ -24,7 +24,8 @@ def require_possible(log_chances: Numbers) -> None:
 
 
 def rules_for(randomizer: Randomizer, thresholds: Iterable[float]) -> list[Rule]:
-    rules, highest = [], -math.inf
+    rules = []
+    highest = -math.inf
     for threshold in thresholds:
         rules.append(randomizer.rule(threshold - highest))
         highest = max(highest, threshold)
@@ -55,17 +56,23 @@ def running_log_chances(rules: Sequence[Rule], margins: Numbers, stops: Bools) -
 
 
 def log_chance(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> float:
-    """The last of `running_log_chances`."""
-    return float(log_sum(deque(_terms(rules, margins, stops), maxlen=1)[0])) if rules else 0.0
+    """The log chance of all of a vertex's answers: the last of `running_log_chances`."""
+    if not rules:
+        return 0.0
+    [last_terms] = deque(_terms(rules, margins, stops), maxlen=1)
+    return float(log_sum(last_terms))
 
 
 def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Floats]:
+    """After each round, the log chance of each offset together with the answers so far."""
     offsets: Numbers = np.zeros(1)
     terms = np.zeros(1)
     if noisy := [i for i, rule in enumerate(rules) if isinstance(rule, OffsetRule)]:
         rule = rules[noisy[0]]
         assert isinstance(rule, OffsetRule)
-        offsets, terms = rule.offset_grid(margins[noisy if stops[-1] else [*noisy, noisy[-1]]])
+        if not stops[-1]:
+            noisy.append(noisy[-1])  # The grid takes only the margins before the last for stays.
+        offsets, terms = rule.offset_grid(margins[noisy])
     for rule, margin, stop in zip(rules, margins, stops, strict=True):
         moved = margin + offsets if rule.has_offset else np.array([margin])
         terms = terms + (rule.log_stop if stop else rule.log_stay)(moved)
@@ -89,13 +96,15 @@ def shifted_log_chances(
     offsets, log_weights = rules[0].offset_grid(
         values if stopped else np.append(values, values[-1])
     )
-    stops = np.arange(len(values)) == len(values) - stopped
-    lower, same, higher = chances = np.empty((3, len(values), len(offsets)))
+    stops = np.zeros(len(values), dtype=bool)
+    stops[-1] = stopped
+    chances = np.empty((3, len(values), len(offsets)))
     for number in set(used.tolist()):
         rows = used == number
         for table, move in zip(chances, (-1, 0, 1), strict=True):
             moved = values[rows, None] + (offsets + move)
             table[rows] = lengths[rows] * log_answers(rules[number], moved, stops[rows])
+    lower, same, higher = chances
     nothing = np.zeros((1, len(offsets)))
     after = np.cumsum(np.vstack([same, nothing])[::-1], axis=0)[::-1][places] + log_weights
     before = (np.cumsum(np.vstack([nothing, moved]), axis=0)[places] for moved in (lower, higher))

@@ -19,7 +19,9 @@ def smooth_sum(rate: float, length: float = math.inf) -> tuple[Floats, Floats]:
     The last point is a whole number that stands for itself: `length` - 1, or the first beyond
     TAIL / `rate`, whichever is less.
     """
-    points, counts, start = [], [], 0
+    points = []
+    counts = []
+    start = 0
     while start <= TAIL / rate and start < length - 1:
         width = int(min(max(1, min(start // 8, 0.5 / rate)), length - 1 - start))
         nodes, weights = _panel(width)

@@ -29,6 +29,7 @@ TAIL = 40
 
 
 def log_complement(log_chance: Floats) -> Floats:
+    """log(1 - p), given log(p)."""
     with np.errstate(divide="ignore"):
         return np.log(-np.expm1(log_chance))
 
@@ -63,12 +64,12 @@ class OffsetRule(Rule):
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
         """Offsets and log weights, to average over the offset of a vertex with these margins.
 
-        It stayed at all of them but the last.
+        The vertex stayed at all of them but the last.
         """
 
     @abstractmethod
     def grid_size(self) -> float:
-        """About how many offsets that takes."""
+        """About how many offsets `offset_grid` gives."""
 
 
 def as_cost(claim: object) -> Cost:
@@ -86,7 +87,7 @@ class Randomizer(Model):
     @property
     @abstractmethod
     def edge_cost(self) -> Cost:
-        """From the fields, each time: a copy with other fields would keep a cached one."""
+        """Never cache this: a copy with other fields would keep the old cost."""
 
     @property
     def least_rise(self) -> int:

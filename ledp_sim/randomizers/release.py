@@ -69,7 +69,7 @@ class Release(Model):
 
 
 class ReleasePlan(NamedTuple):
-    """What a round of numbers comes to on the board. Arrays have one entry for each party."""
+    """Who answers a round, with what noise and at what cost. Arrays are indexed by party."""
 
     parties: Ints
     law: NumberLaw
@@ -90,14 +90,14 @@ def plan_of(board: Board, release: Release) -> ReleasePlan:
     if release.epsilon is None:
         return ReleasePlan(parties, NumberLaw(None, release.bounds), np.inf)
     with running(release.noise):
-        epsilons = _for_each(release.noise(board), parties, board.n)
+        epsilons = _for_each_party(release.noise(board), parties, board.n)
         if not ((epsilons >= limits.SMALLEST_NOISE_PARAMETER) & (epsilons < np.inf)).all():
             least = limits.SMALLEST_NOISE_PARAMETER
             raise ValueError(f"noise must be finite and at least {least:g} for every party")
     with running(release.joint_cost):
         joint = as_cost(release.joint_cost(board))
     with running(release.own_cost):
-        own = _for_each(release.own_cost(board), parties, board.n)
+        own = _for_each_party(release.own_cost(board), parties, board.n)
         if not ((own >= 0) & (own < np.inf)).all():
             raise ValueError("own_cost must be finite and not negative for every party")
     law = NumberLaw(epsilons * _ALLOWANCE, release.bounds)
@@ -115,7 +115,7 @@ def _as_parties(chosen: Any, n: int) -> Ints:
     return np.unique(listed.astype(np.int64))
 
 
-def _for_each(given: Any, parties: Ints, n: int) -> Floats:
+def _for_each_party(given: Any, parties: Ints, n: int) -> Floats:
     numbers = np.asarray(float(given) if isinstance(given, Fraction) else given, dtype=np.float64)
     if numbers.shape not in ((), (n,)):
         raise ValueError(f"it must give one number, or one for each of the {n:,} vertices")
@@ -123,12 +123,14 @@ def _for_each(given: Any, parties: Ints, n: int) -> Floats:
 
 
 def values_of(release: Release, lists: Lists, board: Board) -> Ints:
-    """By the array form if there is one, except for a single vertex."""
-    return (values_alone if len(lists.vertices) == 1 else values_together)(release, lists, board)
+    """The release's value for each list, by whichever of its two methods suits their number."""
+    if len(lists.vertices) == 1:
+        return values_alone(release, lists, board)
+    return values_together(release, lists, board)
 
 
 def values_together(release: Release, lists: Lists, board: Board) -> Ints:
-    """By the array form if there is one."""
+    """The release's value for each list, from its `values` method if it has one."""
     if not defines(release, "values"):
         return values_alone(release, lists, board)
     in_order = bool((np.diff(lists.vertices) > 0).all())
@@ -151,26 +153,29 @@ def _row_by_row(release: Release, lists: Lists, board: Board) -> Ints:
 def needs_rows_in_order(board: Board, release: Release) -> bool:
     """Whether `values` is right only as a run calls it: with each vertex once, in order.
 
-    The audit saves time if it may repeat a vertex. Code that is wrong either way needs no care.
+    The audit saves time if it may repeat a vertex. For code that is wrong even in order, the
+    answer is False.
     """
 
     def agrees_with_single_rows(vertices: Ints) -> bool:
         lengths = itertools.cycle(min(length, board.n - 1) for length in _LENGTHS_ON_TRIAL)
         spread = (np.linspace(0, board.n - 2, next(lengths)).astype(np.int64) for _ in vertices)
-        rows = [row + (row >= vertex) for row, vertex in zip(spread, vertices, strict=True)]
+        # Skip each vertex's own number.
+        rows = [np.where(row >= v, row + 1, row) for row, v in zip(spread, vertices, strict=True)]
         lists = Lists.of_rows(vertices, rows)
         with suppress(CodeError):
             together = _in_one_call(release, lists, board)
             return np.array_equal(together, _row_by_row(release, lists, board))
         return False
 
-    parties, size = board.derive(plan_of, release).parties, len(_LENGTHS_ON_TRIAL)
+    parties = board.derive(plan_of, release).parties
+    size = len(_LENGTHS_ON_TRIAL)
     repeated = np.repeat(parties[[-1, len(parties) // 2, 0]], size)
     return not agrees_with_single_rows(repeated) and agrees_with_single_rows(parties[:size])
 
 
 def values_alone(release: Release, lists: Lists, board: Board) -> Ints:
-    """With one call for each list."""
+    """The release's value for each list, with one call to its code for each."""
     if not defines(release, "value"):
         return _row_by_row(release, lists, board)
     with running(release.value):

@@ -16,7 +16,10 @@ from ledp_sim.randomizers.geometric import geometric_grid
 from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, Randomizer, Rule, as_cost
 from ledp_sim.usercode.blame import running
 
-_FARTHEST = 2_000_000
+_MOST_OFFSETS = 2_000_000
+FEWER_OFFSETS_ADVICE = (
+    "Audit it with a larger parameter for the offset, and thresholds nearer to 0."
+)
 
 
 class StayOrStop(Randomizer):
@@ -95,10 +98,10 @@ class UsersOffsetRule(UsersRule, OffsetRule):
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
         reach = int(np.abs(margins).max()) + math.ceil(TAIL / self.epsilon) + 2
-        if reach > _FARTHEST:
+        if reach > _MOST_OFFSETS:
             raise TooLargeError(
                 f"The audit would add up {reach:,} offsets of {type(self.randomizer).__name__}. "
-                "Audit it with a larger parameter for the offset, and thresholds nearer to 0."
+                f"{FEWER_OFFSETS_ADVICE}"
             )
         grid = geometric_grid if self.randomizer.one_sided else discrete_laplace.grid
         return grid(reach, self.epsilon)

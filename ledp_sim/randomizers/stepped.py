@@ -33,13 +33,17 @@ class SteppedRule(ExactRule, OffsetRule):
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
         # Offsets between two margins all act alike, so the highest of them stands for the others.
         ends = np.unique(np.arange(-2, 3)[:, None] - margins)
-        below, upto = np.append(-np.inf, ends), np.append(ends, np.inf)
+        below = np.append(-np.inf, ends)
+        upto = np.append(ends, np.inf)
         positive = self._log_between(np.maximum(below + 1, 1), upto)
         others = self._log_between(np.maximum(-upto, 0), -below - 1)
         return np.append(ends, ends[-1] + 1), np.logaddexp(positive, others)
 
     def _log_between(self, least: Floats, most: Floats) -> Floats:
-        """For `least` of 0 or more. A difference of two tails has no digits at a tiny `epsilon`."""
+        """The log chance of an offset from `least`, which is not negative, to `most`.
+
+        It is not taken as a difference of two tails, which has no digits left at a tiny `epsilon`.
+        """
         width = np.maximum(most - least + 1, 0)
         return log_tail(least, self.epsilon) + log_complement(-self.epsilon * width)
 
@@ -77,7 +81,7 @@ class SteppedNoise(OneRuleRandomizer):
 
     @property
     def edge_cost(self) -> Cost:
-        """By how many rounds apart the two ends stop: none, one, or more."""
+        """The worst of three cases: an edge's ends stop together, one round apart, or further."""
         adjacent = _adjacent_cost(self.offset, self.stride)
         return max(2 * self.offset, adjacent, self.offset + (self.follow_up or 0))
 
@@ -92,7 +96,10 @@ class SteppedNoise(OneRuleRandomizer):
 
 
 def _adjacent_cost(offset: Fraction, stride: int) -> Fraction:
-    """l + ln(1 + 1/(e^-l + ... + e^-sl)), rounded up, so that all machines agree on it."""
+    """The cost of an edge whose ends stop one round apart: l + ln(1 + 1/(e^-l + ... + e^-sl)).
+
+    It is raised a little and cut to eight digits, so that all machines agree on an upper bound.
+    """
     rate = float(offset)
     log_sum = math.log(math.expm1(-stride * rate) / math.expm1(-rate)) - rate
     widening = float(np.logaddexp(0, -log_sum))

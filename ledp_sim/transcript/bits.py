@@ -8,7 +8,8 @@ from ledp_sim.datatypes.arrays import Bools
 
 
 def pack(bits: Bools) -> str:
-    """
+    """The bits in base64, most significant first, padded with zeros.
+
     >>> pack(np.array([True, False, True]))
     'oA=='
     """

@@ -28,25 +28,25 @@ class Bookkeeper:
         self.board = Board(n, version)
         self._own_spent = np.zeros(n)
         self._silent_rounds = np.zeros(n, dtype=np.int32)
-        self._show(
+        self._set_on_board(
             own_spent=read_only(self._own_spent), _silent_rounds=read_only(self._silent_rounds)
         )
-        self._open(lanes=1)
+        self._start_lanes(lanes=1)
 
-    def _show(self, **members: object) -> None:
+    def _set_on_board(self, **members: object) -> None:
         vars(self.board).update(members)
 
-    def _open(self, lanes: int) -> None:
+    def _start_lanes(self, lanes: int) -> None:
         n = self.board.n
         self._stop_rounds = np.zeros((lanes, n), dtype=np.int32)
         self._open_lanes = np.full(n, lanes, dtype=np.int32)
-        self._bits_due = lanes * self.board.active  # If all answer the next threshold round.
-        self._show(
+        self._bits_due = lanes * self.board.active  # In a threshold round that all answer.
+        self._set_on_board(
             _stop_rounds=read_only(self._stop_rounds), _open_lanes=read_only(self._open_lanes)
         )
 
     def add(self, query: AnyQuery, answers: Answers, silent: Iterable[int] = ()) -> Round:
-        """`post` the next round."""
+        """Make the record of the next round, and post it."""
         listed = tuple(map(int, silent))
         record = Round(round=self.board.next_round, query=query, answers=answers, silent=listed)
         self.post(record)
@@ -66,19 +66,20 @@ class Bookkeeper:
         cost = 0 if ledger is board.ledger else board.cost_of(query)
         silent = self._checked_silence(record)
         if isinstance(query, ThresholdQuery):
-            tally = self._take_stops(query, answers, silent)
+            tally = self._post_stops(query, answers, silent)
         else:
             tally = query.check_answers(board, answers, silent)
             if own_totals := query.own_totals(board):
                 parties, totals = own_totals
                 self._own_spent[parties] = totals
         if record.silent:
-            self._take_silence(silent)
+            self._post_silence(silent)
+        # The board's lists refuse their own `append`.
         list.append(board.rounds, record)
         list.append(board.costs, cost)
         list.append(board.asked, tally.asked)
         list.append(board.stops, tally.stops)
-        self._show(
+        self._set_on_board(
             ledger=ledger, bits=board.bits + tally.bits, next_round=record.round + 1, _derived={}
         )
 
@@ -90,7 +91,7 @@ class Bookkeeper:
             raise TranscriptError("a vertex that was not asked falls silent")
         return silent
 
-    def _take_stops(self, query: ThresholdQuery, stops: Stops, silent: Ints) -> Tally:
+    def _post_stops(self, query: ThresholdQuery, stops: Stops, silent: Ints) -> Tally:
         board, lanes = self.board, stops.arrays
         if len(lanes) != len(query.thresholds):
             raise TranscriptError(
@@ -99,7 +100,7 @@ class Bookkeeper:
         if not board.peeling:
             if len(lanes) * board.n > limits.INSTANCES:
                 raise TranscriptError(f"lanes times vertices exceeds {limits.INSTANCES:,}")
-            self._open(len(lanes))
+            self._start_lanes(len(lanes))
         unanswered = int(self._open_lanes[silent].sum()) if len(silent) else 0
         tally = Tally(board.active - len(silent), self._bits_due - unanswered, sum(map(len, lanes)))
         finished = 0
@@ -110,15 +111,16 @@ class Bookkeeper:
                 self._open_lanes[stopped] -= 1
                 finished += int(np.count_nonzero(self._open_lanes[stopped] == 0))
         self._bits_due -= tally.stops
-        self._show(active=board.active - finished)
+        self._set_on_board(active=board.active - finished)
         list.append(board.peeling, PeelingRound(board.next_round, query))
         if tally.stops:
             list.append(board.departures, stops)
         return tally
 
     def _check_stops(self, stop_rounds: Ints, stopped: Ints, silent: Ints) -> None:
-        """In one lane."""
-        if stop_rounds[ascending(stopped, self.board.n)].any():
+        """Raises TranscriptError unless these vertices could stop now, in one lane."""
+        ascending(stopped, self.board.n)
+        if stop_rounds[stopped].any():
             again = stopped[stop_rounds[stopped] > 0][0]
             raise TranscriptError(
                 f"vertex number {again} stops twice: it stopped in round {stop_rounds[again]}"
@@ -128,11 +130,12 @@ class Bookkeeper:
         ):
             raise TranscriptError("a silent vertex stops")
 
-    def _take_silence(self, silent: Ints) -> None:
-        board, open_lanes = self.board, self._open_lanes[silent]
+    def _post_silence(self, silent: Ints) -> None:
+        board = self.board
+        open_lanes = self._open_lanes[silent]
         self._silent_rounds[silent] = board.next_round
         self._bits_due -= int(open_lanes.sum())
-        self._show(
+        self._set_on_board(
             dropped=board.dropped + len(silent),
             active=board.active - int(np.count_nonzero(open_lanes)),
         )

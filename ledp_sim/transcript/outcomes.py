@@ -1,4 +1,4 @@
-"""What a protocol can conclude. Each outcome knows its shape, its table and its words."""
+"""What a protocol can conclude. Each outcome can check, tabulate and describe itself."""
 
 from collections.abc import Hashable, Sequence
 from typing import Annotated, Any, Literal, TypeAlias
@@ -31,7 +31,7 @@ Name: TypeAlias = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
 Table: TypeAlias = dict[str, Sequence[Any]]
 
 
-def _one_each(values: Sequence[object], n: int) -> None:
+def _check_one_per_vertex(values: Sequence[object], n: int) -> None:
     if len(values) != n:
         raise TranscriptError(f"there are {len(values):,} values for {n:,} vertices")
 
@@ -49,14 +49,16 @@ class Cores(Model):
             raise TranscriptError("the intervals have only one end")
         for values in (self.estimates, self.low, self.high):
             if values is not None:
-                _one_each(values, n)
+                _check_one_per_vertex(values, n)
 
     def describe(self) -> str:
         return f"core estimates from {min(self.estimates):g} to {max(self.estimates):g}"
 
     def table(self, nodes: Sequence[Hashable], stop_rounds: Sequence[int]) -> Table:
         table: Table = {"vertex": nodes, "core": self.estimates, "stop_round": stop_rounds}
-        return table | {"low": self.low, "high": self.high} if self.low and self.high else table
+        if self.low and self.high:
+            table |= {"low": self.low, "high": self.high}
+        return table
 
     def about(self, vertex: int) -> dict[str, Any]:
         interval = self.low and self.high and [self.low[vertex], self.high[vertex]]
@@ -89,7 +91,7 @@ class Ordering(Model):
     order: tuple[VertexId, ...]
 
     def check(self, n: int) -> None:
-        _one_each(self.order, n)
+        _check_one_per_vertex(self.order, n)
         ascending(np.sort(self.order), n)
 
     def describe(self) -> str:
@@ -133,7 +135,7 @@ class Values(Model):
     def check(self, n: int) -> None:
         if self.name in ("vertex", "stop_round", "history"):
             raise TranscriptError(f"the name {self.name} is taken")
-        _one_each(self.values, n)
+        _check_one_per_vertex(self.values, n)
 
     def describe(self) -> str:
         span = f"from {figure(min(self.values))} to {figure(max(self.values))}"

@@ -46,13 +46,15 @@ def read_transcript(path: PathLike) -> Transcript:
     records = numbered_records(path)
     _, header = next(records)
     assert isinstance(header, Header)
-    keeper, result = Bookkeeper(len(header.vertices), header.version), None
+    keeper = Bookkeeper(len(header.vertices), header.version)
+    result = None
     for line, record in records:
         with at_line(line):
             if isinstance(record, Round):
                 keeper.post(record)
             elif isinstance(record, Result):
-                keeper.check_result(result := record)
+                keeper.check_result(record)
+                result = record
     return Transcript(header, keeper.board, result)
 
 
@@ -75,7 +77,8 @@ def numbered_records(path: PathLike) -> Iterator[tuple[int, Record]]:
                         break  # The writer was interrupted in the middle of this line.
                     raise TranscriptError(first_problem(error)) from None
                 _check_place(record, first=previous is None)
-            yield line, (previous := record)
+            previous = record
+            yield line, record
         if previous is None:
             raise InputError("it is empty, or incomplete: it ends before its header does.")
 
@@ -107,7 +110,8 @@ def _lines(source: Source) -> Iterator[tuple[bytes, bool]]:
             *whole, rest = chunk.split(b"\n" if b"\n" in chunk else b"\r")
             for piece in whole:
                 yield b"".join([*pending, piece]), True
-                pending, size = [], 0
+                pending = []
+                size = 0
             pending.append(rest)
             size += len(rest)
             if size > limits.TRANSCRIPT_LINE_BYTES:

@@ -29,18 +29,19 @@ def summarize(transcript: Transcript) -> dict[str, Any]:
 
 def round_table(transcript: Transcript) -> list[dict[str, Any]]:
     """One row for each round. `threshold` is None unless the round has exactly one."""
-    board, rows = transcript.board, []
+    board = transcript.board
+    rows = []
     for record, asked, stopped in zip(board.rounds, board.asked, board.stops, strict=True):
         query = record.query
         thresholds = query.thresholds if isinstance(query, ThresholdQuery) else ()
-        rows.append(
-            {
-                "round": record.round,
-                "query": query.kind,
-                "threshold": thresholds[0] if len(thresholds) == 1 else None,
-                "asked": asked,
-                "stopped": stopped,
-            }
-            | ({"silent": len(record.silent)} if board.dropped else {})
-        )
+        row = {
+            "round": record.round,
+            "query": query.kind,
+            "threshold": thresholds[0] if len(thresholds) == 1 else None,
+            "asked": asked,
+            "stopped": stopped,
+        }
+        if board.dropped:
+            row["silent"] = len(record.silent)
+        rows.append(row)
     return rows

@@ -62,9 +62,8 @@ class Transcript:
 
     def __repr__(self) -> str:
         size = f"{count(self.board.n, 'vertex', 'vertices')}, {count(len(self.rounds), 'round')}"
-        return (
-            f"<Transcript of {self.header.protocol}: {size}{', incomplete' * (not self.complete)}>"
-        )
+        state = "" if self.complete else ", incomplete"
+        return f"<Transcript of {self.header.protocol}: {size}{state}>"
 
     def to_bytes(self) -> bytes:
         """The transcript as JSON Lines."""
@@ -111,7 +110,8 @@ class Transcript:
 
     def history(self, label: object) -> dict[int, str | int]:
         """One vertex's output in each round in which it answered."""
-        board, vertex = self.board, np.array([self.number_of(label)])
+        board = self.board
+        vertex = np.array([self.number_of(label)])
         outputs = {r.round: r.query.outputs(board, r.round, vertex)[0] for r in board.rounds}
         if silent := int(board.silent_rounds()[vertex[0]]):
             outputs[silent] = SILENT

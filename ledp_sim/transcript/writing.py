@@ -9,10 +9,11 @@ from ledp_sim.files.output import Output, check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.transcript.records import Record
 
-_GZIP_FRAMING = 31
+_GZIP_FRAMING = 31  # zlib's code for its largest window, with a gzip header.
 
 
 def encode(record: Record) -> bytes:
+    """One line of JSON. A round in which no one fell silent leaves that field out."""
     unused = None if getattr(record, "silent", ()) else {"silent"}
     return record.model_dump_json(exclude=unused).encode() + b"\n"
 

@@ -39,7 +39,9 @@ class Coordinate:
     __slots__ = ("_coins", "_highest", "_key", "_lane", "_offset", "_randomizer", "stopped")
 
     def __init__(self, randomizer: Randomizer, key: bytes, lane: int = 0) -> None:
-        self._randomizer, self._key, self._lane = randomizer, key, lane
+        self._randomizer = randomizer
+        self._key = key
+        self._lane = lane
         self._coins = Coins(key, lane)
         self._offset: float | None = None
         self._highest = -math.inf
@@ -67,10 +69,12 @@ class Coordinate:
 
 
 class Coordinates:
-    """One `Coordinate` for each key, with the same answers. A round costs only the open ones."""
+    """One `Coordinate` for each key, with the same answers. Stopped ones take no more time."""
 
     def __init__(self, randomizer: Randomizer, keys: Keys, lane: int = 0) -> None:
-        self._randomizer, self._keys, self._lane = randomizer, keys, lane
+        self._randomizer = randomizer
+        self._keys = keys
+        self._lane = lane
         self._coins = CoinsForEach(keys, lane)
         self._offsets: Numbers | None = None
         self._highest = -math.inf
@@ -91,7 +95,7 @@ class Coordinates:
         return stopped
 
     def changed(self, who: Ints) -> None:
-        """Hear whose values have changed. Of no use here, since every round reads them all."""
+        """Note whose values have changed. Only the geometric sampler needs to know."""
 
     def _rule_for(self, threshold: float) -> Rule:
         rule = self._randomizer.rule(threshold - self._highest)

@@ -20,15 +20,17 @@ class Budget:
 
     def charge(self, query: Query, board: Board) -> None:
         """Pay for `query` or raise RefusalError. Call this before drawing any noise."""
-        # So each answer is on the board, and paid for, before the next is given.
+        # This ensures that each answer is on the board, and paid for, before the next is given.
         if board.next_round <= self._last_round:
             raise RefusalError(f"It has answered round {self._last_round}, and repeats none.")
         try:
             ledger = board.derive(query.ledger_after)
         except TranscriptError as error:
             raise RefusalError(f"It has not paid for that: {error}.") from None
+        # Most rounds add no cost, and `is` finds that out faster than comparing fractions.
         if ledger.spent is not board.ledger.spent and ledger.spent > self._limit:
             total, limit = float(ledger.spent), float(self._limit)
+            # Show enough digits to tell the two apart.
             digits = 17 if f"{total:g}" == f"{limit:g}" else 6
             raise RefusalError(
                 f"The query would bring its spending to {total:.{digits}g}, "

@@ -25,7 +25,8 @@ def _finite(values: ArrayLike, what: str, dimensions: int) -> Floats:
     except (TypeError, ValueError):
         numbers = np.array(np.nan)
     if numbers.ndim != dimensions or not np.isfinite(numbers).all():
-        raise InputError(f"{what} must be {('a finite number', 'finite numbers')[dimensions]}.")
+        expected = "finite numbers" if dimensions else "a finite number"
+        raise InputError(f"{what} must be {expected}.")
     return numbers
 
 

@@ -1,4 +1,4 @@
-"""All randomness. It enters through `master_key`, and is from there a function of key and round.
+"""All randomness. It enters through `master_key`, and every draw follows from a key and a round.
 
 Each draw has its own position in the vertex's ChaCha20 stream, so the order in which vertices
 answer cannot matter, and the one-vertex and many-vertex forms below give the same values.
@@ -11,10 +11,11 @@ from enum import IntEnum
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.vertex.chacha import Keys, blocks, keystream
+from ledp_sim.vertex.chacha import KEY_BYTES, Keys, blocks, keystream
 
-# A coin compares a uniform number with its chance. The first 16 bits nearly always decide, so
-# one block serves 32 rounds; on a tie, 64 more bits come from elsewhere in the stream.
+# A coin compares a uniform number with its chance. The number's first 16 bits, its *head*, nearly
+# always decide, so one block serves 32 rounds. On a tie, 64 more bits, its *tail*, come from
+# elsewhere in the stream.
 _HEAD = 1 << 16
 _HEADS_PER_BLOCK = 32
 _HEADS_PER_READ = 2 * _HEADS_PER_BLOCK
@@ -34,9 +35,9 @@ class Use(IntEnum):
 
 
 def master_key(seed: int | None, purpose: str) -> bytes:
-    """One-way from the seed, or from the operating system."""
+    """A hash of the seed or, without a seed, a key from the operating system."""
     if seed is None:
-        return secrets.token_bytes(32)
+        return secrets.token_bytes(KEY_BYTES)
     return hashlib.sha256(f"ledp-sim {purpose} {seed:x}".encode()).digest()
 
 
@@ -44,7 +45,7 @@ def vertex_keys(seed: int | None, stop: int, start: int = 0) -> Keys:
     """Keys for vertices `start` to `stop`."""
     master = master_key(seed, "seed")
     skip = start % 2  # A block holds two keys.
-    data = keystream(master, (start // 2, Use.KEYS, 0, 0), 32 * (stop - start + skip))
+    data = keystream(master, (start // 2, Use.KEYS, 0, 0), KEY_BYTES * (stop - start + skip))
     return np.frombuffer(data, dtype="<u4").reshape(-1, 8)[skip:]
 
 
@@ -82,16 +83,20 @@ class Coins:
     __slots__ = ("_heads", "_key", "_lane", "_read")
 
     def __init__(self, key: bytes, lane: int) -> None:
-        self._key, self._lane = key, lane
-        self._read, self._heads = -1, b""
+        self._key = key
+        self._lane = lane
+        self._read = -1
+        self._heads = b""
 
     def flip(self, round_: int, chance: float) -> bool:
         """True with the given chance."""
         read, place = divmod(round_, _HEADS_PER_READ)
         if read != self._read:
             position = (2 * read, Use.COIN_HEAD, self._lane, 0)
-            self._read, self._heads = read, keystream(self._key, position, 2 * _HEADS_PER_READ)
+            self._read = read
+            self._heads = keystream(self._key, position, 2 * _HEADS_PER_READ)
         room = chance * _HEAD - (self._heads[2 * place] | self._heads[2 * place + 1] << 8)
+        # The head decides, unless the chance lies between it and the next head.
         return room > 0 and (room >= 1 or _break_tie(self._key, self._lane, round_, room))
 
 
@@ -99,7 +104,8 @@ class CoinsForEach:
     """`Coins` for many vertices, of which fewer and fewer are still flipping."""
 
     def __init__(self, keys: Keys, lane: int) -> None:
-        self._keys, self._lane = keys, lane
+        self._keys = keys
+        self._lane = lane
         self._block = -1
         self._words: Numbers = np.empty((16, 0), dtype="<u4")
         self._columns: Ints = np.empty(0, dtype=np.intp)
@@ -109,7 +115,8 @@ class CoinsForEach:
         if block != self._block:
             keys = self._keys if len(who) == len(self._keys) else self._keys[who]
             self._words = blocks(keys, (block, Use.COIN_HEAD, self._lane, 0))
-            self._block, self._columns = block, np.arange(len(who))
+            self._block = block
+            self._columns = np.arange(len(who))
         heads = self._words[place // 2].view("<u2")[place % 2 :: 2]
         room = chances * _HEAD
         room -= heads if len(who) == len(heads) else heads[self._columns]

@@ -37,14 +37,15 @@ class Party(ABC):
         return self._release(query, board)
 
     @abstractmethod
-    def _own(self) -> tuple[Lists, Keys]:
+    def _lists_and_keys(self) -> tuple[Lists, Keys]:
         """The lists and the keys of its vertices, whose numbers are consecutive."""
 
     @abstractmethod
     def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None: ...
 
     def _release(self, query: NumbersQuery, board: Board) -> Answers:
-        (lists, keys), plan = self._own(), query.plan(board)
+        lists, keys = self._lists_and_keys()
+        plan = query.plan(board)
         first = int(lists.vertices[0])
         places = np.arange(*np.searchsorted(plan.parties, [first, first + len(keys)]))
         rows = plan.parties[places] - first
@@ -54,7 +55,8 @@ class Party(ABC):
         return query.answers(plan.law[places].draw(values, drawn))
 
     def _flip_pairs(self, query: PairsQuery, board: Board) -> Bits:
-        (lists, keys), rows = self._own(), []
+        lists, keys = self._lists_and_keys()
+        rows = []
         for (vertex, neighbours), key in zip(lists.each(), keys, strict=True):
             if not board.heard_from(np.array([vertex]), board.next_round).size:
                 continue

@@ -15,7 +15,7 @@ from ledp_sim.vertex.above_threshold import Coordinates
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import Use, uniforms
 
-_NEVER = 1 << 40
+_NEVER = 1 << 40  # A waiting time longer than any run.
 _STOPPED = -1
 _DRAWS_PER_READ = 4096
 
@@ -33,11 +33,11 @@ class SampledCoordinates(Coordinates):
     def __init__(self, randomizer: Randomizer, keys: Keys, lane: int = 0) -> None:
         super().__init__(randomizer, keys, lane)
         self._time = self._reads = 0
-        self._asked: tuple[Rule, float] | None = None
-        self._due = np.zeros(len(keys), dtype=np.int64)
+        self._last_asked: tuple[Rule, float] | None = None
+        self._due = np.zeros(len(keys), dtype=np.int64)  # When each vertex will stop.
         self._calendar: defaultdict[int, list[int]] = defaultdict(list)
         self._updated: list[Ints] = []
-        self._stock: Floats = np.empty(0)
+        self._unused_draws: Floats = np.empty(0)
 
     def changed(self, who: Ints) -> None:
         self._updated.append(who)
@@ -45,8 +45,8 @@ class SampledCoordinates(Coordinates):
     def answer(self, round_: int, values: Numbers, threshold: float) -> Ints:
         self._time += 1
         rule = self._rule_for(threshold)
-        if (rule, threshold) != self._asked:
-            self._asked = (rule, threshold)
+        if (rule, threshold) != self._last_asked:
+            self._last_asked = (rule, threshold)
             self._calendar.clear()
             updated = self._open = self._open[self._due[self._open] != _STOPPED]
         else:
@@ -69,10 +69,12 @@ class SampledCoordinates(Coordinates):
             self._calendar[time].append(vertex)
 
     def _draw(self, size: int) -> Floats:
-        if size > len(self._stock):
+        if size > len(self._unused_draws):
             # The sampler is central, so one stream serves all vertices.
             self._reads += 1
-            key, size_read = self._keys[0].tobytes(), max(size, _DRAWS_PER_READ)
-            self._stock = uniforms(key, Use.WAITS, self._lane, self._reads, size_read)
-        drawn, self._stock = self._stock[:size], self._stock[size:]
+            key = self._keys[0].tobytes()
+            size_read = max(size, _DRAWS_PER_READ)
+            self._unused_draws = uniforms(key, Use.WAITS, self._lane, self._reads, size_read)
+        drawn = self._unused_draws[:size]
+        self._unused_draws = self._unused_draws[size:]
         return drawn

@@ -36,25 +36,28 @@ class Shard(Party):
         coordinates: type[Coordinates] = Coordinates,
     ) -> None:
         super().__init__(epsilon)  # All see the same queries, so one account serves for all.
-        self._first, self._keys, self._starts, self._entries = first, keys, starts, entries
-        self._whole = len(keys) == len(starts) - 1
+        self._first = first
+        self._keys = keys
+        self._starts = starts
+        self._entries = entries
+        self._has_all_vertices = len(keys) == len(starts) - 1
         self._coordinates = coordinates
         self._lanes: list[Coordinates] = []
         self._counts: list[Ints] = []  # For each lane, the active neighbours.
-        self._heard = 0
+        self._departures_seen = 0
 
     def _degrees(self) -> Ints:
-        if self._whole:
+        if self._has_all_vertices:
             return np.diff(self._starts)
         return np.bincount(self._entries, minlength=len(self._keys))
 
-    def _own(self) -> tuple[Lists, Keys]:
+    def _lists_and_keys(self) -> tuple[Lists, Keys]:
         return self._lists, self._keys
 
     @cached_property
     def _lists(self) -> Lists:
         vertices = np.arange(len(self._keys)) + self._first
-        if self._whole:
+        if self._has_all_vertices:
             return Lists(vertices, self._starts, self._entries)
         entries = row_of_each_entry(self._starts)[np.argsort(self._entries, kind="stable")]
         return Lists(vertices, np.append(0, np.cumsum(self._degrees())), entries)
@@ -62,18 +65,20 @@ class Shard(Party):
     def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops:
         if not self._lanes:
             check_room(len(query.thresholds), len(self._keys), _BYTES_PER_LANE)
-            lanes, degrees = range(len(query.thresholds)), self._degrees()
+            lanes = range(len(query.thresholds))
+            degrees = self._degrees()
             self._lanes = [self._coordinates(query.randomizer, self._keys, lane) for lane in lanes]
             self._counts = [degrees.astype(np.int32) for _ in lanes]
-        for departures in board.departures[self._heard :]:
-            self._hear(departures)
-        self._heard = len(board.departures)
+        for departures in board.departures[self._departures_seen :]:
+            self._discount(departures)
+        self._departures_seen = len(board.departures)
         asked = zip(self._lanes, self._counts, query.thresholds, strict=True)
         return Stops.of(
             [lane.answer(board.next_round, counts, k) + self._first for lane, counts, k in asked]
         )
 
-    def _hear(self, stops: Stops) -> None:
+    def _discount(self, stops: Stops) -> None:
+        """Take the vertices that have left out of their neighbours' counts."""
         for lane, counts, stopped in zip(self._lanes, self._counts, cycle(stops.arrays)):
             for first in range(0, len(stopped), _BATCH):
                 touched = gather_rows(self._starts, self._entries, stopped[first : first + _BATCH])

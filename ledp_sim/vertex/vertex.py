@@ -18,17 +18,18 @@ _BYTES_PER_LANE = 350  # Of one agent: two small objects, and the coins that the
 
 
 class Vertex(Party):
-    __slots__ = ("_counts", "_heard", "_key", "_lanes", "_neighbours", "number")
+    __slots__ = ("_counts", "_departures_seen", "_key", "_lanes", "_neighbours", "number")
 
     def __init__(self, number: int, neighbours: Iterable[int], key: bytes, epsilon: Cost) -> None:
         super().__init__(epsilon)
-        self.number, self._key = number, key
+        self.number = number
+        self._key = key
         self._neighbours = frozenset(neighbours)
         self._lanes: list[Coordinate] = []
         self._counts: list[int] = []  # For each lane, its active neighbours.
-        self._heard = 0
+        self._departures_seen = 0
 
-    def _own(self) -> tuple[Lists, Keys]:
+    def _lists_and_keys(self) -> tuple[Lists, Keys]:
         neighbours = np.array(sorted(self._neighbours), dtype=np.int64)
         lists = Lists(np.array([self.number]), np.array([0, len(neighbours)]), neighbours)
         return lists, np.frombuffer(self._key, dtype="<u4")[None]
@@ -40,12 +41,13 @@ class Vertex(Party):
             lanes = range(len(thresholds))
             self._lanes = [Coordinate(query.randomizer, self._key, lane) for lane in lanes]
             counts += [len(self._neighbours) for _ in lanes]
-        while self._heard < len(board.departures):
-            sets = board.departures[self._heard].sets
+        while self._departures_seen < len(board.departures):
+            sets = board.departures[self._departures_seen].sets
             for lane in range(len(counts)):
-                if not self._neighbours.isdisjoint(gone := sets[lane % len(sets)]):
+                gone = sets[lane % len(sets)]  # Before the lanes are known, one set serves all.
+                if not self._neighbours.isdisjoint(gone):
                     counts[lane] -= len(self._neighbours & gone)
-            self._heard += 1
+            self._departures_seen += 1
         stops: tuple[int, ...] = ()
         answered = False
         for lane, coordinate in enumerate(self._lanes):
@@ -57,4 +59,5 @@ class Vertex(Party):
             raise RefusalError("It has stopped, and answers no more threshold queries.")
         if not stops:
             return None
-        return Stops(stopped=tuple((self.number,) * (i in stops) for i in range(len(thresholds))))
+        lanes = range(len(thresholds))
+        return Stops(stopped=tuple((self.number,) if lane in stops else () for lane in lanes))

@@ -43,7 +43,8 @@ def test_a_round_takes_two_log_normal_messages():
     runs = (
         simulate("path:1", "degree", seed=seed, engine="array", latency=1000) for seed in range(400)
     )
-    seconds, random = [run.traffic.simulated_seconds for run in runs], np.random.default_rng(0)
+    seconds = [run.traffic.simulated_seconds for run in runs]
+    random = np.random.default_rng(0)
     fits = [
         stats.ks_2samp(seconds, median * random.lognormal(0, 0.5, (2, 20_000)).sum(axis=0)).pvalue
         for median in (1, 0.8, 1.25)
@@ -62,16 +63,22 @@ def test_fewer_rounds_take_less_time_and_all_answers_must_be_heard():
 
 
 def test_agents_reply_in_the_order_of_their_delays(monkeypatch):
-    planned, replied, arrivals, send = [], [], Network._arrivals, agents.Link.send
+    planned = []
+    replied = []
+    arrivals = Network._arrivals
+    send = agents.Link.send
 
     def plan(network, asked):
-        planned.extend((order := arrivals(network, asked)).tolist())
+        order = arrivals(network, asked)
+        planned.extend(order.tolist())
         return order
 
+    def record_and_send(link, reply):
+        replied.append(link._number)
+        send(link, reply)
+
     monkeypatch.setattr(Network, "_arrivals", plan)
-    monkeypatch.setattr(
-        agents.Link, "send", lambda link, reply: (replied.append(link._number), send(link, reply))
-    )
+    monkeypatch.setattr(agents.Link, "send", record_and_send)
     simulate("karate", "two-round", seed=0, latency=100)
     assert replied == planned
     assert replied[:34] != sorted(replied[:34])
@@ -153,7 +160,8 @@ def test_estimates_allow_for_the_neighbours_that_fell_silent(protocol):
 )
 def test_impossible_silence_is_refused(change, message, tmp_path):
     data = simulate("clique:50", seed=0, dropout=0.2).transcript.to_bytes()
-    change(records := list(map(json.loads, data.splitlines())))
+    records = list(map(json.loads, data.splitlines()))
+    change(records)
     (tmp_path / "t").write_text("\n".join(map(json.dumps, records)))
     with pytest.raises(TranscriptError, match=message):
         read_transcript(tmp_path / "t")

@@ -92,7 +92,8 @@ PUBLISHED = {
 
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_protocols_with_their_own_randomizers_on_real_graphs(name):
-    graph, (factor, error, two_round, triangles) = real_graph(name), PUBLISHED[name]
+    graph = real_graph(name)
+    factor, error, two_round, triangles = PUBLISHED[name]
     assert mean_scores(graph, "k-cored")["mean_factor"] == pytest.approx(factor, abs=0.06)
     scores = mean_scores(graph, "two-round")
     assert scores["rounds"] == 2

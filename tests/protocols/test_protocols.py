@@ -135,7 +135,8 @@ def test_the_level_algorithm_keeps_its_invariants():
 
 @given(graphs())
 def test_triangles_without_noise_are_exact(graph):
-    run, truth = simulate(graph, "triangles", noise=False), sum(nx.triangles(graph).values()) // 3
+    run = simulate(graph, "triangles", noise=False)
+    truth = sum(nx.triangles(graph).values()) // 3
     assert run.value == evaluate(run, graph)["triangles"] == truth
 
 

@@ -80,7 +80,7 @@ def test_too_short_a_stride_is_caught(monkeypatch):
 
 
 def test_counting_from_the_next_round_is_caught(monkeypatch):
-    monkeypatch.setattr("ledp_sim.transcript.queries.follow_up._GAP", 1)
+    monkeypatch.setattr("ledp_sim.transcript.queries.follow_up.FOLLOW_UP_GAP", 1)
     assert checked(asking(1, 3, 5, FOLLOW_UP), 4).max_loss == pytest.approx(1.62, abs=0.01)
 
 

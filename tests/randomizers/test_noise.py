@@ -39,7 +39,8 @@ UNIFORMS = noise.uniforms_for_each(KEYS, noise.Use.OFFSET, 0, 0, 2)
 
 def fit(observed, chances):
     """A chi-square p-value, with the rare cells pooled."""
-    observed, expected = np.ravel(observed), np.ravel(chances) * np.sum(observed)
+    expected = np.ravel(chances) * np.sum(observed)
+    observed = np.ravel(observed)
     common = expected >= 10
     observed = np.append(observed[common], observed[~common].sum())
     expected = np.append(expected[common], max(observed.sum() - expected[common].sum(), 1e-9))
@@ -133,7 +134,9 @@ def test_randomized_response():
 
 @pytest.mark.parametrize(("chance", "rounds"), [(0.3, 1), (0.7 / 65536, 600)], ids=["head", "tail"])
 def test_coins(chance, rounds):
-    coins, who, chances = noise.CoinsForEach(KEYS, 0), np.arange(DRAWS), np.full(DRAWS, chance)
+    coins = noise.CoinsForEach(KEYS, 0)
+    who = np.arange(DRAWS)
+    chances = np.full(DRAWS, chance)
     hits = int(sum(coins.flip(who, round_, chances).sum() for round_ in range(rounds)))
     pvalues = [stats.binomtest(hits, DRAWS * rounds, chance * by).pvalue for by in (1, 0.7, 1.4)]
     assert pvalues[0] > ALARM > max(pvalues[1:])

@@ -95,7 +95,8 @@ def test_each_vertex_gets_the_noise_that_was_stated_for_it():
 
 
 def test_a_two_sided_offset_is_discrete_laplace():
-    rule, quantiles = Logistic(epsilon=2).rule(1), (np.arange(10**5) + 0.5) / 10**5
+    rule = Logistic(epsilon=2).rule(1)
+    quantiles = (np.arange(10**5) + 0.5) / 10**5
     assert (rule.offset(quantiles) == stats.dlaplace.ppf(quantiles, 0.5)).all()
 
 

@@ -144,7 +144,8 @@ def test_the_low_bits_are_even_at_the_smallest_parameter(sampler, noise_of, monk
 @pytest.mark.parametrize("rate", [1e-13, 3e-10, 0.98e-6])
 @pytest.mark.parametrize("sampler", ROUNDS)
 def test_tiny_parameters_give_their_law_and_not_one_nearby(sampler, rate, noise_of):
-    draws, law = noise_of(sampler, rate), stats.expon if sampler in ONE_SIDED else stats.laplace
+    draws = noise_of(sampler, rate)
+    law = stats.expon if sampler in ONE_SIDED else stats.laplace
     pvalues = [stats.kstest(draws * rate * by, law.cdf).pvalue for by in (1, 0.95, 1.05)]
     assert pvalues[0] > ALARM > max(pvalues[1:])
 

@@ -47,17 +47,16 @@ single_rounds = st.builds(
 
 @st.composite
 def sequences(draw):
-    noise, lanes, k = (
-        draw(randomizers),
-        draw(st.sampled_from([1, 1, 1, 2])),
-        draw(st.integers(-3, 1)),
-    )
+    noise = draw(randomizers)
+    lanes = draw(st.sampled_from([1, 1, 1, 2]))
+    k = draw(st.integers(-3, 1))
+    kinds = ["threshold"] * 5 + ["single", "follow-up"]
     queries = []
-    for kind in draw(st.lists(st.sampled_from("tttttsf"), min_size=1, max_size=5)):
-        if kind == "t":
+    for kind in draw(st.lists(st.sampled_from(kinds), min_size=1, max_size=5)):
+        if kind == "threshold":
             k += draw(st.sampled_from([3, 3, 1, 0, -2]))
             queries.append(ThresholdQuery(thresholds=range(k, k + lanes), randomizer=noise))
-        elif kind == "f" and isinstance(noise, SteppedNoise):
+        elif kind == "follow-up" and isinstance(noise, SteppedNoise):
             queries.append(FollowUpQuery(epsilon=noise.follow_up))
         else:
             queries.append(draw(single_rounds))

@@ -36,12 +36,13 @@ class Asked:
     """Vertex 0 of a star, and its board. The others stay, unless they are told to stop."""
 
     def __init__(self, epsilon=Fraction(1)):
-        self.vertex, self.keeper = Vertex(0, [1, 2, 3], bytes(32), epsilon), Bookkeeper(4)
+        self.vertex = Vertex(0, [1, 2, 3], bytes(32), epsilon)
+        self.keeper = Bookkeeper(4)
         self.board = self.keeper.board
 
     def stops(self, query, others=()):
         stopped = self.vertex.answer(query, self.board) is not None
-        self.keeper.add(query, Stops(stopped=((0,) * stopped + others,)))
+        self.keeper.add(query, Stops(stopped=((0, *others) if stopped else others,)))
         return stopped
 
 
@@ -156,7 +157,8 @@ class Copier(Protocol):
         assert (NOISE.edge_cost, STAY.edge_cost, sharp.rule(0).query) == (1, 1, 50)
         match self.changed:
             case "query":
-                yield (cheap := CountQuery(neighbours="all", epsilon=0.1))
+                cheap = CountQuery(neighbours="all", epsilon=0.1)
+                yield cheap
                 yield copy(cheap, epsilon=Fraction(50))
             case "randomizer":
                 yield ThresholdQuery.at(0, copy(NOISE, query=Fraction(50)))

@@ -29,11 +29,11 @@ class Assignment:
     own: range
     budget: Cost
     keys: Keys | None  # Without a seed, the worker draws keys that never leave it.
-    edges: tuple[Ints, Ints] | int  # Or how many workers have sent theirs.
+    edges: tuple[Ints, Ints] | int  # The shard's rows, or how many workers have sent it edges.
 
 
 class ShardActor:
-    """Starts empty on purpose.
+    """Holds one worker's shard. It starts empty on purpose.
 
     Dask may rebuild a lost actor and repeat the call that failed. A rebuilt one has no vertices,
     and a surviving one refuses to repeat a round, so nothing is ever released twice.
@@ -56,28 +56,30 @@ class ShardActor:
     def read(
         self, files: GraphFiles, parts: Sequence[Part], peers: Sequence[Any], place: int
     ) -> list[str]:
-        self._share, self._place = Share(files.batches(parts)), place
+        self._share = Share(files.batches(parts))
+        self._place = place
         self._post(peers, 0, "labels", self._share.labels())
         return files.notes
 
     def number(
         self, peers: Sequence[Any], vertices: Sequence[str] | None
     ) -> tuple[Sequence[str], list[str]]:
-        """On the first worker only."""
+        """Number all the labels, and send each worker its numbers. Runs on the first worker."""
         labels, numbers, notes = join_labels(self._take("labels", len(peers)), vertices)
         for peer, theirs in enumerate(numbers):
             self._post(peers, peer, "numbers", theirs)
         return labels, notes
 
     def send(self, peers: Sequence[Any], owned: Sequence[range]) -> None:
-        [numbers], share = self._take("numbers", 1), self._share
+        [numbers] = self._take("numbers", 1)
+        share = self._share
         assert share is not None
         for peer, keys in enumerate(share.split(numbers, owned)):
             self._post(peers, peer, "edges", keys)
         self._share = None
 
     def _post(self, peers: Sequence[Any], peer: int, topic: str, content: object) -> None:
-        """Peers are never kept: actors that hold each other would outlive the run."""
+        """Send to a peer. None is kept: actors that hold each other would outlive the run."""
         if peer == self._place:
             self._inbox[topic, peer] = content
         else:

@@ -29,7 +29,8 @@ async def connect(scheduler: Any) -> AsyncIterator[Any]:
         elif isinstance(scheduler, Client):
             if scheduler.scheduler is None:
                 raise InputError("The Dask client is closed. Give one that is connected.")
-            scheduler, options["security"] = scheduler.scheduler.address, scheduler.security
+            options["security"] = scheduler.security
+            scheduler = scheduler.scheduler.address
         elif isinstance(scheduler, os.PathLike) or _names_a_file(scheduler):
             scheduler = _address_in(Path(scheduler))
         try:
@@ -57,7 +58,7 @@ def _names_a_file(scheduler: object) -> bool:
 
 
 def _address_in(path: Path) -> str:
-    """Dask's own `scheduler_file` would wait for ever for a file that is missing."""
+    """Read a scheduler file. Dask's own `scheduler_file` would wait for ever for a missing one."""
     try:
         address = json.loads(path.read_bytes())["address"]
     except OSError as error:

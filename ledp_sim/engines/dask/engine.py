@@ -26,7 +26,8 @@ async def _read_parts(workers: Workers, files: GraphFiles) -> Sequence[str]:
 
     The first worker joins the labels, since those of a single part would hint at its edges.
     """
-    peers, when = workers.actors, "while reading"
+    peers = workers.actors
+    when = "while reading"
     absolute = tuple(str(Path.cwd() / path) for path in files.paths)
     sent = dataclasses.replace(files, paths=absolute, vertices=None, notes=[])
     [(parts, planned)] = await workers.call(when, "plan", [(sent,)])
@@ -43,12 +44,13 @@ async def _read_parts(workers: Workers, files: GraphFiles) -> Sequence[str]:
 async def dask_engine(
     graph: Graph | GraphFiles, budget: Cost, seed: int | None, scheduler: Any, patience: float
 ) -> AsyncIterator[tuple[Engine, Sequence[str]]]:
-    """Gives the way to ask, and the vertex labels. This process never opens `GraphFiles`."""
+    """Gives the engine and the vertex labels. This process never opens `GraphFiles`."""
     async with connect(scheduler) as client:
         workers = Workers(client, patience)
         await workers.start()
         labels = graph.labels if isinstance(graph, Graph) else await _read_parts(workers, graph)
-        n, peers = len(labels), workers.actors
+        n = len(labels)
+        peers = workers.actors
         shards = min(n, len(peers))
         owned = [range(n * i // shards, n * (i + 1) // shards) for i in range(shards)]
         if isinstance(graph, GraphFiles):

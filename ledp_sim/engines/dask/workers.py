@@ -13,14 +13,15 @@ from ledp_sim.engines.dask.fingerprint import FINGERPRINT
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.versions import __version__
 
-_WATCH_SECONDS = 0.5
-_QUIET_SECONDS = 3
+_WATCH_SECONDS = 0.5  # How often a waiting call checks that the workers are still there.
+_QUIET_SECONDS = 3  # How long to wait for a busy worker before saying so.
 _log = logging.getLogger(__name__)
 
 
 class Workers:
     def __init__(self, client: Any, patience: float) -> None:
-        self._client, self._patience = client, patience
+        self._client = client
+        self._patience = patience
         self.addresses: list[str] = []
         self.actors: list[Any] = []
         self.asked = False  # Whether any vertex may have answered.
@@ -36,15 +37,20 @@ class Workers:
             raise self._aborted("The Dask scheduler was lost while starting.") from None
         # A task that a worker cannot import would shut that worker down.
         await self._check_copy(None)
-        await self._gather("while starting", list(map(self._check_copy, self.addresses)), True)
+        checks = list(map(self._check_copy, self.addresses))
+        await self._gather("while starting", checks, quick=True)
         self._tasks = [
             self._client.submit(ShardActor, actor=True, workers=[address], retries=0, pure=False)
             for address in self.addresses
         ]
-        self.actors = await self._gather("while starting", list(map(_ready, self._tasks)), True)
+        starting = list(map(_ready, self._tasks))
+        self.actors = await self._gather("while starting", starting, quick=True)
 
     async def _check_copy(self, worker: str | None) -> None:
-        """Of the scheduler, for None. Only the standard library is sent."""
+        """Check that a worker, or the scheduler if `worker` is None, has this copy of ledp-sim.
+
+        Only a function of the standard library is sent, since it may have no copy at all.
+        """
 
         async def look_up(name: str) -> object:
             try:
@@ -70,8 +76,9 @@ class Workers:
             fault = f"has ledp-sim {__version__} with other source code"
         else:
             return
+        who = f"worker {worker}" if worker else "scheduler"
         raise InputError(
-            f"The Dask {f'worker {worker}' if worker else 'scheduler'} {fault}. Install this copy "
+            f"The Dask {who} {fault}. Install this copy "
             f"of version {__version__} there, and restart it. Nothing was submitted."
         )
 
@@ -86,7 +93,10 @@ class Workers:
     async def _gather(
         self, when: str, work: Sequence[Awaitable[Any]], quick: bool = False
     ) -> list[Any]:
-        """`quick` work takes no time, unless a worker is paused or has other tasks."""
+        """Wait for one piece of work on each worker, and name the worker if one fails.
+
+        `quick` work takes no time unless a worker is paused or busy, so it has a time limit.
+        """
 
         async def outcome(awaitable: Awaitable[Any], address: str) -> Any:
             try:
@@ -99,7 +109,8 @@ class Workers:
                 raise await self._lost(address, when, str(error) or type(error).__name__) from error
 
         calls = [asyncio.create_task(each) for each in map(outcome, work, self.addresses)]
-        clock, told = asyncio.get_running_loop().time, False
+        clock = asyncio.get_running_loop().time
+        told = False
         began = clock()
         try:
             while True:
@@ -110,8 +121,8 @@ class Workers:
                 if not pending:
                     return results
                 # A call to a dead actor may never return.
-                for address in set(self.addresses) - await self._alive(when):
-                    raise await self._lost(address, when, "it left the cluster")
+                if gone := set(self.addresses) - await self._alive(when):
+                    raise await self._lost(min(gone), when, "it left the cluster")
                 late = ", ".join(
                     a for a, c in zip(self.addresses, calls, strict=False) if c in pending
                 )
@@ -119,7 +130,8 @@ class Workers:
                     told = True
                     _log.warning(
                         "Waiting up to %g seconds for a paused or busy Dask worker: %s",
-                        *(self._patience, late),
+                        self._patience,
+                        late,
                     )
                 if quick and clock() - began > self._patience:
                     raise self._aborted(
@@ -142,7 +154,8 @@ class Workers:
         await asyncio.sleep(2 * _WATCH_SECONDS)
         gone = sorted(set(self.addresses) - await self._alive(when))
         if gone and address not in gone:  # It only failed to reach that one.
-            address, cause = gone[0], "it left the cluster"
+            address = gone[0]
+            cause = "it left the cluster"
         return self._aborted(f"The Dask worker {address} failed {when} ({printable(cause)}).")
 
     def _aborted(self, what: str) -> AbortedError:
@@ -155,7 +168,7 @@ class Workers:
 
 
 async def _ready(task: Any) -> Any:
-    """All of a worker's actors share one thread, which another run may hold."""
+    """The actor, once it can work. A worker's actors share a thread, which another run may hold."""
     actor = await task
     await actor.ping()
     return actor

@@ -99,7 +99,8 @@ def thresholds_of(board: Board) -> Ints:
 
 
 def _history(board: Board, quiet: int) -> _History:
-    thresholds, stops = thresholds_of(board), np.array(board.stops)
+    thresholds = thresholds_of(board)
+    stops = np.array(board.stops)
     if board.version == 1 or not stops.any():
         stops[-1] += board.active  # Those still active count as stopping in the last round.
         if not stops.any():

@@ -1,5 +1,6 @@
 """Noisy counts of neighbours."""
 
+import math
 from abc import abstractmethod
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar, Literal
@@ -34,12 +35,12 @@ class CountingQuery(NumbersQuery):
         def epsilon(self) -> Fraction | None: ...
 
     @abstractmethod
-    def counted(self, board: Board) -> tuple[Ints, int] | None:
+    def places_and_gap(self, board: Board) -> tuple[Ints, int] | None:
         """Each vertex's place, and the least difference that counts. None counts everyone."""
 
     @property
     def least_noise_parameter(self) -> float:
-        return float(self.epsilon or "inf")
+        return float(self.epsilon or math.inf)
 
     def plan(self, board: Board) -> ReleasePlan:
         parties = board.derive(self.parties, board.next_round)
@@ -47,18 +48,19 @@ class CountingQuery(NumbersQuery):
         return ReleasePlan(parties, NumberLaw(epsilons), self.edge_cost)
 
     def values(self, lists: Lists, board: Board) -> Ints:
-        if (counted := self.counted(board)) is None:
+        scale = self.places_and_gap(board)
+        if scale is None:
             return lists.degrees()
-        place, gap = counted
+        place, gap = scale
         later = place.take(lists.entries) >= np.repeat(place[lists.vertices] + gap, lists.degrees())
         return np.diff(np.searchsorted(np.flatnonzero(later), lists.starts))
 
     def toggled_values(self, graph: Lists, ends: ToggledEnds, values: Ints, board: Board) -> Ints:
-        place, gap = self.counted(board) or (np.zeros(board.n, dtype=np.int8), 0)
-        toggled: Ints = values + ends.move * (place[ends.other] >= place[ends.who] + gap)
-        return toggled
+        place, gap = self.places_and_gap(board) or (np.zeros(board.n, dtype=np.int8), 0)
+        counted = place[ends.other] >= place[ends.who] + gap
+        return np.where(counted, values + ends.move, values)
 
-    def _noise(self) -> str:
+    def _describe_noise(self) -> str:
         return f"discrete Laplace({float(1 / self.epsilon):.4g})" if self.epsilon else "no noise"
 
 
@@ -76,10 +78,10 @@ class CountQuery(CountingQuery):
     @property
     def edge_cost(self) -> Cost:
         if self.epsilon is None:
-            return float("inf")
+            return math.inf
         return self.epsilon if self.neighbours == "later" else 2 * self.epsilon
 
-    def counted(self, board: Board) -> tuple[Ints, int] | None:
+    def places_and_gap(self, board: Board) -> tuple[Ints, int] | None:
         return None if self.neighbours == "all" else (board.derive(_ranks), 1)
 
     def answers(self, numbers: Ints) -> Counts:
@@ -87,7 +89,7 @@ class CountQuery(CountingQuery):
         return answers
 
     def describe(self) -> str:
-        return f"count of {self.neighbours} neighbours: {self._noise()}"
+        return f"count of {self.neighbours} neighbours: {self._describe_noise()}"
 
     @property
     def published(self) -> str:

@@ -50,7 +50,7 @@ class FollowUpQuery(CountingQuery):
             raise TranscriptError("there is a second follow-up")
         return ledger._replace(followed_up=True)
 
-    def counted(self, board: Board) -> tuple[Ints, int]:
+    def places_and_gap(self, board: Board) -> tuple[Ints, int]:
         return board.derive(_rounds_stayed), FOLLOW_UP_GAP
 
     def answers(self, numbers: Ints) -> FollowUps:
@@ -58,7 +58,7 @@ class FollowUpQuery(CountingQuery):
         return answers
 
     def describe(self) -> str:
-        return f"follow-up count of much later neighbours: {self._noise()}"
+        return f"follow-up count of much later neighbours: {self._describe_noise()}"
 
     @property
     def published(self) -> str:

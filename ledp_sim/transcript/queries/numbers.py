@@ -1,4 +1,4 @@
-"""What the queries share in which each party publishes one integer under discrete Laplace noise."""
+"""The base of all queries in which each party publishes one integer with discrete Laplace noise."""
 
 import math
 from abc import abstractmethod
@@ -26,7 +26,7 @@ from ledp_sim.transcript.queries.query import (
     ToggledEnds,
 )
 
-_MOST_LISTED = 8
+_MOST_LISTED = 8  # A range of at most this many outputs is enumerated in full.
 
 
 class NumbersAnswers(Answers):
@@ -74,23 +74,25 @@ class NumbersQuery(OneShotQuery):
         return self.answers(np.concatenate([np.empty(0, dtype=np.int64), *arrays]))
 
     def with_faults(
-        self, board: Board, answers: NumbersAnswers, theirs: Ints, answering: Ints, lies: Lies
+        self, board: Board, answers: NumbersAnswers, asked: Ints, answering: Ints, lies: Lies
     ) -> Answers:
         numbers = np.zeros(board.n, dtype=np.int64)
-        numbers[theirs] = answers.array
+        numbers[asked] = answers.array
         least, most = self.plan(board).law.bounds or (0, board.n - 1)
         numbers[lies.liars] = lies.between(least, most, len(lies.liars))
         return self.answers(numbers[answering])
 
     def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
-        plan, own = self.plan(board), np.zeros(board.n)
+        plan = self.plan(board)
+        own = np.zeros(board.n)
         if plan.own is not None:
             own[plan.parties] = plan.own
         claims: Floats = float(plan.joint) + own[ones] + own[others]
         return claims
 
     def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
-        numbers, asked = answers.array, len(self.parties(board, board.next_round)) - len(silent)
+        numbers = answers.array
+        asked = len(self.parties(board, board.next_round)) - len(silent)
         if len(numbers) != asked:
             raise TranscriptError(f"there are {len(numbers):,} values for {asked:,} vertices")
         # A sign, and the binary digits.
@@ -99,13 +101,17 @@ class NumbersQuery(OneShotQuery):
     def chances(self, board: Board, lists: Lists) -> Chances:
         plan = self.plan(board)
         place = np.flatnonzero(plan.parties == lists.vertices[0])
-        law, values = plan.law[place], self.values(lists, board)
+        law = plan.law[place]
+        values = self.values(lists, board)
         if law.bounds and law.bounds[1] - law.bounds[0] < _MOST_LISTED:
-            outputs, complete = np.arange(law.bounds[0], law.bounds[1] + 1), True
+            outputs = np.arange(law.bounds[0], law.bounds[1] + 1)
+            complete = True
         else:
-            outputs, complete = values, law.epsilons is None
+            outputs = values
+            complete = law.epsilons is None
             if law.epsilons is not None:
-                # Beyond the values, ratios stay as they are, but later rounds may not.
+                # Outputs beyond the values all have the same ratios, but later rounds may treat
+                # them differently. So add a few, some noise scales away.
                 scale = math.ceil(1 / law.epsilons[0])
                 away = scale * np.array([1, 3, 9])
                 far = [*(values.min() - away[1:]), *(values.max() + away)]
@@ -124,9 +130,9 @@ class NumbersQuery(OneShotQuery):
         graph: Lists,
         ends: ToggledEnds,
     ) -> LossChanges:
-        parties, law, *_ = self.plan(board)
-        heard = np.flatnonzero(~np.isin(parties, silent))
-        parties, law = parties[heard], law[heard]
+        plan = self.plan(board)
+        heard = np.flatnonzero(~np.isin(plan.parties, silent))
+        parties, law = plan.parties[heard], plan.law[heard]
         values = self.all_values(graph, parties, board)
         require_possible(law.log_chance(answers.array, values))
         place_of = np.full(board.n, -1)
@@ -146,4 +152,4 @@ class NumbersQuery(OneShotQuery):
     def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         asked = np.isin(vertices, self.parties(board, round_)).tolist()
         said = board.released(round_)[vertices].tolist()
-        return [number if was else None for number, was in zip(said, asked, strict=True)]
+        return [number if answered else None for number, answered in zip(said, asked, strict=True)]

@@ -39,6 +39,7 @@ class Bits(Answers):
 
     @cached_property
     def _packed(self) -> tuple[Ints, Numbers]:
+        """Where each row starts, and the bytes of all rows."""
         sizes = ((len(self.rows) - vertex + 6) // 8 for vertex in range(len(self.rows)))
         rows = [
             base64.b64decode(row).ljust(size, b"\0")
@@ -48,18 +49,18 @@ class Bits(Answers):
 
     def row(self, vertex: int) -> Bools:
         length = len(self.rows) - 1 - vertex
-        return (
-            bits.unpack(self.rows[vertex], length) if self.rows[vertex] else np.zeros(length, bool)
-        )
+        if not self.rows[vertex]:
+            return np.zeros(length, bool)
+        return bits.unpack(self.rows[vertex], length)
 
     def between(self, ones: Ints, others: Ints) -> Bools:
         """The bit of each pair. A vertex and itself give False."""
         starts, data = self._packed
-        lower, gap = np.minimum(ones, others), np.abs(ones - others)
+        lower = np.minimum(ones, others)
+        gap = np.abs(ones - others)
         place = np.maximum(gap - 1, 0)
-        found: Bools = (data[starts[lower] + (place >> 3)] >> (7 - (place & 7)) & 1 == 1) & (
-            gap > 0
-        )
+        bit = (data[starts[lower] + (place >> 3)] >> (7 - (place & 7))) & 1
+        found: Bools = (bit == 1) & (gap > 0)
         return found
 
 
@@ -91,9 +92,9 @@ class PairsQuery(OneShotQuery):
         return Bits(rows=tuple(row for part in parts for row in part.rows))
 
     def with_faults(
-        self, board: Board, answers: Bits, theirs: Ints, answering: Ints, lies: Lies
+        self, board: Board, answers: Bits, asked: Ints, answering: Ints, lies: Lies
     ) -> Bits:
-        rows = dict(zip(theirs.tolist(), answers.rows, strict=True))
+        rows = dict(zip(asked.tolist(), answers.rows, strict=True))
         for liar in lies.liars.tolist():
             rows[liar] = bits.pack(lies.between(0, 1, board.n - 1 - liar) == 1)
         heard = set(answering.tolist())

@@ -17,14 +17,16 @@ from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, Model
 
-_HUGE = 10**15
+_LARGEST_NUMBER = 10**15
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
-Whole: TypeAlias = Annotated[int, Field(ge=-_HUGE, le=_HUGE)]
-Real: TypeAlias = Annotated[float, Field(ge=-_HUGE, le=_HUGE)]
+Whole: TypeAlias = Annotated[int, Field(ge=-_LARGEST_NUMBER, le=_LARGEST_NUMBER)]
+Real: TypeAlias = Annotated[float, Field(ge=-_LARGEST_NUMBER, le=_LARGEST_NUMBER)]
 Output: TypeAlias = str | int
 
 
 class Tally(NamedTuple):
+    """How many vertices answered a round, with how many bits, and how many stops."""
+
     asked: int
     bits: int
     stops: int = 0
@@ -41,13 +43,14 @@ class ToggledEnds(NamedTuple):
 class LossChanges(NamedTuple):
     """For each end, how its answer's log chance changes when its pair is toggled."""
 
-    seen: Floats  # For the answer that it gave,
-    least: Floats  # and at the extremes over all that it might have given.
+    seen: Floats  # For the answer that it gave.
+    # The extremes over all the answers that it might have given.
+    least: Floats
     most: Floats
 
 
 class Lies(NamedTuple):
-    """Who lies in a round. "stay" claims all that a vertex could have, and "stop" nothing."""
+    """Who lies in a round, and how: "stay" gives the highest answer, and "stop" the lowest."""
 
     liars: Ints
     kind: str = "stop"
@@ -92,9 +95,9 @@ class Query(Model):
 
     @abstractmethod
     def with_faults(
-        self, board: Board, answers: Any, theirs: Ints, answering: Ints, lies: Lies
+        self, board: Board, answers: Any, asked: Ints, answering: Ints, lies: Lies
     ) -> Answers:
-        """From the `answers` of `theirs`, those of `answering` alone, some of whom lie."""
+        """Keep only the answers of `answering`, and put in the lies. `answers` are from `asked`."""
 
     # What it costs.
 
@@ -104,14 +107,14 @@ class Query(Model):
         """The most that its mechanism can change a transcript's log chance, for one edge."""
 
     def charged_to(self, ledger: Ledger) -> Ledger:
-        """Raises TranscriptError if the query cannot follow those in the ledger."""
+        """The ledger with this query added. Raises TranscriptError if the query cannot follow."""
         return ledger._replace(spent=ledger.spent + self.edge_cost)
 
     def ledger_after(self, board: Board) -> Ledger:
         return self.charged_to(board.ledger)
 
     def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
-        """What its mechanism is said to cost each of these pairs, up to and with this round."""
+        """What its mechanism is said to cost each of these pairs, by the end of this round."""
         return np.full(len(ones), float(self.edge_cost))
 
     @property
@@ -121,7 +124,7 @@ class Query(Model):
 
     @property
     def least_noise_parameter(self) -> float:
-        """Of the integer noise that its record shows."""
+        """The smallest parameter of any integer noise in its record, or infinity."""
         return math.inf
 
     @property
@@ -143,7 +146,7 @@ class Query(Model):
 
     @abstractmethod
     def describe(self) -> str:
-        """The randomizer that it assigns."""
+        """The randomizer that it assigns, in words."""
 
     @abstractmethod
     def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
@@ -162,7 +165,7 @@ class Chances(NamedTuple):
 
 
 class OneShotQuery(Query):
-    """Its noise is drawn for this round alone, so its privacy loss can be taken by itself."""
+    """A query whose noise serves one round alone, so that its privacy loss stands by itself."""
 
     @abstractmethod
     def check_answers(self, board: Board, answers: Any, silent: Ints) -> Tally:
@@ -176,7 +179,10 @@ class OneShotQuery(Query):
     def changes(
         self, board: Board, answers: Any, silent: Sequence[int], graph: Lists, ends: ToggledEnds
     ) -> LossChanges:
-        """Raises InputError if the graph cannot have given these answers."""
+        """How toggling each pair changes the log chance of its ends' answers.
+
+        Raises InputError if the graph cannot have given these answers.
+        """
 
     @property
     @abstractmethod

@@ -58,8 +58,12 @@ class ReleaseQuery(NumbersQuery):
                 f"The bounds of {type(release).__name__} must be a constant without an annotation, "
                 "as in bounds = (low, high), with low below high."
             )
-        parameters, plan = parameters_of(release), board.derive(plan_of, release)
-        own = _own_totals(board, plan)
+        parameters = parameters_of(release)
+        plan = board.derive(plan_of, release)
+        own_totals = _own_totals(board, plan)
+        own_spent = board.ledger.most_own_spent
+        if own_totals is not None:
+            own_spent = max(own_spent, float(own_totals.max()))
         query = cls(
             name=type(release).__name__,
             parameters=parameters,
@@ -68,7 +72,7 @@ class ReleaseQuery(NumbersQuery):
             private=plan.joint < math.inf,
             joint_cost=Fraction(plan.joint) if 0 < plan.joint < math.inf else None,
             own_cost=0.0 if plan.own is None else float(plan.own.max()),
-            own_spent=board.ledger.own if own is None else max(board.ledger.own, float(own.max())),
+            own_spent=own_spent,
             users_claim=not is_ours(type(release)),
         )
         query._release = release
@@ -94,7 +98,7 @@ class ReleaseQuery(NumbersQuery):
         return board.derive(self._confirmed_plan)
 
     def _confirmed_plan(self, board: Board) -> ReleasePlan:
-        """Whoever holds the board works the plan out again, and takes none from the record."""
+        """Work the plan out again from the board, and refuse a record that differs from it."""
         if self._release is None:
             raise RefusalError(f"It was given the name {self.name}, and not the code.")
         if self.of(board, self._release) != self:
@@ -114,14 +118,17 @@ class ReleaseQuery(NumbersQuery):
 
     @property
     def edge_cost(self) -> Cost:
-        return (self.joint_cost or 0) + 2 * Fraction(self.own_cost) if self.private else math.inf
+        if not self.private:
+            return math.inf
+        return (self.joint_cost or 0) + 2 * Fraction(self.own_cost)
 
     def charged_to(self, ledger: Ledger) -> Ledger:
-        if self.own_spent < max(ledger.own, self.own_cost):
+        if self.own_spent < max(ledger.most_own_spent, self.own_cost):
             raise TranscriptError("own_spent is less than has been spent")
-        more = (self.joint_cost or 0) + 2 * (Fraction(self.own_spent) - Fraction(ledger.own))
+        more_own = Fraction(self.own_spent) - Fraction(ledger.most_own_spent)
+        more = (self.joint_cost or 0) + 2 * more_own
         spent = ledger.spent + more if self.private else math.inf
-        return ledger._replace(spent=spent, own=self.own_spent)
+        return ledger._replace(spent=spent, most_own_spent=self.own_spent)
 
     @property
     def claimed(self) -> bool:
@@ -154,7 +161,7 @@ class ReleaseQuery(NumbersQuery):
     def describe(self) -> str:
         noise = "discrete Laplace noise" if self.private else "no noise"
         clipped = ", clipped to {} to {}".format(*self.bounds) if self.bounds else ""
-        claim = ", at a cost that its author claims" * (self.users_claim and self.private)
+        claim = ", at a cost that its author claims" if self.users_claim and self.private else ""
         return f"{describe_call(self.name, self.parameters)}{clipped}: {noise}{claim}"
 
     @property
@@ -175,6 +182,7 @@ def _own_totals(board: Board, plan: ReleasePlan) -> Floats | None:
 
 
 def _compact(parties: Ints, n: int) -> tuple[int, ...] | str | None:
+    """The parties as the field `asked` holds them: as numbers if they are few, or else as bits."""
     if len(parties) == n:
         return None
     # A number takes its digits and a comma, and six bits take one character.

@@ -47,7 +47,8 @@ AnyRandomizer: TypeAlias = (
     | BrokenNoise
     | CustomNoise
 )
-_MOST_LANES_TO_LIST = 8
+_MOST_LANES_TO_LIST = 8  # Each lane doubles the number of possible answers.
+_MOST_THRESHOLDS_SHOWN = 6
 
 
 class Stops(Answers):
@@ -120,15 +121,17 @@ class ThresholdQuery(Query):
         return Stops(stopped=tuple(tuple(itertools.chain.from_iterable(each)) for each in lanes))
 
     def with_faults(
-        self, board: Board, answers: Stops, theirs: Ints, answering: Ints, lies: Lies
+        self, board: Board, answers: Stops, asked: Ints, answering: Ints, lies: Lies
     ) -> Stops:
-        honest, lanes = np.zeros(board.n, dtype=bool), []
-        honest[answering], honest[lies.liars] = True, False
+        honest = np.zeros(board.n, dtype=bool)
+        honest[answering] = True
+        honest[lies.liars] = False
+        lanes = []
         for lane, stopped in enumerate(answers.arrays):
-            false = lies.liars[lies.between(0, 1, len(lies.liars)) == 0]
-            if board.peeling and len(false):
-                false = false[board.stop_rounds(lane)[false] == 0]
-            lanes.append(np.sort(np.append(stopped[honest[stopped]], false)))
+            false_stops = lies.liars[lies.between(0, 1, len(lies.liars)) == 0]
+            if board.peeling and len(false_stops):
+                false_stops = false_stops[board.stop_rounds(lane)[false_stops] == 0]
+            lanes.append(np.sort(np.append(stopped[honest[stopped]], false_stops)))
         return Stops.of(lanes)
 
     @property
@@ -142,19 +145,17 @@ class ThresholdQuery(Query):
                 spent=ledger.spent + self.edge_cost,
                 randomizer=noise,
                 lanes=len(self.thresholds),
-                highest=self.thresholds if noise.least_rise else (),
+                last_thresholds=self.thresholds if noise.least_rise else (),
             )
         same_noise = noise is ledger.randomizer or noise == ledger.randomizer
         if not same_noise or len(self.thresholds) != ledger.lanes:
             raise TranscriptError("the randomizer or the number of lanes changes during the run")
-        if ledger.highest:
-            rise, least = (
-                min(map(operator.sub, self.thresholds, ledger.highest)),
-                ledger.randomizer.least_rise,
-            )
+        if ledger.last_thresholds:
+            rise = min(map(operator.sub, self.thresholds, ledger.last_thresholds))
+            least = ledger.randomizer.least_rise
             if rise < least:
                 raise TranscriptError(f"the threshold rises by {rise}, and the stride is {least}")
-            ledger = ledger._replace(highest=self.thresholds)
+            ledger = ledger._replace(last_thresholds=self.thresholds)
         return super().charged_to(ledger) if noise.pays_each_round else ledger
 
     def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
@@ -167,9 +168,9 @@ class ThresholdQuery(Query):
 
     @property
     def least_noise_parameter(self) -> float:
-        noise = (
-            self.randomizer.settle if isinstance(self.randomizer, HazardNoise) else self.randomizer
-        )
+        noise: Randomizer | None = self.randomizer
+        if isinstance(noise, HazardNoise):
+            noise = noise.settle
         if isinstance(noise, GeometricNoise):
             return float(noise.threshold)
         return float(noise.offset) if isinstance(noise, SteppedNoise) else np.inf
@@ -183,46 +184,63 @@ class ThresholdQuery(Query):
         return self.claimed and self.code is None
 
     def chances(self, board: Board, lists: Lists) -> Chances:
-        vertex, lanes = int(lists.vertices[0]), range(len(self.thresholds))
+        vertex = int(lists.vertices[0])
+        lanes = range(len(self.thresholds))
         if len(lanes) > _MOST_LANES_TO_LIST:
             raise InputError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
         options = [self._lane_chances(board, lists, lane) for lane in lanes]
-        combined = list(itertools.product(*(option.items() for option in options)))
-        return Chances(
-            [Stops(stopped=tuple((vertex,) * stop for stop, _ in each)) for each in combined],
-            np.array([sum(logs for _, logs in each) for each in combined]),
-        )
+        answers, log_chances = [], []
+        for choice in itertools.product(*(option.items() for option in options)):
+            answers.append(Stops(stopped=tuple((vertex,) if stop else () for stop, _ in choice)))
+            log_chances.append(sum(logs for _, logs in choice))
+        return Chances(answers, np.array(log_chances))
 
     def _lane_chances(self, board: Board, lists: Lists, lane: int) -> dict[bool, Floats]:
-        """By whether it stops now. In a lane where it has stopped, only its past counts."""
+        """The log chance of a vertex's answers in a lane, under each list, if it stays or stops.
+
+        If it has stopped in this lane already, only its past answers count.
+        """
         stopped_in = board.stop_rounds(lane)[lists.vertices[0]] if board.peeling else 0
         last = board.last_rounds(lane if board.peeling else 0)
         asked = {each.round: each.query for each in board.peeling} | {board.next_round: self}
         rounds = [r for r in asked if not stopped_in or r <= stopped_in]
         thresholds = [asked[r].thresholds[lane] for r in rounds]
-        rules = tuple(rules_for((board.ledger if board.peeling else self).randomizer, thresholds))
-        active = np.cumsum(np.vstack([[0] * len(rounds), last[lists.entries, None] >= rounds]), 0)
-        margins = list(map(tuple, (np.diff(active[lists.starts], axis=0) - thresholds).tolist()))
-        return {
-            now: np.array([_log_chance(rules, each, now or bool(stopped_in)) for each in margins])
-            for now in ((False,) if stopped_in else (False, True))
-        }
+        randomizer = board.ledger.randomizer if board.peeling else self.randomizer
+        rules = tuple(rules_for(randomizer, thresholds))
+        # For each list (by row) and round (by column), the active neighbours.
+        running = np.cumsum(np.vstack([[0] * len(rounds), last[lists.entries, None] >= rounds]), 0)
+        counts = np.diff(running[lists.starts], axis=0)
+        margins = list(map(tuple, (counts - thresholds).tolist()))
+
+        def logs(stopped: bool) -> Floats:
+            return np.array([_log_chance(rules, each, stopped) for each in margins])
+
+        if stopped_in:
+            return {False: logs(stopped=True)}
+        return {False: logs(stopped=False), True: logs(stopped=True)}
 
     def describe(self) -> str:
-        shown = ", ".join(f"{k:g}" for k in self.thresholds[:6])
-        more = ", ..." if len(self.thresholds) > 6 else ""
+        shown = ", ".join(f"{k:g}" for k in self.thresholds[:_MOST_THRESHOLDS_SHOWN])
+        more = ", ..." if len(self.thresholds) > _MOST_THRESHOLDS_SHOWN else ""
         return f"threshold {shown}{more}: {self.randomizer.describe()}"
 
     def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
+        def word(stop_round: int) -> str:
+            if stop_round == round_:
+                return "stop"
+            return "-" if 0 < stop_round < round_ else "stay"
+
         def output(stops: list[int]) -> str | None:
-            words = ["stop" if at == round_ else "-" if 0 < at < round_ else "stay" for at in stops]
+            words = list(map(word, stops))
             return None if set(words) == {"-"} else " ".join(words)
 
         heard = np.isin(vertices, board.heard_from(vertices, round_)).tolist()
         said = zip(map(board.stop_rounds_of, vertices.tolist()), heard, strict=True)
-        return [output(stops) if was else None for stops, was in said]
+        return [output(stops) if answered else None for stops, answered in said]
 
 
 @lru_cache(maxsize=1 << 16)
 def _log_chance(rules: tuple[Rule, ...], margins: tuple[float, ...], stopped: bool) -> float:
-    return log_chance(rules, np.array(margins), np.arange(len(rules)) == len(rules) - stopped)
+    stops = np.zeros(len(rules), dtype=bool)
+    stops[-1] = stopped
+    return log_chance(rules, np.array(margins), stops)

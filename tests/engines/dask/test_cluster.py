@@ -22,7 +22,9 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 class Cluster:
     def __init__(self, folder):
-        self.folder, self.file, self.processes = folder, folder / "scheduler.json", []
+        self.folder = folder
+        self.file = folder / "scheduler.json"
+        self.processes = []
 
     def spawn(self, role, *options, path=None):
         command = [sys.executable, "-m", "dask", role, "--scheduler-file", self.file]
