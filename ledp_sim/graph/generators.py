@@ -9,7 +9,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.graph.graph import Graph, adjacency
+from ledp_sim.graph.graph import Graph, adjacency, without_loops
 
 _MOST_VERTICES = 20_000_000
 _MOST_EDGES = 200_000_000
@@ -24,19 +24,11 @@ def _check_size(n: int, edges: int) -> None:
 
 
 def _graph(n: int, *pairs: tuple[Ints, Ints]) -> Graph:
-    lower, upper = np.empty((2, sum(len(tails) for tails, _ in pairs)), dtype=np.int32)
-    size = 0
-    for tails, heads in pairs:
-        proper = tails != heads
-        end = size + int(np.count_nonzero(proper))
-        lower[size:end] = np.minimum(tails, heads)[proper]
-        upper[size:end] = np.maximum(tails, heads)[proper]
-        size = end
-    starts, entries = adjacency(lower[:size], upper[:size], n)
-    labels = tuple(map(str, range(n)))
-    notes = ("generated", "vertex set as declared")
-    loops = len(lower) - size
-    repeats = size - len(entries) // 2
+    size = sum(len(tails) for tails, _ in pairs)
+    lower, upper = without_loops(pairs, size)
+    starts, entries = adjacency(lower, upper, n)
+    labels, notes = tuple(map(str, range(n))), ("generated", "vertex set as declared")
+    loops, repeats = size - len(lower), len(lower) - len(entries) // 2
     return Graph(labels, labels, starts, entries, notes, loops, repeats)
 
 

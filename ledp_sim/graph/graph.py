@@ -1,6 +1,6 @@
 """A simple undirected graph whose vertices are numbered in the order of their labels."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -79,6 +79,19 @@ def compress(keys: Ints, n: int) -> tuple[Ints, Ints]:
     repeats = np.flatnonzero(keys[1:] == keys[:-1])
     columns = keys.astype("<i8", copy=False).view("<i4")[::2]
     return starts - np.searchsorted(repeats, starts), np.delete(columns, repeats)
+
+
+def without_loops(pairs: Iterable[tuple[Ints, Ints]], size: int) -> tuple[Ints, Ints]:
+    """The lower and the upper ends of the edges in some batches, which hold `size` in all."""
+    lower, upper = np.empty((2, size), dtype=np.int32)
+    end = 0
+    for one, other in pairs:
+        if not (proper := one != other).all():
+            one, other = one[proper], other[proper]
+        start, end = end, end + len(one)
+        np.minimum(one, other, out=lower[start:end])
+        np.maximum(one, other, out=upper[start:end])
+    return lower[:end], upper[:end]
 
 
 def _may_sort_slowly() -> bool:

@@ -4,17 +4,12 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-import numpy as np
-
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.graph.graph import Graph, adjacency
-from ledp_sim.reading.doubts import doubts_about, warn_of
-from ledp_sim.reading.labels import Codes, Column, Numbering, distinct_codes, sided_column
-
-NO_VERTICES = "The graph has no vertices. Give at least one edge, or a vertex list."
+from ledp_sim.graph.graph import Graph, adjacency, without_loops
+from ledp_sim.reading.doubts import warn_of
+from ledp_sim.reading.labels import Codes, Column, number_vertices, sided_column
 
 
 class Batch(NamedTuple):
@@ -39,14 +34,6 @@ def check_declared(n: int, mentioned: int | None = None) -> None:
         )
 
 
-def number_listed(numbering: Numbering, codes: Codes, column: Ints) -> Ints:
-    numbers = numbering(column)
-    if numbers.min(initial=0) < 0:
-        label = quoted(codes.label(int(column[numbers.argmin()])))
-        raise InputError(f"The graph has the vertex {label}, which the vertex list lacks. Add it.")
-    return numbers
-
-
 def vertex_set_note(*, listed: bool, declared: bool) -> str:
     if listed:
         return "vertex set from the vertex list"
@@ -67,29 +54,20 @@ def build_graph(
             declared.append(codes.of(tails))
         else:
             edges += [codes.of(tails), codes.of(heads)]
-    present = distinct_codes(edges + declared if vertices is None else [codes.of(vertices)])
-    if not len(present):
-        raise InputError(NO_VERTICES)
-    numbering = Numbering(codes, present)
+    numbering = number_vertices(codes, edges + declared, vertices)
     for column in declared:
-        number_listed(numbering, codes, column)
-
-    lower, upper = np.empty((2, sum(map(len, edges)) // 2), dtype=np.int32)
-    size = 0
-    while edges:  # Each batch is freed as soon as it is used.
-        one, other = (number_listed(numbering, codes, edges.pop()) for _ in range(2))
-        if not (proper := one != other).all():
-            one, other = one[proper], other[proper]
-        np.minimum(one, other, out=lower[size : size + len(one)])
-        np.maximum(one, other, out=upper[size : size + len(one)])
-        size += len(one)
+        numbering(column)  # Refuses one that the vertex list lacks.
+    size = sum(map(len, edges)) // 2
+    # Each batch is freed as soon as it is used.
+    pairs = ((numbering(edges.pop()), numbering(edges.pop())) for _ in range(len(edges) // 2))
+    lower, upper = without_loops(pairs, size)
     with ThreadPoolExecutor(1) as thread:
-        lists = thread.submit(adjacency, lower[:size], upper[:size], len(present))
+        lists = thread.submit(adjacency, lower, upper, numbering.n)
         labels = numbering.labels()
-        notes += doubts_about(codes.others, present)
+        notes += numbering.doubts()
     starts, entries = lists.result()
 
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
     warn_of(notes)
-    dropped, merged = len(lower) - size, size - len(entries) // 2
+    dropped, merged = size - len(lower), len(lower) - len(entries) // 2
     return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)

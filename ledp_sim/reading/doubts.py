@@ -28,6 +28,10 @@ class Doubt(str):
     __slots__ = ()
 
 
+def miscounted(declared: int, found: int) -> Doubt:
+    return Doubt(f"the header declares {declared:,} edges but {found:,} follow")
+
+
 def doubts_about(words: Sequence[str], numbers: Ints) -> list[str]:
     """About a graph's labels: the plain natural `numbers`, ascending, and all other `words`."""
     doubts, everything = [], "".join(words)

@@ -12,6 +12,9 @@ from typing import TypeAlias
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints, Numbers, distinct
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
+from ledp_sim.reading.doubts import doubts_about
 from ledp_sim.reading.interning import Interner
 from ledp_sim.reading.texts import Texts, labels_of
 
@@ -161,9 +164,24 @@ class Numbering:
         return tuple(copies if len(copies) == len(labels) else labels)
 
     def __call__(self, column: Ints) -> Ints:
-        """The number of each code's vertex, or -1 if it has none."""
         numbers: Ints = self._table.take(self._places(column), mode="clip")
+        if numbers.min(initial=0) < 0:
+            label = quoted(self._codes.label(int(column[numbers.argmin()])))
+            raise InputError(
+                f"The graph has the vertex {label}, which the vertex list lacks. Add it."
+            )
         return numbers
+
+    def doubts(self) -> list[str]:
+        return doubts_about(self._codes.others, self._present)
+
+
+def number_vertices(codes: Codes, columns: Sequence[Ints], listed: Column | None) -> Numbering:
+    """Of the `listed` vertices if there are any, and else of all in the columns."""
+    present = distinct_codes(columns if listed is None else [codes.of(listed)])
+    if not len(present):
+        raise InputError("The graph has no vertices. Give at least one edge, or a vertex list.")
+    return Numbering(codes, present)
 
 
 def sided(side: str, labels: Column | Iterable[object]) -> list[str]:

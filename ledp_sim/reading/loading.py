@@ -12,7 +12,8 @@ from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.graph.generators import is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph, compress, pair_keys
-from ledp_sim.reading.building import Batch, build_graph
+from ledp_sim.reading.building import Batch, build_graph, vertex_set_note
+from ledp_sim.reading.doubts import warn_of
 from ledp_sim.reading.folders import files_in
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.objects.conversion import from_object
@@ -44,6 +45,13 @@ class GraphFiles:
     def batches(self, parts: Iterable[Part]) -> Iterator[Batch]:
         for part in parts:
             yield from part.batches(self.options, self.notes)
+
+    def conclude(self, notes: Iterable[str]) -> None:
+        """Take the notes of other processes, which have read the files."""
+        self.notes.extend(
+            [*notes, vertex_set_note(listed=self.vertices is not None, declared=False)]
+        )
+        warn_of(self.notes)
 
     def read(self) -> Graph:
         return build_graph(self.batches(self.plan()), self.notes, self.vertices)
@@ -130,9 +138,9 @@ def aligned(source: Any, labels: Sequence[str]) -> Graph:
     if tuple(graph.labels) == tuple(labels):
         return graph
     number_of = {label: number for number, label in enumerate(labels)}
-    for stranger in (label for label in graph.labels if label not in number_of):
+    if strangers := [label for label in graph.labels if label not in number_of]:
         raise InputError(
-            f"The graph has the vertex {quoted(stranger)}, and the transcript does not. "
+            f"The graph has the vertex {quoted(strangers[0])}, and the transcript does not. "
             "Give the graph that the transcript came from."
         )
     numbers = np.array([number_of[label] for label in graph.labels])

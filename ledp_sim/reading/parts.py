@@ -15,7 +15,6 @@ from ledp_sim.reading.folders import files_among, is_about
 from ledp_sim.reading.formats.detection import TABLES, read_batches, recognise
 from ledp_sim.reading.formats.input import Input, Lead
 from ledp_sim.reading.formats.layout import detect_layout, split_sample
-from ledp_sim.reading.formats.sample import sample_of
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
@@ -78,7 +77,7 @@ def _glance(part: Part, options: ReadOptions) -> _Glance:
             if header is None and len(body) > 1 and names.is_key(body[0].cells[0]):
                 header, body = body[0].cells, body[1:]
             rows = [row.cells for row in body]
-            seen.columns, seen.whole = columns_of(header, rows), sample_of(file).whole
+            seen.columns, seen.whole = columns_of(header, rows), file.sample.whole
             layout = detect_layout(file)
             seen.lead = Lead(layout.header, layout.ends) if layout.header else None
             cells = columns_of([""] * (max(layout.ends) + 1), rows)

@@ -5,11 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import pair_keys
-from ledp_sim.reading.building import NO_VERTICES, Batch, number_listed
-from ledp_sim.reading.doubts import doubts_about
-from ledp_sim.reading.labels import Codes, Column, Numbering, distinct_codes
+from ledp_sim.reading.building import Batch
+from ledp_sim.reading.labels import Codes, Column, Numbering, distinct_codes, number_vertices
 from ledp_sim.reading.texts import Texts
 
 
@@ -41,16 +39,12 @@ class Share:
             first, last = np.searchsorted(keys, [own.start << 32, own.stop << 32])
             yield pair_keys(keys[first:last] & 0xFFFFFFFF, (keys[first:last] >> 32) - own.start)
 
-
-def join_labels(
-    shares: Sequence[Sequence[Column]], vertices: Column | None
-) -> tuple[Sequence[str], list[Ints], list[str]]:
-    """All labels in the public order, the numbers of each share's labels, and any doubts."""
-    codes = Codes()
-    coded = [np.concatenate([codes.of(column) for column in share]) for share in shares]
-    present = distinct_codes(coded if vertices is None else [codes.of(vertices)])
-    if not len(present):
-        raise InputError(NO_VERTICES)
-    numbering = Numbering(codes, present)
-    numbers = [number_listed(numbering, codes, column) for column in coded]
-    return numbering.labels(), numbers, doubts_about(codes.others, present)
+    @staticmethod
+    def join_labels(
+        shares: Sequence[Sequence[Column]], vertices: Column | None
+    ) -> tuple[Sequence[str], list[Ints], list[str]]:
+        """All labels in the public order, the numbers of each share's labels, and any doubts."""
+        codes = Codes()
+        coded = [np.concatenate([codes.of(column) for column in share]) for share in shares]
+        numbering = number_vertices(codes, coded, vertices)
+        return numbering.labels(), list(map(numbering, coded)), numbering.doubts()

@@ -7,7 +7,6 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.sample import all_rows, sample_of
 from ledp_sim.reading.formats.splitting import BLANKS
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.cells import is_quantity
@@ -28,13 +27,13 @@ def read_vertex_list(file: Input) -> list[str]:
 
 
 def read_vertex_table(file: Input) -> list[str]:
-    return _labels([row.cells for row in all_rows(file)], file.notes)
+    return _labels([row.cells for row in file.table_rows()], file.notes)
 
 
 def _is_table(file: Input) -> bool:
     """A label may hold blanks and commas, so it takes a header, a tab or a column of numbers."""
     with suppress(InputError):
-        sample = sample_of(file)
+        sample = file.sample
         rows = [row.cells for row in sample.rows]
         if rows and len(rows[0]) > 1:
             blanks = sample.delimiter == BLANKS

@@ -10,7 +10,7 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.errors import AbortedError
 from ledp_sim.graph.graph import compress
-from ledp_sim.reading import GraphFiles, Part, Share, join_labels
+from ledp_sim.reading import GraphFiles, Part, Share
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
@@ -65,7 +65,7 @@ class ShardActor:
         self, peers: Sequence[Any], vertices: Sequence[str] | None
     ) -> tuple[Sequence[str], list[str]]:
         """Number all the labels, and send each worker its numbers. Runs on the first worker."""
-        labels, numbers, notes = join_labels(self._take("labels", len(peers)), vertices)
+        labels, numbers, notes = Share.join_labels(self._take("labels", len(peers)), vertices)
         for peer, theirs in enumerate(numbers):
             self._post(peers, peer, "numbers", theirs)
         return labels, notes

@@ -14,7 +14,7 @@ from ledp_sim.engines.dask.cluster import connect
 from ledp_sim.engines.dask.workers import Workers
 from ledp_sim.engines.network import Engine
 from ledp_sim.graph.graph import Graph, compress, pair_keys
-from ledp_sim.reading import GraphFiles, vertex_set_note, warn_of
+from ledp_sim.reading import GraphFiles
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.usercode.sending import pickled
@@ -34,9 +34,7 @@ async def _read_parts(workers: Workers, files: GraphFiles) -> Sequence[str]:
     shares = [(sent, parts[i :: len(peers)], peers, i) for i in range(len(peers))]
     read = await workers.call(when, "read", shares)
     [(labels, doubts)] = await workers.call(when, "number", [(peers, files.vertices)])
-    files.notes.extend(note for notes in (planned, *read, doubts) for note in notes)
-    warn_of(files.notes)
-    files.notes.append(vertex_set_note(listed=files.vertices is not None, declared=False))
+    files.conclude(note for notes in (planned, *read, doubts) for note in notes)
     return tuple(labels)
 
 

@@ -1,4 +1,4 @@
-"""Adjacency lists, labelled or in METIS form: one vertex and its neighbours on each line."""
+"""One vertex and its neighbours on each line: adjacency lists, SIF and METIS."""
 
 import itertools
 from array import array
@@ -9,52 +9,45 @@ import numpy as np
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared
+from ledp_sim.reading.formats import splitting
 from ledp_sim.reading.formats.input import Input, natural, vertex_in_range
-from ledp_sim.reading.formats.splitting import BLANKS, is_plain_comment, named_delimiter, split_rows
+from ledp_sim.reading.formats.splitting import BLANKS
+
+_LISTS_AT_A_TIME = 10_000
 
 
 def read_adjacency_list(file: Input) -> Iterator[Batch]:
     # As in NetworkX, "#" starts a comment, but only at the start of a line or after a blank.
-    comments = file.options.comments
-    lines = [line.strip() for line in file.start.split("\n")]
-    lines = [line for line in lines if line and not is_plain_comment(line, comments or "#")]
+    marks = file.options.comments or "#"
+    filled = filter(None, map(str.strip, file.start.split("\n")))
+    lines = [line for line in filled if not splitting.is_plain_comment(line, marks)]
     delimiter = _delimiter(file, lines)
-    separator = {"\t": "tab", BLANKS: "space"}.get(delimiter) or quoted(delimiter)
-    file.notes.append(f"{separator}-separated")
-    colons = bool(lines) and all(": " in line + " " or ":\t" in line for line in lines)
-    skip = bool(file.options.header)
+    file.notes.append(f"{splitting.delimiter_name(delimiter)}-separated")
+    colons = all(": " in line + " " or ":\t" in line for line in lines)  # As in "a: b, c".
+    return _batches(file, _neighbour_lists(file, delimiter, colons))
+
+
+def _neighbour_lists(file: Input, delimiter: str, colons: bool) -> Iterator[list[str]]:
+    comments, hashtags = file.options.comments, False
     for first, block in file.blocks():
-        vertices: list[str] = []
-        tails: list[str] = []
-        heads: list[str] = []
         text = block.decode()
-        if colons:  # "a: b, c"
-            parts = (line.partition(":") for line in text.split("\n"))
-            text = "\n".join(vertex + delimiter * bool(mark) + rest for vertex, mark, rest in parts)
-        for line, cells in split_rows(text, first, delimiter, comments):
-            if skip:
-                skip = False
-                continue
-            if comments is None and "#" in cells:
+        if colons:
+            text = "\n".join(line.replace(":", delimiter, 1) for line in text.split("\n"))
+        tags_here = comments is None and "#" in text
+        hashtags = hashtags or "\t#" in text
+        for line, cells in splitting.split_rows(text, first, delimiter, comments):
+            if tags_here and "#" in cells:
                 cells = cells[: cells.index("#")]
-            if comments is None and cells and cells[0].startswith("#"):
-                if "\t#" in text or any(label.startswith("#") for label in heads):
-                    raise InputError(
-                        f"line {line} starts with {quoted(cells[0])}, which may be a comment or a "
-                        "label. Say which with --comments '#' or --comments none."
-                    )
-                continue
-            labels = [cell for cell in cells if cell]
-            vertices += labels[:1]
-            tails += labels[:1] * (len(labels) - 1)
-            heads += labels[1:]
-        yield Batch(vertices)
-        yield Batch(tails, heads)
+            if not (tags_here and cells and cells[0].startswith("#")):
+                hashtags = hashtags or (tags_here and any(cell[:1] == "#" for cell in cells))
+                yield list(filter(None, cells))
+            elif hashtags:
+                raise splitting.comment_or_label(line, cells[0])
 
 
 def _delimiter(file: Input, lines: list[str]) -> str:
     if file.options.delimiter:
-        return named_delimiter(file.options.delimiter)
+        return splitting.named_delimiter(file.options.delimiter)
     if any("\t" in line for line in lines):
         return "\t"
     divided = [line.rpartition(": ")[2] for line in lines]
@@ -63,6 +56,33 @@ def _delimiter(file: Input, lines: list[str]) -> str:
         if having and having >= sum(BLANKS in line and mark not in line for line in divided):
             return mark
     return BLANKS
+
+
+def read_sif(file: Input) -> Iterator[Batch]:
+    """Cytoscape's format has a relation between the vertex and its neighbours."""
+    # The format's own rule: one tab anywhere makes tabs the delimiter, and blanks part of labels.
+    tabs = any(b"\t" in block for _, block in file.blocks())
+    delimiter = splitting.named_delimiter(file.options.delimiter or ("tab" if tabs else "space"))
+
+    def without_relation(row: splitting.Row) -> list[str]:
+        vertex, *rest = filter(None, row.cells)
+        if len(rest) == 1 or not row.cells[0]:
+            raise InputError(
+                f"line {row.line} should have a vertex, a relation and a second vertex. If this "
+                "is not SIF, name its --format."
+            )
+        return [vertex, *rest[1:]]
+
+    return _batches(file, map(without_relation, file.rows(delimiter)))
+
+
+def _batches(file: Input, lists: Iterator[list[str]]) -> Iterator[Batch]:
+    if file.options.header:
+        next(lists, None)
+    while some := list(itertools.islice(lists, _LISTS_AT_A_TIME)):
+        yield Batch([labels[0] for labels in some if labels])
+        tails = [labels[0] for labels in some for _ in labels[1:]]
+        yield Batch(tails, [head for labels in some for head in labels[1:]])
 
 
 def read_metis(file: Input) -> Iterator[Batch]:
@@ -75,17 +95,15 @@ def read_metis(file: Input) -> Iterator[Batch]:
     check_declared(n)
     flags = [*header, "0"][2].zfill(3)
     if len(flags) > 3 or flags.strip("01"):
-        raise InputError(
-            f"line {top} has the flags {quoted(header[2])}, which METIS does not have."
-        )
+        raise InputError(f"line {top} has the flags {quoted(header[2])}, which METIS lacks.")
     sizes, vertex_weights, edge_weights = (flag == "1" for flag in flags)
-    lead = sizes + vertex_weights * (int(header[3]) if len(header) > 3 else 1)
+    lead = int(sizes) + (int(header[3] if len(header) > 3 else 1) if vertex_weights else 0)
 
     degrees, heads = array("q"), array("q")
     for line, fields in itertools.islice(lines, n):
         if len(fields) < lead or (edge_weights and (len(fields) - lead) % 2):
             raise InputError(f"line {line} lacks a weight that the header announces.")
-        neighbours = fields[lead :: 1 + edge_weights]
+        neighbours = fields[lead::2] if edge_weights else fields[lead:]
         heads.extend(vertex_in_range(word, line, n) for word in neighbours)
         degrees.append(len(neighbours))
     hint = "If it is not a METIS file, name its --format."

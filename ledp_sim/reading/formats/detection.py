@@ -11,7 +11,7 @@ from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats import comments, foreign
-from ledp_sim.reading.formats.adjacency import read_adjacency_list, read_metis
+from ledp_sim.reading.formats.adjacency import read_adjacency_list, read_metis, read_sif
 from ledp_sim.reading.formats.dimacs import read_dimacs
 from ledp_sim.reading.formats.gml import read_gml
 from ledp_sim.reading.formats.input import Input
@@ -19,9 +19,7 @@ from ledp_sim.reading.formats.matrix import is_matrix, read_edge_index, read_mat
 from ledp_sim.reading.formats.matrix_market import BANNER, read_matrix_market
 from ledp_sim.reading.formats.pajek import read_pajek
 from ledp_sim.reading.formats.parquet import read_parquet
-from ledp_sim.reading.formats.sample import sample_of
 from ledp_sim.reading.formats.serialized import read_json, read_numpy
-from ledp_sim.reading.formats.sif import read_sif
 from ledp_sim.reading.formats.table import read_table
 from ledp_sim.reading.formats.xml import read_xml
 
@@ -100,7 +98,7 @@ def _holds_a_matrix(file: Input, key: str) -> bool:
     if options.format and key not in ("csv", "tsv"):
         return False
     try:
-        rows = sample_of(file).rows
+        rows = file.sample.rows
     except InputError:  # Adjacency lists need not split evenly, and a table's reader will say so.
         return False
     return bool(rows) and is_matrix(file, doubting=key in TABLES and not options.format)

@@ -7,16 +7,12 @@ import numpy as np
 
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared
-from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.doubts import miscounted
 from ledp_sim.reading.formats.input import Input, natural, vertex_in_range
-
-_NOT_EDGES = ("c", "n", "d", "v", "x", "#", "%")
 
 
 def read_dimacs(file: Input) -> Iterator[Batch]:
-    lines = (
-        (i, text.split()) for i, text in file.lines() if text.strip()[:1] not in ("", *_NOT_EDGES)
-    )
+    lines = file.fields(comment_marks="cndvx#%")  # Vertex data goes by as comments do.
     top, problem = next(lines, (1, []))
     if len(problem) < 4 or problem[0] != "p":
         raise InputError(f"line {top} should be a DIMACS problem line, such as: p edge 5 6")
@@ -24,7 +20,7 @@ def read_dimacs(file: Input) -> Iterator[Batch]:
     check_declared(n)
     ends = array("q")
     for line, fields in lines:
-        pair = fields[fields[0] in ("e", "a") :][:2]
+        pair = fields[1:3] if fields[0] in ("e", "a") else fields[:2]
         if len(pair) < 2:
             raise InputError(f"line {line} has one endpoint, and an edge needs two.")
         ends.extend(vertex_in_range(word, line, n) for word in pair)
@@ -34,6 +30,6 @@ def read_dimacs(file: Input) -> Iterator[Batch]:
     if found < declared != 2 * found:
         raise InputError(f"{declared:,} edges declared, {found:,} found. Is the file whole?")
     if found != declared:
-        file.notes.append(Doubt(f"the header declares {declared:,} edges but {found:,} follow"))
+        file.notes.append(miscounted(declared, found))
     yield Batch(np.arange(1, n + 1))
     yield Batch(np.array(ends[0::2]), np.array(ends[1::2]))

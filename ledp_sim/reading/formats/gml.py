@@ -8,8 +8,7 @@ from ledp_sim import limits
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.formats.ids import labels_by_id
-from ledp_sim.reading.formats.input import Input
+from ledp_sim.reading.formats.input import Input, labels_by_id
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]"]+|"')
 _ENTITY = re.compile(r"&#?\w{1,10};")
@@ -68,7 +67,7 @@ def read_gml(file: Input) -> Iterator[Batch]:
     if graphs != 1:
         raise InputError(f"it holds {graphs} GML graphs, and one is needed.")
     labels = labels_by_id(file, names)
-    for unknown in (end for end in ends if end not in labels):
+    if (unknown := next((end for end in ends if end not in labels), None)) is not None:
         raise InputError(f"an edge names the node {quoted(unknown)}, which is not declared.")
     yield Batch(list(labels.values()))
     yield Batch([labels[end] for end in ends[0::2]], [labels[end] for end in ends[1::2]])

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,12 +14,13 @@ from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
 from ledp_sim.files.source import Source
 from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.formats.sample import Sample, take_sample
+from ledp_sim.reading.formats.splitting import Row, split_rows
 from ledp_sim.reading.options import ReadOptions
 
 _BLOCK = 4 << 20
 # Bytes that Windows-1252 lacks, a whole word of accents, or pieces of UTF-8.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|\xc3[\xa1-\xbf]")
-_WORD = re.compile(r'"([^"]*)"(?!\S)|([^ \t\f\v]+)')
 
 
 class Lead(NamedTuple):
@@ -28,17 +30,12 @@ class Lead(NamedTuple):
     ends: tuple[int, int]
 
 
+@dataclass
 class Input:
-    def __init__(
-        self, source: Source, options: ReadOptions, notes: list[str], lead: Lead | None = None
-    ) -> None:
-        self.source, self.options, self.notes, self.lead = source, options, notes, lead
-
-    @property
-    def spreadsheet(self) -> bool:
-        """Whether blanks are more likely to be part of a label than to end one."""
-        kind = self.options.format or self.source.name.rpartition(".")[2]
-        return kind.lower() in ("csv", "tsv", "tab")
+    source: Source
+    options: ReadOptions
+    notes: list[str]
+    lead: Lead | None = None
 
     @cached_property
     def magic(self) -> bytes:
@@ -74,17 +71,38 @@ class Input:
         for first, block in self.blocks(size):
             yield from enumerate(block.decode().split("\n")[:-1], start=first)
 
+    def fields(self, comment_marks: str) -> Iterator[tuple[int, list[str]]]:
+        """The words of each line that is neither empty nor a comment."""
+        split = ((number, line.split()) for number, line in self.lines())
+        return (
+            (number, words) for number, words in split if words and words[0][0] not in comment_marks
+        )
+
+    @cached_property
+    def sample(self) -> Sample:
+        # In a spreadsheet, a blank is more likely to be part of a label than to end one.
+        kind = (self.options.format or self.source.name.rpartition(".")[2]).lower()
+        lines = (line for _, line in self.lines(1 << 16))
+        return take_sample(lines, self.options, kind in ("csv", "tsv", "tab"))
+
+    def rows(self, delimiter: str, first_line: int = 1) -> Iterator[Row]:
+        for first, block in self.blocks():
+            rows = split_rows(block.decode(), first, delimiter, self.options.comments)
+            yield from (row for row in rows if row.line >= first_line)
+
+    def table_rows(self) -> Iterator[Row]:
+        return self.rows(self.sample.delimiter, self.sample.first_line)
+
     def _from_code_page(self, block: bytes, first: int, *, mixed: bool) -> bytes:
-        accented = [
-            (i, row) for i, row in enumerate(block.split(b"\n"), first) if not row.isascii()
-        ]
+        numbered = enumerate(block.split(b"\n"), first)
+        accented = [(i, row) for i, row in numbered if not row.isascii()]
         invalid = [i for i, row in accented if not _is_utf8(row)]
         if mixed or len(invalid) < len(accented):
             raise InputError(
                 f"line {(invalid or [first])[0]} is not in the encoding of the other lines. "
                 "Save the file as UTF-8, or name its --encoding."
             )
-        for line in (i for i, row in accented if _NOT_WESTERN.search(row)):
+        if line := next((i for i, row in accented if _NOT_WESTERN.search(row)), None):
             raise InputError(
                 f"line {line} is not UTF-8, and does not look like Windows-1252. "
                 "Name its --encoding, such as cp1251, gbk or cp932."
@@ -125,18 +143,6 @@ def _whole_lines(chunks: Iterator[bytes], size: int) -> Iterator[bytes]:
         yield rest if rest.endswith(b"\n") else rest + b"\n"
 
 
-def words(line: str) -> list[str]:
-    """Split at blanks, except inside double quotes.
-
-    >>> words('1 "New York"  0.5')
-    ['1', 'New York', '0.5']
-    """
-    if line.isascii() and '"' not in line:
-        return line.split()
-    found = (inside or bare for inside, bare in _WORD.findall(line))
-    return [word.strip() for word in found if not word.isspace()]
-
-
 def natural(word: str, line: int, what: str) -> int:
     if not (word.isascii() and word.isdigit() and len(word) < 100):
         raise InputError(f"line {line} has {quoted(word)} where {what} should be.")
@@ -156,3 +162,12 @@ def is_zero(word: str, line: int) -> bool:
         return float(word.replace(",", ".").lower().replace("d", "e")) == 0
     except ValueError:
         raise InputError(f"line {line} has {quoted(word)} where a number should be.") from None
+
+
+def labels_by_id(file: Input, names: dict[str, str | None]) -> dict[str, str]:
+    """Each vertex's name, or its id if it has none. Ids alone if names would merge vertices."""
+    labels = {id_: name or id_ for id_, name in names.items()}
+    if len(set(labels.values())) == len(labels):
+        return labels
+    file.notes.append("names repeat, so vertices are labelled by id")
+    return {id_: id_ for id_ in names}

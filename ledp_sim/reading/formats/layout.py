@@ -8,7 +8,6 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.sample import sample_of
 from ledp_sim.reading.formats.shapes import before_remarks, check_one_edge_a_row, with_missing_name
 from ledp_sim.reading.formats.splitting import BLANKS, DELIMITERS, Row
 from ledp_sim.reading.tables import names
@@ -34,7 +33,7 @@ class Layout:
 
 def split_sample(file: Input) -> tuple[list[Row], list[str] | None, list[Row]]:
     """The rows above the table's body, the header among them, and the body."""
-    rows = sample_of(file).rows
+    rows = file.sample.rows
     if file.options.comments is None:
         # "#source,target" is a header; other such rows must not sway the detection.
         headers = [row for row in _marked(rows)[:_TITLE_ROWS] if names.named_endpoints(row.cells)]
@@ -45,7 +44,7 @@ def split_sample(file: Input) -> tuple[list[Row], list[str] | None, list[Row]]:
 
 
 def detect_layout(file: Input) -> Layout:
-    sample, (skipped, header, body) = sample_of(file), split_sample(file)
+    sample, (skipped, header, body) = file.sample, split_sample(file)
     delimiter, marked = sample.delimiter, _marked(sample.rows)
     widths = Counter(len(row.cells) for row in reversed(skipped + body or marked))
     width = widths.most_common(1)[0][0] if widths else 2
@@ -83,7 +82,7 @@ def detect_layout(file: Input) -> Layout:
 
 
 def _tell(file: Input, title: Sequence[Row], header: list[str] | None, ends: Sequence[int]) -> None:
-    if (delimiter := sample_of(file).delimiter) != BLANKS:
+    if (delimiter := file.sample.delimiter) != BLANKS:
         name = next((name for name, mark in DELIMITERS.items() if mark == delimiter), None)
         file.notes.append(f"{name or quoted(delimiter)}-separated")
     if title:
@@ -190,7 +189,7 @@ def _names_its_columns(
 
 
 def _check_first_row_is_an_edge(file: Input, body: Sequence[Row], ends: Sequence[int]) -> None:
-    sample = sample_of(file)
+    sample = file.sample
     rows = [row for row in body if len(_filled(row)) > 1]
     edges = [[cell for end in ends for cell in row.cells[end : end + 1]] for row in rows]
     uses = Counter(cell for edge in edges for cell in edge)

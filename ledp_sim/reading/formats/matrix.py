@@ -13,7 +13,6 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.sample import all_rows, sample_of
 from ledp_sim.reading.formats.splitting import Row
 from ledp_sim.reading.labels import sided
 from ledp_sim.reading.tables import names
@@ -73,10 +72,10 @@ def _readings(rows: Sequence[Row]) -> Iterator[_Reading]:
 
 
 def _square(file: Input) -> Iterator[_Reading]:
-    sample = sample_of(file)
+    sample = file.sample
     height = len(sample.rows)
     if not sample.whole and len(sample.rows[-1].cells) >= height - 1:
-        height = sum(1 for _ in all_rows(file))
+        height = sum(1 for _ in file.table_rows())
     for reading in _readings(sample.rows):
         if height - bool(reading.top) == reading.width:
             yield reading
@@ -103,7 +102,7 @@ def is_matrix(file: Input, *, doubting: bool = True) -> bool:
         return True
     if None in verdicts and doubting:
         raise unclear_matrix()
-    for top, side, values, width in _readings(sample_of(file).rows):
+    for top, side, values, width in _readings(file.sample.rows):
         numbered = side and not top and width < 4 and all(map(is_quantity, side))
         if (
             is_two_mode(values)
@@ -122,8 +121,8 @@ def _chosen(file: Input) -> _Reading:
         if _judge(file, reading):
             return reading
     # Failing that, the fewest labels that leave a matrix.
-    every = list(_readings(sample_of(file).rows))[::-1]
-    cornered = [r for r in every if r.top and r.side and not sample_of(file).rows[0].cells[0]]
+    every = list(_readings(file.sample.rows))[::-1]
+    cornered = [r for r in every if r.top and r.side and not file.sample.rows[0].cells[0]]
     two_mode = [r for r in every if is_two_mode(r.values)] if file.options.bipartite else []
     for reading in itertools.chain(cornered, two_mode, square[::-1], every):
         if not file.options.bipartite and all(reading[:2] != each[:2] for each in square):
@@ -137,7 +136,7 @@ def read_matrix(file: Input) -> Iterator[Batch]:
     labels: list[str] = []
     tails, heads = array("q"), array("q")
     last, sums = np.zeros((2, width))
-    for line, cells in itertools.islice(all_rows(file), 1 if top else 0, None):
+    for line, cells in itertools.islice(file.table_rows(), 1 if top else 0, None):
         entries = list(map(_entry, cells[1:] if side else cells))
         if len(entries) < width or None in entries or any(entries[width:]):
             raise InputError(f"line {line} should have {width:,} numbers, as a row of the matrix.")
@@ -167,7 +166,7 @@ def read_matrix(file: Input) -> Iterator[Batch]:
 
 def read_edge_index(file: Input) -> Iterator[Batch]:
     """Two rows, with an edge in each column."""
-    rows = [row.cells for row in itertools.islice(all_rows(file), 3)]
+    rows = [row.cells for row in itertools.islice(file.table_rows(), 3)]
     if len(rows) != 2 or len(rows[0]) != len(rows[1]) or not all(map(all, rows)):
         raise InputError("an edge index is two rows of the same length.")
     yield Batch(*rows)

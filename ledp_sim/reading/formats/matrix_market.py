@@ -21,14 +21,12 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
     banner = BANNER.match(file.start)
     kind = banner[1].lower().split() if banner else []
     dense = "array" in kind
-    lines: Iterator[tuple[int, list[str]]]
-    lines = ((i, text.split()) for i, text in file.lines() if text.strip()[:1] not in ("", "%"))
+    lines = file.fields(comment_marks="%")
     top, sizes = next(lines, (1, []))
     if not dense and (commented := _commented_sizes(file, sizes)):
-        lines = itertools.chain([(top, sizes)] * bool(sizes), lines)
-        sizes = commented
+        lines, sizes = file.fields(comment_marks="%"), commented
         file.notes.append("sizes taken from a comment")
-    if len(sizes) != 3 - dense:
+    if len(sizes) != (2 if dense else 3):
         raise InputError(
             f"line {top} should give the numbers of rows, columns and entries. "
             "If this is not a Matrix Market file, name its --format."
@@ -37,15 +35,13 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
     n = rows if rows == columns else rows + columns
     check_declared(n)
     general = not kind or "general" in kind
-    diagonal = "skew-symmetric" not in kind
-    if dense:
-        declared = rows * columns if general else rows * (rows - 1 + 2 * diagonal) // 2
-    else:
-        declared = stated[0]
+    gap = 1 if "skew-symmetric" in kind else 0  # Between the diagonal and the first entry.
+    triangle = (rows - gap) * (rows - gap + 1) // 2
+    declared = (rows * columns if general else triangle) if dense else stated[0]
     places = (
         (row, column)
         for column in range(1, columns + 1)
-        for row in range(1 if general else column + 1 - diagonal, rows + 1)
+        for row in range(1 if general else column + gap, rows + 1)
     )
 
     tails, heads, found = array("q"), array("q"), 0
@@ -54,14 +50,10 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
         if dense:
             (row, column), values = next(places), fields
         elif len(fields) < 2:
-            raise InputError(
-                f"line {line} has one endpoint, and an entry needs a row and a column."
-            )
+            raise InputError(f"line {line} has one endpoint, and an entry needs two.")
         else:
-            row, column = (
-                vertex_in_range(fields[0], line, rows),
-                vertex_in_range(fields[1], line, columns),
-            )
+            row = vertex_in_range(fields[0], line, rows)
+            column = vertex_in_range(fields[1], line, columns)
             values = [] if "pattern" in kind else fields[2:]
         if not values or not all(is_zero(value, line) for value in values):
             tails.append(row)
@@ -90,5 +82,5 @@ def _commented_sizes(file: Input, first: list[str]) -> list[str] | None:
         return None
     if len(first) != 3:
         return list(found.groups())
-    entries = sum(text.strip()[:1] not in ("", "%") for _, text in file.lines())
+    entries = sum(1 for _ in file.fields(comment_marks="%"))
     return list(found.groups()) if found[3] == str(entries) else None

@@ -8,8 +8,8 @@ import numpy as np
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared
-from ledp_sim.reading.formats.ids import labels_by_id
-from ledp_sim.reading.formats.input import Input, is_zero, natural, vertex_in_range, words
+from ledp_sim.reading.formats.input import Input, is_zero, labels_by_id, natural, vertex_in_range
+from ledp_sim.reading.formats.splitting import words
 
 _PAIRS, _LISTS = ("*edges", "*arcs", "*links"), ("*edgeslist", "*arcslist")
 # A project file keeps these beside its network, each with a *Vertices line of its own.
@@ -54,9 +54,7 @@ class _Network:
         if self.section in _OTHER_DATA:
             return
         if self.n is None:
-            raise InputError(
-                f"line {line} comes before *Vertices. If not Pajek, name the --format."
-            )
+            raise InputError(f"line {line} is above *Vertices. If not Pajek, name the --format.")
         if self.section == "*matrix":
             width = max(1, self._matrix_shape()[1])
             for cell, word in enumerate(fields, self.cells):

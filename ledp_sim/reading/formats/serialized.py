@@ -18,14 +18,11 @@ from ledp_sim.reading.objects.mappings import is_node_link
 
 
 def read_json(file: Input) -> Iterator[Batch]:
+    text = b"".join(block for _, block in file.blocks())
     try:
-        data = json.loads(b"".join(block for _, block in file.blocks()))
+        data = json.loads(text)
     except (ValueError, RecursionError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(
-            f"it is not one JSON value ({error}). Convert it to an edge list."
-        ) from None
+        raise InputError(f"it is not one JSON value ({error}). Give an edge list.") from None
     if not is_node_link(data):
         raise InputError(
             "it is JSON, but not node-link JSON, with 'nodes' and 'links' or 'edges'. Convert it "
@@ -37,13 +34,11 @@ def read_json(file: Input) -> Iterator[Batch]:
 def read_numpy(file: Input) -> Iterator[Batch]:
     data = io.BytesIO(b"".join(file.source.chunks()))
     try:
-        found = _archive(data) if zipfile.is_zipfile(data) and not _is_npy(data) else _array(data)
+        found = _archive(data) if file.magic.startswith(b"PK") else _array(data)
     except InputError:
         raise
     except Exception as error:  # NumPy, SciPy and zipfile each fail in their own ways.
-        raise InputError(
-            f"NumPy cannot read it as plain arrays ({printable(str(error))})."
-        ) from None
+        raise InputError(printable(f"NumPy cannot read it as plain arrays ({error}).")) from None
     if isinstance(found, np.ndarray) and found.shape == (2, 3) and file.options.columns is None:
         raise InputError(
             "it is unclear which two rows or columns of its 2 x 3 array hold the endpoints. For "
@@ -52,12 +47,7 @@ def read_numpy(file: Input) -> Iterator[Batch]:
     yield from batches_of(found, file.options, file.notes)
 
 
-def _is_npy(data: io.BytesIO) -> bool:
-    return bytes(data.getbuffer()[:6]) == b"\x93NUMPY"
-
-
 def _array(data: io.BytesIO) -> Any:
-    data.seek(0)
     return np.lib.format.read_array(data, allow_pickle=False)  # A pickle could run code.
 
 
@@ -82,9 +72,7 @@ def _archive(data: io.BytesIO) -> Any:
         columns = {key: arrays[key] for key in keys}
     if len({column.shape for column in columns.values()}) != 1 or columns[keys[0]].ndim != 1:
         listed = ", ".join(map(quoted, keys[:8]))
-        raise InputError(
-            f"it is unclear which of the arrays {listed} has the edges. Save it alone."
-        )
+        raise InputError(f"it is unclear which of the arrays {listed} is edges. Save it alone.")
     return np.rec.fromarrays(list(columns.values()), [(k, c.dtype) for k, c in columns.items()])
 
 

@@ -7,7 +7,6 @@ from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.foreign import blanks_in_labels
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.sample import sample_of
 from ledp_sim.reading.formats.splitting import BLANKS, Row
 from ledp_sim.reading.tables.cells import is_integer, is_quantity
 from ledp_sim.reading.tables.evidence import Pair, columns_of
@@ -39,7 +38,7 @@ def with_missing_name(file: Input, header: list[str], body: Sequence[Row]) -> li
     if file.options.columns is not None:
         counted = first.counts_rows and not is_integer(str(file.options.columns[0]))
         return ["", *header] if counted else [*header, ""]
-    if first.counts_rows or sample_of(file).delimiter != BLANKS:
+    if first.counts_rows or file.sample.delimiter != BLANKS:
         raise InputError(
             f"{lack}. If the first two cells are the endpoints, say --columns 1,2. If the first "
             "names the row, say --columns 2,3. Put quotes around a label that holds the delimiter."
@@ -51,7 +50,7 @@ def check_one_edge_a_row(file: Input, body: Sequence[Row]) -> None:
     """Refuse a table without a header whose rows look like something else."""
     if file.options.columns is not None or file.options.format is not None or not body:
         return
-    sample = sample_of(file)
+    sample = file.sample
     rows = [[cell for cell in row.cells if cell] for row in body]
     if sample.delimiter == BLANKS:
         data = [row for row in rows if row[-1].endswith("}")]

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.reading.formats.input import words
 from ledp_sim.reading.tables.cells import is_integer, is_quantity
 
 BLANKS = " "
 LONGEST_QUOTED_CELL = csv.field_size_limit()
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": BLANKS}
+_WORD = re.compile(r'"([^"]*)"(?!\S)|([^ \t\f\v]+)')
 _NETWORKX_DATA = re.compile(r"\s\{.*\}\s*$")
 
 
@@ -50,6 +50,18 @@ def split_rows(text: str, first: int, delimiter: str, comments: str | None) -> l
     return [row for row in rows if any(row.cells)]
 
 
+def words(line: str) -> list[str]:
+    """Split at blanks, except inside double quotes.
+
+    >>> words('1 "New York"  0.5')
+    ['1', 'New York', '0.5']
+    """
+    if line.isascii() and '"' not in line:
+        return line.split()
+    found = (inside or bare for inside, bare in _WORD.findall(line))
+    return [word.strip() for word in found if not word.isspace()]
+
+
 def _quoted_rows(lines: list[str], first: int, delimiter: str) -> list[Row]:
     ended = (line + "\n" for line in lines)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -75,6 +87,10 @@ def named_delimiter(name: str) -> str:
     return delimiter
 
 
+def delimiter_name(delimiter: str) -> str:
+    return next((name for name, mark in DELIMITERS.items() if mark == delimiter), quoted(delimiter))
+
+
 def detect_delimiter(lines: Sequence[str], *, spreadsheet: bool) -> str:
     """The delimiter of these non-empty lines, of which the first few may be a title."""
     lines = [re.sub(r'"[^"]*"', "q", _NETWORKX_DATA.sub("", line)).strip(" ") for line in lines]
@@ -89,15 +105,15 @@ def detect_delimiter(lines: Sequence[str], *, spreadsheet: bool) -> str:
         return stray[0] if stray else BLANKS
     for mark in (*marks, BLANKS):
         cut = ([cell.strip() for cell in line.split(mark.strip(" ") or None)] for line in body)
-        numbered = [
-            len(cells) > 1 and is_integer(cells[0]) and is_integer(cells[1] or "0") for cells in cut
-        ]
+        numbered = (
+            len(row) > 1 and is_integer(row[0]) and is_integer(row[1] or "0") for row in cut
+        )
         if 2 * sum(numbered) > len(body):
             return mark
     # A header has the delimiter too, but none of the punctuation that is in the data.
     best = max(marks, key=lambda mark: sum(mark in line for line in lines))
     best = marks[0] if all(marks[0] in line for line in body) and marks[0] != ";" else best
-    for rival in marks + [BLANKS] * (not spreadsheet):
+    for rival in marks if spreadsheet else (*marks, BLANKS):
         if best not in ("\t", rival) and _fits_as_well(lines, best, rival):
             names = [name for name, mark in DELIMITERS.items() if mark in (best, rival)]
             raise InputError(
@@ -120,3 +136,10 @@ def _fits_as_well(lines: Sequence[str], best: str, rival: str) -> bool:
             plain = (cell.replace(rival + " ", "") for cell in cells if not is_quantity(cell))
             widths.add(sum(cell.count(rival) for cell in plain))
     return len(widths) == 1 and widths != {0}
+
+
+def comment_or_label(line: int, cell: str) -> InputError:
+    return InputError(
+        f"line {line} starts with {quoted(cell)}, which may be a comment or a label. "
+        f"Say which with --comments '{cell[0]}' or --comments none."
+    )

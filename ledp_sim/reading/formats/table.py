@@ -7,11 +7,12 @@ from ledp_sim import limits
 from ledp_sim.datatypes.text import count, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, sided_batch
-from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.doubts import Doubt, miscounted
+from ledp_sim.reading.formats import splitting
 from ledp_sim.reading.formats.columnar import columns_in
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.layout import MARKERS, Layout, detect_layout
-from ledp_sim.reading.formats.splitting import BLANKS, Row, is_plain_comment, split_rows
+from ledp_sim.reading.formats.splitting import BLANKS, Row, split_rows
 from ledp_sim.reading.labels import SIDES_NOTE
 from ledp_sim.reading.tables.cells import is_integer, is_quantity
 from ledp_sim.runtime.threads import map_ahead
@@ -76,11 +77,8 @@ def _endpoints(rows: list[Row], layout: Layout, *, settled: bool) -> Batch:
         if len(cells) <= last and layout.delimiter == "\t" and last == 1:
             # Spaces in place of the tab are unmistakable between numbers.
             spaced = cells[0].split()
-            cells = (
-                spaced
-                if all(map(is_integer, spaced[:2])) and all(map(is_quantity, spaced))
-                else cells
-            )
+            if all(map(is_integer, spaced[:2])) and all(map(is_quantity, spaced)):
+                cells = spaced
         if len(cells) <= last or not cells[left] or not cells[right]:
             raise _missing_endpoint(Row(row.line, cells), layout)
         if layout.header and layout.delimiter != BLANKS and any(cells[len(layout.header) :]):
@@ -98,27 +96,22 @@ def _is_comment(row: Row, layout: Layout) -> bool:
         raise InputError(f"line {row.line} has the spreadsheet error {quoted(row.cells[0])}.")
     if layout.marked_rows_are_edges is False or len(row.cells) < 2:
         return True
-    if layout.marked_rows_are_edges and not is_plain_comment(row.cells[0], None):
+    if layout.marked_rows_are_edges and not splitting.is_plain_comment(row.cells[0], None):
         return False
     if len(row.cells) != layout.width:
         return True
-    marker = row.cells[0][0]
-    raise InputError(
-        f"line {row.line} starts with {quoted(row.cells[0])}, which may be a comment or a label. "
-        f"Say which with --comments '{marker}' or --comments none."
-    )
+    raise splitting.comment_or_label(row.line, row.cells[0])
 
 
 def _missing_endpoint(row: Row, layout: Layout) -> InputError:
     present = sum(end < len(row.cells) and row.cells[end] != "" for end in layout.ends)
+    advice = "say --format adjlist if each line lists a vertex's neighbours"
+    if row.line == layout.first_line:
+        advice = f"pass over it with --skip-lines {row.line}"
     return InputError(
         f"line {row.line} has {'one' if present else 'no'} endpoint "
-        f"({quoted(layout.delimiter.join(row.cells))}), and an edge needs two. Mend the line, "
-        + (
-            "or pass over it with --skip-lines " + str(row.line) + "."
-            if row.line == layout.first_line
-            else "or say --format adjlist if each line lists a vertex's neighbours."
-        )
+        f"({quoted(layout.delimiter.join(row.cells))}), and an edge needs two. Mend the line, or "
+        f"{advice}."
     )
 
 
@@ -126,14 +119,8 @@ def _note_counts(file: Input, rows: int) -> None:
     """Point out a first line that counts the edges, or fails to."""
     konect = re.match(r"\s*%\s*(?:a?sym|bip)\b.*\n%\s*(\d{1,18})\b", file.start)
     if konect and int(konect[1]) != rows:
-        file.notes.append(
-            Doubt(f"the header declares {int(konect[1]):,} edges but {rows:,} follow")
-        )
+        file.notes.append(miscounted(int(konect[1]), rows))
     sizes = re.match(r"\s*(\d{1,18})[ \t]+(\d{1,18})[ \t]*\n", file.start)
     if sizes and file.options.header is None and int(sizes[2]) == rows - 1 > 3:
-        file.notes.append(
-            Doubt(
-                f"line 1 may count the vertices and the {count(rows - 1, 'edge')} below it, "
-                "but was read as an edge (--header overrides)"
-            )
-        )
+        doubt = f"line 1 may count the vertices and the {count(rows - 1, 'edge')} below it"
+        file.notes.append(Doubt(f"{doubt}, but was read as an edge (--header overrides)"))

@@ -33,9 +33,7 @@ class _Collector:
 
     def _doctype(self, name: str, system: str | None, public: str | None, inline: bool) -> None:
         if inline:
-            raise self._error(
-                "may declare XML entities, which are never expanded. Remove the DOCTYPE"
-            )
+            raise self._error("may declare XML entities, which are refused. Remove the DOCTYPE")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         name, path = tag.rpartition(":")[2], self._path
