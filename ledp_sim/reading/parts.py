@@ -157,6 +157,6 @@ def _is_of_vertices(part: Part, common: set[str], seen: _Glance) -> bool:
     if words & _OF_VERTICES and not words & _OF_EDGES:
         return True
     header = [column.name for column in seen.columns]
-    paired = names.named_pairs(header, bare=True)
+    paired = names.named_pairs(header)
     meeting = any(pair.meets_well for pair in pairs_of(seen.columns))
     return bool(header) and seen.columns[0].is_key and not paired and not meeting

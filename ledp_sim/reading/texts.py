@@ -67,10 +67,8 @@ class Texts:
 
     def byte(self, place: int) -> Numbers:
         """Each label's byte at this place, which means nothing for a label that is too short."""
-        ends = self.offsets[1:] if place < 0 else self.offsets[:-1]
-        return (self.data if len(self.data) else np.zeros(1, np.uint8)).take(
-            ends + place, mode="clip"
-        )
+        data = self.data if len(self.data) else np.zeros(1, np.uint8)
+        return data.take(self.offsets[:-1] + place, mode="clip")
 
     def order(self) -> Ints:
         """Sorts by code point, which is the order of the bytes."""

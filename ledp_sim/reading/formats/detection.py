@@ -10,16 +10,13 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.formats import comments, foreign
-from ledp_sim.reading.formats.adjacency import read_adjacency_list, read_metis, read_sif
+from ledp_sim.reading.formats import adjacency, comments, foreign, matrix, serialized
 from ledp_sim.reading.formats.dimacs import read_dimacs
 from ledp_sim.reading.formats.gml import read_gml
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.matrix import is_matrix, read_edge_index, read_matrix
 from ledp_sim.reading.formats.matrix_market import BANNER, read_matrix_market
 from ledp_sim.reading.formats.pajek import read_pajek
 from ledp_sim.reading.formats.parquet import read_parquet
-from ledp_sim.reading.formats.serialized import read_json, read_numpy
 from ledp_sim.reading.formats.table import read_table
 from ledp_sim.reading.formats.xml import read_xml
 
@@ -27,56 +24,42 @@ from ledp_sim.reading.formats.xml import read_xml
 class Format(NamedTuple):
     title: str
     read: Callable[[Input], Iterator[Batch]]
-    suffixes: tuple[str, ...] = ()
-    two_sided: bool = False  # Whether --bipartite applies.
+    suffixes: str = ""
+    sign: str = ""  # How its text starts, below any comments. This counts for more than a suffix.
 
 
 FORMATS = {
-    "edgelist": Format("edge list", read_table, (), True),
-    "csv": Format("CSV", read_table, (".csv",), True),
-    "tsv": Format("TSV", read_table, (".tsv", ".tab"), True),
-    "parquet": Format("Parquet", read_parquet, (".parquet",), True),
-    "matrix": Format("adjacency matrix", read_matrix, (), True),
-    "edge-index": Format("edge index", read_edge_index),
-    "numpy": Format("NumPy", read_numpy, (".npy", ".npz"), True),
-    "mtx": Format("Matrix Market", read_matrix_market, (".mtx", ".mm"), True),
-    "adjlist": Format("adjacency list", read_adjacency_list, (".adjlist", ".adj")),
-    "metis": Format("METIS", read_metis, (".graph", ".metis")),
-    "dimacs": Format("DIMACS", read_dimacs),
-    "sif": Format("SIF", read_sif, (".sif",)),
-    "pajek": Format("Pajek", read_pajek, (".paj",)),
-    "gml": Format("GML", read_gml, (".gml",)),
-    "graphml": Format("GraphML", read_xml, (".graphml",)),
-    "gexf": Format("GEXF", read_xml, (".gexf",)),
-    "json": Format("JSON", read_json),
+    "edgelist": Format("edge list", read_table),
+    "csv": Format("CSV", read_table, ".csv"),
+    "tsv": Format("TSV", read_table, ".tsv .tab"),
+    "parquet": Format("Parquet", read_parquet, ".parquet"),
+    "matrix": Format("adjacency matrix", matrix.read_matrix),
+    "edge-index": Format("edge index", matrix.read_edge_index),
+    "numpy": Format("NumPy", serialized.read_numpy, ".npy .npz"),
+    "mtx": Format("Matrix Market", read_matrix_market, ".mtx .mm", BANNER.pattern),
+    "adjlist": Format("adjacency list", adjacency.read_adjacency_list, ".adjlist .adj"),
+    "metis": Format("METIS", adjacency.read_metis, ".graph .metis"),
+    "dimacs": Format(
+        "DIMACS", read_dimacs, "", r"(c\b.*\n|[#%].*\n|\n)*+p[ \t]+(?!w?cnf)[a-z]+([ \t]+\d+){2}"
+    ),
+    "sif": Format("SIF", adjacency.read_sif, ".sif"),
+    "pajek": Format("Pajek", read_pajek, ".paj", r"\s*\*(vertices|network)\b"),
+    "gml": Format("GML", read_gml, ".gml", r"(\s*(#|creator\b|version\b).*\n)*+\s*graph\s*\["),
+    "gexf": Format("GEXF", read_xml, ".gexf", r"\s*(<[?!](?s:.*))?<(\w+:)?gexf\b"),
+    "graphml": Format(
+        "GraphML", read_xml, ".graphml", r"\s*<(\?xml|!(?!doctype html)|(\w+:)?graphml)"
+    ),
+    "json": Format("JSON", serialized.read_json, "", r'\s*(\{\s*["}]|\[\s*[\[{"\]])'),
 }
 TABLES = ("edgelist", "csv", "tsv")
-# Where a line starts with a label: the comment marks that the format's own reader does not know.
-_FOREIGN_MARKS = {
-    **dict.fromkeys(TABLES, ("//",)),
-    "adjlist": ("//", "%"),
-    "sif": ("//", "%", "#"),
-    "edge-index": (),
-    "matrix": (),
-}
-_HEAD_BYTES = 1 << 16
+_TWO_SIDED = (*TABLES, "parquet", "matrix", "numpy", "mtx")  # --bipartite applies to these.
+_OF_LABELS = (*TABLES, "matrix", "edge-index", "adjlist", "sif")  # Any word may start their lines.
 _ALIASES = {
     **{"snap": "edgelist", "konect": "edgelist", "net": "pajek", "matrix-market": "mtx"},
     **{"npy": "numpy", "npz": "numpy", "node-link": "json"},
 }
-
-# How the text starts, below any comments.
-_SIGNS = {
-    "mtx": BANNER.pattern,
-    "gexf": r"\s*(?:<[?!](?s:.*))?<(?:\w+:)?gexf\b",
-    "graphml": r"\s*<(?:\?xml|!(?!doctype html)|(?:\w+:)?graphml)",
-    "pajek": r"\s*\*(?:vertices|network)\b",
-    "gml": r"(?:[ \t]*(?:(?:#|creator\b|version\b).*)?\n)*+\s*graph\s*\[",
-    "dimacs": r"(?:c\b.*\n|[#%].*\n|\n)*+p[ \t]+(?!w?cnf)[a-z]+[ \t]+\d+[ \t]+\d+",
-    "json": r'\s*(?:\{\s*["}]|\[\s*[\[{"\]])',
-}
-# What NetworkX writes above an adjacency list.
-_NETWORKX_LISTS = re.compile(r"#.*\n# GMT .*\n#.*\n(?!(?:\S+ 0\n)*\S+ \d+\n\S+ \{)")
+_ABOVE_NETWORKX_LISTS = re.compile(r"#.*\n# GMT .*\n#.*\n(?!(?:\S+ 0\n)*\S+ \d+\n\S+ \{)")
+_HEAD_BYTES = 1 << 16
 
 
 def read_batches(file: Input) -> Iterator[Batch]:
@@ -85,7 +68,7 @@ def read_batches(file: Input) -> Iterator[Batch]:
     if _holds_a_matrix(file, key):
         key = "matrix"
     chosen = FORMATS[key]
-    if file.options.bipartite and not chosen.two_sided:
+    if file.options.bipartite and key not in _TWO_SIDED:
         raise InputError(f"--bipartite is for tables and matrices, and this is {chosen.title}.")
     file.notes.append(chosen.title)
     yield from chosen.read(file)
@@ -101,25 +84,28 @@ def _holds_a_matrix(file: Input, key: str) -> bool:
         rows = file.sample.rows
     except InputError:  # Adjacency lists need not split evenly, and a table's reader will say so.
         return False
-    return bool(rows) and is_matrix(file, doubting=key in TABLES and not options.format)
+    return bool(rows) and matrix.is_matrix(file, doubting=key in TABLES and not options.format)
 
 
 def recognise(file: Input) -> tuple[str, Input]:
     """The file's format, and the file without the comments at its top."""
     options = file.options
-    key = _named(options.format) if options.format else _binary_format(file.magic)
+    key = _named(options.format) if options.format else None
+    if key is None and file.magic.startswith((b"PAR1\x15", b"\x93NUMPY", b"PK\x03\x04")):
+        key = "parquet" if file.magic.startswith(b"PAR1") else "numpy"
+    elif key is None:
+        foreign.refuse_binary(file.magic)
     if key in ("parquet", "numpy"):
         return key, file
     text = _head(file)
     key = key or _text_format(text, PurePath(file.source.name).suffix)
-    if key not in _FOREIGN_MARKS:
+    top = ""
+    if key not in _OF_LABELS:
         top = comments.above_a_structure(text)
     elif options.comments is None:
-        top = comments.above_labels(text, _FOREIGN_MARKS[key], file.notes)
-    else:
-        top = ""
+        top = comments.above_labels(text, key, file.notes)
     options = replace(options, skip_lines=options.skip_lines + top.count("\n"))
-    return key, Input(file.source, options, file.notes, file.lead)
+    return key, replace(file, options=options)
 
 
 def _named(name: str) -> str:
@@ -127,15 +113,6 @@ def _named(name: str) -> str:
     if key not in FORMATS:
         raise InputError(f"there is no format {quoted(name)}. Choose {', '.join(FORMATS)}.")
     return key
-
-
-def _binary_format(magic: bytes) -> str | None:
-    if magic.startswith(b"PAR1\x15"):
-        return "parquet"
-    if magic.startswith((b"\x93NUMPY", b"PK\x03\x04")):
-        return "numpy"
-    foreign.refuse_binary(magic)
-    return None
 
 
 def _head(file: Input) -> str:
@@ -151,10 +128,10 @@ def _head(file: Input) -> str:
 
 def _text_format(text: str, suffix: str) -> str:
     content = text.removeprefix(comments.above_a_structure(text))
-    for key, sign in _SIGNS.items():
-        if re.match(sign, content, re.IGNORECASE):
+    for key, known in FORMATS.items():
+        if known.sign and re.match(known.sign, content, re.IGNORECASE):
             return key
-    if _NETWORKX_LISTS.match(text):
+    if _ABOVE_NETWORKX_LISTS.match(text):
         return "adjlist"
-    foreign.refuse_text(text.removeprefix(comments.above_labels(text, (), []))[: 1 << 14], suffix)
-    return next((key for key, known in FORMATS.items() if suffix in known.suffixes), "edgelist")
+    foreign.refuse_text(text.removeprefix(comments.above_labels(text, "", []))[: 1 << 14], suffix)
+    return next((key for key in FORMATS if suffix in FORMATS[key].suffixes.split()), "edgelist")

@@ -21,10 +21,7 @@ _COMMENTS = r"(?:[ \t]*(?:(?:#|%|//).*)?\n)*+"
 # For each, its suffixes and how its text starts.
 _TEXTS = {
     "a list of tuples": ("", r"\s*[\[(]+[^\s,()]+, ?[^\s,()]+(?:, ?[^\s,()]+)?[\])]+,?[ \n]"),
-    "Graphviz": (
-        ".dot .gv",
-        _COMMENTS + r"(?s:/\*.*?\*/)?\s*(?:strict\s+)?(?:di)?graph\b[^\n{]*\s?\{",
-    ),
+    "Graphviz": (".dot .gv", _COMMENTS + r"(/\*.*\*/)?\s*(strict\s+)?(di)?graph\b[^\n{]*\s?\{"),
     "UCINET DL": (".dl", r"\s*dl[\s,]+n[rcm]?\s*="),
     "GDF": (".gdf", r"\s*nodedef>"),
     "NetDraw's VNA": (".vna", r"\s*\*(?:node|tie) (?:data|properties)"),
@@ -85,10 +82,8 @@ def _is_tgf(text: str) -> bool:
     vertices = [line.split() for line in above.split("\n") if line.strip()]
     ids = {words[0] for words in vertices}
     ends = {end for line in below.split("\n")[:-1] for end in line.split()[:2]}
-    unlike_edges = not any(
-        ids.intersection(words[1:2]) and words[1] != words[0] for words in vertices
-    )
-    return bool(mark and ends) and len(ids) == len(vertices) and ends <= ids and unlike_edges
+    like_edges = any(ids.intersection(words[1:2]) and words[1] != words[0] for words in vertices)
+    return bool(mark and ends) and len(ids) == len(vertices) and ends <= ids and not like_edges
 
 
 def _is_lgl(text: str) -> bool:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
+from ledp_sim.reading.formats import shapes
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.shapes import before_remarks, check_one_edge_a_row, with_missing_name
-from ledp_sim.reading.formats.splitting import BLANKS, DELIMITERS, Row
+from ledp_sim.reading.formats.splitting import BLANKS, Row, delimiter_name
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.cells import MISSING, is_date, is_integer, is_quantity
 from ledp_sim.reading.tables.endpoints import choose_endpoints
+from ledp_sim.reading.tables.evidence import columns_of
 
 _TITLE_ROWS = 20
 MARKERS = ("#", "%")
@@ -54,12 +55,12 @@ def detect_layout(file: Input) -> Layout:
         header, ends = file.lead
     else:
         if header is None:
-            check_one_edge_a_row(file, body)
+            shapes.check_one_edge_a_row(file, body)
         else:
-            header = with_missing_name(file, header, body)
+            header = shapes.with_missing_name(file, header, body)
         # Between blanks, a name may be two words, so the positions of names mean little.
         loose = delimiter == BLANKS
-        rows = [before_remarks(row.cells) if loose else row.cells for row in body]
+        rows = [shapes.before_remarks(row.cells) if loose else row.cells for row in body]
         fitting = header and (not loose or len(header) == width or names.named_endpoints(header))
         titles = header if fitting or file.options.columns else None
         ends = choose_endpoints(titles, rows, file.options, file.notes, first_two=loose)
@@ -82,9 +83,8 @@ def detect_layout(file: Input) -> Layout:
 
 
 def _tell(file: Input, title: Sequence[Row], header: list[str] | None, ends: Sequence[int]) -> None:
-    if (delimiter := file.sample.delimiter) != BLANKS:
-        name = next((name for name, mark in DELIMITERS.items() if mark == delimiter), None)
-        file.notes.append(f"{name or quoted(delimiter)}-separated")
+    if file.sample.delimiter != BLANKS:
+        file.notes.append(f"{delimiter_name(file.sample.delimiter)}-separated")
     if title:
         file.notes.append(Doubt(f"title {quoted(' '.join(title[0].cells).strip(), 30)} skipped"))
     shown = [quoted(header[end], 30) if header and end < len(header) else end + 1 for end in ends]
@@ -99,10 +99,6 @@ def _filled(row: Row) -> list[str]:
     return [cell for cell in row.cells if cell]
 
 
-def _numbered(rows: Sequence[Row]) -> bool:
-    return bool(rows) and all(all(map(is_integer, _filled(row)[:2])) for row in rows)
-
-
 def _title_rows(rows: Sequence[Row]) -> int:
     """How many rows of words stand above a table of numbered vertices."""
     top = 0
@@ -110,7 +106,8 @@ def _title_rows(rows: Sequence[Row]) -> int:
         if all(map(is_quantity, _filled(rows[top])[0].split()[:2])):
             return 0
         top += 1
-    return top if _numbered(rows[top:]) else 0
+    ends = [cell for row in rows[top:] for cell in _filled(row)[:2]]
+    return top if ends and all(map(is_integer, ends)) else 0
 
 
 def _header_row(file: Input, rows: Sequence[Row]) -> int | None:
@@ -126,7 +123,7 @@ def _header_row(file: Input, rows: Sequence[Row]) -> int | None:
             return top
         if any(_is_edge(row, known) for row in rows[:top]):
             break
-        if _names_its_columns(cells, below, known, alone=top == wide[0]):
+        if _names_its_columns(cells, below, known, top == wide[0]):
             return top
         # Under a title, a row of words that appear nowhere else is a header.
         titled = top == wide[0] > 0 and " " in _filled(rows[0])[0]
@@ -148,42 +145,34 @@ def _is_edge(row: Row, known: set[str]) -> bool:
 
 
 def _names_its_columns(
-    cells: list[str], below: Sequence[Row], known: set[str], *, alone: bool
+    cells: list[str], below: Sequence[Row], known: set[str], alone: bool
 ) -> bool:
+    """`known` are the cells `below`, and `alone` says that no other row could be the header."""
     if pair := names.named_endpoints(cells):
         if known.intersection(cells[end] for end in pair):
             return False
-        if names.named_endpoints(cells, numbered=False):
-            return True
         # "node1,node2" is an edge if "node3" follows.
-        stem = names.stem(cells[pair[0]])
-        if (alone or below) and all(names.stem(label) != stem for label in known):
+        stem = names.words_of(cells[pair[0]])[:-1]
+        new = (alone or below) and all(names.words_of(label)[:-1] != stem for label in known)
+        if new or names.plain_ends(cells):
             return True
-    if (
-        not known.intersection(cells[:2])
-        and below
-        and (0, 1) in names.named_pairs(cells, bare=True)
-        and len(cells[0]) == 1
-        and all(len(label) > 1 for label in known)
-    ):
-        return True
-    columns = [
-        [row.cells[i] for row in below if any(row.cells[i : i + 1])] for i in range(len(cells))
-    ]
-    if not cells[0] and len(columns[0]) == len(below) > 0 and len(cells) > 2 and all(cells[1:]):
+    if not below:
+        return False
+    columns = columns_of(cells, [row.cells for row in below])
+    if not cells[0] and all(columns[0].cells) and len(cells) > 2 and all(cells[1:]):
         return True  # pandas and R leave the corner above their index empty.
     if cells == list(map(str, range(len(cells)))):
         # pandas numbers columns that have no names. Above whole numbers, that may be an edge.
-        return any(values and not any(map(is_integer, values)) for values in columns[:2]) or (
-            any(values and not any(map(is_integer, values)) for values in columns[2:])
-            and len(below) > 1
-        )
-    if not below or known.intersection(cells[:2]) or any(map(is_quantity, cells[:2])):
+        judged = columns if len(below) > 1 else columns[:2]
+        return not all(is_integer(cell or "0") for column in judged for cell in column.cells)
+    if known.intersection(cells[:2]) or any(map(is_quantity, cells[:2])):
         return False
-    # A word above a column of numbers or dates.
-    return any(
-        values and all(map(fits, values)) and not fits(name) and name.lower() not in MISSING
-        for name, values in zip(cells, columns, strict=True)
+    letters = (0, 1) in names.named_pairs(cells) and len(cells[0]) == 1
+    # Letters such as u and v above longer labels, or a word above numbers or dates.
+    return (letters and all(len(label) > 1 for label in known)) or any(
+        column.labels and all(map(fits, column.labels)) and not fits(column.name)
+        for column in columns
+        if column.name.lower() not in MISSING
         for fits in (is_quantity, is_date)
     )
 
@@ -196,9 +185,8 @@ def _check_first_row_is_an_edge(file: Input, body: Sequence[Row], ends: Sequence
     if len(rows) < 2:
         return
     doubt = f"line {rows[0].line}, {quoted(', '.join(edges[0]))}, may be a header"
-    from_pandas = (
-        edges[0] == ["0", "1"] and sample.delimiter == "," and uses["0"] == 1 and edges[1][0] != "1"
-    )
+    numbered = edges[0] == ["0", "1"] and uses["0"] == 1 and edges[1][0] != "1"
+    from_pandas = numbered and sample.delimiter == ","
     if not from_pandas and any(uses[cell] > 1 or is_quantity(cell) for cell in edges[0]):
         return
     lone = sum(all(uses[cell] == 1 for cell in edge) for edge in edges)

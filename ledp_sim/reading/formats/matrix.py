@@ -15,16 +15,8 @@ from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import Row
 from ledp_sim.reading.labels import sided
-from ledp_sim.reading.tables import names
+from ledp_sim.reading.tables import matrices, names
 from ledp_sim.reading.tables.cells import MISSING, is_quantity, quantity
-from ledp_sim.reading.tables.matrices import (
-    is_adjacency,
-    is_smallest,
-    is_two_mode,
-    not_square,
-    refuse_totals,
-    unclear_matrix,
-)
 
 _JUDGED = 60  # Rows and columns of the corner that is looked at.
 
@@ -50,25 +42,23 @@ class _Reading(NamedTuple):
 
 
 def _readings(rows: Sequence[Row]) -> Iterator[_Reading]:
-    for top, side in itertools.product((True, False), repeat=2):
-        body = [row.cells for row in rows[top : top + _JUDGED]]
-        if not body or len(set(map(len, body))) > 1:
+    # Some writers end each line with the delimiter.
+    end = None if any(row.cells[-1] for row in rows[: _JUDGED + 1]) else -1
+    table = [row.cells[:end] for row in rows[: _JUDGED + 1]]
+    for down, right in itertools.product((1, 0), repeat=2):  # Where the entries start.
+        body = table[down : down + _JUDGED]
+        if len(set(map(len, body))) != 1:
             continue
-        # Some writers end each line with the delimiter.
-        spare = not any(row.cells[-1] for row in rows[: _JUDGED + 1])
-        width, header = len(body[0]) - side - spare, rows[0].cells[: len(rows[0].cells) - spare]
-        cornered = side and len(header) == width + 1
-        if top and (len(header) != width + cornered or (cornered and is_quantity(header[0]))):
+        width, header = len(body[0]) - right, table[0]
+        if right and len(header) == width + 1 and not is_quantity(header[0]):
+            header = header[1:]  # The corner.
+        top = header if down else None
+        side = [cells[0] for cells in body] if right else None
+        if any(each and len({*each} - {""}) < len(each) for each in (top, side)):
             continue
-        labels = (
-            header[cornered:] if top else None,
-            [cells[0] for cells in body] if side else None,
-        )
-        if any(each and (len(set(each)) < len(each) or "" in each) for each in labels):
-            continue
-        entries = [[_entry(cell) for cell in cells[side:][: min(width, _JUDGED)]] for cells in body]
-        if width and not any(None in row for row in entries):
-            yield _Reading(*labels, np.array(entries, dtype=float), width)
+        entries = [list(map(_entry, cells[right : right + _JUDGED])) for cells in body]
+        if width and (not down or len(header) == width) and not any(None in row for row in entries):
+            yield _Reading(top, side, np.array(entries, dtype=float), width)
 
 
 def _square(file: Input) -> Iterator[_Reading]:
@@ -77,7 +67,7 @@ def _square(file: Input) -> Iterator[_Reading]:
     if not sample.whole and len(sample.rows[-1].cells) >= height - 1:
         height = sum(1 for _ in file.table_rows())
     for reading in _readings(sample.rows):
-        if height - bool(reading.top) == reading.width:
+        if reading.width == (height - 1 if reading.top else height):
             yield reading
 
 
@@ -87,12 +77,12 @@ def _judge(file: Input, reading: _Reading) -> bool | None:
         return False
     if reading.matching and not names.are_positions(top or []):
         return True
-    if top and names.named_endpoints(top, numbered=False):
+    if top and names.plain_ends(top):
         return False
     if size < 3 and not reading.matching:
-        return not (top or side) and "e+00" in file.start and is_smallest(values)
+        return not (top or side) and "e+00" in file.start and matrices.is_smallest(values)
     corner = min(values.shape)
-    return is_adjacency(values[:corner, :corner], labelled=reading.matching)
+    return matrices.is_adjacency(values[:corner, :corner], labelled=reading.matching)
 
 
 def is_matrix(file: Input, *, doubting: bool = True) -> bool:
@@ -101,17 +91,13 @@ def is_matrix(file: Input, *, doubting: bool = True) -> bool:
     if True in verdicts:
         return True
     if None in verdicts and doubting:
-        raise unclear_matrix()
+        raise matrices.unclear_matrix()
     for top, side, values, width in _readings(file.sample.rows):
         numbered = side and not top and width < 4 and all(map(is_quantity, side))
-        if (
-            is_two_mode(values)
-            and not numbered
-            and not (top and names.named_endpoints(top, numbered=False))
-        ):
+        if matrices.is_two_mode(values) and not numbered and not names.plain_ends(top or []):
             if file.options.bipartite:
                 return True
-            raise not_square(values)
+            raise matrices.not_square(values)
     return False
 
 
@@ -123,10 +109,12 @@ def _chosen(file: Input) -> _Reading:
     # Failing that, the fewest labels that leave a matrix.
     every = list(_readings(file.sample.rows))[::-1]
     cornered = [r for r in every if r.top and r.side and not file.sample.rows[0].cells[0]]
-    two_mode = [r for r in every if is_two_mode(r.values)] if file.options.bipartite else []
+    two_mode = (
+        [r for r in every if matrices.is_two_mode(r.values)] if file.options.bipartite else []
+    )
     for reading in itertools.chain(cornered, two_mode, square[::-1], every):
         if not file.options.bipartite and all(reading[:2] != each[:2] for each in square):
-            raise not_square(reading.values)
+            raise matrices.not_square(reading.values)
         return reading
     raise InputError("it is not a table of numbers with rows of one length, so it is no matrix.")
 
@@ -146,7 +134,7 @@ def read_matrix(file: Input) -> Iterator[Batch]:
         tails.extend([len(labels)] * len(joined))
         heads.extend(joined)
         labels.append(cells[0] if side else str(len(labels)))
-    refuse_totals(last, sums)
+    matrices.refuse_totals(last, sums)
     if len(set(labels)) < len(labels):
         raise InputError("two rows of the matrix have the same label.")
     if file.options.bipartite:

@@ -79,10 +79,9 @@ def _numbered(batches: Iterator[Any], size: int) -> Iterator[tuple[int, Any]]:
 def _printable(column: Any) -> list[object]:
     import pyarrow as pa
 
-    values: list[object] = (
-        column.cast(pa.string()) if pa.types.is_temporal(column.type) else column
-    ).to_pylist()
-    return values
+    if pa.types.is_temporal(column.type):
+        column = column.cast(pa.string())
+    return list(column.to_pylist())
 
 
 def _labels(column: Any, name: str, first_row: int) -> Column:

@@ -8,7 +8,7 @@ from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.foreign import blanks_in_labels
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import BLANKS, Row
-from ledp_sim.reading.tables.cells import is_integer, is_quantity
+from ledp_sim.reading.tables.cells import is_integer, is_quantity, quantity
 from ledp_sim.reading.tables.evidence import Pair, columns_of
 
 
@@ -76,11 +76,8 @@ def check_one_edge_a_row(file: Input, body: Sequence[Row]) -> None:
 
 
 def _is_edge_index(one: Sequence[str], other: Sequence[str]) -> bool:
-    numbers = [cell for cell in (*one, *other) if is_quantity(cell)]
-    if numbers:
-        return len(numbers) == 2 * len(one) and all(
-            float(n.replace(",", ".")) % 1 == 0 for n in numbers
-        )
+    if any(map(is_quantity, (*one, *other))):
+        return all(is_quantity(cell) and quantity(cell) % 1 == 0 for cell in (*one, *other))
     return len(set(one) & set(other)) > 1
 
 
@@ -90,21 +87,13 @@ def _check_size_line(line: int, rows: Sequence[Sequence[str]], *, whole: bool) -
         return
     largest, last = max(map(int, labels)), int(sizes[-1])
     counts = last == len(rows) - 1 if whole else last >= len(rows)
-    if not counts or largest > max(map(int, sizes[:2])):
+    if not counts or largest > max(map(int, sizes[:2])) or len(set(map(len, rows[1:]))) > 1:
         return
-    if len(sizes) == 3 and (len(rows[1]) == 2 or (sizes[0] == sizes[1] and len(rows) > 3)):
-        flag = "--format mtx"
-    elif (
-        len(sizes) == 2 == len(rows[1])
-        and whole
-        and last > int(sizes[0]) >= largest
-        and len(rows) > 4
-    ):
-        flag = "--header"
-    else:
-        return
-    if len(set(map(len, rows[1:]))) == 1:
+    width = len(rows[1])
+    of_matrix = len(sizes) == 3 and (width == 2 or (sizes[0] == sizes[1] and len(rows) > 3))
+    of_list = len(sizes) == 2 == width and whole and last > int(sizes[0]) >= largest and last > 3
+    if of_matrix or of_list:
         raise InputError(
             f"line {line} may be a size line, which counts the vertices and the edges. If it is, "
-            f"say {flag}. If it is an edge, say --columns 1,2."
+            f"say {'--format mtx' if of_matrix else '--header'}. If not, say --columns 1,2."
         )

@@ -26,9 +26,8 @@ def from_object(source: Any, vertices: Iterable[Hashable] | None, options: ReadO
     try:
         found = _find(source, options, notes)
     except InputError as error:
-        raise InputError(
-            f"Cannot use this {type(source).__name__} as a graph: {_as_arguments(str(error))}"
-        ) from None
+        problem = _as_arguments(str(error))
+        raise InputError(f"Cannot use this {type(source).__name__} as a graph: {problem}") from None
     batches, listed, node_of = _labelled(found, None if vertices is None else nodes_in(vertices))
     graph = build_graph(batches, [found.kind, *notes], listed)
     if node_of is str:
@@ -45,9 +44,8 @@ def batches_of(source: Any, options: ReadOptions, notes: list[str]) -> list[Batc
 
 def _as_arguments(message: str) -> str:
     message = re.sub(r"--columns (\w+),(\w+)", r"columns=(\1, \2)", message)
-    return message.replace("--bipartite", "bipartite=True").replace(
-        "--format matrix", "format='matrix'"
-    )
+    message = message.replace("--format matrix", "format='matrix'")
+    return message.replace("--bipartite", "bipartite=True")
 
 
 def _find(source: Any, options: ReadOptions, notes: list[str]) -> Found:
@@ -55,11 +53,8 @@ def _find(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     found = found or _by_shape(source, options, notes)
     if not options.bipartite:
         return found
-    if (
-        found.declared is not None
-        and found.declared_heads is None
-        and found.kind != "adjacency lists"
-    ):
+    one_set = found.declared is not None and found.declared_heads is None
+    if one_set and found.kind != "adjacency lists":
         raise InputError("it has one set of vertices. Leave out --bipartite.")
     ends = (found.tails, found.heads)
     _labels([], itertools.chain(*(e for e in ends if isinstance(e, list))))  # Refuses the missing.
@@ -81,9 +76,8 @@ def _by_shape(source: Any, options: ReadOptions, notes: list[str]) -> Found:
         raise InputError("its edges are in its index. Pass series[series != 0].reset_index().")
     if isinstance(source, Mapping):
         return from_mapping(source, options, notes)
-    if isinstance(source, np.ndarray) or (
-        hasattr(source, "__array__") and getattr(source, "ndim", 1) == 2
-    ):
+    array_like = hasattr(source, "__array__") and getattr(source, "ndim", 1) == 2
+    if array_like or isinstance(source, np.ndarray):
         return tables.from_array(source, options, notes)
     if is_collection(source):
         return tables.from_rows(source, options, notes)
@@ -109,7 +103,8 @@ def _labelled(found: Found, listed: Any) -> tuple[list[Batch], Any, Callable[[st
         fields = [None if field is None else [label_of[node] for node in field] for field in fields]
         node_of = {label: node for node, label in label_of.items()}.__getitem__
     tails, heads, declared, listed = fields
-    return [Batch(tails, heads)] + [Batch(declared)] * (declared is not None), listed, node_of
+    batches = [Batch(tails, heads)] if declared is None else [Batch(tails, heads), Batch(declared)]
+    return batches, listed, node_of
 
 
 def _is_text(field: Any) -> bool:

@@ -18,7 +18,7 @@ _MOST_COLUMNS = 50
 def from_mapping(source: Mapping[Any, Any], options: ReadOptions, notes: list[str]) -> Found:
     if is_node_link(source):
         return _from_node_link(source)
-    if _is_keyed_by_edges(source):
+    if source and all(map(_is_edge_with_data, source, source.values())):
         return from_pairs("dictionary of edges", source)
     if not all(map(is_collection, source.values())):
         raise InputError("a dictionary must map each vertex to a list of its neighbours.")
@@ -26,11 +26,8 @@ def from_mapping(source: Mapping[Any, Any], options: ReadOptions, notes: list[st
     if columns := _as_columns(source, lists, options, notes):
         return from_columns("dictionary of columns", list(source), columns, options, notes)
     members = [member for values in lists.values() for member in values]
-    if (
-        members
-        and all(map(_is_weighted, members))
-        and not any(type(key) is tuple for key in source)
-    ):
+    tuples_for_vertices = any(type(key) is tuple for key in source)
+    if members and all(map(_is_weighted, members)) and not tuples_for_vertices:
         if not any(member[0] in source for member in members):
             raise InputError("its lists may hold (neighbour, weight) pairs. Leave the weights out.")
         lists = {key: [member[0] for member in values] for key, values in lists.items()}
@@ -40,24 +37,14 @@ def from_mapping(source: Mapping[Any, Any], options: ReadOptions, notes: list[st
 
 
 def _is_weighted(member: Any) -> bool:
-    return (
-        isinstance(member, tuple | list)
-        and len(member) == 2
-        and isinstance(member[1], Number | dict)
-    )
+    is_pair = isinstance(member, tuple | list) and len(member) == 2
+    return is_pair and isinstance(member[1], Number | dict)
 
 
-def _is_keyed_by_edges(source: Mapping[Any, Any]) -> bool:
-    """As {(u, v): weight}. Where the vertices are themselves tuples, so are their neighbours."""
-    return bool(source) and all(
-        type(key) is tuple
-        and 2 <= len(key) <= 3
-        and (
-            not is_collection(value)
-            or (isinstance(value, dict) and all(isinstance(k, str) for k in value))
-        )
-        for key, value in source.items()
-    )
+def _is_edge_with_data(key: Any, value: Any) -> bool:
+    """As in {(u, v): weight}. Where the vertices are themselves tuples, so are their neighbours."""
+    attributes = isinstance(value, dict) and all(isinstance(name, str) for name in value)
+    return type(key) is tuple and 2 <= len(key) <= 3 and (attributes or not is_collection(value))
 
 
 def _as_columns(
@@ -77,23 +64,18 @@ def _as_columns(
     if options.columns is not None:
         return columns
     cells = [list(map(str, column)) for column in columns]
-    if not cells[0] or (
-        any(set(titles).intersection(each) for each in cells) and titles != ["0", "1"]
-    ):
+    keys_recur = any(set(titles).intersection(each) for each in cells) and titles != ["0", "1"]
+    if keys_recur or not cells[0]:
         return None
-    if names.named_endpoints(titles, numbered=False) or titles[:2] in (["u", "v"], ["row", "col"]):
+    if names.plain_ends(titles) or titles[:2] in (["u", "v"], ["row", "col"]):
         return columns
     # A vertex does not list a neighbour twice.
     if not nested and any(len(set(each)) < len(each) for each in cells):
-        if names.named_pairs(titles, bare=True) or titles == ["0", "1"] or len(titles) == 2:
+        if names.named_pairs(titles) or titles == ["0", "1"] or len(titles) == 2:
             return columns
-        raise InputError(
-            "its keys may be vertices or names of columns. For columns, say --columns A,B."
-        )
+        raise InputError("its keys may be vertices or columns. For columns, say --columns A,B.")
     if len(titles) <= 3 <= len(cells[0]) and all(isinstance(key, str) for key in source):
-        notes.append(
-            Doubt("its keys may name columns, but were read as vertices (columns= overrides)")
-        )
+        notes.append(Doubt("its keys may name columns, but were read as vertices (see columns=)"))
     return None
 
 

@@ -27,22 +27,20 @@ def from_columns(
     columns: Sequence[Any],
     options: ReadOptions,
     notes: list[str],
-    *,
     first_two: bool = False,
 ) -> Found:
     header = None if titles is None else list(map(str, titles))
     rows = list(zip(*(as_cells(column[:SAMPLE_ROWS]) for column in columns), strict=True))
-    ends = choose_endpoints(header, rows, options, notes, first_two=first_two)
+    ends = choose_endpoints(header, rows, options, notes, first_two)
     if max(ends) >= len(columns):
         raise InputError(f"it has no column {max(ends) + 1}, and an edge needs two endpoints.")
     if header and any(header.count(header[end]) > 1 for end in ends):
         raise InputError("two of its columns have the same name.")
     if header and len(header) > 2:
         notes.append(f"columns {quoted(header[ends[0]])} and {quoted(header[ends[1]])}")
-    chosen = (columns[end] for end in ends)
-    return Found(
-        kind, *(nodes_in(c if isinstance(c, list | Texts) else np.asarray(c)) for c in chosen)
-    )
+    chosen = [columns[end] for end in ends]
+    tails, heads = (each if isinstance(each, list | Texts) else np.asarray(each) for each in chosen)
+    return Found(kind, nodes_in(tails), nodes_in(heads))
 
 
 def from_sparse(source: Any, options: ReadOptions) -> Found:
@@ -114,19 +112,12 @@ def _from_matrix(array: Any, rows: Any, columns: Any) -> Found:
 def from_frame(frame: Any, options: ReadOptions, notes: list[str]) -> Found:
     """pandas, polars, Arrow and their like."""
     titles = list(getattr(frame, "column_names", None) or frame.columns)
-    if not hasattr(frame, "iloc") or hasattr(frame, "compute"):
-        columns = (
-            [_values(frame[title], len(titles)) for title in titles]
-            if len(set(titles)) == len(titles)
-            else []
-        )
-        index = None
+    index = frame.index if hasattr(frame, "iloc") and not hasattr(frame, "compute") else None
+    if index is not None:
+        columns = [_values(frame.iloc[:, i], len(titles)) for i in range(len(titles))]
+    elif len(set(titles)) == len(titles):
+        columns = [_values(frame[title], len(titles)) for title in titles]
     else:
-        columns, index = (
-            [_values(frame.iloc[:, i], len(titles)) for i in range(len(titles))],
-            frame.index,
-        )
-    if titles and not columns:
         raise InputError("two of its columns have the same name.")
     if options.columns is None and (found := frame_as_matrix(titles, columns, index, options)):
         return found
@@ -169,7 +160,7 @@ def frame_as_matrix(
     matching = len(by_text) == size and set(by_text) == set(header)
     if matching:
         across = np.fromiter(map(by_text.get, header), dtype=object, count=size)
-    elif names.named_endpoints(header, numbered=False) or len(titles) < 3:
+    elif names.plain_ends(header) or len(titles) < 3:
         return None
     array = np.column_stack(columns if size == len(titles) else [c[:_CORNER] for c in columns])
     if not (matching and not numbered) and not _is_matrix(array, options, labelled=matching):
@@ -188,7 +179,7 @@ def _holds_an_endpoint(
     levels, header = [str(name) for name in index.names if name is not None], list(map(str, titles))
     if options.columns is not None:
         return any(str(name) in levels and str(name) not in header for name in options.columns)
-    if names.named_endpoints(header) and not names.named_endpoints(levels, numbered=False):
+    if names.named_endpoints(header) and not names.plain_ends(levels):
         return False
     if index.nlevels > 1 or names.named_endpoints([*levels, *header]):
         return True
@@ -208,11 +199,7 @@ def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
         columns = [[row.get(title) for row in rows] for title in titles]
         return from_columns("records", titles, columns, options, notes)
     fields = getattr(rows[0], "_fields", None) if rows else None
-    if (
-        all(isinstance(row, list) for row in rows)
-        and _are_adjacency_lists(rows)
-        and not options.columns
-    ):
+    if not options.columns and _are_adjacency_lists(rows):
         raise InputError("it looks like adjacency lists. If so, pass dict(enumerate(lists)).")
     for place, row in enumerate(rows):
         rows[place] = tuple(row) if is_collection(row) else ()
@@ -227,9 +214,8 @@ def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
         if len(rows) == 2 and min(widths) > 3 and not any(map(is_collection, rows[0][2:])):
             return Found("edge index", *map(nodes_in, rows))
         numbers = all(isinstance(x, int | float | np.number) for row in rows[:_CORNER] for x in row)
-        if numbers and _is_matrix(
-            np.array(rows if len(rows) in widths else rows[:_CORNER]), options, labelled=False
-        ):
+        judged = rows if len(rows) in widths else rows[:_CORNER]
+        if numbers and _is_matrix(np.array(judged), options, labelled=False):
             return _from_matrix(np.array(rows), np.arange(len(rows)), np.arange(min(widths)))
     columns = [list(column) for column in zip(*rows, strict=True)]
     return from_columns("list of pairs", fields, columns, options, notes, first_two=True)
@@ -237,7 +223,8 @@ def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
 
 def _are_adjacency_lists(rows: Sequence[list[Any]]) -> bool:
     """Row u names v exactly when row v names u, which edges hardly do by chance."""
-    return len(rows) > 3 and all(
+    lists = len(rows) > 3 and all(isinstance(row, list) for row in rows)
+    return lists and all(
         type(v) is int and 0 <= v < len(rows) and v != u and u in rows[v]
         for u, row in enumerate(rows)
         for v in row

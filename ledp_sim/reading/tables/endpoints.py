@@ -80,7 +80,7 @@ def _link(key: Column, columns: Sequence[Column]) -> Pair | None:
 
 def _named_pair(columns: Sequence[Column]) -> Pair | None:
     """The earliest, except that a span gives way to any other."""
-    places = names.named_pairs([column.name for column in columns], bare=True)
+    places = names.named_pairs([column.name for column in columns])
     pairs = [Pair(columns[one], columns[other]) for one, other in sorted(places, key=sum)]
     return min(pairs, key=lambda pair: pair.may_be_a_span, default=None)
 

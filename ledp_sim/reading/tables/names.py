@@ -38,7 +38,7 @@ _FACTS = {
     *("size", "degree", "color", "colour", "pos", "x", "y", "z"),
 }
 _KEYS = {"id", "ids", "index", "node", "nodes", "vertex", "vertices"}
-_BARE = (("u", "v"), ("i", "j"), ("s", "t"), ("row", "col"))
+_LETTERS = (("u", "v"), ("i", "j"), ("s", "t"), ("row", "col"))
 _PEOPLE = {"user", "customer", "author", "actor", "member", "student", "person", "reviewer"}
 _THINGS = {
     *("movie", "film", "item", "product", "book", "song", "track", "artist", "business", "game"),
@@ -54,45 +54,39 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
-def stem(name: str) -> list[str]:
-    return words_of(name)[:-1]
-
-
 def is_attribute(name: str) -> bool:
     parts = words_of(name) or [""]
     return parts in (["no"], ["nr"], ["w"], ["t"]) or bool(_ATTRIBUTES.intersection(parts))
 
 
-def named_pairs(
-    names: Sequence[str], *, numbered: bool = True, bare: bool = False
-) -> list[tuple[int, int]]:
-    """Columns whose names make a pair, the likeliest first.
-
-    Source and Target always do, node1 and node2 if `numbered`, and u and v if `bare`.
-    """
+def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """Columns whose names make a pair: Source and Target, node1 and node2, or u and v."""
     words = [words_of(name) for name in names[:200]]
-    # Plain names first: "Source" wins over "Source Label".
-    places = sorted(range(len(words)), key=lambda i: (is_attribute(names[i]), len(words[i])))
-    found = [
-        (i, j)
-        for tails, heads in _ENDS
-        for i in places
-        if tails.intersection(words[i]) and not is_attribute(names[i])
-        for j in places
-        if j != i
-        and heads.intersection(words[j])
-        and set(words[i]) - tails == set(words[j]) - heads
-    ]
-    for i, j in itertools.combinations(range(len(words)), 2) if numbered else ():
-        one, other = words[i], words[j]
+    found = plain_ends(names)
+    for (i, one), (j, other) in itertools.combinations(enumerate(words), 2):
         same_stem = len(one) > 1 and one[:-1] == other[:-1] and not is_attribute(names[i])
-        if (same_stem and (one[-1], other[-1]) in _SUFFIXES) or (bare and (*one, *other) in _BARE):
+        if (same_stem and (one[-1], other[-1]) in _SUFFIXES) or (*one, *other) in _LETTERS:
             found.append((i, j))
     return found
 
 
-def named_endpoints(names: Sequence[str], *, numbered: bool = True) -> tuple[int, int] | None:
-    return next(iter(named_pairs(names, numbered=numbered)), None)
+def named_endpoints(names: Sequence[str]) -> tuple[int, int] | None:
+    """The first such pair, if its names are more than letters."""
+    pairs = named_pairs(names)
+    return next((pair for pair in pairs if names[pair[0]].lower() not in dict(_LETTERS)), None)
+
+
+def plain_ends(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The pairs that no data looks like, such as Source and Target."""
+    words = [set(words_of(name)) for name in names[:200]]
+    return [
+        (i, j)
+        for tails, heads in _ENDS
+        for i, one in enumerate(words)
+        if one & tails and not is_attribute(names[i])
+        for j, other in enumerate(words)
+        if j != i and other & heads and one - tails == other - heads
+    ]
 
 
 def is_source(name: str) -> bool:
@@ -153,15 +147,9 @@ def chosen_columns(names: Sequence[str], wanted: Sequence[str | int]) -> tuple[i
         elif re.fullmatch(r"[1-9][0-9]{0,5}", column) and (int(column) <= len(names) or not names):
             places.append(int(column) - 1)
         else:
-            known = f"The columns are {listed(names)}" if names else "No header was found"
-            raise InputError(
-                f"there is no column {quoted(column)}. {known}; positions count from 1."
-            )
+            listed = ", ".join(quoted(name, 30) for name in names[:30])
+            known = f"The columns are {listed}" if names else "No header was found"
+            raise InputError(f"there is no column {quoted(column)}. {known}. Positions start at 1.")
     if len(places) != 2 or places[0] == places[1]:
         raise InputError("--columns takes two different columns, such as --columns From,To or 2,3.")
     return places[0], places[1]
-
-
-def listed(names: Sequence[str]) -> str:
-    shown = ", ".join(quoted(name, 30) for name in names[:12])
-    return f"{shown}, ..." if len(names) > 12 else shown
