@@ -168,9 +168,9 @@ def test_packing_encoding_and_line_ends_change_nothing(read, pack, encoding, end
     assert shape(read("g", pack(text.encode(encoding)))) == {"Noël-Åse", "Noël-€"}
 
 
-def test_a_zip_of_several_files_is_refused(read):
-    with pytest.raises(InputError, match=r"2 data files, 'a\.txt', 'b\.txt'"):
-        read("g.zip", zipped(b"1 2", "a.txt", "b.txt"))
+def test_a_zip_of_several_files_cannot_come_through_a_pipe(cli):
+    refused = cli("exact", "-", stdin=zipped(b"1 2", "a.txt", "b.txt"), status=2)
+    assert "2 data files, 'a.txt', 'b.txt'" in refused.err
 
 
 def test_a_folder_holds_parts(tmp_path):

@@ -1,0 +1,98 @@
+"""Folders, zip archives and vertex lists."""
+
+import gzip
+import zipfile
+
+import pytest
+from examples import shape
+
+from ledp_sim import InputError, InputWarning, load_graph
+
+PATH = "1 2\n2 3\n"
+ONE_TWO_THREE = {"1-2", "2-3"}
+PROSE = (
+    "The file holds the network of friends in a small club.\nPlease cite the paper if you use it.\n"
+)
+
+
+@pytest.fixture(params=["folder", "zip", "zip of a folder"])
+def pack(request, tmp_path):
+    def make(files):
+        with zipfile.ZipFile(tmp_path / "g.zip", "w") as archive:
+            for name, content in files.items():
+                (path := tmp_path / "g" / name).parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(content.encode() if isinstance(content, str) else content)
+                archive.write(path, name if request.param == "zip" else f"g/{name}")
+        return tmp_path / ("g" if request.param == "folder" else "g.zip")
+
+    return make
+
+
+@pytest.mark.filterwarnings("error::ledp_sim.InputWarning")
+def test_parts_and_documentation_raise_no_doubt(pack):
+    files = {"a.txt": "1 2\n", "b.txt.gz": gzip.compress(b"2 3\n"), "README": PROSE, "_SUCCESS": ""}
+    assert shape(load_graph(pack(files | {"notes.md": "7 8\n", ".hidden/x": "8 9\n"}))) == ONE_TWO_THREE  # fmt: skip
+
+
+@pytest.mark.parametrize("name", ["sms.log", "citation.txt", "_more.txt", "license_links.txt"])
+def test_edges_are_not_dropped_for_their_name(pack, name):
+    with pytest.warns(InputWarning, match="was read as edges"):
+        graph = load_graph(pack({"calls.txt": PATH, name: "3 4\n4 5\n"}))
+    assert shape(graph) == ONE_TWO_THREE | {"3-4", "4-5"}
+
+
+@pytest.mark.parametrize(("name", "text"), [("run.log", "started ok\n"), ("about.txt", PROSE)])
+def test_a_file_that_is_left_out_is_a_doubt(pack, name, text):
+    with pytest.warns(InputWarning, match=f"'{name}' may not be edges, and was left out"):
+        assert shape(load_graph(pack({"calls.txt": PATH, name: text}))) == ONE_TWO_THREE
+
+
+def test_a_table_of_vertices_adds_them(pack):
+    files = {"edges.csv": "# source, target\n1,2\n2,3\n", "nodes.csv": "# index, name\n1,a\n2,b\n3,c\n4,d\n"}  # fmt: skip
+    assert shape(load_graph(pack(files))) == ONE_TWO_THREE | {"4"}
+
+
+def test_folders_inside_are_refused(pack):
+    with pytest.raises(InputError, match="a folder inside a folder"):
+        load_graph(pack({"train/g.txt": PATH, "test/g.txt": PATH}))
+
+
+def test_an_error_names_the_file(pack):
+    with pytest.raises(InputError, match=r"b\.txt.*line 2 has one endpoint"):
+        load_graph(pack({"a.txt": PATH, "b.txt": "3 4\n5\n"}))
+
+
+def test_the_limit_on_unpacking_is_for_the_whole_archive(tmp_path, monkeypatch):
+    monkeypatch.setattr("ledp_sim.limits.DECOMPRESSED_BYTES", 1 << 20)
+    with zipfile.ZipFile(tmp_path / "g.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for number in range(5):
+            archive.writestr(f"{number}.txt", "1 2\n" * 200_000)
+    with pytest.raises(InputError, match="more than the limit"):
+        load_graph(tmp_path / "g.zip")
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("1\n2\n3\n", "1|2|3"),
+        ("id\n1\n2\n3\n", "1|2|3"),
+        ('"x"\n1\n2\n3\n', "1|2|3"),
+        ("user_id\n1\n2\nb\n", "1|2|b"),
+        ("Label,Id\nAl,1\nBo,2\nCy,3\n", "1|2|3"),
+        (",name,age\n0,1,30\n1,2,31\n2,b,32\n", "1|2|b"),
+        ("1,Al\n2,Bo\n3,Cy\n", "1|2|3"),
+        ("1\tAl Wu\n2\tBo\nb\tCy\n", "1|2|b"),
+        ("id name\n1 Al Wu\n2 Bo\n", "1|2"),
+        ("# ours\nNew York\n1\n2\nb\n", "1|2|New York|b"),
+        ('Wu, Al\n"Ng, Jo"\n1\n2\n', "1|2|Ng, Jo|Wu, Al"),
+    ],
+)
+def test_vertex_lists(read, tmp_path, text, labels):
+    (tmp_path / "v").write_text(text)
+    assert "|".join(read("g.txt", "1 2\n", vertices=tmp_path / "v").labels) == labels
+
+
+@pytest.mark.parametrize("labels", [["Ng, Jo", "Wu, Al"], ["La Paz", "New York"], ["Room 1", "Room 2"]])  # fmt: skip
+def test_labels_that_split_evenly_stay_whole(read, tmp_path, labels):
+    (tmp_path / "v").write_text("\n".join(labels))
+    assert list(read("g.tsv", "\t".join(labels), vertices=tmp_path / "v").labels) == labels
