@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from itertools import chain, combinations
 from typing import Any
 
 import numpy as np
@@ -102,15 +103,11 @@ def small_world(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
 
 def clubs() -> Graph:
     """Cliques of 24, 12 and 6 that touch, and 8 hangers-on: small enough to read, and deep."""
-    sizes = np.array([24, 12, 6])
-    inside = [
-        tuple(np.triu_indices(size, 1) + first)
-        for size, first in zip(sizes, np.cumsum(sizes) - sizes, strict=True)
-    ]
+    cliques = [combinations(range(*span), 2) for span in ((0, 24), (24, 36), (36, 42))]
     bridges = [(0, 24), (1, 25), (30, 36), (12, 37)]
     hangers_on = zip(range(42, 50), (4, 8, 16, 20, 27, 33, 39, 41), strict=True)
-    outside = np.array([*bridges, *hangers_on])
-    return _graph(50, *((a, b) for a, b in inside), (outside[:, 0], outside[:, 1]))
+    tails, heads = np.array(list(chain(*cliques, bridges, hangers_on))).T
+    return _graph(50, (tails, heads))
 
 
 GENERATORS: dict[str, Callable[..., Graph]] = {

@@ -1,15 +1,25 @@
 """From labelled edges, however they were read, to a simple undirected `Graph`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
+
+import numpy as np
 
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.errors import InputError
-from ledp_sim.graph.graph import Graph, adjacency, without_loops
+from ledp_sim.graph.graph import Graph, adjacency, pair_keys, without_loops
 from ledp_sim.reading.doubts import warn_of
-from ledp_sim.reading.labels import Codes, Column, number_vertices, sided_column
+from ledp_sim.reading.labels import (
+    Codes,
+    Column,
+    Numbering,
+    distinct_codes,
+    number_vertices,
+    sided,
+)
+from ledp_sim.reading.texts import Texts
 
 
 class Batch(NamedTuple):
@@ -20,7 +30,7 @@ class Batch(NamedTuple):
 
 
 def sided_batch(tails: Column, heads: Column) -> Batch:
-    return Batch(sided_column("left", tails), sided_column("right", heads))
+    return Batch(sided("left", tails), sided("right", heads))
 
 
 def check_declared(n: int, mentioned: int | None = None) -> None:
@@ -37,14 +47,11 @@ def check_declared(n: int, mentioned: int | None = None) -> None:
 def vertex_set_note(*, listed: bool, declared: bool) -> str:
     if listed:
         return "vertex set from the vertex list"
-    if declared:
-        return "vertex set as declared"
-    return "vertex set taken from the edges (it is public: see --vertices)"
+    from_edges = "taken from the edges (it is public: see --vertices)"
+    return f"vertex set {'as declared' if declared else from_edges}"
 
 
-def build_graph(
-    batches: Iterable[Batch], notes: list[str], vertices: Column | None = None
-) -> Graph:
+def build_graph(batches: Iterable[Batch], notes: list[str], vertices: Column | None) -> Graph:
     """`notes` may grow while `batches` is consumed. `vertices`, if given, is the vertex set."""
     codes = Codes()
     edges: list[Ints] = []
@@ -71,3 +78,42 @@ def build_graph(
     warn_of(notes)
     dropped, merged = size - len(lower), len(lower) - len(entries) // 2
     return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)
+
+
+class Share:
+    """The edges that one of several processes has read, before the vertices have their numbers."""
+
+    def __init__(self, batches: Iterable[Batch]) -> None:
+        self._codes = Codes()
+        coded = [[self._codes.of(end) for end in batch if end is not None] for batch in batches]
+        self._edges = [ends for ends in coded if len(ends) == 2]
+        self._present = distinct_codes([column for ends in coded for column in ends])
+
+    def labels(self) -> list[Column]:
+        others = map(self._codes.label, self._present[self._present < 0].tolist())
+        return [Texts.of(list(others)), self._present[self._present >= 0]]
+
+    def split(self, numbers: Ints, owned: Sequence[range]) -> Iterator[Ints]:
+        """For each shard, its entries as `pair_keys`. `numbers` are those of `labels`."""
+        numbering = Numbering(self._codes, self._present, numbers)
+        keys = np.empty(2 * sum(len(tails) for tails, _ in self._edges), dtype=np.int64)
+        size = 0
+        while self._edges:
+            one, other = map(numbering, self._edges.pop())
+            both = np.append(pair_keys(one, other), pair_keys(other, one))[np.tile(one != other, 2)]
+            keys[size : size + len(both)], size = both, size + len(both)
+        keys = keys[:size]
+        keys.sort()
+        for own in owned:
+            first, last = np.searchsorted(keys, [own.start << 32, own.stop << 32])
+            yield pair_keys(keys[first:last] & 0xFFFFFFFF, (keys[first:last] >> 32) - own.start)
+
+    @staticmethod
+    def join_labels(
+        shares: Sequence[Sequence[Column]], vertices: Column | None
+    ) -> tuple[Sequence[str], list[Ints], list[str]]:
+        """All labels in the public order, the numbers of each share's labels, and any doubts."""
+        codes = Codes()
+        coded = [np.concatenate([codes.of(column) for column in share]) for share in shares]
+        numbering = number_vertices(codes, coded, vertices)
+        return numbering.labels(), list(map(numbering, coded)), numbering.doubts()

@@ -36,13 +36,9 @@ def doubts_about(words: Sequence[str], numbers: Ints) -> list[str]:
     """About a graph's labels: the plain natural `numbers`, ascending, and all other `words`."""
     doubts, everything = [], "".join(words)
     if missing := _MISSING.intersection(words):
-        doubts.append(
-            f"{quoted(min(missing))} may mark a missing endpoint, but was read as a vertex"
-        )
+        doubts.append(f"{quoted(min(missing))} may mark a missing endpoint, but is a vertex here")
     if "+" in everything and (rounded := min(filter(_ROUNDED.fullmatch, words), default=None)):
-        doubts.append(
-            f"a spreadsheet may have rounded ids, as to {quoted(rounded)}, and so merged vertices"
-        )
+        doubts.append(f"a spreadsheet may have rounded ids, such as {quoted(rounded)}")
     may_differ_in_form = not everything.isascii() or ".0" in everything or "+0" in everything
     if may_differ_in_form and (alike := _lookalikes(words, numbers)):
         doubts.append(f"{' and '.join(map(ascii, alike))[:100]} look alike but were kept apart")

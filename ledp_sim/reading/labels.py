@@ -6,8 +6,8 @@ any other label gets a negative one. So "007" and "7" stay apart, and numeric fi
 
 import itertools
 import re
-from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -25,7 +25,6 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _DIGITS = 18
 _WORTH_IMPORTING = 100_000
 _AT_A_TIME = 1 << 19
-SIDES_NOTE = "bipartite, so labels start with 'left:' or 'right:'"
 
 
 def column_of(texts: Texts) -> Column:
@@ -167,9 +166,7 @@ class Numbering:
         numbers: Ints = self._table.take(self._places(column), mode="clip")
         if numbers.min(initial=0) < 0:
             label = quoted(self._codes.label(int(column[numbers.argmin()])))
-            raise InputError(
-                f"The graph has the vertex {label}, which the vertex list lacks. Add it."
-            )
+            raise InputError(f"The graph has the vertex {label}, which the vertex list lacks.")
         return numbers
 
     def doubts(self) -> list[str]:
@@ -184,15 +181,11 @@ def number_vertices(codes: Codes, columns: Sequence[Ints], listed: Column | None
     return Numbering(codes, present)
 
 
-def sided(side: str, labels: Column | Iterable[object]) -> list[str]:
+def sided(side: str, labels: Any) -> Any:
     """Labels for one side of a bipartite graph whose sides are numbered separately."""
-    return [f"{side}:{label}" for label in labels]
-
-
-def sided_column(side: str, column: Column) -> Column:
-    if len(column) < _WORTH_IMPORTING or not isinstance(column, Texts | np.ndarray):
-        return sided(side, column)
+    if not isinstance(labels, Texts | np.ndarray) or len(labels) < _WORTH_IMPORTING:
+        return [f"{side}:{label}" for label in labels]
     from pyarrow import compute
 
-    texts = column if isinstance(column, Texts) else written(column)
+    texts = labels if isinstance(labels, Texts) else written(labels)
     return Texts.from_arrow(compute.binary_replace_slice(texts.to_arrow(), 0, 0, f"{side}:"))

@@ -9,13 +9,12 @@ import numpy as np
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.files.source import PathLike, open_source
+from ledp_sim.files.source import PathLike
 from ledp_sim.graph.generators import is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.reading.building import Batch, build_graph, vertex_set_note
 from ledp_sim.reading.doubts import warn_of
 from ledp_sim.reading.folders import files_in
-from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.objects.conversion import from_object
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.parts import Part, plan_parts
@@ -48,9 +47,8 @@ class GraphFiles:
 
     def conclude(self, notes: Iterable[str]) -> None:
         """Take the notes of other processes, which have read the files."""
-        self.notes.extend(
-            [*notes, vertex_set_note(listed=self.vertices is not None, declared=False)]
-        )
+        listed = self.vertices is not None
+        self.notes.extend([*notes, vertex_set_note(listed=listed, declared=False)])
         warn_of(self.notes)
 
     def read(self) -> Graph:
@@ -121,10 +119,7 @@ def locate(
         paths = tuple(path for each in sources for path in files_in(each))
         notes: list[str] = []
         if isinstance(vertices, _PATHS):
-            with open_source(vertices) as file:
-                vertices = read_vertex_list(
-                    Input(file, ReadOptions(encoding=options.encoding), notes)
-                )
+            vertices = read_vertex_list(vertices, options.encoding, notes)
         labels = None if vertices is None else list(map(str, vertices))
         return GraphFiles(paths, options, labels, paths == tuple(map(os.fspath, sources)), notes)
     if isinstance(vertices, _PATHS):

@@ -18,7 +18,7 @@ from ledp_sim.reading.formats.layout import detect_layout, split_sample
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
-from ledp_sim.reading.vertices import read_vertex_table
+from ledp_sim.reading.vertices import vertices_in
 
 # Words in the names of files.
 _OF_VERTICES = {
@@ -47,10 +47,12 @@ class Part:
 
     def batches(self, options: ReadOptions, notes: list[str]) -> Iterator[Batch]:
         with open_source(self.path, self.member) as source:
+            file = Input(source, options, notes, self.lead)
             if self.vertices_only:
-                yield Batch(read_vertex_table(recognise(Input(source, options, []))[1]))
+                rows = [row.cells[:1] for row in recognise(file)[1].table_rows()]
+                yield Batch(vertices_in(rows, []))
             else:
-                yield from read_batches(Input(source, options, notes, self.lead))
+                yield from read_batches(file)
 
 
 @dataclass
@@ -86,7 +88,7 @@ def _glance(part: Part, options: ReadOptions) -> _Glance:
 
 
 def plan_parts(
-    paths: Sequence[str], options: ReadOptions, notes: list[str], *, listed: bool
+    paths: Sequence[str], options: ReadOptions, notes: list[str], listed: bool
 ) -> list[Part]:
     """`listed` says that the user named each file, and so is only warned of an odd one."""
     parts = []
@@ -110,7 +112,7 @@ def _are_a_series(parts: Sequence[Part]) -> bool:
 
 
 def _sort_out(
-    parts: list[Part], options: ReadOptions, notes: list[str], *, listed: bool
+    parts: list[Part], options: ReadOptions, notes: list[str], listed: bool
 ) -> tuple[list[Part], list[Part]]:
     """The files of edges, and those of vertices. A name raises a suspicion, and the rows decide."""
     seen = {part: _glance(part, options) for part in parts}

@@ -3,31 +3,29 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
+from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import BLANKS
+from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.cells import is_quantity
 from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, columns_of
 
 
-def read_vertex_list(file: Input) -> list[str]:
+def read_vertex_list(path: PathLike, encoding: str | None, notes: list[str]) -> list[str]:
     """The labels are public, so nothing but this file decides how it is read."""
-    if _is_table(file):
-        labels = read_vertex_table(file)
-    else:
-        lines = (line.strip() for _, line in file.lines())
-        rows = [[_unquoted(line)] for line in lines if line[:2] not in ("", "# ")]
-        labels = _labels(rows, file.notes)
-    if not labels:
+    with open_source(path) as source:
+        file = Input(source, ReadOptions(encoding=encoding), notes)
+        if _is_table(file):
+            rows = [row.cells for row in file.table_rows()]
+        else:
+            lines = (line.strip() for _, line in file.lines())
+            rows = [[_unquoted(line)] for line in lines if line[:2] not in ("", "# ")]
+        if labels := vertices_in(rows, notes):
+            return labels
         raise InputError("the vertex list is empty. Put one label on each line.")
-    return labels
-
-
-def read_vertex_table(file: Input) -> list[str]:
-    return _labels([row.cells for row in file.table_rows()], file.notes)
 
 
 def _is_table(file: Input) -> bool:
@@ -46,23 +44,22 @@ def _is_table(file: Input) -> bool:
     return False
 
 
-def _labels(rows: Sequence[Sequence[str]], notes: list[str]) -> list[str]:
-    """Those of the column that is named as the vertices' key, or else of the first."""
+def vertices_in(rows: Sequence[Sequence[str]], notes: list[str]) -> list[str]:
+    """Those of the column that is named as their key, or else of the first."""
     if not rows:
         return []
     columns = columns_of(rows[0], rows[1:SAMPLE_ROWS])
     named = [column for column in columns if names.names_vertices(column.name)]
-    first = next((column for column in columns if not names.is_index(column.name)), columns[0])
-    # An id comes before a name.
-    key = (
-        first if first in named else min(named, key=lambda c: names.is_fact(c.name), default=first)
-    )
+    # An id comes before a name, and an index last.
+    ranked = sorted(named, key=lambda c: (names.is_index(c.name), names.is_fact(c.name)))
+    key = next(column for column in (*ranked, *columns) if column.name or column is columns[-1])
     if named:
-        notes.append(f"vertices from the column {quoted(key.name, 30)}")
-    elif has_header := any(c.numbers and not is_quantity(c.name) for c in columns):
-        notes.append(Doubt(f"{quoted(key.name, 30)} was taken for the vertex list's header"))
-    body = rows[1:] if named or has_header else rows
-    return [row[key.place] for row in body if any(row[key.place : key.place + 1])]
+        notes.append(f"vertices from the column {key}")
+        rows = rows[1:]
+    elif any(column.numbers and not is_quantity(column.name or "0") for column in columns):
+        notes.append(Doubt(f"{key} was taken for the vertex list's header"))
+        rows = rows[1:]
+    return [row[key.place] for row in rows if any(row[key.place : key.place + 1])]
 
 
 def _unquoted(label: str) -> str:

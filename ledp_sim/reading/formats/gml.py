@@ -14,6 +14,11 @@ _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]"]+|"')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
+def _error(text: str, position: int, problem: str) -> InputError:
+    line = text.count("\n", 0, position) + 1
+    return InputError(f"line {line} {problem}.")
+
+
 def _items(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
     """Each bracketed list as it closes: its path of keys, its plain values and its position."""
     path: list[str] = []
@@ -27,8 +32,7 @@ def _items(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
             yield tuple(path), values.pop(), match.start()
             path.pop()
         elif token in ("]", '"') or (key is None and token[0] in '["'):
-            line = text.count("\n", 0, match.start()) + 1
-            raise InputError(f"line {line} has a misplaced {quoted(token)}. Is this GML?")
+            raise _error(text, match.start(), f"has a misplaced {quoted(token)}")
         elif key is None:
             key = token.lower()
         elif token == "[":
@@ -50,20 +54,16 @@ def read_gml(file: Input) -> Iterator[Batch]:
     ends: list[str] = []
     graphs = 0
     for path, values, position in _items(text):
-        problem = None
         if path == ("graph",):
             graphs += 1
         elif path == ("graph", "node"):
             if "id" not in values or values["id"] in names:
-                problem = "a node with a missing or repeated id"
-            names[values.get("id", "")] = values.get("label") or values.get("name")
+                raise _error(text, position, "ends a node with a missing or repeated id")
+            names[values["id"]] = values.get("label") or values.get("name")
         elif path == ("graph", "edge"):
             if "source" not in values or "target" not in values:
-                problem = "an edge without a source or a target"
-            ends += [values.get("source", ""), values.get("target", "")]
-        if problem:
-            line = text.count("\n", 0, position) + 1
-            raise InputError(f"line {line} ends {problem}.")
+                raise _error(text, position, "ends an edge without a source or a target")
+            ends += [values["source"], values["target"]]
     if graphs != 1:
         raise InputError(f"it holds {graphs} GML graphs, and one is needed.")
     labels = labels_by_id(file, names)

@@ -14,8 +14,7 @@ from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
 from ledp_sim.files.source import Source
 from ledp_sim.reading.doubts import Doubt
-from ledp_sim.reading.formats.sample import Sample, take_sample
-from ledp_sim.reading.formats.splitting import Row, split_rows
+from ledp_sim.reading.formats.splitting import Row, Sample, split_rows, take_sample
 from ledp_sim.reading.options import ReadOptions
 
 _BLOCK = 4 << 20
@@ -73,10 +72,9 @@ class Input:
 
     def fields(self, comment_marks: str) -> Iterator[tuple[int, list[str]]]:
         """The words of each line that is neither empty nor a comment."""
-        split = ((number, line.split()) for number, line in self.lines())
-        return (
-            (number, words) for number, words in split if words and words[0][0] not in comment_marks
-        )
+        for number, line in self.lines():
+            if (words := line.split()) and words[0][0] not in comment_marks:
+                yield number, words
 
     @cached_property
     def sample(self) -> Sample:

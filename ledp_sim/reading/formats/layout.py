@@ -45,8 +45,8 @@ def split_sample(file: Input) -> tuple[list[Row], list[str] | None, list[Row]]:
 
 
 def detect_layout(file: Input) -> Layout:
-    sample, (skipped, header, body) = file.sample, split_sample(file)
-    delimiter, marked = sample.delimiter, _marked(sample.rows)
+    skipped, header, body = split_sample(file)
+    delimiter, marked = file.sample.delimiter, _marked(file.sample.rows)
     widths = Counter(len(row.cells) for row in reversed(skipped + body or marked))
     width = widths.most_common(1)[0][0] if widths else 2
     written = header
@@ -78,7 +78,7 @@ def detect_layout(file: Input) -> Layout:
     repeated = None if like_an_edge and header and header[0] else written
 
     _tell(file, skipped[:-1] if written else skipped, header, ends)
-    first_line = skipped[-1].line + 1 if skipped else sample.first_line
+    first_line = skipped[-1].line + 1 if skipped else file.sample.first_line
     return Layout(delimiter, first_line, ends, header, width, marked_are_edges, repeated)
 
 
@@ -123,7 +123,7 @@ def _header_row(file: Input, rows: Sequence[Row]) -> int | None:
             return top
         if any(_is_edge(row, known) for row in rows[:top]):
             break
-        if _names_its_columns(cells, below, known, top == wide[0]):
+        if _is_header(cells, below, known, top == wide[0]):
             return top
         # Under a title, a row of words that appear nowhere else is a header.
         titled = top == wide[0] > 0 and " " in _filled(rows[0])[0]
@@ -144,9 +144,7 @@ def _is_edge(row: Row, known: set[str]) -> bool:
     return first[0] in known or (len(first) == 2 and all(map(is_integer, first)))
 
 
-def _names_its_columns(
-    cells: list[str], below: Sequence[Row], known: set[str], alone: bool
-) -> bool:
+def _is_header(cells: list[str], below: Sequence[Row], known: set[str], alone: bool) -> bool:
     """`known` are the cells `below`, and `alone` says that no other row could be the header."""
     if pair := names.named_endpoints(cells):
         if known.intersection(cells[end] for end in pair):
@@ -178,7 +176,6 @@ def _names_its_columns(
 
 
 def _check_first_row_is_an_edge(file: Input, body: Sequence[Row], ends: Sequence[int]) -> None:
-    sample = file.sample
     rows = [row for row in body if len(_filled(row)) > 1]
     edges = [[cell for end in ends for cell in row.cells[end : end + 1]] for row in rows]
     uses = Counter(cell for edge in edges for cell in edge)
@@ -186,11 +183,11 @@ def _check_first_row_is_an_edge(file: Input, body: Sequence[Row], ends: Sequence
         return
     doubt = f"line {rows[0].line}, {quoted(', '.join(edges[0]))}, may be a header"
     numbered = edges[0] == ["0", "1"] and uses["0"] == 1 and edges[1][0] != "1"
-    from_pandas = numbered and sample.delimiter == ","
+    from_pandas = numbered and file.sample.delimiter == ","
     if not from_pandas and any(uses[cell] > 1 or is_quantity(cell) for cell in edges[0]):
         return
     lone = sum(all(uses[cell] == 1 for cell in edge) for edge in edges)
-    if lone == 1 and sample.delimiter != BLANKS and sample.whole and not from_pandas:
+    if lone == 1 and file.sample.delimiter != BLANKS and file.sample.whole and not from_pandas:
         raise InputError(
             f"{doubt} or an edge: it is the only row whose labels appear nowhere else. "
             "Say which with --header or --no-header."

@@ -103,16 +103,13 @@ def is_matrix(file: Input, *, doubting: bool = True) -> bool:
 
 def _chosen(file: Input) -> _Reading:
     square = list(_square(file))
-    for reading in square:
-        if _judge(file, reading):
-            return reading
+    if reading := next((each for each in square if _judge(file, each)), None):
+        return reading
     # Failing that, the fewest labels that leave a matrix.
     every = list(_readings(file.sample.rows))[::-1]
     cornered = [r for r in every if r.top and r.side and not file.sample.rows[0].cells[0]]
-    two_mode = (
-        [r for r in every if matrices.is_two_mode(r.values)] if file.options.bipartite else []
-    )
-    for reading in itertools.chain(cornered, two_mode, square[::-1], every):
+    two_mode = [r for r in every if file.options.bipartite and matrices.is_two_mode(r.values)]
+    if reading := next(itertools.chain(cornered, two_mode, square[::-1], every), None):
         if not file.options.bipartite and all(reading[:2] != each[:2] for each in square):
             raise matrices.not_square(reading.values)
         return reading

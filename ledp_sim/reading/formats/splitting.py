@@ -1,17 +1,22 @@
 """Splitting lines of text into cells, and finding out what separates them."""
 
 import csv
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
+from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables.cells import is_integer, is_quantity
+from ledp_sim.reading.tables.evidence import SAMPLE_ROWS
 
 BLANKS = " "
 LONGEST_QUOTED_CELL = csv.field_size_limit()
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": BLANKS}
+_SAMPLE_CHARACTERS = 1 << 20
+_FEWEST_ROWS = 30
 _WORD = re.compile(r'"([^"]*)"(?!\S)|([^ \t\f\v]+)')
 _NETWORKX_DATA = re.compile(r"\s\{.*\}\s*$")
 
@@ -19,6 +24,15 @@ _NETWORKX_DATA = re.compile(r"\s\{.*\}\s*$")
 class Row(NamedTuple):
     line: int
     cells: list[str]
+
+
+class Sample(NamedTuple):
+    """The first rows of a table, on which its layout is judged."""
+
+    delimiter: str
+    first_line: int
+    rows: list[Row]
+    whole: bool  # Whether the file has no more rows.
 
 
 def is_plain_comment(line: str, comments: str | None) -> bool:
@@ -72,7 +86,7 @@ def _quoted_rows(lines: list[str], first: int, delimiter: str) -> list[Row]:
             line = first + reader.line_num
     except csv.Error as error:
         raise InputError(
-            f"line {line} has an unclosed or misplaced quote, or too long a cell ({error})."
+            f"line {line} has an unclosed quote, or too long a cell ({error})."
         ) from None
     return rows
 
@@ -80,10 +94,8 @@ def _quoted_rows(lines: list[str], first: int, delimiter: str) -> list[Row]:
 def named_delimiter(name: str) -> str:
     delimiter = DELIMITERS.get(name.lower(), "\t" if name == r"\t" else name)
     if delimiter != "::" and (len(delimiter) != 1 or delimiter in '"\n\r\0'):
-        names = ", ".join(DELIMITERS)
-        raise InputError(
-            f"{quoted(name)} is no delimiter. Give one character, ::, or one of {names}."
-        )
+        known = f"one character, ::, or one of {', '.join(DELIMITERS)}"
+        raise InputError(f"{quoted(name)} is no delimiter. Give {known}.")
     return delimiter
 
 
@@ -143,3 +155,34 @@ def comment_or_label(line: int, cell: str) -> InputError:
         f"line {line} starts with {quoted(cell)}, which may be a comment or a label. "
         f"Say which with --comments '{cell[0]}' or --comments none."
     )
+
+
+def take_sample(text: Iterator[str], options: ReadOptions, spreadsheet: bool) -> Sample:
+    def has_content(line: str) -> bool:
+        return bool(line.strip(' \t,;"')) and not is_plain_comment(line, options.comments)
+
+    top = next(text, "")
+    # Excel reads the delimiter from a first line such as "sep=;".
+    hint = re.fullmatch(r'"?sep=([^"])"?[,;\t]*', top, re.IGNORECASE)
+    lines: list[str] = []
+    content: list[str] = []
+    in_quotes, size = False, 0
+    for line in itertools.chain(["" if hint else top], text):
+        lines.append(line)
+        if has_content(line):
+            if not in_quotes:  # Not the rest of a cell that spans lines.
+                content.append(line)
+            in_quotes ^= line.count('"') % 2 == 1
+            size += len(line)
+        most = _FEWEST_ROWS if size > _SAMPLE_CHARACTERS else SAMPLE_ROWS
+        if (len(content) >= most and not in_quotes) or len(lines) > 100 * SAMPLE_ROWS:
+            break
+    if in_quotes:  # A stray quote, which should hide no line.
+        content = [line for line in lines if has_content(line)]
+    if named := options.delimiter or (hint and hint[1]):
+        delimiter = named_delimiter(named)
+    else:
+        delimiter = detect_delimiter(content, spreadsheet=spreadsheet)
+    first = options.skip_lines + 1
+    rows = split_rows("\n".join([*lines, ""]), first, delimiter, options.comments)
+    return Sample(delimiter, first + 1 if hint else first, rows, next(text, None) is None)

@@ -13,7 +13,6 @@ from ledp_sim.reading.formats.columnar import columns_in
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.layout import MARKERS, Layout, detect_layout
 from ledp_sim.reading.formats.splitting import BLANKS, Row, split_rows
-from ledp_sim.reading.labels import SIDES_NOTE
 from ledp_sim.reading.tables.cells import is_integer, is_quantity
 from ledp_sim.runtime.threads import map_ahead
 
@@ -25,7 +24,7 @@ def read_table(file: Input) -> Iterator[Batch]:
     layout = detect_layout(file)
     bipartite = file.options.bipartite or re.match(r"\s*%\s*bip\b", file.start)
     if bipartite:
-        file.notes.append(SIDES_NOTE)
+        file.notes.append("bipartite, so labels start with 'left:' or 'right:'")
     # Under a spreadsheet's header, even "# 1" can be a label, so `_is_comment` must see it.
     suspect = layout.header and layout.delimiter != BLANKS and layout.marked_rows_are_edges
     comments, rows = file.options.comments or ("none" if suspect else None), 0

@@ -61,7 +61,7 @@ def _find(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     declared = None
     if found.declared is not None:
         across = () if found.declared_heads is None else found.declared_heads
-        declared = sided("left", found.declared) + sided("right", across)
+        declared = [*sided("left", found.declared), *sided("right", across)]
     return Found(found.kind, *sided_batch(*ends), declared)
 
 

@@ -45,10 +45,7 @@ def from_columns(
 
 def from_sparse(source: Any, options: ReadOptions) -> Found:
     if source.ndim != 2 or not (options.bipartite or source.shape[0] == source.shape[1]):
-        raise InputError(
-            f"an adjacency matrix is square, and this one is {source.shape}. If its rows and "
-            "columns are different things, say --bipartite."
-        )
+        raise matrices.not_square(source.tocoo().data)
     check_declared(max(source.shape), 2 * source.nnz)
     return Found("sparse matrix", *source.nonzero(), *map(np.arange, source.shape))
 
@@ -65,17 +62,13 @@ def from_array(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     if options.columns is None:
         if _is_matrix(array, options, labelled=False):
             return _from_matrix(array, *map(np.arange, array.shape))
-        if len(array) == 2 < array.shape[1] and _is_labels(array):
+        if len(array) == 2 < array.shape[1] and not (array.dtype.kind == "f" and (array % 1).any()):
             if array.shape[1] == 3:
                 notes.append(Doubt("it may be two weighted edges, but was read as an edge index"))
             return Found("edge index", *map(nodes_in, array))
         if len(array) == 3 and array.shape[1] > 5:
             raise InputError("it has three long rows. If they are an edge index, pass array[:2].")
     return from_columns("edge array", None, list(array.T), options, notes)
-
-
-def _is_labels(array: Any) -> bool:
-    return array.dtype.kind != "f" or not (array % 1).any()
 
 
 def _is_matrix(array: Any, options: ReadOptions, *, labelled: bool) -> bool:

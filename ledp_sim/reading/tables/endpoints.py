@@ -36,12 +36,14 @@ def choose_endpoints(
         if header:
             raise InputError(f"it has the one column {quoted(header[0])}, and an edge needs two.")
         return 0, 1
+    if not names.plain_ends(header or []):
+        other_tables.refuse_matrix(columns)
     titled = header is not None and not names.are_positions(header)
     candidates = _candidates(columns, titled)
     if titled and (named := _named_pair(columns)):
         pair, rival, must_ask = _by_name(named, candidates)
     else:
-        other_tables.check_columns(columns, notes)
+        other_tables.check_not_vertices(columns, notes)
         pair, rival, must_ask = _by_position(candidates, titled and not first_two)
     if must_ask and options.format and not titled:  # The user vouches for the convention.
         first = Pair(*candidates[:2])
@@ -63,13 +65,16 @@ def _candidates(columns: list[Column], titled: bool) -> list[Column]:
         lambda column: has_names and names.is_index(column.name),
         lambda column: titled and names.is_attribute(column.name),
         lambda column: titled and column.flaw is not None,
-        lambda column: column.is_id and column not in columns[:2],
-        lambda column: column.is_id and not _link(column, columns),
+        lambda column: _is_id(column) and not (column in columns[:2] and _link(column, columns)),
     ]
     for test in tests:
         kept = [column for column in columns if not test(column)]
         columns = kept if len(kept) > 1 else columns
     return columns
+
+
+def _is_id(column: Column) -> bool:
+    return column.name.lower() == "id"
 
 
 def _link(key: Column, columns: Sequence[Column]) -> Pair | None:
@@ -82,24 +87,36 @@ def _named_pair(columns: Sequence[Column]) -> Pair | None:
     """The earliest, except that a span gives way to any other."""
     places = names.named_pairs([column.name for column in columns])
     pairs = [Pair(columns[one], columns[other]) for one, other in sorted(places, key=sum)]
-    return min(pairs, key=lambda pair: pair.may_be_a_span, default=None)
+    return min(pairs, key=_may_be_a_span, default=None)
+
+
+def _may_be_a_span(pair: Pair) -> bool:
+    """From one date or measurement to another, or from a start to an end."""
+    values = all(column.flaw or column.may_be_times for column in pair.columns)
+    starts = bool(pair.one.numbers) and "start" in names.words_of(pair.one.name)
+    return (values or starts) and not names.is_source(pair.one.name)
 
 
 def _by_name(named: Pair, candidates: Sequence[Column]) -> _Choice:
     """Names win, unless position proposes another pair with as good a claim."""
+    span = _may_be_a_span(named)
     rest = [column for column in candidates if column not in named.columns]
-    first = Pair(*(rest if named.may_be_a_span and len(rest) > 1 else candidates)[:2])
+    first = Pair(*(rest if span and len(rest) > 1 else candidates)[:2])
+    if span and named.one.flaw and rest and (len(rest) > 1 or not named.meets):
+        return _Choice(first, named, must_ask=True)
+
     common = len({*first.columns} & {*named.columns})
     # An edge's number meets its source by chance.
     by_chance = common == 1 and (named.meets or (first.one.counts_rows and named.alike))
     if common == 2 or by_chance or not first.alike:
-        return _Choice(named, must_ask=named.holds_values and not named.meets and bool(rest))
-    poorer = bool(first.one.numbers) and first.edges < named.edges and not named.may_be_a_span
-    if (poorer and named.meets) or (common == 0 and names.is_source(named.one.name)):
+        return _Choice(named)
+
+    poorer = bool(first.one.numbers) and first.edges < named.edges and named.meets and not span
+    if poorer or (common == 0 and names.is_source(named.one.name)):
         return _Choice(named, first if first.meets_well else None)
-    if named.holds_values or first.meets_well or (first.meets and not named.meets):
+    if first.meets_well or (first.meets and not named.meets):
         return _Choice(first, named, must_ask=True)
-    return _Choice(named, None if poorer else first)
+    return _Choice(named, first)
 
 
 def _by_position(candidates: Sequence[Column], strict: bool) -> _Choice:
@@ -107,7 +124,7 @@ def _by_position(candidates: Sequence[Column], strict: bool) -> _Choice:
     first = Pair(*candidates[:2])
     if len(candidates) == 2:
         return _Choice(first)
-    if key := next((column for column in first.columns if column.is_id), None):
+    if key := next((column for column in first.columns if _is_id(column)), None):
         rest = Pair(*[column for column in candidates if column is not key][:2])
         link = _link(key, candidates) or first
         better = rest.meets and (link.loops, rest.overlap) > (rest.loops, link.overlap)
@@ -124,7 +141,11 @@ def _by_position(candidates: Sequence[Column], strict: bool) -> _Choice:
     if rival := next((pair for pair in rivals if _overturns(pair, first)), None):
         only_words = rival.columns == tuple(each for each in candidates if not each.numbers)
         return _Choice(rival) if strict and only_words else _Choice(rival, first, must_ask=True)
-    rival = next((pair for pair in rivals if _contests(pair, first)), None)
+    if first.one.counts_rows:
+        rivals = [pair for pair in rivals if pair.one is first.other]
+    else:
+        rivals = [p for p in rivals if (p.edges, p.overlap) > (first.edges, first.overlap)]
+    rival = rivals[0] if rivals else None
     return _Choice(first, rival, must_ask=strict and (rival is not None or not first.meets_well))
 
 
@@ -137,9 +158,3 @@ def _overturns(rival: Pair, first: Pair) -> bool:
     if after_a_count and first.one.distinct:  # So is a weighted tree, but that has no loops.
         return first.loops > rival.loops
     return rival.edges > first.edges and not first.meets_well
-
-
-def _contests(rival: Pair, first: Pair) -> bool:
-    if first.one.counts_rows:
-        return rival.one is first.other
-    return (rival.edges, rival.overlap) > (first.edges, first.overlap)

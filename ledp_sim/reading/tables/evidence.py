@@ -32,10 +32,6 @@ class Column:
     cells: Sequence[str]
 
     def __str__(self) -> str:
-        return f"column {self.title}"
-
-    @property
-    def title(self) -> str:
         return quoted(self.name, 30) if self.name else str(self.place + 1)
 
     @cached_property
@@ -79,10 +75,6 @@ class Column:
         return self.distinct and self.ascending
 
     @property
-    def is_id(self) -> bool:
-        return self.name.lower() == "id"
-
-    @property
     def is_key(self) -> bool:
         """Like the first column in a table of vertices."""
         return names.is_key(self.name) and self.distinct
@@ -96,7 +88,7 @@ class Pair:
     other: Column
 
     def __str__(self) -> str:
-        return f"columns {self.one.title} and {self.other.title}"
+        return f"columns {self.one} and {self.other}"
 
     @property
     def flag(self) -> str:
@@ -145,17 +137,6 @@ class Pair:
         times = [column for column in self.columns if column.may_be_times]
         odd = [column for column in self.columns if column.flaw or times == [column]]
         return odd[0] if odd and not self.meets else None
-
-    @property
-    def holds_values(self) -> bool:
-        """Dates, times or measurements, under names that leave room for them."""
-        values = all(column.flaw or column.may_be_times for column in self.columns)
-        return values and not names.is_source(self.one.name)
-
-    @property
-    def may_be_a_span(self) -> bool:
-        starts = bool(self.one.numbers) and "start" in names.words_of(self.one.name)
-        return starts or self.holds_values
 
 
 def as_cells(values: Iterable[object]) -> list[str]:

@@ -14,13 +14,15 @@ _SEPARATORS = re.compile(r"[,;|\s]+")
 _ESCAPE = "Only if each row is an edge, name its ends with --columns A,B."
 
 
-def check_columns(columns: Sequence[Column], notes: list[str]) -> None:
-    """For a table in which no two names make a pair."""
+def refuse_matrix(columns: Sequence[Column]) -> None:
     if len(columns) > 2 and (_has_labels_on_two_sides(columns) or _holds_entries(columns)):
         raise InputError(
             "it looks like an adjacency matrix with a title, a total or another column. "
             f"Remove that. {_ESCAPE}"
         )
+
+
+def check_not_vertices(columns: Sequence[Column], notes: list[str]) -> None:
     key, second = columns[:2]
     if key.is_key and all(names.is_fact(column.name) for column in columns[1:]):
         raise InputError(f"it looks like a table of vertices. Give the edges' table. {_ESCAPE}")
@@ -54,9 +56,9 @@ def _holds_entries(columns: Sequence[Column]) -> bool:
 
 def check_pair(pair: Pair, options: ReadOptions, notes: list[str]) -> None:
     """Refuse two columns that are not an edge's two ends in one graph."""
-    one, other = pair.columns
-    if pair.odd_column and pair.odd_column.flaw:
-        notes.append(Doubt(f"{pair.odd_column} {pair.odd_column.flaw}, but was read as labels"))
+    one, other, odd = pair.one, pair.other, pair.odd_column
+    if odd and odd.flaw:
+        notes.append(Doubt(f"column {odd} {odd.flaw}, but was read as labels"))
     if options.bipartite:
         return
     if one.numbers and pair.meets and names.are_two_kinds(one.name, other.name):
@@ -68,4 +70,4 @@ def check_pair(pair: Pair, options: ReadOptions, notes: list[str]) -> None:
         lists = [_SEPARATORS.split(label.strip("[](){}")) for label in other.labels]
         pieces = [piece.strip("'\"") for each in lists if len(each) > 1 for piece in each]
         if sum(piece in one.labels for piece in pieces) > max(1, len(pieces) / 2):
-            raise InputError(f"{other} holds lists of neighbours. Give each a row of its own.")
+            raise InputError(f"column {other} holds lists of neighbours. Give each its own row.")
