@@ -7,18 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.audits.counterexamples import as_they_are, explained
-from ledp_sim.audits.ratios import Exposure, are_edges, exposures, running_ratios
+from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
+from ledp_sim.audits.ratios import MechanismLosses, are_edges, exposures, running_ratios
+from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.rounds import Search
 from ledp_sim.audits.verdict import (
-    End,
+    HOLDS,
+    AuditResult,
+    EdgeEnd,
     Finding,
-    Judged,
     Overrun,
-    above_epsilon,
-    exceeds,
-    failure_found,
+    broken_by_loss,
+    finding_of,
     gravest,
+    undecided_by_failure,
 )
 from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
@@ -31,7 +33,8 @@ from ledp_sim.reading import aligned
 from ledp_sim.transcript.reading import read_transcript
 from ledp_sim.transcript.transcript import Transcript
 
-_SAMPLE = 20_000
+_SAMPLED_NON_EDGES = 20_000
+_CLOSE_TOGETHER = 20  # Places in the order of the stops.
 
 
 def belief_after(log_ratio: float) -> float:
@@ -44,7 +47,7 @@ def belief_after(log_ratio: float) -> float:
 
 
 @dataclass(frozen=True)
-class Audit(Judged):
+class Audit(AuditResult):
     """The pair of vertices about which the transcript says most, among those examined.
 
     Attributes:
@@ -85,10 +88,6 @@ class Audit(Judged):
         """In that edge, for someone at 50% before the run."""
         return belief_after(self.log_ratio)
 
-    @property
-    def within_epsilon(self) -> bool:
-        return not (math.isnan(self.max_loss) or exceeds(self.max_loss, self.epsilon))
-
 
 def audit(
     transcript: Transcript | PathLike,
@@ -117,15 +116,18 @@ def audit(
     transcript = with_code(transcript, protocol)
     loaded = aligned(graph, transcript.header.vertices)
     search = Search(grow=edge is None)
-    found = judge(transcript, loaded, edge, search)
-    finding = gravest(search.finding, found.finding, _refused(transcript))
-    return replace(found, finding=finding, finished=transcript.complete)
+    found = audit_pairs(transcript, loaded, edge, search)
+    finding = gravest(search.finding, finding_of(found), _check_noise_parameters(transcript))
+    return replace(found, finding=finding.none_if_holds(), finished=transcript.complete)
 
 
-def judge(
+def audit_pairs(
     transcript: Transcript, loaded: Graph, edge: tuple[Hashable, Hashable] | None, search: Search
 ) -> Audit:
-    """Its finding leaves out the doubts of `search`, which may span several runs."""
+    """Search the code and compute the losses of one run.
+
+    If the search is undecided, the result does not say so: a later run may still settle that.
+    """
     labels = transcript.header.vertices
     if edge is None:
         ones, others = np.hstack([loaded.edges(), _non_edges(loaded, transcript.board.order())])
@@ -134,26 +136,34 @@ def judge(
     if not len(ones) or ones[0] == others[0]:
         raise InputError("An audit needs two different vertices.")
     search.through(transcript, loaded.lists())
-    ratios, joined, overruns = np.zeros(len(ones)), are_edges(loaded, ones, others), []
-    failure = None
+    joined = are_edges(loaded, ones, others)
+    ratios = np.zeros(len(ones))
+    overruns = []
+    failure = HOLDS
     try:
         for found in exposures(transcript.board, loaded, ones, others):
             ratios += found.ratios
             if exceeds(found.losses, found.claims).any():
-                overruns.append(_overrun(transcript, loaded, ones, others, found))
+                overruns.append(_largest_overrun(transcript, loaded, ones, others, found))
     except (CodeError, TooLargeError) as error:
-        ratios[:], failure = np.nan, failure_found(error, "The loss cannot be computed.")
+        ratios[:] = np.nan
+        failure = undecided_by_failure(error, "The loss cannot be computed.")
     worst = np.abs(ratios).argmax()
-    pair, loss = (labels[ones[worst]], labels[others[worst]]), abs(float(ratios[worst]))
+    pair = labels[ones[worst]], labels[others[worst]]
+    loss = abs(float(ratios[worst]))
     overrun = max(overruns, key=lambda each: each.loss - each.claim, default=None)
 
-    finding = search.finding if search.finding and search.finding.verdict == "broken" else None
-    if overrun and not finding:
-        finding = explained(overrun, transcript, _ends(transcript, loaded, overrun.pair))
-    if exceeds(loss, transcript.header.epsilon) and not finding:
+    # Only the first proof is worked out, since `gravest` would choose it anyway.
+    if search.finding.broken:
+        finding = search.finding
+    elif overrun:
+        finding = explain_overrun(overrun, transcript, _ends(transcript, loaded, overrun.pair))
+    elif exceeds(loss, transcript.header.epsilon):
         ends = _ends(transcript, loaded, pair)
-        example = as_they_are(transcript, len(transcript.board.rounds), ends)
-        finding = above_epsilon(loss, transcript.header.epsilon, example)
+        example = plain_counterexample(transcript, len(transcript.board.rounds), ends)
+        finding = broken_by_loss(loss, transcript.header.epsilon, example)
+    else:
+        finding = failure
     return Audit(
         pair=pair,
         is_edge=bool(joined[worst]),
@@ -161,43 +171,45 @@ def judge(
         epsilon=transcript.header.epsilon,
         edges=int(joined.sum()),
         non_edges=int((~joined).sum()),
-        overrun=overrun or (finding.overrun if finding else None),
-        finding=finding or failure,
+        overrun=overrun or finding.overrun,
+        finding=finding.none_if_holds(),
         lists_searched=search.lists,
         loaded_afresh=search.loaded_afresh,
     )
 
 
-def _ends(transcript: Transcript, graph: Graph, pair: tuple[str, str]) -> tuple[End, End]:
-    def end(vertex: int, other: int) -> End:
-        return End(vertex, tuple(np.setdiff1d(graph.neighbours(vertex), other).tolist()), other)
+def _ends(transcript: Transcript, graph: Graph, pair: tuple[str, str]) -> tuple[EdgeEnd, EdgeEnd]:
+    def end(vertex: int, other: int) -> EdgeEnd:
+        return EdgeEnd(vertex, tuple(np.setdiff1d(graph.neighbours(vertex), other).tolist()), other)
 
     one, other = map(transcript.number_of, pair)
     return end(one, other), end(other, one)
 
 
-def _refused(transcript: Transcript) -> Finding | None:
-    """Releases up to 0.2.0 drew noise that vertices now refuse, and which broke its law."""
+def _check_noise_parameters(transcript: Transcript) -> Finding:
+    """Versions up to 0.2.0 accepted parameters so small that the noise broke its law."""
     for record in transcript.board.rounds:
         try:
             check_parameter(record.query.least_noise_parameter)
         except RefusalError as error:
             cause = f"The noise of round {record.round} may not have kept its law, and may leak."
             return Finding("undecided", f"{cause} {error}")
-    return None
+    return HOLDS
 
 
-def _overrun(
-    transcript: Transcript, graph: Graph, ones: Ints, others: Ints, found: Exposure
+def _largest_overrun(
+    transcript: Transcript, graph: Graph, ones: Ints, others: Ints, found: MechanismLosses
 ) -> Overrun:
     board, labels = transcript.board, transcript.header.vertices
     worst = np.where(exceeds(found.losses, found.claims), found.losses - found.claims, 0).argmax()
-    one, other, claim = int(ones[worst]), int(others[worst]), float(found.claims[worst])
-    round_, loss = found.round, float(found.losses[worst])
-    if round_ is None:
+    one, other = int(ones[worst]), int(others[worst])
+    loss, claim = float(found.losses[worst]), float(found.claims[worst])
+    round_ = found.round
+    if round_ is None:  # The first threshold round that exceeds the claim, or else the last.
         losses = np.abs(running_ratios(board, graph, one, other))
         first = int(np.append(exceeds(losses[:-1], claim), True).argmax())
-        round_, loss = board.peeling[first].round, float(losses[first])
+        round_ = board.peeling[first].round
+        loss = float(losses[first])
     described = board.rounds[round_ - 1].query.describe()
     return Overrun((labels[one], labels[other]), round_, described, loss, claim)
 
@@ -206,12 +218,12 @@ def _non_edges(graph: Graph, order: Ints) -> tuple[Ints, Ints]:
     n = graph.n
     ones: Ints
     others: Ints
-    if n * (n - 1) // 2 - graph.m <= _SAMPLE:
+    if n * (n - 1) // 2 - graph.m <= _SAMPLED_NON_EDGES:
         ones, others = np.triu_indices(n, 1)
     else:
         random = np.random.default_rng(0)
-        places = random.integers(n, size=_SAMPLE)
-        steps = random.integers(1, np.repeat([20, n], _SAMPLE // 2))
+        places = random.integers(n, size=_SAMPLED_NON_EDGES)
+        steps = random.integers(1, np.repeat([_CLOSE_TOGETHER, n], _SAMPLED_NON_EDGES // 2))
         ones, others = np.sort([order[places], order[(places + steps) % n]], axis=0)
         ones, others = np.divmod(distinct(pair_keys(ones, others)), 1 << 32)
     apart = ~are_edges(graph, ones, others)

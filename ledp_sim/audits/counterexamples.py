@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ledp_sim.audits.search.overruns import FOR_A_RELEASE, worst_overrun
+from ledp_sim.audits.search.overruns import RELEASE_REMEDY, check_claim
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.search.stop_laws import Lane, law_overrun
-from ledp_sim.audits.verdict import Counterexample, End, Finding, Overrun, overrun_found
+from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Overrun, broken_by_overrun
 from ledp_sim.board import Board
 from ledp_sim.curator.verification import query_at
 from ledp_sim.randomizers.release import Release
@@ -13,25 +13,35 @@ from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 
 
-def as_they_are(transcript: Transcript, round_: int, ends: tuple[End, End]) -> Counterexample:
+def plain_counterexample(
+    transcript: Transcript, round_: int, ends: tuple[EdgeEnd, EdgeEnd]
+) -> Counterexample:
+    """The two ends' lists as they are: not shortened, and with no calls for a script."""
     one, other = (
         Counterexample(round_, end.vertex, end.lists(), transcript=transcript) for end in ends
     )
     return replace(one, other_end=other)
 
 
-def explained(overrun: Overrun, transcript: Transcript, ends: tuple[End, End]) -> Finding:
-    """A release's lists are shortened. In a threshold round they also explain earlier answers."""
+def explain_overrun(
+    overrun: Overrun, transcript: Transcript, ends: tuple[EdgeEnd, EdgeEnd]
+) -> Finding:
+    """The finding for an overrun, with the best counterexample that its kind of round allows.
+
+    A release's lists are shortened. Those of a threshold round stay whole, since the earlier
+    answers depend on them too.
+    """
     if transcript.protocol is not None:
         probe = Probe(transcript, *query_at(transcript, overrun.round, transcript.protocol))
-        if isinstance(probe.query.code, Release) and (
-            found := worst_overrun(probe, [ends[0]], [ends[1]])
-        ):
-            return found
+        if isinstance(probe.query.code, Release):
+            finding = check_claim(probe, [ends[0]], [ends[1]])
+            if finding.broken:
+                return finding
         if isinstance(probe.query, ThresholdQuery) and probe.query.claimed:
             lanes = [_lane(probe.board, probe.query, n) for n in range(len(probe.query.thresholds))]
             return law_overrun(probe, overrun, ends, lanes)
-    return overrun_found(overrun, as_they_are(transcript, overrun.round, ends), FOR_A_RELEASE)
+    example = plain_counterexample(transcript, overrun.round, ends)
+    return broken_by_overrun(overrun, example, RELEASE_REMEDY)
 
 
 def _lane(board: Board, last: ThresholdQuery, lane: int) -> Lane:

@@ -12,6 +12,7 @@ from ledp_sim.randomizers.likelihood import log_chance, rules_for
 from ledp_sim.randomizers.randomizer import Randomizer
 
 _LARGEST_TABLE = 20_000_000
+_MOST_ROUNDS = 20
 
 
 def transcript_log_chances(
@@ -22,10 +23,15 @@ def transcript_log_chances(
     Rounds count from 0, and the last value means never. Bit i of g is pair i, in the order of
     `itertools.combinations`. For a randomizer that answers on, s_v numbers all strings of answers.
     """
-    rounds, pairs = len(thresholds), list(itertools.combinations(range(vertices), 2))
+    rounds = len(thresholds)
+    pairs = list(itertools.combinations(range(vertices), 2))
     answers_on = isinstance(randomizer, BrokenNoise) and randomizer.flaw == "answers-on"
     outcomes = 2**rounds if answers_on else rounds + 1
-    if vertices < 2 or not 0 < rounds <= 20 or outcomes**vertices << len(pairs) > _LARGEST_TABLE:
+    if (
+        vertices < 2
+        or not 0 < rounds <= _MOST_ROUNDS
+        or outcomes**vertices << len(pairs) > _LARGEST_TABLE
+    ):
         raise InputError("Enumeration needs a few rounds on 2 to 4 vertices. Use fewer of either.")
     if answers_on:
         strings = list(itertools.product((False, True), repeat=rounds))
@@ -35,7 +41,8 @@ def transcript_log_chances(
     digits = vertices ** np.arange(rounds)
     counted = np.array([digits[: (*string, True).index(True) + 1].sum() for string in strings])
 
-    rules, factors = rules_for(randomizer, thresholds), {}
+    rules = rules_for(randomizer, thresholds)
+    factors = {}
     for degree in range(vertices):
         for code in map(sum, itertools.combinations_with_replacement(set(counted), degree)):
             margins = code // digits % vertices - np.array(thresholds)
@@ -68,7 +75,8 @@ def worst_case_loss(
     1.0
     """
     chances = transcript_log_chances(randomizer, thresholds, vertices)
-    graphs, worst = np.arange(len(chances)), 0.0
+    graphs = np.arange(len(chances))
+    worst = 0.0
     for pair in range(vertices * (vertices - 1) // 2):
         without = graphs[graphs >> pair & 1 == 0]
         one, other = chances[without], chances[without | 1 << pair]

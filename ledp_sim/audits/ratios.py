@@ -26,10 +26,10 @@ from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries.query import OneShotQuery, Query, ToggledEnds
 
 _LARGEST_GRID = 200_000
-_MOST_REMEMBERED = 1 << 22  # Stretches, over all the vertices whose chances are kept.
+_MOST_REMEMBERED = 1 << 22  # The size of the cache in `_offset_changes`, in stretches of rounds.
 
 
-class Exposure(NamedTuple):
+class MechanismLosses(NamedTuple):
     """What one mechanism tells about each pair: one round's, or all threshold rounds' together."""
 
     round: int | None  # None for the threshold rounds.
@@ -51,7 +51,7 @@ def log_ratios(board: Board, graph: Graph, ones: Ints, others: Ints) -> Floats:
     return sum((each.ratios for each in exposures(board, graph, ones, others)), np.zeros(len(ones)))
 
 
-def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[Exposure]:
+def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[MechanismLosses]:
     """The mechanisms' noise is independent, so their ratios add up to the transcript's."""
     move = np.where(are_edges(graph, ones, others), -1, 1)
     ends = ToggledEnds(np.append(ones, others), np.append(others, ones), np.append(move, move))
@@ -59,7 +59,8 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
     def both_ends(changes: Floats) -> Floats:
         return changes[: len(ones)] + changes[len(ones) :]
 
-    keeper, lists = Bookkeeper(board.n), graph.lists()
+    lists = graph.lists()
+    keeper = Bookkeeper(board.n)
     before = keeper.board
     for record in board.rounds:
         query: Query = record.query
@@ -67,11 +68,11 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
             changes = query.changes(before, record.answers, record.silent, lists, ends)
             seen, least, most = map(both_ends, changes)
             claims = query.claim(before, ones, others)
-            yield Exposure(record.round, move * seen, np.maximum(-least, most), claims)
+            yield MechanismLosses(record.round, move * seen, np.maximum(-least, most), claims)
         elif record.round == board.peeling[-1].round:
             lanes = (_lane_changes(board, graph, lane, ends) for lane in range(board.lanes))
             ratios = move * both_ends(sum(lanes, np.zeros(len(ends.who))))
-            yield Exposure(None, ratios, np.abs(ratios), query.claim(before, ones, others))
+            yield MechanismLosses(None, ratios, np.abs(ratios), query.claim(before, ones, others))
         keeper.post(record)
 
 
@@ -83,10 +84,8 @@ def running_ratios(board: Board, graph: Graph, one: int, other: int) -> Floats:
             apart = np.setdiff1d(graph.neighbours(vertex), partner)
             times = np.arange(lane.answered[vertex])
             for group, sign in ((np.append(apart, partner), 1), (apart, -1)):
-                margins, stops = (
-                    _margins(lane, group, times),
-                    lane.stops[vertex] & (times == lane.last[vertex]),
-                )
+                margins = _margins(lane, group, times)
+                stops = lane.stops[vertex] & (times == lane.last[vertex])
                 logs = [0.0, *running_log_chances(lane.rules[: len(times)], margins, stops)]
                 ratios += sign * np.pad(logs, (0, len(ratios) - len(times)), "edge")[1:]
     return ratios
@@ -97,14 +96,16 @@ class _Lane(NamedTuple):
 
     rules: list[Rule]
     thresholds: Numbers
-    last: Ints  # For each vertex, the last in which its neighbours count it: -1 if in none,
-    answered: Ints  # how many it answers,
-    stops: Bools  # and whether its last answer is "stop".
+    # The rest have one entry for each vertex.
+    last: Ints  # The last round in which its neighbours count it, or -1.
+    answered: Ints  # How many rounds it answers.
+    stops: Bools  # Whether its last answer is "stop".
 
 
 def _lane(board: Board, lane: int) -> _Lane:
     thresholds = [each.query.thresholds[lane] for each in board.peeling]
-    rounds, silent = [each.round for each in board.peeling], board.silent_rounds()
+    rounds = [each.round for each in board.peeling]
+    silent = board.silent_rounds()
     last = np.searchsorted(rounds, board.last_rounds(lane), side="right") - 1
     stops = board.stop_rounds(lane) > 0
     answered = np.where(stops | (silent == 0), last + 1, np.searchsorted(rounds, silent))
@@ -133,14 +134,17 @@ def _groups(values: Ints, size: int) -> list[Ints]:
 
 def _plain_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -> Floats:
     """Rounds without threshold noise are independent, so their changes simply add up."""
-    changes, totals = np.zeros(len(until)), np.zeros((2, graph.n))
+    changes = np.zeros(len(until))
     if all(rule.has_offset for rule in lane.rules):
         return changes
-    counts, active = graph.degrees().astype(np.int64), np.arange(graph.n)
+    totals = np.zeros((2, graph.n))  # With one neighbour fewer, and with one more.
+    counts = graph.degrees().astype(np.int64)
+    active = np.arange(graph.n)
     leaving = _groups(lane.last + 1, len(lane.rules) + 1)
     for time, ending in enumerate(_groups(until, len(lane.rules))):
         np.subtract.at(counts, graph.neighbours_of_all(leaving[time]), 1)
-        if not (rule := lane.rules[time]).has_offset:
+        rule = lane.rules[time]
+        if not rule.has_offset:
             active = active[lane.answered[active] > time]
             stops = lane.stops[active] & (lane.last[active] == time)
             margins = (counts[active] - lane.thresholds[time])[:, None] + np.array([-1, 0, 1])
@@ -152,6 +156,7 @@ def _plain_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) ->
 
 
 def _offset_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -> Floats:
+    """Rounds with threshold noise share a vertex's offset, so they are summed over it together."""
     changes = np.zeros(len(until))
     times = np.flatnonzero([rule.has_offset for rule in lane.rules])
     if not len(times):
@@ -164,21 +169,23 @@ def _offset_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -
         raise TooLargeError(
             "At this epsilon the audit's integral is too large. Use one nearer to 1."
         )
-    answered, cuts = (
-        np.searchsorted(times, upto, side="right") for upto in (lane.answered - 1, until)
-    )
-    # A vertex's rounds fall into few stretches, between these and its neighbours' stops.
+    answered = np.searchsorted(times, lane.answered - 1, side="right")
+    cuts = np.searchsorted(times, until, side="right")
+    # A vertex's rounds fall into a few stretches of equal rounds. A stretch ends where the
+    # threshold or the rule changes, or a neighbour stops.
     steps = np.flatnonzero((np.diff(lane.thresholds[times]) != 0) | (np.diff(used) != 0)) + 1
     gone = np.searchsorted(times, lane.last, side="right")
     known: dict[tuple[bytes, bytes, bool, bytes], Floats] = {}
     for vertex, mine in enumerate(_groups(ends.who, graph.n)):
-        if not len(mine) or not (size := answered[vertex]):
+        size = answered[vertex]
+        if not len(mine) or not size:
             continue
         neighbours = graph.neighbours(vertex)
         stopped = bool(lane.stops[vertex] and times[size - 1] == lane.last[vertex])
         wanted = np.unique(np.append(cuts[mine], 0))
         inner = np.append(steps[: np.searchsorted(steps, size)], np.minimum(gone[neighbours], size))
-        bounds = np.unique(np.concatenate([[size - stopped, size], inner, wanted]))
+        stays = size - 1 if stopped else size
+        bounds = np.unique(np.concatenate([[stays, size], inner, wanted]))
         margins = _margins(lane, neighbours, times[bounds[:-1]])
         key = (margins.tobytes(), bounds.tobytes(), stopped, wanted.tobytes())
         if key not in known:

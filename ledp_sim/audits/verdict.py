@@ -1,45 +1,20 @@
-"""What an audit concludes: that privacy holds, that it is broken, or that it cannot tell."""
+"""What a check concludes: that privacy holds, that it is broken, or that it cannot tell.
 
+Every check gives a `Finding`, and `gravest` is the one rule that combines findings.
+"""
+
+import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
-import numpy as np
-
-from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.audits.rounding import exceeds
 from ledp_sim.errors import LedpError
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.blame import place_and_cause
 
-Verdict: TypeAlias = Literal["holds", "broken", "undecided"]
 Neighbours: TypeAlias = tuple[int, ...]
 
-_RELATIVE_ROUNDING = 1e-9
-_ABSOLUTE_ROUNDING = 1e-11
-# Of its size. One that is itself an exponential, like a hazard, has lost several bits.
-_ROUNDING_OF_A_LOG = 2.0**-44
-_LOG_OF_NEGLIGIBLE = -40 * np.log(2)
-
-
-def exceeds(loss: Any, allowed: Any) -> Any:
-    """Beyond what rounding can explain. Takes numbers or arrays."""
-    return loss > allowed * (1 + _RELATIVE_ROUNDING) + _ABSOLUTE_ROUNDING
-
-
-def sure_ratios(with_edge: Floats, without: Floats, *, users_law: bool) -> Floats:
-    """The difference of two log chances, less what rounding can explain. NaN if both are 0.
-
-    Our laws keep their digits however small a chance is. A user's may have worked with the chance
-    itself, whose last digit is 2^-53, so a small chance is known only roughly.
-    """
-    smaller, larger = np.minimum(with_edge, without), np.maximum(with_edge, without)
-    with np.errstate(invalid="ignore", over="ignore"):
-        ratios = with_edge - without
-        doubt = np.where(np.isfinite(smaller), np.abs(smaller), 0) * _ROUNDING_OF_A_LOG
-        if users_law:
-            doubt += np.minimum(np.exp(-smaller) * 2.0**-48, 1)
-            ratios = np.where(np.isfinite(larger) & (larger < _LOG_OF_NEGLIGIBLE), 0, ratios)
-    sure: Floats = np.sign(ratios) * np.maximum(np.abs(ratios) - doubt, 0)
-    return sure
+_GRAVEST_FIRST = ("broken", "undecided", "holds")
 
 
 class Overrun(NamedTuple):
@@ -52,7 +27,7 @@ class Overrun(NamedTuple):
     claim: float
 
 
-class End(NamedTuple):
+class EdgeEnd(NamedTuple):
     """One end of a pair, with its neighbours apart from the other end."""
 
     vertex: int
@@ -60,6 +35,7 @@ class End(NamedTuple):
     other: int
 
     def lists(self) -> tuple[Neighbours, Neighbours]:
+        """Its neighbours without the edge, and with it."""
         return self.neighbours, tuple(sorted((*self.neighbours, self.other)))
 
 
@@ -90,33 +66,65 @@ class Counterexample:
 
 
 class Finding(NamedTuple):
-    """Why the verdict is not "holds"."""
+    """The verdict of a check. Unless it holds, it has a cause, and may have evidence."""
 
-    verdict: Verdict
+    verdict: Literal["holds", "broken", "undecided"]
     cause: str
     counterexample: Counterexample | None = None
     overrun: Overrun | None = None
 
-
-def gravest(*findings: Finding | None) -> Finding | None:
-    """The first that says "broken", or else the first."""
-    return min(filter(None, findings), key=lambda each: each.verdict != "broken", default=None)
-
-
-class Judged:
-    """What the results of both audits say, given their finding."""
-
-    finding: Finding | None
-    epsilon: float
+    @property
+    def holds(self) -> bool:
+        return self.verdict == "holds"
 
     @property
-    def verdict(self) -> Verdict:
-        return self.finding.verdict if self.finding else "holds"
+    def broken(self) -> bool:
+        return self.verdict == "broken"
+
+    def none_if_holds(self) -> "Finding | None":
+        """The form in which an `AuditResult` keeps it. `finding_of` is the way back."""
+        return None if self.holds else self
+
+
+HOLDS = Finding("holds", "")
+
+
+def gravest(*findings: Finding) -> Finding:
+    """Broken outweighs undecided, and undecided outweighs holds. Among equals, the first wins.
+
+    >>> gravest(HOLDS, Finding("undecided", "a"), Finding("broken", "b"), Finding("broken", "c"))
+    Finding(verdict='broken', cause='b', counterexample=None, overrun=None)
+    """
+    return min(findings, key=lambda each: _GRAVEST_FIRST.index(each.verdict))
+
+
+def finding_of(result: "AuditResult") -> Finding:
+    return result.finding or HOLDS
+
+
+class AuditResult:
+    """What `Audit` and `ProtocolAudit` share."""
+
+    finding: Finding | None  # None if it holds.
+    epsilon: float
+
+    if TYPE_CHECKING:  # It is a field of one subclass, and a property of the other.
+
+        @property
+        def max_loss(self) -> float: ...
+
+    @property
+    def verdict(self) -> Literal["holds", "broken", "undecided"]:
+        return finding_of(self).verdict
 
     @property
     def passed(self) -> bool:
         """Whether the verdict is "holds"."""
-        return self.finding is None
+        return finding_of(self).holds
+
+    @property
+    def within_epsilon(self) -> bool:
+        return not (math.isnan(self.max_loss) or exceeds(self.max_loss, self.epsilon))
 
     @property
     def cause(self) -> str | None:
@@ -125,31 +133,32 @@ class Judged:
 
     @property
     def counterexample(self) -> Counterexample | None:
-        return self.finding.counterexample if self.finding else None
+        return finding_of(self).counterexample
 
 
-def overrun_found(overrun: Overrun, example: Counterexample, remedy: str) -> Finding:
-    loss, claim = told_apart(overrun.loss, overrun.claim)
+def broken_by_overrun(overrun: Overrun, example: Counterexample, remedy: str) -> Finding:
+    loss, claim = _told_apart(overrun.loss, overrun.claim)
     cause = f"One edge can lose {loss} by round {overrun.round}, where {claim} is claimed. {remedy}"
     return Finding("broken", cause, example, overrun)
 
 
-def failure_found(error: Exception, where: str, remedy: str = "") -> Finding:
+def undecided_by_failure(error: Exception, where: str, remedy: str = "") -> Finding:
     why = str(error) if isinstance(error, LedpError) else place_and_cause(error)
     return Finding("undecided", f"{where} {why.rstrip('.')}. {remedy}".strip())
 
 
-def above_epsilon(loss: float, epsilon: float, example: Counterexample) -> Finding:
-    shown, budget = told_apart(loss, epsilon)
+def broken_by_loss(loss: float, epsilon: float, example: Counterexample) -> Finding:
+    shown, budget = _told_apart(loss, epsilon)
     cause = f"One edge can lose {shown} by round {example.round}, and epsilon is {budget}."
     return Finding("broken", f"{cause} The rounds need more noise, or a larger budget.", example)
 
 
-def told_apart(loss: float, allowed: float) -> tuple[str, str]:
+def _told_apart(loss: float, allowed: float) -> tuple[str, str]:
     """Both numbers, with enough digits to differ.
 
-    >>> told_apart(0.00540002, 0.0054), told_apart(float("inf"), 1)
+    >>> _told_apart(0.00540002, 0.0054), _told_apart(float("inf"), 1)
     (('0.00540002', '0.0054'), ('an infinite amount', '1'))
     """
     digits = next((d for d in range(4, 17) if f"{loss:.{d}g}" != f"{allowed:.{d}g}"), 17)
-    return "an infinite amount" if loss == np.inf else f"{loss:.{digits}g}", f"{allowed:.{digits}g}"
+    shown_loss = "an infinite amount" if loss == math.inf else f"{loss:.{digits}g}"
+    return shown_loss, f"{allowed:.{digits}g}"

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ledp_sim.audits.audit import judge
+from ledp_sim.audits.audit import audit_pairs
 from ledp_sim.audits.search.rounds import Search
 from ledp_sim.audits.small_graphs import ProtocolAudit, accepts, check_small_graphs
-from ledp_sim.audits.verdict import Finding, failure_found, gravest
+from ledp_sim.audits.verdict import HOLDS, Finding, finding_of, gravest, undecided_by_failure
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import header_for
 from ledp_sim.curator.settings import ProtocolLike, build, choose_protocol
@@ -23,6 +23,7 @@ from ledp_sim.usercode.loading import fresh_copy, loaded_from
 # One has hubs, and the other deep cores.
 _GRAPHS = (power_law, nested)
 _MOST_ROUNDS = 500
+_LARGEST_RUN = 1_000_000  # Vertices.
 
 
 def audit_protocol(
@@ -42,8 +43,8 @@ def audit_protocol(
         vertices: of the small graphs, 2 to 5.
         rounds: how many rounds to check on them.
         histories: if a round can follow more public histories, this many are examined, chosen with
-            a fixed seed. Noisy integers have no end, so a few near and far ones stand for them all
-            as histories. In the round under examination, the worst of all is always among them.
+            a fixed seed. A noisy integer can take endlessly many values, so a few near and far
+            ones stand for them all. For the round being checked, they always include the worst.
         silence: whether each party may also fall silent in each round.
         run_size: the vertices of the two generated graphs on which it runs, to be searched as by
             `audit`. It is halved until the protocol accepts it. With 0 no lists grow, and
@@ -54,38 +55,45 @@ def audit_protocol(
     >>> round(found.max_loss, 9), found.verdict, found.complete
     (1.0, 'holds', True)
     """
-    if not (run_size == 0 or 2 <= run_size <= 1_000_000):
-        raise InputError("The whole runs take 2 to 1,000,000 vertices, or 0 to leave them out.")
+    if not (run_size == 0 or 2 <= run_size <= _LARGEST_RUN):
+        raise InputError(
+            f"The whole runs take 2 to {_LARGEST_RUN:,} vertices, or 0 to leave them out."
+        )
     chosen = choose_protocol(protocol)
     small = check_small_graphs(chosen, vertices, rounds, histories, silence, on_round)
-    size = run_size
-    while size and not accepts(chosen, size):
-        size = size // 2 if size >= 4 else 0
+    size = _accepted_size(chosen, run_size)
     if not size:
         _require_small_graphs(chosen, vertices)
     # Even without whole runs, the small graphs mean nothing unless the code can be believed.
-    search, found = Search(grow=bool(size)), None
-    # The size is to blame for a failure only if the protocol works at the other one.
+    search = Search(grow=bool(size))
+    # The size is to blame for a failure only if the protocol works on the small graphs.
     advice = "For another size, set --run-size." if size and small.passed else ""
-    for generate in _GRAPHS:
-        if found is None or found.verdict != "broken":
-            found = gravest(found, _audit_run(chosen, generate(size or vertices), search, advice))
-    found = gravest(search.finding, found)
-    if size and not found and small.finding and small.verdict == "undecided":
-        cause = f"{small.cause} If it needs more vertices, let its check_size say so."
-        small = replace(small, finding=small.finding._replace(cause=cause))
+    in_runs = _check_runs(chosen, size or vertices, search, advice)
+
+    on_small = finding_of(small)
+    if size and in_runs.holds and on_small.verdict == "undecided":
+        cause = f"{on_small.cause} If it needs more vertices, let its check_size say so."
+        on_small = on_small._replace(cause=cause)
     # A cost is shown most simply on a small graph. Any other fault makes costs meaningless.
-    first = found if found and not found.overrun else None
-    worst = gravest(first, small.finding, found)
-    if worst is not small.finding:
-        small = replace(small, overrun=worst and worst.overrun, overrun_edges=_edges_in(worst))
+    worst = gravest(on_small, in_runs) if in_runs.overrun else gravest(in_runs, on_small)
+    if worst is not on_small:
+        small = replace(small, overrun=worst.overrun, overrun_edges=_overrun_edges(worst))
     return replace(
         small,
-        finding=worst,
+        finding=worst.none_if_holds(),
         run_size=size,
         lists_searched=search.lists,
         loaded_afresh=search.loaded_afresh,
     )
+
+
+def _accepted_size(protocol: Protocol, size: int) -> int:
+    """Halves the size until the protocol accepts it. 0 if it never does."""
+    while size >= 2:
+        if accepts(protocol, size):
+            return size
+        size //= 2
+    return 0
 
 
 def _require_small_graphs(protocol: Protocol, vertices: int) -> None:
@@ -98,29 +106,40 @@ def _require_small_graphs(protocol: Protocol, vertices: int) -> None:
         ) from error
 
 
-def _edges_in(finding: Finding | None) -> tuple[tuple[str, str], ...]:
-    example = finding.counterexample if finding and finding.overrun else None
-    ends = filter(None, (example, example and example.other_end))
+def _overrun_edges(finding: Finding) -> tuple[tuple[str, str], ...]:
+    example = finding.counterexample
+    if finding.overrun is None or example is None:
+        return ()
+    ends = filter(None, (example, example.other_end))
     return tuple((str(end.vertex), str(other)) for end in ends for other in end.lists[0])
 
 
-def _audit_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> Finding | None:
-    with _unused(chosen) as protocol:
+def _check_runs(protocol: Protocol, size: int, search: Search, advice: str) -> Finding:
+    finding = HOLDS
+    for generate in _GRAPHS:
+        finding = gravest(finding, _check_run(protocol, generate(size), search, advice))
+        if finding.broken:
+            break
+    return gravest(search.finding, finding)
+
+
+def _check_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> Finding:
+    with _with_nothing_cached(chosen) as protocol:
         try:
             transcript = _run(protocol, graph)
         except MemoryError:
             raise
         except Exception as error:
             remedy = "" if isinstance(error, RefusalError) else advice
-            return failure_found(error, f"A run on {graph.n:,} vertices fails.", remedy)
+            return undecided_by_failure(error, f"A run on {graph.n:,} vertices fails.", remedy)
         if not transcript.claimed:
-            return None  # Every cost is proved, and the vertices kept to the budget.
-        return judge(transcript, graph, None, search).finding
+            return HOLDS  # Every cost is proved, and the vertices kept to the budget.
+        return finding_of(audit_pairs(transcript, graph, None, search))
 
 
 @contextmanager
-def _unused(protocol: Protocol) -> Iterator[Protocol]:
-    """A copy with nothing cached from other boards, where its file is known to be its code."""
+def _with_nothing_cached(protocol: Protocol) -> Iterator[Protocol]:
+    """A fresh copy, if ledp-sim loaded the protocol from a file. Otherwise the protocol itself."""
     if loaded_from(type(protocol)) is None:
         yield protocol
         return

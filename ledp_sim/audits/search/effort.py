@@ -10,27 +10,31 @@ _T = TypeVar("_T")
 _ENTRIES_FOR_ONE_CALL = 500
 _WORK_IN_ALL = 150_000
 _LEAST_FOR_A_ROUND = 2_000
-# Only code that is slow for each list meets the clock. Otherwise the search is repeatable.
+# Only slow code runs out of time before it runs out of work. Otherwise the search is repeatable.
 _SECONDS_IN_ALL = 40
 _LEAST_SECONDS_FOR_A_ROUND = 0.5
 
 
 class Effort:
+    """One round's share of the work and of the time, when `rounds` rounds are searched."""
+
     def __init__(self, rounds: int) -> None:
         self._work = max(_LEAST_FOR_A_ROUND, _WORK_IN_ALL / rounds)
         self._reserve = self._work / 2
         self._seconds = max(_LEAST_SECONDS_FOR_A_ROUND, _SECONDS_IN_ALL / rounds)
-        self._done, self._start = 0.0, time.monotonic()
+        self._done = 0.0
+        self._start = time.monotonic()
 
     def spend(self, lists: int, entries: int) -> None:
         self._done += lists + entries / _ENTRIES_FOR_ONE_CALL
 
     def allows(self, lists: float, entries: float) -> bool:
-        """Whether that much more fits the work, and at the pace so far the time too."""
+        """Whether that much more work is allowed, and would end in time at the pace so far."""
         work = self._done + lists + entries / _ENTRIES_FOR_ONE_CALL
         # The first calls say little about the pace.
-        timed = self._done and time.monotonic() - self._start > _LEAST_SECONDS_FOR_A_ROUND
-        return work <= self._work and not (timed and self._share_of_time() * work > self._done)
+        pace_known = self._done and time.monotonic() - self._start > _LEAST_SECONDS_FOR_A_ROUND
+        too_slow = pace_known and self._share_of_time() * work > self._done
+        return work <= self._work and not too_slow
 
     def draw_on_reserve(self) -> None:
         self._work = self._done + self._reserve

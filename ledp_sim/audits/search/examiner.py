@@ -9,32 +9,41 @@ from functools import partial
 
 import numpy as np
 
-from ledp_sim.audits.search.coins import coins_of, draws
+from ledp_sim.audits.search.coins import check_draws, generator_states
 from ledp_sim.audits.search.probe import (
-    FoundError,
+    FindingError,
     Probe,
     array_call,
     end_in,
     in_each_order,
     lists_of,
     one_row_calls,
+    raise_unless_holds,
     shortened,
     single_calls,
 )
-from ledp_sim.audits.verdict import End, Finding
+from ledp_sim.audits.verdict import HOLDS, EdgeEnd, Finding
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.release import defines, values_alone
 from ledp_sim.usercode.blame import place_of
 
-# Without `value`, a row alone is a matrix of its own, which is slow to make. So these are sampled.
-_GROWN_ROWS_ALONE, _REAL_ROWS_ALONE = 8, 1000
-_EXTREME_ROWS = 50  # Of the real ones: where a cap or a scale that other rows set would show.
-_LONGEST_SHORT = 1024
+# If a release has no `value`, each row needs a matrix of its own, which is slow to make. So only
+# about this many rows are evaluated alone: of grown lists, and of the graph's real lists.
+_GROWN_ROWS_ALONE = 8
+_REAL_ROWS_ALONE = 1000
+# The real rows with the least and greatest degrees and values are evaluated alone too. They would
+# show a cap or a scale that the other rows set.
+_EXTREME_ROWS = 50
+_LONGEST_SHORT_LIST = 1024
+_KEEP_NOTHING = (
+    "It must not keep anything about a list from one call to the next, in a cache or a global, nor "
+    "draw random numbers. Keep public work in board.derive."
+)
 
 
-class DisagreementError(FoundError):
+class DisagreementError(FindingError):
     """Two copies of the code gave different values, and no short pair of lists shows why."""
 
 
@@ -45,13 +54,13 @@ class Examiner:
         self._kept: list[tuple[Lists, Ints]] = []
 
     def values(self, lists: Lists, *, keep: bool = False, real: bool = False) -> Ints:
-        """`keep` has `compare_with` try these lists too. `real` ones are the graph's own."""
+        """With `keep`, the lists are saved for `compare_with`. `real` lists are the graph's own."""
         self.lists += len(lists.vertices)
         try:
-            values = _watched(self.probe, lists)
+            values = _values_watching_draws(self.probe, lists)
             self._compare_forms(lists, values, real=real)
         except CodeError as error:
-            raise FoundError(_failure(self.probe, lists, error)) from error
+            raise FindingError(_explain_failure(self.probe, lists, error)) from error
         if keep:
             self._kept.append((lists, values))
         return values
@@ -62,28 +71,33 @@ class Examiner:
             return
         every = np.arange(len(together))
         rows = every if defines(release, "value") else _sample(lists, together, real=real)
-        coins = coins_of(release)
+        states = generator_states(release)
         alone = values_alone(release, lists.take(rows), self.probe.board)
-        if coins_of(release) != coins:
-            _check_coins(self.probe, lists, single=True)
-        for place in np.flatnonzero(alone != together[rows])[:1]:
+        if generator_states(release) != states:
+            _confirm_draws(self.probe, lists, single=True)
+        differing = np.flatnonzero(alone != together[rows])
+        if len(differing):
+            place = differing[0]
             end = end_in(lists, rows[place], self.probe.board.n)
-            raise FoundError(_two_forms(self.probe, end, alone[place], together[rows[place]]))
+            raise FindingError(
+                _explain_differing_forms(self.probe, end, alone[place], together[rows[place]])
+            )
 
     def compare_with(self, twin: Probe) -> None:
         """The other copy gets the kept lists in the opposite order, and must agree on them."""
         for lists, values in reversed(self._kept):
             backwards = np.arange(len(values))[::-1]
             try:
-                theirs = _watched(twin, lists.take(backwards))[::-1]
+                theirs = _values_watching_draws(twin, lists.take(backwards))[::-1]
             except CodeError as error:
                 cause = f"{error} That happens only in a second copy of the code. {_KEEP_NOTHING}"
                 raise DisagreementError(Finding("undecided", cause)) from error
-            for row in np.flatnonzero(theirs != values)[:1]:
+            differing = np.flatnonzero(theirs != values)
+            if len(differing):
+                row = differing[0]
                 end = end_in(lists, row, twin.board.n)
-                if finding := _memory_on_short_lists(self.probe, end):
-                    raise FoundError(finding)
-                raise DisagreementError(_memory(self.probe, end, values[row], theirs[row]))
+                raise_unless_holds(_check_memory_on_short_lists(self.probe, end))
+                raise DisagreementError(_explain_memory(self.probe, end, values[row], theirs[row]))
 
 
 def _sample(lists: Lists, values: Ints, *, real: bool) -> Ints:
@@ -95,33 +109,37 @@ def _sample(lists: Lists, values: Ints, *, real: bool) -> Ints:
     return np.union1d(rows, [ranked[:, :_EXTREME_ROWS], ranked[:, -_EXTREME_ROWS:]])
 
 
-def _watched(probe: Probe, lists: Lists) -> Ints:
-    coins = coins_of(probe.release)
+def _values_watching_draws(probe: Probe, lists: Lists) -> Ints:
+    states = generator_states(probe.release)
     values = probe.values(lists)
-    if coins_of(probe.release) != coins:
-        _check_coins(probe, lists, single=False)
+    if generator_states(probe.release) != states:
+        _confirm_draws(probe, lists, single=False)
     return values
 
 
-def _check_coins(probe: Probe, lists: Lists, *, single: bool) -> None:
-    """Another thread, or a first import, may have moved them. So it must happen again."""
+def _confirm_draws(probe: Probe, lists: Lists, *, single: bool) -> None:
+    """A generator has moved. Raises FindingError if a fresh copy of the code moves one too.
+
+    The first time, it may have been another thread, or a first import.
+    """
     with probe.afresh() as fresh:
         release = fresh.release
         evaluate = partial(values_alone, release, board=fresh.board) if single else fresh.values
         first = end_in(lists, 0, probe.board.n)._replace(neighbours=())
         others = (end_in(lists, row, probe.board.n) for row in np.argsort(lists.degrees()))
+        alone = single and defines(release, "value")
+        place = place_of(release.value if alone else fresh.method)
         for end in (first, *others):
-            if found := draws(release, partial(evaluate, lists_of(end.vertex, end.lists()))):
-                verdict, what = found
-                alone = single and defines(release, "value")
-                place = place_of(release.value if alone else fresh.method)
+            call_on_end = partial(evaluate, lists_of(end.vertex, end.lists()))
+            finding = check_draws(release, call_on_end, place)
+            if not finding.holds:
                 calls = single_calls(end) if alone else probe.calls(end)
                 example = probe.example(end, [f"draws_coins(lambda: {call})" for call in calls])
-                raise FoundError(Finding(verdict, f"{place}: this {what}", example))
+                raise FindingError(finding._replace(counterexample=example))
 
 
-def _failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
-    def fails(end: End) -> bool:
+def _explain_failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
+    def fails(end: EdgeEnd) -> bool:
         with suppress(CodeError):
             probe.values_at(end)
             values_alone(probe.release, lists_of(end.vertex, end.lists()), probe.board)
@@ -138,8 +156,8 @@ def _failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
     return Finding("undecided", cause, example)
 
 
-def _two_forms(probe: Probe, end: End, alone: int, together: int) -> Finding:
-    def differing(end: End) -> list[tuple[int, int]]:
+def _explain_differing_forms(probe: Probe, end: EdgeEnd, alone: int, together: int) -> Finding:
+    def differing(end: EdgeEnd) -> list[tuple[int, int]]:
         singly = values_alone(probe.release, lists_of(end.vertex, end.lists()), probe.board)
         return [(a, b) for a, b in zip(singly, probe.values_at(end), strict=True) if a != b]
 
@@ -162,13 +180,7 @@ def _two_forms(probe: Probe, end: End, alone: int, together: int) -> Finding:
     return Finding("broken", f"{place_of(probe.method)}: {cause}", example)
 
 
-_KEEP_NOTHING = (
-    "It must not keep anything about a list from one call to the next, in a cache or a global, nor "
-    "draw random numbers. Keep public work in board.derive."
-)
-
-
-def _memory(probe: Probe, end: End, one: int, other: int) -> Finding:
+def _explain_memory(probe: Probe, end: EdgeEnd, one: int, other: int) -> Finding:
     cause = (
         f"{place_of(probe.method)}: one list has the value {one} or {other}, depending on which "
         f"lists came before it, or on chance. {_KEEP_NOTHING}"
@@ -176,13 +188,13 @@ def _memory(probe: Probe, end: End, one: int, other: int) -> Finding:
     return Finding("broken", cause, probe.example(end, in_each_order(_one_at_a_time(probe, end))))
 
 
-def _one_at_a_time(probe: Probe, end: End) -> list[str]:
+def _one_at_a_time(probe: Probe, end: EdgeEnd) -> list[str]:
     if defines(probe.release, "values"):
         return one_row_calls(end)
     return single_calls(end)
 
 
-def _memory_on_short_lists(probe: Probe, end: End) -> Finding | None:
+def _check_memory_on_short_lists(probe: Probe, end: EdgeEnd) -> Finding:
     """Two fresh copies get the same two lists, in opposite orders."""
 
     def in_order(rows: list[Lists]) -> list[int]:
@@ -194,14 +206,15 @@ def _memory_on_short_lists(probe: Probe, end: End) -> Finding | None:
         with suppress(CodeError):
             for one, other in zip(in_order(rows), in_order(rows[::-1])[::-1], strict=True):
                 if one != other:
-                    return _memory(probe, short, one, other)
-    return None
+                    return _explain_memory(probe, short, one, other)
+    return HOLDS
 
 
-def _short_lists(end: End, n: int) -> Iterator[End]:
+def _short_lists(end: EdgeEnd, n: int) -> Iterator[EdgeEnd]:
     """Lists of doubling length, which begin as that of `end`, and then that one itself."""
-    unused = np.setdiff1d(np.arange(min(n, _LONGEST_SHORT)), [end.vertex, *end.lists()[1]])
-    pool, size = [*end.neighbours, *unused.tolist()], 0
+    unused = np.setdiff1d(np.arange(min(n, _LONGEST_SHORT_LIST)), [end.vertex, *end.lists()[1]])
+    pool = [*end.neighbours, *unused.tolist()]
+    size = 0
     while size <= len(pool):
         yield end._replace(neighbours=tuple(sorted(pool[:size])))
         size = max(1, 2 * size)

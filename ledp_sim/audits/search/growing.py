@@ -7,28 +7,30 @@ finely for the likeliest, for as long as the effort allows. If that has not reac
 list, a reserve of effort tries them all in one order.
 """
 
-import itertools
+import math
 import time
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.effort import Effort
 from ledp_sim.audits.search.examiner import Examiner
-from ledp_sim.audits.search.overruns import worst_overrun
-from ledp_sim.audits.search.probe import FoundError
-from ledp_sim.audits.verdict import End, exceeds
+from ledp_sim.audits.search.overruns import check_claim
+from ledp_sim.audits.search.probe import raise_unless_holds
+from ledp_sim.audits.verdict import EdgeEnd
 from ledp_sim.datatypes.arrays import Bools, Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 
-_BATCH = 1 << 19  # Entries at a time.
-_PAIRS = 3
-_COARSEST = 12  # Sizes. Each finer pass has ten times as many.
-_RANKS = 9  # Parties that stand for the others, in each ranking.
-# Lists grow longer than this only while a call is quick. Code may take the square of the length.
-_LONG = 1024
+_ENTRIES_IN_A_BATCH = 1 << 19
+_PARTIES_IN_A_BATCH = 32
+_PAIRS_IN_A_PASS = 3
+_SIZES_IN_FIRST_PASS = 12
+_FINER = 10  # Each finer pass tries this many times as many sizes.
+_PARTIES_IN_A_RANKING = 9  # Evenly spaced, they stand for the others.
+# Lists grow longer than this only while a call is quick, since code may take quadratic time.
+_LONG_LIST = 1024
 _SECONDS_FOR_A_CALL = 0.2
 
 
@@ -41,53 +43,65 @@ class Move(NamedTuple):
     other: int
     ratio: float
 
-    def end(self) -> End:
-        return End(self.vertex, tuple(np.sort(self.order[: self.size]).tolist()), self.other)
+    def end(self) -> EdgeEnd:
+        return EdgeEnd(self.vertex, tuple(np.sort(self.order[: self.size]).tolist()), self.other)
+
+
+class _ScoredMove(NamedTuple):
+    score: float  # The share of the claim that is lost if the other end moves as far.
+    move: Move
 
 
 class Growth:
     def __init__(self, examiner: Examiner, effort: Effort) -> None:
-        self._examiner, self._probe, self._effort = examiner, examiner.probe, effort
-        self._n, self._terms = self._probe.board.n, self._probe.plan
+        self._examiner = examiner
+        self._probe = examiner.probe
+        self._effort = effort
+        self._n = self._probe.board.n
+        self._plan = self._probe.plan
         self._random = np.random.default_rng(self._probe.board.next_round)
-        self._coarse, self._longest = True, self._n - 1
-        self._at_every_length: set[int] = set()  # Of vertices.
-        self.moved = False
+        self._coarse = True  # During the first pass.
+        self._longest = self._n - 1
+        self._tried_at_every_length: set[int] = set()  # Vertices.
+        self.moved = False  # Whether any neighbour has changed any value.
         # For each vertex, its noise's parameter and the share of a claim that is meant for it.
         self._rates, self._shares = np.zeros((2, self._n))
-        self._rates[self._terms.parties] = self._terms.law.epsilons
-        self._shares[self._terms.parties] = 0 if self._terms.own is None else self._terms.own
-        self._shares += float(self._terms.joint) / 2
+        self._rates[self._plan.parties] = self._plan.law.epsilons
+        self._shares[self._plan.parties] = 0 if self._plan.own is None else self._plan.own
+        self._shares += float(self._plan.joint) / 2
 
     def search(self, degrees: Ints, *, whole: bool) -> None:
-        """Raises FoundError if two lists lose more than is claimed. `degrees` are the graph's.
+        """Raises FindingError if two lists lose more than is claimed. `degrees` are the graph's.
 
         Unless `whole`, it only tries empty and full lists, for the examiner's own checks.
         """
         self._longest = self._longest_affordable()
-        vertices, steps = self._suspects(degrees), _COARSEST
+        vertices = self._suspects(degrees)
         if not whole:
             return
+        steps = _SIZES_IN_FIRST_PASS
         sizes = _sizes(self._longest - 1, steps)
         self._search_at(vertices, sizes)
         self._coarse = False
         if others := [each for each in self._of_every_rank(degrees) if each not in vertices]:
             self._search_at(others, sizes)
-        while len(sizes) < self._longest and self._effort.allows(10 * steps, 0):
-            steps *= 10
-            self._search_at(vertices, sizes := _sizes(self._longest - 1, steps))
+        while len(sizes) < self._longest and self._effort.allows(_FINER * steps, 0):
+            steps *= _FINER
+            sizes = _sizes(self._longest - 1, steps)
+            self._search_at(vertices, sizes)
         self._effort.draw_on_reserve()
         for vertex in vertices:
             sizes = np.arange(self._longest)
-            if vertex not in self._at_every_length and self._affords(sizes):
-                self._boldest_step(vertex, self._orders(vertex)[0], sizes)
+            if vertex not in self._tried_at_every_length and self._affords(sizes):
+                self._worst_step(vertex, self._orders(vertex)[0], sizes)
 
     def _longest_affordable(self) -> int:
-        vertex, length = int(self._terms.parties[0]), _LONG
+        vertex = int(self._plan.parties[0])
+        length = _LONG_LIST
         order = np.delete(np.arange(self._n), vertex)
         while length < len(order):
             start = time.monotonic()
-            self._grown(vertex, order, np.array([length]))
+            self._values_of_prefixes(vertex, order, np.array([length]))
             if time.monotonic() - start > _SECONDS_FOR_A_CALL:
                 return length
             length *= 2
@@ -95,55 +109,63 @@ class Growth:
 
     def _suspects(self, degrees: Ints) -> list[int]:
         """The party that moves most, the least noisy, the best connected, the last and first."""
-        parties = self._terms.parties
-        boldness = self._rates / np.maximum(self._shares, 1e-300)
+        parties = self._plan.parties
+        rate_per_share = self._rates / np.maximum(self._shares, 1e-300)
         spans = self._spans()
         self.moved = bool(spans.any())
-        scores = (spans * boldness, boldness, degrees)
+        scores = (spans * rate_per_share, rate_per_share, degrees)
         chosen = [*(parties[each[parties].argmax()] for each in scores), parties[-1], parties[0]]
         return list(dict.fromkeys(map(int, chosen)))
 
     def _spans(self) -> Ints:
         """How far each party's value moves from an empty list to a full one, as effort allows."""
-        some = self._random.permutation(self._terms.parties)
+        some = self._random.permutation(self._plan.parties)
         most = len(some)
         while most > 1 and not self._effort.allows(8 * most, 4 * most * self._longest):
             most //= 2
-        members, spans = np.arange(self._longest + 1), np.zeros(self._n, dtype=np.int64)
-        batches = np.array_split(some[:most], -(-most // min(32, 1 + _BATCH // len(members))))
+        members = np.arange(self._longest + 1)
+        spans = np.zeros(self._n, dtype=np.int64)
+        batch_size = min(_PARTIES_IN_A_BATCH, 1 + _ENTRIES_IN_A_BATCH // len(members))
+        batches = np.array_split(some[:most], math.ceil(most / batch_size))
         for batch in map(np.sort, self._effort.in_time(batches, share=0.25)):
             # Empty and full lists lie side by side, which shows a row that depends on another.
-            full, odd = members != batch[:, None], np.arange(len(batch))[:, None] % 2 == 1
+            full = members != batch[:, None]
+            odd = np.arange(len(batch))[:, None] % 2 == 1
             one, other = (self._evaluate(batch, members, full & half) for half in (odd, ~odd))
             spans[batch] = np.abs(one - other)
         return spans
 
     def _of_every_rank(self, degrees: Ints) -> list[int]:
-        """Code often treats parties by what they have published: hubs apart, for instance."""
-        board, parties = self._probe.board, self._terms.parties
+        """Parties from high to low, by degree and by what they have published.
+
+        Code often has a special case for some of them, such as the hubs.
+        """
+        board, parties = self._probe.board, self._plan.parties
         released = [each.round for each in board.rounds if isinstance(each.query, NumbersQuery)]
         rankings = [*map(board.released, released[:1] + released[-1:]), degrees]
-        ranks = np.linspace(len(parties) - 1, 0, _RANKS).astype(int)
+        ranks = np.linspace(len(parties) - 1, 0, _PARTIES_IN_A_RANKING).astype(int)
         ranked = [parties[np.argsort(each[parties], kind="stable")[ranks]] for each in rankings]
         return list(dict.fromkeys([*np.ravel(ranked).tolist(), int(self._random.choice(parties))]))
 
     def _search_at(self, vertices: list[int], sizes: Ints) -> None:
-        boldest = []
+        worst_steps = []
         for vertex in self._effort.in_time(vertices, share=0.75):
-            moves = [
-                found
-                for order in self._orders(vertex)
-                if self._affords(sizes) and (found := self._boldest_step(vertex, order, sizes))
-            ]
-            boldest += [max(moves, key=lambda found: found[0])] if moves else []
-        steps = [move for _, move in sorted(boldest, key=lambda found: -found[0])]
-        pairs = [(move.vertex, move.other) for move in steps][: _PAIRS - 1]
-        pairs += [*itertools.combinations(vertices[::-1], 2)][:1]
+            scored = []
+            for order in self._orders(vertex):
+                step = self._worst_step(vertex, order, sizes) if self._affords(sizes) else None
+                if step is not None:
+                    scored.append(step)
+            if scored:
+                worst_steps.append(max(scored, key=lambda step: step.score))
+        moves = [step.move for step in sorted(worst_steps, key=lambda step: -step.score)]
+        pairs = [(move.vertex, move.other) for move in moves][: _PAIRS_IN_A_PASS - 1]
+        if len(vertices) >= 2:
+            pairs.append((vertices[-1], vertices[-2]))
         for one, other in self._effort.in_time(dict.fromkeys(pairs)):
-            known = [move.end() for move in steps if (move.vertex, move.other) == (one, other)]
-            mine, theirs = known + self._ends(one, other, sizes), self._ends(other, one, sizes)
-            if finding := worst_overrun(self._probe, mine, theirs):
-                raise FoundError(finding)
+            known = [move.end() for move in moves if (move.vertex, move.other) == (one, other)]
+            mine = known + self._ends(one, other, sizes)
+            theirs = self._ends(other, one, sizes)
+            raise_unless_holds(check_claim(self._probe, mine, theirs))
 
     def _affords(self, sizes: Ints) -> bool:
         """Every round gets the coarsest pass."""
@@ -162,32 +184,35 @@ class Growth:
         tried, rest = np.split(shuffled, [4 * len(sizes)])
         if not len(tried) or not self._affords(np.ones(2 * len(tried), dtype=np.int64)):
             return [*plain, shuffled]
-        owner, rows = np.full(len(tried), vertex), np.arange(len(tried) + 1)
+        owner = np.full(len(tried), vertex)
+        rows = np.arange(len(tried) + 1)
         beside_other = np.sort([tried, np.full(len(tried), other)], axis=0).T.ravel()
         moves = self._values(Lists(owner, 2 * rows, beside_other))
         moves = moves - self._values(Lists(owner, rows, tried))
         signs = (1, -1) if np.ptp(moves) else (1,)
         return plain + [np.append(tried[np.argsort(s * moves, kind="stable")], rest) for s in signs]
 
-    def _boldest_step(self, vertex: int, order: Ints, sizes: Ints) -> tuple[float, Move] | None:
+    def _worst_step(self, vertex: int, order: Ints, sizes: Ints) -> _ScoredMove | None:
         """The new neighbour that would come closest to its claim, if both ends moved as far."""
         if len(sizes) == self._longest:
-            self._at_every_length.add(vertex)
-        low, high = sizes, np.append(sizes[1:], self._longest)
-        values = self._grown(vertex, order, np.append(0, high))
+            self._tried_at_every_length.add(vertex)
+        low, high = sizes.copy(), np.append(sizes[1:], self._longest)
+        values = self._values_of_prefixes(vertex, order, np.append(0, high))
         below, above = values[:-1].copy(), values[1:].copy()
-        low = low.copy()
         # Where the sizes lie apart, keep the steeper half until one step is left.
-        while (wide := (high - low > 1) & (below != above)).any():
-            rows = np.flatnonzero(wide)
+        while True:
+            rows = np.flatnonzero((high - low > 1) & (below != above))
+            if not len(rows):
+                break
             middle = (low[rows] + high[rows]) // 2
-            found = self._grown(vertex, order, middle)
+            found = self._values_of_prefixes(vertex, order, middle)
             lower = np.abs(found - below[rows]) / (middle - low[rows])
             left = lower >= np.abs(above[rows] - found) / (high[rows] - middle)
             high[rows[left]], above[rows[left]] = middle[left], found[left]
             low[rows[~left]], below[rows[~left]] = middle[~left], found[~left]
         self.moved |= bool((below != above).any())
-        if not len(single := np.flatnonzero((high - low == 1) & (below != above))):
+        single = np.flatnonzero((high - low == 1) & (below != above))
+        if not len(single):
             return None
         others = order[low[single]]
         losses = np.abs(self._probe.ratios(vertex, below[single], above[single])).max(axis=0)
@@ -197,19 +222,19 @@ class Growth:
         scores = np.where(over, np.inf, feared / np.maximum(claims, 1e-200))
         best = int(scores.argmax())
         move = Move(vertex, order, int(low[single[best]]), int(others[best]), losses[best])
-        if over[best] and (finding := worst_overrun(self._probe, [move.end()], [])):
-            raise FoundError(finding)
-        return float(scores[best]), move
+        if over[best]:
+            raise_unless_holds(check_claim(self._probe, [move.end()], []))
+        return _ScoredMove(float(scores[best]), move)
 
-    def _ends(self, vertex: int, other: int, sizes: Ints) -> list[End]:
+    def _ends(self, vertex: int, other: int, sizes: Ints) -> list[EdgeEnd]:
         """The lists at which the edge to `other` makes an answer likeliest, and least likely."""
         if not self._probe.is_party(vertex):
             return []
         moves = []
         for order in self._orders_for_edge(vertex, other, sizes):
             if self._affords(sizes):
-                without = self._grown(vertex, order, sizes)
-                with_edge = self._grown(vertex, np.append(other, order), sizes + 1)
+                without = self._values_of_prefixes(vertex, order, sizes)
+                with_edge = self._values_of_prefixes(vertex, np.append(other, order), sizes + 1)
                 self.moved |= bool((without != with_edge).any())
                 least, most = self._probe.ratios(vertex, without, with_edge)
                 for ratios, best in ((least, least.argmin()), (most, most.argmax())):
@@ -217,10 +242,11 @@ class Growth:
         moves.sort(key=lambda move: move.ratio)
         return [move.end() for move in moves[:1] + moves[-1:]]
 
-    def _grown(self, vertex: int, order: Ints, sizes: Ints) -> Ints:
-        """The value when the list is the first so many of `order`, for ascending `sizes`."""
+    def _values_of_prefixes(self, vertex: int, order: Ints, sizes: Ints) -> Ints:
+        """For each of the ascending `sizes`, the value of the list `order[:size]`."""
         found = []
-        for batch in _batches(sizes):
+        cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // _ENTRIES_IN_A_BATCH)) + 1
+        for batch in np.split(sizes, cuts):
             places = np.argsort(order[: batch[-1]])
             rows = np.full(len(batch), vertex)
             found.append(self._evaluate(rows, order[places], places < batch[:, None]))
@@ -243,8 +269,3 @@ def _sizes(largest: int, steps: int) -> Ints:
         return np.arange(largest + 1)
     sparse = np.geomspace(steps // 2, largest, steps // 2).round().astype(np.int64)
     return np.union1d(np.arange(steps // 2), sparse)
-
-
-def _batches(sizes: Ints) -> Iterator[Ints]:
-    cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // _BATCH)) + 1
-    return iter(np.split(sizes, cuts))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ledp_sim.audits.verdict import Counterexample, End, Finding, Neighbours
+from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Neighbours
 from ledp_sim.board import Board
 from ledp_sim.curator.settings import recorded_protocol
 from ledp_sim.curator.verification import query_at
@@ -27,24 +27,31 @@ from ledp_sim.usercode.loading import fresh_copy
 _MOST_ENTRIES = 4_000_000  # Over all the lists that are tried in shortening one.
 
 
-class FoundError(Exception):
-    """Ends the search of a round."""
+class FindingError(Exception):
+    """Ends the search of a round, and carries out a finding that does not hold."""
 
     def __init__(self, finding: Finding) -> None:
         self.finding = finding
 
 
+def raise_unless_holds(finding: Finding) -> None:
+    if not finding.holds:
+        raise FindingError(finding)
+
+
 @contextmanager
 def second_copy(transcript: Transcript) -> Iterator[Protocol]:
-    """Its protocol from a new run of the files, or the same one if there cannot be another."""
+    """The transcript's protocol, loaded anew from its files. If that fails, the same protocol."""
     with fresh_copy(type(transcript.protocol)) as kind:
-        usable = kind is not None and issubclass(kind, Protocol)
-        yield recorded_protocol(transcript.header, kind) if kind and usable else transcript.protocol
+        if kind is not None and issubclass(kind, Protocol):
+            yield recorded_protocol(transcript.header, kind)
+        else:
+            yield transcript.protocol
 
 
 @dataclass(frozen=True)
 class Probe:
-    """`board` holds the rounds of `transcript` before that of `query`."""
+    """One query of a transcript, with the board as it was before that query."""
 
     transcript: Transcript
     query: AnyQuery
@@ -70,13 +77,13 @@ class Probe:
 
     @property
     def method(self) -> Callable[..., object]:
-        """The form that `values` runs."""
+        """The method of the release that `Probe.values` calls."""
         return self.release.values if defines(self.release, "values") else self.release.value
 
     def values(self, lists: Lists) -> Ints:
         return values_together(self.release, lists, self.board)
 
-    def values_at(self, end: End) -> tuple[int, int]:
+    def values_at(self, end: EdgeEnd) -> tuple[int, int]:
         without, with_edge = self.values(lists_of(end.vertex, end.lists())).tolist()
         return without, with_edge
 
@@ -87,17 +94,22 @@ class Probe:
 
     def is_party(self, vertex: int) -> bool:
         parties = self.plan.parties
-        return vertex in parties[np.searchsorted(parties, vertex) :][:1]
+        place = np.searchsorted(parties, vertex)
+        return bool(place < len(parties) and parties[place] == vertex)
 
     def example(
-        self, end: End, calls: Sequence[str] = (), values: tuple[int, int] | None = None
+        self, end: EdgeEnd, calls: Sequence[str] = (), values: tuple[int, int] | None = None
     ) -> Counterexample:
-        round_ = self.board.next_round
         return Counterexample(
-            round_, end.vertex, end.lists(), values, None, tuple(calls), self.transcript
+            round=self.board.next_round,
+            vertex=end.vertex,
+            lists=end.lists(),
+            values=values,
+            calls=tuple(calls),
+            transcript=self.transcript,
         )
 
-    def calls(self, end: End) -> list[str]:
+    def calls(self, end: EdgeEnd) -> list[str]:
         """The calls that `values_at` makes, in the names of a counterexample's script."""
         if not defines(self.release, "values"):
             return single_calls(end)
@@ -106,16 +118,16 @@ class Probe:
         return [array_call(end)]
 
 
-def single_calls(end: End) -> list[str]:
+def single_calls(end: EdgeEnd) -> list[str]:
     return [f"code.value({end.vertex}, {name}, board)" for name in ("without", "with_edge")]
 
 
-def array_call(end: End, names: Sequence[str] = ("without", "with_edge")) -> str:
+def array_call(end: EdgeEnd, names: Sequence[str] = ("without", "with_edge")) -> str:
     vertices = [end.vertex] * len(names)
     return f"code.values(np.array({vertices}), matrix({', '.join(names)}), board)"
 
 
-def one_row_calls(end: End) -> list[str]:
+def one_row_calls(end: EdgeEnd) -> list[str]:
     return [array_call(end, [name]) for name in ("without", "with_edge")]
 
 
@@ -127,20 +139,22 @@ def lists_of(vertex: int, rows: Sequence[Neighbours]) -> Lists:
     return Lists.of_rows(np.full(len(rows), vertex), rows)
 
 
-def end_in(lists: Lists, row: int, n: int) -> End:
+def end_in(lists: Lists, row: int, n: int) -> EdgeEnd:
     """An end that has this row as one of its two lists."""
     [(vertex, neighbours)] = lists.take(np.array([row])).each()
     *rest, last = neighbours.tolist() or [(vertex + 1) % n]
-    return End(vertex, tuple(rest), last)
+    return EdgeEnd(vertex, tuple(rest), last)
 
 
-def shortened(end: End, still_fails: Callable[[End], bool]) -> End:
+def shortened(end: EdgeEnd, still_fails: Callable[[EdgeEnd], bool]) -> EdgeEnd:
     """Drops halves of the list, then quarters and so on, for as long as the fault stays."""
-    size, entries = len(end.neighbours), 0
+    size = len(end.neighbours)
+    entries = 0
     while size and entries < _MOST_ENTRIES:
         for start in reversed(range(0, len(end.neighbours), size)):
             kept = end.neighbours[:start] + end.neighbours[start + size :]
-            if still_fails(shorter := end._replace(neighbours=kept)):
+            shorter = end._replace(neighbours=kept)
+            if still_fails(shorter):
                 end = shorter
             entries += len(kept)
         size //= 2

@@ -10,9 +10,9 @@ import numpy as np
 from ledp_sim.audits.search.effort import Effort
 from ledp_sim.audits.search.examiner import DisagreementError, Examiner
 from ledp_sim.audits.search.growing import Growth
-from ledp_sim.audits.search.probe import FoundError, Probe, second_copy
+from ledp_sim.audits.search.probe import FindingError, Probe, second_copy
 from ledp_sim.audits.search.stop_laws import check_cost, check_law
-from ledp_sim.audits.verdict import Finding, gravest
+from ledp_sim.audits.verdict import HOLDS, Finding, gravest
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.verification import replayed_with
@@ -36,7 +36,7 @@ _STALE = (
 
 
 class Search:
-    """Of the rounds whose cost is a user's claim, in one run or in several of one protocol.
+    """Searches the rounds whose cost is a user's claim, in one or more runs of one protocol.
 
     Attributes:
         lists: how many lists the code was tried on.
@@ -45,51 +45,58 @@ class Search:
 
     def __init__(self, *, grow: bool = True) -> None:
         self._grow = grow
-        self._found: Finding | None = None
-        self._moved: dict[str, bool] = {}  # By release.
-        self.lists, self.loaded_afresh = 0, False
+        self._found = HOLDS
+        self._moved: dict[str, bool] = {}  # By a release's name: whether its value ever changed.
+        self.lists = 0
+        self.loaded_afresh = False
 
     @property
-    def finding(self) -> Finding | None:
-        still = next((name for name, moved in self._moved.items() if not moved), None)
+    def finding(self) -> Finding:
+        return gravest(self._found, self._check_values_moved())
+
+    def _check_values_moved(self) -> Finding:
+        constant = [name for name, moved in self._moved.items() if not moved]
+        if not constant:
+            return HOLDS
         cause = (
-            f"{printable(still or '')} claims a cost, and no list that was tried moves its value. "
+            f"{printable(constant[0])} claims a cost, and no list that was tried moves its value. "
             "If it keeps a cache, or reads the graph from elsewhere, make it use its neighbours "
             "alone. Otherwise audit it with parameters at which neighbours matter."
         )
-        return gravest(self._found, Finding("undecided", cause) if still else None)
+        return Finding("undecided", cause)
 
     def through(self, transcript: Transcript, graph: Lists) -> None:
-        if not transcript.claimed or (self._found and self._found.verdict == "broken"):
+        if not transcript.claimed or self._found.broken:
             return
         try:
-            self._through(transcript, graph)
+            self._search_rounds(transcript, graph)
         except DisagreementError as error:
             self._note(self._confirmed(error.finding, transcript, graph))
-        except FoundError as error:
+        except FindingError as error:
             self._note(error.finding)
 
     def _note(self, finding: Finding) -> None:
         self._found = gravest(self._found, finding)
 
     def _confirmed(self, finding: Finding, transcript: Transcript, graph: Lists) -> Finding:
-        """The first copy has a past. The code itself is at fault only if fresh ones disagree."""
+        """The first copy has run before. So the code is at fault only if fresh copies disagree."""
         if not self.loaded_afresh:
             return finding
         again = Search(grow=self._grow)
         try:
             with second_copy(transcript) as protocol:
-                again._through(replayed_with(transcript, protocol), graph)
+                again._search_rounds(replayed_with(transcript, protocol), graph)
         except DisagreementError:
             return finding
-        except (FoundError, LedpError):
+        except (FindingError, LedpError):
             pass
         return Finding("undecided", _STALE)
 
-    def _through(self, transcript: Transcript, graph: Lists) -> None:
+    def _search_rounds(self, transcript: Transcript, graph: Lists) -> None:
         rounds = transcript.board.rounds
         searched = sum(isinstance(each.query, ReleaseQuery) for each in rounds)
-        keeper, rises = Bookkeeper(transcript.board.n), _first_rises(transcript.board)
+        keeper = Bookkeeper(transcript.board.n)
+        rises = _first_rises(transcript.board)
         with second_copy(transcript) as protocol:
             self.loaded_afresh = type(protocol) is not type(transcript.protocol)
             twin = _Twin(transcript, protocol)
@@ -99,30 +106,32 @@ class Search:
                 if record.query.claimed and record.query.edge_cost < math.inf:
                     with self._going_on_when_undecided():
                         if isinstance(record.query, ReleaseQuery):
-                            self._release(probe, second, graph, searched)
+                            self._search_release(probe, second, graph, searched)
                         else:
-                            self._stop_law(probe, second, rises.get(record.round, []))
+                            self._search_stop_law(probe, second, rises.get(record.round, []))
                 keeper.post(record)
                 twin.post(record)
             twin.finish()
-        if twin.doubt:
-            self._note(twin.doubt)
+        self._note(twin.finding)
 
     @contextmanager
     def _going_on_when_undecided(self) -> Iterator[None]:
         try:
             yield
-        except FoundError as error:
-            if error.finding.verdict == "broken" or isinstance(error, DisagreementError):
+        except FindingError as error:
+            if error.finding.broken or isinstance(error, DisagreementError):
                 raise
             self._note(error.finding)
         except CodeError as error:
             self._note(Finding("undecided", f"{error} It must answer whatever the neighbours are."))
 
-    def _release(self, probe: Probe, twin: Probe | None, graph: Lists, rounds: int) -> None:
-        """`rounds` share the effort."""
-        examiner, parties, overrun = Examiner(probe), probe.plan.parties, None
-        # So the twin, going backwards, meets the real lists neither first nor last.
+    def _search_release(self, probe: Probe, twin: Probe | None, graph: Lists, rounds: int) -> None:
+        """`rounds` is how many rounds share the effort."""
+        examiner = Examiner(probe)
+        parties = probe.plan.parties
+        overrun = None
+        # Empty lists come first, and grown ones last. So the twin, which goes backwards, meets the
+        # real lists neither first nor last.
         nothing = Lists(parties, np.zeros(len(parties) + 1, dtype=np.int64), parties[:0])
         for part in graph.batches(parties):
             examiner.values(nothing.take(part), keep=True)
@@ -132,7 +141,7 @@ class Search:
             growth = Growth(examiner, Effort(rounds))
             try:
                 growth.search(graph.degrees(), whole=self._grow)
-            except FoundError as error:
+            except FindingError as error:
                 if error.finding.overrun is None:
                     raise
                 overrun = error  # It means something only if the copies agree.
@@ -146,7 +155,9 @@ class Search:
         if overrun:
             raise overrun
 
-    def _stop_law(self, probe: Probe, twin: Probe | None, new: list[tuple[float, float]]) -> None:
+    def _search_stop_law(
+        self, probe: Probe, twin: Probe | None, new: list[tuple[float, float]]
+    ) -> None:
         for threshold, rise in new:
             check_law(probe, twin, threshold, rise)
         if self._grow and probe.board.next_round == probe.transcript.board.peeling[-1].round:
@@ -173,9 +184,10 @@ class _Twin:
     """A second run of the protocol over the same answers. It ends if it goes another way."""
 
     def __init__(self, transcript: Transcript, protocol: Protocol) -> None:
-        self._transcript, self._run = transcript, protocol.run
+        self._transcript = transcript
+        self._run = protocol.run
         self._curator = Curator(protocol, transcript.header.vertices, transcript.header.version)
-        self.doubt: Finding | None = None
+        self.finding = HOLDS
 
     def at(self, probe: Probe) -> Probe | None:
         what = f"asks something else in round {probe.board.next_round}"
@@ -192,7 +204,7 @@ class _Twin:
         return twin
 
     def post(self, record: Round) -> None:
-        if not self.doubt:
+        if self.finding.holds:
             self._curator.keeper.post(record.model_copy(update={"query": self._asked}))
 
     def finish(self) -> None:
@@ -200,10 +212,11 @@ class _Twin:
             self._next(self._transcript.result, "ends with another result")
 
     def _next(self, expected: object, what: str) -> AnyQuery | Result | None:
-        if self.doubt:
+        if not self.finding.holds:
             return None
         try:
-            if (step := self._curator.next()) == expected:
+            step = self._curator.next()
+            if step == expected:
                 return step
         except Exception as error:
             what = f"fails ({place_and_cause(error)})"
@@ -216,7 +229,7 @@ class _Twin:
             "depends on more than its fields and the board: on something that a randomizer kept "
             "of a list, which would be a leak, on random numbers, or on a file that has changed."
         )
-        self.doubt = Finding("undecided", cause)
+        self.finding = Finding("undecided", cause)
 
 
 def _noise_and_costs(probe: Probe) -> tuple[Any, Any]:

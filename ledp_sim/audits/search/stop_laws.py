@@ -8,18 +8,17 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ledp_sim.audits.search.coins import coins_of, draws
+from ledp_sim.audits.rounding import exceeds, sure_ratios
+from ledp_sim.audits.search.coins import check_draws, generator_states
 from ledp_sim.audits.search.examiner import DisagreementError
-from ledp_sim.audits.search.probe import FoundError, Probe, in_each_order
+from ledp_sim.audits.search.probe import FindingError, Probe, in_each_order
 from ledp_sim.audits.verdict import (
     Counterexample,
-    End,
+    EdgeEnd,
     Finding,
     Neighbours,
     Overrun,
-    exceeds,
-    overrun_found,
-    sure_ratios,
+    broken_by_overrun,
 )
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.randomizers.likelihood import log_sum, rules_for
@@ -28,53 +27,66 @@ from ledp_sim.randomizers.stay_or_stop import StayOrStop
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.usercode.blame import place_of
 
-_MARGINS = 300  # That are tried one at a time.
+_MARGINS_TRIED_ALONE = 300
 _MOST_TERMS = 10_000_000  # Over all rounds, counts and offsets.
 _LEAST_COUNTS = 8
-_LARGEST_UNDER_AN_OFFSET = 20_000  # Each count further adds two offsets to every sum.
+# The largest count that is tried if the law has an offset. Every sum grows with it.
+_LARGEST_UNDER_AN_OFFSET = 20_000
+_NEARLY_GREATEST = 0.999
 
-# A lane's thresholds, and how many of them each vertex met, if it stopped before the last.
+# A lane's thresholds and, for each vertex that stopped before the last, how many it answered.
 Lane: TypeAlias = tuple[Sequence[float], Mapping[int, int]]
 
 
 def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -> None:
-    """Raises FoundError unless the chance to stop is a function of one margin."""
-    counts = _counts(probe.board.n - 1, _MARGINS)
-    rule, code, margins = _rule(probe, rise), probe.query.code, counts - threshold
+    """Raises FindingError unless the chance to stop is a function of one margin."""
+    counts = _counts(probe.board.n - 1, _MARGINS_TRIED_ALONE)
+    margins = counts - threshold
+    rule = _rule(probe, rise)
+    code = probe.query.code
     place = place_of(getattr(code, "log_stop" if isinstance(code, StayOrStop) else "rule"))
 
-    def found(row: int, *tried: Numbers) -> tuple[End, list[str]]:
-        end = _end(0, min(int(counts[row]), probe.board.n - 2))
-        return end, [_call(probe, each, rise) for each in tried]
+    def example(row: int, calls: Sequence[str]) -> Counterexample:
+        return probe.example(_end(0, min(int(counts[row]), probe.board.n - 2)), calls)
 
-    coins = coins_of(code)
+    def calls_at(*tried: Numbers) -> list[str]:
+        return [_call(probe, each, rise) for each in tried]
+
+    states = generator_states(code)
     together = rule.log_stop(margins)
     alone = np.concatenate([rule.log_stop(margin) for margin in margins[:, None]])
-    if coins_of(code) != coins and (drawn := draws(code, partial(rule.log_stop, margins))):
-        end, [call] = found(0, margins[:2])
-        example = probe.example(end, [f"draws_coins(lambda: {call})"])
-        raise FoundError(Finding(drawn[0], f"{place}: this {drawn[1]}", example))
-    for row in np.flatnonzero(_differ(alone, together))[:1]:
+    if generator_states(code) != states:
+        finding = check_draws(code, partial(rule.log_stop, margins), place)
+        if not finding.holds:
+            call = f"draws_coins(lambda: {_call(probe, margins[:2], rise)})"
+            raise FindingError(finding._replace(counterexample=example(0, [call])))
+    row = _first_difference(alone, together)
+    if row is not None:
+        # Show it with two margins if they are enough, and otherwise with all.
         pair = margins[row] + np.arange(2)
-        company = pair if _differ(rule.log_stop(pair)[:1], alone[row : row + 1]).any() else margins
-        beside = rule.log_stop(company)[0] if company is pair else together[row]
+        if _first_difference(rule.log_stop(pair)[:1], alone[row : row + 1]) is not None:
+            company = pair
+            beside = rule.log_stop(pair)[0]
+        else:
+            company = margins
+            beside = together[row]
         cause = (
             f"{place}: at the margin {margins[row]:g}, the log chance to stop is {alone[row]:.6g} "
             f"alone, and {beside:.6g} among other margins. Each entry must depend on its own "
             "margin and on rise alone, or one edge moves every vertex."
         )
-        raise FoundError(Finding("broken", cause, probe.example(*found(row, pair[:1], company))))
+        raise FindingError(Finding("broken", cause, example(row, calls_at(pair[:1], company))))
     if twin:
         other = _rule(twin, rise)
         backwards = [other.log_stop(margin) for margin in margins[::-1, None]]
-        for row in np.flatnonzero(_differ(alone, np.concatenate(backwards)[::-1]))[:1]:
+        row = _first_difference(alone, np.concatenate(backwards)[::-1])
+        if row is not None:
             cause = (
                 f"{place}: at the margin {margins[row]:g}, two copies of the code give different "
                 "chances. It must keep nothing from one call to the next, and draw nothing."
             )
-            end, calls = found(row, margins[-1:], margins[row : row + 1])
-            example = probe.example(end, in_each_order(calls))
-            raise DisagreementError(Finding("broken", cause, example))
+            calls = in_each_order(calls_at(margins[-1:], margins[row : row + 1]))
+            raise DisagreementError(Finding("broken", cause, example(row, calls)))
 
 
 def _rule(probe: Probe, rise: float) -> Rule:
@@ -82,21 +94,23 @@ def _rule(probe: Probe, rise: float) -> Rule:
     return probe.query.randomizer.rule(rise)
 
 
-def _differ(one: Floats, other: Floats) -> Numbers:
-    """NumPy may round a long array otherwise than a short one."""
-    return ~np.isclose(one, other, rtol=1e-9, atol=1e-14)
+def _first_difference(one: Floats, other: Floats) -> int | None:
+    """Ignores tiny ones, since NumPy may round a long array differently from a short one."""
+    rows = np.flatnonzero(~np.isclose(one, other, rtol=1e-9, atol=1e-14))
+    return int(rows[0]) if len(rows) else None
 
 
 def _call(probe: Probe, margins: Numbers, rise: float) -> str:
-    listed, risen = f"np.array({margins.tolist()})", "np.inf" if rise == math.inf else rise
+    listed = f"np.array({margins.tolist()})"
+    risen = "np.inf" if rise == math.inf else rise
     if isinstance(probe.query.code, StayOrStop):
         return f"code.log_stop({listed}, {risen})"
     return f"code.rule({risen}).log_stop({listed})"
 
 
-def _end(vertex: int, count: int) -> End:
-    """Of the pair 0 and 1."""
-    return End(vertex, tuple(range(2, count + 2)), 1 - vertex)
+def _end(vertex: int, count: int) -> EdgeEnd:
+    """One end of the pair 0 and 1, with `count` other neighbours."""
+    return EdgeEnd(vertex, tuple(range(2, count + 2)), 1 - vertex)
 
 
 def _counts(largest: int, most: int, thresholds: Sequence[float] = ()) -> Ints:
@@ -108,10 +122,10 @@ def _counts(largest: int, most: int, thresholds: Sequence[float] = ()) -> Ints:
     return np.union1d(np.append(np.arange(most // 3), sparse), asked[:: 1 + len(asked) * 3 // most])
 
 
-class _Worst(NamedTuple):
-    """By a threshold round, counted from 0: the loss of two ends with these counts."""
+class _Case(NamedTuple):
+    """What two ends with these counts lose, if they give these answers."""
 
-    time: int
+    time: int  # The last threshold round, counted from 0.
     loss: float
     counts: tuple[int, int]
     answers: str
@@ -119,12 +133,13 @@ class _Worst(NamedTuple):
 
 
 def check_cost(probe: Probe, lane: int) -> int:
-    """Raises FoundError if two vertices with steady counts can lose more than is claimed.
+    """Raises FindingError if two vertices with steady counts can lose more than is claimed.
 
     `probe` is at one of the threshold rounds. Gives how many counts were tried.
     """
     assert isinstance(probe.query, ThresholdQuery)
-    asked, noise = probe.transcript.board.peeling, probe.query.randomizer
+    asked = probe.transcript.board.peeling
+    noise = probe.query.randomizer
     thresholds = [each.query.thresholds[lane] for each in asked]
     rules = rules_for(noise, thresholds)
     offset_rule = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
@@ -137,11 +152,11 @@ def check_cost(probe: Probe, lane: int) -> int:
             f"{type(probe.query.code).__name__} has too many offsets to add up. Audit it with a "
             "larger parameter for the offset, and thresholds nearer to 0."
         )
-        raise FoundError(Finding("undecided", cause))
+        raise FindingError(Finding("undecided", cause))
     counts = _counts(largest, int(_MOST_TERMS / len(rules) / size), thresholds)
     margins = np.unique(counts[:, None] - np.unique(thresholds[: len(rules)]))
     offsets, weights = offset_rule.offset_grid(margins) if offset_rule else np.zeros((2, 1), int)
-    for worst in _losses(rules, thresholds, counts, offsets, weights):
+    for worst in _worst_cases(rules, thresholds, counts, offsets, weights):
         claim = float(noise.edge_cost) * (worst.time + 1 if noise.pays_each_round else 1)
         if exceeds(worst.loss, claim):
             round_, query = asked[worst.time]
@@ -150,14 +165,14 @@ def check_cost(probe: Probe, lane: int) -> int:
             ends = _end(0, worst.counts[0]), _end(1, worst.counts[1])
             story = f"That is when their other neighbours stay, and {worst.answers}. "
             so_far = thresholds[: worst.time + 1]
-            raise FoundError(law_overrun(probe, overrun, ends, [(so_far, worst.stops)], story))
+            raise FindingError(law_overrun(probe, overrun, ends, [(so_far, worst.stops)], story))
     return len(counts)
 
 
 def law_overrun(
     probe: Probe,
     overrun: Overrun,
-    ends: Sequence[End],
+    ends: Sequence[EdgeEnd],
     lanes: Sequence[Lane],
     story: str = "",
 ) -> Finding:
@@ -171,7 +186,7 @@ def law_overrun(
         rise = met[-1] - max(met[:-1], default=-math.inf)
         return _call(probe, np.array([counts[-1] - met[-1]]), rise)
 
-    def example(end: End) -> Counterexample:
+    def example(end: EdgeEnd) -> Counterexample:
         calls = [call(end.vertex, each, lane) for lane in lanes for each in end.lists()]
         return replace(probe.example(end, calls), round=overrun.round)
 
@@ -180,24 +195,25 @@ def law_overrun(
     remedy = "Add more noise, or claim a higher cost."
     if not (probe.query.randomizer.pays_each_round or _rule(probe, math.inf).has_offset):
         remedy += " Without an offset it costs again in each round, which pays_each_round declares."
-    return overrun_found(overrun, replace(one, other_end=other), story + remedy)
+    return broken_by_overrun(overrun, replace(one, other_end=other), story + remedy)
 
 
-def _losses(
+def _worst_cases(
     rules: Sequence[Rule],
     thresholds: Sequence[float],
     counts: Ints,
     offsets: Numbers,
     weights: Floats,
-) -> Iterator[_Worst]:
-    """Round by round. Each array of log chances has a row for each count, a column each offset."""
-    apart = joined = np.tile(weights, (len(counts), 1))  # Of having stayed so far.
+) -> Iterator[_Case]:
+    """For each round, the counts that lose most under each pattern of answers."""
+    # The log chance of having stayed so far, without the edge and with it, by count and offset.
+    apart = joined = np.tile(weights, (len(counts), 1))
     stopped_before: Floats | None = None
     for time, (rule, threshold) in enumerate(zip(rules, thresholds, strict=False)):
         margins = counts[:, None] - threshold + (offsets if rule.has_offset else 0)
-        (stop, stay), (stop_joined, stay_joined) = (
-            (rule.log_stop(each), rule.log_stay(each)) for each in (margins, margins + 1)
-        )
+        stop, stay = rule.log_stop(margins), rule.log_stay(margins)
+        with_edge = margins + 1
+        stop_joined, stay_joined = rule.log_stop(with_edge), rule.log_stay(with_edge)
         stops = _ratios(joined + stop_joined, apart + stop)
         stays = _ratios(joined + stay_joined, apart + stay)
         cases: list[tuple[Floats, Floats, str, dict[int, int]]]
@@ -210,14 +226,16 @@ def _losses(
             for sign in (1, -1):
                 one, other = _first_greatest(sign * ones), _first_greatest(sign * others)
                 loss = sign * (float(ones[one]) + float(others[other]))
-                yield _Worst(time, loss, (int(counts[one]), int(counts[other])), answers, earlier)
-        apart, joined, stopped_before = apart + stay, joined + stay_joined, stops
+                yield _Case(time, loss, (int(counts[one]), int(counts[other])), answers, earlier)
+        apart = apart + stay
+        joined = joined + stay_joined
+        stopped_before = stops
 
 
 def _first_greatest(ratios: Floats) -> int:
     """The shortest list that is as good as any, to within a thousandth."""
     best = ratios.max()
-    return int(((ratios == best) | (ratios >= best * 0.999)).argmax())
+    return int(((ratios == best) | (ratios >= best * _NEARLY_GREATEST)).argmax())
 
 
 def _ratios(with_edge: Floats, without: Floats) -> Floats:
