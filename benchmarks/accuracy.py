@@ -21,6 +21,7 @@ OTHERS = (
     *("peel:paper", "levels:paper", "levels-2022"),
 )
 SEEDS = 5
+TRIANGLE_SEEDS = 20
 
 
 @cache
@@ -94,9 +95,10 @@ def related(graphs: dict[str, Graph]) -> None:
         dense = (scores(graph, setting) for setting in ("densest", "densest-stepped"))
         ordered = (scores(graph, setting) for setting in ("order", "order-stepped"))
         excess = [(average(r, "max_out_degree") - best["degeneracy"], r) for r in ordered]
+        limit = "at most " if best["optimum"] is None else ""
         row(
             name,
-            "at most " * (best["optimum"] is None) + f"{best['optimum_bound']:.2f}",
+            f"{limit}{best['optimum_bound']:.2f}",
             *(
                 f"{average(r, 'density') / best['optimum_bound']:.1%} ({average(r, 'rounds'):.0f})"
                 for r in dense
@@ -106,10 +108,10 @@ def related(graphs: dict[str, Graph]) -> None:
 
 
 def triangles(graphs: dict[str, Graph]) -> None:
-    header("ε = 1", "triangles", f"mean relative error of {4 * SEEDS} runs")
+    header("ε = 1", "triangles", f"mean relative error of {TRIANGLE_SEEDS} runs")
     for name, graph in graphs.items():
         if graph.n <= 10_000:
-            runs = scores(graph, "triangles", seeds=4 * SEEDS)
+            runs = scores(graph, "triangles", seeds=TRIANGLE_SEEDS)
             row(name, f"{runs[0]['triangles']:,}", f"{average(runs, 'relative_error'):.2f}")
 
 
@@ -119,7 +121,8 @@ def error_against_rounds(graphs: dict[str, Graph], path: Path) -> None:
     for key, title in (("mean_factor", "mean factor"), ("mean_error", "mean error")):
         lines = {}
         for setting in (*MAIN, *OTHERS):
-            if all(every := [scores(graph, setting) for graph in graphs.values()]):
+            every = [scores(graph, setting) for graph in graphs.values()]
+            if all(every):
                 rounds = max(1, mean(average(runs, "rounds") for runs in every))
                 lines[setting] = {rounds: [mean(average(runs, key) for runs in every)]}
         panels.append(Panel(title.capitalize(), "rounds", title, lines))

@@ -34,7 +34,8 @@ async def bare(asked: list[int]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graph", nargs="?", default="power-law:36000,10")
-    graph, rates = load_graph(parser.parse_args().graph), []
+    graph = load_graph(parser.parse_args().graph)
+    rates = []
     for seed in range(REPEATS):
         start = time.perf_counter()
         run = simulate(graph, seed=seed, engine="agents")

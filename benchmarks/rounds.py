@@ -27,7 +27,8 @@ CURVES = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", default="docs/rounds.png")
-    path, panels = parser.parse_args().plot, []
+    path = parser.parse_args().plot
+    panels = []
     header("graph", "n", *PROTOCOLS)
     for title, (family, sizes, epsilon) in FAMILIES.items():
         lines = {protocol: {} for protocol in PROTOCOLS}

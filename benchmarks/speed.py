@@ -15,6 +15,8 @@ from benchmarks.libraries import LIBRARIES
 from benchmarks.tables import header, row
 
 LEDP = [sys.executable, "-m", "ledp_sim"]
+# ru_maxrss is in bytes on macOS, and in units of 1,024 bytes elsewhere.
+MAXRSS_PER_MEGABYTE = 1e6 if sys.platform == "darwin" else 976.6
 
 
 def measure(command: list[object]) -> tuple[float, float]:
@@ -24,9 +26,7 @@ def measure(command: list[object]) -> tuple[float, float]:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"Failed: {command}")
-    return time.perf_counter() - start, usage.ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 976.6
-    )
+    return time.perf_counter() - start, usage.ru_maxrss / MAXRSS_PER_MEGABYTE
 
 
 def main() -> None:
@@ -67,7 +67,8 @@ def main() -> None:
             "run karate": [*LEDP, "run", "karate"],
             "--help": [*LEDP, "--help"],
         }
-        # In turn, so that all share the machine's slow spells. NetworkX takes minutes: only once.
+        # The commands take turns, so that all share the machine's slow spells. NetworkX takes
+        # minutes, so it runs only once.
         results: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
         for repeat in range(arguments.repeats):
             for name, command in commands.items():

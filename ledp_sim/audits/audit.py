@@ -200,7 +200,8 @@ def _check_noise_parameters(transcript: Transcript) -> Finding:
 def _largest_overrun(
     transcript: Transcript, graph: Graph, ones: Ints, others: Ints, found: MechanismLosses
 ) -> Overrun:
-    board, labels = transcript.board, transcript.header.vertices
+    board = transcript.board
+    labels = transcript.header.vertices
     worst = np.where(exceeds(found.losses, found.claims), found.losses - found.claims, 0).argmax()
     one, other = int(ones[worst]), int(others[worst])
     loss, claim = float(found.losses[worst]), float(found.claims[worst])

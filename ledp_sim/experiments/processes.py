@@ -35,14 +35,16 @@ def in_processes(function: bytes, calls: int, jobs: int) -> Iterator[Iterator[An
 
     def results() -> Iterator[Any]:
         for _ in range(calls):
-            if isinstance(reply := _next_reply(replies), BaseException):
+            reply = _next_reply(replies)
+            if isinstance(reply, BaseException):
                 raise reply
             yield reply
 
     workers = []
     try:
         for _ in range(min(jobs, calls)):
-            workers.append(worker := _start())
+            worker = _start()
+            workers.append(worker)
             feeding = (worker, function, waiting, replies)
             threading.Thread(target=_feed, args=feeding, daemon=True).start()
         yield results()
@@ -87,12 +89,12 @@ def _feed(
     except Empty:
         pass
     except (EOFError, OSError):
-        replies.put(AbortedError(f"A worker process {_fate(worker.wait())}"))
+        replies.put(AbortedError(f"A worker process {_how_it_ended(worker.wait())}"))
     except Exception as error:
         replies.put(AbortedError(f"A worker's reply cannot be read. {cause_of(error)}"))
 
 
-def _fate(status: int) -> str:
+def _how_it_ended(status: int) -> str:
     if status >= 0:
         return f"ended in the middle of a run, with the exit status {status}. Try --jobs 1."
     if status == -signal.SIGKILL:
@@ -106,7 +108,7 @@ def _send(message: object, pipe: IO[bytes]) -> None:
 
 
 def serve() -> None:
-    """A worker's whole life."""
+    """A worker's main loop: receive the function, then call it on each number that arrives."""
     # The pipes are taken off the standard streams, where the user's code would reach them.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -114,7 +116,8 @@ def serve() -> None:
     sys.stdout = sys.stderr
     requests: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
-    sent, function = requests.get(), None
+    sent = requests.get()
+    function = None
     while True:
         number = requests.get()
         try:
@@ -134,7 +137,7 @@ def _listen(incoming: IO[bytes], requests: SimpleQueue[Any]) -> None:
 
 
 def _for_the_parent(error: BaseException) -> Exception:
-    """The traceback, which has the user's line, stays behind in this process."""
+    """An error that names the user's line, since the traceback cannot be sent with it."""
     if isinstance(error, MemoryError):
         return MemoryError()
     if sentence := located(error):

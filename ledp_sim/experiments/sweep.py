@@ -70,16 +70,18 @@ def plan_trials(
         protocol.check_size(graph.n)
     networks = list(_networks({key: values for key, values in grid.items() if key not in own}))
     # Trial by trial, so that an interrupted sweep covers the whole grid.
-    planned, printed_alike = [], defaultdict[str, list[type]](list)
+    planned = []
+    printed_alike: dict[str, list[type]] = defaultdict(list)
     for number, name, (title, protocol), network in itertools.product(
         range(1, trials + 1), graphs, cells, networks
     ):
         swept = {key: (fields_of(protocol) | network).get(key) for key in grid}
-        run = (
-            f"{protocol!r} {number}"
-            + f" {name}" * (len(graphs) > 1)
-            + f" {network}" * bool(network)
-        )
+        # The run's seed is derived from this text, so it must not change.
+        run = f"{protocol!r} {number}"
+        if len(graphs) > 1:
+            run += f" {name}"
+        if network:
+            run += f" {network}"
         kinds = printed_alike[run]
         if type(protocol) not in kinds:
             kinds.append(type(protocol))
@@ -117,9 +119,10 @@ def _title(protocol: ProtocolLike, among: Sequence[ProtocolLike]) -> str:
 
 def _without_preset(protocol: ProtocolLike) -> tuple[ProtocolLike, Row]:
     """In a sweep, a name or a class may be followed by :PRESET."""
-    name, _, preset = protocol.rpartition(":") if isinstance(protocol, str) else ("", "", "")
-    if name and (name in OUR_NAMES or preset in ("tuned", "paper")):
-        return name, {"preset": preset}
+    if isinstance(protocol, str):
+        name, _, preset = protocol.rpartition(":")
+        if name and (name in OUR_NAMES or preset in ("tuned", "paper")):
+            return name, {"preset": preset}
     return protocol, {}
 
 
@@ -150,7 +153,7 @@ def _variants(
 
 
 def _own_seed(seed: int | None, run: str) -> int | None:
-    """Runs that shared noise would not be independent, and their epsilons would not add up."""
+    """A seed for this run alone. With shared noise, the runs' epsilons would not add up."""
     if seed is None:
         return None
     return int.from_bytes(hashlib.sha256(f"{seed:x} {run}".encode()).digest())
@@ -161,8 +164,10 @@ def _run_trial(graphs: Mapping[str, Graph], trials: Sequence[Trial], place: int)
     graph = graphs[trial.graph]
     run = simulate(graph, trial.protocol, seed=trial.seed, engine="array", **trial.network)
     figures = evaluate(run, graph) | run.summary()
-    figures |= {"setting": trial.setting, "trial": trial.number, "epsilon": trial.protocol.epsilon}
     figures |= {
+        "setting": trial.setting,
+        "trial": trial.number,
+        "epsilon": trial.protocol.epsilon,
         "graph": trial.graph,
         "value": run.value if isinstance(run.outcome, Number) else None,
     }
@@ -182,5 +187,5 @@ def run_trials(
         return
     sent = pickled(run, *{type(trial.protocol) for trial in trials})
     with in_processes(sent, len(trials), jobs) as finished:
-        # The swept values may be of the user's own classes, and so need not come back.
+        # The swept values are added here: a worker might not be able to send a user's own class.
         yield (row | trials[place].swept for place, row in finished)

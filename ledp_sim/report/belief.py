@@ -1,7 +1,7 @@
 """What the page needs to compute the curator's belief in an edge, round by round.
 
-Its script knows our laws. A user's stay-or-stop law goes in as a table, and a `Release`, which is
-Python, as its ratios for some pairs.
+The page's script knows the built-in laws. A user's stay-or-stop law goes in as a table. A `Release`
+is Python, which the page cannot run, so its ratios are computed here for some pairs.
 """
 
 import dataclasses
@@ -20,10 +20,18 @@ from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.likelihood import rules_for
 from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import UsersRule
-from ledp_sim.transcript.queries import ReleaseQuery
+from ledp_sim.transcript.queries import (
+    AnyQuery,
+    CountQuery,
+    FollowUpQuery,
+    PairsQuery,
+    ReleaseQuery,
+)
 from ledp_sim.transcript.transcript import Transcript
 
 _CANDIDATE_PAIRS = 200
+_NON_EDGE_PENALTY = 1e9  # Ranks a non-edge below the edges, unless its ratio is infinite.
+_NEARLY_INFINITE = 1e300  # JSON has no infinity.
 _MOST_RATIOS = 20_000
 _LARGEST_TABLE = 300_000
 _MOST_OFFSETS = 200_000  # The script adds up a geometric offset's values one by one.
@@ -33,42 +41,49 @@ def belief_data(transcript: Transcript, graph: Graph) -> dict[str, Any]:
     """If the belief cannot be shown, `unbelieved` says why, and the rest of the page stays."""
     board = transcript.board
     if any(record.query.lacks_code for record in board.rounds):
-        return _without(graph, "It needs the protocol's code: make the report with --protocol.")
+        return _no_belief(graph, "It needs the protocol's code: make the report with --protocol.")
     releases = [r.round for r in board.rounds if isinstance(r.query, ReleaseQuery)]
     ones, others = _pairs(graph, _MOST_RATIOS // len(releases) if releases else 0)
     try:
         rules = _rules(board, graph)
         found = {each.round: each.ratios for each in exposures(board, graph, ones, others)}
     except TooLargeError as error:
-        return _without(graph, str(error))
+        return _no_belief(graph, str(error))
     # Open the page with an edge that the run says much about.
-    ratios = sum(found.values(), np.zeros(len(ones))) - 1e9 * ~are_edges(graph, ones, others)
+    ratios = sum(found.values(), np.zeros(len(ones)))
+    ratios = np.where(are_edges(graph, ones, others), ratios, ratios - _NON_EDGE_PENALTY)
     best = ratios.argmax() if len(ones) else None
     return rules | {
         "pair": [0, 0] if best is None else [int(ones[best]), int(others[best])],
-        "epsilons": {
-            r.round: float(getattr(r.query, "epsilon", 0) or 0)
-            for r in board.rounds
-            if r.round in found
-        },
+        "epsilons": {r.round: _epsilon(r.query) for r in board.rounds if r.round in found},
         "computed": np.column_stack([ones, others]).tolist() if releases else None,
-        "ratios": {round_: _numbers(found[round_].round(7)) for round_ in releases},
+        "ratios": {round_: _json_numbers(found[round_].round(7)) for round_ in releases},
     }
 
 
-def _without(graph: Graph, reason: str) -> dict[str, Any]:
+def _epsilon(query: AnyQuery) -> float:
+    """The noise parameter of a count or of a pair's bit. 0 if there is none."""
+    if isinstance(query, CountQuery | FollowUpQuery | PairsQuery):
+        return float(query.epsilon or 0)
+    return 0.0
+
+
+def _no_belief(graph: Graph, reason: str) -> dict[str, Any]:
     return {"pair": [0, graph.n - 1], "rules": [], "used": [], "unbelieved": reason}
 
 
 def _pairs(graph: Graph, most: int) -> tuple[Ints, Ints]:
-    if not graph.m or math.comb(graph.n, 2) <= most:
-        return np.triu_indices(graph.n if graph.m or graph.n**2 <= most else min(graph.n, 2), 1)
+    """All pairs if there are few. Otherwise some edges, or one pair if there are no edges."""
+    if not graph.m and graph.n**2 > most:
+        return np.triu_indices(min(graph.n, 2), 1)
+    if math.comb(graph.n, 2) <= most:
+        return np.triu_indices(graph.n, 1)
     some = np.unique(np.linspace(0, graph.m - 1, max(most // 10, _CANDIDATE_PAIRS)).astype(int))
     tails, heads = graph.edges()
     return tails[some], heads[some]
 
 
-def _numbers(values: Floats) -> list[float | str]:
+def _json_numbers(values: Floats) -> list[float | str]:
     """JSON has no infinity, but JavaScript's `Number` reads it from text."""
     return [v if math.isfinite(v) else str(v).replace("inf", "Infinity") for v in values.tolist()]
 
@@ -77,11 +92,10 @@ def _rules(board: Board, graph: Graph) -> dict[str, Any]:
     """The distinct rules, and for each lane the one that each threshold round used."""
     thresholds = np.array([each.query.thresholds for each in board.peeling]).T
     numbers: dict[Rule, int] = {}
-    used = [
-        [numbers.setdefault(rule, len(numbers)) for rule in rules_for(noise, lane.tolist())]
-        for lane in thresholds
-        for noise in [board.peeling[0].query.randomizer]
-    ]
+    used = []
+    for lane in thresholds:
+        rules = rules_for(board.peeling[0].query.randomizer, lane.tolist())
+        used.append([numbers.setdefault(rule, len(numbers)) for rule in rules])
     return {
         "rules": [_rule(rule, thresholds, graph, len(numbers)) for rule in numbers],
         "used": used,
@@ -94,7 +108,8 @@ def _rule(rule: Rule, thresholds: Ints, graph: Graph, among: int) -> dict[str, A
             raise TooLargeError(
                 "At this epsilon the page's sums are too large. Use one nearer to 1."
             )
-        fields = {key: min(value, 1e300) for key, value in dataclasses.asdict(rule).items()}
+        parameters = dataclasses.asdict(rule)
+        fields = {key: min(value, _NEARLY_INFINITE) for key, value in parameters.items()}
         return {"kind": type(rule).__name__.strip("_")} | fields
     ends = np.array([-thresholds.max(), graph.degrees().max() + 1 - thresholds.min()])
     size = np.abs(ends).sum() * 3 + (rule.grid_size() if isinstance(rule, OffsetRule) else 0)
@@ -105,6 +120,6 @@ def _rule(rule: Rule, thresholds: Ints, graph: Graph, among: int) -> dict[str, A
     return {
         "kind": "Table",
         "first": int(margins[0]),
-        "stop": _numbers(rule.log_stop(margins)),
+        "stop": _json_numbers(rule.log_stop(margins)),
         "grid": None if weights is None else np.column_stack([offsets, weights]).tolist(),
     }

@@ -27,7 +27,8 @@ def check_seed(board: Board, graph: Graph, seed: int) -> None:
     before = keeper.board
     for record in board.rounds:
         query: Query = record.query
-        asked, answers = query.parties(before, record.round), shard.answer(query, before)
+        asked = query.parties(before, record.round)
+        answers = shard.answer(query, before)
         if board.dropped:
             answers = query.with_faults(
                 before, answers, asked, board.parties(record.round), Lies(asked[:0])
@@ -41,14 +42,16 @@ def check_seed(board: Board, graph: Graph, seed: int) -> None:
 
 
 def noise_data(board: Board, seed: int) -> dict[str, Any] | None:
-    """For the first lane. Coins go by vertex, and then by round."""
+    """The offsets and coins of the first lane. Coins are ordered by vertex, and then by round."""
     if not board.peeling:
         return None
-    keys, rounds = vertex_keys(seed, board.n), [each.round for each in board.peeling]
+    keys = vertex_keys(seed, board.n)
+    rounds = [each.round for each in board.peeling]
     tossed = np.searchsorted(rounds, board.last_rounds(), side="right")
     if tossed.sum() > _MOST_COINS:
         raise InputError(f"A report holds at most {_MOST_COINS:,} coins. Leave out the seed.")
-    starts, coins = np.cumsum(tossed) - tossed, np.empty(tossed.sum(), dtype="<f4")
+    starts = np.cumsum(tossed) - tossed
+    coins = np.empty(tossed.sum(), dtype="<f4")
     for place, round_ in enumerate(rounds):
         who = np.flatnonzero(tossed > place)
         coins[starts[who] + place] = coins_for_each(keys[who], 0, round_)

@@ -75,7 +75,8 @@ def write_report(
             shown["truth"] = _truth(run, loaded, code, own, detailed=truth["detailed"])
     # Modules cannot import each other inside one file, so they become one module.
     modules = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
-    script, style = re.sub(r"(?m)^import [^;]*;\n|^export ", "", modules), _asset("style.css")
+    script = re.sub(r"(?m)^import [^;]*;\n|^export ", "", modules)
+    style = _asset("style.css")
     page = Template(_asset("page.html")).substitute(
         # Without "<", no label can close the element that holds the data.
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
@@ -89,10 +90,12 @@ def write_report(
 
 def _names_among(runs: Sequence[Transcript], protocol: ProtocolLike) -> set[str]:
     """The names under which the protocol appears in these transcripts."""
-    kind, recorded = resolve(protocol)[0], {run.header.protocol for run in runs}
-    if names := recorded & {kind.name} or recorded & former_names(kind):
-        return names
-    raise InputError("No transcript comes from the protocol that was named.")
+    kind, _ = resolve(protocol)
+    recorded = {run.header.protocol for run in runs}
+    names = (recorded & {kind.name}) or (recorded & former_names(kind))
+    if not names:
+        raise InputError("No transcript comes from the protocol that was named.")
+    return names
 
 
 def _truth(

@@ -16,7 +16,12 @@ from ledp_sim.runtime.optional import require
 # Okabe and Ito's palette. Each line also has its own marker.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^DvPX<>h*"
+_DASHES = ("-", "--", "-.")
 _FORMATS = ("png", "pdf", "svg")
+# As ratios of an axis's greatest value to its least:
+_LOG_SCALE_ABOVE = 8  # For the y axis.
+_ONLY_POWERS_OF_TEN_ABOVE = 300
+_EVEN_TICKS_BELOW = 5  # For the x axis.
 
 
 class Panel(NamedTuple):
@@ -32,7 +37,9 @@ class Panel(NamedTuple):
 def check_plottable(path: PathLike) -> None:
     require("matplotlib", "plot")
     if Path(path).suffix[1:].lower() not in _FORMATS:
-        raise InputError(f"Cannot plot to {quoted(path, 200)}. Use a name in .png, .pdf or .svg.")
+        raise InputError(
+            f"Cannot plot to {quoted(path, 200)}. Use a name ending in .png, .pdf or .svg."
+        )
 
 
 def plot(panels: Sequence[Panel], caption: str, path: PathLike) -> None:
@@ -57,7 +64,7 @@ def plot(panels: Sequence[Panel], caption: str, path: PathLike) -> None:
             figure.axes[0].lines[: len(names)],
             names,
             loc="outside lower center",
-            ncols=min(len(names), 4 + 2 * (len(panels) > 2)),
+            ncols=min(len(names), 6 if len(panels) > 2 else 4),
             frameon=False,
         )
         figure.suptitle(caption, fontsize=11, color="#444444")
@@ -70,10 +77,11 @@ def _draw(axes: Any, panel: Panel) -> None:
     from matplotlib import ticker
 
     for i, points in enumerate(panel.lines.values()):
-        xs, colour = sorted(points), _COLOURS[i % len(_COLOURS)]
+        xs = sorted(points)
+        colour = _COLOURS[i % len(_COLOURS)]
         low, mean, high = ([of(points[x]) for x in xs] for of in (min, np.mean, max))
         # Open markers and dashes keep a line visible where another lies on top of it.
-        look = {"marker": _MARKERS[i % len(_MARKERS)], "linestyle": ("-", "--", "-.")[i % 3]}
+        look = {"marker": _MARKERS[i % len(_MARKERS)], "linestyle": _DASHES[i % len(_DASHES)]}
         axes.plot(xs, mean, color=colour, markerfacecolor="none", markersize=7, **look)
         axes.fill_between(xs, low, high, color=colour, alpha=0.2, linewidth=0)
     for name, guide in panel.guides.items():
@@ -86,20 +94,22 @@ def _draw(axes: Any, panel: Panel) -> None:
     xs = sorted({x for points in panel.lines.values() for x in points})
     if xs[0] > 0:
         axes.set_xscale("log")
-    if max(values) > 8 * min(values) > 0:
+    if max(values) > _LOG_SCALE_ABOVE * min(values) > 0:
         axes.set_yscale("log")
-        marks: tuple[int, ...] = (1, 2, 5) if max(values) < 300 * min(values) else (1,)
+        narrow = max(values) < _ONLY_POWERS_OF_TEN_ABOVE * min(values)
+        marks: tuple[int, ...] = (1, 2, 5) if narrow else (1,)
         axes.yaxis.set_major_locator(ticker.LogLocator(subs=marks))
     elif min(values) == max(values) > 0:
         axes.set_ylim(0, 2 * max(values))
     elif min(values) <= 0:
         axes.set_ylim(bottom=0)
     gaps = np.diff(np.log(xs) if xs[0] > 0 else xs)
-    if len(xs) <= 8 and (gaps > gaps.sum() / 12).all():
+    few_and_apart = len(xs) <= 8 and (gaps > gaps.sum() / 12).all()
+    if few_and_apart:
         axes.set_xticks(xs)
     elif xs[0] > 0:
-        marks = (1,) if xs[-1] > 300 * xs[0] else (1, 2, 5)
-        near = xs[-1] < 5 * xs[0]
+        marks = (1,) if xs[-1] > _ONLY_POWERS_OF_TEN_ABOVE * xs[0] else (1, 2, 5)
+        near = xs[-1] < _EVEN_TICKS_BELOW * xs[0]
         axes.xaxis.set_major_locator(
             ticker.MaxNLocator(5) if near else ticker.LogLocator(subs=marks)
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
-from ledp_sim.experiments.scores import score
+from ledp_sim.experiments.outcome_scores import score
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
@@ -23,15 +23,19 @@ from ledp_sim.transcript.transcript import Transcript
 # Beyond this many numbers for edges and stops, the page keeps only the aggregate views.
 _MOST_DETAIL = 3_000_000
 _MOST_DRAWN_EDGES = 40_000
-_MOST_SPRINGS = 200
+_MOST_VERTICES_ON_SPRINGS = 200  # As in assets/truth.js.
+_GOLDEN_ANGLE = 3 - math.sqrt(5)  # In units of pi.
 
 
 def graph_data(graph: Graph, boards: Sequence[Board]) -> dict[str, Any]:
     """What all the runs of a page share."""
-    for_each = sum(4 + board.lanes + len(board.rounds) - len(board.peeling) for board in boards)
-    if graph.m + graph.n * for_each > _MOST_DETAIL:
+    numbers_per_vertex = sum(
+        4 + board.lanes + len(board.rounds) - len(board.peeling) for board in boards
+    )
+    if graph.m + graph.n * numbers_per_vertex > _MOST_DETAIL:
         return {"detailed": False}
-    (tails, heads), cores = graph.edges(), core_numbers(graph)
+    tails, heads = graph.edges()
+    cores = core_numbers(graph)
     drawn = graph.n <= MOST_DOTS and graph.m <= _MOST_DRAWN_EDGES
     return {
         "detailed": True,
@@ -46,7 +50,8 @@ def graph_data(graph: Graph, boards: Sequence[Board]) -> dict[str, Any]:
 def private_data(
     transcript: Transcript, graph: Graph, source: Protocol | None, *, detailed: bool
 ) -> dict[str, Any]:
-    cores, result = core_numbers(graph), transcript.result
+    cores = core_numbers(graph)
+    result = transcript.result
     estimates = result.outcome.estimates if result and isinstance(result.outcome, Cores) else None
     pairs = Counter(zip(cores.tolist(), estimates, strict=True)) if estimates else Counter()
     return {
@@ -61,7 +66,7 @@ def _detail(transcript: Transcript, graph: Graph) -> dict[str, Any]:
     return {
         "silent": board.silent_rounds().tolist() if board.dropped else None,
         "stops": [board.stop_rounds(lane).tolist() for lane in range(board.lanes)],
-        # One that lasts long enough to be worth watching.
+        # The page opens with a vertex that lasts long enough to be worth watching.
         "vertex": int(board.order()[graph.n * 19 // 20]),
         "released": {
             record.round: _released(board, record)
@@ -80,25 +85,29 @@ def _released(board: Board, record: Round) -> Sequence[object]:
 
 def _positions(graph: Graph, cores: Ints) -> Floats:
     """In the unit square. A large graph is drawn as a disc with its deepest cores in the middle."""
-    if 2 < graph.n <= _MOST_SPRINGS:
-        import networkx as nx
-
-        drawn = nx.empty_graph(graph.n)
-        drawn.add_edges_from(zip(*(ends.tolist() for ends in graph.edges()), strict=True))
-        # Distances by hops, with separate components placed a little apart.
-        hops = dict(nx.all_pairs_shortest_path_length(drawn))
-        far = 1 + max(max(row.values()) for row in hops.values())
-        lengths = {u: {v: hops[u].get(v, far) for v in drawn} for u in drawn}
-        rough = nx.kamada_kawai_layout(drawn, dist=lengths)
-        # Weak springs among vertices with many neighbours, or a clique would be one blot.
-        for u, v, edge in drawn.edges(data=True):
-            edge["weight"] = 1 / (drawn.degree[u] * drawn.degree[v]) ** 0.6
-        connected = nx.is_connected(drawn)
-        placed = nx.spring_layout(drawn, pos=rough, iterations=200, seed=0) if connected else rough
-        points = np.array(list(placed.values()))
+    if 2 < graph.n <= _MOST_VERTICES_ON_SPRINGS:
+        points = _spring_layout(graph)
     else:
         rank = np.argsort(np.argsort(-cores, kind="stable")) + 0.5
-        turn = rank * math.pi * (3 - math.sqrt(5))
+        turn = rank * math.pi * _GOLDEN_ANGLE
         points = np.sqrt(rank)[:, None] * np.column_stack([np.cos(turn), np.sin(turn)])
     scaled: Floats = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
     return scaled
+
+
+def _spring_layout(graph: Graph) -> Floats:
+    import networkx as nx
+
+    drawn = nx.empty_graph(graph.n)
+    drawn.add_edges_from(zip(*(ends.tolist() for ends in graph.edges()), strict=True))
+    # Distances by hops, with separate components placed a little apart.
+    hops = dict(nx.all_pairs_shortest_path_length(drawn))
+    far = 1 + max(max(row.values()) for row in hops.values())
+    lengths = {u: {v: hops[u].get(v, far) for v in drawn} for u in drawn}
+    placed = nx.kamada_kawai_layout(drawn, dist=lengths)
+    if nx.is_connected(drawn):
+        # Weak springs among vertices with many neighbours, or a clique would be one blot.
+        for u, v, edge in drawn.edges(data=True):
+            edge["weight"] = 1 / (drawn.degree[u] * drawn.degree[v]) ** 0.6
+        placed = nx.spring_layout(drawn, pos=placed, iterations=200, seed=0)
+    return np.array(list(placed.values()))

@@ -13,23 +13,32 @@ from ledp_sim.curator.ladder import Ladder, ladder_of, protocol_of
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.outcomes import Cores, Values
-from ledp_sim.transcript.queries import Stops, ThresholdQuery
+from ledp_sim.transcript.queries import CountQuery, Stops, ThresholdQuery
+from ledp_sim.transcript.queries.query import OneShotQuery
 from ledp_sim.transcript.summary import round_table, summarize
 from ledp_sim.transcript.transcript import Transcript
 
-# Up to here each vertex is drawn. Beyond it, one dot stands for several.
+# Up to this many, each vertex is drawn. A larger graph is drawn as a sample of its vertices.
 MOST_DOTS = 2500
-_NAMED = 6
+_SAMPLED_DOTS = 1000
+_NAMED_IN_A_ROUND = 6
+_LONGEST_OUTPUT = 60  # Characters.
 _MOST_BARS = 120
 
 
 def public_data(transcript: Transcript) -> dict[str, Any]:
-    board, ladder, protocol = transcript.board, ladder_of(transcript), protocol_of(transcript)
-    final, shown = _last_steps(board, ladder), np.arange(board.n)
+    board = transcript.board
+    ladder = ladder_of(transcript)
+    protocol = protocol_of(transcript)
+    final = _last_steps(board, ladder)
+    shown = np.arange(board.n)
     if board.n > MOST_DOTS:
         shown = np.argsort(np.where(final == 0, board.next_round, np.abs(final)), kind="stable")
-        shown = shown[np.linspace(0, board.n - 1, 1000).round().astype(int)]
-    lanes = (board.stop_rounds(lane)[shown] for lane in range(board.lanes))
+        shown = shown[np.linspace(0, board.n - 1, _SAMPLED_DOTS).round().astype(int)]
+    lane_stops = None
+    if board.lanes > 1:
+        lanes = (board.stop_rounds(lane)[shown] for lane in range(board.lanes))
+        lane_stops = [np.where(s > 0, s, np.minimum(final[shown], 0)).tolist() for s in lanes]
     return {
         "summary": summarize(transcript) | {"budget": transcript.header.epsilon},
         "family": _family(transcript, protocol),
@@ -38,9 +47,7 @@ def public_data(transcript: Transcript) -> dict[str, Any]:
         "lanes": board.lanes,
         "labels": transcript.header.vertices if board.n <= MOST_DOTS else None,
         "dots": final[shown].tolist(),
-        "laneStops": [np.where(s > 0, s, np.minimum(final[shown], 0)).tolist() for s in lanes]
-        if board.lanes > 1
-        else None,
+        "laneStops": lane_stops,
         "ladder": _ladder(ladder),
         **_rounds(transcript),
         "result": _result(transcript),
@@ -49,17 +56,17 @@ def public_data(transcript: Transcript) -> dict[str, Any]:
 
 
 def _family(transcript: Transcript, protocol: Protocol | None) -> str:
-    """What runs that differ in epsilon alone have in common."""
-    header, fields = transcript.header, type(protocol).model_fields if protocol else {}
+    """The run's title. Runs that differ only in epsilon have the same one."""
+    header = transcript.header
+    fields = type(protocol).model_fields if protocol else {}
     changed = [
         f"{key} {value:g}" if type(value) is float else f"{key} {value}"
         for key, value in header.parameters.items()
         if key != "preset" and (key not in fields or value != fields[key].default)
     ]
     kind = ", ".join([str(header.parameters.get("preset", "")), *changed])
-    published = (
-        re.search(r"^The paper's (Algorithm \d)", protocol.origin() or "") if protocol else None
-    )
+    origin = protocol.origin() if protocol else None
+    published = re.search(r"^The paper's (Algorithm \d)", origin or "")
     name = f"{published[1]}: {header.protocol}" if published else header.protocol
     return f"{name} ({kind})"
 
@@ -67,10 +74,12 @@ def _family(transcript: Transcript, protocol: Protocol | None) -> str:
 def _last_steps(board: Board, ladder: Ladder) -> Ints:
     """For each vertex, the round in which it stopped climbing: negative if it fell silent."""
     final = board.final_rounds()
-    for round_ in () if board.peeling else ladder.rungs:
-        final[board.parties(round_)] = round_
     silent = board.silent_rounds()
-    return np.where((silent > 0) & ((final == 0) | (not board.peeling)), -silent, final)
+    if board.peeling:
+        return np.where((silent > 0) & (final == 0), -silent, final)
+    for round_ in ladder.rungs:
+        final[board.parties(round_)] = round_
+    return np.where(silent > 0, -silent, final)
 
 
 def _ladder(ladder: Ladder) -> dict[str, Any]:
@@ -91,7 +100,9 @@ def _ladder(ladder: Ladder) -> dict[str, Any]:
 
 
 def _rounds(transcript: Transcript) -> dict[str, Any]:
-    board, labels, rounds = transcript.board, transcript.header.vertices, []
+    board = transcript.board
+    labels = transcript.header.vertices
+    rounds = []
     randomizers: dict[str, int] = {}
     left = np.where(board.final_rounds() > 0, board.final_rounds(), board.silent_rounds())
     finished = np.bincount(left, minlength=len(board.rounds) + 1)[1:].cumsum()
@@ -104,19 +115,20 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
     ):
         query, answers = record.query, record.answers
         if isinstance(query, ThresholdQuery) and isinstance(answers, Stops):
-            stopped = (v for lane in answers.stopped for v in lane[:_NAMED])
-            named = [labels[v] for v in dict.fromkeys(stopped)][:_NAMED]
+            stopped = (v for lane in answers.stopped for v in lane[:_NAMED_IN_A_ROUND])
+            named = [labels[v] for v in dict.fromkeys(stopped)][:_NAMED_IN_A_ROUND]
             text = query.randomizer.describe()
         else:
-            first = board.parties(record.round)[:_NAMED]
+            first = board.parties(record.round)[:_NAMED_IN_A_ROUND]
             said = zip(first, query.outputs(board, record.round, first), strict=True)
-            named, text = [f"{labels[v]}: {output}"[:60] for v, output in said], query.describe()
+            named = [f"{labels[v]}: {output}"[:_LONGEST_OUTPUT] for v, output in said]
+            text = query.describe()
         rounds.append(
             {
-                "kind": getattr(query, "neighbours", query.kind),
-                "published": getattr(query, "published", None),
+                "kind": query.neighbours if isinstance(query, CountQuery) else query.kind,
+                "published": query.published if isinstance(query, OneShotQuery) else None,
                 "noisy": query.edge_cost < np.inf or "no noise" not in text,
-                "thresholds": getattr(query, "thresholds", ()),
+                "thresholds": query.thresholds if isinstance(query, ThresholdQuery) else (),
                 "asked": row["asked"],
                 "stopped": row["stopped"],
                 "silent": len(record.silent),
@@ -142,7 +154,7 @@ def _result(transcript: Transcript) -> dict[str, Any] | None:
 
 
 def _histogram(values: Sequence[float]) -> dict[str, Any]:
-    """Bars of one width, which is whole if the values are."""
+    """Bars of equal width. For integers, the width is an integer too."""
     numbers = np.array(values)
     width = float(np.ptp(numbers)) / _MOST_BARS or 1.0
     if numbers.dtype.kind == "i":

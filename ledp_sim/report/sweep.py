@@ -20,6 +20,7 @@ from ledp_sim.reading import load_graph
 from ledp_sim.report import plots
 
 _EPSILONS = (0.25, 0.5, 1, 2, 4, 8)
+_LONGEST_NAMES = 70  # Characters in a caption. Beyond that, it only counts the graphs.
 # For each column that is plotted: the panel's title, and its axis.
 MEASURES = {
     "mean_factor": ("Multiplicative error", "mean factor"),
@@ -45,19 +46,27 @@ class Sweep:
         varied = len(graphs) > 1 or any(len(values) > 1 for values in grid.values())
         if "epsilon" not in grid and (against == "epsilon" or not (varied or against)):
             grid = {**grid, "epsilon": _EPSILONS}
-        self.graphs, self._repeats = graphs, trials
+        self.graphs = graphs
+        self._repeats = trials
         self.trials: list[Trial] = plan_trials(graphs, protocols, grid, trials, seed)
-        self.axes = ["graph"] * (len(graphs) > 1) + [key for key in grid if len(grid[key]) > 1]
+        self.axes = [key for key in grid if len(grid[key]) > 1]
+        if len(graphs) > 1:
+            self.axes.insert(0, "graph")
         numeric = [key for key in grid if all(map(_is_number, self._values_of(key)))]
         sizes_differ = len({graph.n for graph in graphs.values()}) == len(graphs)
-        # What moves along a line: the first axis that can.
+        # The axes that can change along a line of the plot. By default the first one does.
         moving = [key for key in self.axes if key in numeric or (key == "graph" and sizes_differ)]
         known = dict.fromkeys(["epsilon", "vertices", "rounds", *numeric])
         if against is not None and against not in known:
             raise InputError(f"Cannot plot against {quoted(against)}. Choose {', '.join(known)}.")
-        first = next(iter(moving), "epsilon")
-        self._along = {None: first, "rounds": first, "vertices": "graph"}.get(against, against)
-        self._x = against or {"graph": "vertices"}.get(first, first)
+        first = moving[0] if moving else "epsilon"
+        if against is None or against == "rounds":
+            self._along = first
+        elif against == "vertices":
+            self._along = "graph"
+        else:
+            self._along = against
+        self._x = against or ("vertices" if first == "graph" else first)  # The column plotted.
 
     def _values_of(self, key: str) -> list[object]:
         return [trial.swept[key] for trial in self.trials if trial.swept[key] is not None]
@@ -78,25 +87,26 @@ class Sweep:
         for column in measured(rows):
             lines: dict[str, dict[float, list[float]]] = {}
             for cell in self.cells(rows):
-                points = lines.setdefault(self._line_of(cell[0]), {})
+                points = lines.setdefault(self._line_name(cell[0]), {})
                 values = [row[column] for row in cell if row[column] is not None]
-                for x in self._places(cell) if values else ():
-                    points.setdefault(x, []).extend(values)
+                if values:
+                    for x in self._x_values(cell):
+                        points.setdefault(x, []).extend(values)
             if column != self._x or len(measured(rows)) == 1:
                 title, name = MEASURES[column]
-                panels.append(
-                    plots.Panel(title, {"epsilon": "ε"}.get(self._x, self._x), name, lines)
-                )
+                x_label = "ε" if self._x == "epsilon" else self._x
+                panels.append(plots.Panel(title, x_label, name, lines))
         names = ", ".join(Path(name).name for name in self.graphs)
-        subject = printable(names) if len(names) <= 70 else count(len(self.graphs), "graph")
+        fits = len(names) <= _LONGEST_NAMES
+        subject = printable(names) if fits else count(len(self.graphs), "graph")
         plots.plot(panels, f"{subject}: mean and range of {count(self._repeats, 'trial')}", path)
 
-    def _places(self, cell: Sequence[Row]) -> Iterable[float]:
-        if cell[0][self._x] is None:  # A protocol without the parameter is a level line.
+    def _x_values(self, cell: Sequence[Row]) -> Iterable[float]:
+        if cell[0][self._x] is None:  # A protocol without the parameter gets a horizontal line.
             return {x for x in self._values_of(self._x) if isinstance(x, int | float)} or {0}
         return [mean(row[self._x] for row in cell)]
 
-    def _line_of(self, row: Row) -> str:
+    def _line_name(self, row: Row) -> str:
         fixed = [key for key in self.axes if key != self._along and row[key] is not None]
         words = [Path(row[k]).name if k == "graph" else f"{k} {shown(row[k])}" for k in fixed]
         return printable(", ".join([Path(row["setting"]).name, *words]))
@@ -107,7 +117,9 @@ def _is_number(value: object) -> bool:
 
 
 def shown(value: object) -> str:
-    return f"{value:g}" if _is_number(value) else "" if value is None else printable(str(value))
+    if value is None:
+        return ""
+    return f"{value:g}" if _is_number(value) else printable(str(value))
 
 
 def measured(rows: Sequence[Row]) -> list[str]:

@@ -85,7 +85,7 @@ def _in_users_code(frame: FrameType | None) -> bool:
 
 @contextmanager
 def deaf_children() -> Iterator[None]:
-    """Processes started inside never see an interrupt. This one sees it afterwards."""
+    """Processes started in this block ignore Ctrl-C. This process gets it after the block."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

@@ -1,4 +1,4 @@
-"""Using a second core for work in NumPy and Arrow, which let go of the interpreter."""
+"""Using a second core for work in NumPy and Arrow, which release the interpreter's lock."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -11,7 +11,9 @@ _THREADS = 2
 
 
 def map_ahead(function: Callable[[_T], _R], items: Iterable[_T]) -> Iterator[_R]:
-    """As `map`, errors included, but a few items ahead. `Executor.map` would hold them all.
+    """Like `map`, with the same results and errors, but working a few items ahead in threads.
+
+    `Executor.map` would take all the items into memory at once.
 
     >>> list(map_ahead(abs, [-1, 2, -3, 4]))
     [1, 2, 3, 4]

@@ -15,6 +15,7 @@ from typing import Any
 from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import CodeError, LedpError
 
+_LONGEST_CAUSE = 400  # Characters.
 # Files that the user has named, which are theirs even if they are installed.
 named_files: set[str] = set()
 _UNANNOTATED = ("model-field-missing-annotation", "model-field-overridden")
@@ -67,7 +68,7 @@ def located(error: BaseException) -> str | None:
 
 
 def place_and_cause(error: BaseException) -> str:
-    """The cause alone, if no line of a user's code is to blame."""
+    """The user's file and line, if one is to blame, and then the cause."""
     return located(error) or cause_of(error)
 
 
@@ -91,7 +92,7 @@ def cause_of(error: BaseException) -> str:
         return printable(f"it called sys.exit({given:.200}). Raise an exception in its place.")
     kind = "" if isinstance(error, LedpError) else f"{type(error).__name__}: "
     without_namespaces = re.sub(r"_ledp_\w+\.", "", f"{kind}{error}")
-    return printable(without_namespaces[:400]).rstrip(".") + "."
+    return printable(without_namespaces[:_LONGEST_CAUSE]).rstrip(".") + "."
 
 
 @contextmanager

@@ -1,7 +1,8 @@
-"""Lending a user's module its plain name, when a library asks for that.
+"""Letting a library import a user's module by its plain name, for a while.
 
-A pickle of the user's may name `helper`, which runs as `_ledp_<digest>.helper`. The plain name is
-taken back whenever other code is loaded or a run starts, as that may have another `helper`.
+A user's `helper` runs as `_ledp_<digest>.helper`, but a pickle may still call it `helper`. So it
+is lent that name in `sys.modules`. The name is taken back whenever other code is loaded or a run
+starts, since that code may have another `helper`.
 """
 
 import importlib
@@ -39,7 +40,10 @@ class Lender(MetaPathFinder):
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if path or (namespace := self._calling_namespace()) is None:
+        if path:
+            return None
+        namespace = self._calling_namespace()
+        if namespace is None:
             return None
         source = self._sources[namespace]
         if source.find(fullname):

@@ -68,11 +68,14 @@ def _source_in(where: str) -> Source | None:
         return None
     importlib.invalidate_caches()
     # The working folder comes last, so that it hides no installed package.
-    folders, spec = [*sys.path, str(Path.cwd())], None
+    folders = [*sys.path, str(Path.cwd())]
+    spec = None
     for part in where.split("."):
-        if (spec := PathFinder.find_spec(part, folders)) is None:
+        spec = PathFinder.find_spec(part, folders)
+        if spec is None:
             return None
-        folders = [str(place) for folder in folders if (place := Path(folder, part)).is_dir()]
+        places = (Path(folder, part) for folder in folders)
+        folders = [str(place) for place in places if place.is_dir()]
     if spec is None or not spec.origin or is_installed(spec.origin):
         return None
     return Source.of_module(where, Path(spec.origin).absolute())
@@ -86,12 +89,12 @@ def _import(name: str) -> ModuleType:
 
 
 def loaded_from(kind: type) -> Home | None:
-    """For a class that `load` took from a user's file."""
+    """The class's home, if `load` took it from a user's file."""
     return _homes.get(kind)
 
 
 def home_of(kind: type) -> Home | None:
-    """None for a class that no file gives again: one from a notebook, or from a function."""
+    """Where to load the class again. None if it was defined in a notebook or inside a function."""
     if kind in _homes or is_ours(kind):
         return _homes.get(kind)
     module = sys.modules.get(kind.__module__)
@@ -118,7 +121,7 @@ def files_of(kind: type) -> list[str]:
 
 @contextmanager
 def fresh_copy(kind: type) -> Iterator[type | None]:
-    """The class from a new run of its files, which has seen nothing yet, if there can be one."""
+    """A copy of the class with no state, from running its files again. None if that fails."""
     home = None if copying.get() else home_of(kind)
     with ExitStack() as stack:
         copy = None

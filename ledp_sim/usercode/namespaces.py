@@ -26,7 +26,7 @@ _copies = itertools.count()
 
 
 def run(source: Source) -> ModuleType:
-    """Its entry module. The text runs once in a process, and again after each edit."""
+    """Gives the source's entry module. It runs once in a process, and again after each edit."""
     return _run_as(f"_ledp_{source.digest()}", source)
 
 
@@ -64,7 +64,8 @@ class _Finder(MetaPathFinder):
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         namespace, _, name = fullname.partition(".")
-        if (source := _sources.get(namespace)) is None:
+        source = _sources.get(namespace)
+        if source is None:
             return None
         file = source.find(name) if name else File(source.folder, b"", source.folder)
         if file is None:
@@ -78,7 +79,9 @@ class _Finder(MetaPathFinder):
 
 class _Loader(Loader):
     def __init__(self, namespace: str, source: Source, file: File) -> None:
-        self._namespace, self._source, self._file = namespace, source, file
+        self._namespace = namespace
+        self._source = source
+        self._file = file
         self._path_before: list[str] | None = None  # While the file runs.
 
     def exec_module(self, module: ModuleType) -> None:
@@ -89,7 +92,7 @@ class _Loader(Loader):
         try:
             exec(code, vars(module))
         finally:
-            # They serve this file's imports, and not everyone's.
+            # Folders that the file added to `sys.path` are for its own imports only.
             for entry in self._note_added_folders():
                 sys.path.remove(entry)
             self._path_before = None
@@ -106,11 +109,14 @@ class _Loader(Loader):
         """Gives the entries of `sys.path` that the running file has put there."""
         if self._path_before is None:
             return []
-        added, ahead = [], True
+        added = []
+        ahead = True  # Of every entry that was there before.
         for entry in sys.path:
             if entry in self._path_before:
                 ahead = False
-            elif Path(folder := str(Path(entry).resolve())).is_dir() and not is_installed(folder):
+                continue
+            folder = str(Path(entry).resolve())
+            if Path(folder).is_dir() and not is_installed(folder):
                 added.append(entry)
                 hidden = filter(self._is_yet_to_run, self._source.files) if ahead else ()
                 self._source.add_folder(folder, hidden)
@@ -143,7 +149,7 @@ class _Loader(Loader):
         return module if fromlist else sys.modules[self._in_namespace(name.partition(".")[0])]
 
     def _importlib(self) -> ModuleType:
-        """One whose `import_module` finds what an import statement would."""
+        """A stand-in for `importlib`, whose `import_module` finds what `import` would."""
 
         def import_module(name: str, package: str | None = None) -> ModuleType:
             return importlib.import_module(self._in_namespace(name), package)

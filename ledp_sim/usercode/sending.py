@@ -21,14 +21,15 @@ from ledp_sim.errors import CodeError
 from ledp_sim.usercode import namespaces
 from ledp_sim.usercode.blame import cause_of, is_users, place_and_cause
 from ledp_sim.usercode.loading import loaded_from
-from ledp_sim.usercode.source import Source
+from ledp_sim.usercode.source import Source, package_depth
 
 _CachedFunction = type(functools.cache(abs))
 
 
 def pickled(thing: object, *kinds: type) -> bytes:
     """For `unpickled`. `kinds` are the classes in it that may be a user's."""
-    theirs, data = [kind for kind in kinds if not is_ours(kind)], io.BytesIO()
+    theirs = [kind for kind in kinds if not is_ours(kind)]
+    data = io.BytesIO()
     with _by_value(theirs) as by_value:
         pickler = _Pickler(data, by_value)
         try:
@@ -62,12 +63,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, type) and (home := loaded_from(thing)):
             self.sources[id(home.source)] = home.source
-            return _attribute, home[:]
+            return _attribute, (home.source, home.name)
         if isinstance(thing, type | FunctionType | ModuleType | _CachedFunction):
             module = thing.__name__ if isinstance(thing, ModuleType) else thing.__module__ or ""
             if source := namespaces.source_of(module):
                 self.sources[id(source)] = source
-        # cloudpickle would send the first of these by name, and cannot send the second.
+        # cloudpickle would send a cached function by name, and cannot send a cached property.
         if isinstance(thing, _CachedFunction) and (
             thing.__module__ in self._by_value or "<locals>" in thing.__qualname__
         ):
@@ -93,12 +94,16 @@ def _cached_property(function: Callable[..., object], name: str) -> object:
 
 @contextmanager
 def _by_value(kinds: list[type]) -> Iterator[set[str]]:
-    """Has cloudpickle copy the user's modules that lie with these classes. Gives their names."""
+    """Makes cloudpickle copy the user's modules from these classes' folders. Gives their names."""
     imported = (kind.__module__ for kind in kinds if not namespaces.source_of(kind.__module__))
     folders = {_folder_of(name) or Path.cwd() for name in imported}
-    names, registered = {"__main__"}, cloudpickle.list_registry_pickle_by_value()
+    names = {"__main__"}
+    if not folders:
+        yield names
+        return
+    registered = cloudpickle.list_registry_pickle_by_value()
     with ExitStack() as stack:
-        for name, module in list(sys.modules.items()) if folders else ():
+        for name, module in list(sys.modules.items()):
             if is_users(_file_of(name)) and _folder_of(name) in folders:
                 if namespaces.source_of(name) or module.__name__ != name:
                     continue
@@ -115,8 +120,8 @@ def _file_of(module_name: str) -> str:
 
 def _folder_of(module_name: str) -> Path | None:
     """The folder that it was imported from: its own, or that of its outermost package."""
-    if not (file := _file_of(module_name)):
+    file = _file_of(module_name)
+    if not file:
         return None
     path = Path(file).absolute()
-    depth = module_name.count(".") + (path.name == "__init__.py")
-    return path.parents[min(depth, len(path.parents) - 1)]
+    return path.parents[min(package_depth(module_name, path), len(path.parents) - 1)]

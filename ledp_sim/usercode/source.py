@@ -21,15 +21,15 @@ class File(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """It is read once, so that every copy and every worker runs the same text.
+    """A user's code, read once, so that every copy and every worker runs the same text.
 
     Attributes:
         folder: where its imports look first.
         entry: the module that the user named.
         files: by module name.
-        own_names: the first names of those modules. An import of one never leaves its folders.
-        added_folders: those that the code has put on `sys.path`.
-        hidden_by: for a first name, the added folder whose module hides the one in `folder`.
+        own_names: the top-level names of those modules. They are imported only from `folders`.
+        added_folders: the folders that the code has put on `sys.path`.
+        hidden_by: for a top-level name, the added folder whose module hides the one in `folder`.
     """
 
     folder: str
@@ -48,8 +48,8 @@ class Source:
     @classmethod
     def of_module(cls, name: str, path: Path) -> Self:
         """`path` is the file of the module `name`, which may lie inside packages."""
-        depth = name.count(".") + (path.name == "__init__.py")
-        source = cls(str(path.parents[depth]), name, {}, {name.partition(".")[0]})
+        folder = path.parents[package_depth(name, path)]
+        source = cls(str(folder), name, {}, {name.partition(".")[0]})
         source._follow(name)
         return source
 
@@ -69,13 +69,14 @@ class Source:
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
     def owns(self, name: str) -> bool:
-        """Whether an import of `name` means a module in the folder. It hides no library."""
+        """Whether `name` means a module in the folder. A library of the same name comes first."""
         first = name.partition(".")[0]
         if first in self.own_names:
             return True
         if first in sys.stdlib_module_names or not first.isidentifier():
             return False
-        if (file := self.find(first)) is None:
+        file = self.find(first)
+        if file is None:
             return False
         with suppress(ImportError, ValueError):
             if elsewhere := importlib.util.find_spec(first):
@@ -87,7 +88,7 @@ class Source:
         return True
 
     def find(self, name: str) -> File | None:
-        """A module whose name is made up while the code runs is read when it is asked for."""
+        """The module's file. If no import statement has named it, it is read from disk now."""
         hiding = self.hidden_by.get(name.partition(".")[0])
         if name in self.files and not hiding:
             return self.files[name]
@@ -113,6 +114,12 @@ class Source:
         for each in (".".join(parts[:size]) for size in range(1, len(parts) + 1)):
             if each not in self.files and (file := self.find(each)):
                 self._add(each, file)
+
+
+def package_depth(module_name: str, path: Path) -> int:
+    """How many package folders enclose the module's file."""
+    dots = module_name.count(".")
+    return dots + 1 if path.name == "__init__.py" else dots
 
 
 def _imports(text: bytes, package: str) -> Iterator[tuple[str, bool]]:

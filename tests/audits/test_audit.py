@@ -22,7 +22,8 @@ GRAPH = nx.compose(nx.complete_graph(5), nx.path_graph(8))
 
 
 def log_release(transcript, record, graph, v):
-    keeper, release = Bookkeeper(len(graph)), record.query.code
+    release = record.query.code
+    keeper = Bookkeeper(len(graph))
     board = keeper.board
     for earlier in transcript.rounds[: record.round - 1]:
         keeper.post(earlier)
@@ -36,7 +37,8 @@ def log_release(transcript, record, graph, v):
 
 
 def log_probability(transcript, graph):
-    board, total = transcript.board, 0.0
+    board = transcript.board
+    total = 0.0
     peeling = [record for record in board.rounds if record.query.kind == "threshold"]
     for lane, v in itertools.product(range(board.lanes if peeling else 0), graph):
         last, stop = board.last_rounds(lane), board.stop_rounds(lane)[v]
@@ -129,7 +131,9 @@ def test_vertices_missing_from_the_graph_are_isolated():
 @pytest.mark.parametrize("epsilon", [1e-13, 0.003, 0.7, 40])
 def test_a_ratio_keeps_its_digits_however_far_the_value_lies(epsilon, bounds):
     law = NumberLaw(np.array(epsilon), bounds)
-    outputs, near = np.arange(*(bounds or (-3, 4)) + np.array([0, 1]))[:, None], np.arange(-9, 9)
+    low, high = bounds or (-3, 4)
+    outputs = np.arange(low, high + 1)[:, None]
+    near = np.arange(-9, 9)
     direct = law.log_chance(outputs, near + 2) - law.log_chance(outputs, near)
     assert law.log_ratio(outputs, near, near + 2) == pytest.approx(direct, abs=1e-12)
     for far in (10**8, -(10**14)):
@@ -141,7 +145,8 @@ def test_a_ratio_keeps_its_digits_however_far_the_value_lies(epsilon, bounds):
 @pytest.mark.parametrize("rounds", [1, 7, 300])
 @pytest.mark.parametrize("spread", [1, 120])
 def test_a_few_offsets_stand_for_all(a, b, rounds, spread):
-    rule, stops = GeometricRule(a, b), np.arange(rounds) == rounds - 1
+    rule = GeometricRule(a, b)
+    stops = np.arange(rounds) == rounds - 1
     margins = np.linspace(40, -25, rounds).astype(int) * spread
     offsets, log_weights = geometric_grid(round(45 / b) + 25 * spread, a)
     for stay in margins[:-1]:

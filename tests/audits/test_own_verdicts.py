@@ -75,7 +75,8 @@ def test_a_counterexample_is_real_and_as_short_as_can_be(name, lengths, spec):
     found = audited(spec(name))
     example = found.counterexample
     release, board = rewind(example.transcript, example.round)
-    ends, moved = [end for end in (example, example.other_end) if end], 0
+    ends = [end for end in (example, example.other_end) if end]
+    moved = 0
     for end in ends:
         values = [release.value(end.vertex, np.array(each, dtype=int), board) for each in end.lists]
         assert tuple(values) == end.values

@@ -104,7 +104,8 @@ def test_each_built_in_release_is_caught_when_broken(protocol, kind, method, bro
 
 def test_a_neighbour_that_pushes_another_past_the_cap_is_paid_for():
     """That takes more vertices than the enumeration has: a full cap, and a neighbour beyond it."""
-    graph, keeper = nx.gnp_random_graph(9, 0.5, seed=0), Bookkeeper(9)
+    graph = nx.gnp_random_graph(9, 0.5, seed=0)
+    keeper = Bookkeeper(9)
     board = keeper.board
     for record in simulate(graph, "triangles", 2, seed=3).transcript.rounds[:3]:
         keeper.post(record)

@@ -28,10 +28,12 @@ def browser():
 def open_report(browser, tmp_path):
     """Opens a report. Any console message, dialog or request for anything else fails the test."""
     context = browser.new_context(offline=True, viewport={"width": 1366, "height": 768})
-    trouble, names = [], itertools.count()
+    trouble = []
+    names = itertools.count()
 
     def open_(transcript, graph=None, **options):
-        write_report(transcript, path := tmp_path / f"{next(names)}.html", graph, **options)
+        path = tmp_path / f"{next(names)}.html"
+        write_report(transcript, path, graph, **options)
         page = context.new_page()
         for event in ("console", "pageerror", "dialog"):
             page.on(event, trouble.append)

@@ -18,7 +18,8 @@ GRAPH = nx.relabel_nodes(nx.karate_club_graph(), dict(enumerate(HOSTILE)))
 
 def test_stepping(open_report):
     transcript = simulate(GRAPH, seed=1).transcript
-    page, last = open_report(transcript), len(transcript.rounds)
+    page = open_report(transcript)
+    last = len(transcript.rounds)
     steps = [
         (lambda: page.click("#back"), 0),
         (lambda: page.click("#forward"), 1),

@@ -192,7 +192,8 @@ def test_two_classes_with_one_name_stay_apart():
 def test_a_sweep_keeps_a_class_and_its_redefinition():
     kinds = []
     for number in (1, 2):
-        exec(text(number, name="Cell"), names := {"__name__": "notebook"})
+        names = {"__name__": "notebook"}
+        exec(text(number, name="Cell"), names)
         kinds.append(names["Cell"])
     assert values([*kinds, kinds[0]], 1) == values([kind() for kind in kinds], 2) == [1, 2]
     assert simulate("kite", "Cell", **EXACT).value == 2

@@ -32,6 +32,9 @@ _PARTIES_IN_A_RANKING = 9  # Evenly spaced, they stand for the others.
 # Lists grow longer than this only while a call is quick, since code may take quadratic time.
 _LONG_LIST = 1024
 _SECONDS_FOR_A_CALL = 0.2
+# The shares of a round's time after which no further party is tried: for the spans, and in a pass.
+_TIME_FOR_SPANS = 0.25
+_TIME_FOR_STEPS = 0.75
 
 
 class Move(NamedTuple):
@@ -110,7 +113,7 @@ class Growth:
     def _suspects(self, degrees: Ints) -> list[int]:
         """The party that moves most, the least noisy, the best connected, the last and first."""
         parties = self._plan.parties
-        rate_per_share = self._rates / np.maximum(self._shares, 1e-300)
+        rate_per_share = self._rates / np.maximum(self._shares, 1e-300)  # A share may be 0.
         spans = self._spans()
         self.moved = bool(spans.any())
         scores = (spans * rate_per_share, rate_per_share, degrees)
@@ -127,7 +130,7 @@ class Growth:
         spans = np.zeros(self._n, dtype=np.int64)
         batch_size = min(_PARTIES_IN_A_BATCH, 1 + _ENTRIES_IN_A_BATCH // len(members))
         batches = np.array_split(some[:most], math.ceil(most / batch_size))
-        for batch in map(np.sort, self._effort.in_time(batches, share=0.25)):
+        for batch in map(np.sort, self._effort.in_time(batches, share=_TIME_FOR_SPANS)):
             # Empty and full lists lie side by side, which shows a row that depends on another.
             full = members != batch[:, None]
             odd = np.arange(len(batch))[:, None] % 2 == 1
@@ -140,7 +143,8 @@ class Growth:
 
         Code often has a special case for some of them, such as the hubs.
         """
-        board, parties = self._probe.board, self._plan.parties
+        board = self._probe.board
+        parties = self._plan.parties
         released = [each.round for each in board.rounds if isinstance(each.query, NumbersQuery)]
         rankings = [*map(board.released, released[:1] + released[-1:]), degrees]
         ranks = np.linspace(len(parties) - 1, 0, _PARTIES_IN_A_RANKING).astype(int)
@@ -149,7 +153,7 @@ class Growth:
 
     def _search_at(self, vertices: list[int], sizes: Ints) -> None:
         worst_steps = []
-        for vertex in self._effort.in_time(vertices, share=0.75):
+        for vertex in self._effort.in_time(vertices, share=_TIME_FOR_STEPS):
             scored = []
             for order in self._orders(vertex):
                 step = self._worst_step(vertex, order, sizes) if self._affords(sizes) else None
@@ -219,7 +223,7 @@ class Growth:
         claims = self._shares[vertex] + self._shares[others]
         feared = losses * (1 + self._rates[others] / self._rates[vertex])
         over = exceeds(losses, claims)
-        scores = np.where(over, np.inf, feared / np.maximum(claims, 1e-200))
+        scores = np.where(over, np.inf, feared / np.maximum(claims, 1e-200))  # A claim may be 0.
         best = int(scores.argmax())
         move = Move(vertex, order, int(low[single[best]]), int(others[best]), losses[best])
         if over[best]:

@@ -5,7 +5,7 @@ import { neighbours } from "./run.js";
 
 export const beliefAfter = (logRatio) => (1 + Math.tanh(logRatio / 2)) / 2;
 
-/** After each of these answers, the log chance of all so far, for someone who lacks the offset. */
+/** For each answer, the log chance of all the answers up to it, if the offset is not known. */
 export function runningChances(answers) {
   const noisy = answers.filter(({ rule }) => rule.grid);
   const grid = noisy[0]?.rule.grid(noisy.map(({ margin }) => margin)) ?? [];
@@ -25,7 +25,8 @@ export function runningChances(answers) {
 
 /** Up to a constant, the log chance of a noisy count, or of the bit for one pair. */
 function releaseChance(run, round, vertex, other, group) {
-  const [epsilon, values] = [run.detail.epsilons[round], run.detail.released[round]];
+  const epsilon = run.detail.epsilons[round];
+  const values = run.detail.released[round];
   const { kind } = run.rounds[round - 1];
   let distance = 0;
   if (kind !== "pairs") {
@@ -40,7 +41,8 @@ function releaseChance(run, round, vertex, other, group) {
   } else if (vertex < other) {
     const place = other - vertex - 1;
     const bit = (atob(values[vertex]).charCodeAt(place >> 3) >> (7 - (place % 8))) & 1;
-    distance = bit - group.includes(other);
+    const trueBit = group.includes(other) ? 1 : 0;
+    distance = bit - trueBit;
   }
   return distance === 0 ? 0 : -(epsilon || Number.POSITIVE_INFINITY) * Math.abs(distance);
 }

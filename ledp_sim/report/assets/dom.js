@@ -1,4 +1,4 @@
-// Small helpers for the page. Text only ever enters it through textContent.
+// Making the page's elements and formatting its text, which enters only through textContent.
 
 export const byId = (id) => document.getElementById(id);
 
@@ -12,7 +12,7 @@ export function svg(parent, tag, attributes = {}, text = "") {
 
 export const rem = () => Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
 
-/** Empties a canvas, and gives it a drawing of its own size, with that width and height. */
+/** Replaces a canvas's content with an empty SVG of the same size. Gives [svg, width, height]. */
 export function drawingIn(canvas, description) {
   const [width, height] = [Math.max(canvas.clientWidth, 90), Math.max(canvas.clientHeight, 60)];
   canvas.replaceChildren();

@@ -5,24 +5,14 @@ import { drawingIn, number, rem, shortened, svg } from "./dom.js";
 
 const MOST_CLIMBERS = 120;
 
-const some = (values, most) =>
-  values.length <= most
-    ? values
-    : Array.from(
-        { length: most },
-        (_, i) => values[Math.round((i * (values.length - 1)) / (most - 1))],
-      );
-
-/** Each vertex that is drawn. A sample goes by its stops, since its labels would say nothing. */
+/** The vertices to draw: all, or an even sample in the order of their stops. */
 function climbers(run, stops, most) {
   const all = stops.map((stop, i) => ({ stop, label: run.labels?.[i] }));
+  if (all.length <= most) return all;
   const lasts = ({ stop }) => Math.abs(stop) || run.last + 1;
-  return all.length <= most
-    ? all
-    : some(
-        all.sort((a, b) => lasts(a) - lasts(b)),
-        most,
-      );
+  all.sort((a, b) => lasts(a) - lasts(b));
+  const place = (i) => Math.round((i * (all.length - 1)) / (most - 1));
+  return Array.from({ length: most }, (_, i) => all[place(i)]);
 }
 
 function drawBands(root, { bands, word }, y, [left, right]) {
@@ -64,9 +54,12 @@ function drawColumns(root, run, [left, right], [top, bottom]) {
 function caption(run, round) {
   const { word, rungs } = run.ladder;
   const rung = rungs[round];
-  const where = rung
-    ? `Level ${number(rung[0])}${run.lanes > 1 ? "" : `, in ${word} ${rung[1]}`}. `
-    : "";
+  let where = "";
+  if (rung) {
+    const [level, group] = rung;
+    const band = run.lanes > 1 ? "" : `, in ${word} ${group}`;
+    where = `Level ${number(level)}${band}. `;
+  }
   if (run.lanes > 1)
     return `${where}All groups climb at once, each in its own column, under its own threshold.`;
   if (word === "phase")
@@ -100,9 +93,11 @@ export function drawLadderView({ run, part, say }) {
     })),
   );
   const gap = (right - left) / marks.length;
-  for (const { x, label } of run.lanes === 1 && run.labels && gap > rem() ? marks : []) {
-    const name = shortened(label, Math.max(2, Math.floor(gap / rem() / 0.5)));
-    svg(root, "text", { x, y: bottom, dy: "1.3em", "text-anchor": "middle" }, name);
+  if (run.lanes === 1 && run.labels && gap > rem()) {
+    for (const { x, label } of marks) {
+      const name = shortened(label, Math.max(2, Math.floor(gap / rem() / 0.5)));
+      svg(root, "text", { x, y: bottom, dy: "1.3em", "text-anchor": "middle" }, name);
+    }
   }
   const trails = svg(root, "path", { class: "edges trail" });
   const level = svg(root, "text", { x: right + 6, dy: "0.35em", class: "note" });

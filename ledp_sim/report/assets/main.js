@@ -6,6 +6,7 @@ import { graph, numberOf, runs } from "./run.js";
 
 const PLAY_SECONDS = 40;
 const MOST_SUGGESTIONS = 2500;
+const WIDEST_PHONE = 700; // Pixels.
 const page = {
   round: 0,
   view: "curator",
@@ -68,7 +69,8 @@ function draw() {
 
 /** A phone's height changes as it scrolls, and its layout does not depend on that. */
 function windowSize() {
-  return `${window.innerWidth} ${byId("panels").clientWidth > 700 ? window.innerHeight : ""}`;
+  const isPhone = byId("panels").clientWidth <= WIDEST_PHONE;
+  return `${window.innerWidth} ${isPhone ? "" : window.innerHeight}`;
 }
 
 function pause() {
@@ -144,13 +146,16 @@ function introduce() {
   document.title = `${runs[0].family}: ledp-sim replay`;
   byId("banner").textContent = warnings();
   byId("banner").hidden = !warnings();
+  // For each view, whether the page holds the data that it needs.
   const offered = {
+    curator: true,
     ladder: runs.some((run) => Object.keys(run.ladder.rungs).length),
+    vertex: graph?.labels,
     truth: graph,
+    worlds: graph?.labels,
   };
-  for (const button of [...byId("views").children].slice(1)) {
-    if (!(button.dataset.view in offered ? offered[button.dataset.view] : graph?.labels))
-      button.remove();
+  for (const button of [...byId("views").children]) {
+    if (!offered[button.dataset.view]) button.remove();
   }
   byId("views").hidden = byId("views").children.length === 1;
   byId("paired").hidden = runs.length === 1;

@@ -9,6 +9,8 @@ import { drawTruthView } from "./truth.js";
 import { drawVertexView } from "./vertex.js";
 import { drawWorldsView } from "./worlds.js";
 
+// A view is a function (panel, chosen) that draws its section of page.html. It gives a list of
+// functions, which are called with each round that is shown. main.js says when it is offered.
 const VIEWS = {
   curator: drawCuratorView,
   ladder: drawLadderView,
@@ -37,9 +39,8 @@ function offerChoices(panel, choose) {
     button.addEventListener("click", () => choose(other));
     return button;
   });
-  part("epsilons").replaceChildren(
-    ...(runs.length > 1 ? buttons.filter(() => kin.length > 1 || families.length > 1) : []),
-  );
+  const hasChoice = kin.length > 1 || families.length > 1;
+  part("epsilons").replaceChildren(...(hasChoice ? buttons : []));
 }
 
 /** Its parts have the template's names as ids, followed by `suffix`. */

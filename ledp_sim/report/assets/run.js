@@ -6,7 +6,7 @@ import { RULES } from "./rules.js";
 const data = JSON.parse(byId("data").textContent);
 const FOREVER = Number.POSITIVE_INFINITY;
 
-/** Null in a public page. Without `labels`, it is too large for the page to hold its edges. */
+/** Null in a public page. If the graph is too large for the page, it has no labels or edges. */
 export const graph = data.truth;
 export const neighbours = graph?.labels?.map(() => []);
 export const numberOf = new Map(graph?.labels?.map((label, vertex) => [label, vertex]));
@@ -69,7 +69,7 @@ class Run {
     return counts;
   }
 
-  /** The threshold rounds that a vertex answered, as it saw them if these were its neighbours. */
+  /** A vertex's threshold rounds, with the margins that it would have with `group` as neighbours. */
   answers(vertex, group, lane) {
     const counts = this.activeAmong(group, lane);
     const asked = [];
@@ -83,7 +83,7 @@ class Run {
     return asked;
   }
 
-  /** The coin of a vertex's answer number `place`, from 0. It stops if that is below its chance. */
+  /** A vertex's coin for its answer number `place`, from 0. Below its chance to stop, it stops. */
   coin(vertex, place) {
     return this.coins.getFloat32(4 * (this.noise.starts[vertex] + place), true);
   }

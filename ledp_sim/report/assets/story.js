@@ -14,13 +14,14 @@ function named(record, total) {
   return more > 0 ? `${shown} and ${number(more)} more` : shown;
 }
 
-/** What the curator did, and why if that is not plain. */
+/** Gives [what, why]: what the curator did, and its reason if that needs saying. */
 function announcement(run, round) {
   const { thresholds } = run.rounds[round - 1];
   if (thresholds.length > 1)
     return [`announced ${thresholds.length} thresholds, one for each group`];
   const earlier = run.rounds.slice(0, round - 1).flatMap((record) => record.thresholds);
-  const [now, before] = [thresholds[0], earlier.at(-1)];
+  const now = thresholds[0];
+  const before = earlier.at(-1);
   const highest = earlier.reduce((most, each) => Math.max(most, each), now);
   if (now < highest) {
     const why =

@@ -6,13 +6,19 @@ import { drawMarks } from "./crowd.js";
 import { drawingIn, number, percent, rem, shortened, svg } from "./dom.js";
 import { graph, neighbours } from "./run.js";
 
+const MOST_VERTICES_ON_SPRINGS = 200; // As in private.py, which lays out a larger graph as a disc.
+const MOST_CAPTIONED_VERTICES = 40;
+
 function drawGraph({ run, part, say }, pair, onPick) {
   const { positions, labels } = graph;
-  const [size, few] = [positions.length, positions.length <= 40];
-  const layout = size > 200 ? "Deeper cores lie nearer the middle. " : "";
+  const size = positions.length;
+  const few = size <= MOST_CAPTIONED_VERTICES;
+  const isDisc = size > MOST_VERTICES_ON_SPRINGS;
+  const layout = isDisc ? "Deeper cores lie nearer the middle. " : "";
   say("graph-caption", `${layout}Click two vertices to ask about their edge.`);
   const [root, width, height] = drawingIn(part("graph"), "The graph");
-  const [across, down] = size > 200 ? new Array(2).fill(Math.min(width, height)) : [width, height];
+  const side = Math.min(width, height);
+  const [across, down] = isDisc ? [side, side] : [width, height];
   const marks = positions.map(([x, y], vertex) => ({
     vertex,
     x: Math.round(width / 2 + (x - 0.5) * (across - 2 * rem())),

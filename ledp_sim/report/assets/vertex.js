@@ -7,6 +7,8 @@ import { counted, drawingIn, number, percent, rem, shortened, svg } from "./dom.
 import { graph, neighbours } from "./run.js";
 
 const MOST_NEIGHBOURS = 400;
+const MOST_IN_A_RING = 26; // More neighbours are drawn in a spiral.
+const GOLDEN_ANGLE = 2.39996;
 
 /** A mark for a vertex, as it stands in the first lane. */
 export const markOf = (run, vertex, x, y) => ({
@@ -20,11 +22,11 @@ export const markOf = (run, vertex, x, y) => ({
 function drawStar({ run, part }, vertex, onPick) {
   const all = neighbours[vertex];
   const around = all.filter((_, i) => i % Math.ceil(all.length / MOST_NEIGHBOURS) === 0);
-  const few = around.length <= 26;
+  const few = around.length <= MOST_IN_A_RING;
   const [root, width, height] = drawingIn(part("star"), "The vertex and its neighbours");
   const centre = markOf(run, vertex, width / 2, height / 2 - 0.3 * rem());
   const marks = around.map((v, i) => {
-    const turn = few ? (2 * Math.PI * i) / around.length : 2.39996 * i;
+    const turn = few ? (2 * Math.PI * i) / around.length : GOLDEN_ANGLE * i;
     const reach = few ? 1 : Math.sqrt(0.12 + (0.88 * i) / around.length);
     const x = centre.x + reach * Math.sin(turn) * (width / 2 - 2.5 * rem());
     const y = centre.y - reach * Math.cos(turn) * (height / 2 - 1.4 * rem());
