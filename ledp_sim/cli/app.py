@@ -7,7 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
-from contextlib import redirect_stdout
+from contextlib import AbstractContextManager, redirect_stdout
 from typing import Annotated, Any
 
 import typer
@@ -36,7 +36,7 @@ def _show_version(asked: bool) -> None:
 
 
 @app.callback()
-def _top(
+def _options_before_a_command(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
@@ -51,36 +51,40 @@ def _top(
 def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(*args: Any, **kwargs: Any) -> None:
-        # Rows that go to standard output have it to themselves.
-        rows = any(kwargs.get(name) in _STANDARD_OUTPUT for name in ("out", "transcript"))
         try:
+            # The commands print these warnings themselves, as notes.
             with (
-                warnings.catch_warnings(
-                    action="ignore", category=InputWarning
-                ),  # Printed as notes.
-                only_json_on_standard_output()
-                if kwargs.get("json")
-                else redirect_stdout(sys.stderr if rows else sys.stdout),
+                warnings.catch_warnings(action="ignore", category=InputWarning),
+                _redirected_printing(kwargs),
             ):
                 command(*args, **kwargs)
         except typer.Exit:
             raise
         except (Exception, KeyboardInterrupt, SystemExit) as error:
-            if _is_from_printing(error) or (sentence := _sentence(error)) is None:
+            message = None if _is_from_printing(error) else _error_message(error)
+            if message is None:
                 raise
             notes = getattr(error, "__notes__", getattr(error.__context__, "__notes__", []))
-            print(sentence, *notes, file=sys.stderr)
+            print(message, *notes, file=sys.stderr)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
 
     return guarded
 
 
+def _redirected_printing(options: dict[str, Any]) -> AbstractContextManager[object]:
+    """If JSON or a file's rows go to standard output, all other text goes to standard error."""
+    if options.get("json"):
+        return only_json_on_standard_output()
+    rows = any(options.get(name) in _STANDARD_OUTPUT for name in ("out", "transcript"))
+    return redirect_stdout(sys.stderr if rows else sys.stdout)
+
+
 def _is_from_printing(error: BaseException) -> bool:
-    """Files report their own failures, by name."""
+    """A failure to write a file would name that file."""
     return isinstance(error, OSError) and error.errno in _UNWRITABLE and error.filename is None
 
 
-def _sentence(error: BaseException) -> str | None:
+def _error_message(error: BaseException) -> str | None:
     """None for a fault of our own, whose traceback is wanted."""
     from ledp_sim.usercode.blame import located
 

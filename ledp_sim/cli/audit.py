@@ -6,8 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from ledp_sim.cli import counterexample as examples
-from ledp_sim.cli.options import Code, Json, Reading, Set, TrueGraph, reads_a_graph, typed_settings
-from ledp_sim.cli.printing import print_fields, print_json, print_text, progress, read_and_tell
+from ledp_sim.cli.options import (
+    Json,
+    ProtocolCode,
+    ReadingFlags,
+    Set,
+    TrueGraph,
+    parse_settings,
+    reads_a_graph,
+)
+from ledp_sim.cli.printing import print_fields, print_json, print_text, progress, read_and_describe
 from ledp_sim.datatypes.text import count, printable, quoted
 from ledp_sim.errors import InputError
 
@@ -31,29 +39,37 @@ def audit(
     edge: Annotated[
         tuple[str, str] | None, Option(metavar="U V", help="Audit this one pair of vertices.")
     ] = None,
-    protocol: Code = None,
+    protocol: ProtocolCode = None,
     set_: Set = None,
-    size: Annotated[int, Option(metavar="N", help="Small graphs: their vertices, 2 to 5.")] = 4,
-    rounds: Annotated[int, Option(metavar="R", help="Small graphs: the rounds to check.")] = 30,
+    size: Annotated[int, Option(metavar="N", help="Small graphs: how many vertices, 2 to 5.")] = 4,
+    rounds: Annotated[
+        int, Option(metavar="R", help="Small graphs: how many rounds to check.")
+    ] = 30,
     histories: Annotated[
-        int, Option(metavar="N", help="Small graphs: the most histories before each round.")
+        int,
+        Option(metavar="N", help="Small graphs: check each round after at most N histories."),
     ] = 400,
     silence: Annotated[
         bool, Option("--silence", help="Small graphs: any vertex may fall silent in any round.")
     ] = False,
     run_size: Annotated[
-        int, Option(metavar="N", help="Whole runs: their vertices. 0 grows no lists.")
+        int,
+        Option(
+            metavar="N",
+            help="Whole runs: how many vertices. With 0, the runs are as small as the small "
+            "graphs, and longer neighbour lists are not searched.",
+        ),
     ] = 1000,
     counterexample: Annotated[
         str | None,
         Option(
             metavar="FILE.py",
-            help="Write the counterexample, if there is one, as a script to run, with the rounds "
-            "that it needs in FILE.history.jsonl.",
+            help="If there is a counterexample, write it as a script to run. The rounds that the "
+            "script needs go to FILE.history.jsonl.",
         ),
     ] = None,
     json: Json = False,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Check what a transcript, or a protocol, reveals about edges: holds, broken or undecided."""
     from ledp_sim.audits import audit as auditing
@@ -65,7 +81,7 @@ def audit(
     source = reading.locate(graph) if graph and transcript else None
     if counterexample is not None:
         if not counterexample.lower().endswith(".py"):
-            raise InputError("--counterexample writes a Python script. Give a name in .py.")
+            raise InputError("--counterexample writes a Python script. Give a name ending in .py.")
         inputs = [transcript, *files_of(protocol), *(reading.inputs(source) if source else ())]
         check_outputs([counterexample, examples.history_beside(counterexample)], inputs)
     found: Audit | ProtocolAudit
@@ -74,7 +90,7 @@ def audit(
             raise InputError(
                 "Give a transcript and its --graph, or --protocol alone to check every small graph."
             )
-        chosen = choose_protocol(protocol, typed_settings(set_))
+        chosen = choose_protocol(protocol, parse_settings(set_))
         with progress("Checking") as show:
             found = audit_protocol(
                 chosen,
@@ -87,20 +103,20 @@ def audit(
             )
         if not json:
             _print_small_graphs(found, chosen.name, size, rounds)
+            _print_verdict(found)
     else:
         if source is None:
             raise InputError("An audit needs the true graph. Give it with --graph.")
         loaded = read_transcript(transcript)
-        check_recorded(loaded.header, protocol, typed_settings(set_))
-        truth = read_and_tell(source, json=json)
+        check_recorded(loaded.header, protocol, parse_settings(set_))
+        truth = read_and_describe(source, json=json)
         with progress("Auditing"):
             found = auditing.audit(loaded, truth, edge, protocol)
         if not json:
             _print_audit(found, one_pair=edge is not None)
+            _print_verdict(found, one_pair=edge is not None, finished=found.finished)
     if json:
-        print_json(_figures(found))
-    else:
-        _print_verdict(found, one_pair=edge is not None)
+        print_json(_as_json(found))
     if found.counterexample and counterexample:
         examples.write_script(counterexample, found.counterexample, found.cause or "", protocol)
         print(f"\nWrote {quoted(counterexample, 200)}. Run it with python.")
@@ -112,8 +128,9 @@ def audit(
         raise Exit(1)
 
 
-def _figures(found: "Audit | ProtocolAudit") -> dict[str, Any]:
+def _as_json(found: "Audit | ProtocolAudit") -> dict[str, Any]:
     def finite(figures: dict[str, Any]) -> dict[str, Any]:
+        """JSON has no infinity or NaN, so they become null."""
         lost = [k for k, v in figures.items() if isinstance(v, float) and not math.isfinite(v)]
         return figures | dict.fromkeys(lost)
 
@@ -140,7 +157,7 @@ def _pair(pair: tuple[str, str]) -> str:
     return " and ".join(map(quoted, pair))
 
 
-def _searched(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
+def _search_fields(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
     if not found.lists_searched:
         return []
     copies = (
@@ -164,8 +181,10 @@ def _print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: in
             fields.append(("lost by", f"{_pair(found.pair)}, by round {found.round}"))
             fields.append(("other edges", ", ".join(map("-".join, found.edges)) or "none"))
     print_fields(fields)
-    proved = [("costs", "all proved, and within the budget")] if found.passed else []
-    if found.run_size and (fields := _searched(found) or proved):
+    fields = _search_fields(found)
+    if found.passed and not fields:
+        fields = [("costs", "all proved, and within the budget")]
+    if found.run_size and fields:
         print(f"\nIn whole runs on generated graphs with {found.run_size:,} vertices")
         print_fields(fields)
 
@@ -181,16 +200,10 @@ def _print_audit(found: "Audit", *, one_pair: bool) -> None:
     doubted = not found.passed and found.within_epsilon and not found.overrun
     if doubted or math.isnan(found.max_loss):
         # A loss would be computed from code that cannot be believed.
-        print_fields([*_searched(found), ("privacy loss", "unknown, for the reason below")])
+        print_fields([*_search_fields(found), ("privacy loss", "unknown, for the reason below")])
         return
-    print_fields(
-        [
-            *([] if one_pair else [("examined", examined)]),
-            ("pair" if one_pair else "most exposed pair", pair),
-            ("privacy loss", _against_epsilon(found)),
-            *_searched(found),
-        ]
-    )
+    fields = [("pair", pair)] if one_pair else [("examined", examined), ("most exposed pair", pair)]
+    print_fields([*fields, ("privacy loss", _against_epsilon(found)), *_search_fields(found)])
     print()
     print_text(
         f"Someone who knows every other edge, and is at 50% on this one before the run, is at "
@@ -200,18 +213,23 @@ def _print_audit(found: "Audit", *, one_pair: bool) -> None:
     print_text("This assumes that both ends answered honestly, which no transcript can show.")
 
 
-def _print_verdict(found: "Audit | ProtocolAudit", *, one_pair: bool) -> None:
+def _print_verdict(
+    found: "Audit | ProtocolAudit", *, one_pair: bool = False, finished: bool = True
+) -> None:
     print()
-    if found.cause is None:
+    finding = found.finding
+    if finding is None:
         scope = " for this pair, in this graph" if one_pair else ""
-        scope += "" if getattr(found, "finished", True) else ", as far as the transcript goes"
+        if not finished:
+            scope += ", as far as the transcript goes"
         print_text(f"Verdict: holds{scope}. That is evidence, and not a proof.")
         return
-    wrong_claim = found.finding is not None and found.finding.overrun
-    title = " A claim of cost is WRONG." if wrong_claim else ""
-    print(f"Verdict: {found.verdict.upper()}.{title}")
-    if wrong_claim:
-        print_text(printable(wrong_claim.randomizer) + ".")
-    print_text(found.cause)
-    if (example := found.counterexample) and example.transcript:
+    if finding.overrun:
+        print(f"Verdict: {finding.verdict.upper()}. A claim of cost is WRONG.")
+        print_text(printable(finding.overrun.randomizer) + ".")
+    else:
+        print(f"Verdict: {finding.verdict.upper()}.")
+    print_text(finding.cause)
+    example = finding.counterexample
+    if example and example.transcript:
         examples.print_counterexample(example, example.transcript.header.vertices)

@@ -12,7 +12,7 @@ from ledp_sim.datatypes.text import quoted
 if TYPE_CHECKING:
     from ledp_sim.audits.verdict import Counterexample, Neighbours
 
-_LISTED = 10
+_MOST_LISTED = 10
 
 _SCRIPT = Template("""\
 # A counterexample from ledp-sim audit. Run it with python.
@@ -29,8 +29,8 @@ import ledp_sim
 history = Path(__file__).with_name($history)
 code, board = ledp_sim.rewind(history, $round, $protocol)
 """)
-# What a counterexample's calls may use.
-_HELPERS = {
+# A script gets those of these functions that its counterexample calls.
+_SCRIPT_FUNCTIONS = {
     "matrix": """
 
 def matrix(*lists):
@@ -86,7 +86,7 @@ def _ends(example: "Counterexample") -> Iterator["Counterexample"]:
     return filter(None, (example, example.other_end))
 
 
-def _added(end: "Counterexample") -> int:
+def _added_neighbour(end: "Counterexample") -> int:
     [other] = set(end.lists[1]) - set(end.lists[0])
     return other
 
@@ -109,26 +109,26 @@ def _listed(neighbours: "Neighbours") -> str:
             runs[-1].append(neighbour)
         else:
             runs.append([neighbour])
-    parts = [f"{run[0]} to {run[-1]}" if run[2:] else ", ".join(map(str, run)) for run in runs]
-    shown = ", ".join(parts[:_LISTED]) + (", ..." if parts[_LISTED:] else "")
-    return f"[{shown}]" + (f", {len(neighbours):,} in all" if len(neighbours) > _LISTED else "")
+    parts = [f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs]
+    if len(parts) > _MOST_LISTED:
+        parts = [*parts[:_MOST_LISTED], "..."]
+    total = f", {len(neighbours):,} in all" if len(neighbours) > _MOST_LISTED else ""
+    return f"[{', '.join(parts)}]{total}"
 
 
 def print_counterexample(example: "Counterexample", labels: tuple[str, ...]) -> None:
     print(f"\nCounterexample in round {example.round}, with vertices by number")
     for end in _ends(example):
         label = labels[end.vertex]
-        without, with_edge = (
-            (f": value {value}" for value in end.values) if end.values else ("", "")
-        )
+        vertex = label if label == str(end.vertex) else f"{end.vertex} ({quoted(label)})"
+        without = with_edge = ""
+        if end.values:
+            without, with_edge = (f": value {value}" for value in end.values)
         print_fields(
             [
-                (
-                    "vertex" if end is example else "and the other end",
-                    f"{end.vertex}" + (f" ({quoted(label)})" if label != str(end.vertex) else ""),
-                ),
+                ("vertex" if end is example else "and the other end", vertex),
                 ("neighbours", _listed(end.lists[0]) + without),
-                ("with the edge", f"those and vertex {_added(end)}{with_edge}"),
+                ("with the edge", f"those and vertex {_added_neighbour(end)}{with_edge}"),
             ]
         )
 
@@ -149,10 +149,10 @@ def write_script(path: str, example: "Counterexample", cause: str, protocol: str
         protocol=repr(code if where else None),
     )
     calls = "".join(call for end in _ends(example) for call in end.calls)
-    text += "".join(helper for name, helper in _HELPERS.items() if f"{name}(" in calls)
+    text += "".join(function for name, function in _SCRIPT_FUNCTIONS.items() if f"{name}(" in calls)
     for end in _ends(example):
         text += f"\nwithout = np.array({list(end.lists[0])}, dtype=np.int64)\n"
-        text += f"with_edge = np.sort(np.append(without, {_added(end)}))\n"
+        text += f"with_edge = np.sort(np.append(without, {_added_neighbour(end)}))\n"
         text += f'print("Vertex {end.vertex}, with a list of", len(without), "and one more")\n'
         for call in end.calls:
             shown = f"  {textwrap.shorten(call, 160, placeholder=' ...')} ="

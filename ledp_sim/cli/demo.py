@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ledp_sim.cli.graphs import round_progress
 from ledp_sim.cli.options import Seed
-from ledp_sim.cli.printing import print_table, print_text
+from ledp_sim.cli.printing import print_table, print_text, round_progress
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
     from ledp_sim.engines.run import Run
 
-_SMALL, _LARGE = "clubs", "nested"
+_SMALL = "clubs"
+_LARGE = "nested"
 _EPSILONS = (100, 16, 4, 1)
 # A large eta gives Algorithm 7 few enough levels to watch.
 _PROTOCOLS: dict[str, dict[str, Any]] = {
@@ -52,17 +52,18 @@ def demo(
             f"Cannot make the folder {quoted(folder)}: {error.strerror}. Choose another --folder."
         ) from None
     # The replay shows the noise, so it must know the seed. This graph is no secret.
-    known, runs = secrets.randbits(32) if seed is None else seed, {}
+    known_seed = secrets.randbits(32) if seed is None else seed
+    runs = {}
     for epsilon, (name, settings) in itertools.product(_EPSILONS, _PROTOCOLS.items()):
         path = Path(folder, _SMALL, f"{name.lower().replace(' ', '-')}-epsilon-{epsilon}.jsonl")
         runs[name, epsilon] = simulate(
-            _SMALL, epsilon=epsilon, seed=known, transcript=path, **settings
+            _SMALL, epsilon=epsilon, seed=known_seed, transcript=path, **settings
         )
-    _tell_of_the_paper(runs)
+    _compare_on_the_small_graph(runs)
     _compare_on_a_larger_graph(folder, seed)
 
     page = Path(folder, "report.html").absolute()
-    write_report([run.transcript for run in runs.values()], page, _SMALL, seed=known)
+    write_report([run.transcript for run in runs.values()], page, _SMALL, seed=known_seed)
     print(f"\nWatch parts 1 to 3 round by round. Open in a browser:\n  {printable(str(page))}")
     recorded = printable(shlex.quote(str(Path(folder, "peel.jsonl"))))
     print("\nTry next:")
@@ -76,7 +77,7 @@ def demo(
     )
 
 
-def _tell_of_the_paper(runs: dict[tuple[str, int], "Run"]) -> None:
+def _compare_on_the_small_graph(runs: dict[tuple[str, int], "Run"]) -> None:
     from statistics import mean
 
     from ledp_sim.experiments.scores import exact_cores
@@ -127,7 +128,8 @@ def _compare_on_a_larger_graph(folder: str, seed: int | None) -> None:
     from ledp_sim.experiments.scores import evaluate
     from ledp_sim.reading import load_graph
 
-    graph, figures = load_graph(_LARGE), {}
+    graph = load_graph(_LARGE)
+    figures = {}
     for name in ("peel", "levels", "levels-stepped"):
         with round_progress(name) as on_round:
             path = Path(folder, f"{name}.jsonl")

@@ -1,8 +1,6 @@
-"""The commands that take a graph: run, densest, order and exact."""
+"""The commands that take a graph: run, densest, order, triangles and exact."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Context, Option
 
@@ -11,30 +9,26 @@ from ledp_sim.cli.options import (
     Json,
     NetworkFlags,
     Out,
-    Reading,
+    ReadingFlags,
     Seed,
     Set,
     on_a_network,
+    parse_settings,
     reads_a_graph,
-    typed_settings,
 )
-from ledp_sim.cli.printing import print_fields, print_json, progress, read_and_tell, tell_read
+from ledp_sim.cli.printing import (
+    print_fields,
+    print_json,
+    print_what_was_read,
+    progress,
+    read_and_describe,
+    round_progress,
+)
 from ledp_sim.cli.summaries import print_run
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 
-if TYPE_CHECKING:
-    from ledp_sim.board import Board
-
 _COMMANDS_FOR = {"subgraph": ["densest"], "ordering": ["order"], "number": ["run", "triangles"]}
-
-
-@contextmanager
-def round_progress(title: str) -> Iterator[Callable[["Board"], None]]:
-    with progress(title) as show:
-        yield lambda board: show(
-            board.n - board.active, board.n, f"round {len(board.rounds):,}, {board.active:,} active"
-        )
 
 
 @reads_a_graph
@@ -67,25 +61,39 @@ def run(
     ] = None,
     eta: Annotated[
         float | None,
-        Option(metavar="H", help="Levels: the factor is 2+H. Peeling: thresholds grow by 1+H."),
+        Option(
+            metavar="H",
+            help="For levels, the approximation factor is 2+H. For peeling, each threshold is "
+            "1+H times the one before.",
+        ),
     ] = None,
     step: Annotated[
-        float | None, Option(metavar="S", help="The paper's peeling step, for 60 ln(n)/epsilon.")
+        float | None,
+        Option(
+            metavar="S",
+            help="The distance between thresholds in the paper's peeling. "
+            "Default: 60 ln(n)/epsilon.",
+        ),
     ] = None,
     c_prime: Annotated[
-        float | None, Option(metavar="C", help="The paper's densest-subgraph constant, for 120.")
+        float | None,
+        Option(metavar="C", help="The constant c' of the paper's Algorithm 8. Default: 120."),
     ] = None,
     seed: Seed = None,
     no_noise: Annotated[bool, Option("--no-noise", help="Answer truthfully. Not private.")] = False,
     engine: Annotated[
-        str, Option(metavar="auto|agents|array|dask", help="All give the same transcript.")
+        str,
+        Option(
+            metavar="auto|agents|array|dask",
+            help="How to run the vertices. Every engine gives the same transcript.",
+        ),
     ] = "auto",
     sampler: Annotated[
         str,
         Option(
             metavar="rounds|geometric",
-            help="geometric is the paper's near-linear central implementation: the same "
-            "distribution, but other bytes for the same seed.",
+            help="geometric is the paper's near-linear central implementation. Its results have "
+            "the same distribution, but a seed gives a different transcript.",
         ),
     ] = "rounds",
     scheduler: Annotated[
@@ -101,7 +109,8 @@ def run(
         float, Option(metavar="SECONDS", help="How long to wait for a busy Dask cluster.")
     ] = 60,
     transcript: Annotated[
-        str | None, Option(metavar="FILE", help="Record the rounds. A name in .gz is compressed.")
+        str | None,
+        Option(metavar="FILE", help="Record the rounds. A file ending in .gz is compressed."),
     ] = None,
     out: Out = None,
     no_evaluate: Annotated[
@@ -109,7 +118,7 @@ def run(
     ] = False,
     json: Json = False,
     network: NetworkFlags,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     from ledp_sim.curator.settings import choose_protocol, files_of
     from ledp_sim.engines.conditions import Conditions
@@ -125,17 +134,18 @@ def run(
         protocol = "peel" if command == "run" else command
     settings = {"preset": preset, "epsilon": epsilon, "eta": eta, "step": step, "c_prime": c_prime}
     noise = False if no_noise else None
-    chosen = choose_protocol(protocol, typed_settings(set_), **settings, noise=noise)
-    if command not in (fitting := _COMMANDS_FOR.get(chosen.finds, ["run"])):
+    chosen = choose_protocol(protocol, parse_settings(set_), **settings, noise=noise)
+    fitting = _COMMANDS_FOR.get(chosen.finds, ["run"])
+    if command not in fitting:
         raise InputError(f"Use ledp-sim {fitting[0]} for the protocol {chosen.name}.")
-    Conditions.of(**network.given())  # Before the graph is read.
+    Conditions.of(**network.given())  # Refuses bad flags before the graph is read.
     on_dask = EngineChoice(engine, sampler, scheduler, timeout).on_dask
     source = reading.locate(graph)
     check_outputs([transcript, out], [*reading.inputs(source), *files_of(protocol)])
 
     # Workers read parts themselves, so that this process never holds the edges.
     if not (on_dask and isinstance(source, GraphFiles) and source.in_parts):
-        source = read_and_tell(source, json=json, counts=not no_evaluate)
+        source = read_and_describe(source, json=json, counts=not no_evaluate)
     with round_progress(chosen.name) as on_round:
         result = simulate(
             source,
@@ -150,7 +160,7 @@ def run(
             **network.given(),
         )
     if isinstance(source, GraphFiles):
-        tell_read(f"{len(source.paths)} parts on the workers", source.notes, json=json)
+        print_what_was_read(f"{len(source.paths)} parts on the workers", source.notes, json=json)
     if out is not None:
         write_table(out, result.columns())
 
@@ -172,7 +182,9 @@ def run(
 
 
 @reads_a_graph
-def exact(graph: GraphArgument, *, out: Out = None, json: Json = False, reading: Reading) -> None:
+def exact(
+    graph: GraphArgument, *, out: Out = None, json: Json = False, reading: ReadingFlags
+) -> None:
     """Compute the true core numbers. Not private."""
     from ledp_sim.files.output import check_outputs
     from ledp_sim.files.table import write_table
@@ -180,7 +192,7 @@ def exact(graph: GraphArgument, *, out: Out = None, json: Json = False, reading:
 
     source = reading.locate(graph)
     check_outputs([out], reading.inputs(source))
-    loaded = read_and_tell(source, json=json)
+    loaded = read_and_describe(source, json=json)
     cores = core_numbers(loaded)
     if out is not None:
         write_table(out, {"vertex": loaded.labels, "core": cores.tolist()})

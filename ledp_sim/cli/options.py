@@ -38,7 +38,7 @@ Set = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="A parameter of the protocol. May be repeated."),
 ]
-Code = Annotated[
+ProtocolCode = Annotated[
     str | None,
     Option(
         "--protocol",
@@ -51,7 +51,7 @@ TrueGraph = Annotated[
 ]
 
 
-def typed_settings(assignments: Sequence[str] | None) -> dict[str, str]:
+def parse_settings(assignments: Sequence[str] | None) -> dict[str, str]:
     settings: dict[str, str] = {}
     for assignment in assignments or ():
         name, equals, value = (part.strip() for part in assignment.partition("="))
@@ -65,7 +65,7 @@ def typed_settings(assignments: Sequence[str] | None) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingFlags:
     """How to read a graph file. Each field becomes an option of the commands that read one."""
 
     vertices: Annotated[
@@ -83,18 +83,27 @@ class Reading:
         bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
     ] = None
     columns: Annotated[
-        str | None, Option(metavar="A,B", help="The endpoint columns, by name or counted from 1.")
+        str | None,
+        Option(metavar="A,B", help="The endpoint columns, by name or by number from 1."),
     ] = None
     delimiter: Annotated[
         str | None, Option(metavar="D", help="A character, or space, tab, comma, semicolon, pipe.")
     ] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1251.")] = None
-    comments: Annotated[
-        str | None, Option(metavar="CHARS", help="What starts a comment line, or none.")
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The text encoding, such as cp1251.")
     ] = None
-    skip_lines: Annotated[int, Option(metavar="N", help="Pass over the first N lines.")] = 0
+    comments: Annotated[
+        str | None,
+        Option(metavar="CHARS", help="The characters that start a comment line, or the word none."),
+    ] = None
+    skip_lines: Annotated[int, Option(metavar="N", help="Skip the first N lines.")] = 0
     bipartite: Annotated[
-        bool, Option("--bipartite", help="The two endpoint columns name different things.")
+        bool,
+        Option(
+            "--bipartite",
+            help="The two endpoint columns name different kinds of thing, so a label that is in "
+            "both means two vertices.",
+        ),
     ] = False
 
     def locate(self, sources: Sequence[str]) -> "Graph | GraphFiles":
@@ -108,24 +117,30 @@ class Reading:
 
     def inputs(self, found: "Graph | GraphFiles") -> list[str | None]:
         """The files that an output must not overwrite."""
-        return [*getattr(found, "paths", ()), self.vertices]
+        from ledp_sim.reading import GraphFiles
+
+        paths = found.paths if isinstance(found, GraphFiles) else ()
+        return [*paths, self.vertices]
 
 
 @dataclass(frozen=True)
 class NetworkFlags:
-    """They are read as text, because a sweep takes several values between commas."""
+    """The simulated network. The values stay text, as a sweep takes several between commas."""
 
     latency: Annotated[
         str | None, Option(metavar="MS", help="Simulate a network with this median message time.")
     ] = None
     deadline: Annotated[
-        str | None, Option(metavar="MS", help="End each round then. Who is later falls silent.")
+        str | None,
+        Option(metavar="MS", help="A vertex that answers later than this drops out."),
     ] = None
     dropout: Annotated[
         str | None,
-        Option(metavar="P", help="The chance of falling silent for good, in each round."),
+        Option(metavar="P", help="The chance that a vertex drops out, each time it is asked."),
     ] = None
-    liars: Annotated[str | None, Option(metavar="SHARE", help="The vertices that lie.")] = None
+    liars: Annotated[
+        str | None, Option(metavar="SHARE", help="The share of the vertices that lie, from 0 to 1.")
+    ] = None
     lie: Annotated[
         str | None, Option(metavar="stay|stop|random", help="What liars answer. Default: random.")
     ] = None
@@ -156,5 +171,5 @@ def _grouped(name: str, group: Callable[..., object]) -> Callable[[_Command], _C
     return expand
 
 
-reads_a_graph = _grouped("reading", Reading)
+reads_a_graph = _grouped("reading", ReadingFlags)
 on_a_network = _grouped("network", NetworkFlags)

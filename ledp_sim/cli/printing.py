@@ -11,9 +11,13 @@ from typing import TYPE_CHECKING, Any, TextIO
 from ledp_sim.datatypes.text import count
 
 if TYPE_CHECKING:
+    from ledp_sim.board import Board
     from ledp_sim.graph.graph import Graph
     from ledp_sim.reading import GraphFiles
 
+
+_LINE_WIDTH = 80
+_NAME_WIDTH = 18
 
 _json_stream: ContextVar[TextIO] = ContextVar("json_stream")
 
@@ -34,7 +38,7 @@ def print_json(figures: dict[str, Any]) -> None:
 
 
 def print_text(text: str) -> None:
-    print(textwrap.fill(text, 80, break_long_words=False, break_on_hyphens=False))
+    print(textwrap.fill(text, _LINE_WIDTH, break_long_words=False, break_on_hyphens=False))
 
 
 def print_fields(fields: Iterable[tuple[str, object]]) -> None:
@@ -42,9 +46,9 @@ def print_fields(fields: Iterable[tuple[str, object]]) -> None:
         print(
             textwrap.fill(
                 str(value),
-                80,
-                initial_indent=f"  {name:<18} ",
-                subsequent_indent=" " * 21,
+                _LINE_WIDTH,
+                initial_indent=f"  {name:<{_NAME_WIDTH}} ",
+                subsequent_indent=f"  {'':<{_NAME_WIDTH}} ",
                 break_long_words=False,
                 break_on_hyphens=False,
             )
@@ -65,8 +69,11 @@ def print_table(
         print("  " + "  ".join(aligned).rstrip())
 
 
-def read_and_tell(found: "Graph | GraphFiles", *, json: bool, counts: bool = True) -> "Graph":
-    """Read the graph, and say in one line what was assumed. `counts` of edges are not private."""
+def read_and_describe(found: "Graph | GraphFiles", *, json: bool, counts: bool = True) -> "Graph":
+    """Read the graph, and say in one line what was assumed.
+
+    With `counts`, that line also counts the edges, which is not private.
+    """
     from ledp_sim.reading import GraphFiles
 
     with progress("Reading"):
@@ -74,15 +81,15 @@ def read_and_tell(found: "Graph | GraphFiles", *, json: bool, counts: bool = Tru
     size = count(graph.n, "vertex", "vertices")
     if counts:
         cleaned = f"{count(graph.loops, 'loop')} dropped, {count(graph.repeats, 'repeat')} merged"
-        tell_read(
+        print_what_was_read(
             f"{size} and {count(graph.m, 'edge')} (not private)", graph.notes, cleaned, json=json
         )
     else:
-        tell_read(size, graph.notes, json=json)
+        print_what_was_read(size, graph.notes, json=json)
     return graph
 
 
-def tell_read(
+def print_what_was_read(
     what: str, notes: Iterable[str], cleaned: str = "loops dropped, repeats merged", *, json: bool
 ) -> None:
     assumed = "; ".join([*dict.fromkeys(notes), cleaned, "directions and weights ignored"])
@@ -110,4 +117,13 @@ def progress(title: str) -> Iterator[Callable[[int, int, str], None]]:
         task = bar.add_task("", total=None)
         yield lambda done, total, detail: bar.update(
             task, completed=done, total=total, description=detail
+        )
+
+
+@contextmanager
+def round_progress(title: str) -> Iterator[Callable[["Board"], None]]:
+    """Gives an `on_round` for `simulate`, which shows how many vertices have stopped."""
+    with progress(title) as show:
+        yield lambda board: show(
+            board.n - board.active, board.n, f"round {len(board.rounds):,}, {board.active:,} active"
         )

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ledp_sim.cli.options import Code, Reading, TrueGraph, reads_a_graph
-from ledp_sim.cli.printing import read_and_tell
+from ledp_sim.cli.options import ProtocolCode, ReadingFlags, TrueGraph, reads_a_graph
+from ledp_sim.cli.printing import read_and_describe
 from ledp_sim.datatypes.text import quoted
 
 
@@ -18,12 +18,16 @@ def report(
     *,
     graph: TrueGraph = None,
     out: Annotated[str, Option(metavar="FILE.html", help="The page to write.")],
-    protocol: Code = None,
+    protocol: ProtocolCode = None,
     seed: Annotated[
         list[int] | None,
-        Option(metavar="N", help="The runs' seed, or repeat it for each. Shows the secret noise."),
+        Option(
+            metavar="N",
+            help="The runs' seed, to show the secret noise. If the runs have different seeds, "
+            "give --seed once for each.",
+        ),
     ] = None,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Write an interactive replay as one HTML file. With --graph it is not private."""
     from ledp_sim.curator.settings import files_of
@@ -36,13 +40,9 @@ def report(
         [out], [*transcripts, *files_of(protocol), *(reading.inputs(source) if source else ())]
     )
     loaded = list(map(read_transcript, transcripts))
-    write_report(
-        loaded,
-        out,
-        read_and_tell(source, json=False) if source else None,
-        protocol,
-        seed[0] if seed and len(seed) == 1 else seed or None,
-    )
+    truth = read_and_describe(source, json=False) if source else None
+    seeds = seed or None
+    write_report(loaded, out, truth, protocol, seeds[0] if seeds and len(seeds) == 1 else seeds)
     holds = (
         "It holds the graph, so it is NOT PRIVATE." if graph else "It holds only the transcript."
     )

@@ -19,24 +19,23 @@ def print_summary(figures: dict[str, Any], outcome: "Outcome | None") -> None:
     epsilon = f"{figures['epsilon']:g}" if figures["private"] else "none: this run is NOT PRIVATE"
     if figures["private"] and figures["claimed"]:
         epsilon += ", as the protocol's author claims. Check it with ledp-sim audit."
+    if figures.get("origin"):
+        print_fields([("whose", printable(str(figures["origin"])))])
     print_fields(
         [
-            *([("whose", printable(str(figures["origin"])))] if figures.get("origin") else []),
             ("epsilon", epsilon),
             ("rounds", f"{figures['rounds']:,}"),
             ("messages", f"{figures['messages']:,}"),
             ("bits sent", f"{figures['bits']:,}"),
-            (
-                "result",
-                outcome.describe() if outcome else "none: the transcript is incomplete",
-            ),
+            ("result", outcome.describe() if outcome else "none: the transcript is incomplete"),
             *_network_fields(figures),
         ]
     )
 
 
 def _network_fields(figures: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    if (seconds := figures.get("simulated_seconds")) is not None:
+    seconds = figures.get("simulated_seconds")
+    if seconds is not None:
         yield "simulated time", f"{seconds:,.2f} seconds"
     if "bytes_sent" in figures:
         sent, received = figure(figures["bytes_sent"]), figure(figures["bytes_received"])
@@ -65,7 +64,7 @@ def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) ->
         )
         if not scored:
             return
-    print_fields(_SCORES[kind](evaluation) if kind in _SCORES else _own_scores(run, evaluation))
+    print_fields(_SCORES[kind](evaluation) if kind in _SCORES else _number_scores(run, evaluation))
     if run.guarantee and kind in _SCORES:
         verdict = "met" if evaluation["within_bound"] else "not met"
         print_fields([("proved bound", f"{_bound(kind, run.guarantee)} ({verdict})")])
@@ -79,8 +78,9 @@ def _core_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
         ("rank correlation", "undefined" if correlation is None else f"{correlation:.3f}"),
     ]
     if scores["coverage"] is not None:
-        covered = "{coverage:.0%} of the vertices, {top_core_coverage:.0%} of the top core".format(
-            **scores
+        covered = (
+            f"{scores['coverage']:.0%} of the vertices, "
+            f"{scores['top_core_coverage']:.0%} of the top core"
         )
         fields.append(("intervals", f"cover {covered}; mean width {scores['mean_width']:.1f}"))
     top = f"{scores['degeneracy']}, estimated at {scores['top_core_estimate']:.1f} on average"
@@ -90,7 +90,7 @@ def _core_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
 def _subgraph_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
     best = scores["optimum_bound"]
     share = f" ({scores['density'] / best:.1%} reached)" if best else ""
-    limit = "at most " * (scores["optimum"] is None)
+    limit = "at most " if scores["optimum"] is None else ""
     return [("density", f"{scores['density']:.2f}"), ("optimum", f"{limit}{best:.2f}{share}")]
 
 
@@ -101,7 +101,7 @@ def _ordering_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
     ]
 
 
-def _own_scores(run: "Run", scores: dict[str, Any]) -> list[tuple[str, str]]:
+def _number_scores(run: "Run", scores: dict[str, Any]) -> list[tuple[str, str]]:
     if "mean_error" not in scores:
         return [("error", "unknown: the protocol has no exact_answer")]
     share = "" if scores["relative_error"] is None else f" ({scores['relative_error']:.1%})"
@@ -121,8 +121,8 @@ _SCORES = {"cores": _core_scores, "subgraph": _subgraph_scores, "ordering": _ord
 
 def _bound(kind: str, bound: "Guarantee") -> str:
     slack = f"{bound.additive:,.0f}" if bound.additive >= 100 else f"{bound.additive:.3g}"
-    times = f"{bound.factor:.3g} x " * (bound.factor != 1)
-    over = f" / {bound.under:.3g}" * (bound.under != 1)
+    times = "" if bound.factor == 1 else f"{bound.factor:.3g} x "
+    over = "" if bound.under == 1 else f" / {bound.under:.3g}"
     if kind == "subgraph":
         return f"density >= optimum{over} - {slack}"
     if kind == "ordering":

@@ -11,13 +11,13 @@ from typer import Argument, Option
 
 from ledp_sim.cli.options import (
     NetworkFlags,
-    Reading,
+    ReadingFlags,
     Seed,
     on_a_network,
+    parse_settings,
     reads_a_graph,
-    typed_settings,
 )
-from ledp_sim.cli.printing import print_table, print_text, progress, read_and_tell
+from ledp_sim.cli.printing import print_table, print_text, progress, read_and_describe
 from ledp_sim.datatypes.text import count, quoted
 from ledp_sim.errors import InputError
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ledp_sim.report.sweep import Sweep
 
 
-def _listed(given: Sequence[str]) -> list[str]:
+def _split_at_commas(given: Sequence[str]) -> list[str]:
     return [item.strip() for each in given for item in each.split(",")]
 
 
@@ -34,12 +34,15 @@ def _listed(given: Sequence[str]) -> list[str]:
 def sweep(
     parts: Annotated[
         list[str] | None,
-        Argument(metavar="[GRAPH]", help="As for run. Several files are parts of one graph."),
+        Argument(
+            metavar="[GRAPH]",
+            help="A graph, as for the run command. Several files are parts of one graph.",
+        ),
     ] = None,
     *,
     graph: Annotated[
         list[str] | None,
-        Option("--graph", metavar="GRAPH", help="One of several graphs to compare. Repeat it."),
+        Option("--graph", metavar="GRAPH", help="A graph to compare. Give --graph once for each."),
     ] = None,
     protocols: Annotated[
         list[str] | None,
@@ -56,7 +59,8 @@ def sweep(
             "--epsilons",
             "--epsilon",
             metavar="E,F",
-            help="Default: 0.25,0.5,1,2,4,8, unless graphs or parameters vary.",
+            help="The privacy budgets. Default: 0.25,0.5,1,2,4,8, unless graphs or parameters "
+            "vary.",
         ),
     ] = None,
     set_: Annotated[
@@ -78,11 +82,12 @@ def sweep(
         Option(metavar="FILE", help="A .png, .pdf or .svg. Default: a .png beside --out."),
     ] = None,
     jobs: Annotated[
-        int | None, Option(metavar="N", min=1, help="Processes. Default: one for each core.")
+        int | None,
+        Option(metavar="N", min=1, help="How many processes to use. Default: one for each core."),
     ] = None,
     seed: Seed = None,
     network: NetworkFlags,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Compare protocols over graphs, epsilons and parameters. Not private."""
     from ledp_sim.experiments.sweep import COLUMNS, files_read, run_trials
@@ -91,24 +96,26 @@ def sweep(
     from ledp_sim.report import plots
     from ledp_sim.report.sweep import Sweep
 
-    settings, grid = _listed(protocols or ["peel,levels"]), _grid(set_, epsilons)
-    grid |= {name: _listed([text]) for name, text in network.given().items()}
+    settings = _split_at_commas(protocols or ["peel,levels"])
+    grid = _grid(set_, epsilons)
+    grid |= {name: _split_at_commas([text]) for name, text in network.given().items()}
     if not (parts or graph):
         raise InputError("A sweep needs a graph. Give one, or several with --graph A --graph B.")
     _warn_if_separate(parts or [])
     given = ({parts[0]: parts} if parts else {}) | {name: [name] for name in graph or ()}
     sources = {name: reading.locate(each) for name, each in given.items()}
     check_outputs([out])
-    picture, unplotted = plot or str(Path(out).with_suffix(".png")), None
+    picture = plot or str(Path(out).with_suffix(".png"))
+    why_no_plot = None
     try:
         plots.check_plottable(picture)
     except InputError as error:
         if plot:
             raise
-        unplotted = f"No plot. {error}"
+        why_no_plot = f"No plot. {error}"
     inputs = [path for source in sources.values() for path in reading.inputs(source)]
-    check_outputs([out, None if unplotted else picture], [*inputs, *files_read(settings)])
-    graphs = {name: read_and_tell(source, json=False) for name, source in sources.items()}
+    check_outputs([out, None if why_no_plot else picture], [*inputs, *files_read(settings)])
+    graphs = {name: read_and_describe(source, json=False) for name, source in sources.items()}
     plan = Sweep(graphs, settings, grid, trials, seed, against)
 
     rows: list[dict[str, Any]] = []
@@ -132,26 +139,29 @@ def sweep(
         f"Publishing all {len(rows):,} runs would cost epsilon {sum(costs) / len(graphs):g} "
         f"{scope}. The error columns come from the true graph, and are not private at all."
     )
-    if not unplotted:
+    if why_no_plot:
+        print(f"Wrote {quoted(out, 200)}. {why_no_plot}")
+    else:
         plan.plot(rows, picture)
-    print(
-        f"Wrote {quoted(out, 200)}"
-        + (f". {unplotted}" if unplotted else f" and {quoted(picture, 200)}.")
-    )
+        print(f"Wrote {quoted(out, 200)} and {quoted(picture, 200)}.")
 
 
 def _grid(assignments: list[str] | None, epsilons: list[str] | None) -> dict[str, list[Any]]:
-    grid: dict[str, list[Any]] = {k: _listed([v]) for k, v in typed_settings(assignments).items()}
+    grid: dict[str, list[Any]] = {
+        k: _split_at_commas([v]) for k, v in parse_settings(assignments).items()
+    }
     if epsilons and "epsilon" in grid:
         raise InputError("epsilon is given twice: by --epsilons, and by --set.")
     try:
-        return grid | {"epsilon": list(map(float, _listed(epsilons)))} if epsilons else grid
+        return (
+            grid | {"epsilon": list(map(float, _split_at_commas(epsilons)))} if epsilons else grid
+        )
     except ValueError:
         raise InputError("--epsilons takes numbers between commas, such as 0.5,1,2.") from None
 
 
 def _warn_if_separate(paths: Sequence[str]) -> None:
-    """Parts say so in their names. Numbered files such as g1 and g2 are as often whole graphs."""
+    """Warns unless the files are named like parts. g1 and g2 may well be two whole graphs."""
     from ledp_sim.graph.generators import is_named_graph
 
     if len(paths) < 2:
@@ -172,11 +182,14 @@ def _print_means(plan: "Sweep", rows: Sequence[dict[str, Any]]) -> None:
 
     from ledp_sim.report.sweep import MEASURES, measured, shown
 
-    keys, columns = list(dict.fromkeys(["setting", *plan.axes, "epsilon"])), measured(rows)
+    keys = list(dict.fromkeys(["setting", *plan.axes, "epsilon"]))
+    columns = measured(rows)
 
     def average(cell: Sequence[dict[str, Any]], column: str) -> str:
         values = [row[column] for row in cell if row[column] is not None]
-        return format(mean(values), ",.0f" if column == "rounds" else ",.2f") if values else ""
+        if not values:
+            return ""
+        return format(mean(values), ",.0f" if column == "rounds" else ",.2f")
 
     print()
     print_table(

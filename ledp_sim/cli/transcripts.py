@@ -1,12 +1,13 @@
 """The commands that need only public data: inspect and verify."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ledp_sim.cli.options import Code, Json, Set, TranscriptArgument, typed_settings
+from ledp_sim.cli.options import Json, ProtocolCode, Set, TranscriptArgument, parse_settings
 from ledp_sim.cli.printing import print_fields, print_json, print_table, print_text
 from ledp_sim.cli.summaries import print_summary
 from ledp_sim.datatypes.text import count, printable, quoted
@@ -17,8 +18,12 @@ if TYPE_CHECKING:
     from ledp_sim.transcript.transcript import Transcript
 
 _TABLE_ROWS = 13
-_LISTED = 12
-_BAR = 12
+_MOST_LISTED = 12
+# In characters:
+_LONGEST_BAR = 12
+_LONGEST_LABEL = 20
+_LONGEST_ITEM = 40
+_LONGEST_OUTPUT = 50
 
 
 def inspect(
@@ -51,14 +56,16 @@ def _thresholds(rows: Sequence[dict[str, Any]]) -> str:
     values = [row["threshold"] for row in rows if row["threshold"] is not None]
     others = sorted({row["query"] for row in rows if row["threshold"] is None})
     spans = [_span(f"{min(values):.5g}", f"{max(values):.5g}")] if values else []
-    return ", ".join(spans + [{"threshold": "one a lane"}.get(kind, kind) for kind in others])
+    # A threshold round without a single threshold has several lanes.
+    return ", ".join(spans + ["one a lane" if kind == "threshold" else kind for kind in others])
 
 
 def _show_all(transcript: "Transcript", *, json: bool) -> None:
     from ledp_sim.curator.ladder import ladder_of, protocol_of
     from ledp_sim.transcript.summary import round_table, summarize
 
-    protocol, table = protocol_of(transcript), round_table(transcript)
+    protocol = protocol_of(transcript)
+    table = round_table(transcript)
     figures = summarize(transcript) | {"origin": protocol and protocol.origin()}
     if json:
         print_json(figures | {"complete": transcript.complete, "per_round": table})
@@ -69,37 +76,52 @@ def _show_all(transcript: "Transcript", *, json: bool) -> None:
         _print_rounds(table, ladder_of(transcript))
 
 
-def _print_rounds(table: list[dict[str, Any]], ladder: "Ladder") -> None:
-    """One row for each group or phase, or for several where there are too many."""
-    rungs = ladder.rungs
+def _split_rounds(table: list[dict[str, Any]], ladder: "Ladder") -> list[list[dict[str, Any]]]:
+    """One part for each group or phase. If that makes too many, neighbouring parts are merged."""
 
-    def group_of(row: dict[str, Any]) -> object:
-        rung = rungs.get(row["round"])
-        return -row["round"] if rung is None or rung.group is None else rung.group
+    def group_of(row: dict[str, Any]) -> int:
+        """A round without a group gets a negative number of its own."""
+        rung = ladder.rungs.get(row["round"])
+        return -int(row["round"]) if rung is None or rung.group is None else rung.group
+
+    def is_quiet(rows: list[dict[str, Any]]) -> bool:
+        return all(row["round"] in ladder.rungs and not row["stopped"] for row in rows)
 
     parts = [list(rows) for _, rows in itertools.groupby(table, group_of)]
     if len(parts) > _TABLE_ROWS and any(row["stopped"] for row in table):
-        # First those without stops, which say least.
-        quiet = itertools.groupby(
-            parts,
-            lambda rows: (
-                id(rows) if any(r["stopped"] or r["round"] not in rungs for r in rows) else 0
-            ),
-        )
-        parts = [list(itertools.chain(*alike)) for _, alike in quiet]
-    size = -(-len(parts) // _TABLE_ROWS)
-    parts = [list(itertools.chain(*parts[i : i + size])) for i in range(0, len(parts), size)]
+        # First merge the parts without stops, which say least.
+        merged = []
+        for quiet, alike in itertools.groupby(parts, is_quiet):
+            if quiet:
+                merged.append(list(itertools.chain(*alike)))
+            else:
+                merged.extend(alike)
+        parts = merged
+    size = math.ceil(len(parts) / _TABLE_ROWS)
+    return [list(itertools.chain(*parts[i : i + size])) for i in range(0, len(parts), size)]
+
+
+def _print_rounds(table: list[dict[str, Any]], ladder: "Ladder") -> None:
+    rungs = ladder.rungs
+    parts = _split_rounds(table, ladder)
     stopped = [sum(row["stopped"] for row in rows) for rows in parts]
-    fields = {"group": "group", "levels": "level"} if ladder.of_levels else {"phase": "group"}
+    # For each column about the ladder: its title, and the field of a rung that it shows.
+    if not rungs:
+        fields = {}
+    elif ladder.of_levels:
+        fields = {"group": "group", "levels": "level"}
+    else:
+        fields = {"phase": "group"}
 
     def spans(rows: list[dict[str, Any]]) -> Iterator[str]:
         own = [rungs[row["round"]] for row in rows if row["round"] in rungs]
-        for field in fields.values() if rungs else ():
+        for field in fields.values():
             ends = [getattr(own[end], field) for end in (0, -1)] if own else ["", ""]
             yield "all" if None in ends else _span(*ends)
 
+    header = [*fields, "rounds", "threshold", "asked", "stopped", ""]
     print_table(
-        [*(fields if rungs else ()), "rounds", "threshold", "asked", "stopped", ""],
+        header,
         (
             [
                 *spans(rows),
@@ -107,11 +129,11 @@ def _print_rounds(table: list[dict[str, Any]], ladder: "Ladder") -> None:
                 _thresholds(rows),
                 f"{rows[0]['asked']:,}",
                 f"{stops:,}",
-                "#" * -(-_BAR * stops // max(*stopped, 1)),
+                "#" * math.ceil(_LONGEST_BAR * stops / max(*stopped, 1)),
             ]
             for rows, stops in zip(parts, stopped, strict=True)
         ),
-        left=[4 + len(fields) * bool(rungs)],
+        left=[len(header) - 1],
     )
 
 
@@ -119,7 +141,8 @@ def _place_on_ladder(transcript: "Transcript", number: int) -> dict[str, Any]:
     from ledp_sim.curator.ladder import ladder_of
 
     ladder = ladder_of(transcript)
-    if (rung := ladder.rungs.get(number)) is None:
+    rung = ladder.rungs.get(number)
+    if rung is None:
         return dict.fromkeys(["level", "group"]) if ladder.of_levels else {}
     if not ladder.of_levels:
         return {"phase": rung.group}
@@ -127,13 +150,16 @@ def _place_on_ladder(transcript: "Transcript", number: int) -> dict[str, Any]:
     return {"level": rung.level, "group": every if rung.group is None else rung.group}
 
 
-def _some(items: Sequence[object]) -> str:
-    shown = ", ".join(printable(str(item)[:40]) for item in items[:_LISTED])
-    return shown + f" and {len(items) - _LISTED:,} more" * (len(items) > _LISTED)
+def _first_few(items: Sequence[object]) -> str:
+    shown = ", ".join(printable(str(item)[:_LONGEST_ITEM]) for item in items[:_MOST_LISTED])
+    if len(items) > _MOST_LISTED:
+        shown += f" and {len(items) - _MOST_LISTED:,} more"
+    return shown
 
 
 def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
-    expanded, place = transcript.expand(number), _place_on_ladder(transcript, number)
+    expanded = transcript.expand(number)
+    place = _place_on_ladder(transcript, number)
     if json:
         print_json({"round": number} | place | expanded._asdict())
         return
@@ -142,17 +168,18 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     if cost is not None:
         privacy = f"epsilon {cost:g}, of which {round(spent or 0, 9):g} is newly spent"
     pairs = list(zip(expanded.parties, expanded.outputs, strict=True))
-    outputs = _some([f"{party[:20]}: {output}" for party, output in pairs]) or "none"
+    said = [f"{party[:_LONGEST_LABEL]}: {output}" for party, output in pairs]
+    outputs = _first_few(said) or "none"
     if transcript.board.rounds[number - 1].query.kind == "threshold":
         stopped = [party for party, output in pairs if "stop" in str(output)]
         silent = [party for party, output in pairs if output == "silent"]
         outputs = f"{len(pairs) - len(stopped) - len(silent):,} stay; {len(stopped):,} stop"
-        outputs += f": {_some(stopped)}" * bool(stopped)
-        outputs += f"; {len(silent):,} silent: {_some(silent)}" * bool(silent)
-    print(
-        f"Round {number:,} of {len(transcript.board.rounds):,}"
-        + " (incomplete)" * (not transcript.complete)
-    )
+        if stopped:
+            outputs += f": {_first_few(stopped)}"
+        if silent:
+            outputs += f"; {len(silent):,} silent: {_first_few(silent)}"
+    title = f"Round {number:,} of {len(transcript.board.rounds):,}"
+    print(title if transcript.complete else f"{title} (incomplete)")
     print_fields(
         [
             *(
@@ -160,7 +187,7 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
                 for key, at in place.items()
                 if at is not None
             ),
-            ("parties", f"{len(pairs):,} asked: {_some(expanded.parties)}"),
+            ("parties", f"{len(pairs):,} asked: {_first_few(expanded.parties)}"),
             ("randomizer", expanded.randomizer),
             ("privacy parameters", privacy),
             ("outputs", outputs),
@@ -171,7 +198,8 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
 def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
     from ledp_sim.transcript.summary import round_table
 
-    vertex, table = transcript.number_of(label), round_table(transcript)
+    vertex = transcript.number_of(label)
+    table = round_table(transcript)
     history = [
         {key: table[number - 1][key] for key in ("round", "query", "threshold")}
         | {"output": output}
@@ -190,7 +218,7 @@ def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
             [
                 _span(rows[0]["round"], rows[-1]["round"]),
                 _thresholds(rows),
-                _short(rows[0]["output"]),
+                _shortened(rows[0]["output"]),
             ]
             for rows in runs
         ),
@@ -203,18 +231,19 @@ def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
     print_fields(shown.items() or [("result", "none: the transcript is incomplete")])
 
 
-def _short(output: object) -> str:
+def _shortened(output: object) -> str:
     text = str(output)
-    return text if len(text) <= 50 else text[:47] + "..."
+    return text if len(text) <= _LONGEST_OUTPUT else text[: _LONGEST_OUTPUT - len("...")] + "..."
 
 
-def verify(transcript: TranscriptArgument, protocol: Code = None, set_: Set = None) -> None:
-    """Replay the curator over a transcript. Needs no graph. --set states what it must hold."""
+def verify(transcript: TranscriptArgument, protocol: ProtocolCode = None, set_: Set = None) -> None:
+    """Replay the curator over a transcript. Needs no graph. --set checks a recorded parameter."""
     from ledp_sim.curator import settings, verification
 
     checked = verification.verify(transcript, protocol)
-    settings.check_recorded(checked.header, protocol, typed_settings(set_))
-    header, rounds = checked.header, count(len(checked.board.rounds), "round")
+    settings.check_recorded(checked.header, protocol, parse_settings(set_))
+    header = checked.header
+    rounds = count(len(checked.board.rounds), "round")
     budget = f"It costs epsilon {float(checked.board.spent):g}, of a budget of {header.epsilon:g}."
     if checked.claimed:
         budget += " That cost is its author's claim, which ledp-sim audit can check."
