@@ -2,10 +2,19 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo quick test lint
 
 demo: $(VENV)/.has-base
 	$(BIN)/ledp-sim demo
+
+# For the edit loop: ruff, and every test that is not marked slow. Without cached bytecode,
+# collecting the tests takes more than twice as long.
+quick: export PYTHONDONTWRITEBYTECODE =
+quick: export OPENBLAS_NUM_THREADS = 1
+quick: $(VENV)/.has-test $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow" --durations 5
 
 # Many tests wait for a browser or a cluster, so even two cores keep three processes busy.
 test: $(VENV)/.has-test

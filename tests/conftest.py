@@ -22,6 +22,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests of the replay in a browser, and of the Dask engine, are slow without a mark."""
+    for item in items:
+        if "browser" in item.fixturenames or item.nodeid.startswith("tests/engines/dask/"):
+            item.add_marker(pytest.mark.slow)
+
+
 class Finished(NamedTuple):
     status: int
     out: str
@@ -34,7 +42,7 @@ class Finished(NamedTuple):
 
 @pytest.fixture(autouse=True)
 def forget_protocols_afterwards(monkeypatch):
-    """Tests give their classes the same few names, which would soon stand for several."""
+    """Many tests give a protocol the same name. If those were kept, the name would be ambiguous."""
     monkeypatch.setattr(names, "_classes", {key: dict(of) for key, of in names._classes.items()})
 
 

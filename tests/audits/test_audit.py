@@ -73,6 +73,7 @@ def log_probability(transcript, graph):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("protocol", "preset"), [*EVERY_PROTOCOL, *((each, "tuned") for each in USERS_PROTOCOLS)]
 )
@@ -100,6 +101,7 @@ def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset, dropout):
     assert max(map(abs, expected)) - 1e-6 <= everything.max_loss <= 6 + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", ["peel", "levels", "levels-stepped", "densest", "order"])
 def test_a_larger_run_stays_within_epsilon(protocol):
     graph = load_graph("power-law:6000")

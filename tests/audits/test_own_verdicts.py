@@ -44,6 +44,7 @@ def audited(protocol, graph=GRAPH, **options):
     return audit(simulate(graph, protocol, seed=1, engine="array").transcript, graph, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", planted.WRONG)
 def test_a_mistake_fails_both_audits_with_its_cause(name, spec):
     verdict, words = planted.WRONG[name]
@@ -55,6 +56,7 @@ def test_a_mistake_fails_both_audits_with_its_cause(name, spec):
             assert len(set(with_edge) - set(without)) == len(with_edge) - len(without) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", planted.SOUND)
 def test_a_sound_protocol_passes_both_audits(name, spec):
     for found in (audited(spec(name)), audit_protocol(spec(name), **SMALL, run_size=200)):
@@ -62,6 +64,7 @@ def test_a_sound_protocol_passes_both_audits(name, spec):
         assert found.lists_searched > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "lengths"),
     [
@@ -86,6 +89,7 @@ def test_a_counterexample_is_real_and_as_short_as_can_be(name, lengths, spec):
     assert moved * release.noise(board) > release.joint_cost(board)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "printed"),
     [
@@ -105,6 +109,7 @@ def test_the_script_shows_the_fault(cli, capsys, spec, name, printed):
     assert printed in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "size"), [("WrongNoQueryNoise", 2), ("WrongNoQueryNoise", 3), ("WrongCliff", 2)]
 )
@@ -128,6 +133,7 @@ def test_a_counterexample_covers_every_lane():
     assert calls[2:] == tuple(f"log_chances(counts=[{n}], thresholds=[-400])" for n in (0, 1))
 
 
+@pytest.mark.slow
 def test_the_script_shows_a_cache_in_each_order(cli, capsys, spec):
     words = ["audit", "--protocol", spec("WrongKeptOnItself"), "--size", 2]
     cli(*words, "--counterexample", "show.py", status=1)
@@ -138,6 +144,7 @@ def test_the_script_shows_a_cache_in_each_order(cli, capsys, spec):
     assert (one, other[::-1]) == (["0", "1"], ["50", "51"])
 
 
+@pytest.mark.slow
 def test_the_terminal_gives_each_verdict(cli, spec):
     def said(name, status):
         cli("run", "kite", "--protocol", spec(name), "--transcript", "t")
@@ -177,11 +184,13 @@ def test_a_cache_in_a_notebook_is_undecided():
     assert audited(names["HIndex"], "karate").verdict == "holds"
 
 
+@pytest.mark.slow
 def test_an_imported_class_is_loaded_afresh_too():
     found = audited(planted.WrongKeptOnTheBoard, "karate")
     assert (found.verdict, found.loaded_afresh) == ("broken", True)
 
 
+@pytest.mark.slow
 def test_code_that_is_not_its_file_any_more_is_undecided(monkeypatch):
     monkeypatch.setattr(planted, "signs", lambda n: np.ones(n, dtype=int))
     found = audited(planted.SoundPublicSigns, "karate")
@@ -196,6 +205,7 @@ def test_a_file_that_audits_itself_is_not_loaded_without_end(tmp_path):
     assert audited(f"{tmp_path}/mine.py:HIndex", "kite").passed
 
 
+@pytest.mark.slow
 def test_a_jump_is_found_among_very_many_vertices(tmp_path):
     text = Path(planted.__file__).read_text().replace("> 600", "> 31_337")
     (tmp_path / "mine.py").write_text(text)
@@ -239,6 +249,7 @@ def test_small_graphs_try_a_history_with_a_degree_far_below_zero():
     assert audit_protocol(Summing, 2, run_size=0).verdict == "broken"
 
 
+@pytest.mark.slow
 def test_slow_code_gets_a_shorter_search(spec, monkeypatch):
     whole = audited(spec("SoundPublicSigns"))
     monkeypatch.setattr(effort, "_SECONDS_IN_ALL", 1e-9)
@@ -248,6 +259,7 @@ def test_slow_code_gets_a_shorter_search(spec, monkeypatch):
     assert audited(spec("WrongClippedJump")).verdict == "broken"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "kind"), [("k_cored", "KCoreD"), ("triangles", "Triangles")])
 def test_the_search_finds_nothing_in_a_copy_of_ours(name, kind, tmp_path):
     (tmp_path / "mine.py").write_text((ROOT / f"ledp_sim/protocols/{name}.py").read_text())
@@ -255,6 +267,7 @@ def test_the_search_finds_nothing_in_a_copy_of_ours(name, kind, tmp_path):
     assert (found.verdict, found.lists_searched > 1000) == ("holds", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("epsilon", [0.01, 0.1, 1, 10])
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 def test_no_built_in_protocol_is_accused(protocol, preset, epsilon):
@@ -287,6 +300,7 @@ def test_noise_that_vertices_refuse_does_not_pass():
         assert audit(path, "karate", protocol=MENDED[name][1]).verdict == "undecided"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["releases", "logistic", "silence-releases", "liars-releases"])
 def test_a_released_transcript_passes(name):
     graph, protocol, _ = RUNS[name]
@@ -294,6 +308,7 @@ def test_a_released_transcript_passes(name):
     assert audit(path, graph, protocol=protocol).verdict == "holds"
 
 
+@pytest.mark.slow
 def test_a_protocol_without_end_is_audited_for_its_start():
     class Endless(Protocol):
         def check_size(self, n):
@@ -316,6 +331,7 @@ def test_without_whole_runs_the_code_is_still_examined(spec):
     assert list(map(verdict, names)) == ["broken", "broken", "holds"]
 
 
+@pytest.mark.slow
 def test_a_protocol_that_needs_more_vertices_must_say_so():
     class Silent(Protocol):
         def run(self, board):

@@ -15,6 +15,7 @@ from ledp_sim import InputError, load_graph, order, simulate, sweep
 from ledp_sim.experiments.sweep import plan_trials
 
 
+@pytest.mark.slow
 def test_a_sweep_writes_a_tidy_table_and_a_plot(cli):
     flags = ["--protocols", "peel,levels:paper", "--epsilons", "0.5,4", "--trials", 3, "--seed", 1]
     text = cli("sweep", "karate", *flags, "--jobs", 2).out
@@ -41,6 +42,7 @@ def test_one_command_draws_rounds_against_n(cli):
     assert "on each graph" in " ".join(text.split())
 
 
+@pytest.mark.slow
 def test_a_users_parameter_is_swept_in_other_processes(cli):
     protocols = f"{ROOT}/protocols/h_index.py:HIndex,degree,triangles"
     flags = ["--set", "degree_share=0.2,0.5", "--trials", 2, "--jobs", 2, "--plot", "p.svg"]
@@ -108,6 +110,7 @@ def test_a_bad_sweep_is_refused_before_it_starts(cli, flags):
     assert not list(Path().iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_an_interrupted_sweep_keeps_its_finished_trials(tmp_path):
     command = [

@@ -138,6 +138,7 @@ def with_helpers(folder, number, how):
     return f"{folder}/mine.py:Mine"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_each_file_has_its_own_helpers(jobs):
     both = [with_helpers(f"{how}{n}", n, how) for how in HELPERS for n in (1, 2)]
@@ -161,6 +162,7 @@ def test_a_file_neither_hides_a_library_nor_finds_a_strangers_helper():
     assert simulate("kite", "c/random.py:Mine", **EXACT).value == 3
 
 
+@pytest.mark.slow
 def test_a_module_in_a_package_is_loaded_by_its_name():
     with_helpers("a", 0, "import")
     write("study/__init__.py", "NUMBER = 5")
@@ -168,6 +170,7 @@ def test_a_module_in_a_package_is_loaded_by_its_name():
     assert values(["study.variants.mine:Mine"], 2) == [5]
 
 
+@pytest.mark.slow
 def test_dask_workers_get_the_source_and_need_no_file():
     from ledp_sim.curator.settings import choose_protocol
 
@@ -189,6 +192,7 @@ def test_two_classes_with_one_name_stay_apart():
     assert len({row["value"] for row in rows}) == 6
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_a_class_and_its_redefinition():
     kinds = []
     for number in (1, 2):
@@ -247,6 +251,7 @@ SCRIPTS = {
 }
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(
     ("name", "arguments"), [*((name, ["script.py"]) for name in SCRIPTS), ("no main guard", ["-"])]
@@ -263,6 +268,7 @@ def test_a_sweep_has_workers_wherever_it_is_called(name, arguments):
     assert python(*arguments, input=script) == "[6, 6]\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("top", "value", "message"),
     [
@@ -279,6 +285,7 @@ def test_a_worker_fails_with_its_real_cause(top, value, message):
         values(["mine.py:Mine"], 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["agents", "dask"])
 def test_printing_leaves_json_alone(engine):
     write("mine.py", text("print('noise', flush=True) or 0", "print('loaded')"))
@@ -287,6 +294,7 @@ def test_printing_leaves_json_alone(engine):
     assert (printed[0], printed[-2], "noise" in printed) == ("{", "}", False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("parts", "engine", "line"),
     [
@@ -315,6 +323,7 @@ asyncio.new_event_loop().run_until_complete(cell())
 """
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("engine", ["agents", "array"])
 @pytest.mark.parametrize("where", ["command", "notebook"])
