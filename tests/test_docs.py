@@ -23,6 +23,7 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(text_of(p))], ids=lambda p: p.name
 )
@@ -43,6 +44,7 @@ def test_snippets(page, cli):
             names = example.globs
 
 
+@pytest.mark.slow
 def test_the_notebook_is_the_course_and_prints_what_it_does(tmp_path, monkeypatch):
     saved = nbformat.read(ROOT / "docs/course.ipynb", as_version=4)
     assert saved.cells == notebook().cells, "run python docs/notebook.py"

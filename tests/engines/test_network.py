@@ -39,6 +39,7 @@ def test_latency_changes_nothing_but_the_clock():
     assert twice == pytest.approx(2 * slow.summary()["simulated_seconds"])
 
 
+@pytest.mark.slow
 def test_a_round_takes_two_log_normal_messages():
     runs = (
         simulate("path:1", "degree", seed=seed, engine="array", latency=1000) for seed in range(400)
@@ -190,6 +191,7 @@ NETWORKS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("protocol", "preset"), [*EVERY_PROTOCOL, (Chosen, "tuned")])
 @pytest.mark.parametrize("network", NETWORKS, ids=str)
 def test_every_protocol_ends_verifies_and_stays_private(protocol, preset, network, tmp_path):
@@ -218,6 +220,7 @@ def test_liars_cannot_keep_a_large_run_going():
     assert simulate("path:20000", seed=0, liars=0.01, lie="stay").rounds < 400
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", ["peel", "order", "levels-stepped", "two-round", "triangles"])
 def test_silence_in_any_round_costs_no_privacy(protocol):
     found = audit_protocol(

@@ -10,6 +10,7 @@ from ledp_sim import densest, evaluate, load_graph, order, simulate
 PLANTED = load_graph(nx.compose(cliques(150, 60), nx.gnp_random_graph(600, 0.02, seed=1)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["tuned", "paper"])
 class TestRelatedProblems:
     @given(graph=graphs())

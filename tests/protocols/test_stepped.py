@@ -48,6 +48,7 @@ def checked(protocol, rounds):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("epsilon", "schedule"),
     [(1, (-4, -2, 0, 2)), (1, (1, 3, 5, 8)), (0.25, (-8, 0, 8)), (4, (0, 1, 2, 3))],
@@ -134,6 +135,7 @@ def test_the_bound_holds_without_noise(graph):
     assert evaluate(simulate(graph, "levels-stepped", noise=False), graph)["within_bound"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "epsilon"), [("row:20000,150", 1), ("row:2000,40", 1), ("row:20000,300", 50)]
 )
@@ -145,6 +147,7 @@ def test_the_bound_holds_on_graphs_that_peel_slowly(name, epsilon):
     assert epsilon < 50 or run.guarantee.additive < 100  # Far below 300, so the bound can fail.
 
 
+@pytest.mark.slow
 def test_rounds_grow_with_the_logarithm_of_the_core_number():
     rounds = [
         simulate(f"clique:{n}", "levels-stepped", seed=0, engine="array").rounds
@@ -153,6 +156,7 @@ def test_rounds_grow_with_the_logarithm_of_the_core_number():
     assert rounds[2] - rounds[1] < 1.2 * (rounds[1] - rounds[0]) < 50
 
 
+@pytest.mark.slow
 def test_a_dense_subgraph_and_an_order_come_from_the_same_rounds():
     graph = load_graph(nx.compose(cliques(40), nx.gnp_random_graph(600, 0.02, seed=0)))
     dense, ordered = (

@@ -51,6 +51,7 @@ def tuned_randomizers(epsilon):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("schedule", SCHEDULES)
 @pytest.mark.parametrize("epsilon", [0.25, 1, 4])
 def test_no_transcript_loses_more_than_epsilon(schedule, epsilon):
@@ -94,6 +95,7 @@ def test_the_enumeration_is_a_probability_distribution(noise):
     assert chances.reshape(64, -1).sum(axis=1) == pytest.approx(1, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flaw", "least"),
     [
@@ -112,6 +114,7 @@ def test_the_exact_check_catches_no_noise():
     assert worst_case_loss(NoNoise(), [0]) == math.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flaw", ["no-query-noise", "reversed-signs", "half-noise"])
 def test_the_audit_catches_a_broken_run(flaw, cli):
     protocol = BrokenPeel(flaw=flaw, not_private=True)

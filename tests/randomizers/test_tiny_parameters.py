@@ -125,6 +125,7 @@ def evenness(draws):
     return stats.chisquare(np.bincount(draws % 16, minlength=16)).pvalue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", ROUNDS)
 def test_the_low_bits_are_even_at_the_smallest_parameter(sampler, noise_of, monkeypatch):
     rate = smallest_accepted(sampler)
@@ -141,6 +142,7 @@ def test_the_low_bits_are_even_at_the_smallest_parameter(sampler, noise_of, monk
     assert evenness(noise_of(sampler, rate)) > ALARM
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [1e-13, 3e-10, 0.98e-6])
 @pytest.mark.parametrize("sampler", ROUNDS)
 def test_tiny_parameters_give_their_law_and_not_one_nearby(sampler, rate, noise_of):

@@ -60,6 +60,7 @@ def assert_same(loaded, graph):
     assert edge_set(loaded) == {frozenset(map(str, edge)) for edge in graph.edges}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 @given(graph=graphs())
 def test_round_trip(folder, name, graph):
@@ -103,6 +104,7 @@ OBJECTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", OBJECTS)
 @given(graph=graphs())
 def test_objects(kind, graph):
@@ -167,6 +169,7 @@ def damaged(draw, data):
 # In the tests below, any exception but the project's own is a failure.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 @given(data=st.data())
 def test_damaged_graph_files(folder, name, data):
@@ -184,6 +187,7 @@ def test_damaged_protocol_files(folder, data):
         assert simulate("kite", choose_protocol(folder / "p.toml")).subgraph
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("transcripts/*.jsonl")), ids=lambda p: p.stem)
 @given(data=st.data(), packed=st.booleans())
 def test_damaged_transcripts(folder, path, data, packed):

@@ -193,6 +193,7 @@ def test_labels_that_look_alike_are_kept_apart_and_pointed_out(read, pair):
     assert any("look alike" in note for note in graph.notes)
 
 
+@pytest.mark.slow
 def test_line_numbers_hold_across_blocks(read):
     with pytest.raises(InputError, match="line 500002 has one endpoint"):
         read("g.txt", "# header\r\n" + "123456 654321\r\n" * 500_000 + "7\r\n")

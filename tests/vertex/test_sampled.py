@@ -22,6 +22,7 @@ def same_distribution(one, other):
     return stats.chi2_contingency(table).pvalue
 
 
+@pytest.mark.slow
 def test_the_geometric_sampler_matches_round_by_round(monkeypatch):
     reference = stop_rounds("rounds", 0)
     assert same_distribution(reference, stop_rounds("geometric", 1)) > 1e-6
