@@ -20,8 +20,8 @@ from .errors import InputWarning as InputWarning
 from .errors import LedpError as LedpError
 from .errors import RefusalError as RefusalError
 from .errors import TranscriptError as TranscriptError
-from .experiments.scores import evaluate as evaluate
-from .experiments.scores import exact_cores as exact_cores
+from .experiments.evaluation import evaluate as evaluate
+from .experiments.evaluation import exact_cores as exact_cores
 from .graph.graph import Graph as Graph
 from .protocols.estimators.counts import denoise as denoise
 from .protocols.protocol import Protocol as Protocol

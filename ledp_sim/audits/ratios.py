@@ -65,14 +65,16 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
     for record in board.rounds:
         query: Query = record.query
         if isinstance(query, OneShotQuery):
-            changes = query.changes(before, record.answers, record.silent, lists, ends)
+            changes = query.loss_changes(before, record.answers, record.silent, lists, ends)
             seen, least, most = map(both_ends, changes)
-            claims = query.claim(before, ones, others)
+            claims = query.claimed_costs(before, ones, others)
             yield MechanismLosses(record.round, move * seen, np.maximum(-least, most), claims)
         elif record.round == board.peeling[-1].round:
             lanes = (_lane_changes(board, graph, lane, ends) for lane in range(board.lanes))
             ratios = move * both_ends(sum(lanes, np.zeros(len(ends.who))))
-            yield MechanismLosses(None, ratios, np.abs(ratios), query.claim(before, ones, others))
+            yield MechanismLosses(
+                None, ratios, np.abs(ratios), query.claimed_costs(before, ones, others)
+            )
         keeper.post(record)
 
 

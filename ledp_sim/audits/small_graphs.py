@@ -159,7 +159,7 @@ def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> P
     """Updates `worst` if the next query's mechanism can lose more than it claims."""
     board = fork.curator.board
     losses = graphs.losses(_mechanism_ratios(graphs, fork))
-    claims = fork.query.claim(board, graphs.ones, graphs.others)[:, None]
+    claims = fork.query.claimed_costs(board, graphs.ones, graphs.others)[:, None]
     over = exceeds(losses, claims)
     if not over.any():
         return worst

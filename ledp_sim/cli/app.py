@@ -86,13 +86,13 @@ def _is_from_printing(error: BaseException) -> bool:
 
 def _error_message(error: BaseException) -> str | None:
     """None for a fault of our own, whose traceback is wanted."""
-    from ledp_sim.usercode.blame import located
+    from ledp_sim.usercode.blame import located_message
 
     if isinstance(error, KeyboardInterrupt):
         return "Interrupted."
     if isinstance(error, MemoryError):
         return "Error: Out of memory. Try --no-evaluate, or --engine dask with the graph in parts."
-    if sentence := located(error):
+    if sentence := located_message(error):
         return f"Error: {sentence}"
     return f"Error: {error}" if isinstance(error, LedpError | OSError) else None
 

@@ -16,7 +16,7 @@ from ledp_sim.cli.options import (
     reads_a_graph,
 )
 from ledp_sim.cli.printing import print_fields, print_json, print_text, progress, read_and_describe
-from ledp_sim.datatypes.text import count, printable, quoted
+from ledp_sim.datatypes.text import count, printable, quoted, quoted_path
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -119,7 +119,7 @@ def audit(
         print_json(_as_json(found))
     if found.counterexample and counterexample:
         examples.write_script(counterexample, found.counterexample, found.cause or "", protocol)
-        print(f"\nWrote {quoted(counterexample, 200)}. Run it with python.")
+        print(f"\nWrote {quoted_path(counterexample)}. Run it with python.")
     elif found.counterexample and found.counterexample.calls and not json:
         print("\nFor a script that runs it, add --counterexample FILE.py.")
     elif counterexample:

@@ -80,7 +80,7 @@ def demo(
 def _compare_on_the_small_graph(runs: dict[tuple[str, int], "Run"]) -> None:
     from statistics import mean
 
-    from ledp_sim.experiments.scores import exact_cores
+    from ledp_sim.experiments.evaluation import exact_cores
 
     truth = exact_cores(_SMALL)
     cores = sorted(set(truth.values()))
@@ -125,7 +125,7 @@ def _compare_on_the_small_graph(runs: dict[tuple[str, int], "Run"]) -> None:
 
 def _compare_on_a_larger_graph(folder: str, seed: int | None) -> None:
     from ledp_sim.engines.simulation import simulate
-    from ledp_sim.experiments.scores import evaluate
+    from ledp_sim.experiments.evaluation import evaluate
     from ledp_sim.reading import load_graph
 
     graph = load_graph(_LARGE)

@@ -25,7 +25,7 @@ from ledp_sim.cli.printing import (
     round_progress,
 )
 from ledp_sim.cli.summaries import print_run
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
 
 _COMMANDS_FOR = {"subgraph": ["densest"], "ordering": ["order"], "number": ["run", "triangles"]}
@@ -166,7 +166,7 @@ def run(
 
     evaluation = None
     if isinstance(source, Graph) and not no_evaluate:
-        from ledp_sim.experiments.scores import evaluate
+        from ledp_sim.experiments.evaluation import evaluate
 
         with progress("Evaluating"):
             evaluation = evaluate(result, source)
@@ -177,7 +177,7 @@ def run(
     print_run(result, evaluation, seeded=seed is not None)
     if evaluation is None and not no_evaluate:
         print("\nNot evaluated: only the workers held the edges.")
-    if written := [quoted(path, 200) for path in (transcript, out) if path is not None]:
+    if written := [quoted_path(path) for path in (transcript, out) if path is not None]:
         print(f"\nWrote {' and '.join(written)}.")
 
 
@@ -203,4 +203,4 @@ def exact(
     print("\nExact core numbers (not private)")
     print_fields((name, f"{value:,}") for name, value in figures.items())
     if out is not None:
-        print(f"\nWrote {quoted(out, 200)}.")
+        print(f"\nWrote {quoted_path(out)}.")

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from ledp_sim.cli.options import ProtocolCode, ReadingFlags, TrueGraph, reads_a_graph
 from ledp_sim.cli.printing import read_and_describe
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import quoted_path
 
 
 @reads_a_graph
@@ -46,4 +46,4 @@ def report(
     holds = (
         "It holds the graph, so it is NOT PRIVATE." if graph else "It holds only the transcript."
     )
-    print(f"Wrote {quoted(out, 200)}. {holds}")
+    print(f"Wrote {quoted_path(out)}. {holds}")

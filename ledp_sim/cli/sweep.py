@@ -18,7 +18,7 @@ from ledp_sim.cli.options import (
     reads_a_graph,
 )
 from ledp_sim.cli.printing import print_table, print_text, progress, read_and_describe
-from ledp_sim.datatypes.text import count, quoted
+from ledp_sim.datatypes.text import count, quoted_path
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ def sweep(
                     rows.append(row)
                     show(len(rows), len(plan.trials), f"{len(rows):,} of {len(plan.trials):,} runs")
         except BaseException as error:
-            error.add_note(f"{count(len(rows), 'finished run')} kept in {quoted(table.path, 200)}.")
+            error.add_note(f"{count(len(rows), 'finished run')} kept in {quoted_path(table.path)}.")
             raise
 
     _print_means(plan, rows)
@@ -140,10 +140,10 @@ def sweep(
         f"{scope}. The error columns come from the true graph, and are not private at all."
     )
     if why_no_plot:
-        print(f"Wrote {quoted(out, 200)}. {why_no_plot}")
+        print(f"Wrote {quoted_path(out)}. {why_no_plot}")
     else:
         plan.plot(rows, picture)
-        print(f"Wrote {quoted(out, 200)} and {quoted(picture, 200)}.")
+        print(f"Wrote {quoted_path(out)} and {quoted_path(picture)}.")
 
 
 def _grid(assignments: list[str] | None, epsilons: list[str] | None) -> dict[str, list[Any]]:

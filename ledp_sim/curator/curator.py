@@ -14,7 +14,7 @@ from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import Header, Result, Round
-from ledp_sim.usercode.blame import place_of, running
+from ledp_sim.usercode.blame import blaming, place_of
 from ledp_sim.usercode.lending import take_back_plain_names
 from ledp_sim.versions import FORMAT_VERSION
 
@@ -48,7 +48,7 @@ class Curator:
         self.keeper = Bookkeeper(len(labels), version)
         self.board = self.keeper.board
         self._run = protocol.run
-        with running(self._run, ValidationError):
+        with blaming(self._run, ValidationError):
             self._rounds = protocol.run(self.board)
         if not isinstance(self._rounds, Iterator):
             raise CodeError(f"{place_of(self._run)}: run must yield a query for each round.")
@@ -56,7 +56,7 @@ class Curator:
     def next(self) -> AnyQuery | Result:
         """The next query, or the result. Call `record` before asking again."""
         # Other errors keep their own type and traceback, which say more to a caller in Python.
-        with running(self._run, ValidationError):
+        with blaming(self._run, ValidationError):
             return self._next()
 
     def _next(self) -> AnyQuery | Result:

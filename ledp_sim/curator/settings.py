@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 from pydantic import TypeAdapter, ValidationError
 
 from ledp_sim import limits
-from ledp_sim.datatypes.model import fields_of, first_problem, is_ours, plain
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.model import as_python, fields_of, first_problem, is_ours
+from ledp_sim.datatypes.text import quoted, quoted_path
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import PathLike, open_source
@@ -66,7 +66,7 @@ def choose_protocol(
     overrides that are not None.
     """
     kind, settings = resolve(protocol)
-    given = {key: plain(value) for key, value in overrides.items() if value is not None}
+    given = {key: as_python(value) for key, value in overrides.items() if value is not None}
     for key, text in (typed or {}).items():
         if key in given:
             raise InputError(f"{key} is given twice: by its own flag, and by --set.")
@@ -87,7 +87,7 @@ def resolve(protocol: ProtocolLike) -> tuple[type[Protocol], dict[str, object]]:
         raise InputError(f"{quoted(protocol)} is not a protocol name, a file or a Protocol object.")
     text = os.fspath(protocol)
     if text.lower().endswith(".py"):
-        raise InputError(f"Name the class too, as in {quoted(text + ':MyProtocol', 200)}.")
+        raise InputError(f"Name the class too, as in {quoted_path(text + ':MyProtocol')}.")
     if text.lower().endswith(".toml") or not (isinstance(protocol, str) or ".py:" in text):
         return resolve(_read_file(protocol))
     if ":" in text and text.rpartition(":")[2] not in ("tuned", "paper"):
@@ -155,9 +155,9 @@ def _class_for_name(name: object) -> type[Protocol]:
 
 def _checked_class(found: object, name: str) -> type[Protocol]:
     if not (isinstance(found, type) and issubclass(found, Protocol)):
-        raise InputError(f"{quoted(name, 200)} is not a subclass of ledp_sim.Protocol.")
+        raise InputError(f"{quoted_path(name)} is not a subclass of ledp_sim.Protocol.")
     if inspect.isabstract(found):
-        raise InputError(f"{quoted(name, 200)} has no method run.")
+        raise InputError(f"{quoted_path(name)} has no method run.")
     return found
 
 

@@ -97,12 +97,12 @@ def exact(number: float | Fraction) -> Fraction:
     return Fraction(str(number))
 
 
-def share(number: float | Fraction) -> Fraction:
+def budget_fraction(number: float | Fraction) -> Fraction:
     """A part of a budget as a fraction: like `exact`, but a computed float is lowered a little.
 
     Its last digit may have been rounded up, and then the parts would exceed the whole.
 
-    >>> share(0.25), 22 * exact(1 / 22) > 1, 22 * share(1 / 22) > 1
+    >>> budget_fraction(0.25), 22 * exact(1 / 22) > 1, 22 * budget_fraction(1 / 22) > 1
     (Fraction(1, 4), True, False)
     """
     if isinstance(number, float):
@@ -112,19 +112,19 @@ def share(number: float | Fraction) -> Fraction:
     return exact(number)
 
 
-def plain(values: object) -> object:
+def as_python(values: object) -> object:
     """An array, or a list of NumPy's numbers, as a tuple of Python's own."""
     if isinstance(values, np.ndarray):
         return tuple(values.tolist()) if values.ndim else values.item()
     if isinstance(values, list | tuple):
         if set(map(type, values)) <= {int, float}:
             return tuple(values)
-        return tuple(map(plain, values))
+        return tuple(map(as_python, values))
     return values.item() if isinstance(values, np.generic) else values
 
 
 def _positive(value: object) -> float | Fraction:
-    value = plain(value)
+    value = as_python(value)
     if isinstance(value, str) and re.fullmatch(_RATIO, value):
         value = Fraction(value)
     if isinstance(value, bool) or not isinstance(value, int | float | Fraction):
@@ -137,7 +137,9 @@ def _positive(value: object) -> float | Fraction:
 _AS_TEXT = PlainSerializer(str, return_type=str)
 _SCHEMA = WithJsonSchema({"type": "string", "pattern": _RATIO})
 # A Ratio is a part of a budget, and may be rounded down. A Factor is any other positive number.
-Ratio = Annotated[Fraction, PlainValidator(lambda v: share(_positive(v))), _AS_TEXT, _SCHEMA]
+Ratio = Annotated[
+    Fraction, PlainValidator(lambda v: budget_fraction(_positive(v))), _AS_TEXT, _SCHEMA
+]
 Factor = Annotated[Fraction, PlainValidator(lambda v: exact(_positive(v))), _AS_TEXT, _SCHEMA]
 
 

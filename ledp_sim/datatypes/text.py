@@ -20,6 +20,10 @@ def quoted(text: object, width: int = 60) -> str:
     return f"'{printable(shown if len(shown) <= width else shown[:width] + '...')}'"
 
 
+def quoted_path(path: object) -> str:
+    return quoted(path, width=200)
+
+
 def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from ledp_sim.datatypes.model import Model, first_problem, plain
+from ledp_sim.datatypes.model import Model, as_python, first_problem
 from ledp_sim.errors import InputError
 
 
@@ -20,7 +20,7 @@ class Conditions(Model):
     @classmethod
     def of(cls, **given: object) -> Self:
         try:
-            return cls.model_validate({key: plain(value) for key, value in given.items()})
+            return cls.model_validate({key: as_python(value) for key, value in given.items()})
         except ValidationError as error:
             raise InputError(f"Bad network setting: {first_problem(error)}.") from None
 

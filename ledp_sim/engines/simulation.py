@@ -8,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import ProtocolLike, choose_protocol, files_of
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import quoted, quoted_path
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.curating import curate
 from ledp_sim.engines.launch import EngineChoice, launch
@@ -137,7 +137,7 @@ async def simulate_async(
                 transcript = await curate(curator, network, publish)
             except BaseException as error:
                 if writer:
-                    error.add_note(f"The finished rounds are in {quoted(writer.path, 200)}.")
+                    error.add_note(f"The finished rounds are in {quoted_path(writer.path)}.")
                 raise
     return Run(transcript, chosen, launched.name, launched.nodes, network.traffic())
 

@@ -16,7 +16,7 @@ from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 from ledp_sim.errors import AbortedError, CodeError, LedpError
-from ledp_sim.usercode.blame import cause_of, located
+from ledp_sim.usercode.blame import cause_of, located_message
 from ledp_sim.usercode.sending import unpickled
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
@@ -140,7 +140,7 @@ def _for_the_parent(error: BaseException) -> Exception:
     """An error that names the user's line, since the traceback cannot be sent with it."""
     if isinstance(error, MemoryError):
         return MemoryError()
-    if sentence := located(error):
+    if sentence := located_message(error):
         return CodeError(sentence)
     if isinstance(error, LedpError):
         return error

@@ -11,13 +11,13 @@ from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
 
 from ledp_sim.curator.settings import ProtocolLike, build, files_of, from_text, resolve
-from ledp_sim.datatypes.model import fields_of, plain
+from ledp_sim.datatypes.model import as_python, fields_of
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.simulation import simulate
 from ledp_sim.errors import InputError
+from ledp_sim.experiments.evaluation import evaluate
 from ledp_sim.experiments.processes import in_processes
-from ledp_sim.experiments.scores import evaluate
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.names import OUR_NAMES
 from ledp_sim.protocols.protocol import Protocol
@@ -143,7 +143,7 @@ def _variants(
 ) -> Iterator[Protocol]:
     own = {
         key: dict.fromkeys(
-            from_text(kind, key, v) if isinstance(v, str) else plain(v) for v in values
+            from_text(kind, key, v) if isinstance(v, str) else as_python(v) for v in values
         )
         for key, values in grid.items()
         if key in kind.model_fields

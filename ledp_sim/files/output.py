@@ -10,7 +10,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import IO, Self
 
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import AbortedError, InputError
 from ledp_sim.files.source import PathLike
 
@@ -25,7 +25,7 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] =
         except (OSError, ValueError, RuntimeError) as error:
             problem = f"it is not a usable path ({getattr(error, 'strerror', error)})"
         if problem:
-            raise InputError(f"Cannot write {quoted(path, 200)}: {problem}. Choose another path.")
+            raise InputError(f"Cannot write {quoted_path(path)}: {problem}. Choose another path.")
         used.append(path)
 
 
@@ -125,7 +125,7 @@ class Output:
             yield
         except OSError as error:
             raise AbortedError(
-                f"Writing {quoted(self._target, 200)} failed: {error.strerror or error}. "
+                f"Writing {quoted_path(self._target)} failed: {error.strerror or error}. "
                 "Free some space or choose another path."
             ) from None
 

@@ -19,7 +19,7 @@ from typing import IO, TypeAlias, cast
 from urllib.parse import unquote
 
 from ledp_sim import limits
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import quoted, quoted_path
 from ledp_sim.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -144,7 +144,7 @@ def zip_members(path: str) -> list[str]:
     if _is_numpy(archive) or _is_document(archive):
         return []
     if sum(each.file_size for each in archive.infolist()) > allowance(size):
-        raise InputError(f"Cannot read {quoted(path, 200)}: {TOO_LARGE}")
+        raise InputError(f"Cannot read {quoted_path(path)}: {TOO_LARGE}")
     return [name for name in archive.namelist() if not name.endswith("/")]
 
 
@@ -205,7 +205,7 @@ def open_source(path: PathLike, member: str | None = None) -> Iterator[Source]:
             source.refuse_bomb()
             yield source
     except InputError as error:
-        shown = "standard input" if name == "-" else quoted(name, 200)
+        shown = "standard input" if name == "-" else quoted_path(name)
         if member is not None:
-            shown = f"{quoted(member, 200)} in {shown}"
+            shown = f"{quoted_path(member)} in {shown}"
         raise InputError(f"Cannot read {shown}: {error}") from None

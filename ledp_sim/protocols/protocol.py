@@ -11,7 +11,7 @@ from pydantic import Field, field_validator
 from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Numbers
-from ledp_sim.datatypes.model import Model, exact, is_ours, share
+from ledp_sim.datatypes.model import Model, budget_fraction, exact, is_ours
 from ledp_sim.protocols.names import register
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.outcomes import Cores, Outcome
@@ -96,7 +96,7 @@ class Protocol(Model):
 
     def epsilon_share(self, part: float | Fraction) -> Fraction | None:
         """That part of the budget, exactly, or None if the run is to have no noise."""
-        return exact(self.epsilon) * share(part) if self.noise else None
+        return exact(self.epsilon) * budget_fraction(part) if self.noise else None
 
     @abstractmethod
     def run(self, board: Board) -> Rounds[Outcome]:

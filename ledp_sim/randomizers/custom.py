@@ -18,7 +18,7 @@ from ledp_sim.datatypes.model import (
 )
 from ledp_sim.errors import RefusalError
 from ledp_sim.randomizers.randomizer import Randomizer, Rule, as_cost
-from ledp_sim.usercode.blame import running
+from ledp_sim.usercode.blame import blaming
 
 # A subclass that overrides any of these is no longer one of our randomizers.
 _LAW_MEMBERS = (
@@ -76,7 +76,7 @@ class CustomNoise(Randomizer):
         if rise not in self._rules:
             if self._code is None:
                 raise RefusalError(f"It was given the name {self.name}, and not the code.")
-            with running(self._code.rule):
+            with blaming(self._code.rule):
                 self._rules[rise] = self._code.rule(rise)
         return self._rules[rise]
 

@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Cost, Ratio, share
+from ledp_sim.datatypes.model import Cost, Ratio, budget_fraction
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_geometric, geometric_quantile
 from ledp_sim.randomizers.quadrature import smooth_sum
 from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer, Rule
@@ -80,7 +80,9 @@ class GeometricNoise(OneRuleRandomizer):
     @classmethod
     def costing(cls, epsilon: float | Fraction) -> Self:
         """Noise that costs `epsilon`, with a split that suits a general schedule."""
-        return cls(threshold=share(epsilon) * 3 / 10, query=share(epsilon) * 4 / 10)
+        return cls(
+            threshold=budget_fraction(epsilon) * 3 / 10, query=budget_fraction(epsilon) * 4 / 10
+        )
 
     @property
     def edge_cost(self) -> Cost:

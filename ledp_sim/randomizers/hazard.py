@@ -10,7 +10,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.geometric import GeometricNoise
-from ledp_sim.randomizers.randomizer import TAIL, Randomizer, Rule, log_complement
+from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, Randomizer, Rule, log_complement
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,9 @@ class RiseRule(Rule):
     def log_stop(self, margin: Numbers) -> Floats:
         # A tiny exposure is itself the chance, and must not underflow.
         log_exposure = self._log_exposure(margin)
-        return np.where(log_exposure < -TAIL, log_exposure, log_complement(-np.exp(log_exposure)))
+        return np.where(
+            log_exposure < -NEGLIGIBLE_LOG, log_exposure, log_complement(-np.exp(log_exposure))
+        )
 
 
 _rise_rule = lru_cache(maxsize=4096)(RiseRule)

@@ -11,7 +11,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.datatypes.model import Cost, Factor, Ratio
 from ledp_sim.randomizers.integer_noise import LEAST_UNIFORM, Uniforms
-from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, OneRuleRandomizer
+from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, OneRuleRandomizer
 
 _MOST_SCALES_OVERDUE = 4000  # Limits the size of the audit's grid.
 
@@ -43,12 +43,14 @@ class LaplaceRule(OffsetRule):
         # A liar may stay where only an enormous offset would explain it.
         overdue = min(-margins[:-1].min(initial=0) / self.threshold_scale, _MOST_SCALES_OVERDUE)
         # The last term allows for one edge, which moves the integrand by at most 1.
-        reach = TAIL * (1 + math.ceil(overdue / TAIL - 0.25)) + math.ceil(1 / self.threshold_scale)
+        reach = NEGLIGIBLE_LOG * (1 + math.ceil(overdue / NEGLIGIBLE_LOG - 0.25)) + math.ceil(
+            1 / self.threshold_scale
+        )
         points, log_weights = _laplace_quadrature(reach)
         return points * self.threshold_scale, log_weights
 
     def grid_size(self) -> float:
-        return 16 * (TAIL + 1 / self.threshold_scale)
+        return 16 * (NEGLIGIBLE_LOG + 1 / self.threshold_scale)
 
 
 @cache

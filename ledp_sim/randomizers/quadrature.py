@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats
-from ledp_sim.randomizers.randomizer import TAIL
+from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG
 
 _NODES = 12
 
@@ -17,12 +17,12 @@ def smooth_sum(rate: float, length: float = math.inf) -> tuple[Floats, Floats]:
 
     The terms must change slowly: over distances of 1 / `rate`, or of a good part of the way from 0.
     The last point is a whole number that stands for itself: `length` - 1, or the first beyond
-    TAIL / `rate`, whichever is less.
+    NEGLIGIBLE_LOG / `rate`, whichever is less.
     """
     points = []
     counts = []
     start = 0
-    while start <= TAIL / rate and start < length - 1:
+    while start <= NEGLIGIBLE_LOG / rate and start < length - 1:
         width = int(min(max(1, min(start // 8, 0.5 / rate)), length - 1 - start))
         nodes, weights = _panel(width)
         points.append(float(start) + nodes)

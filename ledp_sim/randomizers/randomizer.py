@@ -21,11 +21,11 @@ from typing import ClassVar
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Cost, Model, plain, share
+from ledp_sim.datatypes.model import Cost, Model, as_python, budget_fraction
 from ledp_sim.randomizers.integer_noise import Uniforms
 
 # e^-40 is below the precision of a float.
-TAIL = 40
+NEGLIGIBLE_LOG = 40
 
 
 def log_complement(log_chance: Floats) -> Floats:
@@ -74,10 +74,10 @@ class OffsetRule(Rule):
 
 def as_cost(claim: object) -> Cost:
     """What a user's code says that something costs, as an exact number."""
-    claim = plain(claim)
+    claim = as_python(claim)
     if isinstance(claim, bool) or not isinstance(claim, int | float | Fraction) or not claim >= 0:
         raise ValueError(f"a cost must be a number that is not negative, unlike {claim!r}")
-    return math.inf if claim == math.inf else share(claim)
+    return math.inf if claim == math.inf else budget_fraction(claim)
 
 
 class Randomizer(Model):

@@ -16,7 +16,7 @@ from ledp_sim.datatypes.model import Cost, Model, Ratio
 from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.discrete_laplace import Bounds, NumberLaw
 from ledp_sim.randomizers.randomizer import as_cost
-from ledp_sim.usercode.blame import running
+from ledp_sim.usercode.blame import blaming
 
 # Own costs are floats, whose sums are rounded up. Lowering each cost, and the noise's parameter
 # with it, by far more than that lets an even split fit the budget and keeps every claim true.
@@ -85,18 +85,18 @@ def plan_of(board: Board, release: Release) -> ReleasePlan:
     for one, other in (("value", "values"), ("joint_cost", "own_cost")):
         if not (defines(release, one) or defines(release, other)):
             raise CodeError(f"{type(release).__name__} must define {one} or {other}.")
-    with running(release.parties):
+    with blaming(release.parties):
         parties = board.heard_from(_as_parties(release.parties(board), board.n), board.next_round)
     if release.epsilon is None:
         return ReleasePlan(parties, NumberLaw(None, release.bounds), np.inf)
-    with running(release.noise):
+    with blaming(release.noise):
         epsilons = _for_each_party(release.noise(board), parties, board.n)
         if not ((epsilons >= limits.SMALLEST_NOISE_PARAMETER) & (epsilons < np.inf)).all():
             least = limits.SMALLEST_NOISE_PARAMETER
             raise ValueError(f"noise must be finite and at least {least:g} for every party")
-    with running(release.joint_cost):
+    with blaming(release.joint_cost):
         joint = as_cost(release.joint_cost(board))
-    with running(release.own_cost):
+    with blaming(release.own_cost):
         own = _for_each_party(release.own_cost(board), parties, board.n)
         if not ((own >= 0) & (own < np.inf)).all():
             raise ValueError("own_cost must be finite and not negative for every party")
@@ -125,14 +125,14 @@ def _for_each_party(given: Any, parties: Ints, n: int) -> Floats:
 def values_of(release: Release, lists: Lists, board: Board) -> Ints:
     """The release's value for each list, by whichever of its two methods suits their number."""
     if len(lists.vertices) == 1:
-        return values_alone(release, lists, board)
-    return values_together(release, lists, board)
+        return values_one_by_one(release, lists, board)
+    return values_in_bulk(release, lists, board)
 
 
-def values_together(release: Release, lists: Lists, board: Board) -> Ints:
+def values_in_bulk(release: Release, lists: Lists, board: Board) -> Ints:
     """The release's value for each list, from its `values` method if it has one."""
     if not defines(release, "values"):
-        return values_alone(release, lists, board)
+        return values_one_by_one(release, lists, board)
     in_order = bool((np.diff(lists.vertices) > 0).all())
     if not in_order and board.derive(needs_rows_in_order, release):
         return _row_by_row(release, lists, board)
@@ -140,7 +140,7 @@ def values_together(release: Release, lists: Lists, board: Board) -> Ints:
 
 
 def _in_one_call(release: Release, lists: Lists, board: Board) -> Ints:
-    with running(release.values):
+    with blaming(release.values):
         found = release.values(lists.vertices.copy(), lists.matrix(board.n), board)
         return _as_integers(np.asarray(found), len(lists.vertices))
 
@@ -174,11 +174,11 @@ def needs_rows_in_order(board: Board, release: Release) -> bool:
     return not agrees_with_single_rows(repeated) and agrees_with_single_rows(parties[:size])
 
 
-def values_alone(release: Release, lists: Lists, board: Board) -> Ints:
+def values_one_by_one(release: Release, lists: Lists, board: Board) -> Ints:
     """The release's value for each list, with one call to its code for each."""
     if not defines(release, "value"):
         return _row_by_row(release, lists, board)
-    with running(release.value):
+    with blaming(release.value):
         found = [release.value(vertex, neighbours, board) for vertex, neighbours in lists.each()]
         return _as_integers(np.array(found), len(found))
 

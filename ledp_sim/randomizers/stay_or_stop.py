@@ -13,8 +13,8 @@ from ledp_sim.datatypes.model import Cost, describe_call, parameters_of
 from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers import discrete_laplace, integer_noise
 from ledp_sim.randomizers.geometric import geometric_grid
-from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, Randomizer, Rule, as_cost
-from ledp_sim.usercode.blame import running
+from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, Randomizer, Rule, as_cost
+from ledp_sim.usercode.blame import blaming
 
 _MOST_OFFSETS = 2_000_000
 FEWER_OFFSETS_ADVICE = (
@@ -53,11 +53,11 @@ class StayOrStop(Randomizer):
 
     @property
     def edge_cost(self) -> Cost:
-        with running(self.joint_cost):
+        with blaming(self.joint_cost):
             return as_cost(self.joint_cost())
 
     def rule(self, rise: float) -> Rule:
-        with running(self.offset):
+        with blaming(self.offset):
             if (given := self.offset()) is None:
                 return UsersRule(self, rise)
             if not 0 < float(given) < math.inf:
@@ -75,7 +75,7 @@ class UsersRule(Rule):
 
     def log_stop(self, margin: Numbers) -> Floats:
         margins = margin.astype(np.int64).ravel()
-        with running(self.randomizer.log_stop), np.errstate(divide="ignore", over="ignore"):
+        with blaming(self.randomizer.log_stop), np.errstate(divide="ignore", over="ignore"):
             given = np.asarray(self.randomizer.log_stop(margins, self.rise), dtype=np.float64)
             if not (given <= 0).all():
                 raise ValueError("log_stop must give logs of chances, which are at most 0, not NaN")
@@ -97,7 +97,7 @@ class UsersOffsetRule(UsersRule, OffsetRule):
         return integer_noise.draw_laplace_offset(uniforms, self.epsilon)
 
     def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        reach = int(np.abs(margins).max()) + math.ceil(TAIL / self.epsilon) + 2
+        reach = int(np.abs(margins).max()) + math.ceil(NEGLIGIBLE_LOG / self.epsilon) + 2
         if reach > _MOST_OFFSETS:
             raise TooLargeError(
                 f"The audit would add up {reach:,} offsets of {type(self.randomizer).__name__}. "
@@ -107,4 +107,4 @@ class UsersOffsetRule(UsersRule, OffsetRule):
         return grid(reach, self.epsilon)
 
     def grid_size(self) -> float:
-        return 2 * TAIL / self.epsilon
+        return 2 * NEGLIGIBLE_LOG / self.epsilon

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Cost, Ratio, share
+from ledp_sim.datatypes.model import Cost, Ratio, budget_fraction
 from ledp_sim.randomizers.discrete_laplace import log_tail
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace_offset, laplace_quantile
 from ledp_sim.randomizers.none import ExactRule
@@ -69,7 +69,7 @@ class SteppedNoise(OneRuleRandomizer):
     @classmethod
     def costing(cls, epsilon: float | Fraction) -> Self:
         """A stride near 2/epsilon, the least noise that it allows, and the rest to follow up."""
-        budget = share(epsilon)
+        budget = budget_fraction(epsilon)
         stride = max(1, round(2 / budget))
         offsets = (budget * step / _STEPS for step in range(_STEPS // 2, 0, -1))
         offset = next(each for each in offsets if _adjacent_cost(each, stride) <= budget)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path, PurePath
 
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
 
@@ -25,9 +25,9 @@ def files_in(path: PathLike) -> list[str]:
     try:
         entries = sorted(p for p in Path(path).iterdir() if not _CLUTTER.fullmatch(p.name.lower()))
     except OSError as error:
-        raise InputError(f"Cannot list the folder {quoted(path, 200)}: {error.strerror}.") from None
+        raise InputError(f"Cannot list the folder {quoted_path(path)}: {error.strerror}.") from None
     if not entries:
-        raise InputError(f"The folder {quoted(path, 200)} holds no graph files.")
+        raise InputError(f"The folder {quoted_path(path)} holds no graph files.")
     for entry in entries:
         if entry.is_dir() and ("=" not in entry.name or entry.is_symlink()):
             raise _nested(entry)
@@ -50,4 +50,4 @@ def is_about(name: str) -> bool:
 
 
 def _nested(folder: PurePath) -> InputError:
-    return InputError(f"{quoted(folder, 200)} is a folder inside a folder. Give the edge files.")
+    return InputError(f"{quoted_path(folder)} is a folder inside a folder. Give the edge files.")

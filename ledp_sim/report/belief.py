@@ -18,7 +18,7 @@ from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.likelihood import rules_for
-from ledp_sim.randomizers.randomizer import TAIL, OffsetRule, Rule
+from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import UsersRule
 from ledp_sim.transcript.queries import (
     AnyQuery,
@@ -104,7 +104,7 @@ def _rules(board: Board, graph: Graph) -> dict[str, Any]:
 
 def _rule(rule: Rule, thresholds: Ints, graph: Graph, among: int) -> dict[str, Any]:
     if is_ours(type(rule)) and not isinstance(rule, UsersRule):
-        if isinstance(rule, GeometricRule) and TAIL / rule.query > _MOST_OFFSETS:
+        if isinstance(rule, GeometricRule) and NEGLIGIBLE_LOG / rule.query > _MOST_OFFSETS:
             raise TooLargeError(
                 "At this epsilon the page's sums are too large. Use one nearer to 1."
             )

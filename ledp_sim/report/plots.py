@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import write_file
 from ledp_sim.files.source import PathLike
@@ -38,7 +38,7 @@ def check_plottable(path: PathLike) -> None:
     require("matplotlib", "plot")
     if Path(path).suffix[1:].lower() not in _FORMATS:
         raise InputError(
-            f"Cannot plot to {quoted(path, 200)}. Use a name ending in .png, .pdf or .svg."
+            f"Cannot plot to {quoted_path(path)}. Use a name ending in .png, .pdf or .svg."
         )
 
 

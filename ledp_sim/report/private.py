@@ -9,7 +9,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
-from ledp_sim.experiments.outcome_scores import score
+from ledp_sim.experiments.scores import score
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol

@@ -84,7 +84,7 @@ def _in_users_code(frame: FrameType | None) -> bool:
 
 
 @contextmanager
-def deaf_children() -> Iterator[None]:
+def children_ignore_interrupts() -> Iterator[None]:
     """Processes started in this block ignore Ctrl-C. This process gets it after the block."""
     if not hasattr(signal, "pthread_sigmask"):
         yield

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
 from ledp_sim.datatypes.arrays import ascending
-from ledp_sim.datatypes.model import Model, plain
+from ledp_sim.datatypes.model import Model, as_python
 from ledp_sim.datatypes.text import count, figure
 from ledp_sim.errors import TranscriptError
 from ledp_sim.transcript.queries.query import Real, VertexId, Whole
@@ -109,7 +109,7 @@ class Number(Model):
 
     kind: Literal["number"] = "number"
     name: Name = "value"
-    value: Annotated[int | float, BeforeValidator(plain)]
+    value: Annotated[int | float, BeforeValidator(as_python)]
 
     def check(self, n: int) -> None:
         if not abs(self.value) < 1e300:

@@ -55,7 +55,7 @@ def file_of(code: CodeType, names: dict[str, Any]) -> str:
     return str(names.get("__file__", code.co_filename)) if sent else code.co_filename
 
 
-def located(error: BaseException) -> str | None:
+def located_message(error: BaseException) -> str | None:
     """The error as a sentence that starts with the user's file and line, if it came through one."""
     if isinstance(error, SyntaxError) and error.filename:
         return f"{_place(error.filename, error.lineno)}: SyntaxError: {printable(error.msg)}"
@@ -69,7 +69,7 @@ def located(error: BaseException) -> str | None:
 
 def place_and_cause(error: BaseException) -> str:
     """The user's file and line, if one is to blame, and then the cause."""
-    return located(error) or cause_of(error)
+    return located_message(error) or cause_of(error)
 
 
 def cause_of(error: BaseException) -> str:
@@ -96,7 +96,7 @@ def cause_of(error: BaseException) -> str:
 
 
 @contextmanager
-def running(
+def blaming(
     function: Callable[..., object], failures: type[Exception] = Exception
 ) -> Iterator[None]:
     """Turn a failure of a user's function, or of a check on its result, into a CodeError."""
@@ -105,4 +105,6 @@ def running(
     except (CodeError, MemoryError):
         raise
     except (failures, SystemExit) as error:
-        raise CodeError(located(error) or f"{place_of(function)}: {cause_of(error)}") from error
+        raise CodeError(
+            located_message(error) or f"{place_of(function)}: {cause_of(error)}"
+        ) from error

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from ledp_sim.datatypes.model import is_ours
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import quoted, quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.usercode import namespaces
 from ledp_sim.usercode.blame import is_installed, named_files, place_and_cause
@@ -43,11 +43,11 @@ def load(spec: str) -> Any:
         module = namespaces.run(source) if source else _import(where)
     except (Exception, SystemExit) as error:
         cause = place_and_cause(error)
-        raise InputError(f"Cannot load {quoted(where, 200)}. {cause}") from error
+        raise InputError(f"Cannot load {quoted_path(where)}. {cause}") from error
     if not hasattr(module, name):
         classes = [key for key, value in vars(module).items() if _defined_in(module, value)]
         known = f"Its classes are {', '.join(classes)}." if classes else "It defines no class."
-        raise InputError(f"{quoted(where, 200)} has no {quoted(name)}. {known}")
+        raise InputError(f"{quoted_path(where)} has no {quoted(name)}. {known}")
     found = getattr(module, name)
     if source and isinstance(found, type) and not is_ours(found):
         _homes[found] = Home(source, name)

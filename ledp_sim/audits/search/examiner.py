@@ -26,7 +26,7 @@ from ledp_sim.audits.verdict import HOLDS, EdgeEnd, Finding
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError
-from ledp_sim.randomizers.release import defines, values_alone
+from ledp_sim.randomizers.release import defines, values_one_by_one
 from ledp_sim.usercode.blame import place_of
 
 # If a release has no `value`, each row needs a matrix of its own, which is slow to make. So only
@@ -72,7 +72,7 @@ class Examiner:
         every = np.arange(len(together))
         rows = every if defines(release, "value") else _sample(lists, together, real=real)
         states = generator_states(release)
-        alone = values_alone(release, lists.take(rows), self.probe.board)
+        alone = values_one_by_one(release, lists.take(rows), self.probe.board)
         if generator_states(release) != states:
             _confirm_draws(self.probe, lists, single=True)
         differing = np.flatnonzero(alone != together[rows])
@@ -124,7 +124,9 @@ def _confirm_draws(probe: Probe, lists: Lists, *, single: bool) -> None:
     """
     with probe.afresh() as fresh:
         release = fresh.release
-        evaluate = partial(values_alone, release, board=fresh.board) if single else fresh.values
+        evaluate = (
+            partial(values_one_by_one, release, board=fresh.board) if single else fresh.values
+        )
         first = end_in(lists, 0, probe.board.n)._replace(neighbours=())
         others = (end_in(lists, row, probe.board.n) for row in np.argsort(lists.degrees()))
         alone = single and defines(release, "value")
@@ -142,7 +144,7 @@ def _explain_failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
     def fails(end: EdgeEnd) -> bool:
         with suppress(CodeError):
             probe.values_at(end)
-            values_alone(probe.release, lists_of(end.vertex, end.lists()), probe.board)
+            values_one_by_one(probe.release, lists_of(end.vertex, end.lists()), probe.board)
             return False
         return True
 
@@ -158,7 +160,7 @@ def _explain_failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
 
 def _explain_differing_forms(probe: Probe, end: EdgeEnd, alone: int, together: int) -> Finding:
     def differing(end: EdgeEnd) -> list[tuple[int, int]]:
-        singly = values_alone(probe.release, lists_of(end.vertex, end.lists()), probe.board)
+        singly = values_one_by_one(probe.release, lists_of(end.vertex, end.lists()), probe.board)
         return [(a, b) for a, b in zip(singly, probe.values_at(end), strict=True) if a != b]
 
     if differing(end):

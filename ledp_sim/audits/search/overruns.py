@@ -30,7 +30,7 @@ def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Fin
     if not mine:
         return HOLDS
     one, other = mine[0].vertex, mine[0].other
-    claim = float(probe.query.claim(probe.board, np.array([one]), np.array([other]))[0])
+    claim = float(probe.query.claimed_costs(probe.board, np.array([one]), np.array([other]))[0])
 
     def loss(*ends: EdgeEnd) -> float:
         total = np.zeros(2)

@@ -18,7 +18,7 @@ from ledp_sim.randomizers.release import (
     ReleasePlan,
     defines,
     needs_rows_in_order,
-    values_together,
+    values_in_bulk,
 )
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
@@ -81,7 +81,7 @@ class Probe:
         return self.release.values if defines(self.release, "values") else self.release.value
 
     def values(self, lists: Lists) -> Ints:
-        return values_together(self.release, lists, self.board)
+        return values_in_bulk(self.release, lists, self.board)
 
     def values_at(self, end: EdgeEnd) -> tuple[int, int]:
         without, with_edge = self.values(lists_of(end.vertex, end.lists())).tolist()

@@ -23,7 +23,7 @@ from ledp_sim.audits.verdict import (
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.randomizers.likelihood import log_sum, rules_for
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
-from ledp_sim.randomizers.stay_or_stop import StayOrStop
+from ledp_sim.randomizers.stay_or_stop import FEWER_OFFSETS_ADVICE, StayOrStop
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.usercode.blame import place_of
 
@@ -148,10 +148,8 @@ def check_cost(probe: Probe, lane: int) -> int:
     size = offset_rule.grid_size() + 2 * np.abs(reach).max() if offset_rule else 1
     rules = rules[: int(_MOST_TERMS / _LEAST_COUNTS / size)]
     if not rules:
-        cause = (
-            f"{type(probe.query.code).__name__} has too many offsets to add up. Audit it with a "
-            "larger parameter for the offset, and thresholds nearer to 0."
-        )
+        name = type(probe.query.code).__name__
+        cause = f"{name} has too many offsets to add up. {FEWER_OFFSETS_ADVICE}"
         raise FindingError(Finding("undecided", cause))
     counts = _counts(largest, int(_MOST_TERMS / len(rules) / size), thresholds)
     margins = np.unique(counts[:, None] - np.unique(thresholds[: len(rules)]))

@@ -10,9 +10,9 @@ from typing import Any
 
 from distributed import Client, LocalCluster
 
-from ledp_sim.datatypes.text import printable, quoted
+from ledp_sim.datatypes.text import printable, quoted, quoted_path
 from ledp_sim.errors import AbortedError, InputError
-from ledp_sim.runtime.interrupts import deaf_children
+from ledp_sim.runtime.interrupts import children_ignore_interrupts
 
 CONNECT_SECONDS = 10
 
@@ -23,7 +23,7 @@ async def connect(scheduler: Any) -> AsyncIterator[Any]:
     async with AsyncExitStack() as stack:
         options: dict[str, Any] = {}
         if scheduler is None:
-            with deaf_children():
+            with children_ignore_interrupts():
                 scheduler = await stack.enter_async_context(_local_cluster())
             options["direct_to_workers"] = True
         elif isinstance(scheduler, Client):
@@ -70,7 +70,7 @@ def _address_in(path: Path) -> str:
             return address
         cause = "its address is not text"
     raise InputError(
-        f"Cannot read the scheduler file {quoted(path, 200)}: {cause}. Give the file that "
+        f"Cannot read the scheduler file {quoted_path(path)}: {cause}. Give the file that "
         "dask scheduler --scheduler-file wrote."
     )
 

@@ -2,7 +2,7 @@
 // The browser tests hold the two to the same figures.
 
 const NEVER = Number.NEGATIVE_INFINITY;
-const TAIL = 40;
+const NEGLIGIBLE_LOG = 40;
 const complement = (logChance) => Math.log(-Math.expm1(logChance));
 
 export function logSum(terms) {
@@ -15,7 +15,7 @@ const fromStop = (stop) => ({ stop, stay: (margin) => complement(stop(margin)) }
 const exactly = () => fromStop((margin) => (margin <= 0 ? 0 : NEVER));
 
 function geometricGrid({ threshold, query }, reach, sign = 1) {
-  const last = Math.max(0, reach) + Math.ceil(TAIL / query) + 2;
+  const last = Math.max(0, reach) + Math.ceil(NEGLIGIBLE_LOG / query) + 2;
   const mass = complement(-threshold);
   return Array.from({ length: last + 1 }, (_, a) => [
     sign * a,
@@ -31,7 +31,7 @@ const GAUSS_LEGENDRE = [
 ];
 
 function laplaceGrid(scale) {
-  const reach = TAIL + Math.ceil(1 / scale);
+  const reach = NEGLIGIBLE_LOG + Math.ceil(1 / scale);
   const grid = [];
   for (let panel = -2 * reach; panel < 2 * reach; panel++) {
     for (const [node, weight] of GAUSS_LEGENDRE) {
@@ -85,7 +85,7 @@ export const RULES = {
     };
     const stay = (margin) => -Math.exp(logExposure(margin));
     const stop = (margin) =>
-      logExposure(margin) < -TAIL ? logExposure(margin) : complement(stay(margin));
+      logExposure(margin) < -NEGLIGIBLE_LOG ? logExposure(margin) : complement(stay(margin));
     return { stop, stay };
   },
   FreshRule: ({ epsilon }) => {

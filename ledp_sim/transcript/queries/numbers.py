@@ -82,7 +82,7 @@ class NumbersQuery(OneShotQuery):
         numbers[lies.liars] = lies.between(least, most, len(lies.liars))
         return self.answers(numbers[answering])
 
-    def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
+    def claimed_costs(self, board: Board, ones: Ints, others: Ints) -> Floats:
         plan = self.plan(board)
         own = np.zeros(board.n)
         if plan.own is not None:
@@ -122,7 +122,7 @@ class NumbersQuery(OneShotQuery):
             return Chances(answers, law.log_chance(outputs[:, None], values), complete)
         return Chances(answers, law.log_ratio(outputs[:, None], values[:1], values), complete)
 
-    def changes(
+    def loss_changes(
         self,
         board: Board,
         answers: NumbersAnswers,

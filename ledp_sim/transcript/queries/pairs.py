@@ -126,7 +126,7 @@ class PairsQuery(OneShotQuery):
         logs += size * math.log1p(-self.flip_chance)
         return Chances([Bits(rows=(bits.pack(row),)) for row in rows], logs)
 
-    def changes(
+    def loss_changes(
         self, board: Board, answers: Bits, silent: Sequence[int], graph: Lists, ends: ToggledEnds
     ) -> LossChanges:
         epsilon = float(self.edge_cost)

@@ -113,7 +113,7 @@ class Query(Model):
     def ledger_after(self, board: Board) -> Ledger:
         return self.charged_to(board.ledger)
 
-    def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
+    def claimed_costs(self, board: Board, ones: Ints, others: Ints) -> Floats:
         """What its mechanism is said to cost each of these pairs, by the end of this round."""
         return np.full(len(ones), float(self.edge_cost))
 
@@ -176,7 +176,7 @@ class OneShotQuery(Query):
         return None
 
     @abstractmethod
-    def changes(
+    def loss_changes(
         self, board: Board, answers: Any, silent: Sequence[int], graph: Lists, ends: ToggledEnds
     ) -> LossChanges:
         """How toggling each pair changes the log chance of its ends' answers.

@@ -13,7 +13,7 @@ from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Cost, plain
+from ledp_sim.datatypes.model import Cost, as_python
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.randomizers.broken import BrokenNoise
@@ -84,7 +84,7 @@ class ThresholdQuery(Query):
     thresholds: Annotated[
         tuple[Whole | Real, ...],
         Field(min_length=1, max_length=limits.LANES),
-        BeforeValidator(plain),
+        BeforeValidator(as_python),
     ]
     randomizer: AnyRandomizer = Field(discriminator="kind")
 
@@ -158,9 +158,9 @@ class ThresholdQuery(Query):
             ledger = ledger._replace(last_thresholds=self.thresholds)
         return super().charged_to(ledger) if noise.pays_each_round else ledger
 
-    def claim(self, board: Board, ones: Ints, others: Ints) -> Floats:
+    def claimed_costs(self, board: Board, ones: Ints, others: Ints) -> Floats:
         times = len(board.peeling) + 1 if self.randomizer.pays_each_round else 1
-        return times * super().claim(board, ones, others)
+        return times * super().claimed_costs(board, ones, others)
 
     @property
     def claimed(self) -> bool:
