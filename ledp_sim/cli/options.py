@@ -19,7 +19,7 @@ GraphArgument = Annotated[
     list[str],
     Argument(
         metavar="GRAPH",
-        help="A file, several parts or their folder, - for standard input, or a name: karate, "
+        help="A file, several parts, a folder, a zip, - for standard input, or a name: karate, "
         "les-miserables, florentine, davis, kite, petersen, clubs, nested, power-law:N,DEGREE, "
         "uniform:N,DEGREE, geometric:N,DEGREE, small-world:N,DEGREE, "
         "row:N,REACH, path:N, clique:N.",
@@ -69,7 +69,7 @@ class ReadingFlags:
     """How to read a graph file. Each field becomes an option of the commands that read one."""
 
     vertices: Annotated[
-        str | None, Option(metavar="FILE", help="The public vertex set, one label on each line.")
+        str | None, Option(metavar="FILE", help="The public vertex set, one on each line or row.")
     ] = None
     format: Annotated[
         str | None,
