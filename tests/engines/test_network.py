@@ -236,6 +236,7 @@ def test_every_history_of_silence_is_enumerated():
     assert found.histories == 1 + (3**3 - 2**3) + (5**3 - 4**3)
 
 
+@pytest.mark.slow
 def test_a_sweep_varies_the_network(cli):
     rows = sweep("karate", "two-round", {"dropout": [0, 0.5], "latency": 100}, trials=1, seed=0)
     assert [(row["dropout"], row["dropped"] > 0) for row in rows] == [(0, False), (0.5, True)]

@@ -72,6 +72,7 @@ def test_a_sweep_from_python_plots_error_against_rounds(tmp_path, monkeypatch):
         sweep("kite", settings={"eta": []})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("names", "warned"), [(["a.txt", "b.txt"], True), (["part-0", "part-1"], False)]
 )

@@ -64,6 +64,7 @@ def test_randomized_response_is_debiased():
     assert all(abs(estimate - 399) < 60 for estimate in estimates.values())  # Undebiased: 292.
 
 
+@pytest.mark.slow
 def test_composition_drowns_the_earlier_level_algorithm():
     old, new = (
         simulate(PLANTED, name, 8, 0, "array", preset="paper") for name in ("levels-2022", "levels")

@@ -85,6 +85,7 @@ def test_counting_from_the_next_round_is_caught(monkeypatch):
     assert checked(asking(1, 3, 5, FOLLOW_UP), 4).max_loss == pytest.approx(1.62, abs=0.01)
 
 
+@pytest.mark.slow
 def test_other_rounds_and_a_climb_that_goes_on_open_no_gap():
     count = CountQuery(neighbours="all", epsilon=0.05)
     protocol = asking(1, count, 3, FOLLOW_UP, 5, 7, epsilon=1.1)

@@ -60,6 +60,7 @@ def test_no_transcript_loses_more_than_epsilon(schedule, epsilon):
         assert 0 < worst_case_loss(noise, SCHEDULES[schedule]) <= epsilon * ROUNDING
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", tuned_randomizers(1))
 def test_tuned_wastes_no_budget(name):
     noise = tuned_randomizers(1)[name]

@@ -76,6 +76,7 @@ def test_round_trip(folder, name, graph):
 LABELS = st.text(st.sampled_from("ab 07,;\"'#%-.é&<中"), min_size=1, max_size=6).map(str.strip)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["g.csv", "g.parquet", "g.gml", "g.graphml", "g.gexf"])
 @given(edges=st.lists(st.tuples(LABELS, LABELS), min_size=1, max_size=8))
 def test_awkward_labels_stay_as_typed(folder, name, edges):

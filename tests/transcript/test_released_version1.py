@@ -17,6 +17,7 @@ def path_of(name):
     return ROOT / "tests/released" / f"{name}.jsonl.gz"
 
 
+@pytest.mark.slow
 @every_run
 def test_it_opens_whole_and_verifies(name):
     transcript = read_transcript(path_of(name))
@@ -25,6 +26,7 @@ def test_it_opens_whole_and_verifies(name):
     assert verify(path_of(name)) == transcript
 
 
+@pytest.mark.slow
 @every_run
 def test_the_same_seed_gives_the_same_rounds(name):
     graph, protocol, settings = RUNS[name]

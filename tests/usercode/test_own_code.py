@@ -411,6 +411,7 @@ def test_a_protocols_words_stay_text(cli, member):
     assert r"a\x1b[2Jb" in cli("run", "kite", "--protocol", "mine.py:Mine").out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["agents", "array"])
 def test_lanes_that_do_not_fit_in_memory_are_refused(cli, engine, monkeypatch):
     monkeypatch.setattr("ledp_sim.vertex.memory._memory", lambda: 1e8)

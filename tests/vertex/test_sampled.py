@@ -32,6 +32,7 @@ def test_the_geometric_sampler_matches_round_by_round(monkeypatch):
     assert same_distribution(reference, stop_rounds("geometric", 1)) < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", ["peel", "levels", "levels-parallel", "densest", "order"])
 def test_the_geometric_sampler_is_exact_where_there_is_no_noise(protocol):
     one, other = (
