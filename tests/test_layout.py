@@ -1,10 +1,13 @@
 """The package is laid out as docs/architecture.md says. import-linter checks the imports."""
 
+import ast
 import re
 import subprocess
 import sys
 import tomllib
 
+import networkx as nx
+import pytest
 from examples import ROOT
 
 import ledp_sim
@@ -40,3 +43,32 @@ def test_the_top_imports_nothing_heavy():
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert printed.split() == [project["version"], "False"]
+
+
+def imports(sources):
+    """With annotations, and with the __init__ of each package that an import enters."""
+    graph = nx.DiGraph()
+    for module, text in sources.items():
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.ImportFrom) and node.module in sources:
+                for name in (f"{node.module}.{each.name}" for each in node.names):
+                    graph.add_edge(module, target := name if name in sources else node.module)
+                    entered = (package for package in sources if target.startswith(f"{package}."))
+                    graph.add_edges_from(
+                        (module, each)
+                        for each in entered
+                        if not f"{module}.".startswith(f"{each}.")
+                    )
+    return graph
+
+
+@pytest.mark.parametrize("planted", ["", "from ledp_sim.transcript.queries import AnyQuery"])
+def test_no_circle_goes_through_a_package(planted):
+    sources = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(
+            ".__init__"
+        ): path.read_text("utf-8")
+        for path in PACKAGE.rglob("*.py")
+    }
+    sources["ledp_sim.transcript.queries.count"] += planted
+    assert nx.is_directed_acyclic_graph(imports(sources)) == (not planted)
