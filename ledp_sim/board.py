@@ -38,7 +38,10 @@ class PeelingRound(NamedTuple):
 
 
 class Board:
-    """Everything that follows from the rounds so far. It can be read, and not changed.
+    """Everything that follows from the rounds so far. It is read-only.
+
+    That guards against accidents. Privacy does not rest on the curator's board: the vertices keep
+    their own. For a serializer that wants a plain list, use `list(board.stops)`.
 
     Rounds count from 1. Where a method takes one, -1 is the latest.
 

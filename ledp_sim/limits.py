@@ -15,7 +15,9 @@ LANES = 10_000
 # Vertices times lanes: the number of AboveThreshold instances in one run.
 INSTANCES = 1_000_000_000
 RANDOMIZED_RESPONSE_VERTICES = 10_000
-# A released number stays below 10^15, which JSON readers hold exactly: its value, plus its noise.
+# JSON readers hold a number of this size exactly.
+RECORDED_NUMBER = 10**15
+# So that a released number stays below that: its value, plus its noise.
 RELEASED_VALUE = 10**14
 SMALLEST_NOISE_PARAMETER = 1e-13
 SMALLEST_EPSILON = 1e-3

@@ -46,11 +46,6 @@ def are_edges(graph: Graph, ones: Ints, others: Ints) -> Bools:
     return found
 
 
-def log_ratios(board: Board, graph: Graph, ones: Ints, others: Ints) -> Floats:
-    """For each pair, log P(transcript | it is an edge) - log P(transcript | it is not)."""
-    return sum((each.ratios for each in exposures(board, graph, ones, others)), np.zeros(len(ones)))
-
-
 def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[MechanismLosses]:
     """The mechanisms' noise is independent, so their ratios add up to the transcript's."""
     move = np.where(are_edges(graph, ones, others), -1, 1)

@@ -38,7 +38,7 @@ def _most_levels(n: int) -> int:
 
 def _degree_bias(epsilon: float) -> int:
     """By how much each noisy degree is lowered, as published."""
-    return math.floor(8 / math.sinh(min(0.8 * epsilon, _LARGEST_SINH_ARGUMENT)))
+    return math.floor(8 / math.sinh(min(2 * _DEGREE_SHARE * epsilon, _LARGEST_SINH_ARGUMENT)))
 
 
 def _group_length(n: int) -> float:
@@ -108,6 +108,7 @@ class KCoreD(Protocol):
             yield step
             levels += board.released()
         groups = np.maximum((levels + 1) // _group_length(board.n) - 1, 0)
+        # Rounded, so that a power's last bit cannot differ between the run and its verification.
         return Cores(estimates=tuple((_ESTIMATE_FACTOR * _BASE**groups).round(6).tolist()))
 
     def origin(self) -> str:

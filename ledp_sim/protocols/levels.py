@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.protocols.peel import THRESHOLD_DECIMALS, paper_noise, paper_noise_bound
@@ -14,7 +15,6 @@ from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 
-_LARGEST_THRESHOLD = 1e15  # The most that a transcript holds.
 # Keeps an exact power of 1 + psi from landing in the next group because of a float's last digit.
 _ROUNDING_SLACK = 1e-9
 
@@ -30,7 +30,7 @@ def group_length(n: int, psi: float) -> int:
 
 
 def group_threshold(group: int, psi: float) -> float:
-    return round(min((1 + psi) ** group, _LARGEST_THRESHOLD), THRESHOLD_DECIMALS)
+    return round(min((1 + psi) ** group, float(limits.RECORDED_NUMBER)), THRESHOLD_DECIMALS)
 
 
 def groups_by_level(board: Board, psi: float) -> dict[int, tuple[int, float]]:

@@ -71,7 +71,7 @@ class LevelsParallel(Protocol):
         for lane in range(board.lanes):
             reached_top = board.stop_rounds(lane) == 0
             above_highest[reached_top] = lane + 1
-            topped += reached_top  # Counts the lanes.
+            topped[reached_top] += 1
         estimates = np.array(self._thresholds(board.n))[above_highest]
         if not isinstance(query.randomizer, GeometricNoise):
             return self.guarantee(board.n).interval(estimates, board.n)

@@ -23,7 +23,7 @@ from ledp_sim.transcript.queries import CountQuery, PairsQuery
 _MOST_VERTICES = 50_000  # A bit is published for every pair.
 _GRID = 256  # Sums are released in steps of 1/256 of a bit.
 
-# The budget's shares, which add up to 1 since an edge pays for both ends' degrees. Empirical: the
+# The budget's shares. They add up to 1 when the degree's is counted for both ends. Empirical: the
 # first two rounds only set the order and the caps, and the last two carry the count itself.
 _DEGREE_SHARE = 0.05
 _LATER_SHARE = 0.15

@@ -28,7 +28,8 @@ from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import ThresholdQuery
 
-# All of these but the last are empirical. Distances between thresholds are in units of 1/epsilon.
+# These are empirical, except the last and where it says otherwise. Distances between thresholds are
+# in units of 1/epsilon.
 
 # The first threshold lies this far below 0, so that vertices of low degree stop over several
 # rounds, which tells them apart. Starting lower takes more rounds.
@@ -40,11 +41,12 @@ _STRIDE = Fraction(1, 2)
 _SETTLE_EVERY = 8
 # Settling drops far enough that noise alone would stop about one of n/5 vertices at the threshold.
 # A larger drop gives fewer false stops, and adds to the error bound.
-_VERTICES_PER_EXPOSED = 5
+_VERTICES_PER_FALSE_STOP = 5
 # Settling gets 13 sqrt(epsilon) percent of the budget, kept between these limits. With little
 # noise, unfinished cascades are the larger error, so it gets more. The rising rounds get the rest.
-_SETTLING_PERCENT_AT_ONE = 13
+_SETTLING_PERCENT_PER_ROOT = 13
 _LEAST_SETTLING_PERCENT = 20
+# Not empirical: twice the query's share of it must fit in the budget, so it cannot exceed 5/7.
 _MOST_SETTLING_PERCENT = 70
 # Settling costs twice its offset's share plus its query's. The query gets most, because its noise
 # sets the drop.
@@ -84,7 +86,7 @@ class TunedSchedule:
             return cls(n, noise, first, stride, growth)
         settling = Settling(
             every=math.ceil(_SETTLE_EVERY / epsilon),
-            drop=round(math.log(1 + n / _VERTICES_PER_EXPOSED) / settle.query),
+            drop=round(math.log(1 + n / _VERTICES_PER_FALSE_STOP) / settle.query),
             # This adds to the error bound, which is O(log n / epsilon) in any case.
             quiet=math.floor(math.log(n) / epsilon),
             longest=longest,
@@ -98,13 +100,14 @@ class TunedSchedule:
         """The schedule whose stop rounds say most about core numbers. None means no noise."""
         if epsilon is None:
             return cls.plan(n, NoNoise(), growth, longest)
-        percent = round(_SETTLING_PERCENT_AT_ONE * math.sqrt(epsilon))
+        percent = round(_SETTLING_PERCENT_PER_ROOT * math.sqrt(epsilon))
         percent = min(_MOST_SETTLING_PERCENT, max(_LEAST_SETTLING_PERCENT, percent))
         share = Fraction(percent, 100) * epsilon
         settle = GeometricNoise(
             threshold=share * _SETTLING_OFFSET_SHARE, query=share * _SETTLING_QUERY_SHARE
         )
-        # The cost is the larger of 2 late + share and 2 early, and both come to epsilon.
+        # The cost is the largest of 2 late + share, 2 early and twice settling's query. The first
+        # two come to epsilon.
         noise = HazardNoise(late=(epsilon - share) / 2, early=epsilon / 2, settle=settle)
         schedules = [cls.plan(n, noise, growth, longest)]
         if not growth:

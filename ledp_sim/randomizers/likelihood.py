@@ -71,7 +71,7 @@ def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Fl
         rule = rules[noisy[0]]
         assert isinstance(rule, OffsetRule)
         if not stops[-1]:
-            noisy.append(noisy[-1])  # The grid takes only the margins before the last for stays.
+            noisy.append(noisy[-1])  # `offset_grid` treats the last as a stop, so repeat it.
         offsets, terms = rule.offset_grid(margins[noisy])
     for rule, margin, stop in zip(rules, margins, stops, strict=True):
         moved = margin + offsets if rule.has_offset else np.array([margin])

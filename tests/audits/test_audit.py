@@ -11,7 +11,7 @@ from scipy import stats
 from users import USERS_PROTOCOLS
 
 from ledp_sim import InputError, audit, load_graph, simulate
-from ledp_sim.audits.ratios import log_ratios
+from ledp_sim.audits.ratios import exposures
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.geometric import GeometricRule, geometric_grid
 from ledp_sim.randomizers.likelihood import log_chance, log_sum, rules_for
@@ -91,7 +91,8 @@ def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset, dropout):
         joined = nx.compose(GRAPH, nx.Graph([pair]))
         apart = nx.restricted_view(GRAPH, [], [pair])
         expected.append(log_probability(transcript, joined) - log_probability(transcript, apart))
-    found = log_ratios(transcript.board, load_graph(GRAPH), *np.transpose(pairs))
+    mechanisms = exposures(transcript.board, load_graph(GRAPH), *np.transpose(pairs))
+    found = sum(each.ratios for each in mechanisms)
     assert found == pytest.approx(expected, abs=1e-6)
     assert audit(transcript, GRAPH, (5, 4)).log_ratio == pytest.approx(expected[2], abs=1e-6)
     everything = audit(transcript, GRAPH)

@@ -79,7 +79,7 @@ class ShardActor:
         self._share = None
 
     def _post(self, peers: Sequence[Any], peer: int, topic: str, content: object) -> None:
-        """Send to a peer. None is kept: actors that hold each other would outlive the run."""
+        """Peers are never kept, since actors that hold each other would outlive the run."""
         if peer == self._place:
             self._inbox[topic, peer] = content
         else:

@@ -11,9 +11,8 @@ from ledp_sim.protocols.estimators.stops import Evidence, running_maximum
 # As format 1 had them. stops.py gives the reasons for the first two.
 _OVERDUE_WEIGHT = 0.5
 _UNDISCOUNTED_NEIGHBOURS = 2
-_INTERVAL_SLACK = (
-    0.06  # Empirical: each end of an interval moves out by this share of the estimate.
-)
+# Empirical: each end of an interval moves out by this share of the estimate.
+_INTERVAL_SLACK = 0.06
 
 
 def estimate_by_round(evidence: Evidence) -> Beliefs:

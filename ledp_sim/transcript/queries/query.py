@@ -17,10 +17,9 @@ from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, Model
 
-_LARGEST_NUMBER = 10**15
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
-Whole: TypeAlias = Annotated[int, Field(ge=-_LARGEST_NUMBER, le=_LARGEST_NUMBER)]
-Real: TypeAlias = Annotated[float, Field(ge=-_LARGEST_NUMBER, le=_LARGEST_NUMBER)]
+Whole: TypeAlias = Annotated[int, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
+Real: TypeAlias = Annotated[float, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
 Output: TypeAlias = str | int
 
 
