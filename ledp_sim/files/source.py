@@ -6,6 +6,7 @@ import io
 import itertools
 import lzma
 import os
+import re
 import shutil
 import stat
 import sys
@@ -14,7 +15,8 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
-from pathlib import Path
+from functools import cached_property
+from pathlib import Path, PurePosixPath
 from typing import IO, TypeAlias, cast
 from urllib.parse import unquote
 
@@ -29,6 +31,8 @@ _SKIM = 32 << 20
 _HELD = 64 << 20  # Detection reads the start several times, which is all of a small file.
 _LAYERS = 3
 _COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
+# Hidden files, READMEs, and what Spark and Hadoop leave beside their parts, such as _SUCCESS.
+_CLUTTER = re.compile(r"\..*|_[^.]*|(readme|licen[cs]e)(\..*)?")
 TOO_LARGE = "it decompresses to more than the limit for a file of its size. Unpack it first."
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeDecodeError)
 
@@ -47,6 +51,11 @@ class Source:
         # The folders above it that are named as KEY=VALUE.
         self.partitions = [tuple(map(unquote, name.split("=", 1))) for name in folders]
         self.name = _content_name(path)
+
+    @cached_property
+    def magic(self) -> bytes:
+        """The first bytes, after decompression."""
+        return next(self.chunks(), b"")[:1024]
 
     def chunks(self) -> Iterator[bytes]:
         """The decompressed content from its start."""
@@ -113,6 +122,11 @@ class Source:
         raise InputError(f"it is compressed more than {_LAYERS} times over. Unpack it first.")
 
 
+def is_clutter(path: str) -> bool:
+    """Whether a file, or a folder on its way, is one that comes with data and holds none."""
+    return any(map(_CLUTTER.fullmatch, PurePosixPath(path.lower()).parts))
+
+
 def _content_name(path: str) -> str:
     """The name without the suffixes of compression. What is left hints at the format."""
     name = Path(path).name.lower()
@@ -158,14 +172,7 @@ def _only_member(archive: zipfile.ZipFile) -> str:
     names = archive.namelist()
     if _is_document(archive):
         raise InputError("it is a spreadsheet or document. Save the sheet as CSV and give that.")
-    clutter = (".", "readme", "license", "licence")
-    files = [
-        name
-        for name in names
-        if not name.endswith("/")
-        and not name.startswith("__MACOSX/")
-        and not Path(name).name.lower().startswith(clutter)
-    ]
+    files = [name for name in names if not name.endswith("/") and not is_clutter(name)]
     if len(files) != 1:
         listed = "".join(f", {quoted(name)}" for name in files[:5])
         raise InputError(

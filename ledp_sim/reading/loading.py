@@ -9,12 +9,12 @@ import numpy as np
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
+from ledp_sim.files.folders import files_in
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.generators import is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.reading.building import Batch, build_graph, vertex_set_note
 from ledp_sim.reading.doubts import warn_of
-from ledp_sim.reading.folders import files_in
 from ledp_sim.reading.objects.conversion import from_object
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.parts import Part, plan_parts

@@ -8,10 +8,10 @@ from pathlib import PurePath
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
+from ledp_sim.files.folders import files_among, is_about
 from ledp_sim.files.source import open_source, zip_members
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.doubts import Doubt
-from ledp_sim.reading.folders import files_among, is_about
 from ledp_sim.reading.formats.detection import TABLES, read_batches, recognise
 from ledp_sim.reading.formats.input import Input, Lead
 from ledp_sim.reading.formats.layout import detect_layout, split_sample

@@ -91,10 +91,10 @@ def recognise(file: Input) -> tuple[str, Input]:
     """The file's format, and the file without the comments at its top."""
     options = file.options
     key = _named(options.format) if options.format else None
-    if key is None and file.magic.startswith((b"PAR1\x15", b"\x93NUMPY", b"PK\x03\x04")):
-        key = "parquet" if file.magic.startswith(b"PAR1") else "numpy"
+    if key is None and file.source.magic.startswith((b"PAR1\x15", b"\x93NUMPY", b"PK\x03\x04")):
+        key = "parquet" if file.source.magic.startswith(b"PAR1") else "numpy"
     elif key is None:
-        foreign.refuse_binary(file.magic)
+        foreign.refuse_binary(file.source.magic)
     if key in ("parquet", "numpy"):
         return key, file
     text = _head(file)

@@ -34,7 +34,7 @@ def read_json(file: Input) -> Iterator[Batch]:
 def read_numpy(file: Input) -> Iterator[Batch]:
     data = io.BytesIO(b"".join(file.source.chunks()))
     try:
-        found = _archive(data) if file.magic.startswith(b"PK") else _array(data)
+        found = _archive(data) if file.source.magic.startswith(b"PK") else _array(data)
     except InputError:
         raise
     except Exception as error:  # NumPy, SciPy and zipfile each fail in their own ways.

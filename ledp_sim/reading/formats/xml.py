@@ -61,8 +61,8 @@ class _Collector:
 
 
 def read_xml(file: Input) -> Iterator[Batch]:
-    declared = _DECLARED_ENCODING.search(file.magic)
-    encoding = file.options.encoding or marked_encoding(file.magic)
+    declared = _DECLARED_ENCODING.search(file.source.magic)
+    encoding = file.options.encoding or marked_encoding(file.source.magic)
     encoding = encoding or (declared[1].decode() if declared else None)
     found, chunks = _Collector(), utf8_chunks(file.source, encoding)
     # XML forbids comments and blanks before its declaration, but editors add them.

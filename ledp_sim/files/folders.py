@@ -7,10 +7,8 @@ from pathlib import Path, PurePath
 
 from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
-from ledp_sim.files.source import PathLike
+from ledp_sim.files.source import PathLike, is_clutter
 
-# Hidden files, READMEs, and what Spark and Hadoop leave beside their parts, such as _SUCCESS.
-_CLUTTER = re.compile(r"\..*|_[^.]*|(readme|licen[cs]e)(\..*)?")
 _DOCUMENTATION = re.compile(
     r"(meta|metadata|copying|changelog|checksums?|md5sums?|sha\d+sums?|datapackage|gprops|ent|"
     r"dataset[-_](info|metadata)|thumbs|desktop)(\..*)?"
@@ -23,7 +21,7 @@ def files_in(path: PathLike) -> list[str]:
     if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
         return [os.fspath(path)]
     try:
-        entries = sorted(p for p in Path(path).iterdir() if not _CLUTTER.fullmatch(p.name.lower()))
+        entries = sorted(p for p in Path(path).iterdir() if not is_clutter(p.name))
     except OSError as error:
         raise InputError(f"Cannot list the folder {quoted_path(path)}: {error.strerror}.") from None
     if not entries:
@@ -36,7 +34,7 @@ def files_in(path: PathLike) -> list[str]:
 
 def files_among(archive: str, members: Sequence[str]) -> list[str]:
     """The same for a zip archive, which may have its files in one folder."""
-    kept = [m for m in members if not any(map(_CLUTTER.fullmatch, m.lower().split("/")))]
+    kept = [member for member in members if not is_clutter(member)]
     folders = {re.sub(r"[^/]*=.*|[^/]*$", "", member) for member in kept if not is_about(member)}
     if len(folders) > 1:
         raise _nested(PurePath(archive, max(folders)))
@@ -46,7 +44,7 @@ def files_among(archive: str, members: Sequence[str]) -> list[str]:
 def is_about(name: str) -> bool:
     """Whether a file is plainly documentation or metadata."""
     name = PurePath(name).name.lower()
-    return bool(_DOCUMENTATION.fullmatch(name) or _CLUTTER.fullmatch(name))
+    return bool(_DOCUMENTATION.fullmatch(name)) or is_clutter(name)
 
 
 def _nested(folder: PurePath) -> InputError:
