@@ -8,9 +8,10 @@ import numpy as np
 
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph, adjacency, pair_keys, without_loops
-from ledp_sim.reading.doubts import warn_of
+from ledp_sim.reading.doubts import Doubt, warn_of
 from ledp_sim.reading.labels import (
     Codes,
     Column,
@@ -27,6 +28,10 @@ class Batch(NamedTuple):
 
     tails: Column
     heads: Column | None = None
+
+
+class ListedInAFile(list[str]):
+    """The labels of a vertex list in which no header was found."""
 
 
 def sided_batch(tails: Column, heads: Column) -> Batch:
@@ -74,6 +79,12 @@ def build_graph(batches: Iterable[Batch], notes: list[str], vertices: Column | N
         notes += numbering.doubts()
     starts, entries = lists.result()
 
+    if isinstance(vertices, ListedInAFile) and not vertices[0].isdigit():
+        first = labels.index(vertices[0])
+        if starts[first] == starts[first + 1]:
+            notes.append(
+                Doubt(f"{quoted(vertices[0])} is in no edge, and may be the list's header")
+            )
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
     warn_of(notes)
     dropped, merged = size - len(lower), len(lower) - len(entries) // 2

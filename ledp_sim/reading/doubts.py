@@ -9,12 +9,14 @@ from unicodedata import normalize
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputWarning
+from ledp_sim.reading.tables.cells import MISSING
 
 # What R, pandas, Excel and databases write for an empty cell, on any side of a bipartite graph.
 _MISSING = {
     side + word
-    for word in ("NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N")
+    for word in (*MISSING, *map(str.upper, MISSING), "NaN", "NaT", "None", "#N/A", "#REF!")
     for side in ("", "left:", "right:")
+    if word
 }
 # A spreadsheet shows a number of 12 digits or more by its first few.
 _ROUNDED = re.compile(r"(?:left:|right:)?\d(?:[.,]\d{1,10})?[Ee]\+(?:1[1-9]|[2-9]\d)")

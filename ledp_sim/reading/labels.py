@@ -166,7 +166,10 @@ class Numbering:
         numbers: Ints = self._table.take(self._places(column), mode="clip")
         if numbers.min(initial=0) < 0:
             label = quoted(self._codes.label(int(column[numbers.argmin()])))
-            raise InputError(f"The graph has the vertex {label}, which the vertex list lacks.")
+            raise InputError(
+                f"The graph has the vertex {label}, which the vertex list lacks. Add it. If it is "
+                "there, put the header id above the column of labels."
+            )
         return numbers
 
     def doubts(self) -> list[str]:

@@ -118,9 +118,11 @@ def locate(
     if sources and all(isinstance(each, _PATHS) for each in sources):
         paths = tuple(path for each in sources for path in files_in(each))
         notes: list[str] = []
+        labels = None
         if isinstance(vertices, _PATHS):
-            vertices = read_vertex_list(vertices, options.encoding, notes)
-        labels = None if vertices is None else list(map(str, vertices))
+            labels = read_vertex_list(vertices, options.encoding, notes)
+        elif vertices is not None:
+            labels = list(map(str, vertices))
         return GraphFiles(paths, options, labels, paths == tuple(map(os.fspath, sources)), notes)
     if isinstance(vertices, _PATHS):
         raise InputError("A vertex file goes with a graph file. Pass the vertices themselves.")

@@ -1,6 +1,7 @@
 """A graph in several files: which hold edges, which hold vertices, and what they share."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -49,8 +50,9 @@ class Part:
         with open_source(self.path, self.member) as source:
             file = Input(source, options, notes, self.lead)
             if self.vertices_only:
-                rows = [row.cells[:1] for row in recognise(file)[1].table_rows()]
-                yield Batch(vertices_in(rows, []))
+                rows = [row.cells for row in recognise(file)[1].table_rows()]
+                key = 0 if rows[0][0] else 1  # After pandas' index.
+                yield Batch(vertices_in([row[key : key + 1] or [""] for row in rows], []))
             else:
                 yield from read_batches(file)
 
@@ -64,6 +66,16 @@ class _Glance:
     prose: bool = False
     ends: Pair | None = None
     lead: Lead | None = None
+
+    @property
+    def labels(self) -> frozenset[str]:
+        return self.ends.one.labels | self.ends.other.labels if self.ends else frozenset()
+
+    @property
+    def keys(self) -> frozenset[str]:
+        """The first column, if each row has a label of its own there."""
+        once = bool(self.columns) and self.columns[0].distinct
+        return self.columns[0].labels if once else frozenset()
 
 
 def _glance(part: Part, options: ReadOptions) -> _Glance:
@@ -79,7 +91,8 @@ def _glance(part: Part, options: ReadOptions) -> _Glance:
             if header is None and len(body) > 1 and names.is_key(body[0].cells[0]):
                 header, body = body[0].cells, body[1:]
             rows = [row.cells for row in body]
-            seen.columns, seen.whole = columns_of(header, rows), file.sample.whole
+            seen.columns = columns_of(header, rows)[1 if header and not header[0] else 0 :]
+            seen.whole = file.sample.whole
             layout = detect_layout(file)
             seen.lead = Lead(layout.header, layout.ends) if layout.header else None
             cells = columns_of([""] * (max(layout.ends) + 1), rows)
@@ -96,9 +109,7 @@ def plan_parts(
         members = files_among(path, zip_members(path))
         parts += [Part(path, member) for member in members] or [Part(path)]
     listed = listed and len(parts) == len(paths)
-    if not _are_a_series(parts) and (kept := [part for part in parts if not is_about(part.name)]):
-        notes.extend(f"{quoted(part.name)} left out" for part in parts if part not in kept)
-        parts = kept
+
     tables: list[Part] = []
     if not _are_a_series(parts):
         parts, tables = _sort_out(parts, options, notes, listed=listed)
@@ -118,39 +129,53 @@ def _sort_out(
     seen = {part: _glance(part, options) for part in parts}
     common = set.intersection(*(set(names.words_of(part.name)) for part in parts))
     of_vertices = {part for part in parts if _is_of_vertices(part, common, seen[part])}
-    suspects = of_vertices | {
-        p for p in parts if _OF_NEITHER.fullmatch(p.name.lower()) or seen[p].prose
-    }
+    documents = {part for part in parts if is_about(part.name) or seen[part].prose}
+    suspects = of_vertices | documents | {p for p in parts if _OF_NEITHER.fullmatch(p.name.lower())}
     if len(suspects) == len(parts):
-        return parts, []
+        suspects = documents if len(documents) < len(parts) else set()
+
+    uses = Counter(label for part in seen.keys() - suspects for label in seen[part].labels)
     edges, tables = [], []
-    for part in parts:
-        name, columns, pair = quoted(part.name), seen[part].columns, seen[part].ends
-        others = (seen[other].ends for other in parts if other != part and other not in suspects)
-        ends = {label for each in others if each for label in each.one.labels | each.other.labels}
-        # In a table of vertices each has one row, and every endpoint is among them.
-        once = bool(columns) and columns[0].distinct
-        found = ends & columns[0].labels if once else set()
-        lists_them = bool(found) and (found == ends or not seen[part].whole)
-        like_edges = pair is not None and pair.meets_well and not seen[part].prose
+    for part, glance in seen.items():
+        name = quoted(part.name)
+        own = glance.labels if part not in suspects else frozenset()
+        others = {label for label, times in uses.items() if times > 1 or label not in own}
+        known = 2 * len(glance.labels & others) > len(glance.labels)
+        meets_well = glance.ends is not None and glance.ends.meets_well
+        if part in of_vertices:
+            like_edges = meets_well and not glance.keys
+        else:
+            like_edges = known or (meets_well and part not in documents)
+
         if part not in suspects:
             edges.append(part)
-            if lists_them and len(columns[0].cells) > 3 and not (pair and pair.overlap > 0.7):
-                if not listed:
-                    raise InputError(
-                        f"One of the files may not be edges: {name} looks like a table of "
-                        "vertices. Give the edge files themselves."
-                    )
-                notes.append(Doubt(f"{name} may describe vertices, but was read as edges"))
-        elif like_edges and not (once and part in of_vertices):
+            if _lists_all(glance, others) and not listed:
+                raise InputError(
+                    f"One of the files may not be edges: {name} looks like a table of vertices. "
+                    "Give the edge files themselves."
+                )
+            unnamed = glance.lead and not names.named_pairs(glance.lead.header)
+            stranger = unnamed or (others and glance.labels and glance.labels.isdisjoint(others))
+            if _lists_all(glance, others) or (stranger and not like_edges):
+                notes.append(Doubt(f"{name} may describe vertices or data, but was read as edges"))
+        elif like_edges:
             edges.append(part)
-            notes.append(Doubt(f"{name} may not be edges, by its name, but was read as edges"))
-        elif lists_them and part in of_vertices:
+            notes.append(Doubt(f"{name} may not be edges, but was read as edges"))
+        elif part in of_vertices and glance.keys & others:
             tables.append(replace(part, vertices_only=True))
             notes.append(Doubt(f"{name} is not edges, and was read for its vertices only"))
+        elif is_about(part.name) and not meets_well:
+            notes.append(f"{name} left out")
         else:
             notes.append(Doubt(f"{name} may not be edges, and was left out"))
     return edges, tables
+
+
+def _lists_all(glance: _Glance, ends: set[str]) -> bool:
+    """As a table of vertices does, it has one row for each of the other files' endpoints."""
+    if len(glance.keys) < 4 or (glance.ends and glance.ends.overlap > 0.7):
+        return False
+    return bool(ends & glance.keys) and (ends <= glance.keys or not glance.whole)
 
 
 def _is_of_vertices(part: Part, common: set[str], seen: _Glance) -> bool:
@@ -161,4 +186,4 @@ def _is_of_vertices(part: Part, common: set[str], seen: _Glance) -> bool:
     header = [column.name for column in seen.columns]
     paired = names.named_pairs(header)
     meeting = any(pair.meets_well for pair in pairs_of(seen.columns))
-    return bool(header) and seen.columns[0].is_key and not paired and not meeting
+    return bool(seen.keys) and names.is_key(header[0]) and not paired and not meeting

@@ -52,6 +52,8 @@ def source(request, tmp_path):
         (table("age,who,whom", "31,a,b", "25,b,c", "40,c,a", "31,c,d"), TRIANGLE),
         (table("id,source,target", "1,1,2", "2,1,3", "3,2,4", "4,2,5", "5,3,6"), TREE),
         (table("id,parent", "2,1", "3,1", "4,2", "5,2", "6,3"), TREE),
+        (table("id,parent_name", "2,1", "3,1", "4,2", "5,2", "6,3"), TREE),
+        (table("comment_id,parent_id,votes", "2,1,7", "3,1,9", "4,2,8", "5,2,7", "6,3,9"), TREE),
         (table("user,game_partner", "2,1", "3,1", "4,2", "5,2", "6,3"), TREE),
     ],
 )  # fmt: skip
@@ -66,6 +68,7 @@ def test_read_without_a_doubt(source, text, expected):
         (table("id,name,boss", "2,Al,1", "3,Bo,1", "4,Cy,2", "5,Di,2", "6,Ed,3"), TREE),
         (table("tf,target,source,n", "a,b,chip,1", "b,c,text,1", "c,a,chip,1", "c,d,chip,1"), TRIANGLE),
         (beside("client,server,src_port,dst_port", "503,44", "418,22", "600,44", "491,80"), TRIANGLE),
+        (table("client,server,src_port,dst_port", "a,x,503,44", "b,x,418,22"), {"a-x", "b-x"}),
         (beside("driver,rider,origin,destination", "x,y", "y,z", "z,x", "w,x"), TRIANGLE),
         (table("start,end,who,whom", "1,2,a,b", "2,3,b,c", "3,1,c,a", "4,2,c,d"), TRIANGLE),
     ],
@@ -120,6 +123,42 @@ def test_a_table_of_vertices_given_alone(source):
     with pytest.raises(InputError, match="table of vertices"):
         load_graph(source(table("id,name,age", "1,Al,30", "2,Bo,2")))
     assert "table of vertices" in doubts(source(table("id,team", "1,7", "2,7")))[1][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        (table("who,friend1,friend2", "a,b,c", "b,c,d", "c,a,d", "d,a,b"), "'who' and 'friend1'"),
+        (beside("source_label,target_label,p,q", "1,7", "2,8", "3,7", "3,9"), "unclear|source_label"),
+        (table("student,age,town", "1,2,x", "2,3,y", "3,1,x"), "table of vertices"),
+    ],
+)  # fmt: skip
+def test_what_cannot_be_known_is_said(source, text, doubt):
+    with pytest.raises((InputError, InputWarning), match=doubt):  # noqa: PT012
+        warnings.simplefilter("error", InputWarning)
+        load_graph(source(text))
+
+
+def test_the_products_own_output_is_no_graph(cli):
+    cli("exact", "karate", "--out", "cores.csv")
+    assert "table of vertices" in cli("exact", "cores.csv", status=2).err
+
+
+def test_a_matrix_without_labels_but_with_a_remark_is_refused(read):
+    with pytest.raises(InputError, match="adjacency matrix"):
+        read("g.csv", "0,2,3,1,x\n2,0,4,5,y\n3,4,0,2,z\n1,5,2,0,w\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("1 1 56\n1 3 56\n1 5 4\n2 2 3\n2 4 1\n3 3 5\n3 5 2\n4 4 8\n4 5 3\n5 5 2\n", 5),
+        ("0 1 5\n0 1 6\n1 0 7\n1 2 8\n", 2),
+        ("% bip\n1 1 5\n2 1 3\n3 2 1\n4 4 2\n5 5 1\n", 5),
+    ],
+)
+def test_loops_and_repeats_are_no_reason_to_ask(read, text, edges):
+    assert read("g.txt", text).m == edges
 
 
 def test_a_header_that_lacks_a_name(read):

@@ -47,6 +47,13 @@ def test_read_as_its_format(read, name, comment):
         ("g.txt", "//a/x //b/x\n//b/x c\n", {"//a/x-//b/x", "//b/x-c"}),
         ("g.csv", "; a; b\n; b; c\n", {"a-b", "b-c"}),
         ("g.sif", "#go pp #rust\n#go pp c\n", {"#go-#rust", "#go-c"}),
+        ("g.csv", "/*,/a\n/a,/b/*/\n", {"/*-/a", "/a-/b/*/"}),
+        ("g.txt", "! a\na b\n", {"!-a", "a-b"}),
+        (
+            "g.graphml",
+            '<!-- a --><graphml><graph><node id="a"/>\n<!-- b -->\n</graph></graphml>',
+            {"a"},
+        ),
         ("g.txt", "--x a\na b\n", {"--x-a", "a-b"}),
     ],
 )

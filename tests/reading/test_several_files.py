@@ -47,6 +47,18 @@ def test_a_file_that_is_left_out_is_a_doubt(pack, name, text):
         assert shape(load_graph(pack({"calls.txt": PATH, name: text}))) == ONE_TWO_THREE
 
 
+def test_a_table_about_the_data_is_a_doubt(pack):
+    files = {"edges.csv": "from,to\n1,2\n2,3\n", "stats.csv": "metric,value\nnodes,3\nedges,2\n"}
+    with pytest.warns(InputWarning, match="'stats.csv' may describe"):
+        load_graph(pack(files))
+
+
+@pytest.mark.parametrize("name", ["meta.txt", "g.r", "chat.txt"])
+def test_rows_that_join_known_vertices_are_edges_under_any_name(pack, name):
+    files = {"calls.txt": "a b\nb c\n", name: "c a see you at the club tonight\n"}
+    assert shape(load_graph(pack(files))) == {"a-b", "b-c", "a-c"}
+
+
 def test_a_table_of_vertices_adds_them(pack):
     files = {"edges.csv": "# source, target\n1,2\n2,3\n", "nodes.csv": "# index, name\n1,a\n2,b\n3,c\n4,d\n"}  # fmt: skip
     assert shape(load_graph(pack(files))) == ONE_TWO_THREE | {"4"}
@@ -80,6 +92,9 @@ def test_the_limit_on_unpacking_is_for_the_whole_archive(tmp_path, monkeypatch):
         ("user_id\n1\n2\nb\n", "1|2|b"),
         ("Label,Id\nAl,1\nBo,2\nCy,3\n", "1|2|3"),
         (",name,age\n0,1,30\n1,2,31\n2,b,32\n", "1|2|b"),
+        (",0\n0,1\n1,2\n2,b\n", "1|2|b"),
+        ("protein,group_id\n1,7\n2,7\n3,8\n", "1|2|3"),
+        ("% ours\n1,HR\n2,IT\nb,HR\n", "1|2|b"),
         ("1,Al\n2,Bo\n3,Cy\n", "1|2|3"),
         ("1\tAl Wu\n2\tBo\nb\tCy\n", "1|2|b"),
         ("id name\n1 Al Wu\n2 Bo\n", "1|2"),
@@ -92,7 +107,13 @@ def test_vertex_lists(read, tmp_path, text, labels):
     assert "|".join(read("g.txt", "1 2\n", vertices=tmp_path / "v").labels) == labels
 
 
-@pytest.mark.parametrize("labels", [["Ng, Jo", "Wu, Al"], ["La Paz", "New York"], ["Room 1", "Room 2"]])  # fmt: skip
+@pytest.mark.parametrize("labels", [["Ng, Jo", "Wu, Al"], ["La Paz", "New York"], ["Room 1", "Room 2"], ["Li, 1990", "Wu, 1991"]])  # fmt: skip
 def test_labels_that_split_evenly_stay_whole(read, tmp_path, labels):
     (tmp_path / "v").write_text("\n".join(labels))
     assert list(read("g.tsv", "\t".join(labels), vertices=tmp_path / "v").labels) == labels
+
+
+def test_an_unknown_header_of_a_vertex_list_is_a_doubt(read, tmp_path):
+    (tmp_path / "v").write_text("employee\nAl\nBo\n")
+    with pytest.warns(InputWarning, match="'employee' is in no edge"):
+        read("g.txt", "Al Bo\n", vertices=tmp_path / "v")

@@ -5,13 +5,13 @@ import re
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.reading.doubts import Doubt
 
-_BLOCK = r"(?s:/\*.*?\*/|<!--.*?-->)[ \t]*"
+_BLOCK = r"(?>(?s:/\*[^,;\t].*?\*/|<!--.*?-->))[ \t]*"
 # Matrix Market's banner and sizes only look like comments.
 _LINE = r"(#|//|--|;|!|%(?!%*\s*(?i:MatrixMarket|\d+[ \t]+\d+[ \t]+\d+\s*\n))).*"
 # A label may start with any mark, so there a blank must follow it. "; a; b" has an empty cell.
-_SPACED_LINE = r"(//+|--+|!)( .*)?|;+ [^;\n]*"
+_SPACED_LINE = r"(//+|--+)( .*)?|;+ [^;\n]*"
 # The marks that may be joined to their comment, unless the format's own reader weighs them.
-_JOINED_MARKS = {"sif": ("//", "%", "#"), "adjlist": ("//", "%")}
+_JOINED_MARKS = {"sif": ("//", "--", ";", "%", "#"), "adjlist": ("//", "--", ";", "%")}
 
 
 def above_a_structure(text: str) -> str:

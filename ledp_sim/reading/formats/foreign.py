@@ -56,7 +56,7 @@ def refuse_text(text: str, suffix: str) -> None:
     """`text` is the start of the file."""
     if text.startswith("version https://git-lfs"):
         raise InputError("it is a Git LFS pointer, and not the data. Fetch that with: git lfs pull")
-    if re.match(_COMMENTS + r"\(.*, .*\) \(.*, .*\)", text):
+    if re.match(_COMMENTS + r"\((?>.*?, )(?>.*?\) \()(?>.*?, ).*\)", text):
         raise blanks_in_labels()
     for title, (suffixes, sign) in _TEXTS.items():
         known = re.match(sign, text, re.IGNORECASE) if sign else _SHAPES[title](text)

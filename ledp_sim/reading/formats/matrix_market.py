@@ -77,7 +77,7 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
 def _commented_sizes(file: Input, first: list[str]) -> list[str] | None:
     """The last comment, if it has three sizes and the first line does not count the others."""
     comments = re.match(r"(?:[ \t]*(?:%.*)?\n)*", file.start)
-    found = comments and re.search(r"%+\s*(\d+)[ \t]+(\d+)[ \t]+(\d+)\s*\Z", comments[0])
+    found = comments and re.search(r"%\s*(\d+)[ \t]+(\d+)[ \t]+(\d+)\s*\Z", comments[0])
     if not found or first == list(found.groups()):
         return None
     if len(first) != 3:

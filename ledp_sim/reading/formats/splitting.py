@@ -105,7 +105,8 @@ def delimiter_name(delimiter: str) -> str:
 
 def detect_delimiter(lines: Sequence[str], *, spreadsheet: bool) -> str:
     """The delimiter of these non-empty lines, of which the first few may be a title."""
-    lines = [re.sub(r'"[^"]*"', "q", _NETWORKX_DATA.sub("", line)).strip(" ") for line in lines]
+    lines = [_NETWORKX_DATA.sub("", line) if line.rstrip()[-1:] == "}" else line for line in lines]
+    lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines]
     body = lines[min(len(lines) // 2, 10) :]
     # "std::map std::set" and IPv6 addresses have blanks between their labels.
     if body and all(re.match(r"[^\s,;|:]+::[^\s,;|:]+(::|\s*$)", line) for line in body):

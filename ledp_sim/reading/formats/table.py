@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ledp_sim import limits
 from ledp_sim.datatypes.text import count, quoted
@@ -21,8 +22,9 @@ _LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
 
 
 def read_table(file: Input) -> Iterator[Batch]:
-    layout = detect_layout(file)
-    bipartite = file.options.bipartite or re.match(r"\s*%\s*bip\b", file.start)
+    if re.match(r"\s*%\s*bip\b", file.start):  # As KONECT says it.
+        file.options = replace(file.options, bipartite=True)
+    layout, bipartite = detect_layout(file), file.options.bipartite
     if bipartite:
         file.notes.append("bipartite, so labels start with 'left:' or 'right:'")
     # Under a spreadsheet's header, even "# 1" can be a label, so `_is_comment` must see it.
@@ -105,7 +107,9 @@ def _is_comment(row: Row, layout: Layout) -> bool:
 def _missing_endpoint(row: Row, layout: Layout) -> InputError:
     present = sum(end < len(row.cells) and row.cells[end] != "" for end in layout.ends)
     advice = "say --format adjlist if each line lists a vertex's neighbours"
-    if row.line == layout.first_line:
+    if layout.header:
+        advice = "remove it. A vertex without edges goes in --vertices"
+    elif row.line == layout.first_line:
         advice = f"pass over it with --skip-lines {row.line}"
     return InputError(
         f"line {row.line} has {'one' if present else 'no'} endpoint "

@@ -38,19 +38,28 @@ def choose_endpoints(
         return 0, 1
     if not names.plain_ends(header or []):
         other_tables.refuse_matrix(columns)
+        if not options.bipartite:
+            other_tables.check_not_vertices(columns, notes)
+
     titled = header is not None and not names.are_positions(header)
     candidates = _candidates(columns, titled)
     if titled and (named := _named_pair(columns)):
         pair, rival, must_ask = _by_name(named, candidates)
     else:
-        other_tables.check_not_vertices(columns, notes)
         pair, rival, must_ask = _by_position(candidates, titled and not first_two)
-    if must_ask and options.format and not titled:  # The user vouches for the convention.
-        first = Pair(*candidates[:2])
+        leading = Pair(*columns[:2])  # One of them may have been set aside for its name.
+        if not (rival or pair.meets_well or leading.one.counts_rows) and leading.meets_well:
+            rival = leading
+
+    if must_ask and not titled and (options.format or options.bipartite):
+        first = Pair(*candidates[:2])  # The user vouches for the convention.
         pair, rival = first, rival if pair == first else pair
     elif must_ask:
         offers = "; ".join(f"for {each}, say {each.flag}" for each in (pair, rival) if each)
-        raise InputError(f"it is unclear which two columns hold the endpoints: {offers}.")
+        raise InputError(
+            f"it is unclear which two columns hold the endpoints: {offers}. Any other two can be "
+            "named in the same way."
+        )
     if rival:
         notes.append(Doubt(f"the endpoints may be {rival} (if so, say {rival.flag})"))
     other_tables.check_pair(pair, options, notes)
@@ -109,12 +118,16 @@ def _by_name(named: Pair, candidates: Sequence[Column]) -> _Choice:
     # An edge's number meets its source by chance.
     by_chance = common == 1 and (named.meets or (first.one.counts_rows and named.alike))
     if common == 2 or by_chance or not first.alike:
-        return _Choice(named)
+        # Numbered names may as well be attributes, as in person,friend1,friend2.
+        weak = common < 2 and not names.plain_ends([named.one.name, named.other.name])
+        opposed = common == 0 or (first.meets_well and not first.one.counts_rows)
+        return _Choice(named, first if weak and opposed else None)
 
     poorer = bool(first.one.numbers) and first.edges < named.edges and named.meets and not span
     if poorer or (common == 0 and names.is_source(named.one.name)):
         return _Choice(named, first if first.meets_well else None)
-    if first.meets_well or (first.meets and not named.meets):
+    as_good = first.meets or (common == 0 and first.edges >= named.edges)
+    if first.meets_well or (as_good and (span or not named.meets)):
         return _Choice(first, named, must_ask=True)
     return _Choice(named, first)
 
@@ -124,6 +137,7 @@ def _by_position(candidates: Sequence[Column], strict: bool) -> _Choice:
     first = Pair(*candidates[:2])
     if len(candidates) == 2:
         return _Choice(first)
+
     if key := next((column for column in first.columns if _is_id(column)), None):
         rest = Pair(*[column for column in candidates if column is not key][:2])
         link = _link(key, candidates) or first
@@ -131,22 +145,31 @@ def _by_position(candidates: Sequence[Column], strict: bool) -> _Choice:
         if better or names.are_two_kinds(rest.one.name, rest.other.name):
             return _Choice(rest, link)
         return _Choice(link, rest, must_ask=True)
+
     if first.odd_column and not strict:
         others = [each for each in candidates if each is not first.odd_column and not each.flaw]
-        best = max(pairs_of(others), key=lambda pair: pair.overlap, default=None)
+        best = max(pairs_of(others), key=_how_well, default=None)
         if first.odd_column.flaw or (best and best.alike):
             return _Choice(best or first, best and first, must_ask=True)
+
     rivals = [pair for pair in pairs_of(candidates) if pair.meets_well and pair != first]
-    rivals.sort(key=lambda pair: -pair.overlap)
+    rivals.sort(key=_how_well, reverse=True)
     if rival := next((pair for pair in rivals if _overturns(pair, first)), None):
         only_words = rival.columns == tuple(each for each in candidates if not each.numbers)
         return _Choice(rival) if strict and only_words else _Choice(rival, first, must_ask=True)
+    if strict and not first.meets_well:
+        best, second = sorted(pairs_of(candidates), key=_how_well, reverse=True)[:2]
+        return _Choice(best, second, must_ask=True)
+
     if first.one.counts_rows:
         rivals = [pair for pair in rivals if pair.one is first.other]
     else:
         rivals = [p for p in rivals if (p.edges, p.overlap) > (first.edges, first.overlap)]
-    rival = rivals[0] if rivals else None
-    return _Choice(first, rival, must_ask=strict and (rival is not None or not first.meets_well))
+    return _Choice(first, rivals[0], must_ask=strict) if rivals else _Choice(first)
+
+
+def _how_well(pair: Pair) -> tuple[bool, bool, float]:
+    return pair.meets_well, pair.alike, pair.overlap
 
 
 def _overturns(rival: Pair, first: Pair) -> bool:
@@ -157,4 +180,4 @@ def _overturns(rival: Pair, first: Pair) -> bool:
         return after_a_count or in_words or not first.alike or rival.edges > first.edges
     if after_a_count and first.one.distinct:  # So is a weighted tree, but that has no loops.
         return first.loops > rival.loops
-    return rival.edges > first.edges and not first.meets_well
+    return not first.meets_well and rival.edges > first.edges and rival.overlap > first.overlap

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ledp_sim.datatypes.text import quoted
-from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.cells import MISSING, is_date, is_quantity, quantity
 
 SAMPLE_ROWS = 2000
-_MOST_COLUMNS = 24  # That are compared with each other.
+MOST_COLUMNS = 24  # That are compared with each other.
 _ARROWS = {"-", "--", "---", "->", "-->", "<->", "<-", "=>", "→", "=", ":"}
 _POINT = re.compile(r"(?i)(?:point\s*)?[(\[]?-?\d+\.\d+\s*[,; ]\s*-?\d+\.\d+[)\]]?")
 # Years; dates such as 20200131; and seconds, milliseconds and so on since 1970, from 1990 to 2040.
@@ -73,11 +72,6 @@ class Column:
     def counts_rows(self) -> bool:
         """Like row numbers, of which a filter may have removed some."""
         return self.distinct and self.ascending
-
-    @property
-    def is_key(self) -> bool:
-        """Like the first column in a table of vertices."""
-        return names.is_key(self.name) and self.distinct
 
 
 @dataclass(frozen=True)
@@ -145,7 +139,7 @@ def as_cells(values: Iterable[object]) -> list[str]:
 
 
 def columns_of(header: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> list[Column]:
-    header = header or [""] * min(max(map(len, rows), default=0), _MOST_COLUMNS)
+    header = header or [""] * min(max(map(len, rows), default=0), MOST_COLUMNS)
     return [
         Column(place, name, [row[place] if place < len(row) else "" for row in rows])
         for place, name in enumerate(header)
@@ -153,4 +147,4 @@ def columns_of(header: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> l
 
 
 def pairs_of(columns: Sequence[Column]) -> list[Pair]:
-    return [Pair(*two) for two in itertools.combinations(columns[:_MOST_COLUMNS], 2)]
+    return [Pair(*two) for two in itertools.combinations(columns[:MOST_COLUMNS], 2)]

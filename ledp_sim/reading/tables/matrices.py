@@ -47,7 +47,8 @@ def not_square(values: Floats) -> InputError:
     kind = "0/1 matrix" if np.isin(values, (0, 1)).all() else "matrix"
     return InputError(
         f"it looks like a {kind} that is not square, or whose rows and columns have different "
-        "labels. If they are different things, such as people and events, say --bipartite."
+        "labels. Remove any total. If they are different things, such as people and events, say "
+        "--bipartite."
     )
 
 

@@ -29,16 +29,17 @@ _ENDS = (
 _SUFFIXES = (("1", "2"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y"), ("one", "two"), ("0", "1"))
 _ATTRIBUTES = {
     *("", "index", "unnamed", "type", "kind", "label", "weight", "value", "count", "score"),
-    *("time", "timestamp", "date", "datetime", "year", "note", "notes", "comment", "edge", "row"),
+    *("time", "timestamp", "date", "datetime", "year", "edge", "row"),
     *("rating", "cost", "length", "distance", "capacity", "amount", "duration", "strength"),
-    *("lat", "latitude", "lon", "lng", "longitude", "ts", "remarks", "epoch", "layer"),
+    *("notes", "lat", "latitude", "lon", "lng", "longitude", "ts", "remarks", "epoch", "layer"),
 }
 _FACTS = {
     *("name", "group", "class", "community", "cluster", "category", "age", "gender", "sex"),
-    *("size", "degree", "color", "colour", "pos", "x", "y", "z"),
+    *("size", "degree", "color", "colour", "pos", "x", "y", "z", "grade", "rank"),
+    *("core", "estimate", "low", "high", "timeset", "modularity", "pagerank", "centrality"),
 }
 _KEYS = {"id", "ids", "index", "node", "nodes", "vertex", "vertices"}
-_LETTERS = (("u", "v"), ("i", "j"), ("s", "t"), ("row", "col"))
+_LETTERS = (("u", "v"), ("i", "j"), ("v", "w"), ("s", "t"), ("row", "col"), ("row", "column"))
 _PEOPLE = {"user", "customer", "author", "actor", "member", "student", "person", "reviewer"}
 _THINGS = {
     *("movie", "film", "item", "product", "book", "song", "track", "artist", "business", "game"),
@@ -56,7 +57,9 @@ def words_of(name: str) -> list[str]:
 
 def is_attribute(name: str) -> bool:
     parts = words_of(name) or [""]
-    return parts in (["no"], ["nr"], ["w"], ["t"]) or bool(_ATTRIBUTES.intersection(parts))
+    if parts in (["no"], ["nr"], ["w"], ["t"]) or parts[-1] in ("note", "comment"):
+        return True
+    return bool(_ATTRIBUTES.intersection(parts))
 
 
 def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
@@ -100,8 +103,12 @@ def is_index(name: str) -> bool:
 
 def is_key(name: str) -> bool:
     """Whether a column is named as a table of vertices names its first."""
+    return is_id(name) or name.lower() == "name"
+
+
+def is_id(name: str) -> bool:
     words = set(words_of(name))
-    return words == {"name"} or (bool(words) and words <= _KEYS)
+    return bool(words) and words <= _KEYS
 
 
 def names_vertices(name: str) -> bool:
@@ -112,12 +119,7 @@ def names_vertices(name: str) -> bool:
 
 def is_fact(name: str) -> bool:
     """Whether it names something that is said of a vertex."""
-    return is_attribute(name) or _head_word(name) in _FACTS
-
-
-def _head_word(name: str) -> str:
-    """What a name is a name of: a game_partner_id is a partner."""
-    return next((word for word in reversed(words_of(name)) if word not in _KEYS), "")
+    return set(words_of(name)) <= _FACTS | _ATTRIBUTES | _KEYS
 
 
 def are_positions(names: Sequence[str]) -> bool:
@@ -130,8 +132,11 @@ def are_positions(names: Sequence[str]) -> bool:
 
 
 def are_two_kinds(one: str, other: str) -> bool:
-    """As users and films are."""
-    kinds = {_head_word(re.sub(r"(?i)name$|no$|number$", "", name)) for name in (one, other)}
+    """As users and films are. The last word counts: a game_partner_id is a partner."""
+    kinds = set()
+    for name in (one, other):
+        words = [word for word in words_of(name) if word not in ("id", "no", "name", "number")]
+        kinds.update(words[-1:])
     return bool(kinds & _PEOPLE and kinds & _THINGS)
 
 

@@ -1,21 +1,25 @@
 """Tables that could pass for edges: matrices, tables of vertices, and lists of neighbours."""
 
+import itertools
 import re
 from collections.abc import Sequence
+
+import numpy as np
 
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
-from ledp_sim.reading.tables.cells import is_quantity
-from ledp_sim.reading.tables.evidence import Column, Pair, pairs_of
+from ledp_sim.reading.tables.cells import is_quantity, quantity
+from ledp_sim.reading.tables.evidence import MOST_COLUMNS, Column, Pair, pairs_of
+from ledp_sim.reading.tables.matrices import is_adjacency
 
 _SEPARATORS = re.compile(r"[,;|\s]+")
 _ESCAPE = "Only if each row is an edge, name its ends with --columns A,B."
 
 
 def refuse_matrix(columns: Sequence[Column]) -> None:
-    if len(columns) > 2 and (_has_labels_on_two_sides(columns) or _holds_entries(columns)):
+    if len(columns) > 2 and (_has_labels_on_two_sides(columns) or _has_a_matrix_inside(columns)):
         raise InputError(
             "it looks like an adjacency matrix with a title, a total or another column. "
             f"Remove that. {_ESCAPE}"
@@ -24,10 +28,16 @@ def refuse_matrix(columns: Sequence[Column]) -> None:
 
 def check_not_vertices(columns: Sequence[Column], notes: list[str]) -> None:
     key, second = columns[:2]
-    if key.is_key and all(names.is_fact(column.name) for column in columns[1:]):
+    if not key.distinct:
+        return
+    facts = [bool(column.name) and names.is_fact(column.name) for column in columns[1:]]
+    if names.is_id(key.name) and all(facts):
         raise InputError(f"it looks like a table of vertices. Give the edges' table. {_ESCAPE}")
+
+    described = names.names_vertices(key.name) and facts[0]
     numbered = key.counts_rows and not second.numbers and not second.name
-    if (key.is_key or numbered) and not any(pair.meets for pair in pairs_of(columns)):
+    apart = not any(pair.meets for pair in pairs_of(columns))
+    if described or (apart and (numbered or names.is_key(key.name))):
         notes.append(Doubt("it may be a table of vertices, but was read as edges"))
 
 
@@ -44,14 +54,18 @@ def _has_labels_on_two_sides(columns: Sequence[Column]) -> bool:
     return len(top & side.labels) > max(1, min(len(side.cells), len(columns)) / 2)
 
 
-def _holds_entries(columns: Sequence[Column]) -> bool:
-    """The first two hold only zeros and ones, or mostly zeros. As edges they would be loops."""
-    indexed = columns[1].name and names.is_index(columns[0].name)
-    one, other = columns[1:3] if indexed or not columns[0].numbers else columns[:2]
-    rows = list(zip(one.numbers, other.numbers, strict=False))
-    above_total = rows[:-1] if len(rows) > 3 else rows
-    binary = {entry for row in above_total for entry in row} <= {0, 1}
-    return len(rows) > 2 and (binary or rows.count((0, 0)) > max(1, len(rows) / 3))
+def _has_a_matrix_inside(columns: Sequence[Column]) -> bool:
+    """A nearly square table whose numbers, without a first or last row or column, are a matrix."""
+    height = len(columns[0].cells)
+    if height > len(columns) + 2 and len(columns) < MOST_COLUMNS:
+        return False
+    for down, right, spare in itertools.product((0, 1), repeat=3):
+        size = min(height - down, len(columns) - right, MOST_COLUMNS) - spare
+        block = [column.cells[down : down + size] for column in columns[right : right + size]]
+        numbers = size > 2 and all(is_quantity(cell) for cells in block for cell in cells)
+        if numbers and is_adjacency(np.vectorize(quantity)(block)):
+            return True
+    return False
 
 
 def check_pair(pair: Pair, options: ReadOptions, notes: list[str]) -> None:
