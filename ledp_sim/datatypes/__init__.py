@@ -1,1 +1,1 @@
-"""The plain values that every folder passes around: arrays, lists, records and text."""
+"""Plain values that know nothing of protocols or files: arrays, tables, records and text."""

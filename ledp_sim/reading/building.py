@@ -9,6 +9,7 @@ import numpy as np
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph, adjacency, pair_keys, without_loops
 from ledp_sim.reading.doubts import Doubt, warn_of
@@ -20,7 +21,6 @@ from ledp_sim.reading.labels import (
     number_vertices,
     sided,
 )
-from ledp_sim.reading.texts import Texts
 
 
 class Batch(NamedTuple):

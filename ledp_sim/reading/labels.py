@@ -12,11 +12,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints, Numbers, distinct
+from ledp_sim.datatypes.interning import Interner
 from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text_arrays import Texts, labels_of
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import doubts_about
-from ledp_sim.reading.interning import Interner
-from ledp_sim.reading.texts import Texts, labels_of
 
 # Labels as text, or plain natural numbers.
 Column: TypeAlias = Sequence[str] | Texts | Ints

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 from ledp_sim import InputError, load_graph
-from ledp_sim.reading.interning import Interner
+from ledp_sim.datatypes.interning import Interner
 from ledp_sim.runtime.threads import map_ahead
 
 LABELS = st.one_of(

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Numbers
+from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.layout import MARKERS, Layout
 from ledp_sim.reading.formats.splitting import BLANKS, LONGEST_QUOTED_CELL
 from ledp_sim.reading.labels import column_of
-from ledp_sim.reading.texts import Texts
 
 _WORTH_IMPORTING = 1 << 18
 _QUOTE, _NEWLINE, _SPACE = b'"\n '

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.datatypes.text import printable, quoted
+from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import TOO_LARGE, allowance
 from ledp_sim.reading.building import Batch, sided_batch
@@ -16,7 +17,6 @@ from ledp_sim.reading.objects.tables import frame_as_matrix
 from ledp_sim.reading.tables.endpoints import choose_endpoints
 from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, as_cells
 from ledp_sim.reading.tables.names import named_endpoints
-from ledp_sim.reading.texts import Texts
 from ledp_sim.runtime.threads import map_ahead
 
 _ROWS = 1 << 17

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.reading.building import Batch, build_graph, sided_batch
@@ -18,7 +19,6 @@ from ledp_sim.reading.objects.found import Found, is_collection, nodes_in
 from ledp_sim.reading.objects.libraries import from_library
 from ledp_sim.reading.objects.mappings import from_mapping
 from ledp_sim.reading.options import ReadOptions
-from ledp_sim.reading.texts import Texts
 
 
 def from_object(source: Any, vertices: Iterable[Hashable] | None, options: ReadOptions) -> Graph:

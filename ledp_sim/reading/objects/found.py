@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
-from ledp_sim.reading.texts import Texts
 
 
 class Found(NamedTuple):

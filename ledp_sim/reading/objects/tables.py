@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import check_declared
 from ledp_sim.reading.doubts import Doubt
@@ -15,7 +16,6 @@ from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import matrices, names
 from ledp_sim.reading.tables.endpoints import choose_endpoints
 from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, as_cells
-from ledp_sim.reading.texts import Texts
 
 _CORNER = 60
 _WORTH_IMPORTING = 10_000
