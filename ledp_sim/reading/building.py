@@ -66,6 +66,7 @@ def build_graph(batches: Iterable[Batch], notes: list[str], vertices: Column | N
             declared.append(codes.of(tails))
         else:
             edges += [codes.of(tails), codes.of(heads)]
+
     numbering = number_vertices(codes, edges + declared, vertices)
     for column in declared:
         numbering(column)  # Refuses one that the vertex list lacks.
@@ -77,6 +78,7 @@ def build_graph(batches: Iterable[Batch], notes: list[str], vertices: Column | N
         lists = thread.submit(adjacency, lower, upper, numbering.n)
         labels = numbering.labels()
         notes += numbering.doubts()
+
     starts, entries = lists.result()
 
     if isinstance(vertices, ListedInAFile) and not vertices[0].isdigit():
@@ -85,9 +87,11 @@ def build_graph(batches: Iterable[Batch], notes: list[str], vertices: Column | N
             notes.append(
                 Doubt(f"{quoted(vertices[0])} is in no edge, and may be the list's header")
             )
+
     notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
     warn_of(notes)
-    dropped, merged = size - len(lower), len(lower) - len(entries) // 2
+    dropped = size - len(lower)
+    merged = len(lower) - len(entries) // 2
     return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)
 
 

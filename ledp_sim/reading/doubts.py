@@ -36,7 +36,8 @@ def miscounted(declared: int, found: int) -> Doubt:
 
 def doubts_about(words: Sequence[str], numbers: Ints) -> list[str]:
     """About a graph's labels: the plain natural `numbers`, ascending, and all other `words`."""
-    doubts, everything = [], "".join(words)
+    doubts = []
+    everything = "".join(words)
     if missing := _MISSING.intersection(words):
         doubts.append(f"{quoted(min(missing))} may mark a missing endpoint, but is a vertex here")
     if "+" in everything and (rounded := min(filter(_ROUNDED.fullmatch, words), default=None)):

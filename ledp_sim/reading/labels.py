@@ -74,11 +74,13 @@ class Codes:
         for which, rows in texts.words:
             width = rows.shape[1]
             table, codes = self._known.get(width) or (Interner(width), np.empty(0, np.int64))
-            before, numbers = len(table.rows), table(rows)
+            before = len(table.rows)
+            numbers = table(rows)
             if len(codes) < len(table.rows):
                 codes = np.resize(codes, 2 * len(table.rows))
             codes[before : len(table.rows)] = self._new(labels_of(table.rows[before:]))
-            self._known[width], found[which] = (table, codes), codes.take(numbers)
+            self._known[width] = (table, codes)
+            found[which] = codes.take(numbers)
         return found
 
     def _new(self, labels: list[str]) -> Ints:
@@ -133,13 +135,16 @@ class Numbering:
     """
 
     def __init__(self, codes: Codes, present: Ints, numbers: Ints | None = None) -> None:
-        self._present, self.n = present, len(present)
-        self._codes, self._ordered = codes, present
+        self._present = present
+        self.n = len(present)
+        self._codes = codes
+        self._ordered = present
         if numbers is None:
             numbers = np.arange(self.n, dtype=np.int32)
             if present.min(initial=0) < 0:
                 order = codes.public_order(present)
                 numbers[order], self._ordered = numbers.copy(), present[order]
+
         dense = self.n and present[-1] - present[0] < 16 * self.n
         self._sparse = None if dense else Interner(1)
         # Spare entries at the ends stand for all codes beyond them.

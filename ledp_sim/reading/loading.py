@@ -114,6 +114,7 @@ def locate(
         if vertices is not None:
             raise InputError(f"{quoted(source)} has its own vertex set. Leave out --vertices.")
         return locate(named_graph(source), None, ReadOptions())
+
     sources = source if isinstance(source, list | tuple) else [source]
     if sources and all(isinstance(each, _PATHS) for each in sources):
         paths = tuple(path for each in sources for path in files_in(each))

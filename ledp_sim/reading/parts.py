@@ -89,7 +89,8 @@ def _glance(part: Part, options: ReadOptions) -> _Glance:
             seen.prose = key == "edgelist" and 2 * wordy > len(lines)
             _, header, body = split_sample(file)
             if header is None and len(body) > 1 and names.is_key(body[0].cells[0]):
-                header, body = body[0].cells, body[1:]
+                header = body[0].cells
+                body = body[1:]
             rows = [row.cells for row in body]
             seen.columns = columns_of(header, rows)[1 if header and not header[0] else 0 :]
             seen.whole = file.sample.whole
@@ -135,7 +136,8 @@ def _sort_out(
         suspects = documents if len(documents) < len(parts) else set()
 
     uses = Counter(label for part in seen.keys() - suspects for label in seen[part].labels)
-    edges, tables = [], []
+    edges = []
+    tables = []
     for part, glance in seen.items():
         name = quoted(part.name)
         own = glance.labels if part not in suspects else frozenset()

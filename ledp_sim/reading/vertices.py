@@ -36,6 +36,7 @@ def _is_table(file: Input) -> bool:
         delimiter, _, sample, _ = file.sample
     except InputError:
         return False
+
     rows = [row.cells for row in sample]
     if not rows or len(rows[0]) < 2:
         return False

@@ -28,7 +28,8 @@ def read_adjacency_list(file: Input) -> Iterator[Batch]:
 
 
 def _neighbour_lists(file: Input, delimiter: str, colons: bool) -> Iterator[list[str]]:
-    comments, hashtags = file.options.comments, False
+    comments = file.options.comments
+    hashtags = False
     for first, block in file.blocks():
         text = block.decode()
         if colons:
@@ -91,29 +92,35 @@ def read_metis(file: Input) -> Iterator[Batch]:
     top, header = next(((i, fields) for i, fields in lines if fields), (1, []))
     if not 2 <= len(header) <= 4:
         raise InputError(f"line {top} should be a METIS header: vertices, edges, and maybe flags.")
+
     n, m, *_ = (natural(word, top, "a count") for word in header)
     check_declared(n)
     flags = [*header, "0"][2].zfill(3)
     if len(flags) > 3 or flags.strip("01"):
         raise InputError(f"line {top} has the flags {quoted(header[2])}, which METIS lacks.")
+
     sizes, vertex_weights, edge_weights = (flag == "1" for flag in flags)
     lead = int(sizes) + (int(header[3] if len(header) > 3 else 1) if vertex_weights else 0)
 
-    degrees, heads = array("q"), array("q")
+    degrees = array("q")
+    heads = array("q")
     for line, fields in itertools.islice(lines, n):
         if len(fields) < lead or (edge_weights and (len(fields) - lead) % 2):
             raise InputError(f"line {line} lacks a weight that the header announces.")
         neighbours = fields[lead::2] if edge_weights else fields[lead:]
         heads.extend(vertex_in_range(word, line, n) for word in neighbours)
         degrees.append(len(neighbours))
+
     hint = "If it is not a METIS file, name its --format."
     if surplus := next((line for line, fields in lines if fields), None):
         raise InputError(f"line {surplus} is past the {n:,} vertices declared. {hint}")
     if len(heads) != 2 * m:
         raise InputError(f"{m:,} edges declared, {len(heads) / 2:,.10g} found. {hint}")
+
     # Editors strip the empty lines of the last vertices. If more is missing, the lists disagree.
     check_declared(n, len(degrees))
-    tails, ends = np.repeat(np.arange(1, len(degrees) + 1), degrees), np.array(heads)
+    tails = np.repeat(np.arange(1, len(degrees) + 1), degrees)
+    ends = np.array(heads)
     if not np.array_equal(np.sort(tails << 32 | ends), np.sort(ends << 32 | tails)):
         raise InputError(
             "an edge is listed at only one of its ends. In METIS, line i lists the neighbours of "

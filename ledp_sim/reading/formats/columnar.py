@@ -23,7 +23,8 @@ def columns_in(
     block: bytes, layout: Layout, comments: str | None, *, settled: bool
 ) -> Batch | None:
     """The block's edges, or None unless it is certain that splitting it as text gives the same."""
-    delimiter, quoted = layout.delimiter, b'"' in block
+    delimiter = layout.delimiter
+    quoted = b'"' in block
     if len(block) < _WORTH_IMPORTING or not delimiter.isascii() or len(delimiter) > 1:
         return None
     if block.startswith(b"\xef\xbb\xbf") or _is_wider_than_header(block, layout):
@@ -34,6 +35,7 @@ def columns_in(
         block = block.replace(b"\t", b" ")
     if quoted and not _quotes_are_plain(block, delimiter):
         return None
+
     cells = _cells(block, layout)
     if cells is None and delimiter == BLANKS and not quoted:
         cells = _cells(_single_spaced(block), layout)
@@ -56,7 +58,8 @@ def _is_wider_than_header(block: bytes, layout: Layout) -> bool:
 def _quotes_are_plain(block: bytes, delimiter: str) -> bool:
     """Each pair encloses a whole cell within one line. Parsers differ on all else."""
     data = np.frombuffer(block, np.uint8)
-    quotes, lines = np.flatnonzero(data == _QUOTE), np.flatnonzero(data == _NEWLINE)
+    quotes = np.flatnonzero(data == _QUOTE)
+    lines = np.flatnonzero(data == _NEWLINE)
     if np.diff(lines, prepend=0).max() > LONGEST_QUOTED_CELL:
         return False
     around = np.zeros(256, dtype=bool)
@@ -117,11 +120,13 @@ def _has_comments(
     present = [mark.encode()[0] for mark in marks if mark.encode() in block]
     if not present:
         return False
+
     first = cells[0]
     if not first.lengths().all():
         return True  # A tab may stand before the mark.
     if layout.delimiter == BLANKS and any(_is(cell, "#").any() for cell in cells.values()):
         return True
+
     marked = np.isin(first.byte(0), present)
     # "#python" is a label where the layout says so, and "# python" never.
     second = first.byte(1)

@@ -97,6 +97,7 @@ def recognise(file: Input) -> tuple[str, Input]:
         foreign.refuse_binary(file.source.magic)
     if key in ("parquet", "numpy"):
         return key, file
+
     text = _head(file)
     key = key or _text_format(text, PurePath(file.source.name).suffix)
     top = ""

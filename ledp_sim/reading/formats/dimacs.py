@@ -16,6 +16,7 @@ def read_dimacs(file: Input) -> Iterator[Batch]:
     top, problem = next(lines, (1, []))
     if len(problem) < 4 or problem[0] != "p":
         raise InputError(f"line {top} should be a DIMACS problem line, such as: p edge 5 6")
+
     n, declared = (natural(word, top, "a count") for word in problem[2:4])
     check_declared(n)
     ends = array("q")
@@ -24,6 +25,7 @@ def read_dimacs(file: Input) -> Iterator[Batch]:
         if len(pair) < 2:
             raise InputError(f"line {line} has one endpoint, and an edge needs two.")
         ends.extend(vertex_in_range(word, line, n) for word in pair)
+
     check_declared(n, len(ends))
     found = len(ends) // 2
     # Some collections count each edge twice, and some list it twice.

@@ -66,6 +66,7 @@ def read_gml(file: Input) -> Iterator[Batch]:
             ends += [values["source"], values["target"]]
     if graphs != 1:
         raise InputError(f"it holds {graphs} GML graphs, and one is needed.")
+
     labels = labels_by_id(file, names)
     if (unknown := next((end for end in ends if end not in labels), None)) is not None:
         raise InputError(f"an edge names the node {quoted(unknown)}, which is not declared.")

@@ -46,7 +46,8 @@ def split_sample(file: Input) -> tuple[list[Row], list[str] | None, list[Row]]:
 
 def detect_layout(file: Input) -> Layout:
     skipped, header, body = split_sample(file)
-    delimiter, marked = file.sample.delimiter, _marked(file.sample.rows)
+    delimiter = file.sample.delimiter
+    marked = _marked(file.sample.rows)
     widths = Counter(len(row.cells) for row in reversed(skipped + body or marked))
     width = widths.most_common(1)[0][0] if widths else 2
     written = header
@@ -73,6 +74,7 @@ def detect_layout(file: Input) -> Layout:
         marked_are_edges = False
     elif header or any(c.startswith(MARKERS) for row in body + marked for c in row.cells[1:2]):
         marked_are_edges = True
+
     own = [header[end] for end in ends if end < len(header)] if header else []
     like_an_edge = all(own) and any(name in labels or is_quantity(name) for name in own)
     repeated = None if like_an_edge and header and header[0] else written
@@ -115,6 +117,7 @@ def _header_row(file: Input, rows: Sequence[Row]) -> int | None:
     wide = [i for i, row in enumerate(rows[:_TITLE_ROWS]) if len(_filled(row)) > 1]
     if options.header is False or not wide:
         return None
+
     asked = {str(name).strip().casefold() for name in options.columns or ()}
     for top in wide:
         cells, below = rows[top].cells, [r for r in rows[top + 1 :] if r.cells != rows[top].cells]
@@ -129,6 +132,7 @@ def _header_row(file: Input, rows: Sequence[Row]) -> int | None:
         titled = top == wide[0] > 0 and " " in _filled(rows[0])[0]
         if titled and below and not any(cell in known or is_quantity(cell) for cell in cells):
             return top
+
     first = rows[wide[0]].cells
     if options.header and file.lead and first != file.lead.header:
         # --header spoke of the first part. In a later one, a row of data stays.
@@ -156,6 +160,7 @@ def _is_header(cells: list[str], below: Sequence[Row], known: set[str], alone: b
             return True
     if not below:
         return False
+
     columns = columns_of(cells, [row.cells for row in below])
     if not cells[0] and all(columns[0].cells) and len(cells) > 2 and all(cells[1:]):
         return True  # pandas and R leave the corner above their index empty.
@@ -165,6 +170,7 @@ def _is_header(cells: list[str], below: Sequence[Row], known: set[str], alone: b
         return not all(is_integer(cell or "0") for column in judged for cell in column.cells)
     if known.intersection(cells[:2]) or any(map(is_quantity, cells[:2])):
         return False
+
     letters = (0, 1) in names.named_pairs(cells) and len(cells[0]) == 1
     # Letters such as u and v above longer labels, or a word above numbers or dates.
     return (letters and all(len(label) > 1 for label in known)) or any(
@@ -181,11 +187,13 @@ def _check_first_row_is_an_edge(file: Input, body: Sequence[Row], ends: Sequence
     uses = Counter(cell for edge in edges for cell in edge)
     if len(rows) < 2:
         return
+
     doubt = f"line {rows[0].line}, {quoted(', '.join(edges[0]))}, may be a header"
     numbered = edges[0] == ["0", "1"] and uses["0"] == 1 and edges[1][0] != "1"
     from_pandas = numbered and file.sample.delimiter == ","
     if not from_pandas and any(uses[cell] > 1 or is_quantity(cell) for cell in edges[0]):
         return
+
     lone = sum(all(uses[cell] == 1 for cell in edge) for edge in edges)
     if lone == 1 and file.sample.delimiter != BLANKS and file.sample.whole and not from_pandas:
         raise InputError(

@@ -49,7 +49,8 @@ def _readings(rows: Sequence[Row]) -> Iterator[_Reading]:
         body = table[down : down + _JUDGED]
         if len(set(map(len, body))) != 1:
             continue
-        width, header = len(body[0]) - right, table[0]
+        width = len(body[0]) - right
+        header = table[0]
         if right and len(header) == width + 1 and not is_quantity(header[0]):
             header = header[1:]  # The corner.
         top = header if down else None
@@ -131,13 +132,16 @@ def read_matrix(file: Input) -> Iterator[Batch]:
         tails.extend([len(labels)] * len(joined))
         heads.extend(joined)
         labels.append(cells[0] if side else str(len(labels)))
+
     matrices.refuse_totals(last, sums)
     if len(set(labels)) < len(labels):
         raise InputError("two rows of the matrix have the same label.")
     if file.options.bipartite:
-        labels, across = sided("left", labels), sided("right", top or range(width))
+        labels = sided("left", labels)
+        across = sided("right", top or range(width))
     elif top and (not side or set(top) == set(labels)):
-        labels, across = labels if side else top, top
+        labels = labels if side else top
+        across = top
     elif top and not names.are_positions(top):
         odd = min(set(top) ^ set(labels))
         raise InputError(f"{quoted(odd)} labels a row or a column, but not both. See --bipartite.")

@@ -24,13 +24,15 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
     lines = file.fields(comment_marks="%")
     top, sizes = next(lines, (1, []))
     if not dense and (commented := _commented_sizes(file, sizes)):
-        lines, sizes = file.fields(comment_marks="%"), commented
+        lines = file.fields(comment_marks="%")
+        sizes = commented
         file.notes.append("sizes taken from a comment")
     if len(sizes) != (2 if dense else 3):
         raise InputError(
             f"line {top} should give the numbers of rows, columns and entries. "
             "If this is not a Matrix Market file, name its --format."
         )
+
     rows, columns, *stated = (natural(word, top, "a size") for word in sizes)
     n = rows if rows == columns else rows + columns
     check_declared(n)
@@ -44,11 +46,14 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
         for row in range(1 if general else column + gap, rows + 1)
     )
 
-    tails, heads, found = array("q"), array("q"), 0
+    tails = array("q")
+    heads = array("q")
+    found = 0
     for line, fields in itertools.islice(lines, min(declared, 1 << 62)):
         found += 1
         if dense:
-            (row, column), values = next(places), fields
+            row, column = next(places)
+            values = fields
         elif len(fields) < 2:
             raise InputError(f"line {line} has one endpoint, and an entry needs two.")
         else:
@@ -61,6 +66,7 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
     found += sum(1 for _ in lines)
     if found != declared:
         raise InputError(f"{declared:,} entries declared, {found:,} found. Is the file whole?")
+
     check_declared(n, 2 * found)
     if len(tails) < found and not dense:
         file.notes.append(f"{count(found - len(tails), 'stored zero')} not taken as edges")

@@ -11,7 +11,8 @@ from ledp_sim.reading.building import Batch, check_declared
 from ledp_sim.reading.formats.input import Input, is_zero, labels_by_id, natural, vertex_in_range
 from ledp_sim.reading.formats.splitting import words
 
-_PAIRS, _LISTS = ("*edges", "*arcs", "*links"), ("*edgeslist", "*arcslist")
+_PAIRS = ("*edges", "*arcs", "*links")
+_LISTS = ("*edgeslist", "*arcslist")
 # A project file keeps these beside its network, each with a *Vertices line of its own.
 _OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
@@ -39,7 +40,8 @@ class _Network:
             check_declared(self.n)
             if len(fields) > 2 and fields[2].isdigit():
                 self.first_mode = vertex_in_range(fields[2], line, self.n)
-        self.section, self.cells = section, 0
+        self.section = section
+        self.cells = 0
 
     def _matrix_shape(self) -> tuple[int, int]:
         n = self.n or 0
@@ -62,6 +64,7 @@ class _Network:
                     self.ends.extend((cell // width + 1, cell % width + 1 + self.first_mode))
             self.cells += len(fields)
             return
+
         vertex = vertex_in_range(fields[0], line, self.n)
         if self.section == "*vertices":
             if vertex in self.names:
@@ -82,15 +85,18 @@ def read_pajek(file: Input) -> Iterator[Batch]:
         fields = words(text)
         if fields and not fields[0].startswith(("%", "#")):
             (network.begin if fields[0].startswith("*") else network.add)(line, fields)
+
     network.end_section()
     if network.n is None:
         raise InputError("it has no *Vertices line. If it is not a Pajek file, name its --format.")
     check_declared(network.n, len(network.names) + len(network.ends))
-    vertices, ends = np.arange(1, network.n + 1), np.array(network.ends)
+    vertices = np.arange(1, network.n + 1)
+    ends = np.array(network.ends)
     if not any(network.names.values()):
         yield Batch(vertices)
         yield Batch(ends[0::2], ends[1::2])
         return
+
     names = {str(vertex): network.names.get(vertex) for vertex in vertices.tolist()}
     labels = np.array(["", *labels_by_id(file, names).values()], dtype=object)
     yield Batch(labels[1:].tolist())

@@ -39,7 +39,8 @@ def read_parquet(file: Input) -> Iterator[Batch]:
         square = table.metadata.num_rows in (len(names), len(names) - 1)
         if square and not fixed and file.options.columns is None:
             whole = table.read([*index[:1], *names])
-            titles, columns = whole.column_names, [np.asarray(c) for c in whole.columns]
+            titles = whole.column_names
+            columns = [np.asarray(c) for c in whole.columns]
             if found := frame_as_matrix(titles, columns, None, file.options):
                 yield from batches_of(found, file.options, file.notes)
                 return
@@ -67,7 +68,8 @@ def read_parquet(file: Input) -> Iterator[Batch]:
 
 def _numbered(batches: Iterator[Any], size: int) -> Iterator[tuple[int, Any]]:
     """Each batch with its first row, up to the limit for a file of this size."""
-    row, left = 1, allowance(size)
+    row = 1
+    left = allowance(size)
     for batch in batches:
         left -= max(batch.nbytes, 8 * batch.num_rows)
         if left < 0:

@@ -24,13 +24,15 @@ def with_missing_name(file: Input, header: list[str], body: Sequence[Row]) -> li
     if {len(row) for row in rows} != {len(header) + 1} or not all(row[-1] for row in rows):
         return header
     first, second, third, *_ = columns_of(None, rows)
-    leading, following = Pair(first, second), Pair(second, third)
+    leading = Pair(first, second)
+    following = Pair(second, third)
     lack = "the header has fewer names than the rows have cells"
     if first.distinct and first.numbers:
         # R quotes its row names, and pandas prints blanks above them.
         marked = re.search(rf'(?m)\A  |^"{re.escape(first.cells[0])}"', file.start[:2000])
         if marked or leading.loops > following.loops or (following.alike and not leading.alike):
             return ["", *header]
+
     likelier = following.overlap >= leading.overlap and bool(first.numbers or following.meets)
     if first.distinct and likelier and not third.flaw:
         file.notes.append(Doubt(f"{lack}, so the first cell was taken for the row's name"))
@@ -62,6 +64,7 @@ def check_one_edge_a_row(file: Input, body: Sequence[Row]) -> None:
             "it has two long rows, like a transposed edge list. If each column is an edge, say "
             "--format edge-index. If each row is, say --columns 1,2."
         )
+
     _check_size_line(body[0].line, rows, whole=sample.whole)
     first, second = ({cell for row in rows for cell in row[i : i + 1]} for i in (0, 1))
     further = {cell for row in rows for cell in row[2:]}
@@ -82,13 +85,17 @@ def _is_edge_index(one: Sequence[str], other: Sequence[str]) -> bool:
 
 
 def _check_size_line(line: int, rows: Sequence[Sequence[str]], *, whole: bool) -> None:
-    sizes, labels = rows[0], [cell for row in rows[1:] for cell in row[:2]]
+    sizes = rows[0]
+    labels = [cell for row in rows[1:] for cell in row[:2]]
     if len(rows) < 3 or not all(is_integer(cell) and len(cell) < 19 for cell in (*sizes, *labels)):
         return
-    largest, last = max(map(int, labels)), int(sizes[-1])
+
+    largest = max(map(int, labels))
+    last = int(sizes[-1])
     counts = last == len(rows) - 1 if whole else last >= len(rows)
     if not counts or largest > max(map(int, sizes[:2])) or len(set(map(len, rows[1:]))) > 1:
         return
+
     width = len(rows[1])
     of_matrix = len(sizes) == 3 and (width == 2 or (sizes[0] == sizes[1] and len(rows) > 3))
     of_list = len(sizes) == 2 == width and whole and last > int(sizes[0]) >= largest and last > 3

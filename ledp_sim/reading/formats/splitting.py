@@ -47,7 +47,8 @@ def split_rows(text: str, first: int, delimiter: str, comments: str | None) -> l
     """The rows of `text` that are neither empty nor plain comments."""
     lines = text.split("\n")[:-1]
     if len(delimiter) > 1:  # The csv module takes one character.
-        lines, delimiter = [line.replace(delimiter, "\0") for line in lines], "\0"
+        lines = [line.replace(delimiter, "\0") for line in lines]
+        delimiter = "\0"
     if comments or "#" in text or "%" in text:
         lines = ["" if is_plain_comment(line, comments) else line for line in lines]
     if delimiter == BLANKS:
@@ -79,7 +80,8 @@ def words(line: str) -> list[str]:
 def _quoted_rows(lines: list[str], first: int, delimiter: str) -> list[Row]:
     ended = (line + "\n" for line in lines)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows, line = [], first
+    rows = []
+    line = first
     try:
         for cells in reader:
             rows.append(Row(line, list(map(str.strip, cells))))
@@ -111,11 +113,13 @@ def detect_delimiter(lines: Sequence[str], *, spreadsheet: bool) -> str:
     # "std::map std::set" and IPv6 addresses have blanks between their labels.
     if body and all(re.match(r"[^\s,;|:]+::[^\s,;|:]+(::|\s*$)", line) for line in body):
         return "::"
+
     marks = [mark for mark in "\t;,|" if 2 * sum(mark in line for line in body) >= len(body) > 0]
     if not marks:
         # In a file saved as CSV, a line of words is a label that lacks its partner.
         stray = [mark for mark in "\t;," if spreadsheet and any(mark in line for line in lines)]
         return stray[0] if stray else BLANKS
+
     for mark in (*marks, BLANKS):
         cut = ([cell.strip() for cell in line.split(mark.strip(" ") or None)] for line in body)
         numbered = (
@@ -123,6 +127,7 @@ def detect_delimiter(lines: Sequence[str], *, spreadsheet: bool) -> str:
         )
         if 2 * sum(numbered) > len(body):
             return mark
+
     # A header has the delimiter too, but none of the punctuation that is in the data.
     best = max(marks, key=lambda mark: sum(mark in line for line in lines))
     best = marks[0] if all(marks[0] in line for line in body) and marks[0] != ";" else best
@@ -167,7 +172,8 @@ def take_sample(text: Iterator[str], options: ReadOptions, spreadsheet: bool) ->
     hint = re.fullmatch(r'"?sep=([^"])"?[,;\t]*', top, re.IGNORECASE)
     lines: list[str] = []
     content: list[str] = []
-    in_quotes, size = False, 0
+    in_quotes = False
+    size = 0
     for line in itertools.chain(["" if hint else top], text):
         lines.append(line)
         if has_content(line):
@@ -184,6 +190,7 @@ def take_sample(text: Iterator[str], options: ReadOptions, spreadsheet: bool) ->
         delimiter = named_delimiter(named)
     else:
         delimiter = detect_delimiter(content, spreadsheet=spreadsheet)
+
     first = options.skip_lines + 1
     rows = split_rows("\n".join([*lines, ""]), first, delimiter, options.comments)
     return Sample(delimiter, first + 1 if hint else first, rows, next(text, None) is None)

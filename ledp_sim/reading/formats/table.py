@@ -24,12 +24,15 @@ _LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
 def read_table(file: Input) -> Iterator[Batch]:
     if re.match(r"\s*%\s*bip\b", file.start):  # As KONECT says it.
         file.options = replace(file.options, bipartite=True)
-    layout, bipartite = detect_layout(file), file.options.bipartite
+    layout = detect_layout(file)
+    bipartite = file.options.bipartite
     if bipartite:
         file.notes.append("bipartite, so labels start with 'left:' or 'right:'")
+
     # Under a spreadsheet's header, even "# 1" can be a label, so `_is_comment` must see it.
     suspect = layout.header and layout.delimiter != BLANKS and layout.marked_rows_are_edges
-    comments, rows = file.options.comments or ("none" if suspect else None), 0
+    comments = file.options.comments or ("none" if suspect else None)
+    rows = 0
     settled = file.options.comments is not None
     for first, block, batch in map_ahead(
         lambda each: (*each, columns_in(each[1], layout, comments, settled=settled)),
@@ -46,18 +49,22 @@ def read_table(file: Input) -> Iterator[Batch]:
 
 def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]:
     """Blocks from the first edge on, never cut inside a quoted cell."""
-    held, held_from = b"", 0
+    held = b""
+    held_from = 0
     for first, block in file.blocks():
         skip = max(0, layout.first_line - first)
         if file.options.comments is None and first == 1 and (top := _LEADING_COMMENTS.match(block)):
             skip = max(skip, top[0].count(b"\n"))  # They would keep the block off the fast path.
         if skip >= 1:
-            first, block = first + skip, b"".join(block.split(b"\n", skip)[skip:])
+            first = first + skip
+            block = b"".join(block.split(b"\n", skip)[skip:])
         if held:
-            first, block = held_from, held + block
+            first = held_from
+            block = held + block
         open_quote = layout.delimiter != BLANKS and b'"' in block and block.count(b'"') % 2
         if open_quote and len(block) < limits.GRAPH_LINE_BYTES:
-            held, held_from = block, first
+            held = block
+            held_from = first
         else:
             held = b""
             yield first, block
@@ -66,7 +73,8 @@ def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]
 
 
 def _endpoints(rows: list[Row], layout: Layout, *, settled: bool) -> Batch:
-    (left, right), last = layout.ends, max(layout.ends)
+    left, right = layout.ends
+    last = max(layout.ends)
     tails, heads = [], []
     for row in rows:
         cells = row.cells

@@ -36,7 +36,8 @@ class _Collector:
             raise self._error("may declare XML entities, which are refused. Remove the DOCTYPE")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        name, path = tag.rpartition(":")[2], self._path
+        name = tag.rpartition(":")[2]
+        path = self._path
         if not path and name not in ("graphml", "gexf"):
             raise self._error(f"opens {quoted(tag)}, which is neither GraphML nor GEXF")
         if len(path) >= limits.NESTING:
@@ -64,7 +65,8 @@ def read_xml(file: Input) -> Iterator[Batch]:
     declared = _DECLARED_ENCODING.search(file.source.magic)
     encoding = file.options.encoding or marked_encoding(file.source.magic)
     encoding = encoding or (declared[1].decode() if declared else None)
-    found, chunks = _Collector(), utf8_chunks(file.source, encoding)
+    found = _Collector()
+    chunks = utf8_chunks(file.source, encoding)
     # XML forbids comments and blanks before its declaration, but editors add them.
     lines = next(chunks).splitlines(keepends=True)
     try:
@@ -72,7 +74,8 @@ def read_xml(file: Input) -> Iterator[Batch]:
             found.parser.Parse(chunk)
             yield Batch(found.vertices)
             yield Batch(found.ends[0::2], found.ends[1::2])
-            found.vertices, found.ends = [], []
+            found.vertices = []
+            found.ends = []
         found.parser.Parse(b"", True)
     except expat.ExpatError as error:
         raise InputError(

@@ -53,6 +53,7 @@ def _find(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     found = found or _by_shape(source, options, notes)
     if not options.bipartite:
         return found
+
     one_set = found.declared is not None and found.declared_heads is None
     if one_set and found.kind != "adjacency lists":
         raise InputError("it has one set of vertices. Leave out --bipartite.")
@@ -76,6 +77,7 @@ def _by_shape(source: Any, options: ReadOptions, notes: list[str]) -> Found:
         raise InputError("its edges are in its index. Pass series[series != 0].reset_index().")
     if isinstance(source, Mapping):
         return from_mapping(source, options, notes)
+
     array_like = hasattr(source, "__array__") and getattr(source, "ndim", 1) == 2
     if array_like or isinstance(source, np.ndarray):
         return tables.from_array(source, options, notes)
@@ -102,6 +104,7 @@ def _labelled(found: Found, listed: Any) -> tuple[list[Batch], Any, Callable[[st
         label_of = _labels([*(listed or ()), *(declared or ())], itertools.chain(tails, heads))
         fields = [None if field is None else [label_of[node] for node in field] for field in fields]
         node_of = {label: node for node, label in label_of.items()}.__getitem__
+
     tails, heads, declared, listed = fields
     batches = [Batch(tails, heads)] if declared is None else [Batch(tails, heads), Batch(declared)]
     return batches, listed, node_of
@@ -125,6 +128,7 @@ def _labels(named: Iterable[Hashable], ends: Iterable[Hashable]) -> dict[Hashabl
         unique |= dict.fromkeys(node for node, _ in sorted(spellings, key=lambda pair: pair[1]))
     except TypeError as error:
         raise InputError(f"Every vertex must be hashable ({error}).") from None
+
     for node in unique:
         if node is None or (isinstance(node, float) and np.isnan(node)) or str(node) == "<NA>":
             raise InputError(f"An edge has {node} for an endpoint. Drop or mend that edge.")

@@ -22,6 +22,7 @@ def from_mapping(source: Mapping[Any, Any], options: ReadOptions, notes: list[st
         return from_pairs("dictionary of edges", source)
     if not all(map(is_collection, source.values())):
         raise InputError("a dictionary must map each vertex to a list of its neighbours.")
+
     lists = {key: list(values) for key, values in source.items()}
     if columns := _as_columns(source, lists, options, notes):
         return from_columns("dictionary of columns", list(source), columns, options, notes)
@@ -53,7 +54,8 @@ def _as_columns(
     """The columns, if the keys are their names and not vertices."""
     if not 2 <= len(lists) <= _MOST_COLUMNS or len(set(map(len, lists.values()))) > 1:
         return None
-    columns, titles = list(lists.values()), list(map(str, source))
+    columns = list(lists.values())
+    titles = list(map(str, source))
     nested = all(isinstance(value, Mapping) for value in source.values())
     if nested:  # As pandas gives them: each column by row number.
         if any(keys != columns[0] for keys in columns):
@@ -63,6 +65,7 @@ def _as_columns(
             return None
     if options.columns is not None:
         return columns
+
     cells = [list(map(str, column)) for column in columns]
     keys_recur = any(set(titles).intersection(each) for each in cells) and titles != ["0", "1"]
     if keys_recur or not cells[0]:
@@ -97,6 +100,7 @@ def _from_node_link(source: Mapping[Any, Any]) -> Found:
         strangers = {end for side in ends for end in side}.difference(declared)
     except TypeError:
         raise InputError("a vertex's id must be a number, a string or a list of them.") from None
+
     positions = set(range(len(declared)))
     if strangers and positions.issuperset([*ends[0], *ends[1]]) and not positions & set(declared):
         ends = [[declared[end] for end in side] for side in ends]

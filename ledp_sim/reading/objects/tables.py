@@ -78,6 +78,7 @@ def _is_matrix(array: Any, options: ReadOptions, *, labelled: bool) -> bool:
         return True
     if array.dtype.kind not in "iuf":
         return False
+
     corner = np.nan_to_num(array[:_CORNER, :_CORNER].astype(float))
     if array.shape[0] == array.shape[1]:
         if len(array) == 2 and not labelled:
@@ -145,7 +146,9 @@ def frame_as_matrix(
     header = list(map(str, titles))
     if not columns or any(isinstance(c, Texts) or c.dtype.kind not in "biuf" for c in columns):
         return None
-    size, across = len(columns[0]), np.fromiter(titles, dtype=object, count=len(titles))
+
+    size = len(columns[0])
+    across = np.fromiter(titles, dtype=object, count=len(titles))
     down = np.arange(size) if index is None else np.fromiter(index, dtype=object, count=size)
     numbered = size <= len(titles) + 1 and down.tolist() == list(range(size))
     # Reading a file leaves the labels along the top as text.
@@ -155,6 +158,7 @@ def frame_as_matrix(
         across = np.fromiter(map(by_text.get, header), dtype=object, count=size)
     elif names.plain_ends(header) or len(titles) < 3:
         return None
+
     array = np.column_stack(columns if size == len(titles) else [c[:_CORNER] for c in columns])
     if not (matching and not numbered) and not _is_matrix(array, options, labelled=matching):
         return None
@@ -169,7 +173,8 @@ def _holds_an_endpoint(
     index: Any, titles: list[Any], columns: list[Any], options: ReadOptions
 ) -> bool:
     """Whether the index is more than row numbers, and the columns alone are not enough."""
-    levels, header = [str(name) for name in index.names if name is not None], list(map(str, titles))
+    levels = [str(name) for name in index.names if name is not None]
+    header = list(map(str, titles))
     if options.columns is not None:
         return any(str(name) in levels and str(name) not in header for name in options.columns)
     if names.named_endpoints(header) and not names.plain_ends(levels):
@@ -178,6 +183,7 @@ def _holds_an_endpoint(
         return True
     if not levels and index.dtype.kind in "iuM":
         return False
+
     own = set(as_cells(index[:SAMPLE_ROWS]))
     seen = [set(as_cells(column[:SAMPLE_ROWS])) for column in columns]
     plain = [title for title in header if not names.is_attribute(title)]
@@ -191,6 +197,7 @@ def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
         titles = list(dict.fromkeys(key for row in rows[:SAMPLE_ROWS] for key in row))
         columns = [[row.get(title) for row in rows] for title in titles]
         return from_columns("records", titles, columns, options, notes)
+
     fields = getattr(rows[0], "_fields", None) if rows else None
     if not options.columns and _are_adjacency_lists(rows):
         raise InputError("it looks like adjacency lists. If so, pass dict(enumerate(lists)).")
@@ -198,6 +205,7 @@ def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
         rows[place] = tuple(row) if is_collection(row) else ()
         if len(rows[place]) < 2 or isinstance(row, Mapping):
             raise InputError(f"item {place}, {quoted(row)}, is not a pair of vertices.")
+
     widths = set(map(len, rows))
     if len(widths) > 1 and max(widths) > 3:
         raise InputError("its items differ in length. Give one pair of vertices for each edge.")

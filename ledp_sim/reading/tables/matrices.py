@@ -13,8 +13,10 @@ def is_adjacency(values: Floats, *, labelled: bool = False) -> bool | None:
 
     `values` may be its top left corner. `labelled` says that rows and columns are numbered alike.
     """
-    size, diagonal = len(values), np.diagonal(values)
-    symmetric, hollow = np.array_equal(values, values.T), not diagonal.any()
+    size = len(values)
+    diagonal = np.diagonal(values)
+    symmetric = np.array_equal(values, values.T)
+    hollow = not diagonal.any()
     if np.isin(values, (0, 1)).all() or (labelled and size > 4):
         return True
     if symmetric and (hollow or (size > 2 and (diagonal == 1).all())):

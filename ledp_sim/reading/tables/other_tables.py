@@ -43,7 +43,8 @@ def check_not_vertices(columns: Sequence[Column], notes: list[str]) -> None:
 
 def _has_labels_on_two_sides(columns: Sequence[Column]) -> bool:
     """Most of the first column stands along the top too, above numbers."""
-    side, header = columns[0], [column.name for column in columns]
+    side = columns[0]
+    header = [column.name for column in columns]
     if not side.cells or (side.numbers and (not any(header) or names.are_positions(header))):
         return False
     top = {
@@ -70,7 +71,9 @@ def _has_a_matrix_inside(columns: Sequence[Column]) -> bool:
 
 def check_pair(pair: Pair, options: ReadOptions, notes: list[str]) -> None:
     """Refuse two columns that are not an edge's two ends in one graph."""
-    one, other, odd = pair.one, pair.other, pair.odd_column
+    one = pair.one
+    other = pair.other
+    odd = pair.odd_column
     if odd and odd.flaw:
         notes.append(Doubt(f"column {odd} {odd.flaw}, but was read as labels"))
     if options.bipartite:
