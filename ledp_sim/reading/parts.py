@@ -87,13 +87,17 @@ def _glance(part: Part, options: ReadOptions) -> _Glance:
             lines = [line for line in file.start.split("\n")[:50] if line and line[0] not in "#%"]
             wordy = sum(bool(_PROSE.match(line[:200])) for line in lines)
             seen.prose = key == "edgelist" and 2 * wordy > len(lines)
+
             _, header, body = split_sample(file)
             if header is None and len(body) > 1 and names.is_key(body[0].cells[0]):
                 header = body[0].cells
                 body = body[1:]
             rows = [row.cells for row in body]
-            seen.columns = columns_of(header, rows)[1 if header and not header[0] else 0 :]
+            seen.columns = columns_of(header, rows)
+            if header and not header[0]:  # pandas' index.
+                seen.columns = seen.columns[1:]
             seen.whole = file.sample.whole
+
             layout = detect_layout(file)
             seen.lead = Lead(layout.header, layout.ends) if layout.header else None
             cells = columns_of([""] * (max(layout.ends) + 1), rows)
@@ -111,9 +115,15 @@ def plan_parts(
         parts += [Part(path, member) for member in members] or [Part(path)]
     listed = listed and len(parts) == len(paths)
 
+    # The first of a series speaks for the others, which may be thousands.
+    data = [part for part in parts if not is_about(part.name)] or parts
+    later = set(data[1:] if _are_a_series(data) else ())
+    judged = [part for part in parts if part not in later]
     tables: list[Part] = []
-    if not _are_a_series(parts):
-        parts, tables = _sort_out(parts, options, notes, listed=listed)
+    if len(judged) > 1:
+        edges, tables = _sort_out(judged, options, notes, listed)
+        parts = [part for part in parts if part in later or part in edges]
+
     lead = _glance(parts[0], options).lead if len(parts) > 1 else None
     return [parts[0], *(replace(part, lead=lead) for part in parts[1:]), *tables]
 
@@ -128,13 +138,7 @@ def _sort_out(
 ) -> tuple[list[Part], list[Part]]:
     """The files of edges, and those of vertices. A name raises a suspicion, and the rows decide."""
     seen = {part: _glance(part, options) for part in parts}
-    common = set.intersection(*(set(names.words_of(part.name)) for part in parts))
-    of_vertices = {part for part in parts if _is_of_vertices(part, common, seen[part])}
-    documents = {part for part in parts if is_about(part.name) or seen[part].prose}
-    suspects = of_vertices | documents | {p for p in parts if _OF_NEITHER.fullmatch(p.name.lower())}
-    if len(suspects) == len(parts):
-        suspects = documents if len(documents) < len(parts) else set()
-
+    of_vertices, documents, suspects = _suspects(seen)
     uses = Counter(label for part in seen.keys() - suspects for label in seen[part].labels)
     edges = []
     tables = []
@@ -171,6 +175,20 @@ def _sort_out(
         else:
             notes.append(Doubt(f"{name} may not be edges, and was left out"))
     return edges, tables
+
+
+def _suspects(seen: dict[Part, _Glance]) -> tuple[set[Part], set[Part], set[Part]]:
+    """The likely tables of vertices, the likely documents, and all that may not be edges."""
+    documents = {part for part in seen if is_about(part.name) or seen[part].prose}
+    if len(documents) == len(seen):
+        return set(), set(), set()
+
+    words = (set(names.words_of(part.name)) for part in seen.keys() - documents)
+    common = set.intersection(*words)
+    of_vertices = {part for part in seen if _is_of_vertices(part, common, seen[part])}
+    of_neither = {part for part in seen if _OF_NEITHER.fullmatch(part.name.lower())}
+    suspects = of_vertices | documents | of_neither
+    return of_vertices, documents, suspects if len(suspects) < len(seen) else documents
 
 
 def _lists_all(glance: _Glance, ends: set[str]) -> bool:

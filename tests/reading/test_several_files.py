@@ -64,6 +64,15 @@ def test_a_table_of_vertices_adds_them(pack):
     assert shape(load_graph(pack(files))) == ONE_TWO_THREE | {"4"}
 
 
+def test_a_word_that_all_data_files_share_says_nothing(pack):
+    files = {
+        "community.txt": PATH,
+        "community-labels.txt": "1 7\n2 7\n3 8\n4 8\n",
+        "notes.md": PROSE,
+    }
+    assert shape(load_graph(pack(files))) == ONE_TWO_THREE | {"4"}
+
+
 def test_folders_inside_are_refused(pack):
     with pytest.raises(InputError, match="a folder inside a folder"):
         load_graph(pack({"train/g.txt": PATH, "test/g.txt": PATH}))

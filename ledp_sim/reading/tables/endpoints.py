@@ -53,7 +53,8 @@ def choose_endpoints(
 
     if must_ask and not titled and (options.format or options.bipartite):
         first = Pair(*candidates[:2])  # The user vouches for the convention.
-        pair, rival = first, rival if pair == first else pair
+        if pair != first:
+            pair, rival = first, pair
     elif must_ask:
         offers = "; ".join(f"for {each}, say {each.flag}" for each in (pair, rival) if each)
         raise InputError(
@@ -110,7 +111,9 @@ def _by_name(named: Pair, candidates: Sequence[Column]) -> _Choice:
     """Names win, unless position proposes another pair with as good a claim."""
     span = _may_be_a_span(named)
     rest = [column for column in candidates if column not in named.columns]
-    first = Pair(*(rest if span and len(rest) > 1 else candidates)[:2])
+    first = Pair(*candidates[:2])
+    if span and len(rest) > 1:
+        first = Pair(*rest[:2])
     if span and named.one.flaw and rest and (len(rest) > 1 or not named.meets):
         return _Choice(first, named, must_ask=True)
 
@@ -141,7 +144,8 @@ def _by_position(candidates: Sequence[Column], strict: bool) -> _Choice:
     if key := next((column for column in first.columns if _is_id(column)), None):
         rest = Pair(*[column for column in candidates if column is not key][:2])
         link = _link(key, candidates) or first
-        better = rest.meets and (link.loops, rest.overlap) > (rest.loops, link.overlap)
+        shares_more = rest.loops == link.loops and rest.overlap > link.overlap
+        better = rest.meets and (rest.loops < link.loops or shares_more)
         if better or names.are_two_kinds(rest.one.name, rest.other.name):
             return _Choice(rest, link)
         return _Choice(link, rest, must_ask=True)
@@ -149,14 +153,18 @@ def _by_position(candidates: Sequence[Column], strict: bool) -> _Choice:
     if first.odd_column and not strict:
         others = [each for each in candidates if each is not first.odd_column and not each.flaw]
         best = max(pairs_of(others), key=_how_well, default=None)
-        if first.odd_column.flaw or (best and best.alike):
-            return _Choice(best or first, best and first, must_ask=True)
+        if best and (best.alike or first.odd_column.flaw):
+            return _Choice(best, first, must_ask=True)
+        if first.odd_column.flaw:
+            return _Choice(first, must_ask=True)
 
     rivals = [pair for pair in pairs_of(candidates) if pair.meets_well and pair != first]
     rivals.sort(key=_how_well, reverse=True)
     if rival := next((pair for pair in rivals if _overturns(pair, first)), None):
         only_words = rival.columns == tuple(each for each in candidates if not each.numbers)
-        return _Choice(rival) if strict and only_words else _Choice(rival, first, must_ask=True)
+        if strict and only_words:
+            return _Choice(rival)
+        return _Choice(rival, first, must_ask=True)
     if strict and not first.meets_well:
         best, second = sorted(pairs_of(candidates), key=_how_well, reverse=True)[:2]
         return _Choice(best, second, must_ask=True)
@@ -178,6 +186,6 @@ def _overturns(rival: Pair, first: Pair) -> bool:
     if not first.meets:  # Ratings meet by chance, and words hardly do.
         in_words = not rival.one.numbers
         return after_a_count or in_words or not first.alike or rival.edges > first.edges
-    if after_a_count and first.one.distinct:  # So is a weighted tree, but that has no loops.
+    if after_a_count and first.one.distinct:  # Row numbers, or a tree, which has no loops.
         return first.loops > rival.loops
     return not first.meets_well and rival.edges > first.edges and rival.overlap > first.overlap
