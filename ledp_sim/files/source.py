@@ -172,7 +172,9 @@ def _only_member(archive: zipfile.ZipFile) -> str:
     names = archive.namelist()
     if _is_document(archive):
         raise InputError("it is a spreadsheet or document. Save the sheet as CSV and give that.")
-    files = [name for name in names if not name.endswith("/") and not is_clutter(name)]
+    files = [name for name in names if not name.endswith("/")]
+    if len(files) > 1:
+        files = [name for name in files if not is_clutter(name) and "readme" not in name.lower()]
     if len(files) != 1:
         listed = "".join(f", {quoted(name)}" for name in files[:5])
         raise InputError(

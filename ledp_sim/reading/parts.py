@@ -51,7 +51,7 @@ class Part:
             file = Input(source, options, notes, self.lead)
             if self.vertices_only:
                 rows = [row.cells for row in recognise(file)[1].table_rows()]
-                key = 0 if rows[0][0] else 1  # After pandas' index.
+                key = 1 if _has_an_index(rows[0]) else 0
                 yield Batch(vertices_in([row[key : key + 1] or [""] for row in rows], []))
             else:
                 yield from read_batches(file)
@@ -72,10 +72,19 @@ class _Glance:
         return self.ends.one.labels | self.ends.other.labels if self.ends else frozenset()
 
     @property
+    def meets_well(self) -> bool:
+        return self.ends is not None and self.ends.meets_well
+
+    @property
     def keys(self) -> frozenset[str]:
         """The first column, if each row has a label of its own there."""
         once = bool(self.columns) and self.columns[0].distinct
         return self.columns[0].labels if once else frozenset()
+
+
+def _has_an_index(header: Sequence[str]) -> bool:
+    """pandas writes one without a name before the vertices' own column."""
+    return len(header) > 1 and not header[0] and names.names_vertices(header[1])
 
 
 def _glance(part: Part, options: ReadOptions) -> _Glance:
@@ -94,7 +103,7 @@ def _glance(part: Part, options: ReadOptions) -> _Glance:
                 body = body[1:]
             rows = [row.cells for row in body]
             seen.columns = columns_of(header, rows)
-            if header and not header[0]:  # pandas' index.
+            if header and _has_an_index(header):
                 seen.columns = seen.columns[1:]
             seen.whole = file.sample.whole
 
@@ -110,10 +119,10 @@ def plan_parts(
 ) -> list[Part]:
     """`listed` says that the user named each file, and so is only warned of an odd one."""
     parts = []
-    for path in paths:
+    for path in dict.fromkeys(paths):
         members = files_among(path, zip_members(path))
         parts += [Part(path, member) for member in members] or [Part(path)]
-    listed = listed and len(parts) == len(paths)
+    listed = listed and len(parts) == len(set(paths))
 
     # The first of a series speaks for the others, which may be thousands.
     data = [part for part in parts if not is_about(part.name)] or parts
@@ -146,12 +155,7 @@ def _sort_out(
         name = quoted(part.name)
         own = glance.labels if part not in suspects else frozenset()
         others = {label for label, times in uses.items() if times > 1 or label not in own}
-        known = 2 * len(glance.labels & others) > len(glance.labels)
-        meets_well = glance.ends is not None and glance.ends.meets_well
-        if part in of_vertices:
-            like_edges = meets_well and not glance.keys
-        else:
-            like_edges = known or (meets_well and part not in documents)
+        like_edges = _is_like_edges(glance, others, part in of_vertices, part in documents)
 
         if part not in suspects:
             edges.append(part)
@@ -170,7 +174,7 @@ def _sort_out(
         elif part in of_vertices and glance.keys & others:
             tables.append(replace(part, vertices_only=True))
             notes.append(Doubt(f"{name} is not edges, and was read for its vertices only"))
-        elif is_about(part.name) and not meets_well:
+        elif is_about(part.name) and not glance.meets_well:
             notes.append(f"{name} left out")
         else:
             notes.append(Doubt(f"{name} may not be edges, and was left out"))
@@ -179,16 +183,31 @@ def _sort_out(
 
 def _suspects(seen: dict[Part, _Glance]) -> tuple[set[Part], set[Part], set[Part]]:
     """The likely tables of vertices, the likely documents, and all that may not be edges."""
-    documents = {part for part in seen if is_about(part.name) or seen[part].prose}
-    if len(documents) == len(seen):
-        return set(), set(), set()
-
-    words = (set(names.words_of(part.name)) for part in seen.keys() - documents)
-    common = set.intersection(*words)
+    about = {part for part in seen if is_about(part.name)}
+    documents = about | {part for part in seen if seen[part].prose}
+    data = seen.keys() - documents
+    if len(data) < 2:
+        data = set(seen)
+    common = set.intersection(*(set(names.words_of(part.name)) for part in data))
     of_vertices = {part for part in seen if _is_of_vertices(part, common, seen[part])}
-    of_neither = {part for part in seen if _OF_NEITHER.fullmatch(part.name.lower())}
-    suspects = of_vertices | documents | of_neither
-    return of_vertices, documents, suspects if len(suspects) < len(seen) else documents
+    named = about | of_vertices | {p for p in seen if _OF_NEITHER.fullmatch(p.name.lower())}
+
+    # Some file has the edges, so the weaker suspicions give way.
+    unlike_edges = {part for part in documents if not seen[part].meets_well}
+    tiers: list[set[Part]] = [named | documents, named | unlike_edges, documents, about, set()]
+    return of_vertices, documents, next(each for each in tiers if len(each) < len(seen))
+
+
+def _is_like_edges(glance: _Glance, others: set[str], of_vertices: bool, document: bool) -> bool:
+    """`others` are the endpoints in the other files."""
+    if of_vertices:
+        return glance.meets_well and not glance.keys
+    if glance.ends is None or _lists_all(glance, others):
+        return False
+    # The words of a document meet by chance, but are not the graph's vertices.
+    columns = (column.labels for column in glance.ends.columns)
+    known = all(2 * len(labels & others) > len(labels) for labels in columns)
+    return known or (glance.meets_well and not document)
 
 
 def _lists_all(glance: _Glance, ends: set[str]) -> bool:

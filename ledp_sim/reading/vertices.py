@@ -1,16 +1,16 @@
 """A file that lists vertices: one label on each line, or a table with one row for each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.reading.building import ListedInAFile
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.splitting import BLANKS
+from ledp_sim.reading.formats.splitting import BLANKS, Row
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
-from ledp_sim.reading.tables.cells import is_quantity
+from ledp_sim.reading.tables.cells import MISSING, is_quantity
 from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, Column, columns_of
 
 _COMMENTS = ("# ", "% ", "// ")
@@ -21,13 +21,17 @@ def read_vertex_list(path: PathLike, encoding: str | None, notes: list[str]) -> 
     with open_source(path) as source:
         file = Input(source, ReadOptions(encoding=encoding), notes)
         if _is_table(file):
-            rows = [row.cells for row in file.table_rows()]
+            rows = _without_comments(file.table_rows())
         else:
             lines = (line.strip() for _, line in file.lines())
             rows = [[_unquoted(line)] for line in lines if line and not line.startswith(_COMMENTS)]
         if labels := vertices_in(rows, notes):
             return labels
         raise InputError("the vertex list is empty. Put one label on each line.")
+
+
+def _without_comments(rows: Iterable[Row]) -> list[list[str]]:
+    return [row.cells for row in rows if not f"{row.cells[0]} ".startswith(_COMMENTS)]
 
 
 def _is_table(file: Input) -> bool:
@@ -37,15 +41,19 @@ def _is_table(file: Input) -> bool:
     except InputError:
         return False
 
-    rows = [row.cells for row in sample]
+    rows = _without_comments(sample)
     if not rows or len(rows[0]) < 2:
         return False
     if any(map(names.names_vertices, rows[0][:1] if delimiter == BLANKS else rows[0])):
         return all(len(row) >= len(rows[0]) for row in rows)
 
-    first = columns_of(None, rows[1:] or rows)[0]
-    in_prose = delimiter == BLANKS or (delimiter != "\t" and f"{delimiter} " in file.start)
-    if len(set(map(len, rows))) > 1 or not first.distinct or (in_prose and not first.numbers):
+    columns = columns_of(None, rows[1:] or rows)
+    if len(set(map(len, rows))) > 1 or not columns[0].distinct:
+        return False
+    in_prose = delimiter == BLANKS or f"{delimiter} " in file.start
+    repeats = len({row[-1] for row in rows}) < len(rows)
+    described = (repeats or any(column.numbers for column in columns)) and not in_prose
+    if not (columns[0].numbers or described or delimiter == "\t"):
         return False
     file.notes.append(Doubt("the vertex list was read as a table (quotes keep a label whole)"))
     return True
@@ -56,7 +64,8 @@ def vertices_in(rows: Sequence[Sequence[str]], notes: list[str]) -> list[str]:
     if not rows:
         return []
     columns = columns_of(rows[0], rows[1:SAMPLE_ROWS])
-    has_header = not rows[0][0] or any(map(_is_headed, columns))
+    numbered = is_quantity(rows[0][0]) and bool(columns[0].numbers)
+    has_header = not rows[0][0] or (not numbered and any(map(_is_headed, columns)))
     key = min(columns, key=_unlikeliness) if has_header else columns[0]
     if has_header:
         note = f"{key} was taken for the vertex list's header"
@@ -67,14 +76,19 @@ def vertices_in(rows: Sequence[Sequence[str]], notes: list[str]) -> list[str]:
 
 
 def _is_headed(column: Column) -> bool:
-    above_numbers = bool(column.numbers) and not is_quantity(column.name or "0")
-    return above_numbers or names.names_vertices(column.name)
+    is_word = not is_quantity(column.name) and column.name.lower() not in MISSING
+    return (is_word and bool(column.numbers)) or names.names_vertices(column.name)
 
 
-def _unlikeliness(column: Column) -> tuple[bool, bool, bool]:
-    """An id comes before a name, that before a fact such as age, and an index last."""
-    is_fact = names.is_fact(column.name) and not names.names_vertices(column.name)
-    return names.is_index(column.name), not names.is_id(column.name), is_fact
+def _unlikeliness(column: Column) -> int:
+    """Of being the vertices' own column."""
+    if names.is_index(column.name):
+        return 3
+    if names.is_id(column.name):
+        return 0
+    if names.names_vertices(column.name) and column.distinct:
+        return 1
+    return 4 if names.is_fact(column.name) else 2
 
 
 def _unquoted(label: str) -> str:

@@ -153,6 +153,8 @@ def test_a_matrix_without_labels_but_with_a_remark_is_refused(read):
     ("text", "edges"),
     [
         ("1 1 56\n1 3 56\n1 5 4\n2 2 3\n2 4 1\n3 3 5\n3 5 2\n4 4 8\n4 5 3\n5 5 2\n", 5),
+        ("3 1 1 1\n0 1 1 1\n4 0 1 1\n2 0 1 1\n2 4 1 1\n", 5),
+        ("node,node,weight\n1,0,4\n2,0,3\n3,1,5\n4,1,2\n", 4),
         ("0 1 5\n0 1 6\n1 0 7\n1 2 8\n", 2),
         ("% bip\n1 1 5\n2 1 3\n3 2 1\n4 4 2\n5 5 1\n", 5),
     ],

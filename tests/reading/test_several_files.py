@@ -73,6 +73,30 @@ def test_a_word_that_all_data_files_share_says_nothing(pack):
     assert shape(load_graph(pack(files))) == ONE_TWO_THREE | {"4"}
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("metadata.txt", "1 A\n2 A\n3 B\n"),
+        ("run.log", "1 0.5\n2 0.4\n3 1\n"),
+        ("edge_labels.txt", "1\n2\n1\n"),
+        ("plot.png", b"\x89PNG\0"),
+        ("nodes.csv", ",age\n1,25\n2,30\n3,40\n"),
+    ],
+)
+def test_side_files_that_name_vertices_add_no_edges(pack, name, text):
+    edges = "1 2 met in the hall last year\n2 3 met at the club last week\n"
+    assert shape(load_graph(pack({"calls.txt": edges, name: text}))) == ONE_TWO_THREE
+
+
+def test_some_file_has_the_edges_whatever_its_name(pack):
+    assert shape(load_graph(pack({"target.txt": PATH, "about.txt": PROSE}))) == ONE_TWO_THREE
+
+
+def test_a_file_may_be_given_twice(pack):
+    packed = pack({"p1.txt": "1 2\n", "p2.txt": "2 3\n", "notes.md": "hello world\n"})
+    assert shape(load_graph([packed, packed])) == ONE_TWO_THREE
+
+
 def test_folders_inside_are_refused(pack):
     with pytest.raises(InputError, match="a folder inside a folder"):
         load_graph(pack({"train/g.txt": PATH, "test/g.txt": PATH}))
@@ -104,6 +128,9 @@ def test_the_limit_on_unpacking_is_for_the_whole_archive(tmp_path, monkeypatch):
         (",0\n0,1\n1,2\n2,b\n", "1|2|b"),
         ("protein,group_id\n1,7\n2,7\n3,8\n", "1|2|3"),
         ("% ours\n1,HR\n2,IT\nb,HR\n", "1|2|b"),
+        ("country,user_id\nx,1\nx,2\ny,3\n", "1|2|3"),
+        ("index,age\n1,10\n2,20\n3,30\n// the end, folks\n", "1|2|3"),
+        ("0,student\n1,teacher\n2,student\n", "0|1|2"),
         ("1,Al\n2,Bo\n3,Cy\n", "1|2|3"),
         ("1\tAl Wu\n2\tBo\nb\tCy\n", "1|2|b"),
         ("id name\n1 Al Wu\n2 Bo\n", "1|2"),
@@ -116,7 +143,7 @@ def test_vertex_lists(read, tmp_path, text, labels):
     assert "|".join(read("g.txt", "1 2\n", vertices=tmp_path / "v").labels) == labels
 
 
-@pytest.mark.parametrize("labels", [["Ng, Jo", "Wu, Al"], ["La Paz", "New York"], ["Room 1", "Room 2"], ["Li, 1990", "Wu, 1991"]])  # fmt: skip
+@pytest.mark.parametrize("labels", [["Ng, Jo", "Wu, Al"], ["La Paz", "New York"], ["Room 1", "Room 2"], ["sp|P1", "tr|P2"], ["Ng,Jo", "Wu,Al"], ["Li, 1990", "Wu, 1991"]])  # fmt: skip
 def test_labels_that_split_evenly_stay_whole(read, tmp_path, labels):
     (tmp_path / "v").write_text("\n".join(labels))
     assert list(read("g.tsv", "\t".join(labels), vertices=tmp_path / "v").labels) == labels

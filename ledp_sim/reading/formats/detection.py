@@ -124,7 +124,7 @@ def _head(file: Input) -> str:
         if len(start) >= _HEAD_BYTES:
             break
     text = re.sub(r"\r\n?", "\n", start.decode(errors="replace"))
-    return text.split("\n", file.options.skip_lines)[-1]
+    return text.split("\n", min(file.options.skip_lines, len(text)))[-1]
 
 
 def _text_format(text: str, suffix: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.options import ReadOptions
@@ -28,7 +29,7 @@ def refuse_matrix(columns: Sequence[Column]) -> None:
 
 def check_not_vertices(columns: Sequence[Column], notes: list[str]) -> None:
     key, second = columns[:2]
-    if not key.distinct:
+    if not key.distinct or names.is_id(second.name):
         return
     facts = [bool(column.name) and names.is_fact(column.name) for column in columns[1:]]
     if names.is_id(key.name) and all(facts):
@@ -64,9 +65,14 @@ def _has_a_matrix_inside(columns: Sequence[Column]) -> bool:
         size = min(height - down, len(columns) - right, MOST_COLUMNS) - spare
         block = [column.cells[down : down + size] for column in columns[right : right + size]]
         numbers = size > 2 and all(is_quantity(cell) for cells in block for cell in cells)
-        if numbers and is_adjacency(np.vectorize(quantity)(block)):
+        if numbers and _is_plainly_a_matrix(np.vectorize(quantity)(block)):
             return True
     return False
+
+
+def _is_plainly_a_matrix(values: Floats) -> bool:
+    """Zeros and ones are not enough here, since attributes are often that."""
+    return is_adjacency(values) is True and not np.diagonal(values).any()
 
 
 def check_pair(pair: Pair, options: ReadOptions, notes: list[str]) -> None:
