@@ -12,6 +12,7 @@ from ledp_sim.files.source import PathLike, is_clutter
 _DOCUMENTATION = re.compile(
     r"(meta|metadata|copying|changelog|checksums?|md5sums?|sha\d+sums?|datapackage|gprops|ent|"
     r"dataset[-_](info|metadata)|thumbs|desktop)(\..*)?"
+    r"|readme.*|licen[cs]e-.*"
     r"|.*\.(md|rst|pdf|bib|cff|html?|png|jpe?g|svg|crc|md5|sha\d+|py|r|sh|ipynb|ya?ml|toml)"
 )
 

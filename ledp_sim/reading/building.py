@@ -8,7 +8,7 @@ import numpy as np
 
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import is_number, quoted
 from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph, adjacency, pair_keys, without_loops
@@ -81,7 +81,7 @@ def build_graph(batches: Iterable[Batch], notes: list[str], vertices: Column | N
 
     starts, entries = lists.result()
 
-    if isinstance(vertices, ListedInAFile) and not vertices[0].isdigit():
+    if isinstance(vertices, ListedInAFile) and not is_number(vertices[0]):
         first = labels.index(vertices[0])
         if starts[first] == starts[first + 1]:
             notes.append(

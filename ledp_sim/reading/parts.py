@@ -29,7 +29,7 @@ _OF_VERTICES = {
 }
 _OF_EDGES = {"edge", "edges", "edgelist", "links", "arcs"}
 _OF_NEITHER = re.compile(
-    r"(_|readme|licen[cs]e).*|(citation|manifest|description|rel)(\..*)?|.*\.log"
+    r"(_|licen[cs]e).*|(citation|manifest|description|rel)(\..*)?|.*\.log"
     r"|.*edge.?(labels|attributes|features).*"
 )
 _PROSE = re.compile(r"(?m)^[^\t\n]*?(?:\b[^\W\d]+[,.]? ){5}")
@@ -51,6 +51,8 @@ class Part:
             file = Input(source, options, notes, self.lead)
             if self.vertices_only:
                 rows = [row.cells for row in recognise(file)[1].table_rows()]
+                headers = (i for i, row in enumerate(rows[:20]) if names.is_key(row[0]))
+                rows = rows[next(headers, 0) :]  # Below any title.
                 key = 1 if _has_an_index(rows[0]) else 0
                 yield Batch(vertices_in([row[key : key + 1] or [""] for row in rows], []))
             else:
@@ -90,7 +92,7 @@ def _has_an_index(header: Sequence[str]) -> bool:
 def _glance(part: Part, options: ReadOptions) -> _Glance:
     seen = _Glance()
     # Reading it in earnest will say what is wrong.
-    with open_source(part.path, part.member) as source, suppress(InputError):
+    with suppress(InputError), open_source(part.path, part.member) as source:
         key, file = recognise(Input(source, options, []))
         if key in TABLES:
             lines = [line for line in file.start.split("\n")[:50] if line and line[0] not in "#%"]
@@ -171,7 +173,7 @@ def _sort_out(
         elif like_edges:
             edges.append(part)
             notes.append(Doubt(f"{name} may not be edges, but was read as edges"))
-        elif part in of_vertices and glance.keys & others:
+        elif part in of_vertices and _lists_most(glance, others):
             tables.append(replace(part, vertices_only=True))
             notes.append(Doubt(f"{name} is not edges, and was read for its vertices only"))
         elif is_about(part.name) and not glance.meets_well:
@@ -208,6 +210,11 @@ def _is_like_edges(glance: _Glance, others: set[str], of_vertices: bool, documen
     columns = (column.labels for column in glance.ends.columns)
     known = all(2 * len(labels & others) > len(labels) for labels in columns)
     return known or (glance.meets_well and not document)
+
+
+def _lists_most(glance: _Glance, ends: set[str]) -> bool:
+    least = min(len(ends), len(glance.keys)) / 2 if glance.whole else 0
+    return len(ends & glance.keys) > least
 
 
 def _lists_all(glance: _Glance, ends: set[str]) -> bool:

@@ -77,7 +77,7 @@ def vertices_in(rows: Sequence[Sequence[str]], notes: list[str]) -> list[str]:
 
 def _is_headed(column: Column) -> bool:
     is_word = not is_quantity(column.name) and column.name.lower() not in MISSING
-    return (is_word and bool(column.numbers)) or names.names_vertices(column.name)
+    return (is_word and len(column.numbers) > 1) or names.names_vertices(column.name)
 
 
 def _unlikeliness(column: Column) -> int:

@@ -79,6 +79,8 @@ def test_a_word_that_all_data_files_share_says_nothing(pack):
         ("metadata.txt", "1 A\n2 A\n3 B\n"),
         ("run.log", "1 0.5\n2 0.4\n3 1\n"),
         ("edge_labels.txt", "1\n2\n1\n"),
+        ("labels.txt", "1 7\n10 7\n20 8\n"),
+        ("nodes.csv", "Our people\nid,name\n1,a\n2,b\n3,c\n"),
         ("plot.png", b"\x89PNG\0"),
         ("nodes.csv", ",age\n1,25\n2,30\n3,40\n"),
     ],
