@@ -9,7 +9,7 @@ from unicodedata import normalize
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputWarning
-from ledp_sim.reading.tables.cells import MISSING
+from ledp_sim.reading.cells import MISSING
 
 # What R, pandas, Excel and databases write for an empty cell, on any side of a bipartite graph.
 _MISSING = {

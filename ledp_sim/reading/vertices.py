@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.reading.building import ListedInAFile
+from ledp_sim.reading.cells import MISSING, is_quantity
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import BLANKS, Row
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
-from ledp_sim.reading.tables.cells import MISSING, is_quantity
 from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, Column, columns_of
 
 _COMMENTS = ("# ", "% ", "// ")

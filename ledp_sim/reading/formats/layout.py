@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
+from ledp_sim.reading.cells import MISSING, is_date, is_integer, is_quantity
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats import shapes
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import BLANKS, Row, delimiter_name
 from ledp_sim.reading.tables import names
-from ledp_sim.reading.tables.cells import MISSING, is_date, is_integer, is_quantity
 from ledp_sim.reading.tables.endpoints import choose_endpoints
 from ledp_sim.reading.tables.evidence import columns_of
 

@@ -12,11 +12,11 @@ from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
+from ledp_sim.reading.cells import MISSING, is_quantity, quantity
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import Row
 from ledp_sim.reading.labels import sided
 from ledp_sim.reading.tables import matrices, names
-from ledp_sim.reading.tables.cells import MISSING, is_quantity, quantity
 
 _JUDGED = 60  # Rows and columns of the corner that is looked at.
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 
 from ledp_sim.errors import InputError
+from ledp_sim.reading.cells import is_integer, is_quantity, quantity
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.foreign import blanks_in_labels
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import BLANKS, Row
-from ledp_sim.reading.tables.cells import is_integer, is_quantity, quantity
 from ledp_sim.reading.tables.evidence import Pair, columns_of
 
 

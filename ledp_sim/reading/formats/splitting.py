@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
+from ledp_sim.reading.cells import is_integer, is_quantity
 from ledp_sim.reading.options import ReadOptions
-from ledp_sim.reading.tables.cells import is_integer, is_quantity
 from ledp_sim.reading.tables.evidence import SAMPLE_ROWS
 
 BLANKS = " "

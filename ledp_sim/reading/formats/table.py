@@ -8,13 +8,13 @@ from ledp_sim import limits
 from ledp_sim.datatypes.text import count, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, sided_batch
+from ledp_sim.reading.cells import is_integer, is_quantity
 from ledp_sim.reading.doubts import Doubt, miscounted
 from ledp_sim.reading.formats import splitting
 from ledp_sim.reading.formats.columnar import columns_in
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.layout import MARKERS, Layout, detect_layout
 from ledp_sim.reading.formats.splitting import BLANKS, Row, split_rows
-from ledp_sim.reading.tables.cells import is_integer, is_quantity
 from ledp_sim.runtime.threads import map_ahead
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")

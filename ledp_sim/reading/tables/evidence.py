@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ledp_sim.datatypes.text import quoted
-from ledp_sim.reading.tables.cells import MISSING, is_date, is_quantity, quantity
+from ledp_sim.reading.cells import MISSING, is_date, is_quantity, quantity
 
 SAMPLE_ROWS = 2000
 MOST_COLUMNS = 24  # That are compared with each other.

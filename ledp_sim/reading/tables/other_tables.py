@@ -8,10 +8,10 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import InputError
+from ledp_sim.reading.cells import is_quantity, quantity
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
-from ledp_sim.reading.tables.cells import is_quantity, quantity
 from ledp_sim.reading.tables.evidence import MOST_COLUMNS, Column, Pair, pairs_of
 from ledp_sim.reading.tables.matrices import is_adjacency
 
