@@ -66,7 +66,7 @@ class Source:
                 # read1 hands over all that precedes the cut in a truncated stream.
                 while chunk := stream.read1(_CHUNK):
                     size += len(chunk)
-                    if size > limits.DECOMPRESSED_BYTES and self._swells(size):
+                    if size > allowance(self._raw.tell()):
                         raise InputError(
                             f"it decompresses to more than {limits.DECOMPRESSED_BYTES >> 20} MB, "
                             f"and over {limits.COMPRESSION_RATIO} times its size, which is the "

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import PurePath
 
 from ledp_sim.datatypes.text import quoted
@@ -130,12 +131,13 @@ def plan_parts(
     data = [part for part in parts if not is_about(part.name)] or parts
     later = set(data[1:] if _are_a_series(data) else ())
     judged = [part for part in parts if part not in later]
+    glance = cache(lambda part: _glance(part, options))
     tables: list[Part] = []
     if len(judged) > 1:
-        edges, tables = _sort_out(judged, options, notes, listed)
+        edges, tables = _sort_out({part: glance(part) for part in judged}, notes, listed)
         parts = [part for part in parts if part in later or part in edges]
 
-    lead = _glance(parts[0], options).lead if len(parts) > 1 else None
+    lead = glance(parts[0]).lead if len(parts) > 1 else None
     return [parts[0], *(replace(part, lead=lead) for part in parts[1:]), *tables]
 
 
@@ -145,10 +147,9 @@ def _are_a_series(parts: Sequence[Part]) -> bool:
 
 
 def _sort_out(
-    parts: list[Part], options: ReadOptions, notes: list[str], listed: bool
+    seen: dict[Part, _Glance], notes: list[str], listed: bool
 ) -> tuple[list[Part], list[Part]]:
     """The files of edges, and those of vertices. A name raises a suspicion, and the rows decide."""
-    seen = {part: _glance(part, options) for part in parts}
     of_vertices, documents, suspects = _suspects(seen)
     uses = Counter(label for part in seen.keys() - suspects for label in seen[part].labels)
     edges = []
@@ -161,14 +162,15 @@ def _sort_out(
 
         if part not in suspects:
             edges.append(part)
-            if _lists_all(glance, others) and not listed:
+            lists_all = _lists_all(glance, others)
+            if lists_all and not listed:
                 raise InputError(
                     f"One of the files may not be edges: {name} looks like a table of vertices. "
                     "Give the edge files themselves."
                 )
             unnamed = glance.lead and not names.named_pairs(glance.lead.header)
             stranger = unnamed or (others and glance.labels and glance.labels.isdisjoint(others))
-            if _lists_all(glance, others) or (stranger and not like_edges):
+            if lists_all or (stranger and not like_edges):
                 notes.append(Doubt(f"{name} may describe vertices or data, but was read as edges"))
         elif like_edges:
             edges.append(part)

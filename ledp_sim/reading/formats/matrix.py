@@ -17,8 +17,7 @@ from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import Row
 from ledp_sim.reading.labels import sided
 from ledp_sim.reading.tables import matrices, names
-
-_JUDGED = 60  # Rows and columns of the corner that is looked at.
+from ledp_sim.reading.tables.matrices import CORNER
 
 
 @lru_cache(maxsize=4096)
@@ -43,10 +42,10 @@ class _Reading(NamedTuple):
 
 def _readings(rows: Sequence[Row]) -> Iterator[_Reading]:
     # Some writers end each line with the delimiter.
-    end = None if any(row.cells[-1] for row in rows[: _JUDGED + 1]) else -1
-    table = [row.cells[:end] for row in rows[: _JUDGED + 1]]
+    end = None if any(row.cells[-1] for row in rows[: CORNER + 1]) else -1
+    table = [row.cells[:end] for row in rows[: CORNER + 1]]
     for down, right in itertools.product((1, 0), repeat=2):  # Where the entries start.
-        body = table[down : down + _JUDGED]
+        body = table[down : down + CORNER]
         if len(set(map(len, body))) != 1:
             continue
         width = len(body[0]) - right
@@ -57,7 +56,7 @@ def _readings(rows: Sequence[Row]) -> Iterator[_Reading]:
         side = [cells[0] for cells in body] if right else None
         if any(each and len({*each} - {""}) < len(each) for each in (top, side)):
             continue
-        entries = [list(map(_entry, cells[right : right + _JUDGED])) for cells in body]
+        entries = [list(map(_entry, cells[right : right + CORNER])) for cells in body]
         if width and (not down or len(header) == width) and not any(None in row for row in entries):
             yield _Reading(top, side, np.array(entries, dtype=float), width)
 

@@ -16,8 +16,8 @@ from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import matrices, names
 from ledp_sim.reading.tables.endpoints import choose_endpoints
 from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, as_cells
+from ledp_sim.reading.tables.matrices import CORNER
 
-_CORNER = 60
 _WORTH_IMPORTING = 10_000
 
 
@@ -79,11 +79,11 @@ def _is_matrix(array: Any, options: ReadOptions, *, labelled: bool) -> bool:
     if array.dtype.kind not in "iuf":
         return False
 
-    corner = np.nan_to_num(array[:_CORNER, :_CORNER].astype(float))
+    corner = np.nan_to_num(array[:CORNER, :CORNER].astype(float))
     if array.shape[0] == array.shape[1]:
         if len(array) == 2 and not labelled:
             return matrices.is_smallest(corner)
-        verdict = matrices.is_adjacency(corner, labelled=labelled or len(array) >= _CORNER)
+        verdict = matrices.is_adjacency(corner, labelled=labelled or len(array) >= CORNER)
         if verdict is None:
             raise matrices.unclear_matrix()
         return verdict
@@ -159,7 +159,7 @@ def frame_as_matrix(
     elif names.plain_ends(header) or len(titles) < 3:
         return None
 
-    array = np.column_stack(columns if size == len(titles) else [c[:_CORNER] for c in columns])
+    array = np.column_stack(columns if size == len(titles) else [c[:CORNER] for c in columns])
     if not (matching and not numbered) and not _is_matrix(array, options, labelled=matching):
         return None
     if not (matching or options.bipartite):
@@ -214,8 +214,8 @@ def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     if options.columns is None and not fields:
         if len(rows) == 2 and min(widths) > 3 and not any(map(is_collection, rows[0][2:])):
             return Found("edge index", *map(nodes_in, rows))
-        numbers = all(isinstance(x, int | float | np.number) for row in rows[:_CORNER] for x in row)
-        judged = rows if len(rows) in widths else rows[:_CORNER]
+        numbers = all(isinstance(x, int | float | np.number) for row in rows[:CORNER] for x in row)
+        judged = rows if len(rows) in widths else rows[:CORNER]
         if numbers and _is_matrix(np.array(judged), options, labelled=False):
             return _from_matrix(np.array(rows), np.arange(len(rows)), np.arange(min(widths)))
     columns = [list(column) for column in zip(*rows, strict=True)]

@@ -5,6 +5,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import InputError
 
+CORNER = 60  # Rows and columns of the corner that is looked at.
 _WIDE = 10  # No list of edges has this many columns, and exactly as many rows.
 
 

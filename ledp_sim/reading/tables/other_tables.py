@@ -37,8 +37,8 @@ def check_not_vertices(columns: Sequence[Column], notes: list[str]) -> None:
 
     described = names.names_vertices(key.name) and facts[0]
     numbered = key.counts_rows and not second.numbers and not second.name
-    apart = not any(pair.meets for pair in pairs_of(columns))
-    if described or (apart and (numbered or names.is_key(key.name))):
+    keyed = numbered or names.is_key(key.name)
+    if described or (keyed and not any(pair.meets for pair in pairs_of(columns))):
         notes.append(Doubt("it may be a table of vertices, but was read as edges"))
 
 
