@@ -31,6 +31,15 @@ def row_of_each_entry(starts: Ints) -> Ints:
     return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
 
 
+def row_sums(array: Numbers) -> Numbers:
+    """The sum over all axes but the first.
+
+    >>> row_sums(np.ones((2, 3, 2), dtype=int)).tolist(), row_sums(np.array([4, 5])).tolist()
+    ([6, 6], [4, 5])
+    """
+    return array if array.ndim == 1 else array.sum(axis=tuple(range(1, array.ndim)))
+
+
 def distinct(values: Numbers) -> Numbers:
     """The sorted distinct values. Sorts `values` in place: `np.unique` copies, and is slower."""
     values.sort()

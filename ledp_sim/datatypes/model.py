@@ -73,8 +73,8 @@ def parameters_of(model: BaseModel, without: Set[str] = frozenset()) -> Paramete
     if unfit:
         raise InputError(
             f"The parameter {unfit[0]} of {type(model).__name__} must be a number, a string, a "
-            "boolean or None, since the transcript records it. Work out anything larger from the "
-            "board, and make a function a method."
+            "boolean or None, since the transcript records it. Work out anything larger in run, "
+            "and hand it to a release as a NumPy array. Make a function a method."
         )
     return parameters
 

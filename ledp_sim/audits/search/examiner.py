@@ -26,7 +26,7 @@ from ledp_sim.audits.verdict import HOLDS, EdgeEnd, Finding
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError
-from ledp_sim.randomizers.release import defines, values_one_by_one
+from ledp_sim.randomizers.list_function import defines, values_one_by_one
 from ledp_sim.usercode.blame import place_of
 
 # If a release has no `value`, each row needs a matrix of its own, which is slow to make. So only

@@ -15,7 +15,7 @@ from ledp_sim.audits.verdict import (
     Overrun,
     broken_by_overrun,
 )
-from ledp_sim.randomizers.release import defines
+from ledp_sim.randomizers.list_function import defines
 
 RELEASE_REMEDY = (
     "Add more noise, claim a higher cost, or limit how far one neighbour can move the answer."

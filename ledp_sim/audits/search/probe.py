@@ -13,13 +13,8 @@ from ledp_sim.curator.verification import query_at
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.randomizers.release import (
-    Release,
-    ReleasePlan,
-    defines,
-    needs_rows_in_order,
-    values_in_bulk,
-)
+from ledp_sim.randomizers.list_function import defines, needs_rows_in_order, values_in_bulk
+from ledp_sim.randomizers.release import Release, ReleasePlan
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.loading import fresh_copy

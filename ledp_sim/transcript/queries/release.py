@@ -10,9 +10,10 @@ from pydantic import Field, PrivateAttr
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints, ascending
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Cost, Parameters, Ratio, describe_call, is_ours, parameters_of
+from ledp_sim.datatypes.model import Cost, Parameters, Ratio, describe_call, is_ours
 from ledp_sim.errors import CodeError, RefusalError, TranscriptError
-from ledp_sim.randomizers.release import Release, ReleasePlan, plan_of, values_of
+from ledp_sim.randomizers.list_function import recorded_parameters, values_of
+from ledp_sim.randomizers.release import Release, ReleasePlan, plan_of
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
 from ledp_sim.transcript.queries.query import Tally, VertexId, Whole
@@ -58,7 +59,7 @@ class ReleaseQuery(NumbersQuery):
                 f"The bounds of {type(release).__name__} must be a constant without an annotation, "
                 "as in bounds = (low, high), with low below high."
             )
-        parameters = parameters_of(release)
+        parameters = recorded_parameters(release)
         plan = board.derive(plan_of, release)
         own_totals = _own_totals(board, plan)
         own_spent = board.ledger.most_own_spent

@@ -1,0 +1,203 @@
+"""A user's function of one list and the board: what all their randomizers start from."""
+
+import hashlib
+import itertools
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import ConfigDict, field_validator
+
+from ledp_sim import limits
+from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Bools, Ints, Numbers, row_sums
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import Model, Parameters, fields_of, parameters_of
+from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.errors import CodeError
+from ledp_sim.usercode.blame import blaming
+
+_LENGTHS_ON_TRIAL = (0, 1, 4, 16, 64, 256, 1024)  # Some lie below any cap, and some above.
+
+
+class ListFunction(Model):
+    """Fields are its parameters. One that holds a NumPy array keeps a read-only copy of it."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    @field_validator("*")
+    @classmethod
+    def _copy_arrays(cls, given: Any) -> Any:
+        if not isinstance(given, np.ndarray):
+            return given
+        if given.dtype.kind not in "biuf":
+            raise ValueError(f"should hold numbers or booleans, and its dtype is {given.dtype}")
+        return read_only(given.copy())
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and all(
+            np.array_equal(mine, getattr(other, name))
+            if isinstance(mine, np.ndarray)
+            else mine == getattr(other, name)
+            for name, mine in fields_of(self).items()
+        )
+
+    def __hash__(self) -> int:
+        return hash(tuple(v for v in fields_of(self).values() if not isinstance(v, np.ndarray)))
+
+    def value(self, vertex: int, neighbours: Ints, board: Board) -> Any:
+        """What one vertex works out from its list, before any noise. `neighbours` is ascending."""
+        raise NotImplementedError
+
+    def values(self, vertices: Ints, adjacency: Any, board: Board) -> ArrayLike:
+        """Optional, for speed: `value` for each row of a SciPy CSR matrix of zeros and ones.
+
+        Row i holds neighbours of `vertices[i]`, and its result must depend on no other row.
+        """
+        raise NotImplementedError
+
+    def _asked(self, board: Board) -> Ints:
+        """The vertices that the next round asks."""
+        raise NotImplementedError
+
+    def _as_values(self, found: Any, size: int) -> Numbers:
+        """What the user's code gave for `size` lists, checked, as the noise takes it."""
+        return as_integers(as_numbers(found, size, (), "one integer"))
+
+
+def defines(code: ListFunction, method: str) -> bool:
+    """Whether a subclass has replaced the method that does nothing."""
+    first = next(base for base in reversed(type(code).__mro__) if method in vars(base))
+    return getattr(type(code), method) is not vars(first)[method]
+
+
+def require_either(code: ListFunction, one: str, other: str) -> None:
+    if not (defines(code, one) or defines(code, other)):
+        raise CodeError(f"{type(code).__name__} must define {one} or {other}.")
+
+
+def recorded_parameters(code: ListFunction) -> Parameters:
+    """The fields as a transcript holds them. A replay of the protocol brings the arrays back."""
+    arrays = {name: v for name, v in fields_of(code).items() if isinstance(v, np.ndarray)}
+    fingerprints = {name: _fingerprint(array) for name, array in arrays.items()}
+    return parameters_of(code, arrays.keys()) | fingerprints
+
+
+def _fingerprint(array: Numbers) -> str:
+    """
+    >>> _fingerprint(np.eye(2, dtype=bool))
+    'array[2x2]#33679eedd86f9637'
+    """
+    # Machines may differ in the last digits of a float, and in the size of an integer.
+    with np.errstate(over="ignore"):
+        portable = array.astype("<f4" if array.dtype.kind == "f" else "<i8")
+    digest = hashlib.sha256(portable.tobytes()).hexdigest()[:16]
+    return f"array[{'x'.join(map(str, array.shape))}]#{digest}"
+
+
+def values_of(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+    """The value for each list, by whichever of its two methods suits their number."""
+    if len(lists.vertices) == 1:
+        return values_one_by_one(code, lists, board)
+    return values_in_bulk(code, lists, board)
+
+
+def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+    """The value for each list, from its `values` method if it has one."""
+    if not defines(code, "values"):
+        return values_one_by_one(code, lists, board)
+    in_order = bool((np.diff(lists.vertices) > 0).all())
+    if not in_order and board.derive(needs_rows_in_order, code):
+        return _row_by_row(code, lists, board)
+    return _in_one_call(code, lists, board)
+
+
+def _in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+    with blaming(code.values):
+        found = code.values(lists.vertices.copy(), lists.matrix(board.n), board)
+        return code._as_values(found, len(lists.vertices))
+
+
+def _row_by_row(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+    rows = np.arange(len(lists.vertices))[:, None]
+    return np.concatenate([_in_one_call(code, lists.take(row), board) for row in rows])
+
+
+def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
+    """Whether `values` is right only as a run calls it: with each vertex once, in order.
+
+    The audit saves time if it may repeat a vertex. For code that is wrong even in order, the
+    answer is False.
+    """
+
+    def agrees_with_single_rows(vertices: Ints) -> bool:
+        lengths = itertools.cycle(min(length, board.n - 1) for length in _LENGTHS_ON_TRIAL)
+        spread = (np.linspace(0, board.n - 2, next(lengths)).astype(np.int64) for _ in vertices)
+        # Skip each vertex's own number.
+        rows = [np.where(row >= v, row + 1, row) for row, v in zip(spread, vertices, strict=True)]
+        lists = Lists.of_rows(vertices, rows)
+        with suppress(CodeError):
+            together = _in_one_call(code, lists, board)
+            return not differ(together, _row_by_row(code, lists, board)).any()
+        return False
+
+    parties = code._asked(board)
+    size = len(_LENGTHS_ON_TRIAL)
+    repeated = np.repeat(parties[[-1, len(parties) // 2, 0]], size)
+    return not agrees_with_single_rows(repeated) and agrees_with_single_rows(parties[:size])
+
+
+def values_one_by_one(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+    """The value for each list, with one call to its code for each."""
+    if not defines(code, "value"):
+        return _row_by_row(code, lists, board)
+    with blaming(code.value):
+        found = [code.value(vertex, neighbours, board) for vertex, neighbours in lists.each()]
+        return code._as_values(found, len(found))
+
+
+def as_numbers(found: Any, size: int, shape: tuple[int, ...], expected: str) -> Numbers:
+    """An array of `size` values, each of this shape. `expected` says that shape in words."""
+    try:
+        numbers = np.asarray(found.toarray() if hasattr(found, "toarray") else found)
+    except ValueError:
+        raise ValueError(f"it must give {expected} for each vertex, whatever its list") from None
+    if numbers.dtype == object and None in numbers:
+        raise ValueError("it gives None, as if a return were missing")
+    if numbers.shape != (size, *shape):
+        given = numbers.shape[1:] if numbers.shape[:1] == (size,) else numbers.shape
+        hint = ". For a row, subclass LaplaceRelease or FiniteRelease, and give it a width"
+        raise ValueError(
+            f"it must give {expected} for each vertex, and gives the shape {given}"
+            + (hint if numbers.ndim == len(shape) + 2 else "")
+        )
+    if numbers.dtype == object:  # Fractions, as from arithmetic with epsilon.
+        numbers = numbers.astype(np.float64)
+    if numbers.dtype.kind not in "biuf":
+        raise ValueError(f"it must give {expected} for each vertex, and gives {numbers.dtype}")
+    return numbers
+
+
+def within_limit(numbers: Numbers, unit: str = "") -> Numbers:
+    largest = max(-float(numbers.min()), float(numbers.max())) if numbers.size else 0
+    if not largest <= limits.RELEASED_VALUE:
+        raise ValueError(
+            f"its values must lie within {limits.RELEASED_VALUE:.0e}{unit} of zero, and not be NaN"
+        )
+    return numbers
+
+
+def as_integers(
+    numbers: Numbers, remedy: str = "For real numbers, subclass LaplaceRelease, and give it a grid"
+) -> Ints:
+    if within_limit(numbers).dtype.kind == "f" and (numbers % 1 != 0).any():
+        raise ValueError(f"it must give integers. {remedy}")
+    return numbers.astype(np.int64)
+
+
+def differ(ones: Numbers, others: Numbers) -> Bools:
+    """For each row. Floats may differ a little, as sums do that are taken in another order."""
+    same = ones == others if ones.dtype.kind == "i" else np.isclose(ones, others, 1e-9, 1e-12)
+    rows: Bools = row_sums(~same) > 0
+    return rows
