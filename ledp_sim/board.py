@@ -4,6 +4,9 @@ Only a `Bookkeeper`, in transcript/bookkeeper.py, adds to it. Every folder may i
 the records on the board, which are defined in transcript/, have the type `Any` here.
 """
 
+import hashlib
+import json
+import math
 from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn, TypeVar
@@ -11,8 +14,9 @@ from typing import Any, NamedTuple, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
-from ledp_sim.datatypes.model import Cost
+from ledp_sim.datatypes.model import Cost, as_python
 from ledp_sim.datatypes.readonly import ReadOnlyList
 from ledp_sim.errors import InputError
 from ledp_sim.versions import FORMAT_VERSION
@@ -71,6 +75,7 @@ class Board:
 
     # What ledp-sim's own vertices and estimators read.
     version: int  # Of the transcript. An old one is replayed with its own estimator.
+    coin_seed: str | None = None  # None if the protocol has no public coins.
     ledger: Ledger = Ledger()
     own_spent: Floats  # By each vertex. Kept only where the randomizers' code is at hand.
     # Who has left each lane, in order. Before the lanes are known, one entry serves for all.
@@ -81,7 +86,7 @@ class Board:
     _open_lanes: Ints  # For each vertex, the lanes in which it has not stopped.
     _derived: dict[Hashable, Any]
 
-    def __init__(self, n: int, version: int = FORMAT_VERSION) -> None:
+    def __init__(self, n: int, version: int = FORMAT_VERSION, coin_seed: str | None = None) -> None:
         """The board before the first round."""
         lists = ("rounds", "stops", "asked", "costs", "peeling", "departures")
         vars(self).update(
@@ -89,6 +94,7 @@ class Board:
             n=n,
             active=n,
             version=version,
+            coin_seed=coin_seed,
             own_spent=np.broadcast_to(0.0, n),
             _stop_rounds=np.broadcast_to(np.int32(0), (1, n)),
             _silent_rounds=np.broadcast_to(np.int32(0), n),
@@ -99,7 +105,7 @@ class Board:
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(
             f"The board is read-only, so board.{name} cannot be changed. Keep a protocol's state "
-            "in variables of its run, or work it out with board.derive."
+            "in variables of its run, and hand it to a release as a field, which may be an array."
         )
 
     def __delattr__(self, name: str) -> NoReturn:
@@ -126,6 +132,34 @@ class Board:
                 found.flags.writeable = False
         derived: _T = self._derived[key]
         return derived
+
+    def coins(self, label: Any, shape: int | tuple[int, ...] = ()) -> Floats:
+        """Public random numbers, uniform on [0, 1), for a protocol with `uses_coins = True`.
+
+        One label gives the same numbers to everyone, in every round, and other labels give
+        independent ones. A label is a string, an integer, or a tuple of those.
+        """
+        if self.coin_seed is None:
+            raise InputError(
+                "board.coins needs the line uses_coins = True in the protocol's class."
+            )
+        label, sizes = as_python(label), as_python(shape)
+        sizes = sizes if isinstance(sizes, tuple) else (sizes,)
+        parts = label if isinstance(label, tuple) else (label,)
+        if not all(isinstance(part, str) or type(part) is int for part in parts):
+            raise InputError("The label of coins is a string, an integer, or a tuple of those.")
+        if not all(type(size) is int and size >= 0 for size in sizes):
+            raise InputError("The shape of coins is a whole number, or a tuple of those.")
+        if math.prod(sizes) > limits.NUMBERS_IN_A_ROUND:
+            raise InputError(f"One label gives at most {limits.NUMBERS_IN_A_ROUND:,} coins.")
+        return self.derive(Board._coins, parts, sizes)
+
+    def _coins(self, label: tuple[str | int, ...], shape: tuple[int, ...]) -> Floats:
+        # NumPy's generators may change between its versions, and old transcripts must verify.
+        stream = hashlib.shake_256(json.dumps([self.coin_seed, *label]).encode())
+        words = np.frombuffer(stream.digest(8 * math.prod(shape)), dtype="<u8")
+        coins: Floats = ((words >> 11) * 2.0**-53).reshape(shape)
+        return coins
 
     def parties(self, round_: int = -1) -> Ints:
         """The vertices that answered in a round, ascending."""

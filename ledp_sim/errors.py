@@ -1,5 +1,11 @@
 """The project's errors. Each message is a sentence that a user can act on."""
 
+# The remedy for every error that may come from a user's own random numbers or global variables.
+USE_COINS_AND_FIELDS = (
+    "Take random choices from board.coins. Keep state in variables of run, and hand it to a "
+    "release as a field, which may be an array."
+)
+
 
 class LedpError(Exception):
     """Base class of every error that ledp-sim raises on purpose."""

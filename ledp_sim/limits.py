@@ -15,6 +15,11 @@ LANES = 10_000
 # Vertices times lanes: the number of AboveThreshold instances in one run.
 INSTANCES = 1_000_000_000
 RANDOMIZED_RESPONSE_VERTICES = 10_000
+# The entries of one vertex's answer, and the chances that a finite law may give for them.
+WIDTH = 100_000
+CHANCES = 1_000_000
+# Vertices times either of those. It also limits one draw of public coins.
+NUMBERS_IN_A_ROUND = 200_000_000
 # JSON readers hold a number of this size exactly.
 RECORDED_NUMBER = 10**15
 # So that a released number stays below that: its value, plus its noise.

@@ -1,6 +1,8 @@
-"""The version of ledp-sim, and that of the transcripts it writes."""
+"""The version of ledp-sim, and those of the transcripts that it writes."""
 
 from typing import Final
 
 __version__ = "0.2.0"
-FORMAT_VERSION: Final = 2
+FORMAT_VERSION: Final = 3
+# Our own protocols use nothing newer, so older releases can read their transcripts.
+BUILT_IN_FORMAT_VERSION: Final = 2

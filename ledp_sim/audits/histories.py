@@ -12,7 +12,7 @@ import numpy as np
 from ledp_sim.audits.all_graphs import AllGraphs
 from ledp_sim.curator.curator import Curator
 from ledp_sim.datatypes.arrays import Floats
-from ledp_sim.errors import CodeError
+from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Chances, Lies, OneShotQuery, Query
@@ -31,6 +31,7 @@ class History(NamedTuple):
     ratios: dict[int, Floats]
     # A curator that has asked the last round and awaits its answers. None if one must start anew.
     curator: Curator | None
+    coin_seed: str
 
 
 class Fork(NamedTuple):
@@ -52,14 +53,14 @@ def fork_after(
     protocol: Protocol, graphs: AllGraphs, history: History, silence: bool
 ) -> Fork | None:
     """What can come next, or None if the protocol ends here."""
-    curator = history.curator or Curator(protocol, graphs.labels)
+    curator = history.curator or Curator(protocol, graphs.labels, coin_seed=history.coin_seed)
     if history.curator:
         curator.record(history.rounds[-1])
     for record in history.rounds[len(curator.board.rounds) :]:
         if curator.next() != record.query:
             raise CodeError(
-                f"{place_of(protocol.run)}: its queries do not follow from its board alone. For "
-                "public random choices, use np.random.default_rng with a field as the seed."
+                f"{place_of(protocol.run)}: its queries do not follow from its board alone. "
+                + USE_COINS_AND_FIELDS
             )
         curator.record(record)
     query = curator.next()
@@ -101,8 +102,10 @@ def successors(
         # A running protocol cannot be copied, so all but one successor start again.
         curator = fork.curator if place != previous_place else None
         previous_place = place
-        yield History(
-            (*fork.history.rounds, record), fork.history.ratios | {fork.mechanism: ratios}, curator
+        yield fork.history._replace(
+            rounds=(*fork.history.rounds, record),
+            ratios=fork.history.ratios | {fork.mechanism: ratios},
+            curator=curator,
         )
 
 

@@ -55,7 +55,7 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
         return changes[: len(ones)] + changes[len(ones) :]
 
     lists = graph.lists()
-    keeper = Bookkeeper(board.n)
+    keeper = Bookkeeper.at_start_of(board)
     before = keeper.board
     for record in board.rounds:
         query: Query = record.query

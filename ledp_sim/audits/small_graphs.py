@@ -30,8 +30,10 @@ from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.vertex.noise import coin_seed
 
 _MOST_VERTICES = 5
+_COIN_SEEDS = 32  # A protocol with public coins starts from this many draws of them.
 _EQUAL_LOSSES = 1e-12  # Losses that differ by a smaller share count as equal.
 
 
@@ -97,9 +99,10 @@ def check_small_graphs(
         return replace(worst, complete=False)
     graphs = AllGraphs(vertices)
     chooser = random.Random(0)
-    frontier = [History((), {}, None)]
+    seeds = range(min(_COIN_SEEDS, histories) if protocol.uses_coins else 1)
+    frontier = [History((), {}, None, coin_seed(seed)) for seed in seeds]
     examined = 0
-    complete = True
+    complete = not protocol.uses_coins
     for round_ in range(1, rounds + 1):
         try:
             forks_or_ends = [fork_after(protocol, graphs, each, silence) for each in frontier]
@@ -182,7 +185,7 @@ def _simplest_greatest(losses: Floats) -> int:
 
 def _transcript(fork: Fork) -> Transcript:
     """The fork's history, on a new board: later rounds will change the curator's."""
-    keeper = Bookkeeper(fork.curator.board.n)
+    keeper = Bookkeeper.at_start_of(fork.curator.board)
     for record in fork.history.rounds:
         keeper.post(record)
     return Transcript(fork.curator.header, keeper.board, None, fork.curator.protocol)

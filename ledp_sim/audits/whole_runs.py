@@ -162,4 +162,5 @@ def _run(protocol: Protocol, graph: Graph) -> Transcript:
     try:
         return simulate(graph, protocol, seed=0, engine="array", on_round=cut_short).transcript
     except _LongEnoughError as cut:
-        return Transcript(header_for(protocol, graph.labels), cut.board, None, protocol)
+        header = header_for(protocol, graph.labels, cut.board.coin_seed)
+        return Transcript(header, cut.board, None, protocol)

@@ -5,7 +5,7 @@ from typing import get_args
 
 from pydantic import ValidationError
 
-from ledp_sim.datatypes.model import exact, first_problem, parameters_of
+from ledp_sim.datatypes.model import exact, first_problem, is_ours, parameters_of
 from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
 from ledp_sim.protocols.estimators.silence import with_silent_estimated
 from ledp_sim.protocols.protocol import Protocol
@@ -16,13 +16,14 @@ from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.records import Header, Result, Round
 from ledp_sim.usercode.blame import blaming, place_of
 from ledp_sim.usercode.lending import take_back_plain_names
-from ledp_sim.versions import FORMAT_VERSION
+from ledp_sim.versions import BUILT_IN_FORMAT_VERSION, FORMAT_VERSION
 
 
-def header_for(protocol: Protocol, labels: Sequence[str]) -> Header:
+def header_for(protocol: Protocol, labels: Sequence[str], coin_seed: str | None) -> Header:
     try:
         return Header(
-            version=FORMAT_VERSION,
+            version=BUILT_IN_FORMAT_VERSION if is_ours(type(protocol)) else FORMAT_VERSION,
+            coin_seed=coin_seed if protocol.uses_coins else None,
             protocol=protocol.name,
             epsilon=protocol.epsilon,
             private=protocol.private,
@@ -39,19 +40,27 @@ class Curator:
     """Runs a protocol, with no I/O. Every engine drives this object, and `verify` replays it."""
 
     def __init__(
-        self, protocol: Protocol, labels: Sequence[str], version: int = FORMAT_VERSION
+        self,
+        protocol: Protocol,
+        labels: Sequence[str],
+        version: int = FORMAT_VERSION,
+        coin_seed: str | None = None,
     ) -> None:
         take_back_plain_names()
         protocol.check_size(len(labels))
-        self.header = header_for(protocol, labels)
+        self.header = header_for(protocol, labels, coin_seed)
         self.protocol = protocol
-        self.keeper = Bookkeeper(len(labels), version)
+        self.keeper = Bookkeeper(len(labels), version, self.header.coin_seed)
         self.board = self.keeper.board
         self._run = protocol.run
         with blaming(self._run, ValidationError):
             self._rounds = protocol.run(self.board)
         if not isinstance(self._rounds, Iterator):
             raise CodeError(f"{place_of(self._run)}: run must yield a query for each round.")
+
+    @classmethod
+    def replaying(cls, protocol: Protocol, header: Header) -> "Curator":
+        return cls(protocol, header.vertices, header.version, header.coin_seed)
 
     def next(self) -> AnyQuery | Result:
         """The next query, or the result. Call `record` before asking again."""

@@ -7,8 +7,9 @@ from ledp_sim.board import Board
 from ledp_sim.curator import version1
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import ProtocolLike, recorded_kind, recorded_protocol
+from ledp_sim.datatypes.model import is_ours
 from ledp_sim.datatypes.text import count
-from ledp_sim.errors import InputError, TranscriptError
+from ledp_sim.errors import USE_COINS_AND_FIELDS, InputError, TranscriptError
 from ledp_sim.files.source import PathLike
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
@@ -125,11 +126,16 @@ def _replay(
 
 def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
     try:
-        curator = Curator(recorded_protocol(header, kind), header.vertices, header.version)
+        curator = Curator.replaying(recorded_protocol(header, kind), header)
     except InputError as error:
         raise TranscriptError(str(error).rstrip(".")) from None
     if curator.header.private != header.private:
         raise TranscriptError(f"with these parameters, private cannot be {header.private}")
+    if kind.uses_coins != (header.coin_seed is not None):
+        uses, has = ("uses", "no") if kind.uses_coins else ("uses no", "a")
+        raise TranscriptError(
+            f"the protocol {uses} public coins, and the header has {has} coin_seed"
+        )
     return curator
 
 
@@ -139,11 +145,18 @@ def _replay_round(curator: Curator, record: Round, version: int) -> None:
     # The protocol's own query has the code that the record only names.
     curator.keeper.post(record.model_copy(update={"query": expected}) if same else record)
     if isinstance(expected, Result):
-        raise TranscriptError(f"the protocol ends after round {expected.rounds}")
+        raise _unlike_the_protocol(curator, f"the protocol ends after round {expected.rounds}")
     if not same and not (version == 1 and version1.same_query(record.query, expected)):
-        raise TranscriptError(_difference(record.query, expected))
+        raise _unlike_the_protocol(curator, _difference(record.query, expected))
     if curator.overspent:
         raise TranscriptError(f"this round overspends the budget of {curator.header.epsilon:g}")
+
+
+def _unlike_the_protocol(curator: Curator, difference: str) -> TranscriptError:
+    if is_ours(type(curator.protocol)):
+        return TranscriptError(difference)
+    causes = "The code may have changed, or may use np.random or a global"
+    return TranscriptError(f"{difference}. {causes}. {USE_COINS_AND_FIELDS.rstrip('.')}")
 
 
 def _difference(found: AnyQuery, expected: AnyQuery) -> str:
@@ -164,6 +177,8 @@ def _replay_result(curator: Curator, result: Result) -> None:
     curator.keeper.check_result(result)
     expected = curator.next()
     if not isinstance(expected, Result):
-        raise TranscriptError(f"the result comes before round {result.rounds + 1}")
+        raise _unlike_the_protocol(curator, f"the result comes before round {result.rounds + 1}")
     if result != expected:
-        raise TranscriptError("the result is not the one that follows from the answers")
+        raise _unlike_the_protocol(
+            curator, "the result is not the one that follows from the answers"
+        )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Set
 from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from pydantic import (
@@ -12,8 +12,10 @@ from pydantic import (
     ConfigDict,
     PlainSerializer,
     PlainValidator,
+    SerializerFunctionWrapHandler,
     ValidationError,
     WithJsonSchema,
+    model_serializer,
 )
 from pydantic_core import PydanticSerializationError
 
@@ -54,6 +56,20 @@ class Model(BaseModel):
         """Build a changed copy anew. Pydantic's own would keep the cached cost and noise law."""
         copy = super().model_copy(deep=deep)
         return self.model_validate(fields_of(copy) | dict(update)) if update else copy
+
+
+class ExtendedModel(Model):
+    """A record with fields from a later format. They are left out where they are None."""
+
+    later_fields: ClassVar[tuple[str, ...]]
+
+    @model_serializer(mode="wrap")
+    def _without_unused(self, serialize: SerializerFunctionWrapHandler) -> Any:
+        fields = serialize(self)
+        for name in self.later_fields:
+            if getattr(self, name) is None:
+                fields.pop(name, None)
+        return fields
 
 
 def fields_of(model: BaseModel) -> dict[str, Any]:

@@ -42,11 +42,14 @@ class Traffic(NamedTuple):
 
 
 class Network:
-    def __init__(self, engine: Engine, n: int, conditions: Conditions, seed: int | None) -> None:
+    def __init__(
+        self, engine: Engine, keeper: Bookkeeper, conditions: Conditions, seed: int | None
+    ) -> None:
+        n = keeper.board.n
         self._engine = engine
         self._conditions = conditions
         self._perfect = not conditions.given
-        self._keeper = Bookkeeper(n)  # The vertices' own, which the curator cannot touch.
+        self._keeper = keeper  # The vertices' own, which the curator cannot touch.
         self._board = self._keeper.board
         self._key = master_key(seed, "network")
         self._milliseconds = self._sent = self._published = 0.0

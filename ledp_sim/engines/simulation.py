@@ -19,8 +19,10 @@ from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.reading import GraphFiles, ReadOptions, locate
 from ledp_sim.runtime.interrupts import wait_for
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.records import Record
 from ledp_sim.transcript.writing import open_writer
+from ledp_sim.vertex.noise import coin_seed
 
 
 class Options(TypedDict, total=False):
@@ -122,8 +124,8 @@ async def simulate_async(
         check_outputs([path], [*parts, *files_of(protocol), options.get("vertices")])
 
     async with launch(source, chosen, seed, choice) as launched:
-        curator = Curator(chosen, launched.labels)
-        network = Network(launched.ask, len(launched.labels), conditions, seed)
+        curator = Curator(chosen, launched.labels, coin_seed=coin_seed(seed))
+        network = Network(launched.ask, Bookkeeper.at_start_of(curator.board), conditions, seed)
         with ExitStack() as stack:
             writer = None if path is None else stack.enter_context(open_writer(path))
 

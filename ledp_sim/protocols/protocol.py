@@ -69,6 +69,8 @@ class Protocol(Model):
     name: ClassVar[str]
     # What `run` returns: "cores", "subgraph", "ordering", "number" or "values".
     finds: ClassVar[str] = "cores"
+    # True gives the run public coins, for `Board.coins`. The transcript records their seed.
+    uses_coins: ClassVar[bool] = False
 
     preset: Literal["tuned", "paper"] = "tuned"
     epsilon: float = 1.0

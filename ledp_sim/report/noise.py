@@ -23,7 +23,7 @@ _MOST_COINS = 1_000_000
 def check_seed(board: Board, graph: Graph, seed: int) -> None:
     """Raises InputError unless vertices with these keys give every answer on the board."""
     shard = Shard(0, vertex_keys(seed, graph.n), graph.starts, graph.entries, math.inf)
-    keeper = Bookkeeper(board.n)
+    keeper = Bookkeeper.at_start_of(board)
     before = keeper.board
     for record in board.rounds:
         query: Query = record.query

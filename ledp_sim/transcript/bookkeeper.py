@@ -24,14 +24,19 @@ class Bookkeeper:
     Whoever drives a run holds the bookkeeper, and hands protocols and randomizers the board alone.
     """
 
-    def __init__(self, n: int, version: int = FORMAT_VERSION) -> None:
-        self.board = Board(n, version)
+    def __init__(self, n: int, version: int = FORMAT_VERSION, coin_seed: str | None = None) -> None:
+        self.board = Board(n, version, coin_seed)
         self._own_spent = np.zeros(n)
         self._silent_rounds = np.zeros(n, dtype=np.int32)
         self._set_on_board(
             own_spent=read_only(self._own_spent), _silent_rounds=read_only(self._silent_rounds)
         )
         self._start_lanes(lanes=1)
+
+    @classmethod
+    def at_start_of(cls, board: Board) -> "Bookkeeper":
+        """One for the same run as `board`, before its first round."""
+        return cls(board.n, board.version, board.coin_seed)
 
     def _set_on_board(self, **members: object) -> None:
         vars(self.board).update(members)

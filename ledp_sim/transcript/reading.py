@@ -46,7 +46,7 @@ def read_transcript(path: PathLike) -> Transcript:
     records = numbered_records(path)
     _, header = next(records)
     assert isinstance(header, Header)
-    keeper = Bookkeeper(len(header.vertices), header.version)
+    keeper = Bookkeeper(len(header.vertices), header.version, header.coin_seed)
     result = None
     for line, record in records:
         with at_line(line):

@@ -1,25 +1,30 @@
 """The lines of a transcript: one header, one record for each round, and the result."""
 
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 from pydantic import Field
 
 from ledp_sim import limits
-from ledp_sim.datatypes.model import Model, Parameters
+from ledp_sim.datatypes.model import ExtendedModel, Model, Parameters
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.transcript.queries.query import VertexId
 
 
-class Header(Model):
+class Header(ExtendedModel):
     """The protocol, its parameters and the vertex labels. A vertex's number is its position."""
 
+    later_fields: ClassVar = ("coin_seed",)
+
     type: Literal["header"] = "header"
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     protocol: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$")
     epsilon: float = Field(ge=limits.SMALLEST_EPSILON, le=limits.LARGEST_EPSILON)
     private: bool = Field(description="False when the run does not keep to epsilon.")
     parameters: Parameters
+    coin_seed: str | None = Field(
+        default=None, pattern=r"^[0-9a-f]{64}$", description="The seed of the public coins."
+    )
     vertices: tuple[str, ...] = Field(min_length=1, repr=False)
 
 

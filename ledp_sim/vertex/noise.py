@@ -41,6 +41,11 @@ def master_key(seed: int | None, purpose: str) -> bytes:
     return hashlib.sha256(f"ledp-sim {purpose} {seed:x}".encode()).digest()
 
 
+def coin_seed(seed: int | None) -> str:
+    """For the public coins. It is a master key of its own, so it tells nothing of the others."""
+    return master_key(seed, "coins").hex()
+
+
 def vertex_keys(seed: int | None, stop: int, start: int = 0) -> Keys:
     """Keys for vertices `start` to `stop`."""
     master = master_key(seed, "seed")

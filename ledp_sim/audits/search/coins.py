@@ -37,13 +37,13 @@ def check_draws(code: object, call: Callable[[], object], place: str) -> Finding
         return Finding(
             "broken",
             f"{place}: this draws random numbers of its own, so no number of calls can show all "
-            "that it may answer. Make it a fixed function of its arguments, and leave the noise "
-            "to ledp-sim.",
+            "that it may answer. Make it a fixed function of its arguments. Take public choices "
+            "from board.coins, and state secret ones as the chances of a FiniteRelease.",
         )
     if after_one_call.shared != before.shared:
         return Finding(
             "undecided",
             f"{place}: this uses the global generator of random or numpy.random, which other code "
-            "moves too. For public random choices, use np.random.default_rng with a fixed seed.",
+            "moves too. For public random choices, use board.coins.",
         )
     return HOLDS

@@ -25,7 +25,7 @@ from ledp_sim.audits.search.probe import (
 from ledp_sim.audits.verdict import HOLDS, EdgeEnd, Finding
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.errors import CodeError
+from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.randomizers.list_function import defines, values_one_by_one
 from ledp_sim.usercode.blame import place_of
 
@@ -39,7 +39,7 @@ _EXTREME_ROWS = 50
 _LONGEST_SHORT_LIST = 1024
 _KEEP_NOTHING = (
     "It must not keep anything about a list from one call to the next, in a cache or a global, nor "
-    "draw random numbers. Keep public work in board.derive."
+    f"draw random numbers. {USE_COINS_AND_FIELDS}"
 )
 
 

@@ -18,7 +18,7 @@ from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.verification import replayed_with
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.text import printable
-from ledp_sim.errors import CodeError, LedpError
+from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, LedpError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
@@ -31,7 +31,7 @@ _MOST_LANES = 3
 _STALE = (
     "The code in memory gives other values than a fresh copy of its file. The file has changed, "
     "or the code has kept something from an earlier run or been given settings through a global. "
-    "Make such settings fields, and audit it in a new process."
+    f"Make such settings fields, and audit it in a new process. {USE_COINS_AND_FIELDS}"
 )
 
 
@@ -95,7 +95,7 @@ class Search:
     def _search_rounds(self, transcript: Transcript, graph: Lists) -> None:
         rounds = transcript.board.rounds
         searched = sum(isinstance(each.query, ReleaseQuery) for each in rounds)
-        keeper = Bookkeeper(transcript.board.n)
+        keeper = Bookkeeper.at_start_of(transcript.board)
         rises = _first_rises(transcript.board)
         with second_copy(transcript) as protocol:
             self.loaded_afresh = type(protocol) is not type(transcript.protocol)
@@ -186,7 +186,7 @@ class _Twin:
     def __init__(self, transcript: Transcript, protocol: Protocol) -> None:
         self._transcript = transcript
         self._run = protocol.run
-        self._curator = Curator(protocol, transcript.header.vertices, transcript.header.version)
+        self._curator = Curator.replaying(protocol, transcript.header)
         self.finding = HOLDS
 
     def at(self, probe: Probe) -> Probe | None:
@@ -227,7 +227,8 @@ class _Twin:
         cause = (
             f"{place_of(self._run)}: given the same answers again, the protocol {what}. So it "
             "depends on more than its fields and the board: on something that a randomizer kept "
-            "of a list, which would be a leak, on random numbers, or on a file that has changed."
+            "of a list, which would be a leak, on random numbers, or on a file that has changed. "
+            + USE_COINS_AND_FIELDS
         )
         self.finding = Finding("undecided", cause)
 

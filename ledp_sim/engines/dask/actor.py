@@ -105,11 +105,17 @@ class ShardActor:
         self._keeper = Bookkeeper(job.n)
 
     def answer(
-        self, round_: int, query: bytes, last: tuple[Answers, Sequence[int]] | None
+        self,
+        round_: int,
+        query: bytes,
+        last: tuple[Answers, Sequence[int]] | None,
+        coin_seed: str | None = None,
     ) -> Answers | None:
         """`last` is the round before: its answers, and who was silent."""
         if self._shard is None:
             raise AbortedError("it was restarted, and its vertices are gone")
+        if self._asked is None:
+            self._keeper = Bookkeeper(self._keeper.board.n, coin_seed=coin_seed)
         if self._asked and last and self._keeper.board.next_round == round_ - 1:
             self._keeper.add(self._asked, *last)
         asked = unpickled(query)

@@ -61,7 +61,8 @@ async def dask_engine(
 
         async def ask(query: AnyQuery, board: Board, _: Ints | None) -> tuple[Answers, None]:
             last = (board.rounds[-1].answers, board.rounds[-1].silent) if board.rounds else None
-            message = (board.next_round, pickled(query, type(query.code or query)), last)
+            sent = pickled(query, type(query.code or query))
+            message = (board.next_round, sent, last, board.coin_seed)
             workers.asked = True
             parts = await workers.call(f"in round {board.next_round}", "answer", [message] * shards)
             return query.join(parts), None

@@ -11,7 +11,7 @@ from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints, ascending
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, Parameters, Ratio, describe_call, is_ours
-from ledp_sim.errors import CodeError, RefusalError, TranscriptError
+from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, RefusalError, TranscriptError
 from ledp_sim.randomizers.list_function import recorded_parameters, values_of
 from ledp_sim.randomizers.release import Release, ReleasePlan, plan_of
 from ledp_sim.transcript import bits
@@ -105,7 +105,8 @@ class ReleaseQuery(NumbersQuery):
         if self.of(board, self._release) != self:
             raise RefusalError(
                 f"The parties or costs of {self.name} do not follow from the public record. Its "
-                "methods must depend on their arguments and its fields alone."
+                "methods must depend on their arguments and its fields alone. "
+                + USE_COINS_AND_FIELDS
             )
         return board.derive(plan_of, self._release)
 
