@@ -37,6 +37,7 @@ from .reading import load_graph as load_graph
 from .report.page import write_report as write_report
 from .report.sweep import sweep as sweep
 from .transcript.outcomes import Cores as Cores
+from .transcript.outcomes import Data as Data
 from .transcript.outcomes import Number as Number
 from .transcript.outcomes import Ordering as Ordering
 from .transcript.outcomes import Subgraph as Subgraph

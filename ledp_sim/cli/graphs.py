@@ -1,6 +1,7 @@
 """The commands that take a graph: run, densest, order, triangles and exact."""
 
-from typing import Annotated
+from json import dumps
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Option
 
@@ -27,6 +28,9 @@ from ledp_sim.cli.printing import (
 from ledp_sim.cli.summaries import print_run
 from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
+
+if TYPE_CHECKING:
+    from ledp_sim.engines.run import Run
 
 _COMMANDS_FOR = {"subgraph": ["densest"], "ordering": ["order"], "number": ["run", "triangles"]}
 
@@ -125,7 +129,6 @@ def run(
     from ledp_sim.engines.launch import EngineChoice
     from ledp_sim.engines.simulation import simulate
     from ledp_sim.files.output import check_outputs
-    from ledp_sim.files.table import write_table
     from ledp_sim.graph.graph import Graph
     from ledp_sim.reading import GraphFiles
 
@@ -162,7 +165,7 @@ def run(
     if isinstance(source, GraphFiles):
         print_what_was_read(f"{len(source.paths)} parts on the workers", source.notes, json=json)
     if out is not None:
-        write_table(out, result.columns())
+        _write_result(out, result)
 
     evaluation = None
     if isinstance(source, Graph) and not no_evaluate:
@@ -179,6 +182,20 @@ def run(
         print("\nNot evaluated: only the workers held the edges.")
     if written := [quoted_path(path) for path in (transcript, out) if path is not None]:
         print(f"\nWrote {' and '.join(written)}.")
+
+
+def _write_result(path: str, result: "Run") -> None:
+    from ledp_sim.files.output import write_file
+    from ledp_sim.files.table import csv_line, write_table
+
+    if result.outcome.kind != "data":
+        write_table(path, result.columns())
+    elif path.lower().endswith(".json"):
+        write_file(path, f"{dumps(result.data)}\n".encode())
+    else:
+        columns = result.columns()
+        rows = [columns, *zip(*columns.values(), strict=True)]
+        write_file(path, "".join(map(csv_line, rows)).encode())
 
 
 @reads_a_graph

@@ -68,6 +68,10 @@ def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) ->
     if run.guarantee and kind in _SCORES:
         verdict = "met" if evaluation["within_bound"] else "not met"
         print_fields([("proved bound", f"{_bound(kind, run.guarantee)} ({verdict})")])
+    print_fields(
+        (printable(name.replace("_", " ")), "undefined" if number is None else figure(number))
+        for name, number in evaluation.get("own_scores", {}).items()
+    )
 
 
 def _core_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
@@ -103,7 +107,9 @@ def _ordering_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
 
 def _number_scores(run: "Run", scores: dict[str, Any]) -> list[tuple[str, str]]:
     if "mean_error" not in scores:
-        return [("error", "unknown: the protocol has no exact_answer")]
+        missing = "score_outcome" if run.outcome.kind == "data" else "exact_answer"
+        unknown = [("error", f"unknown: the protocol has no {missing}")]
+        return [] if "own_scores" in scores else unknown
     share = "" if scores["relative_error"] is None else f" ({scores['relative_error']:.1%})"
     if run.outcome.kind == "number":
         name = run.outcome.name

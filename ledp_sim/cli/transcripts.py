@@ -10,7 +10,7 @@ from typer import Option
 from ledp_sim.cli.options import Json, ProtocolCode, Set, TranscriptArgument, parse_settings
 from ledp_sim.cli.printing import print_fields, print_json, print_table, print_text
 from ledp_sim.cli.summaries import print_summary
-from ledp_sim.datatypes.text import count, printable, quoted
+from ledp_sim.datatypes.text import count, printable, quoted, shortened
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -151,7 +151,9 @@ def _place_on_ladder(transcript: "Transcript", number: int) -> dict[str, Any]:
 
 
 def _first_few(items: Sequence[object]) -> str:
-    shown = ", ".join(printable(str(item)[:_LONGEST_ITEM]) for item in items[:_MOST_LISTED])
+    shown = ", ".join(
+        printable(shortened(str(item), _LONGEST_ITEM)) for item in items[:_MOST_LISTED]
+    )
     if len(items) > _MOST_LISTED:
         shown += f" and {len(items) - _MOST_LISTED:,} more"
     return shown
@@ -218,7 +220,7 @@ def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
             [
                 _span(rows[0]["round"], rows[-1]["round"]),
                 _thresholds(rows),
-                _shortened(rows[0]["output"]),
+                shortened(str(rows[0]["output"]), _LONGEST_OUTPUT),
             ]
             for rows in runs
         ),
@@ -229,11 +231,6 @@ def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
         name.replace("_", " "): value for name, value in conclusion.items() if value is not None
     }
     print_fields(shown.items() or [("result", "none: the transcript is incomplete")])
-
-
-def _shortened(output: object) -> str:
-    text = str(output)
-    return text if len(text) <= _LONGEST_OUTPUT else text[: _LONGEST_OUTPUT - len("...")] + "..."
 
 
 def verify(transcript: TranscriptArgument, protocol: ProtocolCode = None, set_: Set = None) -> None:

@@ -88,7 +88,10 @@ class Curator:
         kinds = get_args(Outcome)
         if not isinstance(outcome, kinds) and not (isinstance(outcome, dict) and "kind" in outcome):
             names = ", ".join(kind.__name__ for kind in kinds)
-            raise CodeError(f"{place}: run must return one of {names}, not {outcome!r:.60}")
+            raise CodeError(
+                f"{place}: run must return one of {names}, not {outcome!r:.60}. For a result of "
+                "any shape, return Data(data=...)."
+            )
         result = Result.model_validate({"rounds": len(self.board.rounds), "outcome": outcome})
         try:
             self.keeper.check_result(result)

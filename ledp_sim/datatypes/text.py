@@ -20,6 +20,14 @@ def quoted(text: object, width: int = 60) -> str:
     return f"'{printable(shown if len(shown) <= width else shown[:width] + '...')}'"
 
 
+def shortened(text: str, width: int) -> str:
+    """
+    >>> shortened("abcdef", 5), shortened("abcde", 5)
+    ('ab...', 'abcde')
+    """
+    return text if len(text) <= width else text[: width - len("...")] + "..."
+
+
 def quoted_path(path: object) -> str:
     return quoted(path, width=200)
 

@@ -1,5 +1,6 @@
 """A finished run, under the caller's own vertex names."""
 
+import copy
 import html
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -11,11 +12,11 @@ from ledp_sim.engines.network import Traffic
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.runtime.optional import require
-from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Outcome, Subgraph, Values
+from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.summary import round_table, summarize
 from ledp_sim.transcript.transcript import Transcript
 
-_O = TypeVar("_O", Cores, Subgraph, Ordering, Number, Values)
+_O = TypeVar("_O", Cores, Subgraph, Ordering, Number, Values, Data)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,6 +100,11 @@ class Run:
         """Each vertex's number, from a protocol whose outcome is `Values`."""
         return dict(zip(self.nodes, self._outcome_as(Values).values, strict=True))
 
+    @cached_property
+    def data(self) -> Any:
+        """The result of a protocol whose outcome is `Data`."""
+        return copy.deepcopy(self._outcome_as(Data).data)
+
     def _outcome_as(self, kind: type[_O]) -> _O:
         if not isinstance(self.outcome, kind):
             use = {"ordering": "order", "number": "value"}.get(self.outcome.kind, self.outcome.kind)
@@ -109,7 +115,8 @@ class Run:
         """The result as a table: what `--out` writes."""
         board = self.transcript.board
         table = self.outcome.table(self.nodes, board.final_rounds().tolist())
-        if self.traffic and self.traffic.silences and "vertex" in table:
+        by_vertex = "vertex" in table and not isinstance(self.outcome, Data)
+        if self.traffic and self.traffic.silences and by_vertex:
             silent = dict(zip(self.nodes, board.silent_rounds().tolist(), strict=True))
             table["silent_round"] = [silent[node] for node in table["vertex"]]
         return table

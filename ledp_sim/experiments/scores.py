@@ -3,6 +3,10 @@
 Scores read the true graph, so they are not private.
 """
 
+import copy
+import math
+from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,10 +14,11 @@ from numpy.typing import ArrayLike
 
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.datatypes.model import as_python
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.graph.exact import best_density, density, out_degrees
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Guarantee, Protocol
-from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Subgraph, Values
+from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.blame import blaming
 
@@ -29,11 +34,43 @@ def score(
 ) -> dict[str, Any]:
     """The scores of a complete transcript. `truth` is the graph's core numbers."""
     assert transcript.result is not None
+    figures = _our_scores(transcript, graph, truth, protocol, liars)
+    own = _own_scores(protocol, transcript.result.outcome, graph) if protocol else None
+    return figures if own is None else figures | {"own_scores": own}
+
+
+def _own_scores(protocol: Protocol, outcome: Outcome, graph: Graph) -> dict[str, Any] | None:
+    if type(protocol).score_outcome is Protocol.score_outcome:
+        return None  # Saves building the matrix.
+    with blaming(protocol.score_outcome):
+        given = protocol.score_outcome(copy.deepcopy(outcome), graph.lists().matrix(graph.n))
+        if given is None:
+            return None
+        if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
+            raise ValueError('score_outcome must give numbers by name, as in {"error": 1.5}')
+        return {name: _as_score(name, as_python(number)) for name, number in given.items()}
+
+
+def _as_score(name: str, number: object) -> float | None:
+    """None stands for a score that is undefined, since JSON has no NaN or infinity."""
+    if number is None or isinstance(number, int):
+        return number
+    if not isinstance(number, float | Fraction):
+        raise ValueError(f"the score {quoted(name)} must be one number")
+    return float(number) if math.isfinite(number) else None
+
+
+def _our_scores(
+    transcript: Transcript, graph: Graph, truth: Ints, protocol: Protocol | None, liars: ArrayLike
+) -> dict[str, Any]:
+    assert transcript.result is not None
     outcome = transcript.result.outcome
     honest = transcript.board.silent_rounds() == 0  # The vertices that neither lied nor left.
     honest[np.asarray(liars, dtype=np.int64)] = False
     figures: dict[str, Any] = {"edges": graph.m, "degeneracy": int(truth.max())}
     bound = protocol.guarantee(graph.n) if protocol and honest.all() else None
+    if isinstance(outcome, Data):
+        return figures | {"within_bound": None}
     if isinstance(outcome, Subgraph):
         return figures | _score_subgraph(outcome, graph, truth, bound)
     if isinstance(outcome, Ordering):

@@ -163,7 +163,8 @@ def _run_trial(graphs: Mapping[str, Graph], trials: Sequence[Trial], place: int)
     trial = trials[place]
     graph = graphs[trial.graph]
     run = simulate(graph, trial.protocol, seed=trial.seed, engine="array", **trial.network)
-    figures = evaluate(run, graph) | run.summary()
+    scores = evaluate(run, graph)
+    figures = scores.get("own_scores", {}) | scores | run.summary()
     figures |= {
         "setting": trial.setting,
         "trial": trial.number,

@@ -1,7 +1,7 @@
 """What a protocol is: a function from the public record to the next query, or to the result."""
 
 from abc import abstractmethod
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeAlias, TypeVar
 
@@ -67,7 +67,7 @@ class Protocol(Model):
     """
 
     name: ClassVar[str]
-    # What `run` returns: "cores", "subgraph", "ordering", "number" or "values".
+    # What `run` returns: "cores", "subgraph", "ordering", "number", "values" or "data".
     finds: ClassVar[str] = "cores"
     # True gives the run public coins, for `Board.coins`. The transcript records their seed.
     uses_coins: ClassVar[bool] = False
@@ -125,6 +125,10 @@ class Protocol(Model):
 
     def exact_answer(self, adjacency: Any) -> Any:
         """The truth to score a `Number` or `Values` against, from the graph's SciPy matrix."""
+        return None
+
+    def score_outcome(self, outcome: Any, adjacency: Any) -> Mapping[str, Any] | None:
+        """Scores of your own for any outcome: numbers by name, from the graph's SciPy matrix."""
         return None
 
     def advice(self, board: Board) -> str | None:

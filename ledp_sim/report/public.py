@@ -39,8 +39,10 @@ def public_data(transcript: Transcript) -> dict[str, Any]:
     if board.lanes > 1:
         lanes = (board.stop_rounds(lane)[shown] for lane in range(board.lanes))
         lane_stops = [np.where(s > 0, s, np.minimum(final[shown], 0)).tolist() for s in lanes]
+    summary = summarize(transcript)
+    summary.pop("data", None)  # It may be large, and the page only describes it.
     return {
-        "summary": summarize(transcript) | {"budget": transcript.header.epsilon},
+        "summary": summary | {"budget": transcript.header.epsilon},
         "family": _family(transcript, protocol),
         "origin": protocol and protocol.origin(),
         "advice": protocol.advice(board) if protocol and transcript.complete else None,

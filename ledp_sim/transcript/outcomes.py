@@ -1,17 +1,23 @@
 """What a protocol can conclude. Each outcome can check, tabulate and describe itself."""
 
+import json
 from collections.abc import Hashable, Sequence
 from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
-from pydantic import BeforeValidator, Field, GetPydanticSchema
+from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
 from ledp_sim.datatypes.arrays import ascending
+from ledp_sim.datatypes.json_data import as_json
 from ledp_sim.datatypes.model import Model, as_python
-from ledp_sim.datatypes.text import count, figure
+from ledp_sim.datatypes.text import count, figure, printable, shortened
 from ledp_sim.errors import TranscriptError
 from ledp_sim.transcript.queries.query import Real, VertexId, Whole
+
+# In characters, where a `Data` is described:
+_LONGEST_KEY = 30
+_LONGEST_OUTLINE = 100
 
 _NOT_A_COLUMN = (
     "should be a flat list or array of numbers within 1e15 of zero: no matrix, NaN or infinity"
@@ -148,4 +154,44 @@ class Values(Model):
         return {self.name: self.values[vertex]}
 
 
-Outcome: TypeAlias = Cores | Subgraph | Ordering | Number | Values
+class Data(Model):
+    """Any other result: dictionaries, lists, arrays, numbers and strings, kept as JSON.
+
+    `name` says what it is. To score it, define the protocol's `score_outcome`.
+    """
+
+    kind: Literal["data"] = "data"
+    name: Name = "data"
+    data: Annotated[Any, AfterValidator(lambda given: as_json(given))]
+
+    def check(self, n: int) -> None:
+        """Any shape will do."""
+
+    def describe(self) -> str:
+        if isinstance(self.data, dict):
+            parts = (f"{key[:_LONGEST_KEY]}: {_outline(each)}" for key, each in self.data.items())
+            return printable(f"{self.name} ({shortened(', '.join(parts), _LONGEST_OUTLINE)})")
+        return printable(f"{self.name} ({_outline(self.data)})")
+
+    def table(self, nodes: Sequence[Hashable], stop_rounds: Sequence[int]) -> Table:
+        """Lists of one length are columns. What does not fit a cell is written as JSON."""
+        parts = self.data if isinstance(self.data, dict) and self.data else {self.name: self.data}
+        sizes = {len(each) if isinstance(each, list) else None for each in parts.values()}
+        if len(sizes) > 1 or None in sizes:
+            parts = {key: [each] for key, each in parts.items()}
+        return {
+            key: [json.dumps(cell) if isinstance(cell, list | dict) else cell for cell in column]
+            for key, column in parts.items()
+        }
+
+    def about(self, vertex: int) -> dict[str, Any]:
+        return {"result": self.describe()}
+
+
+def _outline(data: object) -> str:
+    if isinstance(data, list | dict):
+        return count(len(data), "entry", "entries")
+    return figure(data) if isinstance(data, float) else shortened(str(data), _LONGEST_KEY)
+
+
+Outcome: TypeAlias = Cores | Subgraph | Ordering | Number | Values | Data

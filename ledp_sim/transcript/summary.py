@@ -1,8 +1,9 @@
 """A transcript's figures, in total and round by round."""
 
+import copy
 from typing import Any
 
-from ledp_sim.transcript.outcomes import Number
+from ledp_sim.transcript.outcomes import Data, Number
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 
@@ -22,8 +23,11 @@ def summarize(transcript: Transcript) -> dict[str, Any]:
     }
     if board.dropped:
         figures["dropped"] = board.dropped
-    if transcript.result and isinstance(outcome := transcript.result.outcome, Number):
+    outcome = transcript.result and transcript.result.outcome
+    if isinstance(outcome, Number):
         figures.setdefault(outcome.name, outcome.value)
+    elif isinstance(outcome, Data):
+        figures["data"] = copy.deepcopy(outcome.data)
     return figures
 
 

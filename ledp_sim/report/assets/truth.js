@@ -52,6 +52,13 @@ function drawGraph({ run, part, say }, pair, onPick) {
 
 function describeScores({ truth: { scores }, result }) {
   if (!scores) return "The transcript is incomplete, so there is no result.";
+  if (scores.own_scores) {
+    const listed = Object.entries(scores.own_scores).map(
+      ([name, score]) =>
+        `${name.replaceAll("_", " ")} ${score === null ? "undefined" : number(score)}`,
+    );
+    return `The protocol's own scores: ${listed.join(", ")}.`;
+  }
   if ("density" in scores) {
     const optimum = `${scores.optimum === null ? "at most " : ""}${scores.optimum_bound.toFixed(2)}`;
     return `The subgraph's density is ${scores.density.toFixed(2)}, and the best is ${optimum}.`;
