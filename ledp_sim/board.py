@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim import limits
-from ledp_sim.datatypes.arrays import Bools, Floats, Ints
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.datatypes.model import Cost, as_python
 from ledp_sim.datatypes.readonly import ReadOnlyList
 from ledp_sim.errors import InputError
@@ -34,6 +34,8 @@ class Ledger(NamedTuple):
     lanes: int = 0
     last_thresholds: tuple[float, ...] = ()  # Kept only if the next ones must exceed them.
     followed_up: bool = False
+    own_values: bool = False  # Whether the thresholds are for a user's values, and not for counts.
+    pools: tuple[tuple[str, Cost], ...] = ()  # Those that are paid for, each with its cost.
 
 
 class PeelingRound(NamedTuple):
@@ -167,16 +169,17 @@ class Board:
         parties: Ints = record.query.parties(self, record.round)
         return parties
 
-    def released(self, round_: int = -1) -> Ints:
-        """The number that each vertex published in a round, or 0 if it was not asked."""
+    def released(self, round_: int = -1) -> Numbers:
+        """The number or the row that each vertex published in a round, or 0 if it was not asked."""
         return self.derive(Board._released, round_)
 
-    def _released(self, round_: int) -> Ints:
-        answers = self._round(round_).answers
+    def _released(self, round_: int) -> Numbers:
+        query, answers = self._round(round_).query, self._round(round_).answers
         if not hasattr(answers, "array"):
             raise InputError(f"Round {round_} released no numbers: it is a {answers.kind} round.")
-        numbers = np.zeros(self.n, dtype=np.int64)
-        numbers[self.parties(round_)] = answers.array
+        steps = np.zeros((self.n, *query.layout.shape), dtype=np.int64)
+        steps[self.parties(round_)] = answers.array
+        numbers: Numbers = query.layout.from_steps(steps)
         return numbers
 
     def pair_bits(self, round_: int, ones: ArrayLike, others: ArrayLike) -> Bools:

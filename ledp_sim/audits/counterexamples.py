@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from ledp_sim.audits.search.overruns import RELEASE_REMEDY, check_claim
+from ledp_sim.audits.search.overruns import check_claim, overrun_finding, shared_counterexample
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.search.stop_laws import Lane, law_overrun
-from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Overrun, broken_by_overrun
+from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Overrun
 from ledp_sim.board import Board
 from ledp_sim.curator.verification import query_at
-from ledp_sim.randomizers.release import Release
+from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 
@@ -31,17 +31,23 @@ def explain_overrun(
     A release's lists are shortened. Those of a threshold round stay whole, since the earlier
     answers depend on them too.
     """
-    if transcript.protocol is not None:
+    if transcript.protocol is None:
+        query = transcript.board.rounds[overrun.round - 1].query
+    else:
         probe = Probe(transcript, *query_at(transcript, overrun.round, transcript.protocol))
-        if isinstance(probe.query.code, Release):
+        query = probe.query
+        if isinstance(query.code, ListFunction):
             finding = check_claim(probe, [ends[0]], [ends[1]])
             if finding.broken:
                 return finding
-        if isinstance(probe.query, ThresholdQuery) and probe.query.claimed:
-            lanes = [_lane(probe.board, probe.query, n) for n in range(len(probe.query.thresholds))]
+        elif isinstance(query, ThresholdQuery) and query.claimed:
+            lanes = [_lane(probe.board, query, n) for n in range(len(query.thresholds))]
             return law_overrun(probe, overrun, ends, lanes)
-    example = plain_counterexample(transcript, overrun.round, ends)
-    return broken_by_overrun(overrun, example, RELEASE_REMEDY)
+    if query.shared_cost:
+        example = shared_counterexample(transcript, overrun.round, query, ends)
+    else:
+        example = plain_counterexample(transcript, overrun.round, ends)
+    return overrun_finding(query, overrun, example)
 
 
 def _lane(board: Board, last: ThresholdQuery, lane: int) -> Lane:

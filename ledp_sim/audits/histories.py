@@ -4,17 +4,19 @@ import bisect
 import itertools
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ledp_sim.audits.all_graphs import AllGraphs
+from ledp_sim.audits.shared_costs import accumulated, sensitivity_rate
 from ledp_sim.curator.curator import Curator
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.queries import AnyQuery
+from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Chances, Lies, OneShotQuery, Query
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.usercode.blame import place_of
@@ -32,6 +34,10 @@ class History(NamedTuple):
     # A curator that has asked the last round and awaits its answers. None if one must start anew.
     curator: Curator | None
     coin_seed: str
+    # For each claim that rounds share: the least and the greatest ratios of each vertex so far.
+    shared: Mapping[str, Floats] = MappingProxyType({})
+    # For a user's own value: each vertex's margins, by list and threshold round.
+    margins: Mapping[int, Floats] = MappingProxyType({})
 
 
 class Fork(NamedTuple):
@@ -42,6 +48,7 @@ class Fork(NamedTuple):
     query: AnyQuery
     mechanism: int
     options: dict[int, Chances]  # For each party, with ratios in place of log chances.
+    margins: Mapping[int, Floats]  # As in a `History`, with this round's.
 
     @property
     def size(self) -> int:
@@ -68,9 +75,16 @@ def fork_after(
         return None
     board = curator.board
     options = {}
+    margins = dict(history.margins)
     mechanism = board.next_round if isinstance(query, OneShotQuery) else _PEELING
     for vertex in query.parties(board, board.next_round).tolist():
-        chances = query.chances(board, graphs.lists[vertex])
+        lists = graphs.lists[vertex]
+        if isinstance(query, ThresholdQuery) and query.own_value:
+            earlier = margins.get(vertex, np.empty((len(lists.vertices), 0)))
+            margins[vertex] = np.column_stack([earlier, query.margins(lists, board)])
+            chances = query.chances_at(board, vertex, margins[vertex])
+        else:
+            chances = query.chances(board, lists)
         possible = np.asarray(np.isfinite(chances.logs).any(axis=1))
         answers = list(itertools.compress(chances.answers, possible.tolist()))
         logs = chances.logs[possible][:, graphs.list_in[vertex]]
@@ -80,7 +94,28 @@ def fork_after(
             answers.append(None)
             ratios = np.vstack([ratios, earlier[None]])
         options[vertex] = chances._replace(answers=answers, logs=ratios)
-    return Fork(history, curator, query, mechanism, options)
+    return Fork(history, curator, query, mechanism, options, margins)
+
+
+def shared_extremes(graphs: AllGraphs, fork: Fork, heard: Iterable[int]) -> Floats | None:
+    """`History.shared` for the next query's claim, once `heard` have answered it.
+
+    None if the query is judged by its answers alone.
+    """
+    query = fork.query
+    rate = sensitivity_rate(query)
+    if not query.shared_cost or (rate is None and isinstance(query, ThresholdQuery)):
+        return None
+    now = np.array([graphs.zero_ratios()] * 2)
+    for vertex in heard:
+        if rate is None:
+            ratios = fork.options[vertex].logs
+            now[:, vertex] = np.fmin.reduce(ratios), np.fmax.reduce(ratios)
+        else:
+            margins = fork.margins[vertex][graphs.list_in[vertex], -1]
+            move = rate * np.abs(margins[graphs.with_] - margins[graphs.without])
+            now[:, vertex] = -move, move
+    return accumulated(query, fork.history.shared.get(query.shared_cost), now)
 
 
 def successors(
@@ -102,7 +137,13 @@ def successors(
         # A running protocol cannot be copied, so all but one successor start again.
         curator = fork.curator if place != previous_place else None
         previous_place = place
+        shared = dict(fork.history.shared)
+        extremes = shared_extremes(graphs, fork, parts.keys() - record.silent)
+        if extremes is not None and fork.query.shared_cost:
+            shared[fork.query.shared_cost] = extremes
         yield fork.history._replace(
+            shared=shared,
+            margins=fork.margins,
             rounds=(*fork.history.rounds, record),
             ratios=fork.history.ratios | {fork.mechanism: ratios},
             curator=curator,

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.audits.shared_costs import shared_changes
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.likelihood import (
+    check_grid,
     log_answers,
     require_possible,
     rules_for,
@@ -25,7 +26,6 @@ from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries.query import OneShotQuery, Query, ToggledEnds
 
-_LARGEST_GRID = 200_000
 _MOST_REMEMBERED = 1 << 22  # The size of the cache in `_offset_changes`, in stretches of rounds.
 
 
@@ -34,7 +34,9 @@ class MechanismLosses(NamedTuple):
 
     round: int | None  # None for the threshold rounds.
     ratios: Floats  # log P(its answers | edge) - log P(its answers | no edge)
-    losses: Floats  # For one round, the most that any answers could have lost.
+    # For one round, the most that any answers could have lost, together with the earlier rounds
+    # that share its cost.
+    losses: Floats
     claims: Floats
 
 
@@ -59,7 +61,9 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
     before = keeper.board
     for record in board.rounds:
         query: Query = record.query
-        if isinstance(query, OneShotQuery):
+        if query.shared_cost:
+            pass  # These follow below.
+        elif isinstance(query, OneShotQuery):
             changes = query.loss_changes(before, record.answers, record.silent, lists, ends)
             seen, least, most = map(both_ends, changes)
             claims = query.claimed_costs(before, ones, others)
@@ -71,6 +75,10 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
                 None, ratios, np.abs(ratios), query.claimed_costs(before, ones, others)
             )
         keeper.post(record)
+    for shared in shared_changes(board, lists, ends):
+        seen, least, most = map(both_ends, shared.changes)
+        claims = np.full(len(ones), shared.claim)
+        yield MechanismLosses(shared.round, move * seen, np.maximum(-least, most), claims)
 
 
 def running_ratios(board: Board, graph: Graph, one: int, other: int) -> Floats:
@@ -162,10 +170,7 @@ def _offset_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -
     noisy = (rule for rule in lane.rules if isinstance(rule, OffsetRule))
     used = np.array([numbers.setdefault(rule, len(numbers)) for rule in noisy])
     rules = list(numbers)
-    if rules[0].grid_size() > _LARGEST_GRID:
-        raise TooLargeError(
-            "At this epsilon the audit's integral is too large. Use one nearer to 1."
-        )
+    check_grid(rules[0].grid_size())
     answered = np.searchsorted(times, lane.answered - 1, side="right")
     cuts = np.searchsorted(times, until, side="right")
     # A vertex's rounds fall into a few stretches of equal rounds. A stretch ends where the

@@ -13,7 +13,7 @@ import numpy as np
 
 from ledp_sim.audits.all_graphs import AllGraphs
 from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
-from ledp_sim.audits.histories import Fork, History, fork_after, successors
+from ledp_sim.audits.histories import Fork, History, fork_after, shared_extremes, successors
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.verdict import (
     AuditResult,
@@ -161,7 +161,9 @@ def _check_budget(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> Protoc
 def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> ProtocolAudit:
     """Updates `worst` if the next query's mechanism can lose more than it claims."""
     board = fork.curator.board
-    losses = graphs.losses(_mechanism_ratios(graphs, fork))
+    shared = shared_extremes(graphs, fork, fork.options)
+    by_vertex = _mechanism_ratios(graphs, fork) if shared is None else list(shared.swapaxes(0, 1))
+    losses = graphs.losses(by_vertex)
     claims = fork.query.claimed_costs(board, graphs.ones, graphs.others)[:, None]
     over = exceeds(losses, claims)
     if not over.any():

@@ -5,7 +5,7 @@ Every check gives a `Finding`, and `gravest` is the one rule that combines findi
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.errors import LedpError
@@ -50,7 +50,8 @@ class Counterexample:
         round: the round.
         vertex: whose lists they are.
         lists: its neighbours without the edge, and with it.
-        values: a release's value for each of the two, where those show the fault.
+        values: a release's value for each of the two, where those show the fault. A row,
+            or a finite law's chances, is a list.
         other_end: the same for the edge's other end, if the fault takes both.
         calls: Python expressions that show the fault, in a script from `--counterexample`.
         transcript: a history in which that round is asked.
@@ -59,7 +60,7 @@ class Counterexample:
     round: int
     vertex: int
     lists: tuple[Neighbours, Neighbours]
-    values: tuple[int, int] | None = None
+    values: tuple[Any, Any] | None = None
     other_end: "Counterexample | None" = None
     calls: tuple[str, ...] = ()
     transcript: Transcript | None = field(default=None, compare=False, repr=False)
@@ -139,6 +140,15 @@ class AuditResult:
 def broken_by_overrun(overrun: Overrun, example: Counterexample, remedy: str) -> Finding:
     loss, claim = _told_apart(overrun.loss, overrun.claim)
     cause = f"One edge can lose {loss} by round {overrun.round}, where {claim} is claimed. {remedy}"
+    return Finding("broken", cause, example, overrun)
+
+
+def broken_by_sensitivity(overrun: Overrun, example: Counterexample, claimed: float) -> Finding:
+    moved, claim = _told_apart(claimed * overrun.loss / overrun.claim, claimed)
+    cause = (
+        f"By round {overrun.round}, the largest moves of one edge's two ends add up to {moved}, "
+        f"where the sensitivity is {claim}. Raise it, or limit how far a neighbour moves the value."
+    )
     return Finding("broken", cause, example, overrun)
 
 

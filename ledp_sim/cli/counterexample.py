@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ledp_sim.audits.verdict import Counterexample, Neighbours
 
 _MOST_LISTED = 10
+_MOST_ENTRIES = 4
 
 _SCRIPT = Template("""\
 # A counterexample from ledp-sim audit. Run it with python.
@@ -27,7 +28,8 @@ import ledp_sim
 
 # The randomizer of round $round, and the public board as it was before that round.
 history = Path(__file__).with_name($history)
-code, board = ledp_sim.rewind(history, $round, $protocol)
+protocol = $protocol
+code, board = ledp_sim.rewind(history, $round, protocol)
 """)
 # A script gets those of these functions that its counterexample calls.
 _SCRIPT_FUNCTIONS = {
@@ -64,6 +66,28 @@ def log_chances(counts, thresholds):
             stop, stay = stay + here, stay + np.log(-np.expm1(here))
         highest = max(highest, threshold)
     return {"stop": float(np.logaddexp.reduce(stop)), "stay": float(np.logaddexp.reduce(stay))}
+
+''',
+    "moves_by_round": '''
+
+def moves_by_round(vertex, rounds):
+    """The value without the edge and with it, in each of these rounds in which the two differ."""
+    from scipy.sparse import csr_array
+
+    def value(code, board, neighbours):
+        try:
+            return np.asarray(code.value(vertex, neighbours, board))
+        except NotImplementedError:
+            row = csr_array(np.bincount(neighbours, minlength=board.n)[None])
+            return np.asarray(code.values(np.array([vertex]), row, board))[0]
+
+    moves = {}
+    for number in rounds:
+        code, board = ledp_sim.rewind(history, number, protocol)
+        values = [value(code, board, each).tolist() for each in (without, with_edge)]
+        if values[0] != values[1]:
+            moves[number] = values
+    return moves
 
 ''',
     "draws_coins": '''
@@ -116,6 +140,27 @@ def _listed(neighbours: "Neighbours") -> str:
     return f"[{', '.join(parts)}]{total}"
 
 
+def _values_in_words(one: Any, other: Any) -> Iterator[str]:
+    """Of two arrays, only the entries that differ.
+
+    >>> list(_values_in_words(3, 4)), list(_values_in_words([0, 1, 5], [0, 2, 5]))
+    ([': value 3', ': value 4'], [': value[1] = 1', ': value[1] = 2'])
+    """
+    import numpy as np
+
+    values = np.array([one, other])
+    places = np.argwhere(values[0] != values[1]).tolist()
+    for value in values:
+        if not value.ndim:
+            yield f": value {value:.15g}"
+            continue
+        entries = [f"value{at} = {value[tuple(at)]:.6g}" for at in places[:_MOST_ENTRIES]]
+        more = len(places) - len(entries)
+        yield f": {', '.join(entries) or 'the same value'}" + (
+            f" and {more:,} more" if more else ""
+        )
+
+
 def print_counterexample(example: "Counterexample", labels: tuple[str, ...]) -> None:
     print(f"\nCounterexample in round {example.round}, with vertices by number")
     for end in _ends(example):
@@ -123,7 +168,7 @@ def print_counterexample(example: "Counterexample", labels: tuple[str, ...]) -> 
         vertex = label if label == str(end.vertex) else f"{end.vertex} ({quoted(label)})"
         without = with_edge = ""
         if end.values:
-            without, with_edge = (f": value {value}" for value in end.values)
+            without, with_edge = _values_in_words(*end.values)
         print_fields(
             [
                 ("vertex" if end is example else "and the other end", vertex),

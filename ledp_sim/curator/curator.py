@@ -10,9 +10,10 @@ from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
 from ledp_sim.protocols.estimators.silence import with_silent_estimated
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
+from ledp_sim.randomizers.threshold_value import ThresholdValue
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.outcomes import Cores, Outcome
-from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.records import Header, Result, Round
 from ledp_sim.usercode.blame import blaming, place_of
 from ledp_sim.usercode.lending import take_back_plain_names
@@ -75,6 +76,8 @@ class Curator:
             return self._result(end.value)
         if isinstance(step, Release):
             return ReleaseQuery.of(self.board, step)
+        if isinstance(step, ThresholdValue):
+            step = ThresholdQuery.of(step)
         for kind in get_args(AnyQuery):
             if isinstance(step, kind):
                 query: AnyQuery = kind.rebuilt(step, self.board)

@@ -19,6 +19,10 @@ def as_json(data: object, depth: int = 0) -> Any:
     """
     if depth > limits.NESTING:
         raise ValueError(f"is nested more than {limits.NESTING} deep")
+    if isinstance(data, np.ndarray) and data.dtype.kind in "biuf" and data.dtype.itemsize <= 8:
+        # If its extremes fit, then all its entries do.
+        as_json([data.min(initial=0), data.max(initial=0)], depth + data.ndim - 1)
+        return data.tolist()
     if isinstance(data, np.ndarray | np.generic):
         data = data.tolist()
     if data is None or isinstance(data, bool):

@@ -47,9 +47,9 @@ class Lists(NamedTuple):
         starts = np.append(0, np.cumsum(self.starts[rows + 1] - self.starts[rows]))
         return Lists(self.vertices[rows], starts, gather_rows(self.starts, self.entries, rows))
 
-    def batches(self, rows: Ints) -> Iterator[Ints]:
-        """Split the positions in `rows` into parts that `take` can copy without much memory."""
-        sizes = np.cumsum(self.starts[rows + 1] - self.starts[rows] + 1)
+    def batches(self, rows: Ints, value_size: int = 1) -> Iterator[Ints]:
+        """Split the positions in `rows` into parts whose lists and values need little memory."""
+        sizes = np.cumsum(self.starts[rows + 1] - self.starts[rows] + np.int64(value_size))
         cuts = np.flatnonzero(np.diff(sizes // _BATCH)) + 1
         return (part for part in np.split(np.arange(len(rows)), cuts) if len(part))
 

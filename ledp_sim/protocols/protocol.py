@@ -14,12 +14,13 @@ from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.model import Model, budget_fraction, exact, is_ours
 from ledp_sim.protocols.names import register
 from ledp_sim.randomizers.release import Release
+from ledp_sim.randomizers.threshold_value import ThresholdValue
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery
 
 _T = TypeVar("_T")
 # Yields queries, and returns what it concludes. After each yield, the board has the answers.
-Rounds: TypeAlias = Generator[AnyQuery | Release, None, _T]
+Rounds: TypeAlias = Generator[AnyQuery | Release | ThresholdValue, None, _T]
 Eta: TypeAlias = Annotated[float, Field(ge=0.01, le=100)]
 
 NO_SLOW_CASCADE = (

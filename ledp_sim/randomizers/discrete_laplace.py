@@ -1,14 +1,16 @@
 """Integer noise with mass proportional to exp(-epsilon |x|). It costs epsilon for each unit."""
 
+import math
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace
+from ledp_sim.randomizers.law import Bounds, Law, Outputs
+from ledp_sim.randomizers.likelihood import require_possible
 
-Bounds: TypeAlias = tuple[int, int]
+_MOST_LISTED = 8  # A range of at most this many outputs is enumerated in full.
 
 
 def log_tail(least: Numbers, epsilon: float | Floats) -> Floats:
@@ -27,14 +29,18 @@ def grid(reach: int, epsilon: float) -> tuple[Ints, Floats]:
 
 
 @dataclass(frozen=True)
-class NumberLaw:
+class NumberLaw(Law):
     """How values become outputs: noise is added, and the sum is clipped to `bounds`.
 
-    `epsilons` has an entry for each value, or is None for no noise.
+    `epsilons` has a row for each party, or is None for no noise.
     """
 
     epsilons: Floats | None
     bounds: Bounds | None = None
+
+    @property
+    def rates(self) -> Floats | float:
+        return math.inf if self.epsilons is None else self.epsilons.ravel()
 
     def __getitem__(self, places: Ints) -> "NumberLaw":
         return self if self.epsilons is None else NumberLaw(self.epsilons[places], self.bounds)
@@ -44,7 +50,12 @@ class NumberLaw:
             values = values + draw_laplace(uniforms, self.epsilons)
         return self._clipped(values)
 
+    def check_possible(self, outputs: Ints, values: Ints) -> None:
+        if self.epsilons is None:
+            require_possible(self.log_chance(outputs, values))
+
     def log_chance(self, outputs: Ints, values: Ints) -> Floats:
+        """Of each entry."""
         if (epsilons := self.epsilons) is None:
             return np.where(outputs == self._clipped(values), 0.0, -np.inf)
         chances: Floats = np.log(np.tanh(epsilons / 2)) - epsilons * np.abs(outputs - values)
@@ -55,10 +66,12 @@ class NumberLaw:
         return chances
 
     def log_ratio(self, outputs: Ints, values: Ints, instead: Ints) -> Floats:
-        """The log of how much likelier `outputs` would be with the values `instead`.
+        return row_sums(self._entry_ratios(outputs, values, instead))
 
-        Far from a value, a log chance is so large that a difference of two has no digits left. So
-        the part that grows with the distance is subtracted in integers.
+    def _entry_ratios(self, outputs: Ints, values: Ints, instead: Ints) -> Floats:
+        """Far from a value, a log chance is so large that a difference of two has no digits left.
+
+        So the part that grows with the distance is subtracted in integers.
         """
         if (epsilons := self.epsilons) is None:
             with np.errstate(invalid="ignore"):
@@ -85,13 +98,38 @@ class NumberLaw:
         return np.where(clipped, np.maximum(least, 0), distance), rest
 
     def extreme_ratios(self, values: Ints, instead: Ints) -> tuple[Floats, Floats]:
-        """The least and the greatest `log_ratio` over all outputs. It is monotone in the output."""
+        # An entry's ratio is monotone in its output.
         if self.bounds and self.epsilons is not None:
             ends = [np.full_like(values, bound) for bound in self.bounds]
         else:
             ends = [self._clipped(values), self._clipped(instead)]
-        one, other = (self.log_ratio(outputs, values, instead) for outputs in ends)
-        return np.minimum(one, other), np.maximum(one, other)
+        one, other = (self._entry_ratios(outputs, values, instead) for outputs in ends)
+        return row_sums(np.minimum(one, other)), row_sums(np.maximum(one, other))
+
+    def telling_outputs(self, values: Ints) -> Outputs:
+        few = values.ndim == 1 and self.bounds and self.bounds[1] - self.bounds[0] < _MOST_LISTED
+        if self.bounds and few:
+            rows = np.arange(self.bounds[0], self.bounds[1] + 1)
+        else:
+            rows = np.unique(self._clipped(np.concatenate([values, *self._far(values)])), axis=0)
+        if self.epsilons is None:
+            logs = [row_sums(self.log_chance(row, values)) for row in np.split(rows, len(rows))]
+        else:
+            logs = [self.log_ratio(row, values[:1], values) for row in np.split(rows, len(rows))]
+        return Outputs(rows, np.array(logs), bool(few) or self.epsilons is None)
+
+    def _far(self, values: Ints) -> list[Ints]:
+        """Outputs beyond the values tell no more, but later rounds may treat them differently."""
+        if self.epsilons is None:
+            return []
+        scale = math.ceil(1 / self.epsilons.item())
+        low, high = values.min(axis=0, keepdims=True), values.max(axis=0, keepdims=True)
+        far = [low - 3 * scale, low - 9 * scale, *(high + times * scale for times in (1, 3, 9))]
+        if self.bounds:
+            # Under clipping, an entry tells most at the bound towards which its value moves.
+            far += [np.full_like(low, bound) for bound in self.bounds]
+            far += [np.where(values < each, *self.bounds) for each in values]
+        return far
 
     def _clipped(self, values: Ints) -> Ints:
         return np.clip(values, *self.bounds) if self.bounds else values

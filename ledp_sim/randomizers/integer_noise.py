@@ -13,8 +13,8 @@ from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.errors import RefusalError
 
-# Gives that many rows of uniform numbers on (0, 1], with a column for each vertex. A call for more
-# rows begins with the same ones.
+# Gives that many rows of uniform numbers on (0, 1], each in the shape of the numbers to be drawn.
+# A call for more rows begins with the same ones.
 Uniforms: TypeAlias = Callable[[int], Floats]
 
 # Below this parameter, one float has too few digits to fill the low bits of a draw.

@@ -11,8 +11,11 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.errors import InputError
+from ledp_sim.errors import InputError, TooLargeError
 from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
+
+_LARGEST_GRID = 200_000
+_ROWS_IN_A_BATCH = 128
 
 
 def require_possible(log_chances: Numbers) -> None:
@@ -77,6 +80,51 @@ def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Fl
         moved = margin + offsets if rule.has_offset else np.array([margin])
         terms = terms + (rule.log_stop if stop else rule.log_stay)(moved)
         yield terms
+
+
+def running_log_chances_by_row(rules: Sequence[Rule], margins: Floats, stops: Bools) -> Floats:
+    """`running_log_chances` for many vertices, whose margins are NaN after their last answer.
+
+    `stops` says whose last answer is a stop.
+    """
+    keys = np.column_stack([np.where(np.isnan(margins), np.inf, margins), stops])
+    rows, row_of = np.unique(keys, axis=0, return_inverse=True)
+    batches = np.array_split(rows, math.ceil(len(rows) / _ROWS_IN_A_BATCH))
+    found = [_running_for_batch(rules, batch[:, :-1], batch[:, -1] == 1) for batch in batches]
+    return np.concatenate(found)[row_of.ravel()]
+
+
+def _running_for_batch(rules: Sequence[Rule], margins: Floats, stops: Bools) -> Floats:
+    answers = np.isfinite(margins)
+    last = answers.sum(axis=1) - 1
+    offsets: Numbers = np.zeros(1)
+    weights = np.zeros(1)
+    noisy = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
+    if noisy and answers.any():
+        check_grid(noisy.grid_size())
+        met = np.unique(margins[answers])
+        offsets, weights = noisy.offset_grid(np.append(met, met[-1]))
+        check_grid(len(offsets))
+    terms = np.tile(weights, (len(margins), 1))
+    running = np.zeros(margins.shape)
+    for time, rule in enumerate(rules[: last.max() + 1]):
+        stopping = stops & (last == time)
+        for chance, rows in (
+            (rule.log_stop, stopping),
+            (rule.log_stay, ~stopping & (last >= time)),
+        ):
+            if rows.any():
+                met, places = np.unique(margins[rows, time], return_inverse=True)
+                terms[rows] += chance(met[:, None] + (offsets if rule.has_offset else 0))[places]
+                running[rows, time:] = log_sum(terms[rows])[:, None]
+    return running
+
+
+def check_grid(offsets: float) -> None:
+    if offsets > _LARGEST_GRID:
+        raise TooLargeError(
+            "At this epsilon the audit's integral is too large. Use one nearer to 1."
+        )
 
 
 def shifted_log_chances(

@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+from collections.abc import Set
 from contextlib import suppress
 from typing import Any
 
@@ -66,22 +67,21 @@ class ListFunction(Model):
         return as_integers(as_numbers(found, size, (), "one integer"))
 
 
-def defines(code: ListFunction, method: str) -> bool:
-    """Whether a subclass has replaced the method that does nothing."""
-    first = next(base for base in reversed(type(code).__mro__) if method in vars(base))
-    return getattr(type(code), method) is not vars(first)[method]
+def defines(code: ListFunction, method: str, base: type = ListFunction) -> bool:
+    """Whether the user has replaced that method of `base`."""
+    return getattr(type(code), method) is not getattr(base, method)
 
 
-def require_either(code: ListFunction, one: str, other: str) -> None:
-    if not (defines(code, one) or defines(code, other)):
+def require_either(code: ListFunction, one: str, other: str, base: type = ListFunction) -> None:
+    if not (defines(code, one, base) or defines(code, other, base)):
         raise CodeError(f"{type(code).__name__} must define {one} or {other}.")
 
 
-def recorded_parameters(code: ListFunction) -> Parameters:
+def recorded_parameters(code: ListFunction, without: Set[str] = frozenset()) -> Parameters:
     """The fields as a transcript holds them. A replay of the protocol brings the arrays back."""
     arrays = {name: v for name, v in fields_of(code).items() if isinstance(v, np.ndarray)}
     fingerprints = {name: _fingerprint(array) for name, array in arrays.items()}
-    return parameters_of(code, arrays.keys()) | fingerprints
+    return parameters_of(code, {*arrays, *without}) | fingerprints
 
 
 def _fingerprint(array: Numbers) -> str:
@@ -167,7 +167,7 @@ def as_numbers(found: Any, size: int, shape: tuple[int, ...], expected: str) -> 
         raise ValueError("it gives None, as if a return were missing")
     if numbers.shape != (size, *shape):
         given = numbers.shape[1:] if numbers.shape[:1] == (size,) else numbers.shape
-        hint = ". For a row, subclass LaplaceRelease or FiniteRelease, and give it a width"
+        hint = ". A row needs a width, which LaplaceRelease and FiniteRelease take"
         raise ValueError(
             f"it must give {expected} for each vertex, and gives the shape {given}"
             + (hint if numbers.ndim == len(shape) + 2 else "")

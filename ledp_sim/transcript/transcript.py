@@ -10,6 +10,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.text import count, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
+from ledp_sim.transcript.queries.query import Output
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.writing import encode, open_writer
 
@@ -22,7 +23,7 @@ class RoundTuple(NamedTuple):
     parties: tuple[str, ...]
     randomizer: str
     privacy_parameters: dict[str, float | None]
-    outputs: tuple[str | int, ...]
+    outputs: tuple[Output, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,7 +109,7 @@ class Transcript:
             ),
         )
 
-    def history(self, label: object) -> dict[int, str | int]:
+    def history(self, label: object) -> dict[int, Output]:
         """One vertex's output in each round in which it answered."""
         board = self.board
         vertex = np.array([self.number_of(label)])

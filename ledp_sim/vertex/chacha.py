@@ -17,7 +17,7 @@ Position: TypeAlias = tuple[int, int, int, int]
 
 _CONSTANTS = np.frombuffer(b"expand 32-byte k", dtype="<u4")
 _BATCH = 1 << 16  # Long enough that two threads seldom wait for the interpreter.
-_FEW_KEYS = 40  # Up to here, one library call for each key beats NumPy's fixed costs.
+FEW_KEYS = 40  # Up to here, one library call for each key beats NumPy's fixed costs.
 _COLUMNS = ((0, 4, 8, 12), (1, 5, 9, 13), (2, 6, 10, 14), (3, 7, 11, 15))
 _DIAGONALS = ((0, 5, 10, 15), (1, 6, 11, 12), (2, 7, 8, 13), (3, 4, 9, 14))
 
@@ -33,7 +33,7 @@ def blocks(keys: Keys, position: Position) -> NDArray[np.uint32]:
 
     Libraries set up one key at a time, which takes seconds for a million vertices.
     """
-    if len(keys) <= _FEW_KEYS:
+    if len(keys) <= FEW_KEYS:
         data = b"".join(keystream(key.tobytes(), position, 64) for key in keys)
         return np.frombuffer(data, dtype="<u4").reshape(-1, 16).T.copy()
     output = np.empty((16, len(keys)), dtype="<u4")

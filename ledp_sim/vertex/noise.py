@@ -5,13 +5,14 @@ answer cannot matter, and the one-vertex and many-vertex forms below give the sa
 """
 
 import hashlib
+import math
 import secrets
 from enum import IntEnum
 
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.vertex.chacha import KEY_BYTES, Keys, blocks, keystream
+from ledp_sim.vertex.chacha import FEW_KEYS, KEY_BYTES, Keys, blocks, keystream
 
 # A coin compares a uniform number with its chance. The number's first 16 bits, its *head*, nearly
 # always decide, so one block serves 32 rounds. On a tie, 64 more bits, its *tail*, come from
@@ -19,6 +20,7 @@ from ledp_sim.vertex.chacha import KEY_BYTES, Keys, blocks, keystream
 _HEAD = 1 << 16
 _HEADS_PER_BLOCK = 32
 _HEADS_PER_READ = 2 * _HEADS_PER_BLOCK
+_MOST_BY_BLOCKS = 256  # For more uniforms than this, one library call for each key is faster.
 
 
 class Use(IntEnum):
@@ -65,9 +67,19 @@ def uniforms(key: bytes, use: Use, lane: int, round_: int, size: int) -> Floats:
 
 
 def uniforms_for_each(keys: Keys, use: Use, lane: int, round_: int, size: int) -> Floats:
-    """Column i is `uniforms(keys[i], ...)`, for a size of at most 8."""
-    words = blocks(keys, (0, use, lane, round_))[: 2 * size].astype(np.uint64)
+    """Column i is `uniforms(keys[i], ...)`."""
+    if size > _MOST_BY_BLOCKS or len(keys) <= FEW_KEYS:
+        data = b"".join(keystream(key.tobytes(), (0, use, lane, round_), 8 * size) for key in keys)
+        return _to_uniform(np.frombuffer(data, dtype="<u8").reshape(len(keys), size).T)
+    read = [blocks(keys, (block, use, lane, round_)) for block in range(math.ceil(size / 8))]
+    words = (read[0] if len(read) == 1 else np.concatenate(read))[: 2 * size].astype(np.uint64)
     return _to_uniform(words[0::2] | words[1::2] << np.uint64(32))
+
+
+def uniforms_for_entries(keys: Keys, round_: int, shape: tuple[int, ...], rows: int) -> Floats:
+    """For a release, by row, vertex and entry of its answer. Each entry has draws of its own."""
+    drawn = uniforms_for_each(keys, Use.COUNT, 0, round_, rows * math.prod(shape))
+    return np.moveaxis(drawn.reshape(rows, *shape, len(keys)), -1, 1) if shape else drawn
 
 
 def _break_tie(key: bytes, lane: int, round_: int, chance: float) -> bool:

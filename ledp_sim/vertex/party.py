@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Bools, Floats
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.transcript import bits
@@ -14,7 +15,7 @@ from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.queries.query import Answers, Query
 from ledp_sim.vertex.budget import Budget
 from ledp_sim.vertex.chacha import Keys
-from ledp_sim.vertex.noise import Use, uniforms, uniforms_for_each
+from ledp_sim.vertex.noise import Use, uniforms, uniforms_for_entries
 
 
 class Party(ABC):
@@ -43,16 +44,28 @@ class Party(ABC):
     @abstractmethod
     def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None: ...
 
+    def _own_values(self, query: ThresholdQuery, board: Board) -> Floats:
+        """For each of its vertices, what stands in for the count of active neighbours."""
+        lists, _ = self._lists_and_keys()
+        rows = np.flatnonzero(board.derive(_are_asked, query)[lists.vertices])
+        margins = np.zeros(len(lists.vertices))
+        for part in lists.batches(rows):
+            margins[rows[part]] = query.margins(lists.take(rows[part]), board)
+        return margins + query.thresholds[0]
+
     def _release(self, query: NumbersQuery, board: Board) -> Answers:
         lists, keys = self._lists_and_keys()
         plan = query.plan(board)
         first = int(lists.vertices[0])
         places = np.arange(*np.searchsorted(plan.parties, [first, first + len(keys)]))
         rows = plan.parties[places] - first
-        values = query.all_values(lists, rows, board)
-        keys = keys if len(rows) == len(keys) else keys[rows]
-        drawn = partial(uniforms_for_each, keys, Use.COUNT, 0, board.next_round)
-        return query.answers(plan.law[places].draw(values, drawn))
+        outputs = np.empty((len(rows), *plan.layout.shape), dtype=np.int64)
+        for part in lists.batches(rows, plan.layout.size):
+            values = query.values(lists.take(rows[part]), board)
+            own = keys[rows[part]]
+            drawn = partial(uniforms_for_entries, own, board.next_round, plan.layout.shape)
+            outputs[part] = plan.law[places[part]].draw(values, drawn)
+        return query.answers(outputs)
 
     def _flip_pairs(self, query: PairsQuery, board: Board) -> Bits:
         lists, keys = self._lists_and_keys()
@@ -64,3 +77,9 @@ class Party(ABC):
             drawn = uniforms(key.tobytes(), Use.PAIRS, 0, board.next_round, len(row))
             rows.append(bits.pack(row ^ (drawn < query.flip_chance)))
         return Bits(rows=tuple(rows))
+
+
+def _are_asked(board: Board, query: Query) -> Bools:
+    asked = np.zeros(board.n, dtype=bool)
+    asked[query.parties(board, board.next_round)] = True
+    return asked

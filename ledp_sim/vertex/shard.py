@@ -1,12 +1,13 @@
 """Many vertices in arrays. Each gives exactly the answers that its `Vertex` would."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import cycle
 
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
+from ledp_sim.datatypes.arrays import Ints, Numbers, gather_rows, row_of_each_entry
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
@@ -69,12 +70,17 @@ class Shard(Party):
             degrees = self._degrees()
             self._lanes = [self._coordinates(query.randomizer, self._keys, lane) for lane in lanes]
             self._counts = [degrees.astype(np.int32) for _ in lanes]
-        for departures in board.departures[self._departures_seen :]:
-            self._discount(departures)
-        self._departures_seen = len(board.departures)
-        asked = zip(self._lanes, self._counts, query.thresholds, strict=True)
+        values: Sequence[Numbers] = self._counts
+        if query.own_value:
+            values = [self._own_values(query, board)]
+            self._lanes[0].changed(np.arange(len(self._keys)))
+        else:
+            for departures in board.departures[self._departures_seen :]:
+                self._discount(departures)
+            self._departures_seen = len(board.departures)
+        asked = zip(self._lanes, values, query.thresholds, strict=True)
         return Stops.of(
-            [lane.answer(board.next_round, counts, k) + self._first for lane, counts, k in asked]
+            [lane.answer(board.next_round, own, k) + self._first for lane, own, k in asked]
         )
 
     def _discount(self, stops: Stops) -> None:

@@ -48,12 +48,13 @@ class Vertex(Party):
                 if not self._neighbours.isdisjoint(gone):
                     counts[lane] -= len(self._neighbours & gone)
             self._departures_seen += 1
+        values = self._own_values(query, board).tolist() if query.own_value else counts
         stops: tuple[int, ...] = ()
         answered = False
         for lane, coordinate in enumerate(self._lanes):
             if not coordinate.stopped:
                 answered = True
-                if coordinate.answer(board.next_round, counts[lane], thresholds[lane]):
+                if coordinate.answer(board.next_round, values[lane], thresholds[lane]):
                     stops += (lane,)
         if not answered:
             raise RefusalError("It has stopped, and answers no more threshold queries.")

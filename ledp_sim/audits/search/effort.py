@@ -6,7 +6,8 @@ from typing import TypeVar
 
 _T = TypeVar("_T")
 
-# Work is counted in calls of the user's code. This many entries of a list count as one more.
+# Work is counted in calls of the user's code. This many entries of a list, or of a value, count as
+# one more.
 _ENTRIES_FOR_ONE_CALL = 500
 _WORK_IN_ALL = 150_000
 _LEAST_FOR_A_ROUND = 2_000
@@ -18,7 +19,8 @@ _LEAST_SECONDS_FOR_A_ROUND = 0.5
 class Effort:
     """One round's share of the work and of the time, when `rounds` rounds are searched."""
 
-    def __init__(self, rounds: int) -> None:
+    def __init__(self, rounds: int, value_size: int = 1) -> None:
+        self._work_of_a_call = 1 + (value_size - 1) / _ENTRIES_FOR_ONE_CALL
         self._work = max(_LEAST_FOR_A_ROUND, _WORK_IN_ALL / rounds)
         self._reserve = self._work / 2
         self._seconds = max(_LEAST_SECONDS_FOR_A_ROUND, _SECONDS_IN_ALL / rounds)
@@ -26,11 +28,11 @@ class Effort:
         self._start = time.monotonic()
 
     def spend(self, lists: int, entries: int) -> None:
-        self._done += lists + entries / _ENTRIES_FOR_ONE_CALL
+        self._done += lists * self._work_of_a_call + entries / _ENTRIES_FOR_ONE_CALL
 
     def allows(self, lists: float, entries: float) -> bool:
         """Whether that much more work is allowed, and would end in time at the pace so far."""
-        work = self._done + lists + entries / _ENTRIES_FOR_ONE_CALL
+        work = self._done + lists * self._work_of_a_call + entries / _ENTRIES_FOR_ONE_CALL
         # The first calls say little about the pace.
         pace_known = self._done and time.monotonic() - self._start > _LEAST_SECONDS_FOR_A_ROUND
         too_slow = pace_known and self._share_of_time() * work > self._done

@@ -23,10 +23,10 @@ from ledp_sim.audits.search.probe import (
     single_calls,
 )
 from ledp_sim.audits.verdict import HOLDS, EdgeEnd, Finding
-from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
-from ledp_sim.randomizers.list_function import defines, values_one_by_one
+from ledp_sim.randomizers.list_function import defines, differ, values_one_by_one
 from ledp_sim.usercode.blame import place_of
 
 # If a release has no `value`, each row needs a matrix of its own, which is slow to make. So only
@@ -51,9 +51,9 @@ class Examiner:
     def __init__(self, probe: Probe) -> None:
         self.probe = probe
         self.lists = 0
-        self._kept: list[tuple[Lists, Ints]] = []
+        self._kept: list[tuple[Lists, Numbers]] = []
 
-    def values(self, lists: Lists, *, keep: bool = False, real: bool = False) -> Ints:
+    def values(self, lists: Lists, *, keep: bool = False, real: bool = False) -> Numbers:
         """With `keep`, the lists are saved for `compare_with`. `real` lists are the graph's own."""
         self.lists += len(lists.vertices)
         try:
@@ -65,17 +65,17 @@ class Examiner:
             self._kept.append((lists, values))
         return values
 
-    def _compare_forms(self, lists: Lists, together: Ints, *, real: bool) -> None:
-        release = self.probe.release
-        if not defines(release, "values"):
+    def _compare_forms(self, lists: Lists, together: Numbers, *, real: bool) -> None:
+        code = self.probe.code
+        if not defines(code, "values"):
             return
         every = np.arange(len(together))
-        rows = every if defines(release, "value") else _sample(lists, together, real=real)
-        states = generator_states(release)
-        alone = values_one_by_one(release, lists.take(rows), self.probe.board)
-        if generator_states(release) != states:
+        rows = every if defines(code, "value") else _sample(lists, together, real=real)
+        states = generator_states(code)
+        alone = values_one_by_one(code, lists.take(rows), self.probe.board)
+        if generator_states(code) != states:
             _confirm_draws(self.probe, lists, single=True)
-        differing = np.flatnonzero(alone != together[rows])
+        differing = np.flatnonzero(differ(alone, together[rows]))
         if len(differing):
             place = differing[0]
             end = end_in(lists, rows[place], self.probe.board.n)
@@ -92,7 +92,7 @@ class Examiner:
             except CodeError as error:
                 cause = f"{error} That happens only in a second copy of the code. {_KEEP_NOTHING}"
                 raise DisagreementError(Finding("undecided", cause)) from error
-            differing = np.flatnonzero(theirs != values)
+            differing = np.flatnonzero(differ(theirs, values))
             if len(differing):
                 row = differing[0]
                 end = end_in(lists, row, twin.board.n)
@@ -100,19 +100,19 @@ class Examiner:
                 raise DisagreementError(_explain_memory(self.probe, end, values[row], theirs[row]))
 
 
-def _sample(lists: Lists, values: Ints, *, real: bool) -> Ints:
+def _sample(lists: Lists, values: Numbers, *, real: bool) -> Ints:
     size = len(values)
     rows = np.arange(0, size, max(1, size // (_REAL_ROWS_ALONE if real else _GROWN_ROWS_ALONE)))
     if not real:
         return rows
-    ranked = np.argsort([lists.degrees(), values], kind="stable")
+    ranked = np.argsort([lists.degrees(), row_sums(values)], kind="stable")
     return np.union1d(rows, [ranked[:, :_EXTREME_ROWS], ranked[:, -_EXTREME_ROWS:]])
 
 
-def _values_watching_draws(probe: Probe, lists: Lists) -> Ints:
-    states = generator_states(probe.release)
+def _values_watching_draws(probe: Probe, lists: Lists) -> Numbers:
+    states = generator_states(probe.code)
     values = probe.values(lists)
-    if generator_states(probe.release) != states:
+    if generator_states(probe.code) != states:
         _confirm_draws(probe, lists, single=False)
     return values
 
@@ -123,17 +123,15 @@ def _confirm_draws(probe: Probe, lists: Lists, *, single: bool) -> None:
     The first time, it may have been another thread, or a first import.
     """
     with probe.afresh() as fresh:
-        release = fresh.release
-        evaluate = (
-            partial(values_one_by_one, release, board=fresh.board) if single else fresh.values
-        )
+        code = fresh.code
+        evaluate = partial(values_one_by_one, code, board=fresh.board) if single else fresh.values
         first = end_in(lists, 0, probe.board.n)._replace(neighbours=())
         others = (end_in(lists, row, probe.board.n) for row in np.argsort(lists.degrees()))
-        alone = single and defines(release, "value")
-        place = place_of(release.value if alone else fresh.method)
+        alone = single and defines(code, "value")
+        place = place_of(code.value if alone else fresh.method)
         for end in (first, *others):
             call_on_end = partial(evaluate, lists_of(end.vertex, end.lists()))
-            finding = check_draws(release, call_on_end, place)
+            finding = check_draws(code, call_on_end, place)
             if not finding.holds:
                 calls = single_calls(end) if alone else probe.calls(end)
                 example = probe.example(end, [f"draws_coins(lambda: {call})" for call in calls])
@@ -144,7 +142,7 @@ def _explain_failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
     def fails(end: EdgeEnd) -> bool:
         with suppress(CodeError):
             probe.values_at(end)
-            values_one_by_one(probe.release, lists_of(end.vertex, end.lists()), probe.board)
+            values_one_by_one(probe.code, lists_of(end.vertex, end.lists()), probe.board)
             return False
         return True
 
@@ -152,37 +150,42 @@ def _explain_failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
     example = None
     if end := next(filter(fails, ends), None):
         end = shortened(end, fails)
-        both = defines(probe.release, "value") and defines(probe.release, "values")
+        both = defines(probe.code, "value") and defines(probe.code, "values")
         example = probe.example(end, probe.calls(end) + (single_calls(end) if both else []))
     cause = f"{error} Whether a run fails would tell about the edges, so give a value for any list."
     return Finding("undecided", cause, example)
 
 
-def _explain_differing_forms(probe: Probe, end: EdgeEnd, alone: int, together: int) -> Finding:
-    def differing(end: EdgeEnd) -> list[tuple[int, int]]:
-        singly = values_one_by_one(probe.release, lists_of(end.vertex, end.lists()), probe.board)
-        return [(a, b) for a, b in zip(singly, probe.values_at(end), strict=True) if a != b]
+def _explain_differing_forms(
+    probe: Probe, end: EdgeEnd, alone: Numbers, together: Numbers
+) -> Finding:
+    def differing(end: EdgeEnd) -> list[tuple[Numbers, Numbers]]:
+        singly = values_one_by_one(probe.code, lists_of(end.vertex, end.lists()), probe.board)
+        at_once = probe.values_at(end)
+        return [(singly[row], at_once[row]) for row in np.flatnonzero(differ(singly, at_once))]
 
     if differing(end):
         end = shortened(end, lambda each: bool(differing(each)))
         alone, together = next(iter(differing(end)), (alone, together))
-    if defines(probe.release, "value"):
+    one, other = probe.told_apart(alone, together)
+    if defines(probe.code, "value"):
         calls = single_calls(end)
         cause = (
-            f"the two forms disagree. For one list, value gives {alone} and values gives "
-            f"{together}. They must be the same function, and no row may depend on another."
+            f"the two forms disagree. For one list, value gives {one} and values gives "
+            f"{other}. They must be the same function, and no row may depend on another."
         )
     else:
         calls = one_row_calls(end)
         cause = (
-            f"a list has the value {alone} alone, and {together} among others. Each row's value "
+            f"a list has the value {one} alone, and {other} among others. Each row's value "
             "must depend on that row and the board, and on no other row."
         )
     example = probe.example(end, [*calls, array_call(end)])
     return Finding("broken", f"{place_of(probe.method)}: {cause}", example)
 
 
-def _explain_memory(probe: Probe, end: EdgeEnd, one: int, other: int) -> Finding:
+def _explain_memory(probe: Probe, end: EdgeEnd, first: Numbers, second: Numbers) -> Finding:
+    one, other = probe.told_apart(first, second)
     cause = (
         f"{place_of(probe.method)}: one list has the value {one} or {other}, depending on which "
         f"lists came before it, or on chance. {_KEEP_NOTHING}"
@@ -191,7 +194,7 @@ def _explain_memory(probe: Probe, end: EdgeEnd, one: int, other: int) -> Finding
 
 
 def _one_at_a_time(probe: Probe, end: EdgeEnd) -> list[str]:
-    if defines(probe.release, "values"):
+    if defines(probe.code, "values"):
         return one_row_calls(end)
     return single_calls(end)
 
@@ -199,16 +202,16 @@ def _one_at_a_time(probe: Probe, end: EdgeEnd) -> list[str]:
 def _check_memory_on_short_lists(probe: Probe, end: EdgeEnd) -> Finding:
     """Two fresh copies get the same two lists, in opposite orders."""
 
-    def in_order(rows: list[Lists]) -> list[int]:
+    def in_order(rows: list[Lists]) -> Numbers:
         with probe.afresh() as fresh:
-            return [int(fresh.values(row)[0]) for row in rows]
+            return np.concatenate([fresh.values(row) for row in rows])
 
     for short in _short_lists(end, probe.board.n):
         rows = [lists_of(short.vertex, [row]) for row in short.lists()]
         with suppress(CodeError):
-            for one, other in zip(in_order(rows), in_order(rows[::-1])[::-1], strict=True):
-                if one != other:
-                    return _explain_memory(probe, short, one, other)
+            ones, others = in_order(rows), in_order(rows[::-1])[::-1]
+            for row in np.flatnonzero(differ(ones, others)):
+                return _explain_memory(probe, short, ones[row], others[row])
     return HOLDS
 
 

@@ -19,7 +19,7 @@ from ledp_sim.audits.search.examiner import Examiner
 from ledp_sim.audits.search.overruns import check_claim
 from ledp_sim.audits.search.probe import raise_unless_holds
 from ledp_sim.audits.verdict import EdgeEnd
-from ledp_sim.datatypes.arrays import Bools, Ints
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 
@@ -30,7 +30,7 @@ _SIZES_IN_FIRST_PASS = 12
 _FINER = 10  # Each finer pass tries this many times as many sizes.
 _PARTIES_IN_A_RANKING = 9  # Evenly spaced, they stand for the others.
 # Lists grow longer than this only while a call is quick, since code may take quadratic time.
-_LONG_LIST = 1024
+LONG_LIST = 1024
 _SECONDS_FOR_A_CALL = 0.2
 # The shares of a round's time after which no further party is tried: for the spans, and in a pass.
 _TIME_FOR_SPANS = 0.25
@@ -69,7 +69,7 @@ class Growth:
         self.moved = False  # Whether any neighbour has changed any value.
         # For each vertex, its noise's parameter and the share of a claim that is meant for it.
         self._rates, self._shares = np.zeros((2, self._n))
-        self._rates[self._plan.parties] = self._plan.law.epsilons
+        self._rates[self._plan.parties] = self._plan.law.rates
         self._shares[self._plan.parties] = 0 if self._plan.own is None else self._plan.own
         self._shares += float(self._plan.joint) / 2
 
@@ -83,14 +83,14 @@ class Growth:
         if not whole:
             return
         steps = _SIZES_IN_FIRST_PASS
-        sizes = _sizes(self._longest - 1, steps)
+        sizes = sizes_up_to(self._longest - 1, steps)
         self._search_at(vertices, sizes)
         self._coarse = False
         if others := [each for each in self._of_every_rank(degrees) if each not in vertices]:
             self._search_at(others, sizes)
         while len(sizes) < self._longest and self._effort.allows(_FINER * steps, 0):
             steps *= _FINER
-            sizes = _sizes(self._longest - 1, steps)
+            sizes = sizes_up_to(self._longest - 1, steps)
             self._search_at(vertices, sizes)
         self._effort.draw_on_reserve()
         for vertex in vertices:
@@ -100,7 +100,7 @@ class Growth:
 
     def _longest_affordable(self) -> int:
         vertex = int(self._plan.parties[0])
-        length = _LONG_LIST
+        length = LONG_LIST
         order = np.delete(np.arange(self._n), vertex)
         while length < len(order):
             start = time.monotonic()
@@ -120,14 +120,14 @@ class Growth:
         chosen = [*(parties[each[parties].argmax()] for each in scores), parties[-1], parties[0]]
         return list(dict.fromkeys(map(int, chosen)))
 
-    def _spans(self) -> Ints:
+    def _spans(self) -> Floats:
         """How far each party's value moves from an empty list to a full one, as effort allows."""
         some = self._random.permutation(self._plan.parties)
         most = len(some)
         while most > 1 and not self._effort.allows(8 * most, 4 * most * self._longest):
             most //= 2
         members = np.arange(self._longest + 1)
-        spans = np.zeros(self._n, dtype=np.int64)
+        spans = np.zeros(self._n)
         batch_size = min(_PARTIES_IN_A_BATCH, 1 + _ENTRIES_IN_A_BATCH // len(members))
         batches = np.array_split(some[:most], math.ceil(most / batch_size))
         for batch in map(np.sort, self._effort.in_time(batches, share=_TIME_FOR_SPANS)):
@@ -135,7 +135,7 @@ class Growth:
             full = members != batch[:, None]
             odd = np.arange(len(batch))[:, None] % 2 == 1
             one, other = (self._evaluate(batch, members, full & half) for half in (odd, ~odd))
-            spans[batch] = np.abs(one - other)
+            spans[batch] = _distances(one, other)
         return spans
 
     def _of_every_rank(self, degrees: Ints) -> list[int]:
@@ -146,7 +146,7 @@ class Growth:
         board = self._probe.board
         parties = self._plan.parties
         released = [each.round for each in board.rounds if isinstance(each.query, NumbersQuery)]
-        rankings = [*map(board.released, released[:1] + released[-1:]), degrees]
+        rankings = [*(row_sums(board.released(r)) for r in released[:1] + released[-1:]), degrees]
         ranks = np.linspace(len(parties) - 1, 0, _PARTIES_IN_A_RANKING).astype(int)
         ranked = [parties[np.argsort(each[parties], kind="stable")[ranks]] for each in rankings]
         return list(dict.fromkeys([*np.ravel(ranked).tolist(), int(self._random.choice(parties))]))
@@ -191,8 +191,9 @@ class Growth:
         owner = np.full(len(tried), vertex)
         rows = np.arange(len(tried) + 1)
         beside_other = np.sort([tried, np.full(len(tried), other)], axis=0).T.ravel()
-        moves = self._values(Lists(owner, 2 * rows, beside_other))
-        moves = moves - self._values(Lists(owner, rows, tried))
+        beside = self._values(Lists(owner, 2 * rows, beside_other))
+        alone = self._values(Lists(owner, rows, tried))
+        moves = beside - alone if alone.ndim == 1 else _distances(beside, alone)
         signs = (1, -1) if np.ptp(moves) else (1,)
         return plain + [np.append(tried[np.argsort(s * moves, kind="stable")], rest) for s in signs]
 
@@ -205,17 +206,17 @@ class Growth:
         below, above = values[:-1].copy(), values[1:].copy()
         # Where the sizes lie apart, keep the steeper half until one step is left.
         while True:
-            rows = np.flatnonzero((high - low > 1) & (below != above))
+            rows = np.flatnonzero((high - low > 1) & (_distances(below, above) > 0))
             if not len(rows):
                 break
             middle = (low[rows] + high[rows]) // 2
             found = self._values_of_prefixes(vertex, order, middle)
-            lower = np.abs(found - below[rows]) / (middle - low[rows])
-            left = lower >= np.abs(above[rows] - found) / (high[rows] - middle)
+            lower = _distances(found, below[rows]) / (middle - low[rows])
+            left = lower >= _distances(above[rows], found) / (high[rows] - middle)
             high[rows[left]], above[rows[left]] = middle[left], found[left]
             low[rows[~left]], below[rows[~left]] = middle[~left], found[~left]
         self.moved |= bool((below != above).any())
-        single = np.flatnonzero((high - low == 1) & (below != above))
+        single = np.flatnonzero((high - low == 1) & (_distances(below, above) > 0))
         if not len(single):
             return None
         others = order[low[single]]
@@ -246,28 +247,34 @@ class Growth:
         moves.sort(key=lambda move: move.ratio)
         return [move.end() for move in moves[:1] + moves[-1:]]
 
-    def _values_of_prefixes(self, vertex: int, order: Ints, sizes: Ints) -> Ints:
+    def _values_of_prefixes(self, vertex: int, order: Ints, sizes: Ints) -> Numbers:
         """For each of the ascending `sizes`, the value of the list `order[:size]`."""
         found = []
-        cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // _ENTRIES_IN_A_BATCH)) + 1
+        held = np.cumsum(sizes + (self._plan.layout.size - 1))
+        cuts = np.flatnonzero(np.diff(held // _ENTRIES_IN_A_BATCH)) + 1
         for batch in np.split(sizes, cuts):
             places = np.argsort(order[: batch[-1]])
             rows = np.full(len(batch), vertex)
             found.append(self._evaluate(rows, order[places], places < batch[:, None]))
         return np.concatenate(found)
 
-    def _evaluate(self, vertices: Ints, members: Ints, marks: Bools) -> Ints:
+    def _evaluate(self, vertices: Ints, members: Ints, marks: Bools) -> Numbers:
         """Row i of `marks` says which of the ascending `members` are neighbours of vertex i."""
         entries = np.broadcast_to(members.astype(np.int32), marks.shape)[marks]
         return self._values(Lists(vertices, np.append(0, np.cumsum(marks.sum(axis=1))), entries))
 
-    def _values(self, lists: Lists) -> Ints:
+    def _values(self, lists: Lists) -> Numbers:
         self._effort.spend(len(lists.vertices), len(lists.entries))
         keep = self._coarse and self._effort.allows(0, 0)
         return self._examiner.values(lists, keep=keep)
 
 
-def _sizes(largest: int, steps: int) -> Ints:
+def _distances(ones: Numbers, others: Numbers) -> Numbers:
+    """The L1 distance between values, which says where to look. Their law says what is lost."""
+    return row_sums(np.abs(ones - others))
+
+
+def sizes_up_to(largest: int, steps: int) -> Ints:
     """All from 0 to `largest`, or about `steps` of them: the small ones, and then ever fewer."""
     if largest <= steps:
         return np.arange(largest + 1)

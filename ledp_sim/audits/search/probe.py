@@ -1,20 +1,29 @@
 """One round of one copy of the user's code, to try lists on."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from ledp_sim.audits.shared_costs import sensitivity_rate
 from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Neighbours
 from ledp_sim.board import Board
 from ledp_sim.curator.settings import recorded_protocol
 from ledp_sim.curator.verification import query_at
-from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.randomizers.list_function import defines, needs_rows_in_order, values_in_bulk
-from ledp_sim.randomizers.release import Release, ReleasePlan
+from ledp_sim.randomizers.discrete_laplace import NumberLaw
+from ledp_sim.randomizers.list_function import (
+    ListFunction,
+    defines,
+    needs_rows_in_order,
+    values_in_bulk,
+)
+from ledp_sim.randomizers.release import ReleasePlan
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.loading import fresh_copy
@@ -61,31 +70,44 @@ class Probe:
             )
 
     @property
-    def release(self) -> Release:
-        assert isinstance(self.query.code, Release)
+    def code(self) -> ListFunction:
+        assert isinstance(self.query.code, ListFunction)
         return self.query.code
 
-    @property
+    @cached_property
     def plan(self) -> ReleasePlan:
-        assert isinstance(self.query, ReleaseQuery)
-        return self.query.plan(self.board)
+        """A `ThresholdValue` is searched as the release that would use up its sensitivity alike."""
+        if isinstance(self.query, ReleaseQuery):
+            return self.query.plan(self.board)
+        parties = self.query.parties(self.board, self.board.next_round)
+        rate = sensitivity_rate(self.query)
+        law = NumberLaw(np.full(len(parties), rate or 1.0))
+        # Under a law of the user's, no one move breaks the claim.
+        return ReleasePlan(parties, law, math.inf if rate is None else self.query.edge_cost)
 
     @property
     def method(self) -> Callable[..., object]:
-        """The method of the release that `Probe.values` calls."""
-        return self.release.values if defines(self.release, "values") else self.release.value
+        """The user's method that `Probe.values` calls."""
+        return self.code.values if defines(self.code, "values") else self.code.value
 
-    def values(self, lists: Lists) -> Ints:
-        return values_in_bulk(self.release, lists, self.board)
+    def values(self, lists: Lists) -> Numbers:
+        return values_in_bulk(self.code, lists, self.board)
 
-    def values_at(self, end: EdgeEnd) -> tuple[int, int]:
-        without, with_edge = self.values(lists_of(end.vertex, end.lists())).tolist()
-        return without, with_edge
+    def values_at(self, end: EdgeEnd) -> Numbers:
+        """Without the edge, and with it."""
+        return self.values(lists_of(end.vertex, end.lists()))
 
-    def ratios(self, vertex: int, without: Ints, with_edge: Ints) -> Floats:
+    def ratios(self, vertex: int, without: Numbers, with_edge: Numbers) -> Floats:
         """For each pair of values, the least and the greatest log ratio of the vertex's answer."""
         law = self.plan.law[np.searchsorted(self.plan.parties, [vertex])]
         return np.array(law.extreme_ratios(without, with_edge))
+
+    def told_apart(self, one: Numbers, other: Numbers) -> tuple[str, str]:
+        """Two values in words. Of arrays, it gives the entry that differs most."""
+        one, other = self.plan.layout.from_steps(np.array([one, other]))
+        place = np.unravel_index(np.abs(one - other).argmax(), np.shape(one))
+        where = f" at {list(map(int, place))}" if place else ""
+        return f"{one[place]:.15g}{where}", f"{other[place]:.15g}"
 
     def is_party(self, vertex: int) -> bool:
         parties = self.plan.parties
@@ -93,22 +115,22 @@ class Probe:
         return bool(place < len(parties) and parties[place] == vertex)
 
     def example(
-        self, end: EdgeEnd, calls: Sequence[str] = (), values: tuple[int, int] | None = None
+        self, end: EdgeEnd, calls: Sequence[str] = (), values: Numbers | None = None
     ) -> Counterexample:
         return Counterexample(
             round=self.board.next_round,
             vertex=end.vertex,
             lists=end.lists(),
-            values=values,
+            values=None if values is None else tuple(self.plan.layout.from_steps(values).tolist()),
             calls=tuple(calls),
             transcript=self.transcript,
         )
 
     def calls(self, end: EdgeEnd) -> list[str]:
         """The calls that `values_at` makes, in the names of a counterexample's script."""
-        if not defines(self.release, "values"):
+        if not defines(self.code, "values"):
             return single_calls(end)
-        if self.board.derive(needs_rows_in_order, self.release):
+        if self.board.derive(needs_rows_in_order, self.code):
             return one_row_calls(end)
         return [array_call(end)]
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.audits.search.across_rounds import search_across_rounds
 from ledp_sim.audits.search.effort import Effort
 from ledp_sim.audits.search.examiner import DisagreementError, Examiner
 from ledp_sim.audits.search.growing import Growth
@@ -18,10 +19,11 @@ from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.verification import replayed_with
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.text import printable
-from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, LedpError
+from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, LedpError, TooLargeError
 from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.blame import place_and_cause, place_of
@@ -94,7 +96,7 @@ class Search:
 
     def _search_rounds(self, transcript: Transcript, graph: Lists) -> None:
         rounds = transcript.board.rounds
-        searched = sum(isinstance(each.query, ReleaseQuery) for each in rounds)
+        searched = sum(isinstance(each.query.code, ListFunction) for each in rounds)
         keeper = Bookkeeper.at_start_of(transcript.board)
         rises = _first_rises(transcript.board)
         with second_copy(transcript) as protocol:
@@ -105,14 +107,17 @@ class Search:
                 second = twin.at(probe)
                 if record.query.claimed and record.query.edge_cost < math.inf:
                     with self._going_on_when_undecided():
-                        if isinstance(record.query, ReleaseQuery):
-                            self._search_release(probe, second, graph, searched)
-                        else:
+                        if isinstance(record.query.code, ListFunction):
+                            self._search_values(probe, second, graph, searched)
+                        if isinstance(record.query, ThresholdQuery) and record.query.law_code:
                             self._search_stop_law(probe, second, rises.get(record.round, []))
                 keeper.post(record)
                 twin.post(record)
             twin.finish()
         self._note(twin.finding)
+        if self._grow:
+            with self._going_on_when_undecided():
+                self.lists += search_across_rounds(transcript, graph.degrees())
 
     @contextmanager
     def _going_on_when_undecided(self) -> Iterator[None]:
@@ -124,21 +129,24 @@ class Search:
             self._note(error.finding)
         except CodeError as error:
             self._note(Finding("undecided", f"{error} It must answer whatever the neighbours are."))
+        except TooLargeError as error:
+            self._note(Finding("undecided", str(error)))
 
-    def _search_release(self, probe: Probe, twin: Probe | None, graph: Lists, rounds: int) -> None:
+    def _search_values(self, probe: Probe, twin: Probe | None, graph: Lists, rounds: int) -> None:
         """`rounds` is how many rounds share the effort."""
         examiner = Examiner(probe)
         parties = probe.plan.parties
+        size = probe.plan.layout.size
         overrun = None
         # Empty lists come first, and grown ones last. So the twin, which goes backwards, meets the
         # real lists neither first nor last.
         nothing = Lists(parties, np.zeros(len(parties) + 1, dtype=np.int64), parties[:0])
-        for part in graph.batches(parties):
+        for part in graph.batches(parties, size):
             examiner.values(nothing.take(part), keep=True)
-        for part in graph.batches(parties):
+        for part in graph.batches(parties, size):
             examiner.values(graph.take(parties[part]), keep=True, real=True)
         if len(parties):
-            growth = Growth(examiner, Effort(rounds))
+            growth = Growth(examiner, Effort(rounds, size))
             try:
                 growth.search(graph.degrees(), whole=self._grow)
             except FindingError as error:
@@ -148,7 +156,7 @@ class Search:
             finally:
                 self.lists += examiner.lists
             if self._grow and probe.query.edge_cost:
-                name = type(probe.release).__name__
+                name = type(probe.code).__name__
                 self._moved[name] = self._moved.get(name, False) or growth.moved
         if twin:
             examiner.compare_with(twin)
@@ -160,7 +168,9 @@ class Search:
     ) -> None:
         for threshold, rise in new:
             check_law(probe, twin, threshold, rise)
-        if self._grow and probe.board.next_round == probe.transcript.board.peeling[-1].round:
+        is_last = probe.board.next_round == probe.transcript.board.peeling[-1].round
+        # Steady counts stand for lists only where a vertex compares its count.
+        if self._grow and is_last and not probe.query.shared_cost:
             lanes = probe.transcript.board.lanes
             for lane in np.unique(np.linspace(0, lanes - 1, _MOST_LANES).astype(int)).tolist():
                 self.lists += check_cost(probe, lane)
@@ -234,4 +244,4 @@ class _Twin:
 
 
 def _noise_and_costs(probe: Probe) -> tuple[Any, Any]:
-    return probe.plan.law.epsilons, probe.plan.own
+    return probe.plan.law.rates, probe.plan.own

@@ -43,7 +43,7 @@ def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -
     counts = _counts(probe.board.n - 1, _MARGINS_TRIED_ALONE)
     margins = counts - threshold
     rule = _rule(probe, rise)
-    code = probe.query.code
+    code = _law_code(probe)
     place = place_of(getattr(code, "log_stop" if isinstance(code, StayOrStop) else "rule"))
 
     def example(row: int, calls: Sequence[str]) -> Counterexample:
@@ -94,6 +94,11 @@ def _rule(probe: Probe, rise: float) -> Rule:
     return probe.query.randomizer.rule(rise)
 
 
+def _law_code(probe: Probe) -> object:
+    assert isinstance(probe.query, ThresholdQuery)
+    return probe.query.law_code
+
+
 def _first_difference(one: Floats, other: Floats) -> int | None:
     """Ignores tiny ones, since NumPy may round a long array differently from a short one."""
     rows = np.flatnonzero(~np.isclose(one, other, rtol=1e-9, atol=1e-14))
@@ -103,9 +108,10 @@ def _first_difference(one: Floats, other: Floats) -> int | None:
 def _call(probe: Probe, margins: Numbers, rise: float) -> str:
     listed = f"np.array({margins.tolist()})"
     risen = "np.inf" if rise == math.inf else rise
-    if isinstance(probe.query.code, StayOrStop):
-        return f"code.log_stop({listed}, {risen})"
-    return f"code.rule({risen}).log_stop({listed})"
+    law = "code" if probe.query.code is _law_code(probe) else "code.randomizer()"
+    if isinstance(_law_code(probe), StayOrStop):
+        return f"{law}.log_stop({listed}, {risen})"
+    return f"{law}.rule({risen}).log_stop({listed})"
 
 
 def _end(vertex: int, count: int) -> EdgeEnd:

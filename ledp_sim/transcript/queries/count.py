@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar, Literal
 
@@ -59,6 +60,9 @@ class CountingQuery(NumbersQuery):
         place, gap = self.places_and_gap(board) or (np.zeros(board.n, dtype=np.int8), 0)
         counted = place[ends.other] >= place[ends.who] + gap
         return np.where(counted, values + ends.move, values)
+
+    def batches(self, graph: Lists, who: Ints) -> Iterator[Ints]:
+        yield np.arange(len(who))  # No list is copied.
 
     def _describe_noise(self) -> str:
         return f"discrete Laplace({float(1 / self.epsilon):.4g})" if self.epsilon else "no noise"

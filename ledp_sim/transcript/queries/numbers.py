@@ -1,20 +1,19 @@
-"""The base of all queries in which each party publishes one integer with discrete Laplace noise."""
+"""The base of all queries in which each party publishes an integer, or a row of them."""
 
-import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
+from ledp_sim import limits
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import TranscriptError
-from ledp_sim.randomizers.likelihood import require_possible
-from ledp_sim.randomizers.release import ReleasePlan
+from ledp_sim.randomizers.release import Layout, ReleasePlan
 from ledp_sim.transcript.queries.query import (
     Answers,
     Chances,
@@ -25,8 +24,6 @@ from ledp_sim.transcript.queries.query import (
     Tally,
     ToggledEnds,
 )
-
-_MOST_LISTED = 8  # A range of at most this many outputs is enumerated in full.
 
 
 class NumbersAnswers(Answers):
@@ -50,77 +47,59 @@ class NumbersQuery(OneShotQuery):
     def plan(self, board: Board) -> ReleasePlan: ...
 
     @abstractmethod
-    def values(self, lists: Lists, board: Board) -> Ints:
-        """For each list, the integer to which its vertex adds the noise."""
+    def values(self, lists: Lists, board: Board) -> Numbers:
+        """For each list, what the law turns into its vertex's answer."""
 
     @abstractmethod
     def answers(self, numbers: Ints) -> Answers: ...
 
-    def all_values(self, lists: Lists, rows: Ints, board: Board) -> Ints:
-        """`values` for the given rows, a batch at a time."""
-        found = (self.values(lists.take(rows[part]), board) for part in lists.batches(rows))
-        return np.concatenate([np.empty(0, dtype=np.int64), *found])
+    @property
+    def layout(self) -> Layout:
+        return Layout()
 
-    def toggled_values(self, graph: Lists, ends: ToggledEnds, values: Ints, board: Board) -> Ints:
+    def toggled_values(
+        self, graph: Lists, ends: ToggledEnds, values: Numbers, board: Board
+    ) -> Numbers:
         """What each end's value, now `values`, would be with its pair toggled."""
-        found = (
-            self.values(graph.take(ends.who[part]).toggled(ends.other[part]), board)
-            for part in graph.batches(ends.who)
-        )
-        return np.concatenate([np.empty(0, dtype=np.int64), *found])
+        return self.values(graph.take(ends.who).toggled(ends.other), board)
+
+    def batches(self, graph: Lists, who: Ints) -> Iterator[Ints]:
+        """The positions in `who`, in parts that `toggled_values` can take at once."""
+        return graph.batches(who, self.layout.size)
 
     def join(self, parts: Sequence[NumbersAnswers]) -> Answers:
-        arrays = (part.array for part in parts)
-        return self.answers(np.concatenate([np.empty(0, dtype=np.int64), *arrays]))
+        nothing = np.empty((0, *self.layout.shape), dtype=np.int64)
+        return self.answers(np.concatenate([nothing, *(part.array for part in parts)]))
 
     def with_faults(
         self, board: Board, answers: NumbersAnswers, asked: Ints, answering: Ints, lies: Lies
     ) -> Answers:
-        numbers = np.zeros(board.n, dtype=np.int64)
+        shape = self.layout.shape
+        numbers = np.zeros((board.n, *shape), dtype=np.int64)
         numbers[asked] = answers.array
-        least, most = self.plan(board).law.bounds or (0, board.n - 1)
-        numbers[lies.liars] = lies.between(least, most, len(lies.liars))
+        highest = min(int(self.layout.in_steps(np.array(board.n - 1))), limits.RELEASED_VALUE)
+        least, most = self.plan(board).law.bounds or (0, highest)
+        numbers[lies.liars] = lies.between(least, most, (len(lies.liars), *shape))
         return self.answers(numbers[answering])
 
     def claimed_costs(self, board: Board, ones: Ints, others: Ints) -> Floats:
-        plan = self.plan(board)
-        own = np.zeros(board.n)
-        if plan.own is not None:
-            own[plan.parties] = plan.own
-        claims: Floats = float(plan.joint) + own[ones] + own[others]
-        return claims
+        return self.plan(board).claims(board.n, ones, others)
 
     def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
         numbers = answers.array
         asked = len(self.parties(board, board.next_round)) - len(silent)
         if len(numbers) != asked:
             raise TranscriptError(f"there are {len(numbers):,} values for {asked:,} vertices")
+        if numbers.shape[1:] != self.layout.shape:
+            raise TranscriptError("the answers do not have the width that the query states")
         # A sign, and the binary digits.
-        return Tally(asked, asked + int(np.frexp(numbers)[1].sum()))
+        return Tally(asked, numbers.size + int(np.frexp(numbers)[1].sum()))
 
     def chances(self, board: Board, lists: Lists) -> Chances:
         plan = self.plan(board)
-        place = np.flatnonzero(plan.parties == lists.vertices[0])
-        law = plan.law[place]
-        values = self.values(lists, board)
-        if law.bounds and law.bounds[1] - law.bounds[0] < _MOST_LISTED:
-            outputs = np.arange(law.bounds[0], law.bounds[1] + 1)
-            complete = True
-        else:
-            outputs = values
-            complete = law.epsilons is None
-            if law.epsilons is not None:
-                # Outputs beyond the values all have the same ratios, but later rounds may treat
-                # them differently. So add a few, some noise scales away.
-                scale = math.ceil(1 / law.epsilons[0])
-                away = scale * np.array([1, 3, 9])
-                far = [*(values.min() - away[1:]), *(values.max() + away)]
-                outputs = np.concatenate([values, far, law.bounds or far])
-            outputs = np.unique(np.clip(outputs, *law.bounds) if law.bounds else outputs)
-        answers = [self.answers(output) for output in outputs[:, None]]
-        if law.epsilons is None:
-            return Chances(answers, law.log_chance(outputs[:, None], values), complete)
-        return Chances(answers, law.log_ratio(outputs[:, None], values[:1], values), complete)
+        law = plan.law[np.flatnonzero(plan.parties == lists.vertices[0])]
+        outputs, logs, complete = law.telling_outputs(self.values(lists, board))
+        return Chances([self.answers(output[None]) for output in outputs], logs, complete)
 
     def loss_changes(
         self,
@@ -132,24 +111,32 @@ class NumbersQuery(OneShotQuery):
     ) -> LossChanges:
         plan = self.plan(board)
         heard = np.flatnonzero(~np.isin(plan.parties, silent))
-        parties, law = plan.parties[heard], plan.law[heard]
-        values = self.all_values(graph, parties, board)
-        require_possible(law.log_chance(answers.array, values))
-        place_of = np.full(board.n, -1)
-        place_of[parties] = np.arange(len(parties))
-        asked = np.flatnonzero(place_of[ends.who] >= 0)
+        answer_of = np.full(board.n, -1)
+        answer_of[plan.parties[heard]] = np.arange(len(heard))
+        rows = np.flatnonzero(answer_of[graph.vertices] >= 0)
         changes = np.zeros((3, len(ends.who)))
-        ends = ToggledEnds(*(column[asked] for column in ends))
-        places = place_of[ends.who]
-        law, values = law[places], values[places]
-        instead = self.toggled_values(graph, ends, values, board)
-        changes[:, asked] = (
-            law.log_ratio(answers.array[places], values, instead),
-            *law.extreme_ratios(values, instead),
-        )
+        if not len(rows):
+            return LossChanges(*changes)
+        # From here on, arrays have a place for each list whose vertex answered.
+        given = answer_of[graph.vertices[rows]]
+        outputs, law = answers.array[given], plan.law[heard[given]]
+        batches = graph.batches(rows, self.layout.size)
+        values = np.concatenate([self.values(graph.take(rows[part]), board) for part in batches])
+        law.check_possible(outputs, values)
+        place_of = np.full(len(graph.vertices), -1)
+        place_of[rows] = np.arange(len(rows))
+        asked = np.flatnonzero(place_of[ends.who] >= 0)
+        for part in (asked[batch] for batch in self.batches(graph, ends.who[asked])):
+            places = place_of[ends.who[part]]
+            own_law, own = law[places], values[places]
+            instead = self.toggled_values(graph, ends.take(part), own, board)
+            changes[:, part] = (
+                own_law.log_ratio(outputs[places], own, instead),
+                *own_law.extreme_ratios(own, instead),
+            )
         return LossChanges(*changes)
 
     def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         asked = np.isin(vertices, self.parties(board, round_)).tolist()
         said = board.released(round_)[vertices].tolist()
-        return [number if answered else None for number, answered in zip(said, asked, strict=True)]
+        return [output if answered else None for output, answered in zip(said, asked, strict=True)]

@@ -20,7 +20,7 @@ from ledp_sim.datatypes.model import Cost, Model
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
 Whole: TypeAlias = Annotated[int, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
 Real: TypeAlias = Annotated[float, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
-Output: TypeAlias = str | int
+Output: TypeAlias = str | float | list[float]
 
 
 class Tally(NamedTuple):
@@ -34,9 +34,12 @@ class Tally(NamedTuple):
 class ToggledEnds(NamedTuple):
     """Both ends of some pairs. Toggling a pair adds `other` to `who`'s list, or removes it."""
 
-    who: Ints
+    who: Ints  # The row of its list. In a graph, that is its vertex.
     other: Ints
     move: Ints  # 1 to add, and -1 to remove.
+
+    def take(self, places: Ints) -> "ToggledEnds":
+        return ToggledEnds(*(column[places] for column in self))
 
 
 class LossChanges(NamedTuple):
@@ -55,7 +58,7 @@ class Lies(NamedTuple):
     kind: str = "stop"
     random: np.random.Generator | None = None
 
-    def between(self, least: int, most: int, size: int) -> Ints:
+    def between(self, least: int, most: int, size: int | tuple[int, ...]) -> Ints:
         if self.kind == "random" and self.random:
             return self.random.integers(least, most, size, endpoint=True)
         return np.full(size, most if self.kind == "stay" else least)
@@ -120,6 +123,11 @@ class Query(Model):
     def claimed(self) -> bool:
         """Whether the cost is a user's claim, for which ledp-sim has no proof."""
         return False
+
+    @property
+    def shared_cost(self) -> str | None:
+        """If this round shares one claim of a user's with other rounds: their name, in words."""
+        return None
 
     @property
     def least_noise_parameter(self) -> float:

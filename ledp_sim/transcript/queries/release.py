@@ -2,39 +2,61 @@
 
 import math
 from fractions import Fraction
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr
+from pydantic import Discriminator, Field, PrivateAttr, Tag
 
+from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
-from ledp_sim.datatypes.arrays import Floats, Ints, ascending
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, ascending
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Cost, Parameters, Ratio, describe_call, is_ours
+from ledp_sim.datatypes.model import Cost, ExtendedModel, Parameters, Ratio, describe_call, is_ours
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, RefusalError, TranscriptError
+from ledp_sim.randomizers.finite import FiniteRelease
+from ledp_sim.randomizers.laplace_release import LaplaceRelease
 from ledp_sim.randomizers.list_function import recorded_parameters, values_of
-from ledp_sim.randomizers.release import Release, ReleasePlan, plan_of
+from ledp_sim.randomizers.release import LONGEST_NAME, Layout, Release, ReleasePlan, plan_of
 from ledp_sim.transcript import bits
+from ledp_sim.transcript.packed import PackedRows
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
 from ledp_sim.transcript.queries.query import Tally, VertexId, Whole
 
+_KINDS = (LaplaceRelease, FiniteRelease)
 _Amount = Annotated[float, Field(ge=0, le=1e18)]
 
 
 class Released(NumbersAnswers):
-    """One noisy value for each party, in the order of their numbers."""
+    """One noisy value, or one row, for each party, in the order of their numbers."""
 
     field: ClassVar[str] = "values"
 
     kind: Literal["release"] = "release"
-    values: tuple[Whole, ...]
+    values: Annotated[
+        Annotated[tuple[Whole, ...], Tag("integers")] | Annotated[PackedRows, Tag("rows")],
+        Discriminator(lambda given: "integers" if isinstance(given, list | tuple) else "rows"),
+    ]
+
+    @classmethod
+    def of(cls, numbers: Ints) -> Any:
+        if numbers.ndim == 1:
+            return super().of(numbers)
+        return cls.model_construct(values=PackedRows.of(numbers))
+
+    @cached_property
+    def array(self) -> Ints:
+        return self.values.array if isinstance(self.values, PackedRows) else super().array
 
 
-class ReleaseQuery(NumbersQuery):
+class ReleaseQuery(NumbersQuery, ExtendedModel):
     """To the chosen vertices: publish the named function of your neighbours, under noise."""
 
+    later_fields: ClassVar = ("width", "grid", "finite", "pool")
+
     kind: Literal["release"] = "release"
-    name: str = Field(min_length=1, max_length=200)
+    name: str = Field(min_length=1, max_length=LONGEST_NAME)
     parameters: Parameters
     asked: tuple[VertexId, ...] | str | None = Field(
         description="Vertex numbers, or one bit for each vertex in base64, or null for everyone."
@@ -45,6 +67,19 @@ class ReleaseQuery(NumbersQuery):
     own_cost: _Amount = Field(description="The largest among the parties.")
     own_spent: _Amount = Field(description="The most that a vertex has spent in own costs so far.")
     users_claim: bool = Field(description="Whether the costs are a user's claim.")
+    width: int | None = Field(default=None, ge=1, le=limits.WIDTH, description="Of each row.")
+    grid: float | None = Field(
+        default=None, ge=1e-12, le=1e12, description="Answers and bounds count steps of this size."
+    )
+    finite: Literal[True] | None = Field(
+        default=None, description="Whether the answers, within the bounds, have a user's chances."
+    )
+    pool: str | None = Field(
+        default=None,
+        min_length=1,
+        max_length=LONGEST_NAME,
+        description="All rounds with this name share one joint cost.",
+    )
 
     _release: Release | None = PrivateAttr(default=None)
 
@@ -59,7 +94,9 @@ class ReleaseQuery(NumbersQuery):
                 f"The bounds of {type(release).__name__} must be a constant without an annotation, "
                 "as in bounds = (low, high), with low below high."
             )
-        parameters = recorded_parameters(release)
+        # A field of ours, such as the width, has its own place in the record.
+        ours = next((kind for kind in _KINDS if isinstance(release, kind)), Release)
+        parameters = recorded_parameters(release, ours.model_fields.keys() - {"epsilon"})
         plan = board.derive(plan_of, release)
         own_totals = _own_totals(board, plan)
         own_spent = board.ledger.most_own_spent
@@ -69,12 +106,16 @@ class ReleaseQuery(NumbersQuery):
             name=type(release).__name__,
             parameters=parameters,
             asked=_compact(plan.parties, board.n),
-            bounds=release.bounds,
+            bounds=plan.law.bounds,
             private=plan.joint < math.inf,
             joint_cost=Fraction(plan.joint) if 0 < plan.joint < math.inf else None,
             own_cost=0.0 if plan.own is None else float(plan.own.max()),
             own_spent=own_spent,
             users_claim=not is_ours(type(release)),
+            width=plan.layout.width,
+            grid=plan.layout.grid,
+            finite=True if plan.layout.answers else None,
+            pool=plan.pool,
         )
         query._release = release
         return query
@@ -110,7 +151,12 @@ class ReleaseQuery(NumbersQuery):
             )
         return board.derive(plan_of, self._release)
 
-    def values(self, lists: Lists, board: Board) -> Ints:
+    @property
+    def layout(self) -> Layout:
+        answers = self.bounds[1] + 1 if self.finite and self.bounds else None
+        return Layout(self.width, self.grid, answers)
+
+    def values(self, lists: Lists, board: Board) -> Numbers:
         assert self._release is not None
         return values_of(self._release, lists, board)
 
@@ -128,13 +174,29 @@ class ReleaseQuery(NumbersQuery):
         if self.own_spent < max(ledger.most_own_spent, self.own_cost):
             raise TranscriptError("own_spent is less than has been spent")
         more_own = Fraction(self.own_spent) - Fraction(ledger.most_own_spent)
-        more = (self.joint_cost or 0) + 2 * more_own
+        joint = self.joint_cost or Fraction(0)
+        if self.pool is not None and self.private:
+            paid = dict(ledger.pools).get(self.pool)
+            if paid is None:
+                ledger = ledger._replace(pools=(*ledger.pools, (self.pool, joint)))
+            elif paid == joint:
+                joint = Fraction(0)
+            else:
+                raise TranscriptError(
+                    f"the pool {quoted(self.pool)} cost {float(paid):.15g}, and now "
+                    f"{float(joint):.15g}. All its rounds must state the same cost"
+                )
+        more = joint + 2 * more_own
         spent = ledger.spent + more if self.private else math.inf
         return ledger._replace(spent=spent, most_own_spent=self.own_spent)
 
     @property
     def claimed(self) -> bool:
         return self.users_claim
+
+    @property
+    def shared_cost(self) -> str | None:
+        return self.pool and f"the pool {quoted(self.pool)}"
 
     @property
     def code(self) -> object:
@@ -145,12 +207,14 @@ class ReleaseQuery(NumbersQuery):
         return self._release is None
 
     def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
+        if self.width and board.n * self.width > limits.NUMBERS_IN_A_ROUND:
+            raise TranscriptError(f"width times vertices exceeds {limits.NUMBERS_IN_A_ROUND:,}")
         tally = super().check_answers(board, answers, silent)
         if self.bounds:
             low, high = self.bounds
             if ((answers.array < low) | (answers.array > high)).any():
                 raise TranscriptError(f"a value lies outside the bounds, {low} to {high}")
-            tally = tally._replace(bits=tally.asked * (high - low).bit_length())
+            tally = tally._replace(bits=answers.array.size * (high - low).bit_length())
         return tally
 
     def own_totals(self, board: Board) -> tuple[Ints, Floats] | None:
@@ -161,14 +225,27 @@ class ReleaseQuery(NumbersQuery):
         return None if totals is None else (plan.parties, totals)
 
     def describe(self) -> str:
-        noise = "discrete Laplace noise" if self.private else "no noise"
-        clipped = ", clipped to {} to {}".format(*self.bounds) if self.bounds else ""
+        parts = [describe_call(self.name, self.parameters)]
+        if self.width:
+            parts.append(f"a row of {self.width:,}")
+        if self.grid:
+            parts.append(f"on a grid of {self.grid:g}")
+        law = "discrete Laplace noise" if self.private else "no noise"
+        if self.layout.answers:
+            law = f"its own chances of {self.layout.answers:,} answers"
+        elif self.bounds:
+            parts.append(
+                "clipped to {} to {}".format(*self.layout.from_steps(np.array(self.bounds)))
+            )
         claim = ", at a cost that its author claims" if self.users_claim and self.private else ""
-        return f"{describe_call(self.name, self.parameters)}{clipped}: {noise}{claim}"
+        shared = f" for {self.shared_cost}" if self.pool else ""
+        return f"{', '.join(parts)}: {law}{claim}{shared}"
 
     @property
     def published(self) -> str:
-        return f"its value of {self.name}"
+        if self.finite:
+            return f"its {'answers' if self.width else 'answer'} to {self.name}"
+        return f"its {'row' if self.width else 'value'} of {self.name}"
 
 
 def _is_range(bounds: Any) -> bool:

@@ -4,18 +4,18 @@ import itertools
 import operator
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
-from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Cost, as_python
+from ledp_sim.datatypes.model import Cost, ExtendedModel, as_python
 from ledp_sim.datatypes.readonly import read_only
-from ledp_sim.errors import InputError, TranscriptError
+from ledp_sim.errors import InputError, RefusalError, TranscriptError
 from ledp_sim.randomizers.broken import BrokenNoise
 from ledp_sim.randomizers.custom import CustomNoise, as_recorded, rebuilt
 from ledp_sim.randomizers.fresh import FreshNoise
@@ -23,9 +23,12 @@ from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.likelihood import log_chance, rules_for
+from ledp_sim.randomizers.list_function import values_of
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer, Rule
 from ledp_sim.randomizers.stepped import SteppedNoise
+from ledp_sim.randomizers.threshold_value import ThresholdValue
+from ledp_sim.transcript.queries.own_value import OwnValue
 from ledp_sim.transcript.queries.query import (
     Answers,
     Chances,
@@ -36,6 +39,7 @@ from ledp_sim.transcript.queries.query import (
     VertexId,
     Whole,
 )
+from ledp_sim.usercode.blame import blaming
 
 AnyRandomizer: TypeAlias = (
     NoNoise
@@ -73,12 +77,15 @@ class Stops(Answers):
         return tuple(map(frozenset, self.stopped))
 
 
-class ThresholdQuery(Query):
+class ThresholdQuery(Query, ExtendedModel):
     """To every active vertex: do you have at most this many active neighbours? If so, stop.
 
     Each threshold belongs to one *lane*, an independent peeling with its own active set. Most
     protocols have a single lane. A run keeps the randomizer and the lanes of its first such query.
+    To compare something else than that count, yield a `ThresholdValue`.
     """
+
+    later_fields: ClassVar = ("own_value",)
 
     kind: Literal["threshold"] = "threshold"
     thresholds: Annotated[
@@ -87,6 +94,7 @@ class ThresholdQuery(Query):
         BeforeValidator(as_python),
     ]
     randomizer: AnyRandomizer = Field(discriminator="kind")
+    own_value: OwnValue | None = None
 
     @field_validator("randomizer", mode="before")
     @classmethod
@@ -99,17 +107,47 @@ class ThresholdQuery(Query):
         return cls(thresholds=(threshold,), randomizer=randomizer)
 
     @classmethod
+    def of(cls, code: ThresholdValue) -> Self:
+        with blaming(code.randomizer):
+            noise = code.randomizer()
+            if not isinstance(noise, Randomizer):
+                raise ValueError("randomizer must give a StayOrStop")
+        return cls(thresholds=(code.threshold,), randomizer=noise, own_value=OwnValue.of(code))
+
+    @classmethod
     def rebuilt(cls, query: Self, board: Board) -> Self:
         noise = board.ledger.randomizer
         if not board.peeling or query.randomizer != noise:
             noise = rebuilt(as_recorded(query.randomizer))
-        return cls(thresholds=query.thresholds, randomizer=noise)
+        own = query.own_value
+        if own and own.code is not None:
+            own = OwnValue.of(own.code)
+        return cls(thresholds=query.thresholds, randomizer=noise, own_value=own)
 
     @model_validator(mode="after")
     def _whole_where_needed(self) -> Self:
         if self.randomizer.whole_thresholds and any(type(k) is float for k in self.thresholds):
             raise ValueError(f"the {self.randomizer.kind} randomizer takes integer thresholds")
         return self
+
+    @model_validator(mode="after")
+    def _safe_for_any_value(self) -> Self:
+        if self.own_value and not isinstance(self.randomizer, LaplaceNoise | CustomNoise | NoNoise):
+            raise ValueError(
+                f"{self.randomizer.kind} noise is proved for counts of active neighbours alone. "
+                "A value of your own takes LaplaceNoise, or a StayOrStop"
+            )
+        if self.own_value and len(self.thresholds) > 1:
+            raise ValueError("a value of your own has one lane")
+        return self
+
+    def margins(self, lists: Lists, board: Board) -> Floats:
+        """For each list, how far the user's own value is from stopping. At most 0 is a stop."""
+        assert self.own_value is not None
+        if self.own_value.code is None:
+            raise RefusalError(f"It was given the name {self.own_value.name}, and not the code.")
+        beyond: Floats = values_of(self.own_value.code, lists, board) - self.thresholds[0]
+        return -beyond if self.own_value.above else beyond
 
     def _chosen(self, board: Board, round_: int) -> Ints:
         final = board.final_rounds()
@@ -136,6 +174,8 @@ class ThresholdQuery(Query):
 
     @property
     def edge_cost(self) -> Cost:
+        if self.own_value and isinstance(self.randomizer, LaplaceNoise):
+            return self.randomizer.epsilon  # Its sensitivity is claimed for this very value.
         return len(self.thresholds) * self.randomizer.edge_cost
 
     def charged_to(self, ledger: Ledger) -> Ledger:
@@ -145,11 +185,14 @@ class ThresholdQuery(Query):
                 spent=ledger.spent + self.edge_cost,
                 randomizer=noise,
                 lanes=len(self.thresholds),
+                own_values=self.own_value is not None,
                 last_thresholds=self.thresholds if noise.least_rise else (),
             )
         same_noise = noise is ledger.randomizer or noise == ledger.randomizer
         if not same_noise or len(self.thresholds) != ledger.lanes:
             raise TranscriptError("the randomizer or the number of lanes changes during the run")
+        if ledger.own_values != (self.own_value is not None):
+            raise TranscriptError("a run compares either counts or values of its own, and not both")
         if ledger.last_thresholds:
             rise = min(map(operator.sub, self.thresholds, ledger.last_thresholds))
             least = ledger.randomizer.least_rise
@@ -164,7 +207,11 @@ class ThresholdQuery(Query):
 
     @property
     def claimed(self) -> bool:
-        return isinstance(self.randomizer, CustomNoise)
+        return self.own_value is not None or isinstance(self.randomizer, CustomNoise)
+
+    @property
+    def shared_cost(self) -> str | None:
+        return "the threshold rounds" if self.own_value else None
 
     @property
     def least_noise_parameter(self) -> float:
@@ -177,6 +224,10 @@ class ThresholdQuery(Query):
 
     @property
     def code(self) -> object:
+        return self.own_value.code if self.own_value else self.law_code
+
+    @property
+    def law_code(self) -> Randomizer | None:
         return self.randomizer.code if isinstance(self.randomizer, CustomNoise) else None
 
     @property
@@ -188,12 +239,12 @@ class ThresholdQuery(Query):
         lanes = range(len(self.thresholds))
         if len(lanes) > _MOST_LANES_TO_LIST:
             raise InputError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
-        options = [self._lane_chances(board, lists, lane) for lane in lanes]
-        answers, log_chances = [], []
-        for choice in itertools.product(*(option.items() for option in options)):
-            answers.append(Stops(stopped=tuple((vertex,) if stop else () for stop, _ in choice)))
-            log_chances.append(sum(logs for _, logs in choice))
-        return Chances(answers, np.array(log_chances))
+        return _joined(vertex, [self._lane_chances(board, lists, lane) for lane in lanes])
+
+    def chances_at(self, board: Board, vertex: int, margins: Floats) -> Chances:
+        """`chances` for a user's own value, from its `margins` by list and threshold round."""
+        thresholds = [*(each.query.thresholds[0] for each in board.peeling), *self.thresholds]
+        return _joined(vertex, [self._last_answer(board, thresholds, margins)])
 
     def _lane_chances(self, board: Board, lists: Lists, lane: int) -> dict[bool, Floats]:
         """The log chance of a vertex's answers in a lane, under each list, if it stays or stops.
@@ -205,24 +256,33 @@ class ThresholdQuery(Query):
         asked = {each.round: each.query for each in board.peeling} | {board.next_round: self}
         rounds = [r for r in asked if not stopped_in or r <= stopped_in]
         thresholds = [asked[r].thresholds[lane] for r in rounds]
-        randomizer = board.ledger.randomizer if board.peeling else self.randomizer
-        rules = tuple(rules_for(randomizer, thresholds))
         # For each list (by row) and round (by column), the active neighbours.
         running = np.cumsum(np.vstack([[0] * len(rounds), last[lists.entries, None] >= rounds]), 0)
         counts = np.diff(running[lists.starts], axis=0)
-        margins = list(map(tuple, (counts - thresholds).tolist()))
+        options = self._last_answer(board, thresholds, counts - thresholds)
+        return {False: options[True]} if stopped_in else options
 
-        def logs(stopped: bool) -> Floats:
-            return np.array([_log_chance(rules, each, stopped) for each in margins])
-
-        if stopped_in:
-            return {False: logs(stopped=True)}
-        return {False: logs(stopped=False), True: logs(stopped=True)}
+    def _last_answer(
+        self, board: Board, thresholds: Sequence[float], margins: Numbers
+    ) -> dict[bool, Floats]:
+        """For each row of margins, the log chance of staying until the last, by the answer then."""
+        randomizer = board.ledger.randomizer if board.peeling else self.randomizer
+        rules = tuple(rules_for(randomizer, thresholds))
+        rows = list(map(tuple, margins.tolist()))
+        return {
+            stop: np.array([_log_chance(rules, row, stop) for row in rows])
+            for stop in (False, True)
+        }
 
     def describe(self) -> str:
         shown = ", ".join(f"{k:g}" for k in self.thresholds[:_MOST_THRESHOLDS_SHOWN])
         more = ", ..." if len(self.thresholds) > _MOST_THRESHOLDS_SHOWN else ""
-        return f"threshold {shown}{more}: {self.randomizer.describe()}"
+        asked = f"threshold {shown}{more}: {self.randomizer.describe()}"
+        if not self.own_value:
+            return asked
+        if isinstance(self.randomizer, LaplaceNoise):
+            asked += f", for a claimed sensitivity of {float(self.randomizer.sensitivity):g}"
+        return f"{self.own_value.describe()} {asked}"
 
     def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         def word(stop_round: int) -> str:
@@ -237,6 +297,15 @@ class ThresholdQuery(Query):
         heard = np.isin(vertices, board.heard_from(vertices, round_)).tolist()
         said = zip(map(board.stop_rounds_of, vertices.tolist()), heard, strict=True)
         return [output(stops) if answered else None for stops, answered in said]
+
+
+def _joined(vertex: int, lanes: Sequence[dict[bool, Floats]]) -> Chances:
+    """Every way to choose one answer in each lane. True is a stop."""
+    answers, log_chances = [], []
+    for choice in itertools.product(*(lane.items() for lane in lanes)):
+        answers.append(Stops(stopped=tuple((vertex,) if stop else () for stop, _ in choice)))
+        log_chances.append(sum(logs for _, logs in choice))
+    return Chances(answers, np.array(log_chances))
 
 
 @lru_cache(maxsize=1 << 16)

@@ -1,0 +1,169 @@
+"""A user's finite law: the chance of each answer, for one answer or for each entry of a row."""
+
+import itertools
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from ledp_sim import limits
+from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
+from ledp_sim.errors import CodeError
+from ledp_sim.randomizers.integer_noise import Uniforms
+from ledp_sim.randomizers.law import Bounds, Law, Outputs
+from ledp_sim.randomizers.list_function import as_numbers, defines
+from ledp_sim.randomizers.release import Layout, Release, Width
+
+_MOST_LISTED = 16  # At most this many outputs are enumerated in full.
+_SLACK_IN_A_SUM = 1e-9
+# A chance may come from 1 - p, and then has no digits below 2^-53. Adding this much to both sides
+# of a ratio keeps that error from raising it.
+_ROUNDING = 2.0**-48
+_NEGLIGIBLE = 2.0**-40  # An answer that is this unlikely with every list does not count.
+
+
+def _as_float(number: object) -> object:
+    return float(number) if isinstance(number, Fraction) else number
+
+
+class FiniteRelease(Release):
+    """A `Release` with a law of your own: `value` gives the chance of each answer.
+
+    The vertex publishes one answer, from 0 to `answers` - 1, drawn with those chances. An edge
+    costs an end the largest change in the log of a chance, summed over the entries of a row.
+
+    Attributes:
+        epsilon: yours to use, as a float. None means no privacy.
+        answers: how many there are.
+        width: if given, the vertex publishes a row of this many answers, each drawn by itself.
+            `value` then has the shape (width, answers).
+    """
+
+    # NumPy's functions do not take fractions.
+    epsilon: Annotated[float, BeforeValidator(_as_float), Field(gt=0)] | None  # type: ignore[assignment]
+    answers: int = Field(ge=2)
+    width: Width = None
+
+    @model_validator(mode="after")
+    def _within_limit(self) -> Self:
+        if (chances := self.answers * (self.width or 1)) > limits.CHANCES:
+            raise ValueError(
+                f"its law has {chances:,} chances, and the limit on width times answers is "
+                f"{limits.CHANCES:,}"
+            )
+        return self
+
+    def _layout(self) -> Layout:
+        return Layout(self.width, answers=self.answers)
+
+    def _law(self, board: Board, parties: Ints) -> Law:
+        if self.bounds or defines(self, "noise", Release):
+            raise CodeError(
+                f"{type(self).__name__} states its own chances, so it takes no noise or bounds."
+            )
+        return FiniteLaw(self.answers)
+
+    def _as_values(self, found: Any, size: int) -> Floats:
+        shape = (*self._layout().shape, self.answers)
+        expected = f"chances in the shape {shape}"
+        chances = as_numbers(found, size, shape, expected).astype(np.float64, copy=False)
+        if not chances.min(initial=0) >= 0:
+            raise ValueError("it must give chances, which are neither negative nor NaN")
+        totals = chances @ np.ones(self.answers)
+        off = np.abs(totals - 1)
+        if off.max(initial=0) > _SLACK_IN_A_SUM:
+            total = totals.flat[off.argmax()]
+            raise ValueError(f"the chances of the answers must add up to 1, not {total:.12g}")
+        scaled: Floats = chances / totals[..., None]
+        return scaled
+
+
+def _logs(chances: Floats, largest: Floats) -> Floats:
+    """Log chances to compare. `largest` is each answer's greatest chance among those compared."""
+    logs = np.where(chances > 0, np.log(chances + _ROUNDING), -np.inf)
+    return np.where(largest < _NEGLIGIBLE, 0.0, logs)
+
+
+def _ratios(chances: Floats, instead: Floats) -> Floats:
+    ratios = np.zeros(np.broadcast_shapes(chances.shape, instead.shape))
+    # In a wide row, an edge changes few chances.
+    changed = np.nonzero(chances != instead)
+    before, after = (np.broadcast_to(each, ratios.shape)[changed] for each in (chances, instead))
+    largest = np.maximum(before, after)
+    ratios[changed] = _logs(after, largest) - _logs(before, largest)
+    return ratios
+
+
+def _of_outputs(table: Floats, outputs: Ints) -> Floats:
+    return np.take_along_axis(table, outputs[..., None], axis=-1)[..., 0]
+
+
+def _row_ratios(ratios: Floats) -> Floats:
+    """NaN would mean that a row is impossible with both lists, which tells nothing."""
+    with np.errstate(invalid="ignore"):
+        totals = row_sums(ratios)
+    return np.where(np.isnan(totals), 0.0, totals)
+
+
+@dataclass(frozen=True)
+class FiniteLaw(Law):
+    """A value has the chances of the answers along its last axis."""
+
+    answers: int
+
+    @property
+    def bounds(self) -> Bounds:
+        return 0, self.answers - 1
+
+    @property
+    def rates(self) -> float:
+        return 1.0
+
+    def __getitem__(self, places: Ints) -> Self:
+        return self
+
+    def draw(self, values: Numbers, uniforms: Uniforms) -> Ints:
+        upto = np.cumsum(np.moveaxis(values, -1, 0), axis=0)
+        # The first answer whose running total reaches the draw. One with no chance never does.
+        outputs: Ints = (upto < uniforms(1)[0] * upto[-1]).sum(axis=0)
+        return outputs
+
+    def check_possible(self, outputs: Ints, values: Numbers) -> None:
+        """In a private law, what is impossible is so with every list, and only shows a liar."""
+
+    def log_ratio(self, outputs: Ints, values: Numbers, instead: Numbers) -> Floats:
+        return _row_ratios(_ratios(_of_outputs(values, outputs), _of_outputs(instead, outputs)))
+
+    def extreme_ratios(self, values: Numbers, instead: Numbers) -> tuple[Floats, Floats]:
+        changed = np.nonzero((values != instead) @ np.ones(self.answers, dtype=bool))
+        ratios = _ratios(values[changed], instead[changed])
+        least, most = np.zeros((2, len(values)))
+        np.add.at(least, changed[0], ratios.min(axis=-1, initial=0))
+        np.add.at(most, changed[0], ratios.max(axis=-1, initial=0))
+        return least, most
+
+    def telling_outputs(self, values: Numbers) -> Outputs:
+        shape = values.shape[1:-1]
+        entries = int(np.prod(shape))
+        complete = entries < _MOST_LISTED and self.answers**entries <= _MOST_LISTED
+        if complete:
+            every = itertools.product(range(self.answers), repeat=entries)
+            rows = np.array(list(every)).reshape(-1, *shape)
+        else:
+            rows = np.unique(
+                [_most_telling(*two) for two in itertools.product(values, values)], axis=0
+            )
+        largest = values.max(axis=0)
+        table = np.where(largest > 0, _logs(values, largest), -np.inf)
+        logs = [row_sums(_of_outputs(table, row[None])) for row in rows]
+        return Outputs(rows, np.array(logs), complete)
+
+
+def _most_telling(chances: Floats, instead: Floats) -> Ints:
+    """The output that speaks most for `instead`. An entry that does not differ is the likeliest."""
+    ratios = _ratios(chances, instead)
+    output: Ints = np.where(ratios.max(-1) > 0, ratios.argmax(-1), instead.argmax(-1))
+    return output
