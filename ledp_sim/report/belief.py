@@ -1,6 +1,6 @@
 """What the page needs to compute the curator's belief in an edge, round by round.
 
-The page's script knows the built-in laws. A user's stay-or-stop law goes in as a table. A `Release`
+The page's script knows the built-in laws. A user's stay-or-stop law goes in as a table. Their value
 is Python, which the page cannot run, so its ratios are computed here for some pairs.
 """
 
@@ -18,6 +18,7 @@ from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.likelihood import rules_for
+from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import UsersRule
 from ledp_sim.transcript.queries import (
@@ -25,7 +26,6 @@ from ledp_sim.transcript.queries import (
     CountQuery,
     FollowUpQuery,
     PairsQuery,
-    ReleaseQuery,
 )
 from ledp_sim.transcript.transcript import Transcript
 
@@ -42,7 +42,7 @@ def belief_data(transcript: Transcript, graph: Graph) -> dict[str, Any]:
     board = transcript.board
     if any(record.query.lacks_code for record in board.rounds):
         return _no_belief(graph, "It needs the protocol's code: make the report with --protocol.")
-    releases = [r.round for r in board.rounds if isinstance(r.query, ReleaseQuery)]
+    releases = [r.round for r in board.rounds if isinstance(r.query.code, ListFunction)]
     ones, others = _pairs(graph, _MOST_RATIOS // len(releases) if releases else 0)
     try:
         rules = _rules(board, graph)
@@ -90,6 +90,8 @@ def _json_numbers(values: Floats) -> list[float | str]:
 
 def _rules(board: Board, graph: Graph) -> dict[str, Any]:
     """The distinct rules, and for each lane the one that each threshold round used."""
+    if board.ledger.own_values:
+        return {"rules": [], "used": []}
     thresholds = np.array([each.query.thresholds for each in board.peeling]).T
     numbers: dict[Rule, int] = {}
     used = []

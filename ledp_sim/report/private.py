@@ -16,12 +16,13 @@ from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.belief import belief_data
 from ledp_sim.report.public import MOST_DOTS
 from ledp_sim.transcript.outcomes import Cores
-from ledp_sim.transcript.queries import Bits, Stops
+from ledp_sim.transcript.queries import Bits, ReleaseQuery, Stops
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript
 
 # Beyond this many numbers for edges and stops, the page keeps only the aggregate views.
 _MOST_DETAIL = 3_000_000
+_ENTRIES_SHOWN = 32  # Of a released row.
 _MOST_DRAWN_EDGES = 40_000
 _MOST_VERTICES_ON_SPRINGS = 200  # As in assets/truth.js.
 _GOLDEN_ANGLE = 3 - math.sqrt(5)  # In units of pi.
@@ -29,9 +30,7 @@ _GOLDEN_ANGLE = 3 - math.sqrt(5)  # In units of pi.
 
 def graph_data(graph: Graph, boards: Sequence[Board]) -> dict[str, Any]:
     """What all the runs of a page share."""
-    numbers_per_vertex = sum(
-        4 + board.lanes + len(board.rounds) - len(board.peeling) for board in boards
-    )
+    numbers_per_vertex = sum(4 + board.lanes + sum(map(_shown, board.rounds)) for board in boards)
     if graph.m + graph.n * numbers_per_vertex > _MOST_DETAIL:
         return {"detailed": False}
     tails, heads = graph.edges()
@@ -45,6 +44,13 @@ def graph_data(graph: Graph, boards: Sequence[Board]) -> dict[str, Any]:
         "cores": cores.tolist(),
         "positions": _positions(graph, cores).round(3).tolist() if drawn else None,
     }
+
+
+def _shown(record: Round) -> int:
+    """How many numbers the page holds of each vertex's answer."""
+    if isinstance(record.query, ReleaseQuery):
+        return min(record.query.width or 1, _ENTRIES_SHOWN)
+    return 0 if isinstance(record.answers, Stops) else 1
 
 
 def private_data(
@@ -80,7 +86,14 @@ def _detail(transcript: Transcript, graph: Graph) -> dict[str, Any]:
 def _released(board: Board, record: Round) -> Sequence[object]:
     if isinstance(record.answers, Bits):
         return record.answers.rows
-    return record.query.outputs(board, record.round, np.arange(board.n))
+    if not (isinstance(record.query, ReleaseQuery) and record.query.width):
+        return record.query.outputs(board, record.round, np.arange(board.n))
+    rows: list[str | None] = [None] * board.n
+    more = record.query.width - _ENTRIES_SHOWN
+    for vertex in board.parties(record.round).tolist():
+        shown = board.released(record.round)[vertex, :_ENTRIES_SHOWN].tolist()
+        rows[vertex] = ", ".join(map(str, shown)) + (f" and {more:,} more" if more > 0 else "")
+    return rows
 
 
 def _positions(graph: Graph, cores: Ints) -> Floats:

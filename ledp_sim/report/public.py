@@ -116,10 +116,11 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
         strict=True,
     ):
         query, answers = record.query, record.answers
+        own = query.own_value if isinstance(query, ThresholdQuery) else None
         if isinstance(query, ThresholdQuery) and isinstance(answers, Stops):
             stopped = (v for lane in answers.stopped for v in lane[:_NAMED_IN_A_ROUND])
             named = [labels[v] for v in dict.fromkeys(stopped)][:_NAMED_IN_A_ROUND]
-            text = query.randomizer.describe()
+            text = query.describe() if own else query.randomizer.describe()
         else:
             first = board.parties(record.round)[:_NAMED_IN_A_ROUND]
             said = zip(first, query.outputs(board, record.round, first), strict=True)
@@ -129,6 +130,7 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
             {
                 "kind": query.neighbours if isinstance(query, CountQuery) else query.kind,
                 "published": query.published if isinstance(query, OneShotQuery) else None,
+                "compared": own and {"name": own.name, "side": "least" if own.above else "most"},
                 "noisy": query.edge_cost < np.inf or "no noise" not in text,
                 "thresholds": query.thresholds if isinstance(query, ThresholdQuery) else (),
                 "asked": row["asked"],

@@ -3,6 +3,7 @@
 import json
 import re
 
+import field
 import networkx as nx
 import pytest
 from browsing import shown_loss, view
@@ -89,6 +90,7 @@ SETTINGS = [
     {"noise": False},
     *({"protocol": name, "dropout": 0.1} for name in ("densest", "levels-stepped", "triangles")),
     *({"protocol": each} for each in USERS_PROTOCOLS),
+    *({"protocol": each, "dropout": 0.1} for each in (field.Bits, field.Pooled, field.FirstDay)),
 ]
 
 
@@ -103,6 +105,21 @@ def test_the_pages_belief_is_the_audits(open_report, settings):
         expected = audit(transcript, GRAPH, pair)
         assert shown_loss(page, *pair) == pytest.approx(expected.max_loss, abs=1e-4)
         assert f"at {expected.belief:.1%}" in page.inner_text("#belief-sentence")
+
+
+@pytest.mark.parametrize(
+    ("protocol", "story", "said"),
+    [
+        (field.Rows, "published its row of ByColour", r"ByColour: (\d+, ){4}\d+\."),
+        (field.FirstDay, "its value of MetBy is at least that", "compares its value of MetBy"),
+    ],
+)
+def test_a_row_and_an_own_value_are_told_as_what_they_are(open_report, protocol, story, said):
+    page = open_report(simulate(GRAPH, protocol, seed=1).transcript, GRAPH, seed=1)
+    page.click("#forward")
+    assert story in page.inner_text("#sentence")
+    view(page, "vertex")
+    assert re.search(said, page.inner_text("#vertex-sentence"))
 
 
 def test_a_users_release_is_shown_without_its_code(open_report, tmp_path):

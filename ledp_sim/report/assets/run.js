@@ -32,6 +32,7 @@ class Run {
     Object.assign(this, recorded);
     this.last = this.rounds.length;
     this.peels = this.rounds.some((record) => record.thresholds.length);
+    this.countsNeighbours = this.peels && !this.rounds.some((record) => record.compared);
     this.detail = this.truth?.detail;
     this.rules = this.detail?.rules.map((rule) => RULES[rule.kind](rule));
     this.noise = this.truth?.noise;

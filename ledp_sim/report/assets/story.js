@@ -48,7 +48,13 @@ function happening(run, round) {
     const who = all ? "Every vertex" : `The curator heard from ${vertices(record.asked)}, and each`;
     return `${who} published ${record.published}${noise}.`;
   }
-  const [what, why = ""] = announcement(run, round);
+  const { compared } = record;
+  const [what, why = ""] = compared
+    ? [`announced the threshold ${number(record.thresholds[0])}`]
+    : announcement(run, round);
+  const question = compared
+    ? `its value of ${compared.name} is at ${compared.side} that`
+    : "it has at most that many active neighbours";
   const who =
     record.asked === 1
       ? "The one active vertex"
@@ -56,7 +62,7 @@ function happening(run, round) {
   const stopped = record.stopped ? number(record.stopped) : "none";
   const outcome =
     run.lanes > 1 ? `there were ${counted(record.stopped, "stop")}` : `${stopped} stopped`;
-  return `The curator ${what}. ${who} checked whether it has at most that many active neighbours${noise}, and ${outcome}. ${why}`;
+  return `The curator ${what}. ${who} checked whether ${question}${noise}, and ${outcome}. ${why}`;
 }
 
 function ending({ result, advice }) {

@@ -83,12 +83,16 @@ function thinking(run, vertex, round, count, chances) {
     const said = run.detail.released[round][vertex];
     return said === null
       ? "It was not asked."
-      : `It published ${record.published}: ${number(said)}.`;
+      : `It published ${record.published}: ${typeof said === "string" ? said : number(said)}.`;
   }
   if (round > last) return `It stopped in round ${number(last)}, and answers no more.`;
   const [threshold] = record.thresholds;
   const stops = round === run.detail.stops[0][vertex];
   const [answer, truthful] = [stops, count <= threshold].map((s) => (s ? "stop" : "stay"));
+  if (record.compared) {
+    const value = `its value of ${record.compared.name}`;
+    return `It compares ${value} with the threshold ${number(threshold)}, and answers “${answer}”.`;
+  }
   return (
     `It counts ${counted(count, "active neighbour")} against the threshold ${number(threshold)}, ` +
     `and answers “${answer}”. ` +
@@ -150,7 +154,7 @@ function drawCharts({ run, part }, vertex, counts, chances) {
 export function drawVertexView(panel, { vertex, pickVertex }) {
   const { run, part, say } = panel;
   const chances = vertex === undefined ? new Map() : chancesOf(run, vertex);
-  part("counts").hidden = vertex === undefined || !run.peels;
+  part("counts").hidden = vertex === undefined || !run.countsNeighbours;
   part("chances").hidden = !chances.size;
   if (vertex === undefined) {
     for (const name of ["star", "vertex-answers"]) say(name, "");
@@ -161,7 +165,7 @@ export function drawVertexView(panel, { vertex, pickVertex }) {
   say("vertex-answers", factsAbout(run, vertex));
   return [
     ...drawStar(panel, vertex, pickVertex),
-    ...(run.peels ? drawCharts(panel, vertex, counts, chances) : []),
+    ...(run.countsNeighbours ? drawCharts(panel, vertex, counts, chances) : []),
     (round) => say("vertex-sentence", thinking(run, vertex, round, counts[round], chances)),
   ];
 }
