@@ -25,6 +25,16 @@ EVERY_PROTOCOL = [
     *((name, "tuned") for name in WITHOUT_PRESETS),
 ]
 
+FIELD_EXAMPLES = [
+    f"{ROOT}/protocols/{name}"
+    for name in (
+        "degree_histogram.py:DegreeHistogram",
+        "ldpgen.py:LdpGen",
+        "binary_tree.py:BinaryTree",
+        "katz.py:Katz",
+    )
+]
+
 
 @st.composite
 def graphs(draw, most=14):

@@ -7,9 +7,10 @@ import signal
 import sys
 from pathlib import Path
 
+import field
 import networkx as nx
 import pytest
-from examples import EVERY_PROTOCOL, ROOT
+from examples import EVERY_PROTOCOL, FIELD_EXAMPLES, ROOT
 from users import USERS_PROTOCOLS
 
 from ledp_sim import AbortedError, InputError, RefusalError, load_graph, read_transcript, simulate
@@ -57,7 +58,10 @@ def test_a_users_code_reaches_workers_that_lack_its_file(client, protocol):
     assert len({run.transcript.to_bytes() for run in runs}) == 1
 
 
-@pytest.mark.parametrize("protocol", ["peel", "levels-stepped", "two-round", "triangles"])
+@pytest.mark.parametrize(
+    "protocol",
+    ["peel", "levels-stepped", "two-round", "triangles", *field.SOUND, FIELD_EXAMPLES[1]],
+)
 def test_the_network_is_the_same_on_all_three_engines(client, protocol):
     settings = {"dropout": 0.02, "liars": 0.1, "latency": 100, "deadline": 500, "seed": 4}
     runs = [simulate(GRAPH, protocol, engine=engine, **settings) for engine in ("agents", "array")]
