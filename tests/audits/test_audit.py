@@ -135,8 +135,7 @@ def test_vertices_missing_from_the_graph_are_isolated():
 def test_a_ratio_keeps_its_digits_however_far_the_value_lies(epsilon, bounds):
     law = NumberLaw(np.array(epsilon), bounds)
     low, high = bounds or (-3, 4)
-    outputs = np.arange(low, high + 1)[:, None]
-    near = np.arange(-9, 9)
+    outputs, near = np.mgrid[low : high + 1, -9:9].reshape(2, -1)
     direct = law.log_chance(outputs, near + 2) - law.log_chance(outputs, near)
     assert law.log_ratio(outputs, near, near + 2) == pytest.approx(direct, abs=1e-12)
     for far in (10**8, -(10**14)):
