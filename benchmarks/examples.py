@@ -41,11 +41,12 @@ def ldpgen(adjacency: Any, k: int = 4) -> Any:
     for _ in range(10):
         centres = [rows[group == g].sum(0) / max(1, (group == g).sum()) for g in range(k)]
         group = np.argmin([((rows - centre) ** 2).sum(1) for centre in centres], axis=0)
-    counts = (adjacency @ (group[:, None] == np.arange(k)) + noise(0.25, (n, k))).clip(0, n - 1)
+    rows = adjacency @ (group[:, None] == np.arange(k)) + noise(0.25, (n, k))
+    counts = rows.clip(0, n - 1)
     one, to = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), k)
     forth, back = group[one] * k + to, to * k + group[one]
     sizes, order = np.bincount(forth, minlength=k * k), np.argsort(forth, kind="stable")
-    kept = (RANDOM.random(len(one)) < 0.5) & (sizes[back] > 0)
+    kept = (RANDOM.random(len(one)) < 0.5 * rows.sum() / len(one)) & (sizes[back] > 0)
     skipped = (sizes[back] * RANDOM.random(len(one))).astype(int)
     low, high = np.sort([one[kept], one[order[(sizes.cumsum()[back] - 1 - skipped)[kept]]]], axis=0)
     return np.divmod(np.unique((low * n + high)[low < high]), n)
@@ -109,7 +110,7 @@ def main(path: str) -> None:
         ]
         row(
             name.partition(":")[2],
-            *(f"{1000 * statistics.median(times):.0f}" for times in zip(*pairs, strict=True)),
+            *(f"{1000 * statistics.median(times):.3g}" for times in zip(*pairs, strict=True)),
             f"{statistics.median(ratios):.1f}",
             f"{min(ratios):.1f} to {max(ratios):.1f}",
             ", ".join(f"{key} {statistics.mean(s[key] for s in own):.4g}" for key in own[0]),

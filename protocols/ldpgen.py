@@ -43,7 +43,8 @@ class LdpGen(Protocol):
         one, to = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), k)
         forth, back = group[one] * k + to, to * k + group[one]
         sizes, order = np.bincount(forth, minlength=k * k), np.argsort(forth, kind="stable")
-        kept = (board.coins("kept", len(one)) < 0.5) & (sizes[back] > 0)
+        share = 0.5 * board.released().sum() / max(len(one), 1)  # Clipping at 0 added some.
+        kept = (board.coins("kept", len(one)) < share) & (sizes[back] > 0)
         skipped = (sizes[back] * board.coins("ends", len(one))).astype(int)
         other = one[order[(sizes.cumsum()[back] - 1 - skipped)[kept]]]
         low, high = np.sort([one[kept], other], axis=0)
