@@ -159,6 +159,12 @@ def _first_few(items: Sequence[object]) -> str:
     return shown
 
 
+def _in_words(output: object) -> str:
+    if isinstance(output, list):  # A longer row is cut short anyway.
+        return f"[{', '.join(map(_in_words, output[:_LONGEST_OUTPUT]))}]"
+    return f"{output:.6g}" if isinstance(output, float) else str(output)
+
+
 def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     expanded = transcript.expand(number)
     place = _place_on_ladder(transcript, number)
@@ -170,16 +176,21 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     if cost is not None:
         privacy = f"epsilon {cost:g}, of which {round(spent or 0, 9):g} is newly spent"
     pairs = list(zip(expanded.parties, expanded.outputs, strict=True))
-    said = [f"{party[:_LONGEST_LABEL]}: {output}" for party, output in pairs]
-    outputs = _first_few(said) or "none"
-    if transcript.board.rounds[number - 1].query.kind == "threshold":
+    said = [f"{party[:_LONGEST_LABEL]}: {_in_words(output)}" for party, output in pairs]
+    outputs = [_first_few(said) or "none"]
+    if any(isinstance(output, list) for output in expanded.outputs):
+        outputs = [printable(shortened(row, _LONGEST_OUTPUT)) for row in said[:_MOST_LISTED]]
+        if len(said) > _MOST_LISTED:
+            outputs.append(f"and {len(said) - _MOST_LISTED:,} more")
+    elif transcript.board.rounds[number - 1].query.kind == "threshold":
         stopped = [party for party, output in pairs if "stop" in str(output)]
         silent = [party for party, output in pairs if output == "silent"]
-        outputs = f"{len(pairs) - len(stopped) - len(silent):,} stay; {len(stopped):,} stop"
+        tally = f"{len(pairs) - len(stopped) - len(silent):,} stay; {len(stopped):,} stop"
         if stopped:
-            outputs += f": {_first_few(stopped)}"
+            tally += f": {_first_few(stopped)}"
         if silent:
-            outputs += f"; {len(silent):,} silent: {_first_few(silent)}"
+            tally += f"; {len(silent):,} silent: {_first_few(silent)}"
+        outputs = [tally]
     title = f"Round {number:,} of {len(transcript.board.rounds):,}"
     print(title if transcript.complete else f"{title} (incomplete)")
     print_fields(
@@ -192,7 +203,8 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
             ("parties", f"{len(pairs):,} asked: {_first_few(expanded.parties)}"),
             ("randomizer", expanded.randomizer),
             ("privacy parameters", privacy),
-            ("outputs", outputs),
+            ("outputs", outputs[0]),
+            *(("", row) for row in outputs[1:]),
         ]
     )
 
@@ -220,7 +232,7 @@ def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
             [
                 _span(rows[0]["round"], rows[-1]["round"]),
                 _thresholds(rows),
-                shortened(str(rows[0]["output"]), _LONGEST_OUTPUT),
+                shortened(_in_words(rows[0]["output"]), _LONGEST_OUTPUT),
             ]
             for rows in runs
         ),
