@@ -59,6 +59,8 @@ def binary_tree(adjacency: Any, levels: int = 6) -> Any:
     left_in = np.zeros(n, dtype=int)
     for step in range(1, 2**levels):
         left_in[(left_in == 0) & (counts[step - 1] + 2 * levels <= thresholds[step - 1])] = step
+        if left_in.all():
+            break
         since = step & (step - 1)
         active = np.flatnonzero(left_in == 0)
         counts[step] = counts[since].copy()

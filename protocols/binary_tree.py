@@ -47,6 +47,8 @@ class BinaryTree(Protocol):
         doubt = float(self.levels / share) if share else 0  # One scale of the noise, to be sure.
         for step in range(1, 2**self.levels):
             left_in[(left_in == 0) & (counts[step - 1] + doubt <= thresholds[step - 1])] = step
+            if left_in.all():
+                break
             since = step & (step - 1)  # Back by the largest power of two that divides the step.
             active, lately = left_in == 0, left_in > since
             yield Departures(epsilon=share, levels=self.levels, active=active, lately=lately)
