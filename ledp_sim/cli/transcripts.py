@@ -10,7 +10,7 @@ from typer import Option
 from ledp_sim.cli.options import Json, ProtocolCode, Set, TranscriptArgument, parse_settings
 from ledp_sim.cli.printing import print_fields, print_json, print_table, print_text
 from ledp_sim.cli.summaries import print_summary
-from ledp_sim.datatypes.text import count, printable, quoted, shortened
+from ledp_sim.datatypes.text import count, output_in_words, printable, quoted, shortened
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -159,12 +159,6 @@ def _first_few(items: Sequence[object]) -> str:
     return shown
 
 
-def _in_words(output: object) -> str:
-    if isinstance(output, list):  # A longer row is cut short anyway.
-        return f"[{', '.join(map(_in_words, output[:_LONGEST_OUTPUT]))}]"
-    return f"{output:.6g}" if isinstance(output, float) else str(output)
-
-
 def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     expanded = transcript.expand(number)
     place = _place_on_ladder(transcript, number)
@@ -176,7 +170,10 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     if cost is not None:
         privacy = f"epsilon {cost:g}, of which {round(spent or 0, 9):g} is newly spent"
     pairs = list(zip(expanded.parties, expanded.outputs, strict=True))
-    said = [f"{party[:_LONGEST_LABEL]}: {_in_words(output)}" for party, output in pairs]
+    said = [
+        f"{party[:_LONGEST_LABEL]}: {output_in_words(output, _LONGEST_OUTPUT)}"
+        for party, output in pairs
+    ]
     outputs = [_first_few(said) or "none"]
     if any(isinstance(output, list) for output in expanded.outputs):
         outputs = [printable(shortened(row, _LONGEST_OUTPUT)) for row in said[:_MOST_LISTED]]
@@ -232,7 +229,7 @@ def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
             [
                 _span(rows[0]["round"], rows[-1]["round"]),
                 _thresholds(rows),
-                shortened(_in_words(rows[0]["output"]), _LONGEST_OUTPUT),
+                output_in_words(rows[0]["output"], _LONGEST_OUTPUT),
             ]
             for rows in runs
         ),

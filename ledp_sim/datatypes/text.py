@@ -28,6 +28,18 @@ def shortened(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - len("...")] + "..."
 
 
+def output_in_words(output: object, width: int) -> str:
+    """A vertex's answer in one round, which may be a row.
+
+    >>> output_in_words([0.1 + 0.2, 4], 20), output_in_words(list(range(100)), 20)
+    ('[0.3, 4]', '[0, 1, 2, 3, 4, 5...')
+    """
+    if isinstance(output, list):
+        entries = (output_in_words(entry, width) for entry in output[:width])
+        return shortened(f"[{', '.join(entries)}]", width)
+    return f"{output:.6g}" if isinstance(output, float) else shortened(str(output), width)
+
+
 def quoted_path(path: object) -> str:
     return quoted(path, width=200)
 

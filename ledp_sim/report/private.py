@@ -90,9 +90,10 @@ def _released(board: Board, record: Round) -> Sequence[object]:
         return record.query.outputs(board, record.round, np.arange(board.n))
     rows: list[str | None] = [None] * board.n
     more = record.query.width - _ENTRIES_SHOWN
+    rest = f" and {more:,} more" if more > 0 else ""
     for vertex in board.parties(record.round).tolist():
         shown = board.released(record.round)[vertex, :_ENTRIES_SHOWN].tolist()
-        rows[vertex] = ", ".join(map(str, shown)) + (f" and {more:,} more" if more > 0 else "")
+        rows[vertex] = ", ".join(f"{entry:.10g}" for entry in shown) + rest
     return rows
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.curator.ladder import Ladder, ladder_of, protocol_of
 from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.text import output_in_words
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.outcomes import Cores, Values
 from ledp_sim.transcript.queries import CountQuery, Stops, ThresholdQuery
@@ -124,7 +125,10 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
         else:
             first = board.parties(record.round)[:_NAMED_IN_A_ROUND]
             said = zip(first, query.outputs(board, record.round, first), strict=True)
-            named = [f"{labels[v]}: {output}"[:_LONGEST_OUTPUT] for v, output in said]
+            named = [
+                f"{labels[v]}: {output_in_words(output, _LONGEST_OUTPUT)}"[:_LONGEST_OUTPUT]
+                for v, output in said
+            ]
             text = query.describe()
         rounds.append(
             {

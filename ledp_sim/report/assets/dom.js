@@ -21,7 +21,9 @@ export function drawingIn(canvas, description) {
 }
 
 const formatter = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
-export const number = (value) => formatter.format(value);
+const smallFormatter = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+export const number = (value) =>
+  (Math.abs(value) > 1e-12 && Math.abs(value) < 0.1 ? smallFormatter : formatter).format(value);
 export const percent = (share) => `${(100 * share).toFixed(1)}%`;
 export const counted = (size, one, many = `${one}s`) =>
   `${number(size)} ${size === 1 ? one : many}`;

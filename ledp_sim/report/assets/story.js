@@ -44,6 +44,7 @@ function happening(run, round) {
   const record = run.rounds[round - 1];
   const noise = record.noisy ? ", under noise" : ", with no noise";
   if (record.published) {
+    if (!record.asked) return "The curator heard from nobody.";
     const all = record.asked === run.summary.vertices;
     const who = all ? "Every vertex" : `The curator heard from ${vertices(record.asked)}, and each`;
     return `${who} published ${record.published}${noise}.`;
@@ -70,6 +71,7 @@ function ending({ result, advice }) {
   if (advice) return advice;
   if (result.kind === "subgraph") return `The curator then chose ${result.text}.`;
   if (result.kind === "ordering") return "The order of the stops is the result.";
+  if (result.kind === "data") return `The curator's result is its ${result.text}.`;
   if (result.kind !== "cores") return `From these answers the curator estimates ${result.text}.`;
   return "The curator then estimated every core number from these answers.";
 }

@@ -52,13 +52,16 @@ function drawGraph({ run, part, say }, pair, onPick) {
 
 function describeScores({ truth: { scores }, result }) {
   if (!scores) return "The transcript is incomplete, so there is no result.";
-  if (scores.own_scores) {
-    const listed = Object.entries(scores.own_scores).map(
-      ([name, score]) =>
-        `${name.replaceAll("_", " ")} ${score === null ? "undefined" : number(score)}`,
-    );
-    return `The protocol's own scores: ${listed.join(", ")}.`;
-  }
+  const ours = ourScores(scores, result);
+  if (!scores.own_scores) return ours ?? "The exact answer is not known.";
+  const listed = Object.entries(scores.own_scores).map(
+    ([name, score]) =>
+      `${name.replaceAll("_", " ")} ${score === null ? "undefined" : number(score)}`,
+  );
+  return `${ours ?? ""} The protocol's own scores: ${listed.join(", ")}.`;
+}
+
+function ourScores(scores, result) {
   if ("density" in scores) {
     const optimum = `${scores.optimum === null ? "at most " : ""}${scores.optimum_bound.toFixed(2)}`;
     return `The subgraph's density is ${scores.density.toFixed(2)}, and the best is ${optimum}.`;
@@ -67,7 +70,7 @@ function describeScores({ truth: { scores }, result }) {
     return `The largest out-degree is ${scores.max_out_degree}; the best is ${scores.degeneracy}.`;
   }
   if (!("mean_factor" in scores)) {
-    if (!("mean_error" in scores)) return "The exact answer is not known.";
+    if (!("mean_error" in scores)) return null;
     const share = scores.relative_error === null ? "" : `, or ${percent(scores.relative_error)}`;
     const error = result.kind === "number" ? "error" : "mean error";
     return `The estimate is ${result.text}. Its ${error} is ${number(scores.mean_error)}${share}.`;

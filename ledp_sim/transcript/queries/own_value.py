@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import Field, PrivateAttr
 
-from ledp_sim.datatypes.model import Model, Parameters, describe_call
-from ledp_sim.randomizers.list_function import recorded_parameters, require_either
+from ledp_sim.datatypes.model import Model, Parameters
+from ledp_sim.randomizers.list_function import described, recorded_parameters, require_either
 from ledp_sim.randomizers.release import LONGEST_NAME
 from ledp_sim.randomizers.threshold_value import ThresholdValue
 
@@ -38,4 +38,4 @@ class OwnValue(Model):
 
     def describe(self) -> str:
         side = "above" if self.above else "below"
-        return f"{describe_call(self.name, self.parameters)} at or {side}"
+        return f"{described(self.name, self.parameters)} at or {side}"

@@ -12,12 +12,12 @@ from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, ascending
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Cost, ExtendedModel, Parameters, Ratio, describe_call, is_ours
+from ledp_sim.datatypes.model import Cost, ExtendedModel, Parameters, Ratio, is_ours
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, RefusalError, TranscriptError
 from ledp_sim.randomizers.finite import FiniteRelease
 from ledp_sim.randomizers.laplace_release import LaplaceRelease
-from ledp_sim.randomizers.list_function import recorded_parameters, values_of
+from ledp_sim.randomizers.list_function import described, recorded_parameters, values_of
 from ledp_sim.randomizers.release import LONGEST_NAME, Layout, Release, ReleasePlan, plan_of
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.packed import PackedRows
@@ -225,7 +225,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         return None if totals is None else (plan.parties, totals)
 
     def describe(self) -> str:
-        parts = [describe_call(self.name, self.parameters)]
+        parts = [described(self.name, self.parameters)]
         if self.width:
             parts.append(f"a row of {self.width:,}")
         if self.grid:
