@@ -56,18 +56,18 @@ class FiniteRelease(Release):
             )
         return self
 
-    def _layout(self) -> Layout:
+    def _answer_layout(self) -> Layout:
         return Layout(self.width, answers=self.answers)
 
-    def _law(self, board: Board, parties: Ints) -> Law:
+    def _answer_law(self, board: Board, parties: Ints) -> Law:
         if self.bounds or defines(self, "noise", Release):
             raise CodeError(
                 f"{type(self).__name__} states its own chances, so it takes no noise or bounds."
             )
         return FiniteLaw(self.answers)
 
-    def _as_values(self, found: Any, size: int) -> Floats:
-        shape = (*self._layout().shape, self.answers)
+    def _checked_values(self, found: Any, size: int) -> Floats:
+        shape = (*self._answer_layout().shape, self.answers)
         expected = f"chances in the shape {shape}"
         chances = as_numbers(found, size, shape, expected).astype(np.float64, copy=False)
         if not chances.min(initial=0) >= 0:

@@ -25,11 +25,11 @@ class LaplaceRelease(Release):
     width: Width = None
     grid: float | None = Field(default=None, ge=1e-12, le=1e12)
 
-    def _layout(self) -> Layout:
+    def _answer_layout(self) -> Layout:
         return Layout(self.width, self.grid)
 
-    def _as_values(self, found: Any, size: int) -> Ints:
-        layout = self._layout()
+    def _checked_values(self, found: Any, size: int) -> Ints:
+        layout = self._answer_layout()
         expected = f"a row of {self.width:,} numbers" if self.width else "one number"
         numbers = as_numbers(found, size, layout.shape, expected)
         if self.grid is None:

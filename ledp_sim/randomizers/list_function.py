@@ -63,11 +63,11 @@ class ListFunction(Model):
         """
         raise NotImplementedError
 
-    def _asked(self, board: Board) -> Ints:
+    def _next_parties(self, board: Board) -> Ints:
         """The vertices that the next round asks."""
         raise NotImplementedError
 
-    def _as_values(self, found: Any, size: int) -> Numbers:
+    def _checked_values(self, found: Any, size: int) -> Numbers:
         """What the user's code gave for `size` lists, checked, as the noise takes it."""
         return as_integers(as_numbers(found, size, (), "one integer"))
 
@@ -138,7 +138,7 @@ def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:
 def _in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     with blaming(code.values):
         found = code.values(lists.vertices.copy(), lists.matrix(board.n), board)
-        return code._as_values(found, len(lists.vertices))
+        return code._checked_values(found, len(lists.vertices))
 
 
 def _row_by_row(code: ListFunction, lists: Lists, board: Board) -> Numbers:
@@ -164,7 +164,7 @@ def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
             return not differ(together, _row_by_row(code, lists, board)).any()
         return False
 
-    parties = code._asked(board)
+    parties = code._next_parties(board)
     size = len(_LENGTHS_ON_TRIAL)
     repeated = np.repeat(parties[[-1, len(parties) // 2, 0]], size)
     return not agrees_with_single_rows(repeated) and agrees_with_single_rows(parties[:size])
@@ -176,7 +176,7 @@ def values_one_by_one(code: ListFunction, lists: Lists, board: Board) -> Numbers
         return _row_by_row(code, lists, board)
     with blaming(code.value):
         found = [code.value(vertex, neighbours, board) for vertex, neighbours in lists.each()]
-        return code._as_values(found, len(found))
+        return code._checked_values(found, len(found))
 
 
 def as_numbers(found: Any, size: int, shape: tuple[int, ...], expected: str) -> Numbers:

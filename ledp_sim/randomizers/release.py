@@ -114,14 +114,14 @@ class Release(ListFunction):
         """The most that one of its edges costs a party: one number, or one for each vertex."""
         return 0
 
-    def _asked(self, board: Board) -> Ints:
+    def _next_parties(self, board: Board) -> Ints:
         return board.derive(plan_of, self).parties
 
-    def _layout(self) -> Layout:
+    def _answer_layout(self) -> Layout:
         return Layout()
 
-    def _law(self, board: Board, parties: Ints) -> Law:
-        layout = self._layout()
+    def _answer_law(self, board: Board, parties: Ints) -> Law:
+        layout = self._answer_layout()
         bounds = self.bounds
         if bounds and layout.grid:
             low, high = map(int, layout.in_steps(np.array(bounds)))
@@ -162,7 +162,7 @@ class ReleasePlan(NamedTuple):
 def plan_of(board: Board, release: Release) -> ReleasePlan:
     require_either(release, "value", "values")
     require_either(release, "joint_cost", "own_cost", Release)
-    layout = release._layout()
+    layout = release._answer_layout()
     if layout.size > 1 and board.n * layout.size > limits.NUMBERS_IN_A_ROUND:
         raise InputError(
             f"{type(release).__name__} has {layout.size:,} numbers for each of {board.n:,} "
@@ -170,7 +170,7 @@ def plan_of(board: Board, release: Release) -> ReleasePlan:
         )
     with blaming(release.parties):
         parties = board.heard_from(_as_parties(release.parties(board), board.n), board.next_round)
-    law = release._law(board, parties)
+    law = release._answer_law(board, parties)
     if release.epsilon is None:
         return ReleasePlan(parties, law, np.inf, layout=layout)
     with blaming(release.joint_cost):

@@ -47,10 +47,10 @@ class ThresholdValue(ListFunction):
     def _takes_integers(self) -> bool:
         return self.randomizer().whole_thresholds
 
-    def _asked(self, board: Board) -> Ints:
+    def _next_parties(self, board: Board) -> Ints:
         return board.heard_from(np.flatnonzero(board.final_rounds() == 0), board.next_round)
 
-    def _as_values(self, found: Any, size: int) -> Floats:
+    def _checked_values(self, found: Any, size: int) -> Floats:
         numbers = within_limit(as_numbers(found, size, (), "one number"))
         if self._takes_integers:
             as_integers(numbers, "A StayOrStop takes no others")
