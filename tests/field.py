@@ -262,7 +262,46 @@ class WrongOwnLaw(Asking):
             yield MetUnderLogistic(epsilon=self.epsilon, threshold=9, day=day, weight=8)
 
 
+class WrongOwnLawOfRareStops(Asking):
+    """Nobody stops, and staying tells next to nothing."""
+
+    def steps(self, board):
+        yield MetUnderLogistic(epsilon=self.epsilon, threshold=150, day=0, weight=8)
+
+
+class FreshCoin(StayOrStop):
+    """Its chance to stay comes from 1 - p, and is 0 far beyond the threshold."""
+
+    pays_each_round = True
+
+    def log_stop(self, margins, rise):
+        return np.log(expit(-2.0 * margins))
+
+    def joint_cost(self):
+        return 4
+
+
+class MetUnderFreshCoin(MetBy):
+    def randomizer(self):
+        return FreshCoin()
+
+
+class RoundedLaw(Asking):
+    epsilon: float = 4
+
+    def steps(self, board):
+        yield MetUnderFreshCoin(epsilon=self.epsilon, threshold=3, day=2)
+
+
+class TinyUnit(Asking):
+    def steps(self, board):
+        unit = {"weight": 1e-6, "threshold": 3e-6, "sensitivity": 2e-6}
+        yield MetBy(epsilon=self.epsilon_share(1), day=2, **unit)
+
+
 SOUND = (Rows, Grid, Pooled, Choice, Bits, FirstDay, OwnLaw)
+# Sound ones that only try the audit's arithmetic.
+AWKWARD = (RoundedLaw, TinyUnit)
 # Each mistake, with words from its cause.
 WRONG = {
     WrongL1: "entries add up",

@@ -61,21 +61,20 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
     before = keeper.board
     for record in board.rounds:
         query: Query = record.query
-        if query.shared_cost:
-            pass  # These follow below.
-        elif isinstance(query, OneShotQuery):
+        has_own_claim = not query.shared_cost
+        if has_own_claim and isinstance(query, OneShotQuery):
             changes = query.loss_changes(before, record.answers, record.silent, lists, ends)
             seen, least, most = map(both_ends, changes)
             claims = query.claimed_costs(before, ones, others)
             yield MechanismLosses(record.round, move * seen, np.maximum(-least, most), claims)
-        elif record.round == board.peeling[-1].round:
+        elif has_own_claim and record.round == board.peeling[-1].round:
             lanes = (_lane_changes(board, graph, lane, ends) for lane in range(board.lanes))
             ratios = move * both_ends(sum(lanes, np.zeros(len(ends.who))))
             yield MechanismLosses(
                 None, ratios, np.abs(ratios), query.claimed_costs(before, ones, others)
             )
         keeper.post(record)
-    for shared in shared_changes(board, lists, ends):
+    for shared in shared_changes(board, lists, ends, real=True):
         seen, least, most = map(both_ends, shared.changes)
         claims = np.full(len(ones), shared.claim)
         yield MechanismLosses(shared.round, move * seen, np.maximum(-least, most), claims)

@@ -1,7 +1,7 @@
 """Rounds that share one claim: those of a pool, and the threshold rounds of a user's own value.
 
 A pool is held to the sum of what its rounds can lose. The sensitivity of a value is held to the
-largest move at each end. Under a user's stay-or-stop law, the answers themselves are judged.
+largest move at each end. Under a user's stay-or-stop law, each round's two answers are judged.
 """
 
 from collections.abc import Iterator
@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.audits.rounding import sure_ratios
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.datatypes.arrays import Bools, Floats
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers.laplace import LaplaceNoise
-from ledp_sim.randomizers.likelihood import require_possible, rules_for, running_log_chances_by_row
+from ledp_sim.randomizers.likelihood import require_possible, stay_and_stop_log_chances
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import LossChanges, Query, ToggledEnds
@@ -47,8 +48,13 @@ def accumulated(query: Query, earlier: Floats | None, now: Floats) -> Floats:
     return np.array([np.minimum(earlier[0], now[0]), np.maximum(earlier[1], now[1])])
 
 
-def shared_changes(board: Board, lists: Lists, ends: ToggledEnds) -> Iterator[SharedChanges]:
-    """For each round that shares a claim, how toggling each end changes its chances."""
+def shared_changes(
+    board: Board, lists: Lists, ends: ToggledEnds, *, real: bool
+) -> Iterator[SharedChanges]:
+    """For each round that shares a claim, how toggling each end changes its chances.
+
+    `real` lists are the graph's own, and must be able to give the answers on the board.
+    """
     if not any(each.query.shared_cost for each in board.rounds):
         return
     keeper = Bookkeeper.at_start_of(board)
@@ -66,7 +72,7 @@ def shared_changes(board: Board, lists: Lists, ends: ToggledEnds) -> Iterator[Sh
             thresholds.add(record, query, before)
         keeper.post(record)
     if board.ledger.own_values:
-        yield from thresholds.changes()
+        yield from thresholds.changes(real=real)
 
 
 class _OwnValueRounds:
@@ -102,26 +108,44 @@ class _OwnValueRounds:
         self._toggled.append(toggled)
         self._claims.append(query.claimed_costs(before, ends.who[:1], ends.other[:1]).item())
 
-    def changes(self) -> Iterator[SharedChanges]:
+    def changes(self, *, real: bool) -> Iterator[SharedChanges]:
         board, who = self._board, self._ends.who
         first = board.peeling[0].query
-        rules = rules_for(first.randomizer, (each.query.thresholds[0] for each in board.peeling))
-        stops = board.stop_rounds()[self._lists.vertices] > 0
-        own = running_log_chances_by_row(rules, np.column_stack(self._own), stops)
-        require_possible(own)
-        running = running_log_chances_by_row(rules, np.column_stack(self._toggled), stops[who])
-        running -= own[who]
+        rules = first.rules(board, [each.query.thresholds[0] for each in board.peeling])
+        own = stay_and_stop_log_chances(rules, np.column_stack(self._own))
+        toggled = stay_and_stop_log_chances(rules, np.column_stack(self._toggled))
+        stop_rounds = board.stop_rounds()[self._lists.vertices]
         rate = sensitivity_rate(first)
         extremes = None
         earlier = np.zeros(len(who))
         for time, (round_, query) in enumerate(board.peeling):
-            so_far = running[:, time]
+            stopped = (stop_rounds > 0) & (stop_rounds <= round_)
+            if real:
+                require_possible(_as_given(own[..., time], stopped))
+            either = toggled[..., time], own[:, who, time]
+            given = [_as_given(chances, stopped[who]) for chances in either]
             if rate is None:
-                extremes = np.array([so_far, so_far])
+                # An end that answers this round could have given the other answer.
+                done = np.isnan(self._toggled[time])
+                possible = (np.where(done, *two) for two in zip(given, either, strict=True))
+                ratios = sure_ratios(*possible, users_law=True)
+                ratios[np.isnan(ratios)] = 0
+                extremes = np.sort(ratios, axis=0)
             else:
                 move = rate * np.nan_to_num(np.abs(self._toggled[time] - self._own[time][who]))
                 extremes = accumulated(query, extremes, np.array([-move, move]))
-            # An infinite ratio stays as it is, and minus itself it would be NaN.
-            seen = np.subtract(so_far, earlier, out=np.zeros(len(who)), where=so_far != earlier)
-            yield SharedChanges(round_, LossChanges(seen, *extremes), self._claims[time])
+            so_far = _difference(*given)
+            changes = LossChanges(_difference(so_far, earlier), *extremes)
+            yield SharedChanges(round_, changes, self._claims[time])
             earlier = so_far
+
+
+def _as_given(stay_and_stop: Floats, stopped: Bools) -> Floats:
+    chances: Floats = np.where(stopped, stay_and_stop[1], stay_and_stop[0])
+    return chances
+
+
+def _difference(ones: Floats, others: Floats) -> Floats:
+    """An infinity less itself is 0 here, and not NaN."""
+    difference: Floats = np.subtract(ones, others, out=np.zeros(len(ones)), where=ones != others)
+    return difference

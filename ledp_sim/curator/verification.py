@@ -131,8 +131,8 @@ def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
         raise TranscriptError(str(error).rstrip(".")) from None
     if curator.header.private != header.private:
         raise TranscriptError(f"with these parameters, private cannot be {header.private}")
-    if kind.uses_coins != (header.coin_seed is not None):
-        uses, has = ("uses", "no") if kind.uses_coins else ("uses no", "a")
+    if curator.protocol.uses_coins != (header.coin_seed is not None):
+        uses, has = ("uses no", "a") if header.coin_seed else ("uses", "no")
         raise TranscriptError(
             f"the protocol {uses} public coins, and the header has {has} coin_seed"
         )

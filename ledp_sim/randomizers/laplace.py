@@ -1,9 +1,9 @@
 """Stay or stop, under the paper's Laplace noise."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -22,6 +22,7 @@ class LaplaceRule(OffsetRule):
 
     threshold_scale: float
     query_scale: float
+    edge_move: float = 1  # How far the audit may move the margins that it made a grid for.
 
     def log_stop(self, margin: Numbers) -> Floats:
         tail = -np.abs(margin) / self.query_scale - math.log(2)
@@ -42,15 +43,15 @@ class LaplaceRule(OffsetRule):
     def offset_grid(self, margins: Numbers) -> tuple[Floats, Floats]:
         # A liar may stay where only an enormous offset would explain it.
         overdue = min(-margins[:-1].min(initial=0) / self.threshold_scale, _MOST_SCALES_OVERDUE)
-        # The last term allows for one edge, which moves the integrand by at most 1.
+        # The last term allows for one edge, which moves the integrand.
         reach = NEGLIGIBLE_LOG * (1 + math.ceil(overdue / NEGLIGIBLE_LOG - 0.25)) + math.ceil(
-            1 / self.threshold_scale
+            self.edge_move / self.threshold_scale
         )
         points, log_weights = _laplace_quadrature(reach)
         return points * self.threshold_scale, log_weights
 
     def grid_size(self) -> float:
-        return 16 * (NEGLIGIBLE_LOG + 1 / self.threshold_scale)
+        return 16 * (NEGLIGIBLE_LOG + self.edge_move / self.threshold_scale)
 
 
 @cache
@@ -80,6 +81,11 @@ class LaplaceNoise(OneRuleRandomizer):
     def _make_rule(self) -> LaplaceRule:
         unit = self.sensitivity / self.epsilon
         return LaplaceRule(float(2 * unit), float(4 * unit))
+
+    @cached_property
+    def rule_for_own_values(self) -> LaplaceRule:
+        """A user's value has no unit, and the audit makes a grid for each list's own margins."""
+        return replace(self._make_rule(), edge_move=0)
 
     def describe(self) -> str:
         rule = self._make_rule()

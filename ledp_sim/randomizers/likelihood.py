@@ -82,21 +82,21 @@ def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Fl
         yield terms
 
 
-def running_log_chances_by_row(rules: Sequence[Rule], margins: Floats, stops: Bools) -> Floats:
-    """`running_log_chances` for many vertices, whose margins are NaN after their last answer.
+def stay_and_stop_log_chances(rules: Sequence[Rule], margins: Floats) -> Floats:
+    """By row and round: the log chance of staying until that round, and then staying or stopping.
 
-    `stops` says whose last answer is a stop.
+    Those two lie along the first axis. A row's margins are NaN after its last answer, and from
+    there on its last chances are repeated.
     """
-    keys = np.column_stack([np.where(np.isnan(margins), np.inf, margins), stops])
+    keys = np.where(np.isnan(margins), np.inf, margins)
     rows, row_of = np.unique(keys, axis=0, return_inverse=True)
     batches = np.array_split(rows, math.ceil(len(rows) / _ROWS_IN_A_BATCH))
-    found = [_running_for_batch(rules, batch[:, :-1], batch[:, -1] == 1) for batch in batches]
-    return np.concatenate(found)[row_of.ravel()]
+    found = [_stay_and_stop_for_batch(rules, batch) for batch in batches]
+    return np.concatenate(found, axis=1)[:, row_of.ravel()]
 
 
-def _running_for_batch(rules: Sequence[Rule], margins: Floats, stops: Bools) -> Floats:
+def _stay_and_stop_for_batch(rules: Sequence[Rule], margins: Floats) -> Floats:
     answers = np.isfinite(margins)
-    last = answers.sum(axis=1) - 1
     offsets: Numbers = np.zeros(1)
     weights = np.zeros(1)
     noisy = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
@@ -106,18 +106,15 @@ def _running_for_batch(rules: Sequence[Rule], margins: Floats, stops: Bools) -> 
         offsets, weights = noisy.offset_grid(np.append(met, met[-1]))
         check_grid(len(offsets))
     terms = np.tile(weights, (len(margins), 1))
-    running = np.zeros(margins.shape)
-    for time, rule in enumerate(rules[: last.max() + 1]):
-        stopping = stops & (last == time)
-        for chance, rows in (
-            (rule.log_stop, stopping),
-            (rule.log_stay, ~stopping & (last >= time)),
-        ):
-            if rows.any():
-                met, places = np.unique(margins[rows, time], return_inverse=True)
-                terms[rows] += chance(met[:, None] + (offsets if rule.has_offset else 0))[places]
-                running[rows, time:] = log_sum(terms[rows])[:, None]
-    return running
+    stays, stops = chances = np.zeros((2, *margins.shape))
+    for time in np.flatnonzero(answers.any(axis=0)).tolist():
+        rule, rows = rules[time], answers[:, time]
+        met, places = np.unique(margins[rows, time], return_inverse=True)
+        moved = met[:, None] + (offsets if rule.has_offset else 0)
+        stops[rows, time:] = log_sum(terms[rows] + rule.log_stop(moved)[places])[:, None]
+        terms[rows] += rule.log_stay(moved)[places]
+        stays[rows, time:] = log_sum(terms[rows])[:, None]
+    return chances
 
 
 def check_grid(offsets: float) -> None:

@@ -48,10 +48,10 @@ class Party(ABC):
         """For each of its vertices, what stands in for the count of active neighbours."""
         lists, _ = self._lists_and_keys()
         rows = np.flatnonzero(board.derive(_are_asked, query)[lists.vertices])
-        margins = np.zeros(len(lists.vertices))
+        values = np.zeros(len(lists.vertices))
         for part in lists.batches(rows):
-            margins[rows[part]] = query.margins(lists.take(rows[part]), board)
-        return margins + query.thresholds[0]
+            values[rows[part]] = query.in_place_of_counts(lists.take(rows[part]), board)
+        return values
 
     def _release(self, query: NumbersQuery, board: Board) -> Answers:
         lists, keys = self._lists_and_keys()

@@ -15,7 +15,7 @@ SMALL = {"vertices": 3, "histories": 30, "run_size": 0}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("protocol", field.SOUND)
+@pytest.mark.parametrize("protocol", field.SOUND + field.AWKWARD)
 def test_a_sound_claim_holds_in_both_audits(protocol):
     transcript = simulate(GRAPH, protocol, seed=1, dropout=0.05, liars=0.1).transcript
     for found in (audit(transcript, GRAPH), audit_protocol(protocol, **SMALL, silence=True)):
@@ -42,6 +42,14 @@ def test_the_search_reaches_lists_beyond_the_graph(protocol, words):
     assert (found.verdict, found.max_loss) == ("broken", 0)
     assert words in found.cause
     assert len(found.counterexample.lists[0]) in (617, 700)
+
+
+def test_a_stop_that_nobody_gave_is_judged_too():
+    run = simulate(GRAPH, field.WrongOwnLawOfRareStops, seed=1)
+    assert not run.transcript.board.stop_rounds().any()
+    found = audit(run.transcript, GRAPH, (0, 3))
+    assert found.verdict == "broken"
+    assert found.max_loss < 0.01
 
 
 def log_chance(transcript, graph, vertex):

@@ -83,7 +83,7 @@ def _search(transcript: Transcript, pairs: Ints, sizes: Ints) -> None:
     vertices, others = (np.repeat(each, len(sizes)) for each in (pairs, pairs[:, ::-1]))
     lists = Lists(vertices, np.cumsum([0, *map(len, rows)]), np.concatenate(rows))
     ends = ToggledEnds(np.arange(len(rows)), others, np.ones(len(rows), dtype=np.int64))
-    for shared in shared_changes(transcript.board, lists, ends):
+    for shared in shared_changes(transcript.board, lists, ends, real=False):
         for ratios in (shared.changes.most, -shared.changes.least):
             by_size = ratios.reshape(len(pairs), 2, len(sizes))
             losses = by_size.max(axis=2).sum(axis=1)

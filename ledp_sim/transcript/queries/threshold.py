@@ -141,13 +141,25 @@ class ThresholdQuery(Query, ExtendedModel):
             raise ValueError("a value of your own has one lane")
         return self
 
-    def margins(self, lists: Lists, board: Board) -> Floats:
-        """For each list, how far the user's own value is from stopping. At most 0 is a stop."""
+    def in_place_of_counts(self, lists: Lists, board: Board) -> Numbers:
+        """The user's value for each list, mirrored in the threshold if it stops above it."""
         assert self.own_value is not None
         if self.own_value.code is None:
             raise RefusalError(f"It was given the name {self.own_value.name}, and not the code.")
-        beyond: Floats = values_of(self.own_value.code, lists, board) - self.thresholds[0]
-        return -beyond if self.own_value.above else beyond
+        values = values_of(self.own_value.code, lists, board)
+        return 2 * self.thresholds[0] - values if self.own_value.above else values
+
+    def margins(self, lists: Lists, board: Board) -> Numbers:
+        """For each list, how far the user's own value is from stopping. At most 0 is a stop."""
+        return self.in_place_of_counts(lists, board) - self.thresholds[0]
+
+    def rules(self, board: Board, thresholds: Sequence[float]) -> tuple[Rule, ...]:
+        """The rule at each of a lane's thresholds, for the audit."""
+        # The run's first randomizer gives the same objects in every round, which suits a cache.
+        noise = board.ledger.randomizer if board.peeling else self.randomizer
+        if self.own_value and isinstance(noise, LaplaceNoise):
+            return (noise.rule_for_own_values,) * len(thresholds)
+        return tuple(rules_for(noise, thresholds))
 
     def _chosen(self, board: Board, round_: int) -> Ints:
         final = board.final_rounds()
@@ -266,8 +278,7 @@ class ThresholdQuery(Query, ExtendedModel):
         self, board: Board, thresholds: Sequence[float], margins: Numbers
     ) -> dict[bool, Floats]:
         """For each row of margins, the log chance of staying until the last, by the answer then."""
-        randomizer = board.ledger.randomizer if board.peeling else self.randomizer
-        rules = tuple(rules_for(randomizer, thresholds))
+        rules = self.rules(board, thresholds)
         rows = list(map(tuple, margins.tolist()))
         return {
             stop: np.array([_log_chance(rules, row, stop) for row in rows])
