@@ -38,9 +38,9 @@ class Katz(Protocol):
     def run(self, board):
         epsilon = self.epsilon_share(0.5 / self.steps)
         walks, total = np.ones(board.n), np.zeros(board.n)
-        for step in range(self.steps):
+        for _ in range(self.steps):
             # Clipping the top twentieth costs some accuracy, and saves much noise.
-            bound = max(np.quantile(walks, 0.95, method="lower"), self.alpha**step / 10)
+            bound = max(np.quantile(walks, 0.95, method="lower"), 1e-7)
             weights = self.alpha * walks.clip(0, bound)
             yield NeighboursSum(epsilon=epsilon, weights=weights, grid=self.alpha * bound / 32)
             walks = board.released()

@@ -4,9 +4,11 @@ import json
 from pathlib import Path
 
 from ledp_sim import Transcript, simulate
+from ledp_sim.curator.settings import choose_protocol
 from ledp_sim.transcript.reading import record_adapter
 
 FOLDER = Path(__file__).parent
+PROTOCOLS = FOLDER.absolute().parent / "protocols"
 EXAMPLES = {
     "kite-no-noise": ("kite", "peel", {"noise": False}),
     "karate-peel": ("karate", "peel", {"epsilon": 2}),
@@ -25,12 +27,24 @@ EXAMPLES = {
     "les-miserables-levels-stepped": ("les-miserables", "levels-stepped", {"epsilon": 2}),
     "karate-densest-stepped": ("karate", "densest-stepped", {"epsilon": 4}),
     "karate-order-stepped": ("karate", "order-stepped", {"epsilon": 4}),
+    "kite-degree-histogram": (
+        "kite",
+        f"{PROTOCOLS}/degree_histogram.py:DegreeHistogram",
+        {"epsilon": 8, "buckets": 8},
+    ),
+    "kite-ldpgen": ("kite", f"{PROTOCOLS}/ldpgen.py:LdpGen", {"epsilon": 8, "clusters": 2}),
+    "kite-binary-tree": (
+        "kite",
+        f"{PROTOCOLS}/binary_tree.py:BinaryTree",
+        {"epsilon": 8, "levels": 3},
+    ),
+    "kite-katz": ("kite", f"{PROTOCOLS}/katz.py:Katz", {"epsilon": 8, "alpha": 0.1}),
 }
 
 
 def example(name: str) -> Transcript:
     graph, protocol, settings = EXAMPLES[name]
-    return simulate(graph, protocol, seed=1, **settings).transcript
+    return simulate(graph, choose_protocol(protocol, **settings), seed=1).transcript
 
 
 def schema() -> dict[str, object]:

@@ -105,7 +105,8 @@ def test_recorded_runs_verify_and_fit_the_schema(path):
     validator = jsonschema.Draft202012Validator(record.schema())
     for line in path.read_text().splitlines():
         validator.validate(json.loads(line))
-    assert verify(path).rounds == record.example(path.stem).rounds
+    again = record.example(path.stem)
+    assert verify(path, type(again.protocol)).rounds == again.rounds
 
 
 @pytest.mark.parametrize(("end", "encoding"), [("\r\n", "utf-16"), ("\r", "utf-8-sig")])
