@@ -1,6 +1,7 @@
 """Public coins, and state that a protocol hands to its releases."""
 
 import json
+import weakref
 
 import numpy as np
 import pytest
@@ -51,6 +52,15 @@ def test_coins_are_uniform_and_labels_are_independent():
     one, other = (BOARD.coins(("hash", i), 100_000) for i in (1, 2))
     assert stats.kstest(one, "uniform").pvalue > 1e-9 > stats.kstest(one * 0.98, "uniform").pvalue
     assert abs(np.corrcoef(one, other)[0, 1]) < 0.02
+
+
+def test_the_coins_of_many_labels_are_not_all_kept():
+    first = weakref.ref(BOARD.coins(("own", 0), 5))
+    shared = BOARD.coins("shared", 5)
+    for vertex in range(1, 100):
+        BOARD.coins(("own", vertex), 5)
+        assert BOARD.coins("shared", 5) is shared
+    assert first() is None
 
 
 def test_a_label_always_gives_the_same_coins():

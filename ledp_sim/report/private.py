@@ -16,7 +16,7 @@ from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.belief import belief_data
 from ledp_sim.report.public import MOST_DOTS
 from ledp_sim.transcript.outcomes import Cores
-from ledp_sim.transcript.queries import Bits, ReleaseQuery, Stops
+from ledp_sim.transcript.queries import Bits, Released, ReleaseQuery, Stops
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript
 
@@ -91,8 +91,9 @@ def _released(board: Board, record: Round) -> Sequence[object]:
     rows: list[str | None] = [None] * board.n
     more = record.query.width - _ENTRIES_SHOWN
     rest = f" and {more:,} more" if more > 0 else ""
-    for vertex in board.parties(record.round).tolist():
-        shown = board.released(record.round)[vertex, :_ENTRIES_SHOWN].tolist()
+    assert isinstance(record.answers, Released)
+    firsts = record.query.layout.from_steps(record.answers.array[:, :_ENTRIES_SHOWN])
+    for vertex, shown in zip(board.parties(record.round).tolist(), firsts.tolist(), strict=True):
         rows[vertex] = ", ".join(f"{entry:.10g}" for entry in shown) + rest
     return rows
 

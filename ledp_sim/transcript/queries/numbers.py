@@ -77,7 +77,7 @@ class NumbersQuery(OneShotQuery):
         shape = self.layout.shape
         numbers = np.zeros((board.n, *shape), dtype=np.int64)
         numbers[asked] = answers.array
-        highest = min(int(self.layout.in_steps(np.array(board.n - 1))), limits.RELEASED_VALUE)
+        highest = min(round((board.n - 1) / (self.layout.grid or 1)), limits.RELEASED_VALUE)
         least, most = self.plan(board).law.bounds or (0, highest)
         numbers[lies.liars] = lies.between(least, most, (len(lies.liars), *shape))
         return self.answers(numbers[answering])
@@ -137,6 +137,9 @@ class NumbersQuery(OneShotQuery):
         return LossChanges(*changes)
 
     def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
-        asked = np.isin(vertices, self.parties(board, round_)).tolist()
-        said = board.released(round_)[vertices].tolist()
-        return [output if answered else None for output, answered in zip(said, asked, strict=True)]
+        # Not through `board.released`, which keeps a row for every vertex of every round.
+        parties = self.parties(board, round_)
+        asked = np.isin(vertices, parties)
+        steps = board.rounds[round_ - 1].answers.array[np.searchsorted(parties, vertices[asked])]
+        said = iter(self.layout.from_steps(steps).tolist())
+        return [next(said) if answered else None for answered in asked.tolist()]
