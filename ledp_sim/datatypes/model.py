@@ -169,5 +169,10 @@ def first_problem(error: ValidationError) -> str:
     elif problem["type"] == "missing":
         message = "is missing"
     elif problem["type"] == "frozen_instance":
-        message = "cannot be set, as the object is frozen. Declare a field, and give it by name"
+        message = (
+            "cannot be set, as the object is frozen. Keep state in a variable of run. For a "
+            "parameter, declare a field, and give it by name"
+        )
+    elif problem["type"] == "is_instance_of" and message.endswith("ndarray"):
+        message = "should be a NumPy array, as from np.array(...)"
     return printable(f"{place} {message}".strip()[:300])

@@ -87,6 +87,8 @@ def cause_of(error: BaseException) -> str:
         )
     if isinstance(error, TypeError) and str(error).startswith("BaseModel.__init__() takes 1"):
         return "give each argument by its name, as in epsilon=0.5."
+    if isinstance(error, TypeError) and "of type Fraction" in str(error):
+        return "NumPy's functions take no Fraction, which an epsilon is. Use float(epsilon)."
     if isinstance(error, SystemExit):
         given = "" if error.code is None else repr(error.code)
         return printable(f"it called sys.exit({given:.200}). Raise an exception in its place.")

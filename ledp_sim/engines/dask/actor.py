@@ -8,7 +8,7 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import Cost
-from ledp_sim.errors import AbortedError
+from ledp_sim.errors import USE_COINS_AND_FIELDS, AbortedError, CodeError
 from ledp_sim.graph.graph import compress
 from ledp_sim.reading import GraphFiles, Part, Share
 from ledp_sim.transcript.bookkeeper import Bookkeeper
@@ -21,6 +21,7 @@ from ledp_sim.vertex.shard import Shard
 
 # A call to a dead peer never returns, and would hold this worker's one thread for actors.
 _PEER_SECONDS = 300
+_NO_GLOBALS = f"A worker does not see a global that run has set. {USE_COINS_AND_FIELDS}"
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,11 @@ class ShardActor:
         if self._asked and last and self._keeper.board.next_round == round_ - 1:
             self._keeper.add(self._asked, *last)
         asked = unpickled(query)
-        answers = self._shard.answer(asked, self._keeper.board)
+        try:
+            answers = self._shard.answer(asked, self._keeper.board)
+        except CodeError as error:
+            if isinstance(error.__cause__, LookupError | NameError):
+                raise CodeError(f"{error} {_NO_GLOBALS}") from error
+            raise
         self._asked = asked
         return answers

@@ -70,6 +70,14 @@ def test_the_network_is_the_same_on_all_three_engines(client, protocol):
     assert runs[0].transcript.board.dropped
 
 
+def test_a_global_that_run_has_set_gets_its_remedy(client, tmp_path):
+    text = (ROOT / "protocols/h_index.py").read_text().replace("released(1)", "released(KEPT[0])")
+    text = text.replace("def run(self, board):", "def run(self, board):\n        KEPT[0] = 1")
+    (tmp_path / "kept.py").write_text(text + "KEPT = {}\n")
+    with pytest.raises(AbortedError, match=r"KeyError.*does not see a global.*as a field"):
+        simulate(GRAPH, f"{tmp_path}/kept.py:HIndex", scheduler=client)
+
+
 def test_an_error_on_a_worker_names_the_users_line(client, tmp_path):
     text = (ROOT / "protocols/h_index.py").read_text().replace("released(1)", "released(7)")
     (tmp_path / "wrong.py").write_text(text)
