@@ -15,7 +15,8 @@ function climbers(run, stops, most) {
   return Array.from({ length: most }, (_, i) => all[place(i)]);
 }
 
-function drawBands(root, { bands, word }, y, [left, right]) {
+function drawBands(root, { ladder: { bands, word }, rounds }, y, [left, right]) {
+  const sign = rounds.some((record) => record.compared?.side === "least") ? "≥" : "≤";
   let freeBelow = Number.POSITIVE_INFINITY;
   for (const [i, { group, threshold, first, last }] of bands.entries()) {
     const [top, bottom] = [y(last + 0.5), y(first - 0.5)];
@@ -24,7 +25,7 @@ function drawBands(root, { bands, word }, y, [left, right]) {
     const middle = (top + bottom) / 2;
     if (middle > freeBelow) continue;
     freeBelow = middle - 1.1 * rem();
-    const name = `${word} ${group}: ≤ ${number(Number(threshold.toPrecision(3)))}`;
+    const name = `${word} ${group}: ${sign} ${number(Number(threshold.toPrecision(3)))}`;
     svg(root, "text", { x: left - 6, y: middle, dy: "0.35em", "text-anchor": "end" }, name);
   }
 }
@@ -84,7 +85,7 @@ export function drawLadderView({ run, part, say }) {
 
   let columns = [{ from: left, to: right, who: climbers(run, run.dots, MOST_CLIMBERS) }];
   if (run.lanes > 1) columns = drawColumns(root, run, [left, right], [top, bottom]);
-  else drawBands(root, run.ladder, y, [left, right]);
+  else drawBands(root, run, y, [left, right]);
   const marks = columns.flatMap(({ from, to, who }) =>
     who.map((climber, i) => ({
       ...climber,
