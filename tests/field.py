@@ -293,6 +293,22 @@ class RoundedLaw(Asking):
         yield MetUnderFreshCoin(epsilon=self.epsilon, threshold=3, day=2)
 
 
+class SharpBit(FiniteRelease):
+    def value(self, vertex, neighbours, board):
+        chance = expit(self.epsilon * (len(neighbours) + 1))
+        return [1 - chance, chance]
+
+    def joint_cost(self, board):
+        return 2 * self.epsilon
+
+
+class RoundedChances(Asking):
+    epsilon: float = 30
+
+    def steps(self, board):
+        yield SharpBit(epsilon=self.epsilon / 2, answers=2)
+
+
 class TinyUnit(Asking):
     def steps(self, board):
         unit = {"weight": 1e-6, "threshold": 3e-6, "sensitivity": 2e-6}
@@ -301,7 +317,7 @@ class TinyUnit(Asking):
 
 SOUND = (Rows, Grid, Pooled, Choice, Bits, FirstDay, OwnLaw)
 # Sound ones that only try the audit's arithmetic.
-AWKWARD = (RoundedLaw, TinyUnit)
+AWKWARD = (RoundedLaw, RoundedChances, TinyUnit)
 # Each mistake, with words from its cause.
 WRONG = {
     WrongL1: "entries add up",

@@ -18,7 +18,7 @@ from ledp_sim.randomizers.list_function import as_numbers, defines
 from ledp_sim.randomizers.release import Layout, Release, Width
 
 _MOST_LISTED = 16  # At most this many outputs are enumerated in full.
-_SLACK_IN_A_SUM = 1e-9
+_SLACK_IN_A_SUM = 1e-6  # Enough for 32-bit floats. The chances are then scaled to 1.
 # A chance may come from 1 - p, and then has no digits below 2^-53. Adding this much to both sides
 # of a ratio keeps that error from raising it.
 _ROUNDING = 2.0**-48
@@ -157,7 +157,10 @@ class FiniteLaw(Law):
                 [_most_telling(*two) for two in itertools.product(values, values)], axis=0
             )
         largest = values.max(axis=0)
-        table = np.where(largest > 0, _logs(values, largest), -np.inf)
+        # Any two of the lists will be compared, so negligible chances must look alike.
+        has_negligible = ((values > 0) & (values < _NEGLIGIBLE)).any(axis=0)
+        raised = np.maximum(values, _NEGLIGIBLE * has_negligible)
+        table = np.where(largest > 0, _logs(raised, largest), -np.inf)
         logs = [row_sums(_of_outputs(table, row[None])) for row in rows]
         return Outputs(rows, np.array(logs), complete)
 

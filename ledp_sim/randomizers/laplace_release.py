@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.randomizers.list_function import as_integers, as_numbers, within_limit
 from ledp_sim.randomizers.release import Layout, Release, Width
 
@@ -28,11 +28,16 @@ class LaplaceRelease(Release):
     def _answer_layout(self) -> Layout:
         return Layout(self.width, self.grid)
 
-    def _checked_values(self, found: Any, size: int) -> Ints:
+    def _last_digits_matter(self) -> bool:
+        return self.grid is not None
+
+    def _checked_values(self, found: Any, size: int) -> Numbers:
         layout = self._answer_layout()
         expected = f"a row of {self.width:,} numbers" if self.width else "one number"
         numbers = as_numbers(found, size, layout.shape, expected)
         if self.grid is None:
             return as_integers(numbers, "For real numbers, give it a grid")
+        reals = numbers.astype(np.float64)
         with np.errstate(over="ignore"):
-            return within_limit(layout.in_steps(numbers), " steps of the grid").astype(np.int64)
+            within_limit(reals / self.grid, " steps of the grid")
+        return reals

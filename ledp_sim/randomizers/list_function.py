@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import math
 import re
 from collections.abc import Set
 from contextlib import suppress
@@ -39,7 +40,8 @@ class ListFunction(Model):
             return given
         if given.dtype.kind not in "biuf":
             raise ValueError(f"should hold numbers or booleans, and its dtype is {given.dtype}")
-        return read_only(given.copy())
+        # Sums of shorter floats would depend too much on their order.
+        return read_only(given.astype(np.float64) if given.dtype.kind == "f" else given.copy())
 
     def __eq__(self, other: object) -> bool:
         return type(self) is type(other) and all(
@@ -68,8 +70,12 @@ class ListFunction(Model):
         raise NotImplementedError
 
     def _checked_values(self, found: Any, size: int) -> Numbers:
-        """What the user's code gave for `size` lists, checked, as the noise takes it."""
+        """What the user's code gave for `size` lists, checked, and not yet rounded to a grid."""
         return as_integers(as_numbers(found, size, (), "one integer"))
+
+    def _last_digits_matter(self) -> bool:
+        """Whether real values meet a sharp boundary, where `value` and `values` could part."""
+        return False
 
 
 def defines(code: ListFunction, method: str, base: type = ListFunction) -> bool:
@@ -90,7 +96,7 @@ def recorded_parameters(code: ListFunction, without: Set[str] = frozenset()) -> 
 
 
 def described(name: str, parameters: Parameters) -> str:
-    """A recorded call for people to read, with its long numbers and hashes cut short.
+    """A recorded call for people to read, with its long fractions and hashes cut short.
 
     >>> described("F", {"a": "1/4", "b": "3333333/10000000", "c": "array[2]#33679eedd86f9637"})
     'F(a=1/4, b=0.3333, c=array[2]#3367)'
@@ -98,10 +104,9 @@ def described(name: str, parameters: Parameters) -> str:
 
     def brief(value: Any) -> Any:
         if isinstance(value, str) and _LONG_FRACTION.fullmatch(value):
-            value = float(Fraction(value))
-        if isinstance(value, str) and (array := _FINGERPRINT.fullmatch(value)):
-            return array[1]
-        return f"{value:.4g}" if isinstance(value, float) else value
+            return f"{float(Fraction(value)):.4g}"
+        array = isinstance(value, str) and _FINGERPRINT.fullmatch(value)
+        return array[1] if array else value
 
     return describe_call(name, {key: brief(value) for key, value in parameters.items()})
 
@@ -120,7 +125,7 @@ def _fingerprint(array: Numbers) -> str:
 
 def values_of(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     """The value for each list, by whichever of its two methods suits their number."""
-    if len(lists.vertices) == 1:
+    if len(lists.vertices) == 1 and not code._last_digits_matter():
         return values_one_by_one(code, lists, board)
     return values_in_bulk(code, lists, board)
 
@@ -203,10 +208,10 @@ def as_numbers(found: Any, size: int, shape: tuple[int, ...], expected: str) -> 
 
 def within_limit(numbers: Numbers, unit: str = "") -> Numbers:
     largest = max(-float(numbers.min()), float(numbers.max())) if numbers.size else 0
-    if not largest <= limits.RELEASED_VALUE:
-        raise ValueError(
-            f"its values must lie within {limits.RELEASED_VALUE:.0e}{unit} of zero, and not be NaN"
-        )
+    if math.isnan(largest):
+        raise ValueError("it gives NaN, and must give a number for any list")
+    if largest > limits.RELEASED_VALUE:
+        raise ValueError(f"its values must lie within {limits.RELEASED_VALUE:.0e}{unit} of zero")
     return numbers
 
 

@@ -1,5 +1,6 @@
 """A user's own randomizer for one round: a value, a law that hides it, and a cost."""
 
+import math
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias
 
@@ -56,7 +57,7 @@ class Layout(NamedTuple):
         """Rounded to whole steps of the grid."""
         if self.grid is None:
             return numbers
-        steps: Floats = np.floor(numbers.astype(np.float64) / self.grid + _ROUNDS_UP_WITH)
+        steps: Ints = np.floor(numbers / self.grid + _ROUNDS_UP_WITH).astype(np.int64)
         return steps
 
     def from_steps(self, steps: Numbers) -> Numbers:
@@ -124,10 +125,12 @@ class Release(ListFunction):
         layout = self._answer_layout()
         bounds = self.bounds
         if bounds and layout.grid:
-            low, high = map(int, layout.in_steps(np.array(bounds)))
-            if low == high:
+            if not all(map(math.isfinite, bounds)):
+                raise CodeError(f"The bounds of {type(self).__name__} must be finite.")
+            low, high = (exact(float(bound)) / exact(layout.grid) for bound in bounds)
+            bounds = math.ceil(low), math.floor(high)
+            if bounds[0] >= bounds[1]:
                 raise CodeError(f"The bounds of {type(self).__name__} are closer than its grid.")
-            bounds = low, high
         if self.epsilon is None:
             return NumberLaw(None, bounds)
         with blaming(self.noise):

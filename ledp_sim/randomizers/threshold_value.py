@@ -16,6 +16,12 @@ from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer
 
 
+def _one_number(threshold: object) -> object:
+    if np.ndim(threshold):  # type: ignore[arg-type]
+        raise ValueError("is one number. For one of each vertex's own, subtract it from the value")
+    return as_python(threshold)
+
+
 class ThresholdValue(ListFunction):
     """Subclass this, define `value`, and yield an instance in each round. Fields are parameters.
 
@@ -33,7 +39,7 @@ class ThresholdValue(ListFunction):
     """
 
     epsilon: Ratio | None
-    threshold: Annotated[int | float, BeforeValidator(as_python)]
+    threshold: Annotated[int | float, BeforeValidator(_one_number)]
     sensitivity: Factor = Fraction(2)
     above: bool = True
 
@@ -49,6 +55,9 @@ class ThresholdValue(ListFunction):
 
     def _next_parties(self, board: Board) -> Ints:
         return board.heard_from(np.flatnonzero(board.final_rounds() == 0), board.next_round)
+
+    def _last_digits_matter(self) -> bool:
+        return self.epsilon is None
 
     def _checked_values(self, found: Any, size: int) -> Floats:
         numbers = within_limit(as_numbers(found, size, (), "one number"))

@@ -20,7 +20,7 @@ def test_a_sound_claim_holds_in_both_audits(protocol):
     transcript = simulate(GRAPH, protocol, seed=1, dropout=0.05, liars=0.1).transcript
     for found in (audit(transcript, GRAPH), audit_protocol(protocol, **SMALL, silence=True)):
         assert (found.verdict, found.cause) == ("holds", None)
-        assert found.max_loss > 0.1
+        assert found.max_loss > 0.1 or protocol in field.AWKWARD
 
 
 @pytest.mark.slow
@@ -50,6 +50,21 @@ def test_a_stop_that_nobody_gave_is_judged_too():
     found = audit(run.transcript, GRAPH, (0, 3))
     assert found.verdict == "broken"
     assert found.max_loss < 0.01
+
+
+def test_a_counterexample_is_not_shortened_to_a_list_on_which_the_code_fails():
+    class Highest(Release):
+        def value(self, vertex, neighbours, board):
+            return neighbours.max()
+
+        def joint_cost(self, board):
+            return 2 * self.epsilon
+
+    class Asks(field.Asking):
+        def steps(self, board):
+            yield Highest(epsilon=0.5)
+
+    assert audit(simulate("clique:6", Asks).transcript, "clique:6").verdict == "broken"
 
 
 def log_chance(transcript, graph, vertex):

@@ -109,6 +109,41 @@ def test_a_half_rounds_alike_whatever_its_last_digit():
     assert Layout(grid=0.1).in_steps(np.array([0.15 - 1e-15, 0.15 + 1e-15])).tolist() == [2, 2]
 
 
+class WeightedSum(LaplaceRelease):
+    weights: np.ndarray
+
+    def value(self, vertex, neighbours, board):
+        return self.weights[neighbours[::-1]].sum()
+
+    def values(self, vertices, adjacency, board):
+        return adjacency @ self.weights
+
+    def noise(self, board):
+        return self.epsilon / (self.weights.max() + self.grid)
+
+    def joint_cost(self, board):
+        return 2 * self.epsilon
+
+
+def test_a_grid_as_fine_as_a_sums_last_digits_parts_neither_engines_nor_forms():
+    weights = np.random.default_rng(1).random(60) * 3
+    protocol = asking(WeightedSum(epsilon=0.5, grid=1e-12, weights=weights))
+    runs = [simulate("clique:60", protocol, seed=1, engine=e) for e in ("agents", "array")]
+    assert runs[0].transcript == runs[1].transcript
+    assert audit(runs[0].transcript, "clique:60").verdict == "holds"
+
+
+def test_bounds_move_inward_to_the_grid():
+    class Bounded(LaplaceRelease):
+        bounds = (-1, 1)
+
+    assert set(drawn(constant(Bounded, 0, grid=0.4), 200)) == {-0.8, -0.4, 0, 0.4, 0.8}
+
+
+class Unbounded(LaplaceRelease):
+    bounds = (0, np.inf)
+
+
 def test_without_noise_the_values_come_back():
     run = simulate("kite", field.Grid, noise=False)
     degrees = np.array(sorted(dict(nx.krackhardt_kite_graph().degree).values()))
@@ -122,7 +157,13 @@ def test_without_noise_the_values_come_back():
         (lambda: constant(Release, [1, 2]), "needs a width"),
         (lambda: constant(Release, 0.5), "give it a grid"),
         (lambda: constant(LaplaceRelease, [1, 2], width=3), r"row of 3 numbers.*shape \(2,\)"),
-        (lambda: constant(LaplaceRelease, np.nan, grid=1), "NaN"),
+        (lambda: constant(LaplaceRelease, np.nan, grid=1), "gives NaN"),
+        (lambda: constant(ThresholdValue, 0, threshold=1), "has no joint_cost"),
+        (lambda: constant(ThresholdValue, 0, threshold=np.ones(3)), "subtract it from the value"),
+        (
+            lambda: constant(Unbounded, 0, grid=1),
+            "finite",
+        ),
         (lambda: constant(LaplaceRelease, 1e9, grid=1e-9), "steps of the grid"),
         (lambda: constant(LaplaceRelease, 0, grid=1e-12, epsilon=0.01), "noise times grid"),
         (lambda: constant(FiniteRelease, [0.5, 0.6], answers=2), "add up to 1, not 1.1"),
@@ -233,6 +274,7 @@ def test_a_bit_takes_about_a_bit():
         ("values", {"rows": 10**8, "width": 10**5}, "more than"),
         ("values", {"least": 49}, "outside the bounds"),
         ("values", {"least": 10**15}, "beyond"),
+        ("query", {"finite": True, "bounds": None}, "bounds from 0"),
         ("query", {"width": 4}, "width"),
         ("query", {"width": None}, "width"),
     ],

@@ -54,7 +54,10 @@ class Examiner:
         self._kept: list[tuple[Lists, Numbers]] = []
 
     def values(self, lists: Lists, *, keep: bool = False, real: bool = False) -> Numbers:
-        """With `keep`, the lists are saved for `compare_with`. `real` lists are the graph's own."""
+        """The values, in steps of the grid if there is one.
+
+        With `keep`, the lists are saved for `compare_with`. `real` lists are the graph's own.
+        """
         self.lists += len(lists.vertices)
         try:
             values = _values_watching_draws(self.probe, lists)
@@ -63,7 +66,7 @@ class Examiner:
             raise FindingError(_explain_failure(self.probe, lists, error)) from error
         if keep:
             self._kept.append((lists, values))
-        return values
+        return self.probe.plan.layout.in_steps(values)
 
     def _compare_forms(self, lists: Lists, together: Numbers, *, real: bool) -> None:
         code = self.probe.code

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -19,6 +20,7 @@ from ledp_sim.audits.verdict import (
     broken_by_overrun,
     broken_by_sensitivity,
 )
+from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.list_function import defines
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
@@ -78,11 +80,16 @@ def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Fin
         total = np.zeros(2)
         for end in ends:
             if probe.is_party(end.vertex):
-                total += probe.ratios(end.vertex, *probe.values_at(end)[:, None])[:, 0]
+                total += probe.ratios(end.vertex, *probe.rounded_at(end)[:, None])[:, 0]
         return float(np.abs(total).max())
 
     def too_much(*ends: EdgeEnd) -> bool:
         return bool(exceeds(loss(*ends), claim))
+
+    def still_too_much(*ends: EdgeEnd) -> bool:
+        with suppress(CodeError):  # The code may fail on a shorter list.
+            return too_much(*ends)
+        return False
 
     options: list[tuple[EdgeEnd, ...]] = [(end,) for end in (*mine, *theirs)]
     options += itertools.product(mine, theirs)
@@ -90,8 +97,8 @@ def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Fin
     if ends is None:
         return HOLDS
     for _ in ends:  # Shorten the first end while the other stays as it is, and swap them.
-        ends = (*ends[1:], shortened(ends[0], partial(too_much, *ends[1:])))
-    first, *second = (probe.example(end, _calls(probe, end), probe.values_at(end)) for end in ends)
+        ends = (*ends[1:], shortened(ends[0], partial(still_too_much, *ends[1:])))
+    first, *second = (probe.example(end, _calls(probe, end), probe.rounded_at(end)) for end in ends)
     labels = probe.transcript.header.vertices
     pair = labels[first.vertex], labels[ends[0].other]
     overrun = Overrun(pair, probe.board.next_round, probe.query.describe(), loss(*ends), claim)

@@ -97,6 +97,10 @@ class Probe:
         """Without the edge, and with it."""
         return self.values(lists_of(end.vertex, end.lists()))
 
+    def rounded_at(self, end: EdgeEnd) -> Numbers:
+        """`values_at`, in steps of the grid if there is one, as `ratios` takes them."""
+        return self.plan.layout.in_steps(self.values_at(end))
+
     def ratios(self, vertex: int, without: Numbers, with_edge: Numbers) -> Floats:
         """For each pair of values, the least and the greatest log ratio of the vertex's answer."""
         law = self.plan.law[np.searchsorted(self.plan.parties, [vertex])]
@@ -104,7 +108,6 @@ class Probe:
 
     def told_apart(self, one: Numbers, other: Numbers) -> tuple[str, str]:
         """Two values in words. Of arrays, it gives the entry that differs most."""
-        one, other = self.plan.layout.from_steps(np.array([one, other]))
         place = np.unravel_index(np.abs(one - other).argmax(), np.shape(one))
         where = f" at {list(map(int, place))}" if place else ""
         return f"{one[place]:.15g}{where}", f"{other[place]:.15g}"

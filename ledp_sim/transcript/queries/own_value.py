@@ -5,9 +5,12 @@ from typing import Self
 from pydantic import Field, PrivateAttr
 
 from ledp_sim.datatypes.model import Model, Parameters
+from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.list_function import described, recorded_parameters, require_either
 from ledp_sim.randomizers.release import LONGEST_NAME
 from ledp_sim.randomizers.threshold_value import ThresholdValue
+
+_OF_RELEASES_ALONE = ("parties", "noise", "joint_cost", "own_cost")
 
 
 class OwnValue(Model):
@@ -25,6 +28,12 @@ class OwnValue(Model):
     @classmethod
     def of(cls, code: ThresholdValue) -> Self:
         require_either(code, "value", "values")
+        for method in _OF_RELEASES_ALONE:
+            if callable(getattr(code, method, None)):
+                raise CodeError(
+                    f"{type(code).__name__} is a ThresholdValue, which has no {method}. All active "
+                    "vertices answer, and epsilon and sensitivity set the noise and the cost."
+                )
         # Our own fields have their places in the query.
         parameters = recorded_parameters(code, ThresholdValue.model_fields.keys())
         record = cls(name=type(code).__name__, parameters=parameters, above=code.above)

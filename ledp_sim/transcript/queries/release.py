@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, PrivateAttr, Tag
+from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
@@ -83,6 +83,12 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
 
     _release: Release | None = PrivateAttr(default=None)
 
+    @model_validator(mode="after")
+    def _finite_answers_count_from_zero(self) -> Self:
+        if self.finite and (self.grid or not self.bounds or self.bounds[0] != 0):
+            raise ValueError("a finite law has bounds from 0, and no grid")
+        return self
+
     def __hash__(self) -> int:
         return hash((self.name, *self.parameters.values()))
 
@@ -158,7 +164,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
 
     def values(self, lists: Lists, board: Board) -> Numbers:
         assert self._release is not None
-        return values_of(self._release, lists, board)
+        return self.layout.in_steps(values_of(self._release, lists, board))
 
     def answers(self, numbers: Ints) -> Released:
         answers: Released = Released.of(numbers)
