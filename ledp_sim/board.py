@@ -4,12 +4,9 @@ Only a `Bookkeeper`, in transcript/bookkeeper.py, adds to it. Every folder may i
 the records on the board, which are defined in transcript/, have the type `Any` here.
 """
 
-import hashlib
-import json
 import math
 from collections.abc import Callable, Hashable
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
@@ -17,13 +14,16 @@ from numpy.typing import ArrayLike
 
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.datatypes.coins import Coins
 from ledp_sim.datatypes.model import Cost, as_python
-from ledp_sim.datatypes.readonly import ReadOnlyList, read_only
+from ledp_sim.datatypes.readonly import ReadOnlyList
 from ledp_sim.errors import InputError
 from ledp_sim.versions import FORMAT_VERSION
 
 _T = TypeVar("_T")
-_LABELS_KEPT = 64  # Of coins.
+# A round keeps this many coins, and this many labels with a coin for each vertex.
+_COINS_KEPT = 1 << 23
+_LABELS_KEPT = 16
 
 
 class Ledger(NamedTuple):
@@ -156,18 +156,10 @@ class Board:
             raise InputError("The shape of coins is a whole number, or a tuple of those.")
         if math.prod(sizes) > limits.NUMBERS_IN_A_ROUND:
             raise InputError(f"One label gives at most {limits.NUMBERS_IN_A_ROUND:,} coins.")
-        return self.derive(Board._recent_coins)(parts, sizes)
+        return self.derive(Board._coins, self.coin_seed).draw(parts, sizes)
 
-    def _recent_coins(self) -> Callable[[tuple[str | int, ...], tuple[int, ...]], Floats]:
-        """Vertices share most labels, but to keep a label for each vertex takes n² numbers."""
-        return lru_cache(_LABELS_KEPT)(self._coins)
-
-    def _coins(self, label: tuple[str | int, ...], shape: tuple[int, ...]) -> Floats:
-        # NumPy's generators may change between its versions, and old transcripts must verify.
-        stream = hashlib.shake_256(json.dumps([self.coin_seed, *label]).encode())
-        words = np.frombuffer(stream.digest(8 * math.prod(shape)), dtype="<u8")
-        coins: Floats = ((words >> 11) * 2.0**-53).reshape(shape)
-        return read_only(coins)
+    def _coins(self, seed: str) -> Coins:
+        return Coins(seed, most=_COINS_KEPT + _LABELS_KEPT * self.n)
 
     def parties(self, round_: int = -1) -> Ints:
         """The vertices that answered in a round, ascending."""

@@ -54,13 +54,13 @@ def test_coins_are_uniform_and_labels_are_independent():
     assert abs(np.corrcoef(one, other)[0, 1]) < 0.02
 
 
-def test_the_coins_of_many_labels_are_not_all_kept():
-    first = weakref.ref(BOARD.coins(("own", 0), 5))
-    shared = BOARD.coins("shared", 5)
-    for vertex in range(1, 100):
-        BOARD.coins(("own", vertex), 5)
-        assert BOARD.coins("shared", 5) is shared
-    assert first() is None
+def test_shared_labels_are_drawn_once_and_yet_not_all_coins_are_kept():
+    board = Board(5, coin_seed=coin_seed(1))
+    drawn = [weakref.ref(board.coins(label, 5)) for label in range(300)]
+    assert all(board.coins(label, 5) is drawn[label]() for label in range(300))
+    for vertex in range(10):
+        board.coins(("own", vertex), 1_000_000)
+    assert drawn[0]() is None
 
 
 def test_a_label_always_gives_the_same_coins():
