@@ -15,7 +15,7 @@ from pydantic import ConfigDict, field_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Bools, Ints, Numbers, row_sums
+from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Model, Parameters, describe_call, fields_of, parameters_of
 from ledp_sim.datatypes.readonly import read_only
@@ -166,7 +166,7 @@ def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
         lists = Lists.of_rows(vertices, rows)
         with suppress(CodeError):
             together = _in_one_call(code, lists, board)
-            return not differ(together, _row_by_row(code, lists, board)).any()
+            return not unlike(together, _row_by_row(code, lists, board)).any()
         return False
 
     parties = code._next_parties(board)
@@ -223,8 +223,9 @@ def as_integers(
     return numbers.astype(np.int64)
 
 
-def differ(ones: Numbers, others: Numbers) -> Bools:
-    """For each row. Floats may differ a little, as sums do that are taken in another order."""
-    same = ones == others if ones.dtype.kind == "i" else np.isclose(ones, others, 1e-9, 1e-12)
-    rows: Bools = row_sums(~same) > 0
-    return rows
+def unlike(ones: Numbers, others: Numbers) -> Bools:
+    """For each entry. Floats may differ a little, as sums do that are taken in another order."""
+    same: Bools = (
+        ones == others if ones.dtype.kind == "i" else np.isclose(ones, others, 1e-9, 1e-12)
+    )
+    return ~same

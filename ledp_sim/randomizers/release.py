@@ -26,6 +26,7 @@ LONGEST_NAME = 200  # Of a randomizer or a pool, in a transcript.
 # Values round up from a little below a half. Exact halves are common, and the last digit of a sum,
 # which may differ between `value` and `values`, would decide them.
 _ROUNDS_UP_WITH = 0.5 + 2.0**-20 / 3
+_NEARLY_A_STEP = 1e-6  # A bound this near to a step is on it, as 1 is for the grid 1/11.
 
 
 def _within_width(width: int) -> int:
@@ -127,8 +128,8 @@ class Release(ListFunction):
         if bounds and layout.grid:
             if not all(map(math.isfinite, bounds)):
                 raise CodeError(f"The bounds of {type(self).__name__} must be finite.")
-            low, high = (exact(float(bound)) / exact(layout.grid) for bound in bounds)
-            bounds = math.ceil(low), math.floor(high)
+            low, high = (bound / layout.grid for bound in bounds)
+            bounds = math.ceil(low - _NEARLY_A_STEP), math.floor(high + _NEARLY_A_STEP)
             if bounds[0] >= bounds[1]:
                 raise CodeError(f"The bounds of {type(self).__name__} are closer than its grid.")
         if self.epsilon is None:

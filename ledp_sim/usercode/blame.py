@@ -87,7 +87,7 @@ def cause_of(error: BaseException) -> str:
         )
     if isinstance(error, TypeError) and str(error).startswith("BaseModel.__init__() takes 1"):
         return "give each argument by its name, as in epsilon=0.5."
-    if isinstance(error, TypeError) and "of type Fraction" in str(error):
+    if isinstance(error, TypeError) and re.search("ufunc.*of type Fraction", str(error)):
         return "NumPy's functions take no Fraction, which an epsilon is. Use float(epsilon)."
     if isinstance(error, SystemExit):
         given = "" if error.code is None else repr(error.code)

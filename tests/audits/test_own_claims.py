@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ledp_sim import Release, audit, audit_protocol, rewind, simulate
+from ledp_sim import Release, audit, audit_protocol, load_graph, rewind, simulate
+from ledp_sim.audits.shared_costs import shared_changes
+from ledp_sim.transcript.queries.query import ToggledEnds
 
 GRAPH = nx.karate_club_graph()
 SMALL = {"vertices": 3, "histories": 30, "run_size": 0}
@@ -65,6 +67,27 @@ def test_a_counterexample_is_not_shortened_to_a_list_on_which_the_code_fails():
             yield Highest(epsilon=0.5)
 
     assert audit(simulate("clique:6", Asks).transcript, "clique:6").verdict == "broken"
+
+
+def test_a_counterexample_on_a_grid_has_the_rounded_values():
+    found = audit(simulate(GRAPH, field.WrongRounding, seed=1).transcript, GRAPH)
+    assert np.ptp(found.counterexample.values) == pytest.approx(0.4)
+
+
+def test_an_end_that_has_stopped_keeps_the_ratio_of_its_stop():
+    class Twice(field.Asking):
+        def steps(self, board):
+            for threshold in (4, 9):
+                yield field.MetUnderLogistic(epsilon=1, threshold=threshold, day=2)
+
+    board = simulate(GRAPH, Twice, seed=1).transcript.board
+    stopped = np.flatnonzero(board.stop_rounds() == 1)
+    ends = ToggledEnds(stopped, (stopped + 1) % board.n, np.ones_like(stopped))
+    first, second = shared_changes(board, load_graph(GRAPH).lists(), ends, real=True)
+    assert (first.changes.least < first.changes.most).all()
+    assert len(stopped) > 3
+    for extreme in (second.changes.least, second.changes.most):
+        assert extreme == pytest.approx(first.changes.seen)
 
 
 def log_chance(transcript, graph, vertex):

@@ -125,19 +125,41 @@ class WeightedSum(LaplaceRelease):
         return 2 * self.epsilon
 
 
-def test_a_grid_as_fine_as_a_sums_last_digits_parts_neither_engines_nor_forms():
-    weights = np.random.default_rng(1).random(60) * 3
-    protocol = asking(WeightedSum(epsilon=0.5, grid=1e-12, weights=weights))
+@pytest.mark.parametrize(
+    ("weights", "grid"),
+    [
+        (np.random.default_rng(1).random(60) * 3 + 0.01, 1e-12),
+        (np.random.default_rng(1).random(60, dtype=np.float32), 1e-6),
+        (np.repeat([10_000.1, -10_000.1], 30), 100),
+    ],
+)
+def test_the_last_digits_of_a_sum_part_neither_engines_nor_forms(weights, grid):
+    protocol = asking(WeightedSum(epsilon=0.5, grid=grid, weights=weights))
     runs = [simulate("clique:60", protocol, seed=1, engine=e) for e in ("agents", "array")]
     assert runs[0].transcript == runs[1].transcript
     assert audit(runs[0].transcript, "clique:60").verdict == "holds"
 
 
-def test_bounds_move_inward_to_the_grid():
+def test_without_noise_the_engines_break_a_tie_alike():
+    class Tenths(ThresholdValue):
+        def value(self, vertex, neighbours, board):
+            return len(neighbours) / 10
+
+        def values(self, vertices, adjacency, board):
+            return adjacency @ np.full(board.n, 0.1)
+
+    protocol = asking(Tenths(epsilon=None, threshold=0.3, above=False))
+    runs = [simulate("kite", protocol, noise=False, engine=e) for e in ("agents", "array")]
+    assert runs[0].transcript.rounds == runs[1].transcript.rounds
+
+
+@pytest.mark.parametrize(("grid", "last"), [(0.4, 0.8), (1 / 11, 1)])
+def test_bounds_move_inward_to_the_grid(grid, last):
     class Bounded(LaplaceRelease):
         bounds = (-1, 1)
 
-    assert set(drawn(constant(Bounded, 0, grid=0.4), 200)) == {-0.8, -0.4, 0, 0.4, 0.8}
+    released = drawn(constant(Bounded, 0, grid=grid), 200)
+    assert (released.min(), released.max()) == pytest.approx((-last, last))
 
 
 class Unbounded(LaplaceRelease):

@@ -26,7 +26,7 @@ from ledp_sim.audits.verdict import HOLDS, EdgeEnd, Finding
 from ledp_sim.datatypes.arrays import Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
-from ledp_sim.randomizers.list_function import defines, differ, values_one_by_one
+from ledp_sim.randomizers.list_function import defines, values_one_by_one
 from ledp_sim.usercode.blame import place_of
 
 # If a release has no `value`, each row needs a matrix of its own, which is slow to make. So only
@@ -78,7 +78,7 @@ class Examiner:
         alone = values_one_by_one(code, lists.take(rows), self.probe.board)
         if generator_states(code) != states:
             _confirm_draws(self.probe, lists, single=True)
-        differing = np.flatnonzero(differ(alone, together[rows]))
+        differing = self.probe.differing(alone, together[rows])
         if len(differing):
             place = differing[0]
             end = end_in(lists, rows[place], self.probe.board.n)
@@ -95,7 +95,7 @@ class Examiner:
             except CodeError as error:
                 cause = f"{error} That happens only in a second copy of the code. {_KEEP_NOTHING}"
                 raise DisagreementError(Finding("undecided", cause)) from error
-            differing = np.flatnonzero(differ(theirs, values))
+            differing = self.probe.differing(theirs, values)
             if len(differing):
                 row = differing[0]
                 end = end_in(lists, row, twin.board.n)
@@ -165,7 +165,7 @@ def _explain_differing_forms(
     def differing(end: EdgeEnd) -> list[tuple[Numbers, Numbers]]:
         singly = values_one_by_one(probe.code, lists_of(end.vertex, end.lists()), probe.board)
         at_once = probe.values_at(end)
-        return [(singly[row], at_once[row]) for row in np.flatnonzero(differ(singly, at_once))]
+        return [(singly[row], at_once[row]) for row in probe.differing(singly, at_once)]
 
     if differing(end):
         end = shortened(end, lambda each: bool(differing(each)))
@@ -213,7 +213,7 @@ def _check_memory_on_short_lists(probe: Probe, end: EdgeEnd) -> Finding:
         rows = [lists_of(short.vertex, [row]) for row in short.lists()]
         with suppress(CodeError):
             ones, others = in_order(rows), in_order(rows[::-1])[::-1]
-            for row in np.flatnonzero(differ(ones, others)):
+            for row in probe.differing(ones, others):
                 return _explain_memory(probe, short, ones[row], others[row])
     return HOLDS
 

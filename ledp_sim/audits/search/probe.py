@@ -13,7 +13,7 @@ from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Neighbours
 from ledp_sim.board import Board
 from ledp_sim.curator.settings import recorded_protocol
 from ledp_sim.curator.verification import query_at
-from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
@@ -21,6 +21,7 @@ from ledp_sim.randomizers.list_function import (
     ListFunction,
     defines,
     needs_rows_in_order,
+    unlike,
     values_in_bulk,
 )
 from ledp_sim.randomizers.release import ReleasePlan
@@ -100,6 +101,11 @@ class Probe:
     def rounded_at(self, end: EdgeEnd) -> Numbers:
         """`values_at`, in steps of the grid if there is one, as `ratios` takes them."""
         return self.plan.layout.in_steps(self.values_at(end))
+
+    def differing(self, ones: Numbers, others: Numbers) -> Ints:
+        """The rows whose values differ, by more than a float's digits and also on the grid."""
+        steps = map(self.plan.layout.in_steps, (ones, others))
+        return np.flatnonzero(row_sums(unlike(ones, others) & unlike(*steps)))
 
     def ratios(self, vertex: int, without: Numbers, with_edge: Numbers) -> Floats:
         """For each pair of values, the least and the greatest log ratio of the vertex's answer."""

@@ -21,7 +21,7 @@ from ledp_sim.vertex.shard import Shard
 
 # A call to a dead peer never returns, and would hold this worker's one thread for actors.
 _PEER_SECONDS = 300
-_NO_GLOBALS = f"A worker does not see a global that run has set. {USE_COINS_AND_FIELDS}"
+_NO_GLOBALS = f"If run sets a global, no worker sees it. {USE_COINS_AND_FIELDS}"
 
 
 @dataclass(frozen=True)

@@ -138,8 +138,9 @@ class NumbersQuery(OneShotQuery):
 
     def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         # Not through `board.released`, which keeps a row for every vertex of every round.
-        parties = self.parties(board, round_)
+        parties = board.parties(round_)
         asked = np.isin(vertices, parties)
-        steps = board.rounds[round_ - 1].answers.array[np.searchsorted(parties, vertices[asked])]
+        record = board.rounds[round_ - 1 if round_ > 0 else round_]
+        steps = record.answers.array[np.searchsorted(parties, vertices[asked])]
         said = iter(self.layout.from_steps(steps).tolist())
         return [next(said) if answered else None for answered in asked.tolist()]

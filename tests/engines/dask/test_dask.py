@@ -74,7 +74,7 @@ def test_a_global_that_run_has_set_gets_its_remedy(client, tmp_path):
     text = (ROOT / "protocols/h_index.py").read_text().replace("released(1)", "released(KEPT[0])")
     text = text.replace("def run(self, board):", "def run(self, board):\n        KEPT[0] = 1")
     (tmp_path / "kept.py").write_text(text + "KEPT = {}\n")
-    with pytest.raises(AbortedError, match=r"KeyError.*does not see a global.*as a field"):
+    with pytest.raises(AbortedError, match=r"KeyError.*If run sets a global.*as a field"):
         simulate(GRAPH, f"{tmp_path}/kept.py:HIndex", scheduler=client)
 
 
