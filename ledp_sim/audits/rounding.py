@@ -35,3 +35,9 @@ def sure_ratios(with_edge: Floats, without: Floats, *, users_law: bool) -> Float
             ratios = np.where(np.isfinite(larger) & (larger < _LOG_OF_NEGLIGIBLE), 0, ratios)
     sure: Floats = np.sign(ratios) * np.maximum(np.abs(ratios) - doubt, 0)
     return sure
+
+
+def users_law_ratios(with_edge: Floats, without: Floats) -> Floats:
+    """`sure_ratios` under a user's law, with 0 for what is impossible both ways."""
+    ratios = sure_ratios(with_edge, without, users_law=True)
+    return np.where(np.isnan(ratios), 0.0, ratios)

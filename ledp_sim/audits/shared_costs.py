@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.audits.rounding import sure_ratios
+from ledp_sim.audits.rounding import users_law_ratios
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats
 from ledp_sim.datatypes.lists import Lists
@@ -128,9 +128,7 @@ class _OwnValueRounds:
                 # An end that answers this round could have given the other answer.
                 done = np.isnan(self._toggled[time])
                 possible = (np.where(done, *two) for two in zip(given, either, strict=True))
-                ratios = sure_ratios(*possible, users_law=True)
-                ratios[np.isnan(ratios)] = 0
-                extremes = np.sort(ratios, axis=0)
+                extremes = np.sort(users_law_ratios(*possible), axis=0)
             else:
                 move = rate * np.nan_to_num(np.abs(self._toggled[time] - self._own[time][who]))
                 extremes = accumulated(query, extremes, np.array([-move, move]))

@@ -104,8 +104,10 @@ class Probe:
 
     def differing(self, ones: Numbers, others: Numbers) -> Ints:
         """The rows whose values differ, by more than a float's digits and also on the grid."""
-        steps = map(self.plan.layout.in_steps, (ones, others))
-        return np.flatnonzero(row_sums(unlike(ones, others) & unlike(*steps)))
+        entries = unlike(ones, others)
+        if entries.any():
+            entries &= unlike(*map(self.plan.layout.in_steps, (ones, others)))
+        return np.flatnonzero(row_sums(entries))
 
     def ratios(self, vertex: int, without: Numbers, with_edge: Numbers) -> Floats:
         """For each pair of values, the least and the greatest log ratio of the vertex's answer."""

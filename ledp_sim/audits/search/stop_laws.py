@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ledp_sim.audits.rounding import exceeds, sure_ratios
+from ledp_sim.audits.rounding import exceeds, users_law_ratios
 from ledp_sim.audits.search.coins import check_draws, generator_states
 from ledp_sim.audits.search.examiner import DisagreementError
 from ledp_sim.audits.search.probe import FindingError, Probe, in_each_order
@@ -243,5 +243,4 @@ def _first_greatest(ratios: Floats) -> int:
 
 
 def _ratios(with_edge: Floats, without: Floats) -> Floats:
-    ratios = sure_ratios(log_sum(with_edge), log_sum(without), users_law=True)
-    return np.where(np.isnan(ratios), 0.0, ratios)
+    return users_law_ratios(log_sum(with_edge), log_sum(without))

@@ -140,7 +140,6 @@ class NumbersQuery(OneShotQuery):
         # Not through `board.released`, which keeps a row for every vertex of every round.
         parties = board.parties(round_)
         asked = np.isin(vertices, parties)
-        record = board.rounds[round_ - 1 if round_ > 0 else round_]
-        steps = record.answers.array[np.searchsorted(parties, vertices[asked])]
+        steps = board._round(round_).answers.array[np.searchsorted(parties, vertices[asked])]
         said = iter(self.layout.from_steps(steps).tolist())
         return [next(said) if answered else None for answered in asked.tolist()]
