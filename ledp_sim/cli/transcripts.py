@@ -159,6 +159,29 @@ def _first_few(items: Sequence[object]) -> str:
     return shown
 
 
+def _tally_of_stops(pairs: Sequence[tuple[str, object]]) -> str:
+    stopped = [party for party, output in pairs if "stop" in str(output)]
+    silent = [party for party, output in pairs if output == "silent"]
+    tally = f"{len(pairs) - len(stopped) - len(silent):,} stay; {len(stopped):,} stop"
+    if stopped:
+        tally += f": {_first_few(stopped)}"
+    if silent:
+        tally += f"; {len(silent):,} silent: {_first_few(silent)}"
+    return tally
+
+
+def _lines_of_outputs(pairs: Sequence[tuple[str, object]]) -> list[str]:
+    """The first few. Rows get a line each, and other outputs share one."""
+    said = [
+        f"{party[:_LONGEST_LABEL]}: {output_in_words(output, _LONGEST_OUTPUT)}"
+        for party, output in pairs[:_MOST_LISTED]
+    ]
+    more = [f"and {len(pairs) - len(said):,} more"] if len(pairs) > len(said) else []
+    if any(isinstance(output, list) for _, output in pairs):
+        return [printable(shortened(row, _LONGEST_OUTPUT)) for row in said] + more
+    return [" ".join([_first_few(said) or "none", *more])]
+
+
 def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     expanded = transcript.expand(number)
     place = _place_on_ladder(transcript, number)
@@ -170,24 +193,8 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     if cost is not None:
         privacy = f"epsilon {cost:g}, of which {round(spent or 0, 9):g} is newly spent"
     pairs = list(zip(expanded.parties, expanded.outputs, strict=True))
-    said = [
-        f"{party[:_LONGEST_LABEL]}: {output_in_words(output, _LONGEST_OUTPUT)}"
-        for party, output in pairs
-    ]
-    outputs = [_first_few(said) or "none"]
-    if any(isinstance(output, list) for output in expanded.outputs):
-        outputs = [printable(shortened(row, _LONGEST_OUTPUT)) for row in said[:_MOST_LISTED]]
-        if len(said) > _MOST_LISTED:
-            outputs.append(f"and {len(said) - _MOST_LISTED:,} more")
-    elif transcript.board.rounds[number - 1].query.kind == "threshold":
-        stopped = [party for party, output in pairs if "stop" in str(output)]
-        silent = [party for party, output in pairs if output == "silent"]
-        tally = f"{len(pairs) - len(stopped) - len(silent):,} stay; {len(stopped):,} stop"
-        if stopped:
-            tally += f": {_first_few(stopped)}"
-        if silent:
-            tally += f"; {len(silent):,} silent: {_first_few(silent)}"
-        outputs = [tally]
+    is_threshold = transcript.board.rounds[number - 1].query.kind == "threshold"
+    outputs = [_tally_of_stops(pairs)] if is_threshold else _lines_of_outputs(pairs)
     title = f"Round {number:,} of {len(transcript.board.rounds):,}"
     print(title if transcript.complete else f"{title} (incomplete)")
     print_fields(
