@@ -202,8 +202,8 @@ class ThresholdQuery(Query, ExtendedModel):
             )
         same_noise = noise is ledger.randomizer or noise == ledger.randomizer
         if not same_noise or len(self.thresholds) != ledger.lanes:
-            what = "epsilon, the sensitivity" if self.own_value else "the number of lanes"
-            raise TranscriptError(f"{what} or the randomizer changes during the run")
+            what = "its epsilon or sensitivity" if self.own_value else "the number of lanes"
+            raise TranscriptError(f"the randomizer or {what} changes during the run")
         if ledger.own_values != (self.own_value is not None):
             raise TranscriptError("a run compares either counts or values of its own, and not both")
         if ledger.last_thresholds:
