@@ -22,7 +22,7 @@ def test_a_sound_claim_holds_in_both_audits(protocol):
     transcript = simulate(GRAPH, protocol, seed=1, dropout=0.05, liars=0.1).transcript
     for found in (audit(transcript, GRAPH), audit_protocol(protocol, **SMALL, silence=True)):
         assert (found.verdict, found.cause) == ("holds", None)
-        assert found.max_loss > 0.1 or protocol in field.AWKWARD
+        assert found.max_loss > 0.1 or protocol is field.RoundedChances  # All but surely says 1.
 
 
 @pytest.mark.slow

@@ -182,10 +182,7 @@ def test_without_noise_the_values_come_back():
         (lambda: constant(LaplaceRelease, np.nan, grid=1), "gives NaN"),
         (lambda: constant(ThresholdValue, 0, threshold=1), "has no joint_cost"),
         (lambda: constant(ThresholdValue, 0, threshold=np.ones(3)), "subtract it from the value"),
-        (
-            lambda: constant(Unbounded, 0, grid=1),
-            "finite",
-        ),
+        (lambda: constant(Unbounded, 0, grid=1), "bounds of Constant must be finite"),
         (lambda: constant(LaplaceRelease, 1e9, grid=1e-9), "steps of the grid"),
         (lambda: constant(LaplaceRelease, 0, grid=1e-12, epsilon=0.01), "noise times grid"),
         (lambda: constant(FiniteRelease, [0.5, 0.6], answers=2), "add up to 1, not 1.1"),
