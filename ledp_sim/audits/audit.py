@@ -26,11 +26,10 @@ from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints, distinct
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
-from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.reading import aligned
-from ledp_sim.transcript.reading import read_transcript
+from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.transcript import Transcript
 
 _SAMPLED_NON_EDGES = 20_000
@@ -90,7 +89,7 @@ class Audit(AuditResult):
 
 
 def audit(
-    transcript: Transcript | PathLike,
+    transcript: TranscriptLike,
     graph: Any,
     edge: tuple[Hashable, Hashable] | None = None,
     protocol: ProtocolLike | None = None,
@@ -108,12 +107,10 @@ def audit(
         InputError: the graph does not fit the transcript, or lacks the pair, or code is missing.
 
     >>> from ledp_sim import simulate
-    >>> audit(simulate("karate", seed=1).transcript, "karate").verdict
+    >>> audit(simulate("karate", seed=1), "karate").verdict
     'holds'
     """
-    if not isinstance(transcript, Transcript):
-        transcript = read_transcript(transcript)
-    transcript = with_code(transcript, protocol)
+    transcript = with_code(as_transcript(transcript), protocol)
     loaded = aligned(graph, transcript.header.vertices)
     search = Search(grow=edge is None)
     found = audit_pairs(transcript, loaded, edge, search)

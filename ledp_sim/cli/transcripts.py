@@ -62,10 +62,11 @@ def _thresholds(rows: Sequence[dict[str, Any]]) -> str:
 
 def _show_all(transcript: "Transcript", *, json: bool) -> None:
     from ledp_sim.curator.ladder import ladder_of, protocol_of
-    from ledp_sim.transcript.summary import round_table, summarize
+    from ledp_sim.transcript.rounds import round_table
+    from ledp_sim.transcript.summary import summarize
 
     protocol = protocol_of(transcript)
-    table = round_table(transcript)
+    table = round_table(transcript.board)
     figures = summarize(transcript) | {"origin": protocol and protocol.origin()}
     if json:
         print_json(figures | {"complete": transcript.complete, "per_round": table})
@@ -214,10 +215,10 @@ def _show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
 
 
 def _show_vertex(transcript: "Transcript", label: str, *, json: bool) -> None:
-    from ledp_sim.transcript.summary import round_table
+    from ledp_sim.transcript.rounds import round_table
 
     vertex = transcript.number_of(label)
-    table = round_table(transcript)
+    table = round_table(transcript.board)
     history = [
         {key: table[number - 1][key] for key in ("round", "query", "threshold")}
         | {"output": output}

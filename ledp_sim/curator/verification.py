@@ -1,5 +1,6 @@
 """Checking a transcript without the graph, by replaying the curator over the recorded answers."""
 
+import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -10,22 +11,21 @@ from ledp_sim.curator.settings import ProtocolLike, recorded_kind, recorded_prot
 from ledp_sim.datatypes.model import is_ours
 from ledp_sim.datatypes.text import count
 from ledp_sim.errors import USE_COINS_AND_FIELDS, InputError, TranscriptError
-from ledp_sim.files.source import PathLike
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
-from ledp_sim.transcript.reading import at_line, numbered_records, read_transcript
+from ledp_sim.transcript.reading import TranscriptLike, as_transcript, at_line, numbered_records
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.transcript import Transcript
 
 
-def verify(transcript: Transcript | PathLike, protocol: ProtocolLike | None = None) -> Transcript:
+def verify(transcript: TranscriptLike, protocol: ProtocolLike | None = None) -> Transcript:
     """Confirm that each query, the budget and the result are what the protocol produces.
 
     This cannot tell whether the vertices answered honestly, nor whether a cost that a user's
     randomizer claims is true: both depend on the graph.
 
     Args:
-        transcript: a transcript, or its file.
+        transcript: a run, a transcript, or its file.
         protocol: a user's class, or "FILE.py:Class". Not needed if it has been imported. The
             parameters always come from the transcript.
 
@@ -37,11 +37,12 @@ def verify(transcript: Transcript | PathLike, protocol: ProtocolLike | None = No
         InputError: the file cannot be read, or its protocol is unknown.
     """
     records: Iterator[tuple[int, Record]]
-    if isinstance(transcript, Transcript):
+    if isinstance(transcript, str | os.PathLike):
+        records = numbered_records(transcript)
+    else:
+        transcript = as_transcript(transcript)
         records = enumerate(transcript, start=1)
         protocol = protocol or transcript.protocol
-    else:
-        records = numbered_records(transcript)
     _, replayed, line = _replay(records, protocol)
     if not replayed.complete:
         raise TranscriptError(
@@ -68,7 +69,7 @@ def replayed_with(transcript: Transcript, protocol: ProtocolLike | None) -> Tran
 
 
 def rewind(
-    transcript: Transcript | PathLike, round: int, protocol: ProtocolLike | None = None
+    transcript: TranscriptLike, round: int, protocol: ProtocolLike | None = None
 ) -> tuple[Any, Board]:
     """The randomizer that a round runs, and the board before that round, to call by hand.
 
@@ -81,12 +82,11 @@ def rewind(
 
     >>> import numpy as np
     >>> from ledp_sim import simulate
-    >>> release, board = rewind(simulate("kite", "two-round").transcript, 2)
+    >>> release, board = rewind(simulate("kite", "two-round"), 2)
     >>> release.value(0, np.array([], dtype=int), board), len(board.rounds)
     (0, 1)
     """
-    if not isinstance(transcript, Transcript):
-        transcript = read_transcript(transcript)
+    transcript = as_transcript(transcript)
     query, board = query_at(transcript, round, protocol or transcript.protocol)
     return query.code or query, board
 

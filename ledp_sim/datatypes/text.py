@@ -1,7 +1,13 @@
 """Keeping users' text as text, wherever it is shown."""
 
+import difflib
+import itertools
 import re
+from collections.abc import Iterable, Sequence
 
+from ledp_sim.errors import InputError
+
+_MOST_COMPARED = 100_000  # A suggestion is not worth a long wait.
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -65,3 +71,25 @@ def figure(number: float) -> str:
     ('1,234,568', '0.1235')
     """
     return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
+
+
+def did_you_mean(word: object, known: Iterable[str]) -> str:
+    """A question to add to an error message, or nothing if no known word is near.
+
+    >>> did_you_mean("Karat", ["kite", "karate"]), did_you_mean("x", ["kite"])
+    (" Did you mean 'karate'?", '')
+    """
+    spelling = {each.casefold(): each for each in itertools.islice(known, _MOST_COMPARED)}
+    near = difflib.get_close_matches(str(word)[:200].casefold(), spelling, n=1, cutoff=0.7)
+    return f" Did you mean {quoted_path(spelling[near[0]])}?" if near else ""
+
+
+def place_of_label(label: object, labels: Sequence[str], holder: str) -> int:
+    """A vertex's number. `holder` says whose labels they are, for the error."""
+    try:
+        return labels.index(str(label))
+    except ValueError:
+        # One number is no misspelling of another.
+        near = "" if is_number(str(label)) else did_you_mean(label, labels)
+        examples = f" Its labels go from {quoted(labels[0])} to {quoted(labels[-1])}."
+        raise InputError(f"The {holder} has no vertex {quoted(label)}.{near or examples}") from None

@@ -13,7 +13,8 @@ from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
-from ledp_sim.transcript.summary import round_table, summarize
+from ledp_sim.transcript.rounds import answer_columns
+from ledp_sim.transcript.summary import summarize
 from ledp_sim.transcript.transcript import Transcript
 
 _O = TypeVar("_O", Cores, Subgraph, Ordering, Number, Values, Data)
@@ -128,7 +129,12 @@ class Run:
 
     def rounds_frame(self) -> Any:
         """The rounds as a pandas data frame."""
-        return require("pandas", "frames").DataFrame(round_table(self.transcript))
+        return self.transcript.rounds_frame()
+
+    def answers_frame(self) -> Any:
+        """As `Transcript.answers_frame`, under your own names for the vertices."""
+        columns = answer_columns(self.transcript.board, self.nodes)
+        return require("pandas", "frames").DataFrame(columns)
 
     def summary(self) -> dict[str, Any]:
         """The run's figures: what `--json` prints, less the evaluation."""

@@ -10,12 +10,9 @@ from ledp_sim.curator.settings import ProtocolLike, known_protocol
 from ledp_sim.engines.run import Run
 from ledp_sim.errors import InputError
 from ledp_sim.experiments.scores import score
-from ledp_sim.files.source import PathLike
 from ledp_sim.graph.exact import core_numbers
-from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import aligned, load_graph
-from ledp_sim.transcript.reading import read_transcript
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 
 
 def exact_cores(graph: Any) -> dict[Hashable, int]:
@@ -29,7 +26,7 @@ def exact_cores(graph: Any) -> dict[Hashable, int]:
 
 
 def evaluate(
-    run: Run | Transcript | PathLike, graph: Any, protocol: ProtocolLike | None = None
+    run: TranscriptLike, graph: Any, protocol: ProtocolLike | None = None
 ) -> dict[str, Any]:
     """Score a run, a transcript or its file against the true graph. Keys: docs/reference.md.
 
@@ -40,14 +37,9 @@ def evaluate(
     >>> evaluate(simulate("karate", noise=False), "karate")["max_error"]
     0.0
     """
-    source: Protocol | None
     liars = run.traffic.liars if isinstance(run, Run) and run.traffic else ()
-    if isinstance(run, Run):
-        transcript = run.transcript
-        source = run.protocol
-    else:
-        transcript = run if isinstance(run, Transcript) else read_transcript(run)
-        source = known_protocol(transcript, protocol)
+    transcript = as_transcript(run)
+    source = run.protocol if isinstance(run, Run) else known_protocol(transcript, protocol)
     if transcript.result is None:
         raise InputError("The transcript is incomplete, so it has no result to score.")
     loaded = aligned(graph, transcript.header.vertices)

@@ -3,9 +3,8 @@
 import base64
 import hashlib
 import json
-import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -21,7 +20,7 @@ from ledp_sim.reading import aligned
 from ledp_sim.report.noise import check_seed, noise_data
 from ledp_sim.report.private import graph_data, private_data
 from ledp_sim.report.public import public_data
-from ledp_sim.transcript.reading import read_transcript
+from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.transcript import Transcript
 
 # In the order in which they depend on each other.
@@ -40,7 +39,7 @@ def _digest(text: str) -> str:
 
 
 def write_report(
-    transcript: Transcript | PathLike | Sequence[Transcript | PathLike],
+    transcript: TranscriptLike | Sequence[TranscriptLike],
     path: PathLike,
     graph: Any = None,
     protocol: ProtocolLike | None = None,
@@ -49,20 +48,25 @@ def write_report(
     """Write an interactive replay of one transcript or several. It is public without `graph`.
 
     Args:
-        transcript: one, or a list. The page opens with the first two side by side.
+        transcript: a run, a transcript or its file, or a list of them. The page
+            opens with the first two side by side.
         path: the HTML file.
         graph: the graph that the runs were on. It adds the private views.
         protocol: a user's code, as for `verify`. Beliefs about its randomizers need it.
         seed: the runs' seed, or one for each. It adds the vertices' secret offsets and coins.
     """
-    given = [transcript] if isinstance(transcript, Transcript | str | os.PathLike) else transcript
+    given: Sequence[TranscriptLike]
+    if isinstance(transcript, str) or not isinstance(transcript, Collection):
+        given = [transcript]
+    else:
+        given = list(transcript)
     seeds = list(seed) if isinstance(seed, Sequence) else [seed] * len(given)
     if not given or len(seeds) != len(given):
         raise InputError("A report takes at least one transcript, and one seed or one for each.")
     if seed is not None and graph is None:
         raise InputError("A seed shows why vertices answered as they did, so it needs the graph.")
     check_outputs([path], [*given, graph, *files_of(protocol)])
-    runs = [each if isinstance(each, Transcript) else read_transcript(each) for each in given]
+    runs = list(map(as_transcript, given))
     names = set() if protocol is None else _names_among(runs, protocol)
     data: dict[str, Any] = {"runs": list(map(public_data, runs)), "truth": None}
     if graph is not None:

@@ -16,7 +16,8 @@ from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.outcomes import Cores, Values
 from ledp_sim.transcript.queries import CountQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.query import OneShotQuery
-from ledp_sim.transcript.summary import round_table, summarize
+from ledp_sim.transcript.rounds import round_table
+from ledp_sim.transcript.summary import summarize
 from ledp_sim.transcript.transcript import Transcript
 
 # Up to this many, each vertex is drawn. A larger graph is drawn as a sample of its vertices.
@@ -111,7 +112,7 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
     finished = np.bincount(left, minlength=len(board.rounds) + 1)[1:].cumsum()
     for record, row, gone, spent in zip(
         board.rounds,
-        round_table(transcript),
+        round_table(transcript.board),
         finished.tolist(),
         accumulate(board.costs),
         strict=True,

@@ -1,10 +1,11 @@
 """Reading a transcript, one validated record at a time."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Annotated
+from typing import Annotated, Protocol, TypeAlias
 
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -17,6 +18,28 @@ from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.versions import FORMAT_VERSION
+
+
+class HasTranscript(Protocol):
+    """A `Run`."""
+
+    @property
+    def transcript(self) -> Transcript: ...
+
+
+TranscriptLike: TypeAlias = Transcript | HasTranscript | PathLike
+
+
+def as_transcript(given: TranscriptLike) -> Transcript:
+    """The one way in for a function that takes a transcript, a run or a file."""
+    if isinstance(given, str | os.PathLike):
+        return read_transcript(given)
+    transcript = getattr(given, "transcript", given)
+    if not isinstance(transcript, Transcript):
+        raise InputError(
+            f"Give a Run, a Transcript or a transcript's file, and not a {type(given).__name__}."
+        )
+    return transcript
 
 
 @cache

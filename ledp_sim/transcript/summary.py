@@ -1,10 +1,9 @@
-"""A transcript's figures, in total and round by round."""
+"""A transcript's figures in total."""
 
 import copy
 from typing import Any
 
 from ledp_sim.transcript.outcomes import Data, Number
-from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 
 
@@ -29,23 +28,3 @@ def summarize(transcript: Transcript) -> dict[str, Any]:
     elif isinstance(outcome, Data):
         figures["data"] = copy.deepcopy(outcome.data)
     return figures
-
-
-def round_table(transcript: Transcript) -> list[dict[str, Any]]:
-    """One row for each round. `threshold` is None unless the round has exactly one."""
-    board = transcript.board
-    rows = []
-    for record, asked, stopped in zip(board.rounds, board.asked, board.stops, strict=True):
-        query = record.query
-        thresholds = query.thresholds if isinstance(query, ThresholdQuery) else ()
-        row = {
-            "round": record.round,
-            "query": query.kind,
-            "threshold": thresholds[0] if len(thresholds) == 1 else None,
-            "asked": asked,
-            "stopped": stopped,
-        }
-        if board.dropped:
-            row["silent"] = len(record.silent)
-        rows.append(row)
-    return rows

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.text import count, quoted
+from ledp_sim.datatypes.text import count, place_of_label
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
+from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.queries.query import Output
 from ledp_sim.transcript.records import Header, Record, Result, Round
+from ledp_sim.transcript.rounds import SILENT, answer_columns, outputs_in, round_table
 from ledp_sim.transcript.writing import encode, open_writer
-
-SILENT = "silent"
 
 
 class RoundTuple(NamedTuple):
@@ -78,13 +78,7 @@ class Transcript:
 
     def number_of(self, label: object) -> int:
         """The number that the records use for a vertex."""
-        try:
-            return self.header.vertices.index(str(label))
-        except ValueError:
-            example = quoted(self.header.vertices[0])
-            raise InputError(
-                f"The transcript has no vertex {quoted(label)}. Its labels look like {example}."
-            ) from None
+        return place_of_label(label, self.header.vertices, "transcript")
 
     def expand(self, number: int) -> RoundTuple:
         """Round `number`, counted from 1, as the paper's 4-tuple.
@@ -96,17 +90,14 @@ class Transcript:
         if not 1 <= number <= len(rounds):
             raise InputError(f"There is no round {number}: the rounds are 1 to {len(rounds)}.")
         query = rounds[number - 1].query
-        parties = np.union1d(self.board.parties(number), rounds[number - 1].silent).astype(np.int64)
+        parties, outputs = outputs_in(self.board, number)
         cost = float(query.edge_cost) if query.edge_cost < np.inf else None
         newly_spent = None if cost is None else float(self.board.costs[number - 1])
         return RoundTuple(
             tuple(self.header.vertices[vertex] for vertex in parties.tolist()),
             query.describe(),
             {"epsilon": cost, "newly_spent": newly_spent},
-            tuple(
-                SILENT if said is None else said
-                for said in query.outputs(self.board, number, parties)
-            ),
+            tuple(outputs),
         )
 
     def history(self, label: object) -> dict[int, Output]:
@@ -117,3 +108,16 @@ class Transcript:
         if silent := int(board.silent_rounds()[vertex[0]]):
             outputs[silent] = SILENT
         return {number: said for number, said in outputs.items() if said is not None and said != ""}
+
+    def rounds_frame(self) -> Any:
+        """A pandas data frame with one row for each round."""
+        return require("pandas", "frames").DataFrame(round_table(self.board))
+
+    def answers_frame(self) -> Any:
+        """A pandas data frame with one row for each round and vertex that was asked in it.
+
+        Its columns are round, query, vertex and output. An output is as `history` gives it.
+        """
+        return require("pandas", "frames").DataFrame(
+            answer_columns(self.board, self.header.vertices)
+        )

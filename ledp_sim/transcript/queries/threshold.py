@@ -3,7 +3,7 @@
 import itertools
 import operator
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
@@ -302,13 +302,14 @@ class ThresholdQuery(Query, ExtendedModel):
                 return "stop"
             return "-" if 0 < stop_round < round_ else "stay"
 
-        def output(stops: list[int]) -> str | None:
+        @cache  # Most vertices share their stop rounds with others.
+        def output(stops: tuple[int, ...]) -> str | None:
             words = list(map(word, stops))
             return None if set(words) == {"-"} else " ".join(words)
 
         heard = np.isin(vertices, board.heard_from(vertices, round_)).tolist()
         said = zip(map(board.stop_rounds_of, vertices.tolist()), heard, strict=True)
-        return [output(stops) if answered else None for stops, answered in said]
+        return [output(tuple(stops)) if answered else None for stops, answered in said]
 
 
 def _joined(vertex: int, lanes: Sequence[dict[bool, Floats]]) -> Chances:

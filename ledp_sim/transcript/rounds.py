@@ -1,0 +1,51 @@
+"""The rounds of a run as tables: a row for each round, or for each answer."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.queries.query import Output
+
+SILENT = "silent"
+
+
+def round_table(board: Board) -> list[dict[str, Any]]:
+    """One row for each round. `threshold` is None unless the round has exactly one."""
+    rows = []
+    for record, asked, stopped in zip(board.rounds, board.asked, board.stops, strict=True):
+        query = record.query
+        thresholds = query.thresholds if isinstance(query, ThresholdQuery) else ()
+        row = {
+            "round": record.round,
+            "query": query.kind,
+            "threshold": thresholds[0] if len(thresholds) == 1 else None,
+            "asked": asked,
+            "stopped": stopped,
+        }
+        if board.dropped:
+            row["silent"] = len(record.silent)
+        rows.append(row)
+    return rows
+
+
+def outputs_in(board: Board, round_: int) -> tuple[Ints, list[Output]]:
+    """The vertices that were asked in a round, and what each one said, if only by silence."""
+    record = board.rounds[round_ - 1]
+    asked = np.union1d(board.parties(round_), record.silent).astype(np.int64)
+    outputs = record.query.outputs(board, round_, asked)
+    return asked, [SILENT if said is None else said for said in outputs]
+
+
+def answer_columns(board: Board, names: Sequence[Hashable]) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {"round": [], "query": [], "vertex": [], "output": []}
+    for record in board.rounds:
+        asked, outputs = outputs_in(board, record.round)
+        columns["round"] += [record.round] * len(asked)
+        columns["query"] += [record.query.kind] * len(asked)
+        columns["vertex"] += [names[vertex] for vertex in asked.tolist()]
+        columns["output"] += outputs
+    return columns
