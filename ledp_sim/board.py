@@ -78,6 +78,7 @@ class Board:
     peeling: ReadOnlyList[PeelingRound]
 
     # What ledp-sim's own vertices and estimators read.
+    bits_by_round: ReadOnlyList[int]
     version: int  # Of the transcript. An old one is replayed with its own estimator.
     coin_seed: str | None = None  # None if the protocol has no public coins.
     ledger: Ledger = Ledger()
@@ -92,7 +93,7 @@ class Board:
 
     def __init__(self, n: int, version: int = FORMAT_VERSION, coin_seed: str | None = None) -> None:
         """The board before the first round."""
-        lists = ("rounds", "stops", "asked", "costs", "peeling", "departures")
+        lists = ("rounds", "stops", "asked", "costs", "bits_by_round", "peeling", "departures")
         vars(self).update(
             {name: ReadOnlyList() for name in lists},
             n=n,

@@ -18,6 +18,7 @@ from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers, Lies, Query
 from ledp_sim.transcript.records import Round
+from ledp_sim.transcript.traffic import bytes_per_vertex
 from ledp_sim.vertex.noise import Use, master_key, uniforms
 
 # An engine puts a query to the vertices, who read the board. If it is given some of the parties,
@@ -52,8 +53,7 @@ class Network:
         self._keeper = keeper  # The vertices' own, which the curator cannot touch.
         self._board = self._keeper.board
         self._key = master_key(seed, "network")
-        self._milliseconds = self._sent = self._published = 0.0
-        self._received = np.zeros(n)
+        self._milliseconds = 0.0
         self._lying = np.zeros(n, dtype=bool)
         if conditions.liars:
             self._lying[np.argsort(self._draw(_LIAR, n))[: round(conditions.liars * n)]] = True
@@ -75,11 +75,8 @@ class Network:
         answers = any_query.with_faults(
             board, answers, asked if answered is None else answered, answering, lies
         )
-        bits_before = board.bits
         silent = np.setdiff1d(asked, answering, assume_unique=True)
-        record = self._keeper.add(query, answers, silent)
-        self._count_bytes(query, asked, len(answering), board.bits - bits_before)
-        return record
+        return self._keeper.add(query, answers, silent)
 
     def _draw(self, purpose: int, size: int) -> Floats:
         return uniforms(self._key, Use.NETWORK, purpose, self._board.next_round, size)
@@ -107,21 +104,15 @@ class Network:
             self._milliseconds += float(times.max(initial=0))
         return present[order]
 
-    def _count_bytes(self, query: AnyQuery, asked: Ints, answered: int, bits: int) -> None:
-        """A vertex receives all answers, since asking for its neighbours' alone would name them."""
-        self._published += len(query.model_dump_json())
-        self._received[asked] = self._published
-        self._published += math.ceil(bits / 8)
-        self._sent += answered * math.ceil(bits / max(answered, 1) / 8)
-
     def traffic(self) -> Traffic | None:
         if self._perfect:
             return None
         seconds = None if self._conditions.latency is None else self._milliseconds / 1000
+        sent, received = bytes_per_vertex(self._board)
         return Traffic(
             simulated_seconds=seconds,
-            bytes_sent=self._sent / self._board.n,
-            bytes_received=float(self._received.mean()),
+            bytes_sent=sent,
+            bytes_received=received,
             liars=np.flatnonzero(self._lying),
             silences=self._conditions.silences,
         )

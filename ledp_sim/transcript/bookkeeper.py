@@ -84,6 +84,7 @@ class Bookkeeper:
         list.append(board.costs, cost)
         list.append(board.asked, tally.asked)
         list.append(board.stops, tally.stops)
+        list.append(board.bits_by_round, tally.bits)
         self._set_on_board(
             ledger=ledger, bits=board.bits + tally.bits, next_round=record.round + 1, _derived={}
         )
