@@ -13,47 +13,20 @@ from pydantic import TypeAdapter, ValidationError
 
 from ledp_sim import limits
 from ledp_sim.datatypes.model import as_python, fields_of, first_problem, is_ours
-from ledp_sim.datatypes.text import quoted, quoted_path
+from ledp_sim.datatypes.text import did_you_mean, quoted, quoted_path
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.protocols.broken import BrokenPeel
-from ledp_sim.protocols.degree import Degree
-from ledp_sim.protocols.densest import Densest
-from ledp_sim.protocols.k_cored import KCoreD
-from ledp_sim.protocols.levels import Levels
-from ledp_sim.protocols.levels_2022 import Levels2022
-from ledp_sim.protocols.levels_parallel import LevelsParallel
-from ledp_sim.protocols.levels_stepped import DensestStepped, LevelsStepped, OrderStepped
-from ledp_sim.protocols.names import class_named, former_names
-from ledp_sim.protocols.order import Order
-from ledp_sim.protocols.peel import Peel
+from ledp_sim.protocols.catalogue import BUILT_IN
+from ledp_sim.protocols.names import OUR_NAMES, class_named, former_names
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.protocols.randomized_response import RandomizedResponse
-from ledp_sim.protocols.triangles import Triangles
-from ledp_sim.protocols.two_round import TwoRound
 from ledp_sim.transcript.records import Header
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode import loading
 
 ProtocolLike: TypeAlias = PathLike | Protocol | type[Protocol]
 
-BUILT_IN = (
-    Peel,
-    Levels,
-    LevelsStepped,
-    LevelsParallel,
-    TwoRound,
-    Densest,
-    Order,
-    Triangles,
-    DensestStepped,
-    OrderStepped,
-    KCoreD,
-    Degree,
-    RandomizedResponse,
-    Levels2022,
-)
 FILE_VERSION = 1
 
 
@@ -85,19 +58,34 @@ def resolve(protocol: ProtocolLike) -> tuple[type[Protocol], dict[str, object]]:
         return _checked_class(protocol, protocol.__name__), {}
     if not isinstance(protocol, str | os.PathLike):
         raise InputError(f"{quoted(protocol)} is not a protocol name, a file or a Protocol object.")
+    plain, preset = _without_preset(protocol)
+    if preset is not None:
+        kind, settings = resolve(plain)
+        return kind, settings | {"preset": preset}
     text = os.fspath(protocol)
     if text.lower().endswith(".py"):
         raise InputError(f"Name the class too, as in {quoted_path(text + ':MyProtocol')}.")
     if text.lower().endswith(".toml") or not (isinstance(protocol, str) or ".py:" in text):
         return resolve(_read_file(protocol))
-    if ":" in text and text.rpartition(":")[2] not in ("tuned", "paper"):
+    if ":" in text:
         return _checked_class(loading.load(text), text), {}
     return _class_for_name(text), {}
 
 
+def _without_preset(protocol: ProtocolLike) -> tuple[ProtocolLike, str | None]:
+    """A name, a file or FILE.py:Class may be followed by :PRESET."""
+    if isinstance(protocol, str):
+        name, _, preset = protocol.rpartition(":")
+        if name and (name in OUR_NAMES or preset in ("tuned", "paper")):
+            return name, preset
+    return protocol, None
+
+
 def files_of(protocol: ProtocolLike | None) -> list[object]:
     """The files that a choice of protocol reads, which no output may replace."""
-    return [] if protocol is None else [protocol, *loading.files_of(resolve(protocol)[0])]
+    if protocol is None:
+        return []
+    return [_without_preset(protocol)[0], *loading.files_of(resolve(protocol)[0])]
 
 
 def recorded_kind(header: Header, protocol: ProtocolLike | None = None) -> type[Protocol]:
@@ -147,9 +135,10 @@ def known_protocol(transcript: Transcript, protocol: ProtocolLike | None) -> Pro
 def _class_for_name(name: object) -> type[Protocol]:
     if isinstance(name, str) and name != BrokenPeel.name and (kind := class_named(name)):
         return _checked_class(kind, name)
-    names = ", ".join(known.name for known in BUILT_IN)
+    near = did_you_mean(name, (known.name for known in BUILT_IN))
     raise InputError(
-        f"There is no protocol {quoted(name)}. Choose {names}, a .toml file, or FILE.py:Class."
+        f"There is no protocol {quoted(name)}.{near} Choose one that ledp-sim protocols lists, "
+        "a .toml file, or FILE.py:Class."
     )
 
 
@@ -161,16 +150,22 @@ def _checked_class(found: object, name: str) -> type[Protocol]:
     return found
 
 
-def _check_known(kind: type[Protocol], keys: Iterable[str]) -> None:
+def check_settings(
+    kind: type[Protocol], keys: Iterable[str], other_names: Iterable[str] = ()
+) -> None:
+    """Raises InputError for a key that is no field. One of `other_names` may have been meant."""
     if unknown := set(keys) - kind.model_fields.keys():
         key = min(unknown)
         known = ", ".join(kind.model_fields)
-        raise InputError(f"{kind.name} has no setting {quoted(key)}. Its settings are {known}.")
+        near = did_you_mean(key, [*kind.model_fields, *other_names])
+        raise InputError(
+            f"{kind.name} has no setting {quoted(key)}.{near} Its settings are {known}."
+        )
 
 
 def from_text(kind: type[Protocol], key: str, text: str) -> object:
     """Convert a setting from the text on the command line to the type of its field."""
-    _check_known(kind, [key])
+    check_settings(kind, [key])
     annotation: Any = kind.model_fields[key].annotation
     adapter = TypeAdapter(annotation)
     readings = [None, text] if text.lower() in ("none", "null") else [text]
@@ -183,7 +178,7 @@ def from_text(kind: type[Protocol], key: str, text: str) -> object:
 
 
 def build(kind: type[Protocol], settings: Mapping[str, object]) -> Protocol:
-    _check_known(kind, settings)
+    check_settings(kind, settings)
     try:
         return kind.model_validate(settings, strict=kind in BUILT_IN)
     except ValidationError as error:

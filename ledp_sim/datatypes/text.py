@@ -43,7 +43,9 @@ def output_in_words(output: object, width: int) -> str:
     if isinstance(output, list):
         entries = (output_in_words(entry, width) for entry in output[:width])
         return shortened(f"[{', '.join(entries)}]", width)
-    return f"{output:.6g}" if isinstance(output, float) else shortened(str(output), width)
+    if isinstance(output, float):
+        return f"{output:.6g}"
+    return shortened(printable(str(output)[: width + 1]), width)
 
 
 def quoted_path(path: object) -> str:

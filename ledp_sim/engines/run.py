@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from ledp_sim.datatypes.text import count
 from ledp_sim.engines.network import Traffic
 from ledp_sim.errors import InputError
+from ledp_sim.protocols.catalogue import title_of
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
@@ -161,7 +162,7 @@ class Run:
         if self.epsilon and self.transcript.claimed:
             privacy += " (claimed)"
         size = f"{count(len(self.nodes), 'vertex', 'vertices')}, {count(self.rounds, 'round')}"
-        return f"<Run of {self.protocol.name} ({self.protocol.preset}), {privacy}: {size}>"
+        return f"<Run of {title_of(self.protocol.name, self.protocol.preset)}, {privacy}: {size}>"
 
     def _repr_html_(self) -> str:
         figures = {

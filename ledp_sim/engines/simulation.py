@@ -1,20 +1,24 @@
 """Running a protocol on a graph."""
 
-import operator
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import ExitStack
 from typing import Any, TypedDict, Unpack
 
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
-from ledp_sim.curator.settings import ProtocolLike, choose_protocol, files_of
-from ledp_sim.datatypes.text import quoted, quoted_path
+from ledp_sim.curator.settings import (
+    ProtocolLike,
+    check_settings,
+    choose_protocol,
+    files_of,
+    resolve,
+)
+from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.curating import curate
 from ledp_sim.engines.launch import EngineChoice, launch
 from ledp_sim.engines.network import Network
 from ledp_sim.engines.run import Run
-from ledp_sim.errors import InputError
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.reading import GraphFiles, ReadOptions, locate
@@ -22,7 +26,7 @@ from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.records import Record
 from ledp_sim.transcript.writing import open_writer
-from ledp_sim.vertex.noise import coin_seed
+from ledp_sim.vertex.noise import checked_seed, coin_seed
 
 
 class Options(TypedDict, total=False):
@@ -58,7 +62,8 @@ def simulate(
 
     Args:
         graph: anything that `load_graph` takes, or its result.
-        protocol: a name, a TOML file, "FILE.py:Class", or a `Protocol` class or object.
+        protocol: a name, "NAME:paper", a TOML file, "FILE.py:Class", or a `Protocol` class or
+            object.
         epsilon: the privacy budget: 1.0, unless the protocol's file or object sets another.
         seed: makes the run repeatable. Whoever knows it can remove the noise.
         engine: "agents", "array", "dask", or "auto" to choose by the graph's size.
@@ -78,6 +83,7 @@ def simulate(
         liars: the share of the vertices that lie.
         lie: how they lie: "stay", "stop" or "random", the default.
         on_round: called with the public state after each round.
+        **others: any other keyword is a parameter of the protocol.
 
     Raises:
         InputError: the graph or a setting cannot be used.
@@ -102,10 +108,11 @@ async def simulate_async(
     **options: Unpack[Options],
 ) -> Run:
     """`simulate`, on the caller's event loop."""
-    if unknown := options.keys() - Options.__optional_keys__:
-        raise TypeError(f"simulate() got an unexpected keyword argument {min(unknown)!r}")
     settings = {key: options.get(key) for key in ("preset", "eta", "step", "c_prime", "noise")}
-    chosen = choose_protocol(protocol, epsilon=epsilon, **settings)
+    others = {key: value for key, value in options.items() if key not in Options.__optional_keys__}
+    if others:
+        check_settings(resolve(protocol)[0], others, other_names=Options.__optional_keys__)
+    chosen = choose_protocol(protocol, epsilon=epsilon, **settings, **others)
     choice = EngineChoice(
         engine,
         options.get("sampler", "rounds"),
@@ -113,10 +120,7 @@ async def simulate_async(
         options.get("timeout", 60),
     )
     conditions = Conditions.of(**{key: options.get(key) for key in Conditions.model_fields})
-    try:
-        seed = None if seed is None else operator.index(seed)
-    except TypeError:
-        raise InputError(f"The seed must be an integer, not {quoted(seed)}.") from None
+    seed = checked_seed(seed)
     source = locate(graph, options.get("vertices"), ReadOptions())
     path, on_round = options.get("transcript"), options.get("on_round")
     parts = source.paths if isinstance(source, GraphFiles) else ()

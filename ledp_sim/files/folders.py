@@ -33,6 +33,15 @@ def files_in(path: PathLike) -> list[str]:
     return [file for entry in entries for file in files_in(entry)]
 
 
+def files_beside(path: str) -> list[str]:
+    """What else is in the folder of `path`, named in the same way."""
+    folder = Path(path).parent
+    try:
+        return [str(entry) for entry in folder.iterdir()]
+    except (OSError, ValueError):
+        return []
+
+
 def files_among(archive: str, members: Sequence[str]) -> list[str]:
     """The same for a zip archive, which may have its files in one folder."""
     kept = [member for member in members if not is_clutter(member)]

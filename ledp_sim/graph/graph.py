@@ -2,14 +2,15 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.text import count
+from ledp_sim.datatypes.text import count, place_of_label
+from ledp_sim.errors import InputError
 
 _WORTH_IMPORTING = 1_500_000  # With fewer edges, SciPy's faster sort does not repay its import.
 
@@ -44,6 +45,29 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"<Graph: {count(self.n, 'vertex', 'vertices')}, {count(self.m, 'edge')}>"
+
+    def toggled(self, one: Hashable, other: Hashable) -> "Graph":
+        """The neighbouring graph: without the edge between two vertices if it is there, or with it.
+
+        Runs on both graphs with one seed share their noise. Together they give that edge away.
+
+        >>> from ledp_sim import load_graph
+        >>> load_graph([("a", "b"), ("b", "c")]).toggled("a", "c")
+        <Graph: 3 vertices, 3 edges>
+        """
+        ends = np.sort([place_of_label(label, self.labels, "graph") for label in (one, other)])
+        if ends[0] == ends[1]:
+            raise InputError("An edge needs two different vertices.")
+        places = [
+            self.starts[end] + np.searchsorted(self.neighbours(end), partner)
+            for end, partner in (ends, ends[::-1])
+        ]
+        if ends[1] in self.neighbours(ends[0]):
+            entries, move = np.delete(self.entries, places), -1
+        else:
+            entries, move = np.insert(self.entries, places, ends[::-1]), 1
+        starts = self.starts + move * np.searchsorted(ends, np.arange(self.n + 1))
+        return replace(self, starts=starts, entries=entries)
 
     def degrees(self) -> Ints:
         return np.diff(self.starts)

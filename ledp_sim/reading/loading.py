@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import did_you_mean, is_number, quoted, quoted_path
 from ledp_sim.errors import InputError
-from ledp_sim.files.folders import files_in
+from ledp_sim.files.folders import files_beside, files_in
 from ledp_sim.files.source import PathLike
-from ledp_sim.graph.generators import is_named_graph, named_graph
+from ledp_sim.graph.generators import CLASSICS, GENERATORS, is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.reading.building import Batch, build_graph, vertex_set_note
 from ledp_sim.reading.doubts import warn_of
@@ -110,13 +110,18 @@ def locate(
         return source
     if options.skip_lines < 0:
         raise InputError("The number of lines to skip cannot be negative.")
-    if isinstance(source, str) and is_named_graph(source) and not os.path.lexists(source):
+    if not isinstance(vertices, (Iterable, os.PathLike, type(None))):
+        raise InputError(
+            f"vertices takes the vertices themselves, as in range(5), and not {quoted(vertices)}."
+        )
+    if _is_a_name(source):
         if vertices is not None:
             raise InputError(f"{quoted(source)} has its own vertex set. Leave out --vertices.")
         return locate(named_graph(source), None, ReadOptions())
 
     sources = source if isinstance(source, list | tuple) else [source]
     if sources and all(isinstance(each, _PATHS) for each in sources):
+        _check_names(sources)
         paths = tuple(path for each in sources for path in files_in(each))
         notes: list[str] = []
         labels = None
@@ -128,6 +133,28 @@ def locate(
     if isinstance(vertices, _PATHS):
         raise InputError("A vertex file goes with a graph file. Pass the vertices themselves.")
     return from_object(source, vertices, options)
+
+
+def _is_a_name(source: object) -> bool:
+    return isinstance(source, str) and is_named_graph(source) and not os.path.lexists(source)
+
+
+def _check_names(sources: Sequence[PathLike]) -> None:
+    """Explain the mistakes for which "no such file" would mislead, or would say too little."""
+    missing = [os.fspath(each) for each in sources if each != "-" and not os.path.lexists(each)]
+    for name in missing:
+        if is_number(name) and not is_number(os.fspath(sources[0])):
+            raise InputError(
+                f"There is no such file as {quoted(name)}. A number needs its flag, as in "
+                f"--epsilon {name}."
+            )
+    for name in missing:
+        if _is_a_name(name) and len(sources) > 1:
+            raise InputError(f"{quoted(name)} is a whole graph, and cannot be a part of one.")
+        _, colon, rest = name.partition(":")
+        known = [*(each + colon + rest for each in GENERATORS), *CLASSICS, *files_beside(name)]
+        if near := did_you_mean(name, (each for each in known if each != name)):
+            raise InputError(f"Cannot read {quoted_path(name)}: no such file or graph.{near}")
 
 
 def aligned(source: Any, labels: Sequence[str]) -> Graph:

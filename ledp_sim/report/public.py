@@ -12,6 +12,7 @@ from ledp_sim.board import Board
 from ledp_sim.curator.ladder import Ladder, ladder_of, protocol_of
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import output_in_words
+from ledp_sim.protocols.catalogue import preset_that_counts
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.outcomes import Cores, Values
 from ledp_sim.transcript.queries import CountQuery, Stops, ThresholdQuery
@@ -68,11 +69,12 @@ def _family(transcript: Transcript, protocol: Protocol | None) -> str:
         for key, value in header.parameters.items()
         if key != "preset" and (key not in fields or value != fields[key].default)
     ]
-    kind = ", ".join([str(header.parameters.get("preset", "")), *changed])
+    preset = preset_that_counts(header.protocol, header.parameters.get("preset"))
+    kind = ", ".join(filter(None, [preset, *changed]))
     origin = protocol.origin() if protocol else None
     published = re.search(r"^The paper's (Algorithm \d)", origin or "")
     name = f"{published[1]}: {header.protocol}" if published else header.protocol
-    return f"{name} ({kind})"
+    return f"{name} ({kind})" if kind else name
 
 
 def _last_steps(board: Board, ladder: Ladder) -> Ints:

@@ -6,12 +6,15 @@ answer cannot matter, and the one-vertex and many-vertex forms below give the sa
 
 import hashlib
 import math
+import operator
 import secrets
 from enum import IntEnum
 
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
 from ledp_sim.vertex.chacha import FEW_KEYS, KEY_BYTES, Keys, blocks, keystream
 
 # A coin compares a uniform number with its chance. The number's first 16 bits, its *head*, nearly
@@ -34,6 +37,13 @@ class Use(IntEnum):
     PAIRS = 5
     WAITS = 6
     NETWORK = 7
+
+
+def checked_seed(seed: int | None) -> int | None:
+    try:
+        return None if seed is None else operator.index(seed)
+    except TypeError:
+        raise InputError(f"The seed must be an integer, not {quoted(seed)}.") from None
 
 
 def master_key(seed: int | None, purpose: str) -> bytes:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ledp_sim import audit, evaluate, load_graph, simulate
-from ledp_sim.curator.settings import BUILT_IN
+from ledp_sim.protocols.catalogue import BUILT_IN
 from ledp_sim.protocols.estimators.posterior import beliefs
 
 # Mean factor, mean error and best known density.

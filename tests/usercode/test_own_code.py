@@ -12,7 +12,7 @@ import pytest
 from examples import ROOT
 
 from ledp_sim import AbortedError, InputError, read_transcript, simulate, sweep, verify
-from ledp_sim.curator.settings import BUILT_IN
+from ledp_sim.protocols.catalogue import BUILT_IN
 from ledp_sim.protocols.names import OUR_NAMES
 
 PROTOCOL = """
