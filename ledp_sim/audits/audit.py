@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
+from ledp_sim.audits.pairs import Pairs, PairTable, Row
 from ledp_sim.audits.ratios import MechanismLosses, are_edges, exposures, running_ratios
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.rounds import Search
@@ -22,10 +24,14 @@ from ledp_sim.audits.verdict import (
     gravest,
     undecided_by_failure,
 )
-from ledp_sim.curator.settings import ProtocolLike
+from ledp_sim.curator.settings import ProtocolLike, files_of
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints, distinct
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
+from ledp_sim.files.output import check_outputs
+from ledp_sim.files.source import PathLike
+from ledp_sim.files.table import write_in_parts
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.reading import aligned
@@ -64,6 +70,11 @@ class Audit(AuditResult):
         lists_searched: how many lists a user's code was tried on, most of them beyond the graph.
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
         finished: whether the transcript has its result. If not, later rounds are not audited.
+        tied: how many of the examined pairs have the largest loss, with `pair` among them.
+        tied_edges: how many of those are edges.
+        histogram: for each of some ranges of the loss, its ends `low` and `high`, and how many
+            `edges` and `non_edges` lie in it.
+        top: the pairs that `top` asked for, each as a dictionary with the columns of `out`.
     """
 
     pair: tuple[str, str]
@@ -77,10 +88,20 @@ class Audit(AuditResult):
     lists_searched: int = 0
     loaded_afresh: bool = False
     finished: bool = True
+    tied: int = 0
+    tied_edges: int = 0
+    histogram: tuple[Row, ...] = field(default=(), repr=False, hash=False)
+    top: tuple[Row, ...] = field(default=(), repr=False, hash=False)
 
     @property
     def max_loss(self) -> float:
         return abs(self.log_ratio)
+
+    @property
+    def loss_is_known(self) -> bool:
+        """False if it could not be computed, or would rest on code that cannot be believed."""
+        doubted = not self.passed and self.within_epsilon and not self.overrun
+        return not (doubted or math.isnan(self.log_ratio))
 
     @property
     def belief(self) -> float:
@@ -93,6 +114,9 @@ def audit(
     graph: Any,
     edge: tuple[Hashable, Hashable] | None = None,
     protocol: ProtocolLike | None = None,
+    *,
+    top: int = 0,
+    out: PathLike | None = None,
 ) -> Audit:
     """The privacy loss of one pair, or the largest over all edges and a sample of non-edges.
 
@@ -103,6 +127,9 @@ def audit(
     many others. With `edge`, only that pair's cost is checked, and only in this graph. For a
     transcript from a file, give its `protocol` as to `verify`.
 
+    `top` lists that many pairs, those that lose most. `out` is a CSV file for all that were
+    examined, and so holds the graph. Both give each pair's loss and the round that cost it most.
+
     Raises:
         InputError: the graph does not fit the transcript, or lacks the pair, or code is missing.
 
@@ -110,17 +137,31 @@ def audit(
     >>> audit(simulate("karate", seed=1), "karate").verdict
     'holds'
     """
+    if not isinstance(top, Integral) or top < 0:
+        raise InputError(f"top must be a number of pairs, not {quoted(top)}.")
+    if out is not None:
+        check_outputs([out], [transcript, graph, *files_of(protocol)])
     transcript = with_code(as_transcript(transcript), protocol)
     loaded = aligned(graph, transcript.header.vertices)
     search = Search(grow=edge is None)
-    found = audit_pairs(transcript, loaded, edge, search)
+    found, pairs = audit_pairs(transcript, loaded, edge, search)
     finding = gravest(search.finding, finding_of(found), _check_noise_parameters(transcript))
-    return replace(found, finding=finding.none_if_holds(), finished=transcript.complete)
+    found = replace(found, finding=finding.none_if_holds(), finished=transcript.complete)
+    if not found.loss_is_known:
+        return found
+    tied, tied_edges = pairs.ties()
+    found = replace(found, tied=tied, tied_edges=tied_edges, histogram=pairs.histogram())
+    if not top and out is None:
+        return found
+    table = PairTable(pairs.ranked(top if out is None else None), transcript, loaded)
+    if out is not None:
+        write_in_parts(out, table.parts())
+    return replace(found, top=table.first(top))
 
 
 def audit_pairs(
     transcript: Transcript, loaded: Graph, edge: tuple[Hashable, Hashable] | None, search: Search
-) -> Audit:
+) -> tuple[Audit, Pairs]:
     """Search the code and compute the losses of one run.
 
     If the search is undecided, the result does not say so: a later run may still settle that.
@@ -161,7 +202,7 @@ def audit_pairs(
         finding = broken_by_loss(loss, transcript.header.epsilon, example)
     else:
         finding = failure
-    return Audit(
+    result = Audit(
         pair=pair,
         is_edge=bool(joined[worst]),
         log_ratio=float(ratios[worst]) + 0.0,  # Turns -0.0 into 0.0.
@@ -173,6 +214,7 @@ def audit_pairs(
         lists_searched=search.lists,
         loaded_afresh=search.loaded_afresh,
     )
+    return result, Pairs(ones, others, joined, ratios)
 
 
 def _ends(transcript: Transcript, graph: Graph, pair: tuple[str, str]) -> tuple[EdgeEnd, EdgeEnd]:

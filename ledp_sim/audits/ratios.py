@@ -10,19 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.audits.lanes import Lane, groups
 from ledp_sim.audits.shared_costs import shared_changes
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.likelihood import (
     check_grid,
-    log_answers,
     require_possible,
-    rules_for,
     running_log_chances,
     shifted_log_chances,
 )
-from ledp_sim.randomizers.randomizer import OffsetRule, Rule
+from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries.query import OneShotQuery, Query, ToggledEnds
 
@@ -48,10 +47,21 @@ def are_edges(graph: Graph, ones: Ints, others: Ints) -> Bools:
     return found
 
 
-def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[MechanismLosses]:
-    """The mechanisms' noise is independent, so their ratios add up to the transcript's."""
-    move = np.where(are_edges(graph, ones, others), -1, 1)
-    ends = ToggledEnds(np.append(ones, others), np.append(others, ones), np.append(move, move))
+def ends_of(graph: Graph, ones: Ints, others: Ints) -> ToggledEnds:
+    """First one end of each pair, and then the other."""
+    move = np.where(are_edges(graph, ones, others), np.int8(-1), np.int8(1))
+    return ToggledEnds(np.append(ones, others), np.append(others, ones), np.append(move, move))
+
+
+def exposures(
+    board: Board, graph: Graph, ones: Ints, others: Ints, *, with_counts: bool = True
+) -> Iterator[MechanismLosses]:
+    """The mechanisms' noise is independent, so their ratios add up to the transcript's.
+
+    Without `with_counts`, the threshold rounds on counts of neighbours are left out.
+    """
+    ends = ends_of(graph, ones, others)
+    move = ends.move[: len(ones)]
 
     def both_ends(changes: Floats) -> Floats:
         return changes[: len(ones)] + changes[len(ones) :]
@@ -67,9 +77,10 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
             seen, least, most = map(both_ends, changes)
             claims = query.claimed_costs(before, ones, others)
             yield MechanismLosses(record.round, move * seen, np.maximum(-least, most), claims)
-        elif has_own_claim and record.round == board.peeling[-1].round:
-            lanes = (_lane_changes(board, graph, lane, ends) for lane in range(board.lanes))
-            ratios = move * both_ends(sum(lanes, np.zeros(len(ends.who))))
+        elif has_own_claim and with_counts and record.round == board.peeling[-1].round:
+            lanes = (Lane.of(board, lane) for lane in range(board.lanes))
+            by_lane = (_lane_changes(graph, lane, ends) for lane in lanes)
+            ratios = move * both_ends(sum(by_lane, np.zeros(len(ends.who))))
             yield MechanismLosses(
                 None, ratios, np.abs(ratios), query.claimed_costs(before, ones, others)
             )
@@ -83,83 +94,38 @@ def exposures(board: Board, graph: Graph, ones: Ints, others: Ints) -> Iterator[
 def running_ratios(board: Board, graph: Graph, one: int, other: int) -> Floats:
     """For one pair, the log ratio of the stay-or-stop answers after each threshold round."""
     ratios = np.zeros(len(board.peeling))
-    for lane in map(partial(_lane, board), range(board.lanes)):
+    for lane in map(partial(Lane.of, board), range(board.lanes)):
         for vertex, partner in ((one, other), (other, one)):
             apart = np.setdiff1d(graph.neighbours(vertex), partner)
             times = np.arange(lane.answered[vertex])
             for group, sign in ((np.append(apart, partner), 1), (apart, -1)):
-                margins = _margins(lane, group, times)
+                margins = lane.margins(group, times)
                 stops = lane.stops[vertex] & (times == lane.last[vertex])
                 logs = [0.0, *running_log_chances(lane.rules[: len(times)], margins, stops)]
                 ratios += sign * np.pad(logs, (0, len(ratios) - len(times)), "edge")[1:]
     return ratios
 
 
-class _Lane(NamedTuple):
-    """The threshold rounds, numbered from 0."""
-
-    rules: list[Rule]
-    thresholds: Numbers
-    # The rest have one entry for each vertex.
-    last: Ints  # The last round in which its neighbours count it, or -1.
-    answered: Ints  # How many rounds it answers.
-    stops: Bools  # Whether its last answer is "stop".
+def _lane_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Floats:
+    until = lane.until(ends)
+    return _plain_changes(graph, lane, ends, until) + _offset_changes(graph, lane, ends, until)
 
 
-def _lane(board: Board, lane: int) -> _Lane:
-    thresholds = [each.query.thresholds[lane] for each in board.peeling]
-    rounds = [each.round for each in board.peeling]
-    silent = board.silent_rounds()
-    last = np.searchsorted(rounds, board.last_rounds(lane), side="right") - 1
-    stops = board.stop_rounds(lane) > 0
-    answered = np.where(stops | (silent == 0), last + 1, np.searchsorted(rounds, silent))
-    rules = rules_for(board.peeling[0].query.randomizer, thresholds)
-    return _Lane(rules, np.array(thresholds), last, answered, stops)
-
-
-def _margins(lane: _Lane, neighbours: Ints, times: Ints) -> Numbers:
-    leaving = np.sort(lane.last[neighbours])
-    margins: Numbers = len(leaving) - np.searchsorted(leaving, times) - lane.thresholds[times]
-    return margins
-
-
-def _lane_changes(board: Board, graph: Graph, lane: int, ends: ToggledEnds) -> Floats:
-    rounds = _lane(board, lane)
-    # The last round in which the edge moves a count that an answer depends on.
-    until = np.minimum(rounds.answered[ends.who] - 1, rounds.last[ends.other])
-    return _plain_changes(graph, rounds, ends, until) + _offset_changes(graph, rounds, ends, until)
-
-
-def _groups(values: Ints, size: int) -> list[Ints]:
-    """For each value from 0 and below `size`, the positions that hold it."""
-    order = np.argsort(values, kind="stable")
-    return np.split(order, np.searchsorted(values[order], np.arange(size + 1)))[1:-1]
-
-
-def _plain_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -> Floats:
+def _plain_changes(graph: Graph, lane: Lane, ends: ToggledEnds, until: Ints) -> Floats:
     """Rounds without threshold noise are independent, so their changes simply add up."""
     changes = np.zeros(len(until))
     if all(rule.has_offset for rule in lane.rules):
         return changes
     totals = np.zeros((2, graph.n))  # With one neighbour fewer, and with one more.
-    counts = graph.degrees().astype(np.int64)
-    active = np.arange(graph.n)
-    leaving = _groups(lane.last + 1, len(lane.rules) + 1)
-    for time, ending in enumerate(_groups(until, len(lane.rules))):
-        np.subtract.at(counts, graph.neighbours_of_all(leaving[time]), 1)
-        rule = lane.rules[time]
-        if not rule.has_offset:
-            active = active[lane.answered[active] > time]
-            stops = lane.stops[active] & (lane.last[active] == time)
-            margins = (counts[active] - lane.thresholds[time])[:, None] + np.array([-1, 0, 1])
-            lower, same, higher = log_answers(rule, margins, stops).T
-            require_possible(same)
-            totals[:, active] += [lower - same, higher - same]
+    rounds = zip(groups(until, len(lane.rules)), lane.margins_by_round(graph), strict=True)
+    for time, (ending, (active, margins)) in enumerate(rounds):
+        if not lane.rules[time].has_offset:
+            totals[:, active] += lane.plain_changes(time, active, margins)
         changes[ending] = totals[(ends.move[ending] + 1) // 2, ends.who[ending]]
     return changes
 
 
-def _offset_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -> Floats:
+def _offset_changes(graph: Graph, lane: Lane, ends: ToggledEnds, until: Ints) -> Floats:
     """Rounds with threshold noise share a vertex's offset, so they are summed over it together."""
     changes = np.zeros(len(until))
     times = np.flatnonzero([rule.has_offset for rule in lane.rules])
@@ -177,7 +143,7 @@ def _offset_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -
     steps = np.flatnonzero((np.diff(lane.thresholds[times]) != 0) | (np.diff(used) != 0)) + 1
     gone = np.searchsorted(times, lane.last, side="right")
     known: dict[tuple[bytes, bytes, bool, bytes], Floats] = {}
-    for vertex, mine in enumerate(_groups(ends.who, graph.n)):
+    for vertex, mine in enumerate(groups(ends.who, graph.n)):
         size = answered[vertex]
         if not len(mine) or not size:
             continue
@@ -187,7 +153,7 @@ def _offset_changes(graph: Graph, lane: _Lane, ends: ToggledEnds, until: Ints) -
         inner = np.append(steps[: np.searchsorted(steps, size)], np.minimum(gone[neighbours], size))
         stays = size - 1 if stopped else size
         bounds = np.unique(np.concatenate([[stays, size], inner, wanted]))
-        margins = _margins(lane, neighbours, times[bounds[:-1]])
+        margins = lane.margins(neighbours, times[bounds[:-1]])
         key = (margins.tobytes(), bounds.tobytes(), stopped, wanted.tobytes())
         if key not in known:
             if len(known) * len(bounds) > _MOST_REMEMBERED:

@@ -134,7 +134,8 @@ def _check_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> F
             return undecided_by_failure(error, f"A run on {graph.n:,} vertices fails.", remedy)
         if not transcript.claimed:
             return HOLDS  # Every cost is proved, and the vertices kept to the budget.
-        return finding_of(audit_pairs(transcript, graph, None, search))
+        found, _ = audit_pairs(transcript, graph, None, search)
+        return finding_of(found)
 
 
 @contextmanager

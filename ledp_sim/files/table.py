@@ -1,13 +1,19 @@
-"""Writing CSV in which users' labels stay text."""
+"""Writing tables, as JSON or as CSV in which users' labels stay text."""
 
 import functools
+import json
+import math
 import operator
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TypeAlias
 
 from ledp_sim.datatypes.text import is_number
-from ledp_sim.files.output import write_file
+from ledp_sim.files.output import Output, write_file
 from ledp_sim.files.source import PathLike
+
+Columns: TypeAlias = Mapping[str, Sequence[object]]
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _QUOTED = '",\r\n'
@@ -30,18 +36,54 @@ def csv_line(values: Iterable[object]) -> str:
     return ",".join(map(csv_cell, values)) + "\n"
 
 
-def write_table(path: PathLike, columns: Mapping[str, Sequence[object]]) -> None:
-    """The first column holds the labels.
+def is_json(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".json"
+
+
+def write_table(path: PathLike, columns: Columns) -> None:
+    """The first column holds the labels. A name that ends in .json gets a list of records.
 
     The csv module would take a quarter of a large run's time. Here the other columns, which have
     few distinct rows, are formatted once for each.
     """
+    if is_json(path):
+        write_in_parts(path, [columns])
+        return
     first, *others = columns.values()
-    labels = list(map(str, first))
-    joined = "\0".join(["", *labels])
+    ending = functools.cache(lambda *row: csv_line(["", *row]))
+    endings = map(ending, *others) if others else ["\n"] * len(first)
+    rows = map(operator.add, _cells(first), endings)
+    write_file(path, (csv_line(columns) + "".join(rows)).encode())
+
+
+def write_in_parts(path: PathLike, parts: Iterable[Columns]) -> None:
+    """As `write_table`, for a table that is too long to hold as text. Each part has some rows."""
+    with Output(path) as output:
+        for place, columns in enumerate(parts):
+            if is_json(path):
+                rows = (dict(zip(columns, row, strict=True)) for row in _finite_rows(columns))
+                text = (",\n" if place else "[\n") + ",\n".join(map(json.dumps, rows))
+            else:
+                cells = zip(*map(_cells, columns.values()), strict=True)
+                text = ("" if place else csv_line(columns)) + "\n".join(map(",".join, cells)) + "\n"
+            output.write(text.encode())
+        if is_json(path):
+            output.write(b"\n]\n")
+
+
+def _finite_rows(columns: Columns) -> Iterator[list[object]]:
+    """JSON has no infinity, so that becomes null."""
+    for row in zip(*columns.values(), strict=True):
+        yield [None if cell in (math.inf, -math.inf) else cell for cell in row]
+
+
+def _cells(column: Sequence[object]) -> list[str]:
+    """`csv_cell` of each. One look at the whole column mostly shows that none needs it."""
+    texts = ["" if cell is None else str(cell) for cell in column]
+    if set(map(type, column)) <= {int, float, bool, type(None)}:
+        return texts
+    joined = "\0".join(["", *texts])
     starts = (f"\0{start}" for start in (" ", *_FORMULA_STARTS) if start in joined)
     if any(mark in joined for mark in (*starts, *_QUOTED)):
-        labels = list(map(csv_cell, labels))
-    ending = functools.cache(lambda *row: csv_line(["", *row]))
-    endings = map(ending, *others) if others else ["\n"] * len(labels)
-    write_file(path, (csv_line(columns) + "".join(map(operator.add, labels, endings))).encode())
+        return list(map(csv_cell, texts))
+    return texts
