@@ -20,9 +20,12 @@ from .errors import InputWarning as InputWarning
 from .errors import LedpError as LedpError
 from .errors import RefusalError as RefusalError
 from .errors import TranscriptError as TranscriptError
+from .experiments.comparison import diff as diff
 from .experiments.evaluation import evaluate as evaluate
 from .experiments.evaluation import exact_cores as exact_cores
+from .experiments.explanation import explain as explain
 from .graph.graph import Graph as Graph
+from .protocols.catalogue import list_protocols as list_protocols
 from .protocols.estimators.counts import denoise as denoise
 from .protocols.protocol import Protocol as Protocol
 from .randomizers.finite import FiniteRelease as FiniteRelease

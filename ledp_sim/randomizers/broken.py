@@ -25,6 +25,9 @@ class _NoQueryNoise(GeometricRule):
     def log_stop(self, margin: Numbers) -> Floats:
         return ExactRule().log_stop(margin)
 
+    def noise_for(self, coin: float) -> float:
+        return 0
+
 
 @dataclass(frozen=True, eq=False)
 class _ReversedSigns(GeometricRule):
@@ -35,6 +38,9 @@ class _ReversedSigns(GeometricRule):
 
     def log_stop(self, margin: Numbers) -> Floats:
         return log_complement(self.log_stay(margin))
+
+    def noise_for(self, coin: float) -> None:
+        return None
 
     def offset(self, uniform: Floats) -> Numbers:
         return -super().offset(uniform)

@@ -34,6 +34,9 @@ class GeometricRule(OffsetRule):
     def log_stop(self, margin: Numbers) -> Floats:
         return -self.query * np.maximum(margin, 0.0)
 
+    def noise_for(self, coin: float) -> float | None:
+        return -int(geometric_quantile(np.array(coin), self.query))
+
     def offset(self, uniform: Floats) -> Numbers:
         return geometric_quantile(uniform, self.threshold)
 
@@ -93,6 +96,6 @@ class GeometricNoise(OneRuleRandomizer):
 
     def describe(self) -> str:
         return (
-            f"AboveThreshold with Geom({float(self.threshold):.4g}) once "
-            f"and Geom({float(self.query):.4g}) each round"
+            f"AboveThreshold with geometric noise of scale {float(1 / self.threshold):.4g} once, "
+            f"and of scale {float(1 / self.query):.4g} each round"
         )

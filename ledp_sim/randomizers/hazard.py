@@ -78,6 +78,6 @@ class HazardNoise(Randomizer):
         return self.settle.rule(rise) if self.settle else _rise_rule(*self._rates, 0)
 
     def describe(self) -> str:
-        rising = "capped hazard (late {:.4g}, early {:.4g}) on a new highest threshold"
+        scales = f"scale {float(1 / self.late):.4g} late and {float(1 / self.early):.4g} early"
         otherwise = f"; otherwise {self.settle.describe()}" if self.settle else ""
-        return rising.format(*self._rates) + otherwise
+        return f"capped hazard of {scales}, on a new highest threshold{otherwise}"

@@ -20,6 +20,8 @@ _MOST_SCALES_OVERDUE = 4000  # Limits the size of the audit's grid.
 class LaplaceRule(OffsetRule):
     """Stop when margin + Lap(query_scale) <= 0, with the offset drawn from Lap(threshold_scale)."""
 
+    offset_moves_threshold: ClassVar[bool] = True
+
     threshold_scale: float
     query_scale: float
     edge_move: float = 1  # How far the audit may move the margins that it made a grid for.
@@ -30,6 +32,9 @@ class LaplaceRule(OffsetRule):
 
     def log_stay(self, margin: Numbers) -> Floats:
         return self.log_stop(-margin)
+
+    def noise_for(self, coin: float) -> float:
+        return float(self.offset(np.array(coin))) * self.query_scale / self.threshold_scale
 
     def offset(self, uniform: Floats) -> Floats:
         tail = np.maximum(np.minimum(uniform, 1 - uniform), LEAST_UNIFORM)
@@ -90,6 +95,6 @@ class LaplaceNoise(OneRuleRandomizer):
     def describe(self) -> str:
         rule = self._make_rule()
         return (
-            f"AboveThreshold with Lap({rule.threshold_scale:.4g}) once "
-            f"and Lap({rule.query_scale:.4g}) each round"
+            f"AboveThreshold with Laplace noise of scale {rule.threshold_scale:.4g} once, "
+            f"and of scale {rule.query_scale:.4g} each round"
         )

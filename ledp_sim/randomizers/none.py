@@ -18,6 +18,9 @@ class ExactRule(Rule):
     def log_stop(self, margin: Numbers) -> Floats:
         return np.where(margin <= 0, 0.0, -np.inf)
 
+    def noise_for(self, coin: float) -> float:
+        return 0
+
 
 class NoNoise(OneRuleRandomizer):
     """The true answer. Not private."""

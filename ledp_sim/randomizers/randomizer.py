@@ -38,12 +38,21 @@ def log_complement(log_chance: Floats) -> Floats:
 @dataclass(frozen=True, eq=False)
 class Rule(ABC):
     has_offset: ClassVar[bool] = False
+    # Whether its test is written with the offset beside the threshold, and not beside the count.
+    offset_moves_threshold: ClassVar[bool] = False
 
     @abstractmethod
     def log_stop(self, margin: Numbers) -> Floats: ...
 
     def log_stay(self, margin: Numbers) -> Floats:
         return log_complement(self.log_stop(margin))
+
+    def noise_for(self, coin: float) -> float | None:
+        """The round's noise that a coin stands for: the vertex stops if margin + noise <= 0.
+
+        None if the law is stated by its chances alone. This is for explaining, not for drawing.
+        """
+        return None
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,12 +12,13 @@ from typing import Any
 from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol, resolve
 from ledp_sim.curator.verification import with_code
 from ledp_sim.errors import InputError
+from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.files.output import check_outputs, write_file
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.names import former_names
 from ledp_sim.reading import aligned
-from ledp_sim.report.noise import check_seed, noise_data
+from ledp_sim.report.noise import noise_data
 from ledp_sim.report.private import graph_data, private_data
 from ledp_sim.report.public import public_data
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from ledp_sim.datatypes.arrays import ascending
+from ledp_sim.datatypes.arrays import Numbers, ascending
 from ledp_sim.datatypes.json_data import as_json
 from ledp_sim.datatypes.model import Model, as_python
 from ledp_sim.datatypes.text import count, figure, printable, shortened
@@ -195,3 +195,17 @@ def _outline(data: object) -> str:
 
 
 Outcome: TypeAlias = Cores | Subgraph | Ordering | Number | Values | Data
+
+
+def by_vertex(outcome: Outcome, n: int) -> Numbers | None:
+    """One number for each vertex: its estimate, its value, its position, or 1 for a member."""
+    match outcome:
+        case Cores():
+            return np.array(outcome.estimates)
+        case Values():
+            return np.array(outcome.values)
+        case Ordering():
+            return np.argsort(outcome.order) + 1
+        case Subgraph():
+            return np.bincount(outcome.members, minlength=n)
+    return None

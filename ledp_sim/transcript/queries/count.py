@@ -65,7 +65,9 @@ class CountingQuery(NumbersQuery):
         yield np.arange(len(who))  # No list is copied.
 
     def _describe_noise(self) -> str:
-        return f"discrete Laplace({float(1 / self.epsilon):.4g})" if self.epsilon else "no noise"
+        if not self.epsilon:
+            return "no noise"
+        return f"discrete Laplace noise of scale {float(1 / self.epsilon):.4g}"
 
 
 class CountQuery(CountingQuery):

@@ -1,0 +1,179 @@
+"""How two transcripts differ. It needs no graph, and takes time in proportion to their size."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Ints, row_sums
+from ledp_sim.transcript.outcomes import Outcome, by_vertex
+from ledp_sim.transcript.queries import Bits, Stops, ThresholdQuery
+from ledp_sim.transcript.queries.numbers import NumbersQuery
+from ledp_sim.transcript.reading import TranscriptLike, as_transcript
+from ledp_sim.transcript.records import Header, Round
+from ledp_sim.transcript.transcript import Transcript
+
+_NOBODY = np.empty(0, dtype=np.int64)
+
+
+def diff(one: TranscriptLike, other: TranscriptLike) -> dict[str, Any]:
+    """How two runs, transcripts or files differ. The keys are in docs/questions.md.
+
+    Vertices are matched by their labels, and rounds by their numbers.
+
+    >>> from ledp_sim import simulate
+    >>> found = diff(simulate("kite", seed=1), simulate("kite", epsilon=2, seed=1))
+    >>> found["same"], found["settings"], found["first_round"]["round"]
+    (False, {'epsilon': [1.0, 2.0]}, 1)
+    """
+    a, b = as_transcript(one), as_transcript(other)
+    labels = a.header.vertices
+    in_a = _numbers_in(a, b)
+    first_rounds = _first_rounds(_Side(a, np.arange(len(labels))), _Side(b, in_a))
+    shared = np.zeros(len(labels), dtype=bool)
+    shared[in_a[in_a < len(labels)]] = True
+    differing = np.flatnonzero(shared & (first_rounds > 0))
+    differing = differing[np.argsort(first_rounds[differing], kind="stable")]
+    rounds = first_rounds[differing].tolist()
+    return {
+        "same": a == b,
+        "settings": _settings(a.header, b.header),
+        "shared_vertices": int(shared.sum()),
+        "unshared_vertices": [
+            [labels[vertex] for vertex in np.flatnonzero(~shared).tolist()],
+            [b.header.vertices[vertex] for vertex in np.flatnonzero(in_a >= len(labels)).tolist()],
+        ],
+        "rounds": [len(a.board.rounds), len(b.board.rounds)],
+        "first_round": _first_round(a.board, b.board, rounds[0] if rounds else None),
+        "vertices": dict(zip((labels[v] for v in differing.tolist()), rounds, strict=True)),
+        "result": _results(a, b, in_a),
+    }
+
+
+def _numbers_in(a: Transcript, b: Transcript) -> Ints:
+    """For each vertex of `b`, its number in `a`. Those that `a` lacks share the next number."""
+    if a.header.vertices == b.header.vertices:
+        return np.arange(a.board.n)
+    number_of = {label: number for number, label in enumerate(a.header.vertices)}
+    return np.array([number_of.get(label, a.board.n) for label in b.header.vertices])
+
+
+def _settings(a: Header, b: Header) -> dict[str, list[Any]]:
+    one, other = (
+        header.model_dump(include={"protocol", "epsilon"})
+        | header.parameters
+        | {f"header.{key}": getattr(header, key) for key in ("private", "coin_seed", "version")}
+        for header in (a, b)
+    )
+    keys = (key for key in one | other if one.get(key) != other.get(key))
+    return {key: [one.get(key), other.get(key)] for key in keys}
+
+
+class _Side:
+    """One transcript's answers, with its vertices numbered as in the first of the two."""
+
+    def __init__(self, transcript: Transcript, numbers: Ints) -> None:
+        self.board = transcript.board
+        self.labels = transcript.header.vertices
+        self._numbers = numbers
+        self._active_were_listed = False
+
+    def silent(self, record: Round | None) -> Ints:
+        return self._numbers[list(record.silent)] if record else _NOBODY
+
+    def stopped(self, answers: Stops) -> list[Ints]:
+        return [self._numbers[lane] for lane in answers.arrays]
+
+    def parties(self, record: Round) -> Ints:
+        return self._numbers[self.board.parties(record.round)]
+
+    def parties_not_yet_listed(self, record: Round | None) -> Ints:
+        """The active vertices only ever get fewer, so it is enough to list them once."""
+        if record is None:
+            return _NOBODY
+        if isinstance(record.query, ThresholdQuery):
+            if self._active_were_listed:
+                return _NOBODY
+            self._active_were_listed = True
+        return self.parties(record)
+
+
+def _first_rounds(a: _Side, b: _Side) -> Ints:
+    """For each vertex of `a`, the first round in which its answers differ, or 0."""
+    first = np.zeros(a.board.n + 1, dtype=np.int64)
+    records = itertools.zip_longest(a.board.rounds, b.board.rounds)
+    for round_, (one, other) in enumerate(records, start=1):
+        silent = np.setxor1d(a.silent(one), b.silent(other))
+        differing = np.concatenate([silent, *_differing(a, one, b, other)])
+        first[differing[first[differing] == 0]] = round_
+    return first[:-1]
+
+
+def _differing(a: _Side, one: Round | None, b: _Side, other: Round | None) -> list[Ints]:
+    """Who answers differently in a round, of those that have answered alike until then."""
+    if one and other:
+        if isinstance(one.answers, Stops) and isinstance(other.answers, Stops):
+            if len(one.answers.arrays) == len(other.answers.arrays):
+                return list(map(np.setxor1d, a.stopped(one.answers), b.stopped(other.answers)))
+        elif isinstance(one.answers, Bits) and isinstance(other.answers, Bits):
+            if a.labels == b.labels:
+                rows = zip(one.answers.rows, other.answers.rows, strict=True)
+                return [np.flatnonzero([mine != theirs for mine, theirs in rows])]
+        elif _are_alike_numbers(one, other):
+            parties = a.parties(one), b.parties(other)
+            both, in_one, in_other = np.intersect1d(*parties, return_indices=True)
+            changed = row_sums(_numbers(one)[in_one] != _numbers(other)[in_other]) > 0
+            return [np.setxor1d(*parties), both[changed]]
+    return [a.parties_not_yet_listed(one), b.parties_not_yet_listed(other)]
+
+
+def _are_alike_numbers(one: Round, other: Round) -> bool:
+    return (
+        isinstance(one.query, NumbersQuery)
+        and isinstance(other.query, NumbersQuery)
+        and one.query.layout.shape == other.query.layout.shape
+    )
+
+
+def _numbers(record: Any) -> Any:
+    return record.query.layout.from_steps(record.answers.array)
+
+
+def _first_round(a: Board, b: Board, first_answer: int | None) -> dict[str, Any] | None:
+    """The first round in which the queries differ, or the answers of a shared vertex do."""
+    for round_, records in enumerate(itertools.zip_longest(a.rounds, b.rounds), start=1):
+        one, other = (record and record.query for record in records)
+        same_query = bool(one == other)
+        if round_ == first_answer or not same_query:
+            queries = [query and query.describe() for query in (one, other)]
+            return {"round": round_, "same_query": same_query, "queries": queries}
+    return None
+
+
+def _results(a: Transcript, b: Transcript, in_a: Ints) -> dict[str, Any]:
+    one, other = (each.result.outcome if each.result else None for each in (a, b))
+    found = {
+        "same": one == other and (a.header.vertices == b.header.vertices or not _is_by_vertex(one)),
+        "described": [outcome and outcome.describe() for outcome in (one, other)],
+    }
+    if one is None or other is None or one.kind != other.kind:
+        return found
+    ours, theirs = by_vertex(one, a.board.n), by_vertex(other, b.board.n)
+    if ours is None or theirs is None:
+        return found
+    shared = in_a < a.board.n
+    vertices, before, after = in_a[shared], ours[in_a[shared]], theirs[shared]
+    sizes = np.abs(after - before)
+    changed = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    labels = (a.header.vertices[vertex] for vertex in vertices[changed].tolist())
+    pairs = np.column_stack([before[changed], after[changed]]).tolist()
+    return found | {
+        "kind": one.kind,
+        "mean_change": float(sizes.mean()) if len(sizes) else 0.0,
+        "changed": dict(zip(labels, pairs, strict=True)),
+    }
+
+
+def _is_by_vertex(outcome: Outcome | None) -> bool:
+    return outcome is not None and outcome.kind not in ("number", "data")

@@ -1,0 +1,192 @@
+"""Why one vertex answered as it did. It reads the true graph, so it is not private."""
+
+import math
+from collections.abc import Hashable, Iterator
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ledp_sim.board import Board
+from ledp_sim.curator.settings import ProtocolLike
+from ledp_sim.curator.verification import with_code
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.errors import TooLargeError
+from ledp_sim.experiments.reasons import Comparison, coin_in_words, sum_in_words
+from ledp_sim.experiments.seeds import check_seed
+from ledp_sim.randomizers.discrete_laplace import NumberLaw
+from ledp_sim.randomizers.likelihood import require_possible, stay_and_stop_log_chances
+from ledp_sim.randomizers.list_function import values_of
+from ledp_sim.randomizers.randomizer import OffsetRule, Rule
+from ledp_sim.reading import aligned
+from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.queries import Bits, PairsQuery, ThresholdQuery
+from ledp_sim.transcript.queries.numbers import NumbersQuery
+from ledp_sim.transcript.reading import TranscriptLike, as_transcript
+from ledp_sim.transcript.records import Round
+from ledp_sim.transcript.rounds import SILENT
+from ledp_sim.vertex.above_threshold import draw_offsets
+from ledp_sim.vertex.chacha import Keys
+from ledp_sim.vertex.noise import checked_seed, coins_for_each, uniforms_for_entries, vertex_keys
+
+Step: TypeAlias = dict[str, Any]
+
+_KEYS = (
+    *("round", "query", "lane", "value", "threshold", "chance", "output"),
+    *("offset", "noise", "coin", "test", "reason"),
+)
+
+
+def explain(
+    transcript: TranscriptLike,
+    vertex: Hashable,
+    graph: Any,
+    seed: int | None = None,
+    protocol: ProtocolLike | None = None,
+) -> list[Step]:
+    """Why a vertex answered as it did. Not private.
+
+    Args:
+        transcript: a run, a transcript, or its file.
+        vertex: the vertex, or its label.
+        graph: the graph that the run was on.
+        seed: the run's seed. It adds the noise.
+        protocol: a user's code, as for `verify`.
+
+    Returns:
+        One dictionary for each round and lane in which the vertex was asked, ready for
+        `pandas.DataFrame`. The keys are in docs/questions.md.
+
+    Raises:
+        InputError: the graph or the seed does not fit the transcript, or code is missing.
+
+    >>> from ledp_sim import simulate
+    >>> explain(simulate("karate", "levels-stepped", seed=1), 0, "karate", seed=1)[-2]["reason"]
+    '6 + 0 <= 6, so it stops'
+    """
+    transcript = with_code(as_transcript(transcript), protocol)
+    board = transcript.board
+    number = transcript.number_of(vertex)
+    loaded = aligned(graph, transcript.header.vertices)
+    own = loaded.lists().take(np.array([number]))
+    key = None
+    if (seed := checked_seed(seed)) is not None:
+        check_seed(board, loaded, seed)
+        key = vertex_keys(seed, number + 1, number)
+
+    steps: list[Step] = []
+    own_values: list[float] = []
+    keeper = Bookkeeper.at_start_of(board)
+    for record in board.rounds:
+        query = record.query
+        if not isinstance(query, ThresholdQuery):
+            if number in board.parties(record.round):
+                steps.append(_release(record, board, keeper.board, own, key))
+        elif query.own_value and number in board.parties(record.round):
+            assert query.own_value.code is not None
+            own_values.append(values_of(query.own_value.code, own, keeper.board).item())
+        keeper.post(record)
+    for lane in range(board.lanes if board.peeling else 0):
+        steps += _stays_and_stop(board, lane, own, own_values, key)
+    if silent := int(board.silent_rounds()[number]):
+        kind = board.rounds[silent - 1].query.kind
+        steps.append({"round": silent, "query": kind, "output": SILENT})
+    return [dict.fromkeys(_KEYS) | step for step in sorted(steps, key=lambda step: step["round"])]
+
+
+def _stays_and_stop(
+    board: Board, lane: int, own: Lists, own_values: list[float], key: Keys | None
+) -> Iterator[Step]:
+    vertex = int(own.vertices[0])
+    stop_round = board.stop_rounds_of(vertex)[lane]
+    end = stop_round + 1 if stop_round else board.silent_rounds()[vertex] or board.next_round
+    asked = [each for each in board.peeling if each.round < end]
+    if not asked:
+        return
+    thresholds = [each.query.thresholds[lane] for each in asked]
+    rules = asked[0].query.rules(board, thresholds)
+    values = own_values
+    if not board.ledger.own_values:
+        leaving = np.sort(board.last_rounds(lane)[own.entries])
+        values = (len(leaving) - np.searchsorted(leaving, [each.round for each in asked])).tolist()
+    tests = [
+        Comparison("value", value, threshold, query.own_value.above)
+        if query.own_value
+        else Comparison("count", value, threshold, above=False)
+        for (_, query), value, threshold in zip(asked, values, thresholds, strict=True)
+    ]
+    chances = _chances_to_stop(rules, [test.margin for test in tests], stopped=bool(stop_round))
+    offset_rule = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
+    offset = 0 if key is None or not offset_rule else draw_offsets(offset_rule, key, lane).item()
+    for (round_, query), rule, test, chance in zip(asked, rules, tests, chances, strict=True):
+        output = "stop" if round_ == stop_round else "stay"
+        step = {"round": round_, "query": query.kind, "lane": lane, "output": output}
+        step |= {"value": test.value, "threshold": test.threshold, "chance": chance}
+        if key is not None:
+            coin = coins_for_each(key, lane, round_).item()
+            step |= _noise_and_reason(test, rule, offset, coin, output)
+        yield step
+
+
+def _chances_to_stop(rules: tuple[Rule, ...], margins: list[float], *, stopped: bool) -> list[Any]:
+    """In each round, for someone who knows the graph and the earlier answers, but no noise."""
+    try:
+        stays, stops = stay_and_stop_log_chances(rules, np.array([margins], float))[:, 0]
+    except TooLargeError:
+        return [None] * len(rules)
+    require_possible((stops if stopped else stays)[-1:])
+    chances: list[float] = np.exp(np.minimum(stops - np.append(0, stays[:-1]), 0)).tolist()
+    return chances
+
+
+def _noise_and_reason(
+    test: Comparison, rule: Rule, offset: float, coin: float, output: str
+) -> Step:
+    moved = test.margin + offset if rule.has_offset else test.margin
+    noise = rule.noise_for(coin)
+    # A mirrored value, or a term on the other side of the test, changes its sign.
+    sign = -1 if test.above else 1
+    own_offset = sign * (-offset if rule.offset_moves_threshold else offset)
+    shown_offset = own_offset if rule.has_offset else None
+    if noise is not None and (moved + noise <= 0) == (output == "stop"):
+        formula, reason = test.in_words(shown_offset, sign * noise, rule)
+        found = {"noise": sign * noise}
+    else:
+        chance = math.exp(rule.log_stop(np.array([moved]))[0])
+        formula, reason = coin_in_words(coin, chance, shown_offset)
+        found = {"coin": coin}
+    return found | {"offset": shown_offset, "test": formula, "reason": f"{reason}, so it {output}s"}
+
+
+def _release(record: Round, board: Board, before: Board, own: Lists, key: Keys | None) -> Step:
+    query, vertex = record.query, int(own.vertices[0])
+    [output] = query.outputs(board, record.round, own.vertices)
+    step: Step = {"round": record.round, "query": query.kind, "output": output}
+    if isinstance(query, PairsQuery):
+        assert isinstance(record.answers, Bits)
+        truth = query.true_row(vertex, own.entries, board.n)
+        flipped = np.count_nonzero(truth != record.answers.row(vertex))
+        return step | {
+            "value": "".join(map(str, truth.astype(int).tolist())),
+            "chance": query.flip_chance,
+            "reason": f"{flipped:,} of its {len(truth):,} bits are flipped",
+        }
+    assert isinstance(query, NumbersQuery)
+    plan, layout = query.plan(before), query.layout
+    law = plan.law[np.flatnonzero(plan.parties == vertex)]
+    values = query.values(own, before)
+    step["value"] = layout.from_steps(values)[0].tolist()
+    drawn = None if key is None else partial(uniforms_for_entries, key, record.round, layout.shape)
+    if not isinstance(law, NumberLaw):  # Its value is the chance of each answer.
+        if drawn:
+            step["coin"] = drawn(1)[0, 0].tolist()
+            step["reason"] = "the first answer at which the chances add up to its coin"
+        return step
+    law.check_possible(np.array([layout.in_steps(np.array(output))]), values)
+    if drawn:
+        noisy = NumberLaw(law.epsilons).draw(values, drawn)
+        step["noise"] = layout.from_steps(noisy - values)[0].tolist()
+        step["reason"] = sum_in_words(
+            step["value"], step["noise"], layout.from_steps(noisy)[0].tolist(), output
+        )
+    return step

@@ -1,0 +1,92 @@
+"""A vertex's noisy test or sum in words, with enough digits to make it true as it is written."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from ledp_sim.datatypes.text import output_in_words
+from ledp_sim.randomizers.none import ExactRule
+from ledp_sim.randomizers.randomizer import Rule
+
+_MOST_DECIMALS = 17
+_LONGEST_ROW = 40  # Characters.
+
+
+def _rounded(number: float, decimals: int) -> Decimal:
+    return Decimal(f"{number:.{decimals}f}")
+
+
+def _plain(number: Decimal) -> str:
+    return f"{number.normalize() + 0:f}"
+
+
+def _added(terms: list[Decimal]) -> str:
+    first, *others = terms
+    signed = (f" {'-' if term < 0 else '+'} {_plain(abs(term))}" for term in others)
+    return _plain(first) + "".join(signed)
+
+
+class Comparison(NamedTuple):
+    """A vertex stops if its value is at most the threshold, or at least that if `above`."""
+
+    name: str  # Of the value.
+    value: float
+    threshold: float
+    above: bool
+
+    @property
+    def margin(self) -> float:
+        return self.threshold - self.value if self.above else self.value - self.threshold
+
+    def in_words(self, offset: float | None, noise: float, rule: Rule) -> tuple[str, str]:
+        """The test for a stop by the names of its terms, and what their numbers make of it.
+
+        >>> Comparison("count", 27, 42, False).in_words(9, 0, ExactRule())
+        ('count + offset <= threshold', '27 + 9 <= 42')
+        """
+        left, right = {self.name: self.value}, {"threshold": self.threshold}
+        if offset is not None:
+            (right if rule.offset_moves_threshold else left)["offset"] = offset
+        if not isinstance(rule, ExactRule):
+            left["noise"] = noise
+        stop, stay = (">=", "<") if self.above else ("<=", ">")
+        stops = self._holds(sum(left.values()) - sum(right.values()))
+        for decimals in range(2, _MOST_DECIMALS):
+            one, other = ([_rounded(x, decimals) for x in side.values()] for side in (left, right))
+            largest = max(map(abs, [*one, *other]))
+            shows_digits = largest >= Decimal(100).scaleb(-decimals) or not any(left.values())
+            if shows_digits and self._holds(float(sum(one) - sum(other))) == stops:
+                break
+        return (
+            f"{' + '.join(left)} {stop} {' + '.join(right)}",
+            f"{_added(one)} {stop if stops else stay} {_added(other)}",
+        )
+
+    def _holds(self, difference: float) -> bool:
+        return difference >= 0 if self.above else difference <= 0
+
+
+def coin_in_words(coin: float, chance: float, offset: float | None) -> tuple[str, str]:
+    """As `Comparison.in_words`, for a law that is stated by its chances.
+
+    >>> coin_in_words(0.39312, 0.39347, None)
+    ('coin < chance', 'coin 0.3931 < 0.3935')
+    """
+    digits = range(3, _MOST_DECIMALS)
+    decimals = next((d for d in digits if _rounded(coin, d) != _rounded(chance, d)), digits[-1])
+    compared = f"coin {coin:.{decimals}f} {'<' if coin < chance else '>='} {chance:.{decimals}f}"
+    if offset is None:
+        return "coin < chance", compared
+    return "coin < the chance at its offset", f"offset {offset:g}, {compared}"
+
+
+def sum_in_words(value: Any, noise: Any, noisy: Any, output: Any) -> str:
+    """
+    >>> sum_in_words(5, -7, -2, 0), sum_in_words([1, 2], [0, -1], [1, 1], [1, 1])
+    ('5 - 7 = -2, clipped to 0', 'plus the noise [0, -1]')
+    """
+    if isinstance(value, list):
+        clipped = "" if noisy == output else ", and clipped"
+        return f"plus the noise {output_in_words(noise, _LONGEST_ROW)}{clipped}"
+    terms = [Decimal(str(number)) for number in (value, noise)]
+    clipped = "" if noisy == output else f", clipped to {output}"
+    return f"{_added(terms)} = {_plain(Decimal(str(noisy)))}{clipped}"
