@@ -12,8 +12,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ledp_sim.cli import audit, demo, graphs, report, sweep, transcripts
-from ledp_sim.cli.printing import only_json_on_standard_output
+from ledp_sim.cli.help import Command, Commands
+from ledp_sim.cli.pages import COMMANDS
+from ledp_sim.cli.printing import only_json_on_standard_output, print_line
 from ledp_sim.errors import InputError, InputWarning, LedpError
 from ledp_sim.versions import __version__
 
@@ -21,6 +22,7 @@ _STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1")
 _UNWRITABLE = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF, errno.EIO)
 
 app = typer.Typer(
+    cls=Commands,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
@@ -41,11 +43,7 @@ def _options_before_a_command(
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Simulate graph protocols under local edge differential privacy. Start with: ledp-sim demo
-
-    With --preset paper, it runs the algorithms of Dhulipala, Li and Liu (arXiv 2312.07706) as
-    published. The defaults, and every protocol that is not a baseline, are otherwise its own.
-    """
+    """Simulate graph protocols under local edge differential privacy."""
 
 
 def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
@@ -65,7 +63,7 @@ def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
             if message is None:
                 raise
             notes = getattr(error, "__notes__", getattr(error.__context__, "__notes__", []))
-            print(message, *notes, file=sys.stderr)
+            print_line(" ".join([message, *notes]), sys.stderr)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
 
     return guarded
@@ -97,21 +95,9 @@ def _error_message(error: BaseException) -> str | None:
     return f"Error: {error}" if isinstance(error, LedpError | OSError) else None
 
 
-_COMMANDS: dict[str, tuple[Callable[..., None], str | None]] = {
-    "demo": (demo.demo, None),
-    "run": (graphs.run, "Estimate core numbers privately."),
-    "densest": (graphs.run, "Find a dense subgraph privately."),
-    "order": (graphs.run, "Find a low out-degree ordering privately."),
-    "triangles": (graphs.run, "Count triangles privately."),
-    "exact": (graphs.exact, None),
-    "inspect": (transcripts.inspect, None),
-    "verify": (transcripts.verify, None),
-    "audit": (audit.audit, None),
-    "report": (report.report, None),
-    "sweep": (sweep.sweep, None),
-}
-for _name, (_command, _help) in _COMMANDS.items():
-    app.command(_name, help=_help)(_reporting_errors(_command))
+for _name, (_command, _help, _page) in COMMANDS.items():
+    Command.pages[_name] = _page
+    app.command(_name, help=_help, cls=Command)(_reporting_errors(_command))
 
 
 def main() -> None:

@@ -34,10 +34,15 @@ _ROWS = {
 
 
 def demo(
-    folder: Annotated[str, Option(metavar="DIR", help="Where to put the files.")] = "ledp-demo",
+    folder: Annotated[
+        str, Option(metavar="DIR", help="Where to put the files. Default: ledp-demo.")
+    ] = "ledp-demo",
     seed: Seed = None,
 ) -> None:
-    """Run the paper's two algorithms and ours on a small graph, and write their replay."""
+    """See the paper's two algorithms and ours on a small graph.
+
+    It also writes their replay, to open in a browser.
+    """
     import itertools
     import secrets
     import shlex

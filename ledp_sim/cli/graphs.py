@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from ledp_sim.cli.options import (
+    ENGINE,
+    OUTPUT,
+    PROTOCOL,
     GraphArgument,
     Json,
     NetworkFlags,
@@ -20,17 +23,21 @@ from ledp_sim.cli.options import (
 from ledp_sim.cli.printing import (
     print_fields,
     print_json,
+    print_note,
+    print_text,
     print_what_was_read,
+    print_written,
     progress,
     read_and_describe,
     round_progress,
 )
-from ledp_sim.cli.summaries import print_run
-from ledp_sim.datatypes.text import quoted_path
+from ledp_sim.cli.summaries import print_run, print_what_next
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
     from ledp_sim.engines.run import Run
+    from ledp_sim.graph.graph import Graph
 
 _COMMANDS_FOR = {"subgraph": ["densest"], "ordering": ["order"], "number": ["run", "triangles"]}
 
@@ -41,34 +48,43 @@ def run(
     context: Context,
     graph: GraphArgument,
     *,
+    epsilon: Annotated[
+        float | None,
+        Option(metavar="E", help="The privacy budget: less is more private. Default: 1."),
+    ] = None,
+    seed: Seed = None,
+    toggle: Annotated[
+        tuple[str, str] | None,
+        Option(
+            metavar="U V",
+            help="Run on the neighbouring graph: remove the edge between U and V, or add it.",
+        ),
+    ] = None,
     protocol: Annotated[
         str | None,
         Option(
             metavar="P",
-            help="For run: peel (default), levels, levels-stepped, levels-parallel, two-round, or "
-            "the baselines k-cored, degree, randomized-response, levels-2022. Also "
-            "densest-stepped and order-stepped. Or FILE.toml, or your own: FILE.py:Class or "
-            "module:Class.",
+            help="peel, the default, or another that ledp-sim protocols lists. Or FILE.toml, or "
+            "your own: FILE.py:Class.",
+            rich_help_panel=PROTOCOL,
         ),
     ] = None,
-    set_: Set = None,
     preset: Annotated[
         str | None,
         Option(
             metavar="tuned|paper",
-            help="paper runs the paper's algorithms as published: peel is its Algorithm 4, "
-            "and levels its Algorithm 7. tuned, the default, is ledp-sim's own.",
+            help="With paper, peel is the paper's Algorithm 4 as published, and levels its "
+            "Algorithm 7. Default: tuned.",
+            rich_help_panel=PROTOCOL,
         ),
-    ] = None,
-    epsilon: Annotated[
-        float | None, Option(metavar="E", help="Privacy budget. Default: 1.")
     ] = None,
     eta: Annotated[
         float | None,
         Option(
             metavar="H",
-            help="For levels, the approximation factor is 2+H. For peeling, each threshold is "
-            "1+H times the one before.",
+            help="A larger H takes fewer rounds, and allows more error. Peeling's thresholds grow "
+            "by the factor 1+H, and levels are within the factor 2+H.",
+            rich_help_panel=PROTOCOL,
         ),
     ] = None,
     step: Annotated[
@@ -77,27 +93,53 @@ def run(
             metavar="S",
             help="The distance between thresholds in the paper's peeling. "
             "Default: 60 ln(n)/epsilon.",
+            rich_help_panel=PROTOCOL,
         ),
     ] = None,
     c_prime: Annotated[
         float | None,
-        Option(metavar="C", help="The constant c' of the paper's Algorithm 8. Default: 120."),
+        Option(
+            metavar="C",
+            help="The constant c' of the paper's Algorithm 8. Default: 120.",
+            rich_help_panel=PROTOCOL,
+        ),
     ] = None,
-    seed: Seed = None,
-    no_noise: Annotated[bool, Option("--no-noise", help="Answer truthfully. Not private.")] = False,
+    set_: Set = None,
+    no_noise: Annotated[
+        bool,
+        Option("--no-noise", help="Answer truthfully. Not private.", rich_help_panel=PROTOCOL),
+    ] = False,
+    out: Out = None,
+    transcript: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="Record the rounds. A name ending in .gz is compressed.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = None,
+    no_evaluate: Annotated[
+        bool,
+        Option(
+            "--no-evaluate", help="Do not compare with the true answer.", rich_help_panel=OUTPUT
+        ),
+    ] = False,
+    json: Json = False,
     engine: Annotated[
         str,
         Option(
-            metavar="auto|agents|array|dask",
-            help="How to run the vertices. Every engine gives the same transcript.",
+            metavar="NAME",
+            help="agents, array or dask. All give the same transcript. Default: auto, by size.",
+            rich_help_panel=ENGINE,
         ),
     ] = "auto",
     sampler: Annotated[
         str,
         Option(
-            metavar="rounds|geometric",
-            help="geometric is the paper's near-linear central implementation. Its results have "
-            "the same distribution, but a seed gives a different transcript.",
+            metavar="NAME",
+            help="geometric is the paper's near-linear Algorithm 6. Its results have the same "
+            "distribution, but a seed gives another transcript. Default: rounds.",
+            rich_help_panel=ENGINE,
         ),
     ] = "rounds",
     scheduler: Annotated[
@@ -105,22 +147,19 @@ def run(
         Option(
             "--scheduler",
             "--scheduler-file",
-            metavar="ADDRESS|FILE",
-            help="Join this Dask cluster, not a local one.",
+            metavar="WHERE",
+            help="Join the Dask cluster with this address or scheduler file.",
+            rich_help_panel=ENGINE,
         ),
     ] = None,
     timeout: Annotated[
-        float, Option(metavar="SECONDS", help="How long to wait for a busy Dask cluster.")
+        float,
+        Option(
+            metavar="SECONDS",
+            help="How long to wait for a busy Dask cluster. Default: 60.",
+            rich_help_panel=ENGINE,
+        ),
     ] = 60,
-    transcript: Annotated[
-        str | None,
-        Option(metavar="FILE", help="Record the rounds. A file ending in .gz is compressed."),
-    ] = None,
-    out: Out = None,
-    no_evaluate: Annotated[
-        bool, Option("--no-evaluate", help="Do not compare with the true answer.")
-    ] = False,
-    json: Json = False,
     network: NetworkFlags,
     reading: ReadingFlags,
 ) -> None:
@@ -129,26 +168,35 @@ def run(
     from ledp_sim.engines.launch import EngineChoice
     from ledp_sim.engines.simulation import simulate
     from ledp_sim.files.output import check_outputs
+    from ledp_sim.files.table import is_json
     from ledp_sim.graph.graph import Graph
+    from ledp_sim.protocols.catalogue import preset_that_counts
     from ledp_sim.reading import GraphFiles
 
     command = str(context.info_name)
-    if protocol in (None, "peel"):
-        protocol = "peel" if command == "run" else command
+    if command == "triangles" and protocol == "peel":
+        print_note("peel counts no triangles, so this runs the protocol triangles.")
+    if protocol is None or protocol in ("peel", "peel:paper", "peel:tuned"):
+        # Peeling for a subgraph or an ordering goes by the command's name.
+        protocol = (protocol or "peel").replace("peel", "peel" if command == "run" else command)
     settings = {"preset": preset, "epsilon": epsilon, "eta": eta, "step": step, "c_prime": c_prime}
     noise = False if no_noise else None
     chosen = choose_protocol(protocol, parse_settings(set_), **settings, noise=noise)
     fitting = _COMMANDS_FOR.get(chosen.finds, ["run"])
     if command not in fitting:
         raise InputError(f"Use ledp-sim {fitting[0]} for the protocol {chosen.name}.")
+    if chosen.preset == "paper" and not preset_that_counts(chosen.name, chosen.preset):
+        print_note(f"{chosen.name} is not in the paper, so the preset changes nothing.")
     Conditions.of(**network.given())  # Refuses bad flags before the graph is read.
     on_dask = EngineChoice(engine, sampler, scheduler, timeout).on_dask
     source = reading.locate(graph)
     check_outputs([transcript, out], [*reading.inputs(source), *files_of(protocol)])
 
     # Workers read parts themselves, so that this process never holds the edges.
-    if not (on_dask and isinstance(source, GraphFiles) and source.in_parts):
+    if toggle or not (on_dask and isinstance(source, GraphFiles) and source.in_parts):
         source = read_and_describe(source, json=json, counts=not no_evaluate)
+        if toggle:
+            source = _toggled(source, toggle, reveal=not no_evaluate, seeded=seed is not None)
     with round_progress(chosen.name) as on_round:
         result = simulate(
             source,
@@ -177,20 +225,35 @@ def run(
         print_json(result.summary() | ({"evaluation": evaluation} if evaluation else {}))
         return
     print()
-    print_run(result, evaluation, seeded=seed is not None)
+    print_run(result, evaluation, seeded=seed is not None, written=out is not None)
     if evaluation is None and not no_evaluate:
         print("\nNot evaluated: only the workers held the edges.")
-    if written := [quoted_path(path) for path in (transcript, out) if path is not None]:
-        print(f"\nWrote {' and '.join(written)}.")
+    print_written(transcript, out, table=None if out is None or is_json(out) else out)
+    print_what_next(result, written=out is not None, recorded=transcript is not None)
+
+
+def _toggled(graph: "Graph", pair: tuple[str, str], *, reveal: bool, seeded: bool) -> "Graph":
+    """Only with `reveal` does it say whether the edge was there, which is not private."""
+    neighbouring = graph.toggled(*pair)
+    done = "Toggled"
+    if reveal:
+        done = "Added" if neighbouring.m > graph.m else "Removed"
+    compare = "" if seeded else " To see how far the edge reaches, give both runs one --seed."
+    print_text(
+        f"{done} the edge between {quoted(pair[0])} and {quoted(pair[1])}.{compare} This run and "
+        "one on the true graph with the same seed share their noise. Such a pair must not be "
+        "published: it is NOT PRIVATE."
+    )
+    return neighbouring
 
 
 def _write_result(path: str, result: "Run") -> None:
     from ledp_sim.files.output import write_file
-    from ledp_sim.files.table import csv_line, write_table
+    from ledp_sim.files.table import csv_line, is_json, write_table
 
     if result.outcome.kind != "data":
         write_table(path, result.columns())
-    elif path.lower().endswith(".json"):
+    elif is_json(path):
         write_file(path, f"{dumps(result.data)}\n".encode())
     else:
         columns = result.columns()
@@ -202,9 +265,9 @@ def _write_result(path: str, result: "Run") -> None:
 def exact(
     graph: GraphArgument, *, out: Out = None, json: Json = False, reading: ReadingFlags
 ) -> None:
-    """Compute the true core numbers. Not private."""
+    """Compute the true core numbers, with no privacy."""
     from ledp_sim.files.output import check_outputs
-    from ledp_sim.files.table import write_table
+    from ledp_sim.files.table import is_json, write_table
     from ledp_sim.graph.exact import core_numbers
 
     source = reading.locate(graph)
@@ -219,5 +282,4 @@ def exact(
         return
     print("\nExact core numbers (not private)")
     print_fields((name, f"{value:,}") for name, value in figures.items())
-    if out is not None:
-        print(f"\nWrote {quoted_path(out)}.")
+    print_written(out, table=None if out is None or is_json(out) else out)

@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     from ledp_sim.graph.graph import Graph
     from ledp_sim.reading import GraphFiles
 
+# The groups of options in the help.
+PROTOCOL = "The protocol"
+OUTPUT = "Output"
+ENGINE = "How it runs"
+_READING = "Reading the graph, if the guess is wrong"
+_NETWORK = "A simulated network"
+
 GraphArgument = Annotated[
     list[str],
     Argument(
@@ -28,15 +35,29 @@ GraphArgument = Annotated[
 TranscriptArgument = Annotated[
     str, Argument(metavar="TRANSCRIPT", help="A file written by --transcript.")
 ]
-Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Out = Annotated[str | None, Option(metavar="FILE.csv", help="Write one row for each vertex.")]
+Json = Annotated[
+    bool, Option("--json", help="Print one JSON object and nothing else.", rich_help_panel=OUTPUT)
+]
+Out = Annotated[
+    str | None,
+    Option(
+        metavar="FILE.csv",
+        help="Write one row for each vertex. A name ending in .json gets JSON.",
+        rich_help_panel=OUTPUT,
+    ),
+]
 Seed = Annotated[
     int | None,
     Option(metavar="N", help="Repeat a run exactly. Whoever knows the seed can remove the noise."),
 ]
 Set = Annotated[
     list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="A parameter of the protocol. May be repeated."),
+    Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="A parameter of the protocol. May be repeated.",
+        rich_help_panel=PROTOCOL,
+    ),
 ]
 ProtocolCode = Annotated[
     str | None,
@@ -44,6 +65,7 @@ ProtocolCode = Annotated[
         "--protocol",
         metavar="FILE.py:Class",
         help="The protocol's code, if it is not built in. This runs that file.",
+        rich_help_panel=PROTOCOL,
     ),
 ]
 TrueGraph = Annotated[
@@ -76,7 +98,7 @@ class ReadingFlags:
         Option(
             metavar="F",
             help="edgelist, csv, tsv, parquet, matrix, edge-index, numpy, mtx, adjlist, metis, "
-            "dimacs, sif, pajek, gml, graphml, gexf or json. Default: detected.",
+            "dimacs, sif, pajek, gml, graphml, gexf or json.",
         ),
     ] = None
     header: Annotated[
@@ -101,8 +123,7 @@ class ReadingFlags:
         bool,
         Option(
             "--bipartite",
-            help="The two endpoint columns name different kinds of thing, so a label that is in "
-            "both means two vertices.",
+            help="A label that is in both columns means two vertices.",
         ),
     ] = False
 
@@ -152,9 +173,13 @@ class NetworkFlags:
 _Command: TypeAlias = Callable[..., None]
 
 
-def _grouped(name: str, group: Callable[..., object]) -> Callable[[_Command], _Command]:
+def _grouped(
+    name: str, group: Callable[..., object], heading: str
+) -> Callable[[_Command], _Command]:
     """Replace a command's parameter `name` with one option for each field of `group`."""
     fields = inspect.signature(group).parameters
+    for field in fields.values():
+        field.annotation.__metadata__[0].rich_help_panel = heading
 
     def expand(command: _Command) -> _Command:
         @functools.wraps(command)
@@ -171,5 +196,5 @@ def _grouped(name: str, group: Callable[..., object]) -> Callable[[_Command], _C
     return expand
 
 
-reads_a_graph = _grouped("reading", ReadingFlags)
-on_a_network = _grouped("network", NetworkFlags)
+reads_a_graph = _grouped("reading", ReadingFlags, _READING)
+on_a_network = _grouped("network", NetworkFlags, _NETWORK)

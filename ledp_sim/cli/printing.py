@@ -1,23 +1,28 @@
 """The terminal's common forms. Users' text passes through `printable` on its way here."""
 
 import json
+import os
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from contextvars import ContextVar
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from ledp_sim.datatypes.text import count
+from ledp_sim.datatypes.text import count, printable, quoted_path, shortened
 
 if TYPE_CHECKING:
     from ledp_sim.board import Board
     from ledp_sim.graph.graph import Graph
     from ledp_sim.reading import GraphFiles
+    from ledp_sim.transcript.transcript import Transcript
 
 
 _LINE_WIDTH = 80
 _NAME_WIDTH = 18
+_LONGEST_LABEL = 20
+_MOST_LISTED = 8
 
 _json_stream: ContextVar[TextIO] = ContextVar("json_stream")
 
@@ -38,7 +43,53 @@ def print_json(figures: dict[str, Any]) -> None:
 
 
 def print_text(text: str) -> None:
-    print(textwrap.fill(text, _LINE_WIDTH, break_long_words=False, break_on_hyphens=False))
+    print(_wrapped(text, _LINE_WIDTH))
+
+
+def print_line(text: str, stream: TextIO | None = None) -> None:
+    """One line in a pipe or a file, where it is searched for. On a screen, it breaks at blanks."""
+    stream = stream or sys.stdout
+    width = None
+    if stream.isatty():
+        with suppress(OSError):
+            width = os.get_terminal_size(stream.fileno()).columns or _LINE_WIDTH
+    lines = [_wrapped(line, width) for line in text.split("\n")] if width else [text]
+    print(*lines, sep="\n", file=stream)
+
+
+def print_note(text: str) -> None:
+    print_line(f"Note: {text}", sys.stderr)
+
+
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
+
+
+def label_in_a_cell(label: object) -> str:
+    return shortened(printable(str(label)), _LONGEST_LABEL)
+
+
+def first_few(labels: Sequence[object]) -> str:
+    shown = ", ".join(map(label_in_a_cell, labels[:_MOST_LISTED])) or "none"
+    more = len(labels) - _MOST_LISTED
+    return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def print_written(*paths: str | None, table: str | None = None, remark: str = "") -> None:
+    """`table` is the one that holds CSV, which its name may not say."""
+    names = [
+        quoted_path(path) + (" (as CSV)" if path == table and _hides_csv(path) else "")
+        for path in paths
+        if path is not None
+    ]
+    if names:
+        listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        print()
+        print_line(f"Wrote {listed}. {remark}".rstrip())
+
+
+def _hides_csv(path: str) -> bool:
+    return Path(path).suffix.lower() not in ("", ".csv", ".txt")
 
 
 def print_fields(fields: Iterable[tuple[str, object]]) -> None:
@@ -47,7 +98,7 @@ def print_fields(fields: Iterable[tuple[str, object]]) -> None:
             textwrap.fill(
                 str(value),
                 _LINE_WIDTH,
-                initial_indent=f"  {name:<{_NAME_WIDTH}} ",
+                initial_indent=f"  {printable(name):<{_NAME_WIDTH}} ",
                 subsequent_indent=f"  {'':<{_NAME_WIDTH}} ",
                 break_long_words=False,
                 break_on_hyphens=False,
@@ -56,17 +107,30 @@ def print_fields(fields: Iterable[tuple[str, object]]) -> None:
 
 
 def print_table(
-    header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = ()
+    header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = (), keys: int = 0
 ) -> None:
-    """Cells are aligned to the right, except in the columns `left`."""
-    lines = [header, *rows]
-    widths = [max(len(line[i]) for line in lines) for i in range(len(header))]
-    for line in lines:
-        aligned = (
-            cell.ljust(width) if i in left else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(line, widths, strict=True))
-        )
-        print("  " + "  ".join(aligned).rstrip())
+    """Cells are aligned to the right, except in the columns `left`. A heading may have two lines.
+
+    With `keys`, a table that is too wide comes in parts, which all repeat that many columns.
+    """
+    titles = [title.split("\n") for title in header]
+    height = max(map(len, titles))
+    headings = list(zip(*([""] * (height - len(title)) + title for title in titles), strict=True))
+    body = list(rows)
+    widths = [max(len(line[i]) for line in (*headings, *body)) for i in range(len(header))]
+    parts: list[list[int]] = [list(range(keys))]
+    for column in range(keys, len(header)):
+        is_full = sum(widths[i] + 2 for i in (*parts[-1], column)) > _LINE_WIDTH
+        if keys and is_full and len(parts[-1]) > keys:
+            parts.append(list(range(keys)))
+        parts[-1].append(column)
+    for place, part in enumerate(parts):
+        if place:
+            print()
+        filled = (line for line in body if len(parts) == 1 or any(line[i] for i in part[keys:]))
+        for line in (*headings, *filled):
+            aligned = ((str.ljust if i in left else str.rjust)(line[i], widths[i]) for i in part)
+            print("  " + "  ".join(aligned).rstrip())
 
 
 def read_and_describe(found: "Graph | GraphFiles", *, json: bool, counts: bool = True) -> "Graph":
@@ -89,11 +153,27 @@ def read_and_describe(found: "Graph | GraphFiles", *, json: bool, counts: bool =
     return graph
 
 
+def read_true_graph(
+    found: "Graph | GraphFiles", transcript: "Transcript", *, json: bool
+) -> "Graph":
+    """The graph that a run is said to have been on, numbered as in its transcript."""
+    from ledp_sim.reading import aligned
+
+    graph = read_and_describe(found, json=json)
+    numbered = aligned(graph, transcript.header.vertices)
+    if graph.n < numbered.n:
+        print_note(
+            f"The graph has only {graph.n:,} of the transcript's {numbered.n:,} vertices. The "
+            "others are taken to have no edges. Is it the right graph?"
+        )
+    return numbered
+
+
 def print_what_was_read(
     what: str, notes: Iterable[str], cleaned: str = "loops dropped, repeats merged", *, json: bool
 ) -> None:
     assumed = "; ".join([*dict.fromkeys(notes), cleaned, "directions and weights ignored"])
-    print(f"Read {what}: {assumed}.", file=sys.stderr if json else sys.stdout)
+    print_line(f"Read {what}: {assumed}.", sys.stderr if json else sys.stdout)
 
 
 @contextmanager

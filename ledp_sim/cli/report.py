@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ledp_sim.cli.options import ProtocolCode, ReadingFlags, TrueGraph, reads_a_graph
-from ledp_sim.cli.printing import read_and_describe
+from ledp_sim.cli.printing import print_line, read_and_describe
 from ledp_sim.datatypes.text import quoted_path
 
 
@@ -17,7 +17,7 @@ def report(
     ],
     *,
     graph: TrueGraph = None,
-    out: Annotated[str, Option(metavar="FILE.html", help="The page to write.")],
+    out: Annotated[str, Option(metavar="FILE.html", help="The page to write. Required.")],
     protocol: ProtocolCode = None,
     seed: Annotated[
         list[int] | None,
@@ -29,7 +29,10 @@ def report(
     ] = None,
     reading: ReadingFlags,
 ) -> None:
-    """Write an interactive replay as one HTML file. With --graph it is not private."""
+    """Write an interactive replay as one HTML file.
+
+    With --graph it also shows the edges, and is not private.
+    """
     from ledp_sim.curator.settings import files_of
     from ledp_sim.files.output import check_outputs
     from ledp_sim.report.page import write_report
@@ -46,4 +49,4 @@ def report(
     holds = (
         "It holds the graph, so it is NOT PRIVATE." if graph else "It holds only the transcript."
     )
-    print(f"Wrote {quoted_path(out)}. {holds}")
+    print_line(f"Wrote {quoted_path(out)}. {holds}")

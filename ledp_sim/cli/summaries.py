@@ -1,36 +1,66 @@
 """A run's figures, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ledp_sim.cli.printing import print_fields, print_text
-from ledp_sim.datatypes.text import count, figure, printable
+from ledp_sim.cli.printing import first_few, print_fields, print_text
+from ledp_sim.datatypes.text import count, figure, printable, quoted
 
 if TYPE_CHECKING:
     from ledp_sim.engines.run import Run
     from ledp_sim.protocols.protocol import Guarantee
     from ledp_sim.transcript.outcomes import Outcome
+    from ledp_sim.transcript.transcript import Transcript
+
+_VERTICES_SHOWN = 4
+_POOR_COVERAGE = 0.75  # Intervals are built to cover about 0.9.
+# In this range, levels-stepped has the smaller error on each graph in docs/accuracy.md.
+_STEPPED_IS_BETTER = (0.5, 4)
 
 
-def print_summary(figures: dict[str, Any], outcome: "Outcome | None") -> None:
+def print_summary(
+    figures: dict[str, Any], transcript: "Transcript", *, seeded: bool = False
+) -> None:
+    from ledp_sim.protocols.catalogue import title_of
+
     engine = f", {figures['engine']} engine" if "engine" in figures else ""
     size = count(figures["vertices"], "vertex", "vertices")
-    print(printable(f"{figures['protocol']} ({figures['preset']}) on {size}{engine}"))
+    print_text(printable(f"{title_of(figures['protocol'], figures['preset'])} on {size}{engine}"))
     epsilon = f"{figures['epsilon']:g}" if figures["private"] else "none: this run is NOT PRIVATE"
+    if figures["private"] and seeded:
+        epsilon += ", while the seed stays secret"
     if figures["private"] and figures["claimed"]:
         epsilon += ", as the protocol's author claims. Check it with ledp-sim audit."
     if figures.get("origin"):
         print_fields([("whose", printable(str(figures["origin"])))])
+    outcome = transcript.result and transcript.result.outcome
     print_fields(
         [
             ("epsilon", epsilon),
             ("rounds", f"{figures['rounds']:,}"),
-            ("messages", f"{figures['messages']:,}"),
-            ("bits sent", f"{figures['bits']:,}"),
-            ("result", outcome.describe() if outcome else "none: the transcript is incomplete"),
+            ("messages", f"{figures['messages']:,}, with {count(figures['bits'], 'bit')} in all"),
             *_network_fields(figures),
+            ("result", outcome.describe() if outcome else "none: the transcript is incomplete"),
+            *(_a_few_vertices(outcome, transcript.header.vertices) if outcome else ()),
         ]
     )
+
+
+def _a_few_vertices(outcome: "Outcome", labels: Sequence[str]) -> Iterator[tuple[str, str]]:
+    import numpy as np
+
+    from ledp_sim.transcript.outcomes import by_vertex
+
+    if outcome.kind == "subgraph":
+        yield "members", first_few([labels[vertex] for vertex in outcome.members])
+    elif outcome.kind == "ordering":
+        yield "from the first", first_few([labels[vertex] for vertex in outcome.order])
+    elif (numbers := by_vertex(outcome, len(labels))) is not None:
+        # From the highest to the lowest, at even ranks.
+        ranks = np.unique(np.linspace(0, len(labels) - 1, _VERTICES_SHOWN).astype(int))
+        chosen = np.argpartition(-numbers, ranks)[ranks].tolist()
+        shown = (f"{quoted(labels[vertex], 20)}: {figure(numbers[vertex])}" for vertex in chosen)
+        yield "some vertices", ", ".join(shown)
 
 
 def _network_fields(figures: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -45,12 +75,19 @@ def _network_fields(figures: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield title, count(figures[key], "vertex", "vertices")
 
 
-def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) -> None:
+def print_run(
+    run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool, written: bool
+) -> None:
+    """No interval is on the screen, so they are spoken of only if they are `written`, or fail."""
+    from ledp_sim.datatypes.model import is_ours
+
     figures = run.summary()
-    print_summary(figures, run.outcome)
-    if seeded and run.epsilon:
-        print("  Seeded: private only while the seed stays secret.")
-    for remark in filter(None, (figures["advice"], figures["interval_caveat"])):
+    coverage = (evaluation or {}).get("coverage")
+    intervals_matter = written or (coverage is not None and coverage < _POOR_COVERAGE)
+    # Only its author knows where a user's caveat applies.
+    caveat = (intervals_matter or not is_ours(type(run.protocol))) and figures["interval_caveat"]
+    print_summary(figures, run.transcript, seeded=seeded)
+    for remark in filter(None, (figures["advice"], caveat)):
         print()
         print_text(printable(" ".join(str(remark).split())))
     if evaluation is None:
@@ -65,30 +102,51 @@ def print_run(run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool) ->
         if not scored:
             return
     print_fields(_SCORES[kind](evaluation) if kind in _SCORES else _number_scores(run, evaluation))
+    if intervals_matter and coverage is not None:
+        print_fields([("intervals", _coverage(evaluation))])
     if run.guarantee and kind in _SCORES:
-        verdict = "met" if evaluation["within_bound"] else "not met"
-        print_fields([("proved bound", f"{_bound(kind, run.guarantee)} ({verdict})")])
+        met = evaluation["within_bound"]
+        # A bound with more slack than the largest core number says nothing.
+        if not met or run.guarantee.additive < evaluation["degeneracy"]:
+            bound = _bound(kind, run.guarantee)
+            print_fields([("proved bound", f"{bound} ({'met' if met else 'not met'})")])
     print_fields(
         (printable(name.replace("_", " ")), "undefined" if number is None else figure(number))
         for name, number in evaluation.get("own_scores", {}).items()
     )
 
 
+def print_what_next(run: "Run", *, written: bool, recorded: bool) -> None:
+    protocol = run.protocol
+    lines = []
+    least, most = _STEPPED_IS_BETTER
+    is_default = (protocol.name, protocol.preset) == ("peel", "tuned")
+    if is_default and protocol.noise and least <= protocol.epsilon <= most:
+        lines.append("On social graphs, --protocol levels-stepped errs less, in half the rounds.")
+    missing = [] if written or run.outcome.kind == "number" else ["--out FILE.csv saves the result"]
+    missing += [] if recorded else ["--transcript FILE saves the rounds"]
+    if missing:
+        lines.append(", and ".join(missing) + ".")
+    if lines:
+        print("", *lines, sep="\n")
+
+
 def _core_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
     correlation = scores["rank_correlation"]
-    fields = [
+    top = f"{scores['degeneracy']}, estimated at {scores['top_core_estimate']:.1f} on average"
+    return [
+        ("top core", top),
         ("factor", f"mean {scores['mean_factor']:.2f}, 95th percentile {scores['p95_factor']:.2f}"),
         ("error", f"mean {scores['mean_error']:.2f}, largest {scores['max_error']:.4g}"),
         ("rank correlation", "undefined" if correlation is None else f"{correlation:.3f}"),
     ]
-    if scores["coverage"] is not None:
-        covered = (
-            f"{scores['coverage']:.0%} of the vertices, "
-            f"{scores['top_core_coverage']:.0%} of the top core"
-        )
-        fields.append(("intervals", f"cover {covered}; mean width {scores['mean_width']:.1f}"))
-    top = f"{scores['degeneracy']}, estimated at {scores['top_core_estimate']:.1f} on average"
-    return [("top core", top), *fields]
+
+
+def _coverage(scores: dict[str, Any]) -> str:
+    return (
+        f"cover {scores['coverage']:.0%} ({scores['top_core_coverage']:.0%} of the top core), "
+        f"mean width {scores['mean_width']:.1f}"
+    )
 
 
 def _subgraph_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:

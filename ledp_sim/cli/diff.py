@@ -1,0 +1,176 @@
+"""The diff command."""
+
+import itertools
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit
+
+from ledp_sim.cli.options import Json
+from ledp_sim.cli.printing import (
+    first_few,
+    label_in_a_cell,
+    print_fields,
+    print_json,
+    print_table,
+    print_text,
+    progress,
+)
+from ledp_sim.datatypes.text import count, figure, output_in_words, quoted_path
+from ledp_sim.errors import InputError, TranscriptError
+
+if TYPE_CHECKING:
+    from ledp_sim.transcript.transcript import Transcript
+
+_MOST_ROWS = 6
+_LONGEST_CELL = 20
+_CHANGED = {"cores": "estimate", "values": "value", "ordering": "position"}
+
+
+def diff(
+    a: Annotated[str, Argument(metavar="A", help="A file written by --transcript.")],
+    b: Annotated[str, Argument(metavar="B", help="Another one.")],
+    json: Json = False,
+) -> None:
+    """Show how two transcripts differ.
+
+    It needs no graph. The exit status is 0 if they are the same, and 1 if not.
+    """
+    from ledp_sim.experiments import comparison
+
+    with progress("Comparing"):
+        one, other = _read(a), _read(b)
+        found = comparison.diff(one, other)
+    if json:
+        print_json(found)
+    elif found["same"]:
+        end = "and result" if one.complete else "and no result"
+        print_text(f"The same: equal settings, {count(found['rounds'][0], 'round')} {end}.")
+    else:
+        print_text(f"A is {quoted_path(a)} and B is {quoted_path(b)}. They differ.")
+        _print_settings(found)
+        _print_rounds(found, one, other)
+        _print_results(found["result"], found["shared_vertices"])
+    if not found["same"]:
+        raise Exit(1)
+
+
+def _read(path: str) -> "Transcript":
+    """A damaged file is bad input here, since the exit status 1 means that the two differ."""
+    from ledp_sim.transcript.reading import read_transcript
+
+    try:
+        return read_transcript(path)
+    except TranscriptError as error:
+        raise InputError(f"Cannot compare {quoted_path(path)}. {error}") from None
+
+
+def _print_settings(found: dict[str, Any]) -> None:
+    def shown(value: object) -> str:
+        return "none" if value is None else output_in_words(value, _LONGEST_CELL)
+
+    fields = [
+        (name.removeprefix("header."), f"{shown(one)} in A, {shown(other)} in B")
+        for name, (one, other) in found["settings"].items()
+    ]
+    fields += [
+        (f"vertices only in {side}", first_few(labels))
+        for side, labels in zip("AB", found["unshared_vertices"], strict=True)
+        if labels
+    ]
+    if fields:
+        print("\nSettings")
+        print_fields(fields)
+    else:
+        print_text("Their settings are the same. A transcript records neither seed nor graph.")
+
+
+def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> None:
+    print("\nRounds")
+    print_fields([("how many", "{:,} in A, {:,} in B".format(*found["rounds"]))])
+    first, vertices = found["first_round"], found["vertices"]
+    if first is None:
+        print_fields([("first to differ", "none")])
+        return
+    if first["same_query"]:
+        differing = count(Counter(vertices.values())[first["round"]], "answer")
+        print_fields([("first to differ", f"round {first['round']:,}, in {differing}")])
+    else:
+        queries = [query or "no such round" for query in first["queries"]]
+        print_fields([("first to differ", f"round {first['round']:,}, in its query")])
+        if queries[0] != queries[1]:
+            print_fields(zip(["A asks", "B asks"], queries, strict=True))
+    shared = count(found["shared_vertices"], "vertex", "vertices")
+    print_fields([("answers differ", f"for {len(vertices):,} of {shared}")])
+    if not vertices:
+        return
+    print()
+    print_table(
+        ["vertex", "first in round", "A", "B"],
+        (
+            [
+                label_in_a_cell(label),
+                f"{round_:,}",
+                *(_said(each, label, round_) for each in (a, b)),
+            ]
+            for label, round_ in itertools.islice(vertices.items(), _MOST_ROWS)
+        ),
+        left=[0, 2, 3],
+    )
+    _print_rest(len(vertices))
+
+
+def _said(transcript: "Transcript", label: str, round_: int) -> str:
+    import numpy as np
+
+    board, vertex = transcript.board, transcript.number_of(label)
+    if board.silent_rounds()[vertex] == round_:
+        return "silent"
+    if round_ > len(board.rounds):
+        return "not asked"
+    [said] = board.rounds[round_ - 1].query.outputs(board, round_, np.array([vertex]))
+    return "not asked" if said is None else output_in_words(said, _LONGEST_CELL)
+
+
+def _print_rest(total: int) -> None:
+    if total > _MOST_ROWS:
+        print(f"  and {total - _MOST_ROWS:,} more, which --json lists")
+
+
+def _print_results(result: dict[str, Any], shared: int) -> None:
+    described = [each or "none: the transcript is incomplete" for each in result["described"]]
+    print("\nResults")
+    if result["same"]:
+        print_fields([("the same", described[0])])
+        return
+    print_fields(zip("AB", described, strict=True))
+    changed = result.get("changed")
+    if changed is None:
+        if described[0] == described[1]:
+            print_fields([("differences", "in details that this outline does not show")])
+    elif result["kind"] == "subgraph":
+        only = ([label for label, pair in changed.items() if pair[side]] for side in (0, 1))
+        print_fields(zip(["only in A", "only in B"], map(first_few, only), strict=True))
+    elif not changed:
+        elsewhere = "intervals or unshared vertices" if result["kind"] == "cores" else "other parts"
+        print_fields([(f"{_CHANGED[result['kind']]}s", f"the same; only {elsewhere} differ")])
+    else:
+        _print_changes(_CHANGED[result["kind"]], changed, result["mean_change"], shared)
+
+
+def _print_changes(noun: str, changed: dict[str, list[float]], mean: float, shared: int) -> None:
+    among = count(shared, "vertex", "vertices")
+    on_average = figure(mean * shared / len(changed))
+    print_fields(
+        [(f"{noun}s differ", f"for {len(changed):,} of {among}, by {on_average} on average")]
+    )
+    print()
+    print_table(
+        ["vertex", "A", "B"],
+        (
+            [label_in_a_cell(label), *(output_in_words(each, _LONGEST_CELL) for each in pair)]
+            for label, pair in itertools.islice(changed.items(), _MOST_ROWS)
+        ),
+        left=[0],
+    )
+    _print_rest(len(changed))

@@ -1,0 +1,78 @@
+"""Help pages: what a command does, an example, and then its own options in groups."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, NamedTuple
+
+from typer.core import TyperCommand, TyperGroup
+
+_NAME_COLUMN = 24  # The width of the options' names. A longer one gets a line to itself.
+
+
+class Page(NamedTuple):
+    """What a command's help says besides its docstring and its options' own help."""
+
+    group: str  # Its heading in the list of commands.
+    examples: tuple[str, ...]
+    # By parameter: other words for this command, or None to accept the flag without showing it.
+    reworded: Mapping[str, str | None] = {}
+
+
+def _write_examples(formatter: Any, examples: Iterable[str]) -> None:
+    with formatter.section("For example"):
+        for example in examples:
+            formatter.write(f"  ledp-sim {example}\n")
+
+
+def _write_groups(formatter: Any, rows: Iterable[tuple[str, str, str]]) -> None:
+    """Each row has a group, a name and a text. All groups get the same column widths."""
+    groups: dict[str, list[tuple[str, str]]] = {}
+    listed = list(rows)
+    width = max(len(name) for _, name, _ in listed if len(name) <= _NAME_COLUMN)
+    for group, name, text in listed:
+        groups.setdefault(group, []).append((name.ljust(width), text))
+    for group, entries in groups.items():
+        with formatter.section(group):
+            formatter.write_dl(entries, col_max=width)
+
+
+def _row(parameter: Any, text: str) -> tuple[str, str, str]:
+    if parameter.param_type_name == "argument":
+        return "Arguments", parameter.metavar.strip("[]"), text
+    # Only the first spelling is shown. The others stay accepted.
+    name = ", ".join([parameter.opts[0], *parameter.secondary_opts])
+    if not parameter.is_flag:
+        name += f" {parameter.metavar}"
+    return parameter.rich_help_panel or "Options", name, text
+
+
+class Command(TyperCommand):
+    pages: ClassVar[dict[str, Page]] = {}
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        page = self.pages[str(self.name)]
+        formatter.write_text(self.help)
+        _write_examples(formatter, page.examples)
+        formatter.write_paragraph()
+        self.format_usage(ctx, formatter)
+        texts = {
+            each: page.reworded.get(str(each.name), vars(each)["help"]) for each in self.params
+        }
+        rows = [_row(parameter, text) for parameter, text in texts.items() if text]
+        _write_groups(formatter, sorted(rows, key=lambda row: row[0] != "Arguments"))
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        arguments = (each for each in self.params if each.param_type_name == "argument")
+        return [*(str(each.metavar) for each in arguments), "[OPTIONS]"]
+
+
+class Commands(TyperGroup):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        formatter.write_text(self.help)
+        _write_examples(formatter, ["demo", "run karate --epsilon 2", "run --help", "--version"])
+        _write_groups(
+            formatter,
+            (
+                (Command.pages[name].group, name, str(command.help).partition("\n")[0])
+                for name, command in self.commands.items()
+            ),
+        )

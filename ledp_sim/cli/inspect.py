@@ -1,0 +1,61 @@
+"""The inspect command."""
+
+from typing import Annotated
+
+from typer import Option
+
+from ledp_sim.cli import inspect_rounds, inspect_vertex
+from ledp_sim.cli.options import (
+    Json,
+    ProtocolCode,
+    ReadingFlags,
+    TranscriptArgument,
+    TrueGraph,
+    reads_a_graph,
+)
+from ledp_sim.cli.printing import read_true_graph
+from ledp_sim.errors import InputError
+
+
+@reads_a_graph
+def inspect(
+    transcript: TranscriptArgument,
+    *,
+    round: Annotated[
+        int | None, Option(metavar="R", help="Show this round as the paper's 4-tuple.")
+    ] = None,
+    vertex: Annotated[str | None, Option(metavar="V", help="Show this vertex's answers.")] = None,
+    graph: TrueGraph = None,
+    seed: Annotated[
+        int | None, Option(metavar="N", help="The run's seed. With --graph, this adds the noise.")
+    ] = None,
+    toggle: Annotated[
+        tuple[str, str] | None, Option(metavar="U V", help="The run's --toggle, if it had one.")
+    ] = None,
+    protocol: ProtocolCode = None,
+    json: Json = False,
+    reading: ReadingFlags,
+) -> None:
+    """Show a transcript's rounds, or why a vertex answered as it did."""
+    from ledp_sim.experiments.explanation import explain
+    from ledp_sim.transcript.reading import read_transcript
+
+    if round is not None and vertex is not None:
+        raise InputError("Give --round or --vertex, not both.")
+    if not graph and (seed is not None or toggle or protocol):
+        raise InputError("--seed, --toggle and --protocol explain a vertex, so they need --graph.")
+    if graph and vertex is None:
+        raise InputError("--graph explains the answers of one vertex. Name it with --vertex.")
+    loaded = read_transcript(transcript)
+    if round is not None:
+        inspect_rounds.show_round(loaded, round, json=json)
+    elif vertex is None:
+        inspect_rounds.show_all(loaded, json=json)
+    elif not graph:
+        inspect_vertex.show_answers(loaded, vertex, json=json)
+    else:
+        loaded.number_of(vertex)  # Refuses a wrong label before the graph is read.
+        truth = read_true_graph(reading.locate(graph), loaded, json=json)
+        truth = truth.toggled(*toggle) if toggle else truth
+        steps = explain(loaded, vertex, truth, seed, protocol)
+        inspect_vertex.show_why(loaded, vertex, truth, steps, json=json)

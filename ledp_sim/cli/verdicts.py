@@ -1,0 +1,153 @@
+"""What an audit found, in words."""
+
+import math
+from typing import TYPE_CHECKING
+
+from ledp_sim.cli import counterexample as examples
+from ledp_sim.cli.printing import label_in_a_cell, print_fields, print_table, print_text
+from ledp_sim.datatypes.text import count, printable, quoted
+
+if TYPE_CHECKING:
+    from ledp_sim.audits.audit import Audit
+    from ledp_sim.audits.small_graphs import ProtocolAudit
+
+_LONGEST_BAR = 24  # Characters.
+
+
+def _loss(loss: float) -> str:
+    if 0 < loss < 0.001:
+        return f"{loss:.2g}"
+    return f"{loss:.4f}" if math.isfinite(loss) else "infinite"
+
+
+def _against_epsilon(found: "Audit | ProtocolAudit") -> str:
+    side = "within" if found.within_epsilon else "ABOVE"
+    return f"{_loss(found.max_loss)}, {side} epsilon {found.epsilon:g}"
+
+
+def _pair(pair: tuple[str, str]) -> str:
+    return " and ".join(map(quoted, pair))
+
+
+def _search_fields(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
+    if not found.lists_searched:
+        return []
+    copies = (
+        "with the code loaded twice"
+        if found.loaded_afresh
+        else "but the code could not be loaded twice, so a cache may hide"
+    )
+    return [("searched", f"{count(found.lists_searched, 'list')}, {copies}")]
+
+
+def print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: int) -> None:
+    print(
+        f"{printable(name)} on every graph with {size} vertices, for up to {count(rounds, 'round')}"
+    )
+    which = "all that there are" if found.complete else "a sample"
+    examined = f"{found.histories:,} ({which}), each with every next answer"
+    fields = [("histories", examined if found.histories else "none, as it does not run on them")]
+    if found.histories and (found.passed or not found.within_epsilon):
+        fields.append(("privacy loss", _against_epsilon(found)))
+        if found.max_loss:
+            fields.append(("lost by", f"{_pair(found.pair)}, by round {found.round}"))
+            fields.append(("other edges", ", ".join(map("-".join, found.edges)) or "none"))
+    print_fields(fields)
+    fields = _search_fields(found)
+    if found.passed and not fields:
+        fields = [("costs", "all proved, and within the budget")]
+    if found.run_size and fields:
+        print(f"\nIn whole runs on generated graphs with {found.run_size:,} vertices")
+        print_fields(fields)
+
+
+def print_audit(found: "Audit", *, one_pair: bool) -> None:
+    from ledp_sim.audits.audit import belief_after
+
+    examined = f"all {count(found.edges, 'edge')} and {count(found.non_edges, 'non-edge')}"
+    pair = f"{_pair(found.pair)}, {'an' if found.is_edge else 'no'} edge"
+    print("\nAudit against the true graph (not private)")
+    if not found.finished:
+        print_fields([("transcript", "incomplete: the run did not reach its result")])
+    if not found.loss_is_known:
+        print_fields([*_search_fields(found), ("privacy loss", "unknown, for the reason below")])
+        return
+    fields = [("pair", pair)] if one_pair else [("examined", examined), ("most exposed pair", pair)]
+    where = "" if found.passed or not found.within_epsilon else ", in this run alone"
+    fields.append(("privacy loss", _against_epsilon(found) + where))
+    if found.tied > 1:
+        kinds = count(found.tied_edges, "edge"), count(found.tied - found.tied_edges, "non-edge")
+        fields.append(("ties", f"{found.tied:,} pairs tie at that loss: {' and '.join(kinds)}"))
+    print_fields([*fields, *_search_fields(found)])
+    if not one_pair:
+        _print_histogram(found)
+    if found.top:
+        _print_top(found)
+    print()
+    print_text(
+        f"Someone who knows every other edge, and is at 50% on that pair before the run, is at "
+        f"{found.belief:.0%} after it. Epsilon {found.epsilon:g} promises between "
+        f"{belief_after(-found.epsilon):.0%} and {belief_after(found.epsilon):.0%}."
+    )
+    print_text("This assumes that both ends answered honestly, which no transcript can show.")
+
+
+def _print_histogram(found: "Audit") -> None:
+    most = max(each["edges"] for each in found.histogram)
+    print()
+    print_table(
+        ["loss up to", "non-edges", "edges", ""],
+        (
+            [
+                _loss(each["high"]),
+                f"{each['non_edges']:,}",
+                f"{each['edges']:,}",
+                "#" * math.ceil(_LONGEST_BAR * each["edges"] / max(most, 1)),
+            ]
+            for each in found.histogram
+        ),
+        left=[3],
+    )
+
+
+def _print_top(found: "Audit") -> None:
+    print()
+    print_table(
+        ["pair", "", "edge", "loss", "costliest\nround", "loss in\nthat round"],
+        (
+            [
+                label_in_a_cell(row["u"]),
+                label_in_a_cell(row["v"]),
+                "yes" if row["is_edge"] else "no",
+                _loss(row["loss"]),
+                f"{row['round']:,}" if row["round"] else "none",
+                _loss(row["round_loss"]),
+            ]
+            for row in found.top
+        ),
+        left=[0, 1, 2],
+    )
+    if found.tied > len(found.top):
+        print(f"  {found.tied - len(found.top):,} more tie with these, so the choice is arbitrary.")
+
+
+def print_verdict(
+    found: "Audit | ProtocolAudit", *, one_pair: bool = False, finished: bool = True
+) -> None:
+    print()
+    finding = found.finding
+    if finding is None:
+        scope = " for this pair, in this graph" if one_pair else ""
+        if not finished:
+            scope += ", as far as the transcript goes"
+        print_text(f"Verdict: holds{scope}. That is evidence, and not a proof.")
+        return
+    if finding.overrun:
+        print(f"Verdict: {finding.verdict.upper()}. A claim of cost is WRONG.")
+        print_text(printable(finding.overrun.randomizer) + ".")
+    else:
+        print(f"Verdict: {finding.verdict.upper()}.")
+    print_text(finding.cause)
+    example = finding.counterexample
+    if example and example.transcript:
+        examples.print_counterexample(example, example.transcript.header.vertices)

@@ -1,0 +1,51 @@
+"""The verify command."""
+
+from ledp_sim.cli.options import Json, ProtocolCode, Set, TranscriptArgument, parse_settings
+from ledp_sim.cli.printing import print_json, print_text
+from ledp_sim.datatypes.text import count
+from ledp_sim.errors import TranscriptError
+
+
+def verify(
+    transcript: TranscriptArgument,
+    protocol: ProtocolCode = None,
+    set_: Set = None,
+    json: Json = False,
+) -> None:
+    """Check that a transcript is what its protocol produces.
+
+    It replays the curator over the recorded answers, and needs no graph. With --set, it also checks
+    that the run had that parameter.
+    """
+    from ledp_sim.curator import settings, verification
+
+    try:
+        checked = verification.verify(transcript, protocol)
+        settings.check_recorded(checked.header, protocol, parse_settings(set_))
+    except TranscriptError as error:
+        if json:
+            print_json({"verified": False, "cause": str(error)})
+        raise
+    header, board = checked.header, checked.board
+    if json:
+        print_json(
+            {
+                "verified": True,
+                "cause": None,
+                "protocol": header.protocol,
+                "rounds": len(board.rounds),
+                "private": header.private,
+                "epsilon": header.epsilon if header.private else None,
+                "spent": float(board.spent) if header.private else None,
+                "claimed": checked.claimed,
+            }
+        )
+        return
+    budget = f"It costs epsilon {float(board.spent):g}, of a budget of {header.epsilon:g}."
+    if checked.claimed:
+        budget += " That cost is its author's claim, which ledp-sim audit can check."
+    print_text(
+        f"Verified: {count(len(board.rounds), 'round')} and a result, all as {header.protocol} "
+        "produces them. "
+        + (budget if header.private else "The run is NOT PRIVATE, as its header says.")
+    )
