@@ -68,7 +68,7 @@ def main() -> None:
             )
         )
     plot(
-        panels,
+        {"": panels},
         f"ε = 1: the honest vertices that stayed; mean and range of {TRIALS} runs",
         arguments.plot,
     )

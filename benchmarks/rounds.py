@@ -42,7 +42,7 @@ def main() -> None:
             row(family.format("n"), f"{n:,}", *(f"{mean(each[n]):,.0f}" for each in lines.values()))
         guides = {name: {n: curve(n) for n in sizes} for name, curve in CURVES.items()}
         panels.append(Panel(title, "vertices", "rounds", lines, guides))
-    plot(panels, "Rounds of the tuned presets; logarithms to the base 1.1", path)
+    plot({"": panels}, "Rounds of the tuned presets; logarithms to the base 1.1", path)
 
 
 if __name__ == "__main__":

@@ -19,12 +19,12 @@ LEDP = [sys.executable, "-m", "ledp_sim"]
 MAXRSS_PER_MEGABYTE = 1e6 if sys.platform == "darwin" else 976.6
 
 
-def measure(command: list[object]) -> tuple[float, float]:
+def measure(command: list[object], *, may_exit_1: bool = False) -> tuple[float, float]:
     """The seconds and the peak megabytes of a whole process."""
     start = time.perf_counter()
     with subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if status and not (may_exit_1 and os.waitstatus_to_exitcode(status) == 1):
         sys.exit(f"Failed: {command}")
     return time.perf_counter() - start, usage.ru_maxrss / MAXRSS_PER_MEGABYTE
 

@@ -127,7 +127,7 @@ def print_table(
     for place, part in enumerate(parts):
         if place:
             print()
-        filled = (line for line in body if len(parts) == 1 or any(line[i] for i in part[keys:]))
+        filled = (line for line in body if not place or any(line[i] for i in part[keys:]))
         for line in (*headings, *filled):
             aligned = ((str.ljust if i in left else str.rjust)(line[i], widths[i]) for i in part)
             print("  " + "  ".join(aligned).rstrip())

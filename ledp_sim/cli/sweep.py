@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from ledp_sim.cli.options import (
+    OUTPUT,
     NetworkFlags,
     ReadingFlags,
     Seed,
@@ -17,12 +18,21 @@ from ledp_sim.cli.options import (
     parse_settings,
     reads_a_graph,
 )
-from ledp_sim.cli.printing import print_table, print_text, progress, read_and_describe
+from ledp_sim.cli.printing import (
+    print_line,
+    print_table,
+    print_text,
+    print_written,
+    progress,
+    read_and_describe,
+)
 from ledp_sim.datatypes.text import count, quoted_path
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from ledp_sim.report.sweep import Sweep
+    from ledp_sim.report.means import Means
+
+_MOST_FAILURES = 5
 
 
 def _split_at_commas(given: Sequence[str]) -> list[str]:
@@ -50,7 +60,8 @@ def sweep(
             "--protocols",
             "--protocol",
             metavar="A,B",
-            help="Each is NAME, NAME:paper, FILE.toml or FILE.py:Class. Default: peel,levels.",
+            help="Each is a name that ledp-sim protocols lists, FILE.toml or FILE.py:Class. "
+            "Default: peel,levels.",
         ),
     ] = None,
     epsilons: Annotated[
@@ -67,34 +78,74 @@ def sweep(
         list[str] | None,
         Option("--set", metavar="NAME=A,B", help="Values of a parameter, such as eta=1,2,4."),
     ] = None,
+    trials: Annotated[
+        int, Option(metavar="N", help="The runs of each combination. Default: 5.")
+    ] = 5,
+    seed: Seed = None,
+    jobs: Annotated[
+        int | None,
+        Option(metavar="N", min=1, help="How many processes to use. Default: one for each core."),
+    ] = None,
+    out: Annotated[
+        str,
+        Option(
+            metavar="FILE.csv",
+            help="One row for each run. Default: sweep.csv.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = "sweep.csv",
+    resume: Annotated[
+        bool,
+        Option(
+            "--resume",
+            help="Run only what that file lacks, to finish a sweep or to extend it.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = False,
+    table: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="The means and their spread, as Markdown (.md) or LaTeX (.tex).",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = None,
+    plot: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="A .png, .pdf or .svg. Default: a .png beside --out.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = None,
     against: Annotated[
         str | None,
         Option(
             metavar="X",
             help="The plot's x axis: epsilon, vertices, rounds or a parameter. "
             "Default: what varies.",
+            rich_help_panel=OUTPUT,
         ),
     ] = None,
-    trials: Annotated[int, Option(metavar="N", help="Runs of each combination.")] = 5,
-    out: Annotated[str, Option(metavar="FILE.csv", help="One row for each run.")] = "sweep.csv",
-    plot: Annotated[
-        str | None,
-        Option(metavar="FILE", help="A .png, .pdf or .svg. Default: a .png beside --out."),
+    measures: Annotated[
+        list[str] | None,
+        Option(
+            metavar="A,B",
+            help="The columns to tabulate and plot, such as mean_error,rounds. Default: the main "
+            "scores, rounds and bytes.",
+            rich_help_panel=OUTPUT,
+        ),
     ] = None,
-    jobs: Annotated[
-        int | None,
-        Option(metavar="N", min=1, help="How many processes to use. Default: one for each core."),
-    ] = None,
-    seed: Seed = None,
     network: NetworkFlags,
     reading: ReadingFlags,
 ) -> None:
-    """Compare protocols over graphs, epsilons and parameters. Not private."""
-    from ledp_sim.experiments.sweep import COLUMNS, files_read, run_trials
-    from ledp_sim.files.output import Output, check_outputs
-    from ledp_sim.files.table import csv_line
-    from ledp_sim.report import plots
-    from ledp_sim.report.sweep import Sweep
+    """Compare what protocols cost and how well they do.
+
+    It runs every combination of graph, protocol, epsilon and parameter. Not private.
+    """
+    from ledp_sim.files.output import check_outputs
+    from ledp_sim.report import plots, tables
+    from ledp_sim.report.sweep import Sweep, files_read
 
     settings = _split_at_commas(protocols or ["peel,levels"])
     grid = _grid(set_, epsilons)
@@ -113,37 +164,50 @@ def sweep(
         if plot:
             raise
         why_no_plot = f"No plot. {error}"
+    if table is not None:
+        tables.check_table(table)
+    drawn = None if why_no_plot else picture
     inputs = [path for source in sources.values() for path in reading.inputs(source)]
-    check_outputs([out, None if why_no_plot else picture], [*inputs, *files_read(settings)])
+    check_outputs([out, table, drawn], [*inputs, *files_read(settings)])
     graphs = {name: read_and_describe(source, json=False) for name, source in sources.items()}
-    plan = Sweep(graphs, settings, grid, trials, seed, against)
+    chosen = _split_at_commas(measures) if measures else None
+    plan = Sweep(graphs, settings, grid, trials, seed, against, chosen)
+    total = len(plan.trials)
+    file = plan.open_file(out, resume=resume)
+    if resume:
+        again = f" {file.outdated:,} others run again, as their noise or their code has changed."
+        done = f"Resuming: {len(file.kept):,} of {count(total, 'run')} are done."
+        print_text(done + (again if file.outdated else ""))
+    with progress("Sweep") as show:
+        plan.run(
+            jobs or os.cpu_count() or 1,
+            file,
+            lambda done: show(done, total, f"{done:,} of {total:,} runs"),
+        )
 
-    rows: list[dict[str, Any]] = []
-    with Output(out, keep_partial=True) as table, progress("Sweep") as show:
-        table.write(csv_line(dict.fromkeys([*COLUMNS, *grid])).encode())
-        try:
-            with run_trials(graphs, plan.trials, jobs or os.cpu_count() or 1) as finished:
-                for row in finished:
-                    table.write(csv_line(row.values()).encode())
-                    rows.append(row)
-                    show(len(rows), len(plan.trials), f"{len(rows):,} of {len(plan.trials):,} runs")
-        except BaseException as error:
-            error.add_note(f"{count(len(rows), 'finished run')} kept in {quoted_path(table.path)}.")
-            raise
-
-    _print_means(plan, rows)
+    try:
+        means = plan.means()
+    except InputError as error:
+        error.add_note(f"All runs are in {quoted_path(out)}. To use them, add --resume.")
+        raise
+    _print_means(means)
     costs = (t.protocol.epsilon if t.protocol.private else float("inf") for t in plan.trials)
     scope = "on each graph" if len(graphs) > 1 else "in total"
     print()
     print_text(
-        f"Publishing all {len(rows):,} runs would cost epsilon {sum(costs) / len(graphs):g} "
-        f"{scope}. The error columns come from the true graph, and are not private at all."
+        f"Publishing all {count(total, 'run')} would cost epsilon {sum(costs) / len(graphs):g} "
+        f"{scope}. The scores come from the true graph, and are not private at all."
     )
-    if why_no_plot:
-        print(f"Wrote {quoted_path(out)}. {why_no_plot}")
-    else:
-        plan.plot(rows, picture)
-        print(f"Wrote {quoted_path(out)} and {quoted_path(picture)}.")
+    if table is not None:
+        tables.write_means(means, table)
+    if drawn:
+        plan.plot(drawn)
+    print_written(out, table, drawn, table=out, remark=why_no_plot or "")
+    if failures := plan.failures():
+        for failure in failures[:_MOST_FAILURES]:
+            print_line(f"Error: {failure}", sys.stderr)
+        print_line("The column failed_because has each cause. --resume tries again.", sys.stderr)
+        raise Exit(1)
 
 
 def _grid(assignments: list[str] | None, epsilons: list[str] | None) -> dict[str, list[Any]]:
@@ -170,33 +234,29 @@ def _warn_if_separate(paths: Sequence[str]) -> None:
     if any(is_named_graph(path) and not os.path.lexists(path) for path in paths):
         raise InputError(f"Several graphs in a row would be parts of one. {advice}")
     if not all(re.search(r"(?i)part|shard|chunk|split|^x[a-z]{2}$", Path(p).name) for p in paths):
-        print(
+        print_line(
             f"WARNING: these {len(paths)} files look like separate graphs, but are merged into "
             f"ONE graph.\n{advice}",
-            file=sys.stderr,
+            sys.stderr,
         )
 
 
-def _print_means(plan: "Sweep", rows: Sequence[dict[str, Any]]) -> None:
-    from statistics import mean
-
-    from ledp_sim.report.sweep import MEASURES, measured, shown
-
-    keys = list(dict.fromkeys(["setting", *plan.axes, "epsilon"]))
-    columns = measured(rows)
-
-    def average(cell: Sequence[dict[str, Any]], column: str) -> str:
-        values = [row[column] for row in cell if row[column] is not None]
-        if not values:
-            return ""
-        return format(mean(values), ",.0f" if column == "rounds" else ",.2f")
-
+def _print_means(means: "Means") -> None:
+    titles = ["\n".join(title.rsplit(" ", 1)) for title in means.measures]
+    for graph, lines in means.sections.items():
+        widths = [max(len(line.cells[i][1]) for line in lines) for i in range(len(titles))]
+        print()
+        print_text(graph)
+        print_table(
+            [*means.keys, *titles],
+            ([*line.keys, *map(_with_spread, line.cells, widths)] for line in lines),
+            left=[0],
+            keys=len(means.keys),
+        )
     print()
-    print_table(
-        ["protocol", *keys[1:], *(MEASURES[column][1] for column in columns)],
-        (
-            [shown(cell[0][key]) for key in keys] + [average(cell, column) for column in columns]
-            for cell in plan.cells(rows)
-        ),
-        left=[place for place, key in enumerate(keys) if key in ("setting", "graph")],
-    )
+    print_text(" ".join(means.notes))
+
+
+def _with_spread(cell: tuple[str, str], width: int) -> str:
+    mean, spread = cell
+    return f"{mean} ±{spread:<{width}}" if spread else mean

@@ -23,30 +23,32 @@ _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve;
 
 
 @contextmanager
-def in_processes(function: bytes, calls: int, jobs: int) -> Iterator[Iterator[Any]]:
-    """Gives each number below `calls`, with its result, as it finishes.
+def in_processes(function: bytes, calls: int, jobs: int) -> Iterator[Iterator[tuple[int, Any]]]:
+    """Gives each number below `calls` with its result, or with its error, as it finishes.
 
-    `function` comes from `pickled`. Leaving the block ends the workers.
+    `function` comes from `pickled`. A worker that dies is replaced. Leaving the block ends them.
     """
     waiting: SimpleQueue[int] = SimpleQueue()
     replies: SimpleQueue[Any] = SimpleQueue()
     for number in range(calls):
         waiting.put(number)
-
-    def results() -> Iterator[Any]:
-        for _ in range(calls):
-            reply = _next_reply(replies)
-            if isinstance(reply, BaseException):
-                raise reply
-            yield reply
-
     workers = []
+
+    def add_worker() -> None:
+        workers.append(_start())
+        feeding = (workers[-1], function, waiting, replies)
+        threading.Thread(target=_feed, args=feeding, daemon=True).start()
+
+    def results() -> Iterator[tuple[int, Any]]:
+        for _ in range(calls):
+            number, result, is_alive = _next_reply(replies)
+            if not is_alive and not waiting.empty():
+                add_worker()
+            yield number, result
+
     try:
         for _ in range(min(jobs, calls)):
-            worker = _start()
-            workers.append(worker)
-            feeding = (worker, function, waiting, replies)
-            threading.Thread(target=_feed, args=feeding, daemon=True).start()
+            add_worker()
         yield results()
     finally:
         for worker in workers:
@@ -81,17 +83,21 @@ def _feed(
     assert worker.stdin
     assert worker.stdout
     try:
+        number = waiting.get_nowait()
         with worker.stdin, worker.stdout:
             _send(function, worker.stdin)
             while True:
-                _send(waiting.get_nowait(), worker.stdin)
-                replies.put(pickle.load(worker.stdout))
+                _send(number, worker.stdin)
+                replies.put((number, pickle.load(worker.stdout), True))
+                number = waiting.get_nowait()
     except Empty:
         pass
     except (EOFError, OSError):
-        replies.put(AbortedError(f"A worker process {_how_it_ended(worker.wait())}"))
+        failure = f"A worker process {_how_it_ended(worker.wait())}"
+        replies.put((number, AbortedError(failure), False))
     except Exception as error:
-        replies.put(AbortedError(f"A worker's reply cannot be read. {cause_of(error)}"))
+        failure = f"A worker's reply cannot be read. {cause_of(error)}"
+        replies.put((number, AbortedError(failure), False))
 
 
 def _how_it_ended(status: int) -> str:
@@ -122,9 +128,9 @@ def serve() -> None:
         number = requests.get()
         try:
             function = function or unpickled(sent)
-            _send((number, function(number)), outgoing)
+            _send(function(number), outgoing)
         except (Exception, SystemExit) as error:
-            _send(_for_the_parent(error), outgoing)
+            _send(with_its_place(error), outgoing)
 
 
 def _listen(incoming: IO[bytes], requests: SimpleQueue[Any]) -> None:
@@ -136,12 +142,12 @@ def _listen(incoming: IO[bytes], requests: SimpleQueue[Any]) -> None:
         os._exit(0)
 
 
-def _for_the_parent(error: BaseException) -> Exception:
-    """An error that names the user's line, since the traceback cannot be sent with it."""
+def with_its_place(error: BaseException) -> Exception:
+    """An error that names the user's line, for where no traceback can go."""
     if isinstance(error, MemoryError):
         return MemoryError()
     if sentence := located_message(error):
         return CodeError(sentence)
     if isinstance(error, LedpError):
         return error
-    return AbortedError(f"A worker failed. {cause_of(error)}")
+    return AbortedError(f"The run failed. {cause_of(error)}")

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -84,7 +85,7 @@ class Output:
         self._handle: IO[bytes]
 
     def __enter__(self) -> Self:
-        with self._reporting():
+        with _reporting(self._target):
             if (descriptor := _descriptor(self._target)) is not None:
                 # Opened again, a redirected file would have two writers, each at its own place.
                 sys.stdout.flush()
@@ -100,7 +101,7 @@ class Output:
 
     def write(self, data: bytes) -> None:
         """Hand all of `data` to the operating system, so that it outlives this process."""
-        with self._reporting():
+        with _reporting(self._target):
             rest = memoryview(data)
             while rest:
                 rest = rest[self._handle.write(rest) :]
@@ -108,28 +109,86 @@ class Output:
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
-        with self._reporting(), self._handle:
+        with _reporting(self._target), self._handle:
             if self.path != self._target and kind is None:
                 os.fsync(self._handle.fileno())
         if self.path == self._target:
             return
-        with self._reporting():
+        with _reporting(self._target):
             if kind is None:
                 self.path.replace(self._target)
             elif not self._keep_partial:
                 self.path.unlink()
 
-    @contextmanager
-    def _reporting(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise AbortedError(
-                f"Writing {quoted_path(self._target)} failed: {error.strerror or error}. "
-                "Free some space or choose another path."
-            ) from None
+
+@contextmanager
+def _reporting(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise AbortedError(
+            f"Writing {quoted_path(path)} failed: {error.strerror or error}. "
+            "Free some space or choose another path."
+        ) from None
 
 
 def write_file(path: PathLike, data: bytes) -> None:
     with Output(path) as output:
         output.write(data)
+
+
+def versions_of(target: PathLike) -> list[Path]:
+    """The file if it exists, and the partial ones that were to replace it. Newest first."""
+    if _is_device(Path(target)):
+        return []
+    path = Path(target).resolve()
+    stem, dot, suffixes = map(re.escape, path.name.partition("."))
+    name = re.compile(rf"{stem}(\.partial\d*)?{dot}{suffixes}")
+    found = [each for each in path.parent.iterdir() if name.fullmatch(each.name) and each.is_file()]
+    return sorted(found, key=lambda each: each.stat().st_mtime_ns, reverse=True)
+
+
+class GrowingFile:
+    """A file that can be added to or rewritten, and is whole at `path` between any two calls.
+
+    It replaces an existing target only in `finish`. A device gets all of it at the end.
+    `path` may be one of `versions_of(target)`, to go on with.
+    """
+
+    def __init__(self, target: PathLike, path: Path | None = None) -> None:
+        self._target = Path(target)
+        self.path = path or self._target
+        self._is_new = path is None
+        self._held = b"" if _is_device(self._target) else None
+        self._is_begun = False
+
+    def replace(self, data: bytes) -> None:
+        if self._held is not None:
+            self._held = data
+            return
+        if self._is_new and not self._is_begun and self._target.exists():
+            with _reporting(self._target):
+                self.path, handle = _open_beside(self._target.resolve())
+                handle.close()
+                shutil.copymode(self._target, self.path)
+        self._is_begun = True
+        write_file(self.path, data)
+
+    def append(self, data: bytes) -> None:
+        if self._held is not None:
+            self._held += data
+            return
+        with _reporting(self.path), self.path.open("ab") as file:
+            file.write(data)
+
+    def finish(self, data: bytes) -> None:
+        write_file(self._target, data)
+        if not _same_file(self.path, self._target):
+            self.path.unlink(missing_ok=True)
+
+    def abandon(self, *, keep: bool) -> None:
+        if self._held is not None:
+            if keep:
+                write_file(self._target, self._held)
+        elif self._is_new and self._is_begun and not keep:
+            self.path.unlink(missing_ok=True)

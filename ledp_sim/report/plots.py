@@ -1,7 +1,13 @@
-"""Line plots with one look: readable in print, in grey, and by colour-blind readers."""
+"""Plots with one look: readable in print, in grey, and by colour-blind readers."""
 
 import io
+import math
+import os
+import sys
+import textwrap
+import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +24,11 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 _MARKERS = "os^DvPX<>h*"
 _DASHES = ("-", "--", "-.")
 _FORMATS = ("png", "pdf", "svg")
+_MOST_COLUMNS = 6
+_MOST_LEGEND_COLUMNS = 6
+# In characters on one line:
+_LONGEST_NAME = 44
+_LONGEST_TITLE = 24
 # As ratios of an axis's greatest value to its least:
 _LOG_SCALE_ABOVE = 8  # For the y axis.
 _ONLY_POWERS_OF_TEN_ABOVE = 300
@@ -34,63 +45,158 @@ class Panel(NamedTuple):
     guides: Mapping[str, Mapping[float, float]] = {}
 
 
+def _import_matplotlib() -> None:
+    """Files need no backend, and one that a notebook has named may not be installed here."""
+    backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+    try:
+        matplotlib = require("matplotlib", "plot")
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
+    if backend:
+        with suppress(ValueError):
+            matplotlib.rcParams["backend"] = backend
+
+
 def check_plottable(path: PathLike) -> None:
-    require("matplotlib", "plot")
+    _import_matplotlib()
     if Path(path).suffix[1:].lower() not in _FORMATS:
         raise InputError(
             f"Cannot plot to {quoted_path(path)}. Use a name ending in .png, .pdf or .svg."
         )
 
 
-def plot(panels: Sequence[Panel], caption: str, path: PathLike) -> None:
-    """Draw each line's mean, with a band from its least to its greatest trial."""
+def plot(rows: Mapping[str, Sequence[Panel]], caption: str, path: PathLike) -> None:
+    """Draw rows of panels, each under its title. All panels name the same lines.
+
+    A line is the mean of its trials, in a band from the least to the greatest. If nothing varies
+    along x, there are bars.
+    """
     check_plottable(path)
     from matplotlib import rc_context
-    from matplotlib.figure import Figure
 
     style = {
         "font.size": 11,
+        "axes.titlesize": 11,
+        "figure.constrained_layout.wspace": 0.05,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "text.parse_math": False,  # A dollar sign in a file name is just that.
+        "text.usetex": False,
         "pdf.fonttype": 42,
     }
-    with rc_context(style):  # type: ignore[arg-type, unused-ignore]
-        figure = Figure(figsize=(max(4.0 * len(panels), 9), 4.4), layout="constrained")
-        for place, panel in enumerate(panels, start=1):
-            _draw(figure.add_subplot(1, len(panels), place), panel)
-        names = list(panels[0].lines)
-        figure.legend(
-            figure.axes[0].lines[: len(names)],
-            names,
-            loc="outside lower center",
-            ncols=min(len(names), 6 if len(panels) > 2 else 4),
-            frameon=False,
-        )
-        figure.suptitle(caption, fontsize=11, color="#444444")
-        data = io.BytesIO()
-        figure.savefig(data, format=Path(path).suffix[1:].lower(), dpi=150)
+    data = io.BytesIO()
+    with rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type, unused-ignore]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        _figure(rows, caption).savefig(data, format=Path(path).suffix[1:].lower(), dpi=150)
     write_file(path, data.getvalue())
 
 
-def _draw(axes: Any, panel: Panel) -> None:
+def _figure(rows: Mapping[str, Sequence[Panel]], caption: str) -> Any:
+    from matplotlib.figure import Figure
+
+    panels = [panel for row in rows.values() for panel in row]
+    names = list(panels[0].lines)
+    has_bars = len({x for p in panels for points in p.lines.values() for x in points}) <= 1
+    size = len(panels) // len(rows)
+    down = math.ceil(size / _MOST_COLUMNS)  # A long row is folded.
+    across = math.ceil(size / down)
+    width = max(across * (4.0 if across < 4 else 2.5), 6)
+    height = 3.2 if len(rows) * down == 1 else 2.4
+    if has_bars:
+        longest = max(len(line) for name in names for line in _wrapped(name).split("\n"))
+        width += 0.08 * longest
+        height = 0.8 + 0.28 * len(names) * max(_wrapped(name).count("\n") + 1 for name in names)
+    figure = Figure(figsize=(width, len(rows) * (down * height + 0.25) + 0.3), layout="constrained")
+    parts = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
+    for part, (title, row) in zip(parts, rows.items(), strict=True):
+        if title:
+            part.suptitle(textwrap.fill(title, int(8 * width)), x=0.005, ha="left", weight="bold")
+        for place, panel in enumerate(row):
+            axes = part.add_subplot(down, across, place + 1)
+            if not any(panel.lines.values()):
+                axes.set_axis_off()
+            elif has_bars:
+                _draw_bars(axes, panel, named=place % across == 0)
+            else:
+                _draw_lines(axes, panel)
+    figure.suptitle(caption, fontsize=11, color="#444444")
+    if not has_bars:
+        _add_legend(figure, names)
+    return figure
+
+
+def _wrapped(name: str) -> str:
+    return textwrap.fill(name, _LONGEST_NAME, max_lines=3, placeholder="...")
+
+
+def _look(place: int) -> dict[str, Any]:
+    # Open markers and dashes keep a line visible where another lies on top of it.
+    return {
+        "color": _COLOURS[place % len(_COLOURS)],
+        "marker": _MARKERS[place % len(_MARKERS)],
+        "linestyle": _DASHES[place % len(_DASHES)],
+        "markerfacecolor": "none",
+        "markersize": 6,
+    }
+
+
+def _add_legend(figure: Any, names: Sequence[str]) -> None:
+    """It gets as many columns as fit, and the figure grows by its height."""
+    from matplotlib.lines import Line2D
+
+    handles = [Line2D([], [], **_look(place)) for place in range(len(names))]
+    width, height = figure.get_size_inches()
+    for columns in range(min(len(names), _MOST_LEGEND_COLUMNS), 0, -1):
+        labels = list(map(_wrapped, names))
+        legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+        box = legend.get_window_extent()
+        if box.width / figure.dpi <= width or columns == 1:
+            break
+        legend.remove()
+    legend.set_frame_on(False)
+    figure.set_size_inches(max(width, box.width / figure.dpi), height + box.height / figure.dpi)
+
+
+def _draw_bars(axes: Any, panel: Panel, *, named: bool) -> None:
     from matplotlib import ticker
 
-    for i, points in enumerate(panel.lines.values()):
+    for place, points in enumerate(panel.lines.values()):
+        for trials in points.values():
+            mean = float(np.mean(trials))
+            axes.barh(place, mean, color=_look(place)["color"], alpha=0.8, height=0.7)
+            if len(trials) > 1:
+                axes.plot([min(trials), max(trials)], [place, place], color="black", linewidth=1)
+            text = f"{mean:,.0f}" if abs(mean) >= 100 else f"{mean:.3g}"
+            end = (max(0, *trials), place)
+            axes.annotate(text, end, (4, 0), textcoords="offset points", va="center", fontsize=9)
+    labels = [_wrapped(name) if named else "" for name in panel.lines]
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+    axes.margins(x=0.3)  # Room for the numbers.
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(3))
+    axes.xaxis.set_major_formatter(ticker.FuncFormatter(_plain))
+    axes.set(title=textwrap.fill(panel.title, _LONGEST_TITLE), xlabel=panel.y_label)
+
+
+def _plain(value: float, _: object) -> str:
+    return f"{value:,.10g}"
+
+
+def _draw_lines(axes: Any, panel: Panel) -> None:
+    from matplotlib import ticker
+
+    for place, points in enumerate(panel.lines.values()):
         xs = sorted(points)
-        colour = _COLOURS[i % len(_COLOURS)]
         low, mean, high = ([of(points[x]) for x in xs] for of in (min, np.mean, max))
-        # Open markers and dashes keep a line visible where another lies on top of it.
-        look = {"marker": _MARKERS[i % len(_MARKERS)], "linestyle": _DASHES[i % len(_DASHES)]}
-        axes.plot(xs, mean, color=colour, markerfacecolor="none", markersize=7, **look)
-        axes.fill_between(xs, low, high, color=colour, alpha=0.2, linewidth=0)
+        axes.plot(xs, mean, **_look(place))
+        axes.fill_between(xs, low, high, color=_look(place)["color"], alpha=0.2, linewidth=0)
     for name, guide in panel.guides.items():
         axes.plot(list(guide), list(guide.values()), color="#777777", linestyle=":", zorder=0)
         at = sorted(guide.items())[len(guide) // 2]
         axes.annotate(name, at, (-5, 5), textcoords="offset points", ha="right", color="#555555")
 
     values = [y for points in panel.lines.values() for trials in points.values() for y in trials]
-    plain = ticker.FuncFormatter(lambda value, _: f"{value:,.10g}")
     xs = sorted({x for points in panel.lines.values() for x in points})
     if xs[0] > 0:
         axes.set_xscale("log")
@@ -101,7 +207,7 @@ def _draw(axes: Any, panel: Panel) -> None:
         axes.yaxis.set_major_locator(ticker.LogLocator(subs=marks))
     elif min(values) == max(values) > 0:
         axes.set_ylim(0, 2 * max(values))
-    elif min(values) <= 0:
+    elif min(values) == 0:
         axes.set_ylim(bottom=0)
     gaps = np.diff(np.log(xs) if xs[0] > 0 else xs)
     few_and_apart = len(xs) <= 8 and (gaps > gaps.sum() / 12).all()
@@ -114,7 +220,8 @@ def _draw(axes: Any, panel: Panel) -> None:
             ticker.MaxNLocator(5) if near else ticker.LogLocator(subs=marks)
         )
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(plain)
+        axis.set_major_formatter(ticker.FuncFormatter(_plain))
         axis.set_minor_locator(ticker.NullLocator())
-    axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
+    title = textwrap.fill(panel.title, _LONGEST_TITLE)
+    axes.set(title=title, xlabel=panel.x_label, ylabel=panel.y_label)
     axes.grid(axis="y", color="#e3e3e3")

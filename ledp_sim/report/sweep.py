@@ -1,129 +1,138 @@
-"""A sweep as people use it: its rows, their means, and a plot along one axis."""
+"""A sweep as people use it: its rows, and the files that are made from them."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from operator import itemgetter
-from pathlib import Path
-from statistics import mean
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ledp_sim.curator.settings import ProtocolLike
-from ledp_sim.datatypes.text import count, printable, quoted
+from ledp_sim.curator.settings import ProtocolLike, files_of
+from ledp_sim.datatypes.text import count, quoted_path
 from ledp_sim.errors import InputError
-from ledp_sim.experiments.sweep import Row, Trial, plan_trials, run_trials
+from ledp_sim.experiments.sweep import Row, Trial, columns_of, plan_trials
+from ledp_sim.experiments.sweep_file import SweepFile, run_ids
+from ledp_sim.experiments.trials import run_trials
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph
+from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import load_graph
 from ledp_sim.report import plots
+from ledp_sim.report.means import Means, check_measures, means_of, measures_in, short_names, shown
+from ledp_sim.report.sweep_plot import SweepPlot
+from ledp_sim.report.tables import check_table, write_means
+from ledp_sim.vertex.noise import checked_seed
 
 _EPSILONS = (0.25, 0.5, 1, 2, 4, 8)
-_LONGEST_NAMES = 70  # Characters in a caption. Beyond that, it only counts the graphs.
-# For each column that is plotted: the panel's title, and its axis.
-MEASURES = {
-    "mean_factor": ("Multiplicative error", "mean factor"),
-    "mean_error": ("Additive error", "mean error"),
-    "relative_error": ("Relative error", "relative error"),
-    "rounds": ("Rounds", "rounds"),
-    "simulated_seconds": ("Simulated time", "seconds"),
-}
 
 
 class Sweep:
-    """A checked plan. `axes` are the columns that vary, apart from the protocol and the trial."""
+    """A checked plan, and after `run` its `rows`, in the order of the plan."""
 
     def __init__(
         self,
-        graphs: Mapping[str, Graph],
+        graphs: dict[str, Graph],
         protocols: Sequence[ProtocolLike],
         grid: Mapping[str, Sequence[object]],
         trials: int,
         seed: int | None,
         against: str | None,
+        measures: Sequence[str] | None,
     ) -> None:
         varied = len(graphs) > 1 or any(len(values) > 1 for values in grid.values())
         if "epsilon" not in grid and (against == "epsilon" or not (varied or against)):
             grid = {**grid, "epsilon": _EPSILONS}
-        self.graphs = graphs
-        self._repeats = trials
-        self.trials: list[Trial] = plan_trials(graphs, protocols, grid, trials, seed)
-        self.axes = [key for key in grid if len(grid[key]) > 1]
+        self._graphs = graphs
+        self._seed = checked_seed(seed)
+        self._swept = list(grid)
+        self._measures = measures
+        self.trials: list[Trial] = plan_trials(graphs, protocols, grid, trials, self._seed)
+        # The columns that vary, apart from the protocol and the trial.
+        self._axes = [key for key in grid if len(grid[key]) > 1]
         if len(graphs) > 1:
-            self.axes.insert(0, "graph")
-        numeric = [key for key in grid if all(map(_is_number, self._values_of(key)))]
-        sizes_differ = len({graph.n for graph in graphs.values()}) == len(graphs)
-        # The axes that can change along a line of the plot. By default the first one does.
-        moving = [key for key in self.axes if key in numeric or (key == "graph" and sizes_differ)]
-        known = dict.fromkeys(["epsilon", "vertices", "rounds", *numeric])
-        if against is not None and against not in known:
-            raise InputError(f"Cannot plot against {quoted(against)}. Choose {', '.join(known)}.")
-        first = moving[0] if moving else "epsilon"
-        if against is None or against == "rounds":
-            self._along = first
-        elif against == "vertices":
-            self._along = "graph"
-        else:
-            self._along = against
-        self._x = against or ("vertices" if first == "graph" else first)  # The column plotted.
+            self._axes.insert(0, "graph")
+        self._plot = SweepPlot(graphs, self.trials, self._axes, against)
+        # The names of a protocol's own scores are known only after it has run.
+        if all(type(t.protocol).score_outcome is Protocol.score_outcome for t in self.trials):
+            check_measures(measures or (), (), self._swept)
+        self.rows: list[Row] = []
 
-    def _values_of(self, key: str) -> list[object]:
-        return [trial.swept[key] for trial in self.trials if trial.swept[key] is not None]
+    def open_file(self, path: PathLike, *, resume: bool) -> SweepFile:
+        ids = run_ids(self._graphs, self.trials, self._seed)
+        return SweepFile(path, self.trials, ids, resume=resume)
 
-    def cells(self, rows: Iterable[Row]) -> list[list[Row]]:
-        """The rows of each combination of protocol and axes, in the order of the plan."""
-        keys = ("setting", *self.axes)
-        planned = ({"setting": t.setting, "graph": t.graph} | t.swept for t in self.trials)
-        cells: dict[tuple[object, ...], list[Row]] = {
-            tuple(row[key] for key in keys): [] for row in planned
-        }
-        for row in rows:
-            cells[tuple(row[key] for key in keys)].append(row)
-        return list(cells.values())
+    def run(
+        self,
+        jobs: int,
+        file: SweepFile | None = None,
+        on_row: Callable[[int], object] = lambda finished: None,
+    ) -> None:
+        """A run that fails gets a row with its cause. Only if all of them do is it an error."""
+        kept = file.kept if file else {}
+        rows = {place: self._row(place, figures) for place, figures in kept.items()}
+        missing = [place for place in range(len(self.trials)) if place not in kept]
+        errors: dict[int, Exception] = {}
+        try:
+            with run_trials(self._graphs, [self.trials[p] for p in missing], jobs) as finished:
+                if file:
+                    file.add(rows)
+                for number, found in finished:
+                    place = missing[number]
+                    if isinstance(found, Exception):
+                        errors[place] = found
+                        found = {"failed_because": str(found) or "Out of memory."}
+                    rows[place] = self._row(place, found)
+                    if file:
+                        file.add({place: rows[place]})
+                    on_row(len(rows))
+            if len(errors) == len(rows):
+                raise errors[0]
+        except BaseException as error:
+            if file and (saved := file.abandon()):
+                where = f"{count(saved, 'finished run')} kept in {quoted_path(file.path)}"
+                error.add_note(f"{where}. To go on from there, add --resume.")
+            raise
+        if file:
+            file.finish()
+        columns = columns_of(rows.values(), self._swept)
+        self.rows = [{name: rows[place].get(name) for name in columns} for place in sorted(rows)]
 
-    def plot(self, rows: Sequence[Row], path: PathLike) -> None:
-        panels = []
-        for column in measured(rows):
-            lines: dict[str, dict[float, list[float]]] = {}
-            for cell in self.cells(rows):
-                points = lines.setdefault(self._line_name(cell[0]), {})
-                values = [row[column] for row in cell if row[column] is not None]
-                if values:
-                    for x in self._x_values(cell):
-                        points.setdefault(x, []).extend(values)
-            if column != self._x or len(measured(rows)) == 1:
-                title, name = MEASURES[column]
-                x_label = "ε" if self._x == "epsilon" else self._x
-                panels.append(plots.Panel(title, x_label, name, lines))
-        names = ", ".join(Path(name).name for name in self.graphs)
-        fits = len(names) <= _LONGEST_NAMES
-        subject = printable(names) if fits else count(len(self.graphs), "graph")
-        plots.plot(panels, f"{subject}: mean and range of {count(self._repeats, 'trial')}", path)
+    def _row(self, place: int, figures: Row) -> Row:
+        trial = self.trials[place]
+        return {"failed_because": None} | figures | trial.settings(self._graphs[trial.graph])
 
-    def _x_values(self, cell: Sequence[Row]) -> Iterable[float]:
-        if cell[0][self._x] is None:  # A protocol without the parameter gets a horizontal line.
-            return {x for x in self._values_of(self._x) if isinstance(x, int | float)} or {0}
-        return [mean(row[self._x] for row in cell)]
+    def cells(self) -> list[list[Row]]:
+        """The trials of each combination of graph, protocol and settings."""
+        size = len(self.rows) // self.trials[-1].number
+        return [self.rows[first::size] for first in range(size)]
 
-    def _line_name(self, row: Row) -> str:
-        fixed = [key for key in self.axes if key != self._along and row[key] is not None]
-        words = [Path(row[k]).name if k == "graph" else f"{k} {shown(row[k])}" for k in fixed]
-        return printable(", ".join([Path(row["setting"]).name, *words]))
+    def failures(self) -> list[str]:
+        """A sentence for each cause of failure, with the first setting that it hit."""
+        by_cause: dict[str, list[Row]] = {}
+        for row in self.rows:
+            if row["failed_because"]:
+                by_cause.setdefault(row["failed_because"], []).append(row)
+        return [
+            f"{count(len(rows), 'run')} failed, first {self._setting_of(rows[0])}. {cause}"
+            for cause, rows in by_cause.items()
+        ]
 
+    def _setting_of(self, row: Row) -> str:
+        varied = (key for key in self._axes if key != "graph" and row[key] is not None)
+        settings = "".join(f", {shown(key)} {shown(row[key])}" for key in varied)
+        return f"{shown(row['setting'])} on {short_names(self._graphs)[row['graph']]}{settings}"
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+    def means(self) -> Means:
+        measures = measures_in(self.rows, self._swept, self._measures)
+        return means_of(self.cells(), self._axes, measures)
 
-
-def shown(value: object) -> str:
-    if value is None:
-        return ""
-    return f"{value:g}" if _is_number(value) else printable(str(value))
+    def plot(self, path: PathLike) -> None:
+        self._plot.draw(self.cells(), measures_in(self.rows, self._swept, self._measures), path)
 
 
-def measured(rows: Sequence[Row]) -> list[str]:
-    return [column for column in MEASURES if any(row[column] is not None for row in rows)]
+def files_read(protocols: Iterable[ProtocolLike]) -> list[object]:
+    return [file for each in protocols for file in files_of(each)]
 
 
 def sweep(
@@ -136,12 +145,16 @@ def sweep(
     jobs: int = 1,
     plot: PathLike | None = None,
     against: str | None = None,
+    table: PathLike | None = None,
+    measures: str | Sequence[str] | None = None,
+    out: PathLike | None = None,
+    resume: bool = False,
 ) -> list[Row]:
     """Run and score each protocol on each graph, at every combination of settings. Not private.
 
     Args:
         graphs: one graph, a list of graphs, or a dictionary from names to graphs.
-        protocols: each as `simulate` takes it, or "NAME:paper".
+        protocols: each as `simulate` takes it.
         settings: for each parameter or network option, its value or its values. If nothing else
             varies, epsilon goes from 0.25 to 8.
         trials: the runs of each combination.
@@ -149,9 +162,14 @@ def sweep(
         jobs: how many processes to use.
         plot: a .png, .pdf or .svg file to draw.
         against: the plot's x axis: "epsilon", "vertices", "rounds" or a parameter.
+        table: a .md or .tex file for the means and their spread.
+        measures: the columns to show in the plot and the table, in place of the usual ones.
+        out: a CSV file that receives each row as its run ends.
+        resume: run only what `out` lacks.
 
     Returns:
-        One dictionary for each run, ready for `pandas.DataFrame`.
+        One dictionary for each run, ready for `pandas.DataFrame`. If some runs fail, there is a
+        warning, and their rows have the cause under "failed_because". If all do, it is raised.
 
     >>> rows = sweep(["path:10", "path:20"], "peel", {"noise": False}, trials=1)
     >>> [(row["vertices"], row["rounds"]) for row in rows]
@@ -159,23 +177,30 @@ def sweep(
     """
     if plot is not None:
         plots.check_plottable(plot)
-        check_outputs([plot])
+    if table is not None:
+        check_table(table)
+    if resume and out is None:
+        raise InputError("To resume a sweep, give its file as out.")
     if not isinstance(graphs, Mapping):
         listed = graphs if isinstance(graphs, list | tuple) else [graphs]
         graphs = {
             os.fspath(each) if isinstance(each, str | os.PathLike) else f"graph {place}": each
             for place, each in enumerate(listed, start=1)
         }
+    if outputs := [path for path in (out, plot, table) if path is not None]:
+        check_outputs(outputs, [*graphs.values(), *files_read(_listed(protocols))])
     loaded = {str(name): load_graph(graph) for name, graph in graphs.items()}
     grid = {key: _listed(values) for key, values in (settings or {}).items()}
-    plan = Sweep(loaded, _listed(protocols), grid, trials, seed, against)
-    with run_trials(loaded, plan.trials, jobs) as finished:
-        rows = [
-            row for cell in plan.cells(finished) for row in sorted(cell, key=itemgetter("trial"))
-        ]
+    chosen = None if measures is None else _listed(measures)
+    plan = Sweep(loaded, _listed(protocols), grid, trials, seed, against, chosen)
+    plan.run(jobs, None if out is None else plan.open_file(out, resume=resume))
+    for failure in plan.failures():
+        warnings.warn(failure, stacklevel=2)
+    if table is not None:
+        write_means(plan.means(), table)
     if plot is not None:
-        plan.plot(rows, plot)
-    return rows
+        plan.plot(plot)
+    return [row for cell in plan.cells() for row in cell]
 
 
 def _listed(values: Any) -> list[Any]:

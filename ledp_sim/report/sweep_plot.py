@@ -1,0 +1,92 @@
+"""A sweep's figure: what lies along its x axis, and which panels and lines it has."""
+
+from collections.abc import Iterable, Sequence
+from statistics import mean
+
+from ledp_sim.datatypes.text import count, printable, quoted
+from ledp_sim.errors import InputError
+from ledp_sim.experiments.sweep import Row, Trial
+from ledp_sim.files.source import PathLike
+from ledp_sim.graph.generators import GENERATORS
+from ledp_sim.graph.graph import Graph
+from ledp_sim.report import plots
+from ledp_sim.report.means import short_names, shown, title_of
+
+
+class SweepPlot:
+    """`axes` are the columns that vary, apart from the protocol and the trial."""
+
+    def __init__(
+        self,
+        graphs: dict[str, Graph],
+        trials: Sequence[Trial],
+        axes: Sequence[str],
+        against: str | None,
+    ) -> None:
+        self._axes = axes
+        self._values = {
+            key: {trial.swept[key] for trial in trials} - {None} for key in trials[0].swept
+        }
+        numeric = [key for key, values in self._values.items() if all(map(_is_number, values))]
+        known = dict.fromkeys(["epsilon", "vertices", "rounds", *numeric])
+        if against is not None and against not in known:
+            raise InputError(f"Cannot plot against {quoted(against)}. Choose {', '.join(known)}.")
+        # The axes that can change along a line. By default the first one does.
+        moving = [
+            key for key in axes if key in numeric or (key == "graph" and _is_a_series(graphs))
+        ]
+        first = moving[0] if moving else "epsilon"
+        self._x = against or ("vertices" if first == "graph" else first)  # The column plotted.
+        self._along = {"rounds": first, "vertices": "graph"}.get(self._x, self._x)
+
+    def draw(self, cells: Sequence[Sequence[Row]], measures: Sequence[str], path: PathLike) -> None:
+        graphs, settings = (short_names(c[0][key] for c in cells) for key in ("graph", "setting"))
+        measures = [measure for measure in measures if measure != self._x] or measures
+        groups: dict[str, list[Sequence[Row]]] = {}
+        for cell in cells:
+            title = "" if self._along == "graph" else graphs[cell[0]["graph"]]
+            groups.setdefault(title, []).append(cell)
+        rows = {
+            title: [self._panel(group, measure, settings) for measure in measures]
+            for title, group in groups.items()
+        }
+        trials = len(cells[0])
+        caption = f"Mean and range of {count(trials, 'trial')}" if trials > 1 else "One trial"
+        if "epsilon" not in self._axes and len(epsilons := {c[0]["epsilon"] for c in cells}) == 1:
+            caption += f", at ε = {epsilons.pop():g}"
+        plots.plot(rows, caption, path)
+
+    def _panel(
+        self, cells: Sequence[Sequence[Row]], measure: str, settings: dict[str, str]
+    ) -> plots.Panel:
+        lines: dict[str, dict[float, list[float]]] = {}
+        for cell in cells:
+            points = lines.setdefault(self._line_name(cell[0], settings), {})
+            if scored := [row for row in cell if row[measure] is not None]:
+                for x in self._x_values(scored):
+                    points.setdefault(x, []).extend(row[measure] for row in scored)
+        x_label = "ε" if self._x == "epsilon" else printable(self._x)
+        return plots.Panel(title_of(measure), x_label, "", lines)
+
+    def _x_values(self, cell: Sequence[Row]) -> Iterable[float]:
+        if cell[0][self._x] is None:  # A protocol without the parameter gets a horizontal line.
+            return self._values[self._x] or {0}
+        return [mean(row[self._x] for row in cell)]
+
+    def _line_name(self, row: Row, settings: dict[str, str]) -> str:
+        fixed = [key for key in self._axes if key not in (self._along, "graph")]
+        words = [
+            f"{'ε' if k == 'epsilon' else k} {shown(row[k])}" for k in fixed if row[k] is not None
+        ]
+        return printable(", ".join([settings[row["setting"]], *words]))
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _is_a_series(graphs: dict[str, Graph]) -> bool:
+    """Whether one generator made them all, in different sizes. Other graphs are unrelated."""
+    families = {name.partition(":")[0] for name in graphs}
+    sizes = {graph.n for graph in graphs.values()}
+    return len(families) == 1 and families <= GENERATORS.keys() and len(sizes) == len(graphs)
