@@ -100,6 +100,9 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
         print_fields([("first to differ", f"round {first['round']:,}, in its query")])
         if queries[0] != queries[1]:
             print_fields(zip(["A asks", "B asks"], queries, strict=True))
+    if not found["shared_vertices"]:
+        print_fields([("answers", "not compared, as they have no vertex in common")])
+        return
     shared = count(found["shared_vertices"], "vertex", "vertices")
     print_fields([("answers differ", f"for {len(vertices):,} of {shared}")])
     if not vertices:
@@ -145,6 +148,8 @@ def _print_results(result: dict[str, Any], shared: int) -> None:
         return
     print_fields(zip("AB", described, strict=True))
     changed = result.get("changed")
+    if not shared and changed is not None:
+        return
     if changed is None:
         if described[0] == described[1]:
             print_fields([("differences", "in details that this outline does not show")])

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _Step = dict[str, Any]
 _LONGEST_OUTPUT = 40  # Characters.
-_LONGEST_VALUE = 24
+_LONGEST_VALUE = 18
 
 
 def _public_figures(transcript: "Transcript", label: str) -> dict[str, Any]:

@@ -106,7 +106,7 @@ COMMANDS: dict[str, tuple[Callable[..., None], str | None, Page]] = {
             _COMPARE,
             (
                 "run karate --seed 1 --transcript a.jsonl",
-                "run karate --seed 1 --transcript b.jsonl --toggle 0 1",
+                "run karate --seed 1 --transcript b.jsonl --toggle 0 4",
                 "diff a.jsonl b.jsonl",
             ),
         ),

@@ -11,6 +11,7 @@ from ledp_sim.board import Board
 from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.text import output_in_words
 from ledp_sim.errors import TooLargeError
 from ledp_sim.experiments.reasons import Comparison, coin_in_words, sum_in_words
 from ledp_sim.experiments.seeds import check_seed
@@ -180,7 +181,9 @@ def _release(record: Round, board: Board, before: Board, own: Lists, key: Keys |
     if not isinstance(law, NumberLaw):  # Its value is the chance of each answer.
         if drawn:
             step["coin"] = drawn(1)[0, 0].tolist()
-            step["reason"] = "the first answer at which the chances add up to its coin"
+            step["reason"] = (
+                f"coin {output_in_words(step['coin'], 20)}, against the chances' running sum"
+            )
         return step
     law.check_possible(np.array([layout.in_steps(np.array(output))]), values)
     if drawn:

@@ -87,6 +87,8 @@ def sum_in_words(value: Any, noise: Any, noisy: Any, output: Any) -> str:
     if isinstance(value, list):
         clipped = "" if noisy == output else ", and clipped"
         return f"plus the noise {output_in_words(noise, _LONGEST_ROW)}{clipped}"
-    terms = [Decimal(str(number)) for number in (value, noise)]
-    clipped = "" if noisy == output else f", clipped to {output}"
-    return f"{_added(terms)} = {_plain(Decimal(str(noisy)))}{clipped}"
+    value, size, total, given = (
+        output_in_words(x, _LONGEST_ROW) for x in (value, abs(noise), noisy, output)
+    )
+    clipped = "" if noisy == output else f", clipped to {given}"
+    return f"{value} {'-' if noise < 0 else '+'} {size} = {total}{clipped}"

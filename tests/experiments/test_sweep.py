@@ -60,13 +60,13 @@ def test_a_users_parameter_is_swept_in_other_processes(cli):
 
 def test_a_sweep_from_python_plots_error_against_rounds(tmp_path, monkeypatch):
     drawn = []
-    monkeypatch.setattr("ledp_sim.report.plots.plot", lambda panels, *_: drawn.extend(panels))
+    monkeypatch.setattr("ledp_sim.report.plots.plot", lambda rows, *_: drawn.extend(*rows.values()))
     settings = {"eta": [1, 8], "epsilon": 4}
     rows = sweep(
         "nested", "levels", settings, trials=1, seed=0, plot=tmp_path / "p.png", against="rounds"
     )
     assert [row["eta"] for row in rows] == [1, 8]
-    assert [panel.x_label for panel in drawn] == ["rounds", "rounds"]
+    assert [panel.x_label for panel in drawn] == ["rounds"] * 4
     assert drawn[1].lines == {"levels": {row["rounds"]: [row["mean_error"]] for row in rows}}
     with pytest.raises(InputError, match="no values"):
         sweep("kite", settings={"eta": []})
@@ -95,7 +95,8 @@ def test_no_two_runs_share_noise():
     [
         ["--epsilons", "1,x"],
         ["--epsilons", "0"],
-        ["--protocols", "order"],
+        ["--table", "t.docx"],
+        ["--measures", "speed"],
         ["--trials", 0],
         ["--plot", "p.bmp"],
         ["--set", "colour=1"],
@@ -136,6 +137,7 @@ def test_an_interrupted_sweep_keeps_its_finished_trials(tmp_path):
     kept = pd.read_csv(table)
     assert process.returncode == 1
     assert said.startswith("Interrupted.")
+    assert said.endswith("add --resume.\n")
     assert len(said.splitlines()) == 1
     assert 10 < len(kept) < 6000
     assert kept.mean_error.notna().all()

@@ -128,6 +128,8 @@ def _head(file: Input) -> str:
 
 
 def _text_format(text: str, suffix: str) -> str:
+    if re.match(r'\s*\{\s*"type":\s*"header",\s*"version":', text):
+        raise InputError("it is a transcript, and not a graph. Look at it with: ledp-sim inspect")
     content = text.removeprefix(comments.above_a_structure(text))
     for key, known in FORMATS.items():
         if known.sign and re.match(known.sign, content, re.IGNORECASE):

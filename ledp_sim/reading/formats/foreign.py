@@ -54,8 +54,6 @@ def refuse_binary(magic: bytes) -> None:
 
 def refuse_text(text: str, suffix: str) -> None:
     """`text` is the start of the file."""
-    if re.match(r'\s*\{\s*"type":\s*"header",\s*"version":', text):
-        raise InputError("it is a transcript, and not a graph. Look at it with: ledp-sim inspect")
     if text.startswith("version https://git-lfs"):
         raise InputError("it is a Git LFS pointer, and not the data. Fetch that with: git lfs pull")
     if re.match(_COMMENTS + r"\((?>.*?, )(?>.*?\) \()(?>.*?, ).*\)", text):

@@ -1,0 +1,161 @@
+"""A sweep loses no rows: not to a failure, not to a kill, and not to being resumed."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from ledp_sim import AbortedError, InputError, sweep
+from ledp_sim.experiments import trials
+
+MINE = """
+import os
+from ledp_sim import CountQuery, Data, Protocol
+
+class Mine(Protocol):
+    level: int = 1
+
+    def run(self, board):
+        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.5))
+        if self.level == 2:
+            FAILURE
+        return Data(data=int(board.released().sum()))
+
+    def score_outcome(self, outcome, adjacency):
+        return {"=gap": outcome.data - adjacency.nnz + 0.1, "rounds": 7, "good": True}
+"""
+QUICK = ["--seed", 1, "--jobs", 1]
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The protocols that have run in this process. Nothing is plotted."""
+    names = []
+    simulate = trials.simulate
+
+    def counted(graph, protocol, **options):
+        names.append(protocol.name)
+        return simulate(graph, protocol, **options)
+
+    monkeypatch.setattr(trials, "simulate", counted)
+    monkeypatch.setattr("ledp_sim.report.plots.plot", lambda *_: None)
+    return names
+
+
+def write_mine(failure="pass"):
+    Path("mine.py").write_text(MINE.replace("FAILURE", failure))
+
+
+def test_cut_at_any_byte_it_resumes_to_the_same_file(cli, runs):
+    write_mine()
+
+    def resumed():
+        rows = sweep("kite", ["degree", "mine.py:Mine"], {"epsilon": 1}, **options)
+        return rows, Path("s.csv").read_bytes()
+
+    options = {"trials": 2, "seed": 1, "out": "s.csv", "resume": True}
+    rows, whole = resumed()
+    assert (rows[-1]["rounds"], rows[-1]["own_rounds"], rows[-1]["good"]) == (1, 7, True)
+    for size in [0, *range(whole.index(b"\n") + 1, len(whole), 37), len(whole) - 1, len(whole)]:
+        Path("s.csv").write_bytes(whole[:size])
+        runs.clear()
+        assert resumed() == (rows, whole)
+        assert len(runs) == 4 - whole[:size].partition(b"\n")[2].count(b"\n")
+
+
+@pytest.mark.parametrize(
+    ("more", "kept"),
+    [
+        (["--trials", 3], 2),
+        (["--epsilons", "0.5"], 2),
+        (["--protocols", "order"], 2),
+        (["--set", "eta=2,1"], 2),
+        (["--graph", "karate"], 0),  # Its name joins the seeds of all runs.
+    ],
+)
+def test_an_extended_sweep_is_the_sweep_that_was_asked_for(cli, runs, more, kept):
+    words = ["sweep", "--graph", "kite", "--protocols", "levels", "--epsilons", 1, *QUICK]
+    cli(*words, "--trials", 2, *more, "--out", "whole.csv")
+    total = len(runs)
+    cli(*words, "--trials", 2)
+    runs.clear()
+    assert f"{kept} of {total} runs" in cli(*words, "--trials", 2, *more, "--resume").out
+    assert len(runs) == total - kept
+    assert Path("sweep.csv").read_bytes() == Path("whole.csv").read_bytes()
+
+
+def test_a_resumed_sweep_that_would_lose_rows_is_refused(cli, runs):
+    Path("g.txt").write_text("1 2\n2 3\n")
+    words = ["sweep", "g.txt", "--protocols", "degree", "--epsilons", 1, *QUICK, "--resume"]
+    cli(*words)
+    before = Path("sweep.csv").read_bytes()
+    for other in (["--seed", 2], ["--trials", 4], ["--dropout", 0.1]):
+        assert "would lose" in cli(*words, *other, status=2).err
+    Path("g.txt").write_text("1 2\n1 3\n")
+    assert "would lose 5 rows" in cli(*words, status=2).err
+    assert Path("sweep.csv").read_bytes() == before
+    Path("sweep.csv").write_text("a,b\n1,2\n")
+    assert "no column run_id" in cli(*words, status=2).err
+    assert sorted(path.name for path in Path().iterdir()) == ["g.txt", "sweep.csv"]
+    with pytest.raises(InputError, match="give its file"):
+        sweep("kite", resume=True)
+
+
+@pytest.mark.parametrize(
+    ("failure", "jobs", "cause"),
+    [
+        ("1 / 0", 1, "mine.py, line 11: ZeroDivisionError"),
+        ("raise SystemExit", 1, "sys.exit"),
+        pytest.param("1 / 0", 2, "mine.py, line 11", marks=pytest.mark.slow),
+        pytest.param("os._exit(3)", 2, "exit status 3", marks=pytest.mark.slow),
+    ],
+)
+def test_a_failing_setting_loses_no_other_rows(cli, runs, failure, jobs, cause):
+    write_mine(failure)
+    words = ["sweep", "kite", "--protocols", "mine.py:Mine,degree", "--set", "level=1,2,3"]
+    words += ["--trials", 2, "--seed", 1, "--table", "t.md"]
+    done = cli(*words, "--jobs", jobs, status=1)
+    assert "2 runs failed, first mine.py:Mine on kite, level 2." in done.err
+    assert cause in done.err
+    assert r"| Mine\* | 2 |" in Path("t.md").read_text()
+    table = pd.read_csv("sweep.csv")
+    assert list(table.failed_because.notna()) == list(table.rounds.isna()) == list(table.level == 2)
+
+    write_mine()
+    runs.clear()
+    cli(*words, "--jobs", 1, "--resume")
+    assert runs == ["Mine"] * 6  # Its code has changed, and that of degree has not.
+
+
+def test_python_warns_of_some_failures_and_raises_if_all_fail(cli):
+    write_mine("1 / 0")
+    with pytest.warns(UserWarning, match="1 run failed"):
+        rows = sweep("kite", "mine.py:Mine", {"level": [1, 2]}, trials=1)
+    assert [row["rounds"] for row in rows] == [1, None]
+    Path("old.csv").write_text("precious")
+    with pytest.raises(AbortedError, match="line 11"):
+        sweep("kite", "mine.py:Mine", {"level": 2, "epsilon": 1}, trials=2, out="old.csv")
+    assert [path.read_text() for path in Path().glob("old*")] == ["precious"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_killed_sweep_resumes_from_beside_the_file_that_it_was_to_replace(cli, runs):
+    words = ["sweep", "karate", "--protocols", "two-round", "--trials", "25", "--seed", "1"]
+    Path("sweep.csv").write_text("an older sweep\n")
+    partial = Path("sweep.partial.csv")
+    command = [sys.executable, "-m", "ledp_sim", *words, "--jobs", "2"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None and not (partial.exists() and partial.stat().st_size > 3000):
+            time.sleep(0.005)
+        process.kill()
+    assert Path("sweep.csv").read_text() == "an older sweep\n"
+    cli(*words, "--jobs", 1, "--resume")
+    assert 0 < len(runs) < 145
+    cli(*words, "--jobs", 1, "--out", "whole.csv")
+    assert Path("sweep.csv").read_bytes() == Path("whole.csv").read_bytes()
+    assert not partial.exists()
