@@ -175,7 +175,7 @@ def sweep(
     total = len(plan.trials)
     file = plan.open_file(out, resume=resume)
     if resume:
-        again = f" {file.outdated:,} others run again, as their noise or their code has changed."
+        again = f" {file.outdated:,} run again, as their rows, seeds or code have changed."
         done = f"Resuming: {len(file.kept):,} of {count(total, 'run')} are done."
         print_text(done + (again if file.outdated else ""))
     with progress("Sweep") as show:

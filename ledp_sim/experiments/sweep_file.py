@@ -1,7 +1,8 @@
 """A sweep's CSV file, which grows by a row for each run, and from which a sweep can be resumed.
 
-A row's `run_id` has two hashes. The first is of what the user asked for. The second is of what else
-the row depends on, and changes if the same request would now give another row.
+A row's `run_id` has two hashes. The first is of the request: what the user asked for. The second is
+of the row's figures and of what else they depend on, and no longer fits if the same request would
+now give another row.
 """
 
 import csv
@@ -10,6 +11,7 @@ import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,59 +46,66 @@ def _code_of(kind: type) -> str:
     return _hash(__version__, *(file.text for _, file in files))
 
 
-def run_ids(graphs: Mapping[str, Graph], trials: Sequence[Trial], seed: int | None) -> list[str]:
+class RunId(NamedTuple):
+    request: str
+    noise_and_code: str
+
+    def with_figures(self, figures: Row) -> str:
+        cells = sorted((name, str(cell)) for name, cell in figures.items() if cell is not None)
+        return f"{self.request}_{_hash(self.noise_and_code, cells)[:8]}"
+
+
+def run_ids(graphs: Mapping[str, Graph], trials: Sequence[Trial], seed: int | None) -> list[RunId]:
     edges = {name: _fingerprint(graph) for name, graph in graphs.items()}
     code = {kind: _code_of(kind) for kind in {type(trial.protocol) for trial in trials}}
-    return [
-        _hash(
-            t.graph,
-            edges[t.graph],
-            t.setting,
-            t.protocol,
-            sorted(t.network.items()),
-            t.number,
-            seed,
-        )
-        + f"_{_hash(t.seed, code[type(t.protocol)])[:8]}"
-        for t in trials
-    ]
+
+    def run_id(trial: Trial) -> RunId:
+        graph = trial.graph, edges[trial.graph]
+        setting = trial.setting, trial.protocol, sorted(trial.network.items())
+        request = _hash(graph, setting, trial.number, seed)
+        return RunId(request, _hash(trial.seed, code[type(trial.protocol)]))
+
+    return list(map(run_id, trials))
 
 
 class SweepFile:
     """`kept` has the figures of an earlier sweep that still hold, by their trials' places."""
 
     def __init__(
-        self, target: PathLike, trials: Sequence[Trial], ids: Sequence[str], *, resume: bool
+        self, target: PathLike, trials: Sequence[Trial], ids: Sequence[RunId], *, resume: bool
     ) -> None:
         self._ids = ids
         self._swept = list(trials[0].swept)
         self._columns: list[str] = []
         self._rows: dict[int, Row] = {}
         self.kept: dict[int, Row] = {}
-        self.outdated = 0  # Earlier rows that are run again, as their noise or code has changed.
+        self.outdated = 0  # Earlier rows that no longer hold, and are run again.
         earlier = versions_of(target) if resume else []
         if earlier:
-            self._take_from(earlier[0], trials, strictly=True)
+            self._take_from(earlier[0], strictly=True)
         for older in earlier[1:]:
             with suppress(InputError):
-                self._take_from(older, trials, strictly=False)
+                self._take_from(older, strictly=False)
         self._file = GrowingFile(target, earlier[0] if earlier else None)
 
     @property
     def path(self) -> Path:
         return self._file.path
 
-    def _take_from(self, path: Path, trials: Sequence[Trial], *, strictly: bool) -> None:
-        place_of = {run_id.partition("_")[0]: place for place, run_id in enumerate(self._ids)}
+    def _take_from(self, path: Path, *, strictly: bool) -> None:
+        place_of = {run_id.request: place for place, run_id in enumerate(self._ids)}
         strangers = []
         for row in _read(path):
             place = place_of.get(row["run_id"].partition("_")[0])
             if place is None:
                 strangers.append(row)
-            elif row["run_id"] != self._ids[place]:
-                self.outdated += strictly
             elif not row.get("failed_because"):
-                self.kept.setdefault(place, _figures_in(row, trials[place], path))
+                cells = self._without_text(row).items()
+                figures = {name: _number_in(cell, name, path) for name, cell in cells}
+                if row["run_id"] == self._ids[place].with_figures(figures):
+                    self.kept.setdefault(place, figures)
+                elif strictly:
+                    self.outdated += 1
         if strangers and strictly:
             first = {key: quoted(strangers[0].get(key)) for key in ("setting", "graph", "epsilon")}
             raise InputError(
@@ -130,22 +139,30 @@ class SweepFile:
         return "".join(lines).encode(errors="backslashreplace")
 
     def _line(self, place: int) -> str:
-        row = self._rows[place] | {"run_id": self._ids[place]}
-        return csv_line(map(row.get, self._columns))
+        row = self._rows[place]
+        run_id = self._ids[place].with_figures(self._without_text(row))
+        return csv_line(map((row | {"run_id": run_id}).get, self._columns))
+
+    def _without_text(self, row: Mapping[str, Any]) -> Row:
+        """Only numbers are left. The plan gives the rest."""
+        text = {*self._swept, "setting", "protocol", "preset", "graph", "run_id"}
+        return {name: cell for name, cell in row.items() if name not in text}
 
 
 def _read(path: Path) -> Iterator[dict[str, str]]:
     with open_source(path) as source:
         text = b"".join(utf8_chunks(source)).decode(errors="replace")
         try:
-            header, *rows = [row for row in csv.reader(io.StringIO(text, newline="")) if row] or [
-                []
+            rows = [
+                row for row in csv.reader(io.StringIO(text, newline="")) if "".join(row).strip()
             ]
         except csv.Error as error:
             raise InputError(f"it is not the CSV of a sweep ({error}).") from None
-        if header and "run_id" not in header:
+        header = rows.pop(0) if rows else ["run_id"]
+        if "run_id" not in header:
             raise InputError(
-                "it has no column run_id, so no sweep can resume from it. Choose another --out."
+                "its first line has no column run_id, between commas, as a sweep writes it. "
+                "Choose another --out."
             )
         # A row ends in its run_id, so one that a kill has cut short lacks some of that.
         if rows and not text.endswith(("\n", "\r")):
@@ -157,18 +174,12 @@ def _read(path: Path) -> Iterator[dict[str, str]]:
             yield dict(zip(names, row, strict=True))
 
 
-def _figures_in(row: Mapping[str, str], trial: Trial, path: Path) -> Row:
-    """The cells that the plan does not give. All of them are numbers."""
-    given = {*trial.swept, "setting", "protocol", "preset", "graph", "run_id"}
-    figures = {}
-    for name, cell in row.items():
-        if name in given:
-            continue
-        if cell not in _WORDS and not is_number(cell):
-            raise InputError(
-                f"Cannot resume {quoted_path(path)}: {quoted(cell)} in the column {quoted(name)} "
-                "is no number. Choose another --out."
-            )
-        is_whole = cell.lstrip("-").isdecimal()
-        figures[name] = _WORDS[cell] if cell in _WORDS else int(cell) if is_whole else float(cell)
-    return figures
+def _number_in(cell: str, column: str, path: Path) -> object:
+    if cell in _WORDS:
+        return _WORDS[cell]
+    if not is_number(cell):
+        raise InputError(
+            f"Cannot resume {quoted_path(path)}: {quoted(cell)} in the column {quoted(column)} "
+            "is no number. Choose another --out."
+        )
+    return int(cell) if cell.lstrip("-").isdecimal() else float(cell)

@@ -65,6 +65,10 @@ def test_cut_at_any_byte_it_resumes_to_the_same_file(cli, runs):
         runs.clear()
         assert resumed() == (rows, whole)
         assert len(runs) == 4 - whole[:size].partition(b"\n")[2].count(b"\n")
+    Path("s.csv").write_bytes(whole.replace(b",7,", b",8,", 1).replace(b"\n", b"\r\n"))
+    runs.clear()
+    assert resumed() == (rows, whole)
+    assert len(runs) == 1
 
 
 @pytest.mark.parametrize(
