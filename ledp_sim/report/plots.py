@@ -119,7 +119,7 @@ def _figure(rows: Mapping[str, Sequence[Panel]], caption: str) -> Any:
             elif has_bars:
                 _draw_bars(axes, panel, named=place % across == 0)
             else:
-                _draw_lines(axes, panel)
+                _draw_lines(axes, panel, [other[place] for other in rows.values()])
     figure.suptitle(caption, fontsize=11, color="#444444")
     if not has_bars:
         _add_legend(figure, names)
@@ -183,7 +183,12 @@ def _plain(value: float, _: object) -> str:
     return f"{value:,.10g}"
 
 
-def _draw_lines(axes: Any, panel: Panel) -> None:
+def _values_in(panel: Panel) -> list[float]:
+    return [y for points in panel.lines.values() for trials in points.values() for y in trials]
+
+
+def _draw_lines(axes: Any, panel: Panel, column: Sequence[Panel]) -> None:
+    """The panels of one `column` are compared, so all or none of them have a log scale."""
     from matplotlib import ticker
 
     for place, points in enumerate(panel.lines.values()):
@@ -196,11 +201,12 @@ def _draw_lines(axes: Any, panel: Panel) -> None:
         at = sorted(guide.items())[len(guide) // 2]
         axes.annotate(name, at, (-5, 5), textcoords="offset points", ha="right", color="#555555")
 
-    values = [y for points in panel.lines.values() for trials in points.values() for y in trials]
+    values = _values_in(panel)
+    ranges = [(min(ys), max(ys)) for ys in map(_values_in, column) if ys]
     xs = sorted({x for points in panel.lines.values() for x in points})
     if xs[0] > 0:
         axes.set_xscale("log")
-    if max(values) > _LOG_SCALE_ABOVE * min(values) > 0:
+    if min(ranges)[0] > 0 and any(high > _LOG_SCALE_ABOVE * low for low, high in ranges):
         axes.set_yscale("log")
         narrow = max(values) < _ONLY_POWERS_OF_TEN_ABOVE * min(values)
         marks: tuple[int, ...] = (1, 2, 5) if narrow else (1,)
