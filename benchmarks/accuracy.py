@@ -124,7 +124,7 @@ def error_against_rounds(graphs: dict[str, Graph], path: Path) -> None:
             every = [scores(graph, setting) for graph in graphs.values()]
             if all(every):
                 rounds = max(1, mean(average(runs, "rounds") for runs in every))
-                lines[setting] = {rounds: [mean(average(runs, key) for runs in every)]}
+                lines[setting] = [(rounds, [mean(average(runs, key) for runs in every)])]
         panels.append(Panel(title.capitalize(), "rounds", title, lines))
     plot({"": panels}, f"ε = 1: means over {len(graphs)} graphs and {SEEDS} seeds", path)
 

@@ -64,7 +64,7 @@ def main() -> None:
                 title,
                 "chance in each round" if key == "dropout" else "share of the vertices",
                 "mean error",
-                lines,
+                {protocol: list(points.items()) for protocol, points in lines.items()},
             )
         )
     plot(

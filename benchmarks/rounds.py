@@ -41,7 +41,8 @@ def main() -> None:
                 points[n] = [run.rounds for run in runs]
             row(family.format("n"), f"{n:,}", *(f"{mean(each[n]):,.0f}" for each in lines.values()))
         guides = {name: {n: curve(n) for n in sizes} for name, curve in CURVES.items()}
-        panels.append(Panel(title, "vertices", "rounds", lines, guides))
+        listed = {protocol: list(points.items()) for protocol, points in lines.items()}
+        panels.append(Panel(title, "vertices", "rounds", listed, guides))
     plot({"": panels}, "Rounds of the tuned presets; logarithms to the base 1.1", path)
 
 

@@ -30,6 +30,8 @@ from ledp_sim.datatypes.text import count, quoted_path
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
+    from ledp_sim.experiments.sweep import Trial
+    from ledp_sim.experiments.sweep_file import SweepFile
     from ledp_sim.report.means import Means
 
 _MOST_FAILURES = 5
@@ -103,10 +105,10 @@ def sweep(
         ),
     ] = False,
     table: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             metavar="FILE",
-            help="The means and their spread, as Markdown (.md) or LaTeX (.tex).",
+            help="The means and their spread, as Markdown (.md) or LaTeX (.tex). May be repeated.",
             rich_help_panel=OUTPUT,
         ),
     ] = None,
@@ -164,20 +166,22 @@ def sweep(
         if plot:
             raise
         why_no_plot = f"No plot. {error}"
-    if table is not None:
-        tables.check_table(table)
+    for path in table or ():
+        tables.check_table(path)
     drawn = None if why_no_plot else picture
     inputs = [path for source in sources.values() for path in reading.inputs(source)]
-    check_outputs([out, table, drawn], [*inputs, *files_read(settings)])
-    graphs = {name: read_and_describe(source, json=False) for name, source in sources.items()}
+    written = [out, *(table or ()), drawn]
+    check_outputs(written, [*inputs, *files_read(settings)])
+    graphs = {}
+    for name, source in sources.items():
+        if len(sources) > 1:
+            print_line(f"{quoted_path(name)}:")
+        graphs[name] = read_and_describe(source, json=False)
     chosen = _split_at_commas(measures) if measures else None
     plan = Sweep(graphs, settings, grid, trials, seed, against, chosen)
     total = len(plan.trials)
     file = plan.open_file(out, resume=resume)
-    if resume:
-        again = f" {file.outdated:,} run again, as their rows, seeds or code have changed."
-        done = f"Resuming: {len(file.kept):,} of {count(total, 'run')} are done."
-        print_text(done + (again if file.outdated else ""))
+    _print_start(file, out, total, resume=resume)
     with progress("Sweep") as show:
         plan.run(
             jobs or os.cpu_count() or 1,
@@ -191,23 +195,39 @@ def sweep(
         error.add_note(f"All runs are in {quoted_path(out)}. To use them, add --resume.")
         raise
     _print_means(means)
-    costs = (t.protocol.epsilon if t.protocol.private else float("inf") for t in plan.trials)
-    scope = "on each graph" if len(graphs) > 1 else "in total"
     print()
-    print_text(
-        f"Publishing all {count(total, 'run')} would cost epsilon {sum(costs) / len(graphs):g} "
-        f"{scope}. The scores come from the true graph, and are not private at all."
-    )
-    if table is not None:
-        tables.write_means(means, table)
+    print_text(f"{_cost(plan.trials)} The scores come from the true graph, and are not private.")
+    for path in table or ():
+        tables.write_means(means, path)
     if drawn:
         plan.plot(drawn)
-    print_written(out, table, drawn, table=out, remark=why_no_plot or "")
+    print_written(*written, table=out, remark=why_no_plot or "")
     if failures := plan.failures():
         for failure in failures[:_MOST_FAILURES]:
             print_line(f"Error: {failure}", sys.stderr)
         print_line("The column failed_because has each cause. --resume tries again.", sys.stderr)
         raise Exit(1)
+
+
+def _print_start(file: "SweepFile", out: str, total: int, *, resume: bool) -> None:
+    if file.is_resumed:
+        again = f" {file.outdated:,} run again, as their rows, seeds or code have changed."
+        done = f"Resuming: {len(file.kept):,} of {count(total, 'run')} done."
+        print_text(done + (again if file.outdated else ""))
+    elif resume:
+        print_text(f"There is no {quoted_path(out)} to resume, so all runs are new.")
+    if file.replaces:
+        print_text(f"{quoted_path(out)} exists, and is replaced when this sweep ends.")
+
+
+def _cost(trials: Sequence["Trial"]) -> str:
+    if not all(trial.protocol.private for trial in trials):
+        return "This sweep has runs that are NOT PRIVATE."
+    graphs = len({trial.graph for trial in trials})
+    epsilon = sum(trial.protocol.epsilon for trial in trials) / graphs
+    runs = "this run" if len(trials) == 1 else f"all {len(trials):,} runs"
+    scope = "on each graph" if graphs > 1 else "in total"
+    return f"Publishing {runs} would cost epsilon {epsilon:g} {scope}."
 
 
 def _grid(assignments: list[str] | None, epsilons: list[str] | None) -> dict[str, list[Any]]:
@@ -230,6 +250,12 @@ def _warn_if_separate(paths: Sequence[str]) -> None:
 
     if len(paths) < 2:
         return
+    for path in paths[1:]:
+        if not (path == "-" or os.path.lexists(path) or is_named_graph(path)):
+            raise InputError(
+                f"There is no graph {quoted_path(path)}. If it belongs to a list, use commas "
+                "and no blanks, as in --epsilons 1,2."
+            )
     advice = "To compare graphs, give each its own --graph."
     if any(is_named_graph(path) and not os.path.lexists(path) for path in paths):
         raise InputError(f"Several graphs in a row would be parts of one. {advice}")

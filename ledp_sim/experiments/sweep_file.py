@@ -9,13 +9,12 @@ import csv
 import hashlib
 import io
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.datatypes.text import count, is_number, quoted, quoted_path
+from ledp_sim.datatypes.text import count, is_number, printable, quoted, quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.experiments.sweep import Row, Trial, columns_of
 from ledp_sim.files.decoding import utf8_chunks
@@ -68,52 +67,86 @@ def run_ids(graphs: Mapping[str, Graph], trials: Sequence[Trial], seed: int | No
     return list(map(run_id, trials))
 
 
+class _Earlier(NamedTuple):
+    """What a file of an earlier sweep has for this one. Failed runs do not count."""
+
+    path: Path
+    kept: dict[int, Row]  # The figures that still hold, by their trials' places.
+    outdated: set[int]  # The places of those that do not.
+    refusal: InputError | None  # Why this sweep cannot go on with the file.
+
+
 class SweepFile:
-    """`kept` has the figures of an earlier sweep that still hold, by their trials' places."""
+    """To resume, it takes the rows that still hold from the target and from its partial files.
+
+    A file is rewritten before the end only if it loses no row by that.
+    """
 
     def __init__(
         self, target: PathLike, trials: Sequence[Trial], ids: Sequence[RunId], *, resume: bool
     ) -> None:
+        self._trials = trials
         self._ids = ids
         self._swept = list(trials[0].swept)
         self._columns: list[str] = []
         self._rows: dict[int, Row] = {}
-        self.kept: dict[int, Row] = {}
-        self.outdated = 0  # Earlier rows that no longer hold, and are run again.
-        earlier = versions_of(target) if resume else []
-        if earlier:
-            self._take_from(earlier[0], strictly=True)
-        for older in earlier[1:]:
-            with suppress(InputError):
-                self._take_from(older, strictly=False)
-        self._file = GrowingFile(target, earlier[0] if earlier else None)
+        files = list(map(self._earlier, versions_of(target))) if resume else []
+        own = [file for file in files if not file.refusal]
+        if files and files[0].refusal and not own:
+            raise files[0].refusal
+        self.kept = {place: row for file in reversed(files) for place, row in file.kept.items()}
+        self.outdated = len({place for file in own for place in file.outdated} - self.kept.keys())
+        self.is_resumed = bool(own)
+        # Whether the target has something that is lost when this sweep ends.
+        self.replaces = Path(target).is_file() and Path(target).resolve() not in (
+            file.path for file in own
+        )
+        self._superseded = [file.path for file in own]
+        self._file = GrowingFile(target, own[0].path if own and not own[0].outdated else None)
 
     @property
     def path(self) -> Path:
         return self._file.path
 
-    def _take_from(self, path: Path, *, strictly: bool) -> None:
+    def _earlier(self, path: Path) -> _Earlier:
         place_of = {run_id.request: place for place, run_id in enumerate(self._ids)}
-        strangers = []
-        for row in _read(path):
-            place = place_of.get(row["run_id"].partition("_")[0])
-            if place is None:
-                strangers.append(row)
-            elif not row.get("failed_because"):
+        kept, outdated, strangers = {}, set(), []
+        try:
+            for row in (row for row in _read(path) if not row.get("failed_because")):
+                place = place_of.get(row["run_id"].partition("_")[0])
+                if place is None:
+                    strangers.append(row)
+                    continue
                 cells = self._without_text(row).items()
                 figures = {name: _number_in(cell, name, path) for name, cell in cells}
                 if row["run_id"] == self._ids[place].with_figures(figures):
-                    self.kept.setdefault(place, figures)
-                elif strictly:
-                    self.outdated += 1
-        if strangers and strictly:
-            first = {key: quoted(strangers[0].get(key)) for key in ("setting", "graph", "epsilon")}
-            raise InputError(
-                f"Cannot resume {quoted_path(path)}: this sweep would lose "
-                f"{count(len(strangers), 'row')} of it, such as that of {first['setting']} on "
-                f"{first['graph']} at epsilon {first['epsilon']}. Give the same seed, and at least "
-                "the same graphs, protocols, settings and trials. Or choose another --out."
-            )
+                    kept[place] = figures
+                else:
+                    outdated.add(place)
+        except InputError as error:
+            return _Earlier(path, kept, outdated, error)
+        return _Earlier(path, kept, outdated, self._refusal(strangers, path) if strangers else None)
+
+    def _refusal(self, strangers: Sequence[Row], path: Path) -> InputError:
+        planned = [
+            {"graph": t.graph, "setting": t.setting, "epsilon": t.protocol.epsilon}
+            | t.swept
+            | {"trial": t.number}
+            for t in self._trials
+        ]
+        cause = "were made with another seed, other edges or other settings"
+        for column in planned[0]:
+            cells = {"", *(csv_cell(each[column]).strip('"') for each in planned)}
+            if missing := [row[column] for row in strangers if row.get(column, "") not in cells]:
+                cause = (
+                    f"include the {printable(column)} {quoted(missing[0])}, which this sweep lacks"
+                )
+                break
+        return InputError(
+            f"Cannot resume {quoted_path(path)}: this sweep would lose "
+            f"{count(len(strangers), 'row')} of it. The file's runs {cause}. Repeat the earlier "
+            "command and add to it, or choose another --out."
+        )
 
     def add(self, rows: Mapping[int, Row]) -> None:
         """Own scores are known only once their protocol has run, so the header may have to grow."""
@@ -125,7 +158,7 @@ class SweepFile:
             self._file.replace(self._everything())
 
     def finish(self) -> None:
-        self._file.finish(self._everything())
+        self._file.finish(self._everything(), self._superseded)
 
     def abandon(self) -> int:
         """The sweep ended early. The file stays if it has finished runs. Returns how many."""

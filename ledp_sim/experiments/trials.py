@@ -10,7 +10,7 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.simulation import simulate
 from ledp_sim.errors import InputError
 from ledp_sim.experiments.evaluation import evaluate
-from ledp_sim.experiments.processes import in_processes, with_its_place
+from ledp_sim.experiments.processes import in_processes
 from ledp_sim.experiments.sweep import COLUMNS, LATER_COLUMNS, Row, Trial
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.outcomes import Number, Subgraph
@@ -21,7 +21,7 @@ from ledp_sim.usercode.sending import pickled
 @contextmanager
 def run_trials(
     graphs: Mapping[str, Graph], trials: Sequence[Trial], jobs: int
-) -> Iterator[Iterator[tuple[int, Row | Exception]]]:
+) -> Iterator[Iterator[tuple[int, Row | BaseException]]]:
     """Gives each trial's place with its figures or its error, as it finishes.
 
     Leaving the block ends the workers.
@@ -30,11 +30,11 @@ def run_trials(
         raise InputError(f"jobs must be a whole number of processes, not {quoted(jobs)}.")
     run = partial(_figures, graphs, trials)
 
-    def here(place: int) -> tuple[int, Row | Exception]:
+    def here(place: int) -> tuple[int, Row | BaseException]:
         try:
             return place, run(place)
         except (Exception, SystemExit) as error:
-            return place, with_its_place(error)
+            return place, error
 
     if jobs == 1 or not trials:
         yield map(here, range(len(trials)))

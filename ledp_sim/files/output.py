@@ -181,10 +181,11 @@ class GrowingFile:
         with _reporting(self.path), self.path.open("ab") as file:
             file.write(data)
 
-    def finish(self, data: bytes) -> None:
+    def finish(self, data: bytes, superseded: Iterable[Path] = ()) -> None:
         write_file(self._target, data)
-        if not _same_file(self.path, self._target):
-            self.path.unlink(missing_ok=True)
+        for partial in (self.path, *superseded):
+            if not _same_file(partial, self._target):
+                partial.unlink(missing_ok=True)
 
     def abandon(self, *, keep: bool) -> None:
         if self._held is not None:

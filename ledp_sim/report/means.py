@@ -26,7 +26,7 @@ _NO_MEASURES = (
     "failed_because",
 )
 _COUNTS = ("rounds", "messages", "bits", "bytes_sent", "bytes_received")
-_TITLES = {"max_out_degree": "largest out-degree", "simulated_seconds": "simulated seconds"}
+_TITLES = {"max_out_degree": "largest out-degree", "dropped": "vertices dropped"}
 _MOST_DECIMALS = 4
 
 
@@ -47,7 +47,9 @@ def measures_in(
 ) -> list[str]:
     """Those of the chosen or the usual measures that some row has."""
     own = [column for column in rows[0] if column not in (*COLUMNS, *LATER_COLUMNS)]
-    wanted = dict.fromkeys(chosen or [c for c in (*_SCORES, *own, *_COSTS) if c not in swept])
+    dropped = ["dropped"] if any(row["dropped"] for row in rows) else []
+    usual = [column for column in (*_SCORES, *own, *dropped, *_COSTS) if column not in swept]
+    wanted = dict.fromkeys(chosen or usual)
     check_measures(wanted, own, swept)
     found = [column for column in wanted if any(row[column] is not None for row in rows)]
     if not found:
@@ -96,10 +98,8 @@ def means_of(cells: Sequence[Sequence[Row]], axes: Sequence[str], measures: Sequ
     graphs, settings = (short_names(cell[0][key] for cell in cells) for key in ("graph", "setting"))
     columns = [_column(cells, measure) for measure in measures]
     sections: dict[str, list[Line]] = {}
-    has_failures = False
     for cell, figures in zip(cells, zip(*columns, strict=True), strict=True):
         failed = any(row["failed_because"] for row in cell)
-        has_failures |= failed
         name = settings[cell[0]["setting"]] + ("*" if failed else "")
         line = Line([name, *(shown(cell[0][key]) for key in keys)], list(figures))
         sections.setdefault(graphs[cell[0]["graph"]], []).append(line)
@@ -109,11 +109,21 @@ def means_of(cells: Sequence[Sequence[Row]], axes: Sequence[str], measures: Sequ
     ]
     if any(measure.startswith("bytes_") and measure in _COSTS for measure in measures):
         notes.append("Bytes are those of an average vertex.")
-    if has_failures:
-        notes.append("*Runs that failed are left out.")
+    notes += left_out(cells, mark="*")
     return Means(
         ["protocol", *map(printable, keys)], list(map(title_of, measures)), sections, notes
     )
+
+
+def left_out(cells: Sequence[Sequence[Row]], mark: str = "") -> list[str]:
+    """Sentences on what the means do not cover. `mark` is that of a setting with failed runs."""
+    rows = [row for cell in cells for row in cell]
+    notes = []
+    if any(row["dropped"] or row.get("liars") for row in rows):
+        notes.append("Scores by vertex leave out liars and dropouts.")
+    if any(row["failed_because"] for row in rows):
+        notes.append(f"{mark}Runs that failed are left out.")
+    return notes
 
 
 def _column(cells: Sequence[Sequence[Row]], measure: str) -> list[tuple[str, str]]:

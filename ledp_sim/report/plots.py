@@ -28,7 +28,7 @@ _MOST_COLUMNS = 6
 _MOST_LEGEND_COLUMNS = 6
 # In characters on one line:
 _LONGEST_NAME = 44
-_LONGEST_TITLE = 24
+_LONGEST_TITLE = 20
 # As ratios of an axis's greatest value to its least:
 _LOG_SCALE_ABOVE = 8  # For the y axis.
 _ONLY_POWERS_OF_TEN_ABOVE = 300
@@ -36,12 +36,12 @@ _EVEN_TICKS_BELOW = 5  # For the x axis.
 
 
 class Panel(NamedTuple):
-    """`lines` maps each line's name to its x values, and each of those to the trials' y values."""
+    """`lines` maps each line's name to its points: an x value, and the trials' y values."""
 
     title: str
     x_label: str
     y_label: str
-    lines: Mapping[str, Mapping[float, Sequence[float]]]
+    lines: Mapping[str, Sequence[tuple[float, Sequence[float]]]]
     guides: Mapping[str, Mapping[float, float]] = {}
 
 
@@ -97,12 +97,13 @@ def _figure(rows: Mapping[str, Sequence[Panel]], caption: str) -> Any:
 
     panels = [panel for row in rows.values() for panel in row]
     names = list(panels[0].lines)
-    has_bars = len({x for p in panels for points in p.lines.values() for x in points}) <= 1
+    lines = [points for panel in panels for points in panel.lines.values()]
+    has_bars = len({x for points in lines for x, _ in points}) <= 1 and max(map(len, lines)) <= 1
     size = len(panels) // len(rows)
     down = math.ceil(size / _MOST_COLUMNS)  # A long row is folded.
     across = math.ceil(size / down)
-    width = max(across * (4.0 if across < 4 else 2.5), 6)
-    height = 3.2 if len(rows) * down == 1 else 2.4
+    width = max(across * (3.2 if across < 4 else 2.1), 6)
+    height = 2.8 if len(rows) * down == 1 else 2.1
     if has_bars:
         longest = max(len(line) for name in names for line in _wrapped(name).split("\n"))
         width += 0.08 * longest
@@ -120,10 +121,25 @@ def _figure(rows: Mapping[str, Sequence[Panel]], caption: str) -> Any:
                 _draw_bars(axes, panel, named=place % across == 0)
             else:
                 _draw_lines(axes, panel, [other[place] for other in rows.values()])
-    figure.suptitle(caption, fontsize=11, color="#444444")
+    figure.suptitle(textwrap.fill(caption, int(11 * width)), fontsize=11, color="#444444")
     if not has_bars:
         _add_legend(figure, names)
+    _hide_colliding_numbers(figure)
     return figure
+
+
+def _hide_colliding_numbers(figure: Any) -> None:
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        free_from = -math.inf
+        for label in axes.get_xticklabels():
+            box = label.get_window_extent()
+            if not axes.bbox.x0 - 1 <= (box.x0 + box.x1) / 2 <= axes.bbox.x1 + 1:
+                continue  # It is beyond the axis, and is not drawn.
+            if box.x0 < free_from:
+                label.set_visible(False)
+            else:
+                free_from = box.x1 + box.height / 4
 
 
 def _wrapped(name: str) -> str:
@@ -162,7 +178,7 @@ def _draw_bars(axes: Any, panel: Panel, *, named: bool) -> None:
     from matplotlib import ticker
 
     for place, points in enumerate(panel.lines.values()):
-        for trials in points.values():
+        for _, trials in points:
             mean = float(np.mean(trials))
             axes.barh(place, mean, color=_look(place)["color"], alpha=0.8, height=0.7)
             if len(trials) > 1:
@@ -184,7 +200,7 @@ def _plain(value: float, _: object) -> str:
 
 
 def _values_in(panel: Panel) -> list[float]:
-    return [y for points in panel.lines.values() for trials in points.values() for y in trials]
+    return [y for points in panel.lines.values() for _, trials in points for y in trials]
 
 
 def _draw_lines(axes: Any, panel: Panel, column: Sequence[Panel]) -> None:
@@ -192,10 +208,14 @@ def _draw_lines(axes: Any, panel: Panel, column: Sequence[Panel]) -> None:
     from matplotlib import ticker
 
     for place, points in enumerate(panel.lines.values()):
-        xs = sorted(points)
-        low, mean, high = ([of(points[x]) for x in xs] for of in (min, np.mean, max))
+        xs = [x for x, _ in sorted(points)]
+        low, mean, high = ([of(ys) for _, ys in sorted(points)] for of in (min, np.mean, max))
         axes.plot(xs, mean, **_look(place))
-        axes.fill_between(xs, low, high, color=_look(place)["color"], alpha=0.2, linewidth=0)
+        shade = {"color": _look(place)["color"], "alpha": 0.2}
+        if len(set(xs)) == 1:  # A band would have no width.
+            axes.vlines(xs, low, high, linewidth=5, **shade)
+        else:
+            axes.fill_between(xs, low, high, linewidth=0, **shade)
     for name, guide in panel.guides.items():
         axes.plot(list(guide), list(guide.values()), color="#777777", linestyle=":", zorder=0)
         at = sorted(guide.items())[len(guide) // 2]
@@ -203,7 +223,7 @@ def _draw_lines(axes: Any, panel: Panel, column: Sequence[Panel]) -> None:
 
     values = _values_in(panel)
     ranges = [(min(ys), max(ys)) for ys in map(_values_in, column) if ys]
-    xs = sorted({x for points in panel.lines.values() for x in points})
+    xs = sorted({x for points in panel.lines.values() for x, _ in points})
     if xs[0] > 0:
         axes.set_xscale("log")
     if min(ranges)[0] > 0 and any(high > _LOG_SCALE_ABOVE * low for low, high in ranges):
@@ -216,7 +236,7 @@ def _draw_lines(axes: Any, panel: Panel, column: Sequence[Panel]) -> None:
     elif min(values) == 0:
         axes.set_ylim(bottom=0)
     gaps = np.diff(np.log(xs) if xs[0] > 0 else xs)
-    few_and_apart = len(xs) <= 8 and (gaps > gaps.sum() / 12).all()
+    few_and_apart = len(xs) <= 8 and (gaps > gaps.sum() / 8).all()
     if few_and_apart:
         axes.set_xticks(xs)
     elif xs[0] > 0:

@@ -10,6 +10,7 @@ import numpy as np
 from ledp_sim.curator.settings import ProtocolLike, files_of
 from ledp_sim.datatypes.text import count, quoted_path
 from ledp_sim.errors import InputError
+from ledp_sim.experiments.processes import with_its_place
 from ledp_sim.experiments.sweep import Row, Trial, columns_of, plan_trials
 from ledp_sim.experiments.sweep_file import SweepFile, run_ids
 from ledp_sim.experiments.trials import run_trials
@@ -72,22 +73,22 @@ class Sweep:
         kept = file.kept if file else {}
         rows = {place: self._row(place, figures) for place, figures in kept.items()}
         missing = [place for place in range(len(self.trials)) if place not in kept]
-        errors: dict[int, Exception] = {}
+        first_error = None  # Only one is held, as its traceback holds its run.
         try:
             with run_trials(self._graphs, [self.trials[p] for p in missing], jobs) as finished:
                 if file:
                     file.add(rows)
                 for number, found in finished:
                     place = missing[number]
-                    if isinstance(found, Exception):
-                        errors[place] = found
-                        found = {"failed_because": str(found) or "Out of memory."}
+                    if isinstance(found, BaseException):
+                        first_error = found if place == 0 else first_error
+                        found = {"failed_because": str(with_its_place(found)) or "Out of memory."}
                     rows[place] = self._row(place, found)
                     if file:
                         file.add({place: rows[place]})
                     on_row(len(rows))
-            if len(errors) == len(rows):
-                raise errors[0]
+            if first_error and all(row["failed_because"] for row in rows.values()):
+                raise first_error
         except BaseException as error:
             if file and (saved := file.abandon()):
                 where = f"{count(saved, 'finished run')} kept in {quoted_path(file.path)}"
@@ -179,6 +180,8 @@ def sweep(
         plots.check_plottable(plot)
     if table is not None:
         check_table(table)
+    if not isinstance(settings, Mapping | None):
+        raise InputError('settings must be a dictionary, such as {"epsilon": [1, 2]}.')
     if resume and out is None:
         raise InputError("To resume a sweep, give its file as out.")
     if not isinstance(graphs, Mapping):
@@ -196,10 +199,13 @@ def sweep(
     plan.run(jobs, None if out is None else plan.open_file(out, resume=resume))
     for failure in plan.failures():
         warnings.warn(failure, stacklevel=2)
-    if table is not None:
-        write_means(plan.means(), table)
-    if plot is not None:
-        plan.plot(plot)
+    try:
+        if table is not None:
+            write_means(plan.means(), table)
+        if plot is not None:
+            plan.plot(plot)
+    except InputError as error:  # To raise it would lose the rows.
+        warnings.warn(f"No table or plot was made. {error}", stacklevel=2)
     return [row for cell in plan.cells() for row in cell]
 
 

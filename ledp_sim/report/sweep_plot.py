@@ -1,5 +1,6 @@
 """A sweep's figure: what lies along its x axis, and which panels and lines it has."""
 
+import re
 from collections.abc import Iterable, Sequence
 from statistics import mean
 
@@ -10,7 +11,7 @@ from ledp_sim.files.source import PathLike
 from ledp_sim.graph.generators import GENERATORS
 from ledp_sim.graph.graph import Graph
 from ledp_sim.report import plots
-from ledp_sim.report.means import short_names, shown, title_of
+from ledp_sim.report.means import left_out, short_names, shown, title_of
 
 
 class SweepPlot:
@@ -38,13 +39,18 @@ class SweepPlot:
         first = moving[0] if moving else "epsilon"
         self._x = against or ("vertices" if first == "graph" else first)  # The column plotted.
         self._along = {"rounds": first, "vertices": "graph"}.get(self._x, self._x)
+        self._family = {name: _family(short) for name, short in short_names(graphs).items()}
+        # Two graphs of one size cannot lie on one line.
+        sizes_repeat = len({graph.n for graph in graphs.values()}) < len(graphs)
+        self._has_lines_by_family = self._along == "graph" and sizes_repeat
 
     def draw(self, cells: Sequence[Sequence[Row]], measures: Sequence[str], path: PathLike) -> None:
         graphs, settings = (short_names(c[0][key] for c in cells) for key in ("graph", "setting"))
         measures = [measure for measure in measures if measure != self._x] or measures
+        every_family = ", ".join(dict.fromkeys(self._family.values()))
         groups: dict[str, list[Sequence[Row]]] = {}
         for cell in cells:
-            title = "" if self._along == "graph" else graphs[cell[0]["graph"]]
+            title = every_family if self._along == "graph" else graphs[cell[0]["graph"]]
             groups.setdefault(title, []).append(cell)
         rows = {
             title: [self._panel(group, measure, settings) for measure in measures]
@@ -54,19 +60,19 @@ class SweepPlot:
         caption = f"Mean and range of {count(trials, 'trial')}" if trials > 1 else "One trial"
         if "epsilon" not in self._axes and len(epsilons := {c[0]["epsilon"] for c in cells}) == 1:
             caption += f", at ε = {epsilons.pop():g}"
-        plots.plot(rows, caption, path)
+        if self._x == "rounds" and self._along in self._axes:
+            caption += f", with a point for each {_symbol(self._along)}"
+        plots.plot(rows, " ".join([f"{caption}.", *left_out(cells)]), path)
 
     def _panel(
         self, cells: Sequence[Sequence[Row]], measure: str, settings: dict[str, str]
     ) -> plots.Panel:
-        lines: dict[str, dict[float, list[float]]] = {}
+        lines: dict[str, list[tuple[float, list[float]]]] = {}
         for cell in cells:
-            points = lines.setdefault(self._line_name(cell[0], settings), {})
+            points = lines.setdefault(self._line_name(cell[0], settings), [])
             if scored := [row for row in cell if row[measure] is not None]:
-                for x in self._x_values(scored):
-                    points.setdefault(x, []).extend(row[measure] for row in scored)
-        x_label = "ε" if self._x == "epsilon" else printable(self._x)
-        return plots.Panel(title_of(measure), x_label, "", lines)
+                points += [(x, [row[measure] for row in scored]) for x in self._x_values(scored)]
+        return plots.Panel(title_of(measure), _symbol(self._x), "", lines)
 
     def _x_values(self, cell: Sequence[Row]) -> Iterable[float]:
         if cell[0][self._x] is None:  # A protocol without the parameter gets a horizontal line.
@@ -75,14 +81,25 @@ class SweepPlot:
 
     def _line_name(self, row: Row, settings: dict[str, str]) -> str:
         fixed = [key for key in self._axes if key not in (self._along, "graph")]
-        words = [
-            f"{'ε' if k == 'epsilon' else k} {shown(row[k])}" for k in fixed if row[k] is not None
-        ]
-        return printable(", ".join([settings[row["setting"]], *words]))
+        words = [f"{_symbol(key)} {shown(row[key])}" for key in fixed if row[key] is not None]
+        family = [self._family[row["graph"]]] if self._has_lines_by_family else []
+        return printable(", ".join([settings[row["setting"]], *family, *words]))
+
+
+def _symbol(column: str) -> str:
+    return "ε" if column == "epsilon" else printable(column)
 
 
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _family(name: str) -> str:
+    """
+    >>> _family("row:100,8"), _family("karate")
+    ('row:N,8', 'karate')
+    """
+    return re.sub(":[^,]*", ":N", name, count=1) if name.partition(":")[0] in GENERATORS else name
 
 
 def _is_a_series(graphs: dict[str, Graph]) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from ledp_sim import AbortedError, InputError, sweep
+from ledp_sim import InputError, sweep
 from ledp_sim.experiments import trials
 
 MINE = """
@@ -92,13 +92,19 @@ def test_an_extended_sweep_is_the_sweep_that_was_asked_for(cli, runs, more, kept
     assert Path("sweep.csv").read_bytes() == Path("whole.csv").read_bytes()
 
 
+def test_epsilons_add_up_on_each_graph(cli, runs):
+    words = ["sweep", "--graph", "kite", "--graph", "karate", "--protocols", "degree", *QUICK]
+    assert "cost epsilon 15 on each graph" in cli(*words, "--epsilons", "1,2").out
+
+
 def test_a_resumed_sweep_that_would_lose_rows_is_refused(cli, runs):
     Path("g.txt").write_text("1 2\n2 3\n")
     words = ["sweep", "g.txt", "--protocols", "degree", "--epsilons", 1, *QUICK, "--resume"]
     cli(*words)
     before = Path("sweep.csv").read_bytes()
-    for other in (["--seed", 2], ["--trials", 4], ["--dropout", 0.1]):
-        assert "would lose" in cli(*words, *other, status=2).err
+    assert "the trial '5'" in cli(*words, "--trials", 4, status=2).err
+    assert "another seed" in cli(*words, "--seed", 2, status=2).err
+    assert "other settings" in cli(*words, "--dropout", 0.1, status=2).err
     Path("g.txt").write_text("1 2\n1 3\n")
     assert "would lose 5 rows" in cli(*words, status=2).err
     assert Path("sweep.csv").read_bytes() == before
@@ -141,9 +147,45 @@ def test_python_warns_of_some_failures_and_raises_if_all_fail(cli):
         rows = sweep("kite", "mine.py:Mine", {"level": [1, 2]}, trials=1)
     assert [row["rounds"] for row in rows] == [1, None]
     Path("old.csv").write_text("precious")
-    with pytest.raises(AbortedError, match="line 11"):
+    with pytest.raises(ZeroDivisionError):
         sweep("kite", "mine.py:Mine", {"level": 2, "epsilon": 1}, trials=2, out="old.csv")
     assert [path.read_text() for path in Path().glob("old*")] == ["precious"]
+
+
+def test_outdated_rows_stay_until_the_sweep_that_replaces_them_is_done(cli, runs):
+    write_mine()
+    words = ["sweep", "kite", "--protocols", "mine.py:Mine", "--set", "level=2", "--jobs", 1]
+    words += ["--epsilons", 1, "--resume"]
+    assert "no 'sweep.csv' to resume" in cli(*words).out
+    before = Path("sweep.csv").read_bytes()
+    write_mine("1 / 0")
+    assert "mine.py, line 11" in cli(*words, status=1).err
+    assert [path.read_bytes() for path in Path().glob("sweep*.csv")] == [before]
+
+
+def test_it_resumes_its_own_file_among_those_of_other_sweeps(cli, runs):
+    words = ["sweep", "kite", "--protocols", "degree", "--epsilons", 1, "--jobs", 1, "--seed"]
+    cli(*words, 1)
+    cli(*words, 1, "--trials", 1, "--out", "sweep.partial1.csv")
+    cli(*words, 2, "--trials", 2, "--out", "sweep.partial.csv")
+    runs.clear()
+    assert "replaced" not in cli(*words, 1, "--resume").out
+    assert (runs, len(list(Path().glob("sweep*.csv")))) == ([], 2)
+    assert "'sweep.csv' exists, and is replaced" in cli(*words, 2, "--resume").out
+    assert (len(runs), list(Path().glob("sweep*.csv"))) == (3, [Path("sweep.csv")])
+
+
+def test_a_setting_that_failed_can_be_left_out_of_the_resumed_sweep(cli, runs):
+    write_mine("1 / 0")
+    words = ["sweep", "kite", "--protocols", "mine.py:Mine", "--epsilons", 1, *QUICK, "--set"]
+    cli(*words, "level=1,2", status=1)
+    assert "5 of 5 runs done" in cli(*words, "level=1", "--resume").out
+
+
+def test_a_table_that_cannot_be_made_loses_no_rows(tmp_path):
+    with pytest.warns(UserWarning, match="measure 'density'"):
+        rows = sweep("kite", "degree", {"epsilon": 1}, measures="density", table=tmp_path / "t.md")
+    assert len(rows) == 5
 
 
 @pytest.mark.slow

@@ -39,7 +39,7 @@ def test_one_command_draws_rounds_against_n(cli):
         ("path:10", 10, 7),
         ("path:40", 40, 22),
     }
-    assert "on each graph" in " ".join(text.split())
+    assert "runs that are NOT PRIVATE" in text
 
 
 @pytest.mark.slow
@@ -67,7 +67,7 @@ def test_a_sweep_from_python_plots_error_against_rounds(tmp_path, monkeypatch):
     )
     assert [row["eta"] for row in rows] == [1, 8]
     assert [panel.x_label for panel in drawn] == ["rounds"] * 4
-    assert drawn[1].lines == {"levels": {row["rounds"]: [row["mean_error"]] for row in rows}}
+    assert drawn[1].lines == {"levels": [(row["rounds"], [row["mean_error"]]) for row in rows]}
     with pytest.raises(InputError, match="no values"):
         sweep("kite", settings={"eta": []})
 

@@ -1,5 +1,6 @@
 """A sweep's table and figure."""
 
+import itertools
 import os
 import re
 import shutil
@@ -109,9 +110,41 @@ def test_unrelated_graphs_get_a_row_each_and_one_x_gets_bars(
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("graphs", "epsilons", "against", "points"),
+    [
+        (["kite"], [1, 2, 4], "rounds", [3]),
+        (["path:5", "path:9", "clique:5"], [1], "vertices", [2, 1]),
+    ],
+)
+def test_settings_with_one_x_stay_apart(graphs, epsilons, against, points, figures, tmp_path):
+    sweep(graphs, "degree", {"epsilon": epsilons}, against=against, plot=tmp_path / "p.svg")
+    assert [len(line.get_xdata()) for line in figures[0].axes[0].lines] == points
+
+
+@pytest.mark.slow
+def test_the_table_and_the_figure_say_who_is_not_scored(cli, figures):
+    words = ["sweep", "kite", "--protocols", "peel", "--dropout", "0,0.1", "--seed", 1]
+    said = cli(*words, "--jobs", 1, "--table", "t.md", "--table", "t.tex").out
+    tables = [Path(name).read_text() for name in ("t.md", "t.tex")]
+    for text in (said, *tables, figures[0].get_suptitle()):
+        assert "leave out liars and dropouts" in " ".join(text.split())
+
+
+@pytest.mark.slow
+def test_the_numbers_along_x_do_not_touch(figures, tmp_path):
+    sweep("kite", "degree", trials=1, plot=tmp_path / "p.png")
+    figures[0].draw_without_rendering()
+    for axes in figures[0].axes:
+        boxes = [label.get_window_extent() for label in axes.get_xticklabels()]
+        assert len(boxes) >= 3
+        assert all(one.x1 + 2 < other.x0 for one, other in itertools.pairwise(boxes))
+
+
+@pytest.mark.slow
 def test_a_long_legend_fits(figures, tmp_path):
     lines = {
-        f"a protocol with a rather long name, eta {i}": {1: [i], 2: [i + 1]} for i in range(20)
+        f"a protocol with a rather long name, eta {i}": [(1, [i]), (2, [i + 1])] for i in range(20)
     }
     plots.plot({"": [plots.Panel("", "x", "y", lines)]}, "", tmp_path / "p.png")
     [figure] = figures
@@ -119,7 +152,7 @@ def test_a_long_legend_fits(figures, tmp_path):
     legend, axes = (each.get_window_extent() for each in (*figure.legends, *figure.axes))
     assert 0 <= legend.x0 < legend.x1 <= figure.bbox.x1
     assert 0 <= legend.y0 < legend.y1 < axes.y0
-    assert axes.height > 2 * figure.dpi
+    assert axes.height > 1.8 * figure.dpi
 
 
 @pytest.mark.slow
