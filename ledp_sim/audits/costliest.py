@@ -19,6 +19,7 @@ from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.transcript.queries.query import ToggledEnds
 
 _TIE = 1e-9  # Of steps that differ by less than this share, the earliest counts.
+_NO_LOSS = 1e-12  # A smaller log ratio is what rounding leaves of steps that cancel.
 # How many steps of the rounds with an offset are held at a time: the larger of these two.
 _HELD_FOR_EACH_PAIR = 12
 _HELD_AT_LEAST = 1 << 25
@@ -31,7 +32,7 @@ def costliest_rounds(
     """Each pair's costliest round and its step. Both are 0 for a pair that loses nothing."""
     rounds = np.zeros(len(ones), dtype=np.int32)
     costs = np.zeros(len(ones))
-    towards = np.sign(ratios)
+    towards = np.where(np.abs(ratios) < _NO_LOSS, 0, np.sign(ratios))
 
     def consider(round_: int, pairs: Ints, steps: Floats) -> None:
         with np.errstate(invalid="ignore"):

@@ -16,6 +16,7 @@ from ledp_sim.cli.options import (
     ReadingFlags,
     Set,
     TrueGraph,
+    TrueToggle,
     parse_settings,
     reads_a_graph,
 )
@@ -47,6 +48,7 @@ def audit(
     ] = None,
     *,
     graph: TrueGraph = None,
+    toggle: TrueToggle = None,
     edge: Annotated[
         tuple[str, str] | None, Option(metavar="U V", help="Audit this one pair of vertices.")
     ] = None,
@@ -142,7 +144,7 @@ def audit(
         check_outputs(outputs, inputs)
     found: Audit | ProtocolAudit
     if transcript is None:
-        if protocol is None or graph or edge or top or out:
+        if protocol is None or graph or toggle or edge or top or out:
             raise InputError(
                 "Give a transcript and its --graph, or --protocol alone to check every small graph."
             )
@@ -165,7 +167,7 @@ def audit(
             raise InputError("An audit needs the true graph. Give it with --graph.")
         loaded = read_transcript(transcript)
         check_recorded(loaded.header, protocol, typed)
-        truth = read_true_graph(source, loaded, json=json)
+        truth = read_true_graph(source, loaded, toggle, json=json)
         with progress("Auditing"):
             found = auditing.audit(loaded, truth, edge, protocol, top=top, out=out)
         if not json:

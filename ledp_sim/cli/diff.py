@@ -144,7 +144,7 @@ def _print_results(result: dict[str, Any], shared: int) -> None:
     described = [each or "none: the transcript is incomplete" for each in result["described"]]
     print("\nResults")
     if result["same"]:
-        print_fields([("the same", described[0])])
+        print_fields([("both", described[0])])
         return
     print_fields(zip("AB", described, strict=True))
     changed = result.get("changed")
@@ -165,9 +165,8 @@ def _print_results(result: dict[str, Any], shared: int) -> None:
 
 def _print_changes(noun: str, changed: dict[str, list[float]], mean: float, shared: int) -> None:
     among = count(shared, "vertex", "vertices")
-    on_average = figure(mean * shared / len(changed))
     print_fields(
-        [(f"{noun}s differ", f"for {len(changed):,} of {among}, by {on_average} on average")]
+        [(f"{noun}s differ", f"for {len(changed):,} of {among}, by {figure(mean)} on average")]
     )
     print()
     print_table(

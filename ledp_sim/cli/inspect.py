@@ -11,6 +11,7 @@ from ledp_sim.cli.options import (
     ReadingFlags,
     TranscriptArgument,
     TrueGraph,
+    TrueToggle,
     reads_a_graph,
 )
 from ledp_sim.cli.printing import read_true_graph
@@ -29,9 +30,7 @@ def inspect(
     seed: Annotated[
         int | None, Option(metavar="N", help="The run's seed. With --graph, this adds the noise.")
     ] = None,
-    toggle: Annotated[
-        tuple[str, str] | None, Option(metavar="U V", help="The run's --toggle, if it had one.")
-    ] = None,
+    toggle: TrueToggle = None,
     protocol: ProtocolCode = None,
     json: Json = False,
     reading: ReadingFlags,
@@ -55,7 +54,6 @@ def inspect(
         inspect_vertex.show_answers(loaded, vertex, json=json)
     else:
         loaded.number_of(vertex)  # Refuses a wrong label before the graph is read.
-        truth = read_true_graph(reading.locate(graph), loaded, json=json)
-        truth = truth.toggled(*toggle) if toggle else truth
+        truth = read_true_graph(reading.locate(graph), loaded, toggle, json=json)
         steps = explain(loaded, vertex, truth, seed, protocol)
         inspect_vertex.show_why(loaded, vertex, truth, steps, json=json)

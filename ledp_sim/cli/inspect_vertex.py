@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _Step = dict[str, Any]
 _LONGEST_OUTPUT = 40  # Characters.
 _LONGEST_VALUE = 18
+_WHAT_THE_SEED_ADDS = "The run's --seed shows any noise, and checks that this is the run's graph."
 
 
 def _public_figures(transcript: "Transcript", label: str) -> dict[str, Any]:
@@ -89,6 +90,7 @@ def _print_conclusion(
 def show_why(
     transcript: "Transcript", label: str, graph: "Graph", steps: list[_Step], *, json: bool
 ) -> None:
+    from ledp_sim.curator.ladder import protocol_of
     from ledp_sim.graph.exact import core_numbers
 
     vertex = transcript.number_of(label)
@@ -108,8 +110,16 @@ def show_why(
     if len(answered) < len(steps):
         print(f"\nIt fell silent in round {steps[-1]['round']:,}.")
     elif not steps:
-        print("\nIt was never asked.")
+        protocol = protocol_of(transcript) if transcript.complete else None
+        advice = protocol.advice(transcript.board) if protocol else None
+        print()
+        print_text(printable(f"It was never asked. {advice or ''}"))
     private = [("true core number", truth["true_core"]), ("true degree", f"{truth['degree']:,}")]
+    stops = [step for step in thresholds if step["output"] == "stop"]
+    if len(stops) == 1 == transcript.board.lanes:
+        value, threshold = (_cell(stops[0][key]) for key in ("value", "threshold"))
+        where = f"in round {stops[0]['round']:,}, with {value} against the threshold {threshold}"
+        private.insert(0, ("stopped", where))
     _print_conclusion(transcript, label, private)
 
 
@@ -162,7 +172,7 @@ def _print_thresholds(transcript: "Transcript", steps: list[_Step]) -> None:
     else:
         value = "The count is of its neighbours that are still active."
     tests = " or if ".join(dict.fromkeys(step["test"] for step in steps if seeded))
-    noise = f"It stops if {tests}." if seeded else "To see the noise, add the run's --seed."
+    noise = f"It stops if {tests}." if seeded else _WHAT_THE_SEED_ADDS
     drawn = [
         ("coin", "A coin is a random number from 0 to 1, drawn in each round."),
         ("noise", "The noise is drawn in each round."),

@@ -71,6 +71,9 @@ ProtocolCode = Annotated[
 TrueGraph = Annotated[
     list[str] | None, Option("--graph", metavar="GRAPH", help="The graph that the run was on.")
 ]
+TrueToggle = Annotated[
+    tuple[str, str] | None, Option(metavar="U V", help="The run's --toggle, if it had one.")
+]
 
 
 def parse_settings(assignments: Sequence[str] | None) -> dict[str, str]:

@@ -154,7 +154,11 @@ def read_and_describe(found: "Graph | GraphFiles", *, json: bool, counts: bool =
 
 
 def read_true_graph(
-    found: "Graph | GraphFiles", transcript: "Transcript", *, json: bool
+    found: "Graph | GraphFiles",
+    transcript: "Transcript",
+    toggle: tuple[str, str] | None,
+    *,
+    json: bool,
 ) -> "Graph":
     """The graph that a run is said to have been on, numbered as in its transcript."""
     from ledp_sim.reading import aligned
@@ -166,7 +170,7 @@ def read_true_graph(
             f"The graph has only {graph.n:,} of the transcript's {numbered.n:,} vertices. The "
             "others are taken to have no edges. Is it the right graph?"
         )
-    return numbered
+    return numbered.toggled(*toggle) if toggle else numbered
 
 
 def print_what_was_read(

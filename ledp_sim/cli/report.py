@@ -4,9 +4,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ledp_sim.cli.options import ProtocolCode, ReadingFlags, TrueGraph, reads_a_graph
+from ledp_sim.cli.options import ProtocolCode, ReadingFlags, TrueGraph, TrueToggle, reads_a_graph
 from ledp_sim.cli.printing import print_line, read_and_describe
 from ledp_sim.datatypes.text import quoted_path
+from ledp_sim.errors import InputError
 
 
 @reads_a_graph
@@ -17,6 +18,7 @@ def report(
     ],
     *,
     graph: TrueGraph = None,
+    toggle: TrueToggle = None,
     out: Annotated[str, Option(metavar="FILE.html", help="The page to write. Required.")],
     protocol: ProtocolCode = None,
     seed: Annotated[
@@ -38,12 +40,16 @@ def report(
     from ledp_sim.report.page import write_report
     from ledp_sim.transcript.reading import read_transcript
 
+    if toggle and not graph:
+        raise InputError("--toggle changes the graph, so it needs --graph.")
     source = reading.locate(graph) if graph else None
     check_outputs(
         [out], [*transcripts, *files_of(protocol), *(reading.inputs(source) if source else ())]
     )
     loaded = list(map(read_transcript, transcripts))
     truth = read_and_describe(source, json=False) if source else None
+    if truth is not None and toggle:
+        truth = truth.toggled(*toggle)
     seeds = seed or None
     write_report(loaded, out, truth, protocol, seeds[0] if seeds and len(seeds) == 1 else seeds)
     holds = (

@@ -89,7 +89,10 @@ def print_audit(found: "Audit", *, one_pair: bool) -> None:
         f"{found.belief:.0%} after it. Epsilon {found.epsilon:g} promises between "
         f"{belief_after(-found.epsilon):.0%} and {belief_after(found.epsilon):.0%}."
     )
-    print_text("This assumes that both ends answered honestly, which no transcript can show.")
+    print_text(
+        "This assumes that both ends answered honestly, and that the run was on this graph. No "
+        "transcript can show that."
+    )
 
 
 def _print_histogram(found: "Audit") -> None:

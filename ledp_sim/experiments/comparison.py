@@ -170,7 +170,7 @@ def _results(a: Transcript, b: Transcript, in_a: Ints) -> dict[str, Any]:
     pairs = np.column_stack([before[changed], after[changed]]).tolist()
     return found | {
         "kind": one.kind,
-        "mean_change": float(sizes.mean()) if len(sizes) else 0.0,
+        "mean_change": float(sizes[changed].mean()) if len(changed) else 0.0,
         "changed": dict(zip(labels, pairs, strict=True)),
     }
 

@@ -67,8 +67,8 @@ def explain(
     """
     transcript = with_code(as_transcript(transcript), protocol)
     board = transcript.board
-    number = transcript.number_of(vertex)
     loaded = aligned(graph, transcript.header.vertices)
+    number = transcript.number_of(vertex)
     own = loaded.lists().take(np.array([number]))
     key = None
     if (seed := checked_seed(seed)) is not None:
@@ -167,10 +167,11 @@ def _release(record: Round, board: Board, before: Board, own: Lists, key: Keys |
         assert isinstance(record.answers, Bits)
         truth = query.true_row(vertex, own.entries, board.n)
         flipped = np.count_nonzero(truth != record.answers.row(vertex))
+        words = f"{flipped:,} of its {len(truth):,} bits are flipped"
         return step | {
             "value": "".join(map(str, truth.astype(int).tolist())),
             "chance": query.flip_chance,
-            "reason": f"{flipped:,} of its {len(truth):,} bits are flipped",
+            "reason": words if len(truth) else "it has no pair to answer for",
         }
     assert isinstance(query, NumbersQuery)
     plan, layout = query.plan(before), query.layout

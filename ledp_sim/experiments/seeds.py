@@ -27,6 +27,7 @@ def check_seed(board: Board, graph: Graph, seed: int) -> None:
         if answers != record.answers:
             raise InputError(
                 f"That is not the run's seed, or not its graph: round {record.round} would have "
-                "had other answers. No seed fits a run with liars, or with the geometric sampler."
+                "had other answers. A run with --toggle needs it here too. No seed fits a run "
+                "with liars, or with the geometric sampler."
             )
         keeper.post(record)

@@ -63,6 +63,10 @@ class MoveUp(Release):
     level: int
     degree_bias: int
 
+    @property
+    def published(self) -> str:
+        return "its neighbours on its level, plus k-CoreD's bias, minus the threshold; 1 moves up"
+
     def _on_level(self, board: Board) -> NDArray[Any]:
         return board.released() == 1 if self.level else np.ones(board.n, dtype=bool)
 

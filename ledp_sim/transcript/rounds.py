@@ -11,6 +11,7 @@ from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.queries.query import Output
 
 SILENT = "silent"
+ROUND_COLUMNS = ("round", "query", "threshold", "asked", "stopped")
 
 
 def round_table(board: Board) -> list[dict[str, Any]]:
@@ -19,13 +20,9 @@ def round_table(board: Board) -> list[dict[str, Any]]:
     for record, asked, stopped in zip(board.rounds, board.asked, board.stops, strict=True):
         query = record.query
         thresholds = query.thresholds if isinstance(query, ThresholdQuery) else ()
-        row = {
-            "round": record.round,
-            "query": query.kind,
-            "threshold": thresholds[0] if len(thresholds) == 1 else None,
-            "asked": asked,
-            "stopped": stopped,
-        }
+        threshold = thresholds[0] if len(thresholds) == 1 else None
+        cells = record.round, query.kind, threshold, asked, stopped
+        row = dict(zip(ROUND_COLUMNS, cells, strict=True))
         if board.dropped:
             row["silent"] = len(record.silent)
         rows.append(row)

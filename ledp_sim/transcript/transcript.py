@@ -13,7 +13,13 @@ from ledp_sim.files.source import PathLike
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.queries.query import Output
 from ledp_sim.transcript.records import Header, Record, Result, Round
-from ledp_sim.transcript.rounds import SILENT, answer_columns, outputs_in, round_table
+from ledp_sim.transcript.rounds import (
+    ROUND_COLUMNS,
+    SILENT,
+    answer_columns,
+    outputs_in,
+    round_table,
+)
 from ledp_sim.transcript.writing import encode, open_writer
 
 
@@ -111,7 +117,8 @@ class Transcript:
 
     def rounds_frame(self) -> Any:
         """A pandas data frame with one row for each round."""
-        return require("pandas", "frames").DataFrame(round_table(self.board))
+        rows = round_table(self.board)
+        return require("pandas", "frames").DataFrame(rows, columns=None if rows else ROUND_COLUMNS)
 
     def answers_frame(self) -> Any:
         """A pandas data frame with one row for each round and vertex that was asked in it.

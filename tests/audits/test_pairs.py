@@ -115,3 +115,8 @@ def test_labels_stay_text_and_inputs_stay_whole(tmp_path):
         audit(path, graph, out=path)
     with pytest.raises(InputError, match="number of pairs"):
         audit(run, graph, top=-1)
+
+
+def test_steps_that_cancel_have_no_costliest_round():
+    top = audit(simulate("kite", "levels-stepped", epsilon=3, seed=3), "kite", top=45).top
+    assert {pair["round"] for pair in top if pair["loss"] < 1e-14} == {None}

@@ -93,7 +93,12 @@ def test_a_toggle_reaches_its_ends_first_and_is_marked(cli):
     assert "The same" in cli("diff", "b.jsonl.gz", "c.jsonl").out
     why = ["inspect", "c.jsonl", "--vertex", "Javert", "--graph", "les-miserables", "--seed", 1]
     assert "so it stops" in cli(*why, *toggle).out
-    cli(*why, status=2)
+    assert "--toggle" in cli(*why, status=2).err
+    truth = ["c.jsonl", "--graph", "les-miserables", *toggle]
+    assert not cli("audit", *truth, "--edge", *toggle[1:], "--json").json["is_edge"]
+    cli("report", *truth, "--seed", 1, "--out", "c.html")
+    changes = [abs(one - other) for one, other in found["result"]["changed"].values()]
+    assert found["result"]["mean_change"] == sum(changes) / len(changes)
     assert "Did you mean 'Javert'" in cli(*run, "d", "--toggle", "Valjean", "javer", status=2).err
     with pytest.raises(InputError, match="two different"):
         load_graph("kite").toggled(1, "1")

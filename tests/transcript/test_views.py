@@ -49,3 +49,8 @@ def test_the_frame_of_answers_has_every_answer_and_every_silence(protocol, tmp_p
         assert dict(zip(own["round"], own.output, strict=True)) == read.history(vertex)
     pd.testing.assert_frame_equal(run.answers_frame(), frame.astype({"vertex": int}))
     pd.testing.assert_frame_equal(run.rounds_frame(), read.rounds_frame())
+
+
+def test_a_run_without_rounds_has_the_same_columns():
+    empty = simulate("kite", "peel:paper").rounds_frame()
+    assert (len(empty), list(empty)) == (0, list(simulate("kite").rounds_frame()))
