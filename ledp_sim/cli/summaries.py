@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 
 _VERTICES_SHOWN = 4
 _POOR_COVERAGE = 0.75  # Intervals are built to cover about 0.9.
-# In this range, levels-stepped has the smaller error on each graph in docs/accuracy.md.
+# In this range, levels-stepped has the smaller error on most graphs in docs/accuracy.md.
 _STEPPED_IS_BETTER = (0.5, 4)
+_STEPPED_ADVICE = "On social graphs, --protocol levels-stepped usually errs less, in fewer rounds."
 
 
 def print_summary(
@@ -122,7 +123,7 @@ def print_what_next(run: "Run", *, written: bool, recorded: bool) -> None:
     least, most = _STEPPED_IS_BETTER
     is_default = (protocol.name, protocol.preset) == ("peel", "tuned")
     if is_default and protocol.noise and least <= protocol.epsilon <= most:
-        lines.append("On social graphs, --protocol levels-stepped errs less, in half the rounds.")
+        lines.append(_STEPPED_ADVICE)
     missing = [] if written or run.outcome.kind == "number" else ["--out FILE.csv saves the result"]
     missing += [] if recorded else ["--transcript FILE saves the rounds"]
     if missing:

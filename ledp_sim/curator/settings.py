@@ -3,6 +3,7 @@
 import inspect
 import json
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -21,7 +22,7 @@ from ledp_sim.protocols.broken import BrokenPeel
 from ledp_sim.protocols.catalogue import BUILT_IN
 from ledp_sim.protocols.names import OUR_NAMES, class_named, former_names
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.records import Header
+from ledp_sim.transcript.records import PROTOCOL_NAME, Header
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode import loading
 
@@ -44,6 +45,9 @@ def choose_protocol(
         if key in given:
             raise InputError(f"{key} is given twice: by its own flag, and by --set.")
         given[key] = from_text(kind, key, text)
+    named = _without_preset(protocol)[1]
+    if named and given.get("preset", named) != named:
+        raise InputError(f"There are two presets: {quoted(named)} and {quoted(given['preset'])}.")
     return build(kind, settings | given)
 
 
@@ -147,6 +151,11 @@ def _checked_class(found: object, name: str) -> type[Protocol]:
         raise InputError(f"{quoted_path(name)} is not a subclass of ledp_sim.Protocol.")
     if inspect.isabstract(found):
         raise InputError(f"{quoted_path(name)} has no method run.")
+    if not re.fullmatch(PROTOCOL_NAME, found.name):
+        raise InputError(
+            f"A protocol cannot have the name {quoted(found.name)}. Use up to 64 ASCII letters, "
+            "digits, dots, hyphens and underscores, starting with a letter or a digit."
+        )
     return found
 
 

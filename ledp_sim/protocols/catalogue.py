@@ -33,7 +33,7 @@ _ENTRIES = (
         "the default; best for graphs that peel slowly, or a large epsilon",
         in_the_paper="Algorithm 4",
     ),
-    Entry(LevelsStepped, "O(log^2 n)", "the least error on social graphs, in half the rounds"),
+    Entry(LevelsStepped, "O(log^2 n)", "often the least error on social graphs, in fewer rounds"),
     Entry(Levels, "O(log^2 n)", "like peel, but quicker on deep cores", in_the_paper="Algorithm 7"),
     Entry(LevelsParallel, "O(log n)", "only with a huge epsilon", in_the_paper="Section 5"),
     Entry(TwoRound, "2", "the fewest useful rounds; its top core is far too high"),
@@ -42,9 +42,9 @@ _ENTRIES = (
     Entry(RandomizedResponse, "1", "peels a noisy graph; small n only", "baseline"),
     Entry(Levels2022, "O(log^2 n)", "what the paper improves on", "baseline"),
     Entry(Densest, "O(n)", "the default; it has a proved bound", in_the_paper="Algorithm 8"),
-    Entry(DensestStepped, "O(log^2 n)", "half the rounds, with no bound"),
+    Entry(DensestStepped, "O(log^2 n)", "fewer rounds, with no bound"),
     Entry(Order, "O(n)", "the default; it has the best bound", in_the_paper="Algorithm 9"),
-    Entry(OrderStepped, "O(log^2 n)", "about as good, in half the rounds"),
+    Entry(OrderStepped, "O(log^2 n)", "about as good, in fewer rounds"),
     Entry(Triangles, "4", "graphs with many triangles"),
 )
 BUILT_IN = tuple(entry.kind for entry in _ENTRIES)

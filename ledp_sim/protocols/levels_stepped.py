@@ -151,7 +151,7 @@ def _order(board: Board) -> Ints:
 
 
 class OrderStepped(LevelsStepped):
-    """A low out-degree ordering, about as good as `order`'s, in half the rounds."""
+    """A low out-degree ordering, about as good as `order`'s, in fewer rounds."""
 
     name: ClassVar[str] = "order-stepped"
     finds: ClassVar[str] = "ordering"

@@ -10,6 +10,8 @@ from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.transcript.queries.query import VertexId
 
+PROTOCOL_NAME = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
+
 
 class Header(ExtendedModel):
     """The protocol, its parameters and the vertex labels. A vertex's number is its position."""
@@ -18,7 +20,7 @@ class Header(ExtendedModel):
 
     type: Literal["header"] = "header"
     version: Literal[1, 2, 3]
-    protocol: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$")
+    protocol: str = Field(pattern=PROTOCOL_NAME)
     epsilon: float = Field(ge=limits.SMALLEST_EPSILON, le=limits.LARGEST_EPSILON)
     private: bool = Field(description="False when the run does not keep to epsilon.")
     parameters: Parameters

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from examples import EVERY_PROTOCOL, ROOT
 
-from ledp_sim import InputError, list_protocols, simulate
+from ledp_sim import InputError, list_protocols, simulate, sweep
 from ledp_sim.cli.pages import COMMANDS
 from ledp_sim.protocols.catalogue import BUILT_IN
 
@@ -76,7 +76,12 @@ def test_the_summary_keeps_each_remark_for_where_it_applies(cli):
         )
 
     plain = summary()
-    for remark in ("some vertices", "--out FILE.csv", "levels-stepped errs less", "peel (tuned)"):
+    for remark in (
+        "some vertices",
+        "--out FILE.csv",
+        "levels-stepped usually errs less",
+        "peel (tuned)",
+    ):
         assert remark in plain
     assert "intervals" not in plain
     assert "proved bound" not in plain
@@ -108,6 +113,8 @@ def test_out_writes_what_the_name_says_or_says_what_it_wrote(cli):
         ("run t.jsonl.gz", "it is a transcript"),
         ("inspect t.jsonl --vertex alise", "Did you mean 'Alice'?"),
         ("audit --protocol peel --top 3", "Give a transcript"),
+        ("sweep kite --epsilons 1 2", "use commas"),
+        ("run kite --protocol peel:paper --preset tuned", "two presets"),
     ],
 )
 def test_an_ordinary_mistake_gets_its_remedy(cli, words, message):
@@ -115,6 +122,11 @@ def test_an_ordinary_mistake_gets_its_remedy(cli, words, message):
     for name in ("t.jsonl", "t.jsonl.gz"):
         simulate("edges.csv", transcript=name)
     assert message in cli(*words.split(), status=2).err
+
+
+def test_a_name_that_no_transcript_can_carry_is_refused_before_any_run():
+    with pytest.raises(InputError, match="cannot have the name 'a & b'"):
+        sweep("kite", type("Mine", (BUILT_IN[0],), {"name": "a & b"}))
 
 
 def test_simulate_takes_a_protocols_parameters():
