@@ -36,6 +36,7 @@ def inspect(
     reading: ReadingFlags,
 ) -> None:
     """Show a transcript's rounds, or why a vertex answered as it did."""
+    from ledp_sim.curator.verification import with_code
     from ledp_sim.experiments.explanation import explain
     from ledp_sim.transcript.reading import read_transcript
 
@@ -55,5 +56,6 @@ def inspect(
     else:
         loaded.number_of(vertex)  # Refuses a wrong label before the graph is read.
         truth = read_true_graph(reading.locate(graph), loaded, toggle, json=json)
-        steps = explain(loaded, vertex, truth, seed, protocol)
+        loaded = with_code(loaded, protocol)
+        steps = explain(loaded, vertex, truth, seed)
         inspect_vertex.show_why(loaded, vertex, truth, steps, json=json)

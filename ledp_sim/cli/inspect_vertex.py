@@ -191,14 +191,22 @@ def _print_thresholds(transcript: "Transcript", steps: list[_Step]) -> None:
     )
 
 
+def _published(query: Any) -> str:
+    from ledp_sim.datatypes.model import is_ours
+
+    # On a user's class, the same name could mean anything.
+    meaning = is_ours(type(query.code)) and getattr(query.code, "value_in_words", None)
+    return f"It publishes {query.published}{f': {meaning}' if meaning else ''}."
+
+
 def _print_releases(transcript: "Transcript", steps: list[_Step]) -> None:
     queries = [transcript.board.rounds[step["round"] - 1].query for step in steps]
-    alike = itertools.groupby(zip(queries, steps, strict=True), lambda pair: pair[0].published)
+    alike = itertools.groupby(zip(queries, steps, strict=True), lambda pair: _published(pair[0]))
     for place, (published, pairs) in enumerate(alike):
         query, own = zip(*pairs, strict=True)
         if place:
             print()
-        print_text(printable(f"It publishes {published}."))
+        print_text(printable(published))
         header = ["round", "chances" if getattr(query[0], "finite", None) else "true value"]
         header += ["released", "with its noise" if own[0]["reason"] else ""]
         rows = [[_cell(step[key]) for key in ("round", "value", "output")] for step in own]

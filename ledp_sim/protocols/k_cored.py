@@ -64,8 +64,11 @@ class MoveUp(Release):
     degree_bias: int
 
     @property
-    def published(self) -> str:
-        return "its neighbours on its level, plus k-CoreD's bias, minus the threshold; 1 moves up"
+    def value_in_words(self) -> str:
+        return (
+            "its neighbours on its level, plus k-CoreD's bias, minus the threshold. "
+            "It moves up if it releases 1"
+        )
 
     def _on_level(self, board: Board) -> NDArray[Any]:
         return board.released() == 1 if self.level else np.ones(board.n, dtype=bool)

@@ -37,7 +37,7 @@ class SecondLook(Release):
     high_from: int = Field(ge=1)
 
     @property
-    def published(self) -> str:
+    def value_in_words(self) -> str:
         return (
             f"the h-index of its neighbours' released degrees from {self.high_from} up; or, if its "
             "own is below that, its degree with those neighbours counted twice"

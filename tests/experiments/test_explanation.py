@@ -121,3 +121,17 @@ def test_the_command_marks_it_not_private_and_refuses_what_does_not_fit(cli):
     assert "only 10 of the transcript's 34" in cli(*words, "--graph", "kite").err
     with pytest.raises(InputError, match="cannot have come from this graph"):
         explain(simulate("path:6", noise=False), 0, "clique:6")
+
+
+@pytest.mark.parametrize(
+    ("protocol", "meaning"),
+    [
+        ("k-cored", "MoveUp: its neighbours on its level"),
+        ("two-round", "SecondLook: the h-index"),
+        ("triangles", "LaterNeighbours: how many of its neighbours"),
+    ],
+)
+def test_the_command_says_what_a_built_in_value_means(cli, protocol, meaning):
+    simulate("karate", protocol, 8, seed=1, transcript="t.jsonl")
+    said = cli("inspect", "t.jsonl", "--vertex", 0, "--graph", "karate").out
+    assert meaning in " ".join(said.split())
