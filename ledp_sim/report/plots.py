@@ -1,6 +1,7 @@
 """Plots with one look: readable in print, in grey, and by colour-blind readers."""
 
 import io
+import itertools
 import math
 import os
 import sys
@@ -124,22 +125,19 @@ def _figure(rows: Mapping[str, Sequence[Panel]], caption: str) -> Any:
     figure.suptitle(textwrap.fill(caption, int(11 * width)), fontsize=11, color="#444444")
     if not has_bars:
         _add_legend(figure, names)
-    _hide_colliding_numbers(figure)
+    _slant_crowded_numbers(figure)
     return figure
 
 
-def _hide_colliding_numbers(figure: Any) -> None:
+def _slant_crowded_numbers(figure: Any) -> None:
     figure.draw_without_rendering()
     for axes in figure.axes:
-        free_from = -math.inf
-        for label in axes.get_xticklabels():
-            box = label.get_window_extent()
-            if not axes.bbox.x0 - 1 <= (box.x0 + box.x1) / 2 <= axes.bbox.x1 + 1:
-                continue  # It is beyond the axis, and is not drawn.
-            if box.x0 < free_from:
-                label.set_visible(False)
-            else:
-                free_from = box.x1 + box.height / 4
+        low, high = axes.get_xlim()
+        drawn = [each for each in axes.get_xticklabels() if low <= each.get_position()[0] <= high]
+        boxes = itertools.pairwise(label.get_window_extent() for label in drawn)
+        if any(other.x0 < one.x1 + one.height / 4 for one, other in boxes):
+            for label in axes.get_xticklabels():
+                label.set(rotation=45, ha="right", rotation_mode="anchor")
 
 
 def _wrapped(name: str) -> str:

@@ -1,6 +1,5 @@
 """A sweep's table and figure."""
 
-import itertools
 import os
 import re
 import shutil
@@ -132,13 +131,12 @@ def test_the_table_and_the_figure_say_who_is_not_scored(cli, figures):
 
 
 @pytest.mark.slow
-def test_the_numbers_along_x_do_not_touch(figures, tmp_path):
-    sweep("kite", "degree", trials=1, plot=tmp_path / "p.png")
-    figures[0].draw_without_rendering()
+@pytest.mark.parametrize(("least", "slant"), [(1, 0), (10**6, 45)])
+def test_crowded_numbers_slant_and_none_is_lost(figures, tmp_path, least, slant):
+    panel = plots.Panel("", "x", "y", {"a": [(least * 2**i, [1]) for i in range(5)]})
+    plots.plot({"": [panel] * 3}, "", tmp_path / "p.png")
     for axes in figures[0].axes:
-        boxes = [label.get_window_extent() for label in axes.get_xticklabels()]
-        assert len(boxes) >= 3
-        assert all(one.x1 + 2 < other.x0 for one, other in itertools.pairwise(boxes))
+        assert [label.get_rotation() for label in axes.get_xticklabels()] == [slant] * 5
 
 
 @pytest.mark.slow
