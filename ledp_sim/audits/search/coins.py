@@ -9,22 +9,33 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim.audits.verdict import HOLDS, Finding
+from ledp_sim.datatypes.model import Model
 
-_GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
+_GENERATORS = {np.random.Generator, np.random.RandomState, random.Random}
 
 
 class GeneratorStates(NamedTuple):
-    shared: bytes  # The states of `random` and `numpy.random`.
+    shared: object  # The states of `random` and `numpy.random`.
     own: bytes  # Those of the generators in the code's own module.
 
 
 def generator_states(code: object) -> GeneratorStates:
-    members = (member for base in type(code).__mro__ for member in vars(base).values())
-    modules = {each.__module__: each.__globals__ for each in members if type(each) is FunctionType}
-    named = (value for names in modules.values() for value in list(names.values()))
-    own = [value for value in named if type(value) in _GENERATORS]
-    shared = (random.getstate(), np.random.get_state())  # noqa: NPY002
-    return GeneratorStates(pickle.dumps(shared), pickle.dumps(own))
+    """The search asks for these around every batch of lists, so this has to be quick."""
+    modules = {
+        member.__module__: member.__globals__
+        for base in type(code).__mro__
+        if base not in Model.__mro__
+        for member in vars(base).values()
+        if type(member) is FunctionType
+    }
+    own = [
+        value
+        for names in modules.values()
+        for value in list(names.values())
+        if type(value) in _GENERATORS
+    ]
+    shared = (random.getstate(), pickle.dumps(np.random.get_state()))  # noqa: NPY002
+    return GeneratorStates(shared, pickle.dumps(own))
 
 
 def check_draws(code: object, call: Callable[[], object], place: str) -> Finding:

@@ -47,10 +47,34 @@ class DisagreementError(FindingError):
     """Two copies of the code gave different values, and no short pair of lists shows why."""
 
 
+class _DrawWatch:
+    """Looks at the generators once after each call, since a look takes longer than most calls."""
+
+    def __init__(self, probe: Probe) -> None:
+        self._probe = probe
+        self._states = generator_states(probe.code)
+
+    def values(self, lists: Lists) -> Numbers:
+        values = self._probe.values(lists)
+        self._look(lists, single=False)
+        return values
+
+    def values_one_by_one(self, lists: Lists) -> Numbers:
+        values = values_one_by_one(self._probe.code, lists, self._probe.board)
+        self._look(lists, single=True)
+        return values
+
+    def _look(self, lists: Lists, *, single: bool) -> None:
+        if generator_states(self._probe.code) != self._states:
+            _confirm_draws(self._probe, lists, single=single)
+            self._states = generator_states(self._probe.code)
+
+
 class Examiner:
     def __init__(self, probe: Probe) -> None:
         self.probe = probe
         self.lists = 0
+        self._watch = _DrawWatch(probe)
         self._kept: list[tuple[Lists, Numbers]] = []
 
     def values(self, lists: Lists, *, keep: bool = False, real: bool = False) -> Numbers:
@@ -60,7 +84,7 @@ class Examiner:
         """
         self.lists += len(lists.vertices)
         try:
-            values = _values_watching_draws(self.probe, lists)
+            values = self._watch.values(lists)
             self._compare_forms(lists, values, real=real)
         except CodeError as error:
             raise FindingError(_explain_failure(self.probe, lists, error)) from error
@@ -74,10 +98,7 @@ class Examiner:
             return
         every = np.arange(len(together))
         rows = every if defines(code, "value") else _sample(lists, together, real=real)
-        states = generator_states(code)
-        alone = values_one_by_one(code, lists.take(rows), self.probe.board)
-        if generator_states(code) != states:
-            _confirm_draws(self.probe, lists, single=True)
+        alone = self._watch.values_one_by_one(lists.take(rows))
         differing = self.probe.differing(alone, together[rows])
         if len(differing):
             place = differing[0]
@@ -88,10 +109,11 @@ class Examiner:
 
     def compare_with(self, twin: Probe) -> None:
         """The other copy gets the kept lists in the opposite order, and must agree on them."""
+        watch = _DrawWatch(twin)
         for lists, values in reversed(self._kept):
             backwards = np.arange(len(values))[::-1]
             try:
-                theirs = _values_watching_draws(twin, lists.take(backwards))[::-1]
+                theirs = watch.values(lists.take(backwards))[::-1]
             except CodeError as error:
                 cause = f"{error} That happens only in a second copy of the code. {_KEEP_NOTHING}"
                 raise DisagreementError(Finding("undecided", cause)) from error
@@ -110,14 +132,6 @@ def _sample(lists: Lists, values: Numbers, *, real: bool) -> Ints:
         return rows
     ranked = np.argsort([lists.degrees(), row_sums(values)], kind="stable")
     return np.union1d(rows, [ranked[:, :_EXTREME_ROWS], ranked[:, -_EXTREME_ROWS:]])
-
-
-def _values_watching_draws(probe: Probe, lists: Lists) -> Numbers:
-    states = generator_states(probe.code)
-    values = probe.values(lists)
-    if generator_states(probe.code) != states:
-        _confirm_draws(probe, lists, single=False)
-    return values
 
 
 def _confirm_draws(probe: Probe, lists: Lists, *, single: bool) -> None:
