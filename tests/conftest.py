@@ -1,5 +1,6 @@
 import json
 import os
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from ledp_sim import load_graph
+from ledp_sim.audits.search import effort
 from ledp_sim.cli.app import app
 from ledp_sim.curator import settings as _  # noqa: F401  (So that our protocols are known first.)
 from ledp_sim.protocols import names
@@ -44,6 +46,12 @@ class Finished(NamedTuple):
 def forget_protocols_afterwards(monkeypatch):
     """Many tests give a protocol the same name. If those were kept, the name would be ambiguous."""
     monkeypatch.setattr(names, "_classes", {key: dict(of) for key, of in names._classes.items()})
+
+
+@pytest.fixture(autouse=True)
+def stop_the_clock_of_the_search(monkeypatch):
+    """The audit searches less when time runs out, and no verdict here may rest on the machine."""
+    monkeypatch.setattr(effort, "time", SimpleNamespace(monotonic=lambda: 0.0))
 
 
 @pytest.fixture

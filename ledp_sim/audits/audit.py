@@ -69,6 +69,7 @@ class Audit(AuditResult):
         overrun: the pair and the round that most exceed a randomizer's stated cost, if any do.
         lists_searched: how many lists a user's code was tried on, most of them beyond the graph.
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
+        short_of_time: whether slow code or a slow machine cut the search short.
         finished: whether the transcript has its result. If not, later rounds are not audited.
         tied: how many of the examined pairs have the largest loss, with `pair` among them.
         tied_edges: how many of those are edges.
@@ -92,6 +93,7 @@ class Audit(AuditResult):
     tied_edges: int = 0
     histogram: tuple[Row, ...] = field(default=(), repr=False, hash=False)
     top: tuple[Row, ...] = field(default=(), repr=False, hash=False)
+    short_of_time: bool = False
 
     @property
     def max_loss(self) -> float:
@@ -213,6 +215,7 @@ def audit_pairs(
         finding=finding.none_if_holds(),
         lists_searched=search.lists,
         loaded_afresh=search.loaded_afresh,
+        short_of_time=search.short_of_time,
     )
     return result, Pairs(ones, others, joined, ratios)
 

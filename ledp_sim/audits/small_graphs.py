@@ -57,6 +57,7 @@ class ProtocolAudit(AuditResult):
         run_size: the vertices of the whole runs, or 0 if there were none.
         lists_searched: how many lists a user's code was tried on in those.
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
+        short_of_time: whether slow code or a slow machine cut the search short.
     """
 
     max_loss: float
@@ -72,6 +73,7 @@ class ProtocolAudit(AuditResult):
     run_size: int = 0
     lists_searched: int = 0
     loaded_afresh: bool = False
+    short_of_time: bool = False
 
 
 def accepts(protocol: Protocol, vertices: int) -> bool:

@@ -84,6 +84,7 @@ def audit_protocol(
         run_size=size,
         lists_searched=search.lists,
         loaded_afresh=search.loaded_afresh,
+        short_of_time=search.short_of_time,
     )
 
 

@@ -12,6 +12,10 @@ if TYPE_CHECKING:
     from ledp_sim.audits.small_graphs import ProtocolAudit
 
 _LONGEST_BAR = 24  # Characters.
+_SHORT_OF_TIME = (
+    "time ran out, so a leak at rare lists may hide. Faster code, or a faster or less busy "
+    "machine, gets a fuller search."
+)
 
 
 def _loss(loss: float) -> str:
@@ -37,7 +41,10 @@ def _search_fields(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
         if found.loaded_afresh
         else "but the code could not be loaded twice, so a cache may hide"
     )
-    return [("searched", f"{count(found.lists_searched, 'list')}, {copies}")]
+    fields = [("searched", f"{count(found.lists_searched, 'list')}, {copies}")]
+    if found.short_of_time and found.passed:
+        fields.append(("cut short", _SHORT_OF_TIME))
+    return fields
 
 
 def print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: int) -> None:

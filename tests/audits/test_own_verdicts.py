@@ -1,5 +1,6 @@
 """Both audits tell planted mistakes from sound protocols, and show what they found."""
 
+import itertools
 import re
 import runpy
 from pathlib import Path
@@ -59,7 +60,9 @@ def test_a_mistake_fails_both_audits_with_its_cause(name, spec):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", planted.SOUND)
 def test_a_sound_protocol_passes_both_audits(name, spec):
-    for found in (audited(spec(name)), audit_protocol(spec(name), **SMALL, run_size=200)):
+    # This one needs a matrix for each list, which is slow, and does the same at any size.
+    graph, size = ("power-law:60,4", 60) if name == "SoundRowsByVertex" else (GRAPH, 200)
+    for found in (audited(spec(name), graph), audit_protocol(spec(name), **SMALL, run_size=size)):
         assert (found.verdict, found.cause, found.loaded_afresh) == ("holds", None, True)
         assert found.lists_searched > 100
 
@@ -250,13 +253,25 @@ def test_small_graphs_try_a_history_with_a_degree_far_below_zero():
 
 
 @pytest.mark.slow
-def test_slow_code_gets_a_shorter_search(spec, monkeypatch):
+def test_slow_code_gets_a_shorter_search_and_is_told_so(spec, monkeypatch, cli):
+    words = ["audit", "--protocol", spec("SoundPublicSigns"), "--size", 2, "--run-size", 50]
     whole = audited(spec("SoundPublicSigns"))
-    monkeypatch.setattr(effort, "_SECONDS_IN_ALL", 1e-9)
-    monkeypatch.setattr(effort, "_LEAST_SECONDS_FOR_A_ROUND", 1e-9)
+    assert not whole.short_of_time
+    assert "cut short" not in cli(*words).out
+    monkeypatch.setattr(effort.time, "monotonic", itertools.count(step=60).__next__)
     short = audited(spec("SoundPublicSigns"))
     assert (short.verdict, short.lists_searched < whole.lists_searched / 10) == ("holds", True)
+    assert short.short_of_time
+    assert "cut short" in cli(*words).out
+    assert cli(*words, "--json").json["short_of_time"] is True
     assert audited(spec("WrongClippedJump")).verdict == "broken"
+
+
+def test_a_slow_call_keeps_lists_short_and_says_so(monkeypatch):
+    allowed = effort.Effort(rounds=1)
+    assert (allowed.is_quick(list), allowed.short_of_time) == (True, False)
+    monkeypatch.setattr(effort.time, "monotonic", itertools.count().__next__)
+    assert (allowed.is_quick(list), allowed.short_of_time) == (False, True)
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 Each round may keep to the claim by itself, and all together break it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -27,7 +27,9 @@ _FEW_SIZES = 12
 _CLOSELY_SEARCHED_PAIRS = 3
 
 
-def search_across_rounds(transcript: Transcript, degrees: Ints) -> int:
+def search_across_rounds(
+    transcript: Transcript, degrees: Ints, new_effort: Callable[[int, int], Effort]
+) -> int:
     """Raises FindingError if two lists break a shared claim. Gives how many lists were tried."""
     board = transcript.board
     rounds = [r for r in board.rounds if r.query.shared_cost and r.query.edge_cost < np.inf]
@@ -35,7 +37,7 @@ def search_across_rounds(transcript: Transcript, degrees: Ints) -> int:
         return 0
     pairs = _pairs(transcript, rounds, degrees)
     releases = (r.query for r in rounds if isinstance(r.query, ReleaseQuery))
-    effort = Effort(1, max((query.layout.size for query in releases), default=1))
+    effort = new_effort(1, max((query.layout.size for query in releases), default=1))
 
     def work(pairs: Ints, sizes: Ints) -> tuple[int, int]:
         """Both ends, without the edge and with it, in each round."""

@@ -1,7 +1,7 @@
 """How much of the search each round gets."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 _T = TypeVar("_T")
@@ -14,10 +14,15 @@ _LEAST_FOR_A_ROUND = 2_000
 # Only slow code runs out of time before it runs out of work. Otherwise the search is repeatable.
 _SECONDS_IN_ALL = 40
 _LEAST_SECONDS_FOR_A_ROUND = 0.5
+_SECONDS_FOR_A_CALL = 0.2
 
 
 class Effort:
-    """One round's share of the work and of the time, when `rounds` rounds are searched."""
+    """One round's share of the work and of the time, when `rounds` rounds are searched.
+
+    Attributes:
+        short_of_time: whether the clock has denied any work.
+    """
 
     def __init__(self, rounds: int, value_size: int = 1) -> None:
         self._work_of_a_call = 1 + (value_size - 1) / _ENTRIES_FOR_ONE_CALL
@@ -26,6 +31,7 @@ class Effort:
         self._seconds = max(_LEAST_SECONDS_FOR_A_ROUND, _SECONDS_IN_ALL / rounds)
         self._done = 0.0
         self._start = time.monotonic()
+        self.short_of_time = False
 
     def spend(self, lists: int, entries: int) -> None:
         self._done += lists * self._work_of_a_call + entries / _ENTRIES_FOR_ONE_CALL
@@ -33,20 +39,30 @@ class Effort:
     def allows(self, lists: float, entries: float) -> bool:
         """Whether that much more work is allowed, and would end in time at the pace so far."""
         work = self._done + lists * self._work_of_a_call + entries / _ENTRIES_FOR_ONE_CALL
+        if work > self._work:
+            return False
         # The first calls say little about the pace.
         pace_known = self._done and time.monotonic() - self._start > _LEAST_SECONDS_FOR_A_ROUND
-        too_slow = pace_known and self._share_of_time() * work > self._done
-        return work <= self._work and not too_slow
+        return not pace_known or self._unless_late(self._share_of_time() * work > self._done)
+
+    def is_quick(self, call: Callable[[], object]) -> bool:
+        start = time.monotonic()
+        call()
+        return self._unless_late(time.monotonic() - start > _SECONDS_FOR_A_CALL)
 
     def draw_on_reserve(self) -> None:
         self._work = self._done + self._reserve
 
     def in_time(self, tasks: Iterable[_T], share: float = 1) -> Iterator[_T]:
         """The first task in any case, and the others until that share of the time has passed."""
-        for task in tasks:
-            yield task
-            if self._share_of_time() > share:
+        for number, task in enumerate(tasks):
+            if number and not self._unless_late(self._share_of_time() > share):
                 return
+            yield task
+
+    def _unless_late(self, late: bool) -> bool:
+        self.short_of_time |= late
+        return not late
 
     def _share_of_time(self) -> float:
         return (time.monotonic() - self._start) / self._seconds

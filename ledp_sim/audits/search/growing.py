@@ -8,7 +8,7 @@ list, a reserve of effort tries them all in one order.
 """
 
 import math
-import time
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +31,6 @@ _FINER = 10  # Each finer pass tries this many times as many sizes.
 _PARTIES_IN_A_RANKING = 9  # Evenly spaced, they stand for the others.
 # Lists grow longer than this only while a call is quick, since code may take quadratic time.
 LONG_LIST = 1024
-_SECONDS_FOR_A_CALL = 0.2
 # The shares of a round's time after which no further party is tried: for the spans, and in a pass.
 _TIME_FOR_SPANS = 0.25
 _TIME_FOR_STEPS = 0.75
@@ -103,9 +102,8 @@ class Growth:
         length = LONG_LIST
         order = np.delete(np.arange(self._n), vertex)
         while length < len(order):
-            start = time.monotonic()
-            self._values_of_prefixes(vertex, order, np.array([length]))
-            if time.monotonic() - start > _SECONDS_FOR_A_CALL:
+            call = partial(self._values_of_prefixes, vertex, order, np.array([length]))
+            if not self._effort.is_quick(call):
                 return length
             length *= 2
         return len(order)

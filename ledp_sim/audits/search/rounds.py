@@ -49,12 +49,21 @@ class Search:
         self._grow = grow
         self._found = HOLDS
         self._moved: dict[str, bool] = {}  # By a release's name: whether its value ever changed.
+        self._efforts: list[Effort] = []
         self.lists = 0
         self.loaded_afresh = False
 
     @property
     def finding(self) -> Finding:
         return gravest(self._found, self._check_values_moved())
+
+    @property
+    def short_of_time(self) -> bool:
+        return any(effort.short_of_time for effort in self._efforts)
+
+    def _new_effort(self, rounds: int, value_size: int) -> Effort:
+        self._efforts.append(Effort(rounds, value_size))
+        return self._efforts[-1]
 
     def _check_values_moved(self) -> Finding:
         constant = [name for name, moved in self._moved.items() if not moved]
@@ -117,7 +126,7 @@ class Search:
         self._note(twin.finding)
         if self._grow:
             with self._going_on_when_undecided():
-                self.lists += search_across_rounds(transcript, graph.degrees())
+                self.lists += search_across_rounds(transcript, graph.degrees(), self._new_effort)
 
     @contextmanager
     def _going_on_when_undecided(self) -> Iterator[None]:
@@ -146,7 +155,7 @@ class Search:
         for part in graph.batches(parties, size):
             examiner.values(graph.take(parties[part]), keep=True, real=True)
         if len(parties):
-            growth = Growth(examiner, Effort(rounds, size))
+            growth = Growth(examiner, self._new_effort(rounds, size))
             try:
                 growth.search(graph.degrees(), whole=self._grow)
             except FindingError as error:
