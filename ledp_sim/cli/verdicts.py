@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 
 _LONGEST_BAR = 24  # Characters.
 _SHORT_OF_TIME = (
-    "time ran out, so a leak at rare lists may hide. Faster code, or a faster or less busy "
-    "machine, gets a fuller search."
+    "The search was cut short when time ran out, so it may have missed what only a few lists "
+    "show. With faster code, or on a faster or less busy machine, it tries more."
 )
 
 
@@ -41,10 +41,7 @@ def _search_fields(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
         if found.loaded_afresh
         else "but the code could not be loaded twice, so a cache may hide"
     )
-    fields = [("searched", f"{count(found.lists_searched, 'list')}, {copies}")]
-    if found.short_of_time and found.passed:
-        fields.append(("cut short", _SHORT_OF_TIME))
-    return fields
+    return [("searched", f"{count(found.lists_searched, 'list')}, {copies}")]
 
 
 def print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: int) -> None:
@@ -145,6 +142,8 @@ def print_verdict(
     found: "Audit | ProtocolAudit", *, one_pair: bool = False, finished: bool = True
 ) -> None:
     print()
+    if found.short_of_time and found.verdict != "broken":
+        print_text(_SHORT_OF_TIME)
     finding = found.finding
     if finding is None:
         scope = " for this pair, in this graph" if one_pair else ""

@@ -263,15 +263,32 @@ def test_slow_code_gets_a_shorter_search_and_is_told_so(spec, monkeypatch, cli):
     assert (short.verdict, short.lists_searched < whole.lists_searched / 10) == ("holds", True)
     assert short.short_of_time
     assert "cut short" in cli(*words).out
+    cli("run", "karate", *words[1:3], "--transcript", "t.jsonl")
+    assert "cut short" in cli(*words[:3], "t.jsonl", "--graph", "karate").out
     assert cli(*words, "--json").json["short_of_time"] is True
     assert audited(spec("WrongClippedJump")).verdict == "broken"
 
 
-def test_a_slow_call_keeps_lists_short_and_says_so(monkeypatch):
+@pytest.mark.parametrize(
+    ("seconds_a_look", "ask", "answer", "short_of_time"),
+    [
+        (0, lambda each: each.is_quick(list), True, False),
+        (60, lambda each: each.is_quick(list), False, True),
+        (0, lambda each: each.allows(1, 0), True, False),
+        (60, lambda each: each.allows(1, 0), False, True),
+        (60, lambda each: each.allows(10**9, 0), False, False),
+        (0, lambda each: list(each.in_time("ab")), ["a", "b"], False),
+        (60, lambda each: list(each.in_time("ab")), ["a"], True),
+        (60, lambda each: list(each.in_time("a")), ["a"], False),
+    ],
+)
+def test_an_effort_is_short_of_time_only_if_the_clock_denied_work(
+    monkeypatch, seconds_a_look, ask, answer, short_of_time
+):
+    monkeypatch.setattr(effort.time, "monotonic", itertools.count(step=seconds_a_look).__next__)
     allowed = effort.Effort(rounds=1)
-    assert (allowed.is_quick(list), allowed.short_of_time) == (True, False)
-    monkeypatch.setattr(effort.time, "monotonic", itertools.count().__next__)
-    assert (allowed.is_quick(list), allowed.short_of_time) == (False, True)
+    allowed.spend(lists=10, entries=0)
+    assert (ask(allowed), allowed.short_of_time) == (answer, short_of_time)
 
 
 @pytest.mark.slow

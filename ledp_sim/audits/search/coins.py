@@ -11,7 +11,7 @@ import numpy as np
 from ledp_sim.audits.verdict import HOLDS, Finding
 from ledp_sim.datatypes.model import Model
 
-_GENERATORS = {np.random.Generator, np.random.RandomState, random.Random}
+_GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 
 
 class GeneratorStates(NamedTuple):

@@ -94,6 +94,7 @@ class Search:
         if not self.loaded_afresh:
             return finding
         again = Search(grow=self._grow)
+        again._efforts = self._efforts  # If it runs short of time, it may confirm nothing.
         try:
             with second_copy(transcript) as protocol:
                 again._search_rounds(replayed_with(transcript, protocol), graph)
