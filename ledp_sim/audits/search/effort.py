@@ -11,7 +11,7 @@ _T = TypeVar("_T")
 _ENTRIES_FOR_ONE_CALL = 500
 _WORK_IN_ALL = 150_000
 _LEAST_FOR_A_ROUND = 2_000
-# Only slow code runs out of time before it runs out of work. Otherwise the search is repeatable.
+# Time runs out before work only with slow code or a slow machine. Otherwise a search is repeatable.
 _SECONDS_IN_ALL = 40
 _LEAST_SECONDS_FOR_A_ROUND = 0.5
 _SECONDS_FOR_A_CALL = 0.2
@@ -43,12 +43,18 @@ class Effort:
             return False
         # The first calls say little about the pace.
         pace_known = self._done and time.monotonic() - self._start > _LEAST_SECONDS_FOR_A_ROUND
-        return not pace_known or self._unless_late(self._share_of_time() * work > self._done)
+        if pace_known and self._share_of_time() * work > self._done:
+            self.short_of_time = True
+            return False
+        return True
 
     def is_quick(self, call: Callable[[], object]) -> bool:
         start = time.monotonic()
         call()
-        return self._unless_late(time.monotonic() - start > _SECONDS_FOR_A_CALL)
+        if time.monotonic() - start > _SECONDS_FOR_A_CALL:
+            self.short_of_time = True
+            return False
+        return True
 
     def draw_on_reserve(self) -> None:
         self._work = self._done + self._reserve
@@ -56,13 +62,10 @@ class Effort:
     def in_time(self, tasks: Iterable[_T], share: float = 1) -> Iterator[_T]:
         """The first task in any case, and the others until that share of the time has passed."""
         for number, task in enumerate(tasks):
-            if number and not self._unless_late(self._share_of_time() > share):
+            if number and self._share_of_time() > share:
+                self.short_of_time = True
                 return
             yield task
-
-    def _unless_late(self, late: bool) -> bool:
-        self.short_of_time |= late
-        return not late
 
     def _share_of_time(self) -> float:
         return (time.monotonic() - self._start) / self._seconds
