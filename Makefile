@@ -27,6 +27,10 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/lint-imports
 	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
+# For the browser tests' check of accessibility.
+node_modules/axe-core:
+	npm install --silent --no-save --no-package-lock --prefix . axe-core@4.14.1
+
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 

@@ -1,12 +1,6 @@
 """The replay: one HTML file that holds its data, script and styles, and fetches nothing."""
 
-import base64
-import hashlib
-import json
-import re
 from collections.abc import Collection, Sequence
-from importlib.resources import files
-from string import Template
 from typing import Any
 
 from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol, resolve
@@ -18,25 +12,12 @@ from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.names import former_names
 from ledp_sim.reading import aligned
+from ledp_sim.report.bundle import page_of
 from ledp_sim.report.noise import noise_data
 from ledp_sim.report.private import graph_data, private_data
 from ledp_sim.report.public import public_data
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.transcript import Transcript
-
-# In the order in which they depend on each other.
-_SCRIPTS = (
-    *("dom", "rules", "run", "belief", "chart", "story"),
-    *("crowd", "ladder", "vertex", "truth", "worlds", "panel", "main"),
-)
-
-
-def _asset(name: str) -> str:
-    return files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
-
-
-def _digest(text: str) -> str:
-    return base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
 
 
 def write_report(
@@ -78,19 +59,7 @@ def write_report(
         for run, shown, own in zip(runs, data["runs"], seeds, strict=True):
             code = protocol if run.header.protocol in names else None
             shown["truth"] = _truth(run, loaded, code, own, detailed=truth["detailed"])
-    # Modules cannot import each other inside one file, so they become one module.
-    modules = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
-    script = re.sub(r"(?m)^import [^;]*;\n|^export ", "", modules)
-    style = _asset("style.css")
-    page = Template(_asset("page.html")).substitute(
-        # Without "<", no label can close the element that holds the data.
-        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
-        script=script,
-        script_digest=_digest(script),
-        style=style,
-        style_digest=_digest(style),
-    )
-    write_file(path, page.encode())
+    write_file(path, page_of("replay", data).encode())
 
 
 def _names_among(runs: Sequence[Transcript], protocol: ProtocolLike) -> set[str]:

@@ -24,7 +24,7 @@ from ledp_sim.transcript.transcript import Transcript
 _MOST_DETAIL = 3_000_000
 _ENTRIES_SHOWN = 32  # Of a released row.
 _MOST_DRAWN_EDGES = 40_000
-_MOST_VERTICES_ON_SPRINGS = 200  # As in assets/truth.js.
+_MOST_VERTICES_ON_SPRINGS = 200  # As in assets/replay/truth.js.
 _GOLDEN_ANGLE = 3 - math.sqrt(5)  # In units of pi.
 
 

@@ -1,14 +1,16 @@
-"""Reports are driven in real headless Chromium."""
+"""The replay and the tour are driven in real headless Chromium."""
 
 import itertools
 import os
 import shutil
 
 import pytest
+from examples import ROOT
 
 from ledp_sim import write_report
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +18,6 @@ def browser():
     names = (os.environ.get("LEDP_BROWSER", "chromium"), "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
-        skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
         skip_or_fail("no Chromium found: install it, or set LEDP_BROWSER, to test the report")
     from playwright.sync_api import sync_playwright
 
@@ -25,22 +26,49 @@ def browser():
 
 
 @pytest.fixture
-def open_report(browser, tmp_path):
-    """Opens a report. Any console message, dialog or request for anything else fails the test."""
+def open_page(browser):
+    """Opens a file. Any console message, dialog or request for anything else fails the test."""
     context = browser.new_context(offline=True, viewport={"width": 1366, "height": 768})
     trouble = []
-    names = itertools.count()
 
-    def open_(transcript, graph=None, **options):
-        path = tmp_path / f"{next(names)}.html"
-        write_report(transcript, path, graph, **options)
+    def open_(path, fragment=""):
         page = context.new_page()
         for event in ("console", "pageerror", "dialog"):
             page.on(event, trouble.append)
         page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request))
-        page.goto(path.as_uri())
+        page.goto(path.as_uri() + fragment)
         return page
 
     yield open_
     context.close()
     assert not trouble
+
+
+@pytest.fixture
+def open_report(open_page, tmp_path):
+    names = itertools.count()
+
+    def open_(transcript, graph=None, **options):
+        path = tmp_path / f"{next(names)}.html"
+        write_report(transcript, path, graph, **options)
+        return open_page(path)
+
+    return open_
+
+
+@pytest.fixture(scope="session")
+def barriers():
+    """Gives what axe-core finds on a page, of serious impact or worse."""
+    path = ROOT / "node_modules/axe-core/axe.min.js"
+    if not path.exists():
+        skip_or_fail("no axe-core found: run make node_modules/axe-core")
+    axe = path.read_text("utf-8")
+
+    def found_on(page):
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(axe)
+        found = page.evaluate("axe.run({ resultTypes: ['violations'] }).then((r) => r.violations)")
+        serious = (each for each in found if each["impact"] in ("serious", "critical"))
+        return [(each["id"], node["html"]) for each in serious for node in each["nodes"]]
+
+    return found_on

@@ -1,7 +1,7 @@
 // The recorded runs, the graph if the page has it, and what follows from them.
 
-import { byId } from "./dom.js";
-import { RULES } from "./rules.js";
+import { byId } from "../shared/dom.js";
+import { RULES } from "../shared/rules.js";
 
 const data = JSON.parse(byId("data").textContent);
 const FOREVER = Number.POSITIVE_INFINITY;
@@ -18,13 +18,6 @@ for (const [tail, size] of graph?.higher?.entries() ?? []) {
     neighbours[head].push(tail);
   }
   nextEdge += size;
-}
-
-/** A stop round of 0 means never, and a negative one is when the vertex fell silent instead. */
-export function stateAt(stop, round) {
-  if (stop === 0 || Math.abs(stop) > round) return "active";
-  if (stop < 0) return "silent";
-  return stop === round ? "stopping" : "stopped";
 }
 
 class Run {

@@ -1,7 +1,7 @@
 // The ladder: each vertex climbs one level in a round until it stops. Bands are the groups.
 
-import { drawMarks } from "./crowd.js";
-import { drawingIn, number, rem, shortened, svg } from "./dom.js";
+import { drawingIn, number, rem, shortened, svg } from "../shared/dom.js";
+import { drawMarks } from "../shared/marks.js";
 
 const MOST_CLIMBERS = 120;
 

@@ -1,7 +1,7 @@
 // A panel shows one run. The page has one, or two side by side.
 
+import { byId, number, vertices } from "../shared/dom.js";
 import { drawCuratorView, drawLegends } from "./crowd.js";
-import { byId, number, vertices } from "./dom.js";
 import { drawLadderView } from "./ladder.js";
 import { runs } from "./run.js";
 import { tellStory } from "./story.js";

@@ -1,6 +1,6 @@
 // The controls, which drive every panel at once.
 
-import { byId, number } from "./dom.js";
+import { byId, number } from "../shared/dom.js";
 import { addPanel } from "./panel.js";
 import { graph, numberOf, runs } from "./run.js";
 

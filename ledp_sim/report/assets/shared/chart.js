@@ -40,7 +40,8 @@ export function axes(canvas, { description, xs, ys, xName, yName, yUnit = "" }) 
 
 /**
  * Each line has one value for each round from 0, or null. What is yet to come is drawn faint.
- * A line whose look is "dots" has a dot for each value. Gives a function that moves to a round.
+ * A line whose look is "dots" has a dot for each value. One that is `stepped` holds each value
+ * for its whole round. Gives a function that moves to a round.
  */
 export function roundChart(canvas, { lines, guides = [], ...options }) {
   const ys = options.ys ?? rangeOf(lines.flatMap((line) => line.values));
@@ -53,9 +54,13 @@ export function roundChart(canvas, { lines, guides = [], ...options }) {
   const past = `${canvas.id}-past`;
   const clip = svg(svg(root, "clipPath", { id: past }), "rect", { height: "100%" });
   let keyAt = x(0);
-  for (const { values, look = "", name } of lines) {
+  for (const { values, look = "", name, stepped } of lines) {
     const point = (value, round) => `${x(round).toFixed(1)},${y(value).toFixed(1)}`;
-    const points = values.flatMap((value, round) => (value === null ? [] : point(value, round)));
+    const points = values.flatMap((value, round) => {
+      if (value === null) return [];
+      const from = stepped ? [point(value, Math.max(round - 1, 0))] : [];
+      return [...from, point(value, round)];
+    });
     const d = points.length ? `M${points.join(look === "dots" ? "h0M" : "L")}h0.1` : "";
     svg(root, "path", { class: `line ahead ${look}`, d });
     svg(root, "path", { class: `line ${look}`, d, "clip-path": `url(#${past})` });

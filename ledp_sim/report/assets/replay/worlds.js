@@ -1,8 +1,9 @@
 // The two neighbouring worlds: the same public answers, with the chosen edge and without it.
 
-import { beliefAfter, groupIn, logRatios, whyNoBelief } from "./belief.js";
-import { drawMarks } from "./crowd.js";
-import { drawingIn, number, percent, rem, shortened, svg } from "./dom.js";
+import { beliefAfter } from "../shared/chances.js";
+import { drawingIn, number, percent, rem, shortened, svg } from "../shared/dom.js";
+import { drawMarks } from "../shared/marks.js";
+import { groupIn, logRatios, whyNoBelief } from "./belief.js";
 import { graph, neighbours } from "./run.js";
 import { markOf } from "./vertex.js";
 

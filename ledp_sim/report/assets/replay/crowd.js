@@ -1,49 +1,16 @@
 // The curator's view: vertices and their public answers, and no edges.
 
-import { axes, rangeOf, roundChart } from "./chart.js";
-import { drawingIn, markPath, number, rem, shortened, svg } from "./dom.js";
-import { runs, stateAt } from "./run.js";
+import { axes, rangeOf, roundChart } from "../shared/chart.js";
+import { drawingIn, number, rem, shortened, svg } from "../shared/dom.js";
+import { drawLegend, drawMarks } from "../shared/marks.js";
+import { runs } from "./run.js";
 
 const MOST_LABELS = 80;
-
-/**
- * Draws vertices at points. Gives a function that shows their states in a round.
- * A mark has its final `stop`, and may have `stops` in single lanes, and a moving height `yAt`.
- */
-export function drawMarks(root, marks, radius, onPick) {
-  const paths = marks.map(({ label, vertex }) => {
-    const path = svg(root, "path");
-    if (label !== undefined) svg(path, "title", {}, label);
-    if (onPick) path.addEventListener("click", () => onPick(vertex));
-    return path;
-  });
-  for (const { x, y, caption } of marks.filter((mark) => mark.caption)) {
-    const place = { class: "label", x, y: y + radius, dy: "1.05em", "text-anchor": "middle" };
-    svg(root, "text", place, caption);
-  }
-  const shown = [];
-  return (round) => {
-    for (const [i, { x, y, yAt, stop, stops }] of marks.entries()) {
-      const state = round && stops?.includes(round) ? "stopping" : stateAt(stop, round);
-      if (state === shown[i] && !yAt) continue;
-      shown[i] = state;
-      paths[i].setAttribute("class", onPick ? `${state} pickable` : state);
-      paths[i].setAttribute("d", markPath(state, x, yAt?.(round) ?? y, radius));
-    }
-  };
-}
 
 export function drawLegends(within) {
   const names = { active: "active", stopping: "stops now", stopped: "stopped earlier" };
   if (runs.some((run) => run.summary.dropped)) names.silent = "fell silent";
-  for (const legend of within.querySelectorAll(".legend")) {
-    for (const [state, name] of Object.entries(names)) {
-      const entry = legend.appendChild(document.createElement("span"));
-      const icon = svg(entry, "svg", { width: 16, height: 16, "aria-hidden": true });
-      svg(icon, "path", { class: state, d: markPath(state, 8, 8, 6) });
-      entry.append(name);
-    }
-  }
+  for (const legend of within.querySelectorAll(".legend")) drawLegend(legend, names);
 }
 
 function drawCrowd({ run, part, say }) {

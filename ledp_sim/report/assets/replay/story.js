@@ -1,6 +1,6 @@
 // What happened in a round: in a sentence, and as the paper's 4-tuple.
 
-import { counted, number, shortened, vertices } from "./dom.js";
+import { counted, number, shortened, vertices } from "../shared/dom.js";
 
 const OPENING =
   "The curator knows who the vertices are, and no edge. Each vertex knows only its own neighbours.";

@@ -1,9 +1,10 @@
 // The whole truth: the edges, the estimates against the cores, and the belief about one edge.
 
-import { beliefAfter, logRatios, whyNoBelief } from "./belief.js";
-import { axes, rangeOf, roundChart } from "./chart.js";
-import { drawMarks } from "./crowd.js";
-import { drawingIn, number, percent, rem, shortened, svg } from "./dom.js";
+import { beliefAfter } from "../shared/chances.js";
+import { axes, rangeOf, roundChart } from "../shared/chart.js";
+import { drawingIn, number, percent, rem, shortened, svg } from "../shared/dom.js";
+import { drawMarks } from "../shared/marks.js";
+import { logRatios, whyNoBelief } from "./belief.js";
 import { graph, neighbours } from "./run.js";
 
 const MOST_VERTICES_ON_SPRINGS = 200; // As in private.py, which lays out a larger graph as a disc.

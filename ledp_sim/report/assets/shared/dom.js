@@ -5,6 +5,8 @@ export const byId = (id) => document.getElementById(id);
 export function svg(parent, tag, attributes = {}, text = "") {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  // A drawing is read aloud by its description, and not as a string of ticks and labels.
+  if (tag === "text") node.setAttribute("aria-hidden", true);
   node.textContent = text;
   parent.append(node);
   return node;
@@ -12,11 +14,14 @@ export function svg(parent, tag, attributes = {}, text = "") {
 
 export const rem = () => Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
 
-/** Replaces a canvas's content with an empty SVG of the same size. Gives [svg, width, height]. */
-export function drawingIn(canvas, description) {
+/**
+ * Replaces a canvas's content with an empty SVG of the same size. Gives [svg, width, height].
+ * One that will hold buttons needs the role "group".
+ */
+export function drawingIn(canvas, description, role = "img") {
   const [width, height] = [Math.max(canvas.clientWidth, 90), Math.max(canvas.clientHeight, 60)];
   canvas.replaceChildren();
-  const root = svg(canvas, "svg", { width, height, role: "img", "aria-label": description });
+  const root = svg(canvas, "svg", { width, height, role, "aria-label": description });
   return [root, width, height];
 }
 
@@ -32,18 +37,4 @@ export const vertices = (size) => counted(size, "vertex", "vertices");
 export function shortened(label, length) {
   const letters = [...label];
   return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : label;
-}
-
-/** A disc, a diamond for a vertex that stops in this round, or a cross for a silent one. */
-export function markPath(state, x, y, radius) {
-  if (state === "stopping") {
-    const r = 1.35 * radius;
-    return `M${x - r},${y}l${r},${-r}l${r},${r}l${-r},${r}z`;
-  }
-  if (state === "silent") {
-    const r = 0.8 * radius;
-    return `M${x - r},${y - r}l${2 * r},${2 * r}m0,${-2 * r}l${-2 * r},${2 * r}`;
-  }
-  const arc = `a${radius},${radius} 0 1 0`;
-  return `M${x - radius},${y}${arc} ${2 * radius},0${arc} ${-2 * radius},0`;
 }

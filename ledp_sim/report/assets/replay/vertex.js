@@ -1,9 +1,9 @@
 // One vertex's view: its neighbours, its count, its chance of stopping and, with the seed, its noise.
 
-import { runningChances } from "./belief.js";
-import { roundChart } from "./chart.js";
-import { drawMarks } from "./crowd.js";
-import { counted, drawingIn, number, percent, rem, shortened, svg } from "./dom.js";
+import { runningChances } from "../shared/chances.js";
+import { roundChart } from "../shared/chart.js";
+import { counted, drawingIn, number, percent, rem, shortened, svg } from "../shared/dom.js";
+import { drawMarks } from "../shared/marks.js";
 import { graph, neighbours } from "./run.js";
 
 const MOST_NEIGHBOURS = 400;

@@ -1,0 +1,85 @@
+// Vertices on a drawing. Each state has its own shape, as well as its own colour.
+
+import { svg } from "./dom.js";
+
+/** A stop round of 0 means never, and a negative one is when the vertex fell silent instead. */
+export function stateAt(stop, round) {
+  if (stop === 0 || Math.abs(stop) > round) return "active";
+  if (stop < 0) return "silent";
+  return stop === round ? "stopping" : "stopped";
+}
+
+/** A disc, a diamond for a vertex that stops in this round, or a cross for a silent one. */
+export function markPath(state, x, y, radius) {
+  if (state === "stopping") {
+    const r = 1.35 * radius;
+    return `M${x - r},${y}l${r},${-r}l${r},${r}l${-r},${r}z`;
+  }
+  if (state === "silent") {
+    const r = 0.8 * radius;
+    return `M${x - r},${y - r}l${2 * r},${2 * r}m0,${-2 * r}l${-2 * r},${2 * r}`;
+  }
+  const arc = `a${radius},${radius} 0 1 0`;
+  return `M${x - radius},${y}${arc} ${2 * radius},0${arc} ${-2 * radius},0`;
+}
+
+/** Lets the keyboard press an element of a drawing, as the mouse does. */
+function makeButton(node, name, onPress) {
+  node.setAttribute("role", "button");
+  node.setAttribute("tabindex", 0);
+  node.setAttribute("aria-label", name);
+  node.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    event.stopPropagation();
+    onPress();
+  });
+}
+
+/**
+ * Draws vertices at points. Gives a function that shows their states in a round.
+ *
+ * A mark has its `x`, `y` and final `stop`. It may have `stops` in single lanes, a moving height
+ * `yAt`, a `label` for the mouse, text `inside` it, a `caption` below it, and a `look` of its own.
+ * A click calls `onPick` with its `vertex`. In a drawing that is a group, so does the keyboard.
+ */
+export function drawMarks(root, marks, radius, onPick) {
+  const paths = marks.map(({ label, vertex, inside, x, y }) => {
+    const path = svg(root, "path");
+    if (label !== undefined) svg(path, "title", {}, label);
+    if (inside) {
+      const place = { class: "inside", x, y, dy: "0.35em", "text-anchor": "middle" };
+      svg(root, "text", place, inside).style.fontSize = `${1.1 * radius}px`;
+    }
+    if (!onPick) return path;
+    path.dataset.vertex = vertex;
+    path.addEventListener("click", () => onPick(vertex));
+    if (root.getAttribute("role") === "group") makeButton(path, label, () => onPick(vertex));
+    return path;
+  });
+  for (const { x, y, caption } of marks.filter((mark) => mark.caption)) {
+    const place = { class: "label", x, y: y + radius, dy: "1.05em", "text-anchor": "middle" };
+    svg(root, "text", place, caption);
+  }
+  const shown = [];
+  return (round) => {
+    for (const [i, { x, y, yAt, stop, stops, look }] of marks.entries()) {
+      const state = round && stops?.includes(round) ? "stopping" : stateAt(stop, round);
+      if (state === shown[i] && !yAt) continue;
+      shown[i] = state;
+      paths[i].setAttribute("class", [state, look, onPick && "pickable"].filter(Boolean).join(" "));
+      paths[i].setAttribute("d", markPath(state, x, yAt?.(round) ?? y, radius));
+    }
+  };
+}
+
+/** `names` maps each state, or each look of an active vertex, to its words. */
+export function drawLegend(legend, names) {
+  legend.replaceChildren();
+  for (const [state, name] of Object.entries(names)) {
+    const entry = legend.appendChild(document.createElement("span"));
+    const icon = svg(entry, "svg", { width: 16, height: 16, "aria-hidden": true });
+    svg(icon, "path", { class: state, d: markPath(state, 8, 8, 6) });
+    entry.append(name);
+  }
+}
