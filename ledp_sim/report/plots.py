@@ -1,14 +1,11 @@
-"""Plots with one look: readable in print, in grey, and by colour-blind readers."""
+"""Rows of panels, with lines or bars, for a sweep or a benchmark."""
 
 import io
 import itertools
 import math
-import os
-import sys
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,10 +15,9 @@ from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import write_file
 from ledp_sim.files.source import PathLike
-from ledp_sim.runtime.optional import require
+from ledp_sim.pictures.look import COLOURS, STYLE, import_matplotlib
 
-# Okabe and Ito's palette. Each line also has its own marker.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# Each line has its own marker, as well as its own colour.
 _MARKERS = "os^DvPX<>h*"
 _DASHES = ("-", "--", "-.")
 _FORMATS = ("png", "pdf", "svg")
@@ -46,21 +42,8 @@ class Panel(NamedTuple):
     guides: Mapping[str, Mapping[float, float]] = {}
 
 
-def _import_matplotlib() -> None:
-    """Files need no backend, and one that a notebook has named may not be installed here."""
-    backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
-    try:
-        matplotlib = require("matplotlib", "plot")
-    finally:
-        if backend is not None:
-            os.environ["MPLBACKEND"] = backend
-    if backend:
-        with suppress(ValueError):
-            matplotlib.rcParams["backend"] = backend
-
-
 def check_plottable(path: PathLike) -> None:
-    _import_matplotlib()
+    import_matplotlib()
     if Path(path).suffix[1:].lower() not in _FORMATS:
         raise InputError(
             f"Cannot plot to {quoted_path(path)}. Use a name ending in .png, .pdf or .svg."
@@ -76,18 +59,8 @@ def plot(rows: Mapping[str, Sequence[Panel]], caption: str, path: PathLike) -> N
     check_plottable(path)
     from matplotlib import rc_context
 
-    style = {
-        "font.size": 11,
-        "axes.titlesize": 11,
-        "figure.constrained_layout.wspace": 0.05,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "text.parse_math": False,  # A dollar sign in a file name is just that.
-        "text.usetex": False,
-        "pdf.fonttype": 42,
-    }
     data = io.BytesIO()
-    with rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type, unused-ignore]
+    with rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         _figure(rows, caption).savefig(data, format=Path(path).suffix[1:].lower(), dpi=150)
     write_file(path, data.getvalue())
@@ -147,7 +120,7 @@ def _wrapped(name: str) -> str:
 def _look(place: int) -> dict[str, Any]:
     # Open markers and dashes keep a line visible where another lies on top of it.
     return {
-        "color": _COLOURS[place % len(_COLOURS)],
+        "color": COLOURS[place % len(COLOURS)],
         "marker": _MARKERS[place % len(_MARKERS)],
         "linestyle": _DASHES[place % len(_DASHES)],
         "markerfacecolor": "none",
