@@ -27,12 +27,13 @@ from ledp_sim.audits.verdict import (
 from ledp_sim.curator.settings import ProtocolLike, files_of
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints, distinct
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import figure, quoted
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.files.table import write_in_parts
 from ledp_sim.graph.graph import Graph, pair_keys
+from ledp_sim.pictures.cards import Bars, card
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.reading import aligned
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
@@ -109,6 +110,24 @@ class Audit(AuditResult):
     def belief(self) -> float:
         """In that edge, for someone at 50% before the run."""
         return belief_after(self.log_ratio)
+
+    def _repr_html_(self) -> str:
+        facts: dict[str, object] = {}
+        if self.loss_is_known:
+            pair = " and ".join(map(quoted, self.pair))
+            facts = {
+                "largest loss": f"{figure(self.max_loss)}, where epsilon is {self.epsilon:g}",
+                "for the pair": f"{pair}, {'an edge' if self.is_edge else 'not an edge'}",
+                "belief in it": f"{self.belief:.1%}, for a listener who began at 50%",
+                "tied pairs": f"{self.tied:,}" if self.tied > 1 else None,
+            }
+        facts["examined"] = f"{self.edges:,} edges, {self.non_edges:,} other pairs"
+        facts["unfinished"] = None if self.finished else "later rounds are not audited"
+        charts = []
+        if self.edges + self.non_edges > 1 and self.histogram:
+            sizes = [each["edges"] + each["non_edges"] for each in self.histogram]
+            charts = [Bars("Pairs by loss", sizes, "0", figure(self.histogram[-1]["high"]))]
+        return card(f"Audit: {self.verdict}", facts | self._caveats(), charts)
 
 
 def audit(

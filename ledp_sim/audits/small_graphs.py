@@ -26,7 +26,9 @@ from ledp_sim.audits.verdict import (
     undecided_by_failure,
 )
 from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.datatypes.text import figure
 from ledp_sim.errors import InputError, RefusalError
+from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.transcript import Transcript
@@ -74,6 +76,15 @@ class ProtocolAudit(AuditResult):
     lists_searched: int = 0
     loaded_afresh: bool = False
     short_of_time: bool = False
+
+    def _repr_html_(self) -> str:
+        loss = f"{figure(self.max_loss)} on small graphs, where epsilon is {self.epsilon:g}"
+        facts: dict[str, object] = {
+            "largest loss": loss if self.histories else None,
+            "histories": f"{self.histories:,}" + ("" if self.complete else ", of more"),
+            "whole runs": f"on {self.run_size:,} vertices" if self.run_size else None,
+        }
+        return card(f"Audit of a protocol: {self.verdict}", facts | self._caveats())
 
 
 def accepts(protocol: Protocol, vertices: int) -> bool:

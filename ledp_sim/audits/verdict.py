@@ -108,6 +108,8 @@ class AuditResult:
 
     finding: Finding | None  # None if it holds.
     epsilon: float
+    lists_searched: int
+    short_of_time: bool
 
     if TYPE_CHECKING:  # It is a field of one subclass, and a property of the other.
 
@@ -135,6 +137,15 @@ class AuditResult:
     @property
     def counterexample(self) -> Counterexample | None:
         return finding_of(self).counterexample
+
+    def _caveats(self) -> dict[str, object]:
+        """What a notebook shows beside the verdict."""
+        searched = f"{self.lists_searched:,} lists tried, which is evidence and not a proof"
+        return {
+            "cause": self.cause,
+            "your code": searched if self.lists_searched and self.passed else None,
+            "cut short": "the search ran out of time" if self.short_of_time else None,
+        }
 
 
 def broken_by_overrun(overrun: Overrun, example: Counterexample, remedy: str) -> Finding:

@@ -1,7 +1,6 @@
 """A finished run, under the caller's own vertex names."""
 
 import copy
-import html
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,10 +8,14 @@ from typing import Any, TypeVar
 
 from ledp_sim.datatypes.text import count
 from ledp_sim.engines.network import Traffic
+from ledp_sim.engines.run_plot import plot_run
 from ledp_sim.errors import InputError
+from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.catalogue import title_of
 from ledp_sim.protocols.protocol import Guarantee, Protocol
+from ledp_sim.reading import aligned
 from ledp_sim.runtime.optional import require
+from ledp_sim.transcript.cards import charts_of
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.rounds import answer_columns
 from ledp_sim.transcript.summary import summarize
@@ -137,6 +140,16 @@ class Run:
         columns = answer_columns(self.transcript.board, self.nodes)
         return require("pandas", "frames").DataFrame(columns)
 
+    def plot(self, graph: Any = None) -> Any:
+        """Draw the result and the rounds, and return the matplotlib figure.
+
+        With the true `graph`, core numbers, a subgraph or an ordering are drawn against the truth,
+        and the figure is not private. A notebook shows it. Elsewhere, call its `savefig`, or
+        `pyplot.show()`.
+        """
+        truth = None if graph is None else aligned(graph, self.transcript.header.vertices)
+        return plot_run(self._title(), self.transcript.board, self.outcome, truth)
+
     def summary(self) -> dict[str, Any]:
         """The run's figures: what `--json` prints, less the evaluation."""
         guarantee = self.guarantee
@@ -157,21 +170,25 @@ class Run:
             }
         return figures
 
-    def __repr__(self) -> str:
+    def _title(self) -> str:
         privacy = f"epsilon {self.epsilon:g}" if self.epsilon else "NOT PRIVATE"
         if self.epsilon and self.transcript.claimed:
             privacy += " (claimed)"
+        return f"{title_of(self.protocol.name, self.protocol.preset)}, {privacy}"
+
+    def __repr__(self) -> str:
         size = f"{count(len(self.nodes), 'vertex', 'vertices')}, {count(self.rounds, 'round')}"
-        return f"<Run of {title_of(self.protocol.name, self.protocol.preset)}, {privacy}: {size}>"
+        return f"<Run of {self._title()}: {size}>"
 
     def _repr_html_(self) -> str:
-        figures = {
+        board = self.transcript.board
+        facts = {
+            "result": self.outcome.describe(),
             "engine": self.engine,
             "messages": f"{self.messages:,}",
             "bits": f"{self.bits:,}",
-            "result": self.outcome.describe(),
+            "fell silent": board.dropped or None,
+            "lied": (self.traffic and len(self.traffic.liars)) or None,
+            "note": self.protocol.advice(board),
         }
-        if advice := self.protocol.advice(self.transcript.board):
-            figures["note"] = advice
-        rows = (f"<tr><th>{k}</th><td>{html.escape(v)}</td></tr>" for k, v in figures.items())
-        return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p><table>{''.join(rows)}</table>"
+        return card(repr(self)[1:-1], facts, charts_of(board, self.outcome))

@@ -1,5 +1,6 @@
 """The replay: one HTML file that holds its data, script and styles, and fetches nothing."""
 
+import html
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -37,17 +38,56 @@ def write_report(
         protocol: a user's code, as for `verify`. Beliefs about its randomizers need it.
         seed: the runs' seed, or one for each. It adds the vertices' secret offsets and coins.
     """
-    given: Sequence[TranscriptLike]
-    if isinstance(transcript, str) or not isinstance(transcript, Collection):
-        given = [transcript]
-    else:
-        given = list(transcript)
+    check_outputs([path], [*_listed(transcript), graph, *files_of(protocol)])
+    write_file(path, _page(transcript, graph, protocol, seed).encode())
+
+
+class Replay:
+    """What `replay` returns."""
+
+    def __init__(self, page: str) -> None:
+        self._page = page
+
+    def __repr__(self) -> str:
+        return "<Replay: a notebook shows it. Elsewhere, write_report puts it in a file.>"
+
+    def _repr_html_(self) -> str:
+        # The frame keeps the page's script and styles apart from the notebook's.
+        return (
+            '<div><iframe title="ledp-sim replay" sandbox="allow-scripts" width="100%" '
+            f'height="720" style="border:1px solid #888" srcdoc="{html.escape(self._page)}">'
+            "</iframe></div>"
+        )
+
+
+def replay(
+    transcript: TranscriptLike | Sequence[TranscriptLike],
+    graph: Any = None,
+    protocol: ProtocolLike | None = None,
+    seed: int | Sequence[int] | None = None,
+) -> Replay:
+    """The page of `write_report`, to show in a notebook. With `graph`, it is not private."""
+    return Replay(_page(transcript, graph, protocol, seed))
+
+
+def _listed(given: TranscriptLike | Sequence[TranscriptLike]) -> list[TranscriptLike]:
+    if isinstance(given, str) or not isinstance(given, Collection):
+        return [given]
+    return list(given)
+
+
+def _page(
+    transcript: TranscriptLike | Sequence[TranscriptLike],
+    graph: Any,
+    protocol: ProtocolLike | None,
+    seed: int | Sequence[int] | None,
+) -> str:
+    given = _listed(transcript)
     seeds = list(seed) if isinstance(seed, Sequence) else [seed] * len(given)
     if not given or len(seeds) != len(given):
         raise InputError("A report takes at least one transcript, and one seed or one for each.")
     if seed is not None and graph is None:
         raise InputError("A seed shows why vertices answered as they did, so it needs the graph.")
-    check_outputs([path], [*given, graph, *files_of(protocol)])
     runs = list(map(as_transcript, given))
     names = set() if protocol is None else _names_among(runs, protocol)
     data: dict[str, Any] = {"runs": list(map(public_data, runs)), "truth": None}
@@ -59,7 +99,7 @@ def write_report(
         for run, shown, own in zip(runs, data["runs"], seeds, strict=True):
             code = protocol if run.header.protocol in names else None
             shown["truth"] = _truth(run, loaded, code, own, detailed=truth["detailed"])
-    write_file(path, page_of("replay", data).encode())
+    return page_of("replay", data)
 
 
 def _names_among(runs: Sequence[Transcript], protocol: ProtocolLike) -> set[str]:

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from ledp_sim import limits
 from ledp_sim.datatypes.model import ExtendedModel, Model, Parameters
+from ledp_sim.transcript.cards import record_card
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.transcript.queries.query import VertexId
@@ -40,6 +41,9 @@ class Round(Model):
     silent: tuple[VertexId, ...] = Field(
         default=(), description="Who was asked, did not answer, and is never asked again."
     )
+
+    def _repr_html_(self) -> str:
+        return record_card(self.round, self.query, self.answers, self.silent)
 
 
 class Result(Model):

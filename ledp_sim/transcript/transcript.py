@@ -10,7 +10,9 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.text import count, place_of_label
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
+from ledp_sim.pictures.cards import card
 from ledp_sim.runtime.optional import require
+from ledp_sim.transcript.cards import charts_of, tuple_card
 from ledp_sim.transcript.queries.query import Output
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.rounds import (
@@ -30,6 +32,10 @@ class RoundTuple(NamedTuple):
     randomizer: str
     privacy_parameters: dict[str, float | None]
     outputs: tuple[Output, ...]
+
+    def _repr_html_(self) -> str:
+        spent = self.privacy_parameters["newly_spent"]
+        return tuple_card(self.parties, self.randomizer, spent, self.outputs)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,6 +77,20 @@ class Transcript:
         size = f"{count(self.board.n, 'vertex', 'vertices')}, {count(len(self.rounds), 'round')}"
         state = "" if self.complete else ", incomplete"
         return f"<Transcript of {self.header.protocol}: {size}{state}>"
+
+    def _repr_html_(self) -> str:
+        board, outcome = self.board, self.result.outcome if self.result else None
+        spent = f"epsilon {float(board.spent):.4g} of {self.header.epsilon:g}"
+        if self.claimed:
+            spent += ", as its author claims"
+        facts = {
+            "spent": spent if self.header.private else "NOT PRIVATE",
+            "first query": board.rounds[0].query.describe() if board.rounds else None,
+            "last query": board.rounds[-1].query.describe() if board.rounds[1:] else None,
+            "fell silent": board.dropped or None,
+            "result": outcome.describe() if outcome else "none yet",
+        }
+        return card(repr(self)[1:-1], facts, charts_of(board, outcome))
 
     def to_bytes(self) -> bytes:
         """The transcript as JSON Lines."""
