@@ -9,6 +9,7 @@ from .audits.whole_runs import audit_protocol as audit_protocol
 from .board import Board as Board
 from .curator.verification import rewind as rewind
 from .curator.verification import verify as verify
+from .engines.interaction import interact as interact
 from .engines.run import Run as Run
 from .engines.simulation import densest as densest
 from .engines.simulation import order as order
@@ -41,6 +42,7 @@ from .randomizers.stay_or_stop import StayOrStop as StayOrStop
 from .randomizers.stepped import SteppedNoise as SteppedNoise
 from .randomizers.threshold_value import ThresholdValue as ThresholdValue
 from .reading import load_graph as load_graph
+from .report.page import replay as replay
 from .report.page import write_report as write_report
 from .report.sweep import sweep as sweep
 from .transcript.outcomes import Cores as Cores

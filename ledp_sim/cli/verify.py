@@ -18,6 +18,7 @@ def verify(
     that the run had that parameter.
     """
     from ledp_sim.curator import settings, verification
+    from ledp_sim.protocols.by_hand import ByHand
 
     try:
         checked = verification.verify(transcript, protocol)
@@ -44,8 +45,10 @@ def verify(
     budget = f"It costs epsilon {float(board.spent):g}, of a budget of {header.epsilon:g}."
     if checked.claimed:
         budget += " That cost is its author's claim, which ledp-sim audit can check."
+    how = f"all as {header.protocol} produces them"
+    if header.protocol == ByHand.name:
+        how = "all chosen by hand, and within the rules"
     print_text(
-        f"Verified: {count(len(board.rounds), 'round')} and a result, all as {header.protocol} "
-        "produces them. "
+        f"Verified: {count(len(board.rounds), 'round')} and a result, {how}. "
         + (budget if header.private else "The run is NOT PRIVATE, as its header says.")
     )

@@ -54,11 +54,11 @@ def check_query(query: AnyQuery, board: Board) -> None:
 
 
 def check_outcome(protocol: Protocol, outcome: Outcome) -> None:
-    if mistake := _mistake(protocol, outcome):
+    if mistake := mistake_in(protocol, outcome):
         raise CodeError(f"{place_of(protocol.run)}: in the outcome of run, {mistake}.")
 
 
-def _mistake(protocol: Protocol, outcome: Outcome) -> str | None:
+def mistake_in(protocol: Protocol, outcome: Outcome) -> str | None:
     class_that_sets_finds = next(base for base in type(protocol).__mro__ if "finds" in vars(base))
     if class_that_sets_finds is not Protocol and protocol.finds != outcome.kind:
         return (

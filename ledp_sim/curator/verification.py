@@ -11,6 +11,7 @@ from ledp_sim.curator.settings import ProtocolLike, recorded_kind, recorded_prot
 from ledp_sim.datatypes.model import is_ours
 from ledp_sim.datatypes.text import count
 from ledp_sim.errors import USE_COINS_AND_FIELDS, InputError, TranscriptError
+from ledp_sim.protocols.by_hand import ByHand, needs_no_code
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript, at_line, numbered_records
@@ -116,12 +117,24 @@ def _replay(
     result = None
     for line, record in records:
         with at_line(line):
+            if isinstance(curator.protocol, ByHand):
+                _tell(curator.protocol, record)
             if isinstance(record, Round):
                 _replay_round(curator, record, header.version)
             elif isinstance(record, Result):
                 _replay_result(curator, record)
                 result = record
     return curator, Transcript(header, curator.board, result, curator.protocol), line
+
+
+def _tell(protocol: ByHand, record: Record) -> None:
+    """A person may have chosen any query and any result, so only the rules and the budget count."""
+    if isinstance(record, Result):
+        protocol.tell(record.outcome)
+    elif isinstance(record, Round):
+        if not needs_no_code(record.query):
+            raise TranscriptError("a run by hand has no code, and this round needs some")
+        protocol.tell(record.query)
 
 
 def _curator_for(header: Header, kind: type[Protocol]) -> Curator:

@@ -86,7 +86,7 @@ async def launch(
     small = graph.n <= _MOST_AGENTS and graph.m <= _MOST_EDGES
     if choice.engine == "agents" or (choice.engine == "auto" and small and not central):
         name = "agents"
-        engine = agents_engine(_vertices(graph, seed, budget), graph.labels, choice.timeout)
+        engine = agents_engine(vertices_of(graph, seed, budget), graph.labels, choice.timeout)
     else:
         name = "central" if central else "array"
         lanes = SampledCoordinates if central else Coordinates
@@ -96,7 +96,7 @@ async def launch(
         yield Launched(name, ask, graph.labels, graph.nodes)
 
 
-def _vertices(graph: Graph, seed: int | None, budget: Cost) -> Iterator[Vertex]:
+def vertices_of(graph: Graph, seed: int | None, budget: Cost) -> Iterator[Vertex]:
     keys = vertex_keys(seed, graph.n).tobytes()
     starts, entries = graph.starts.tolist(), graph.entries.tolist()
     for v in range(graph.n):

@@ -13,6 +13,7 @@ from ledp_sim.usercode.loading import copying
 # Listed here because a user's class may be defined before ours are imported.
 OUR_NAMES = {
     "broken",
+    "by-hand",
     "degree",
     "densest",
     "densest-stepped",

@@ -69,7 +69,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def test_every_built_in_name_is_kept_from_users():
-    assert {kind.name for kind in BUILT_IN} | {"broken"} == OUR_NAMES
+    assert {kind.name for kind in BUILT_IN} | {"broken", "by-hand"} == OUR_NAMES
 
 
 def test_a_copy_of_a_built_in_protocol_does_not_replace_it(cli):

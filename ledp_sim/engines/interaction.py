@@ -1,0 +1,218 @@
+"""Being the curator, one query at a time."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from numbers import Real
+from typing import Any, cast, get_args
+
+from pydantic import ValidationError
+
+from ledp_sim.board import Board
+from ledp_sim.curator.curator import Curator
+from ledp_sim.curator.run_checks import mistake_in
+from ledp_sim.curator.settings import choose_protocol
+from ledp_sim.datatypes.model import exact, first_problem
+from ledp_sim.datatypes.text import count, figure
+from ledp_sim.engines.agents import agents_engine
+from ledp_sim.engines.conditions import Conditions
+from ledp_sim.engines.launch import vertices_of
+from ledp_sim.engines.network import Network
+from ledp_sim.engines.run import Run
+from ledp_sim.errors import InputError, TranscriptError
+from ledp_sim.graph.graph import Graph
+from ledp_sim.protocols.by_hand import ByHand, needs_no_code, plain_outcome
+from ledp_sim.randomizers.integer_noise import check_parameter
+from ledp_sim.randomizers.laplace import LaplaceNoise
+from ledp_sim.reading import load_graph
+from ledp_sim.runtime.interrupts import wait_for
+from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.outcomes import Outcome
+from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
+from ledp_sim.transcript.queries.query import Answers, Output
+from ledp_sim.transcript.records import Result
+from ledp_sim.transcript.rounds import outputs_in
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.vertex.noise import checked_seed
+
+_PATIENCE = 60  # Seconds.
+
+
+def interact(graph: Any, epsilon: float = 1.0, seed: int | None = None) -> "Interaction":
+    """Be the curator: put one query at a time to the vertex agents, who answer or refuse.
+
+    Args:
+        graph: anything that `load_graph` takes, or its result.
+        epsilon: the budget to which each vertex holds you.
+        seed: makes the answers repeatable. Whoever knows it can remove the noise.
+
+    >>> curator = interact("kite", epsilon=50, seed=1)
+    >>> curator.ask(1.5)
+    <Round 1: 9 stay, 1 stop>
+    >>> curator.ask(1.5).stopped, curator.spent
+    ([8], 50.0)
+    >>> curator.finish().cores[8]
+    1
+    """
+    protocol = choose_protocol(ByHand, epsilon=epsilon)
+    assert isinstance(protocol, ByHand)
+    return Interaction(load_graph(graph), protocol, checked_seed(seed))
+
+
+class Replies(Mapping[Hashable, Output]):
+    """What each vertex that was asked has said in one round."""
+
+    def __init__(self, transcript: Transcript, nodes: Sequence[Hashable]) -> None:
+        self._number = len(transcript.board.rounds)
+        self._round = transcript.expand(self._number)
+        self._is_threshold = isinstance(transcript.board.rounds[-1].query, ThresholdQuery)
+        asked, outputs = outputs_in(transcript.board, self._number)
+        self._said = dict(zip((nodes[v] for v in asked.tolist()), outputs, strict=True))
+
+    def __getitem__(self, vertex: Hashable) -> Output:
+        return self._said[vertex]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._said)
+
+    def __len__(self) -> int:
+        return len(self._said)
+
+    @property
+    def stopped(self) -> list[Hashable]:
+        """The vertices that answered "stop"."""
+        return [vertex for vertex, said in self.items() if "stop" in str(said)]
+
+    def __repr__(self) -> str:
+        stops = len(self.stopped)
+        tally = f"{len(self) - stops:,} stay, {stops:,} stop"
+        return (
+            f"<Round {self._number}: {tally if self._is_threshold else count(len(self), 'answer')}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return self._round._repr_html_()
+
+
+class Interaction:
+    """What `interact` returns. It shows only what the curator may know."""
+
+    def __init__(self, graph: Graph, protocol: ByHand, seed: int | None) -> None:
+        self._protocol = protocol
+        self._nodes = graph.nodes
+        self._curator = Curator(protocol, graph.labels)
+        self._vertices = list(vertices_of(graph, seed, exact(protocol.epsilon)))
+        keeper = Bookkeeper.at_start_of(self.board)
+        self._network = Network(self._put_to_agents, keeper, Conditions(), seed)
+        self._run: Run | None = None
+
+    @property
+    def board(self) -> Board:
+        """The public state, as a protocol reads it."""
+        return self._curator.board
+
+    @property
+    def spent(self) -> float:
+        """The epsilon that the rounds have cost."""
+        return float(self.board.spent)
+
+    @property
+    def active(self) -> list[Hashable]:
+        """The vertices that have not stopped."""
+        stops = self.board.final_rounds().tolist()
+        return [node for node, stop in zip(self._nodes, stops, strict=True) if not stop]
+
+    @property
+    def transcript(self) -> Transcript:
+        """The rounds so far. It is incomplete until `finish`."""
+        if self._run:
+            return self._run.transcript
+        keeper = Bookkeeper.at_start_of(self.board)
+        for record in self.board.rounds:
+            keeper.post(record)
+        return Transcript(self._curator.header, keeper.board, None)
+
+    def ask(self, query: float | AnyQuery) -> Replies:
+        """Put one query to the vertices, and get a mapping from each vertex to its answer.
+
+        Args:
+            query: a `ThresholdQuery`, `CountQuery`, `PairsQuery` or `FollowUpQuery`. A number is
+                a threshold, under the noise of the first threshold round. If this is the first,
+                it takes the paper's MAT, which costs all that is left of the budget, once.
+
+        Raises:
+            RefusalError: the vertices refuse. Nothing is spent, and you may ask something else.
+            InputError: that is no such query, nobody is left to ask, or the run is finished.
+        """
+        self._check_unfinished()
+        self._protocol.tell(self._as_query(query))
+        rebuilt = self._curator.next()
+        assert not isinstance(rebuilt, Result)
+        if not len(rebuilt.parties(self.board, self.board.next_round)):
+            raise InputError("Every vertex has stopped, so nobody is left to ask. Call finish().")
+        # A vertex would find this out only after it has taken the round as answered.
+        check_parameter(rebuilt.least_noise_parameter)
+        record = wait_for(self._network.ask(rebuilt))
+        self._curator.record(record)
+        return Replies(Transcript(self._curator.header, self.board, None), self._nodes)
+
+    def finish(self, outcome: Outcome | None = None) -> Run:
+        """End the run with your conclusion, such as `Cores(estimates=...)` or a `Number`.
+
+        Without one, each vertex's estimate is the highest threshold up to its stop, rounded down,
+        or one more if it never stopped. If there was no peeling in one lane, the result is empty.
+        """
+        self._check_unfinished()
+        outcome = plain_outcome(self.board) if outcome is None else outcome
+        if not isinstance(outcome, get_args(Outcome)):
+            kinds = ", ".join(kind.__name__ for kind in get_args(Outcome))
+            raise InputError(f"finish takes one of {kinds}, and not a {type(outcome).__name__}.")
+        try:
+            outcome.check(self.board.n)
+        except TranscriptError as error:
+            raise InputError(f"In that outcome, {error}.") from None
+        if mistake := mistake_in(self._protocol, outcome):
+            raise InputError(f"In that outcome, {mistake}.")
+        self._protocol.tell(outcome)
+        result = self._curator.next()
+        assert isinstance(result, Result)
+        transcript = Transcript(self._curator.header, self.board, result, self._protocol)
+        self._run = Run(transcript, self._protocol, "agents", self._nodes)
+        return self._run
+
+    def _check_unfinished(self) -> None:
+        if self._run:
+            raise InputError("This run is finished, and has its .transcript. Call interact again.")
+
+    def _as_query(self, query: Any) -> AnyQuery:
+        if isinstance(query, Real) and not isinstance(query, bool):
+            return self._threshold_query(query)
+        if isinstance(query, get_args(AnyQuery)) and needs_no_code(query):
+            return cast(AnyQuery, query)
+        raise InputError(
+            "ask takes a threshold, or a ThresholdQuery, CountQuery, PairsQuery or FollowUpQuery "
+            "with ledp-sim's own noise. A randomizer of your own goes in a Protocol, so that the "
+            "audit can run its code again."
+        )
+
+    def _threshold_query(self, threshold: Any) -> ThresholdQuery:
+        budget = exact(self._protocol.epsilon)
+        # With nothing left, it is for the vertices to refuse.
+        left = budget - self.board.spent or budget
+        try:
+            noise = self.board.ledger.randomizer or LaplaceNoise(epsilon=left)
+            return ThresholdQuery.at(threshold, noise)
+        except ValidationError as error:
+            raise InputError(f"Bad threshold {threshold}: {first_problem(error)}.") from None
+
+    async def _put_to_agents(self, query: AnyQuery, board: Board, who: Any) -> tuple[Answers, Any]:
+        # The vertices last from call to call. Their tasks cannot, as each call has its own loop.
+        labels = self._curator.header.vertices
+        async with agents_engine(self._vertices, labels, _PATIENCE) as ask:
+            return await ask(query, board, who)
+
+    def __repr__(self) -> str:
+        board = self.board
+        return (
+            f"<Curator after {count(len(board.rounds), 'round')}: {board.active:,} of "
+            f"{count(board.n, 'vertex', 'vertices')} active, epsilon {figure(self.spent)} of "
+            f"{self._protocol.epsilon:g} spent>"
+        )
