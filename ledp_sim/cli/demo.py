@@ -39,9 +39,9 @@ def demo(
     ] = "ledp-demo",
     seed: Seed = None,
 ) -> None:
-    """See the paper's two algorithms and ours on a small graph.
+    """Write a tour to play with, and see the algorithms on a small graph.
 
-    It also writes their replay, to open in a browser.
+    The tour and the replay of these runs are two pages, to open in a browser.
     """
     import itertools
     import secrets
@@ -49,6 +49,7 @@ def demo(
 
     from ledp_sim.engines.simulation import simulate
     from ledp_sim.report.page import write_report
+    from ledp_sim.report.tour import write_tour
 
     try:
         Path(folder, _SMALL).mkdir(parents=True, exist_ok=True)
@@ -56,6 +57,9 @@ def demo(
         raise InputError(
             f"Cannot make the folder {quoted(folder)}: {error.strerror}. Choose another --folder."
         ) from None
+    tour = Path(folder, "tour.html").absolute()
+    write_tour(tour)
+    print(f"New to this? Open the tour in a browser:\n  {printable(str(tour))}\n", flush=True)
     # The replay shows the noise, so it must know the seed. This graph is no secret.
     known_seed = secrets.randbits(32) if seed is None else seed
     runs = {}
@@ -69,7 +73,9 @@ def demo(
 
     page = Path(folder, "report.html").absolute()
     write_report([run.transcript for run in runs.values()], page, _SMALL, seed=known_seed)
-    print(f"\nWatch parts 1 to 3 round by round. Open in a browser:\n  {printable(str(page))}")
+    print("\nOpen in a browser the tour, and then the replay of parts 1 to 3:")
+    for path in (tour, page):
+        print(f"  {printable(str(path))}")
     recorded = printable(shlex.quote(str(Path(folder, "peel.jsonl"))))
     print("\nTry next:")
     print_table(
@@ -106,10 +112,11 @@ def _compare_on_the_small_graph(runs: dict[tuple[str, int], "Run"]) -> None:
     first = runs["Algorithm 4", 1].guarantee
     assert first is not None
     part(
-        f"1. The paper's Algorithms 4 (peeling) and 7 (levels), as published, on {len(truth)} "
-        "vertices in three clubs. Each vertex knows only its own neighbours. In each round the "
-        "curator announces a threshold, and every active vertex answers stay or stop, under noise. "
-        "With a huge epsilon both work. These are their mean estimates, by true core number:",
+        f"1. The paper's Algorithms 4 (peeling) and 7 (levels, with its estimate repaired), on "
+        f"{len(truth)} vertices in three clubs. Each vertex knows only its own neighbours. In each "
+        "round the curator announces a threshold, and every active vertex answers stay or stop, "
+        "under noise. With a huge epsilon both work. "
+        "These are their mean estimates, by true core number:",
         papers,
         _EPSILONS[0],
     )

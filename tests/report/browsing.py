@@ -10,3 +10,19 @@ def shown_loss(page, one, other):
     page.fill("#one", str(one))
     page.fill("#other", str(other))
     return float(page.inner_text("#belief-detail").split()[-1].replace("infinite", "inf"))
+
+
+OVERFLOWING = """() => {
+    const { scrollWidth, scrollHeight } = document.documentElement;
+    const cut = [...document.querySelectorAll(".sentence, .callout, .tuple, .legend")]
+        .filter((e) => e.scrollHeight > e.clientHeight + 1 || e.scrollWidth > e.clientWidth + 1);
+    const outside = [...document.querySelectorAll("svg text")].filter((e) => {
+        const box = e.getBoundingClientRect();
+        return box.width && (box.left < 0 || box.right > innerWidth);
+    });
+    // A phone may scroll down, and a projector may not.
+    const tooLarge = scrollWidth > innerWidth || (innerWidth > 1000 && scrollHeight > innerHeight);
+    return [...(tooLarge ? ["the page"] : []), ...[...cut, ...outside].map((e) => e.textContent)];
+}"""
+PROJECTOR = {"width": 1366, "height": 768}
+PHONE = {"width": 360, "height": 700}

@@ -8,6 +8,7 @@ import pytest
 from examples import ROOT
 
 from ledp_sim import write_report
+from ledp_sim.report.tour import write_tour
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
@@ -72,3 +73,10 @@ def barriers():
         return [(each["id"], node["html"]) for each in serious for node in each["nodes"]]
 
     return found_on
+
+
+@pytest.fixture(scope="session")
+def tour_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tour") / "tour.html"
+    write_tour(path)
+    return path

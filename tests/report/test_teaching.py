@@ -5,7 +5,7 @@ import json
 import re
 
 import pytest
-from browsing import shown_loss, view
+from browsing import OVERFLOWING, shown_loss, view
 
 from ledp_sim import InputError, audit, load_graph, simulate, write_report
 
@@ -211,19 +211,6 @@ def test_bars_of_fractional_estimates_do_not_overlap(open_report):
     bars = sorted(boxes(page, "#histogram-chart rect"), key=lambda bar: bar["left"])
     assert len(bars) > 2
     assert all(one["right"] <= other["left"] for one, other in itertools.pairwise(bars))
-
-
-OVERFLOWING = """() => {
-    const { scrollWidth, scrollHeight } = document.documentElement;
-    const cut = [...document.querySelectorAll(".sentence, .callout, .tuple")]
-        .filter((e) => e.scrollHeight > e.clientHeight + 1);
-    const outside = [...document.querySelectorAll("svg text")].filter((e) => {
-        const box = e.getBoundingClientRect();
-        return box.width && (box.left < 0 || box.right > 1366 || box.bottom > 768);
-    });
-    const page = scrollWidth > 1366 || scrollHeight > 768 ? ["the page"] : [];
-    return [...page, ...[...cut, ...outside].map((e) => e.textContent)];
-}"""
 
 
 def test_the_demo_page_fits_a_projector(browser, cli, tmp_path):

@@ -40,7 +40,7 @@ function makeButton(node, name, onPress) {
  * Draws vertices at points. Gives a function that shows their states in a round.
  *
  * A mark has its `x`, `y` and final `stop`. It may have `stops` in single lanes, a moving height
- * `yAt`, a `label` for the mouse, text `inside` it, a `caption` below it, and a `look` of its own.
+ * `yAt`, a `label` for the mouse, text `inside` it, a `look`, and a `caption` below or `above`.
  * A click calls `onPick` with its `vertex`. In a drawing that is a group, so does the keyboard.
  */
 export function drawMarks(root, marks, radius, onPick) {
@@ -57,9 +57,10 @@ export function drawMarks(root, marks, radius, onPick) {
     if (root.getAttribute("role") === "group") makeButton(path, label, () => onPick(vertex));
     return path;
   });
-  for (const { x, y, caption } of marks.filter((mark) => mark.caption)) {
-    const place = { class: "label", x, y: y + radius, dy: "1.05em", "text-anchor": "middle" };
-    svg(root, "text", place, caption);
+  for (const { x, y, caption, above, inside } of marks.filter((mark) => mark.caption)) {
+    const reach = (inside ? 1.3 : 1) * radius;
+    const place = above ? { y: y - reach, dy: "-0.3em" } : { y: y + reach, dy: "1em" };
+    svg(root, "text", { class: "label", x, ...place, "text-anchor": "middle" }, caption);
   }
   const shown = [];
   return (round) => {

@@ -1,0 +1,55 @@
+// Why the paper's constants say nothing at ε = 1.
+
+import { counted, number } from "../../shared/dom.js";
+import {
+  algorithm4,
+  algorithm7,
+  coinsFrom,
+  exactCores,
+  matNoise,
+  paperStep,
+} from "../mechanisms.js";
+import { place } from "../place.js";
+import { drawBars, stage, tell } from "../stage.js";
+import { drawToy, graphOf } from "../toy.js";
+
+const threeDigits = (value) => number(Number(value.toPrecision(3)));
+
+function spanOf(values) {
+  const [low, high] = [Math.min(...values), Math.max(...values)].map(threeDigits);
+  return low === high ? `are all ${low}` : `go from ${low} to ${high}`;
+}
+
+export const constants = {
+  settings: { epsilon: 1 },
+  draw({ epsilon }) {
+    const graph = graphOf(place.edges);
+    const cores = exactCores(graph);
+    const step = paperStep(graph.length, epsilon);
+    const [noise, coins] = [matNoise(epsilon), coinsFrom(place.seed)];
+    const [peeled, climbed] = [
+      algorithm4(graph, noise, coins, step),
+      algorithm7(graph, noise, coins),
+    ];
+    const row = (name, value, look) => ({ name: `${name}: ${threeDigits(value)}`, value, look });
+    const rows = [
+      row("The largest core number here", Math.max(...cores)),
+      row("The scale of the noise, 8/ε", 8 / epsilon, "stopping"),
+      row("Algorithm 4's step, 60 ln(n)/ε", step, "stopping"),
+    ];
+    const most = Math.max(...rows.map(({ value }) => value));
+    drawBars(stage.picture, { title: `Signal and noise, at ε = ${epsilon}`, rows, most });
+    drawToy(stage.second, graph, {
+      title: "Algorithm 4 (and the truth)",
+      caption: (vertex) => `${threeDigits(peeled.estimates[vertex])} (${cores[vertex]})`,
+    });
+    const rounds = peeled.thresholds.length;
+    const asked = rounds
+      ? `takes ${counted(rounds, "round")}`
+      : "asks nobody, since its first k is above n";
+    tell(
+      `With the paper's step, Algorithm 4 ${asked}, and its estimates ${spanOf(peeled.estimates)}. ` +
+        `Algorithm 7's ${spanOf(climbed.estimates)}. The true core numbers ${spanOf(cores)}.`,
+    );
+  },
+};

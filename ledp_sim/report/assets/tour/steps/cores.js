@@ -1,0 +1,80 @@
+// What a core is, and how peeling finds it.
+
+import { counted } from "../../shared/dom.js";
+import { algorithm4, exactCores, NO_NOISE } from "../mechanisms.js";
+import { place } from "../place.js";
+import { momentOf, pickingPairs, showLegend, stage, tell } from "../stage.js";
+import { drawToy, FIRST_EDGES, graphOf, listed, NAMES, PAIRS } from "../toy.js";
+
+function toggleEdge(pair) {
+  place.edges = PAIRS.filter((each) => place.edges.includes(each) !== (each === pair));
+}
+
+function describeCores(graph, cores, deepest) {
+  const top = Math.max(...cores);
+  if (!top) return "There are no edges, so every core number is 0.";
+  const gaps = cores.map((core, vertex) => graph[vertex].length - core);
+  const busy = gaps.indexOf(Math.max(...gaps));
+  const others = `${NAMES[busy]} has ${counted(graph[busy].length, "neighbour")}, but its core number is only ${cores[busy]}: too few of them are well connected themselves.`;
+  const group = `The shaded ${top}-core is ${listed(deepest)}. Each has at least ${counted(top, "neighbour")} inside it.`;
+  return gaps[busy] ? `${group} ${others}` : group;
+}
+
+export const coring = {
+  actions: {
+    restore: () => {
+      place.edges = FIRST_EDGES;
+    },
+  },
+  draw() {
+    const graph = graphOf(place.edges);
+    const cores = exactCores(graph);
+    const deepest = [...cores.keys()].filter((vertex) => cores[vertex] === Math.max(...cores));
+    const first = stage.firstPick;
+    drawToy(stage.picture, graph, {
+      description: "The graph. Press two vertices to add or remove their edge.",
+      caption: (vertex) => `core ${cores[vertex]}`,
+      look: (vertex) => `depth-${Math.min(cores[vertex], 4)}`,
+      ringed: first === null ? [] : [first],
+      shaded: deepest,
+      onPick: pickingPairs(toggleEdge),
+      onEdge: (pair) => {
+        toggleEdge(pair);
+        stage.redraw();
+      },
+    });
+    if (first === null) tell(describeCores(graph, cores, deepest));
+    else tell(`Now pick a second vertex, to add or remove its edge to ${NAMES[first]}.`);
+  },
+};
+
+function describePeeling(run, round) {
+  const k = run.thresholds[round - 1] + 0.5;
+  const removed = run.stopped[round - 1];
+  const fewer = `fewer than ${counted(k, "neighbour")} left`;
+  if (!removed.length) return `Nobody has ${fewer}. So those who remain are the ${k}-core.`;
+  const [has, goes] = removed.length > 1 ? ["have", "they go"] : ["has", "it goes"];
+  return `${listed(removed)} ${has} ${fewer}, so ${goes}, with core number ${k - 1}.`;
+}
+
+export const exactPeeling = {
+  settings: { at: 0 },
+  draw(settings) {
+    const run = algorithm4(graphOf(place.edges), NO_NOISE);
+    const last = run.thresholds.length;
+    const round = momentOf(settings, [...Array(last + 2).keys()]);
+    const isGone = (vertex) => run.stops[vertex] < round;
+    const asks = round > 0 && round <= last;
+    drawToy(stage.picture, run.graph, {
+      title: asks ? `Round ${round}: k = ${run.thresholds[round - 1] + 0.5}` : "Exact peeling",
+      stops: run.stops,
+      round,
+      caption: (vertex) =>
+        isGone(vertex) ? `core ${run.estimates[vertex]}` : `d = ${run.count(vertex, round)}`,
+    });
+    showLegend({ active: "remains", stopping: "goes now", stopped: "gone" });
+    if (asks) tell(describePeeling(run, round));
+    else if (round) tell(`Nobody is left. ${counted(last, "round")} found every core number.`);
+    else tell("Under each vertex is d, its count of neighbours that remain.");
+  },
+};

@@ -1,0 +1,48 @@
+// A chain, on which Algorithm 4 needs many rounds and Algorithm 7 few.
+
+import { axes } from "../../shared/chart.js";
+import { number, svg } from "../../shared/dom.js";
+import { algorithm4, algorithm7, levelsInGroup, NO_NOISE } from "../mechanisms.js";
+import { stage, tell } from "../stage.js";
+
+function drawStopRounds(canvas, name, run, most) {
+  const rounds = run.thresholds.length;
+  const { root, x, y } = axes(canvas, {
+    description: `${name} takes ${rounds} rounds. The ends of the chain stop first.`,
+    xs: [0, run.stops.length],
+    ys: [0, most],
+    xName: "place in the chain",
+    yName: "round in which each vertex stops",
+  });
+  const outline = run.stops.map((stop, vertex) => `V${y(stop)}H${x(vertex + 1)}`).join("");
+  svg(root, "path", { class: "active", d: `M${x(0)},${y(0)}${outline}V${y(0)}z` });
+  const above = { x: x(run.stops.length / 2), y: y(rounds), dy: "-0.5em", "text-anchor": "middle" };
+  svg(root, "text", { class: "title note", ...above }, `${name}: ${rounds} rounds`);
+}
+
+export const chain = {
+  settings: { length: 200 },
+  draw({ length }) {
+    const graph = Array.from({ length }, (_, v) =>
+      [v - 1, v + 1].filter((u) => u >= 0 && u < length),
+    );
+    const [peeled, climbed] = [algorithm4, algorithm7].map((each) => each(graph, NO_NOISE));
+    const most = 1.18 * Math.max(peeled.thresholds.length, climbed.thresholds.length);
+    drawStopRounds(stage.picture, "Algorithm 4", peeled, most);
+    drawStopRounds(stage.second, "Algorithm 7", climbed, most);
+    const top = number(Math.max(...climbed.estimates));
+    const price =
+      top === "1"
+        ? ""
+        : ` It pays in accuracy: they get the estimate ${top}, and every true core number is 1.`;
+    const levels = levelsInGroup(length);
+    const cut = climbed.thresholds.at(-1) > 2;
+    tell(
+      `Algorithm 4 waits for the chain to peel to its middle. Algorithm 7 gives each k only ${levels} rounds. ` +
+        (cut
+          ? `At k = ${top}, above every count, all who are left stop at once.`
+          : "This chain is short enough to peel within those.") +
+        price,
+    );
+  },
+};

@@ -1,0 +1,162 @@
+"""The tour, as a student goes through it."""
+
+import re
+
+import pytest
+from browsing import OVERFLOWING, PHONE, PROJECTOR
+from playwright.sync_api import expect
+
+from ledp_sim import audit, verify
+
+# For each step: what the student does, and what the page then says. A letter is a vertex.
+LESSONS = {
+    "cores": [
+        ([], "H has 3 neighbours, but its core number is only 1"),
+        (["E", "D", "F", "B"], "3-core is A, B, C, D, E and F"),
+        (["#restore"], "3-core is A, B, C and D"),
+    ],
+    "peeling": [(["#forward"] * 3, "H has fewer than 2"), (["#at"], "8 rounds found every core")],
+    "model": [(["#forward"] * 4, "X and Y stopped"), (["#back"], "one word")],
+    "leak": [([], "X says “stop” without the edge X.Y"), (["A", "B"], "without the edge A.B")],
+    "fresh": [(["#repeats"], "a loss of 5.00")],
+    "mat": [(["#forward"], "It stays"), (["#at", "#noise"], "never answers again")],
+    "pays-once": [
+        (["#unjoin"], "4 ringed stays would be stops"),
+        (["#lower"], "its stop is lost"),
+        (["#last", "#stays"], "The same answers.* for 40 stays"),
+    ],
+    "algorithm-4": [(["#epsilon", "#at", "H"], "is over.*200.* 8 rounds.* error is 0.00")],
+    "algorithm-7": [(["#epsilon", "#forward", "A"], "Group 0 begins.*31 rounds")],
+    "rounds": [(["#length"], "only 30 rounds")],
+    "curator": [
+        (["#ask-exact"], "refuse. A true count"),
+        (["#ask-fresh"] * 5, "refuse.* cost to 60"),
+        (["#ask-mat"], "refuse. A run keeps"),
+        (["#again", "#reveal", "#ask-mat", "#k", "#ask-mat"], "cost nothing.*Nobody is left"),
+    ],
+    "adversary": [(["#epsilon", "#guess-with"], "(Right|Wrong): A and B"), (["#deal"], "Is the")],
+    "many-runs": [([], "In these 800 runs.* allows 11.9% to 88.1%")],
+    "constants": [
+        ([], "asks nobody"),
+        (["#epsilon"], "8 rounds, and its estimates go from 1 to 3"),
+    ],
+}
+
+
+def target_of(page, name):
+    if name.startswith("#"):
+        return page.locator(name)
+    return page.locator(f"#picture [data-vertex='{'ABCDEFGHXY'.index(name)}']")
+
+
+def by_mouse(page, name):
+    """A slider is dragged to its end."""
+    target = target_of(page, name)
+    if target.get_attribute("type") != "range":
+        return target.click()
+    target.hover()
+    page.mouse.down()
+    box = target.bounding_box()
+    page.mouse.move(box["x"] + box["width"], box["y"] + box["height"] / 2, steps=2)
+    return page.mouse.up()
+
+
+def by_keyboard(page, name):
+    target = target_of(page, name)
+    way = """(e) => e === document.activeElement ? "" :
+        e.compareDocumentPosition(document.activeElement) & 4 ? "Shift+Tab" : "Tab" """
+    for _ in range(40):
+        if not (key := target.evaluate(way)):
+            break
+        page.keyboard.press(key)
+    page.keyboard.press("End" if target.get_attribute("type") == "range" else "Space")
+    expect(target).to_be_focused()
+
+
+@pytest.mark.parametrize("screen", [PROJECTOR, PHONE], ids=["projector", "phone"])
+@pytest.mark.parametrize("use", [by_mouse, by_keyboard])
+def test_every_step(open_page, tour_file, barriers, use, screen):
+    page = open_page(tour_file)
+    page.set_viewport_size(screen)
+    assert page.locator("#contents option").count() == len(LESSONS)
+    for step, lesson in LESSONS.items():
+        assert page.locator("section:visible").get_attribute("data-step") == step
+        for names, said in lesson:
+            for name in names:
+                use(page, name)
+            expect(page.locator("#told")).to_have_text(re.compile(said), timeout=60_000)
+        assert page.evaluate(OVERFLOWING) == []
+        if use is by_keyboard:
+            assert barriers(page) == []
+            page.keyboard.press("PageDown")
+        else:
+            page.click("#next", force=True)
+
+
+def test_the_check_for_barriers_finds_one(open_page, tour_file, barriers):
+    page = open_page(tour_file)
+    page.evaluate("document.querySelector('[data-vertex]').ariaLabel = ''")
+    page.evaluate("document.querySelector('[data-vertex] title').remove()")
+    assert [name for name, _ in barriers(page)] == ["aria-command-name"]
+
+
+def test_the_url_keeps_the_place(open_page, tour_file):
+    page = open_page(tour_file)
+    page.locator("#picture .handle").last.dispatch_event("click")
+    page.select_option("#contents", "algorithm-4")
+    for name in ("#epsilon", "#noise", "#forward", "#forward"):
+        by_mouse(page, name)
+    page.wait_for_function("() => location.hash.includes('at=2')")
+    again = open_page(tour_file, page.evaluate("location.hash"))
+    assert again.inner_text("main") == page.inner_text("main")
+    assert "and stops if" in again.inner_text("[aria-current=step]")
+    page.go_back()
+    expect(page.locator("#picture [data-vertex='9']")).to_have_attribute("aria-label", "Y, core 0")
+
+
+@pytest.mark.parametrize(
+    "query",
+    ["edges=", "edges=<b>.AA&secret=%00&seed=x&at=99999&epsilon=0&watched=77&k=-1&stays=999999"],
+)
+def test_any_url_opens(open_page, tour_file, query):
+    page = open_page(tour_file, "#constructor")
+    assert page.input_value("#contents") == "cores"
+    for step in LESSONS:
+        page.evaluate("(hash) => { location.hash = hash }", f"{step}?{query}")
+        expect(page.locator("#contents")).to_have_value(step)
+        assert not re.search("NaN|undefined", page.text_content("main"))
+
+
+def test_play_runs_to_the_end(open_page, tour_file):
+    page = open_page(tour_file, "#algorithm-7")
+    page.clock.install()
+    page.click("#play")
+    page.clock.run_for(21_000)
+    assert "the estimate is" in page.inner_text("section:visible [aria-current=step]")
+    assert page.inner_text("#play") == "Play"
+
+
+@pytest.mark.parametrize(
+    ("place", "names"),
+    [
+        ("algorithm-4?epsilon=8", []),
+        ("algorithm-7?edges=AB.BC.AC", []),
+        ("curator?k=2", ["#ask-fresh"] * 5),
+        ("curator?k=3", ["#ask-mat"] * 2),
+        ("adversary?epsilon=6", ["#guess-with"]),
+    ],
+)
+def test_a_downloaded_run_verifies_and_passes_the_audit(open_page, tour_file, cli, place, names):
+    page = open_page(tour_file, f"#{place}")
+    for name in [*names, "summary"]:
+        page.click(name)
+    for button in ("#save-run", "#save-graph"):
+        with page.expect_download() as saving:
+            page.click(button)
+        saving.value.save_as(saving.value.suggested_filename)
+    commands = page.locator("details code").all_inner_texts()
+    assert [cli(*command.split()[1:]).status for command in commands] == [0, 0]
+    assert verify("run.jsonl").rounds
+    if place.startswith("adversary"):
+        belief = audit("run.jsonl", "graph.json", ("X", "Y")).belief
+        assert f"at {belief:.1%}" in page.inner_text("#told")
