@@ -42,6 +42,23 @@ class Traffic(NamedTuple):
     silences: bool  # Whether vertices could fall silent.
 
 
+class Chance:
+    """The network's random numbers."""
+
+    def __init__(self, seed: int | None) -> None:
+        self._key = master_key(seed, "network")
+
+    def draw(self, purpose: int, round_: int, size: int) -> Floats:
+        return uniforms(self._key, Use.NETWORK, purpose, round_, size)
+
+    def order_of_liars(self, n: int) -> Ints:
+        """However many vertices lie, they are the first of these."""
+        return np.argsort(self.draw(_LIAR, 1, n))
+
+    def lies(self, liars: Ints, kind: str, round_: int) -> Lies:
+        return Lies(liars, kind, np.random.default_rng(self.draw(_LIE, round_, 4).view(np.uint64)))
+
+
 class Network:
     def __init__(
         self, engine: Engine, keeper: Bookkeeper, conditions: Conditions, seed: int | None
@@ -52,11 +69,11 @@ class Network:
         self._perfect = not conditions.given
         self._keeper = keeper  # The vertices' own, which the curator cannot touch.
         self._board = self._keeper.board
-        self._key = master_key(seed, "network")
+        self._chance = Chance(seed)
         self._milliseconds = 0.0
         self._lying = np.zeros(n, dtype=bool)
         if conditions.liars:
-            self._lying[np.argsort(self._draw(_LIAR, n))[: round(conditions.liars * n)]] = True
+            self._lying[self._chance.order_of_liars(n)[: round(conditions.liars * n)]] = True
 
     async def ask(self, query: AnyQuery) -> Round:
         board = self._board
@@ -69,7 +86,7 @@ class Network:
         answering = np.sort(arriving)
         answers, answered = await self._engine(query, board, honest)
         liars = answering[self._lying[answering]]
-        lies = Lies(liars, self._conditions.lie or "random", self._lie_generator())
+        lies = self._chance.lies(liars, self._conditions.lie or "random", board.next_round)
         # As a `Query`, it takes answers of any kind.
         any_query: Query = query
         answers = any_query.with_faults(
@@ -79,10 +96,7 @@ class Network:
         return self._keeper.add(query, answers, silent)
 
     def _draw(self, purpose: int, size: int) -> Floats:
-        return uniforms(self._key, Use.NETWORK, purpose, self._board.next_round, size)
-
-    def _lie_generator(self) -> np.random.Generator:
-        return np.random.default_rng(self._draw(_LIE, 4).view(np.uint64))
+        return self._chance.draw(purpose, self._board.next_round, size)
 
     def _arrivals(self, asked: Ints) -> Ints:
         """Those who answer in time, in the order of their answers. This moves the clock."""

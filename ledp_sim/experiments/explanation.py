@@ -11,8 +11,8 @@ from ledp_sim.board import Board
 from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.text import output_in_words
-from ledp_sim.errors import TooLargeError
+from ledp_sim.datatypes.text import output_in_words, quoted
+from ledp_sim.errors import InputError, TooLargeError
 from ledp_sim.experiments.reasons import Comparison, coin_in_words, sum_in_words
 from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
@@ -72,7 +72,11 @@ def explain(
     own = loaded.lists().take(np.array([number]))
     key = None
     if (seed := checked_seed(seed)) is not None:
-        check_seed(board, loaded, seed)
+        if number in check_seed(board, loaded, seed):
+            raise InputError(
+                f"The seed fits, and shows that vertex {quoted(vertex)} lied in this run. Its "
+                "answers come from neither its edges nor its noise."
+            )
         key = vertex_keys(seed, number + 1, number)
 
     steps: list[Step] = []

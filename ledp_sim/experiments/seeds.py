@@ -1,33 +1,92 @@
-"""Telling whether a seed is the one that a run was made with."""
+"""Telling whether a seed is the one that a run was made with, and who lied in that run."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 
 from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.engines.network import Chance
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.queries.query import Lies, Query
+from ledp_sim.transcript.queries.query import Answers, Lies, Query
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shard import Shard
 
+# A random lie is the true answer at most half the time, so this many liars cannot all be hidden.
+_MOST_HIDDEN_LIARS = 40
 
-def check_seed(board: Board, graph: Graph, seed: int) -> None:
-    """Raises InputError unless vertices with these keys give every answer on the board."""
+
+class _Replayed(NamedTuple):
+    """A recorded round, beside what honest vertices would have answered."""
+
+    query: Query
+    before: Board
+    asked: Ints
+    honest: Answers
+    heard: Ints
+    recorded: Answers
+
+    def fits(self, lies: Lies) -> bool:
+        answers = self.query.with_faults(self.before, self.honest, self.asked, self.heard, lies)
+        return answers == self.recorded
+
+    def fits_without(self, order: Ints, size: int) -> bool:
+        """Whether all gave the honest answer, but for the first `size` vertices of `order`."""
+        if not size and not self.before.dropped and self.honest == self.recorded:
+            return True
+        among = np.setdiff1d(self.heard, order[:size])
+        only = partial(self.query.with_faults, self.before, answering=among, lies=Lies(among[:0]))
+        return only(self.honest, self.asked) == only(self.recorded, self.heard)
+
+
+def _replay(board: Board, graph: Graph, seed: int) -> Iterator[_Replayed]:
     shard = Shard(0, vertex_keys(seed, graph.n), graph.starts, graph.entries, math.inf)
     keeper = Bookkeeper.at_start_of(board)
     before = keeper.board
     for record in board.rounds:
-        query: Query = record.query
-        asked = query.parties(before, record.round)
-        answers = shard.answer(query, before)
-        if board.dropped:
-            answers = query.with_faults(
-                before, answers, asked, board.parties(record.round), Lies(asked[:0])
-            )
-        if answers != record.answers:
-            raise InputError(
-                f"That is not the run's seed, or not its graph: round {record.round} would have "
-                "had other answers. A run with --toggle needs it here too. No seed fits a run "
-                "with liars, or with the geometric sampler."
-            )
+        query = record.query
+        asked, heard = query.parties(before, record.round), board.parties(record.round)
+        honest = shard.answer(query, before)
+        assert honest is not None
+        yield _Replayed(query, before, asked, honest, heard, record.answers)
         keeper.post(record)
+
+
+def check_seed(board: Board, graph: Graph, seed: int) -> Ints:
+    """Raises InputError unless the seed gives every answer on the board. Returns the liars.
+
+    The seed also orders the vertices, and a run's liars are the first few. Their number and their
+    way of lying are not recorded, so the fewest that explain the board are taken.
+    """
+    chance = Chance(seed)
+    order = chance.order_of_liars(board.n)
+    least = first_wrong = 0
+    for each in _replay(board, graph, seed):
+        if not each.fits_without(order, least):
+            fits = partial(each.fits_without, order)
+            least = bisect_left(range(board.n), True, lo=least, key=fits)
+            first_wrong = first_wrong or each.before.next_round
+    if not least:
+        return order[:0]
+    sizes = range(least, min(least + _MOST_HIDDEN_LIARS, board.n) + 1)
+    guesses = [(least, "stay"), (least, "stop"), *((size, "random") for size in sizes)]
+    for each in _replay(board, graph, seed):
+        round_ = each.before.next_round
+        guesses = [
+            (size, kind)
+            for size, kind in guesses
+            if each.fits(chance.lies(np.intersect1d(order[:size], each.heard), kind, round_))
+        ]
+        if not guesses:
+            raise InputError(
+                f"That is not the run's seed, or not its graph: round {first_wrong} would have "
+                "had other answers. A run with --toggle needs it here too. No seed fits a run "
+                "with the geometric sampler."
+            )
+    return np.sort(order[: guesses[0][0]])

@@ -14,6 +14,7 @@ from scipy import stats
 
 from ledp_sim import InputError, explain, load_graph, simulate
 from ledp_sim.experiments.reasons import Comparison
+from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.randomizers.fresh import FreshRule
 from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.laplace import LaplaceRule
@@ -135,3 +136,17 @@ def test_the_command_says_what_a_built_in_value_means(cli, protocol, meaning):
     simulate("karate", protocol, 8, seed=1, transcript="t.jsonl")
     said = cli("inspect", "t.jsonl", "--vertex", 0, "--graph", "karate").out
     assert meaning in " ".join(said.split())
+
+
+@pytest.mark.parametrize("lie", ["stay", "stop", "random"])
+@pytest.mark.parametrize("protocol", ["peel", "levels-parallel", "triangles", "levels-stepped"])
+def test_the_seed_of_a_run_with_liars_fits_and_shows_them(protocol, lie):
+    graph = load_graph("karate")
+    run = simulate(graph, protocol, 2, 1, "array", liars=0.2, lie=lie, dropout=0.01)
+    board, liars = run.transcript.board, run.traffic.liars.tolist()
+    assert check_seed(board, graph, 1).tolist() == liars
+    with pytest.raises(InputError, match="not the run's seed"):
+        check_seed(board, graph, 2)
+    with pytest.raises(InputError, match="lied in this run"):
+        explain(run, liars[0], graph, seed=1)
+    assert explain(run, min(set(range(34)) - set(liars)), graph, seed=1)[0]["reason"]

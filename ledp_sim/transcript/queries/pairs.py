@@ -94,7 +94,9 @@ class PairsQuery(OneShotQuery):
     def with_faults(
         self, board: Board, answers: Bits, asked: Ints, answering: Ints, lies: Lies
     ) -> Bits:
-        rows = dict(zip(asked.tolist(), answers.rows, strict=True))
+        # A record has a row for every vertex, and an engine's answers one for each that it asked.
+        whose = range(board.n) if len(answers.rows) == board.n else asked.tolist()
+        rows = dict(zip(whose, answers.rows, strict=True))
         for liar in lies.liars.tolist():
             rows[liar] = bits.pack(lies.between(0, 1, board.n - 1 - liar) == 1)
         heard = set(answering.tolist())
