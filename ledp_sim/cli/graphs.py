@@ -73,7 +73,7 @@ def run(
         str | None,
         Option(
             metavar="tuned|paper",
-            help="With paper, peel is the paper's Algorithm 4 as published, and levels its "
+            help="With paper, peel is the paper's Algorithm 4, and levels its "
             "Algorithm 7. Default: tuned.",
             rich_help_panel=PROTOCOL,
         ),

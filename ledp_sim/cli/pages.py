@@ -35,7 +35,7 @@ COMMANDS: dict[str, tuple[Callable[..., None], str | None, Page]] = {
             ("densest nested --epsilon 2 --out members.csv",),
             {
                 "protocol": f"densest, the default, or densest-stepped. {_OR_YOURS}",
-                "preset": "paper runs the paper's Algorithm 8 as published. Default: tuned.",
+                "preset": "paper runs the paper's Algorithm 8. Default: tuned.",
                 "out": "Write the subgraph's vertices. A name ending in .json gets JSON.",
             },
         ),
@@ -48,7 +48,7 @@ COMMANDS: dict[str, tuple[Callable[..., None], str | None, Page]] = {
             ("order nested --epsilon 2 --out order.csv",),
             {
                 "protocol": f"order, the default, or order-stepped. {_OR_YOURS}",
-                "preset": "paper runs the paper's Algorithm 9 as published. Default: tuned.",
+                "preset": "paper runs the paper's Algorithm 9. Default: tuned.",
                 "out": "Write the vertices in order. A name ending in .json gets JSON.",
                 "c_prime": None,
             },

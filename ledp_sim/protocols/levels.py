@@ -110,7 +110,10 @@ class Levels(Protocol):
 
     def origin(self) -> str:
         if self.preset == "paper":
-            return "The paper's Algorithm 7, as published."
+            return (
+                "The paper's Algorithm 7, with its estimate repaired: it is the threshold of the "
+                "group in which a vertex stopped."
+            )
         return (
             "ledp-sim's own, and not Algorithm 7: tuned peeling whose high thresholds grow faster."
         )

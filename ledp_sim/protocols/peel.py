@@ -98,7 +98,8 @@ class Peel(Protocol):
         source = f"paper's Algorithm {number}"
         if self.preset == "tuned":
             return f"ledp-sim's own, after the {source}, with other noise and thresholds."
-        return f"The {source}, {'with another step' if self.step else 'as published'}."
+        how = "with another step" if self.step else "as published"
+        return f"The {source}, {how}, but for the repairs in docs/algorithms.md."
 
     def interval_caveat(self) -> str | None:
         if self.preset == "tuned" and self.noise and self.finds == "cores":
@@ -110,7 +111,12 @@ class Peel(Protocol):
         if self.preset != "paper" or outlasted or not (self.noise or self.step):
             return None
         first = f"{self._step(board.n):,.0f}" + ("" if self.step else " (60 ln(n) / epsilon)")
+        cause = f"no vertex outlasted the paper's first threshold, {first}"
+        if not board.rounds:
+            cause = (
+                f"nobody was asked: the paper's first threshold, {first}, is above n = {board.n:,}"
+            )
         return (
-            f"Every core estimate is 0, because no vertex outlasted the paper's first threshold, "
-            f"{first}. Try --preset tuned, a larger --epsilon, or a smaller --step."
+            f"Every core estimate is 0, because {cause}. Try --preset tuned, a larger --epsilon, "
+            "or a smaller --step."
         )

@@ -28,7 +28,9 @@ _HIGH_FROM = 20
 
 
 class SecondLook(Release):
-    """A vertex is *high* if the degree that it released is at least `high_from`.
+    """A second figure for its core number, from the degrees that its neighbours released.
+
+    A vertex is *high* if the degree that it released is at least `high_from`.
 
     A low vertex gives 2 x (high neighbours) + (low neighbours). A high one gives the h-index of
     its high neighbours' released degrees. So an edge moves its two ends by at most 2 together.

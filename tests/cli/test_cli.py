@@ -135,7 +135,10 @@ def test_help_imports_nothing_heavy():
 @pytest.mark.parametrize(
     ("options", "whose"),
     [
-        (["--protocol", "levels", "--preset", "paper"], "The paper's Algorithm 7, as published"),
+        (
+            ["--protocol", "levels", "--preset", "paper"],
+            "The paper's Algorithm 7, with its estimate",
+        ),
         (["--preset", "paper", "--step", 2], "The paper's Algorithm 4, with another step"),
         (["--protocol", "levels"], "ledp-sim's own"),
     ],

@@ -111,7 +111,7 @@ def test_tuned_bound_is_below_the_papers(n, epsilon):
 def test_paper_zeros_are_explained():
     zeros = simulate("karate", preset="paper", seed=0)
     assert set(zeros.cores.values()) == {0}
-    assert "first threshold, 212" in zeros.summary()["advice"]
+    assert "nobody was asked: the paper's first threshold, 212" in zeros.summary()["advice"]
     assert simulate("karate", epsilon=500, preset="paper", seed=0).summary()["advice"] is None
 
 
