@@ -84,20 +84,33 @@ def _our_scores(
     return figures | _score_numbers(outcome, graph, honest, protocol) | {"within_bound": None}
 
 
+def _estimates(outcome: Number | Values) -> Any:
+    return outcome.value if isinstance(outcome, Number) else outcome.values
+
+
+def exact_numbers(outcome: Number | Values, graph: Graph, protocol: Protocol | None) -> Any:
+    """The protocol's own `exact_answer`, checked, or None if it has none."""
+    if protocol is None:
+        return None
+    with blaming(protocol.exact_answer):
+        answer = protocol.exact_answer(graph.lists().matrix(graph.n))
+        if answer is not None:
+            truth = np.asarray(answer, dtype=float)
+            if truth.shape != np.shape(_estimates(outcome)) or not np.isfinite(truth).all():
+                raise ValueError(
+                    "exact_answer must give finite numbers, as many as the outcome has"
+                )
+    return answer
+
+
 def _score_numbers(
     outcome: Number | Values, graph: Graph, honest: Bools, protocol: Protocol | None
 ) -> dict[str, Any]:
     """Compares one number, or one for each vertex, with the protocol's own `exact_answer`."""
-    if protocol is None:
+    answer = exact_numbers(outcome, graph, protocol)
+    if answer is None:
         return {}
-    estimates = np.array(outcome.value if isinstance(outcome, Number) else outcome.values, float)
-    with blaming(protocol.exact_answer):
-        answer = protocol.exact_answer(graph.lists().matrix(graph.n))
-        if answer is None:
-            return {}
-        truth = np.asarray(answer, dtype=float)
-        if truth.shape != estimates.shape or not np.isfinite(truth).all():
-            raise ValueError("exact_answer must give finite numbers, as many as the outcome has")
+    estimates, truth = np.array(_estimates(outcome), float), np.asarray(answer, dtype=float)
     if isinstance(outcome, Values):
         estimates, truth = estimates[honest], truth[honest]
     errors = np.abs(estimates - truth)

@@ -2,11 +2,16 @@
 
 import html
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol, resolve
 from ledp_sim.curator.verification import with_code
-from ledp_sim.errors import InputError
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.engines.run import Run
+from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.files.output import check_outputs, write_file
 from ledp_sim.files.source import PathLike
@@ -36,7 +41,8 @@ def write_report(
         path: the HTML file.
         graph: the graph that the runs were on. It adds the private views.
         protocol: a user's code, as for `verify`. Beliefs about its randomizers need it.
-        seed: the runs' seed, or one for each. It adds the vertices' secret offsets and coins.
+        seed: the runs' seed, or one for each. It adds the vertices' secret noise, and
+            shows who lied.
     """
     check_outputs([path], [*_listed(transcript), graph, *files_of(protocol)])
     write_file(path, _page(transcript, graph, protocol, seed).encode())
@@ -90,15 +96,18 @@ def _page(
         raise InputError("A seed shows why vertices answered as they did, so it needs the graph.")
     runs = list(map(as_transcript, given))
     names = set() if protocol is None else _names_among(runs, protocol)
+    codes = [protocol if run.header.protocol in names else None for run in runs]
+    runs = list(map(_with_code_if_known, runs, codes))
     data: dict[str, Any] = {"runs": list(map(public_data, runs)), "truth": None}
     if graph is not None:
         if len({run.header.vertices for run in runs}) > 1:
             raise InputError("With a graph, all the transcripts must have the same vertices.")
         loaded = aligned(graph, runs[0].header.vertices)
         data["truth"] = truth = graph_data(loaded, [run.board for run in runs])
-        for run, shown, own in zip(runs, data["runs"], seeds, strict=True):
-            code = protocol if run.header.protocol in names else None
-            shown["truth"] = _truth(run, loaded, code, own, detailed=truth["detailed"])
+        for i, shown in enumerate(data["runs"]):
+            shown["truth"] = _truth(
+                runs[i], loaded, codes[i], seeds[i], _liars_of(given[i]), detailed=truth["detailed"]
+            )
     return page_of("replay", data)
 
 
@@ -112,19 +121,35 @@ def _names_among(runs: Sequence[Transcript], protocol: ProtocolLike) -> set[str]
     return names
 
 
+def _with_code_if_known(run: Transcript, protocol: ProtocolLike | None) -> Transcript:
+    """Code says what a release means. A transcript that does not verify can still be shown."""
+    if protocol is not None or not run.claimed:
+        with suppress(InputError, TranscriptError):
+            return with_code(run, protocol)
+    return run
+
+
+def _liars_of(given: TranscriptLike) -> Ints | None:
+    """A run knows who lied, and its transcript does not."""
+    if not isinstance(given, Run):
+        return None
+    return given.traffic.liars if given.traffic else np.empty(0, dtype=np.int64)
+
+
 def _truth(
     run: Transcript,
     graph: Graph,
     protocol: ProtocolLike | None,
     seed: int | None,
+    liars: Ints | None,
     *,
     detailed: bool,
 ) -> dict[str, Any]:
     source = known_protocol(run, protocol)
     if source or seed is not None:
         run = with_code(run, protocol)
-    truth = private_data(run, graph, source, detailed=detailed)
-    if seed is not None:
-        check_seed(run.board, graph, seed)
-        truth["noise"] = noise_data(run.board, seed)
-    return truth
+    if seed is None:
+        return private_data(run, graph, source, liars, detailed=detailed)
+    found = check_seed(run.board, graph, seed)
+    truth = private_data(run, graph, source, found if liars is None else liars, detailed=detailed)
+    return truth | {"noise": noise_data(run.board, seed)}

@@ -1,7 +1,6 @@
 """The replay's data that needs the true graph. A file that holds it is not private."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,22 +8,27 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
-from ledp_sim.experiments.scores import score
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.belief import belief_data
+from ledp_sim.report.outcomes import judged_result
 from ledp_sim.report.public import MOST_DOTS
-from ledp_sim.transcript.outcomes import Cores
-from ledp_sim.transcript.queries import Bits, Released, ReleaseQuery, Stops
+from ledp_sim.report.releases import (
+    ENTRIES_SHOWN,
+    by_vertex_number,
+    published_by_parties,
+    true_values,
+)
+from ledp_sim.transcript.outcomes import by_vertex
+from ledp_sim.transcript.queries import Bits, ReleaseQuery, Stops
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript
 
 # Beyond this many numbers for edges and stops, the page keeps only the aggregate views.
-_MOST_DETAIL = 3_000_000
-_ENTRIES_SHOWN = 32  # Of a released row.
+_MOST_DETAIL = 4_000_000
 _MOST_DRAWN_EDGES = 40_000
-_MOST_VERTICES_ON_SPRINGS = 200  # As in assets/replay/truth.js.
+_MOST_VERTICES_ON_SPRINGS = 200  # As in assets/replay/graph.js.
 _GOLDEN_ANGLE = 3 - math.sqrt(5)  # In units of pi.
 
 
@@ -47,29 +51,34 @@ def graph_data(graph: Graph, boards: Sequence[Board]) -> dict[str, Any]:
 
 
 def _shown(record: Round) -> int:
-    """How many numbers the page holds of each vertex's answer."""
+    """How many numbers the page holds of each vertex's answer, and of its true value."""
     if isinstance(record.query, ReleaseQuery):
-        return min(record.query.width or 1, _ENTRIES_SHOWN)
-    return 0 if isinstance(record.answers, Stops) else 1
+        return 2 * min(record.query.width or 1, ENTRIES_SHOWN)
+    return 0 if isinstance(record.answers, Stops) else 2
 
 
 def private_data(
-    transcript: Transcript, graph: Graph, source: Protocol | None, *, detailed: bool
+    transcript: Transcript,
+    graph: Graph,
+    source: Protocol | None,
+    liars: Ints | None,
+    *,
+    detailed: bool,
 ) -> dict[str, Any]:
-    cores = core_numbers(graph)
-    result = transcript.result
-    estimates = result.outcome.estimates if result and isinstance(result.outcome, Cores) else None
-    pairs = Counter(zip(cores.tolist(), estimates, strict=True)) if estimates else Counter()
-    return {
-        "scores": score(transcript, graph, cores, source) if result else None,
-        "scatter": [[*pair, times] for pair, times in sorted(pairs.items())],
-        "detail": _detail(transcript, graph) | {"estimates": estimates} if detailed else None,
+    """`liars` is None if it is not known who lied."""
+    known = np.empty(0, dtype=np.int64) if liars is None else liars
+    return judged_result(transcript, graph, source, known) | {
+        "liars": None if liars is None else len(liars),
+        "values": true_values(transcript.board, graph, of_all=detailed),
+        "detail": _detail(transcript, graph) | {"liars": known.tolist()} if detailed else None,
     }
 
 
 def _detail(transcript: Transcript, graph: Graph) -> dict[str, Any]:
-    board = transcript.board
+    board, result = transcript.board, transcript.result
+    numbers = by_vertex(result.outcome, board.n) if result else None
     return {
+        "result": None if numbers is None else numbers.tolist(),
         "silent": board.silent_rounds().tolist() if board.dropped else None,
         "stops": [board.stop_rounds(lane).tolist() for lane in range(board.lanes)],
         # The page opens with a vertex that lasts long enough to be worth watching.
@@ -86,16 +95,7 @@ def _detail(transcript: Transcript, graph: Graph) -> dict[str, Any]:
 def _released(board: Board, record: Round) -> Sequence[object]:
     if isinstance(record.answers, Bits):
         return record.answers.rows
-    if not (isinstance(record.query, ReleaseQuery) and record.query.width):
-        return record.query.outputs(board, record.round, np.arange(board.n))
-    rows: list[str | None] = [None] * board.n
-    more = record.query.width - _ENTRIES_SHOWN
-    rest = f" and {more:,} more" if more > 0 else ""
-    assert isinstance(record.answers, Released)
-    firsts = record.query.layout.from_steps(record.answers.array[:, :_ENTRIES_SHOWN])
-    for vertex, shown in zip(board.parties(record.round).tolist(), firsts.tolist(), strict=True):
-        rows[vertex] = ", ".join(f"{entry:.10g}" for entry in shown) + rest
-    return rows
+    return by_vertex_number(published_by_parties(record), board.parties(record.round), board.n)
 
 
 def _positions(graph: Graph, cores: Ints) -> Floats:

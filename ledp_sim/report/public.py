@@ -1,8 +1,6 @@
 """The replay's data that comes from the transcript alone."""
 
-import math
 import re
-from collections.abc import Sequence
 from itertools import accumulate, groupby
 from typing import Any
 
@@ -11,10 +9,11 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.curator.ladder import Ladder, ladder_of, protocol_of
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.text import output_in_words
+from ledp_sim.datatypes.text import output_in_words, shortened
 from ledp_sim.protocols.catalogue import preset_that_counts
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.outcomes import Cores, Values
+from ledp_sim.report.outcomes import result_data
+from ledp_sim.report.releases import in_words, release_data, spaced
 from ledp_sim.transcript.queries import CountQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.query import OneShotQuery
 from ledp_sim.transcript.rounds import round_table
@@ -26,7 +25,6 @@ MOST_DOTS = 2500
 _SAMPLED_DOTS = 1000
 _NAMED_IN_A_ROUND = 6
 _LONGEST_OUTPUT = 60  # Characters.
-_MOST_BARS = 120
 
 
 def public_data(transcript: Transcript) -> dict[str, Any]:
@@ -55,7 +53,8 @@ def public_data(transcript: Transcript) -> dict[str, Any]:
         "laneStops": lane_stops,
         "ladder": _ladder(ladder),
         **_rounds(transcript),
-        "result": _result(transcript),
+        "releases": release_data(transcript),
+        "result": result_data(transcript, shown),
         "truth": None,
     }
 
@@ -129,15 +128,18 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
             first = board.parties(record.round)[:_NAMED_IN_A_ROUND]
             said = zip(first, query.outputs(board, record.round, first), strict=True)
             named = [
-                f"{labels[v]}: {output_in_words(output, _LONGEST_OUTPUT)}"[:_LONGEST_OUTPUT]
+                shortened(
+                    f"{labels[v]}: {output_in_words(output, _LONGEST_OUTPUT)}", _LONGEST_OUTPUT
+                )
                 for v, output in said
             ]
             text = query.describe()
         rounds.append(
             {
                 "kind": query.neighbours if isinstance(query, CountQuery) else query.kind,
-                "published": query.published if isinstance(query, OneShotQuery) else None,
-                "compared": own and {"name": own.name, "side": "least" if own.above else "most"},
+                "published": in_words(query) if isinstance(query, OneShotQuery) else None,
+                "compared": own
+                and {"name": spaced(own.name), "side": "least" if own.above else "most"},
                 "noisy": query.edge_cost < np.inf or "no noise" not in text,
                 "thresholds": query.thresholds if isinstance(query, ThresholdQuery) else (),
                 "asked": row["asked"],
@@ -150,25 +152,3 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
             }
         )
     return {"rounds": rounds, "randomizers": list(randomizers)}
-
-
-def _result(transcript: Transcript) -> dict[str, Any] | None:
-    if transcript.result is None:
-        return None
-    outcome = transcript.result.outcome
-    result: dict[str, Any] = {"kind": outcome.kind, "text": outcome.describe()}
-    if isinstance(outcome, Cores):
-        result |= {"name": "estimated core number", "histogram": _histogram(outcome.estimates)}
-    elif isinstance(outcome, Values):
-        result |= {"name": outcome.name, "histogram": _histogram(outcome.values)}
-    return result
-
-
-def _histogram(values: Sequence[float]) -> dict[str, Any]:
-    """Bars of equal width. For integers, the width is an integer too."""
-    numbers = np.array(values)
-    width = float(np.ptp(numbers)) / _MOST_BARS or 1.0
-    if numbers.dtype.kind == "i":
-        width = math.ceil(width)
-    bars, sizes = np.unique(np.round(numbers / width), return_counts=True)
-    return {"width": width, "bars": np.column_stack([bars * width, sizes]).tolist()}

@@ -75,9 +75,10 @@ def test_an_audit_shows_its_verdict_and_its_cause():
     text, [bars] = shown(found)
     assert all(part in text for part in ("holds", *found.pair, f"{found.belief:.1%}"))
     assert len(bars) == len(found.histogram)
-    broken = audit_protocol(BrokenPeel(flaw="no-query-noise", not_private=True), vertices=3)
-    assert "broken" in shown(broken)[0]
-    assert broken.cause in shown(broken)[0]
+    leaky = BrokenPeel(flaw="no-query-noise", not_private=True)
+    broken = audit(simulate("karate", leaky, seed=1), "karate")
+    assert all(part in shown(broken)[0] for part in ("broken", broken.cause))
+    assert "protocol: holds" in shown(audit_protocol("degree", vertices=3))[0]
 
 
 def test_the_plot_draws_the_estimates_and_the_rounds():

@@ -6,7 +6,7 @@ import re
 import field
 import networkx as nx
 import pytest
-from browsing import shown_loss, view
+from browsing import OVERFLOWING, PHONE, shown_loss, view
 from examples import EVERY_PROTOCOL, ROOT
 from users import USERS_PROTOCOLS
 
@@ -99,9 +99,11 @@ def test_the_pages_belief_is_the_audits(open_report, settings):
     transcript = simulate(GRAPH, seed=1, engine="array", **settings).transcript
     page = open_report(transcript, GRAPH)
     page.keyboard.press("End")
-    view(page, "vertex")
+    for name in page.eval_on_selector_all("[data-view]", "all => all.map((e) => e.dataset.view)"):
+        page.dispatch_event(f"[data-view={name}]", "click")
     view(page, "truth")
-    for pair in (audit(transcript, GRAPH).pair, (32, 33), (4, 30)):
+    most_exposed = page.input_value("#one"), page.input_value("#other")
+    for pair in (most_exposed, (32, 33), (4, 30)):
         expected = audit(transcript, GRAPH, pair)
         assert shown_loss(page, *pair) == pytest.approx(expected.max_loss, abs=1e-4)
         assert f"at {expected.belief:.1%}" in page.inner_text("#belief-sentence")
@@ -110,8 +112,8 @@ def test_the_pages_belief_is_the_audits(open_report, settings):
 @pytest.mark.parametrize(
     ("protocol", "story", "said"),
     [
-        (field.Rows, "published its row of ByColour", r"ByColour: (\d+, ){4}\d+\."),
-        (field.FirstDay, "its value of MetBy is at least that", "compares its value of MetBy"),
+        (field.Rows, "a row of 5 numbers for “by colour”", r"published (\d+, ){4}\d+\. Its true"),
+        (field.FirstDay, "its value of “met by” is at least", "compares its value of “met by”"),
     ],
 )
 def test_a_row_and_an_own_value_are_told_as_what_they_are(open_report, protocol, story, said):
@@ -128,7 +130,7 @@ def test_a_users_release_is_shown_without_its_code(open_report, tmp_path):
     (tmp_path / "t").write_bytes(data)
     page = open_report(tmp_path / "t", GRAPH)
     page.keyboard.press("End")
-    assert "published its value of NeighboursDegrees" in page.inner_text("#sentence")
+    assert "a number for “neighbours degrees”" in page.inner_text("#sentence")
     assert "claim of the protocol's author" in page.inner_text("#banner")
     view(page, "vertex")
     page.fill("#who", "33")
@@ -141,6 +143,7 @@ def test_only_the_belief_is_left_out_where_its_integral_is_too_large(open_report
     page = open_report(simulate(GRAPH, epsilon=1e6, preset="paper", seed=1).transcript, GRAPH)
     view(page, "truth")
     assert "too large" in page.inner_text("#belief-sentence")
+    page.keyboard.press("End")
     assert page.locator(".bubble").count() == 4
 
 
@@ -175,15 +178,44 @@ def test_a_large_run_gets_aggregate_views(open_report, tmp_path, monkeypatch):
     monkeypatch.setattr("ledp_sim.report.private._MOST_DETAIL", 0)
     huge = open_report(transcript, graph)
     view(huge, "truth")
+    huge.keyboard.press("End")
+    assert "too large to draw" in huge.inner_text("#graph")
     assert huge.locator(".bubble").count() > 10
     assert not huge.is_visible("#belief")
 
 
-@pytest.mark.parametrize("graph", [GRAPH, nx.empty_graph(1)], ids=["karate", "one vertex"])
-@pytest.mark.parametrize("preset", ["tuned", "paper"])
-def test_nothing_overflows_a_phone(open_report, graph, preset):
-    page = open_report(simulate(graph, seed=1, preset=preset).transcript, graph)
-    page.set_viewport_size({"width": 360, "height": 700})
-    for name in ("vertex", "truth", "worlds", "curator"):
+@pytest.mark.parametrize(
+    ("graph", "protocol"),
+    [(GRAPH, "levels-stepped"), (GRAPH, "peel:paper"), (nx.empty_graph(1), "peel")],
+)
+def test_every_view_fits_a_phone_and_has_no_barrier(open_report, barriers, graph, protocol):
+    page = open_report(simulate(graph, protocol, seed=1).transcript, graph, seed=1)
+    page.set_viewport_size(PHONE)
+    controls = page.locator("#controls").bounding_box()
+    assert controls["y"] + controls["height"] < PHONE["height"] / 3
+    page.keyboard.press("n")
+    for name in page.eval_on_selector_all("[data-view]", "all => all.map((e) => e.dataset.view)"):
         view(page, name)
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert page.evaluate(OVERFLOWING) == []
+        assert protocol != "levels-stepped" or barriers(page) == []
+
+
+def test_a_chart_is_read_aloud_by_what_it_shows(open_report):
+    page = open_report(simulate(GRAPH, seed=1).transcript)
+    spoken = page.locator("#active-chart").aria_snapshot()
+    assert spoken == '- img "Active vertices. It goes from 34 to 0"'
+
+
+def test_the_keys_work_after_a_click_and_a_choice_keeps_the_focus(open_report):
+    page = open_report([simulate(GRAPH, epsilon=epsilon, seed=1) for epsilon in (1, 2)])
+    page.click("#forward")
+    for key, round_ in (("PageDown", "2"), ("PageDown", "3"), ("PageUp", "2")):
+        page.keyboard.press(key)
+        assert page.input_value("#slider") == round_
+    for label in ("Pause", "Play"):
+        page.keyboard.press("Space")
+        assert page.inner_text("#play") == label
+    page.locator("#epsilons button").first.focus()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Space")
+    assert page.inner_text(":focus[aria-pressed=true]") == "ε = 2"

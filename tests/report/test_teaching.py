@@ -12,7 +12,7 @@ from ledp_sim import InputError, audit, load_graph, simulate, write_report
 CLUBS = load_graph("clubs")
 ALGORITHM_4 = {"protocol": "peel", "preset": "paper"}
 ALGORITHM_7 = {"protocol": "levels", "preset": "paper", "eta": 4}
-VIEWS = ("curator", "ladder", "vertex", "truth", "worlds")
+VIEWS = ("curator", "ladder", "vertex", "releases", "truth", "worlds")
 
 
 def run_of(settings, epsilon=100, seed=1):
@@ -58,6 +58,7 @@ def test_the_ladder_and_inspect_agree(open_report, cli, settings, word):
     page.locator("#slider").fill("4")
     shown = cli("inspect", "t.jsonl", "--round", 4, "--json").json
     assert f"in {word} {shown[word]}." in page.inner_text("#ladder-caption")
+    assert ("level" in page.text_content("#ladder").lower()) == (word == "group")
     assert re.search(rf"^ +{word} ", cli("inspect", "t.jsonl").out, re.MULTILINE)
 
 
@@ -91,21 +92,34 @@ def test_the_speed_control(open_report):
         page.select_option("#speed", str(speed))
         page.click("#play")
         page.clock.run_for(2000)
-        assert page.input_value("#slider") == str(2 * speed)
+        assert int(page.input_value("#slider")) == pytest.approx(2 * speed, rel=0.02)
+
+
+def test_play_lingers_on_a_short_run_beside_a_long_one(open_report):
+    short, long = run_of(ALGORITHM_4), run_of(ALGORITHM_7)
+    page = open_report([short, long])
+    page.clock.install()
+    page.clock.pause_at(page.evaluate("Date.now() / 1000 + 60"))
+    page.click("#play")
+    page.clock.run_for(8000)
+    assert 5 < int(page.input_value("#slider")) < len(short.rounds)
+    page.clock.run_for(45_000)
+    assert int(page.input_value("#slider")) == len(long.rounds)
 
 
 @pytest.mark.parametrize(
-    ("settings", "epsilon"),
+    ("settings", "epsilon", "test"),
     [
-        (ALGORITHM_4, 16),
-        (ALGORITHM_7, 16),
-        ({"protocol": "peel"}, 1),
-        ({"protocol": "levels-stepped"}, 1),
-        ({"protocol": "levels-stepped", "dropout": 0.02}, 1),
+        (ALGORITHM_4, 16, "d + ν ≤ k + ℓ,"),
+        (ALGORITHM_7, 16, "d + ν ≤ k + ℓ,"),
+        ({"protocol": "peel"}, 1, "its coin"),
+        ({"protocol": "order"}, 1, "d + offset + ν ≤ k,"),
+        ({"protocol": "levels-2022"}, 500, "d + ν ≤ k,"),
+        ({"protocol": "levels-stepped", "dropout": 0.02}, 1, "d + offset ≤ k,"),
     ],
     ids=str,
 )
-def test_the_coins_reproduce_every_recorded_answer(open_report, settings, epsilon):
+def test_the_noise_reproduces_every_recorded_answer(open_report, settings, epsilon, test):
     transcript = run_of(settings, epsilon, seed=7)
     page = open_report(transcript, CLUBS, seed=7)
     assert "secret noise" in page.inner_text("#banner")
@@ -125,11 +139,12 @@ def test_the_coins_reproduce_every_recorded_answer(open_report, settings, epsilo
     for label in map(str, transcript.header.vertices[::3]):
         history = {r: a for r, a in transcript.history(label).items() if a in ("stay", "stop")}
         sentences = page.evaluate(read_all, [label, list(history)])
-        tossed = [re.search(r"its coin, .* that: “(\w+)”", each)[1] for each in sentences]
+        tossed = [re.search(r": “(\w+)”\.$", each)[1] for each in sentences]
         assert tossed == list(history.values())
         checked += tossed
     assert set(checked) == {"stay", "stop"}
-    assert ("secret offset" in sentences[0]) == (settings != {"protocol": "peel"})
+    assert test in sentences[0]
+    assert page.is_visible("#chances") == (test == "its coin")
 
 
 def test_without_the_seed_the_page_has_chances_and_no_noise(open_report):
@@ -208,15 +223,20 @@ def test_the_story_explains_negative_thresholds_and_settling(open_report):
 
 def test_bars_of_fractional_estimates_do_not_overlap(open_report):
     page = open_report(run_of({"protocol": "levels", "preset": "paper"}))
-    bars = sorted(boxes(page, "#histogram-chart rect"), key=lambda bar: bar["left"])
+    assert not boxes(page, "#result-chart rect")
+    page.keyboard.press("End")
+    bars = sorted(boxes(page, "#result-chart rect"), key=lambda bar: bar["left"])
     assert len(bars) > 2
     assert all(one["right"] <= other["left"] for one, other in itertools.pairwise(bars))
 
 
-def test_the_demo_page_fits_a_projector(browser, cli, tmp_path):
-    cli("demo", "--seed", 1)
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
-    page.goto((tmp_path / "ledp-demo/report.html").as_uri())
+def test_the_demo_page_fits_a_projector(open_page, cli, tmp_path):
+    printed = cli("demo", "--seed", 1).out
+    assert printed.split("\n")[1].strip() == str(tmp_path / "ledp-demo/tour.html")
+    page = open_page(tmp_path / "ledp-demo/tour.html", "#constants")
+    link = page.locator("section:visible a").get_attribute("href")
+    page = open_page(tmp_path / "ledp-demo" / link)
+    assert page.inner_text("h1") == "Replay of 16 runs in the local model"
     assert page.locator("#family option").all_inner_texts()[0].startswith("Algorithm 4")
     for family, paired in itertools.product(range(4), (True, False)):
         assert page.locator("article:visible").count() == 1 + paired
@@ -227,6 +247,7 @@ def test_the_demo_page_fits_a_projector(browser, cli, tmp_path):
             for key in ("Home", "n", "End"):
                 page.locator("#slider").press(key)
                 assert page.evaluate(OVERFLOWING) == []
+            assert page.is_visible("#graph") == (name == "truth")
         page.click("#paired")
 
 

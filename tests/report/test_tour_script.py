@@ -110,7 +110,7 @@ def test_without_noise(script, graph):
 def test_its_own_coins_give_independent_laplace_noise(script):
     draws = script(
         """Array.from({ length: 30000 }, (_, i) =>
-            matNoise(2).fresh(coinsFrom(Math.floor(i / 100))(Math.floor(i / 10) % 10, i % 10)))""",
+            matNoise(2).rule.noiseFor(coinsFrom(i / 100 | 0)((i / 10 | 0) % 10, i % 10)))""",
     )
     fits = {k: stats.kstest(draws, stats.laplace(scale=k).cdf).pvalue for k in (3.2, 4, 5)}
     assert fits[4] > 1e-6 > max(fits[3.2], fits[5])

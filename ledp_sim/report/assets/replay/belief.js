@@ -64,6 +64,10 @@ export function logRatios(run, [one, other]) {
   return changes;
 }
 
+/** A belief takes every answer for an honest one. */
+export const aboutLiars = (run, pair) =>
+  pair.some((vertex) => run.liars.has(vertex)) ? " It is misled: an end of this pair lied." : "";
+
 export function whyNoBelief({ detail }, pair) {
   if (detail?.unbelieved) return `The belief is left out. ${detail.unbelieved}`;
   if (!pair) return "Enter the labels of two different vertices.";

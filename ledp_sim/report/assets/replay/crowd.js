@@ -1,17 +1,12 @@
 // The curator's view: vertices and their public answers, and no edges.
 
-import { axes, rangeOf, roundChart } from "../shared/chart.js";
-import { drawingIn, number, rem, shortened, svg } from "../shared/dom.js";
+import { roundChart } from "../shared/chart.js";
+import { drawingIn, number, rem, shortened, vertices } from "../shared/dom.js";
 import { drawLegend, drawMarks } from "../shared/marks.js";
-import { runs } from "./run.js";
+import { drawRelease } from "./releases.js";
+import { showResultAtEnd } from "./result.js";
 
 const MOST_LABELS = 80;
-
-export function drawLegends(within) {
-  const names = { active: "active", stopping: "stops now", stopped: "stopped earlier" };
-  if (runs.some((run) => run.summary.dropped)) names.silent = "fell silent";
-  for (const legend of within.querySelectorAll(".legend")) drawLegend(legend, names);
-}
 
 function drawCrowd({ run, part, say }) {
   const size = run.dots.length;
@@ -20,7 +15,8 @@ function drawCrowd({ run, part, say }) {
     ? "The vertices, in the order of their labels."
     : `Each dot stands for about ${each} vertices, in the order in which they stop.`;
   say("crowd-caption", `${dots} No edges: the curator has none.`);
-  const [root, width, height] = drawingIn(part("crowd"), "The vertices");
+  drawLegend(part("crowd-legend"), run.states());
+  const [root, width, height] = drawingIn(part("crowd"), vertices(run.summary.vertices));
   const columns = Math.min(size, Math.ceil(Math.sqrt((size * width) / height)));
   const across = width / columns;
   const down = Math.min(height / Math.ceil(size / columns), 4.5 * rem());
@@ -36,38 +32,33 @@ function drawCrowd({ run, part, say }) {
   return drawMarks(root, marks, (labelled ? 0.2 : 0.36) * Math.min(across, down));
 }
 
-function drawHistogram(canvas, { histogram: { width, bars }, name }) {
-  const [low, high] = rangeOf(bars.map(([middle]) => middle));
-  const { root, x, y } = axes(canvas, {
-    description: "How many vertices got each estimate",
-    xs: [low - width / 2, high + width / 2],
-    ys: rangeOf(bars.map(([, size]) => size)),
-    xName: name,
-  });
-  const across = Math.min(0.85 * (x(width) - x(0)), 30);
-  for (const [middle, size] of bars) {
-    const height = Math.max(1, y(0) - y(size));
-    const place = { x: x(middle) - across / 2, y: y(0) - height, width: across, height };
-    svg(root, "rect", { class: "active", ...place });
-  }
+function drawRounds({ run, part }) {
+  const description = run.peels ? "Active vertices" : "Vertices that answered";
+  const sizes = run.rounds.map((record) => (run.peels ? record.active : record.asked));
+  const lines = [{ values: [run.peels ? run.summary.vertices : null, ...sizes], stepped: true }];
+  const parts = [roundChart(part("active-chart"), { description, lines })];
+  if (!run.peels) return parts;
+  const lanes = Array.from({ length: run.lanes }, (_, lane) => ({
+    values: run.thresholdsOf(lane),
+    stepped: true,
+  }));
+  return [
+    ...parts,
+    roundChart(part("threshold-chart"), { description: "Threshold", lines: lanes }),
+  ];
 }
 
 export function drawCuratorView(panel) {
   const { run, part, say } = panel;
+  const showRelease = (round) => {
+    const isRelease = round in run.releases;
+    part("everyone").hidden = isRelease;
+    part("heard").hidden = !isRelease;
+    if (isRelease) drawRelease(panel, "heard", round);
+  };
+  showRelease(0);
   part("thresholds").hidden = !run.peels;
-  part("histogram").hidden = !run.result?.histogram;
-  const description = run.peels ? "Active vertices" : "Vertices asked";
-  say("active-title", description);
-  const sizes = run.rounds.map((record) => (run.peels ? record.active : record.asked));
-  const values = [run.peels ? run.summary.vertices : null, ...sizes];
-  const parts = [
-    drawCrowd(panel),
-    roundChart(part("active-chart"), { description, lines: [{ values }] }),
-  ];
-  if (run.peels) {
-    const lines = Array.from({ length: run.lanes }, (_, i) => ({ values: run.thresholdsOf(i) }));
-    parts.push(roundChart(part("threshold-chart"), { description: "Threshold by round", lines }));
-  }
-  if (run.result?.histogram) drawHistogram(part("histogram-chart"), run.result);
-  return parts;
+  part("activity").hidden = run.last < 2;
+  say("active-title", run.peels ? "Active after each round" : "Vertices that answered");
+  return [drawCrowd(panel), ...drawRounds(panel), showRelease, showResultAtEnd(panel)];
 }

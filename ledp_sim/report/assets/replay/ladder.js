@@ -1,7 +1,8 @@
 // The ladder: each vertex climbs one level in a round until it stops. Bands are the groups.
+// Peeling has no levels. Its marks rise by rounds, and its bands are phases.
 
 import { drawingIn, number, rem, shortened, svg } from "../shared/dom.js";
-import { drawMarks } from "../shared/marks.js";
+import { drawLegend, drawMarks } from "../shared/marks.js";
 
 const MOST_CLIMBERS = 120;
 
@@ -54,28 +55,22 @@ function drawColumns(root, run, [left, right], [top, bottom]) {
 
 function caption(run, round) {
   const { word, rungs } = run.ladder;
-  const rung = rungs[round];
-  let where = "";
-  if (rung) {
-    const [level, group] = rung;
-    const band = run.lanes > 1 ? "" : `, in ${word} ${group}`;
-    where = `Level ${number(level)}${band}. `;
-  }
+  const [level, group] = rungs[round] ?? [];
+  const where = (text) => (rungs[round] ? `${text}. ` : "");
   if (run.lanes > 1)
-    return `${where}All groups climb at once, each in its own column, under its own threshold.`;
+    return `${where(`Level ${level}`)}All groups climb at once, each in its own column, under its own threshold.`;
   if (word === "phase")
-    return `${where}Each band is a phase: the rounds until the threshold next rises.`;
-  return `${where}A vertex that stays moves up a level. Each band is a group of levels, with its threshold.`;
+    return `${where(`Round ${round}, in phase ${group}`)}Each mark rises until its stop. A band is a phase, which ends when the threshold next rises.`;
+  return `${where(`Level ${level}, in group ${group}`)}A vertex that stays moves up a level. A band is a group of levels, with its threshold.`;
 }
 
 export function drawLadderView({ run, part, say }) {
-  const { rungs } = run.ladder;
+  const { rungs, word } = run.ladder;
   const levels = Object.keys(rungs).length;
-  say(
-    "ladder-caption",
-    levels ? caption(run, 0) : "This run has no levels: no threshold was asked.",
-  );
-  const [root, width, height] = drawingIn(part("rungs"), "Vertices on the ladder of levels");
+  say("ladder-caption", levels ? caption(run, 0) : "No threshold was asked in this run.");
+  drawLegend(part("ladder-legend"), levels ? run.states() : {});
+  const description = "How long each vertex stays, against the thresholds";
+  const [root, width, height] = drawingIn(part("rungs"), description);
   if (!levels) return [];
   const [left, right] = [(run.lanes > 1 ? 0.5 : 8.2) * rem(), width - 4 * rem()];
   const [top, bottom] = [0.5 * rem(), height - 1.6 * rem()];
@@ -93,6 +88,11 @@ export function drawLadderView({ run, part, say }) {
       yAt: (round) => y(levelAt[Math.min(round, Math.abs(climber.stop) || round)]),
     })),
   );
+  const drawn = columns[0].who.length;
+  if (drawn < run.summary.vertices) {
+    const sample = `${drawn} of the ${number(run.summary.vertices)} vertices, spread evenly by their stops`;
+    part("ladder-legend").append(`${run.lanes > 1 ? "Each column has" : "Drawn are"} ${sample}.`);
+  }
   const gap = (right - left) / marks.length;
   if (run.lanes === 1 && run.labels && gap > rem()) {
     for (const { x, label } of marks) {
@@ -108,7 +108,7 @@ export function drawLadderView({ run, part, say }) {
       showMarks(round);
       trails.setAttribute("d", marks.map(({ x, yAt }) => `M${x},${bottom}V${yAt(round)}`).join(""));
       level.setAttribute("y", y(levelAt[round]));
-      level.textContent = `level ${number(levelAt[round])}`;
+      level.textContent = word === "phase" ? "now" : `level ${number(levelAt[round])}`;
       say("ladder-caption", caption(run, round));
     },
   ];

@@ -4,7 +4,9 @@ import { byId, number } from "../shared/dom.js";
 import { addPanel } from "./panel.js";
 import { graph, numberOf, runs } from "./run.js";
 
-const PLAY_SECONDS = 40;
+// Skimming gives each kind of round this long, or less if all of them would take longer.
+const SKIM_MILLISECONDS = { eventful: [1200, 40_000], quiet: [250, 10_000] };
+const SHORTEST_WAIT = 50; // Milliseconds.
 const MOST_SUGGESTIONS = 2500;
 const WIDEST_PHONE = 700; // Pixels.
 const page = {
@@ -14,6 +16,7 @@ const page = {
   timer: null,
   size: "",
   nextEnd: "one",
+  usesMouse: false,
 };
 const panels = runs.slice(0, 2).map((run, i) => addPanel(run, i ? "-2" : "", draw));
 
@@ -74,7 +77,7 @@ function windowSize() {
 }
 
 function pause() {
-  clearInterval(page.timer);
+  clearTimeout(page.timer);
   page.timer = null;
   byId("play").textContent = "Play";
 }
@@ -84,18 +87,34 @@ function stepTo(round) {
   show(round);
 }
 
-function play() {
+/** Gives a function from a round to how long it stays on the screen, in milliseconds. */
+function pace() {
   const speed = Number(byId("speed").value);
-  const stride = Math.ceil(speed / 10);
-  clearInterval(page.timer);
-  byId("play").textContent = "Pause";
-  page.timer = setInterval(
-    () => {
-      show(page.round + stride);
-      if (page.round === lastRound()) pause();
-    },
-    (1000 * stride) / speed,
+  if (speed) return () => 1000 / speed;
+  const kinds = Array.from({ length: lastRound() + 1 }, (_, round) =>
+    shownPanels().some(({ run }) => run.isEventful(round)) ? "eventful" : "quiet",
   );
+  const waits = {};
+  for (const [kind, [each, all]] of Object.entries(SKIM_MILLISECONDS)) {
+    waits[kind] = Math.min(each, all / kinds.filter((other) => other === kind).length);
+  }
+  return (round) => waits[kinds[round] ?? "quiet"];
+}
+
+function play() {
+  const waitAt = pace();
+  const goOn = () => {
+    let [round, wait] = [page.round, 0];
+    while (wait < SHORTEST_WAIT && round < lastRound()) wait += waitAt(round++);
+    page.timer = setTimeout(() => {
+      show(round);
+      if (page.round === lastRound()) pause();
+      else goOn();
+    }, wait);
+  };
+  clearTimeout(page.timer);
+  byId("play").textContent = "Pause";
+  goOn();
 }
 
 function togglePlay() {
@@ -104,28 +123,30 @@ function togglePlay() {
   play();
 }
 
-/** The next round in which something happens: a stop, silence, or a release. */
 function nextStop() {
-  const eventful = (record) => record && (record.stopped || record.silent || record.published);
   let round = page.round + 1;
-  while (round < lastRound() && !shownPanels().some(({ run }) => eventful(run.rounds[round - 1])))
-    round++;
+  while (round < lastRound() && !shownPanels().some(({ run }) => run.hasNews(round))) round++;
   return round;
 }
 
+/** A control keeps its own keys if the keyboard reached it, but not if it was only clicked. */
 function onKey(event) {
   const { target, key } = event;
-  if (target.matches("input[list], select") || event.altKey || event.ctrlKey || event.metaKey)
-    return;
-  const goals = {
+  if (key === "Tab") page.usesMouse = false;
+  if (event.altKey || event.ctrlKey || event.metaKey) return;
+  const turns = { PageUp: page.round - 1, PageDown: page.round + 1 };
+  const keepsKeys = target.matches("input[list]") || (!page.usesMouse && target.matches("select"));
+  const others = {
     ArrowLeft: page.round - 1,
     ArrowRight: page.round + 1,
     Home: 0,
     End: lastRound(),
     n: nextStop(),
   };
+  const goals = keepsKeys ? turns : { ...turns, ...others };
+  const keepsSpace = keepsKeys || (!page.usesMouse && target.matches("button"));
   if (key in goals) stepTo(goals[key]);
-  else if (key === " " && !target.matches("button")) togglePlay();
+  else if (key === " " && !keepsSpace) togglePlay();
   else return;
   event.preventDefault();
 }
@@ -144,6 +165,8 @@ function warnings() {
 
 function introduce() {
   document.title = `${runs[0].family}: ledp-sim replay`;
+  byId("headline").textContent =
+    `Replay of ${runs.length > 1 ? `${runs.length} runs` : "a run"} in the local model`;
   byId("banner").textContent = warnings();
   byId("banner").hidden = !warnings();
   // For each view, whether the page holds the data that it needs.
@@ -151,6 +174,7 @@ function introduce() {
     curator: true,
     ladder: runs.some((run) => Object.keys(run.ladder.rungs).length),
     vertex: graph?.labels,
+    releases: graph && runs.some((run) => Object.keys(run.releases).length),
     truth: graph,
     worlds: graph?.labels,
   };
@@ -159,9 +183,6 @@ function introduce() {
   }
   byId("views").hidden = byId("views").children.length === 1;
   byId("paired").hidden = runs.length === 1;
-  const speeds = [...byId("speed").options].map((option) => Number(option.value));
-  byId("speed").value =
-    speeds.find((speed) => speed * PLAY_SECONDS >= lastRound()) ?? speeds.at(-1);
   if (!graph?.labels) return;
   const { vertex, pair } = runs[0].detail;
   enter("who", vertex);
@@ -191,5 +212,8 @@ byId("play").addEventListener("click", togglePlay);
 byId("speed").addEventListener("change", () => page.timer && play());
 byId("slider").addEventListener("input", () => stepTo(Number(byId("slider").value)));
 document.addEventListener("keydown", onKey);
+document.addEventListener("pointerdown", () => {
+  page.usesMouse = true;
+});
 window.addEventListener("resize", () => windowSize() !== page.size && draw());
 draw();

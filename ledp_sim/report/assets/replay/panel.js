@@ -1,8 +1,9 @@
 // A panel shows one run. The page has one, or two side by side.
 
 import { byId, number, vertices } from "../shared/dom.js";
-import { drawCuratorView, drawLegends } from "./crowd.js";
+import { drawCuratorView } from "./crowd.js";
 import { drawLadderView } from "./ladder.js";
+import { drawReleasesView } from "./releases.js";
 import { runs } from "./run.js";
 import { tellStory } from "./story.js";
 import { drawTruthView } from "./truth.js";
@@ -15,6 +16,7 @@ const VIEWS = {
   curator: drawCuratorView,
   ladder: drawLadderView,
   vertex: drawVertexView,
+  releases: drawReleasesView,
   truth: drawTruthView,
   worlds: drawWorldsView,
 };
@@ -29,7 +31,7 @@ function offerChoices(panel, choose) {
   const kin = runs.filter((other) => other.family === run.family);
   const title = `${run.family} on ${vertices(run.summary.vertices)}`;
   say("title", kin.length > 1 ? title : `${title}, ${budgetOf(run)}`);
-  part("title").hidden = families.length > 1;
+  part("title").classList.toggle("unseen", families.length > 1);
   part("family").hidden = families.length === 1;
   part("family").value = run.family;
   const buttons = kin.map((other) => {
@@ -39,8 +41,10 @@ function offerChoices(panel, choose) {
     button.addEventListener("click", () => choose(other));
     return button;
   });
+  const focused = [...part("epsilons").children].indexOf(document.activeElement);
   const hasChoice = kin.length > 1 || families.length > 1;
   part("epsilons").replaceChildren(...(hasChoice ? buttons : []));
+  buttons[focused]?.focus();
 }
 
 /** Its parts have the template's names as ids, followed by `suffix`. */
@@ -48,7 +52,6 @@ export function addPanel(run, suffix, onChange) {
   const root = byId("panel").content.firstElementChild.cloneNode(true);
   for (const node of root.querySelectorAll("[data-id]")) node.id = node.dataset.id + suffix;
   byId("panels").append(root);
-  drawLegends(root);
   const part = (name) => byId(name + suffix);
   const say = (name, text) => {
     part(name).textContent = text;

@@ -29,12 +29,32 @@ class Run {
     this.detail = this.truth?.detail;
     this.rules = this.detail?.rules.map((rule) => RULES[rule.kind](rule));
     this.noise = this.truth?.noise;
+    this.liars = new Set(this.detail?.liars);
     const bytes = Uint8Array.from(atob(this.noise?.coins ?? ""), (c) => c.charCodeAt(0));
     this.coins = new DataView(bytes.buffer);
   }
 
   thresholdsOf(lane) {
     return [null, ...this.rounds.map((record) => record.thresholds[lane] ?? null)];
+  }
+
+  /** The names of the states that its vertices can be in. */
+  states() {
+    const names = { active: "active", stopping: "stops now", stopped: "stopped earlier" };
+    const shown = this.peels || this.dots.some((stop) => stop > 0) ? names : { active: "vertex" };
+    return this.summary.dropped ? { ...shown, silent: "fell silent" } : shown;
+  }
+
+  /** Whether anything happens in this round, or is newly asked in it. */
+  isEventful(round) {
+    const [before, record] = [this.rounds[round - 2], this.rounds[round - 1]];
+    return this.hasNews(round) || (record && record.thresholds[0] !== before?.thresholds[0]);
+  }
+
+  /** Whether this round has a stop, silence, or a release. */
+  hasNews(round) {
+    const record = this.rounds[round - 1];
+    return Boolean(record && (record.stopped || record.silent || record.published));
   }
 
   silentRound(vertex) {

@@ -1,18 +1,16 @@
 // What happened in a round: in a sentence, and as the paper's 4-tuple.
 
-import { counted, number, shortened, vertices } from "../shared/dom.js";
+import { counted, listOf, number, vertices } from "../shared/dom.js";
 
 const OPENING =
   "The curator knows who the vertices are, and no edge. Each vertex knows only its own neighbours.";
+const WHAT_A_CORE_IS =
+  "A core number of k puts a vertex in a group where all have k neighbours or more.";
 const BELOW_ZERO =
   "No count is below zero, so only noise can stop a vertex here. Starting so low spreads the " +
   "vertices with few neighbours over several rounds, which tells them apart.";
 
-function named(record, total) {
-  const more = total - record.named.length;
-  const shown = record.named.map((label) => shortened(label, 24)).join(", ");
-  return more > 0 ? `${shown} and ${number(more)} more` : shown;
-}
+const named = (record, size) => listOf(record.named, size, 44);
 
 /** Gives [what, why]: what the curator did, and its reason if that needs saying. */
 function announcement(run, round) {
@@ -54,7 +52,7 @@ function happening(run, round) {
     ? [`announced the threshold ${number(record.thresholds[0])}`]
     : announcement(run, round);
   const question = compared
-    ? `its value of ${compared.name} is at ${compared.side} that`
+    ? `its value of “${compared.name}” is at ${compared.side} that`
     : "it has at most that many active neighbours";
   const who =
     record.asked === 1
@@ -70,9 +68,9 @@ function ending({ result, advice }) {
   if (!result) return "The transcript ends here: it is incomplete.";
   if (advice) return advice;
   if (result.kind === "subgraph") return `The curator then chose ${result.text}.`;
-  if (result.kind === "ordering") return "The order of the stops is the result.";
+  if (result.kind === "ordering") return "The curator then put the vertices in order.";
   if (result.kind === "data") return `The curator's result is its ${result.text}.`;
-  if (result.kind !== "cores") return `From these answers the curator estimates ${result.text}.`;
+  if (result.kind !== "cores") return `From these answers, the result is ${result.text}.`;
   return "The curator then estimated every core number from these answers.";
 }
 
@@ -81,8 +79,8 @@ function privacy(run, round) {
   if (spent === null) return "no guarantee";
   const fresh = spent - (run.rounds[round - 2]?.spent ?? 0);
   const brief = (value) => Number(value.toPrecision(3));
-  const now = fresh > 1e-9 * spent ? brief(fresh) : "nothing more";
-  return `ε = ${brief(spent)} so far; ${now} spent in this round`;
+  const now = fresh > 1e-9 * spent ? brief(fresh) : "none";
+  return `ε = ${brief(spent)} charged so far, ${now} in this round (a cap, not a loss)`;
 }
 
 function outputs(run, record) {
@@ -93,15 +91,19 @@ function outputs(run, record) {
   return record.stopped ? `${stays}: ${named(record, record.stopped)}` : stays;
 }
 
+function opening({ origin, result }) {
+  return [origin, OPENING, result?.kind === "cores" && WHAT_A_CORE_IS].filter(Boolean).join(" ");
+}
+
 export function tellStory({ run, say }, round, { over }) {
   const record = run.rounds[round - 1];
-  const sentences = [record ? happening(run, round) : `${run.origin ?? ""} ${OPENING}`];
+  const sentences = [record ? happening(run, round) : opening(run)];
   if (record?.silent) sentences.push(`${vertices(record.silent)} fell silent, for good.`);
   if (over || !run.last) sentences[0] = `This run ended after ${counted(run.last, "round")}.`;
   if (round === run.last) sentences.push(ending(run));
   say("sentence", sentences.join(" "));
   say("parties", record ? vertices(record.asked) : "none yet");
   say("randomizer", record ? run.randomizers[record.randomizer] : "none yet");
-  say("privacy", record ? privacy(run, round) : "nothing spent yet");
+  say("privacy", record ? privacy(run, round) : "nothing charged yet");
   say("outputs", record ? outputs(run, record) : "none yet");
 }

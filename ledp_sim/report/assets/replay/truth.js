@@ -1,55 +1,15 @@
-// The whole truth: the edges, the estimates against the cores, and the belief about one edge.
+// The whole truth: the edges, the result against the truth, and the belief about one edge.
 
+import { drawBars } from "../shared/bars.js";
 import { beliefAfter } from "../shared/chances.js";
 import { axes, rangeOf, roundChart } from "../shared/chart.js";
-import { drawingIn, number, percent, rem, shortened, svg } from "../shared/dom.js";
-import { drawMarks } from "../shared/marks.js";
-import { logRatios, whyNoBelief } from "./belief.js";
+import { number, percent, rem, shortened, svg, vertices } from "../shared/dom.js";
+import { aboutLiars, logRatios, whyNoBelief } from "./belief.js";
+import { drawGraph } from "./graph.js";
+import { onlyAtEnd } from "./result.js";
 import { graph, neighbours } from "./run.js";
 
-const MOST_VERTICES_ON_SPRINGS = 200; // As in private.py, which lays out a larger graph as a disc.
-const MOST_CAPTIONED_VERTICES = 40;
-
-function drawGraph({ run, part, say }, pair, onPick) {
-  const { positions, labels } = graph;
-  const size = positions.length;
-  const few = size <= MOST_CAPTIONED_VERTICES;
-  const isDisc = size > MOST_VERTICES_ON_SPRINGS;
-  const layout = isDisc ? "Deeper cores lie nearer the middle. " : "";
-  say("graph-caption", `${layout}Click two vertices to ask about their edge.`);
-  const [root, width, height] = drawingIn(part("graph"), "The graph");
-  const side = Math.min(width, height);
-  const [across, down] = isDisc ? [side, side] : [width, height];
-  const marks = positions.map(([x, y], vertex) => ({
-    vertex,
-    x: Math.round(width / 2 + (x - 0.5) * (across - 2 * rem())),
-    y: Math.round(height / 2 + (y - 0.53) * (down - 2.2 * rem())),
-    stop: run.finalStop(vertex),
-    label: labels[vertex],
-    caption: few && shortened(labels[vertex], 10),
-  }));
-  const segment = (u, v) => `M${marks[u].x},${marks[u].y}L${marks[v].x},${marks[v].y}`;
-  const lasts = (v) => Math.abs(marks[v].stop) || run.last + 1;
-  const edges = neighbours.flatMap((group, u) =>
-    group.filter((v) => v > u).map((v) => [Math.min(lasts(u), lasts(v)), segment(u, v)]),
-  );
-  const thin = { "stroke-width": Math.min(1.2, Math.max(0.04, 200 / edges.length)) };
-  svg(root, "path", { ...thin, class: "edges gone", d: edges.map(([, d]) => d).join("") });
-  const live = svg(root, "path", { ...thin, class: "edges" });
-  const radius = Math.min(0.5 * rem(), (0.13 * down) / Math.sqrt(size));
-  const showMarks = drawMarks(root, marks, radius, onPick);
-  if (pair) {
-    const apart = neighbours[pair[0]].includes(pair[1]) ? "" : "apart";
-    svg(root, "path", { class: `picked ${apart}`, d: segment(...pair) });
-  }
-  for (const { x, y } of (pair ?? []).map((vertex) => marks[vertex])) {
-    svg(root, "circle", { class: "picked", cx: x, cy: y, r: radius + 4 });
-  }
-  return (round) => {
-    showMarks(round);
-    live.setAttribute("d", edges.flatMap(([until, d]) => (until >= round ? d : [])).join(""));
-  };
-}
+const LOSS_SO_FAR = "The budget is charged in advance. What this pair has really lost so far";
 
 function describeScores({ truth: { scores }, result }) {
   if (!scores) return "The transcript is incomplete, so there is no result.";
@@ -74,32 +34,63 @@ function ourScores(scores, result) {
     if (!("mean_error" in scores)) return null;
     const share = scores.relative_error === null ? "" : `, or ${percent(scores.relative_error)}`;
     const error = result.kind === "number" ? "error" : "mean error";
-    return `The estimate is ${result.text}. Its ${error} is ${number(scores.mean_error)}${share}.`;
+    return `The ${error} is ${number(scores.mean_error)}${share}.`;
   }
-  return (
-    `Mean factor ${scores.mean_factor.toFixed(2)}, mean error ${scores.mean_error.toFixed(2)}. ` +
-    "Larger discs hold more vertices."
-  );
+  return `Mean factor ${scores.mean_factor.toFixed(2)}, mean error ${scores.mean_error.toFixed(2)}.`;
 }
 
-function drawScatter({ run, part, say }) {
-  const { scatter } = run.truth;
-  say("scores", describeScores(run));
-  say("scatter-chart", "");
-  if (!scatter.length) return;
-  const range = rangeOf(scatter.flatMap(([core, estimate]) => [core + 1, estimate + 1]));
-  const { root, x, y } = axes(part("scatter-chart"), {
-    description: "Estimates against true core numbers",
+function whoIsScored({ truth: { scores, liars }, summary, result }) {
+  if (!scores || !["cores", "values"].includes(result.kind))
+    return liars ? ` ${vertices(liars)} lied.` : "";
+  const left = [
+    liars && `${number(liars)} lied`,
+    summary.dropped && `${number(summary.dropped)} fell silent`,
+  ];
+  const only = `Only ${vertices(summary.vertices - scores.left_out)} count: ${left.filter(Boolean).join(", and ")}.`;
+  const unknown = "Any liars count too: only the seed shows them.";
+  return `${scores.left_out ? ` ${only}` : ""}${liars === null ? ` ${unknown}` : ""}`;
+}
+
+function drawScatter(canvas, { truth: { scatter, rounded }, result }) {
+  const [low, high] = rangeOf(scatter.flatMap((bubble) => bubble.slice(0, 2)));
+  const range = [low, 1.05 * high];
+  const name = result.kind === "cores" ? "core number" : shortened(result.name, 20);
+  const { root, x, y } = axes(canvas, {
+    description: `Each vertex's estimate against its true ${name}. Larger discs hold more vertices.`,
     xs: range,
     ys: range,
-    xName: "true core number",
-    yName: "estimate",
+    xName: `true ${name}${rounded ? ", rounded" : ""}`,
+    yName: "estimate (disc size: vertices)",
   });
-  svg(root, "path", { class: "line guide", d: `M${x(0)},${y(0)}L${x(range[1])},${y(range[1])}` });
+  svg(root, "path", { class: "line guide", d: `M${x(low)},${y(low)}L${x(high)},${y(high)}` });
   const [, most] = rangeOf(scatter.map(([, , size]) => size));
-  for (const [core, estimate, size] of scatter) {
-    const r = 1.2 + 0.6 * rem() * Math.sqrt(size / most);
-    svg(root, "circle", { class: "bubble", cx: x(core), cy: y(estimate), r });
+  for (const [truth, estimate, size] of scatter) {
+    const r = 1.2 + 0.6 * rem() * Math.sqrt(size / Math.max(most, 4));
+    svg(root, "circle", { class: "bubble", cx: x(truth), cy: y(estimate), r });
+  }
+}
+
+/** For a result that is judged by one number: its own and the true one, by name. */
+function ownAndTrue({ scores, value, exact }) {
+  if (!scores) return null;
+  if ("density" in scores)
+    return { "Its density": scores.density, "The best": scores.optimum_bound };
+  if ("max_out_degree" in scores)
+    return { "Its largest out-degree": scores.max_out_degree, "The best": scores.degeneracy };
+  return Number.isFinite(exact) ? { "The estimate": value, "The truth": exact } : null;
+}
+
+function drawJudged({ run, part, say }) {
+  say("scores", describeScores(run) + whoIsScored(run));
+  const compared = ownAndTrue(run.truth);
+  if (run.truth.scatter.length) drawScatter(part("scatter-chart"), run);
+  else if (compared) {
+    const rows = Object.entries(compared).map(([name, value], i) => ({
+      name: `${name}: ${number(value)}`,
+      value: Math.abs(value),
+      look: i ? "stopping" : "active",
+    }));
+    drawBars(part("scatter-chart"), { rows, most: rangeOf(rows.map(({ value }) => value))[1] });
   }
 }
 
@@ -111,7 +102,7 @@ function drawBelief({ run, part, say }, pair, ratios) {
     description: "The belief in this edge, by round",
     ys: [0, 100],
     yUnit: "%",
-    lines: [{ values: ratios.map((ratio) => 100 * beliefAfter(ratio)) }],
+    lines: [{ values: ratios.map((ratio) => 100 * beliefAfter(ratio)), stepped: true }],
     guides: [
       {
         value: 100 * high,
@@ -134,21 +125,22 @@ function drawBelief({ run, part, say }, pair, ratios) {
     say(
       "belief-sentence",
       `Vertices ${one} and ${other} ${joined} neighbours. A curator who knows every other edge starts at ` +
-        `50% on this one.${now}`,
+        `50% on this one.${now}${aboutLiars(run, pair)}`,
     );
     const loss = Number.isFinite(ratio) ? Math.abs(ratio).toFixed(4) : "infinite";
-    say("belief-detail", `Exact privacy loss so far: ${loss}`);
+    say("belief-detail", `${LOSS_SO_FAR}: ${loss}`);
   };
 }
 
 export function drawTruthView(panel, { pair, pickEnd }) {
   const { run, part, say } = panel;
-  part("drawing").hidden = !graph.positions;
   part("belief").hidden = !run.detail;
   const ratios = pair && logRatios(run, pair);
-  say("belief-detail", ratios ? "Privacy loss so far" : "");
-  const parts = graph.positions ? [drawGraph(panel, pair, pickEnd)] : [];
-  drawScatter(panel);
+  say("belief-detail", ratios ? `${LOSS_SO_FAR}: 0.0000` : "");
+  const parts = [
+    ...drawGraph(panel, pair, pickEnd),
+    onlyAtEnd(panel, "scores", "scatter-chart", () => drawJudged(panel)),
+  ];
   if (ratios) return [...parts, drawBelief(panel, pair, ratios)];
   say("belief-sentence", whyNoBelief(run, pair));
   say("belief-chart", "");

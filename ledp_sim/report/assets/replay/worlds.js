@@ -1,33 +1,71 @@
 // The two neighbouring worlds: the same public answers, with the chosen edge and without it.
 
 import { beliefAfter } from "../shared/chances.js";
-import { drawingIn, number, percent, rem, shortened, svg } from "../shared/dom.js";
+import { counted, drawingIn, number, percent, rem, shortened, svg } from "../shared/dom.js";
 import { drawMarks } from "../shared/marks.js";
-import { groupIn, logRatios, whyNoBelief } from "./belief.js";
+import { aboutLiars, groupIn, logRatios, whyNoBelief } from "./belief.js";
+import { labelled, markOf } from "./graph.js";
 import { graph, neighbours } from "./run.js";
-import { markOf } from "./vertex.js";
 
-const MOST_AROUND = 30;
+const MOST_AROUND = 60;
+const MOST_NAMED_AROUND = 40;
 
-/** The two ends, each with a fan of its other neighbours. */
-function drawWorld(run, canvas, pair, joined) {
-  const [root, width, height] = drawingIn(canvas, joined ? "With the edge" : "Without the edge");
-  const ends = pair.map((vertex, side) => ({
-    ...markOf(run, vertex, width * (side ? 0.64 : 0.36), height / 2),
-    caption: shortened(graph.labels[vertex], 10),
-  }));
-  const fans = ends.flatMap((end, side) => {
-    const around = groupIn(false, end.vertex, pair[1 - side]).slice(0, MOST_AROUND);
-    return around.map((vertex, i) => {
-      const turn = (Math.PI * (i + 0.5)) / around.length;
-      const x = end.x + (side ? 1 : -1) * Math.sin(turn) * (0.36 * width - rem());
-      const y = end.y - Math.cos(turn) * (height / 2 - rem());
-      svg(root, "path", { class: "edges", d: `M${end.x},${end.y}L${x},${y}` });
-      return markOf(run, vertex, x, y);
-    });
+/** Each other neighbour once, clockwise from the top: shared, right, shared, left. */
+function aroundPair(pair) {
+  const [left, right] = pair.map((vertex, side) => groupIn(false, vertex, pair[1 - side]));
+  const [inLeft, inRight] = [new Set(left), new Set(right)];
+  const shared = left.filter((vertex) => inRight.has(vertex));
+  const half = Math.ceil(shared.length / 2);
+  const arcs = [
+    shared.slice(0, half),
+    right.filter((vertex) => !inLeft.has(vertex)),
+    shared.slice(half),
+    left.filter((vertex) => !inRight.has(vertex)),
+  ];
+  const all = arcs.flat();
+  const stride = Math.ceil(all.length / MOST_AROUND);
+  const drawn = all.filter((_, i) => i % stride === 0);
+  // Turned so that the right end's own neighbours lie to the right.
+  const start = 0.25 - (half + arcs[1].length / 2) / (all.length || 1);
+  return { drawn, size: all.length, start };
+}
+
+/** The two ends inside a ring of their neighbours, with every edge among them. */
+function drawWorld({ run, part, say }, name, pair, joined) {
+  const { drawn, size, start } = aroundPair(pair);
+  const some = drawn.length < size ? `${drawn.length} of their` : "their";
+  const lane = run.lanes > 1 ? ", in the first lane" : "";
+  say(`${name}-caption`, `The two ends, and ${some} ${counted(size, "other neighbour")}${lane}.`);
+  const [root, width, height] = drawingIn(
+    part(name),
+    joined ? "With the edge" : "Without the edge",
+  );
+  const radius = Math.max(
+    3,
+    Math.min(0.7 * rem(), (1.1 * (width + height)) / 2 / (drawn.length + 12)),
+  );
+  const isNamed = drawn.length <= MOST_NAMED_AROUND;
+  const ends = pair.map((vertex, side) =>
+    labelled(markOf(run, vertex, width * (side ? 0.63 : 0.37), height / 2), 0.9 * rem()),
+  );
+  const ring = drawn.map((vertex, i) => {
+    const turn = 2 * Math.PI * (start + (i + 0.5) / drawn.length);
+    const x = width / 2 + Math.sin(turn) * (width / 2 - 2.2 * rem());
+    const y = height / 2 - Math.cos(turn) * (height / 2 - 1.7 * rem());
+    const mark = { ...markOf(run, vertex, x, y), above: Math.cos(turn) > 0 };
+    return isNamed ? labelled(mark, radius) : mark;
   });
+  const edgesFrom = (marks) =>
+    marks.flatMap((from) => {
+      const known = new Set(neighbours[from.vertex]);
+      return ring
+        .filter((to) => known.has(to.vertex))
+        .map((to) => `M${from.x},${from.y}L${to.x},${to.y}`);
+    });
+  svg(root, "path", { class: "edges gone", d: edgesFrom(ring).join("") });
+  svg(root, "path", { class: "edges", d: edgesFrom(ends).join("") });
   if (joined) svg(root, "path", { class: "picked", d: `M${ends[0].x},${ends[0].y}H${ends[1].x}` });
-  return [drawMarks(root, fans, 0.3 * rem()), drawMarks(root, ends, 0.7 * rem())];
+  return [drawMarks(root, ring, radius), drawMarks(root, ends, 0.9 * rem())];
 }
 
 function likelihood(logRatio) {
@@ -44,14 +82,15 @@ function describeWorld(run, pair, joined, ratios) {
     run.activeAmong(groupIn(joined, vertex, pair[1 - side]), 0),
   );
   return (round) => {
-    const seen = `Active neighbours: ${counts[0][round]} for ${names[0]}, and ${counts[1][round]} for ${names[1]}.`;
+    const seen = `${run.peels ? "Active neighbours" : "Neighbours"}: ${counts[0][round]} for ${names[0]}, and ${counts[1][round]} for ${names[1]}.`;
     if (!ratios) return `${seen} ${whyNoBelief(run, pair)}`;
     const ratio = joined ? ratios[round] : -ratios[round];
-    return `${seen} The answers so far are ${likelihood(ratio)}: belief ${percent(beliefAfter(ratio))}.`;
+    return `${seen} The answers so far are ${likelihood(ratio)}: belief ${percent(beliefAfter(ratio))}.${aboutLiars(run, pair)}`;
   };
 }
 
-export function drawWorldsView({ run, part, say }, { pair }) {
+export function drawWorldsView(panel, { pair }) {
+  const { run, say } = panel;
   const ratios = pair && logRatios(run, pair);
   return ["with", "without"].flatMap((name) => {
     const joined = name === "with";
@@ -59,12 +98,13 @@ export function drawWorldsView({ run, part, say }, { pair }) {
     say(`${name}-title`, `${joined ? "With" : "Without"} the edge${real}`);
     if (!pair) {
       say(name, "");
+      say(`${name}-caption`, "");
       say(`${name}-sentence`, whyNoBelief(run, pair));
       return [];
     }
     const sentence = describeWorld(run, pair, joined, ratios);
     return [
-      ...drawWorld(run, part(name), pair, joined),
+      ...drawWorld(panel, name, pair, joined),
       (round) => say(`${name}-sentence`, sentence(round)),
     ];
   });

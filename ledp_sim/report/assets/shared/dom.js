@@ -38,3 +38,26 @@ export function shortened(label, length) {
   const letters = [...label];
   return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : label;
 }
+
+export const withMinus = (value) => `${value}`.replace("-", "−");
+
+/** The terms of "left ≤ right", rounded no further than leaves it as true or as false as it is. */
+export function roundedTest(left, right) {
+  const sum = (terms) => terms.reduce((total, term) => total + term, 0);
+  for (let scale = 100; scale < 1e12; scale *= 10) {
+    const sides = [left, right].map((terms) => terms.map((term) => Math.round(term * scale)));
+    if (sum(sides[0]) <= sum(sides[1]) === sum(left) <= sum(right))
+      return sides.map((terms) => terms.map((term) => term / scale));
+  }
+  return [left, right];
+}
+
+/** The first of `size` items, as many as fit in about that many letters. */
+export function listOf(first, size, letters) {
+  const shown = [];
+  for (const item of first) {
+    if (shown.join(", ").length < letters) shown.push(shortened(item, 24));
+  }
+  const more = size - shown.length;
+  return shown.join(", ") + (more > 0 ? ` and ${number(more)} more` : "");
+}

@@ -40,7 +40,8 @@ function makeButton(node, name, onPress) {
  * Draws vertices at points. Gives a function that shows their states in a round.
  *
  * A mark has its `x`, `y` and final `stop`. It may have `stops` in single lanes, a moving height
- * `yAt`, a `label` for the mouse, text `inside` it, a `look`, and a `caption` below or `above`.
+ * `yAt`, a `label` for the mouse, text `inside` it, a `caption` below or `above`, and a `look`
+ * or a changing `lookAt`.
  * A click calls `onPick` with its `vertex`. In a drawing that is a group, so does the keyboard.
  */
 export function drawMarks(root, marks, radius, onPick) {
@@ -64,11 +65,14 @@ export function drawMarks(root, marks, radius, onPick) {
   }
   const shown = [];
   return (round) => {
-    for (const [i, { x, y, yAt, stop, stops, look }] of marks.entries()) {
+    for (const [i, { x, y, yAt, stop, stops, look, lookAt }] of marks.entries()) {
       const state = round && stops?.includes(round) ? "stopping" : stateAt(stop, round);
-      if (state === shown[i] && !yAt) continue;
+      if (state === shown[i] && !yAt && !lookAt) continue;
       shown[i] = state;
-      paths[i].setAttribute("class", [state, look, onPick && "pickable"].filter(Boolean).join(" "));
+      paths[i].setAttribute(
+        "class",
+        [state, lookAt ? lookAt(round) : look, onPick && "pickable"].filter(Boolean).join(" "),
+      );
       paths[i].setAttribute("d", markPath(state, x, yAt?.(round) ?? y, radius));
     }
   };

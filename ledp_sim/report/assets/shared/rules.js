@@ -12,7 +12,14 @@ export function logSum(terms) {
 }
 
 const fromStop = (stop) => ({ stop, stay: (margin) => complement(stop(margin)) });
-const exactly = () => fromStop((margin) => (margin <= 0 ? 0 : NEVER));
+const exactly = () => ({
+  ...fromStop((margin) => (margin <= 0 ? 0 : NEVER)),
+  noiseFor: () => 0,
+  hasNoFreshNoise: true,
+});
+const signOf = (coin) => (coin < 0.5 ? -1 : 1);
+const tailOf = (coin) => Math.max(Math.min(coin, 1 - coin), 2 ** -65);
+export const laplaceAt = (coin, scale) => -signOf(coin) * scale * Math.log(2 * tailOf(coin));
 
 function geometricGrid({ threshold, query }, reach, sign = 1) {
   const last = Math.max(0, reach) + Math.ceil(NEGLIGIBLE_LOG / query) + 2;
@@ -63,6 +70,7 @@ const largest = (values) => values.reduce((most, value) => Math.max(most, value)
 const shortfall = (margins) => largest(margins.map((margin) => -margin));
 
 // A rule with threshold noise has a grid: its offsets and their log weights, for given margins.
+// One that adds noise to the count has `noiseFor`, which gives the noise that a coin stands for.
 export const RULES = {
   ExactRule: exactly,
   LaplaceRule: (rule) => {
@@ -70,11 +78,18 @@ export const RULES = {
       const tail = -Math.abs(margin) / rule.query_scale - Math.LN2;
       return margin >= 0 ? tail : complement(tail);
     };
-    return { stop, stay: (margin) => stop(-margin), grid: () => laplaceGrid(rule.threshold_scale) };
+    return {
+      stop,
+      stay: (margin) => stop(-margin),
+      grid: () => laplaceGrid(rule.threshold_scale),
+      noiseFor: (coin) => laplaceAt(coin, rule.query_scale),
+      offsetMovesThreshold: true,
+    };
   },
   GeometricRule: (rule) => ({
     ...fromStop((margin) => -rule.query * Math.max(margin, 0)),
     grid: (margins) => geometricGrid(rule, shortfall(margins)),
+    noiseFor: (coin) => -Math.floor(Math.log(coin) / -rule.query),
   }),
   RiseRule: ({ late, early, units }) => {
     const logExposure = (margin) => {
@@ -90,7 +105,9 @@ export const RULES = {
   },
   FreshRule: ({ epsilon }) => {
     const stop = (margin) => logTail(margin, epsilon);
-    return { stop, stay: (margin) => stop(1 - margin) };
+    const size = (tail) => Math.floor(Math.log(tail * (1 + Math.exp(-epsilon))) / -epsilon);
+    const noiseFor = (coin) => signOf(coin) * size(tailOf(coin));
+    return { stop, stay: (margin) => stop(1 - margin), noiseFor };
   },
   SteppedRule: ({ epsilon }) => ({
     ...exactly(),

@@ -2,7 +2,7 @@
 // A graph is a list of each vertex's neighbours.
 
 import { runningChances } from "../shared/chances.js";
-import { RULES } from "../shared/rules.js";
+import { laplaceAt, RULES } from "../shared/rules.js";
 
 export const ETA = 6; // Large enough that Algorithm 7 has few levels to watch.
 export const GROWTH = 1 + ETA / 10;
@@ -18,32 +18,23 @@ export function coinsFrom(seed) {
   return (vertex, round) => ([seed, vertex, round].reduce(stir, 0) + 0.5) / 2 ** 32;
 }
 
-const signOf = (coin) => (coin < 0.5 ? -1 : 1);
-const laplaceAt = (coin, scale) => -signOf(coin) * scale * Math.log(2 * Math.min(coin, 1 - coin));
-
-// Each kind of noise draws its ℓ and its ν from coins, and has a rule, a cost and a record.
-export const NO_NOISE = { offset: () => 0, fresh: () => 0 };
+// Each kind of noise has a rule, a cost and a record, and draws its offset ℓ from a coin.
+export const NO_NOISE = { offset: () => 0, rule: RULES.ExactRule() };
 
 export const matNoise = (epsilon) => ({
   offset: (coin) => -laplaceAt(coin, 4 / epsilon),
-  fresh: (coin) => laplaceAt(coin, 8 / epsilon),
   rule: RULES.LaplaceRule({ threshold_scale: 4 / epsilon, query_scale: 8 / epsilon }),
   cost: (rounds) => (rounds ? epsilon : 0),
   record: { kind: "laplace", epsilon: `${epsilon}`, sensitivity: "2" },
 });
 
 /** Whole-numbered noise of the same scale as MAT's, and no offset. */
-export function freshNoise(epsilon) {
-  const rate = epsilon / 8;
-  const size = (tail) => Math.floor(Math.log(tail * (1 + Math.exp(-rate))) / -rate);
-  return {
-    offset: () => 0,
-    fresh: (coin) => signOf(coin) * size(Math.min(coin, 1 - coin)),
-    rule: RULES.FreshRule({ epsilon: rate }),
-    cost: (rounds) => 2 * rate * rounds,
-    record: { kind: "fresh", epsilon: `${epsilon}/8` },
-  };
-}
+export const freshNoise = (epsilon) => ({
+  offset: () => 0,
+  rule: RULES.FreshRule({ epsilon: epsilon / 8 }),
+  cost: (rounds) => (rounds * epsilon) / 4,
+  record: { kind: "fresh", epsilon: `${epsilon}/8` },
+});
 
 /** The vertices of one run. `stops` has the round in which each has stopped, or 0. */
 export class Peeling {
@@ -63,7 +54,10 @@ export class Peeling {
 
   test(vertex, round) {
     const [count, threshold] = [this.count(vertex, round), this.thresholds[round - 1]];
-    const [fresh, offset] = [this.noise.fresh(this.coins(vertex, round)), this.offsets[vertex]];
+    const [fresh, offset] = [
+      this.noise.rule.noiseFor(this.coins(vertex, round)),
+      this.offsets[vertex],
+    ];
     return { count, fresh, threshold, offset, stops: count + fresh <= threshold + offset };
   }
 

@@ -1,16 +1,18 @@
 // Guessing the world from a transcript: once, and for many runs at once.
 
+import { drawBars } from "../../shared/bars.js";
 import { beliefAfter } from "../../shared/chances.js";
 import { axes } from "../../shared/chart.js";
 import { byId, number, percent, svg } from "../../shared/dom.js";
 import { algorithm4, coinsFrom, matNoise } from "../mechanisms.js";
 import { place } from "../place.js";
-import { drawBars, stage, tell } from "../stage.js";
+import { stage, tell } from "../stage.js";
 import { dashed, drawToy, endsOf, listed, NAMES, twoWorlds } from "../toy.js";
 import { exactWorlds, firstDifference } from "./leak.js";
 
 const RUNS_IN_A_WORLD = 400;
-const BATCH_MILLISECONDS = 12;
+const BATCH_MILLISECONDS = 15;
+const REST_MILLISECONDS = 20; // Between two batches, for the browser to paint.
 const BELIEF_BINS = 41; // An odd number puts 50% in the middle of one.
 
 /** Names all that a game or a tally depends on. Either starts again when this changes. */
@@ -146,7 +148,7 @@ function drawBeliefs(canvas, joined, sizes, most, epsilon) {
 export const manyRuns = {
   settings: { epsilon: 2 },
   draw({ epsilon }) {
-    cancelAnimationFrame(tally?.next);
+    clearTimeout(tally?.next);
     if (tally?.about !== conditionsOf(epsilon))
       tally = { about: conditionsOf(epsilon), beliefs: [[], []], known: new Map() };
     tallySome(epsilon);
@@ -161,7 +163,10 @@ export const manyRuns = {
     drawBeliefs(stage.second, 1, counts[1], most, epsilon);
     const [apart, joined] = tally.beliefs;
     if (apart.length < RUNS_IN_A_WORLD) {
-      tally.next = requestAnimationFrame(() => place.step === "many-runs" && stage.redraw());
+      tally.next = setTimeout(
+        () => place.step === "many-runs" && stage.redraw(),
+        REST_MILLISECONDS,
+      );
       return tell("Running…");
     }
     const wins =

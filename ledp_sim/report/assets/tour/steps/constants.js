@@ -1,5 +1,6 @@
 // Why the paper's constants say nothing at ε = 1.
 
+import { drawBars } from "../../shared/bars.js";
 import { counted, number } from "../../shared/dom.js";
 import {
   algorithm4,
@@ -10,7 +11,7 @@ import {
   paperStep,
 } from "../mechanisms.js";
 import { place } from "../place.js";
-import { drawBars, stage, tell } from "../stage.js";
+import { stage, tell } from "../stage.js";
 import { drawToy, graphOf } from "../toy.js";
 
 const threeDigits = (value) => number(Number(value.toPrecision(3)));

@@ -1,9 +1,10 @@
 // The student is the curator, and the vertices hold them to a budget.
 
+import { drawBars } from "../../shared/bars.js";
 import { counted } from "../../shared/dom.js";
 import { coinsFrom, exactCores, freshNoise, matNoise, Peeling } from "../mechanisms.js";
 import { place } from "../place.js";
-import { drawBars, STATES, showLegend, stage, tell } from "../stage.js";
+import { STATES, showLegend, stage, tell } from "../stage.js";
 import { drawToy, graphOf, listed, NAMES } from "../toy.js";
 
 const BUDGET = 48;

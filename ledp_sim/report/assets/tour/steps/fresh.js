@@ -21,28 +21,27 @@ function lossesOfStaying({ rule }) {
 function drawOneAnswer({ rule }) {
   const chanceOf = (noise) => Math.exp(rule.stop(-noise)) - Math.exp(rule.stop(1 - noise));
   const [low, high] = [TIED_COUNT - NOISE_SHOWN, TIED_COUNT + NOISE_SHOWN];
+  const keys = [
+    { name: `without the edge: d = ${TIED_COUNT}`, look: "second" },
+    { name: `with it: d = ${TIED_COUNT + 1}`, look: "" },
+  ];
   const { root, x, y } = axes(stage.picture, {
     description: "The noisy count has almost the same chances with the edge as without it",
     xs: [low, high],
-    ys: [0, 9],
-    xName: "the noisy count, d + ν",
-    yName: "Its chances in one round",
+    ys: [0, 7],
+    xName: "chances of d + ν, in one round",
+    keys,
     yUnit: "%",
   });
   const border = x(TIED_COUNT + 0.5);
   svg(root, "path", { class: "line guide", d: `M${border},${y(0)}V${y(7)}` });
   svg(root, "text", { class: "note", x: border - 6, y: y(0.4), "text-anchor": "end" }, "← stop");
   svg(root, "text", { class: "note", x: border + 6, y: y(0.4) }, "stay →");
-  for (const extra of [0, 1]) {
+  for (const [extra, { look }] of keys.entries()) {
     const count = TIED_COUNT + extra;
     const sums = Array.from({ length: high - low + 1 }, (_, i) => low + i);
     const points = sums.map((sum) => `${x(sum)},${y(100 * chanceOf(sum - count))}`);
-    const look = extra ? "line" : "line second";
-    svg(root, "path", { class: look, d: `M${points.join("L")}` });
-    const key = y(8.5 - extra);
-    svg(root, "path", { class: look, d: `M${x(low) + 4},${key}h22` });
-    const name = `${extra ? "with" : "without"} the edge: d = ${count}`;
-    svg(root, "text", { class: "note", x: x(low) + 32, y: key, dy: "0.35em" }, name);
+    svg(root, "path", { class: `line ${look}`, d: `M${points.join("L")}` });
   }
 }
 
@@ -53,7 +52,7 @@ export const addingUp = {
     const [fresh, mat] = [noise, matNoise(1)].map(lossesOfStaying);
     drawOneAnswer(noise);
     roundChart(stage.second, {
-      description: "With fresh noise the loss grows in every round. With MAT it levels off.",
+      description: "With fresh noise the loss grows in every round. With MAT it levels off",
       yName: "loss",
       lines: [
         { name: "fresh noise", values: fresh },

@@ -10,24 +10,20 @@ import { decimals, momentOf, showLegend, showTest, stage, tell } from "../stage.
 const STEADY_COUNT = 12;
 const MAT_EPSILON = 4;
 
-/** Each test is a mark at d + ν, and a step of the line k + ℓ. Gives the drawing and its scales. */
+/** Each test is a mark at d + ν, and a step of the line k + ℓ. */
 function drawTests(tests, { description, rounds, ys }) {
-  const scales = { description, xs: [0.5, rounds + 0.5], ys, xName: "round", yName: " " };
+  const keys = [
+    { name: "k + ℓ", look: "second", height: (test) => test.threshold + test.offset },
+    { name: "k", look: "guide", height: (test) => test.threshold },
+    { name: "d", look: "count", height: (test) => test.count },
+  ];
+  const scales = { description, xs: [0.5, rounds + 0.5], ys, xName: "round", keys };
   const { root, x, y } = axes(stage.picture, scales);
   const steps = (height) =>
     `M${tests.map((test, i) => `${x(i + 0.5)},${y(height(test))}H${x(i + 1.5)}`).join("L")}`;
-  const bar = steps((test) => test.threshold + test.offset);
-  svg(root, "path", { class: "below", d: `${bar}V${y(ys[0])}H${x(0.5)}z` });
-  const lines = [
-    ["line second", bar, "k + ℓ"],
-    ["line guide", steps((test) => test.threshold), "k"],
-    ["line count", steps((test) => test.count), "d"],
-  ];
-  for (const [i, [look, d, name]] of lines.entries()) {
-    const at = x(0.5) + [0, 5.4, 9.2][i] * rem();
-    svg(root, "path", { class: look, d: `${d}M${at},${0.6 * rem()}h22` });
-    svg(root, "text", { class: "note", x: at + 28, y: 0.9 * rem() }, name);
-  }
+  svg(root, "path", { class: "below", d: `${steps(keys[0].height)}V${y(ys[0])}H${x(0.5)}z` });
+  for (const { look, height } of keys)
+    svg(root, "path", { class: `line ${look}`, d: steps(height) });
   const radius = Math.min(0.45 * rem(), 0.3 * (x(1) - x(0)));
   for (const [i, { count, fresh, stops, wrong }] of tests.entries()) {
     const [across, down] = [x(i + 1), y(count + fresh)];
@@ -37,7 +33,6 @@ function drawTests(tests, { description, rounds, ys }) {
     if (wrong) svg(root, "circle", { class: "picked", cx: across, cy: down, r: 2 * radius });
   }
   showLegend({ active: "d + ν is above the line: stay", stopping: "on or below it: stop" });
-  return { root, x, y };
 }
 
 /** The hub of a star whose other vertices never stop, under the thresholds 1, 2, 3 and so on. */
