@@ -13,10 +13,14 @@ from examples import ROOT
 from nbclient import NotebookClient
 
 import ledp_sim
-from docs.notebook import COURSE, notebook
+from docs.notebook import ANSWER, COURSE, cells, notebook
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 BLOCK = re.compile(r"^```(pycon|python|console) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def code_cells(cells):
+    return [cell for cell in cells if cell.cell_type == "code"]
 
 
 def text_of(page):
@@ -25,7 +29,7 @@ def text_of(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(text_of(p))], ids=lambda p: p.name
+    "page", [p for p in PAGES if BLOCK.search(text_of(p)) and p != COURSE], ids=lambda p: p.name
 )
 def test_snippets(page, cli):
     names = {"__name__": "docs"}
@@ -49,15 +53,33 @@ def test_the_notebook_is_the_course_and_prints_what_it_does(tmp_path, monkeypatc
     saved = nbformat.read(ROOT / "docs/course.ipynb", as_version=4)
     assert saved.cells == notebook().cells, "run python docs/notebook.py"
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    # The answers are folded away as text, so they are run after the rest.
+    answers = "\n".join(ANSWER.findall(text_of(COURSE)))
+    assert not any("return cores" in cell.source for cell in code_cells(saved.cells))
+    saved.cells += code_cells(cells(answers))
     NotebookClient(saved, resources={"metadata": {"path": tmp_path}}).execute()
+
+    blocks = BLOCK.findall(ANSWER.sub("", text_of(COURSE)) + answers)
+    examples = doctest.DocTestParser().get_examples(
+        "".join(code for kind, _, code in blocks if kind == "pycon")
+    )
+    outputs = {cell.source: cell.outputs for cell in code_cells(saved.cells)}
+    shown = [code.strip() for kind, _, code in blocks if kind == "python"]
     printed = [
         "".join(each.get("text") or each.data["text/plain"] for each in cell.outputs).strip()
-        for cell in saved.cells
-        if cell.cell_type == "code" and not cell.source.startswith("!")
+        for cell in code_cells(saved.cells)
+        if not cell.source.startswith("!") and cell.source not in shown
     ]
-    blocks = [code for kind, _, code in BLOCK.findall(text_of(COURSE)) if kind == "pycon"]
-    examples = doctest.DocTestParser().get_examples("".join(blocks))
     assert printed == [example.want.strip() for example in examples if example.want]
+    exercises = [outputs[code][0].text for code in shown if "def check_" in code]
+    assert [text[:7] for text in exercises] == ["Not yet"] * 3
+    pictures = {}
+    for cell in saved.cells:
+        for lesson in re.findall(r"(?m)^## (\d)", cell.source):
+            pictures[lesson] = 0
+        for output in cell.get("outputs", ()):
+            pictures[max(pictures)] += "image/png" in output.get("data", ())
+    assert pictures == dict.fromkeys("123456789", 1)
     assert {"levels.html", "sweep.png"} < {path.name for path in tmp_path.iterdir()}
 
 

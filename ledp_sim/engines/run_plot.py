@@ -112,5 +112,5 @@ def _draw_order(axes: Any, order: Ints, board: Board, graph: Graph | None) -> No
     if graph is not None:
         best = core_numbers(graph).max()
         axes.axhline(best, color=_ORANGE, linestyle="--", label="the most in the best ordering")
-        axes.margins(y=0.2)
+        axes.set_ylim(-0.5, 1.25 * max(best, heights.max()) + 0.5)
         axes.legend(frameon=False, loc="upper left")
