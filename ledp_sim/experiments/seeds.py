@@ -58,7 +58,7 @@ def _replay(board: Board, graph: Graph, seed: int) -> Iterator[_Replayed]:
         keeper.post(record)
 
 
-def check_seed(board: Board, graph: Graph, seed: int) -> Ints:
+def check_seed(board: Board, graph: Graph, seed: int, known_liars: Ints | None = None) -> Ints:
     """Raises InputError unless the seed gives every answer on the board. Returns the liars.
 
     The seed also orders the vertices, and a run's liars are the first few. Their number and their
@@ -76,6 +76,9 @@ def check_seed(board: Board, graph: Graph, seed: int) -> Ints:
         return order[:0]
     sizes = range(least, min(least + _MOST_HIDDEN_LIARS, board.n) + 1)
     guesses = [(least, "stay"), (least, "stop"), *((size, "random") for size in sizes)]
+    # If everyone answered as a liar does, then any seed could blame its own first few.
+    empty = {(board.n, "stay"), (board.n, "stop")}
+    guesses += empty
     for each in _replay(board, graph, seed):
         round_ = each.before.next_round
         guesses = [
@@ -84,9 +87,12 @@ def check_seed(board: Board, graph: Graph, seed: int) -> Ints:
             if each.fits(chance.lies(np.intersect1d(order[:size], each.heard), kind, round_))
         ]
         if not guesses:
-            raise InputError(
-                f"That is not the run's seed, or not its graph: round {first_wrong} would have "
-                "had other answers. A run with --toggle needs it here too. No seed fits a run "
-                "with the geometric sampler."
-            )
-    return np.sort(order[: guesses[0][0]])
+            break
+    liars = np.sort(order[: guesses[0][0]]) if guesses and empty.isdisjoint(guesses) else None
+    if liars is None or (known_liars is not None and not np.isin(liars, known_liars).all()):
+        raise InputError(
+            f"That is not the run's seed, or not its graph: round {first_wrong} would have had "
+            "other answers. A run with --toggle needs it here too. No seed fits a run with the "
+            "geometric sampler, or one in which all answer as liars do."
+        )
+    return liars

@@ -150,6 +150,6 @@ def _truth(
         run = with_code(run, protocol)
     if seed is None:
         return private_data(run, graph, source, liars, detailed=detailed)
-    found = check_seed(run.board, graph, seed)
+    found = check_seed(run.board, graph, seed, liars)
     truth = private_data(run, graph, source, found if liars is None else liars, detailed=detailed)
-    return truth | {"noise": noise_data(run.board, seed)}
+    return truth | {"noise": noise_data(run.board, seed), "liarsMayHide": liars is None}

@@ -150,3 +150,19 @@ def test_the_seed_of_a_run_with_liars_fits_and_shows_them(protocol, lie):
     with pytest.raises(InputError, match="lied in this run"):
         explain(run, liars[0], graph, seed=1)
     assert explain(run, min(set(range(34)) - set(liars)), graph, seed=1)[0]["reason"]
+
+
+def test_liars_are_not_invented_to_make_a_wrong_seed_fit():
+    graph = load_graph("karate")
+    board = simulate(graph, "peel:paper", 12, seed=1).transcript.board
+    assert board.stops == [34]  # Just what liars who say "stop" would do.
+    refused = 0
+    for seed in range(2, 30):
+        try:
+            assert not len(check_seed(board, graph, seed))
+        except InputError:
+            refused += 1
+    assert refused
+    lying = simulate(graph, seed=1, liars=0.2)
+    with pytest.raises(InputError, match="not the run's seed"):
+        check_seed(lying.transcript.board, graph, 1, lying.traffic.liars[1:])
