@@ -23,6 +23,9 @@ def transcript_log_chances(
     Rounds count from 0, and the last value means never. Bit i of g is pair i, in the order of
     `itertools.combinations`. For a randomizer that answers on, s_v numbers all strings of answers.
     """
+    if not isinstance(randomizer, Randomizer):
+        given = type(randomizer).__name__
+        raise InputError(f"Give a randomizer, such as FreshNoise(epsilon=0.5), and not a {given}.")
     rounds = len(thresholds)
     pairs = list(itertools.combinations(range(vertices), 2))
     answers_on = isinstance(randomizer, BrokenNoise) and randomizer.flaw == "answers-on"

@@ -99,6 +99,8 @@ def query_at(
     if 1 <= round_ <= len(transcript.board.rounds) + 1:
         earlier: Iterable[Record] = [transcript.header, *transcript.board.rounds[: round_ - 1]]
         curator, _, _ = _replay(enumerate(earlier, start=1), protocol)
+        if isinstance(curator.protocol, ByHand) and round_ <= len(transcript.board.rounds):
+            _tell(curator.protocol, transcript.board.rounds[round_ - 1])
         query = curator.next()
         if not isinstance(query, Result):
             return query, curator.board

@@ -4,8 +4,10 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any, cast, get_args
 
+import numpy as np
 from pydantic import ValidationError
 
+from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.run_checks import mistake_in
@@ -17,7 +19,7 @@ from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.launch import vertices_of
 from ledp_sim.engines.network import Network
 from ledp_sim.engines.run import Run
-from ledp_sim.errors import InputError, TranscriptError
+from ledp_sim.errors import InputError, RefusalError, TranscriptError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.by_hand import ByHand, needs_no_code, plain_outcome
 from ledp_sim.randomizers.integer_noise import check_parameter
@@ -25,7 +27,7 @@ from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.reading import load_graph
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.outcomes import Outcome
+from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Answers, Output
 from ledp_sim.transcript.records import Result
@@ -61,13 +63,19 @@ class Replies(Mapping[Hashable, Output]):
     """What each vertex that was asked has said in one round."""
 
     def __init__(self, transcript: Transcript, nodes: Sequence[Hashable]) -> None:
-        self._number = len(transcript.board.rounds)
+        board = transcript.board
+        self._number = len(board.rounds)
         self._round = transcript.expand(self._number)
-        self._is_threshold = isinstance(transcript.board.rounds[-1].query, ThresholdQuery)
-        asked, outputs = outputs_in(transcript.board, self._number)
+        self._is_threshold = isinstance(board.rounds[-1].query, ThresholdQuery)
+        asked, outputs = outputs_in(board, self._number)
         self._said = dict(zip((nodes[v] for v in asked.tolist()), outputs, strict=True))
+        # Those that are no longer active. With several lanes, that takes a stop in each.
+        finished = np.flatnonzero(board.final_rounds() == self._number)
+        self.stopped = [nodes[v] for v in finished.tolist()]
 
     def __getitem__(self, vertex: Hashable) -> Output:
+        if vertex not in self._said:
+            raise KeyError(f"{vertex!r} is no vertex, or had stopped before round {self._number}")
         return self._said[vertex]
 
     def __iter__(self) -> Iterator[Hashable]:
@@ -75,11 +83,6 @@ class Replies(Mapping[Hashable, Output]):
 
     def __len__(self) -> int:
         return len(self._said)
-
-    @property
-    def stopped(self) -> list[Hashable]:
-        """The vertices that answered "stop"."""
-        return [vertex for vertex, said in self.items() if "stop" in str(said)]
 
     def __repr__(self) -> str:
         stops = len(self.stopped)
@@ -103,6 +106,7 @@ class Interaction:
         keeper = Bookkeeper.at_start_of(self.board)
         self._network = Network(self._put_to_agents, keeper, Conditions(), seed)
         self._run: Run | None = None
+        self._cut_short = False
 
     @property
     def board(self) -> Board:
@@ -143,6 +147,11 @@ class Interaction:
             InputError: that is no such query, nobody is left to ask, or the run is finished.
         """
         self._check_unfinished()
+        if self._cut_short:
+            raise InputError(
+                "The last round was cut short after some vertices had answered, and they repeat "
+                "none. Call finish() to keep the rounds before it, or interact again."
+            )
         self._protocol.tell(self._as_query(query))
         rebuilt = self._curator.next()
         assert not isinstance(rebuilt, Result)
@@ -150,21 +159,29 @@ class Interaction:
             raise InputError("Every vertex has stopped, so nobody is left to ask. Call finish().")
         # A vertex would find this out only after it has taken the round as answered.
         check_parameter(rebuilt.least_noise_parameter)
-        record = wait_for(self._network.ask(rebuilt))
+        try:
+            record = wait_for(self._network.ask(rebuilt))
+        except BaseException as error:
+            self._cut_short = not isinstance(error, RefusalError)
+            raise
         self._curator.record(record)
         return Replies(Transcript(self._curator.header, self.board, None), self._nodes)
 
-    def finish(self, outcome: Outcome | None = None) -> Run:
-        """End the run with your conclusion, such as `Cores(estimates=...)` or a `Number`.
+    def finish(self, outcome: Outcome | Mapping[Hashable, float] | None = None) -> Run:
+        """End the run with your conclusion: each vertex's core number, or any outcome.
 
         Without one, each vertex's estimate is the highest threshold up to its stop, rounded down,
         or one more if it never stopped. If there was no peeling in one lane, the result is empty.
         """
         self._check_unfinished()
         outcome = plain_outcome(self.board) if outcome is None else outcome
+        if isinstance(outcome, Mapping):
+            outcome = self._as_cores(outcome)
         if not isinstance(outcome, get_args(Outcome)):
             kinds = ", ".join(kind.__name__ for kind in get_args(Outcome))
-            raise InputError(f"finish takes one of {kinds}, and not a {type(outcome).__name__}.")
+            raise InputError(
+                f"finish takes a dictionary or one of {kinds}, and not a {type(outcome).__name__}."
+            )
         try:
             outcome.check(self.board.n)
         except TranscriptError as error:
@@ -177,6 +194,14 @@ class Interaction:
         transcript = Transcript(self._curator.header, self.board, result, self._protocol)
         self._run = Run(transcript, self._protocol, "agents", self._nodes)
         return self._run
+
+    def _as_cores(self, estimates: Mapping[Hashable, float]) -> Cores:
+        if lacking := [node for node in self._nodes if node not in estimates]:
+            raise InputError(f"The dictionary has no core number for the vertex {lacking[0]!r}.")
+        try:
+            return Cores(estimates=[estimates[node] for node in self._nodes])
+        except ValidationError:
+            raise InputError("Each core number in the dictionary must be a number.") from None
 
     def _check_unfinished(self) -> None:
         if self._run:
@@ -194,6 +219,8 @@ class Interaction:
         )
 
     def _threshold_query(self, threshold: Any) -> ThresholdQuery:
+        if not abs(threshold) <= limits.RECORDED_NUMBER:
+            raise InputError(f"A threshold must lie within {limits.RECORDED_NUMBER:g} of zero.")
         budget = exact(self._protocol.epsilon)
         # With nothing left, it is for the vertices to refuse.
         left = budget - self.board.spent or budget

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import math
+from unittest.mock import Mock
 
 import networkx as nx
 import numpy as np
@@ -14,6 +15,7 @@ from ledp_sim import (
     CountQuery,
     FreshNoise,
     InputError,
+    LaplaceNoise,
     NoNoise,
     Number,
     PairsQuery,
@@ -23,10 +25,12 @@ from ledp_sim import (
     audit,
     exact_cores,
     interact,
+    rewind,
     simulate,
     verify,
 )
 from ledp_sim.broken import BrokenNoise
+from ledp_sim.vertex.vertex import Vertex
 
 
 @pytest.mark.parametrize("protocol", ["peel", "peel:paper", "levels-stepped", "degree"])
@@ -109,6 +113,7 @@ def test_its_transcript_can_be_inspected_verified_audited_and_replayed(cli):
     assert (len(early.rounds), early.complete) == (1, False)
     assert 0 < audit(early, "karate").max_loss <= 0.5 + 1e-9
     curator.finish().transcript.write("t.jsonl")
+    assert rewind("t.jsonl", 3)[0].thresholds == (1,)
     assert "by hand" in cli("verify", "t.jsonl").out
     assert cli("audit", "t.jsonl", "--graph", "karate", "--json").json["verdict"] == "holds"
     assert "A person chose" in cli("inspect", "t.jsonl").out
@@ -132,14 +137,16 @@ def test_the_name_by_hand_does_not_get_a_forgery_verified(tmp_path):
 
 def test_mistakes_are_named_and_lose_nothing():
     curator = interact("kite", seed=1)
-    for query in ("3", None, True, Rows, math.nan):
+    for query in ("3", None, True, Rows, math.nan, 1e300):
         with pytest.raises(InputError, match="threshold"):
             curator.ask(query)
     curator.ask(1000)
     with pytest.raises(InputError, match="nobody is left"):
         curator.ask(1)
     for outcome, cause in [
-        ({0: 1}, "not a dict"),
+        ([1] * 10, "not a list"),
+        ({0: 1}, "for the vertex 1"),
+        (dict.fromkeys(range(10)), "must be a number"),
         (Cores(estimates=[1]), "1 values for 10"),
         (Number(name="rounds", value=1), "is taken"),
     ]:
@@ -154,3 +161,19 @@ def test_mistakes_are_named_and_lose_nothing():
 async def test_it_works_inside_a_running_loop_and_leaves_no_task():
     assert len(interact("kite").ask(1)) == 10
     assert len(asyncio.all_tasks()) == 1
+
+
+def test_a_vertex_has_stopped_once_it_has_in_every_lane():
+    curator = interact("kite", 1000, seed=1)
+    noise = LaplaceNoise(epsilon=1000, sensitivity=4)
+    assert curator.ask(ThresholdQuery(thresholds=(1.5, 4.5), randomizer=noise)).stopped == [9]
+
+
+def test_an_interrupted_round_is_not_asked_again(monkeypatch):
+    curator = interact("kite", seed=1)
+    monkeypatch.setattr(Vertex, "_stay_or_stop", Mock(side_effect=[None, KeyboardInterrupt]))
+    with pytest.raises(KeyboardInterrupt):
+        curator.ask(1)
+    with pytest.raises(InputError, match="cut short"):
+        curator.ask(1)
+    assert curator.finish().rounds == 0

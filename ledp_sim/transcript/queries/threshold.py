@@ -203,7 +203,10 @@ class ThresholdQuery(Query, ExtendedModel):
         same_noise = noise is ledger.randomizer or noise == ledger.randomizer
         if not same_noise or len(self.thresholds) != ledger.lanes:
             what = "its epsilon or sensitivity" if self.own_value else "the number of lanes"
-            raise TranscriptError(f"the randomizer or {what} changes during the run")
+            raise TranscriptError(
+                f"the randomizer or {what} changes during the run, which must keep what its first "
+                "threshold round had"
+            )
         if ledger.own_values != (self.own_value is not None):
             raise TranscriptError("a run compares either counts or values of its own, and not both")
         if ledger.last_thresholds:
