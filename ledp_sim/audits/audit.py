@@ -27,7 +27,7 @@ from ledp_sim.audits.verdict import (
 from ledp_sim.curator.settings import ProtocolLike, files_of
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints, distinct
-from ledp_sim.datatypes.text import figure, quoted
+from ledp_sim.datatypes.text import count, figure, quoted
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
@@ -121,13 +121,17 @@ class Audit(AuditResult):
                 "belief in it": f"{self.belief:.1%}, for a listener who began at 50%",
                 "tied pairs": f"{self.tied:,}" if self.tied > 1 else None,
             }
-        facts["examined"] = f"{self.edges:,} edges, {self.non_edges:,} other pairs"
+        facts["examined"] = f"{count(self.edges, 'edge')}, {count(self.non_edges, 'other pair')}"
         facts["unfinished"] = None if self.finished else "later rounds are not audited"
         charts = []
         if self.edges + self.non_edges > 1 and self.histogram:
             sizes = [each["edges"] + each["non_edges"] for each in self.histogram]
             charts = [Bars("Pairs by loss", sizes, "0", figure(self.histogram[-1]["high"]))]
-        return card(f"Audit: {self.verdict}", facts | self._caveats(), charts)
+        return card(
+            f"Audit: {self.verdict}. It reads the graph, so it is not private.",
+            facts | self._caveats(),
+            charts,
+        )
 
 
 def audit(

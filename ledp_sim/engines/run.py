@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from ledp_sim.datatypes.text import count
 from ledp_sim.engines.network import Traffic
-from ledp_sim.engines.run_plot import plot_run
+from ledp_sim.engines.run_plot import Truth, plot_run
 from ledp_sim.errors import InputError
 from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.catalogue import title_of
@@ -143,11 +143,13 @@ class Run:
     def plot(self, graph: Any = None) -> Any:
         """Draw the result and the rounds, and return the matplotlib figure.
 
-        With the true `graph`, core numbers, a subgraph or an ordering are drawn against the truth,
-        and the figure is not private. A notebook shows it. Elsewhere, call its `savefig`, or
-        `pyplot.show()`.
+        With the true `graph`, the result is drawn against the truth, where that is known, and the
+        figure is not private. A notebook shows it. Elsewhere, use `savefig` or `pyplot.show()`.
         """
-        truth = None if graph is None else aligned(graph, self.transcript.header.vertices)
+        truth = None
+        if graph is not None:
+            liars = self.traffic.liars if self.traffic else ()
+            truth = Truth(aligned(graph, self.transcript.header.vertices), self.protocol, liars)
         return plot_run(self._title(), self.transcript.board, self.outcome, truth)
 
     def summary(self) -> dict[str, Any]:
@@ -184,7 +186,6 @@ class Run:
         board = self.transcript.board
         facts = {
             "result": self.outcome.describe(),
-            "engine": self.engine,
             "messages": f"{self.messages:,}",
             "bits": f"{self.bits:,}",
             "fell silent": board.dropped or None,

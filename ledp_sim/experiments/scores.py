@@ -17,6 +17,7 @@ from ledp_sim.datatypes.model import as_python
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.graph.exact import best_density, density, out_degrees
 from ledp_sim.graph.graph import Graph
+from ledp_sim.graph.own_answer import exact_numbers, numbers_of
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.transcript import Transcript
@@ -84,25 +85,6 @@ def _our_scores(
     return figures | _score_numbers(outcome, graph, honest, protocol) | {"within_bound": None}
 
 
-def _estimates(outcome: Number | Values) -> Any:
-    return outcome.value if isinstance(outcome, Number) else outcome.values
-
-
-def exact_numbers(outcome: Number | Values, graph: Graph, protocol: Protocol | None) -> Any:
-    """The protocol's own `exact_answer`, checked, or None if it has none."""
-    if protocol is None:
-        return None
-    with blaming(protocol.exact_answer):
-        answer = protocol.exact_answer(graph.lists().matrix(graph.n))
-        if answer is not None:
-            truth = np.asarray(answer, dtype=float)
-            if truth.shape != np.shape(_estimates(outcome)) or not np.isfinite(truth).all():
-                raise ValueError(
-                    "exact_answer must give finite numbers, as many as the outcome has"
-                )
-    return answer
-
-
 def _score_numbers(
     outcome: Number | Values, graph: Graph, honest: Bools, protocol: Protocol | None
 ) -> dict[str, Any]:
@@ -110,7 +92,7 @@ def _score_numbers(
     answer = exact_numbers(outcome, graph, protocol)
     if answer is None:
         return {}
-    estimates, truth = np.array(_estimates(outcome), float), np.asarray(answer, dtype=float)
+    estimates, truth = np.array(numbers_of(outcome), float), np.asarray(answer, dtype=float)
     if isinstance(outcome, Values):
         estimates, truth = estimates[honest], truth[honest]
     errors = np.abs(estimates - truth)

@@ -10,11 +10,12 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.text import shortened
-from ledp_sim.experiments.scores import exact_numbers, score
+from ledp_sim.experiments.scores import score
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
+from ledp_sim.graph.own_answer import exact_numbers
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Subgraph, Values
+from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Subgraph, Values, vector_in
 from ledp_sim.transcript.transcript import Transcript
 
 _MOST_BARS = 120
@@ -40,7 +41,13 @@ def result_data(transcript: Transcript, dots: Ints) -> dict[str, Any] | None:
         case Ordering():
             result |= _named(outcome.order, labels)
         case Data():
-            result["vector"] = _vector_in(outcome)
+            if vector := vector_in(outcome):
+                name, values = vector
+                result["vector"] = {
+                    "name": name,
+                    "values": values[:_MOST_BARS],
+                    "size": len(values),
+                }
             result["json"] = shortened(json.dumps(outcome.data, ensure_ascii=False), _LONGEST_DATA)
     return result
 
@@ -49,27 +56,18 @@ def _named(vertices: Sequence[int], labels: Sequence[str]) -> dict[str, Any]:
     return {"named": [labels[vertex] for vertex in vertices[:_MOST_NAMED]], "size": len(vertices)}
 
 
-def _vector_in(outcome: Data) -> dict[str, Any] | None:
-    """Its list of numbers, if it has just one beside any that only count places."""
-    parts = outcome.data if isinstance(outcome.data, dict) else {outcome.name: outcome.data}
-    vectors = [
-        {"name": name, "values": part[:_MOST_BARS], "size": len(part)}
-        for name, part in parts.items()
-        if isinstance(part, list)
-        and all(type(entry) in (int, float) and abs(entry) < 1e300 for entry in part)
-        and part != list(range(len(part)))
-    ]
-    return vectors[0] if len(vectors) == 1 else None
-
-
 def _histogram(values: Sequence[float]) -> dict[str, Any]:
     """Bars of equal width. For integers, the width is an integer too."""
     numbers = np.array(values)
     width = float(np.ptp(numbers)) / _MOST_BARS or 1.0
     if numbers.dtype.kind == "i":
         width = math.ceil(width)
-    bars, sizes = np.unique(np.round(numbers / width), return_counts=True)
-    return {"width": width, "bars": np.column_stack([bars * width, sizes]).tolist()}
+    places, sizes = np.unique((numbers - numbers.min()) // width, return_counts=True)
+    # Each bar stands at the middle of the values that it can hold.
+    middles = numbers.min() + places * width + (width - (numbers.dtype.kind == "i")) / 2
+    if len(sizes) == len(np.unique(numbers)):
+        return {"width": width, "bars": np.column_stack([np.unique(numbers), sizes]).tolist()}
+    return {"width": width, "bars": np.column_stack([middles, sizes]).tolist(), "binned": True}
 
 
 def judged_result(

@@ -209,3 +209,16 @@ def by_vertex(outcome: Outcome, n: int) -> Numbers | None:
         case Subgraph():
             return np.bincount(outcome.members, minlength=n)
     return None
+
+
+def vector_in(outcome: Data) -> tuple[str, list[float]] | None:
+    """Its list of numbers and that list's name, if it has just one beside any that count places."""
+    parts = outcome.data if isinstance(outcome.data, dict) else {outcome.name: outcome.data}
+    vectors = [
+        (name, part)
+        for name, part in parts.items()
+        if isinstance(part, list)
+        and all(type(entry) in (int, float) and abs(entry) < 1e300 for entry in part)
+        and part != list(range(len(part)))
+    ]
+    return vectors[0] if len(vectors) == 1 else None

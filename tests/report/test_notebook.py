@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 
-from ledp_sim import audit, audit_protocol, exact_cores, interact, replay, simulate
+from ledp_sim import Values, audit, audit_protocol, exact_cores, interact, replay, simulate
 from ledp_sim.broken import BrokenPeel
 
 HOSTILE = ["</td><b>", "<img src=x onerror=alert(1)>", "$x$", '"&amp;']
@@ -93,6 +93,15 @@ def test_the_plot_draws_the_estimates_and_the_rounds():
     assert "NOT PRIVATE" in figure.get_suptitle()
     drawn = set(map(tuple, figure.axes[0].collections[0].get_offsets().tolist()))
     assert drawn == {(core, run.cores[v]) for v, core in exact_cores("karate").items()}
+
+
+def test_the_plot_shows_an_exact_answer_and_leaves_out_liars():
+    bars = simulate("karate", "triangles", seed=1).plot("karate").axes[0].patches
+    assert bars[1].get_height() == 45
+    lying = simulate("karate", seed=1, liars=0.5).plot("karate").axes[0]
+    assert "17 that lied" in lying.get_title()
+    alike = interact("kite").finish(Values(values=[0.3] * 9 + [0.1 + 0.2])).plot("kite")
+    assert "NOT PRIVATE" not in alike.get_suptitle()
 
 
 @pytest.mark.slow
