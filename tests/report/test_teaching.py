@@ -66,7 +66,7 @@ def test_groups_that_climb_at_once_show_their_stops(open_report):
     transcript = run_of({"protocol": "levels-parallel"})
     page = open_report(transcript)
     page.click("#next-stop")
-    assert "were 0 stops" not in page.inner_text("#sentence")
+    assert "gave 0 stops" not in page.inner_text("#sentence")
     assert page.locator("#crowd .stopping").count() > 0
     view(page, "ladder")
     assert page.locator("#rungs .band").count() == transcript.board.lanes
@@ -235,7 +235,13 @@ def test_the_demo_page_fits_a_projector(open_page, cli, tmp_path):
     assert printed.split("\n")[1].strip() == str(tmp_path / "ledp-demo/tour.html")
     page = open_page(tmp_path / "ledp-demo/tour.html", "#constants")
     link = page.locator("section:visible a").get_attribute("href")
-    page = open_page(tmp_path / "ledp-demo" / link)
+    name, _, runs = link.partition("#")
+    page = open_page(tmp_path / "ledp-demo" / name, f"#{runs}")
+    chosen = page.locator("h2, .choices [aria-pressed=true]").all_text_contents()
+    assert [each.split(" on ")[0] for each in chosen] == [
+        *("peel (tuned)", "ε = 1"),
+        *("levels-stepped", "ε = 1"),
+    ]
     assert page.inner_text("h1") == "Replay of 16 runs in the local model"
     assert page.locator("#family option").all_inner_texts()[0].startswith("Algorithm 4")
     for family, paired in itertools.product(range(4), (True, False)):

@@ -9,7 +9,7 @@ import pytest
 from browsing import view
 from examples import ROOT
 
-from ledp_sim import evaluate, simulate, write_report
+from ledp_sim import evaluate, interact, simulate, write_report
 
 KARATE = nx.karate_club_graph()
 
@@ -123,3 +123,18 @@ def test_a_public_page_is_the_same_for_a_run_and_for_its_transcripts_file(tmp_pa
     assert page == (tmp_path / "file.html").read_text("utf-8")
     data = json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
     assert data["truth"] is data["runs"][0]["truth"] is None
+
+
+def test_bars_hold_equal_ranges_and_a_persons_motives_are_not_guessed(open_report):
+    curator = interact("path:200", 100, seed=1)
+    for threshold in (-1, -2):
+        curator.ask(threshold)
+    page = at_end(
+        open_report, curator.finish({vertex: i for i, vertex in enumerate(curator.active)})
+    )
+    assert not re.search("settling|below zero", page.inner_text("#sentence"))
+    assert "ranges 2 wide" in page.inner_text("#result-caption")
+    bars = page.eval_on_selector_all(
+        "#result-chart rect", "all => all.map((e) => e.getBBox().height)"
+    )
+    assert bars == pytest.approx([bars[0]] * 100)

@@ -12,13 +12,19 @@ const WIDEST_PHONE = 700; // Pixels.
 const page = {
   round: 0,
   view: "curator",
-  paired: runs.length > 1,
+  paired: runs.length > 1 && window.innerWidth > WIDEST_PHONE,
   timer: null,
   size: "",
   nextEnd: "one",
   usesMouse: false,
 };
-const panels = runs.slice(0, 2).map((run, i) => addPanel(run, i ? "-2" : "", draw));
+// A link such as report.html#3,4 opens with those runs.
+const linked = location.hash
+  .slice(1)
+  .split(",")
+  .flatMap((place) => runs[place - 1] ?? []);
+const firstShown = [...new Set([...linked, ...runs])].slice(0, 2);
+const panels = firstShown.map((run, i) => addPanel(run, i ? "-2" : "", draw));
 
 const shownPanels = () => panels.slice(0, page.paired ? 2 : 1);
 const lastRound = () => Math.max(...shownPanels().map(({ run }) => run.last));

@@ -65,6 +65,9 @@ function drawGrids(canvas, tables, labels) {
         const drawn = svg(root, "rect", { class: "cell", ...cell });
         drawn.style.fill = shadeOf(value, most);
         svg(drawn, "title", {}, `${labels[i]}, entry ${j}: ${number(value)}`);
+        if (down < 0.9 * rem() || across < 0.55 * rem() * number(value).length + 4) continue;
+        const middle = { x: cell.x + across / 2, y: cell.y + down / 2, dy: "0.35em" };
+        svg(root, "text", { class: "note", ...middle, "text-anchor": "middle" }, number(value));
       }
     }
   }
@@ -107,7 +110,7 @@ export function drawReleasesView(panel) {
       if (round === drawn) return;
       drawn = round;
       if (round === undefined) {
-        say("release-title", "Nothing is released yet");
+        say("release-title", rounds.length ? "Nothing is released yet" : "No releases");
         const first = `The first release is in round ${rounds[0]}.`;
         say("release-caption", rounds.length ? first : "This run has only stays and stops.");
         return say("release-chart", "");

@@ -25,7 +25,8 @@ function drawHistogram(canvas, { histogram: { width, bars }, name, text }) {
     ys: rangeOf(bars.map(([, size]) => size)),
     xName: name,
   });
-  const across = Math.min(0.85 * (x(width) - x(0)), 30);
+  const gaps = bars.slice(1).map(([middle], i) => x(middle) - x(bars[i][0]));
+  const across = Math.min(0.85 * Math.min(...gaps), Math.max(8, 0.85 * (x(width) - x(0))), 30);
   for (const [middle, size] of bars) {
     const height = Math.max(1, y(0) - y(size));
     const place = { x: x(middle) - across / 2, y: y(0) - height, width: across, height };
@@ -64,13 +65,17 @@ function drawResult({ run, part, say }) {
   const caption = (text) => say("result-caption", text);
   canvas.classList.remove("plain");
   if (!result) return caption("There is none: the transcript is incomplete.");
+  if (result.json === "null") return caption("The curator concluded nothing.");
   if (result.histogram) {
-    caption("How many vertices got each value.");
+    const { binned, width } = result.histogram;
+    caption(
+      `How many vertices got each value${binned ? `, in ranges ${number(width)} wide` : ""}.`,
+    );
     return drawHistogram(canvas, result);
   }
   if (result.members) {
     const sampled = run.labels ? "" : " The dots are a sample.";
-    caption(`In green, ${result.text}: ${namedIn(result, 24)}.${sampled}`);
+    caption(`In green, ${result.text}: ${namedIn(result, 60)}.${sampled}`);
     return drawMembers(canvas, run);
   }
   if (result.vector) {

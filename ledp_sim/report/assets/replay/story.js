@@ -12,7 +12,7 @@ const BELOW_ZERO =
 
 const named = (record, size) => listOf(record.named, size, 44);
 
-/** Gives [what, why]: what the curator did, and its reason if that needs saying. */
+/** Gives [what, why]: what the curator did, and the reason that our own protocols have. */
 function announcement(run, round) {
   const { thresholds } = run.rounds[round - 1];
   if (thresholds.length > 1)
@@ -41,8 +41,8 @@ function announcement(run, round) {
 function happening(run, round) {
   const record = run.rounds[round - 1];
   const noise = record.noisy ? ", under noise" : ", with no noise";
+  if (!record.asked) return "The curator heard from nobody.";
   if (record.published) {
-    if (!record.asked) return "The curator heard from nobody.";
     const all = record.asked === run.summary.vertices;
     const who = all ? "Every vertex" : `The curator heard from ${vertices(record.asked)}, and each`;
     return `${who} published ${record.published}${noise}.`;
@@ -60,8 +60,8 @@ function happening(run, round) {
       : `Each of the ${number(record.asked)} active vertices`;
   const stopped = record.stopped ? number(record.stopped) : "none";
   const outcome =
-    run.lanes > 1 ? `there were ${counted(record.stopped, "stop")}` : `${stopped} stopped`;
-  return `The curator ${what}. ${who} checked whether ${question}${noise}, and ${outcome}. ${why}`;
+    run.lanes > 1 ? `that gave ${counted(record.stopped, "stop")}` : `${stopped} stopped`;
+  return `The curator ${what}. ${who} checked whether ${question}${noise}, and ${outcome}. ${run.builtIn ? why : ""}`;
 }
 
 function ending({ result, advice }) {
@@ -69,9 +69,10 @@ function ending({ result, advice }) {
   if (advice) return advice;
   if (result.kind === "subgraph") return `The curator then chose ${result.text}.`;
   if (result.kind === "ordering") return "The curator then put the vertices in order.";
+  if (result.json === "null") return "The run ends here.";
   if (result.kind === "data") return `The curator's result is its ${result.text}.`;
-  if (result.kind !== "cores") return `From these answers, the result is ${result.text}.`;
-  return "The curator then estimated every core number from these answers.";
+  if (result.kind !== "cores") return `The curator's result is ${result.text}.`;
+  return "The curator then gave its estimate of every core number.";
 }
 
 function privacy(run, round) {

@@ -14,7 +14,7 @@ const LOSS_SO_FAR = "The budget is charged in advance. What this pair has really
 function describeScores({ truth: { scores }, result }) {
   if (!scores) return "The transcript is incomplete, so there is no result.";
   const ours = ourScores(scores, result);
-  if (!scores.own_scores) return ours ?? "The exact answer is not known.";
+  if (!scores.own_scores) return ours ?? "There is no score.";
   const listed = Object.entries(scores.own_scores).map(
     ([name, score]) =>
       `${name.replaceAll("_", " ")} ${score === null ? "undefined" : number(score)}`,
@@ -39,16 +39,14 @@ function ourScores(scores, result) {
   return `Mean factor ${scores.mean_factor.toFixed(2)}, mean error ${scores.mean_error.toFixed(2)}.`;
 }
 
-function whoIsScored({ truth: { scores, liars }, summary, result }) {
+function whoIsScored({ truth: { scores, liars, liarsMayHide }, summary, result }) {
+  const lied = liars ? `${liarsMayHide ? "at least " : ""}${number(liars)} lied` : "";
   if (!scores || !["cores", "values"].includes(result.kind))
-    return liars ? ` ${vertices(liars)} lied.` : "";
-  const left = [
-    liars && `${number(liars)} lied`,
-    summary.dropped && `${number(summary.dropped)} fell silent`,
-  ];
-  const only = `Only ${vertices(summary.vertices - scores.left_out)} count: ${left.filter(Boolean).join(", and ")}.`;
+    return lied && ` Of the vertices, ${lied}.`;
+  const left = [lied, summary.dropped && `${number(summary.dropped)} fell silent`].filter(Boolean);
+  const scored = `Scored are ${vertices(summary.vertices - scores.left_out)}: ${left.join(", and ")}.`;
   const unknown = "Any liars count too: only the seed shows them.";
-  return `${scores.left_out ? ` ${only}` : ""}${liars === null ? ` ${unknown}` : ""}`;
+  return `${scores.left_out ? ` ${scored}` : ""}${liars === null ? ` ${unknown}` : ""}`;
 }
 
 function drawScatter(canvas, { truth: { scatter, rounded }, result }) {
@@ -128,7 +126,10 @@ function drawBelief({ run, part, say }, pair, ratios) {
         `50% on this one.${now}${aboutLiars(run, pair)}`,
     );
     const loss = Number.isFinite(ratio) ? Math.abs(ratio).toFixed(4) : "infinite";
-    say("belief-detail", `${LOSS_SO_FAR}: ${loss}`);
+    const what = aboutLiars(run, pair)
+      ? "Had both ends been honest, the loss would be"
+      : LOSS_SO_FAR;
+    say("belief-detail", `${what}: ${loss}`);
   };
 }
 

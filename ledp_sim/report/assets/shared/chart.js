@@ -82,10 +82,6 @@ export function roundChart(canvas, { lines, guides = [], ...options }) {
   const keys = lines.filter(({ name }) => name).map(({ name, look = "" }) => ({ name, look }));
   const description = [options.description, ...lines.slice(0, 3).map(inWords)].join(". ");
   const { root, x, y } = axes(canvas, { ...options, description, keys, xs, ys, xName: "round" });
-  for (const { value, name, dy } of guides) {
-    svg(root, "path", { class: "line guide", d: `M${x(0)},${y(value)}H${x(xs[1])}` });
-    svg(root, "text", { class: "note", x: x(0) + 4, y: y(value), dy }, name);
-  }
   const past = `${canvas.id}-past`;
   const clip = svg(svg(root, "clipPath", { id: past }), "rect", { height: "100%" });
   for (const { values, look = "", stepped } of lines) {
@@ -98,6 +94,10 @@ export function roundChart(canvas, { lines, guides = [], ...options }) {
     const d = points.length ? `M${points.join(look.includes("dots") ? "h0M" : "L")}h0.1` : "";
     svg(root, "path", { class: `line ahead ${look}`, d });
     svg(root, "path", { class: `line ${look}`, d, "clip-path": `url(#${past})` });
+  }
+  for (const { value, name, dy } of guides) {
+    svg(root, "path", { class: "line guide", d: `M${x(0)},${y(value)}H${x(xs[1])}` });
+    svg(root, "text", { class: "note", x: x(0) + 4, y: y(value), dy }, name);
   }
   const cursor = svg(root, "line", { class: "cursor", y1: y(ys[0]), y2: y(ys[1]) });
   return (round) => {
