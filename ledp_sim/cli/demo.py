@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _SMALL = "clubs"
 _LARGE = "nested"
+# The tour's last step links to the last two runs, by their places.
 _EPSILONS = (100, 16, 4, 1)
 # A large eta gives Algorithm 7 few enough levels to watch.
 _PROTOCOLS: dict[str, dict[str, Any]] = {

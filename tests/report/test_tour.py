@@ -22,12 +22,12 @@ LESSONS = {
     "mat": [(["#forward"], "It stays"), (["#at", "#noise"], "never answers again")],
     "pays-once": [
         (["#unjoin"], "4 ringed stays would be stops"),
-        (["#lower"], "its stop is lost"),
+        (["#lower"], "the stop is lost"),
         (["#last", "#stays"], "The same answers.* for 40 stays"),
     ],
     "algorithm-4": [(["#epsilon", "#at", "H"], "is over.*200.* 8 rounds.* error is 0.00")],
     "algorithm-7": [(["#epsilon", "#forward", "A"], "Group 0 begins.*31 rounds")],
-    "rounds": [(["#length"], "only 30 rounds")],
+    "rounds": [(["#length"], "every 30 rounds. At k = 2.56")],
     "curator": [
         (["#ask-exact"], "refuse. A true count"),
         (["#ask-fresh"] * 5, "refuse.* cost to 60"),
@@ -125,6 +125,18 @@ def test_any_url_opens(open_page, tour_file, query):
         page.evaluate("(hash) => { location.hash = hash }", f"{step}?{query}")
         expect(page.locator("#contents")).to_have_value(step)
         assert not re.search("NaN|undefined", page.text_content("main"))
+
+
+def test_an_arrow_goes_through_a_step_and_escape_drops_a_pick(open_page, tour_file):
+    page = open_page(tour_file)
+    by_mouse(page, "A")
+    page.keyboard.press("Escape")
+    assert "3-core" in page.inner_text("#told")
+    visited = []
+    for _ in range(11):
+        page.keyboard.press("ArrowRight")
+        visited.append(page.input_value("#contents"))
+    assert visited == ["peeling"] * 10 + ["model"]
 
 
 def test_play_runs_to_the_end(open_page, tour_file):

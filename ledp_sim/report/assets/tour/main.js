@@ -96,6 +96,7 @@ function openStep() {
   byId("onward").hidden = number === ORDER.length - 1;
   document.title = `${sectionOf(place.step).querySelector("h2").textContent}: a tour of local edge privacy`;
   showLegend({});
+  byId("audited-edge").textContent = "";
   draw();
 }
 
@@ -150,11 +151,16 @@ const SHARED_ACTIONS = {
 
 function onKey(event) {
   if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("select")) return;
-  const arrows = event.target.matches("input") ? {} : { ArrowLeft: -1, ArrowRight: 1 };
-  const by = { PageUp: -1, PageDown: 1, ...arrows }[event.key];
-  if (!by) return;
+  const arrow = event.target.matches("input") ? 0 : { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  const by = arrow || { PageUp: -1, PageDown: 1 }[event.key];
+  const moment = settingsNow().at + by;
+  if (event.key === "Escape") stage.firstPick = null;
+  else if (!by) return;
+  // As in a slide show, an arrow goes through the step before it leaves it.
+  else if (arrow && moment >= 0 && moment <= Number(byId("at").max)) stepBy(by)(settingsNow());
+  else turnPage(by);
   event.preventDefault();
-  turnPage(by);
+  draw();
 }
 
 for (const [i, step] of ORDER.entries()) {

@@ -52,5 +52,5 @@ export function showTest(who, test) {
   for (const [i, cell] of [...byId("test").querySelectorAll("b")].entries()) {
     cell.textContent = test ? withMinus(terms[i]) : "·";
   }
-  byId("verdict").textContent = test ? (test.stops ? "yes: stop" : "no: stay") : "not asked now";
+  byId("verdict").textContent = test ? (test.stops ? "yes: stop" : "no: stay") : "not asked yet";
 }

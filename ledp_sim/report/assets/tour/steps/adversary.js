@@ -88,6 +88,7 @@ export const guessing = {
     const edge = dashed(place.secret);
     const ends = endsOf(place.secret);
     stage.recorded = { run, protocol: "peel", epsilon };
+    byId("audited-edge").textContent = ` --edge ${[...place.secret].join(" ")}`;
     const when = (vertex) => (run.stops[vertex] ? `round ${run.stops[vertex]}` : "never");
     drawToy(stage.picture, isOpen ? twoWorlds(place.edges, place.secret)[0] : run.graph, {
       title: "The transcript: when each stopped",

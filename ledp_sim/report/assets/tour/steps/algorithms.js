@@ -34,8 +34,9 @@ function follow(algorithm, protocol, momentsOf, settings) {
   const moment = momentOf(settings, momentsOf(run));
   settings.watched = Math.min(settings.watched, NAMES.length - 1);
   const { watched } = settings;
-  const isAsked = moment.asks && (run.stops[watched] || moment.round) >= moment.round;
-  showTest(`Vertex ${NAMES[watched]}`, isAsked ? run.test(watched, moment.round) : null);
+  const latest = Math.min(Math.floor(moment.round), run.stops[watched] || run.thresholds.length);
+  if (latest) showTest(`${NAMES[watched]}, round ${latest}`, run.test(watched, latest));
+  else showTest(`Vertex ${NAMES[watched]}`, null);
   lightLine(moment.line);
   showLegend(STATES);
   const error = cores.reduce((sum, core, v) => sum + Math.abs(core - run.estimates[v]), 0);
@@ -58,8 +59,7 @@ function peelingMoments(run) {
   const moments = [{ line: 1, round: 0, words: OFFSETS_DRAWN }];
   for (const [i, threshold] of run.thresholds.entries()) {
     const [round, k] = [i + 1, threshold + 0.5];
-    const add = (line, when, words) =>
-      moments.push({ line, round: when, k, words, asks: line === 3 });
+    const add = (line, when, words) => moments.push({ line, round: when, k, words });
     if (threshold !== run.thresholds[i - 1]) add(2, round - 0.5, `The curator announces k = ${k}.`);
     add(3, round, answersIn(run, round));
     if (!run.stopped[i].length)
@@ -68,7 +68,7 @@ function peelingMoments(run) {
       add(4, round + 0.5, "Those stops lower other counts, so the curator asks again.");
   }
   const words =
-    "The run is over. Under each vertex is its estimate, and its true core number in brackets.";
+    "The run is over. By each vertex is its estimate, and its true core number in brackets.";
   return [...moments, { round: run.thresholds.length + 1, words, over: true }];
 }
 
@@ -101,9 +101,9 @@ function levelMoments(run) {
   for (const [i, k] of run.thresholds.entries()) {
     const words = `Group ${i / levels} begins: k = ${number(k)}, for ${levels} rounds.`;
     if (i % levels === 0) moments.push({ line: 2, round: i + 0.5, words });
-    moments.push({ line: 4, round: i + 1, asks: true, words: answersIn(run, i + 1) });
+    moments.push({ line: 4, round: i + 1, words: answersIn(run, i + 1) });
   }
-  const words = "Each estimate is the k of the band in which the vertex stopped.";
+  const words = "Each estimate is the k of the group in which the vertex stopped.";
   return [...moments, { line: 5, round: run.thresholds.length + 1, words }];
 }
 
@@ -118,10 +118,13 @@ export const levelling = {
     const left = 4.3 * rem();
     const across = (width - left) / NAMES.length;
     const radius = Math.min(0.9 * rem(), 0.43 * across);
-    const bottom = height - radius - 2.6 * rem();
-    const y = (level) => bottom - ((level + 0.5) / (groups * levels)) * (bottom - radius);
+    const bottom = height - 2.8 * rem();
+    const border = (group) => bottom - (group / groups) * (bottom - radius / 2);
+    // A level keeps clear of its group's borders, so that no mark seems to lie in two.
+    const y = (level) =>
+      border(Math.floor(level / levels) + 0.22 + (0.6 * (level % levels)) / levels);
     for (let group = 0; group < groups; group++) {
-      const [top, low] = [y((group + 1) * levels - 0.5), y(group * levels - 0.5)];
+      const [top, low] = [border(group + 1), border(group)];
       const band = { class: group % 2 ? "band odd" : "band", x: left, y: top };
       svg(root, "rect", { ...band, width: width - left, height: low - top });
       const k = Number(run.thresholds[group * levels].toPrecision(3));
@@ -139,7 +142,9 @@ export const levelling = {
     const trails = marks.map((mark) => `M${mark.x},${bottom}V${mark.y}`);
     svg(root, "path", { class: "channel", d: trails.join("") });
     const isKnown = (vertex) => run.stops[vertex] && run.stops[vertex] <= moment.round;
-    const known = run.estimates.map((k, vertex) => (isKnown(vertex) ? Number(k.toFixed(1)) : "?"));
+    const known = run.estimates.map((k, vertex) =>
+      isKnown(vertex) ? Number(k.toFixed(across > 2.5 * rem() ? 2 : 1)) : "?",
+    );
     const rows = [
       ["estimate", known, "-1.5em"],
       ["true core", cores, "-0.2em"],

@@ -17,6 +17,8 @@ function describeCores(graph, cores, deepest) {
   const busy = gaps.indexOf(Math.max(...gaps));
   const others = `${NAMES[busy]} has ${counted(graph[busy].length, "neighbour")}, but its core number is only ${cores[busy]}: too few of them are well connected themselves.`;
   const group = `The shaded ${top}-core is ${listed(deepest)}. Each has at least ${counted(top, "neighbour")} inside it.`;
+  const lifted = cores[NAMES.indexOf("H")];
+  if (lifted > 1) return `H has risen to core ${lifted}. ${group}`;
   return gaps[busy] ? `${group} ${others}` : group;
 }
 
@@ -73,8 +75,9 @@ export const exactPeeling = {
         isGone(vertex) ? `core ${run.estimates[vertex]}` : `d = ${run.count(vertex, round)}`,
     });
     showLegend({ active: "remains", stopping: "goes now", stopped: "gone" });
-    if (asks) tell(describePeeling(run, round));
+    const next = round < last ? ` Next comes a round with k = ${run.thresholds[round] + 0.5}.` : "";
+    if (asks) tell(describePeeling(run, round) + next);
     else if (round) tell(`Nobody is left. ${counted(last, "round")} found every core number.`);
-    else tell("Under each vertex is d, its count of neighbours that remain.");
+    else tell(`By each vertex is d, its count of neighbours that remain.${next}`);
   },
 };

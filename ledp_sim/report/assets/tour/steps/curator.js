@@ -29,7 +29,7 @@ function refusalOf(kind) {
     return { value: 0, why: "A run keeps the noise that it began with. Start again to change it." };
   }
   const value = OFFERED[kind].cost(asked.length + 1);
-  const why = `This round would bring the cost to ${value}, and the budget is ${BUDGET}.`;
+  const why = `This round would bring the cost to ${value}, and the budget is ${BUDGET}. Fresh noise lasts for four rounds, however many vertices are left.`;
   return value > BUDGET ? { value, why } : null;
 }
 

@@ -56,7 +56,7 @@ export const addingUp = {
       yName: "loss",
       lines: [
         { name: "fresh noise", values: fresh },
-        { name: "MAT", values: mat, look: "third" },
+        { name: "remedy", values: mat, look: "third" },
       ],
       guides: [{ value: 1, name: "ε = 1", dy: "-0.4em" }],
     })(repeats);

@@ -32,7 +32,7 @@ function drawTests(tests, { description, rounds, ys }) {
     svg(root, "path", { class: state, d: markPath(state, across, down, radius) });
     if (wrong) svg(root, "circle", { class: "picked", cx: across, cy: down, r: 2 * radius });
   }
-  showLegend({ active: "d + ν is above the line: stay", stopping: "on or below it: stop" });
+  showLegend({ active: "d + ν is above k + ℓ: stay", stopping: "on or below it: stop" });
 }
 
 /** The hub of a star whose other vertices never stop, under the thresholds 1, 2, 3 and so on. */
@@ -87,12 +87,12 @@ function exampleTests({ stays, unjoin, lower, last }) {
 function describeShift({ stays, unjoin, lower, last }, tests) {
   const flipped = tests.filter((test) => test.wrong && test.stops).length;
   if (!unjoin && !lower && !last)
-    return `With the edge, this noise gives ${stays} stays and a stop. Can other noise give the same answers without it? Tick the first box.`;
+    return `With the edge, this noise gives ${stays} stays and a stop. In the last round d drops, as the edge's other end has stopped. Can other noise give the same answers without the edge? Tick the first box.`;
   if (!unjoin) return "This is still the world with the edge. Tick the first box to leave it.";
   if (!lower)
-    return `The counts fall by 1, and ${counted(flipped, "ringed stay")} would be ${flipped > 1 ? "stops" : "a stop"}. Fresh noise would have to raise every ν by 1, at ε/8 each: ${decimals(stays / 8, 2)} ε for ${stays} stays. Try the offset instead.`;
+    return `The counts fall by 1, and ${counted(flipped, "ringed stay")} would be ${flipped > 1 ? "stops" : "a stop"}. With other noise, any stay could be. So fresh noise must raise all ${stays} ν by 1, at ε/8 each: ${decimals(stays / 8, 2)} ε. Try the offset instead.`;
   if (!last)
-    return "One move of ℓ, for ε/4, has mended every stay at once. But the other end had left by the last round, so that count did not fall, and its stop is lost.";
+    return "One move of ℓ, for ε/4, has mended every stay at once. But now the stop is lost. In the last round the edge's other end had already stopped, so d was 5 in both worlds, and did not fall with k + ℓ.";
   return `The same answers, without the edge. The bill is ε/4 for ℓ and ε/8 for the last ν, for ${stays} stays or a million. Fresh noise would pay ${decimals(stays / 8, 2)} ε for these stays, and more for each new one.`;
 }
 

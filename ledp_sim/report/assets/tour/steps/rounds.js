@@ -30,19 +30,11 @@ export const chain = {
     const most = 1.18 * Math.max(peeled.thresholds.length, climbed.thresholds.length);
     drawStopRounds(stage.picture, "Algorithm 4", peeled, most);
     drawStopRounds(stage.second, "Algorithm 7", climbed, most);
-    const top = number(Math.max(...climbed.estimates));
-    const price =
-      top === "1"
-        ? ""
-        : ` It pays in accuracy: they get the estimate ${top}, and every true core number is 1.`;
-    const levels = levelsInGroup(length);
-    const cut = climbed.thresholds.at(-1) > 2;
+    const top = Math.max(...climbed.estimates);
+    const moves = `Algorithm 4 waits for the chain to peel to its middle. Algorithm 7 raises k every ${levelsInGroup(length)} rounds.`;
+    const cut = `At k = ${number(top)}, above every count, all who are left stop at once. It pays in accuracy: that is their estimate, and every true core number is 1.`;
     tell(
-      `Algorithm 4 waits for the chain to peel to its middle. Algorithm 7 gives each k only ${levels} rounds. ` +
-        (cut
-          ? `At k = ${top}, above every count, all who are left stop at once.`
-          : "This chain is short enough to peel within those.") +
-        price,
+      `${moves} ${top > 2 ? cut : "This short chain is gone before k passes 2, so that saves nothing yet."}`,
     );
   },
 };
