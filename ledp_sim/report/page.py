@@ -148,8 +148,10 @@ def _truth(
     source = known_protocol(run, protocol)
     if source or seed is not None:
         run = with_code(run, protocol)
+    # A run in which nobody lied gets the same page as its transcript.
+    known = liars if liars is not None and len(liars) else None
     if seed is None:
-        return private_data(run, graph, source, liars, detailed=detailed)
+        return private_data(run, graph, source, known, detailed=detailed)
     found = check_seed(run.board, graph, seed, liars)
-    truth = private_data(run, graph, source, found if liars is None else liars, detailed=detailed)
-    return truth | {"noise": noise_data(run.board, seed), "liarsMayHide": liars is None}
+    truth = private_data(run, graph, source, found if known is None else known, detailed=detailed)
+    return truth | {"noise": noise_data(run.board, seed), "liarsMayHide": known is None}

@@ -22,7 +22,7 @@ from ledp_sim import (
     simulate,
     verify,
 )
-from ledp_sim.engines.launch import _vertices
+from ledp_sim.engines.launch import vertices_of
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import Stops
@@ -110,7 +110,7 @@ def test_it_counts_each_neighbour_out_once():
 
 
 def test_it_holds_no_graph_and_no_other_vertex():
-    party = next(_vertices(load_graph("karate"), 0, Fraction(1)))
+    party = next(vertices_of(load_graph("karate"), 0, Fraction(1)))
     party.answer(STAY, Board(34))
     reached, queue = {}, [party]
     while queue:
