@@ -118,7 +118,7 @@ def test_the_script_shows_the_fault(cli, capsys, spec, name, printed):
 )
 def test_the_script_of_a_stop_law_gives_the_same_loss(cli, capsys, spec, name, size):
     words = ["audit", "--protocol", spec(name), "--size", size, "--counterexample", "show.py"]
-    loss = cli(*words, "--json", status=1).json["overrun"]["loss"]
+    loss = cli(*words, "--histories", 20, "--json", status=1).json["overrun"]["loss"]
     runpy.run_path("show.py")
     printed = re.findall(r"'stop': (.+), 'stay': (.+)}", capsys.readouterr().out)
     ends = np.array(printed, dtype=float).reshape(2, 2, 2)  # By end, list and answer.
