@@ -62,7 +62,7 @@ export const oneVertex = {
     });
     showTest(`Round ${round}`, test);
     const kept = `Its offset ℓ = ${decimals(test.offset, 2)} is the same in every round, and ν is new.`;
-    const ending = `It stops, and never answers again. The world has heard ${counted(round - 1, "“stay”", "“stays”")} and one “stop”, and none of these numbers but k.`;
+    const ending = `It stops, and never answers again. The listener has heard ${counted(round - 1, "“stay”", "“stays”")} and one “stop”, and none of these numbers but k.`;
     tell(test.stops ? ending : `It stays. ${kept}`);
   },
 };
