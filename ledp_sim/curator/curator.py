@@ -5,9 +5,9 @@ from typing import get_args
 
 from pydantic import ValidationError
 
-from ledp_sim.datatypes.model import exact, first_problem, is_ours, parameters_of
+from ledp_sim.datatypes.model import exact, first_problem, parameters_of
 from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
-from ledp_sim.protocols.by_hand import ByHand
+from ledp_sim.protocols.by_hand import is_built_in
 from ledp_sim.protocols.estimators.silence import with_silent_estimated
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
@@ -22,10 +22,9 @@ from ledp_sim.versions import BUILT_IN_FORMAT_VERSION, FORMAT_VERSION
 
 
 def header_for(protocol: Protocol, labels: Sequence[str], coin_seed: str | None) -> Header:
-    built_in = is_ours(type(protocol)) and not isinstance(protocol, ByHand)
     try:
         return Header(
-            version=BUILT_IN_FORMAT_VERSION if built_in else FORMAT_VERSION,
+            version=BUILT_IN_FORMAT_VERSION if is_built_in(protocol) else FORMAT_VERSION,
             coin_seed=coin_seed if protocol.uses_coins else None,
             protocol=protocol.name,
             epsilon=protocol.epsilon,

@@ -31,7 +31,6 @@ from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Answers, Output
 from ledp_sim.transcript.records import Result
-from ledp_sim.transcript.rounds import outputs_in
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.vertex.noise import checked_seed
 
@@ -67,8 +66,8 @@ class Replies(Mapping[Hashable, Output]):
         self._number = len(board.rounds)
         self._round = transcript.expand(self._number)
         self._is_threshold = isinstance(board.rounds[-1].query, ThresholdQuery)
-        asked, outputs = outputs_in(board, self._number)
-        self._said = dict(zip((nodes[v] for v in asked.tolist()), outputs, strict=True))
+        asked = (nodes[v] for v in board.parties().tolist())
+        self._said = dict(zip(asked, self._round.outputs, strict=True))
         # Those that are no longer active. With several lanes, that takes a stop in each.
         finished = np.flatnonzero(board.final_rounds() == self._number)
         self.stopped = [nodes[v] for v in finished.tolist()]

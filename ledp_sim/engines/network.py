@@ -10,9 +10,10 @@ from collections.abc import Awaitable, Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
@@ -40,6 +41,13 @@ class Traffic(NamedTuple):
     bytes_received: float
     liars: Ints
     silences: bool  # Whether vertices could fall silent.
+
+
+def honest_vertices(board: Board, liars: ArrayLike) -> Bools:
+    """For each vertex, whether it neither lied nor fell silent. Only those are scored."""
+    honest: Bools = board.silent_rounds() == 0
+    honest[np.asarray(liars, dtype=np.int64)] = False
+    return honest
 
 
 class Chance:

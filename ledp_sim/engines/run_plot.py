@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.text import printable, shortened
+from ledp_sim.engines.network import honest_vertices
 from ledp_sim.graph.exact import core_numbers, out_degrees
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.own_answer import exact_numbers
@@ -100,8 +101,7 @@ def _draw_result(axes: Any, board: Board, outcome: Outcome) -> None:
 def _draw_against_truth(axes: Any, board: Board, outcome: Outcome, truth: Truth) -> bool:
     """Returns False, and draws nothing, if the truth is not known."""
     cores = core_numbers(truth.graph)
-    scored = board.silent_rounds() == 0
-    scored[np.asarray(truth.liars, dtype=np.int64)] = False
+    scored = honest_vertices(board, truth.liars)
     if isinstance(outcome, Cores):
         _draw_scatter(axes, np.array([cores, outcome.estimates]), scored, "core number")
     elif isinstance(outcome, Subgraph):

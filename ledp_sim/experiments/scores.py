@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.datatypes.model import as_python
 from ledp_sim.datatypes.text import quoted
+from ledp_sim.engines.network import honest_vertices
 from ledp_sim.graph.exact import best_density, density, out_degrees
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.own_answer import exact_numbers, numbers_of
@@ -66,8 +67,7 @@ def _our_scores(
 ) -> dict[str, Any]:
     assert transcript.result is not None
     outcome = transcript.result.outcome
-    honest = transcript.board.silent_rounds() == 0  # The vertices that neither lied nor left.
-    honest[np.asarray(liars, dtype=np.int64)] = False
+    honest = honest_vertices(transcript.board, liars)
     figures: dict[str, Any] = {"edges": graph.m, "degeneracy": int(truth.max())}
     bound = protocol.guarantee(graph.n) if protocol and honest.all() else None
     if isinstance(outcome, Data):

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import PrivateAttr
 
 from ledp_sim.board import Board
+from ledp_sim.datatypes.model import is_ours
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol, Rounds
 from ledp_sim.transcript.outcomes import Cores, Data, Outcome
@@ -35,6 +36,11 @@ class ByHand(Protocol):
 
     def origin(self) -> str:
         return "A person chose each query, and the result."
+
+
+def is_built_in(protocol: Protocol) -> bool:
+    """Whether ledp-sim chooses its queries, and not a user's code or a person."""
+    return is_ours(type(protocol)) and not isinstance(protocol, ByHand)
 
 
 def needs_no_code(query: AnyQuery) -> bool:

@@ -19,8 +19,8 @@ def _digest(text: str) -> str:
     return base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
 
 
-def script_of(*paths: str) -> str:
-    """These modules and all that they import, as one script. Their top-level names must differ.
+def script_of(module: str) -> str:
+    """A module and all that it imports, as one script. Their top-level names must differ.
 
     Modules cannot import each other inside one file.
     """
@@ -33,8 +33,7 @@ def script_of(*paths: str) -> str:
                 add(posixpath.normpath(posixpath.join(posixpath.dirname(path), imported)))
             modules[path] = re.sub(r"(?m)^export ", "", _IMPORT.sub("", text))
 
-    for path in paths:
-        add(path)
+    add(module)
     return "\n".join(modules.values())
 
 
@@ -42,11 +41,12 @@ def page_of(folder: str, data: object = None) -> str:
     """The folder's page.html, with its main.js, its style.css after the shared one, and `data`."""
     script = script_of(f"{folder}/main.js")
     style = _asset("shared/style.css") + _asset(f"{folder}/style.css")
+    head = Template(_asset("shared/head.html")).substitute(
+        script_digest=_digest(script), style=style, style_digest=_digest(style)
+    )
     return Template(_asset(f"{folder}/page.html")).substitute(
         # Without "<", no label can close the element that holds the data.
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
+        head=head,
         script=script,
-        script_digest=_digest(script),
-        style=style,
-        style_digest=_digest(style),
     )

@@ -10,6 +10,7 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.text import shortened
+from ledp_sim.engines.network import honest_vertices
 from ledp_sim.experiments.scores import score
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
@@ -63,10 +64,11 @@ def _histogram(values: Sequence[float]) -> dict[str, Any]:
     if numbers.dtype.kind == "i":
         width = math.ceil(width)
     places, sizes = np.unique((numbers - numbers.min()) // width, return_counts=True)
+    distinct = np.unique(numbers)
+    if len(distinct) == len(sizes):
+        return {"width": width, "bars": np.column_stack([distinct, sizes]).tolist()}
     # Each bar stands at the middle of the values that it can hold.
     middles = numbers.min() + places * width + (width - (numbers.dtype.kind == "i")) / 2
-    if len(sizes) == len(np.unique(numbers)):
-        return {"width": width, "bars": np.column_stack([np.unique(numbers), sizes]).tolist()}
     return {"width": width, "bars": np.column_stack([middles, sizes]).tolist(), "binned": True}
 
 
@@ -91,9 +93,7 @@ def judged_result(
         pairs = None if exact is None else np.array([exact, outcome.values], dtype=float)
     if pairs is None:
         return judged
-    scored = transcript.board.silent_rounds() == 0
-    scored[liars] = False
-    return judged | _scatter(pairs[:, scored])
+    return judged | _scatter(pairs[:, honest_vertices(transcript.board, liars)])
 
 
 def _scatter(pairs: Numbers) -> dict[str, Any]:

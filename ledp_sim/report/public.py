@@ -9,9 +9,8 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.curator.ladder import Ladder, ladder_of, protocol_of
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.model import is_ours
 from ledp_sim.datatypes.text import output_in_words, shortened
-from ledp_sim.protocols.by_hand import ByHand
+from ledp_sim.protocols.by_hand import is_built_in
 from ledp_sim.protocols.catalogue import preset_that_counts
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.outcomes import result_data
@@ -48,9 +47,7 @@ def public_data(transcript: Transcript) -> dict[str, Any]:
         "summary": summary | {"budget": transcript.header.epsilon},
         "family": _family(transcript, protocol),
         "origin": protocol and protocol.origin(),
-        "builtIn": protocol is not None
-        and is_ours(type(protocol))
-        and not isinstance(protocol, ByHand),
+        "builtIn": protocol is not None and is_built_in(protocol),
         "advice": protocol.advice(board) if protocol and transcript.complete else None,
         "lanes": board.lanes,
         "labels": transcript.header.vertices if board.n <= MOST_DOTS else None,

@@ -1,7 +1,7 @@
 // The ladder: each vertex climbs one level in a round until it stops. Bands are the groups.
 // Peeling has no levels. Its marks rise by rounds, and its bands are phases.
 
-import { drawingIn, number, rem, shortened, svg } from "../shared/dom.js";
+import { drawingIn, number, rem, shortened, svg, threeDigits } from "../shared/dom.js";
 import { drawLegend, drawMarks } from "../shared/marks.js";
 
 const MOST_CLIMBERS = 120;
@@ -26,7 +26,7 @@ function drawBands(root, { ladder: { bands, word }, rounds }, y, [left, right]) 
     const middle = (top + bottom) / 2;
     if (middle > freeBelow) continue;
     freeBelow = middle - 1.1 * rem();
-    const name = `${word} ${group}: ${sign} ${number(Number(threshold.toPrecision(3)))}`;
+    const name = `${word} ${group}: ${sign} ${threeDigits(threshold)}`;
     svg(root, "text", { x: left - 6, y: middle, dy: "0.35em", "text-anchor": "end" }, name);
   }
 }

@@ -1,7 +1,7 @@
 // Why one vertex answered as it did, in words.
 
 import { runningChances } from "../shared/chances.js";
-import { counted, number, percent, roundedTest, withMinus } from "../shared/dom.js";
+import { counted, number, percent, roundedTest, total, withMinus } from "../shared/dom.js";
 import { neighbours } from "./run.js";
 
 const ENTRIES_IN_WORDS = 8;
@@ -44,7 +44,7 @@ export function chancesOf(run, vertex) {
 
 function testInWords({ left, right }) {
   const sides = [left, right].map(Object.values);
-  const [one, other] = sides.map((terms) => terms.reduce((total, term) => total + term));
+  const [one, other] = sides.map(total);
   const [first, second] = roundedTest(...sides).map((terms) =>
     withMinus(terms.join(" + ").replaceAll("+ -", "− ")),
   );

@@ -1,6 +1,7 @@
 // The recorded runs, the graph if the page has it, and what follows from them.
 
 import { byId } from "../shared/dom.js";
+import { STATES } from "../shared/marks.js";
 import { RULES } from "../shared/rules.js";
 
 const data = JSON.parse(byId("data").textContent);
@@ -40,8 +41,7 @@ class Run {
 
   /** The names of the states that its vertices can be in. */
   states() {
-    const names = { active: "active", stopping: "stops now", stopped: "stopped earlier" };
-    const shown = this.peels || this.dots.some((stop) => stop > 0) ? names : { active: "vertex" };
+    const shown = this.peels || this.dots.some((stop) => stop > 0) ? STATES : { active: "vertex" };
     return this.summary.dropped ? { ...shown, silent: "fell silent" } : shown;
   }
 

@@ -1,7 +1,7 @@
 // One vertex's view: its neighbours, its count, its chance of stopping and, with the seed, its noise.
 
 import { roundChart } from "../shared/chart.js";
-import { drawingIn, number, rem, shortened, svg } from "../shared/dom.js";
+import { drawingIn, number, rem, shortened, svg, total } from "../shared/dom.js";
 import { drawLegend, drawMarks } from "../shared/marks.js";
 import { markOf } from "./graph.js";
 import { chancesOf, thinking } from "./reasons.js";
@@ -72,7 +72,7 @@ function testLines(each, counts, thresholds, chances) {
   return lines;
 }
 
-const sumOf = (terms) => terms && Object.values(terms).reduce((total, term) => total + term);
+const sumOf = (terms) => terms && total(Object.values(terms));
 
 function drawCharts({ run, part }, vertex, counts, chances) {
   // Up to its stop, so that a vertex that stops early still fills the chart.

@@ -1,7 +1,7 @@
 // The two neighbouring worlds: the same public answers, with the chosen edge and without it.
 
 import { beliefAfter } from "../shared/chances.js";
-import { counted, drawingIn, number, percent, rem, shortened, svg } from "../shared/dom.js";
+import { counted, drawingIn, percent, rem, shortened, svg, threeDigits } from "../shared/dom.js";
 import { drawMarks } from "../shared/marks.js";
 import { aboutLiars, groupIn, logRatios, whyNoBelief } from "./belief.js";
 import { labelled, markOf } from "./graph.js";
@@ -72,7 +72,7 @@ function likelihood(logRatio) {
   const size = Math.abs(logRatio);
   if (size < 0.005) return "as likely here as in the other world";
   if (!Number.isFinite(size)) return logRatio > 0 ? "possible only here" : "impossible here";
-  const times = size > 14 ? "over a million" : number(Number(Math.exp(size).toPrecision(3)));
+  const times = size > 14 ? "over a million" : threeDigits(Math.exp(size));
   return `${times} times ${logRatio > 0 ? "more" : "less"} likely here`;
 }
 

@@ -29,6 +29,7 @@ const formatter = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
 const smallFormatter = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 export const number = (value) =>
   (Math.abs(value) > 1e-12 && Math.abs(value) < 0.1 ? smallFormatter : formatter).format(value);
+export const threeDigits = (value) => number(Number(value.toPrecision(3)));
 export const percent = (share) => `${(100 * share).toFixed(1)}%`;
 export const counted = (size, one, many = `${one}s`) =>
   `${number(size)} ${size === 1 ? one : many}`;
@@ -39,14 +40,14 @@ export function shortened(label, length) {
   return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : label;
 }
 
+export const total = (terms) => terms.reduce((sum, term) => sum + term, 0);
 export const withMinus = (value) => `${value}`.replace("-", "−");
 
 /** The terms of "left ≤ right", rounded no further than leaves it as true or as false as it is. */
 export function roundedTest(left, right) {
-  const sum = (terms) => terms.reduce((total, term) => total + term, 0);
   for (let scale = 100; scale < 1e12; scale *= 10) {
     const sides = [left, right].map((terms) => terms.map((term) => Math.round(term * scale)));
-    if (sum(sides[0]) <= sum(sides[1]) === sum(left) <= sum(right))
+    if (total(sides[0]) <= total(sides[1]) === total(left) <= total(right))
       return sides.map((terms) => terms.map((term) => term / scale));
   }
   return [left, right];

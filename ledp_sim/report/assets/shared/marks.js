@@ -2,8 +2,10 @@
 
 import { svg } from "./dom.js";
 
+export const STATES = { active: "active", stopping: "stops now", stopped: "stopped earlier" };
+
 /** A stop round of 0 means never, and a negative one is when the vertex fell silent instead. */
-export function stateAt(stop, round) {
+function stateAt(stop, round) {
   if (stop === 0 || Math.abs(stop) > round) return "active";
   if (stop < 0) return "silent";
   return stop === round ? "stopping" : "stopped";

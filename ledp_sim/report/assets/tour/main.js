@@ -154,12 +154,13 @@ function onKey(event) {
   const arrow = event.target.matches("input") ? 0 : { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   const by = arrow || { PageUp: -1, PageDown: 1 }[event.key];
   const moment = settingsNow().at + by;
-  if (event.key === "Escape") stage.firstPick = null;
-  else if (!by) return;
-  // As in a slide show, an arrow goes through the step before it leaves it.
-  else if (arrow && moment >= 0 && moment <= Number(byId("at").max)) stepBy(by)(settingsNow());
-  else turnPage(by);
+  if (event.key !== "Escape" && !by) return;
   event.preventDefault();
+  // As in a slide show, an arrow goes through the step before it leaves it.
+  const isWithin = arrow && moment >= 0 && moment <= Number(byId("at").max);
+  if (by && !isWithin) return turnPage(by);
+  if (isWithin) stepBy(by)(settingsNow());
+  else stage.firstPick = null;
   draw();
 }
 

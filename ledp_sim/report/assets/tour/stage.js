@@ -12,7 +12,6 @@ export const stage = {
   recorded: null, // What a download holds: { run, protocol, epsilon }.
 };
 
-export const STATES = { active: "active", stopping: "stops now", stopped: "stopped earlier" };
 export const showLegend = (names) => drawLegend(byId("legend"), names);
 export const decimals = (value, digits = 1) => withMinus(value.toFixed(digits));
 

@@ -1,7 +1,7 @@
 // Algorithms 4 and 7, line by line.
 
-import { counted, drawingIn, number, rem, svg } from "../../shared/dom.js";
-import { drawMarks } from "../../shared/marks.js";
+import { counted, drawingIn, number, rem, svg, threeDigits } from "../../shared/dom.js";
+import { drawMarks, STATES } from "../../shared/marks.js";
 import {
   algorithm4,
   algorithm7,
@@ -11,16 +11,7 @@ import {
   matNoise,
 } from "../mechanisms.js";
 import { place } from "../place.js";
-import {
-  decimals,
-  lightLine,
-  momentOf,
-  STATES,
-  showLegend,
-  showTest,
-  stage,
-  tell,
-} from "../stage.js";
+import { decimals, lightLine, momentOf, showLegend, showTest, stage, tell } from "../stage.js";
 import { drawToy, graphOf, listed, NAMES } from "../toy.js";
 
 const OFFSETS_DRAWN = "Each vertex draws its offset ℓ, once, and keeps it secret.";
@@ -127,7 +118,7 @@ export const levelling = {
       const [top, low] = [border(group + 1), border(group)];
       const band = { class: group % 2 ? "band odd" : "band", x: left, y: top };
       svg(root, "rect", { ...band, width: width - left, height: low - top });
-      const k = Number(run.thresholds[group * levels].toPrecision(3));
+      const k = threeDigits(run.thresholds[group * levels]);
       svg(root, "text", { class: "note", y: (top + low) / 2, dy: "0.35em" }, `k = ${k}`);
     }
     const level = Math.max(0, Math.ceil(moment.round) - 1);

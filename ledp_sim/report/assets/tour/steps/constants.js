@@ -1,7 +1,7 @@
 // Why the paper's constants say nothing at ε = 1.
 
 import { drawBars } from "../../shared/bars.js";
-import { counted, number } from "../../shared/dom.js";
+import { counted, threeDigits } from "../../shared/dom.js";
 import {
   algorithm4,
   algorithm7,
@@ -13,8 +13,6 @@ import {
 import { place } from "../place.js";
 import { stage, tell } from "../stage.js";
 import { drawToy, graphOf } from "../toy.js";
-
-const threeDigits = (value) => number(Number(value.toPrecision(3)));
 
 function spanOf(values) {
   const [low, high] = [Math.min(...values), Math.max(...values)].map(threeDigits);

@@ -2,9 +2,10 @@
 
 import { drawBars } from "../../shared/bars.js";
 import { counted } from "../../shared/dom.js";
+import { STATES } from "../../shared/marks.js";
 import { coinsFrom, exactCores, freshNoise, matNoise, Peeling } from "../mechanisms.js";
 import { place } from "../place.js";
-import { STATES, showLegend, stage, tell } from "../stage.js";
+import { showLegend, stage, tell } from "../stage.js";
 import { drawToy, graphOf, listed, NAMES } from "../toy.js";
 
 const BUDGET = 48;

@@ -1,8 +1,9 @@
 // Two worlds, one edge apart, and the first answer that tells them apart.
 
+import { STATES } from "../../shared/marks.js";
 import { algorithm4, NO_NOISE } from "../mechanisms.js";
 import { place } from "../place.js";
-import { pickingPairs, STATES, showLegend, stage, tell } from "../stage.js";
+import { pickingPairs, showLegend, stage, tell } from "../stage.js";
 import { dashed, drawToy, NAMES, twoWorlds } from "../toy.js";
 
 /** For exact peeling: the first round whose answers differ, or 0, and who differs in it. */

@@ -1,10 +1,10 @@
 // Who knows what, with the messages of a round in flight.
 
 import { drawingIn, rem, svg } from "../../shared/dom.js";
-import { drawMarks } from "../../shared/marks.js";
+import { drawMarks, STATES } from "../../shared/marks.js";
 import { NO_NOISE, Peeling } from "../mechanisms.js";
 import { place } from "../place.js";
-import { momentOf, STATES, showLegend, stage, tell } from "../stage.js";
+import { momentOf, showLegend, stage, tell } from "../stage.js";
 import { graphOf, listed, NAMES } from "../toy.js";
 
 const ASKED_K = 2;
