@@ -4,7 +4,7 @@ import asyncio
 import gc
 from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,10 @@ from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.engines.network import Engine
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.transcript.queries import AnyQuery
-from ledp_sim.transcript.queries.query import Answers
+from ledp_sim.transcript.queries.query import Answers, Reply
 from ledp_sim.vertex.vertex import Vertex
 
 _COLLECT_AFTER = 500_000  # New objects between two runs of the cycle collector.
-
-Reply: TypeAlias = Answers | None
 
 
 class Message(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import Any
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
@@ -16,10 +17,9 @@ from ledp_sim.vertex.shard import Shard
 async def array_engine(shard: Shard) -> AsyncIterator[Engine]:
     async def ask(query: AnyQuery, board: Board, who: Ints | None) -> tuple[Answers, None]:
         try:
-            answers = shard.answer(query, board)
+            reply: Any = shard.answer(query, board)
         except RefusalError as error:
             raise RefusalError(f"Every vertex refused round {board.next_round}. {error}") from None
-        assert answers is not None
-        return answers, None
+        return query.join([reply]), None
 
     yield ask

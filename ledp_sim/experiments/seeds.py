@@ -52,8 +52,7 @@ def _replay(board: Board, graph: Graph, seed: int) -> Iterator[_Replayed]:
     for record in board.rounds:
         query = record.query
         asked, heard = query.parties(before, record.round), board.parties(record.round)
-        honest = shard.answer(query, before)
-        assert honest is not None
+        honest = query.join([shard.answer(query, before)])
         yield _Replayed(query, before, asked, honest, heard, record.answers)
         keeper.post(record)
 

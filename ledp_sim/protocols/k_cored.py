@@ -91,7 +91,7 @@ class MoveUp(Release):
         return difference
 
     def value(self, vertex: int, neighbours: NDArray[Any], board: Board) -> int:
-        count = board.derive(self._on_level)[neighbours].sum()
+        count = np.count_nonzero(board.derive(self._on_level)[neighbours])
         return int(count + board.derive(self._bias_less_threshold)[vertex])
 
     def values(self, vertices: NDArray[Any], adjacency: Any, board: Board) -> Any:

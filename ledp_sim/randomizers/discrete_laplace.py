@@ -1,12 +1,13 @@
 """Integer noise with mass proportional to exp(-epsilon |x|). It costs epsilon for each unit."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
-from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace
+from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace, draw_one_laplace
 from ledp_sim.randomizers.law import Bounds, Law, Outputs
 from ledp_sim.randomizers.likelihood import require_possible
 
@@ -42,13 +43,19 @@ class NumberLaw(Law):
     def rates(self) -> Floats | float:
         return math.inf if self.epsilons is None else self.epsilons.ravel()
 
-    def __getitem__(self, places: Ints) -> "NumberLaw":
+    def __getitem__(self, places: Ints | slice) -> "NumberLaw":
         return self if self.epsilons is None else NumberLaw(self.epsilons[places], self.bounds)
 
     def draw(self, values: Ints, uniforms: Uniforms) -> Ints:
         if self.epsilons is not None:
             values = values + draw_laplace(uniforms, self.epsilons)
         return self._clipped(values)
+
+    def draw_one(self, place: int, value: int, uniforms: Callable[[int], list[float]]) -> int:
+        """`draw` for the one integer of the party at this place."""
+        if self.epsilons is not None:
+            value += draw_one_laplace(uniforms, self.epsilons.item(place))
+        return min(max(value, self.bounds[0]), self.bounds[1]) if self.bounds else value
 
     def check_possible(self, outputs: Ints, values: Ints) -> None:
         if self.epsilons is None:

@@ -122,7 +122,7 @@ class FiniteLaw(Law):
     def rates(self) -> float:
         return 1.0
 
-    def __getitem__(self, places: Ints) -> Self:
+    def __getitem__(self, places: Ints | slice) -> Self:
         return self
 
     def draw(self, values: Numbers, uniforms: Uniforms) -> Ints:

@@ -4,6 +4,7 @@ Every draw is within 2^-30 of its law in total variation. A parameter for which 
 kept is refused, before anything is drawn.
 """
 
+import math
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -73,6 +74,15 @@ def draw_laplace(uniforms: Uniforms, epsilon: float | Floats) -> Ints:
     """One row of draws, with mass proportional to exp(-epsilon |x|)."""
     up, down = draw_geometric(uniforms, epsilon, rows=2)
     noise: Ints = up - down
+    return noise
+
+
+def draw_one_laplace(uniforms: Callable[[int], list[float]], epsilon: float) -> int:
+    """The number that `draw_laplace` gives. For one draw, arrays take most of the time."""
+    if epsilon < _LEAST_FOR_ONE_FLOAT:
+        return int(draw_laplace(lambda rows: np.array(uniforms(rows)), epsilon).item())
+    up, down = np.log(uniforms(2)).tolist()  # The last digit of `math.log` may differ.
+    noise: int = math.floor(up / -epsilon) - math.floor(down / -epsilon)
     return noise
 
 

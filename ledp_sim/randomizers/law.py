@@ -34,7 +34,7 @@ class Law(ABC):
         """For each party, about what it loses if its value moves by 1."""
 
     @abstractmethod
-    def __getitem__(self, places: Ints) -> Self:
+    def __getitem__(self, places: Ints | slice) -> Self:
         """The law of the parties at these places."""
 
     @abstractmethod

@@ -130,6 +130,18 @@ def values_of(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     return values_in_bulk(code, lists, board)
 
 
+def one_integer(code: ListFunction, own: Lists, board: Board) -> int:
+    """`values_of` one list, for code whose value is an integer."""
+    if not defines(code, "value"):
+        return int(_in_one_call(code, own, board)[0])
+    with blaming(code.value):
+        found = code.value(own.vertices.item(), own.entries.astype(np.int64), board)
+        # The full check takes longer than most code, and such a number would pass it.
+        if isinstance(found, int | np.integer) and abs(int(found)) <= limits.RELEASED_VALUE:
+            return int(found)
+        return int(code._checked_values([found], 1)[0])
+
+
 def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     """The value for each list, from its `values` method if it has one."""
     if not defines(code, "values"):

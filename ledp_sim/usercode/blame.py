@@ -5,8 +5,7 @@ import os
 import re
 import sysconfig
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from types import CodeType
@@ -97,16 +96,25 @@ def cause_of(error: BaseException) -> str:
     return printable(without_namespaces[:_LONGEST_CAUSE]).rstrip(".") + "."
 
 
-@contextmanager
-def blaming(
-    function: Callable[..., object], failures: type[Exception] = Exception
-) -> Iterator[None]:
-    """Turn a failure of a user's function, or of a check on its result, into a CodeError."""
-    try:
-        yield
-    except (CodeError, MemoryError):
-        raise
-    except (failures, SystemExit) as error:
-        raise CodeError(
-            located_message(error) or f"{place_of(function)}: {cause_of(error)}"
-        ) from error
+class blaming:
+    """Turn a failure of a user's function, or of a check on its result, into a CodeError.
+
+    It surrounds each vertex's call, and `contextmanager` would take longer than most of those.
+    """
+
+    def __init__(
+        self, function: Callable[..., object], failures: type[Exception] = Exception
+    ) -> None:
+        self._function = function
+        self._failures = failures
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if error is None or isinstance(error, CodeError | MemoryError):
+            return
+        if isinstance(error, (self._failures, SystemExit)):
+            raise CodeError(
+                located_message(error) or f"{place_of(self._function)}: {cause_of(error)}"
+            ) from error

@@ -22,10 +22,22 @@ _COLUMNS = ((0, 4, 8, 12), (1, 5, 9, 13), (2, 6, 10, 14), (3, 7, 11, 15))
 _DIAGONALS = ((0, 5, 10, 15), (1, 6, 11, 12), (2, 7, 8, 13), (3, 4, 9, 14))
 
 
+class Stream:
+    """One key's stream, to read in many places. Setting up the cipher takes longer than a read."""
+
+    __slots__ = ("_cipher",)
+
+    def __init__(self, key: bytes) -> None:
+        self._cipher = Cipher(algorithms.ChaCha20(key, bytes(16)), mode=None).encryptor()
+
+    def read(self, position: Position, size: int) -> bytes:
+        self._cipher.reset_nonce(struct.pack("<4I", *position))
+        return self._cipher.update(bytes(size))
+
+
 def keystream(key: bytes, position: Position, size: int) -> bytes:
     """`size` bytes of one key's stream."""
-    cipher = Cipher(algorithms.ChaCha20(key, struct.pack("<4I", *position)), mode=None)
-    return cipher.encryptor().update(bytes(size))
+    return Stream(key).read(position, size)
 
 
 def blocks(keys: Keys, position: Position) -> NDArray[np.uint32]:

@@ -8,6 +8,7 @@ import hashlib
 import math
 import operator
 import secrets
+import struct
 from enum import IntEnum
 
 import numpy as np
@@ -15,7 +16,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.vertex.chacha import FEW_KEYS, KEY_BYTES, Keys, blocks, keystream
+from ledp_sim.vertex.chacha import FEW_KEYS, KEY_BYTES, Keys, Stream, blocks, keystream
 
 # A coin compares a uniform number with its chance. The number's first 16 bits, its *head*, nearly
 # always decide, so one block serves 32 rounds. On a tie, 64 more bits, its *tail*, come from
@@ -90,6 +91,27 @@ def uniforms_for_entries(keys: Keys, round_: int, shape: tuple[int, ...], rows: 
     """For a release, by row, vertex and entry of its answer. Each entry has draws of its own."""
     drawn = uniforms_for_each(keys, Use.COUNT, 0, round_, rows * math.prod(shape))
     return np.moveaxis(drawn.reshape(rows, *shape, len(keys)), -1, 1) if shape else drawn
+
+
+class ReleaseDraws:
+    """`uniforms_for_entries` for one vertex, which may answer many releases."""
+
+    __slots__ = ("_stream",)
+
+    def __init__(self, key: bytes) -> None:
+        self._stream = Stream(key)
+
+    def _read(self, round_: int, size: int) -> bytes:
+        return self._stream.read((0, Use.COUNT, 0, round_), 8 * size)
+
+    def as_array(self, round_: int, shape: tuple[int, ...], rows: int) -> Floats:
+        words = np.frombuffer(self._read(round_, rows * math.prod(shape)), dtype="<u8")
+        return _to_uniform(words).reshape(rows, 1, *shape)
+
+    def as_floats(self, round_: int, rows: int) -> list[float]:
+        """For an answer with one entry."""
+        words = struct.unpack(f"<{rows}Q", self._read(round_, rows))
+        return [(word + 0.5) * 2.0**-64 for word in words]
 
 
 def _break_tie(key: bytes, lane: int, round_: int, chance: float) -> bool:

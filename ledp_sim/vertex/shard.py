@@ -1,19 +1,21 @@
 """Many vertices in arrays. Each gives exactly the answers that its `Vertex` would."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import cycle
 
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Ints, Numbers, gather_rows, row_of_each_entry
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, gather_rows, row_of_each_entry
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
+from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.vertex.above_threshold import Coordinates
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.memory import check_room
+from ledp_sim.vertex.noise import uniforms_for_entries
 from ledp_sim.vertex.party import Party
 
 _BATCH = 1 << 13  # Stopped vertices handled at a time, which keeps the scratch arrays small.
@@ -62,6 +64,30 @@ class Shard(Party):
             return Lists(vertices, self._starts, self._entries)
         entries = row_of_each_entry(self._starts)[np.argsort(self._entries, kind="stable")]
         return Lists(vertices, np.append(0, np.cumsum(self._degrees())), entries)
+
+    def _rows_of(self, vertices: Ints) -> tuple[Ints, Ints]:
+        """Where its own are among these ascending vertices, and their rows here."""
+        places = np.arange(*np.searchsorted(vertices, [self._first, self._first + len(self._keys)]))
+        return places, vertices[places] - self._first
+
+    def _release(self, query: NumbersQuery, board: Board) -> Ints:
+        plan = query.plan(board)
+        places, rows = self._rows_of(plan.parties)
+        outputs = np.empty((len(rows), *plan.layout.shape), dtype=np.int64)
+        for part in self._lists.batches(rows, plan.layout.size):
+            values = query.values(self._lists.take(rows[part]), board)
+            keys = self._keys[rows[part]]
+            drawn = partial(uniforms_for_entries, keys, board.next_round, plan.layout.shape)
+            outputs[part] = plan.law[places[part]].draw(values, drawn)
+        return outputs
+
+    def _own_values(self, query: ThresholdQuery, board: Board) -> Floats:
+        """For each of its vertices, what stands in for the count of active neighbours."""
+        _, rows = self._rows_of(query.parties(board, board.next_round))
+        values = np.zeros(len(self._keys))
+        for part in self._lists.batches(rows):
+            values[rows[part]] = query.in_place_of_counts(self._lists.take(rows[part]), board)
+        return values
 
     def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops:
         if not self._lanes:

@@ -5,34 +5,63 @@ from collections.abc import Iterable
 import numpy as np
 
 from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.errors import RefusalError
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
+from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.vertex.above_threshold import Coordinate
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.memory import check_room
+from ledp_sim.vertex.noise import ReleaseDraws
 from ledp_sim.vertex.party import Party
+from ledp_sim.vertex.recipe import Recipe
 
 _BYTES_PER_LANE = 350  # Of one agent: two small objects, and the coins that they have read.
 
 
 class Vertex(Party):
-    __slots__ = ("_counts", "_departures_seen", "_key", "_lanes", "_neighbours", "number")
+    __slots__ = (
+        "_counts",
+        "_departures_seen",
+        "_draws",
+        "_key",
+        "_lanes",
+        "_list",
+        "_neighbours",
+        "number",
+    )
 
     def __init__(self, number: int, neighbours: Iterable[int], key: bytes, epsilon: Cost) -> None:
         super().__init__(epsilon)
         self.number = number
         self._key = key
         self._neighbours = frozenset(neighbours)
+        # Only releases need these two, so they are made for the first.
+        self._list: Lists | None = None
+        self._draws: ReleaseDraws | None = None
         self._lanes: list[Coordinate] = []
         self._counts: list[int] = []  # For each lane, its active neighbours.
         self._departures_seen = 0
 
+    def _own_list(self) -> Lists:
+        if self._list is None:
+            self._list = Lists.of_rows(np.array([self.number]), [sorted(self._neighbours)])
+        return self._list
+
     def _lists_and_keys(self) -> tuple[Lists, Keys]:
-        neighbours = np.array(sorted(self._neighbours), dtype=np.int64)
-        lists = Lists(np.array([self.number]), np.array([0, len(neighbours)]), neighbours)
-        return lists, np.frombuffer(self._key, dtype="<u4")[None]
+        return self._own_list(), np.frombuffer(self._key, dtype="<u4")[None]
+
+    def _release(self, query: NumbersQuery, board: Board) -> Ints:
+        if self._draws is None:
+            self._draws = ReleaseDraws(self._key)
+        recipe = board.derive(Recipe, query)
+        return recipe.answer(self.number, self._own_list(), self._draws, board)
+
+    def _own_value(self, query: ThresholdQuery, board: Board) -> float:
+        """What stands in for its count of active neighbours."""
+        return float(query.in_place_of_counts(self._own_list(), board)[0])
 
     def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None:
         thresholds, counts = query.thresholds, self._counts
@@ -48,7 +77,7 @@ class Vertex(Party):
                 if not self._neighbours.isdisjoint(gone):
                     counts[lane] -= len(self._neighbours & gone)
             self._departures_seen += 1
-        values = self._own_values(query, board).tolist() if query.own_value else counts
+        values = [self._own_value(query, board)] if query.own_value else counts
         stops: tuple[int, ...] = ()
         answered = False
         for lane, coordinate in enumerate(self._lanes):

@@ -6,6 +6,7 @@ Each test is seeded, and would raise a false alarm on about one seed in a millio
 import itertools
 import math
 from collections import Counter
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -50,6 +51,23 @@ def fit(observed, chances):
 def fit_integers(draws, law):
     values = np.arange(draws.min(), draws.max() + 1)
     return fit(np.bincount(draws - draws.min()), law.pmf(values))
+
+
+@pytest.mark.parametrize("bounds", [None, (0, 1), (-3.0, 40.0)], ids=str)
+def test_one_vertex_draws_what_many_do(bounds):
+    rates = np.geomspace(1e-13, 50, 300)
+    keys, values = KEYS[: len(rates)], np.arange(len(rates)) % 7
+    law = NumberLaw(rates, bounds)
+    draws = [noise.ReleaseDraws(key.tobytes()) for key in keys]
+    for round_ in (1, 2, 9):  # Each read starts afresh, wherever the last one ended.
+        together = law.draw(values, partial(noise.uniforms_for_entries, keys, round_, ()))
+        alone = [
+            law.draw_one(place, int(values[place]), partial(own.as_floats, round_))
+            for place, own in enumerate(draws)
+        ]
+        assert alone == together.tolist()
+        rows = np.hstack([own.as_array(round_, (5,), 2) for own in draws])
+        assert (rows == noise.uniforms_for_entries(keys, round_, (5,), 2)).all()
 
 
 def test_chacha_gives_the_known_answer_of_rfc_8439():

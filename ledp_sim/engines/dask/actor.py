@@ -13,7 +13,7 @@ from ledp_sim.graph.graph import compress
 from ledp_sim.reading import GraphFiles, Part, Share
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
-from ledp_sim.transcript.queries.query import Answers
+from ledp_sim.transcript.queries.query import Answers, Reply
 from ledp_sim.usercode.sending import unpickled
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import vertex_keys
@@ -111,7 +111,7 @@ class ShardActor:
         query: bytes,
         last: tuple[Answers, Sequence[int]] | None,
         coin_seed: str | None = None,
-    ) -> Answers | None:
+    ) -> Reply:
         """`last` is the round before: its answers, and who was silent."""
         if self._shard is None:
             raise AbortedError("it was restarted, and its vertices are gone")
@@ -121,10 +121,10 @@ class ShardActor:
             self._keeper.add(self._asked, *last)
         asked = unpickled(query)
         try:
-            answers = self._shard.answer(asked, self._keeper.board)
+            reply = self._shard.answer(asked, self._keeper.board)
         except CodeError as error:
             if isinstance(error.__cause__, LookupError | NameError):
                 raise CodeError(f"{error} {_NO_GLOBALS}") from error
             raise
         self._asked = asked
-        return answers
+        return reply

@@ -1,7 +1,7 @@
 """The base of all queries in which each party publishes an integer, or a row of them."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -50,6 +50,10 @@ class NumbersQuery(OneShotQuery):
     def values(self, lists: Lists, board: Board) -> Numbers:
         """For each list, what the law turns into its vertex's answer."""
 
+    def integer_rule(self) -> Callable[[Lists, Board], int]:
+        """If a value is one integer: a function that gives it for one list."""
+        return lambda own, board: int(self.values(own, board)[0])
+
     @abstractmethod
     def answers(self, numbers: Ints) -> Answers: ...
 
@@ -67,9 +71,9 @@ class NumbersQuery(OneShotQuery):
         """The positions in `who`, in parts that `toggled_values` can take at once."""
         return graph.batches(who, self.layout.size)
 
-    def join(self, parts: Sequence[NumbersAnswers]) -> Answers:
+    def join(self, parts: Sequence[Ints]) -> Answers:
         nothing = np.empty((0, *self.layout.shape), dtype=np.int64)
-        return self.answers(np.concatenate([nothing, *(part.array for part in parts)]))
+        return self.answers(np.concatenate([nothing, *parts]))
 
     def with_faults(
         self, board: Board, answers: NumbersAnswers, asked: Ints, answering: Ints, lies: Lies
@@ -99,7 +103,7 @@ class NumbersQuery(OneShotQuery):
         plan = self.plan(board)
         law = plan.law[np.flatnonzero(plan.parties == lists.vertices[0])]
         outputs, logs, complete = law.telling_outputs(self.values(lists, board))
-        return Chances([self.answers(output[None]) for output in outputs], logs, complete)
+        return Chances(list(outputs[:, None]), logs, complete)
 
     def loss_changes(
         self,

@@ -68,6 +68,10 @@ class Answers(Model):
     """What comes back from a query of the same kind."""
 
 
+# What one party sends back. Numbers travel as a bare array: only a whole round's need a record.
+Reply: TypeAlias = Answers | Ints | None
+
+
 class Query(Model):
     if TYPE_CHECKING:
 
@@ -93,7 +97,7 @@ class Query(Model):
 
     @abstractmethod
     def join(self, parts: Sequence[Any]) -> Answers:
-        """The round's answers, from those of its parties in order."""
+        """The round's answers, from the replies of its parties in order."""
 
     @abstractmethod
     def with_faults(
@@ -161,7 +165,7 @@ class Query(Model):
 
 
 class Chances(NamedTuple):
-    """`logs[i, j]` is the log chance of `answers[i]` with list j, up to a term for each answer.
+    """`logs[i, j]` is the log chance of the reply `answers[i]` with list j, up to a term for each.
 
     For stay-or-stop answers it covers the vertex's earlier ones too, since they share its offset.
     """

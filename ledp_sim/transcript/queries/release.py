@@ -1,8 +1,9 @@
 """How a transcript records a `Release`: its name, its parameters, its parties and its cost."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -17,7 +18,12 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, RefusalError, TranscriptError
 from ledp_sim.randomizers.finite import FiniteRelease
 from ledp_sim.randomizers.laplace_release import LaplaceRelease
-from ledp_sim.randomizers.list_function import described, recorded_parameters, values_of
+from ledp_sim.randomizers.list_function import (
+    described,
+    one_integer,
+    recorded_parameters,
+    values_of,
+)
 from ledp_sim.randomizers.release import LONGEST_NAME, Layout, Release, ReleasePlan, plan_of
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.packed import PackedRows
@@ -165,6 +171,10 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
     def values(self, lists: Lists, board: Board) -> Numbers:
         assert self._release is not None
         return self.layout.in_steps(values_of(self._release, lists, board))
+
+    def integer_rule(self) -> Callable[[Lists, Board], int]:
+        assert self._release is not None
+        return partial(one_integer, self._release)
 
     def answers(self, numbers: Ints) -> Released:
         answers: Released = Released.of(numbers)

@@ -166,6 +166,8 @@ class ThresholdQuery(Query, ExtendedModel):
         return np.flatnonzero((final == 0) | (final >= round_))
 
     def join(self, parts: Sequence[Stops | None]) -> Stops:
+        if len(parts) == 1 and parts[0] is not None:
+            return parts[0]
         stopped = [part.stopped for part in parts if part is not None]
         lanes = zip(*stopped, strict=True) if stopped else [()] * len(self.thresholds)
         return Stops(stopped=tuple(tuple(itertools.chain.from_iterable(each)) for each in lanes))
