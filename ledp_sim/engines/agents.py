@@ -11,7 +11,7 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import printable, quoted
-from ledp_sim.engines.network import Engine
+from ledp_sim.engines.network import Arrivals, Engine
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers, Reply
@@ -91,9 +91,11 @@ class _Courier:
         self._inbox = _Inbox()
         self.links = [Link(number, self._inbox) for number in range(len(labels))]
 
-    async def ask(self, query: AnyQuery, board: Board, who: Ints | None) -> tuple[Answers, Ints]:
+    async def ask(
+        self, query: AnyQuery, board: Board, arrivals: Arrivals | None
+    ) -> tuple[Answers, Ints]:
         # Only those asked are woken. They wake in the order of delivery, and so reply in it.
-        asked = query.parties(board, board.next_round) if who is None else who
+        asked = arrivals() if arrivals else query.parties(board, board.next_round)
         replies = await self._exchange(Message(query, board), asked.tolist())
         answered = np.sort(asked)
         parts: list[Any] = [replies[number] for number in answered.tolist()]

@@ -5,8 +5,7 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.engines.network import Engine
+from ledp_sim.engines.network import Arrivals, Engine
 from ledp_sim.errors import RefusalError
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
@@ -15,7 +14,7 @@ from ledp_sim.vertex.shard import Shard
 
 @asynccontextmanager
 async def array_engine(shard: Shard) -> AsyncIterator[Engine]:
-    async def ask(query: AnyQuery, board: Board, who: Ints | None) -> tuple[Answers, None]:
+    async def ask(query: AnyQuery, board: Board, _: Arrivals | None) -> tuple[Answers, None]:
         try:
             reply: Any = shard.answer(query, board)
         except RefusalError as error:

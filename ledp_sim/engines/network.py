@@ -15,20 +15,23 @@ from numpy.typing import ArrayLike
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.engines.conditions import Conditions
+from ledp_sim.engines.delays import ByVertex, Delays
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers, Lies, Query
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.traffic import bytes_per_vertex
-from ledp_sim.vertex.noise import Use, master_key, uniforms
+from ledp_sim.vertex.chacha import Stream
+from ledp_sim.vertex.noise import Use, master_key, uniforms_by_place
 
-# An engine puts a query to the vertices, who read the board. If it is given some of the parties,
-# in the order in which their answers arrive, it need ask no others. It returns the answers, and
-# whose they are, or None for all parties.
-Engine: TypeAlias = Callable[[AnyQuery, Board, Ints | None], Awaitable[tuple[Answers, Ints | None]]]
+# Gives the parties whose answers count, in the order in which those arrive.
+Arrivals: TypeAlias = Callable[[], Ints]
+# An engine puts a query to the vertices, who read the board. If it is given arrivals, it need ask
+# no others. It returns the answers, and whose they are, or None for all parties.
+Engine: TypeAlias = Callable[
+    [AnyQuery, Board, Arrivals | None], Awaitable[tuple[Answers, Ints | None]]
+]
 
-# The standard deviation of a message's log time: 95% take between 0.4 and 2.7 times the median.
-_SPREAD = 0.5
 # Each purpose has its own stream of random numbers.
 _DROPOUT, _RADIUS, _ANGLE, _LIAR, _LIE = range(5)
 
@@ -54,17 +57,20 @@ class Chance:
     """The network's random numbers."""
 
     def __init__(self, seed: int | None) -> None:
-        self._key = master_key(seed, "network")
+        self._stream = Stream(master_key(seed, "network"))
 
-    def draw(self, purpose: int, round_: int, size: int) -> Floats:
-        return uniforms(self._key, Use.NETWORK, purpose, round_, size)
+    def by_vertex(self, purpose: int, round_: int, size: int) -> ByVertex:
+        return uniforms_by_place(self._stream, Use.NETWORK, purpose, round_, size)
+
+    def _draw(self, purpose: int, round_: int, size: int) -> Floats:
+        return self.by_vertex(purpose, round_, size)(np.arange(size))
 
     def order_of_liars(self, n: int) -> Ints:
         """However many vertices lie, they are the first of these."""
-        return np.argsort(self.draw(_LIAR, 1, n))
+        return np.argsort(self._draw(_LIAR, 1, n))
 
     def lies(self, liars: Ints, kind: str, round_: int) -> Lies:
-        return Lies(liars, kind, np.random.default_rng(self.draw(_LIE, round_, 4).view(np.uint64)))
+        return Lies(liars, kind, np.random.default_rng(self._draw(_LIE, round_, 4).view(np.uint64)))
 
 
 class Network:
@@ -89,42 +95,45 @@ class Network:
             answers, _ = await self._engine(query, board, None)
             return self._keeper.add(query, answers)
         asked = query.parties(board, board.next_round)
-        arriving = self._arrivals(asked)
-        honest = arriving[~self._lying[arriving]]
-        answering = np.sort(arriving)
-        answers, answered = await self._engine(query, board, honest)
-        liars = answering[self._lying[answering]]
-        lies = self._chance.lies(liars, self._conditions.lie or "random", board.next_round)
-        # As a `Query`, it takes answers of any kind.
-        any_query: Query = query
-        answers = any_query.with_faults(
-            board, answers, asked if answered is None else answered, answering, lies
-        )
-        silent = np.setdiff1d(asked, answering, assume_unique=True)
+        delays = self._delays()
+        answering, silent = self._in_time_and_silent(asked, delays)
+
+        def arrivals() -> Ints:
+            honest = answering[~self._lying[answering]]
+            return delays.in_order(honest) if delays else honest
+
+        answers, answered = await self._engine(query, board, arrivals)
+        if self._conditions.silences or self._conditions.liars:
+            liars = answering[self._lying[answering]]
+            lies = self._chance.lies(liars, self._conditions.lie or "random", board.next_round)
+            # As a `Query`, it takes answers of any kind.
+            any_query: Query = query
+            answers = any_query.with_faults(
+                board, answers, asked if answered is None else answered, answering, lies
+            )
         return self._keeper.add(query, answers, silent)
 
-    def _draw(self, purpose: int, size: int) -> Floats:
-        return self._chance.draw(purpose, self._board.next_round, size)
+    def _draw(self, purpose: int) -> ByVertex:
+        return self._chance.by_vertex(purpose, self._board.next_round, self._board.n)
 
-    def _arrivals(self, asked: Ints) -> Ints:
-        """Those who answer in time, in the order of their answers. This moves the clock."""
-        n = self._board.n
-        latency, deadline = self._conditions.latency, self._conditions.deadline
-        present = asked
+    def _delays(self) -> Delays | None:
+        latency = self._conditions.latency
+        return None if latency is None else Delays(latency, self._draw(_RADIUS), self._draw(_ANGLE))
+
+    def _in_time_and_silent(self, asked: Ints, delays: Delays | None) -> tuple[Ints, Ints]:
+        """Splits those who are asked, and moves the clock."""
+        heard = np.ones(len(asked), dtype=bool)
         if dropout := self._conditions.dropout:
-            present = asked[self._draw(_DROPOUT, n)[asked] > dropout]
-        if latency is None:
-            return present
-        # Box and Muller's two normal numbers: one for the query's way, and one for the answer's.
-        radius = _SPREAD * np.sqrt(-2 * np.log(self._draw(_RADIUS, n)[present]))
-        angle = 2 * np.pi * self._draw(_ANGLE, n)[present]
-        times = latency * (np.exp(radius * np.cos(angle)) + np.exp(radius * np.sin(angle)))
-        order = np.argsort(times)[: np.count_nonzero(times <= (deadline or math.inf))]
-        if deadline is not None and len(order) < len(asked):
-            self._milliseconds += deadline  # The curator waited for answers that never came.
-        else:
-            self._milliseconds += float(times.max(initial=0))
-        return present[order]
+            heard = self._draw(_DROPOUT)(asked) > dropout
+        if delays:
+            deadline = self._conditions.deadline or math.inf
+            slow = delays.slow_among(asked[heard], deadline)
+            times = delays.of(slow)
+            heard[np.searchsorted(asked, slow[times > deadline])] = False
+            # With a deadline, the curator waits until then for answers that never come.
+            waits = deadline < math.inf and not heard.all()
+            self._milliseconds += deadline if waits else float(times.max(initial=0))
+        return asked[heard], asked[~heard]
 
     def traffic(self) -> Traffic | None:
         if self._perfect:

@@ -9,6 +9,7 @@ import math
 import operator
 import secrets
 import struct
+from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
@@ -91,6 +92,14 @@ def uniforms_for_entries(keys: Keys, round_: int, shape: tuple[int, ...], rows: 
     """For a release, by row, vertex and entry of its answer. Each entry has draws of its own."""
     drawn = uniforms_for_each(keys, Use.COUNT, 0, round_, rows * math.prod(shape))
     return np.moveaxis(drawn.reshape(rows, *shape, len(keys)), -1, 1) if shape else drawn
+
+
+def uniforms_by_place(
+    stream: Stream, use: Use, lane: int, round_: int, size: int
+) -> Callable[[Ints], Floats]:
+    """Gives `uniforms(...)[places]`, and converts only those that are wanted."""
+    words = np.frombuffer(stream.read((0, use, lane, round_), 8 * size), dtype="<u8")
+    return lambda places: _to_uniform(words[places])
 
 
 class ReleaseDraws:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 from pathlib import Path
 
 import networkx as nx
@@ -26,7 +27,7 @@ from ledp_sim import (
 )
 from ledp_sim.curator.settings import choose_protocol
 from ledp_sim.engines import agents
-from ledp_sim.engines.network import Network
+from ledp_sim.engines.delays import Delays
 
 NESTED = load_graph("nested")
 
@@ -66,11 +67,11 @@ def test_fewer_rounds_take_less_time_and_all_answers_must_be_heard():
 def test_agents_reply_in_the_order_of_their_delays(monkeypatch):
     planned = []
     replied = []
-    arrivals = Network._arrivals
+    in_order = Delays.in_order
     send = agents.Link.send
 
-    def plan(network, asked):
-        order = arrivals(network, asked)
+    def plan(delays, vertices):
+        order = in_order(delays, vertices)
         planned.extend(order.tolist())
         return order
 
@@ -78,11 +79,24 @@ def test_agents_reply_in_the_order_of_their_delays(monkeypatch):
         replied.append(link._number)
         send(link, reply)
 
-    monkeypatch.setattr(Network, "_arrivals", plan)
+    monkeypatch.setattr(Delays, "in_order", plan)
     monkeypatch.setattr(agents.Link, "send", record_and_send)
     simulate("karate", "two-round", seed=0, latency=100)
     assert replied == planned
     assert replied[:34] != sorted(replied[:34])
+
+
+@pytest.mark.parametrize("n", [1, 3, 40, 5000])
+@pytest.mark.parametrize("deadline", [50, 250, 600, math.inf])
+def test_the_slow_vertices_include_the_slowest_and_the_late(n, deadline):
+    vertices = np.arange(0, 2 * n, 2)
+    for seed in range(50):
+        for_radius, for_angle = np.random.default_rng(seed).random((2, 2 * n))
+        delays = Delays(100, for_radius.take, for_angle.take)
+        times, slow = delays.of(vertices), delays.slow_among(vertices, deadline)
+        assert {*vertices[times > deadline], vertices[times.argmax()]} <= set(slow)
+    if n == 5000 and deadline >= 600:
+        assert len(slow) < n / 5
 
 
 def test_who_drops_out_and_who_lies_depends_on_the_seed_alone():

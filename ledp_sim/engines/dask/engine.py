@@ -12,7 +12,7 @@ from ledp_sim.datatypes.model import Cost
 from ledp_sim.engines.dask.actor import Assignment
 from ledp_sim.engines.dask.cluster import connect
 from ledp_sim.engines.dask.workers import Workers
-from ledp_sim.engines.network import Engine
+from ledp_sim.engines.network import Arrivals, Engine
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.reading import GraphFiles
 from ledp_sim.transcript.queries import AnyQuery
@@ -59,7 +59,7 @@ async def dask_engine(
             edges = shard_from_graph(graph, own) if isinstance(graph, Graph) else len(peers)
             return (Assignment(n, own, budget, keys, edges),)
 
-        async def ask(query: AnyQuery, board: Board, _: Ints | None) -> tuple[Answers, None]:
+        async def ask(query: AnyQuery, board: Board, _: Arrivals | None) -> tuple[Answers, None]:
             last = (board.rounds[-1].answers, board.rounds[-1].silent) if board.rounds else None
             sent = pickled(query, type(query.code or query))
             message = (board.next_round, sent, last, board.coin_seed)

@@ -1,0 +1,50 @@
+"""How long each vertex's query and answer take in one round."""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from ledp_sim.datatypes.arrays import Floats, Ints
+
+ByVertex: TypeAlias = Callable[[Ints], Floats]  # A uniform number for each of some vertices.
+
+# The standard deviation of a message's log time: 95% take between 0.4 and 2.7 times the median.
+_SPREAD = 0.5
+_SAMPLE = 32  # The slowest of about this many likely ones is nearly the slowest of all.
+
+
+class Delays:
+    """Each vertex has two uniform numbers, for the radius and the angle of Box and Muller's method.
+
+    They give two normal numbers: one for the query's way, and one for the answer's.
+    """
+
+    def __init__(self, median: float, for_radius: ByVertex, for_angle: ByVertex) -> None:
+        self._median = median
+        self._for_radius = for_radius
+        self._for_angle = for_angle
+
+    def of(self, vertices: Ints) -> Floats:
+        radius = _SPREAD * np.sqrt(-2 * np.log(self._for_radius(vertices)))
+        angle = 2 * np.pi * self._for_angle(vertices)
+        both: Floats = np.exp(radius * np.cos(angle)) + np.exp(radius * np.sin(angle))
+        return self._median * both
+
+    def in_order(self, vertices: Ints) -> Ints:
+        return vertices[np.argsort(self.of(vertices))]
+
+    def slow_among(self, vertices: Ints, deadline: float) -> Ints:
+        """A few of them, which include the slowest and all that miss the deadline.
+
+        Only those matter to the clock. No delay exceeds twice the median times e^radius, so the
+        radius alone rules out most vertices.
+        """
+        drawn = self._for_radius(vertices)
+        likely = vertices[drawn < _SAMPLE / max(len(vertices), 1)]
+        limit = min(deadline, self.of(likely).max(initial=0))
+        if limit <= 2 * self._median:
+            return vertices
+        least_radius = math.log(limit / (2 * self._median))
+        return vertices[drawn <= math.exp(-((least_radius / _SPREAD) ** 2) / 2)]
