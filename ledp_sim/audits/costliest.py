@@ -16,6 +16,7 @@ from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.likelihood import log_chances_so_far
 from ledp_sim.randomizers.randomizer import OffsetRule
+from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.queries.query import ToggledEnds
 
 _TIE = 1e-9  # Of steps that differ by less than this share, the earliest counts.
@@ -46,9 +47,9 @@ def costliest_rounds(
         consider(found.round, np.arange(len(ones)), found.ratios)
     if board.peeling and not board.ledger.own_values:
         lanes = [Lane.of(board, lane) for lane in range(board.lanes)]
-        for part in _parts(lanes, ones, others):
+        for part in counted(_parts(lanes, ones, others), "costliest rounds, part"):
             steps = _threshold_steps(graph, lanes, ends_of(graph, ones[part], others[part]))
-            for each, (pairs, step) in zip(board.peeling, steps, strict=True):
+            for each, (pairs, step) in zip(counted(board.peeling, "threshold"), steps, strict=True):
                 consider(each.round, part[pairs], step)
     return rounds, costs
 
@@ -135,7 +136,7 @@ class _OffsetChanges:
         order = np.argsort(self._lengths, kind="stable")
         order = order[self._lengths[order] > 0]
         batch_of = np.cumsum(self._lengths[order]) // _MARGINS_IN_A_BATCH
-        for batch in np.split(order, np.flatnonzero(np.diff(batch_of)) + 1):
+        for batch in counted(np.split(order, np.flatnonzero(np.diff(batch_of)) + 1), "batch"):
             if len(batch):
                 self._work_out(batch, who[batch], cuts[batch], moves[batch])
 

@@ -10,6 +10,7 @@ import numpy as np
 from ledp_sim.audits.costliest import costliest_rounds
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.graph.graph import Graph
+from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.transcript import Transcript
 
 Row: TypeAlias = dict[str, Any]
@@ -80,7 +81,7 @@ class PairTable:
         }
 
     def parts(self) -> Iterator[dict[str, list[Any]]]:
-        for start in range(0, len(self._rounds), _ROWS_IN_A_PART):
+        for start in counted(range(0, len(self._rounds), _ROWS_IN_A_PART), "writing part"):
             yield self._columns(slice(start, start + _ROWS_IN_A_PART))
 
     def first(self, rows: int) -> tuple[Row, ...]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.audits.alike import representatives
 from ledp_sim.audits.lanes import Lane, groups
 from ledp_sim.audits.shared_costs import shared_changes
 from ledp_sim.board import Board
@@ -22,6 +23,7 @@ from ledp_sim.randomizers.likelihood import (
     shifted_log_chances,
 )
 from ledp_sim.randomizers.randomizer import OffsetRule
+from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries.query import OneShotQuery, Query, ToggledEnds
 
@@ -69,16 +71,17 @@ def exposures(
     lists = graph.lists()
     keeper = Bookkeeper.at_start_of(board)
     before = keeper.board
-    for record in board.rounds:
+    for record in counted(board.rounds, "losses in round"):
         query: Query = record.query
         has_own_claim = not query.shared_cost
         if has_own_claim and isinstance(query, OneShotQuery):
-            changes = query.loss_changes(before, record.answers, record.silent, lists, ends)
-            seen, least, most = map(both_ends, changes)
+            tried, like = representatives(query, before, ends)
+            changes = query.loss_changes(before, record.answers, record.silent, lists, tried)
+            seen, least, most = (both_ends(each[like]) for each in changes)
             claims = query.claimed_costs(before, ones, others)
             yield MechanismLosses(record.round, move * seen, np.maximum(-least, most), claims)
         elif has_own_claim and with_counts and record.round == board.peeling[-1].round:
-            lanes = (Lane.of(board, lane) for lane in range(board.lanes))
+            lanes = (Lane.of(board, lane) for lane in counted(range(board.lanes), "lane"))
             by_lane = (_lane_changes(graph, lane, ends) for lane in lanes)
             ratios = move * both_ends(sum(by_lane, np.zeros(len(ends.who))))
             yield MechanismLosses(
@@ -118,7 +121,9 @@ def _plain_changes(graph: Graph, lane: Lane, ends: ToggledEnds, until: Ints) -> 
         return changes
     totals = np.zeros((2, graph.n))  # With one neighbour fewer, and with one more.
     rounds = zip(groups(until, len(lane.rules)), lane.margins_by_round(graph), strict=True)
-    for time, (ending, (active, margins)) in enumerate(rounds):
+    for time, (ending, (active, margins)) in enumerate(
+        counted(rounds, "threshold", len(lane.rules))
+    ):
         if not lane.rules[time].has_offset:
             totals[:, active] += lane.plain_changes(time, active, margins)
         changes[ending] = totals[(ends.move[ending] + 1) // 2, ends.who[ending]]
@@ -143,7 +148,7 @@ def _offset_changes(graph: Graph, lane: Lane, ends: ToggledEnds, until: Ints) ->
     steps = np.flatnonzero((np.diff(lane.thresholds[times]) != 0) | (np.diff(used) != 0)) + 1
     gone = np.searchsorted(times, lane.last, side="right")
     known: dict[tuple[bytes, bytes, bool, bytes], Floats] = {}
-    for vertex, mine in enumerate(groups(ends.who, graph.n)):
+    for vertex, mine in enumerate(counted(groups(ends.who, graph.n), "vertex")):
         size = answered[vertex]
         if not len(mine) or not size:
             continue

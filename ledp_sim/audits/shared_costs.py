@@ -16,6 +16,7 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.likelihood import require_possible, stay_and_stop_log_chances
+from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import LossChanges, Query, ToggledEnds
@@ -61,7 +62,7 @@ def shared_changes(
     before = keeper.board
     pools: dict[str, Floats] = {}
     thresholds = _OwnValueRounds(board, lists, ends)
-    for record in board.rounds:
+    for record in counted(board.rounds, "shared claims in round"):
         query = record.query
         if isinstance(query, ReleaseQuery) and query.pool:
             seen, *extremes = query.loss_changes(before, record.answers, record.silent, lists, ends)
@@ -101,9 +102,8 @@ class _OwnValueRounds:
             own[rows[part]] = query.margins(lists.take(rows[part]), before)
         toggled = np.full(len(ends.who), np.nan)
         places = np.flatnonzero(answered[ends.who])
-        for part in lists.batches(ends.who[places]):
-            who, other, _ = ends.take(places[part])
-            toggled[places[part]] = query.margins(lists.take(who).toggled(other), before)
+        for part in counted(list(lists.batches(ends.who[places])), "batch"):
+            toggled[places[part]] = query.margins(lists.toggled(*ends.take(places[part])), before)
         self._own.append(own)
         self._toggled.append(toggled)
         self._claims.append(query.claimed_costs(before, ends.who[:1], ends.other[:1]).item())

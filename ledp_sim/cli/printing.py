@@ -182,12 +182,17 @@ def print_what_was_read(
 
 @contextmanager
 def progress(title: str) -> Iterator[Callable[[int, int, str], None]]:
-    """Gives `show(done, total, detail)`. It draws on standard error, if that is a terminal."""
+    """Gives `show(done, total, detail)`. It draws on standard error, if that is a terminal.
+
+    Loops that are `counted` show themselves.
+    """
     if not sys.stderr.isatty():
         yield lambda done, total, detail: None
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    from ledp_sim.runtime.progress import watching
 
     columns = (
         TextColumn(title),
@@ -199,9 +204,12 @@ def progress(title: str) -> Iterator[Callable[[int, int, str], None]]:
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as bar:
         task = bar.add_task("", total=None)
-        yield lambda done, total, detail: bar.update(
-            task, completed=done, total=total, description=detail
-        )
+
+        def show(done: int, total: int, detail: str) -> None:
+            bar.update(task, completed=done, total=total, description=detail)
+
+        with watching(show):
+            yield show
 
 
 @contextmanager

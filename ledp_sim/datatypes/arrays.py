@@ -12,6 +12,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Numbers: TypeAlias = NDArray[Any]
 
+_LONG_RANGE = 100  # Longer ones are copied whole, which is quicker than entry by entry.
+
 
 def gather_rows(starts: Ints, entries: Ints, rows: Ints) -> Ints:
     """Concatenate the given rows of a compressed sparse row structure.
@@ -19,8 +21,15 @@ def gather_rows(starts: Ints, entries: Ints, rows: Ints) -> Ints:
     >>> gather_rows(np.array([0, 2, 3, 3]), np.array([7, 8, 9]), np.array([1, 0])).tolist()
     [9, 7, 8]
     """
-    first = starts[rows]
-    lengths = starts[rows + 1] - first
+    return gather_ranges(entries, starts[rows], starts[rows + 1])
+
+
+def gather_ranges(entries: Ints, first: Ints, beyond: Ints) -> Ints:
+    """Concatenate `entries[first[i] : beyond[i]]` for each i."""
+    lengths = beyond - first
+    if lengths.sum() > _LONG_RANGE * len(lengths):
+        ranges = zip(first.tolist(), beyond.tolist(), strict=True)
+        return np.concatenate([entries[start:end] for start, end in ranges])
     positions = np.repeat(first - (np.cumsum(lengths) - lengths), lengths)
     positions += np.arange(len(positions))
     return entries.take(positions)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
+from ledp_sim.datatypes.arrays import Ints, gather_ranges, gather_rows
 
 _BATCH = 1 << 19  # Entries handled at a time, which keeps scratch arrays in the cache.
 
@@ -53,19 +53,28 @@ class Lists(NamedTuple):
         cuts = np.flatnonzero(np.diff(sizes // _BATCH)) + 1
         return (part for part in np.split(np.arange(len(rows)), cuts) if len(part))
 
-    def toggled(self, others: Ints) -> "Lists":
-        """These lists with `others[i]` added to row i, or removed if it is there.
+    def toggled(self, rows: Ints, others: Ints, moves: Ints) -> "Lists":
+        """For each i, row `rows[i]` with `others[i]` added if `moves[i]` is 1, or removed if -1.
 
-        >>> pair = Lists(np.array([0, 0]), np.array([0, 2, 4]), np.array([1, 3, 1, 3]))
-        >>> [row.tolist() for _, row in pair.toggled(np.array([2, 3])).each()]
+        >>> one = Lists(np.array([0]), np.array([0, 2]), np.array([1, 3]))
+        >>> both = one.toggled(np.array([0, 0]), np.array([2, 3]), np.array([1, -1]))
+        >>> [row.tolist() for _, row in both.each()]
         [[1, 2, 3], [1]]
         """
-        rows = row_of_each_entry(self.starts)
-        kept = self.entries != others[rows]
-        absent = np.ones(len(others), dtype=bool)
-        absent[rows[~kept]] = False
-        lower = np.bincount(rows[self.entries < others[rows]], minlength=len(others))
-        removed_before = np.append(0, np.cumsum(~absent))[:-1]
-        places = (self.starts[:-1] - removed_before + lower)[absent]
-        starts = np.append(0, np.cumsum(self.degrees() + np.where(absent, 1, -1)))
-        return Lists(self.vertices, starts, np.insert(self.entries[kept], places, others[absent]))
+        first, beyond = self.starts[rows], self.starts[rows + 1]
+        places = self._places_for(others, first, beyond)
+        added = moves > 0
+        # Each row is copied in two ranges: before that place, and after it.
+        froms, upto = np.column_stack([first, places + ~added]), np.column_stack([places, beyond])
+        kept = gather_ranges(self.entries, froms.ravel(), upto.ravel())
+        before = np.cumsum(upto - froms)[::2]
+        starts = np.append(0, np.cumsum(beyond - first + moves))
+        return Lists(self.vertices[rows], starts, np.insert(kept, before[added], others[added]))
+
+    def _places_for(self, wanted: Ints, low: Ints, high: Ints) -> Ints:
+        """Bisects all the ranges of entries at once, each for the place of one wanted entry."""
+        while (unsettled := low < high).any():
+            middle = (low + high) // 2
+            later = unsettled & (self.entries.take(middle, mode="clip") < wanted)
+            low, high = np.where(later, middle + 1, low), np.where(later, high, middle)
+        return low

@@ -70,11 +70,11 @@ class MoveUp(Release):
             "It moves up if it releases 1"
         )
 
-    def _on_level(self, board: Board) -> NDArray[Any]:
+    def on_level(self, board: Board) -> NDArray[Any]:
         return board.released() == 1 if self.level else np.ones(board.n, dtype=bool)
 
     def parties(self, board: Board) -> Any:
-        return self._on_level(board) & (self.level < _round_limits(board, self.degree_bias))
+        return self.on_level(board) & (self.level < _round_limits(board, self.degree_bias))
 
     def noise(self, board: Board) -> Any:
         return float(self.epsilon or math.inf) / _round_limits(board, self.degree_bias)
@@ -91,11 +91,11 @@ class MoveUp(Release):
         return difference
 
     def value(self, vertex: int, neighbours: NDArray[Any], board: Board) -> int:
-        count = np.count_nonzero(board.derive(self._on_level)[neighbours])
+        count = np.count_nonzero(board.derive(self.on_level)[neighbours])
         return int(count + board.derive(self._bias_less_threshold)[vertex])
 
     def values(self, vertices: NDArray[Any], adjacency: Any, board: Board) -> Any:
-        counts = adjacency @ board.derive(self._on_level)
+        counts = adjacency @ board.derive(self.on_level)
         return counts + board.derive(self._bias_less_threshold)[vertices]
 
 

@@ -53,7 +53,7 @@ class SecondLook(Release):
         return int((np.sort(high)[::-1] > np.arange(len(high))).sum())
 
     def values(self, vertices: NDArray[Any], adjacency: Any, board: Board) -> NDArray[Any]:
-        weights = board.derive(self._high_degrees)
+        weights = board.derive(self.high_degrees)
         around = weights.take(adjacency.indices)
         starts = adjacency.indptr
         sizes = np.diff(starts)
@@ -66,7 +66,7 @@ class SecondLook(Release):
         h_index = np.add.reduceat(above > h, first[:-1], dtype=np.int64)
         return np.where(weights[vertices] > 0, h_index, sizes + above[first[:-1]])
 
-    def _high_degrees(self, board: Board) -> NDArray[Any]:
+    def high_degrees(self, board: Board) -> NDArray[Any]:
         """Each high vertex's released degree, and 0 for a low one."""
         degrees = board.released(1)
         return np.where(degrees >= self.high_from, degrees.clip(1, board.n), 0).astype(np.int32)

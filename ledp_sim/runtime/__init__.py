@@ -1,1 +1,1 @@
-"""What a run needs from Python and the machine: threads, interrupts and optional packages."""
+"""What a run needs from Python: threads, interrupts, progress and optional packages."""

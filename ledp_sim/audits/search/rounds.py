@@ -22,6 +22,7 @@ from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, LedpError, TooLargeError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.list_function import ListFunction
+from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.records import Result, Round
@@ -112,7 +113,7 @@ class Search:
         with second_copy(transcript) as protocol:
             self.loaded_afresh = type(protocol) is not type(transcript.protocol)
             twin = _Twin(transcript, protocol)
-            for record in rounds:
+            for record in counted(rounds, "searching round"):
                 probe = Probe(transcript, record.query, keeper.board)
                 second = twin.at(probe)
                 if record.query.claimed and record.query.edge_cost < math.inf:

@@ -14,6 +14,7 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.release import Layout, ReleasePlan
+from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.queries.query import (
     Answers,
     Chances,
@@ -65,7 +66,7 @@ class NumbersQuery(OneShotQuery):
         self, graph: Lists, ends: ToggledEnds, values: Numbers, board: Board
     ) -> Numbers:
         """What each end's value, now `values`, would be with its pair toggled."""
-        return self.values(graph.take(ends.who).toggled(ends.other), board)
+        return self.values(graph.toggled(*ends), board)
 
     def batches(self, graph: Lists, who: Ints) -> Iterator[Ints]:
         """The positions in `who`, in parts that `toggled_values` can take at once."""
@@ -130,7 +131,8 @@ class NumbersQuery(OneShotQuery):
         place_of = np.full(len(graph.vertices), -1)
         place_of[rows] = np.arange(len(rows))
         asked = np.flatnonzero(place_of[ends.who] >= 0)
-        for part in (asked[batch] for batch in self.batches(graph, ends.who[asked])):
+        for batch in counted(list(self.batches(graph, ends.who[asked])), "batch"):
+            part = asked[batch]
             places = place_of[ends.who[part]]
             own_law, own = law[places], values[places]
             instead = self.toggled_values(graph, ends.take(part), own, board)
