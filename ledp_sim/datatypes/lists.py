@@ -19,7 +19,7 @@ class Lists(NamedTuple):
 
     @classmethod
     def of_rows(cls, vertices: Ints, rows: Sequence[Sequence[int] | Ints]) -> "Lists":
-        entries = np.array([neighbour for row in rows for neighbour in row], dtype=np.int64)
+        entries = np.concatenate([[], *rows], dtype=np.int64, casting="unsafe")
         return cls(vertices, np.cumsum([0, *map(len, rows)]), entries)
 
     def degrees(self) -> Ints:

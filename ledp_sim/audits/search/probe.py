@@ -70,7 +70,7 @@ class Probe:
                 self.transcript, *query_at(self.transcript, self.board.next_round, protocol)
             )
 
-    @property
+    @cached_property
     def code(self) -> ListFunction:
         assert isinstance(self.query.code, ListFunction)
         return self.query.code
