@@ -11,8 +11,10 @@ from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.text import count, place_of_label
 from ledp_sim.errors import InputError
+from ledp_sim.runtime.threads import map_ahead
 
 _WORTH_IMPORTING = 1_500_000  # With fewer edges, SciPy's faster sort does not repay its import.
+_WORTH_THREADS = 1 << 18
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,11 +100,23 @@ def pair_keys(rows: Ints, columns: Ints) -> Ints:
 
 def compress(keys: Ints, n: int) -> tuple[Ints, Ints]:
     """Compressed sparse rows from `pair_keys`, with repeats merged. Sorts `keys` in place."""
-    keys.sort()
-    starts = np.searchsorted(keys, np.arange(n + 1, dtype=np.int64) << 32)
+    _sort(keys)
     repeats = np.flatnonzero(keys[1:] == keys[:-1])
     columns = keys.astype("<i8", copy=False).view("<i4")[::2]
-    return starts - np.searchsorted(repeats, starts), np.delete(columns, repeats)
+    with ThreadPoolExecutor(1) as thread:
+        entries = thread.submit(np.delete, columns, repeats)
+        starts = np.searchsorted(keys, np.arange(n + 1, dtype=np.int64) << 32)
+        return starts - np.searchsorted(repeats, starts), entries.result()
+
+
+def _sort(keys: Ints) -> None:
+    """In place, and on two threads: one takes the lower half of the keys, and one the upper."""
+    if len(keys) < _WORTH_THREADS:
+        keys.sort()
+        return
+    middle = len(keys) // 2
+    keys.partition(middle)
+    list(map_ahead(np.ndarray.sort, [keys[:middle], keys[middle:]]))
 
 
 def without_loops(pairs: Iterable[tuple[Ints, Ints]], size: int) -> tuple[Ints, Ints]:

@@ -21,6 +21,7 @@ from ledp_sim.reading.labels import (
     number_vertices,
     sided,
 )
+from ledp_sim.runtime.threads import map_ahead
 
 
 class Batch(NamedTuple):
@@ -72,7 +73,8 @@ def build_graph(batches: Iterable[Batch], notes: list[str], vertices: Column | N
         numbering(column)  # Refuses one that the vertex list lacks.
     size = sum(map(len, edges)) // 2
     # Each batch is freed as soon as it is used.
-    pairs = ((numbering(edges.pop()), numbering(edges.pop())) for _ in range(len(edges) // 2))
+    batched = ((edges.pop(), edges.pop()) for _ in range(len(edges) // 2))
+    pairs = map_ahead(lambda ends: (numbering(ends[0]), numbering(ends[1])), batched)
     lower, upper = without_loops(pairs, size)
     with ThreadPoolExecutor(1) as thread:
         lists = thread.submit(adjacency, lower, upper, numbering.n)

@@ -6,6 +6,7 @@ any other label gets a negative one. So "007" and "7" stay apart, and numeric fi
 
 import itertools
 import re
+import threading
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -147,6 +148,7 @@ class Numbering:
 
         dense = self.n and present[-1] - present[0] < 16 * self.n
         self._sparse = None if dense else Interner(1)
+        self._lock = threading.Lock()
         # Spare entries at the ends stand for all codes beyond them.
         places = self._places(present)
         self._table = np.full(places.max(initial=0) + 2, -1, dtype=np.int32)
@@ -156,12 +158,14 @@ class Numbering:
         if self._sparse is None:
             places: Ints = np.subtract(column, self._present[0] - 1, dtype=np.int64)
             return places
-        return self._sparse(column.astype(np.uint64)[:, None])
+        with self._lock:  # The table grows as it is used, and threads share it.
+            return self._sparse(column.astype(np.uint64)[:, None])
 
     def labels(self) -> tuple[str, ...]:
         """In the public order. Numbers become text only here: a worker has no need of it."""
         if self._ordered is self._present:
-            return tuple(map(str, self._present.tolist()))
+            # `map` would keep the interpreter's lock from the thread that sorts the edges.
+            return tuple([str(code) for code in self._present.tolist()])
         labels = list(map(self._codes.label, self._ordered.tolist()))
         # Copies lie in memory in this order, which halves the time of every later pass.
         copies = "\0".join(labels).split("\0")
