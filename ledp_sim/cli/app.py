@@ -2,6 +2,7 @@
 
 import errno
 import functools
+import gc
 import io
 import os
 import sys
@@ -19,6 +20,7 @@ from ledp_sim.errors import InputError, InputWarning, LedpError
 from ledp_sim.versions import __version__
 
 _STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1")
+_COLLECT_AFTER = 100_000  # New objects.
 _UNWRITABLE = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF, errno.EIO)
 
 app = typer.Typer(
@@ -108,6 +110,8 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # For labels that the terminal lacks.
     # The matrices here are small, and starting a thread for each core costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and large runs make many objects that last, and the cycle collector visits them all.
+    gc.set_threshold(_COLLECT_AFTER)
     try:
         try:
             app(prog_name="ledp-sim")

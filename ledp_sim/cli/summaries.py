@@ -50,6 +50,7 @@ def print_summary(
 def _a_few_vertices(outcome: "Outcome", labels: Sequence[str]) -> Iterator[tuple[str, str]]:
     import numpy as np
 
+    from ledp_sim.datatypes.arrays import distinct
     from ledp_sim.transcript.outcomes import by_vertex
 
     if outcome.kind == "subgraph":
@@ -58,7 +59,7 @@ def _a_few_vertices(outcome: "Outcome", labels: Sequence[str]) -> Iterator[tuple
         yield "from the first", first_few([labels[vertex] for vertex in outcome.order])
     elif (numbers := by_vertex(outcome, len(labels))) is not None:
         # From the highest to the lowest, at even ranks.
-        ranks = np.unique(np.linspace(0, len(labels) - 1, _VERTICES_SHOWN).astype(int))
+        ranks = distinct(np.linspace(0, len(labels) - 1, _VERTICES_SHOWN).astype(int))
         chosen = np.argpartition(-numbers, ranks)[ranks].tolist()
         shown = (f"{quoted(labels[vertex], 20)}: {figure(numbers[vertex])}" for vertex in chosen)
         yield "some vertices", ", ".join(shown)

@@ -3,11 +3,10 @@
 import functools
 import json
 import math
-import operator
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ledp_sim.datatypes.text import is_number
 from ledp_sim.files.output import Output, write_file
@@ -51,9 +50,12 @@ def write_table(path: PathLike, columns: Columns) -> None:
         return
     first, *others = columns.values()
     ending = functools.cache(lambda *row: csv_line(["", *row]))
-    endings = map(ending, *others) if others else ["\n"] * len(first)
-    rows = map(operator.add, _cells(first), endings)
-    write_file(path, (csv_line(columns) + "".join(rows)).encode())
+    # The header, and then each row in two pieces, which saves making a string for the row.
+    pieces = [csv_line(columns), *["\n"] * (2 * len(first))]
+    pieces[1::2] = _cells(first)
+    if others:
+        pieces[2::2] = map(ending, *others)
+    write_file(path, "".join(pieces).encode())
 
 
 def write_in_parts(path: PathLike, parts: Iterable[Columns]) -> None:
@@ -77,12 +79,15 @@ def _finite_rows(columns: Columns) -> Iterator[list[object]]:
         yield [None if cell in (math.inf, -math.inf) else cell for cell in row]
 
 
-def _cells(column: Sequence[object]) -> list[str]:
+def _cells(column: Sequence[object]) -> Sequence[str]:
     """`csv_cell` of each. One look at the whole column mostly shows that none needs it."""
-    texts = ["" if cell is None else str(cell) for cell in column]
-    if set(map(type, column)) <= {int, float, bool, type(None)}:
+    kinds = set(map(type, column))
+    texts: Sequence[Any] = column
+    if kinds != {str}:
+        texts = ["" if cell is None else str(cell) for cell in column]
+    if kinds <= {int, float, bool, type(None)}:
         return texts
-    joined = "\0".join(["", *texts])
+    joined = "\0" + "\0".join(texts)
     starts = (f"\0{start}" for start in (" ", *_FORMULA_STARTS) if start in joined)
     if any(mark in joined for mark in (*starts, *_QUOTED)):
         return list(map(csv_cell, texts))
