@@ -1,11 +1,10 @@
 """What latency, dropouts and liars do to three protocols, on one graph."""
 
 import argparse
-import time
-from statistics import mean, median
+from statistics import mean
 
 from benchmarks.tables import header, row
-from ledp_sim import Graph, load_graph, simulate, sweep
+from ledp_sim import load_graph, simulate, sweep
 from ledp_sim.report.plots import Panel, plot
 
 PROTOCOLS = ("peel", "levels-stepped", "two-round")
@@ -15,12 +14,6 @@ PANELS = {
     **{f"Liars: {lie}": ("liars", SHARES, {"lie": lie}) for lie in ("stop", "stay", "random")},
 }
 TRIALS = 5
-
-
-def real_seconds(graph: Graph, protocol: str, latency: float | None) -> float:
-    start = time.perf_counter()
-    simulate(graph, protocol, seed=0, latency=latency)
-    return time.perf_counter() - start
 
 
 def main() -> None:
@@ -35,7 +28,6 @@ def main() -> None:
         "simulated seconds",
         "bytes sent",
         "bytes received",
-        "real time / without",
     )
     for protocol in PROTOCOLS:
         runs = [simulate(graph, protocol, seed=s, latency=100).summary() for s in range(TRIALS)]
@@ -45,14 +37,9 @@ def main() -> None:
             "bytes_sent": ".0f",
             "bytes_received": ",.0f",
         }
-        ratio = median(
-            real_seconds(graph, protocol, 100) / real_seconds(graph, protocol, None)
-            for _ in range(TRIALS)
-        )
         row(
             protocol,
             *(format(mean(run[key] for run in runs), form) for key, form in forms.items()),
-            f"{ratio:.2f}",
         )
     panels = []
     for title, (key, values, fixed) in PANELS.items():

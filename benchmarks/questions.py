@@ -1,11 +1,10 @@
 """How `diff` and `audit --out` grow with their input: 1 and 10 million edges, in one run."""
 
 import argparse
-import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.speed import LEDP, measure
+from benchmarks.processes import LEDP, measure, write_graphs
 from benchmarks.tables import header, row
 
 
@@ -36,8 +35,9 @@ def main() -> None:
     parser.add_argument("--edges", type=int, default=10_000_000)
     edges = parser.parse_args().edges
     with tempfile.TemporaryDirectory() as folder:
-        measure([sys.executable, "-m", "benchmarks.inputs", folder, edges, False])
-        small, large = (figures(Path(folder, name)) for name in ("tenth.txt", "integers.txt"))
+        graphs = [Path(folder, name) for name in ("tenth.txt", "integers.txt")]
+        write_graphs(edges, *graphs)
+        small, large = map(figures, graphs)
     header("", "seconds", "ten times the edges", "ratio", "peak MB", "ten times the edges", "ratio")
     for name in small:
         pairs = zip(small[name], large[name], (",.1f", ",.0f"), strict=True)
