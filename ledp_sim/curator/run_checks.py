@@ -1,12 +1,14 @@
 """Mistakes that a new run refuses. A transcript that holds one still verifies."""
 
+import operator
+
 import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.errors import CodeError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
-from ledp_sim.transcript.outcomes import Cores, Number, Outcome, Values, reversed_intervals
+from ledp_sim.transcript.outcomes import Cores, Number, Outcome, Values
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.usercode.blame import place_of
 
@@ -70,9 +72,9 @@ def mistake_in(protocol: Protocol, outcome: Outcome) -> str | None:
     ):
         return f"the name {outcome.name} is taken by one of ledp-sim's own figures. Choose another"
     if isinstance(outcome, Cores) and outcome.low and outcome.high:
-        reversed_at = reversed_intervals(outcome)
-        if len(reversed_at):
-            vertex = reversed_at[0]
+        is_reversed = list(map(operator.gt, outcome.low, outcome.high))
+        if any(is_reversed):
+            vertex = is_reversed.index(True)
             low, high = outcome.low[vertex], outcome.high[vertex]
             return f"low is above high for vertex number {vertex}: {low:g} and {high:g}"
     return None

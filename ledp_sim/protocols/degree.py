@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.protocols.protocol import Protocol, Rounds
-from ledp_sim.transcript.outcomes import Outcome, cores
+from ledp_sim.protocols.protocol import Protocol, Rounds, cores
+from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import CountQuery
 
 

@@ -13,10 +13,10 @@ from ledp_sim.errors import InputError
 from ledp_sim.protocols.estimators.posterior import Beliefs, beliefs, typical_offsets
 from ledp_sim.protocols.levels import group_length, group_threshold, psi_for
 from ledp_sim.protocols.peel import paper_noise, paper_noise_bound
-from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
+from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.randomizer import OffsetRule
-from ledp_sim.transcript.outcomes import Outcome, cores
+from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 
 # How many degrees the estimator fits, spaced geometrically up to n. Empirical: more take longer,

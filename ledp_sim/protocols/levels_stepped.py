@@ -16,10 +16,10 @@ from ledp_sim.protocols.estimators.silence import survival
 from ledp_sim.protocols.estimators.stepped import Climb, estimate
 from ledp_sim.protocols.estimators.stops import thresholds_of
 from ledp_sim.protocols.levels import groups_by_threshold
-from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds
+from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.stepped import SteppedNoise
-from ledp_sim.transcript.outcomes import Ordering, Outcome, Subgraph, cores
+from ledp_sim.transcript.outcomes import Ordering, Outcome, Subgraph
 from ledp_sim.transcript.queries import FollowUpQuery, ThresholdQuery
 
 # The first threshold lies this many times 1/epsilon below 0, so that vertices of low degree stop

@@ -15,7 +15,7 @@ from ledp_sim.datatypes.model import Model, budget_fraction, exact, is_ours
 from ledp_sim.protocols.names import register
 from ledp_sim.randomizers.release import Release
 from ledp_sim.randomizers.threshold_value import ThresholdValue
-from ledp_sim.transcript.outcomes import Cores, Outcome, cores
+from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery
 
 _T = TypeVar("_T")
@@ -45,6 +45,19 @@ class Guarantee(NamedTuple):
         high = np.floor((estimates + self.additive) * self.under + _ROUNDING_SLACK)
         low, high = np.clip(low, 0, n - 1), np.clip(high, 0, n - 1)
         return cores(estimates, np.minimum(low, estimates), np.maximum(high, estimates))
+
+
+def cores(estimates: Numbers, low: Numbers, high: Numbers) -> Cores:
+    """The outcome for these arrays. They need no validation, which would copy each of them."""
+    return Cores.model_construct(
+        estimates=_as_column(estimates), low=_as_column(low), high=_as_column(high)
+    )
+
+
+def _as_column(numbers: Numbers) -> tuple[Any, ...]:
+    """The numbers as ints if all are whole, and otherwise as floats."""
+    whole = numbers.astype(np.int64)
+    return tuple((whole if (whole == numbers).all() else numbers).tolist())
 
 
 class Protocol(Model):

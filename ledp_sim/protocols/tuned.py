@@ -21,11 +21,11 @@ from ledp_sim.protocols.estimators.stops import (
     gather_evidence,
     thresholds_of,
 )
-from ledp_sim.protocols.protocol import Guarantee, Rounds
+from ledp_sim.protocols.protocol import Guarantee, Rounds, cores
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.transcript.outcomes import Cores, cores
+from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import ThresholdQuery
 
 # These are empirical, except the last and where it says otherwise. Distances between thresholds are

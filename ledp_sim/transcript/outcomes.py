@@ -2,17 +2,15 @@
 
 import json
 from collections.abc import Hashable, Sequence
-from functools import cached_property
 from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from ledp_sim.datatypes.arrays import Ints, Numbers, ascending
+from ledp_sim.datatypes.arrays import Numbers, ascending
 from ledp_sim.datatypes.json_data import as_json
 from ledp_sim.datatypes.model import Model, as_python
-from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.datatypes.text import count, figure, printable, shortened
 from ledp_sim.errors import TranscriptError
 from ledp_sim.transcript.queries.query import Real, VertexId, Whole
@@ -52,13 +50,6 @@ class Cores(Model):
     low: Column | None = None
     high: Column | None = None
 
-    @cached_property
-    def _arrays(self) -> tuple[Numbers, Numbers, Numbers]:
-        """The three columns. Without intervals, the last two are empty."""
-        columns = (self.estimates, self.low or (), self.high or ())
-        estimates, low, high = (read_only(np.array(each)) for each in columns)
-        return estimates, low, high
-
     def check(self, n: int) -> None:
         if (self.low is None) != (self.high is None):
             raise TranscriptError("the intervals have only one end")
@@ -67,8 +58,7 @@ class Cores(Model):
                 _check_one_per_vertex(values, n)
 
     def describe(self) -> str:
-        estimates, _, _ = self._arrays
-        return f"core estimates from {estimates.min():g} to {estimates.max():g}"
+        return f"core estimates from {min(self.estimates):g} to {max(self.estimates):g}"
 
     def table(self, nodes: Sequence[Hashable], stop_rounds: Sequence[int]) -> Table:
         table: Table = {"vertex": nodes, "core": self.estimates, "stop_round": stop_rounds}
@@ -207,32 +197,11 @@ def _outline(data: object) -> str:
 Outcome: TypeAlias = Cores | Subgraph | Ordering | Number | Values | Data
 
 
-def cores(estimates: Numbers, low: Numbers, high: Numbers) -> Cores:
-    """The outcome for these arrays. They need no validation, and no conversion back."""
-    arrays = tuple(map(_whole_if_possible, (estimates, low, high)))
-    columns = (tuple(array.tolist()) for array in arrays)
-    fields: dict[str, Any] = dict(zip(("estimates", "low", "high"), columns, strict=True))
-    outcome = Cores.model_construct(**fields)
-    vars(outcome)["_arrays"] = arrays
-    return outcome
-
-
-def _whole_if_possible(numbers: Numbers) -> Numbers:
-    whole = numbers.astype(np.int64)
-    return read_only(whole if (whole == numbers).all() else numbers.astype(np.float64))
-
-
-def reversed_intervals(outcome: Cores) -> Ints:
-    """The vertices whose interval has its low end above its high one."""
-    _, low, high = outcome._arrays
-    return np.flatnonzero(low > high)
-
-
 def by_vertex(outcome: Outcome, n: int) -> Numbers | None:
     """One number for each vertex: its estimate, its value, its position, or 1 for a member."""
     match outcome:
         case Cores():
-            return outcome._arrays[0]
+            return np.array(outcome.estimates)
         case Values():
             return np.array(outcome.values)
         case Ordering():

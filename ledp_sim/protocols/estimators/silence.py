@@ -5,7 +5,8 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.protocols.estimators.posterior import INTERVAL_TAIL
-from ledp_sim.transcript.outcomes import Cores, cores
+from ledp_sim.protocols.protocol import cores
+from ledp_sim.transcript.outcomes import Cores
 
 
 def survival(board: Board) -> Floats:
