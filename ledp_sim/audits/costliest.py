@@ -42,12 +42,12 @@ def costliest_rounds(
         wins = np.where(is_earlier, steps >= best * (1 - _TIE), steps > best * (1 + _TIE))
         rounds[pairs[wins]], costs[pairs[wins]] = round_, steps[wins]
 
-    for found in exposures(board, graph, ones, others, with_counts=False):
+    for found in exposures(board, graph, ones, others, with_counts=False, stage="table"):
         assert found.round is not None
         consider(found.round, np.arange(len(ones)), found.ratios)
     if board.peeling and not board.ledger.own_values:
         lanes = [Lane.of(board, lane) for lane in range(board.lanes)]
-        for part in counted(_parts(lanes, ones, others), "costliest rounds, part"):
+        for part in counted(_parts(lanes, ones, others), "table part"):
             steps = _threshold_steps(graph, lanes, ends_of(graph, ones[part], others[part]))
             for each, (pairs, step) in zip(counted(board.peeling, "threshold"), steps, strict=True):
                 consider(each.round, part[pairs], step)

@@ -56,11 +56,18 @@ def ends_of(graph: Graph, ones: Ints, others: Ints) -> ToggledEnds:
 
 
 def exposures(
-    board: Board, graph: Graph, ones: Ints, others: Ints, *, with_counts: bool = True
+    board: Board,
+    graph: Graph,
+    ones: Ints,
+    others: Ints,
+    *,
+    with_counts: bool = True,
+    stage: str = "losses",
 ) -> Iterator[MechanismLosses]:
     """The mechanisms' noise is independent, so their ratios add up to the transcript's.
 
-    Without `with_counts`, the threshold rounds on counts of neighbours are left out.
+    Without `with_counts`, the threshold rounds on counts of neighbours are left out. `stage` is
+    for the progress bar.
     """
     ends = ends_of(graph, ones, others)
     move = ends.move[: len(ones)]
@@ -71,7 +78,7 @@ def exposures(
     lists = graph.lists()
     keeper = Bookkeeper.at_start_of(board)
     before = keeper.board
-    for record in counted(board.rounds, "losses in round"):
+    for record in counted(board.rounds, f"{stage} in round"):
         query: Query = record.query
         has_own_claim = not query.shared_cost
         if has_own_claim and isinstance(query, OneShotQuery):

@@ -30,6 +30,7 @@ from ledp_sim.datatypes.text import figure
 from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.vertex.noise import coin_seed
@@ -116,9 +117,11 @@ def check_small_graphs(
     frontier = [History((), {}, None, coin_seed(seed)) for seed in seeds]
     examined = 0
     complete = not protocol.uses_coins
-    for round_ in range(1, rounds + 1):
+    for round_ in counted(range(1, rounds + 1), "small graphs in round"):
         try:
-            forks_or_ends = [fork_after(protocol, graphs, each, silence) for each in frontier]
+            forks_or_ends = [
+                fork_after(protocol, graphs, each, silence) for each in counted(frontier, "history")
+            ]
         except MemoryError:
             raise
         except Exception as error:
@@ -126,7 +129,7 @@ def check_small_graphs(
             complete = False
             break
         forks = [fork for fork in forks_or_ends if fork is not None]
-        for fork in forks:
+        for fork in counted(forks, "judging"):
             worst = _check_budget(graphs, fork, worst)
             worst = _check_stated_cost(graphs, fork, worst)
         examined += len(forks)

@@ -17,6 +17,7 @@ from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.graph.generators import nested, power_law
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.loading import fresh_copy, loaded_from
 
@@ -117,7 +118,7 @@ def _overrun_edges(finding: Finding) -> tuple[tuple[str, str], ...]:
 
 def _check_runs(protocol: Protocol, size: int, search: Search, advice: str) -> Finding:
     finding = HOLDS
-    for generate in _GRAPHS:
+    for generate in counted(_GRAPHS, "whole run"):
         finding = gravest(finding, _check_run(protocol, generate(size), search, advice))
         if finding.broken:
             break

@@ -149,7 +149,7 @@ def audit(
                 "Give a transcript and its --graph, or --protocol alone to check every small graph."
             )
         chosen = choose_protocol(protocol, typed)
-        with progress("Checking") as show:
+        with progress("Checking"):
             found = audit_protocol(
                 chosen,
                 size,
@@ -157,7 +157,6 @@ def audit(
                 histories=histories,
                 silence=silence,
                 run_size=run_size,
-                on_round=lambda round_: show(round_, rounds, f"round {round_}"),
             )
         if not json:
             verdicts.print_small_graphs(found, chosen.name, size, rounds)

@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     from ledp_sim.reading import GraphFiles
     from ledp_sim.transcript.transcript import Transcript
 
-
 _LINE_WIDTH = 80
 _NAME_WIDTH = 18
 _LONGEST_LABEL = 20
 _MOST_LISTED = 8
+_WIDEST_BAR = 25
+_CLOCK_AND_MARGINS = 13  # With room for an echoed ^C, which would otherwise break the line.
 
 _json_stream: ContextVar[TextIO] = ContextVar("json_stream")
 
@@ -194,19 +195,23 @@ def progress(title: str) -> Iterator[Callable[[int, int, str], None]]:
 
     from ledp_sim.runtime.progress import watching
 
+    console = Console(stderr=True)
+    bar_width = min(_WIDEST_BAR, console.width // 8)
+    room = console.width - len(title) - bar_width - _CLOCK_AND_MARGINS
     columns = (
         TextColumn(title),
-        BarColumn(25),
-        TextColumn("{task.description}"),
+        BarColumn(bar_width),
         TimeElapsedColumn(),
+        TextColumn("{task.description}"),
     )
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=None)
 
         def show(done: int, total: int, detail: str) -> None:
-            bar.update(task, completed=done, total=total, description=detail)
+            # The last part of the detail moves most, so the first ones make way for it.
+            while len(detail) > room and ", " in detail:
+                detail = detail.partition(", ")[2]
+            bar.update(task, completed=done, total=total, description=detail[: max(room, 0)])
 
         with watching(show):
             yield show

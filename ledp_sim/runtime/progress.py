@@ -10,7 +10,7 @@ from typing import TypeAlias, TypeVar
 _T = TypeVar("_T")
 Show: TypeAlias = Callable[[int, int, str], None]  # What is done, the total, and both in words.
 
-_SECONDS_BETWEEN_REPORTS = 0.1
+_MOST_REPORTS = 1000  # Of one loop.
 _SECONDS_UNTIL_SHOWN = 0.5  # A loop within a loop is left out while it is younger than this.
 
 
@@ -26,14 +26,15 @@ class _Watcher:
     def __init__(self, show: Show) -> None:
         self._show = show
         self._loops: list[_Loop] = []  # From the outermost.
-        self._next_report = 0.0
 
     def count(self, items: Iterable[_T], name: str, total: int) -> Iterator[_T]:
         loop = _Loop(name, total, time.monotonic())
+        between_reports = 1 + total // _MOST_REPORTS
         self._loops.append(loop)
         try:
             for item in items:
-                self._report()
+                if loop.done % between_reports == 0:
+                    self._report()
                 yield item
                 loop.done += 1
         finally:
@@ -41,11 +42,9 @@ class _Watcher:
 
     def _report(self) -> None:
         now = time.monotonic()
-        if now < self._next_report:
-            return
-        self._next_report = now + _SECONDS_BETWEEN_REPORTS
         outermost, *inner = self._loops
-        shown = [outermost, *(loop for loop in inner if now - loop.started >= _SECONDS_UNTIL_SHOWN)]
+        slow = (loop for loop in inner if now - loop.started >= _SECONDS_UNTIL_SHOWN)
+        shown = [outermost, *(loop for loop in slow if loop.total > 1)]
         words = ", ".join(f"{loop.name} {loop.done + 1:,} of {loop.total:,}" for loop in shown)
         self._show(shown[-1].done, shown[-1].total, words)
 
@@ -68,6 +67,7 @@ def counted(items: Iterable[_T], name: str, total: int | None = None) -> Iterabl
     >>> with watching(print):
     ...     list(counted("ab", "letter"))
     0 2 letter 1 of 2
+    1 2 letter 2 of 2
     ['a', 'b']
     """
     if total is None:

@@ -27,6 +27,7 @@ from ledp_sim.datatypes.arrays import Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.randomizers.list_function import defines, values_one_by_one
+from ledp_sim.runtime.progress import counted
 from ledp_sim.usercode.blame import place_of
 
 # If a release has no `value`, each row needs a matrix of its own, which is slow to make. So only
@@ -110,7 +111,7 @@ class Examiner:
     def compare_with(self, twin: Probe) -> None:
         """The other copy gets the kept lists in the opposite order, and must agree on them."""
         watch = _DrawWatch(twin)
-        for lists, values in reversed(self._kept):
+        for lists, values in counted(self._kept[::-1], "second copy, batch"):
             backwards = np.arange(len(values))[::-1]
             try:
                 theirs = watch.values(lists.take(backwards))[::-1]

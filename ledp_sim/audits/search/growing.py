@@ -21,6 +21,7 @@ from ledp_sim.audits.search.probe import raise_unless_holds
 from ledp_sim.audits.verdict import EdgeEnd
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
+from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 
 _ENTRIES_IN_A_BATCH = 1 << 19
@@ -92,7 +93,7 @@ class Growth:
             sizes = sizes_up_to(self._longest - 1, steps)
             self._search_at(vertices, sizes)
         self._effort.draw_on_reserve()
-        for vertex in vertices:
+        for vertex in counted(vertices, "party"):
             sizes = np.arange(self._longest)
             if vertex not in self._tried_at_every_length and self._affords(sizes):
                 self._worst_step(vertex, self._orders(vertex)[0], sizes)
@@ -128,7 +129,7 @@ class Growth:
         spans = np.zeros(self._n)
         batch_size = min(_PARTIES_IN_A_BATCH, 1 + _ENTRIES_IN_A_BATCH // len(members))
         batches = np.array_split(some[:most], math.ceil(most / batch_size))
-        for batch in map(np.sort, self._effort.in_time(batches, share=_TIME_FOR_SPANS)):
+        for batch in map(np.sort, self._effort.in_time(counted(batches, "batch"), _TIME_FOR_SPANS)):
             # Empty and full lists lie side by side, which shows a row that depends on another.
             full = members != batch[:, None]
             odd = np.arange(len(batch))[:, None] % 2 == 1
@@ -151,7 +152,7 @@ class Growth:
 
     def _search_at(self, vertices: list[int], sizes: Ints) -> None:
         worst_steps = []
-        for vertex in self._effort.in_time(vertices, share=_TIME_FOR_STEPS):
+        for vertex in self._effort.in_time(counted(vertices, "party"), share=_TIME_FOR_STEPS):
             scored = []
             for order in self._orders(vertex):
                 step = self._worst_step(vertex, order, sizes) if self._affords(sizes) else None
@@ -163,7 +164,7 @@ class Growth:
         pairs = [(move.vertex, move.other) for move in moves][: _PAIRS_IN_A_PASS - 1]
         if len(vertices) >= 2:
             pairs.append((vertices[-1], vertices[-2]))
-        for one, other in self._effort.in_time(dict.fromkeys(pairs)):
+        for one, other in self._effort.in_time(counted(dict.fromkeys(pairs), "pair")):
             known = [move.end() for move in moves if (move.vertex, move.other) == (one, other)]
             mine = known + self._ends(one, other, sizes)
             theirs = self._ends(other, one, sizes)
