@@ -56,6 +56,8 @@ class Lists(NamedTuple):
     def toggled(self, rows: Ints, others: Ints, moves: Ints) -> "Lists":
         """For each i, row `rows[i]` with `others[i]` added if `moves[i]` is 1, or removed if -1.
 
+        A move must fit its row: only what is absent is added, and only what is there is removed.
+
         >>> one = Lists(np.array([0]), np.array([0, 2]), np.array([1, 3]))
         >>> both = one.toggled(np.array([0, 0]), np.array([2, 3]), np.array([1, -1]))
         >>> [row.tolist() for _, row in both.each()]

@@ -12,7 +12,8 @@ ByVertex: TypeAlias = Callable[[Ints], Floats]  # A uniform number for each of s
 
 # The standard deviation of a message's log time: 95% take between 0.4 and 2.7 times the median.
 _SPREAD = 0.5
-_SAMPLE = 32  # The slowest of about this many likely ones is nearly the slowest of all.
+# About this many vertices, those with the largest radii, give a first guess at the longest delay.
+_FIRST_GUESS = 32
 
 
 class Delays:
@@ -42,8 +43,8 @@ class Delays:
         radius alone rules out most vertices.
         """
         drawn = self._for_radius(vertices)
-        likely = vertices[drawn < _SAMPLE / max(len(vertices), 1)]
-        limit = min(deadline, self.of(likely).max(initial=0))
+        widest = vertices[drawn < _FIRST_GUESS / max(len(vertices), 1)]
+        limit = min(deadline, self.of(widest).max(initial=0))
         if limit <= 2 * self._median:
             return vertices
         least_radius = math.log(limit / (2 * self._median))

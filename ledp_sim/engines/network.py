@@ -59,11 +59,11 @@ class Chance:
     def __init__(self, seed: int | None) -> None:
         self._stream = Stream(master_key(seed, "network"))
 
-    def by_vertex(self, purpose: int, round_: int, size: int) -> ByVertex:
+    def numbers(self, purpose: int, round_: int, size: int) -> ByVertex:
         return uniforms_by_place(self._stream, Use.NETWORK, purpose, round_, size)
 
     def _draw(self, purpose: int, round_: int, size: int) -> Floats:
-        return self.by_vertex(purpose, round_, size)(np.arange(size))
+        return self.numbers(purpose, round_, size)(np.arange(size))
 
     def order_of_liars(self, n: int) -> Ints:
         """However many vertices lie, they are the first of these."""
@@ -114,7 +114,7 @@ class Network:
         return self._keeper.add(query, answers, silent)
 
     def _draw(self, purpose: int) -> ByVertex:
-        return self._chance.by_vertex(purpose, self._board.next_round, self._board.n)
+        return self._chance.numbers(purpose, self._board.next_round, self._board.n)
 
     def _delays(self) -> Delays | None:
         latency = self._conditions.latency

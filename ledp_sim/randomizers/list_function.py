@@ -137,7 +137,7 @@ def one_integer(code: ListFunction, own: Lists, board: Board) -> int:
     with blaming(code.value):
         found = code.value(own.vertices.item(), own.entries.astype(np.int64), board)
         # The full check takes longer than most code, and such a number would pass it.
-        if isinstance(found, int | np.integer) and abs(int(found)) <= limits.RELEASED_VALUE:
+        if isinstance(found, int | np.int64) and abs(int(found)) <= limits.RELEASED_VALUE:
             return int(found)
         return int(code._checked_values([found], 1)[0])
 

@@ -22,7 +22,7 @@ class Recipe:
         self._law = plan.law
         self._shape = plan.layout.shape
         self._places = {vertex: place for place, vertex in enumerate(plan.parties.tolist())}
-        self._integer_rule = query.integer_rule() if plan.layout == Layout() else None
+        self._integer_function = query.integer_function() if plan.layout == Layout() else None
 
     def answer(self, vertex: int, own: Lists, draws: ReleaseDraws, board: Board) -> Ints:
         """One row, or none if the round does not ask this vertex."""
@@ -30,9 +30,9 @@ class Recipe:
         if place is None:
             return np.empty((0, *self._shape), dtype=np.int64)
         round_ = board.next_round
-        if self._integer_rule:  # Python's own numbers are far quicker than arrays of one.
+        if self._integer_function:  # Python's own numbers are far quicker than arrays of one.
             assert isinstance(self._law, NumberLaw)
-            value = self._integer_rule(own, board)
+            value = self._integer_function(own, board)
             output = self._law.draw_one(place, value, partial(draws.as_floats, round_))
             return np.array([output], dtype=np.int64)
         values = self._query.values(own, board)

@@ -51,8 +51,8 @@ class NumbersQuery(OneShotQuery):
     def values(self, lists: Lists, board: Board) -> Numbers:
         """For each list, what the law turns into its vertex's answer."""
 
-    def integer_rule(self) -> Callable[[Lists, Board], int]:
-        """If a value is one integer: a function that gives it for one list."""
+    def integer_function(self) -> Callable[[Lists, Board], int]:
+        """A function that gives the value for one list. It serves only where that is an integer."""
         return lambda own, board: int(self.values(own, board)[0])
 
     @abstractmethod

@@ -68,7 +68,7 @@ class Answers(Model):
     """What comes back from a query of the same kind."""
 
 
-# What one party sends back. Numbers travel as a bare array: only a whole round's need a record.
+# What one party sends back. Numbers travel as a bare array, and `join` makes the record.
 Reply: TypeAlias = Answers | Ints | None
 
 
@@ -165,8 +165,9 @@ class Query(Model):
 
 
 class Chances(NamedTuple):
-    """`logs[i, j]` is the log chance of the reply `answers[i]` with list j, up to a term for each.
+    """`logs[i, j]` is the log chance of the reply `answers[i]` with list j.
 
+    It may be off by a term that depends on the reply alone.
     For stay-or-stop answers it covers the vertex's earlier ones too, since they share its offset.
     """
 

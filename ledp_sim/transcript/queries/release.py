@@ -172,7 +172,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         assert self._release is not None
         return self.layout.in_steps(values_of(self._release, lists, board))
 
-    def integer_rule(self) -> Callable[[Lists, Board], int]:
+    def integer_function(self) -> Callable[[Lists, Board], int]:
         assert self._release is not None
         return partial(one_integer, self._release)
 
