@@ -45,7 +45,7 @@ def star(n: int) -> Graph:
 
 def in_python(graph: Graph) -> Iterator[Comparison]:
     yield Comparison(
-        "On the agents engine, an answer of `k-cored`, against one of `peel`",
+        "On the agents engine, one vertex's answer in `k-cored`, against one in `peel`",
         5,
         partial(one_answer, graph, "k-cored"),
         partial(one_answer, graph, "peel"),
@@ -113,7 +113,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graph", help="for the first two rows, such as email-Eu-core")
     parser.add_argument("--icebug", metavar="PYTHON", help="of an environment that has icebug")
-    parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--repeats", type=int, default=7, help="after the warm-up. Default: 7")
     arguments = parser.parse_args()
     if arguments.repeats < 1:
         parser.error("--repeats must be at least 1")
@@ -126,7 +126,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if arguments.icebug:
             comparisons += whole_processes(arguments.icebug, Path(folder))
-        header("Work", "takes", "against", "median ratio", "range", "limit")
+        header("Work", "its time", "the other's", "median ratio", "range", "limit")
         kept = [report(each, arguments.repeats) for each in comparisons]
     if not arguments.icebug:
         print("\nWithout --icebug, the rows on 10 million edges are left out.")
