@@ -113,18 +113,19 @@ class Network:
             )
         return self._keeper.add(query, answers, silent)
 
-    def _draw(self, purpose: int) -> ByVertex:
+    def _numbers(self, purpose: int) -> ByVertex:
         return self._chance.numbers(purpose, self._board.next_round, self._board.n)
 
     def _delays(self) -> Delays | None:
-        latency = self._conditions.latency
-        return None if latency is None else Delays(latency, self._draw(_RADIUS), self._draw(_ANGLE))
+        if (latency := self._conditions.latency) is None:
+            return None
+        return Delays(latency, self._numbers(_RADIUS), self._numbers(_ANGLE))
 
     def _in_time_and_silent(self, asked: Ints, delays: Delays | None) -> tuple[Ints, Ints]:
         """Splits those who are asked, and moves the clock."""
         heard = np.ones(len(asked), dtype=bool)
         if dropout := self._conditions.dropout:
-            heard = self._draw(_DROPOUT)(asked) > dropout
+            heard = self._numbers(_DROPOUT)(asked) > dropout
         if delays:
             deadline = self._conditions.deadline or math.inf
             slow = delays.slow_among(asked[heard], deadline)

@@ -72,16 +72,21 @@ def _to_uniform(words: Numbers) -> Floats:
     return (words.astype(np.float64) + 0.5) * 2.0**-64
 
 
+def _words(stream: Stream, use: Use, lane: int, round_: int, size: int) -> bytes:
+    """The 64-bit words that `size` uniform numbers are made from."""
+    return stream.read((0, use, lane, round_), 8 * size)
+
+
 def uniforms(key: bytes, use: Use, lane: int, round_: int, size: int) -> Floats:
     """`size` uniform numbers on (0, 1] for one vertex."""
-    data = keystream(key, (0, use, lane, round_), 8 * size)
+    data = _words(Stream(key), use, lane, round_, size)
     return _to_uniform(np.frombuffer(data, dtype="<u8"))
 
 
 def uniforms_for_each(keys: Keys, use: Use, lane: int, round_: int, size: int) -> Floats:
     """Column i is `uniforms(keys[i], ...)`."""
     if size > _MOST_BY_BLOCKS or len(keys) <= FEW_KEYS:
-        data = b"".join(keystream(key.tobytes(), (0, use, lane, round_), 8 * size) for key in keys)
+        data = b"".join(_words(Stream(key.tobytes()), use, lane, round_, size) for key in keys)
         return _to_uniform(np.frombuffer(data, dtype="<u8").reshape(len(keys), size).T)
     read = [blocks(keys, (block, use, lane, round_)) for block in range(math.ceil(size / 8))]
     words = (read[0] if len(read) == 1 else np.concatenate(read))[: 2 * size].astype(np.uint64)
@@ -98,7 +103,7 @@ def uniforms_by_place(
     stream: Stream, use: Use, lane: int, round_: int, size: int
 ) -> Callable[[Ints], Floats]:
     """Gives `uniforms(...)[places]`, and converts only those that are wanted."""
-    words = np.frombuffer(stream.read((0, use, lane, round_), 8 * size), dtype="<u8")
+    words = np.frombuffer(_words(stream, use, lane, round_, size), dtype="<u8")
     return lambda places: _to_uniform(words[places])
 
 
@@ -111,7 +116,7 @@ class ReleaseDraws:
         self._stream = Stream(key)
 
     def _read(self, round_: int, size: int) -> bytes:
-        return self._stream.read((0, Use.COUNT, 0, round_), 8 * size)
+        return _words(self._stream, Use.COUNT, 0, round_, size)
 
     def as_array(self, round_: int, shape: tuple[int, ...], rows: int) -> Floats:
         words = np.frombuffer(self._read(round_, rows * math.prod(shape)), dtype="<u8")
