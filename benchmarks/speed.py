@@ -18,17 +18,19 @@ FILES = {
     "Parquet with names": "names.parquet",
     "a tenth of the edges": "tenth.txt",
 }
-OTHERS = [name for name in LIBRARIES if name != "pipeline"]  # That one is in everyday.py.
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--edges", type=int, default=10_000_000)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--against", nargs="*", choices=OTHERS, default=OTHERS)
+    parser.add_argument("--against", nargs="*", choices=list(LIBRARIES), default=list(LIBRARIES))
+    parser.add_argument("--icebug", metavar="PYTHON", help="of an environment that has icebug")
     parser.add_argument("--integers-only", action="store_true")
     arguments = parser.parse_args()
-    for name in arguments.against:
+    pythons = dict.fromkeys(arguments.against, sys.executable) | {"pipeline": arguments.icebug}
+    against = [name for name in arguments.against if pythons[name]]
+    for name in set(against) - {"pipeline"}:
         if not importlib.util.find_spec(name.lower()):
             sys.exit(f"{name} is missing. Run: pip install '.[bench]'")
 
@@ -36,10 +38,11 @@ def main() -> None:
         graph, out, transcript = (Path(folder, n) for n in ("integers.txt", "c.csv", "t.jsonl"))
         files = {} if arguments.integers_only else FILES
         write_graphs(arguments.edges, graph, *(Path(folder, file) for file in files.values()))
-        library = [sys.executable, "-m", "benchmarks.libraries"]
         run = [*LEDP, "run", "--no-evaluate", "--out", out]
         commands = {
-            **{name: [*library, name, graph] for name in arguments.against},
+            **{
+                name: [pythons[name], "-m", "benchmarks.libraries", name, graph] for name in against
+            },
             "run": [*run, graph],
             "run --transcript": [*run, graph, "--transcript", transcript],
             "run --protocol levels-stepped": [*run, graph, "--protocol", "levels-stepped"],
