@@ -132,7 +132,7 @@ def error_against_rounds(graphs: dict[str, Graph], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="graph files, one graph in each")
-    parser.add_argument("--plot", type=Path, default=Path("docs/accuracy.png"))
+    parser.add_argument("--plot", type=Path, default=Path("docs/pictures/accuracy.png"))
     arguments = parser.parse_args()
     files = sorted(arguments.folder.iterdir()) if arguments.folder else []
     real = {path.name.split(".")[0]: load_graph(path) for path in files if path.suffix != ".md"}

@@ -19,7 +19,7 @@ TRIALS = 5
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graph")
-    parser.add_argument("--plot", default="docs/network.png")
+    parser.add_argument("--plot", default="docs/pictures/network.png")
     arguments = parser.parse_args()
     graph = load_graph(arguments.graph)
     header(

@@ -26,7 +26,7 @@ CURVES = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--plot", default="docs/rounds.png")
+    parser.add_argument("--plot", default="docs/pictures/rounds.png")
     path = parser.parse_args().plot
     panels = []
     header("graph", "n", *PROTOCOLS)

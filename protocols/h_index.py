@@ -1,4 +1,4 @@
-"""A protocol with its own randomizer, to copy. docs/extending.md explains it.
+"""A protocol with its own randomizer, to copy. docs/how-to/write-a-protocol.md explains it.
 
 ledp-sim run karate --protocol protocols/h_index.py:HIndex --set degree_share=0.2
 """

@@ -13,9 +13,9 @@ from examples import ROOT
 from nbclient import NotebookClient
 
 import ledp_sim
-from docs.notebook import ANSWER, COURSE, cells, notebook
+from docs.tools.notebook import ANSWER, COURSE, cells, notebook
 
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 BLOCK = re.compile(r"^```(pycon|python|console) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -50,8 +50,8 @@ def test_snippets(page, cli):
 
 @pytest.mark.slow
 def test_the_notebook_is_the_course_and_prints_what_it_does(tmp_path, monkeypatch):
-    saved = nbformat.read(ROOT / "docs/course.ipynb", as_version=4)
-    assert saved.cells == notebook().cells, "run python docs/notebook.py"
+    saved = nbformat.read(ROOT / "docs/explanation/course.ipynb", as_version=4)
+    assert saved.cells == notebook().cells, "run python docs/tools/notebook.py"
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     # The answers are folded away as text, so they are run after the rest.
     answers = "\n".join(ANSWER.findall(text_of(COURSE)))
@@ -95,7 +95,7 @@ def test_links_and_named_code_exist(page):
 
 
 def test_every_public_name_exists_and_is_in_the_reference():
-    reference = text_of(ROOT / "docs/reference.md")
+    reference = text_of(ROOT / "docs/reference/commands.md")
     for name in ledp_sim.__all__:
         assert getattr(ledp_sim, name).__doc__
         assert re.search(rf"`{name}\b", reference), name

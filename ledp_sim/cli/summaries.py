@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _VERTICES_SHOWN = 4
 _POOR_COVERAGE = 0.75  # Intervals are built to cover about 0.9.
-# In this range, levels-stepped has the smaller error on most graphs in docs/accuracy.md.
+# In this range, levels-stepped errs less on most graphs in docs/explanation/accuracy.md.
 _STEPPED_IS_BETTER = (0.5, 4)
 _STEPPED_ADVICE = "On social graphs, --protocol levels-stepped usually errs less, in fewer rounds."
 

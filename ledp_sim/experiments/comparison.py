@@ -18,7 +18,7 @@ _NOBODY = np.empty(0, dtype=np.int64)
 
 
 def diff(one: TranscriptLike, other: TranscriptLike) -> dict[str, Any]:
-    """How two runs, transcripts or files differ. The keys are in docs/questions.md.
+    """How two runs, transcripts or files differ. The keys are in docs/how-to/examine-a-run.md.
 
     Vertices are matched by their labels, and rounds by their numbers.
 

@@ -28,7 +28,7 @@ def exact_cores(graph: Any) -> dict[Hashable, int]:
 def evaluate(
     run: TranscriptLike, graph: Any, protocol: ProtocolLike | None = None
 ) -> dict[str, Any]:
-    """Score a run, a transcript or its file against the true graph. Keys: docs/reference.md.
+    """Score a run, a transcript or its file against the true graph.
 
     For a user's transcript, `protocol` (as for `verify`) supplies the bound and the exact answer.
     Silent vertices are not scored, nor are liars, whom only a run knows.

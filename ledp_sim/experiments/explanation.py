@@ -56,7 +56,7 @@ def explain(
 
     Returns:
         One dictionary for each round and lane in which the vertex was asked, ready for
-        `pandas.DataFrame`. The keys are in docs/questions.md.
+        `pandas.DataFrame`. The keys are in docs/how-to/examine-a-run.md.
 
     Raises:
         InputError: the graph or the seed does not fit the transcript, or code is missing.

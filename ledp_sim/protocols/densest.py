@@ -90,7 +90,7 @@ class Densest(Peel):
         return TunedSchedule.plan(n, noise if self.noise else NoNoise(), self.eta or 0)
 
     def guarantee(self, n: int) -> Guarantee:
-        """The density is at least optimum / under - additive. Proof: docs/bounds.md."""
+        """The density is at least optimum / under - additive. Proof: docs/explanation/bounds.md."""
         peeling = super().guarantee(n)
         under = 2 * (1 + (self.eta or 0))
         if self.preset == "paper":

@@ -1,7 +1,8 @@
-"""Levels with one offset for each vertex, and a follow-up at no extra cost. Proofs: docs/bounds.md.
+"""Levels with one offset for each vertex, and a follow-up at no extra cost.
 
 The threshold rises in every round, by at least the randomizer's stride, and never waits for a
 cascade to end. When all have stopped, a follow-up tells how many neighbours each left behind.
+Proofs: docs/explanation/bounds.md.
 """
 
 import math
@@ -136,11 +137,11 @@ class LevelsStepped(Protocol):
         return min(_LARGEST_LEAP, self.eta / _ETA_PER_LEAP)
 
     def _group_length(self, n: int) -> int:
-        """L in docs/bounds.md: how many rounds it takes to stop all of a low core number."""
+        """L in docs/explanation/bounds.md: the rounds that stop all of a low core number."""
         return max(1, math.ceil(math.log(n) / math.log1p(self._psi)))
 
     def _offset_bound(self, n: int) -> int:
-        """W in docs/bounds.md: with probability 1 - O(1/n), no offset is larger."""
+        """W in docs/explanation/bounds.md: with probability 1 - O(1/n), no offset is larger."""
         noise = self._noise()
         return math.floor(2 * math.log(n) / noise.offset) if noise else 0
 

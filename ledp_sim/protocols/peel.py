@@ -99,7 +99,7 @@ class Peel(Protocol):
         if self.preset == "tuned":
             return f"ledp-sim's own, after the {source}, with other noise and thresholds."
         how = "with another step" if self.step else "as published"
-        return f"The {source}, {how}. The repairs to its text are in docs/algorithms.md."
+        return f"The {source}, {how}. The repairs to its text are in docs/explanation/paper.md."
 
     def interval_caveat(self) -> str | None:
         if self.preset == "tuned" and self.noise and self.finds == "cores":

@@ -1,4 +1,4 @@
-"""The `tuned` schedule, for peeling and for levels. Derivations: docs/algorithms.md.
+"""The `tuned` schedule, for peeling and for levels. Derivations: docs/explanation/algorithms.md.
 
 The threshold rises in every round, which gives noise the fewest chances to stop a vertex early.
 A graph that peels slowly would fall behind it, so now and then the curator *settles*: it repeats
@@ -162,9 +162,9 @@ class TunedSchedule:
         value, high = np.clip([value, high], 0, self.n - 1)
         return cores(value[stops], np.minimum(low, value)[stops], np.maximum(high, value)[stops])
 
-    # The bounds below hold with probability 1 - O(1/n), and docs/bounds.md proves them. A draw
-    # passes 2 ln(n) noise scales with chance 1/n^2, which is enough for one draw at each vertex.
-    # The O(n^2) draws of query noise need 3 ln(n).
+    # The bounds below hold with probability 1 - O(1/n), and docs/explanation/bounds.md proves them.
+    # A draw passes 2 ln(n) noise scales with chance 1/n^2, which is enough for one draw at each
+    # vertex. The O(n^2) draws of query noise need 3 ln(n).
 
     def _lingering(self) -> int:
         """No vertex stays for this many units after the threshold has reached its count."""
@@ -207,7 +207,7 @@ class TunedSchedule:
     def guarantee(self) -> Guarantee:
         factor = 1 + self.growth
         if self.settling and self.settling.longest < math.inf:
-            # A settling that is cut off gives only the level bound of docs/bounds.md.
+            # A settling that is cut off gives only the level bound of docs/explanation/bounds.md.
             factor *= 2 * self.n ** (1 / self.settling.longest)
         return Guarantee(factor, self.overshoot() + self.undershoot())
 

@@ -1,4 +1,6 @@
-"""Core numbers in two rounds: noisy degrees, then one step of h-index. Proof: docs/privacy.md.
+"""Core numbers in two rounds: noisy degrees, then one step of h-index.
+
+Proof: docs/explanation/privacy.md.
 
 Like `k_cored` and `triangles`, it uses public names only, so a copy of it runs anywhere.
 """

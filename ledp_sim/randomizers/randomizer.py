@@ -8,7 +8,7 @@ estimators invert it and the audit multiplies it, so all agree on ties. It depen
 where the offset is the threshold noise that the vertex drew once, if the rule has any.
 
 `edge_cost` is the most that one edge can change the log probability of all the answers, counting
-both endpoints, under any adaptive schedule. The proofs are in docs/privacy.md.
+both endpoints, under any adaptive schedule. The proofs are in docs/explanation/privacy.md.
 """
 
 import math

@@ -73,7 +73,8 @@ def load_graph(
     Args:
         source: a file; a folder, zip or list of files with parts of one graph; the name of a
             generator or classic graph; another library's graph; a matrix, an array or a data
-            frame of edges; a list of pairs or records; or a dictionary. See docs/graphs.md.
+            frame of edges; a list of pairs or records; or a dictionary.
+            See docs/reference/graphs.md.
         vertices: the public vertex set, as vertices or as a file with one on each line or row.
         format: the file's format, in place of detecting it.
         header: whether a table's first row names its columns.

@@ -1,4 +1,4 @@
-"""The privacy claims of docs/privacy.md, checked exactly: no sampling, every case."""
+"""The privacy claims of docs/explanation/privacy.md, checked exactly: no sampling, every case."""
 
 import itertools
 import math

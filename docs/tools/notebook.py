@@ -9,7 +9,7 @@ from unittest import mock
 import nbformat
 from nbformat import NotebookNode, v4
 
-COURSE = Path(__file__).with_name("course.md")
+COURSE = Path(__file__).parent.parent / "explanation/course.md"
 # A block of code, and the picture that it draws, if it has one.
 BLOCK = re.compile(
     r"^```(pycon|python|console)\n(.*?)^```\n(?:\n!\[.*?\]\((.*?)\)\n)?", re.M | re.S
