@@ -49,16 +49,18 @@ class Command(TyperCommand):
     pages: ClassVar[dict[str, Page]] = {}
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        page = self.pages[str(self.name)]
         formatter.write_text(self.help)
-        _write_examples(formatter, page.examples)
+        _write_examples(formatter, self.pages[str(self.name)].examples)
         formatter.write_paragraph()
         self.format_usage(ctx, formatter)
-        texts = {
-            each: page.reworded.get(str(each.name), vars(each)["help"]) for each in self.params
-        }
+        _write_groups(formatter, self.rows())
+
+    def rows(self) -> list[tuple[str, str, str]]:
+        """The group, name and text of each argument and option, for the help and the manual."""
+        reworded = self.pages[str(self.name)].reworded
+        texts = {each: reworded.get(str(each.name), vars(each)["help"]) for each in self.params}
         rows = [_row(parameter, text) for parameter, text in texts.items() if text]
-        _write_groups(formatter, sorted(rows, key=lambda row: row[0] != "Arguments"))
+        return sorted(rows, key=lambda row: row[0] != "Arguments")
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         arguments = (each for each in self.params if each.param_type_name == "argument")

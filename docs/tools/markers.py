@@ -1,0 +1,38 @@
+"""A Sphinx extension that fills in what only the site can show.
+
+A page asks for it with a comment, such as `<!-- commands -->`, which plain Markdown hides.
+"""
+
+import re
+
+from docs.tools.commands import command_reference
+
+MARKER = re.compile(r"^<!-- (\w+) -->$", re.MULTILINE)
+LISTED_PAGE = re.compile(r"^[-|] \[[^]]+\]\(([\w/-]+)\.md\)", re.MULTILINE)
+
+
+def navigation(page: str) -> str:
+    """The pages that start this page's list items or table rows, under its headings."""
+    before, *rest = re.split(r"^## (.+)$", page, flags=re.MULTILINE)
+    trees = []
+    for heading, text in [("", before), *zip(rest[::2], rest[1::2], strict=True)]:
+        if pages := LISTED_PAGE.findall(text):
+            caption = [f":caption: {heading}"] if heading else []
+            trees += ["```{toctree}", ":hidden:", *caption, "", *pages, "```"]
+    return "\n".join(trees)
+
+
+FILLERS = {
+    "navigation": navigation,
+    "commands": lambda page: command_reference(),
+    # `make docs` has the demo write it there.
+    "tour": lambda page: '<p><a href="../demo/tour.html"><b>Open the tour</b></a></p>',
+}
+
+
+def fill_in(app, name: str, source: list[str]) -> None:
+    source[0] = MARKER.sub(lambda marker: FILLERS[marker[1]](source[0]), source[0])
+
+
+def setup(app) -> None:
+    app.connect("source-read", fill_in)
