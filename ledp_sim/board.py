@@ -46,24 +46,45 @@ class PeelingRound(NamedTuple):
 
 
 class Board:
-    """Everything that follows from the rounds so far. It is read-only.
+    """The public state of a run, which is everything that follows from its rounds so far.
 
-    That guards against accidents. Privacy does not rest on the curator's board: the vertices keep
-    their own. For a serializer that wants a plain list, use `list(board.stops)`.
+    You do not build a board. `Protocol.run` and the methods of your randomizers are given one,
+    and a finished run has its own as ``run.transcript.board``.
 
-    Rounds count from 1. Where a method takes one, -1 is the latest.
+    Vertices are numbered from 0 to ``n - 1``, and ``run.nodes`` lists them in that order. Rounds
+    are numbered from 1. Where a method takes a round, -1 is the latest, and -2 the one before it.
+    The lists below have an entry for each round, so ``board.stops[0]`` belongs to round 1.
+
+    The board is read-only, and so are its lists. That guards against accidents. Privacy does not
+    rest on the curator's board, since the vertices keep their own. For a serializer that wants a
+    plain list, use ``list(board.stops)``.
 
     Attributes:
-        n: the number of vertices.
-        rounds: the rounds so far.
-        next_round: the number of the round to come.
-        active: how many vertices have yet to stop, in at least one lane, and are not silent.
-        stops: for each round, how many stops it had.
-        asked: for each round, how many vertices answered.
-        costs: for each round, what it added to `spent`.
-        bits: the size of all answers.
-        dropped: how many vertices have fallen silent.
-        peeling: the threshold rounds, each with its number and its query.
+        n: The number of vertices.
+        next_round: The number of the round to come.
+        active: How many vertices are not silent, and have yet to stop in at least one lane.
+        dropped: How many vertices have fallen silent.
+        bits: The size of all the answers so far, in bits.
+        stops: For each round, how many stops it had, over all lanes.
+        asked: For each round, how many vertices answered.
+        costs: For each round, what it added to `spent`.
+        rounds: For each round, its record. That has its number as ``round``, and its ``query``.
+        peeling: The threshold rounds alone, each as a pair of its number and its `ThresholdQuery`.
+
+    Example:
+        >>> from ledp_sim import CountQuery, interact
+        >>> curator = interact("kite", epsilon=100, seed=1)
+        >>> board = curator.board
+        >>> curator.ask(CountQuery(neighbours="all", epsilon=10))
+        <Round 1: 10 answers>
+        >>> board.released().tolist()
+        [4, 4, 3, 6, 3, 5, 5, 3, 2, 1]
+        >>> curator.ask(1.5), curator.ask(1.5)
+        (<Round 2: 9 stay, 1 stop>, <Round 3: 8 stay, 1 stop>)
+        >>> board.stop_rounds().tolist()
+        [0, 0, 0, 0, 0, 0, 0, 0, 3, 2]
+        >>> board.active, list(board.stops), [float(cost) for cost in board.costs]
+        (8, [0, 1, 1], [20.0, 80.0, 0.0])
     """
 
     n: int
@@ -121,15 +142,31 @@ class Board:
 
     @property
     def spent(self) -> Cost:
-        """The epsilon that the rounds have cost."""
+        """The epsilon that the rounds have cost, as a `Fraction`. It is infinite without noise."""
         return self.ledger.spent
 
     @property
     def lanes(self) -> int:
+        """The number of lanes. It is 1 until a `ThresholdQuery` with more has been answered."""
         return len(self._stop_rounds)
 
     def derive(self, function: Callable[..., _T], *arguments: Hashable) -> _T:
-        """`function(board, *arguments)`, computed once in each round however many vertices ask."""
+        """Call ``function(board, *arguments)`` once in a round, however many vertices ask for it.
+
+        Use it in a randomizer for work that all the vertices of a round share, such as sorting
+        the values of an earlier round. The result is kept until the round ends.
+
+        Args:
+            function: A function of the board and `arguments` alone. Define it once, outside your
+                method. A new lambda is a new function, whose result is worked out again.
+            *arguments: Further arguments for it, which must be hashable.
+
+        Returns:
+            What the function returns. An array is made read-only, because it is shared.
+
+        Raises:
+            TypeError: An argument cannot be hashed, as a list or an array cannot.
+        """
         key = (function, *arguments)
         if key not in self._derived:
             self._derived[key] = found = function(self, *arguments)
@@ -139,10 +176,41 @@ class Board:
         return derived
 
     def coins(self, label: Any, shape: int | tuple[int, ...] = ()) -> Floats:
-        """Public random numbers, uniform on [0, 1), for a protocol with `uses_coins = True`.
+        """Draw public random numbers, which are uniform on [0, 1).
 
-        One label gives the same numbers to everyone, in every round, and other labels give
-        independent ones. A label is a string, an integer, or a tuple of those.
+        Within one run, a label gives the same coins to everyone and in every round. Different
+        labels give independent coins. Everyone knows the coins, so a claim about a cost must hold
+        however they fall.
+
+        Args:
+            label: A string, an integer, or a tuple of those.
+            shape: How many coins to draw, or a tuple for an array of that shape. The default
+                draws one. A label gives at most 200 million.
+
+        Returns:
+            A read-only array of floats.
+
+        Raises:
+            InputError: The protocol has not set ``uses_coins = True``, or the label or the shape
+                is not as above.
+
+        Example:
+            >>> from ledp_sim import Protocol, Release, Values, simulate
+            >>> class Sampled(Release):
+            ...     def value(self, vertex, neighbours, board):
+            ...         return (board.coins("sample", board.n)[neighbours] < 0.5).sum()
+            ...
+            ...     def joint_cost(self, board):
+            ...         return 2 * self.epsilon  # Both ends may be in the sample.
+            >>> class Sample(Protocol):
+            ...     uses_coins = True
+            ...
+            ...     def run(self, board):
+            ...         yield Sampled(epsilon=self.epsilon_share(0.5))
+            ...         return Values(values=board.released())
+            >>> board = simulate("kite", Sample, seed=1).transcript.board
+            >>> board.coins("sample", 4).round(2).tolist()
+            [0.82, 0.43, 0.73, 0.28]
         """
         if self.coin_seed is None:
             raise InputError(
@@ -163,13 +231,35 @@ class Board:
         return Coins(seed, most=_COINS_KEPT + _LABELS_KEPT * self.n)
 
     def parties(self, round_: int = -1) -> Ints:
-        """The vertices that answered in a round, ascending."""
+        """Find who answered in a round.
+
+        Args:
+            round_: The round's number. The default is the latest.
+
+        Returns:
+            An array of vertex numbers, in ascending order.
+
+        Raises:
+            InputError: There is no such round.
+        """
         record = self._round(round_)
         parties: Ints = record.query.parties(self, record.round)
         return parties
 
     def released(self, round_: int = -1) -> Numbers:
-        """The number or the row that each vertex published in a round, or 0 if it was not asked."""
+        """Read the answers to a `CountQuery`, a `FollowUpQuery` or a `Release`.
+
+        Args:
+            round_: The round's number. The default is the latest.
+
+        Returns:
+            A read-only array with a number for each vertex, or a row if the release has a width.
+            It holds integers, or floats if the release has a grid. A vertex that was not asked or
+            is silent has 0, so use `parties` to tell that from an answer of 0.
+
+        Raises:
+            InputError: There is no such round, or it is a round of thresholds or of pairs.
+        """
         return self.derive(Board._released, round_)
 
     def _released(self, round_: int) -> Numbers:
@@ -182,7 +272,21 @@ class Board:
         return numbers
 
     def pair_bits(self, round_: int, ones: ArrayLike, others: ArrayLike) -> Bools:
-        """The bits that a `PairsQuery` published for these pairs. The two arrays broadcast."""
+        """Read the bits that a `PairsQuery` published for some pairs of vertices.
+
+        Args:
+            round_: The round's number, or -1 for the latest.
+            ones: A vertex number, or an array of them.
+            others: The other vertex of each pair. The two arrays broadcast, as in NumPy, and it
+                does not matter which has the lower number.
+
+        Returns:
+            A boolean for each pair, which is True if it was reported as an edge. It is False for
+            a vertex and itself, and for a pair whose lower-numbered vertex is silent.
+
+        Raises:
+            InputError: There is no such round, or it did not ask a `PairsQuery`.
+        """
         answers = self._round(round_).answers
         if not hasattr(answers, "between"):
             raise InputError(f"Round {round_} released no bits: it is a {answers.kind} round.")
@@ -196,21 +300,56 @@ class Board:
         return self.rounds[round_ - 1 if round_ > 0 else round_]
 
     def stop_rounds(self, lane: int = 0) -> Ints:
-        """For each vertex, the round in which it stopped, or 0 if it has not."""
+        """Find when each vertex stopped, under a `ThresholdQuery` or a `ThresholdValue`.
+
+        Rounds of every kind are counted. If one release came first, then a vertex that stopped at
+        the first threshold has the stop round 2.
+
+        Args:
+            lane: The lane's place among the query's thresholds, from 0. Default: 0.
+
+        Returns:
+            An array with each vertex's stop round, or 0 if it has not stopped.
+
+        Raises:
+            IndexError: There is no such lane.
+        """
         rounds: Ints = self._stop_rounds[lane].copy()
         return rounds
 
     def stop_rounds_of(self, vertex: int) -> list[int]:
-        """For each lane, the round in which `vertex` stopped, or 0 if it has not."""
+        """Find when one vertex stopped in each lane.
+
+        Args:
+            vertex: The vertex's number.
+
+        Returns:
+            A list with its stop round in each lane, or 0 where it has not stopped.
+
+        Raises:
+            IndexError: There is no such vertex.
+        """
         rounds: list[int] = self._stop_rounds[:, vertex].tolist()
         return rounds
 
     def silent_rounds(self) -> Ints:
-        """For each vertex, the round in which it fell silent, or 0 if it has not."""
+        """Find when each vertex dropped out of the network.
+
+        Returns:
+            An array with the round in which each vertex fell silent, or 0 if it has not.
+        """
         return self._silent_rounds.copy()
 
     def heard_from(self, vertices: Ints, round_: int) -> Ints:
-        """Those of `vertices` that had not fallen silent by the end of that round."""
+        """Leave out the vertices that had fallen silent by the end of a round.
+
+        Args:
+            vertices: An array of vertex numbers.
+            round_: The round's number, from 1. This method does not take -1 for the latest.
+
+        Returns:
+            An array of the remaining vertices, in the order given.
+        """
         if not self.dropped:
             return vertices
         silent = self._silent_rounds[vertices]
@@ -218,9 +357,17 @@ class Board:
         return heard
 
     def last_rounds(self, lane: int = 0) -> Ints:
-        """For each vertex, the last round in which its neighbours counted it as active.
+        """Find the last round in which each vertex's neighbours counted it as active.
 
-        That is when it stopped or fell silent, or else one past the last round.
+        Args:
+            lane: The lane, as for `stop_rounds`. Default: 0.
+
+        Returns:
+            An array with the round in which each vertex stopped or fell silent. A vertex that is
+            still active has `next_round`.
+
+        Raises:
+            IndexError: There is no such lane.
         """
         rounds = self.stop_rounds(lane)
         if self.dropped:
@@ -229,14 +376,37 @@ class Board:
         return rounds
 
     def final_rounds(self) -> Ints:
-        """For each vertex, the round in which it stopped in its last lane, or 0 if it has not."""
+        """Find when each vertex had stopped in all its lanes.
+
+        Returns:
+            An array with the round of each vertex's last stop, or 0 if it still has a lane in
+            which it has not stopped.
+        """
         return np.where(self._open_lanes > 0, 0, self._stop_rounds.max(axis=0))
 
     def order(self) -> Ints:
-        """The vertices by `last_rounds`, and by number within a round."""
+        """Put the vertices in the order in which they left the first lane.
+
+        Returns:
+            An array of all the vertex numbers, sorted by `last_rounds`. Those of one round are
+            sorted by number, and those that are still active come last.
+        """
         return np.argsort(self.last_rounds(), kind="stable")
 
     def cost_of(self, query: Any) -> Cost:
-        """What asking `query` now would add to `spent`. AboveThreshold pays only once."""
+        """Find what asking a query now would add to `spent`.
+
+        AboveThreshold is paid for in its first round, so its later rounds cost 0.
+
+        Args:
+            query: A `ThresholdQuery`, `CountQuery`, `PairsQuery` or `FollowUpQuery`. It cannot be
+                your own `Release` or `ThresholdValue`.
+
+        Returns:
+            The cost as a `Fraction`, or infinity for a query without noise.
+
+        Raises:
+            TranscriptError: The query may not follow the rounds so far, whatever the budget.
+        """
         cost: Cost = query.charged_to(self.ledger._replace(spent=0)).spent
         return cost

@@ -48,8 +48,12 @@ def example(name: str) -> Transcript:
 
 
 def schema() -> dict[str, object]:
-    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    return dialect | record_adapter().json_schema()
+    """A record's description is the first paragraph of its docstring. The rest is about Python."""
+    records = record_adapter().json_schema()
+    for record in records["$defs"].values():
+        if "description" in record:
+            record["description"] = " ".join(record["description"].partition("\n\n")[0].split())
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | records
 
 
 if __name__ == "__main__":

@@ -19,10 +19,28 @@ _END_ABOVE_N = 100
 
 
 class BrokenPeel(Protocol):
-    """Classical peeling that claims `epsilon` and does not keep to it.
+    """Classical peeling that claims `epsilon` and does not keep to it, for students to audit.
 
-    It can be chosen only by building it in Python, with `not_private=True`. The flaw "answers-on"
-    cannot be run at all, because no vertex answers after a stop: see `worst_case_loss` for it.
+    It peels under `BrokenNoise`, and its transcript is labelled as not private. It can be chosen
+    only by building it in Python, with ``not_private=True``.
+
+    Args:
+        flaw: "no-query-noise", "half-noise" or "reversed-signs", as for `BrokenNoise`. The flaw
+            "answers-on" cannot be run at all, because no vertex answers after a stop. To study
+            that one, use `ledp_sim.worst_case_loss`.
+        not_private: Must be True, to show that you know what this is.
+        epsilon: The budget that it claims, from 0.001 to 10⁹. Default: 1.0.
+        noise, preset: Inherited from `ledp_sim.Protocol`. They do not change its queries.
+
+    Raises:
+        ValueError: An argument is missing, or is not as above.
+
+    Example:
+        >>> from ledp_sim import audit, simulate
+        >>> from ledp_sim.broken import BrokenPeel
+        >>> run = simulate("karate", BrokenPeel(flaw="no-query-noise", not_private=True), seed=1)
+        >>> audit(run.transcript, "karate").verdict
+        'broken'
     """
 
     name: ClassVar[str] = "broken"

@@ -61,10 +61,59 @@ def _as_column(numbers: Numbers) -> tuple[Any, ...]:
 
 
 class Protocol(Model):
-    """Subclass this with a `name` and a `run` method to add a protocol. Fields are parameters.
+    """The base class of every protocol. Subclass it, and define `run`.
 
-    `run` must depend on the parameters and the board alone, so that `verify` can replay it.
-    Each vertex refuses a query that would take the costs above `epsilon`.
+    A protocol is the curator's side of a run. Its `run` method yields a query for each round,
+    reads the answers on the `Board`, and returns an outcome. It runs unchanged on every engine.
+    The vertices refuse any query that would take the costs above `epsilon`.
+
+    To add a parameter, declare a field with an annotation, as in ``least: int = 10``. The
+    transcript records it, so it must be a number, a string, a boolean or None. Every protocol
+    also has the three fields listed below. Fields are given by name, and cannot be changed
+    afterwards. To set `name`, `finds` or `uses_coins`, assign it in the class with no annotation.
+
+    Args:
+        epsilon: The privacy budget of the whole run, from 0.001 to 10⁹. Default: 1.0.
+        noise: False asks for a run without noise, and without privacy, as ``--no-noise`` does.
+            `epsilon_share` then gives None, and the vertices lift their budget. Default: True.
+        preset: "tuned", the default, or "paper". It has no effect unless your `run` reads it.
+
+    Attributes:
+        name: The protocol's name in transcripts. It has up to 64 ASCII letters, digits and
+            ``._-``, and starts with a letter or a digit. The default is the name of the class,
+            even if a parent class has set another. A name that a built-in protocol has gets the
+            prefix ``user.`` in front.
+        finds: The kind of outcome that `run` returns. It is "cores" (the default), "subgraph",
+            "ordering", "number", "values" or "data". If you set it, the outcome must be of that
+            kind. If you do not, any kind is accepted.
+        uses_coins: True gives the run public random numbers, which `Board.coins` draws. The
+            transcript records their seed. Default: False.
+
+    Raises:
+        ValueError: A field is missing, unknown or out of range. This is pydantic's
+            ``ValidationError``. If `simulate` builds the object, it raises `InputError` instead.
+        TypeError: The class has no `run`, or its `name` is not a string.
+        InputError: When a run starts, if `name` or a field cannot go into a transcript.
+
+    Example:
+        This protocol estimates the number of edges. Each vertex counts the neighbours that come
+        after it, so every edge is counted once. `exact_answer` lets `evaluate` score the result.
+
+        >>> from ledp_sim import CountQuery, Number, Protocol, evaluate, simulate
+        >>> class Edges(Protocol):
+        ...     finds = "number"
+        ...
+        ...     def run(self, board):
+        ...         yield CountQuery(neighbours="later", epsilon=self.epsilon_share(1))
+        ...         return Number(name="links", value=board.released().sum())
+        ...
+        ...     def exact_answer(self, adjacency):
+        ...         return adjacency.sum() // 2
+        >>> run = simulate("karate", Edges, epsilon=1, seed=1)
+        >>> run.value, evaluate(run, "karate")["mean_error"]
+        (76, 2.0)
+        >>> simulate("karate", Edges(noise=False)).value
+        78
     """
 
     name: ClassVar[str]
@@ -98,40 +147,144 @@ class Protocol(Model):
         return self.noise
 
     def epsilon_share(self, part: float | Fraction) -> Fraction | None:
-        """That part of the budget, exactly, or None if the run is to have no noise."""
+        """Take a share of the budget, to give to a query as its `epsilon`.
+
+        The result is exact, so shares that add up to 1 spend the budget and no more. A share that
+        is a rounded float, such as ``1 / 22``, is lowered in its 14th digit, so that an even
+        split fits. A query does the same to a rounded float such as ``self.epsilon / 22``.
+
+        Args:
+            part: The share, as a float or a `Fraction`. 1 is the whole budget.
+
+        Returns:
+            `part` times `epsilon`, as a `Fraction`. If `noise` is False it is None, which counts,
+            pairs and releases take to mean no noise.
+        """
         return exact(self.epsilon) * budget_fraction(part) if self.noise else None
 
     @abstractmethod
     def run(self, board: Board) -> Rounds[Outcome]:
-        """Yield one query for each round, then return the outcome."""
+        """Yield one query for each round, and then return the outcome. You must define this.
+
+        It may yield a `ThresholdQuery`, `CountQuery`, `PairsQuery` or `FollowUpQuery`, or an
+        instance of your own `Release` or `ThresholdValue`. When a ``yield`` returns, the answers
+        are on the board.
+
+        It must depend on the fields and the board alone, because `verify` replays it. So:
+
+        - Take random choices from `Board.coins`. Using ``np.random`` makes `verify` or the audit
+          fail.
+        - Keep state in local variables, and hand it to a release as a field. Do not use a global.
+          Dask's workers do not see one that `run` has set, and the audit looks for a global that
+          keeps anything of a vertex's list.
+
+        Args:
+            board: The `Board`. It is the same object throughout, and gains each round as it ends.
+
+        Returns:
+            A `Cores`, `Subgraph`, `Ordering`, `Number`, `Values` or `Data`.
+
+        Raises:
+            RefusalError: The vertices refuse a query, for example because it would overspend.
+                Like the errors below, this ends the run, and is raised by `simulate`.
+            AbortedError: `run` builds a query or an outcome with a bad field, has no ``yield``,
+                or returns something other than the outcome that `finds` names.
+            TypeError: `run` yields something that is not a query. Any exception of your own in
+                `run` also keeps its type.
+        """
 
     def check_size(self, n: int) -> None:
-        """Raise InputError if the protocol cannot run on `n` vertices."""
+        """Refuse a graph by its number of vertices. Override this if the protocol has such limits.
+
+        It is called before the first round. `audit_protocol` also calls it, to learn whether it
+        may try small graphs. By default, every size is accepted.
+
+        Args:
+            n: The number of vertices.
+
+        Raises:
+            InputError: Raise this, with the reason, if the protocol cannot run on `n` vertices.
+        """
 
     def guarantee(self, n: int) -> Guarantee | None:
         """The accuracy that is proved for `n` vertices, if any is."""
         return None
 
     def origin(self) -> str | None:
-        """Whose protocol this is, in a sentence."""
+        """Say whose protocol this is. Override this to give credit in the summary of a run.
+
+        Returns:
+            One sentence, or None, which is the default for a protocol of your own.
+        """
         return "ledp-sim's own, and not in the paper." if is_ours(type(self)) else None
 
     def groups(self, board: Board) -> dict[int, tuple[int, float]] | None:
-        """For a level protocol: by round, the group of that round's level, and its threshold."""
+        """Say which rounds are levels. Override this in a level protocol.
+
+        ``ledp-sim inspect`` and the replay's ladder then arrange the rounds by group.
+
+        Args:
+            board: The `Board` of the run.
+
+        Returns:
+            A dictionary with the number of each round that is a level, in order. Each maps to a
+            pair of that level's group and that group's threshold. The default is None, with
+            which the threshold rounds are arranged by the highest threshold so far.
+        """
         return None
 
     def interval_caveat(self) -> str | None:
-        """What its intervals assume, if they are not proved."""
+        """Say when the intervals of its `Cores` fail. Override this if they are not proved.
+
+        Returns:
+            One sentence for the summary of a run, or None, which is the default.
+        """
         return None
 
     def exact_answer(self, adjacency: Any) -> Any:
-        """The truth to score a `Number` or `Values` against, from the graph's SciPy matrix."""
+        """Work out the true answer. Override this to have a `Number` or `Values` scored.
+
+        Only scoring calls it, so nothing that it reads can reach the transcript.
+
+        Args:
+            adjacency: The true graph, as an n by n SciPy ``csr_array`` of zeros and ones. Rows
+                and columns are vertex numbers.
+
+        Returns:
+            One finite number for a `Number`, or one for each vertex for `Values`. The default is
+            None, with which the outcome is not compared with anything.
+
+        Raises:
+            AbortedError: Scoring raises this if your method fails, or gives the wrong shape.
+        """
         return None
 
     def score_outcome(self, outcome: Any, adjacency: Any) -> Mapping[str, Any] | None:
-        """Scores of your own for any outcome: numbers by name, from the graph's SciPy matrix."""
+        """Work out scores of your own. You may override this for any kind of outcome.
+
+        Only scoring calls it. `evaluate` reports the result under the key ``own_scores``.
+
+        Args:
+            outcome: A copy of the outcome as it was recorded, with lists or tuples in place of
+                arrays.
+            adjacency: The true graph, as for `exact_answer`.
+
+        Returns:
+            A dictionary from names to numbers, or None, which is the default. A score that is NaN
+            or infinite is reported as None.
+
+        Raises:
+            AbortedError: Scoring raises this if your method fails, or gives anything else.
+        """
         return None
 
     def advice(self, board: Board) -> str | None:
-        """Why a finished run says nothing useful, when the public record shows that."""
+        """Warn that a finished run says nothing useful. Override this if the board can show that.
+
+        Args:
+            board: The `Board` after the last round.
+
+        Returns:
+            A sentence or two for the summary of the run, or None, which is the default.
+        """
         return None

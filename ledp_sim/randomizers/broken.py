@@ -54,7 +54,37 @@ class _ReversedSigns(GeometricRule):
 
 
 class BrokenNoise(OneRuleRandomizer):
-    """`GeometricNoise.costing(claimed_epsilon)` with one flaw. Not private."""
+    """Geometric noise with one deliberate flaw. It is not private.
+
+    It starts from ``GeometricNoise.costing(claimed_epsilon)``. Give it to
+    `ledp_sim.worst_case_loss` to see what the flaw gives away. The vertices charge its true cost,
+    so they refuse it in any run that is labelled private.
+
+    Args:
+        flaw: One of four mistakes.
+
+            - "no-query-noise" keeps the offset, and adds no fresh noise in each round.
+            - "half-noise" halves the scale of both noises.
+            - "reversed-signs" subtracts the offset from the count, and adds the fresh noise.
+            - "answers-on" lets a vertex go on answering after it has stopped.
+        claimed_epsilon: What the noise would cost without the flaw, as a positive number.
+
+    Raises:
+        ValueError: An argument is missing, or is not as above.
+
+    Example:
+        Each flaw loses more than the claim of 1 within three rounds.
+
+        >>> from ledp_sim import worst_case_loss
+        >>> from ledp_sim.broken import BrokenNoise
+        >>> for flaw in ("no-query-noise", "half-noise", "reversed-signs", "answers-on"):
+        ...     noise = BrokenNoise(flaw=flaw, claimed_epsilon=1)
+        ...     print(flaw, round(worst_case_loss(noise, [0, 0, 0]), 1))
+        no-query-noise inf
+        half-noise 2.0
+        reversed-signs 2.4
+        answers-on 1.8
+    """
 
     kind: Literal["broken"] = "broken"
     flaw: Flaw
@@ -62,6 +92,7 @@ class BrokenNoise(OneRuleRandomizer):
 
     @property
     def edge_cost(self) -> Cost:
+        """The cost that the vertices charge, which is infinite whatever is claimed."""
         return math.inf
 
     def _make_rule(self) -> Rule:

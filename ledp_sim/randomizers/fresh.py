@@ -29,7 +29,28 @@ class FreshRule(Rule):
 
 
 class FreshNoise(OneRuleRandomizer):
-    """Discrete Laplace noise on the count, drawn afresh and paid for in every round."""
+    """Discrete Laplace noise on the count, drawn afresh and paid for in every round.
+
+    A vertex stops if its count plus the noise is at most the threshold. There is no offset. This
+    is the plain method that AboveThreshold improves on, and a protocol that uses it must share its
+    budget among its rounds. The thresholds must be integers, and may come in any order.
+
+    Args:
+        epsilon: The noise's parameter, a positive number. Its scale is 1/`epsilon`.
+
+    Raises:
+        ValueError: `epsilon` is missing, or is not a positive number.
+
+    Example:
+        >>> from ledp_sim import FreshNoise, ThresholdQuery, interact
+        >>> curator = interact("kite", epsilon=3, seed=1)
+        >>> for threshold in (0, 1, 2):
+        ...     answers = curator.ask(ThresholdQuery.at(threshold, FreshNoise(epsilon=0.5)))
+        ...     print(curator.spent)
+        1.0
+        2.0
+        3.0
+    """
 
     kind: Literal["fresh"] = "fresh"
     epsilon: Ratio
@@ -37,6 +58,7 @@ class FreshNoise(OneRuleRandomizer):
 
     @property
     def edge_cost(self) -> Cost:
+        """The cost of each single round in one lane, which is twice `epsilon`."""
         return 2 * self.epsilon
 
     def _make_rule(self) -> Rule:

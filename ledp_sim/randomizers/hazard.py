@@ -48,14 +48,33 @@ _rise_rule = lru_cache(maxsize=4096)(RiseRule)
 
 
 class HazardNoise(Randomizer):
-    """Needs no threshold noise while the threshold keeps setting records.
+    """Noise for a rising threshold, which needs no offset while the threshold sets new records.
 
-    A vertex whose count the threshold has passed lingers for about 1/`late` more units, and one
-    that it has yet to reach may stop about 1/`early` units ahead. Any other threshold is put to
-    `settle`; without one, the vertex stays.
+    When the threshold passes its highest value so far, each whole number that it newly reaches
+    gives a vertex a chance to stop. That chance grows as the number nears the vertex's count, and
+    is capped from there on. So a vertex may stop about 1/`early` units before the threshold
+    reaches its count, or linger for about 1/`late` units after that.
 
-    >>> HazardNoise(late=0.4, early=0.5, settle={"threshold": 0.03, "query": 0.14}).edge_cost
-    Fraction(1, 1)
+    A round whose threshold sets no record uses `settle`. The thresholds must be integers. The
+    exact law and the proof are in docs/explanation/privacy.md. The proof holds only for counts of
+    active neighbours.
+
+    Args:
+        late: A positive number. The larger it is, the sooner an overdue vertex stops.
+        early: A positive number. The larger it is, the fewer vertices stop too soon.
+        settle: A `GeometricNoise` for the rounds that set no record. The default is None, with
+            which every vertex stays in those rounds.
+
+    Raises:
+        ValueError: An argument is missing, or is not as above.
+
+    Example:
+        >>> from ledp_sim import GeometricNoise, HazardNoise
+        >>> HazardNoise(late=0.5, early=0.5).edge_cost
+        Fraction(1, 1)
+        >>> settle = GeometricNoise(threshold=0.03, query=0.14)
+        >>> HazardNoise(late=0.4, early=0.5, settle=settle).edge_cost
+        Fraction(1, 1)
     """
 
     kind: Literal["hazard"] = "hazard"
@@ -65,6 +84,10 @@ class HazardNoise(Randomizer):
 
     @property
     def edge_cost(self) -> Cost:
+        """The cost of all the rounds of one lane, ``max(2*late + 2*a + b, 2*early, 2*b)``.
+
+        Here a and b are the ``threshold`` and ``query`` of `settle`, or 0 if there is none.
+        """
         a, b = (self.settle.threshold, self.settle.query) if self.settle else (0, 0)
         return max(2 * self.late + 2 * a + b, 2 * self.early, 2 * b)
 

@@ -68,10 +68,31 @@ def _laplace_quadrature(reach: int) -> tuple[Floats, Floats]:
 
 
 class LaplaceNoise(OneRuleRandomizer):
-    """The paper's AboveThreshold: Lap(2D/epsilon) on the threshold, Lap(4D/epsilon) on each query.
+    """The paper's AboveThreshold, with Laplace noise on the threshold and on each query.
 
-    >>> LaplaceNoise(epsilon=1).edge_cost
-    Fraction(1, 1)
+    Write D for `sensitivity`. A vertex draws an offset once, from Laplace noise of scale
+    2D/`epsilon`. In each round it also draws fresh Laplace noise of scale 4D/`epsilon`. It stops
+    if its count plus the fresh noise is at most the threshold plus the offset.
+
+    The thresholds may be real numbers, in any order. The proof is in docs/explanation/privacy.md.
+
+    Args:
+        epsilon: A positive number. With the default `sensitivity`, it is the cost.
+        sensitivity: The paper's D, a positive number. The default is 2, because an edge moves the
+            counts of its two ends by 1 each. A smaller one gives less noise at a higher cost.
+
+    Raises:
+        ValueError: An argument is missing, or is not a positive number.
+
+    Example:
+        The worst loss grows with the number of rounds, but never passes the cost.
+
+        >>> from ledp_sim import LaplaceNoise, worst_case_loss
+        >>> noise = LaplaceNoise(epsilon=1)
+        >>> noise.edge_cost
+        Fraction(1, 1)
+        >>> [round(worst_case_loss(noise, [1] * rounds, vertices=3), 2) for rounds in (1, 2, 3)]
+        [0.17, 0.3, 0.38]
     """
 
     kind: Literal["laplace"] = "laplace"
@@ -81,6 +102,7 @@ class LaplaceNoise(OneRuleRandomizer):
 
     @property
     def edge_cost(self) -> Cost:
+        """The cost of all the rounds of one lane, which is ``2 * epsilon / sensitivity``."""
         return 2 * self.epsilon / self.sensitivity
 
     def _make_rule(self) -> LaplaceRule:

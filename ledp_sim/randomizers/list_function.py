@@ -55,13 +55,39 @@ class ListFunction(Model):
         return hash(tuple(v for v in fields_of(self).values() if not isinstance(v, np.ndarray)))
 
     def value(self, vertex: int, neighbours: Ints, board: Board) -> Any:
-        """What one vertex works out from its list, before any noise. `neighbours` is ascending."""
+        """Work out one vertex's value, before any noise. Define this, or `values`, or both.
+
+        It must give a result for any list at all, including the empty list and lists that your
+        graph does not have, because the audit tries those. It must be a fixed function of its
+        arguments and the fields. It may not keep anything about a list from one call to the next,
+        or draw random numbers of its own.
+
+        Args:
+            vertex: The vertex's number.
+            neighbours: The numbers of all its neighbours, as an ascending array of integers. Those
+                that have stopped or fallen silent are included.
+            board: The `Board`, with the rounds before this one.
+
+        Returns:
+            The value, within 10¹⁴ of zero. For a `Release` it is one integer. `LaplaceRelease`,
+            `FiniteRelease` and `ThresholdValue` each say what they take instead.
+        """
         raise NotImplementedError
 
     def values(self, vertices: Ints, adjacency: Any, board: Board) -> ArrayLike:
-        """Optional, for speed: `value` for each row of a SciPy CSR matrix of zeros and ones.
+        """Work out `value` for many vertices in one call. This is optional, and faster.
 
-        Row i holds neighbours of `vertices[i]`, and its result must depend on no other row.
+        The array and Dask engines call it if you define it. So does the agents engine, for a
+        release with a grid. If you define both methods, the audit checks that they agree.
+
+        Args:
+            vertices: An array of vertex numbers. It may hold only some of the parties.
+            adjacency: A SciPy ``csr_array`` of zeros and ones, with ``board.n`` columns. Row i
+                holds the neighbours of ``vertices[i]``, and its result must depend on no other row.
+            board: The `Board`, with the rounds before this one.
+
+        Returns:
+            An array with the value for each row, along its first axis.
         """
         raise NotImplementedError
 

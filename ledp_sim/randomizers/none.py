@@ -23,13 +23,34 @@ class ExactRule(Rule):
 
 
 class NoNoise(OneRuleRandomizer):
-    """The true answer. Not private."""
+    """The true answer to a threshold query, which is not private.
+
+    A vertex stops exactly if its count is at most the threshold, which may be a real number. The
+    vertices refuse this unless the protocol's ``noise`` is False. It takes no arguments.
+
+    Example:
+        Without noise, peeling finds the exact core numbers.
+
+        >>> from ledp_sim import Cores, NoNoise, Protocol, ThresholdQuery, exact_cores, simulate
+        >>> class Exact(Protocol):
+        ...     def run(self, board):
+        ...         threshold, asked = 0, []
+        ...         while board.active:
+        ...             yield ThresholdQuery.at(threshold, NoNoise())
+        ...             asked.append(threshold)
+        ...             if not board.stops[-1]:
+        ...                 threshold += 1
+        ...         return Cores(estimates=[asked[r - 1] for r in board.stop_rounds()])
+        >>> simulate("kite", Exact(noise=False)).cores == exact_cores("kite")
+        True
+    """
 
     kind: Literal["none"] = "none"
     whole_thresholds: ClassVar[bool] = False
 
     @property
     def edge_cost(self) -> Cost:
+        """The cost, which is infinite."""
         return math.inf
 
     def _make_rule(self) -> Rule:

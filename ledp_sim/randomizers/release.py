@@ -73,10 +73,45 @@ class Layout(NamedTuple):
 
 
 class Pool(NamedTuple):
-    """One cost for a family of rounds. Return it from the `joint_cost` of each of them.
+    """One cost for a family of rounds. Return it from `Release.joint_cost` in each of them.
 
-    The first such round is charged `cost`, and the others nothing. You claim that what one edge
-    can lose in each of them adds up to no more than that.
+    Use it when an edge can affect only a few of many rounds. The first round of the pool is
+    charged `cost`, and the others nothing. A round in a pool can have no own cost.
+
+    Your claim is this. Take the most that one edge can lose in each round, both ends together, and
+    add that up over the pool's rounds. The sum is at most `cost`, for every edge and whatever the
+    earlier answers were. The proof that this is enough is in docs/explanation/privacy.md.
+
+    Args:
+        name: A string of 1 to 200 characters. Rounds that give the same name share the cost.
+        cost: The cost of all those rounds together. Each of them must state the same number.
+
+    Raises:
+        AbortedError: When the release is yielded, if the name or the cost is not as above, if the
+            round also has an own cost, or if `Release.own_cost` returns the pool.
+        RefusalError: When a later round states another cost for the same name.
+
+    Example:
+        Three rounds each count the neighbours in one third of the vertices. Each end of an edge
+        counts it in just one of the rounds, so all three cost what one would.
+
+        >>> from ledp_sim import Data, Pool, Protocol, Release, simulate
+        >>> class InThird(Release):
+        ...     third: int
+        ...
+        ...     def value(self, vertex, neighbours, board):
+        ...         return (neighbours % 3 == self.third).sum()
+        ...
+        ...     def joint_cost(self, board):
+        ...         return Pool("thirds", 2 * self.epsilon)
+        >>> class Thirds(Protocol):
+        ...     def run(self, board):
+        ...         for third in range(3):
+        ...             yield InThird(epsilon=self.epsilon_share(0.5), third=third)
+        ...         return Data(data=[board.released(r) for r in (1, 2, 3)])
+        >>> run = simulate("kite", Thirds, epsilon=1, seed=1)
+        >>> [float(cost) for cost in run.transcript.board.costs]
+        [1.0, 0.0, 0.0]
     """
 
     name: str
@@ -84,36 +119,156 @@ class Pool(NamedTuple):
 
 
 class Release(ListFunction):
-    """Subclass this, and yield an instance from a protocol's `run`. Fields are parameters.
+    """A round of your own, in which vertices publish one integer each under discrete Laplace noise.
 
-    Define `value`, and `joint_cost` or `own_cost`. Each chosen vertex then publishes its value
-    plus discrete Laplace noise. The cost is your claim: vertices charge it, and `audit` checks it.
-    Every method must depend on its arguments and the fields alone. The value is one integer:
-    for more, see `LaplaceRelease` and `FiniteRelease`.
+    Subclass it, and yield an instance from `Protocol.run`. Define `value`, which gives the
+    integer, and at least one of `joint_cost` and `own_cost`. ledp-sim adds the noise and charges
+    the budget. Afterwards, read the answers with `Board.released`, and who gave them with
+    `Board.parties`. For a row or a real number, see `LaplaceRelease`. For other noise, see
+    `FiniteRelease`.
+
+    **The claim.** If an edge can move a vertex's value by d, and that vertex's noise has the
+    parameter e, then that end of the edge loses d times e. You claim that the two ends of any
+    edge together lose at most the joint cost plus their two own costs. That must hold for every
+    graph, and whatever is on the board. The vertices charge what you claim, and `audit` and
+    `audit_protocol` check it. Privacy is pure: there is no δ, and no Gaussian noise. The proof
+    that a true claim is enough is in docs/explanation/privacy.md.
+
+    **Fields.** Declare a parameter as a field with an annotation, and give it by name. It may be
+    a number, a string, a boolean or None. With the annotation ``np.ndarray`` it takes any array
+    of numbers or booleans, and keeps a read-only copy. That is how `Protocol.run` hands its state
+    to the vertices. Every method must depend on its arguments and the fields alone.
+
+    The replay explains the round with the first paragraph of your class's docstring.
+
+    Args:
+        epsilon: The noise's parameter e, unless `noise` says otherwise. It is not the cost. Give a
+            positive number, which is kept as a `Fraction`. NumPy's functions need
+            ``float(self.epsilon)``. None means no noise, and no privacy.
 
     Attributes:
-        epsilon: the noise's parameter, unless `noise` says otherwise. None means no noise, and
-            no privacy.
-        bounds: if set, the noisy value is clipped to this range. (0, 1) releases one bit.
+        bounds: Set ``bounds = (low, high)`` in the class, with no annotation, to clip the noisy
+            value to that range. Both are integers, unless there is a grid. ``(0, 1)`` publishes one
+            bit. Clipping adds nothing to the cost. The default is None, for no clipping.
+
+    Raises:
+        ValueError: A field is missing, unknown or not valid.
+        AbortedError: When it is yielded, if it lacks a value or a cost, or if one of your methods
+            fails or gives a result that is not allowed. The message says which, and where.
+        InputError: When it is yielded, if a field is of a type that cannot be recorded.
+        RefusalError: When it is asked, if it would overspend, or if the vertices work out other
+            parties or costs than the curator did.
+
+    Example:
+        Each vertex counts its neighbours in a public group. An edge inside the group moves the
+        values of both its ends by 1, so the joint cost is twice `epsilon`.
+
+        >>> import numpy as np
+        >>> from ledp_sim import Protocol, Release, Values, audit, simulate
+        >>> class InGroup(Release):
+        ...     group: np.ndarray
+        ...
+        ...     def value(self, vertex, neighbours, board):
+        ...         return self.group[neighbours].sum()
+        ...
+        ...     def joint_cost(self, board):
+        ...         return 2 * self.epsilon
+        >>> class FirstFive(Protocol):
+        ...     def run(self, board):
+        ...         yield InGroup(epsilon=self.epsilon_share(0.5), group=np.arange(board.n) < 5)
+        ...         return Values(values=board.released())
+        >>> run = simulate("kite", FirstFive, epsilon=4, seed=1)
+        >>> list(run.values.values())
+        [3, 3, 3, 4, 2, 3, 2, 0, 0, 1]
+        >>> audit(run.transcript, "kite").verdict
+        'holds'
     """
 
     epsilon: Ratio | None
     bounds: ClassVar[Bounds | None] = None
 
     def parties(self, board: Board) -> ArrayLike | None:
-        """Who answers: vertex numbers, or a boolean for each vertex. By default, everyone."""
+        """Say who answers. By default everyone does, even a vertex that has stopped.
+
+        Args:
+            board: The `Board`, with the rounds before this one.
+
+        Returns:
+            Vertex numbers, or one boolean for each vertex, or None for everyone. A 0 or 1 for each
+            vertex is refused, since it could be either. Silent vertices are left out for you.
+        """
         return None
 
     def noise(self, board: Board) -> Any:
-        """The e of noise with mass proportional to exp(-e |x|), or one for each vertex."""
+        """Set the noise's parameter e. By default it is the field `epsilon`.
+
+        The chance that the noise is x is proportional to ``exp(-e |x|)``. Override this to divide
+        `epsilon` by a sensitivity, or to give the vertices different noise. If `epsilon` is None,
+        neither this method nor the costs are called.
+
+        Args:
+            board: The `Board`, with the rounds before this one.
+
+        Returns:
+            One number, or an array with one for each of the ``board.n`` vertices. For every party
+            it must be finite, and at least 10⁻¹³.
+        """
         return self.epsilon
 
     def joint_cost(self, board: Board) -> Any:
-        """The most that one edge costs, both ends together, beyond their own costs. Or a `Pool`."""
+        """Claim the most that an edge loses in this round, at both its ends together.
+
+        If you also define `own_cost`, this need only cover what the two own costs do not. The
+        joint costs of all rounds add up.
+
+        Args:
+            board: The `Board`, with the rounds before this one.
+
+        Returns:
+            A number of 0 or more, or a `Pool`. The default is 0.
+        """
         return 0
 
     def own_cost(self, board: Board) -> Any:
-        """The most that one of its edges costs a party: one number, or one for each vertex."""
+        """Claim the most that an edge loses in this round at one end, for each party.
+
+        A vertex adds up the own costs of the rounds that it answers. The budget must hold all the
+        joint costs, plus twice the largest such total of any vertex. So own costs pay off when
+        different vertices answer in different rounds.
+
+        Args:
+            board: The `Board`, with the rounds before this one.
+
+        Returns:
+            One number, or an array with one for each of the ``board.n`` vertices. For every party
+            it must be finite, and 0 or more. The default is 0.
+
+        Example:
+            The even vertices answer first, and then the odd ones. Each vertex spends 0.5, so the
+            run costs 1. With joint costs, each of the two rounds would cost 1.
+
+            >>> import numpy as np
+            >>> from ledp_sim import Protocol, Release, Values, simulate
+            >>> class Degree(Release):
+            ...     turn: int
+            ...
+            ...     def parties(self, board):
+            ...         return np.arange(board.n) % 2 == self.turn
+            ...
+            ...     def value(self, vertex, neighbours, board):
+            ...         return len(neighbours)
+            ...
+            ...     def own_cost(self, board):
+            ...         return self.epsilon
+            >>> class Turns(Protocol):
+            ...     def run(self, board):
+            ...         yield Degree(epsilon=self.epsilon_share(0.5), turn=0)
+            ...         yield Degree(epsilon=self.epsilon_share(0.5), turn=1)
+            ...         return Values(values=board.released(1) + board.released(2))
+            >>> run = simulate("kite", Turns, epsilon=1, seed=1)
+            >>> [round(float(cost), 6) for cost in run.transcript.board.costs]
+            [1.0, 0.0]
+        """
         return 0
 
     def _next_parties(self, board: Board) -> Ints:

@@ -52,13 +52,35 @@ class SteppedRule(ExactRule, OffsetRule):
 
 
 class SteppedNoise(OneRuleRandomizer):
-    """Draw Z ~ discrete Laplace(`offset`) once, and stop when count + Z <= threshold.
+    """One discrete Laplace offset and no other noise, for a threshold that rises in strides.
 
-    A vertex refuses a threshold that has risen by less than `stride`. The cost includes one
-    `FollowUpQuery` with the parameter `follow_up`.
+    A vertex draws its offset once, and stops when its count plus the offset is at most the
+    threshold. That is private only because the threshold keeps moving, so a vertex refuses one
+    that has risen by less than `stride`. The thresholds must be integers.
 
-    >>> SteppedNoise(offset=0.37, stride=2, follow_up=0.63).edge_cost
-    Fraction(1, 1)
+    The cost can include one `FollowUpQuery`. The proof, in docs/explanation/privacy.md, holds only
+    for counts of active neighbours.
+
+    Args:
+        offset: The parameter of the offset, a positive number. Its scale is 1/`offset`.
+        stride: The least by which each threshold must exceed the last. An integer from 1 to 10⁹.
+        follow_up: The ``epsilon`` of the `FollowUpQuery` that the cost is to include. The default
+            is None, which allows no follow-up.
+
+    Raises:
+        ValueError: An argument is missing, or is not as above.
+        RefusalError: When a threshold is asked that has risen by less than `stride`.
+
+    Example:
+        >>> from ledp_sim import SteppedNoise
+        >>> noise = SteppedNoise.costing(1)
+        >>> float(noise.offset), noise.stride, float(noise.follow_up), noise.edge_cost
+        (0.376, 2, 0.624, Fraction(1, 1))
+
+        The same offset costs more with a shorter stride.
+
+        >>> round(float(SteppedNoise(offset=0.376, stride=1).edge_cost), 2)
+        1.27
     """
 
     kind: Literal["stepped"] = "stepped"
@@ -68,7 +90,18 @@ class SteppedNoise(OneRuleRandomizer):
 
     @classmethod
     def costing(cls, epsilon: float | Fraction) -> Self:
-        """A stride near 2/epsilon, the least noise that it allows, and the rest to follow up."""
+        """Build the noise for a given cost, follow-up included.
+
+        Args:
+            epsilon: The cost, as a float or a `Fraction`. It must be positive.
+
+        Returns:
+            The noise whose `stride` is the positive integer nearest to 2/`epsilon`. Its `offset`
+            is the largest that fits, in thousandths of `epsilon`. Its `follow_up` is the rest.
+
+        Raises:
+            ValueError: `epsilon` is not a number, or is so small that the stride passes 10⁹.
+        """
         budget = budget_fraction(epsilon)
         stride = max(1, round(2 / budget))
         offsets = (budget * step / _STEPS for step in range(_STEPS // 2, 0, -1))
@@ -81,7 +114,12 @@ class SteppedNoise(OneRuleRandomizer):
 
     @property
     def edge_cost(self) -> Cost:
-        """The worst of three cases: an edge's ends stop together, one round apart, or further."""
+        """The cost of all the rounds of one lane, and of the follow-up.
+
+        An edge's ends stop in the same round, one round apart, or further apart. The cost is the
+        worst of those three cases. With l for `offset`, s for `stride` and f for `follow_up`, they
+        cost 2l, l + ln(1 + 1/(exp(-l) + exp(-2l) + ... + exp(-sl))), and l + f.
+        """
         adjacent = _adjacent_cost(self.offset, self.stride)
         return max(2 * self.offset, adjacent, self.offset + (self.follow_up or 0))
 

@@ -23,19 +23,59 @@ def _one_number(threshold: object) -> object:
 
 
 class ThresholdValue(ListFunction):
-    """Subclass this, define `value`, and yield an instance in each round. Fields are parameters.
+    """AboveThreshold on a value of your own. Subclass it, and yield an instance in each round.
+
+    Define ``value`` or ``values``, as described under `Release.value` and `Release.values`. Here a
+    value is one number, and may be real.
 
     Each active vertex compares its value with the threshold under noise, and stops for good once
     it has reached it. All the rounds together cost `epsilon`, however many there are.
 
-    Attributes:
-        epsilon: the same in every round. None means no noise, and no privacy.
-        threshold: what the value is compared with.
-        sensitivity: your claim, which `audit` checks. Take the most that an edge moves one end's
-            value in any round, and add the same for its other end.
-        above: whether a vertex stops at or above the threshold. False is at or below.
+    Afterwards, read `Board.stop_rounds`, as for a `ThresholdQuery`. If other rounds came first,
+    mind that it counts those too.
 
-    Reference: Dhulipala, Li and Liu, arXiv 2312.07706, Algorithm 2.
+    A run has one AboveThreshold. So `epsilon` and `sensitivity` must be the same in every round,
+    and the run can ask no `ThresholdQuery` besides. The threshold and your own fields may change
+    from round to round. Fields follow the rules of `Release`. There are no ``parties``, ``noise``
+    or cost methods, since all active vertices answer and the fields set the rest.
+
+    This is Algorithm 2 of Dhulipala, Li and Liu, arXiv 2312.07706. The proof is in
+    docs/explanation/privacy.md.
+
+    Args:
+        epsilon: The cost of all the rounds together, as a positive number. None means no noise,
+            and no privacy.
+        threshold: One number, with which every value is compared. To give each vertex a threshold
+            of its own, subtract that from its value.
+        sensitivity: Your claim, which `audit` checks. Take the most that an edge moves one end's
+            value in any round, and add the same for its other end. It is not enough to bound the
+            two moves of each single round. Default: 2.
+        above: True, the default, stops a vertex at or above the threshold. False stops it at or
+            below, as peeling does.
+
+    Raises:
+        ValueError: A field is missing, unknown or not valid.
+        AbortedError: When it is yielded, if it has no value, if it has a method that only a
+            `Release` takes, or if one of your methods fails or gives a result that is not allowed.
+        RefusalError: When it is asked, if it would overspend, if `epsilon` or `sensitivity` has
+            changed, or if the run has asked a `ThresholdQuery`.
+
+    Example:
+        The threshold falls from 6.5, so the vertices with the most neighbours stop first. An edge
+        moves the values of both its ends by 1, which is the default sensitivity.
+
+        >>> from ledp_sim import Protocol, ThresholdValue, Values, simulate
+        >>> class Degree(ThresholdValue):
+        ...     def value(self, vertex, neighbours, board):
+        ...         return len(neighbours)
+        >>> class Countdown(Protocol):
+        ...     def run(self, board):
+        ...         for threshold in (6.5, 4.5, 2.5):
+        ...             yield Degree(epsilon=self.epsilon_share(1), threshold=threshold)
+        ...         return Values(values=board.stop_rounds())
+        >>> run = simulate("kite", Countdown, epsilon=100, seed=1)
+        >>> list(run.values.values()), float(run.transcript.board.spent)
+        ([3, 3, 3, 2, 3, 2, 2, 3, 0, 0], 100.0)
     """
 
     epsilon: Ratio | None
@@ -44,7 +84,16 @@ class ThresholdValue(ListFunction):
     above: bool = True
 
     def randomizer(self) -> Randomizer:
-        """The paper's Laplace noise. A `StayOrStop` in its place brings a claim of its own."""
+        """Choose the noise. Override this only to use a `StayOrStop` of your own.
+
+        The claim of that `StayOrStop` then takes the place of `epsilon` and `sensitivity`, and the
+        values and thresholds must be integers. `GeometricNoise`, `HazardNoise`, `SteppedNoise` and
+        `FreshNoise` are refused, as their costs are proved only for counts of active neighbours.
+
+        Returns:
+            By default, the paper's `LaplaceNoise`. Its scale is ``2 * sensitivity / epsilon`` for
+            the offset, and twice that in each round. If `epsilon` is None, it is `NoNoise`.
+        """
         if self.epsilon is None:
             return NoNoise()
         return LaplaceNoise(epsilon=self.epsilon, sensitivity=self.sensitivity)

@@ -8,7 +8,7 @@ import pytest
 from examples import EVERY_PROTOCOL, ROOT
 from pydantic import ValidationError
 
-from ledp_sim import InputError, TranscriptError, read_transcript, simulate, verify
+from ledp_sim import CountQuery, InputError, TranscriptError, read_transcript, simulate, verify
 from transcripts import record
 
 RECORDED = sorted((ROOT / "transcripts").glob("*.jsonl"))
@@ -93,6 +93,11 @@ def test_a_newer_format_is_named(tmp_path):
 
 def test_the_published_schema_is_current():
     assert json.loads((ROOT / "transcripts/schema.json").read_text()) == record.schema()
+
+
+def test_the_schema_has_only_the_first_paragraph_of_a_docstring():
+    described = record.schema()["$defs"]["CountQuery"]["description"]
+    assert described == CountQuery.__doc__.splitlines()[0]
 
 
 def test_every_example_is_recorded():

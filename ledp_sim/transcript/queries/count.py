@@ -71,10 +71,32 @@ class CountingQuery(NumbersQuery):
 
 
 class CountQuery(CountingQuery):
-    """To every vertex: count your neighbours and add discrete Laplace noise of scale 1/epsilon.
+    """Asks each vertex to count its neighbours, and add discrete Laplace noise of scale 1/epsilon.
 
-    "later" counts those that come later in the order of (stop round in the first lane, number).
-    An epsilon of None asks for the true count, which is not private.
+    Every vertex answers, even one that has stopped. Afterwards, read the noisy counts with
+    `Board.released`. They may be negative, and `denoise` turns them into better estimates.
+
+    Args:
+        neighbours: Which neighbours count. "all" gives the degree. It costs twice `epsilon`, since
+            an edge moves the counts of both its ends. "later" counts those that come after the
+            vertex in `Board.order`, which is by stop round in the first lane and then by number.
+            It costs `epsilon`, since only one end counts each edge.
+        epsilon: The noise's parameter, as a positive number. None asks for the true count, which
+            is not private.
+
+    Raises:
+        ValueError: An argument is missing, or is not as above.
+        RefusalError: When it is asked, if it would overspend, or `epsilon` is below 10⁻¹³.
+
+    Example:
+        >>> from ledp_sim import CountQuery, interact
+        >>> curator = interact("kite", epsilon=6, seed=1)
+        >>> answers = curator.ask(CountQuery(neighbours="all", epsilon=2))
+        >>> curator.board.released().tolist(), curator.spent
+        ([4, 4, 4, 6, 3, 5, 4, 3, 2, 2], 4.0)
+        >>> answers = curator.ask(CountQuery(neighbours="later", epsilon=2))
+        >>> curator.board.released().tolist(), curator.spent
+        ([4, 3, 2, 3, 0, 2, 1, 1, 1, 0], 6.0)
     """
 
     kind: Literal["count"] = "count"

@@ -28,9 +28,36 @@ class FollowUps(NumbersAnswers):
 
 
 class FollowUpQuery(CountingQuery):
-    """To every vertex: how many neighbours stopped at least two threshold rounds after you?
+    """Asks each vertex how many neighbours stopped at least two threshold rounds after it did.
 
-    It costs nothing more, once, after one lane of `SteppedNoise` whose `follow_up` is `epsilon`.
+    The vertex adds discrete Laplace noise of scale 1/`epsilon` to that count. A neighbour that is
+    still active is treated as if it stopped in the next threshold round. Afterwards, read the
+    noisy counts with `Board.released`.
+
+    A run may ask it once, after threshold rounds in one lane under `SteppedNoise`. It adds nothing
+    to what has been spent, because the cost of that noise already includes it. The proof is in
+    docs/explanation/privacy.md.
+
+    Args:
+        epsilon: The noise's parameter, which must equal the ``follow_up`` of the run's
+            `SteppedNoise`. None asks for the true count, which is not private.
+
+    Raises:
+        ValueError: `epsilon` is missing, or is neither a positive number nor None.
+        RefusalError: When it is asked, if it is the second one, or if the run has not had one lane
+            of `SteppedNoise` with this ``follow_up``.
+
+    Example:
+        >>> from ledp_sim import FollowUpQuery, SteppedNoise, ThresholdQuery, interact
+        >>> curator = interact("karate", epsilon=10, seed=1)
+        >>> noise = SteppedNoise.costing(10)
+        >>> for threshold in (2, 3, 4, 5):
+        ...     answers = curator.ask(ThresholdQuery.at(threshold, noise))
+        >>> curator.board.stop_rounds()[:12].tolist()
+        [4, 4, 0, 4, 2, 2, 2, 3, 4, 1, 2, 1]
+        >>> answers = curator.ask(FollowUpQuery(epsilon=noise.follow_up))
+        >>> curator.board.released()[:12].tolist(), float(curator.board.costs[-1])
+        ([0, 0, 0, 0, 1, 1, 1, 1, 0, 2, 1, 1], 0.0)
     """
 
     kind: Literal["follow-up"] = "follow-up"

@@ -29,9 +29,8 @@ from ledp_sim.transcript.queries.query import (
 
 
 class Bits(Answers):
-    """For each vertex, its bits in base64, most significant first, padded with zeros.
-
-    The row of a silent vertex is empty, and reads as zeros.
+    """For each vertex, its bits in base64, most significant first, padded with zeros. The row of a
+    silent vertex is empty, and reads as zeros.
     """
 
     kind: Literal["pairs"] = "pairs"
@@ -65,9 +64,30 @@ class Bits(Answers):
 
 
 class PairsQuery(OneShotQuery):
-    """To every vertex: one bit for each higher-numbered vertex, by randomized response.
+    """Asks each vertex for one bit about each higher-numbered vertex, by randomized response.
 
-    An epsilon of None asks for the true bits, which is not private.
+    The bit says whether the two are neighbours, and is flipped with the chance
+    1 / (1 + exp(`epsilon`)). Only one end reports each pair, so the query costs `epsilon`. The
+    answers have n(n - 1)/2 bits in all, which suits only small graphs.
+
+    Afterwards, read the bits with `Board.pair_bits`.
+
+    Args:
+        epsilon: The cost, as a positive number. None asks for the true bits, which is not private.
+
+    Raises:
+        ValueError: `epsilon` is missing, or is not as above.
+        RefusalError: When it is asked, if it would overspend.
+
+    Example:
+        In the kite, vertex 0 has the neighbours 1, 2, 3 and 5.
+
+        >>> import numpy as np
+        >>> from ledp_sim import PairsQuery, interact
+        >>> curator = interact("kite", epsilon=2, seed=1)
+        >>> answers = curator.ask(PairsQuery(epsilon=2))
+        >>> np.flatnonzero(curator.board.pair_bits(1, 0, np.arange(10))).tolist()
+        [1, 2, 3, 5, 6, 7, 8]
     """
 
     kind: Literal["pairs"] = "pairs"

@@ -78,11 +78,51 @@ class Stops(Answers):
 
 
 class ThresholdQuery(Query, ExtendedModel):
-    """To every active vertex: do you have at most this many active neighbours? If so, stop.
+    """Asks each active vertex to stop if its count of active neighbours is at most a threshold.
 
-    Each threshold belongs to one *lane*, an independent peeling with its own active set. Most
-    protocols have a single lane. A run keeps the randomizer and the lanes of its first such query.
-    To compare something else than that count, yield a `ThresholdValue`.
+    The vertex makes that comparison under the noise of `randomizer`, and answers stay or stop. A
+    stop is final. To compare something other than the count of active neighbours, yield a
+    `ThresholdValue` instead.
+
+    Each threshold belongs to one lane, which is a peeling of its own with its own active vertices.
+    Most protocols have one lane, and build the query with `at`. The first threshold round fixes
+    the randomizer and the number of lanes for the whole run.
+
+    The cost is the randomizer's ``edge_cost`` for each lane. The first threshold round pays it,
+    and the later ones are free. The exceptions are `FreshNoise` and a `StayOrStop` that sets
+    ``pays_each_round``, which pay in every round.
+
+    Afterwards, read `Board.stop_rounds` for the round in which each vertex stopped in a lane.
+    ``board.stops[-1]`` is the number of stops in this round, `Board.active` is how many vertices
+    are left, and `Board.order` sorts the vertices by their stops.
+
+    Args:
+        thresholds: A threshold for each lane, as a tuple, list or array of 1 to 10,000 numbers
+            within 10¹⁵ of zero. Only `LaplaceNoise` and `NoNoise` take floats. The other
+            randomizers need integers, and refuse even 2.0.
+        randomizer: A `LaplaceNoise`, `GeometricNoise`, `HazardNoise`, `SteppedNoise`, `FreshNoise`
+            or `NoNoise`, or your own `StayOrStop`.
+        own_value: Leave this out. ledp-sim sets it when it records a `ThresholdValue`.
+
+    Raises:
+        ValueError: An argument is not as above.
+        RefusalError: When it is asked, if it would overspend, or if the randomizer or the number
+            of lanes has changed.
+
+    Example:
+        Two lanes, with the thresholds 1 and 3, are asked twice. Only the first round is paid for.
+
+        >>> from ledp_sim import GeometricNoise, ThresholdQuery, interact
+        >>> curator = interact("kite", epsilon=40, seed=1)
+        >>> query = ThresholdQuery(thresholds=(1, 3), randomizer=GeometricNoise.costing(20))
+        >>> for _ in range(2):
+        ...     answers = curator.ask(query)
+        >>> curator.board.stop_rounds(lane=0).tolist()
+        [0, 0, 0, 0, 0, 0, 0, 0, 2, 1]
+        >>> curator.board.stop_rounds(lane=1).tolist()
+        [2, 2, 1, 0, 1, 2, 2, 1, 1, 1]
+        >>> [float(cost) for cost in curator.board.costs]
+        [40.0, 0.0]
     """
 
     later_fields: ClassVar = ("own_value",)
@@ -103,7 +143,19 @@ class ThresholdQuery(Query, ExtendedModel):
 
     @classmethod
     def at(cls, threshold: float, randomizer: Randomizer) -> Self:
-        """The query for a single lane."""
+        """Build the query for a single lane.
+
+        Args:
+            threshold: The one threshold.
+            randomizer: The noise, as for the class.
+
+        Returns:
+            The same as ``ThresholdQuery(thresholds=(threshold,), randomizer=randomizer)``.
+
+        Raises:
+            ValueError: The threshold is a float and the randomizer needs an integer, or an
+                argument is otherwise not as the class requires.
+        """
         return cls(thresholds=(threshold,), randomizer=randomizer)
 
     @classmethod
