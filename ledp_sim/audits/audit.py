@@ -54,29 +54,61 @@ def belief_after(log_ratio: float) -> float:
 
 @dataclass(frozen=True)
 class Audit(AuditResult):
-    """The pair of vertices about which the transcript says most, among those examined.
+    """What `audit` found: a verdict, and the pair of vertices that the run reveals most about.
+
+    In a notebook it shows as a card, with figures and a small chart.
 
     Attributes:
-        verdict: "holds", "broken" or "undecided". `passed` says whether it is the first.
-        cause: unless it holds, what is wrong or in doubt, and what to change.
-        counterexample: lists that show it, if there are any.
-        pair: their labels.
-        is_edge: whether they are joined in the true graph.
-        log_ratio: log P(transcript | edge) - log P(transcript | no edge). It may be infinite, and
-            is NaN if it cannot be computed, for the reason in `cause`.
+        verdict: "holds" if nothing that was tried exceeds epsilon or refutes a claimed cost,
+            "broken" if something does, and "undecided" if the audit cannot vouch for the run.
+            docs/how-to/audit-a-protocol.md says what to do about each.
+        passed: whether the verdict is "holds".
+        cause: a text that says what is wrong or in doubt, and what to change. It is None if the
+            verdict is "holds".
+        counterexample: a `Counterexample` that shows the fault, or None.
+        pair: the labels of the two vertices with the largest privacy loss, among those examined.
+        is_edge: whether that pair is joined in the true graph.
+        log_ratio: the natural logarithm of how much likelier the transcript is with that pair's
+            edge than without it. It is positive if the transcript speaks for an edge. It may be
+            infinite. It is NaN if it cannot be computed, and `cause` then says why.
+        max_loss: that pair's privacy loss, which is the size of `log_ratio`.
+        belief: the chance of that pair's edge, from 0 to 1, for someone who knows all the other
+            edges, began at 50% on this one, and has read the transcript.
         epsilon: the budget that the transcript's header states.
+        within_epsilon: whether `max_loss` is at most `epsilon`, apart from rounding. A run can be
+            within epsilon and still be broken, if a claimed cost is wrong.
+        loss_is_known: False if the loss could not be computed, or would rest on code that cannot
+            be believed. Then `tied`, `histogram` and `top` are left empty, and no file is written.
         edges: how many edges were examined.
         non_edges: how many other pairs were examined.
-        overrun: the pair and the round that most exceed a randomizer's stated cost, if any do.
-        lists_searched: how many lists a user's code was tried on, most of them beyond the graph.
-        loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
-        short_of_time: whether slow code or a slow machine cut the search short.
+        tied: how many examined pairs have the largest loss, including `pair`. Losses tie if they
+            agree to one part in a million.
+        tied_edges: how many of those pairs are edges.
+        histogram: a tuple of dictionaries, one for each range of the loss. Each has the range's
+            ends "low" and "high", and how many "edges" and "non_edges" lie in it.
+        top: a tuple with as many pairs as `audit` was asked to list, from the largest loss down.
+            Each is a dictionary, with the columns of the audit's CSV file as its keys.
+        overrun: the case that most exceeds a randomizer's stated cost, or None if none does. It is
+            a named tuple of the ``pair``, the ``round``, the ``randomizer`` in words, the ``loss``
+            that is possible, and the ``claim``.
         finished: whether the transcript has its result. If not, later rounds are not audited.
-        tied: how many of the examined pairs have the largest loss, with `pair` among them.
-        tied_edges: how many of those are edges.
-        histogram: for each of some ranges of the loss, its ends `low` and `high`, and how many
-            `edges` and `non_edges` lie in it.
-        top: the pairs that `top` asked for, each as a dictionary with the columns of `out`.
+        lists_searched: on how many lists of neighbours your own code was tried. Most of them are
+            not in the graph.
+        loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
+        short_of_time: whether slow code or a slow machine cut the search short. The verdict does
+            not change for that, so a script should read this too.
+
+    Example:
+        At an epsilon of 2, one edge comes close to the limit. Round 6 cost it most.
+
+        >>> from ledp_sim import audit, simulate
+        >>> found = audit(simulate("kite", epsilon=2, seed=1), "kite", top=1)
+        >>> found.passed, found.edges, found.non_edges
+        (True, 18, 27)
+        >>> found.pair, found.is_edge, round(found.max_loss, 2), round(found.belief, 2)
+        (('2', '5'), True, 1.97, 0.88)
+        >>> found.top[0]["round"]
+        6
     """
 
     pair: tuple[str, str]
@@ -143,24 +175,53 @@ def audit(
     top: int = 0,
     out: PathLike | None = None,
 ) -> Audit:
-    """The privacy loss of one pair, or the largest over all edges and a sample of non-edges.
+    """Compute exactly how much one run reveals about single edges, and check it against epsilon.
 
-    The sample is every non-edge if there are at most 20,000. Otherwise it has about that many:
-    half are pairs that stopped close together, where losses are largest, and half are uniform.
+    This reads the true graph, so the result is not private.
 
-    A user's randomizer is audited by running its code, in two copies, on the graph's lists and on
-    many others. With `edge`, only that pair's cost is checked, and only in this graph. For a
-    transcript from a file, give its `protocol` as to `verify`.
+    It examines every edge, and every other pair of vertices if there are at most 20,000 of those.
+    Otherwise it takes a sample of about that many. Half of the sample are pairs that stopped close
+    together, where losses are largest, and half are drawn uniformly.
 
-    `top` lists that many pairs, those that lose most. `out` is a CSV file for all that were
-    examined, and so holds the graph. Both give each pair's loss and the round that cost it most.
+    Your own randomizer is audited by running its code, in two copies, on the graph's lists of
+    neighbours and on many others. docs/explanation/audit.md says what is tried, and what can get
+    through.
+
+    Args:
+        transcript: a `Run`, a `Transcript`, or the path of a transcript's file. An incomplete one
+            is judged as far as it goes.
+        graph: the graph that the run was on, as anything that `load_graph` takes.
+        edge: two vertices or labels, which need not be joined. If you give them, only that pair
+            is examined, and a claimed cost is checked only for that pair in this graph.
+        protocol: the code of a protocol that is not built in, as for `verify`.
+        top: how many of the pairs that lose most to list in `Audit.top`. Default: 0.
+        out: the path of a CSV file for all the examined pairs, each with its loss and the round
+            that cost it most. The file holds every edge of the graph. Its columns are in
+            docs/reference/columns.md.
+
+    Returns:
+        An `Audit`. A broken protocol raises no error, so read `Audit.verdict`.
 
     Raises:
-        InputError: the graph does not fit the transcript, or lacks the pair, or code is missing.
+        InputError: the graph does not fit the transcript, `edge` is not two of its vertices, the
+            protocol's code is missing, or `top` or a path cannot be used.
+        TranscriptError: the transcript has a wrong record.
+        AbortedError: writing `out` failed.
 
-    >>> from ledp_sim import simulate
-    >>> audit(simulate("karate", seed=1), "karate").verdict
-    'holds'
+    Example:
+        >>> from ledp_sim import audit, simulate
+        >>> run = simulate("karate", epsilon=1, seed=1)
+        >>> found = audit(run, "karate")
+        >>> found.verdict, round(found.max_loss, 2)
+        ('holds', 1.0)
+        >>> round(audit(run, "karate", edge=(0, 1)).max_loss, 2)
+        0.43
+
+        A run without noise gives edges away.
+
+        >>> found = audit(simulate("karate", noise=False), "karate")
+        >>> found.verdict, found.max_loss
+        ('broken', inf)
     """
     if not isinstance(top, Integral) or top < 0:
         raise InputError(f"top must be a number of pairs, not {quoted(top)}.")

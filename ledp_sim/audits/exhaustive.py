@@ -68,14 +68,36 @@ def transcript_log_chances(
 def worst_case_loss(
     randomizer: Randomizer, thresholds: Sequence[float], vertices: int = 4
 ) -> float:
-    """The largest privacy loss over all graphs, all edges and all transcripts of this schedule.
+    """Compute the largest privacy loss that some noise allows over a few threshold rounds.
 
-    A sound randomizer never exceeds its `edge_cost`. The result is infinite if some transcript
-    is possible with an edge and impossible without it, or the other way round.
+    It goes through every graph on a few vertices, every edge, and every transcript of those
+    rounds. Nothing is sampled. Under a sound randomizer, the loss is never more than the cost that
+    it states for those rounds.
 
-    >>> from ledp_sim import GeometricNoise
-    >>> round(worst_case_loss(GeometricNoise(threshold=0.25, query=0.5), [0, 1, 2]), 6)
-    1.0
+    Args:
+        randomizer: the noise of the threshold rounds, such as a `LaplaceNoise` or your own
+            `StayOrStop`. For a `Release`, use `audit_protocol`.
+        thresholds: a list with the threshold of each round. There may be 1 to 20.
+        vertices: how many vertices the graphs have, at least 2. More than 4 leave room for very
+            few rounds. Default: 4.
+
+    Returns:
+        The loss, as a float. It is infinite if some transcript is possible with an edge and
+        impossible without it, or the other way round.
+
+    Raises:
+        InputError: `randomizer` is no noise for threshold rounds, or there are too few or too
+            many rounds or vertices.
+
+    Example:
+        Noise with an offset costs 1 here, however many rounds there are. With fresh noise alone,
+        every round adds to the loss.
+
+        >>> from ledp_sim import FreshNoise, GeometricNoise, worst_case_loss
+        >>> round(worst_case_loss(GeometricNoise(threshold=0.25, query=0.5), [0, 1, 2]), 6)
+        1.0
+        >>> round(worst_case_loss(FreshNoise(epsilon=0.5), [0, 1, 2]), 6)
+        3.0
     """
     chances = transcript_log_chances(randomizer, thresholds, vertices)
     graphs = np.arange(len(chances))

@@ -42,25 +42,45 @@ _EQUAL_LOSSES = 1e-12  # Losses that differ by a smaller share count as equal.
 
 @dataclass(frozen=True)
 class ProtocolAudit(AuditResult):
-    """The worst that was found. Vertices are named "0", "1", and so on.
+    """What `audit_protocol` found: a verdict, and the worst case on the small graphs.
+
+    Its vertices have the labels "0", "1", and so on. In a notebook it shows as a card.
 
     Attributes:
-        verdict: "holds", "broken" or "undecided". `passed` says whether it is the first.
-        cause: unless it holds, what is wrong or in doubt, and what to change.
-        counterexample: lists that show it, if there are any.
+        verdict: "holds", "broken" or "undecided", as in `Audit.verdict`.
+        passed: whether the verdict is "holds".
+        cause: a text that says what is wrong or in doubt, and what to change. It is None if the
+            verdict is "holds".
+        counterexample: a `Counterexample` that shows the fault, or None.
         max_loss: the largest privacy loss on the small graphs. It may be infinite.
-        pair: the pair that loses it,
-        edges: the graph's other edges,
-        round: and the round by which it is lost.
+        pair: the labels of the two vertices that have that loss.
+        edges: the other edges of the graph in which they have it, as pairs of labels.
+        round: the round by which that loss is reached.
         epsilon: the protocol's budget.
-        overrun: the pair and the round that most exceed a randomizer's stated cost, if any do.
-        overrun_edges: the other edges of the graph that shows the overrun.
-        histories: how many public histories were examined. 0 if it refuses such small graphs.
-        complete: whether those are all that there are, up to the last round examined.
-        run_size: the vertices of the whole runs, or 0 if there were none.
-        lists_searched: how many lists a user's code was tried on in those.
+        within_epsilon: whether `max_loss` is at most `epsilon`, apart from rounding.
+        overrun: a case that exceeds a randomizer's stated cost, or None if none was found. It has
+            the form of `Audit.overrun`. On the small graphs, it is the worst case of the earliest
+            round that has one.
+        overrun_edges: the other edges of the graph that shows the overrun, as pairs of labels.
+        histories: how many histories were examined, over all rounds. It is 0 if the protocol
+            refuses graphs so small.
+        complete: whether those are all the histories that there are, up to the last round that
+            was examined.
+        run_size: how many vertices the larger graphs had, or 0 if they were left out.
+        lists_searched: on how many lists of neighbours your own code was tried in whole runs.
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
-        short_of_time: whether slow code or a slow machine cut the search short.
+        short_of_time: whether slow code or a slow machine cut the search short. The verdict does
+            not change for that, so a script should read this too.
+
+    Example:
+        In its first two rounds on three vertices, "peel" can lose nearly all of its epsilon of 1.
+
+        >>> from ledp_sim import audit_protocol
+        >>> found = audit_protocol("peel", 3, rounds=2, run_size=0)
+        >>> found.verdict, round(found.max_loss, 2), found.complete
+        ('holds', 0.98, True)
+        >>> found.pair, found.edges
+        (('0', '1'), (('0', '2'), ('1', '2')))
     """
 
     max_loss: float

@@ -41,20 +41,49 @@ class EdgeEnd(NamedTuple):
 
 @dataclass(frozen=True)
 class Counterexample:
-    """Two lists that differ in one neighbour, on which a randomizer goes wrong.
+    """Two lists of neighbours that differ in one vertex, and on which a randomizer goes wrong.
 
-    Vertices are given by number, as a protocol's code sees them. To run it, take the code and the
-    board from `rewind(example.transcript, example.round)`.
+    An `Audit` or a `ProtocolAudit` may hold one. It gives vertices by number, as a protocol's code
+    sees them. One from `audit` may quote lists of the true graph, so it is not private.
 
     Attributes:
-        round: the round.
-        vertex: whose lists they are.
-        lists: its neighbours without the edge, and with it.
-        values: a release's value for each of the two, where those show the fault. A row,
-            or a finite law's chances, is a list.
-        other_end: the same for the edge's other end, if the fault takes both.
-        calls: Python expressions that show the fault, in a script from `--counterexample`.
-        transcript: a history in which that round is asked.
+        round: the round in which the randomizer goes wrong, counted from 1.
+        vertex: the vertex whose lists they are.
+        lists: two tuples, with its neighbours without the edge and with it.
+        values: a release's value for each of the two lists, or None if the values do not show the
+            fault. A row of values is a list, and so are the chances of a finite law.
+        other_end: a `Counterexample` for the edge's other end, or None if one end shows the fault.
+        calls: Python expressions that show the fault, as a tuple of strings. The script that
+            `ledp-sim audit --counterexample` writes evaluates them.
+        transcript: a `Transcript` that leads up to that round. Pass it and `round` to `rewind`, to
+            get the code and the board.
+
+    Example:
+        This release forgets that an edge changes the degrees of both its ends.
+
+        >>> import numpy as np
+        >>> from ledp_sim import Protocol, Release, Values, audit_protocol, rewind
+        >>> class Degree(Release):
+        ...     def value(self, vertex, neighbours, board):
+        ...         return len(neighbours)
+        ...
+        ...     def joint_cost(self, board):
+        ...         return self.epsilon  # It should be twice that.
+        >>> class Degrees(Protocol):
+        ...     def run(self, board):
+        ...         yield Degree(epsilon=self.epsilon_share(1))
+        ...         return Values(name="degree", values=board.released())
+        >>> example = audit_protocol(Degrees, 2, rounds=1, run_size=0).counterexample
+        >>> example.vertex, example.lists, example.values
+        (0, ((), (1,)), (0, 1))
+        >>> example.other_end.vertex, example.other_end.values
+        (1, (0, 1))
+
+        Call the code on those lists yourself:
+
+        >>> release, board = rewind(example.transcript, example.round)
+        >>> [release.value(example.vertex, np.array(each), board) for each in example.lists]
+        [0, 1]
     """
 
     round: int

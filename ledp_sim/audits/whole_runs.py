@@ -37,24 +37,42 @@ def audit_protocol(
     run_size: int = 1000,
     on_round: Callable[[int], None] | None = None,
 ) -> ProtocolAudit:
-    """Check a protocol's privacy on every small graph, and search whole runs on larger ones.
+    """Check a protocol's privacy, with no graph or run of your own.
+
+    First it computes the exact privacy loss on every graph with a few vertices. Then it runs the
+    protocol on two larger generated graphs. If some cost is only a claim, it searches the first
+    500 rounds of each run as `audit` does. A protocol with many rounds can take minutes.
+    docs/explanation/audit.md says what is tried, and what can get through.
 
     Args:
-        protocol: as for `simulate`.
-        vertices: of the small graphs, 2 to 5.
-        rounds: how many rounds to check on them.
-        histories: if a round can follow more public histories, this many are examined, chosen with
-            a fixed seed. A noisy integer can take endlessly many values, so a few near and far
-            ones stand for them all. For the round being checked, they always include the worst.
-        silence: whether each party may also fall silent in each round.
-        run_size: the vertices of the two generated graphs on which it runs, to be searched as by
-            `audit`. It is halved until the protocol accepts it. With 0 no lists grow, and
-            the other checks use runs as small as the small graphs.
-        on_round: called with each round of the small graphs, when it has been checked.
+        protocol: the protocol, as for `simulate`. It is audited at its own epsilon, which is 1 by
+            default. For another, pass a `Protocol` object or a TOML file that sets it.
+        vertices: how many vertices the small graphs have, from 2 to 5. Default: 4.
+        rounds: how many rounds to check on the small graphs. Default: 30.
+        histories: the most histories to examine for each round, where a history is one way in which
+            the earlier rounds can have gone. If there are more, they are sampled with a fixed
+            seed. A noisy integer can take endlessly many values, so a few near and far ones stand
+            for them all. For the round being checked, they always include the worst. Default: 400.
+        silence: True also tries each party dropping out in each round. Default: False.
+        run_size: how many vertices the two larger graphs have, from 2 to 1,000,000. It is halved
+            until the protocol accepts it. With 0, the search does not grow lists of neighbours,
+            and its other checks use runs as small as the small graphs. Default: 1,000.
+        on_round: a function that is called with each round's number, when that round has been
+            checked on the small graphs.
 
-    >>> found = audit_protocol("degree", rounds=1)
-    >>> round(found.max_loss, 9), found.verdict, found.complete
-    (1.0, 'holds', True)
+    Returns:
+        A `ProtocolAudit`. A protocol that is broken, or that fails when it runs, raises no error,
+        so read `ProtocolAudit.verdict`.
+
+    Raises:
+        InputError: the protocol cannot be loaded, a number is out of range, or the protocol
+            accepts neither size of graph.
+
+    Example:
+        >>> from ledp_sim import audit_protocol
+        >>> found = audit_protocol("degree", rounds=1)
+        >>> found.verdict, round(found.max_loss, 9)
+        ('holds', 1.0)
     """
     if not (run_size == 0 or 2 <= run_size <= _LARGEST_RUN):
         raise InputError(

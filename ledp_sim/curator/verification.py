@@ -22,20 +22,40 @@ from ledp_sim.transcript.transcript import Transcript
 def verify(transcript: TranscriptLike, protocol: ProtocolLike | None = None) -> Transcript:
     """Confirm that each query, the budget and the result are what the protocol produces.
 
-    This cannot tell whether the vertices answered honestly, nor whether a cost that a user's
-    randomizer claims is true: both depend on the graph.
+    It runs the curator again over the recorded answers, and needs no graph. So it cannot tell
+    whether the vertices answered honestly, nor whether the cost that your own randomizer claims
+    is true. `audit` examines such a claim.
 
     Args:
-        transcript: a run, a transcript, or its file.
-        protocol: a user's class, or "FILE.py:Class". Not needed if it has been imported. The
-            parameters always come from the transcript.
+        transcript: a `Run`, a `Transcript`, or the path of a transcript's file.
+        protocol: the code of a protocol that is not built in, as its class or as "FILE.py:Class".
+            It is not needed if the class has been imported. The parameters always come from the
+            transcript.
 
     Returns:
-        The transcript.
+        The `Transcript`, if all is in order.
 
     Raises:
-        TranscriptError: it is incomplete, or a record is wrong. The message gives its line.
-        InputError: the file cannot be read, or its protocol is unknown.
+        TranscriptError: the transcript is incomplete, or a record is wrong. The message gives
+            its line.
+        InputError: the file cannot be read, or its protocol is unknown or not the one given.
+
+    Example:
+        A transcript passes, until someone changes a threshold in it.
+
+        >>> from pathlib import Path
+        >>> from ledp_sim import TranscriptError, simulate, verify
+        >>> file = Path("run.jsonl")
+        >>> run = simulate("kite", epsilon=4, seed=1, transcript=file)
+        >>> verify(file)
+        <Transcript of peel: 10 vertices, 7 rounds>
+        >>> forged = file.read_text().replace('"thresholds":[-2]', '"thresholds":[-3]')
+        >>> _ = file.write_text(forged)
+        >>> try:
+        ...     verify(file)
+        ... except TranscriptError as error:
+        ...     print(error)
+        The transcript is wrong at line 2: the threshold is -3, where the protocol asks -2.
     """
     records: Iterator[tuple[int, Record]]
     if isinstance(transcript, str | os.PathLike):
@@ -72,20 +92,38 @@ def replayed_with(transcript: Transcript, protocol: ProtocolLike | None) -> Tran
 def rewind(
     transcript: TranscriptLike, round: int, protocol: ProtocolLike | None = None
 ) -> tuple[Any, Board]:
-    """The randomizer that a round runs, and the board before that round, to call by hand.
+    """Go back to the start of a round, so that you can call its randomizer yourself.
 
-    The randomizer is your `Release` or `StayOrStop`, or else the built-in query. `protocol` is as
-    for `verify`. The round may be the one after the last of an incomplete transcript.
+    Use it to debug your own randomizer, or to try the lists of a `Counterexample`.
+
+    Args:
+        transcript: a `Run`, a `Transcript`, or the path of a transcript's file.
+        round: the round, counted from 1. In an incomplete transcript, it may also be the one after
+            the last.
+        protocol: the code of a protocol that is not built in, as for `verify`.
+
+    Returns:
+        The pair ``(randomizer, board)``. The randomizer is the `Release`, `StayOrStop` or
+        `ThresholdValue` that the round runs, or else the built-in query. The `Board` holds the
+        rounds before it.
 
     Raises:
-        InputError: there is no such round, or the protocol is unknown.
+        InputError: there is no such round, the file cannot be read, or the protocol is unknown.
         TranscriptError: an earlier round is not what the protocol produces.
 
-    >>> import numpy as np
-    >>> from ledp_sim import simulate
-    >>> release, board = rewind(simulate("kite", "two-round"), 2)
-    >>> release.value(0, np.array([], dtype=int), board), len(board.rounds)
-    (0, 1)
+    Example:
+        In round 2 of "two-round", what value would vertex 0 have before noise, with no neighbours
+        and with three?
+
+        >>> import numpy as np
+        >>> from ledp_sim import rewind, simulate
+        >>> release, board = rewind(simulate("kite", "two-round", epsilon=8, seed=1), 2)
+        >>> len(board.rounds)
+        1
+        >>> release.value(0, np.array([], dtype=int), board)
+        0
+        >>> release.value(0, np.array([3, 5, 6]), board)
+        2
     """
     transcript = as_transcript(transcript)
     query, board = query_at(transcript, round, protocol or transcript.protocol)

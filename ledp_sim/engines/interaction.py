@@ -38,20 +38,81 @@ _PATIENCE = 60  # Seconds.
 
 
 def interact(graph: Any, epsilon: float = 1.0, seed: int | None = None) -> "Interaction":
-    """Be the curator: put one query at a time to the vertex agents, who answer or refuse.
+    """Be the curator, and put your own queries to the vertices, one at a time.
+
+    Each vertex is an agent that keeps to the budget. It answers a query or refuses it.
 
     Args:
-        graph: anything that `load_graph` takes, or its result.
-        epsilon: the budget to which each vertex holds you.
-        seed: makes the answers repeatable. Whoever knows it can remove the noise.
+        graph: a `Graph`, or anything that `load_graph` takes.
+        epsilon: the privacy budget for all your queries together, a number. Default: 1.
+        seed: an integer that makes the answers repeatable. Whoever knows it can remove the noise.
 
-    >>> curator = interact("kite", epsilon=50, seed=1)
-    >>> curator.ask(1.5)
-    <Round 1: 9 stay, 1 stop>
-    >>> curator.ask(1.5).stopped, curator.spent
-    ([8], 50.0)
-    >>> curator.finish().cores[8]
-    1
+    Returns:
+        A curator, which shows only what is public. It has these members.
+
+        ``ask(query)``
+            Puts a `ThresholdQuery`, `CountQuery`, `PairsQuery` or `FollowUpQuery` to the vertices.
+            It returns a mapping from each vertex that was asked to its answer. The mapping's
+            attribute ``stopped`` lists the vertices that are no longer active because of this
+            round. In a notebook, the mapping shows as a card.
+
+        ``ask(number)``
+            Asks who has at most that many active neighbours. Those who say so stop. It uses the
+            noise of the first threshold round. If this is the first, it uses the paper's MAT,
+            which costs all that is left of the budget, and then nothing in later rounds.
+
+        ``active``
+            A list of the vertices that have not stopped.
+
+        ``spent``
+            How much of epsilon the rounds have cost.
+
+        ``board``, ``transcript``
+            The rounds so far, as a `Board` and as a `Transcript`.
+
+        ``finish(outcome=None)``
+            Ends the run, and returns a `Run`. The outcome is your conclusion. It is a dictionary
+            from each vertex to its core number, or any outcome such as ``Number(value=3)``.
+            Without one, a vertex's estimate is the highest threshold up to its stop, rounded
+            down, or one more if it never stopped. That needs threshold rounds in one lane, and
+            otherwise the result is empty.
+
+    Raises:
+        InputError: the graph, epsilon or the seed cannot be used. ``ask`` raises it for a bad
+            query, or if nobody is left to ask, and ``finish`` for a bad outcome. Both raise it
+            once the run is finished.
+        RefusalError: the vertices refuse a query of ``ask``. That costs nothing and leaves no
+            record, so you may ask something else.
+
+    Example:
+        Ask for noisy degrees, and then begin to peel. The count costs twice its epsilon, since an
+        edge has two ends. The first threshold takes the rest of the budget.
+
+        >>> from ledp_sim import CountQuery, audit, interact
+        >>> curator = interact("kite", epsilon=100, seed=1)
+        >>> curator.ask(CountQuery(neighbours="all", epsilon=2))[3], curator.spent
+        (6, 4.0)
+        >>> curator.ask(1.5)
+        <Round 2: 9 stay, 1 stop>
+        >>> curator.ask(1.5).stopped
+        [8]
+        >>> curator
+        <Curator after 3 rounds: 8 of 10 vertices active, epsilon 100 of 100 spent>
+        >>> run = curator.finish()
+        >>> run.cores[8], audit(run, "kite").verdict
+        (1, 'holds')
+
+    Notes:
+        To choose the noise, give a whole query, as in
+        ``ThresholdQuery.at(3, FreshNoise(epsilon=0.5))``. A run keeps the noise of its first
+        threshold round, and all noise but MAT's takes whole thresholds. The costs are in
+        docs/explanation/privacy.md.
+
+        The noise must be ledp-sim's own. A randomizer of yours goes in a `Protocol`, because the
+        audit must be able to run its code again.
+
+        The transcript names the protocol "by-hand". No rule chose its queries or its result, so
+        `verify` checks only that the rounds could have happened, and that they kept to the budget.
     """
     protocol = choose_protocol(ByHand, epsilon=epsilon)
     assert isinstance(protocol, ByHand)
@@ -95,7 +156,7 @@ class Replies(Mapping[Hashable, Output]):
 
 
 class Interaction:
-    """What `interact` returns. It shows only what the curator may know."""
+    """The curator that `interact` returns and explains. It shows only what is public."""
 
     def __init__(self, graph: Graph, protocol: ByHand, seed: int | None) -> None:
         self._protocol = protocol

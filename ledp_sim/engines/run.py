@@ -26,14 +26,52 @@ _O = TypeVar("_O", Cores, Subgraph, Ordering, Number, Values, Data)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """What `simulate` returns. It holds no edge, seed or noise.
+    """A finished run, with its result and its transcript. `simulate` returns one.
+
+    It holds no edge, seed or noise. It names the vertices by your own objects, where a transcript
+    has only their labels as text. In a notebook it shows as a card, with figures and small charts.
+
+    The result is in `cores`, `subgraph`, `order`, `value`, `values` or `data`, depending on what
+    the protocol finds. Each of the others raises an `AttributeError` that names the right one.
 
     Attributes:
-        transcript: the public record.
-        protocol: the protocol, with its settings.
-        engine: the engine that ran it.
-        nodes: the vertices, in the transcript's order.
-        traffic: simulated time, bytes and the liars' numbers, if a network option was given.
+        transcript: the public record of the run, as a `Transcript`.
+        protocol: the `Protocol` object that ran, with all its settings.
+        engine: the engine that ran it. That is "agents", "array" or "dask", or "central" for the
+            geometric sampler.
+        nodes: the vertices, as a sequence. A vertex's position here is its number in the
+            transcript.
+        traffic: what happened on the simulated network, or None if no network option was given.
+            It is not in the transcript. It is a named tuple with these fields:
+
+            - `simulated_seconds` is how long the run took on the simulated clock, or None without
+              a latency.
+            - `bytes_sent` and `bytes_received` are means over the vertices.
+            - `liars` is an array with the numbers of the vertices that lied.
+            - `silences` says whether vertices could drop out, by `dropout` or by `deadline`.
+
+    Example:
+        >>> from ledp_sim import simulate
+        >>> run = simulate("les-miserables", epsilon=4, seed=1)
+        >>> run.cores["Valjean"], run.intervals["Valjean"]
+        (8, (6, 10))
+        >>> run.rounds, run.messages
+        (14, 607)
+        >>> run.to_frame().tail(2)
+             vertex  core  stop_round  low  high
+        75   Woman2     3           6    1     4
+        76  Zephine     7          10    5     7
+
+        The proved bound is much wider than those intervals:
+
+        >>> round(run.guarantee.additive, 1)
+        47.4
+
+        On a simulated network:
+
+        >>> run = simulate("kite", seed=1, latency=100, liars=0.2)
+        >>> round(run.traffic.simulated_seconds, 1), [run.nodes[v] for v in run.traffic.liars]
+        (4.6, [2, 9])
     """
 
     transcript: Transcript
@@ -44,26 +82,43 @@ class Run:
 
     @property
     def rounds(self) -> int:
+        """How many rounds the run had."""
         return len(self.transcript.board.rounds)
 
     @property
     def messages(self) -> int:
-        """The answers that vertices sent: one for each vertex in each round that asked it."""
+        """How many answers the vertices sent, over all rounds.
+
+        The curator's one broadcast in each round is not counted.
+        """
         return sum(self.transcript.board.asked)
 
     @property
     def bits(self) -> int:
-        """The size of those answers."""
+        """The total size of the vertices' answers, in bits."""
         return self.transcript.board.bits
 
     @property
     def epsilon(self) -> float | None:
-        """The privacy guarantee, or None if the run is not private."""
+        """The privacy budget that the run kept to, or None if the run is not private."""
         return self.protocol.epsilon if self.protocol.private else None
 
     @property
     def guarantee(self) -> Guarantee | None:
-        """The accuracy that is proved for this protocol and number of vertices, if all behave."""
+        """The error bound that is proved for this protocol, epsilon and number of vertices.
+
+        It is a named tuple with the numbers `factor`, `additive` and `under`. With high
+        probability::
+
+            truth / under - additive <= answer <= factor * truth + additive
+
+        For core numbers, that holds for each vertex's estimate. For a dense subgraph only the
+        left side applies, and it compares the subgraph's density with the best one. For an
+        ordering only the right side applies, and it compares the largest out-degree with the
+        degeneracy.
+
+        It is None if the protocol has no proved bound, or if a vertex dropped out or lied.
+        """
         faulty = self.transcript.board.dropped or (self.traffic and len(self.traffic.liars))
         return None if faulty else self.protocol.guarantee(len(self.nodes))
 
@@ -74,12 +129,22 @@ class Run:
 
     @cached_property
     def cores(self) -> dict[Hashable, float]:
-        """Each vertex's estimated core number, as `networkx.core_number` gives the true ones."""
+        """A dictionary from each vertex to its estimated core number.
+
+        It has the form in which `exact_cores` and `networkx.core_number` give the true ones.
+        """
         return dict(zip(self.nodes, self._outcome_as(Cores).estimates, strict=True))
 
     @cached_property
     def intervals(self) -> dict[Hashable, tuple[float, float]]:
-        """For each vertex, the two ends of an interval for its core number."""
+        """A dictionary from each vertex to an interval for its core number, as ``(low, high)``.
+
+        For how far to trust an interval, see docs/start/result.md.
+
+        Raises:
+            InputError: the protocol gives core numbers without intervals, as "two-round" does.
+            AttributeError: the protocol does not find core numbers.
+        """
         outcome = self._outcome_as(Cores)
         if outcome.low is None or outcome.high is None:
             raise InputError(f"The protocol {self.protocol.name} gives no intervals.")
@@ -87,27 +152,27 @@ class Run:
 
     @cached_property
     def subgraph(self) -> set[Hashable]:
-        """The vertices that `densest` chose."""
+        """The set of vertices that a protocol such as "densest" chose."""
         return {self.nodes[vertex] for vertex in self._outcome_as(Subgraph).members}
 
     @cached_property
     def order(self) -> list[Hashable]:
-        """The vertices as `order` arranged them."""
+        """A list of all the vertices, as a protocol such as "order" arranged them."""
         return [self.nodes[vertex] for vertex in self._outcome_as(Ordering).order]
 
     @property
     def value(self) -> float:
-        """The one number that the protocol estimates, such as that of `triangles`."""
+        """The one number that a protocol such as "triangles" estimates."""
         return self._outcome_as(Number).value
 
     @cached_property
     def values(self) -> dict[Hashable, float]:
-        """Each vertex's number, from a protocol whose outcome is `Values`."""
+        """A dictionary from each vertex to its number, if the protocol's outcome is `Values`."""
         return dict(zip(self.nodes, self._outcome_as(Values).values, strict=True))
 
     @cached_property
     def data(self) -> Any:
-        """The result of a protocol whose outcome is `Data`."""
+        """The protocol's own data, if its outcome is `Data`."""
         return copy.deepcopy(self._outcome_as(Data).data)
 
     def _outcome_as(self, kind: type[_O]) -> _O:
@@ -127,24 +192,49 @@ class Run:
         return table
 
     def to_frame(self) -> Any:
-        """The result as a pandas data frame, with one row for each vertex."""
+        """The result as a pandas data frame.
+
+        It is the table that `--out` writes. Its columns are in docs/reference/columns.md.
+
+        Raises:
+            InputError: pandas is missing. It comes with the extra "frames".
+        """
         pandas = require("pandas", "frames")
         return pandas.DataFrame({name: list(values) for name, values in self.columns().items()})
 
     def rounds_frame(self) -> Any:
-        """The rounds as a pandas data frame."""
+        """A pandas data frame with a row for each round, as from `Transcript.rounds_frame`.
+
+        Raises:
+            InputError: pandas is missing.
+        """
         return self.transcript.rounds_frame()
 
     def answers_frame(self) -> Any:
-        """As `Transcript.answers_frame`, under your own names for the vertices."""
+        """A pandas data frame with a row for each answer, as from `Transcript.answers_frame`.
+
+        Here the vertices are your own objects, and not their labels.
+
+        Raises:
+            InputError: pandas is missing.
+        """
         columns = answer_columns(self.transcript.board, self.nodes)
         return require("pandas", "frames").DataFrame(columns)
 
     def plot(self, graph: Any = None) -> Any:
-        """Draw the result and the rounds, and return the matplotlib figure.
+        """Draw the result, and beside it the course of the rounds.
 
-        With the true `graph`, the result is drawn against the truth, where that is known, and the
-        figure is not private. A notebook shows it. Elsewhere, use `savefig` or `pyplot.show()`.
+        Args:
+            graph: the true graph, as anything that `load_graph` takes. If you give it, the result
+                is drawn against the truth where that is known, and the figure is not private.
+
+        Returns:
+            A matplotlib figure. A notebook shows it. Elsewhere, call its `savefig` method, or
+            `pyplot.show()`.
+
+        Raises:
+            InputError: the graph cannot be read or does not fit the run, or matplotlib is missing.
+                That comes with the extra "plot".
         """
         truth = None
         if graph is not None:
@@ -153,7 +243,11 @@ class Run:
         return plot_run(self._title(), self.transcript.board, self.outcome, truth)
 
     def summary(self) -> dict[str, Any]:
-        """The run's figures: what `--json` prints, less the evaluation."""
+        """The run's main figures, as a dictionary.
+
+        It is what `ledp-sim run --json` prints, without the scores that need the true graph.
+        Its keys are in docs/reference/json.md.
+        """
         guarantee = self.guarantee
         figures = summarize(self.transcript) | {
             "engine": self.engine,

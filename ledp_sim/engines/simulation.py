@@ -58,40 +58,83 @@ def simulate(
     engine: str = "auto",
     **options: Unpack[Options],
 ) -> Run:
-    """Run a protocol under local edge differential privacy. Works in a notebook, too.
+    """Run a protocol on a graph, under local edge differential privacy.
+
+    By default this estimates each vertex's core number. It also works where an event loop is
+    already running, as in a notebook.
+
+    The arguments from `preset` on are keywords. Those from `latency` to `lie` simulate a network:
+    see docs/how-to/simulate-a-network.md. Without them, every vertex answers honestly and at once.
 
     Args:
-        graph: anything that `load_graph` takes, or its result.
-        protocol: a name, "NAME:paper", a TOML file, "FILE.py:Class", or a `Protocol` class or
-            object.
-        epsilon: the privacy budget: 1.0, unless the protocol's file or object sets another.
-        seed: makes the run repeatable. Whoever knows it can remove the noise.
-        engine: "agents", "array", "dask", or "auto" to choose by the graph's size.
-        preset: "tuned" or "paper".
-        eta: the approximation's slack; for "peel", thresholds grow by the factor 1 + eta.
-        step: the distance between the thresholds of the paper's peeling.
-        c_prime: the constant c' of the paper's Algorithm 8. Default: 120.
-        noise: False runs without noise, and without privacy.
-        vertices: the public vertex set, where the edges do not name every vertex.
-        transcript: a file that receives each round as it ends.
-        sampler: "geometric" uses the paper's near-linear central implementation.
-        scheduler: a Dask scheduler's address or file, or a Client, in place of a local cluster.
-        timeout: how many seconds to wait for silent agents, or for a busy Dask cluster.
-        latency: the median milliseconds of a message, on a simulated clock.
-        deadline: the milliseconds after which a round ends, and late vertices count as silent.
-        dropout: the chance that a vertex falls silent for good, each time that it is asked.
-        liars: the share of the vertices that lie.
-        lie: how they lie: "stay", "stop" or "random", the default.
-        on_round: called with the public state after each round.
-        **others: any other keyword is a parameter of the protocol.
+        graph: a `Graph`, or anything that `load_graph` takes.
+        protocol: the protocol to run. Give a name from `list_protocols`, such as "levels" or
+            "peel:paper"; the path of a TOML file; "FILE.py:Class"; or a `Protocol` class or
+            object. Default: "peel".
+        epsilon: the privacy budget, a number from 0.001 to 1e9. A smaller one means more noise.
+            Default: 1, unless the protocol's file or object sets another.
+        seed: an integer that makes the run repeatable. Whoever knows it can remove the noise.
+            By default the noise comes from the operating system.
+        engine: what carries the messages. "agents" runs each vertex as a task of its own, "array"
+            computes for all vertices at once, and "dask" uses a cluster. With one seed, all give
+            the same transcript. The default, "auto", takes "agents" up to 3,000 vertices and
+            50,000 edges, and "array" for a larger graph.
+        **options: the keywords below. Any other keyword sets the protocol's parameter of that name.
+        preset: "tuned" for ledp-sim's variant of the protocol, which is the default, or "paper".
+        eta: a number from 0.01 to 100. A larger one gives up accuracy for fewer rounds. In "peel",
+            "densest" and "order", the thresholds grow by the factor 1 + eta if it is given. In the
+            level algorithms, the proved factor is 2 + eta, and the default is 1.
+        step: the first threshold of the paper's peeling, and the distance between its thresholds.
+            It is at least 1, and needs the preset "paper". Default: 60 ln(n) / epsilon for n
+            vertices, or 1 if that is more.
+        c_prime: the constant c' of the paper's Algorithm 8, which is "densest:paper". Default: 120.
+        noise: False runs without noise, and so without privacy. Default: True.
+        vertices: the public vertex set, as for `load_graph`.
+        transcript: the path of a file that receives each round as it ends. By default no file is
+            written.
+        sampler: "rounds", the default, or "geometric" for the paper's near-linear Algorithm 6.
+            That is a central implementation, so it cannot use the engines "agents" and "dask".
+            Its answers have the same distribution, but differ for a given seed.
+        scheduler: a Dask scheduler's address or file, or a Dask client. It selects the engine
+            "dask", which otherwise starts a local cluster.
+        timeout: how many real seconds to wait for an agent that does not answer, or for a busy
+            Dask cluster. Default: 60.
+        latency: the median time that a message takes, in milliseconds. The clock is simulated, so
+            nothing really waits.
+        deadline: the milliseconds after which a round ends. A vertex that answers later than this
+            drops out. It needs `latency`.
+        dropout: the chance, from 0 to 1, that a vertex drops out each time that it is asked.
+        liars: the share of the vertices that lie, from 0 to 1.
+        lie: what the liars answer: "stay", "stop" or "random". It needs `liars`. Default: "random".
+        on_round: a function that is called with the `Board` after each round.
+
+    Returns:
+        A `Run`, which holds the result and the transcript.
 
     Raises:
-        InputError: the graph or a setting cannot be used.
-        RefusalError: a vertex refused a query.
-        AbortedError: an agent or a worker failed, or the transcript could not be written.
+        InputError: the graph, a setting or the transcript's path cannot be used.
+        RefusalError: a vertex refused a query, for example because it would exceed the budget.
+        AbortedError: an agent, a worker or your own randomizer failed, or the transcript could
+            not be written.
 
-    >>> simulate([(0, 1), (1, 2), (2, 0), (2, 3)], noise=False).cores
-    {0: 2, 1: 2, 2: 2, 3: 1}
+    An exception from your own `Protocol.run` or `on_round` reaches you as it is.
+
+    Example:
+        Estimate core numbers, and compare one with the truth.
+
+        >>> import networkx as nx
+        >>> from ledp_sim import simulate
+        >>> graph = nx.les_miserables_graph()
+        >>> run = simulate(graph, protocol="peel", epsilon=4, seed=1)
+        >>> run
+        <Run of peel (tuned), epsilon 4: 77 vertices, 14 rounds>
+        >>> run.cores["Valjean"], nx.core_number(graph)["Valjean"]
+        (8, 8)
+
+        Without noise, peeling is exact.
+
+        >>> simulate([(0, 1), (1, 2), (2, 0), (2, 3)], noise=False).cores
+        {0: 2, 1: 2, 2: 2, 3: 1}
 
     Reference: Dhulipala, Li and Liu, Near-Optimal Differentially Private k-Core Decomposition,
     arXiv 2312.07706.
@@ -107,7 +150,30 @@ async def simulate_async(
     engine: str = "auto",
     **options: Unpack[Options],
 ) -> Run:
-    """`simulate`, on the caller's event loop."""
+    """Run a protocol as `simulate` does, but as a coroutine on your own event loop.
+
+    Args:
+        graph: a `Graph`, or anything that `load_graph` takes.
+        protocol: the protocol to run, as for `simulate`. Default: "peel".
+        epsilon: the privacy budget, as for `simulate`.
+        seed: an integer that makes the run repeatable, as for `simulate`.
+        engine: "agents", "array", "dask" or, by default, "auto".
+        **options: any other keyword of `simulate`.
+
+    Returns:
+        A `Run`, once it has been awaited.
+
+    Raises:
+        LedpError: any of the errors of `simulate`.
+
+    Example:
+        >>> import asyncio
+        >>> from ledp_sim import simulate_async
+        >>> async def main():
+        ...     return await simulate_async("kite", epsilon=4, seed=1)
+        >>> asyncio.run(main())
+        <Run of peel (tuned), epsilon 4: 10 vertices, 7 rounds>
+    """
     settings = {key: options.get(key) for key in ("preset", "eta", "step", "c_prime", "noise")}
     others = {key: value for key, value in options.items() if key not in Options.__optional_keys__}
     if others:
@@ -155,10 +221,31 @@ def densest(
     engine: str = "auto",
     **options: Unpack[Options],
 ) -> Run:
-    """Find a subgraph with many edges for each vertex. The arguments are those of `simulate`.
+    """Find a dense subgraph, which is a set of vertices with many edges for each vertex.
 
-    >>> densest([(0, 1), (1, 2), (2, 0), (3, 4)], noise=False).subgraph
-    {0, 1, 2}
+    This is short for `simulate` with the protocol "densest".
+
+    Args:
+        graph: a `Graph`, or anything that `load_graph` takes.
+        epsilon: the privacy budget, a number. Default: 1.
+        seed: an integer that makes the run repeatable, as for `simulate`.
+        engine: "agents", "array", "dask" or, by default, "auto".
+        **options: any other keyword of `simulate`, except `protocol`.
+
+    Returns:
+        A `Run`, with the chosen vertices in `Run.subgraph`.
+
+    Raises:
+        LedpError: any of the errors of `simulate`.
+
+    Example:
+        The largest clique of "clubs" has 24 vertices.
+
+        >>> from ledp_sim import densest
+        >>> len(densest("clubs", epsilon=4, seed=1).subgraph)
+        24
+        >>> densest([(0, 1), (1, 2), (2, 0), (3, 4)], noise=False).subgraph
+        {0, 1, 2}
     """
     return simulate(graph, "densest", epsilon, seed, engine, **options)
 
@@ -170,9 +257,28 @@ def order(
     engine: str = "auto",
     **options: Unpack[Options],
 ) -> Run:
-    """Order the vertices so that each has few later neighbours. Arguments as for `simulate`.
+    """Order the vertices so that each has few neighbours that come after it.
 
-    >>> order([("hub", "x"), ("hub", "y")], noise=False).order
-    ['x', 'y', 'hub']
+    This is short for `simulate` with the protocol "order".
+
+    Args:
+        graph: a `Graph`, or anything that `load_graph` takes.
+        epsilon: the privacy budget, a number. Default: 1.
+        seed: an integer that makes the run repeatable, as for `simulate`.
+        engine: "agents", "array", "dask" or, by default, "auto".
+        **options: any other keyword of `simulate`, except `protocol`.
+
+    Returns:
+        A `Run`, with the ordered vertices in `Run.order`.
+
+    Raises:
+        LedpError: any of the errors of `simulate`.
+
+    Example:
+        The hub of a star comes last, so that no vertex has more than one later neighbour.
+
+        >>> from ledp_sim import order
+        >>> order([("hub", "x"), ("hub", "y"), ("hub", "z")], noise=False).order
+        ['x', 'y', 'z', 'hub']
     """
     return simulate(graph, "order", epsilon, seed, engine, **options)

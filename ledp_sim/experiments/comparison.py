@@ -18,14 +18,32 @@ _NOBODY = np.empty(0, dtype=np.int64)
 
 
 def diff(one: TranscriptLike, other: TranscriptLike) -> dict[str, Any]:
-    """How two runs, transcripts or files differ. The keys are in docs/how-to/examine-a-run.md.
+    """Find how two runs differ in their settings, answers and results.
 
-    Vertices are matched by their labels, and rounds by their numbers.
+    It needs no graph. Vertices are matched by their labels, and rounds by their numbers.
 
-    >>> from ledp_sim import simulate
-    >>> found = diff(simulate("kite", seed=1), simulate("kite", epsilon=2, seed=1))
-    >>> found["same"], found["settings"], found["first_round"]["round"]
-    (False, {'epsilon': [1.0, 2.0]}, 1)
+    Args:
+        one: a `Run`, a `Transcript`, or the path of a transcript's file.
+        other: the one to compare it with, in any of those forms.
+
+    Returns:
+        The dictionary that `ledp-sim diff --json` prints. Its keys are in docs/reference/json.md.
+
+    Raises:
+        InputError: a file cannot be read, or an argument is no run or transcript.
+        TranscriptError: a file has a wrong record.
+
+    Example:
+        Remove one edge and keep the noise. Four vertices then answer differently, the first of
+        them in round 10.
+
+        >>> from ledp_sim import diff, load_graph, simulate
+        >>> graph = load_graph("les-miserables")
+        >>> one = simulate(graph, "levels-stepped", seed=1)
+        >>> other = simulate(graph.toggled("Valjean", "Javert"), "levels-stepped", seed=1)
+        >>> found = diff(one, other)
+        >>> found["same"], found["vertices"]
+        (False, {'Javert': 10, 'Fantine': 13, 'MmeThenardier': 13, 'Simplice': 13})
     """
     a, b = as_transcript(one), as_transcript(other)
     labels = a.header.vertices

@@ -16,10 +16,26 @@ from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 
 
 def exact_cores(graph: Any) -> dict[Hashable, int]:
-    """Each vertex's true core number: the largest k with it in a subgraph of minimum degree k.
+    """Compute each vertex's true core number. The result is not private.
 
-    >>> exact_cores([(0, 1), (1, 2), (2, 0), (2, 3)])
-    {0: 2, 1: 2, 2: 2, 3: 1}
+    A vertex's core number is the largest k for which it lies in a subgraph where every vertex has
+    at least k neighbours.
+
+    Args:
+        graph: a `Graph`, or anything that `load_graph` takes.
+
+    Returns:
+        A dictionary from each vertex to its core number, in the form of `Run.cores`.
+
+    Raises:
+        InputError: the graph cannot be read.
+
+    Example:
+        This is a triangle, with a fourth vertex hanging from it.
+
+        >>> from ledp_sim import exact_cores
+        >>> exact_cores([(0, 1), (1, 2), (2, 0), (2, 3)])
+        {0: 2, 1: 2, 2: 2, 3: 1}
     """
     loaded = load_graph(graph)
     return dict(zip(loaded.nodes, core_numbers(loaded).tolist(), strict=True))
@@ -28,14 +44,31 @@ def exact_cores(graph: Any) -> dict[Hashable, int]:
 def evaluate(
     run: TranscriptLike, graph: Any, protocol: ProtocolLike | None = None
 ) -> dict[str, Any]:
-    """Score a run, a transcript or its file against the true graph.
+    """Score a run's result against the true graph. The scores are not private.
 
-    For a user's transcript, `protocol` (as for `verify`) supplies the bound and the exact answer.
-    Silent vertices are not scored, nor are liars, whom only a run knows.
+    Vertices that dropped out are not scored. Neither are liars, if you pass a `Run`. A transcript
+    does not say who lied, so its scores include them.
 
-    >>> from ledp_sim import simulate
-    >>> evaluate(simulate("karate", noise=False), "karate")["max_error"]
-    0.0
+    Args:
+        run: a `Run`, a `Transcript`, or the path of a transcript's file.
+        graph: the graph that the run was on, as anything that `load_graph` takes.
+        protocol: for a transcript of your own protocol, its code, as for `verify`. That supplies
+            the error bound, the exact answer and any scores of its own.
+
+    Returns:
+        A dictionary of scores, which depend on what the protocol finds. Its keys are those of
+        "evaluation" in docs/reference/json.md.
+
+    Raises:
+        InputError: the transcript is incomplete, a file cannot be read, or the graph has a vertex
+            that the transcript lacks.
+        TranscriptError: the transcript's file has a wrong record.
+
+    Example:
+        >>> from ledp_sim import evaluate, simulate
+        >>> scores = evaluate(simulate("karate", epsilon=4, seed=1), "karate")
+        >>> round(scores["mean_error"], 2), scores["max_error"], scores["degeneracy"]
+        (0.41, 2.0, 4)
     """
     liars = run.traffic.liars if isinstance(run, Run) and run.traffic else ()
     transcript = as_transcript(run)

@@ -45,25 +45,36 @@ def explain(
     seed: int | None = None,
     protocol: ProtocolLike | None = None,
 ) -> list[Step]:
-    """Why a vertex answered as it did. Not private.
+    """Show why a vertex answered as it did in each round.
+
+    This reads the true graph, so the result is not private.
 
     Args:
-        transcript: a run, a transcript, or its file.
+        transcript: a `Run`, a `Transcript`, or the path of a transcript's file.
         vertex: the vertex, or its label.
-        graph: the graph that the run was on.
-        seed: the run's seed. It adds the noise.
-        protocol: a user's code, as for `verify`.
+        graph: the graph that the run was on, as anything that `load_graph` takes.
+        seed: the run's seed. With it, each step also has the noise that the vertex drew, and the
+            reason for its answer in numbers. By default those are None.
+        protocol: the code of a protocol that is not built in, as for `verify`.
 
     Returns:
-        One dictionary for each round and lane in which the vertex was asked, ready for
-        `pandas.DataFrame`. The keys are in docs/how-to/examine-a-run.md.
+        A list with a dictionary for each round and lane in which the vertex was asked, ready for
+        `pandas.DataFrame`. The keys are in docs/reference/json.md.
 
     Raises:
-        InputError: the graph or the seed does not fit the transcript, or code is missing.
+        InputError: there is no such vertex, the graph or the seed does not fit the transcript, the
+            seed shows that this vertex lied, or the protocol's code is missing.
+        TranscriptError: the transcript has a wrong record.
 
-    >>> from ledp_sim import simulate
-    >>> explain(simulate("karate", "levels-stepped", seed=1), 0, "karate", seed=1)[-2]["reason"]
-    '6 + 0 <= 6, so it stops'
+    Example:
+        The vertex had 6 active neighbours and an offset of 0, when the threshold reached 6.
+
+        >>> from ledp_sim import explain, simulate
+        >>> run = simulate("karate", "levels-stepped", seed=1)
+        >>> steps = explain(run, 0, "karate", seed=1)
+        >>> [stop] = [step for step in steps if step["output"] == "stop"]
+        >>> stop["test"], stop["reason"]
+        ('count + offset <= threshold', '6 + 0 <= 6, so it stops')
     """
     transcript = with_code(as_transcript(transcript), protocol)
     board = transcript.board

@@ -19,14 +19,29 @@ _WORTH_THREADS = 1 << 18  # Fewer keys are sorted on one thread.
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """Get one from `load_graph`, to read a file once and run on it many times.
+    """A simple undirected graph, as `load_graph` returns it.
+
+    Every function that takes a graph takes one of these. So you can read a file once, and run on
+    it many times.
 
     Attributes:
-        labels: each vertex's label as text, in the public order.
-        nodes: the same vertices as the caller named them.
-        notes: what was read and what was assumed.
+        labels: each vertex's label as text, in the order in which a transcript lists them.
+        nodes: the same vertices in the same order, as your own objects.
+        notes: a tuple of phrases that say what was read, and what was assumed.
         loops: how many loops were dropped.
         repeats: how many repeated edges were merged.
+
+    Example:
+        >>> from ledp_sim import load_graph
+        >>> graph = load_graph([(1, 2), (2, 1), (2, 3), (3, 3)])
+        >>> graph
+        <Graph: 3 vertices, 2 edges>
+        >>> list(graph.nodes), list(graph.labels)
+        ([1, 2, 3], ['1', '2', '3'])
+        >>> graph.loops, graph.repeats
+        (1, 1)
+        >>> graph.toggled(1, 3), graph.toggled(1, 2)
+        (<Graph: 3 vertices, 3 edges>, <Graph: 3 vertices, 1 edge>)
     """
 
     labels: Sequence[str]
@@ -49,13 +64,20 @@ class Graph:
         return f"<Graph: {count(self.n, 'vertex', 'vertices')}, {count(self.m, 'edge')}>"
 
     def toggled(self, one: Hashable, other: Hashable) -> "Graph":
-        """The neighbouring graph: without the edge between two vertices if it is there, or with it.
+        """Make a neighbouring graph, by removing an edge if it is there, and adding it if not.
 
-        Runs on both graphs with one seed share their noise. Together they give that edge away.
+        With one seed, runs on the two graphs share their noise. Never publish both, because
+        together they give that edge away.
 
-        >>> from ledp_sim import load_graph
-        >>> load_graph([("a", "b"), ("b", "c")]).toggled("a", "c")
-        <Graph: 3 vertices, 3 edges>
+        Args:
+            one: one end of the edge, as the vertex or its label.
+            other: the other end.
+
+        Returns:
+            A new `Graph`. This one does not change.
+
+        Raises:
+            InputError: the graph lacks one of the vertices, or they are the same vertex.
         """
         ends = np.sort([place_of_label(label, self.labels, "graph") for label in (one, other)])
         if ends[0] == ends[1]:

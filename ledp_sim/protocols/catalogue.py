@@ -52,10 +52,21 @@ _WITH_PRESETS = {entry.kind.name for entry in _ENTRIES if entry.in_the_paper}
 
 
 def list_protocols() -> list[dict[str, str]]:
-    """The built-in protocols: each one's name, what it finds, whose it is, its rounds and its use.
+    """List the built-in protocols, with what you need to choose among them.
 
-    >>> [each["name"] for each in list_protocols() if each["finds"] == "ordering"]
-    ['order', 'order-stepped', 'order:paper']
+    Returns:
+        A list with a dictionary for each protocol, and one for each preset "paper". You can pass
+        its "name" to `simulate`. The keys are those of `ledp-sim protocols --json`, in
+        docs/reference/json.md.
+
+    Example:
+        >>> from ledp_sim import list_protocols
+        >>> for each in list_protocols():
+        ...     if each["finds"] == "ordering":
+        ...         print(each["name"], "-", each["use"])
+        order - the default; it has the best bound
+        order-stepped - about as good, in fewer rounds
+        order:paper - Algorithm 9, to study it
     """
 
     def row(entry: Entry, suffix: str, whose: str, use: str) -> dict[str, str]:

@@ -68,31 +68,64 @@ def load_graph(
     skip_lines: int = 0,
     bipartite: bool = False,
 ) -> Graph:
-    """Read a graph as simple and undirected: loops are dropped and repeats merged.
+    """Read a graph from a file, a name or a Python object.
+
+    The graph is read as simple and undirected. Directions and weights are ignored, loops are
+    dropped, and repeated edges are merged.
+
+    The arguments from `format` on are needed only where ledp-sim cannot tell how to read the
+    source, or reads it wrongly. docs/reference/graphs.md lists the formats, the names and the
+    objects, and says what is detected.
 
     Args:
-        source: a file; a folder, zip or list of files with parts of one graph; the name of a
-            generator or classic graph; another library's graph; a matrix, an array or a data
-            frame of edges; a list of pairs or records; or a dictionary.
-            See docs/reference/graphs.md.
-        vertices: the public vertex set, as vertices or as a file with one on each line or row.
-        format: the file's format, in place of detecting it.
-        header: whether a table's first row names its columns.
-        columns: the two endpoint columns, by name or by position counted from 1.
-        delimiter: one character, or "space", "tab", "comma", "semicolon" or "pipe".
-        encoding: the file's text encoding.
-        comments: the characters that start a comment line, or "none".
-        skip_lines: how many lines to pass over at the top of the file.
-        bipartite: the two columns name different things. Labels start with "left:" or "right:".
+        source: the graph, in one of these forms:
+
+            - the path of a file;
+            - a folder, a zip archive or a list of files, which hold the parts of one graph;
+            - the name of a built-in graph, such as "karate" or "power-law:1000,10";
+            - a graph of another library, such as NetworkX;
+            - a matrix, or an array or a data frame of edges;
+            - a list of pairs or of records, or a dictionary;
+            - a `Graph`, which is returned as it is.
+
+        vertices: the public vertex set, which may add vertices that have no edge. Give the
+            vertices themselves or, with a graph file, the path of a file that lists them. By
+            default they are taken from the source.
+        format: the file's format, such as "csv" or "adjlist". By default it is detected.
+        header: True or False, for whether a table's first row names its columns. By default it is
+            detected.
+        columns: the two columns that hold an edge's ends, by name or by position counted from 1.
+            By default they are detected.
+        delimiter: what separates the columns: one character, or "space", "tab", "comma",
+            "semicolon" or "pipe". By default it is detected.
+        encoding: the file's text encoding, such as "cp1251". By default it is detected.
+        comments: a string of the characters that start a comment line, or "none". By default they
+            are detected.
+        skip_lines: how many lines to pass over at the top of the file. Default: 0.
+        bipartite: True if the two columns name different things, such as people and films. The
+            labels then start with "left:" or "right:". Default: False.
+
+    Returns:
+        A `Graph`. From a file, or with `bipartite`, its vertices are strings. Otherwise they are
+        your own objects.
 
     Raises:
-        InputError: the source is unreadable, malformed or ambiguous.
+        InputError: the source is unreadable, malformed or ambiguous, or has a vertex that
+            `vertices` lacks.
 
     Warns:
-        InputWarning: it was read, but may not be the graph that was meant.
+        InputWarning: the graph was read, but may not be the one that you meant.
 
-    >>> load_graph([("a", "b"), ("b", "a"), ("c", "c")])
-    <Graph: 3 vertices, 1 edge>
+    Example:
+        >>> from pathlib import Path
+        >>> from ledp_sim import load_graph
+        >>> load_graph("karate")
+        <Graph: 34 vertices, 78 edges>
+        >>> load_graph([("a", "b"), ("b", "c")], vertices=["a", "b", "c", "d"])
+        <Graph: 4 vertices, 2 edges>
+        >>> _ = Path("calls.csv").write_text("day,caller,callee\\n1,a,b\\n2,b,c\\n")
+        >>> list(load_graph("calls.csv", columns=["caller", "callee"]).nodes)
+        ['a', 'b', 'c']
     """
     options = ReadOptions(
         format, header, columns, delimiter, encoding, comments, skip_lines, bipartite

@@ -33,16 +33,37 @@ def write_report(
     protocol: ProtocolLike | None = None,
     seed: int | Sequence[int] | None = None,
 ) -> None:
-    """Write an interactive replay of one transcript or several. It is public without `graph`.
+    """Write a web page that replays one run or several, round by round.
+
+    The page is one file, and needs no network. docs/reference/replay.md describes its views.
 
     Args:
-        transcript: a run, a transcript or its file, or a list of them. The page
-            opens with the first two side by side.
-        path: the HTML file.
-        graph: the graph that the runs were on. It adds the private views.
-        protocol: a user's code, as for `verify`. Beliefs about its randomizers need it.
-        seed: the runs' seed, or one for each. It adds the vertices' secret noise, and
-            shows who lied.
+        transcript: a `Run`, a `Transcript`, the path of a transcript's file, or a list of those.
+            The page opens with the first two side by side.
+        path: the path of the HTML file to write.
+        graph: the graph that the runs were on, as anything that `load_graph` takes. It adds the
+            views of the truth, and the page is then not private. By default the page holds only
+            what is public.
+        protocol: the code of a protocol that is not built in, as for `verify`. The true values
+            and the beliefs for its randomizers need it.
+        seed: the runs' seed, or a list with a seed for each run. It adds the vertices' secret
+            noise, and shows who lied. It needs `graph`.
+
+    Raises:
+        InputError: a file or the path cannot be used; the graph, the seed or the protocol does
+            not fit the transcripts; or code that is needed is missing.
+        TranscriptError: a transcript has a wrong record.
+        AbortedError: writing failed, for example on a full disk.
+
+    Example:
+        Put two budgets side by side.
+
+        >>> from pathlib import Path
+        >>> from ledp_sim import simulate, write_report
+        >>> runs = [simulate("kite", epsilon=epsilon, seed=epsilon) for epsilon in (1, 8)]
+        >>> write_report(runs, "report.html")
+        >>> Path("report.html").exists()
+        True
     """
     check_outputs([path], [*_listed(transcript), graph, *files_of(protocol)])
     write_file(path, _page(transcript, graph, protocol, seed).encode())
@@ -72,7 +93,30 @@ def replay(
     protocol: ProtocolLike | None = None,
     seed: int | Sequence[int] | None = None,
 ) -> Replay:
-    """The page of `write_report`, to show in a notebook. With `graph`, it is not private."""
+    """Show the page of `write_report` in a notebook.
+
+    With `graph`, the saved notebook holds that graph, and is not private. Jupyter plays the page
+    only in a notebook that you have run or trusted.
+
+    Args:
+        transcript: a `Run`, a `Transcript`, the path of a transcript's file, or a list of those.
+        graph: the graph that the runs were on, as for `write_report`.
+        protocol: the code of a protocol that is not built in, as for `write_report`.
+        seed: the runs' seed, or a list with a seed for each run, as for `write_report`.
+
+    Returns:
+        An object that plays in the notebook when it is a cell's last line.
+
+    Raises:
+        InputError: a file cannot be read; the graph, the seed or the protocol does not fit the
+            transcripts; or code that is needed is missing.
+        TranscriptError: a transcript has a wrong record.
+
+    Example:
+        >>> from ledp_sim import replay, simulate
+        >>> replay(simulate("clubs", "levels-stepped", seed=1))
+        <Replay: a notebook shows it. Elsewhere, write_report puts it in a file.>
+    """
     return Replay(_page(transcript, graph, protocol, seed))
 
 

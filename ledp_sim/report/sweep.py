@@ -151,30 +151,54 @@ def sweep(
     out: PathLike | None = None,
     resume: bool = False,
 ) -> list[Row]:
-    """Run and score each protocol on each graph, at every combination of settings. Not private.
+    """Run and score each protocol on each graph, at every combination of settings.
+
+    The scores read the true graphs, so nothing that a sweep returns or writes is private.
+    docs/how-to/compare-protocols.md shows how to use it.
 
     Args:
-        graphs: one graph, a list of graphs, or a dictionary from names to graphs.
-        protocols: each as `simulate` takes it.
-        settings: for each parameter or network option, its value or its values. If nothing else
-            varies, epsilon goes from 0.25 to 8.
-        trials: the runs of each combination.
-        seed: makes the sweep repeatable. No two runs share noise.
-        jobs: how many processes to use.
-        plot: a .png, .pdf or .svg file to draw.
-        against: the plot's x axis: "epsilon", "vertices", "rounds" or a parameter.
-        table: a .md or .tex file for the means and their spread.
-        measures: the columns to show in the plot and the table, in place of the usual ones.
-        out: a CSV file that receives each row as its run ends.
-        resume: run only what `out` lacks.
+        graphs: one graph, a list of graphs, or a dictionary from names to graphs. Each is anything
+            that `load_graph` takes. A list or a dictionary is always taken as several graphs, so
+            pass a list of edges through `load_graph` first.
+        protocols: one protocol or a list of them, each as `simulate` takes it. Default: "peel" and
+            "levels".
+        settings: a dictionary from the name of a parameter or a network option to its value, or
+            to a list of values. A parameter applies to the protocols that have it. If you give no
+            epsilon, and neither the graph nor a setting varies, epsilon doubles from 0.25 to 8.
+        trials: how many times to run each combination. Default: 5.
+        seed: an integer that makes the sweep repeatable. No two runs share noise, even with it.
+        jobs: how many processes to use. Default: 1.
+        plot: the path of a .png, .pdf or .svg file for a figure. It needs the extra "plot".
+        against: the figure's x axis: "epsilon", "vertices", "rounds" or a parameter's name. By
+            default it is chosen from what varies.
+        table: the path of a .md or .tex file for the means and standard deviations.
+        measures: the name of a column, or a list of names, to show in the figure and the table.
+            By default they show the main scores, the rounds and the bytes.
+        out: the path of a CSV file that receives each row as its run ends.
+        resume: True keeps the rows that `out` has already, and runs only what is missing or has
+            failed. Default: False.
 
     Returns:
-        One dictionary for each run, ready for `pandas.DataFrame`. If some runs fail, there is a
-        warning, and their rows have the cause under "failed_because". If all do, it is raised.
+        A list with a dictionary for each run, ready for `pandas.DataFrame`. The keys are the
+        columns in docs/reference/columns.md.
 
-    >>> rows = sweep(["path:10", "path:20"], "peel", {"noise": False}, trials=1)
-    >>> [(row["vertices"], row["rounds"]) for row in rows]
-    [(10, 7), (20, 12)]
+    Raises:
+        InputError: a graph, a setting or a path cannot be used, or resuming would lose rows.
+        AbortedError: a file could not be written.
+
+    If every run fails, the first one's error is raised.
+
+    Warns:
+        UserWarning: some runs failed, and their rows have the cause under "failed_because". It
+            also warns if the rows are ready, but the table or the figure cannot be made from them.
+
+    Example:
+        The error falls as epsilon grows.
+
+        >>> from ledp_sim import sweep
+        >>> rows = sweep("karate", "peel", {"epsilon": [1, 4, 16]}, trials=1, seed=1)
+        >>> [(row["epsilon"], round(row["mean_error"], 2)) for row in rows]
+        [(1.0, 0.91), (4.0, 0.35), (16.0, 0.0)]
     """
     if plot is not None:
         plots.check_plottable(plot)

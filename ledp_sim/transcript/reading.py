@@ -57,14 +57,30 @@ def at_line(line: int) -> Iterator[None]:
 
 
 def read_transcript(path: PathLike) -> Transcript:
-    """Read a transcript, plain or compressed. It may be incomplete: see `Transcript.complete`.
+    """Read a transcript from a file, which may be compressed.
 
     This checks that the records are well formed and could follow each other. `verify` also
     checks that they are what the protocol produces.
 
+    Args:
+        path: the path of the file.
+
+    Returns:
+        A `Transcript`. If the run was interrupted, it has the finished rounds, and
+        `Transcript.complete` is False.
+
     Raises:
-        InputError: the file cannot be read, or is not a transcript.
+        InputError: the file cannot be read, is not a transcript, or has a newer format than this
+            release reads.
         TranscriptError: a record is wrong. The message gives its line.
+
+    Example:
+        >>> from ledp_sim import read_transcript, simulate
+        >>> run = simulate("kite", epsilon=4, seed=1, transcript="run.jsonl")
+        >>> read_transcript("run.jsonl")
+        <Transcript of peel: 10 vertices, 7 rounds>
+        >>> read_transcript("run.jsonl") == run.transcript
+        True
     """
     records = numbered_records(path)
     _, header = next(records)

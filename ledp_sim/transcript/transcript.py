@@ -40,7 +40,38 @@ class RoundTuple(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transcript:
-    """All that a run made public. Two transcripts are equal when their records are."""
+    """All that a run made public: its settings, its rounds and its result.
+
+    Get one from `Run.transcript` or `read_transcript`. It knows each vertex by its label, which
+    is text. Two transcripts are equal when their records are. In a notebook, a transcript shows as
+    a card with figures and small charts, and so does each of its rounds.
+
+    The records have the fields of the file's lines, which docs/reference/transcripts.md explains.
+
+    Attributes:
+        header: the first record. It has the name of the `protocol`, its `epsilon` and other
+            `parameters`, whether the run is `private`, and the labels of the `vertices`. The other
+            records give a vertex by its number, which is its position among those labels.
+        result: the last record, with the number of ``rounds`` and the ``outcome``. It is None if
+            the run did not finish.
+
+    Example:
+        >>> from ledp_sim import simulate
+        >>> transcript = simulate("kite", epsilon=4, seed=1).transcript
+        >>> transcript.header.protocol, len(transcript.rounds), transcript.complete
+        ('peel', 7, True)
+        >>> transcript.history("0")
+        {1: 'stay', 2: 'stay', 3: 'stay', 4: 'stay', 5: 'stay', 6: 'stop'}
+        >>> last = transcript.expand(7)
+        >>> last.parties, last.outputs
+        (('3', '5'), ('stop', 'stop'))
+        >>> last.privacy_parameters
+        {'epsilon': 4.0, 'newly_spent': 0.0}
+        >>> transcript.rounds_frame().tail(2)
+           round      query  threshold  asked  stopped
+        5      6  threshold          3      7        5
+        6      7  threshold          4      2        2
+    """
 
     header: Header
     board: Board
@@ -53,15 +84,21 @@ class Transcript:
 
     @property
     def rounds(self) -> tuple[Round, ...]:
+        """A tuple with the record of each round, so that round 1 is at index 0.
+
+        A record has its number in `round`, the `query`, the `answers`, and the vertices that fell
+        `silent`. Its answers are in the file's compact form, and `expand` spells them out.
+        """
         return tuple(self.board.rounds)
 
     @property
     def complete(self) -> bool:
+        """Whether the transcript has its result. That of an interrupted run does not."""
         return self.result is not None
 
     @property
     def claimed(self) -> bool:
-        """Whether some of its cost is a user's claim, for which ledp-sim has no proof."""
+        """Whether the cost of some round is only its author's claim, and not proved by ledp-sim."""
         return any(record.query.claimed for record in self.board.rounds)
 
     def __iter__(self) -> Iterator[Record]:
@@ -93,11 +130,20 @@ class Transcript:
         return card(repr(self)[1:-1], facts, charts_of(board, outcome))
 
     def to_bytes(self) -> bytes:
-        """The transcript as JSON Lines."""
+        """The transcript as uncompressed JSON Lines, in a `bytes` object."""
         return b"".join(map(encode, self))
 
     def write(self, path: PathLike) -> None:
-        """Save as JSON Lines, gzipped if the name ends in .gz."""
+        """Save the transcript as JSON Lines.
+
+        Args:
+            path: the path of the file, which is replaced if it exists. It is compressed with gzip
+                if its name ends in .gz.
+
+        Raises:
+            InputError: the path cannot be used.
+            AbortedError: writing failed, for example on a full disk.
+        """
         with open_writer(path) as writer:
             for record in self:
                 writer.write(record)
@@ -107,10 +153,23 @@ class Transcript:
         return place_of_label(label, self.header.vertices, "transcript")
 
     def expand(self, number: int) -> RoundTuple:
-        """Round `number`, counted from 1, as the paper's 4-tuple.
+        """Spell out one round, as the 4-tuple by which the paper defines a transcript.
 
-        The privacy parameters are the epsilon that this round's mechanism costs an edge, and the
-        part of it that is newly spent in this round. Both are None when there is no guarantee.
+        Args:
+            number: the round, counted from 1.
+
+        Returns:
+            A named tuple with four fields.
+
+            - `parties` has the labels of the vertices that were asked.
+            - `randomizer` says in words what they were asked, and under which noise.
+            - `privacy_parameters` is a dictionary. Its "epsilon" is what the round's mechanism
+              costs an edge, and "newly_spent" is the part of that which is charged in this round.
+              Both are None if there is no guarantee.
+            - `outputs` has each party's answer, in the form that `history` gives.
+
+        Raises:
+            InputError: there is no such round.
         """
         rounds = self.board.rounds
         if not 1 <= number <= len(rounds):
@@ -127,7 +186,20 @@ class Transcript:
         )
 
     def history(self, label: object) -> dict[int, Output]:
-        """One vertex's output in each round in which it answered."""
+        """List what one vertex answered.
+
+        Args:
+            label: the vertex, or its label.
+
+        Returns:
+            A dictionary from each round in which the vertex was asked to its answer. That is
+            "stay" or "stop" in a threshold round, "silent" if it dropped out then, and otherwise
+            what it released. With several lanes, the text has a word for each lane, and "-" for a
+            lane in which it had already stopped.
+
+        Raises:
+            InputError: the transcript has no such vertex.
+        """
         board = self.board
         vertex = np.array([self.number_of(label)])
         outputs = {r.round: r.query.outputs(board, r.round, vertex)[0] for r in board.rounds}
@@ -136,14 +208,23 @@ class Transcript:
         return {number: said for number, said in outputs.items() if said is not None and said != ""}
 
     def rounds_frame(self) -> Any:
-        """A pandas data frame with one row for each round."""
+        """A pandas data frame with a row for each round.
+
+        Its columns are in docs/reference/columns.md.
+
+        Raises:
+            InputError: pandas is missing. It comes with the extra "frames".
+        """
         rows = round_table(self.board)
         return require("pandas", "frames").DataFrame(rows, columns=None if rows else ROUND_COLUMNS)
 
     def answers_frame(self) -> Any:
-        """A pandas data frame with one row for each round and vertex that was asked in it.
+        """A pandas data frame with a row for each round and each vertex that was asked in it.
 
-        Its columns are round, query, vertex and output. An output is as `history` gives it.
+        Its columns are in docs/reference/columns.md.
+
+        Raises:
+            InputError: pandas is missing.
         """
         return require("pandas", "frames").DataFrame(
             answer_columns(self.board, self.header.vertices)

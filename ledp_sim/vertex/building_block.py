@@ -31,18 +31,36 @@ def _finite(values: ArrayLike, what: str, dimensions: int) -> Floats:
 
 
 class AboveThreshold:
-    """For each coordinate, find the first query that reaches its threshold. Central model.
+    """Watch several values privately, and learn when each first reaches its threshold.
 
-    All the answers together are `epsilon`-differentially private, however many queries there are
-    and however they are chosen, provided that `sensitivity` bounds
+    This is the paper's Multidimensional AboveThreshold in the central model, where one trusted
+    party sees all the values. Each value is called a coordinate. Its threshold gets Laplace noise
+    of scale 2 * sensitivity / epsilon once, and each query adds fresh noise of twice that scale.
 
-        the sum over coordinates j of the largest change in coordinate j over all queries
+    All the answers together are `epsilon`-differentially private, however many queries there are,
+    and even if they depend on earlier answers. That needs a correct `sensitivity`. Take any two
+    neighbouring inputs, and for each coordinate the most that it differs between them in any
+    query. The sum of those differences must be at most `sensitivity`. A bound on each query's own
+    L1 change is not enough. Proof: docs/explanation/privacy.md.
 
-    between neighbouring inputs. A bound on each query's own L1 change is not enough.
+    Args:
+        thresholds: a list or array of numbers, with one for each coordinate.
+        epsilon: the privacy budget for all queries together, a positive number.
+        sensitivity: the bound above, a positive number. ledp-sim cannot check it.
+        seed: an integer that makes the noise repeatable. Whoever knows it can remove the noise.
+            By default the noise comes from the operating system.
 
-    >>> mat = AboveThreshold([100, 500], epsilon=5, sensitivity=1, seed=1)
-    >>> mat.query([0, 0]), mat.query([200, 200]), mat.query([900, 900])
-    ([], [0], [1])
+    Raises:
+        InputError: a threshold is not a finite number, or `epsilon` or `sensitivity` does not lie
+            between 1e-18 and 1e12.
+
+    Example:
+        Each coordinate is reported once.
+
+        >>> from ledp_sim import AboveThreshold
+        >>> mat = AboveThreshold([100, 500], epsilon=5, sensitivity=1, seed=1)
+        >>> mat.query([0, 0]), mat.query([200, 200]), mat.query([900, 900])
+        ([], [0], [1])
 
     Reference: Dhulipala, Li and Liu, arXiv 2312.07706, Algorithm 1.
     """
@@ -56,7 +74,20 @@ class AboveThreshold:
         self._round = 0
 
     def query(self, values: ArrayLike) -> list[int]:
-        """The coordinates that reach their threshold now. They ignore all later queries."""
+        """Compare each coordinate's value with its threshold, under noise.
+
+        To move a threshold between queries, subtract the change from the value.
+
+        Args:
+            values: a list or array of numbers, with one for each coordinate.
+
+        Returns:
+            A list of the coordinates that reach their threshold now, counted from 0. They ignore
+            all later queries.
+
+        Raises:
+            InputError: a value is not a finite number, or there are too few or too many.
+        """
         numbers = _finite(values, "A query", 1)
         if len(numbers) != len(self._thresholds):
             raise InputError(f"A query needs {len(self._thresholds)} values, not {len(numbers)}.")
@@ -66,14 +97,30 @@ class AboveThreshold:
 
 
 class LocalAboveThreshold:
-    """One party's coordinate of `AboveThreshold`. Local model: it sees only its own values.
+    """One coordinate of `AboveThreshold`, for a party that sees only its own values.
 
-    `epsilon` and `sensitivity` are those of the whole system. Parties that share a seed must
-    have different `party` numbers, and then answer exactly as the central mechanism does.
+    This is the local model, in which nobody has to be trusted with all the values. The guarantee
+    and its condition on the sensitivity are those of `AboveThreshold`.
 
-    >>> party = LocalAboveThreshold(100, party=0, epsilon=5, sensitivity=1, seed=1)
-    >>> party.query(0), party.query(200)
-    (False, True)
+    Args:
+        threshold: this party's threshold, a number.
+        party: this party's number, an integer from 0 to 2**32 - 1. Parties that share a seed must
+            have different numbers. They then answer exactly as the coordinates with those numbers
+            do in an `AboveThreshold` with that seed.
+        epsilon: the privacy budget of the whole system, and not this party's share of it.
+        sensitivity: the sensitivity of the whole system, summed over all the parties.
+        seed: an integer that makes the noise repeatable. Whoever knows it can remove the noise.
+            By default the noise comes from the operating system.
+
+    Raises:
+        InputError: the threshold is not a finite number, or `party`, `epsilon` or `sensitivity`
+            is out of range.
+
+    Example:
+        >>> from ledp_sim import LocalAboveThreshold
+        >>> party = LocalAboveThreshold(100, party=0, epsilon=5, sensitivity=1, seed=1)
+        >>> party.query(0), party.query(200)
+        (False, True)
 
     Reference: Dhulipala, Li and Liu, arXiv 2312.07706, Algorithm 2.
     """
@@ -95,7 +142,18 @@ class LocalAboveThreshold:
         self._round = 0
 
     def query(self, value: float) -> bool:
-        """Whether `value` reaches the threshold. Raises RefusalError once one has."""
+        """Compare a value with the threshold, under noise.
+
+        Args:
+            value: this party's value, a number.
+
+        Returns:
+            True if it reaches the threshold, and False if not.
+
+        Raises:
+            RefusalError: an earlier value has reached the threshold, so the party answers no more.
+            InputError: the value is not a finite number.
+        """
         margin = self._threshold - float(_finite(value, "A query", 0))
         if self._coordinate.stopped:
             raise RefusalError("This party has crossed its threshold and answers no more queries.")
