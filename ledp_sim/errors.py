@@ -67,7 +67,7 @@ class RefusalError(LedpError):
     of `simulate`. With `interact`, you may go on and ask something else.
 
     Example:
-        A count costs twice its epsilon, since an edge has two ends.
+        A count of all neighbours costs twice its epsilon, since an edge has two ends.
 
         >>> from ledp_sim import CountQuery, RefusalError, interact
         >>> curator = interact("kite", epsilon=1, seed=1)
