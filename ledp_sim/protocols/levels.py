@@ -100,6 +100,7 @@ class Levels(Protocol):
         psi = psi_for(self.eta)
         epsilon = self.epsilon_share(1)
         # Two levels for each group, and up to the paper's number more while a cascade lasts.
+        # That keeps the factor within 2 + eta: see docs/explanation/bounds.md.
         return TunedSchedule.for_cores(n, epsilon, growth=psi / 2, longest=group_length(n, psi))
 
     def guarantee(self, n: int) -> Guarantee:

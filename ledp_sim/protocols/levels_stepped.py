@@ -2,7 +2,7 @@
 
 The threshold rises in every round, by at least the randomizer's stride, and never waits for a
 cascade to end. When all have stopped, a follow-up tells how many neighbours each left behind.
-Proofs: docs/explanation/bounds.md.
+Explained in docs/explanation/levels-stepped.md. Proofs: docs/explanation/bounds.md.
 """
 
 import math
@@ -114,7 +114,7 @@ class LevelsStepped(Protocol):
         return NO_SLOW_CASCADE if self.finds == "cores" else None
 
     def _overshoot(self, n: int) -> float:
-        """No vertex is active at a threshold more than this above 2 + eta times its core number."""
+        """D in docs/explanation/bounds.md: the most that a threshold exceeds (2 + eta) x core."""
         leap = (1 + self._leap) * self._offset_bound(n)
         strides = (self._group_length(n) + 1) * self._stride()
         return (1 + self._psi) * (leap + strides)

@@ -1,4 +1,4 @@
-"""The `tuned` schedule, for peeling and for levels. Derivations: docs/explanation/algorithms.md.
+"""The `tuned` schedule, for peeling and for levels. Explained in docs/explanation/tuned.md.
 
 The threshold rises in every round, which gives noise the fewest chances to stop a vertex early.
 A graph that peels slowly would fall behind it, so now and then the curator *settles*: it repeats
@@ -164,10 +164,10 @@ class TunedSchedule:
 
     # The bounds below hold with probability 1 - O(1/n), and docs/explanation/bounds.md proves them.
     # A draw passes 2 ln(n) noise scales with chance 1/n^2, which is enough for one draw at each
-    # vertex. The O(n^2) draws of query noise need 3 ln(n).
+    # vertex. The O(n^2) draws of query noise need 3 ln(n). J, U and D are that page's symbols.
 
     def _lingering(self) -> int:
-        """No vertex stays for this many units after the threshold has reached its count."""
+        """J: no vertex stays for this many units after the threshold has reached its count."""
         if isinstance(self.noise, NoNoise):
             return 0
         return math.ceil(2 * math.log(self.n) / _lingering_rate(self.noise)) + self.stride
@@ -180,7 +180,7 @@ class TunedSchedule:
         return math.ceil(_SCALES_THAT_ONLY_LIARS_LAST / rate) + 2 * self.stride
 
     def undershoot(self) -> int:
-        """No vertex stops with a count more than this above the highest threshold so far."""
+        """U: no vertex stops with a count more than this above the highest threshold so far."""
         noise = self.noise
         log_n = math.log(self.n)
         if isinstance(noise, NoNoise):
@@ -193,7 +193,7 @@ class TunedSchedule:
         return math.floor(bound)
 
     def overshoot(self) -> float:
-        """No vertex is active at a threshold more than this above its core times the factor."""
+        """D: no vertex is active at a threshold more than this above its core times the factor."""
         if isinstance(self.noise, NoNoise):
             return 0
         settle = self.noise.settle if isinstance(self.noise, HazardNoise) else self.noise
@@ -207,7 +207,7 @@ class TunedSchedule:
     def guarantee(self) -> Guarantee:
         factor = 1 + self.growth
         if self.settling and self.settling.longest < math.inf:
-            # A settling that is cut off gives only the level bound of docs/explanation/bounds.md.
+            # A settling that is cut off gives only Lemma 3 of docs/explanation/bounds.md.
             factor *= 2 * self.n ** (1 / self.settling.longest)
         return Guarantee(factor, self.overshoot() + self.undershoot())
 

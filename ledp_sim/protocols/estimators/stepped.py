@@ -3,6 +3,8 @@
 1. Fit the joint distribution of d, a vertex's count at its stop, and f, its follow-up.
 2. Lower d by the *lag*: a cascade takes some rounds, and the threshold does not wait for it.
 3. Raise it where a clique may have fallen early.
+
+Explained in docs/explanation/levels-stepped.md.
 """
 
 from typing import NamedTuple

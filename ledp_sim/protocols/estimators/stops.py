@@ -3,6 +3,8 @@
 1. Fit the distribution of *effective degrees*, the counts at which vertices stopped.
 2. Discount the neighbours that were overdue: past their threshold, but not yet gone.
 3. Take the running maximum, as exact peeling does, unless a slow cascade shows a lower core.
+
+Explained in docs/explanation/tuned.md.
 """
 
 import math
