@@ -43,6 +43,7 @@ def test_the_top_imports_nothing_heavy():
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert printed.split() == [project["version"], "False"]
+    assert f"\nversion: {project['version']}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def imports(sources):
