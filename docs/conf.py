@@ -15,7 +15,7 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.napoleon",
     "sphinx_copybutton",
-    "docs.tools.markers",
+    "docs.tools.extension",
 ]
 source_suffix = [".md"]
 myst_heading_anchors = 3

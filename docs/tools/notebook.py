@@ -1,4 +1,4 @@
-"""Writes course.ipynb and the pictures in course/ from course.md, which is their only source."""
+"""Writes the course's notebook and pictures from its page, which is their only source."""
 
 import doctest
 import re

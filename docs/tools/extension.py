@@ -1,14 +1,18 @@
 """A Sphinx extension that fills in what only the site can show.
 
-A page asks for it with a comment, such as `<!-- commands -->`, which plain Markdown hides.
+A page asks for it with a comment, such as `<!-- commands -->`, which plain Markdown hides. Links
+are sharpened too: those to a public name go to its entry, and a docstring's path becomes a link.
 """
 
 import re
 
+import ledp_sim
 from docs.tools.commands import command_reference
 
 MARKER = re.compile(r"^<!-- (\w+) -->$", re.MULTILINE)
 LISTED_PAGE = re.compile(r"^[-|] \[[^]]+\]\(([\w/-]+)\.md\)", re.MULTILINE)
+NAMED_LINK = re.compile(rf"\[`({'|'.join(ledp_sim.__all__)})`\]\([./\w]*python/[\w-]+\.md\)")
+PAGE_PATH = re.compile(r"`?docs(/[\w/-]+)\.md`?")
 
 
 def navigation(page: str) -> str:
@@ -32,7 +36,13 @@ FILLERS = {
 
 def fill_in(app, name: str, source: list[str]) -> None:
     source[0] = MARKER.sub(lambda marker: FILLERS[marker[1]](source[0]), source[0])
+    source[0] = NAMED_LINK.sub(r"[`\1`](#ledp_sim.\1)", source[0])
+
+
+def link_pages(app, what, name, documented, options, lines: list[str]) -> None:
+    lines[:] = [PAGE_PATH.sub(r":doc:`\1`", line) for line in lines]
 
 
 def setup(app) -> None:
+    app.connect("autodoc-process-docstring", link_pages)
     app.connect("source-read", fill_in)
