@@ -51,8 +51,8 @@ def _figures(graphs: Mapping[str, Graph], trials: Sequence[Trial], place: int) -
     scores = evaluate(run, graph)
     sent, received = bytes_per_vertex(run.transcript.board)
     found: dict[str, Any] = scores | run.summary()
-    if isinstance(run.outcome, Number) and run.outcome.name in LATER_COLUMNS:
-        found[run.outcome.name] = None  # It is the estimate, which has the column `value`.
+    if isinstance(run.outcome, Number):
+        del found[run.outcome.name]  # It is the estimate, which has the column `value`.
     found |= {"bytes_sent": sent, "bytes_received": received}
     found["value"] = run.value if isinstance(run.outcome, Number) else None
     if isinstance(run.outcome, Subgraph):

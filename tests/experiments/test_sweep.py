@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from examples import ROOT
 
-from ledp_sim import InputError, load_graph, order, simulate, sweep
+from ledp_sim import InputError, Number, Protocol, load_graph, order, simulate, sweep
 from ledp_sim.experiments.sweep import plan_trials
 
 
@@ -153,3 +153,14 @@ def test_a_run_in_a_notebook():
     assert list(ordered.to_frame().vertex) == ordered.order
     with pytest.raises(AttributeError, match=r"result in \.order"):
         _ = ordered.cores
+
+
+@pytest.mark.parametrize("name", ["coverage", "density", "trial", "value"])
+def test_a_number_is_in_the_column_value_whatever_its_name(name):
+    class Seven(Protocol):
+        def run(self, board):
+            yield from ()
+            return Number(name=name, value=7)
+
+    [row] = sweep("kite", Seven, {"epsilon": 1}, trials=1)
+    assert [column for column, cell in row.items() if cell == 7] == ["value"]
