@@ -9,7 +9,7 @@ from ledp_sim.datatypes.model import first_problem
 from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.vertex.above_threshold import Coordinate, Coordinates
-from ledp_sim.vertex.noise import vertex_keys
+from ledp_sim.vertex.noise import checked_seed, vertex_keys
 
 
 def _noise(epsilon: float, sensitivity: float) -> LaplaceNoise:
@@ -41,7 +41,7 @@ class AboveThreshold:
     and even if they depend on earlier answers. That needs a correct `sensitivity`. Take any two
     neighbouring inputs, and for each coordinate the most that it differs between them in any
     query. The sum of those differences must be at most `sensitivity`. A bound on each query's own
-    L1 change is not enough. Proof: docs/explanation/privacy.md.
+    L1 change is not enough. Proof: docs/explanation/proofs/above-threshold.md.
 
     Args:
         thresholds: a list or array of numbers, with one for each coordinate.
@@ -51,8 +51,8 @@ class AboveThreshold:
             By default the noise comes from the operating system.
 
     Raises:
-        InputError: a threshold is not a finite number, or `epsilon` or `sensitivity` does not lie
-            between 1e-18 and 1e12.
+        InputError: a threshold is not a finite number, `seed` is no integer, or `epsilon` or
+            `sensitivity` does not lie between 1e-18 and 1e12.
 
     Example:
         Each coordinate is reported once.
@@ -69,7 +69,7 @@ class AboveThreshold:
         self, thresholds: ArrayLike, *, epsilon: float, sensitivity: float, seed: int | None = None
     ) -> None:
         self._thresholds = _finite(thresholds, "The thresholds", 1)
-        keys = vertex_keys(seed, len(self._thresholds))
+        keys = vertex_keys(checked_seed(seed), len(self._thresholds))
         self._coordinates = Coordinates(_noise(epsilon, sensitivity), keys)
         self._round = 0
 
@@ -113,8 +113,8 @@ class LocalAboveThreshold:
             By default the noise comes from the operating system.
 
     Raises:
-        InputError: the threshold is not a finite number, or `party`, `epsilon` or `sensitivity`
-            is out of range.
+        InputError: the threshold is not a finite number, `seed` is no integer, or `party`,
+            `epsilon` or `sensitivity` is out of range.
 
     Example:
         >>> from ledp_sim import LocalAboveThreshold
@@ -137,7 +137,7 @@ class LocalAboveThreshold:
         if not 0 <= party < 1 << 32:
             raise InputError(f"A party's number lies between 0 and 2**32, unlike {party}.")
         self._threshold = float(_finite(threshold, "The threshold", 0))
-        key = vertex_keys(seed, party + 1, party).tobytes()
+        key = vertex_keys(checked_seed(seed), party + 1, party).tobytes()
         self._coordinate = Coordinate(_noise(epsilon, sensitivity), key)
         self._round = 0
 

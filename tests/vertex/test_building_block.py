@@ -59,6 +59,8 @@ def test_a_bound_on_each_querys_own_change_is_too_weak():
     [
         lambda: AboveThreshold([0], epsilon=0, sensitivity=1),
         lambda: AboveThreshold([0], epsilon=1, sensitivity=math.nan),
+        lambda: AboveThreshold([0], epsilon=1, sensitivity=1, seed=1.5),
+        lambda: LocalAboveThreshold(0, party=0, epsilon=1, sensitivity=1, seed="x"),
         lambda: AboveThreshold(["x"], epsilon=1, sensitivity=1),
         lambda: AboveThreshold([0], epsilon=1, sensitivity=1).query([1, 2]),
         lambda: LocalAboveThreshold(0, party=0, epsilon=1, sensitivity=1).query(math.nan),
