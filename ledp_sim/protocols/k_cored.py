@@ -1,7 +1,7 @@
 """k-CoreD, by Mundra, Papamanthou, Shun and Liu (arXiv 2506.20828), at its published settings.
 
 Each vertex climbs levels with fresh noise, for as many rounds as its noisy degree allows, and
-splits its budget among those rounds. Proof: docs/explanation/privacy.md.
+splits its budget among those rounds. Proof: docs/explanation/proofs/releases.md.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Counting triangles in four rounds. Proof: docs/explanation/privacy.md.
+"""Counting triangles in four rounds. Proof: docs/explanation/proofs/releases.md.
 
 Each triangle is counted by its earliest vertex in the order of noisy degrees. That vertex knows
 two of the edges, and takes the third from randomized response. Low degrees come first, so no

@@ -1,6 +1,6 @@
 """Core numbers in two rounds: noisy degrees, then one step of h-index.
 
-Proof: docs/explanation/privacy.md.
+Proof: docs/explanation/proofs/releases.md.
 
 Like `k_cored` and `triangles`, it uses public names only, so a copy of it runs anywhere.
 """

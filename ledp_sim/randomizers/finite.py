@@ -40,7 +40,7 @@ class FiniteRelease(Release):
     **The claim.** An end of an edge loses the largest change that the edge makes in the logarithm
     of any answer's chance. So an answer that is possible with one list must be possible with all.
     State the cost with `Release.joint_cost` or `Release.own_cost`. The proof is in
-    docs/explanation/privacy.md.
+    docs/explanation/proofs/releases.md.
 
     **Rows.** With a `width`, the vertex publishes a row of that many answers, which are drawn
     independently. The value then has the shape ``(width, answers)``, and the losses of the entries

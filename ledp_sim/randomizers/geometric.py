@@ -77,8 +77,8 @@ class GeometricNoise(OneRuleRandomizer):
     the chance of the value x is proportional to exp(-e x).
 
     It needs less noise than `LaplaceNoise` for the same cost. The thresholds must be integers, and
-    may come in any order. The proof, in docs/explanation/privacy.md, holds only for counts of
-    active neighbours.
+    may come in any order. The proof, in docs/explanation/proofs/above-threshold.md, holds only
+    for counts of active neighbours.
 
     Args:
         threshold: The parameter of the offset A, a positive number. It is not a threshold.

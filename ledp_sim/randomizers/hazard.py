@@ -56,8 +56,8 @@ class HazardNoise(Randomizer):
     reaches its count, or linger for about 1/`late` units after that.
 
     A round whose threshold sets no record uses `settle`. The thresholds must be integers. The
-    exact law and the proof are in docs/explanation/privacy.md. The proof holds only for counts of
-    active neighbours.
+    exact law and the proof are in docs/explanation/proofs/above-threshold.md. The proof holds
+    only for counts of active neighbours.
 
     Args:
         late: A positive number. The larger it is, the sooner an overdue vertex stops.

@@ -1,4 +1,6 @@
-"""Turning uniform numbers into integer noise. The bounds are proved in docs/explanation/privacy.md.
+"""Turning uniform numbers into integer noise.
+
+The bounds are proved in docs/explanation/proofs/randomness.md.
 
 Every draw is within 2^-30 of its law in total variation. A parameter for which that cannot be
 kept is refused, before anything is drawn.

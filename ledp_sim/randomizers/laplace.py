@@ -74,7 +74,8 @@ class LaplaceNoise(OneRuleRandomizer):
     2D/`epsilon`. In each round it also draws fresh Laplace noise of scale 4D/`epsilon`. It stops
     if its count plus the fresh noise is at most the threshold plus the offset.
 
-    The thresholds may be real numbers, in any order. The proof is in docs/explanation/privacy.md.
+    The thresholds may be real numbers, in any order. The proof is in
+    docs/explanation/proofs/above-threshold.md.
 
     Args:
         epsilon: A positive number. With the default `sensitivity`, it is the cost.

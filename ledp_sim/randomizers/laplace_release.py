@@ -25,7 +25,7 @@ class LaplaceRelease(Release):
     a move, so an end loses ``e * (move + grid)``, with one `grid` for each entry that the edge
     can move. Any `Release.bounds` move inward to multiples of the grid.
 
-    The proofs are in docs/explanation/privacy.md.
+    The proofs are in docs/explanation/proofs/releases.md.
 
     Args:
         epsilon: As for `Release`.

@@ -80,7 +80,7 @@ class Pool(NamedTuple):
 
     Your claim is this. Take the most that one edge can lose in each round, both ends together, and
     add that up over the pool's rounds. The sum is at most `cost`, for every edge and whatever the
-    earlier answers were. The proof that this is enough is in docs/explanation/privacy.md.
+    earlier answers were. The proof that this is enough is in docs/explanation/proofs/releases.md.
 
     Args:
         name: A string of 1 to 200 characters. Rounds that give the same name share the cost.
@@ -132,7 +132,7 @@ class Release(ListFunction):
     edge together lose at most the joint cost plus their two own costs. That must hold for every
     graph, and whatever is on the board. The vertices charge what you claim, and `audit` and
     `audit_protocol` check it. Privacy is pure: there is no δ, and no Gaussian noise. The proof
-    that a true claim is enough is in docs/explanation/privacy.md.
+    that a true claim is enough is in docs/explanation/proofs/releases.md.
 
     **Fields.** Declare a parameter as a field with an annotation, and give it by name. It may be
     a number, a string, a boolean or None. With the annotation ``np.ndarray`` it takes any array

@@ -58,8 +58,8 @@ class SteppedNoise(OneRuleRandomizer):
     threshold. That is private only because the threshold keeps moving, so a vertex refuses one
     that has risen by less than `stride`. The thresholds must be integers.
 
-    The cost can include one `FollowUpQuery`. The proof, in docs/explanation/privacy.md, holds only
-    for counts of active neighbours.
+    The cost can include one `FollowUpQuery`. The proof, in docs/explanation/proofs/follow-up.md,
+    holds only for counts of active neighbours.
 
     Args:
         offset: The parameter of the offset, a positive number. Its scale is 1/`offset`.
@@ -103,6 +103,7 @@ class SteppedNoise(OneRuleRandomizer):
             ValueError: `epsilon` is not a number, or is so small that the stride passes 10⁹.
         """
         budget = budget_fraction(epsilon)
+        # A longer stride affords less noise, but tells close core numbers apart less well.
         stride = max(1, round(2 / budget))
         offsets = (budget * step / _STEPS for step in range(_STEPS // 2, 0, -1))
         offset = next(each for each in offsets if _adjacent_cost(each, stride) <= budget)

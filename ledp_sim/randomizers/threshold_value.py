@@ -40,7 +40,7 @@ class ThresholdValue(ListFunction):
     or cost methods, since all active vertices answer and the fields set the rest.
 
     This is Algorithm 2 of Dhulipala, Li and Liu, arXiv 2312.07706. The proof is in
-    docs/explanation/privacy.md.
+    docs/explanation/proofs/above-threshold.md.
 
     Args:
         epsilon: The cost of all the rounds together, as a positive number. None means no noise,

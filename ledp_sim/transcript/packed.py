@@ -15,10 +15,8 @@ from ledp_sim.transcript import bits
 
 
 class PackedRows(Model):
-    """Row after row, each entry less `least`, in base64.
-
-    Single bits stand most significant first, padded with zeros. Wider entries are unsigned and
-    little-endian.
+    """Row after row, each entry less `least`, in base64. Single bits stand most significant first,
+    padded with zeros. Wider entries are unsigned and little-endian.
     """
 
     rows: int = Field(ge=0, le=limits.VERTICES)

@@ -1,4 +1,4 @@
-"""How many bytes a run's messages take. The rules are in docs/how-to/simulate-a-network.md."""
+"""How many bytes a run's messages take. The rules are in docs/reference/columns.md."""
 
 import math
 

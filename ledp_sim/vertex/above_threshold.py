@@ -1,6 +1,6 @@
 """Multidimensional AboveThreshold: one coordinate, and many at once.
 
-Proofs: docs/explanation/privacy.md.
+Proofs: docs/explanation/proofs/above-threshold.md.
 
 Both forms take a *margin*, the private value less the public threshold, and stop for good when
 it is low enough under noise. The protocols and the public building block run on this code.

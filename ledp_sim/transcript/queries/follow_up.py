@@ -36,7 +36,7 @@ class FollowUpQuery(CountingQuery):
 
     A run may ask it once, after threshold rounds in one lane under `SteppedNoise`. It adds nothing
     to what has been spent, because the cost of that noise already includes it. The proof is in
-    docs/explanation/privacy.md.
+    docs/explanation/proofs/follow-up.md.
 
     Args:
         epsilon: The noise's parameter, which must equal the ``follow_up`` of the run's
