@@ -5,8 +5,11 @@ from functools import cache
 from pathlib import Path
 from statistics import mean
 
+import numpy as np
+
 from benchmarks.tables import header, row
 from ledp_sim import Graph, InputError, evaluate, load_graph, simulate
+from ledp_sim.graph.exact import core_numbers
 from ledp_sim.report.plots import Panel, plot
 
 FAMILIES = (
@@ -14,19 +17,56 @@ FAMILIES = (
     *("uniform:2000,100", "small-world:5000,20", "geometric:5000,20", "geometric:3000,60"),
     *("clique:60", "clique:200", "row:2000,40", "row:20000,150"),
 )
-EPSILONS = (0.25, 0.5, 1, 2, 4, 8)
+SMALL_GRAPHS = ("kite", "petersen", "florentine", "davis", "karate", "clubs", "les-miserables")
+OTHER_EPSILONS = (0.25, 0.5, 2, 4, 8)
 MAIN = ("levels-stepped", "peel")
+HEADLINE = (*MAIN, "k-cored", "degree", "peel:paper")
 OTHERS = (
-    *("levels", "two-round", "k-cored", "degree", "levels-parallel", "randomized-response"),
-    *("peel:paper", "levels:paper", "levels-2022"),
+    *("levels", "two-round", "levels-parallel"),
+    *("randomized-response", "levels:paper", "levels-2022"),
 )
+WITH_INTERVALS = (*MAIN, "levels")
+ORACLE = "oracle"
 SEEDS = 5
 TRIANGLE_SEEDS = 20
+SMALL_GRAPH_SEEDS = 100
+# For each score, its heading and its format.
+COLUMNS = {
+    "mean_error": ("mean error", ".2f"),
+    "mean_factor": ("mean factor", ".2f"),
+    "rounds": ("rounds", ",.0f"),
+    "coverage": ("coverage", ".0%"),
+    "mean_width": ("width", ".1f"),
+    "top_core_estimate": ("estimate", ".1f"),
+    "top_core_coverage": ("coverage", ".0%"),
+}
+
+
+def oracle(cores: np.ndarray, epsilon: float, seed: int) -> dict[str, float]:
+    """The scores of a mark to compare with. It is no protocol, and is not private.
+
+    Each vertex is told its core number, and releases it with discrete Laplace noise of scale
+    2 / epsilon. The curator takes the true histogram for its prior, and gives the posterior's
+    median, which is the estimate with the least expected error.
+    """
+    rate = epsilon / 2
+    up, down = np.random.default_rng(seed).geometric(-np.expm1(-rate), (2, len(cores)))
+    released = cores + up - down
+    values, histogram = np.unique(cores, return_counts=True)
+    cumulative = (histogram * np.exp(-rate * np.abs(released[:, None] - values))).cumsum(axis=1)
+    medians = values[(cumulative >= cumulative[:, -1:] / 2).argmax(axis=1)]
+    # As in `evaluate`, only vertices with an edge are scored.
+    estimates, truth = medians[cores > 0], cores[cores > 0]
+    factors = np.maximum(estimates, truth) / np.minimum(estimates, truth).clip(1)
+    return {"mean_factor": factors.mean(), "mean_error": np.abs(estimates - truth).mean()}
 
 
 @cache
 def scores(graph: Graph, setting: str, epsilon: float = 1, seeds: int = SEEDS) -> list[dict]:
     """Empty if the graph is too large for the protocol."""
+    if setting == ORACLE:
+        cores = core_numbers(graph)
+        return [oracle(cores, epsilon, seed) for seed in range(seeds)]
     name, _, preset = setting.partition(":")
     try:
         runs = [
@@ -41,74 +81,84 @@ def average(runs: list[dict], key: str) -> float:
     return mean(run[key] for run in runs)
 
 
-def cell(runs: list[dict]) -> str:
-    return (
-        f"{average(runs, 'mean_factor'):.2f} / {average(runs, 'mean_error'):.2f}"
-        if runs
-        else "too large"
-    )
+def cell(runs: list[dict], key: str) -> str:
+    return format(average(runs, key), COLUMNS[key][1]) if runs else "too large"
 
 
-def at_epsilon_one(graphs: dict[str, Graph]) -> None:
-    for setting in MAIN:
-        header(
-            setting,
-            "factor / error",
-            "rounds",
-            "coverage",
-            "width",
-            "top core",
-            "its estimate",
-            "its coverage",
-        )
-        for name, graph in graphs.items():
-            runs = scores(graph, setting)
-            forms = {"rounds": ",.0f", "coverage": ".0%", "mean_width": ".1f", "degeneracy": ".0f"}
-            forms |= {"top_core_estimate": ".1f", "top_core_coverage": ".0%"}
-            row(
-                name, cell(runs), *(format(average(runs, key), form) for key, form in forms.items())
-            )
+def sizes(graphs: dict[str, Graph]) -> None:
+    header("graph", "vertices", "edges", "degeneracy")
+    for name, graph in graphs.items():
+        row(name, f"{graph.n:,}", f"{graph.m:,}", core_numbers(graph).max())
+
+
+def one_score(graphs: dict[str, Graph], settings: tuple[str, ...], key: str) -> None:
+    header(COLUMNS[key][0], *settings)
+    for name, graph in graphs.items():
+        row(name, *(cell(scores(graph, setting), key) for setting in settings))
+
+
+def main_protocols(graphs: dict[str, Graph], *keys: str) -> None:
+    columns = [(setting, key) for setting in MAIN for key in keys]
+    header("graph", *(f"{setting}: {COLUMNS[key][0]}" for setting, key in columns))
+    for name, graph in graphs.items():
+        row(name, *(cell(scores(graph, setting), key) for setting, key in columns))
+
+
+def top_cores(graphs: dict[str, Graph]) -> None:
+    columns = [(each, key) for each in MAIN for key in ("top_core_estimate", "top_core_coverage")]
+    header("top core", "truth", *(f"{setting}: {COLUMNS[key][0]}" for setting, key in columns))
+    for name, graph in graphs.items():
+        cells = (cell(scores(graph, setting), key) for setting, key in columns)
+        row(name, core_numbers(graph).max(), *cells)
+
+
+def small_intervals(graphs: dict[str, Graph]) -> None:
+    """One run's intervals tend to miss together, so the mean alone would hide the poor runs."""
+    runs = {
+        name: [scores(graph, setting, seeds=SMALL_GRAPH_SEEDS) for setting in WITH_INTERVALS]
+        for name, graph in graphs.items()
+    }
+    header("coverage: mean / 10th percentile / worst", "vertices", *WITH_INTERVALS)
+    for name, graph in graphs.items():
+        shares = ([run["coverage"] for run in each] for each in runs[name])
+        cells = (f"{mean(s):.0%} / {np.percentile(s, 10):.0%} / {min(s):.0%}" for s in shares)
+        row(name, graph.n, *cells)
+    header("width", "degeneracy", *WITH_INTERVALS)
+    for name, graph in graphs.items():
+        row(name, core_numbers(graph).max(), *(cell(each, "mean_width") for each in runs[name]))
 
 
 def by_epsilon(graphs: dict[str, Graph]) -> None:
-    header("mean error (coverage)", "protocol", *(f"ε = {e}" for e in EPSILONS if e != 1))
+    for setting in MAIN:
+        header(setting, *(f"ε = {epsilon}" for epsilon in OTHER_EPSILONS))
+        for name, graph in graphs.items():
+            every = (scores(graph, setting, epsilon) for epsilon in OTHER_EPSILONS)
+            row(name, *(f"{cell(runs, 'mean_error')} ({cell(runs, 'coverage')})" for runs in every))
+
+
+def dense_subgraphs(graphs: dict[str, Graph]) -> None:
+    settings = ("densest", "densest-stepped")
+    header("share of the best density (rounds)", "best density", *settings)
     for name, graph in graphs.items():
-        for setting in MAIN:
-            every = (scores(graph, setting, epsilon) for epsilon in EPSILONS if epsilon != 1)
-            row(
-                name,
-                setting,
-                *(f"{average(r, 'mean_error'):.2f} ({average(r, 'coverage'):.0%})" for r in every),
-            )
+        every = [scores(graph, setting) for setting in settings]
+        best = every[0][0]["optimum_bound"]
+        limit = "at most " if every[0][0]["optimum"] is None else ""
+        cells = (f"{average(r, 'density') / best:.1%} ({cell(r, 'rounds')})" for r in every)
+        row(name, f"{limit}{best:.2f}", *cells)
 
 
-def others(graphs: dict[str, Graph]) -> None:
-    header("factor / error", *OTHERS)
+def orderings(graphs: dict[str, Graph]) -> None:
+    settings = ("order", "order-stepped")
+    header("out-degree above the degeneracy (rounds)", *settings)
     for name, graph in graphs.items():
-        row(name, *(cell(scores(graph, setting)) for setting in OTHERS))
-
-
-def related(graphs: dict[str, Graph]) -> None:
-    header("ε = 1", "optimum", "densest", "densest-stepped", "order", "order-stepped")
-    for name, graph in graphs.items():
-        best = scores(graph, "densest")[0]
-        dense = (scores(graph, setting) for setting in ("densest", "densest-stepped"))
-        ordered = (scores(graph, setting) for setting in ("order", "order-stepped"))
-        excess = [(average(r, "max_out_degree") - best["degeneracy"], r) for r in ordered]
-        limit = "at most " if best["optimum"] is None else ""
-        row(
-            name,
-            f"{limit}{best['optimum_bound']:.2f}",
-            *(
-                f"{average(r, 'density') / best['optimum_bound']:.1%} ({average(r, 'rounds'):.0f})"
-                for r in dense
-            ),
-            *(f"+{above:.1f} ({average(r, 'rounds'):.0f})" for above, r in excess),
-        )
+        every = [scores(graph, setting) for setting in settings]
+        best = every[0][0]["degeneracy"]
+        cells = (f"+{average(r, 'max_out_degree') - best:.1f} ({cell(r, 'rounds')})" for r in every)
+        row(name, *cells)
 
 
 def triangles(graphs: dict[str, Graph]) -> None:
-    header("ε = 1", "triangles", f"mean relative error of {TRIANGLE_SEEDS} runs")
+    header("graph", "triangles", f"mean relative error of {TRIANGLE_SEEDS} runs")
     for name, graph in graphs.items():
         if graph.n <= 10_000:
             runs = scores(graph, "triangles", seeds=TRIANGLE_SEEDS)
@@ -118,14 +168,17 @@ def triangles(graphs: dict[str, Graph]) -> None:
 def error_against_rounds(graphs: dict[str, Graph], path: Path) -> None:
     """One point for each protocol that runs on all the graphs: its mean over them."""
     panels = []
-    for key, title in (("mean_factor", "mean factor"), ("mean_error", "mean error")):
+    for key, title in (("mean_error", "mean error"), ("mean_factor", "mean factor")):
         lines = {}
-        for setting in (*MAIN, *OTHERS):
+        for setting in (*HEADLINE, *OTHERS):
             every = [scores(graph, setting) for graph in graphs.values()]
             if all(every):
                 rounds = max(1, mean(average(runs, "rounds") for runs in every))
                 lines[setting] = [(rounds, [mean(average(runs, key) for runs in every)])]
-        panels.append(Panel(title.capitalize(), "rounds", title, lines))
+        mark = mean(average(scores(graph, ORACLE), key) for graph in graphs.values())
+        most_rounds = max(rounds for [(rounds, _)] in lines.values())
+        guides = {ORACLE: {1: mark, most_rounds: mark}}
+        panels.append(Panel(title.capitalize(), "rounds", title, lines, guides))
     plot({"": panels}, f"ε = 1: means over {len(graphs)} graphs and {SEEDS} seeds", path)
 
 
@@ -138,8 +191,18 @@ def main() -> None:
     real = {path.name.split(".")[0]: load_graph(path) for path in files if path.suffix != ".md"}
     generated = {name: load_graph(name) for name in FAMILIES}
     chosen = real or dict(list(generated.items())[:2])
-    at_epsilon_one(real | generated)
-    for table in (by_epsilon, others, related, triangles):
+    for key in ("mean_error", "mean_factor"):
+        one_score(chosen, (*HEADLINE, ORACLE), key)
+    one_score(chosen, HEADLINE, "rounds")
+    sizes(chosen)
+    main_protocols(generated, "mean_error", "mean_factor", "rounds")
+    main_protocols(real | generated, "coverage", "mean_width")
+    small_intervals({name: load_graph(name) for name in SMALL_GRAPHS})
+    top_cores(real | generated)
+    by_epsilon(chosen)
+    for key in ("mean_error", "mean_factor"):
+        one_score(chosen, OTHERS, key)
+    for table in (dense_subgraphs, orderings, triangles):
         table(chosen)
     error_against_rounds(chosen, arguments.plot)
 
