@@ -42,10 +42,15 @@ def main() -> None:
             *(format(mean(run[key] for run in runs), form) for key, form in forms.items()),
         )
     panels = []
+    header("mean error", *PROTOCOLS)
     for title, (key, values, fixed) in PANELS.items():
         lines = {protocol: {} for protocol in PROTOCOLS}
         for each in sweep(graph, PROTOCOLS, {key: values, **fixed}, trials=TRIALS, seed=0):
             lines[each["setting"]].setdefault(each[key], []).append(each["mean_error"])
+        if not panels:
+            row("No faults", *(f"{mean(line[0]):.1f}" for line in lines.values()))
+        most = values[-1]
+        row(f"{title}, {most:.0%}", *(f"{mean(line[most]):.1f}" for line in lines.values()))
         panels.append(
             Panel(
                 title,
