@@ -19,12 +19,13 @@ extensions = [
 ]
 source_suffix = [".md"]
 myst_heading_anchors = 3
-smartquotes = False  # It would turn --flag into a dash.
+smartquotes = False  # They would spoil a --flag, and a "string" that is to be typed.
 
 # In a docstring, `name` is code, and a link if the name is public.
 default_role = "py:obj"
 add_module_names = False
 autodoc_typehints = "none"  # Docstrings say the types in words. The annotations name private ones.
+napoleon_attr_annotations = False
 autodoc_member_order = "bysource"
 toc_object_entries_show_parents = "hide"
 

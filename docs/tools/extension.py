@@ -6,6 +6,8 @@ are sharpened too: those to a public name go to its entry, and a docstring's pat
 
 import re
 
+from docutils import nodes
+
 import ledp_sim
 from docs.tools.commands import command_reference
 
@@ -26,7 +28,13 @@ def navigation(page: str) -> str:
     return "\n".join(trees)
 
 
+def names(page: str) -> str:
+    links = (f"[`{name}`](#ledp_sim.{name})" for name in sorted(ledp_sim.__all__, key=str.lower))
+    return "## From A to Z\n\n" + ", ".join(links)
+
+
 FILLERS = {
+    "names": names,
     "navigation": navigation,
     "commands": lambda page: command_reference(),
     # `make docs` has the demo write it there.
@@ -43,6 +51,14 @@ def link_pages(app, what, name, documented, options, lines: list[str]) -> None:
     lines[:] = [PAGE_PATH.sub(r":doc:`\1`", line) for line in lines]
 
 
+def mend_dashes(app, tree, name: str) -> None:
+    """After an argument's name Sphinx puts two hyphens, which only smart quotes would join."""
+    for text in list(tree.findall(nodes.Text)):
+        if text == " -- ":
+            text.parent.replace(text, nodes.Text(": "))
+
+
 def setup(app) -> None:
+    app.connect("doctree-resolved", mend_dashes)
     app.connect("autodoc-process-docstring", link_pages)
     app.connect("source-read", fill_in)
