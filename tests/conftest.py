@@ -1,6 +1,6 @@
 import json
 import os
-from types import SimpleNamespace
+import shutil
 from typing import NamedTuple
 
 import pytest
@@ -8,10 +8,10 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from ledp_sim import load_graph
-from ledp_sim.audits.search import effort
 from ledp_sim.cli.app import app
-from ledp_sim.curator import settings as _  # noqa: F401  (So that our protocols are known first.)
-from ledp_sim.protocols import names
+
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
 
 settings.register_profile(
     "seeded",
@@ -42,18 +42,6 @@ class Finished(NamedTuple):
         return json.loads(self.out)
 
 
-@pytest.fixture(autouse=True)
-def forget_protocols_afterwards(monkeypatch):
-    """Many tests give a protocol the same name. If those were kept, the name would be ambiguous."""
-    monkeypatch.setattr(names, "_classes", {key: dict(of) for key, of in names._classes.items()})
-
-
-@pytest.fixture(autouse=True)
-def stop_the_clock_of_the_search(monkeypatch):
-    """The audit searches less when time runs out, and no verdict here may rest on the machine."""
-    monkeypatch.setattr(effort, "time", SimpleNamespace(monotonic=lambda: 0.0))
-
-
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Runs ledp-sim in an empty folder. Any exception that escapes fails the test."""
@@ -74,3 +62,26 @@ def read(tmp_path):
         return load_graph(tmp_path / name, **options)
 
     return load
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (os.environ.get("LEDP_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        skip_or_fail("no Chromium found: install it, or set LEDP_BROWSER, to test the pages")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+
+
+@pytest.fixture(scope="session")
+def needs():
+    """For a file that a make target builds."""
+
+    def check(path, command):
+        if not path.exists():
+            skip_or_fail(f"no {path.name} found: run {command}")
+
+    return check

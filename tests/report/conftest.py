@@ -1,29 +1,12 @@
 """The replay and the tour are driven in real headless Chromium."""
 
 import itertools
-import os
-import shutil
 
 import pytest
 from examples import ROOT
 
 from ledp_sim import write_report
 from ledp_sim.report.tour import write_tour
-
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = (os.environ.get("LEDP_BROWSER", "chromium"), "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        skip_or_fail("no Chromium found: install it, or set LEDP_BROWSER, to test the report")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
 
 
 @pytest.fixture
@@ -58,11 +41,10 @@ def open_report(open_page, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def barriers():
+def barriers(needs):
     """Gives what axe-core finds on a page, of serious impact or worse."""
     path = ROOT / "node_modules/axe-core/axe.min.js"
-    if not path.exists():
-        skip_or_fail("no axe-core found: run make node_modules/axe-core")
+    needs(path, "make node_modules/axe-core")
     axe = path.read_text("utf-8")
 
     def found_on(page):
