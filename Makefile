@@ -2,10 +2,17 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo quick test lint
+.PHONY: demo docs quick test lint
 
 demo: $(VENV)/.has-base
 	$(BIN)/ledp-sim demo
+
+# The manual, in site/index.html. It is built afresh, since a cached page repeats no warning.
+docs: $(VENV)/.has-docs
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs site
+	$(BIN)/ledp-sim demo --folder site/demo --seed 1 >/dev/null
+	$(BIN)/python -m docs.tools.links site
 
 # For the edit loop: ruff, and every test that is not marked slow. Without cached bytecode,
 # collecting the tests takes more than twice as long.
