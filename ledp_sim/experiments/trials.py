@@ -50,9 +50,10 @@ def _figures(graphs: Mapping[str, Graph], trials: Sequence[Trial], place: int) -
     run = simulate(graph, trial.protocol, seed=trial.seed, engine="array", **trial.network)
     scores = evaluate(run, graph)
     sent, received = bytes_per_vertex(run.transcript.board)
-    found: dict[str, Any] = scores | run.summary()
+    summary = run.summary()
     if isinstance(run.outcome, Number):
-        del found[run.outcome.name]  # It is the estimate, which has the column `value`.
+        del summary[run.outcome.name]  # It is the estimate, which has the column `value`.
+    found: dict[str, Any] = scores | summary
     found |= {"bytes_sent": sent, "bytes_received": received}
     found["value"] = run.value if isinstance(run.outcome, Number) else None
     if isinstance(run.outcome, Subgraph):

@@ -155,7 +155,7 @@ def test_a_run_in_a_notebook():
         _ = ordered.cores
 
 
-@pytest.mark.parametrize("name", ["coverage", "density", "trial", "value"])
+@pytest.mark.parametrize("name", ["coverage", "degeneracy", "density", "trial", "value"])
 def test_a_number_is_in_the_column_value_whatever_its_name(name):
     class Seven(Protocol):
         def run(self, board):
@@ -164,3 +164,4 @@ def test_a_number_is_in_the_column_value_whatever_its_name(name):
 
     [row] = sweep("kite", Seven, {"epsilon": 1}, trials=1)
     assert [column for column, cell in row.items() if cell == 7] == ["value"]
+    assert row["degeneracy"] == 3
