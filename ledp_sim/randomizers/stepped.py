@@ -100,9 +100,12 @@ class SteppedNoise(OneRuleRandomizer):
             is the largest that fits, in thousandths of `epsilon`. Its `follow_up` is the rest.
 
         Raises:
-            ValueError: `epsilon` is not a number, or is so small that the stride passes 10⁹.
+            ValueError: `epsilon` is not a positive number, or is so small that the stride passes
+                10⁹.
         """
         budget = budget_fraction(epsilon)
+        if budget <= 0:
+            raise ValueError(f"The cost must be positive, unlike {epsilon}.")
         # A longer stride affords less noise, but tells close core numbers apart less well.
         stride = max(1, round(2 / budget))
         offsets = (budget * step / _STEPS for step in range(_STEPS // 2, 0, -1))

@@ -168,3 +168,9 @@ def test_a_dense_subgraph_and_an_order_come_from_the_same_rounds():
     assert evaluate(ordered, graph)["max_out_degree"] <= 39 + 10
     sparse = load_graph("uniform:5000,6")
     assert evaluate(simulate(sparse, "densest-stepped", seed=0), sparse)["density"] > 2.5
+
+
+@pytest.mark.parametrize("cost", [0, -1])
+def test_a_cost_must_be_positive(cost):
+    with pytest.raises(ValueError, match="must be positive"):
+        SteppedNoise.costing(cost)
