@@ -177,7 +177,7 @@ class Numbering:
             label = quoted(self._codes.label(int(column[numbers.argmin()])))
             raise InputError(
                 f"The graph has the vertex {label}, which the vertex list lacks. Add it. If it is "
-                "there, put the header id above the column of labels."
+                "there, keep only that column of the list, under the header id."
             )
         return numbers
 

@@ -26,7 +26,10 @@ from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
 
-_REMEDY = "Add more noise, claim a higher cost, or limit how far one neighbour can move the answer."
+_REMEDY = (
+    "Claim a higher cost and add more noise to afford it, or limit how far one neighbour can move "
+    "the answer."
+)
 
 
 def overrun_finding(query: AnyQuery, overrun: Overrun, example: Counterexample) -> Finding:

@@ -196,7 +196,7 @@ def law_overrun(
 
     one, other = map(example, ends)
     assert isinstance(probe.query, ThresholdQuery)
-    remedy = "Add more noise, or claim a higher cost."
+    remedy = "Claim a higher cost, and add more noise to afford it."
     if not (probe.query.randomizer.pays_each_round or _rule(probe, math.inf).has_offset):
         remedy += " Without an offset it costs again in each round, which pays_each_round declares."
     return broken_by_overrun(overrun, replace(one, other_end=other), story + remedy)
