@@ -107,15 +107,8 @@ class Run:
     def guarantee(self) -> Guarantee | None:
         """The error bound that is proved for this protocol, epsilon and number of vertices.
 
-        It is a named tuple with the numbers `factor`, `additive` and `under`. With high
-        probability::
-
-            truth / under - additive <= answer <= factor * truth + additive
-
-        For core numbers, that holds for each vertex's estimate. For a dense subgraph only the
-        left side applies, and it compares the subgraph's density with the best one. For an
-        ordering only the right side applies, and it compares the largest out-degree with the
-        degeneracy.
+        It is a named tuple with the numbers `factor`, `additive` and `under`. For what they
+        promise, see the key ``guarantee`` in docs/reference/json.md.
 
         It is None if the protocol has no proved bound, or if a vertex dropped out or lied.
         """
@@ -246,7 +239,8 @@ class Run:
         """The run's main figures, as a dictionary.
 
         It is what `ledp-sim run --json` prints, without the scores that need the true graph.
-        Its keys are in docs/reference/json.md.
+        Its keys are in docs/reference/json.md. It is not private, because the engine that it names
+        may have been chosen by the number of edges.
         """
         guarantee = self.guarantee
         figures = summarize(self.transcript) | {
