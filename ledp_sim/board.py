@@ -286,6 +286,7 @@ class Board:
 
         Raises:
             InputError: There is no such round, or it did not ask a `PairsQuery`.
+            IndexError: A number is no vertex's. That is not always noticed.
         """
         answers = self._round(round_).answers
         if not hasattr(answers, "between"):

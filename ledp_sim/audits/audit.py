@@ -179,9 +179,7 @@ def audit(
 
     This reads the true graph, so the result is not private.
 
-    It examines every edge, and every other pair of vertices if there are at most 20,000 of those.
-    Otherwise it takes a sample of about that many. Half of the sample are pairs that stopped close
-    together, where losses are largest, and half are drawn uniformly.
+    It examines every edge, and the other pairs of vertices or, if they are many, a sample of them.
 
     Your own randomizer is audited by running its code, in two copies, on the graph's lists of
     neighbours and on many others. docs/explanation/audit.md says what is tried, and what can get

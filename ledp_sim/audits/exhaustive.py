@@ -72,7 +72,8 @@ def worst_case_loss(
 
     It goes through every graph on a few vertices, every edge, and every transcript of those
     rounds. Nothing is sampled. Under a sound randomizer, the loss is never more than the cost that
-    it states for those rounds.
+    it states for those rounds, if vertices would answer them. That is not checked here: for
+    `SteppedNoise`, give thresholds that rise by at least its stride.
 
     Args:
         randomizer: the noise of the threshold rounds, such as a `LaplaceNoise` or your own

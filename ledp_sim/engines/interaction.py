@@ -88,19 +88,14 @@ def interact(graph: Any, epsilon: float = 1.0, seed: int | None = None) -> "Inte
         Ask for noisy degrees, and then begin to peel. The count costs twice its epsilon, since an
         edge has two ends. The first threshold takes the rest of the budget.
 
-        >>> from ledp_sim import CountQuery, audit, interact
+        >>> from ledp_sim import CountQuery, interact
         >>> curator = interact("kite", epsilon=100, seed=1)
         >>> curator.ask(CountQuery(neighbours="all", epsilon=2))[3], curator.spent
         (6, 4.0)
-        >>> curator.ask(1.5)
-        <Round 2: 9 stay, 1 stop>
-        >>> curator.ask(1.5).stopped
-        [8]
-        >>> curator
-        <Curator after 3 rounds: 8 of 10 vertices active, epsilon 100 of 100 spent>
-        >>> run = curator.finish()
-        >>> run.cores[8], audit(run, "kite").verdict
-        (1, 'holds')
+        >>> curator.ask(1.5).stopped, curator.spent
+        ([9], 100.0)
+        >>> curator.finish().cores[9]
+        1
 
     Notes:
         To choose the noise, give a whole query, as in

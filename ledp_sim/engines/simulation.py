@@ -77,8 +77,8 @@ def simulate(
             By default the noise comes from the operating system.
         engine: what carries the messages. "agents" runs each vertex as a task of its own, "array"
             computes for all vertices at once, and "dask" uses a cluster. With one seed, all give
-            the same transcript. The default, "auto", takes "agents" up to 3,000 vertices and
-            50,000 edges, and "array" for a larger graph.
+            the same transcript. The default, "auto", takes "agents" for a small graph, and
+            "array" for a large one. See docs/how-to/use-a-cluster.md.
         **options: the keywords below. Any other keyword sets the protocol's parameter of that name.
         preset: "tuned" for ledp-sim's variant of the protocol, which is the default, or "paper".
         eta: a number from 0.01 to 100. A larger one gives up accuracy for fewer rounds. In "peel",

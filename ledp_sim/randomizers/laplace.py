@@ -70,8 +70,8 @@ def _laplace_quadrature(reach: int) -> tuple[Floats, Floats]:
 class LaplaceNoise(OneRuleRandomizer):
     """The paper's AboveThreshold, with Laplace noise on the threshold and on each query.
 
-    Write D for `sensitivity`. A vertex draws an offset once, from Laplace noise of scale
-    2D/`epsilon`. In each round it also draws fresh Laplace noise of scale 4D/`epsilon`. It stops
+    Write Δ for `sensitivity`. A vertex draws an offset once, from Laplace noise of scale
+    2Δ/`epsilon`. In each round it also draws fresh Laplace noise of scale 4Δ/`epsilon`. It stops
     if its count plus the fresh noise is at most the threshold plus the offset.
 
     The thresholds may be real numbers, in any order. The proof is in
@@ -79,7 +79,7 @@ class LaplaceNoise(OneRuleRandomizer):
 
     Args:
         epsilon: A positive number. With the default `sensitivity`, it is the cost.
-        sensitivity: The paper's D, a positive number. The default is 2, because an edge moves the
+        sensitivity: The paper's Δ, a positive number. The default is 2, because an edge moves the
             counts of its two ends by 1 each. A smaller one gives less noise at a higher cost.
 
     Raises:
