@@ -9,7 +9,7 @@ from ledp_sim.datatypes.model import first_problem
 from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.vertex.above_threshold import Coordinate, Coordinates
-from ledp_sim.vertex.noise import checked_seed, vertex_keys
+from ledp_sim.vertex.noise import vertex_keys
 
 
 def _noise(epsilon: float, sensitivity: float) -> LaplaceNoise:
@@ -69,7 +69,7 @@ class AboveThreshold:
         self, thresholds: ArrayLike, *, epsilon: float, sensitivity: float, seed: int | None = None
     ) -> None:
         self._thresholds = _finite(thresholds, "The thresholds", 1)
-        keys = vertex_keys(checked_seed(seed), len(self._thresholds))
+        keys = vertex_keys(seed, len(self._thresholds))
         self._coordinates = Coordinates(_noise(epsilon, sensitivity), keys)
         self._round = 0
 
@@ -137,7 +137,7 @@ class LocalAboveThreshold:
         if not 0 <= party < 1 << 32:
             raise InputError(f"A party's number lies between 0 and 2**32, unlike {party}.")
         self._threshold = float(_finite(threshold, "The threshold", 0))
-        key = vertex_keys(checked_seed(seed), party + 1, party).tobytes()
+        key = vertex_keys(seed, party + 1, party).tobytes()
         self._coordinate = Coordinate(_noise(epsilon, sensitivity), key)
         self._round = 0
 

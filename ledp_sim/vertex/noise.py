@@ -52,7 +52,7 @@ def master_key(seed: int | None, purpose: str) -> bytes:
     """A hash of the seed or, without a seed, a key from the operating system."""
     if seed is None:
         return secrets.token_bytes(KEY_BYTES)
-    return hashlib.sha256(f"ledp-sim {purpose} {seed:x}".encode()).digest()
+    return hashlib.sha256(f"ledp-sim {purpose} {checked_seed(seed):x}".encode()).digest()
 
 
 def coin_seed(seed: int | None) -> str:
