@@ -8,7 +8,8 @@ from statistics import mean
 import numpy as np
 
 from benchmarks.tables import header, row
-from ledp_sim import Graph, InputError, evaluate, load_graph, simulate
+from ledp_sim import Cores, Graph, InputError, evaluate, load_graph, simulate
+from ledp_sim.experiments.scores import score_cores
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.report.plots import Panel, plot
 
@@ -42,7 +43,7 @@ COLUMNS = {
 }
 
 
-def oracle(cores: np.ndarray, epsilon: float, seed: int) -> dict[str, float]:
+def oracle(cores: np.ndarray, epsilon: float, seed: int) -> dict:
     """The scores of a mark to compare with. It is no protocol, and is not private.
 
     Each vertex is told its core number, and releases it with discrete Laplace noise of scale
@@ -55,10 +56,8 @@ def oracle(cores: np.ndarray, epsilon: float, seed: int) -> dict[str, float]:
     values, histogram = np.unique(cores, return_counts=True)
     cumulative = (histogram * np.exp(-rate * np.abs(released[:, None] - values))).cumsum(axis=1)
     medians = values[(cumulative >= cumulative[:, -1:] / 2).argmax(axis=1)]
-    # As in `evaluate`, only vertices with an edge are scored.
-    estimates, truth = medians[cores > 0], cores[cores > 0]
-    factors = np.maximum(estimates, truth) / np.minimum(estimates, truth).clip(1)
-    return {"mean_factor": factors.mean(), "mean_error": np.abs(estimates - truth).mean()}
+    everyone = np.ones(len(cores), dtype=bool)
+    return score_cores(Cores(estimates=medians), cores, honest=everyone, bound=None)
 
 
 @cache

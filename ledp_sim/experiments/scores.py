@@ -81,7 +81,7 @@ def _our_scores(
         if not honest.any():
             return figures | {"within_bound": None}
     if isinstance(outcome, Cores):
-        return figures | _score_cores(outcome, truth, honest, bound)
+        return figures | score_cores(outcome, truth, honest, bound)
     return figures | _score_numbers(outcome, graph, honest, protocol) | {"within_bound": None}
 
 
@@ -103,7 +103,7 @@ def _score_numbers(
     return {outcome.name: as_python(answer)} | scores
 
 
-def _score_cores(
+def score_cores(
     outcome: Cores, truth: Ints, honest: Bools, bound: Guarantee | None
 ) -> dict[str, Any]:
     estimates = np.array(outcome.estimates, dtype=float)
