@@ -10,6 +10,8 @@ from typer.testing import CliRunner
 from ledp_sim import load_graph
 from ledp_sim.cli.app import app
 
+collect_ignore = ["released"]  # Data and the programs that made it, with no test among them.
+
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
 

@@ -63,7 +63,8 @@ def test_engines_agree_under_faults_and_the_file_verifies(protocol, tmp_path):
     runs = [simulate("les-miserables", protocol, engine=e, **settings) for e in ("agents", "array")]
     assert runs[0].transcript.to_bytes() == (tmp_path / "t").read_bytes()
     assert runs[0].transcript.board.dropped
-    assert read_transcript(tmp_path / "t") == verify(tmp_path / "t") == runs[0].transcript
+    assert read_transcript(tmp_path / "t") == runs[0].transcript
+    assert verify(tmp_path / "t", protocol) == runs[0].transcript
     assert runs[0].transcript.claimed
     assert 0.99 < runs[0].transcript.board.spent <= 1
 
