@@ -44,9 +44,9 @@ class CutShortError(InputError):
 class Source:
     """A file that can be read any number of times."""
 
-    def __init__(self, raw: IO[bytes], path: str, member: str | None = None) -> None:
-        self._raw, self._member = raw, member
-        path = member or path
+    def __init__(self, raw: IO[bytes], path: str, archive: zipfile.ZipFile | None = None) -> None:
+        """With an `archive`, `raw` is the archive's file, and `path` is one of its members."""
+        self._raw, self._path, self._archive = raw, path, archive
         folders = itertools.takewhile(lambda name: "=" in name, Path(path).parts[-2::-1])
         # The folders above it that are named as KEY=VALUE.
         self.partitions = [tuple(map(unquote, name.split("=", 1))) for name in folders]
@@ -97,8 +97,8 @@ class Source:
 
     def _unwrap(self, stack: ExitStack) -> io.BufferedIOBase:
         self._raw.seek(0)
-        stream = self._raw
-        for layer in range(_LAYERS + 1):
+        stream = stack.enter_context(self._archive.open(self._path)) if self._archive else self._raw
+        for _ in range(_LAYERS + (not self._archive)):
             magic = stream.read(10)
             stream.seek(0)
             inner: object
@@ -113,7 +113,7 @@ class Source:
                 if _is_numpy(archive):
                     stream.seek(0)
                     return cast(io.BufferedIOBase, stream)
-                member = self._member if self._member and not layer else _only_member(archive)
+                member = _only_member(archive)
                 self.name = _content_name(member)
                 inner = stack.enter_context(archive.open(member))
             else:
@@ -188,33 +188,66 @@ def _open_raw(name: str) -> AbstractContextManager[IO[bytes]]:
 
 
 @contextmanager
-def open_source(path: PathLike, member: str | None = None) -> Iterator[Source]:
-    """Open `path`, a zip archive's `member`, or standard input for "-".
-
-    An InputError raised inside gains the file's name.
-    """
-    name = os.fspath(path)
+def _named_in_errors(shown: str) -> Iterator[None]:
     try:
-        with ExitStack() as stack:
-            try:
-                raw = stack.enter_context(_open_raw(name))
-                if name != "-" and Path(name).is_char_device() and not raw.isatty():
-                    raise ValueError("it is a device, not a file")
-                if name == "-" or not stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
-                    # Detecting a format takes more than one pass, and a pipe allows only one.
-                    copy = stack.enter_context(tempfile.TemporaryFile())
-                    shutil.copyfileobj(raw, copy)
-                    raw = copy
-                elif member is None and os.fstat(raw.fileno()).st_size <= _HELD:
-                    raw = io.BytesIO(raw.read())
-            except (OSError, ValueError) as error:
-                cause = getattr(error, "strerror", None) or str(error)
-                raise InputError(f"{cause.lower()}. Check the path.") from None
-            source = Source(raw, name, member)
+        yield
+    except InputError as error:
+        raise InputError(f"Cannot read {shown}: {error}") from None
+
+
+def _unopenable(error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or str(error)
+    return InputError(f"{cause.lower()}. Check the path.")
+
+
+@contextmanager
+def open_source(path: PathLike) -> Iterator[Source]:
+    """Open `path`, or standard input for "-". An InputError raised inside gains the file's name."""
+    name = os.fspath(path)
+    shown = "standard input" if name == "-" else quoted_path(name)
+    with _named_in_errors(shown), ExitStack() as stack:
+        try:
+            raw = stack.enter_context(_open_raw(name))
+            if name != "-" and Path(name).is_char_device() and not raw.isatty():
+                raise ValueError("it is a device, not a file")
+            if name == "-" or not stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
+                # Detecting a format takes more than one pass, and a pipe allows only one.
+                copy = stack.enter_context(tempfile.TemporaryFile())
+                shutil.copyfileobj(raw, copy)
+                raw = copy
+            elif os.fstat(raw.fileno()).st_size <= _HELD:
+                raw = io.BytesIO(raw.read())
+        except (OSError, ValueError) as error:
+            raise _unopenable(error) from None
+        source = Source(raw, name)
+        source.refuse_bomb()
+        yield source
+
+
+class Opener(ExitStack):
+    """Opens files, and members of zip archives. It keeps the latest archive open until it ends.
+
+    Opening an archive reads the names of all its members, which may be thousands.
+    """
+
+    _latest: tuple[str, IO[bytes], zipfile.ZipFile] | None = None
+
+    @contextmanager
+    def open(self, path: str, member: str | None) -> Iterator[Source]:
+        if member is None:
+            with open_source(path) as source:
+                yield source
+            return
+        with _named_in_errors(f"{quoted_path(member)} in {quoted_path(path)}"):
+            if not self._latest or self._latest[0] != path:
+                self.close()
+                self._latest = None
+                try:
+                    raw = self.enter_context(_open_raw(path))
+                    self._latest = path, raw, zipfile.ZipFile(raw)
+                except (*_DAMAGE, ValueError) as error:
+                    raise _unopenable(error) from None
+            _, raw, archive = self._latest
+            source = Source(raw, member, archive)
             source.refuse_bomb()
             yield source
-    except InputError as error:
-        shown = "standard input" if name == "-" else quoted_path(name)
-        if member is not None:
-            shown = f"{quoted_path(member)} in {shown}"
-        raise InputError(f"Cannot read {shown}: {error}") from None

@@ -10,7 +10,7 @@ import numpy as np
 from ledp_sim.datatypes.text import did_you_mean, is_number, quoted, quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.files.folders import files_beside, files_in
-from ledp_sim.files.source import PathLike
+from ledp_sim.files.source import Opener, PathLike
 from ledp_sim.graph.generators import CLASSICS, GENERATORS, is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.reading.building import Batch, build_graph, vertex_set_note
@@ -42,8 +42,9 @@ class GraphFiles:
         return plan_parts(self.paths, self.options, self.notes, listed=self.listed)
 
     def batches(self, parts: Iterable[Part]) -> Iterator[Batch]:
-        for part in parts:
-            yield from part.batches(self.options, self.notes)
+        with Opener() as opener:
+            for part in parts:
+                yield from part.batches(opener, self.options, self.notes)
 
     def conclude(self, notes: Iterable[str]) -> None:
         """Take the notes of other processes, which have read the files."""

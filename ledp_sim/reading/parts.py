@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -11,7 +11,7 @@ from pathlib import PurePath
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.folders import files_among, is_about
-from ledp_sim.files.source import open_source, zip_members
+from ledp_sim.files.source import Opener, zip_members
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.detection import TABLES, read_batches, recognise
@@ -47,8 +47,8 @@ class Part:
     def name(self) -> str:
         return PurePath(self.member or self.path).name
 
-    def batches(self, options: ReadOptions, notes: list[str]) -> Iterator[Batch]:
-        with open_source(self.path, self.member) as source:
+    def batches(self, opener: Opener, options: ReadOptions, notes: list[str]) -> Iterator[Batch]:
+        with opener.open(self.path, self.member) as source:
             file = Input(source, options, notes, self.lead)
             if self.vertices_only:
                 rows = [row.cells for row in recognise(file)[1].table_rows()]
@@ -90,10 +90,10 @@ def _has_an_index(header: Sequence[str]) -> bool:
     return len(header) > 1 and not header[0] and names.names_vertices(header[1])
 
 
-def _glance(part: Part, options: ReadOptions) -> _Glance:
+def _glance(part: Part, opener: Opener, options: ReadOptions) -> _Glance:
     seen = _Glance()
     # Reading it in earnest will say what is wrong.
-    with suppress(InputError), open_source(part.path, part.member) as source:
+    with suppress(InputError), opener.open(part.path, part.member) as source:
         key, file = recognise(Input(source, options, []))
         if key in TABLES:
             lines = [line for line in file.start.split("\n")[:50] if line and line[0] not in "#%"]
@@ -131,19 +131,34 @@ def plan_parts(
     data = [part for part in parts if not is_about(part.name)] or parts
     later = set(data[1:] if _are_a_series(data) else ())
     judged = [part for part in parts if part not in later]
-    glance = cache(lambda part: _glance(part, options))
     tables: list[Part] = []
-    if len(judged) > 1:
-        edges, tables = _sort_out({part: glance(part) for part in judged}, notes, listed)
-        parts = [part for part in parts if part in later or part in edges]
-
-    lead = glance(parts[0]).lead if len(parts) > 1 else None
+    with Opener() as opener:
+        glance = cache(lambda part: _glance(part, opener, options))
+        if len(judged) > 1:
+            edges, tables = _sort_out({part: glance(part) for part in judged}, notes, listed)
+            kept = later.union(edges)
+            parts = [part for part in parts if part in kept]
+        lead = glance(parts[0]).lead if len(parts) > 1 else None
     return [parts[0], *(replace(part, lead=lead) for part in parts[1:]), *tables]
 
 
 def _are_a_series(parts: Sequence[Part]) -> bool:
     """Their names differ only in a serial number, or in the letters that `split` gives."""
     return len({re.sub(r"[0-9a-f-]{8,}|\d+|^x[a-z]{2}$", "", p.name.lower()) for p in parts}) == 1
+
+
+class _Others:
+    """The endpoints in all the files but one. A set for each file would take quadratic time."""
+
+    def __init__(self, uses: Counter[str], own: Set[str]) -> None:
+        self._uses = uses
+        self._only_own = {label for label in own if uses[label] == 1}
+
+    def __len__(self) -> int:
+        return len(self._uses) - len(self._only_own)
+
+    def count_among(self, labels: Set[str]) -> int:
+        return sum(label in self._uses for label in labels - self._only_own)
 
 
 def _sort_out(
@@ -156,8 +171,7 @@ def _sort_out(
     tables = []
     for part, glance in seen.items():
         name = quoted(part.name)
-        own = glance.labels if part not in suspects else frozenset()
-        others = {label for label, times in uses.items() if times > 1 or label not in own}
+        others = _Others(uses, glance.labels if part not in suspects else frozenset())
         like_edges = _is_like_edges(glance, others, part in of_vertices, part in documents)
 
         if part not in suspects:
@@ -169,7 +183,9 @@ def _sort_out(
                     "Give the edge files themselves."
                 )
             unnamed = glance.lead and not names.named_pairs(glance.lead.header)
-            stranger = unnamed or (others and glance.labels and glance.labels.isdisjoint(others))
+            stranger = unnamed or (
+                others and glance.labels and not others.count_among(glance.labels)
+            )
             if lists_all or (stranger and not like_edges):
                 notes.append(Doubt(f"{name} may describe vertices or data, but was read as edges"))
         elif like_edges:
@@ -202,7 +218,7 @@ def _suspects(seen: dict[Part, _Glance]) -> tuple[set[Part], set[Part], set[Part
     return of_vertices, documents, next(each for each in tiers if len(each) < len(seen))
 
 
-def _is_like_edges(glance: _Glance, others: set[str], of_vertices: bool, document: bool) -> bool:
+def _is_like_edges(glance: _Glance, others: _Others, of_vertices: bool, document: bool) -> bool:
     """`others` are the endpoints in the other files."""
     if of_vertices:
         return glance.meets_well and not glance.keys
@@ -210,20 +226,21 @@ def _is_like_edges(glance: _Glance, others: set[str], of_vertices: bool, documen
         return False
     # The words of a document meet by chance, but are not the graph's vertices.
     columns = (column.labels for column in glance.ends.columns)
-    known = all(2 * len(labels & others) > len(labels) for labels in columns)
+    known = all(2 * others.count_among(labels) > len(labels) for labels in columns)
     return known or (glance.meets_well and not document)
 
 
-def _lists_most(glance: _Glance, ends: set[str]) -> bool:
+def _lists_most(glance: _Glance, ends: _Others) -> bool:
     least = min(len(ends), len(glance.keys)) / 2 if glance.whole else 0
-    return len(ends & glance.keys) > least
+    return ends.count_among(glance.keys) > least
 
 
-def _lists_all(glance: _Glance, ends: set[str]) -> bool:
+def _lists_all(glance: _Glance, ends: _Others) -> bool:
     """As a table of vertices does, it has one row for each of the other files' endpoints."""
     if len(glance.keys) < 4 or (glance.ends and glance.ends.overlap > 0.7):
         return False
-    return bool(ends & glance.keys) and (ends <= glance.keys or not glance.whole)
+    listed = ends.count_among(glance.keys)
+    return bool(listed) and (listed == len(ends) or not glance.whole)
 
 
 def _is_of_vertices(part: Part, common: set[str], seen: _Glance) -> bool:

@@ -96,7 +96,7 @@ def parts(tmp_path):
 
 def test_workers_read_the_parts_and_this_process_never_does(client, parts, cli, monkeypatch):
     expected = simulate(parts, "densest", seed=4).transcript
-    monkeypatch.setattr("ledp_sim.reading.parts.open_source", None)
+    monkeypatch.setattr("ledp_sim.reading.parts.Opener.open", None)
     flags = ["--scheduler", client.scheduler.address, "--seed", 4, "--transcript", "t.jsonl"]
     assert "only the workers held the edges" in cli("densest", "parts", *flags).out
     assert read_transcript("t.jsonl") == expected
