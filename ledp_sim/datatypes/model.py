@@ -48,9 +48,9 @@ class Model(BaseModel):
 
     def __eq__(self, other: object) -> bool:
         """Compare fields alone: cached arrays, and the code behind a record, do not count."""
-        return type(self) is type(other) and all(
-            getattr(self, name) == getattr(other, name) for name in type(self).model_fields
-        )
+        if type(other) is not type(self):
+            return False
+        return self is other or fields_of(self) == fields_of(other)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Build a changed copy anew. Pydantic's own would keep the cached cost and noise law."""
@@ -73,7 +73,7 @@ class ExtendedModel(Model):
 
 
 def fields_of(model: BaseModel) -> dict[str, Any]:
-    return {name: getattr(model, name) for name in type(model).model_fields}
+    return {name: getattr(model, name) for name in type(model).__pydantic_fields__}
 
 
 def parameters_of(model: BaseModel, without: Set[str] = frozenset()) -> Parameters:
@@ -110,7 +110,7 @@ def exact(number: float | Fraction) -> Fraction:
     >>> exact(0.1) * 3
     Fraction(3, 10)
     """
-    return Fraction(str(number))
+    return number if type(number) is Fraction else Fraction(str(number))
 
 
 def budget_fraction(number: float | Fraction) -> Fraction:
@@ -140,6 +140,9 @@ def as_python(values: object) -> object:
 
 
 def _positive(value: object) -> float | Fraction:
+    # The usual case. The comparisons below take long with a Fraction.
+    if type(value) is Fraction and 0 < value.numerator < 10**12 and value.denominator < 10**17:
+        return value
     value = as_python(value)
     if isinstance(value, str) and re.fullmatch(_RATIO, value):
         value = Fraction(value)

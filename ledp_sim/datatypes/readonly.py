@@ -23,5 +23,5 @@ class ReadOnlyList(list[_T]):
 def read_only(array: Numbers) -> Numbers:
     """A view, which shows later changes to the array."""
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, Self
 
 import numpy as np
@@ -108,8 +109,7 @@ class SteppedNoise(OneRuleRandomizer):
             raise ValueError(f"The cost must be positive, unlike {epsilon}.")
         # A longer stride affords less noise, but tells close core numbers apart less well.
         stride = max(1, round(2 / budget))
-        offsets = (budget * step / _STEPS for step in range(_STEPS // 2, 0, -1))
-        offset = next(each for each in offsets if _adjacent_cost(each, stride) <= budget)
+        offset = _largest_offset(budget, stride)
         return cls(offset=offset, stride=stride, follow_up=budget - offset)
 
     @property
@@ -135,6 +135,12 @@ class SteppedNoise(OneRuleRandomizer):
             f"one discrete Laplace offset of scale {float(1 / self.offset):.4g}, "
             f"for strides of at least {self.stride}"
         )
+
+
+@lru_cache(maxsize=256)  # The search takes a millisecond, and a run asks for its noise often.
+def _largest_offset(budget: Fraction, stride: int) -> Fraction:
+    offsets = (budget * step / _STEPS for step in range(_STEPS // 2, 0, -1))
+    return next(each for each in offsets if _adjacent_cost(each, stride) <= budget)
 
 
 def _adjacent_cost(offset: Fraction, stride: int) -> Fraction:

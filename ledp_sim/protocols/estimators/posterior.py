@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.randomizers.randomizer import OffsetRule
 
 # Empirical: more steps of expectation-maximization fit the observations closer, and take longer.
@@ -50,7 +50,7 @@ def typical_offsets(rule: OffsetRule) -> Floats:
     return rule.offset(quantiles)[:, None]
 
 
-def beliefs(likelihood: Floats, observed: Ints, values: Ints) -> Beliefs:
+def beliefs(likelihood: Floats, observed: Numbers, values: Ints) -> Beliefs:
     """Fit a distribution over `values` by EM, and estimate the value behind each outcome.
 
     Outcome i was seen observed[i] times, and has the chance likelihood[i, j] under values[j].
@@ -61,9 +61,11 @@ def beliefs(likelihood: Floats, observed: Ints, values: Ints) -> Beliefs:
     widths = np.diff(values, append=values[-1] + 1)
     prior = widths / (values + 2.0)
     if observed.any():
+        observed = observed.astype(np.float64)
         for _ in range(EM_STEPS):
-            prior *= (observed / (likelihood @ prior)) @ likelihood
-            prior = prior / prior.sum() + LEAST_CHANCE
+            prior *= (observed / likelihood.dot(prior)).dot(likelihood)
+            prior /= np.add.reduce(prior)
+            prior += LEAST_CHANCE
     posterior = likelihood * prior
     posterior /= posterior.sum(axis=1, keepdims=True)
     return summarize_posterior(posterior, values)

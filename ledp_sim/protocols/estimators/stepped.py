@@ -153,10 +153,12 @@ def _fit(climb: Climb) -> _Fit:
     widths = ends - starts + 1.0
     joint = np.tril(np.outer(widths / (counts + 1) / (counts + 2), widths))
     floor = np.where(joint > 0, LEAST_CHANCE, 0.0)
+    observed = seen.astype(np.float64)
     for _ in range(EM_STEPS):
-        expected = stop_chance @ joint @ follow_up_chance
-        joint *= stop_chance.T @ (seen / expected) @ follow_up_chance
-        joint = joint / joint.sum() + floor
+        expected = stop_chance.dot(joint).dot(follow_up_chance)
+        joint *= stop_chance.T.dot(observed / expected).dot(follow_up_chance)
+        joint /= np.add.reduce(joint, axis=None)
+        joint += floor
 
     cell_rounds, cell_columns = np.nonzero(seen)
     posterior = stop_chance[cell_rounds] * (joint @ follow_up_chance).T[cell_columns]

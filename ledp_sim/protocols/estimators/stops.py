@@ -8,6 +8,7 @@ Explained in docs/explanation/tuned.md.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from ledp_sim.protocols.estimators.posterior import (
     typical_offsets,
 )
 from ledp_sim.randomizers.hazard import HazardNoise
-from ledp_sim.randomizers.randomizer import OffsetRule
+from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 
 # Step 1: the fit. A *noise scale* is 1/early.
 
@@ -220,18 +221,25 @@ def _effective_degrees(n: int, noise: HazardNoise, history: _History) -> Beliefs
     # Counts collapse in a cascade, which the model of a steady count cannot describe.
     modelled = ~history.cascade & ((history.stops > 0) | (history.rises > 0))
     reach = max(0, int(history.thresholds.max())) + math.ceil(_SCALES_FITTED / noise.early)
-    degrees = candidates(min(n - 1, reach))
+    largest = min(n - 1, reach)
+    degrees = candidates(largest)
     likelihood = []
     staying = np.ones(len(degrees))
     for threshold, rise in zip(history.thresholds[modelled], history.rises[modelled], strict=True):
-        rule = noise.rule(float(rise))
-        offsets = typical_offsets(rule) if isinstance(rule, OffsetRule) else np.zeros((1, 1))
-        margins = degrees - threshold + offsets
-        likelihood.append(staying * np.exp(rule.log_stop(margins)).mean(axis=0))
-        staying = staying * np.exp(rule.log_stay(margins)).mean(axis=0)
+        stop, stay = _chances_in_a_round(noise.rule(float(rise)), threshold, largest)
+        likelihood.append(staying * stop)
+        staying = staying * stay
     fitted = beliefs(np.array(likelihood), history.stops[modelled], degrees)
     # Any other round takes the values of the last modelled one.
     return Beliefs(*(column[np.cumsum(modelled) - 1] for column in fitted))
+
+
+@lru_cache(maxsize=128)  # An audit has thousands of runs with the same few rounds.
+def _chances_in_a_round(rule: Rule, threshold: int, largest: int) -> tuple[Floats, Floats]:
+    """For each candidate count, the chance of a stop and that of a stay."""
+    offsets = typical_offsets(rule) if isinstance(rule, OffsetRule) else np.zeros((1, 1))
+    margins = candidates(largest) - threshold + offsets
+    return np.exp(rule.log_stop(margins)).mean(axis=0), np.exp(rule.log_stay(margins)).mean(axis=0)
 
 
 def _overdue_shares(board: Board, noise: HazardNoise, history: _History) -> Floats:
