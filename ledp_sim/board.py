@@ -7,6 +7,7 @@ the records on the board, which are defined in transcript/, have the type `Any` 
 import math
 from collections.abc import Callable, Hashable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
@@ -24,6 +25,8 @@ _T = TypeVar("_T")
 # A round keeps this many coins, and this many labels with a coin for each vertex.
 _COINS_KEPT = 1 << 23
 _LABELS_KEPT = 16
+_NOT_YET = object()
+LISTS = ("rounds", "stops", "asked", "costs", "bits_by_round", "peeling", "departures")
 
 
 class Ledger(NamedTuple):
@@ -43,6 +46,17 @@ class Ledger(NamedTuple):
 class PeelingRound(NamedTuple):
     round: int
     query: Any  # A ThresholdQuery.
+
+
+@lru_cache(maxsize=4)
+def _arrays_at_start(n: int) -> dict[str, Numbers]:
+    """They are read-only and take no memory, so all boards can begin with the same ones."""
+    return {
+        "own_spent": np.broadcast_to(0.0, n),
+        "_stop_rounds": np.broadcast_to(np.int32(0), (1, n)),
+        "_silent_rounds": np.broadcast_to(np.int32(0), n),
+        "_open_lanes": np.broadcast_to(np.int32(1), n),
+    }
 
 
 class Board:
@@ -114,18 +128,14 @@ class Board:
 
     def __init__(self, n: int, version: int = FORMAT_VERSION, coin_seed: str | None = None) -> None:
         """The board before the first round."""
-        lists = ("rounds", "stops", "asked", "costs", "bits_by_round", "peeling", "departures")
         vars(self).update(
-            {name: ReadOnlyList() for name in lists},
+            {name: ReadOnlyList() for name in LISTS},
             n=n,
             active=n,
             version=version,
             coin_seed=coin_seed,
-            own_spent=np.broadcast_to(0.0, n),
-            _stop_rounds=np.broadcast_to(np.int32(0), (1, n)),
-            _silent_rounds=np.broadcast_to(np.int32(0), n),
-            _open_lanes=np.broadcast_to(np.int32(1), n),
             _derived={},
+            **_arrays_at_start(n),
         )
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -168,12 +178,12 @@ class Board:
             TypeError: An argument cannot be hashed, as a list or an array cannot.
         """
         key = (function, *arguments)
-        if key not in self._derived:
+        found: _T = self._derived.get(key, _NOT_YET)
+        if found is _NOT_YET:
             self._derived[key] = found = function(self, *arguments)
             if isinstance(found, np.ndarray):
                 found.flags.writeable = False
-        derived: _T = self._derived[key]
-        return derived
+        return found
 
     def coins(self, label: Any, shape: int | tuple[int, ...] = ()) -> Floats:
         """Draw public random numbers, which are uniform on [0, 1).

@@ -1,43 +1,52 @@
 """The tree of public histories that a protocol can have on the small graphs."""
 
-import bisect
+import hashlib
 import itertools
 import math
 import random
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache, reduce
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ledp_sim.audits.all_graphs import AllGraphs
+from ledp_sim.audits.rounding import sure_ratios
 from ledp_sim.audits.shared_costs import accumulated, sensitivity_rate
-from ledp_sim.curator.curator import Curator
-from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.board import Board
+from ledp_sim.curator.curator import Curator, Moment
+from ledp_sim.datatypes.arrays import Bools, Floats
+from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
-from ledp_sim.transcript.queries.query import Chances, Lies, OneShotQuery, Query
+from ledp_sim.randomizers.list_function import defines, needs_rows_in_order, values_in_one_call
+from ledp_sim.randomizers.release import Release
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
+from ledp_sim.transcript.queries.query import Chances, Lies, Query
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.usercode.blame import place_of
 
-# The threshold rounds together are one mechanism. Any other mechanism is known by its round.
-_PEELING = 0
+_Options: TypeAlias = tuple[dict[int, Chances], Floats]  # A fork's options and extremes.
 
 
 class History(NamedTuple):
     """The rounds so far."""
 
-    rounds: tuple[Round, ...]
-    # For each mechanism, the ratios of each vertex's answers.
-    ratios: dict[int, Floats]
+    moments: tuple[Moment, ...]  # At each round's query.
+    last: Round | None
+    # The ratios of each vertex's answers: in the threshold rounds, which are one mechanism, and in
+    # all the others.
+    peeling: Floats
+    one_shot: Floats
     # A curator that has asked the last round and awaits its answers. None if one must start anew.
     curator: Curator | None
     coin_seed: str
     # For each claim that rounds share: the least and the greatest ratios of each vertex so far.
     shared: Mapping[str, Floats] = MappingProxyType({})
-    # For a user's own value: each vertex's margins, by list and threshold round.
-    margins: Mapping[int, Floats] = MappingProxyType({})
+    # For a user's own value: the margins, by vertex, list and threshold round.
+    margins: Floats | None = None
 
 
 class Fork(NamedTuple):
@@ -45,10 +54,22 @@ class Fork(NamedTuple):
 
     history: History
     curator: Curator
-    query: AnyQuery
-    mechanism: int
+    moment: Moment
     options: dict[int, Chances]  # For each party, with ratios in place of log chances.
-    margins: Mapping[int, Floats]  # As in a `History`, with this round's.
+    extremes: Floats  # The least and the greatest ratios of each vertex in this mechanism.
+    margins: Floats | None  # As in a `History`, with this round's.
+
+    @property
+    def query(self) -> AnyQuery:
+        return self.moment.query
+
+    @property
+    def total_extremes(self) -> Floats:
+        """`extremes`, for all the mechanisms together."""
+        others = self.history.one_shot
+        if not isinstance(self.query, ThresholdQuery):
+            return _added(others, self.history.peeling, self.extremes)
+        return _added(others, self.extremes)
 
     @property
     def size(self) -> int:
@@ -56,98 +77,167 @@ class Fork(NamedTuple):
         return math.prod(len(each.answers) for each in self.options.values())
 
 
-def fork_after(
-    protocol: Protocol, graphs: AllGraphs, history: History, silence: bool
-) -> Fork | None:
-    """What can come next, or None if the protocol ends here."""
-    curator = history.curator or Curator(protocol, graphs.labels, coin_seed=history.coin_seed)
-    if history.curator:
-        curator.record(history.rounds[-1])
-    for record in history.rounds[len(curator.board.rounds) :]:
-        if curator.next() != record.query:
-            raise CodeError(
-                f"{place_of(protocol.run)}: its queries do not follow from its board alone. "
-                + USE_COINS_AND_FIELDS
-            )
-        curator.record(record)
-    query = curator.next()
-    if isinstance(query, Result):
-        return None
-    board = curator.board
-    options = {}
-    margins = dict(history.margins)
-    mechanism = board.next_round if isinstance(query, OneShotQuery) else _PEELING
-    for vertex in query.parties(board, board.next_round).tolist():
-        lists = graphs.lists[vertex]
-        if isinstance(query, ThresholdQuery) and query.own_value:
-            earlier = margins.get(vertex, np.empty((len(lists.vertices), 0)))
-            margins[vertex] = np.column_stack([earlier, query.margins(lists, board)])
-            chances = query.chances_at(board, vertex, margins[vertex])
+class Forks:
+    """Works out what can follow each history of one round."""
+
+    def __init__(self, protocol: Protocol, graphs: AllGraphs, *, silence: bool) -> None:
+        self._protocol = protocol
+        self._graphs = graphs
+        self._silence = silence
+        self._of_releases: dict[Hashable, _Options] = {}
+
+    def after(self, history: History) -> Fork | None:
+        """What can come next, or None if the protocol ends here."""
+        curator = history.curator or _started_anew(self._protocol, self._graphs, history)
+        if history.last:
+            curator.record(history.last)
+        query = curator.next()
+        if isinstance(query, Result):
+            return None
+        moment, board = curator.moment(query), curator.board
+        parties = query.parties(board, board.next_round).tolist()
+        lists = self._graphs.lists_of(*parties)
+        so_far = history.peeling if isinstance(query, ThresholdQuery) else self._graphs.zero_ratios
+        margins = history.margins
+        if not parties:
+            options = self._options(query, {}, so_far)
+        elif isinstance(query, ThresholdQuery) and query.own_value:
+            now = np.zeros((board.n, self._graphs.lists_of_one, 1))
+            now[parties] = query.margins(lists, board).reshape(len(parties), -1, 1)
+            margins = now if margins is None else np.concatenate([margins, now], axis=2)
+            chances = query.chances_at(board, lists, [np.concatenate(margins[parties])])
+            options = self._options(query, dict(zip(parties, chances, strict=True)), so_far)
+        elif (key := _key_of_release(query, board, lists)) in self._of_releases:
+            options = self._of_releases[key]
         else:
             chances = query.chances(board, lists)
-        possible = np.asarray(np.isfinite(chances.logs).any(axis=1))
-        answers = list(itertools.compress(chances.answers, possible.tolist()))
-        logs = chances.logs[possible][:, graphs.list_in[vertex]]
-        ratios = graphs.ratios(logs, users_law=query.claimed and mechanism == _PEELING)
-        if silence:  # Silence is as likely in every graph, so the vertex's ratios stay the same.
-            earlier = history.ratios.get(mechanism, graphs.zero_ratios())[vertex]
-            answers.append(None)
-            ratios = np.vstack([ratios, earlier[None]])
-        options[vertex] = chances._replace(answers=answers, logs=ratios)
-    return Fork(history, curator, query, mechanism, options, margins)
+            options = self._options(query, dict(zip(parties, chances, strict=True)), so_far)
+            if key and not board.derive(needs_rows_in_order, query.code):
+                self._of_releases[key] = options
+        return Fork(history, curator, moment, *options, margins)
+
+    def _options(self, query: AnyQuery, chances: dict[int, Chances], so_far: Floats) -> _Options:
+        extremes = np.array([so_far, so_far])
+        options = {}
+        users_law = query.claimed and isinstance(query, ThresholdQuery)
+        for vertex, (answers, logs, complete) in chances.items():
+            possible, ratios, extremes[:, vertex] = _ratios_of(
+                logs.tobytes(), logs.shape[1], users_law
+            )
+            answers = list(itertools.compress(answers, possible))
+            if self._silence:  # It is as likely in every graph, so the ratios stay the same.
+                answers.append(None)
+                ratios = np.concatenate([ratios, so_far[vertex, None]])
+                extremes[:, vertex] = _extremes(ratios)
+            options[vertex] = Chances(answers, ratios, complete)
+        return options, extremes
 
 
-def shared_extremes(graphs: AllGraphs, fork: Fork, heard: Iterable[int]) -> Floats | None:
-    """`History.shared` for the next query's claim, once `heard` have answered it.
+def _key_of_release(query: AnyQuery, board: Board, lists: Lists) -> Hashable:
+    """What settles the chances of a release with an array form: its record, noise and values.
+
+    Many histories agree in those. They are spared the rest, above all `needs_rows_in_order`.
+    """
+    if isinstance(query.code, Release) and defines(query.code, "values"):
+        assert isinstance(query, ReleaseQuery)
+        with suppress(CodeError):
+            digest = hashlib.sha256(values_in_one_call(query.code, lists, board).tobytes())
+            digest.update(np.asarray(query.plan(board).law.rates).tobytes())
+            return query, lists.vertices.tobytes(), digest.digest()
+    return None
+
+
+def _started_anew(protocol: Protocol, graphs: AllGraphs, history: History) -> Curator:
+    """A running protocol cannot be copied, so a new one is taken up to the history's last query."""
+    curator = Curator(protocol, graphs.labels, coin_seed=history.coin_seed)
+    if not all(map(curator.repeats, history.moments)):
+        raise CodeError(
+            f"{place_of(protocol.run)}: its queries do not follow from its board alone. "
+            + USE_COINS_AND_FIELDS
+        )
+    return curator
+
+
+@lru_cache(maxsize=1024)  # Most histories give a vertex the same chances as some other.
+def _ratios_of(log_chances: bytes, lists: int, users_law: bool) -> tuple[Bools, Floats, Floats]:
+    """Which answers are possible, the ratios of those, and the least and the greatest."""
+    logs = np.frombuffer(log_chances).reshape(-1, lists)
+    possible = np.asarray(np.isfinite(logs).any(axis=1))
+    ratios = sure_ratios(logs[possible, :, None], logs[possible, None], users_law=users_law)
+    return possible, ratios, _extremes(ratios)
+
+
+def _added(*ratios: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):  # NaN is right for what is impossible with both lists.
+        return reduce(np.add, ratios)
+
+
+def _extremes(ratios: Floats) -> Floats:
+    return np.array([np.fmin.reduce(ratios), np.fmax.reduce(ratios)])
+
+
+def shared_extremes(fork: Fork, silent: Sequence[int] = ()) -> Floats | None:
+    """`History.shared` for the next query's claim, once all but the `silent` have answered it.
 
     None if the query is judged by its answers alone.
     """
     query = fork.query
-    rate = sensitivity_rate(query)
-    if not query.shared_cost or (rate is None and isinstance(query, ThresholdQuery)):
+    name, rate = query.shared_cost, sensitivity_rate(query)
+    if not name or (rate is None and isinstance(query, ThresholdQuery)):
         return None
-    now = np.array([graphs.zero_ratios()] * 2)
-    for vertex in heard:
-        if rate is None:
-            ratios = fork.options[vertex].logs
-            now[:, vertex] = np.fmin.reduce(ratios), np.fmax.reduce(ratios)
-        else:
-            margins = fork.margins[vertex][graphs.list_in[vertex], -1]
-            move = rate * np.abs(margins[graphs.with_] - margins[graphs.without])
-            now[:, vertex] = -move, move
-    return accumulated(query, fork.history.shared.get(query.shared_cost), now)
+    now = fork.extremes
+    if rate is not None and fork.margins is not None:
+        margins = fork.margins[..., -1]
+        move = rate * np.abs(margins[:, :, None] - margins[:, None])
+        now = np.array([-move, move])
+    if silent:
+        now = now.copy()
+        now[:, list(silent)] = 0
+    return accumulated(query, fork.history.shared.get(name), now)
 
 
 def successors(
     graphs: AllGraphs, forks: Sequence[Fork], most: int, chooser: random.Random
 ) -> Iterator[History]:
     """The histories that are one round longer: all of them, or a random `most`."""
-    ends = list(itertools.accumulate(fork.size for fork in forks))
-    previous_place = -1
-    for number in sorted(chooser.sample(range(ends[-1]), min(most, ends[-1]))):
-        place = bisect.bisect(ends, number)
-        fork = forks[place]
+    previous = None
+    for fork, number in _sample(forks, most, chooser):
+        history = fork.history
         parts = {}
-        ratios = fork.history.ratios.get(fork.mechanism, graphs.zero_ratios()).copy()
+        peels = isinstance(fork.query, ThresholdQuery)
+        ratios = (history.peeling if peels else graphs.zero_ratios).copy()
         for vertex, option in fork.options.items():
             number, choice = divmod(number, len(option.answers))
             parts[vertex] = option.answers[choice]
             ratios[vertex] = option.logs[choice]
         record = _round_of(fork, parts)
-        # A running protocol cannot be copied, so all but one successor start again.
-        curator = fork.curator if place != previous_place else None
-        previous_place = place
-        shared = dict(fork.history.shared)
-        extremes = shared_extremes(graphs, fork, parts.keys() - record.silent)
-        if extremes is not None and fork.query.shared_cost:
-            shared[fork.query.shared_cost] = extremes
-        yield fork.history._replace(
+        shared = dict(history.shared)
+        extremes = shared_extremes(fork, record.silent)
+        if extremes is not None and (name := fork.query.shared_cost):
+            shared[name] = extremes
+        yield History(
+            moments=(*history.moments, fork.moment),
+            last=record,
+            peeling=ratios if peels else history.peeling,
+            one_shot=history.one_shot if peels else _added(history.one_shot, ratios),
+            curator=fork.curator if fork is not previous else None,  # Only one can have it.
+            coin_seed=history.coin_seed,
             shared=shared,
             margins=fork.margins,
-            rounds=(*fork.history.rounds, record),
-            ratios=fork.history.ratios | {fork.mechanism: ratios},
-            curator=curator,
         )
+        previous = fork
+
+
+def _sample(forks: Sequence[Fork], most: int, chooser: random.Random) -> Iterator[tuple[Fork, int]]:
+    """Each fork gets a share, in proportion to how many of the `most` it could give by itself.
+
+    One draw from all the forks would end half of them by chance, and need as many new runs.
+    """
+    ends = [0, *itertools.accumulate(min(fork.size, most) for fork in forks)]
+    bounds = [end * min(most, ends[-1]) // max(ends[-1], 1) for end in ends]
+    for fork, (start, end) in zip(forks, itertools.pairwise(bounds), strict=True):
+        for number in sorted(chooser.sample(range(fork.size), end - start)):
+            yield fork, number
 
 
 def _round_of(fork: Fork, parts: dict[int, Any]) -> Round:
@@ -156,7 +246,7 @@ def _round_of(fork: Fork, parts: dict[int, Any]) -> Round:
     board = fork.curator.board
     heard = np.array([vertex for vertex, part in parts.items() if part is not None], dtype=np.int64)
     answers = query.join([parts[vertex] for vertex in heard.tolist()])
-    if len(heard) < board.n:
-        answers = query.with_faults(board, answers, heard, heard, Lies(heard[:0]))
     silent = tuple(vertex for vertex, part in parts.items() if part is None)
+    if silent or board.dropped:
+        answers = query.with_faults(board, answers, heard, heard, Lies(heard[:0]))
     return Round(round=board.next_round, query=fork.query, answers=answers, silent=silent)

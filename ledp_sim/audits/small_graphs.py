@@ -13,7 +13,7 @@ import numpy as np
 
 from ledp_sim.audits.all_graphs import AllGraphs
 from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
-from ledp_sim.audits.histories import Fork, History, fork_after, shared_extremes, successors
+from ledp_sim.audits.histories import Fork, Forks, History, shared_extremes, successors
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.verdict import (
     AuditResult,
@@ -31,7 +31,6 @@ from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.vertex.noise import coin_seed
 
@@ -69,7 +68,7 @@ class ProtocolAudit(AuditResult):
         run_size: how many vertices the larger graphs had, or 0 if they were left out.
         lists_searched: on how many lists of neighbours your own code was tried in whole runs.
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
-        short_of_time: whether slow code or a slow machine cut the search short. The verdict does
+        short_of_time: whether the search was cut short because your code is slow. `verdict` does
             not change for that, so a script should read this too.
 
     Example:
@@ -134,14 +133,14 @@ def check_small_graphs(
     graphs = AllGraphs(vertices)
     chooser = random.Random(0)
     seeds = range(min(_COIN_SEEDS, histories) if protocol.uses_coins else 1)
-    frontier = [History((), {}, None, coin_seed(seed)) for seed in seeds]
+    zeros = graphs.zero_ratios
+    frontier = [History((), None, zeros, zeros, None, coin_seed(seed)) for seed in seeds]
     examined = 0
     complete = not protocol.uses_coins
     for round_ in counted(range(1, rounds + 1), "small graphs in round"):
         try:
-            forks_or_ends = [
-                fork_after(protocol, graphs, each, silence) for each in counted(frontier, "history")
-            ]
+            following = Forks(protocol, graphs, silence=silence)
+            forks_or_ends = list(map(following.after, counted(frontier, "history")))
         except MemoryError:
             raise
         except Exception as error:
@@ -168,20 +167,9 @@ def _failure(error: Exception, vertices: int) -> Finding:
     return undecided_by_failure(error, f"It fails on {vertices} vertices.", remedy)
 
 
-def _mechanism_ratios(graphs: AllGraphs, fork: Fork) -> list[Floats]:
-    """For each vertex, the ratios of its possible answers in the next query's mechanism."""
-    so_far = fork.history.ratios.get(fork.mechanism, graphs.zero_ratios())
-    vertices = range(fork.curator.board.n)
-    return [fork.options[v].logs if v in fork.options else so_far[v][None] for v in vertices]
-
-
 def _check_budget(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> ProtocolAudit:
     """Updates `worst` if all the mechanisms together can lose more than any history so far."""
-    own = _mechanism_ratios(graphs, fork)
-    others = (each for key, each in fork.history.ratios.items() if key != fork.mechanism)
-    with np.errstate(invalid="ignore"):
-        earlier = sum(others, graphs.zero_ratios())
-        losses = graphs.losses([table + past for table, past in zip(own, earlier, strict=True)])
+    losses = graphs.losses(fork.total_extremes)
     loss = float(losses.max())
     if loss <= worst.max_loss:
         return worst
@@ -197,9 +185,8 @@ def _check_budget(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> Protoc
 def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> ProtocolAudit:
     """Updates `worst` if the next query's mechanism can lose more than it claims."""
     board = fork.curator.board
-    shared = shared_extremes(graphs, fork, fork.options)
-    by_vertex = _mechanism_ratios(graphs, fork) if shared is None else list(shared.swapaxes(0, 1))
-    losses = graphs.losses(by_vertex)
+    shared = shared_extremes(fork)
+    losses = graphs.losses(fork.extremes if shared is None else shared)
     claims = fork.query.claimed_costs(board, graphs.ones, graphs.others)[:, None]
     over = exceeds(losses, claims)
     if not over.any():
@@ -222,11 +209,8 @@ def _simplest_greatest(losses: Floats) -> int:
 
 
 def _transcript(fork: Fork) -> Transcript:
-    """The fork's history, on a new board: later rounds will change the curator's."""
-    keeper = Bookkeeper.at_start_of(fork.curator.board)
-    for record in fork.history.rounds:
-        keeper.post(record)
-    return Transcript(fork.curator.header, keeper.board, None, fork.curator.protocol)
+    """The fork's history, on a board of its own: later rounds will change the curator's."""
+    return Transcript(fork.curator.header, fork.moment.keeper.board, None, fork.curator.protocol)
 
 
 def _ends(pair: tuple[str, str], edges: tuple[tuple[str, str], ...]) -> tuple[EdgeEnd, EdgeEnd]:

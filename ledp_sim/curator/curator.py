@@ -1,7 +1,7 @@
 """The untrusted curator: it runs a protocol, and turns what happens into records."""
 
 from collections.abc import Iterator, Sequence
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from pydantic import ValidationError
 
@@ -38,6 +38,14 @@ def header_for(protocol: Protocol, labels: Sequence[str], coin_seed: str | None)
         ) from None
 
 
+class Moment(NamedTuple):
+    """A run as it was when a query had been asked, and not yet answered."""
+
+    keeper: Bookkeeper
+    step: object  # What the protocol yielded.
+    query: AnyQuery
+
+
 class Curator:
     """Runs a protocol, with no I/O. Every engine drives this object, and `verify` replays it."""
 
@@ -52,9 +60,11 @@ class Curator:
         protocol.check_size(len(labels))
         self.header = header_for(protocol, labels, coin_seed)
         self.protocol = protocol
+        self._budget = exact(self.header.epsilon)
         self.keeper = Bookkeeper(len(labels), version, self.header.coin_seed)
         self.board = self.keeper.board
         self._run = protocol.run
+        self._step: object = None
         with blaming(self._run, ValidationError):
             self._rounds = protocol.run(self.board)
         if not isinstance(self._rounds, Iterator):
@@ -70,13 +80,28 @@ class Curator:
         with blaming(self._run, ValidationError):
             return self._next()
 
-    def _next(self) -> AnyQuery | Result:
+    def moment(self, query: AnyQuery) -> Moment:
+        """For `repeats`. `query` is what `next` has just given."""
+        return Moment(self.keeper.copy(), self._step, query)
+
+    def repeats(self, moment: Moment) -> bool:
+        """Whether the protocol asks the same at the next moment of an earlier run of it.
+
+        This takes the place of `record` and `next`, and spares their work on a known round.
+        """
+        self.keeper.catch_up_with(moment.keeper)
+        with blaming(self._run, ValidationError):
+            return self._next(moment) == moment.query
+
+    def _next(self, known: Moment | None = None) -> AnyQuery | Result:
         try:
-            step = next(self._rounds)
+            step = self._step = next(self._rounds)
         except StopIteration as end:
             return self._result(end.value)
+        if known and known.step == step:
+            return known.query
         if isinstance(step, Release):
-            return ReleaseQuery.of(self.board, step)
+            return self.board.derive(ReleaseQuery.of, step)
         if isinstance(step, ThresholdValue):
             step = ThresholdQuery.of(step)
         for kind in get_args(AnyQuery):
@@ -118,4 +143,4 @@ class Curator:
 
     @property
     def overspent(self) -> bool:
-        return self.header.private and self.board.spent > exact(self.header.epsilon)
+        return self.header.private and self.board.spent > self._budget

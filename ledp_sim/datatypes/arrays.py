@@ -1,5 +1,6 @@
 """Names for the NumPy arrays that the project passes around, and sparse-row lookups on them."""
 
+from itertools import pairwise, starmap
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -30,9 +31,27 @@ def gather_ranges(entries: Ints, first: Ints, beyond: Ints) -> Ints:
     if lengths.sum() > _LONG_RANGE * len(lengths):
         ranges = zip(first.tolist(), beyond.tolist(), strict=True)
         return np.concatenate([entries[start:end] for start, end in ranges])
-    positions = np.repeat(first - (np.cumsum(lengths) - lengths), lengths)
-    positions += np.arange(len(positions))
-    return entries.take(positions)
+    filled = np.flatnonzero(lengths)
+    first, beyond, lengths = first[filled], beyond[filled], lengths[filled]
+    # Each position is one after the last, except where a range begins.
+    steps = np.ones(lengths.sum(), dtype=np.intp)
+    steps[np.cumsum(lengths) - lengths] = first - np.append(1, beyond[:-1]) + 1
+    return entries.take(np.cumsum(steps, out=steps))
+
+
+def parts_of(sizes: Ints, limit: int) -> list[slice]:
+    """Cut a sequence of items with these sizes into parts whose sizes add up to about `limit`.
+
+    >>> parts_of(np.array([3, 1, 4, 1, 1]), 5)
+    [slice(0, 2, None), slice(2, 4, None), slice(4, 5, None)]
+    """
+    return runs_of(np.cumsum(sizes) // limit)
+
+
+def runs_of(values: Numbers) -> list[slice]:
+    """The stretches of equal values."""
+    cuts = (values[1:] != values[:-1]).nonzero()[0] + 1
+    return list(starmap(slice, pairwise([0, *cuts.tolist(), len(values)]))) if len(values) else []
 
 
 def row_of_each_entry(starts: Ints) -> Ints:
@@ -59,8 +78,8 @@ def distinct(values: Numbers) -> Numbers:
 
 def ascending(vertices: Ints, n: int) -> Ints:
     """Return `vertices`. Raises TranscriptError unless they are distinct, ascending and below n."""
-    if vertices.max(initial=0) >= n:
+    if np.count_nonzero(vertices >= n):
         raise TranscriptError(f"there is no vertex number {vertices.max()}")
-    if (vertices[1:] <= vertices[:-1]).any():
+    if np.count_nonzero(vertices[1:] <= vertices[:-1]):
         raise TranscriptError("a list of vertices names one twice or is not in ascending order")
     return vertices

@@ -1,13 +1,22 @@
 """Some vertices' adjacency lists: all that a local randomizer is given of the graph."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Ints, gather_ranges, gather_rows
+from ledp_sim.datatypes.arrays import Ints, gather_ranges, gather_rows, parts_of, runs_of
 
 _BATCH = 1 << 19  # Entries handled at a time, which keeps scratch arrays in the cache.
+
+
+@lru_cache(maxsize=16)
+def _empty_matrix(rows: int, columns: int) -> Any:
+    from scipy.sparse import csr_array
+
+    return csr_array((rows, columns), dtype=np.int64)
 
 
 class Lists(NamedTuple):
@@ -22,8 +31,16 @@ class Lists(NamedTuple):
         entries = np.concatenate([[], *rows], dtype=np.int64, casting="unsafe")
         return cls(vertices, np.cumsum([0, *map(len, rows)]), entries)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Lists"]) -> "Lists":
+        columns = zip(
+            *((each.vertices, each.degrees(), each.entries) for each in parts), strict=True
+        )
+        vertices, degrees, entries = map(np.concatenate, columns)
+        return cls(vertices, np.append(0, np.cumsum(degrees)), entries)
+
     def degrees(self) -> Ints:
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     def each(self) -> Iterator[tuple[int, Ints]]:
         """Each row's vertex, with its neighbours."""
@@ -33,25 +50,28 @@ class Lists(NamedTuple):
             yield vertex, entries[starts[row] : starts[row + 1]]
 
     def matrix(self, n: int) -> Any:
-        from scipy.sparse import csr_array
-
-        ones = np.ones(len(self.entries), dtype=np.int64)
-        layout = (ones, self.entries.astype(np.int32), self.starts.astype(np.int32))
-        return csr_array(layout, shape=(len(self.vertices), n))
+        # SciPy's constructor checks its arrays, which takes longer than most code that uses them.
+        matrix = copy(_empty_matrix(len(self.vertices), n))
+        matrix.data = np.ones(len(self.entries), dtype=np.int64)
+        matrix.indices, matrix.indptr = self.entries.astype(np.int32), self.starts.astype(np.int32)
+        return matrix
 
     def take(self, rows: Ints) -> "Lists":
-        if len(rows) and (np.diff(rows) == 1).all():
+        if len(rows) and (rows[1:] - rows[:-1] == 1).all():
             starts = self.starts[rows[0] : rows[-1] + 2]
             entries = self.entries[starts[0] : starts[-1]]
             return Lists(self.vertices[rows], starts - starts[0], entries)
         starts = np.append(0, np.cumsum(self.starts[rows + 1] - self.starts[rows]))
         return Lists(self.vertices[rows], starts, gather_rows(self.starts, self.entries, rows))
 
-    def batches(self, rows: Ints, value_size: int = 1) -> Iterator[Ints]:
+    def by_vertex(self) -> list[slice]:
+        """The rows of each vertex, if those of one vertex lie together."""
+        return runs_of(self.vertices)
+
+    def batches(self, rows: Ints, value_size: int = 1, limit: int = _BATCH) -> Iterator[Ints]:
         """Split the positions in `rows` into parts whose lists and values need little memory."""
-        sizes = np.cumsum(self.starts[rows + 1] - self.starts[rows] + np.int64(value_size))
-        cuts = np.flatnonzero(np.diff(sizes // _BATCH)) + 1
-        return (part for part in np.split(np.arange(len(rows)), cuts) if len(part))
+        sizes = self.starts[rows + 1] - self.starts[rows] + np.int64(value_size)
+        return (np.arange(part.start, part.stop) for part in parts_of(sizes, limit))
 
     def toggled(self, rows: Ints, others: Ints, moves: Ints) -> "Lists":
         """For each i, row `rows[i]` with `others[i]` added if `moves[i]` is 1, or removed if -1.

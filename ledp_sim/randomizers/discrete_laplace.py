@@ -118,12 +118,15 @@ class NumberLaw(Law):
         if self.bounds and few:
             rows = np.arange(self.bounds[0], self.bounds[1] + 1)
         else:
-            rows = np.unique(self._clipped(np.concatenate([values, *self._far(values)])), axis=0)
+            near_and_far = self._clipped(np.concatenate([values, *self._far(values)]))
+            rows = np.unique(near_and_far, axis=0 if values.ndim > 1 else None)
+        # Each output with each value.
+        output, value = np.divmod(np.arange(len(rows) * len(values)), len(values))
         if self.epsilons is None:
-            logs = [row_sums(self.log_chance(row, values)) for row in np.split(rows, len(rows))]
+            logs = row_sums(self.log_chance(rows[output], values[value]))
         else:
-            logs = [self.log_ratio(row, values[:1], values) for row in np.split(rows, len(rows))]
-        return Outputs(rows, np.array(logs), bool(few) or self.epsilons is None)
+            logs = self.log_ratio(rows[output], values[:1], values[value])
+        return Outputs(rows, logs.reshape(len(rows), -1), bool(few) or self.epsilons is None)
 
     def _far(self, values: Ints) -> list[Ints]:
         """Outputs beyond the values tell no more, but later rounds may treat them differently."""

@@ -5,7 +5,7 @@ integral, for Laplace noise) over that offset.
 """
 
 import math
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -69,20 +69,40 @@ def log_chance(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> float:
     return float(log_sum(last_terms))
 
 
+def _grid_of_one(rules: Sequence[Rule], margins: Numbers, stopped: bool) -> tuple[Numbers, Floats]:
+    """Offsets and log weights for a vertex with these margins. A grid for a stay serves a stop."""
+    noisy = [i for i, rule in enumerate(rules) if rule.has_offset]
+    if not noisy:
+        return np.zeros(1), np.zeros(1)
+    rule = rules[noisy[0]]
+    assert isinstance(rule, OffsetRule)
+    if not stopped:
+        noisy.append(noisy[-1])  # `offset_grid` treats the last as a stop, so repeat it.
+    return rule.offset_grid(margins[noisy])
+
+
 def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Floats]:
     """After each round, the log chance of each offset together with the answers so far."""
-    offsets: Numbers = np.zeros(1)
-    terms = np.zeros(1)
-    if noisy := [i for i, rule in enumerate(rules) if isinstance(rule, OffsetRule)]:
-        rule = rules[noisy[0]]
-        assert isinstance(rule, OffsetRule)
-        if not stops[-1]:
-            noisy.append(noisy[-1])  # `offset_grid` treats the last as a stop, so repeat it.
-        offsets, terms = rule.offset_grid(margins[noisy])
+    offsets, terms = _grid_of_one(rules, margins, stopped=bool(stops[-1:].any()))
     for rule, margin, stop in zip(rules, margins, stops, strict=True):
         moved = margin + offsets if rule.has_offset else np.array([margin])
         terms = terms + (rule.log_stop if stop else rule.log_stay)(moved)
         yield terms
+
+
+def last_log_chances(rules: Sequence[Rule], margins: Numbers) -> tuple[float, float]:
+    """The log chance of staying until the last round and then staying, and that of stopping."""
+    offsets, terms = _grid_of_one(rules, margins, stopped=False)
+    rounds_under = defaultdict(list)
+    for time, rule in enumerate(rules[:-1]):
+        rounds_under[rule].append(time)
+    for rule, times in rounds_under.items():
+        moved = margins[times, None] + (offsets if rule.has_offset else 0)
+        terms = terms + rule.log_stay(moved).sum(axis=0)
+    last = rules[-1]
+    moved = margins[-1:] + (offsets if last.has_offset else 0)
+    stay, stop = log_sum(terms + np.array([last.log_stay(moved), last.log_stop(moved)])).tolist()
+    return stay, stop
 
 
 def stay_and_stop_log_chances(rules: Sequence[Rule], margins: Floats) -> Floats:

@@ -4,9 +4,10 @@ import hashlib
 import itertools
 import math
 import re
-from collections.abc import Set
+from collections.abc import Callable, Set
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -44,15 +45,14 @@ class ListFunction(Model):
         return read_only(given.astype(np.float64) if given.dtype.kind == "f" else given.copy())
 
     def __eq__(self, other: object) -> bool:
-        return type(self) is type(other) and all(
-            np.array_equal(mine, getattr(other, name))
-            if isinstance(mine, np.ndarray)
-            else mine == getattr(other, name)
-            for name, mine in fields_of(self).items()
-        )
+        if type(other) is not type(self):
+            return False
+        return self is other or all(map(_same, fields_of(self).values(), fields_of(other).values()))
 
     def __hash__(self) -> int:
-        return hash(tuple(v for v in fields_of(self).values() if not isinstance(v, np.ndarray)))
+        fields = fields_of(self)
+        fields.pop("epsilon", None)  # A Fraction is slow to hash.
+        return hash(tuple(v for v in fields.values() if not isinstance(v, np.ndarray)))
 
     def value(self, vertex: int, neighbours: Ints, board: Board) -> Any:
         """Work out one vertex's value, before any noise. Define this, or `values`, or both.
@@ -102,6 +102,12 @@ class ListFunction(Model):
     def _last_digits_matter(self) -> bool:
         """Whether real values meet a sharp boundary, where `value` and `values` could part."""
         return False
+
+
+def _same(one: Any, other: Any) -> bool:
+    if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
+        return one.shape == other.shape and not np.count_nonzero(one != other)
+    return not (isinstance(one, np.ndarray) or isinstance(other, np.ndarray)) and one == other
 
 
 def defines(code: ListFunction, method: str, base: type = ListFunction) -> bool:
@@ -159,7 +165,7 @@ def values_of(code: ListFunction, lists: Lists, board: Board) -> Numbers:
 def one_integer(code: ListFunction, own: Lists, board: Board) -> int:
     """`values_of` one list, for code whose value is an integer."""
     if not defines(code, "value"):
-        return int(_in_one_call(code, own, board)[0])
+        return int(values_in_one_call(code, own, board)[0])
     with blaming(code.value):
         found = code.value(own.vertices.item(), own.entries.astype(np.int64), board)
         # The full check takes longer than most code, and such a number would pass it.
@@ -172,13 +178,13 @@ def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     """The value for each list, from its `values` method if it has one."""
     if not defines(code, "values"):
         return values_one_by_one(code, lists, board)
-    in_order = bool((np.diff(lists.vertices) > 0).all())
+    in_order = (lists.vertices[1:] > lists.vertices[:-1]).all()
     if not in_order and board.derive(needs_rows_in_order, code):
         return _row_by_row(code, lists, board)
-    return _in_one_call(code, lists, board)
+    return values_in_one_call(code, lists, board)
 
 
-def _in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+def values_in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     with blaming(code.values):
         found = code.values(lists.vertices.copy(), lists.matrix(board.n), board)
         return code._checked_values(found, len(lists.vertices))
@@ -186,7 +192,7 @@ def _in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
 
 def _row_by_row(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     rows = np.arange(len(lists.vertices))[:, None]
-    return np.concatenate([_in_one_call(code, lists.take(row), board) for row in rows])
+    return np.concatenate([values_in_one_call(code, lists.take(row), board) for row in rows])
 
 
 def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
@@ -196,21 +202,30 @@ def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
     answer is False.
     """
 
-    def agrees_with_single_rows(vertices: Ints) -> bool:
-        lengths = itertools.cycle(min(length, board.n - 1) for length in _LENGTHS_ON_TRIAL)
-        spread = (np.linspace(0, board.n - 2, next(lengths)).astype(np.int64) for _ in vertices)
-        # Skip each vertex's own number.
-        rows = [np.where(row >= v, row + 1, row) for row, v in zip(spread, vertices, strict=True)]
-        lists = Lists.of_rows(vertices, rows)
+    def agrees_with(alone: Callable[..., Numbers], vertices: Ints) -> bool:
+        lists = _lists_on_trial(board.n, tuple(vertices.tolist()))
         with suppress(CodeError):
-            together = _in_one_call(code, lists, board)
-            return not unlike(together, _row_by_row(code, lists, board)).any()
+            return not unlike(
+                values_in_one_call(code, lists, board), alone(code, lists, board)
+            ).any()
         return False
 
     parties = code._next_parties(board)
     size = len(_LENGTHS_ON_TRIAL)
     repeated = np.repeat(parties[[-1, len(parties) // 2, 0]], size)
-    return not agrees_with_single_rows(repeated) and agrees_with_single_rows(parties[:size])
+    # `value` settles most cases, and is far quicker than a matrix for each row.
+    if defines(code, "value") and agrees_with(values_one_by_one, repeated):
+        return False
+    return not agrees_with(_row_by_row, repeated) and agrees_with(_row_by_row, parties[:size])
+
+
+@lru_cache(maxsize=64)
+def _lists_on_trial(n: int, vertices: tuple[int, ...]) -> Lists:
+    lengths = itertools.cycle(min(length, n - 1) for length in _LENGTHS_ON_TRIAL)
+    spread = (np.linspace(0, n - 2, next(lengths)).astype(np.int64) for _ in vertices)
+    # Skip each vertex's own number.
+    rows = [np.where(row >= v, row + 1, row) for row, v in zip(spread, vertices, strict=True)]
+    return Lists.of_rows(np.array(vertices), rows)
 
 
 def values_one_by_one(code: ListFunction, lists: Lists, board: Board) -> Numbers:

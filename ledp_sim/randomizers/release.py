@@ -15,7 +15,7 @@ from ledp_sim.datatypes.model import Cost, Ratio, exact
 from ledp_sim.errors import CodeError, InputError
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.law import Bounds, Law
-from ledp_sim.randomizers.list_function import ListFunction, require_either
+from ledp_sim.randomizers.list_function import ListFunction, defines, require_either
 from ledp_sim.randomizers.randomizer import as_cost
 from ledp_sim.usercode.blame import blaming
 
@@ -335,6 +335,8 @@ def plan_of(board: Board, release: Release) -> ReleasePlan:
     with blaming(release.joint_cost):
         claim = release.joint_cost(board)
         pool, joint = _as_pool(claim) if isinstance(claim, Pool) else (None, as_cost(claim))
+    if not defines(release, "own_cost", Release):
+        return ReleasePlan(parties, law, joint, None, layout, pool)
     with blaming(release.own_cost):
         claim = release.own_cost(board)
         if isinstance(claim, Pool):
@@ -368,4 +370,4 @@ def _for_each_party(given: Any, parties: Ints, n: int) -> Floats:
     numbers = np.asarray(float(given) if isinstance(given, Fraction) else given, dtype=np.float64)
     if numbers.shape not in ((), (n,)):
         raise ValueError(f"it must give one number, or one for each of the {n:,} vertices")
-    return np.broadcast_to(numbers, n)[parties]
+    return numbers[parties] if numbers.ndim else np.full(len(parties), numbers)

@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 
 from ledp_sim import limits
-from ledp_sim.board import Board, PeelingRound
+from ledp_sim.board import LISTS, Board, PeelingRound
 from ledp_sim.datatypes.arrays import Ints, ascending
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import TranscriptError
-from ledp_sim.transcript.queries import AnyQuery, Stops, ThresholdQuery
+from ledp_sim.randomizers.release import ReleasePlan
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.query import Answers, Tally
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.versions import FORMAT_VERSION
 
+_FROZEN = (np.ndarray, ReleasePlan, ReleaseQuery)
+_TOTALS = ("ledger", "bits", "next_round", "active", "dropped")
 _NOBODY = np.empty(0, dtype=np.int64)
 
 
@@ -23,6 +26,8 @@ class Bookkeeper:
 
     Whoever drives a run holds the bookkeeper, and hands protocols and randomizers the board alone.
     """
+
+    _bits_due: int  # In a threshold round that all answer.
 
     def __init__(self, n: int, version: int = FORMAT_VERSION, coin_seed: str | None = None) -> None:
         self.board = Board(n, version, coin_seed)
@@ -38,6 +43,33 @@ class Bookkeeper:
         """One for the same run as `board`, before its first round."""
         return cls(board.n, board.version, board.coin_seed)
 
+    def copy(self) -> "Bookkeeper":
+        """One with a board of its own, which later rounds of this one do not change."""
+        copy = Bookkeeper.at_start_of(self.board)
+        copy.catch_up_with(self)
+        return copy
+
+    def catch_up_with(self, other: "Bookkeeper") -> None:
+        """Take the state of one that is further on in the same run, without checking its rounds.
+
+        The board and its lists stay the same objects, since a running protocol holds them.
+        """
+        if other.board.lanes != self.board.lanes:
+            self._start_lanes(other.board.lanes)
+        self._own_spent[:] = other._own_spent
+        self._silent_rounds[:] = other._silent_rounds
+        self._stop_rounds[:] = other._stop_rounds
+        self._open_lanes[:] = other._open_lanes
+        self._bits_due = other._bits_due
+        mine, theirs = vars(self.board), vars(other.board)
+        for name in LISTS:
+            list.__setitem__(mine[name], slice(None), theirs[name])
+        mine.update({name: theirs[name] for name in _TOTALS if name in theirs})
+        mine["_derived"] = derived = theirs["_derived"].copy()
+        for key, found in theirs["_derived"].items():
+            if type(found) not in _FROZEN:  # A user's code may have changed it.
+                del derived[key]
+
     def _set_on_board(self, **members: object) -> None:
         vars(self.board).update(members)
 
@@ -45,7 +77,7 @@ class Bookkeeper:
         n = self.board.n
         self._stop_rounds = np.zeros((lanes, n), dtype=np.int32)
         self._open_lanes = np.full(n, lanes, dtype=np.int32)
-        self._bits_due = lanes * self.board.active  # In a threshold round that all answer.
+        self._bits_due = lanes * self.board.active
         self._set_on_board(
             _stop_rounds=read_only(self._stop_rounds), _open_lanes=read_only(self._open_lanes)
         )

@@ -26,6 +26,8 @@ from ledp_sim.transcript.queries.query import (
     ToggledEnds,
 )
 
+_TOGGLED_IN_A_BATCH = 1 << 17  # Entries. Toggling needs several scratch arrays of that length.
+
 
 class NumbersAnswers(Answers):
     field: ClassVar[str]
@@ -70,7 +72,7 @@ class NumbersQuery(OneShotQuery):
 
     def batches(self, graph: Lists, who: Ints) -> Iterator[Ints]:
         """The positions in `who`, in parts that `toggled_values` can take at once."""
-        return graph.batches(who, self.layout.size)
+        return graph.batches(who, self.layout.size, _TOGGLED_IN_A_BATCH)
 
     def join(self, parts: Sequence[Ints]) -> Answers:
         nothing = np.empty((0, *self.layout.shape), dtype=np.int64)
@@ -100,11 +102,13 @@ class NumbersQuery(OneShotQuery):
         # A sign, and the binary digits.
         return Tally(asked, numbers.size + int(np.frexp(numbers)[1].sum()))
 
-    def chances(self, board: Board, lists: Lists) -> Chances:
-        plan = self.plan(board)
-        law = plan.law[np.flatnonzero(plan.parties == lists.vertices[0])]
-        outputs, logs, complete = law.telling_outputs(self.values(lists, board))
-        return Chances(list(outputs[:, None]), logs, complete)
+    def chances(self, board: Board, lists: Lists) -> list[Chances]:
+        law, values = self.plan(board).law, self.values(lists, board)
+        found = []
+        for place, rows in enumerate(lists.by_vertex()):
+            outputs, logs, complete = law[place : place + 1].telling_outputs(values[rows])
+            found.append(Chances(outputs[:, None], logs, complete))
+        return found
 
     def loss_changes(
         self,

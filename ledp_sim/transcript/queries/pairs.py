@@ -139,8 +139,11 @@ class PairsQuery(OneShotQuery):
                 raise TranscriptError(f"the bits of vertex number {vertex} are malformed") from None
         return Tally(len(heard), int(lengths.sum()))
 
-    def chances(self, board: Board, lists: Lists) -> Chances:
-        truths = np.array([self.true_row(*each, board.n) for each in lists.each()])
+    def chances(self, board: Board, lists: Lists) -> list[Chances]:
+        truths = [self.true_row(*each, board.n) for each in lists.each()]
+        return [self._chances_of_rows(np.array(truths[rows])) for rows in lists.by_vertex()]
+
+    def _chances_of_rows(self, truths: Bools) -> Chances:
         size = truths.shape[1]
         rows = np.array(list(itertools.product((False, True), repeat=size)), dtype=bool)
         flipped = rows[:, None] != truths

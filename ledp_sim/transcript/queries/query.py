@@ -150,8 +150,11 @@ class Query(Model):
     # How likely its answers are.
 
     @abstractmethod
-    def chances(self, board: Board, lists: Lists) -> "Chances":
-        """What one vertex may answer, and how likely that is if it has each of these lists."""
+    def chances(self, board: Board, lists: Lists) -> list["Chances"]:
+        """For each party, what it may answer, and how likely that is with each of its lists.
+
+        `lists` has some for each party in turn.
+        """
 
     # In words.
 
@@ -171,7 +174,7 @@ class Chances(NamedTuple):
     For stay-or-stop answers it covers the vertex's earlier ones too, since they share its offset.
     """
 
-    answers: Sequence[Any]
+    answers: Sequence[Any] | Ints
     logs: Floats
     complete: bool = True  # False if these only stand for infinitely many.
 

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
@@ -30,6 +30,7 @@ from ledp_sim.transcript.packed import PackedRows
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
 from ledp_sim.transcript.queries.query import Tally, VertexId, Whole
 
+_FREE = Fraction(0)
 _KINDS = (LaplaceRelease, FiniteRelease)
 _Amount = Annotated[float, Field(ge=0, le=1e18)]
 
@@ -87,7 +88,10 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         description="All rounds with this name share one joint cost.",
     )
 
-    _release: Release | None = PrivateAttr(default=None)
+    @cached_property
+    def code(self) -> Release | None:
+        """`of` puts the release here. A record that was read from a file has none."""
+        return None
 
     @model_validator(mode="after")
     def _finite_answers_count_from_zero(self) -> Self:
@@ -100,7 +104,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
 
     @classmethod
     def of(cls, board: Board, release: Release) -> Self:
-        is_field = "bounds" in type(release).model_fields
+        is_field = "bounds" in type(release).__pydantic_fields__
         if release.bounds is not None and (is_field or not _is_range(release.bounds)):
             raise CodeError(
                 f"The bounds of {type(release).__name__} must be a constant without an annotation, "
@@ -108,19 +112,20 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
             )
         # A field of ours, such as the width, has its own place in the record.
         ours = next((kind for kind in _KINDS if isinstance(release, kind)), Release)
-        parameters = recorded_parameters(release, ours.model_fields.keys() - {"epsilon"})
+        parameters = recorded_parameters(release, ours.__pydantic_fields__.keys() - {"epsilon"})
         plan = board.derive(plan_of, release)
         own_totals = _own_totals(board, plan)
         own_spent = board.ledger.most_own_spent
         if own_totals is not None:
             own_spent = max(own_spent, float(own_totals.max()))
+        private = math.isfinite(plan.joint)
         query = cls(
             name=type(release).__name__,
             parameters=parameters,
             asked=_compact(plan.parties, board.n),
             bounds=plan.law.bounds,
-            private=plan.joint < math.inf,
-            joint_cost=Fraction(plan.joint) if 0 < plan.joint < math.inf else None,
+            private=private,
+            joint_cost=plan.joint if private and plan.joint else None,
             own_cost=0.0 if plan.own is None else float(plan.own.max()),
             own_spent=own_spent,
             users_claim=not is_ours(type(release)),
@@ -129,13 +134,13 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
             finite=True if plan.layout.answers else None,
             pool=plan.pool,
         )
-        query._release = release
+        vars(query)["code"] = release
         return query
 
     @classmethod
     def rebuilt(cls, query: Self, board: Board) -> Self:
         rebuilt = super().rebuilt(query, board)
-        rebuilt._release = query._release
+        vars(rebuilt)["code"] = query.code
         return rebuilt
 
     def _chosen(self, board: Board, round_: int) -> Ints:
@@ -153,15 +158,15 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
 
     def _confirmed_plan(self, board: Board) -> ReleasePlan:
         """Work the plan out again from the board, and refuse a record that differs from it."""
-        if self._release is None:
+        if self.code is None:
             raise RefusalError(f"It was given the name {self.name}, and not the code.")
-        if self.of(board, self._release) != self:
+        if board.derive(ReleaseQuery.of, self.code) != self:
             raise RefusalError(
                 f"The parties or costs of {self.name} do not follow from the public record. Its "
                 "methods must depend on their arguments and its fields alone. "
                 + USE_COINS_AND_FIELDS
             )
-        return board.derive(plan_of, self._release)
+        return board.derive(plan_of, self.code)
 
     @property
     def layout(self) -> Layout:
@@ -169,12 +174,12 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         return Layout(self.width, self.grid, answers)
 
     def values(self, lists: Lists, board: Board) -> Numbers:
-        assert self._release is not None
-        return self.layout.in_steps(values_of(self._release, lists, board))
+        assert self.code is not None
+        return self.layout.in_steps(values_of(self.code, lists, board))
 
     def integer_function(self) -> Callable[[Lists, Board], int]:
-        assert self._release is not None
-        return partial(one_integer, self._release)
+        assert self.code is not None
+        return partial(one_integer, self.code)
 
     def answers(self, numbers: Ints) -> Released:
         answers: Released = Released.of(numbers)
@@ -189,20 +194,20 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
     def charged_to(self, ledger: Ledger) -> Ledger:
         if self.own_spent < max(ledger.most_own_spent, self.own_cost):
             raise TranscriptError("own_spent is less than has been spent")
-        more_own = Fraction(self.own_spent) - Fraction(ledger.most_own_spent)
-        joint = self.joint_cost or Fraction(0)
+        more: Cost = self.joint_cost or _FREE
         if self.pool is not None and self.private:
             paid = dict(ledger.pools).get(self.pool)
             if paid is None:
-                ledger = ledger._replace(pools=(*ledger.pools, (self.pool, joint)))
-            elif paid == joint:
-                joint = Fraction(0)
+                ledger = ledger._replace(pools=(*ledger.pools, (self.pool, more)))
+            elif paid == more:
+                more = _FREE
             else:
                 raise TranscriptError(
                     f"the pool {quoted(self.pool)} cost {float(paid):.15g}, and now "
-                    f"{float(joint):.15g}. All its rounds must state the same cost"
+                    f"{float(more):.15g}. All its rounds must state the same cost"
                 )
-        more = joint + 2 * more_own
+        if self.own_spent != ledger.most_own_spent:
+            more += 2 * (Fraction(self.own_spent) - Fraction(ledger.most_own_spent))
         spent = ledger.spent + more if self.private else math.inf
         return ledger._replace(spent=spent, most_own_spent=self.own_spent)
 
@@ -215,12 +220,8 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         return self.pool and f"the pool {quoted(self.pool)}"
 
     @property
-    def code(self) -> object:
-        return self._release
-
-    @property
     def lacks_code(self) -> bool:
-        return self._release is None
+        return self.code is None
 
     def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
         if self.width and board.n * self.width > limits.NUMBERS_IN_A_ROUND:
@@ -234,7 +235,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         return tally
 
     def own_totals(self, board: Board) -> tuple[Ints, Floats] | None:
-        if self._release is None:
+        if self.code is None:
             return None
         plan = self.plan(board)
         totals = _own_totals(board, plan)

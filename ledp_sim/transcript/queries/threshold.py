@@ -2,7 +2,7 @@
 
 import itertools
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property, lru_cache
 from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
@@ -22,7 +22,7 @@ from ledp_sim.randomizers.fresh import FreshNoise
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.laplace import LaplaceNoise
-from ledp_sim.randomizers.likelihood import log_chance, rules_for
+from ledp_sim.randomizers.likelihood import last_log_chances, rules_for
 from ledp_sim.randomizers.list_function import values_of
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer, Rule
@@ -304,44 +304,47 @@ class ThresholdQuery(Query, ExtendedModel):
     def lacks_code(self) -> bool:
         return self.claimed and self.code is None
 
-    def chances(self, board: Board, lists: Lists) -> Chances:
-        vertex = int(lists.vertices[0])
+    def chances(self, board: Board, lists: Lists) -> list[Chances]:
         lanes = range(len(self.thresholds))
         if len(lanes) > _MOST_LANES_TO_LIST:
             raise InputError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
-        return _joined(vertex, [self._lane_chances(board, lists, lane) for lane in lanes])
+        by_lane = [self._margins_so_far(board, lists, lane) for lane in lanes]
+        return self.chances_at(board, lists, by_lane)
 
-    def chances_at(self, board: Board, vertex: int, margins: Floats) -> Chances:
-        """`chances` for a user's own value, from its `margins` by list and threshold round."""
-        thresholds = [*(each.query.thresholds[0] for each in board.peeling), *self.thresholds]
-        return _joined(vertex, [self._last_answer(board, thresholds, margins)])
+    def _margins_so_far(self, board: Board, lists: Lists, lane: int) -> Numbers:
+        """By list and threshold round, this one included: active neighbours less the threshold."""
+        last = board.last_rounds(lane if board.peeling else 0)
+        rounds = [*(each.round for each in board.peeling), board.next_round]
+        running = np.zeros((len(lists.entries) + 1, len(rounds)), dtype=np.int64)
+        np.cumsum(last[lists.entries, None] >= rounds, axis=0, out=running[1:])
+        counts = running[lists.starts[1:]] - running[lists.starts[:-1]]
+        margins: Numbers = counts - self._thresholds_so_far(board, lane)
+        return margins
 
-    def _lane_chances(self, board: Board, lists: Lists, lane: int) -> dict[bool, Floats]:
-        """The log chance of a vertex's answers in a lane, under each list, if it stays or stops.
+    def _thresholds_so_far(self, board: Board, lane: int) -> list[float]:
+        return [*(each.query.thresholds[lane] for each in board.peeling), self.thresholds[lane]]
+
+    def chances_at(self, board: Board, lists: Lists, margins: Sequence[Numbers]) -> list[Chances]:
+        """`chances`, from each lane's margins by list and threshold round."""
+        by_lane = [self._lane_chances(board, lists, *each) for each in enumerate(margins)]
+        vertices = (int(lists.vertices[rows.start]) for rows in lists.by_vertex())
+        return list(map(_joined, vertices, zip(*by_lane, strict=True)))
+
+    def _lane_chances(
+        self, board: Board, lists: Lists, lane: int, margins: Numbers
+    ) -> Iterator[dict[bool, Floats]]:
+        """For each party, the log chance of its answers under each list, if it stays or stops.
 
         If it has stopped in this lane already, only its past answers count.
         """
-        stopped_in = board.stop_rounds(lane)[lists.vertices[0]] if board.peeling else 0
-        last = board.last_rounds(lane if board.peeling else 0)
-        asked = {each.round: each.query for each in board.peeling} | {board.next_round: self}
-        rounds = [r for r in asked if not stopped_in or r <= stopped_in]
-        thresholds = [asked[r].thresholds[lane] for r in rounds]
-        # For each list (by row) and round (by column), the active neighbours.
-        running = np.cumsum(np.vstack([[0] * len(rounds), last[lists.entries, None] >= rounds]), 0)
-        counts = np.diff(running[lists.starts], axis=0)
-        options = self._last_answer(board, thresholds, counts - thresholds)
-        return {False: options[True]} if stopped_in else options
-
-    def _last_answer(
-        self, board: Board, thresholds: Sequence[float], margins: Numbers
-    ) -> dict[bool, Floats]:
-        """For each row of margins, the log chance of staying until the last, by the answer then."""
-        rules = self.rules(board, thresholds)
-        rows = list(map(tuple, margins.tolist()))
-        return {
-            stop: np.array([_log_chance(rules, row, stop) for row in rows])
-            for stop in (False, True)
-        }
+        rules = self.rules(board, self._thresholds_so_far(board, lane))
+        stop_rounds = board.stop_rounds(lane if board.peeling else 0)
+        for rows in lists.by_vertex():
+            stopped_in = stop_rounds[lists.vertices[rows.start]]
+            size = sum(r <= stopped_in for r, _ in board.peeling) if stopped_in else len(rules)
+            met = map(tuple, margins[rows, :size].tolist())
+            stay, stop = np.array([_stay_and_stop(rules[:size], row) for row in met]).T
+            yield {False: stop} if stopped_in else {False: stay, True: stop}
 
     def describe(self) -> str:
         shown = ", ".join(f"{k:g}" for k in self.thresholds[:_MOST_THRESHOLDS_SHOWN])
@@ -378,8 +381,6 @@ def _joined(vertex: int, lanes: Sequence[dict[bool, Floats]]) -> Chances:
     return Chances(answers, np.array(log_chances))
 
 
-@lru_cache(maxsize=1 << 16)
-def _log_chance(rules: tuple[Rule, ...], margins: tuple[float, ...], stopped: bool) -> float:
-    stops = np.zeros(len(rules), dtype=bool)
-    stops[-1] = stopped
-    return log_chance(rules, np.array(margins), stops)
+@lru_cache(maxsize=1 << 15)
+def _stay_and_stop(rules: tuple[Rule, ...], margins: tuple[float, ...]) -> tuple[float, float]:
+    return last_log_chances(rules, np.array(margins))
