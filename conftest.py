@@ -1,12 +1,9 @@
 """What the tests and the docstrings' examples both need."""
 
-from types import SimpleNamespace
-
 import pytest
 
 import ledp_sim
 from ledp_sim import broken
-from ledp_sim.audits.search import effort
 from ledp_sim.curator import settings as _  # noqa: F401  (So that our protocols are known first.)
 from ledp_sim.protocols import names
 
@@ -15,12 +12,6 @@ from ledp_sim.protocols import names
 def forget_protocols_afterwards(monkeypatch):
     """Many tests give a protocol the same name. If those were kept, the name would be ambiguous."""
     monkeypatch.setattr(names, "_classes", {key: dict(of) for key, of in names._classes.items()})
-
-
-@pytest.fixture(autouse=True)
-def stop_the_clock_of_the_search(monkeypatch):
-    """The audit searches less when time runs out, and no verdict here may rest on the machine."""
-    monkeypatch.setattr(effort, "time", SimpleNamespace(monotonic=lambda: 0.0))
 
 
 @pytest.fixture(autouse=True)

@@ -95,7 +95,7 @@ class Audit(AuditResult):
         lists_searched: on how many lists of neighbours your own code was tried. Most of them are
             not in the graph.
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
-        short_of_time: whether slow code or a slow machine cut the search short. The verdict does
+        short_of_time: whether the search was cut short because your code is slow. `verdict` does
             not change for that, so a script should read this too.
 
     Example:

@@ -173,7 +173,9 @@ class AuditResult:
         return {
             "cause": self.cause,
             "your code": searched if self.lists_searched and self.passed else None,
-            "cut short": "the search ran out of time" if self.short_of_time else None,
+            "cut short": "your code is too slow for the whole search"
+            if self.short_of_time
+            else None,
         }
 
 

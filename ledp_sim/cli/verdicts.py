@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 
 _LONGEST_BAR = 24  # Characters.
 _SHORT_OF_TIME = (
-    "The search was cut short when time ran out, so it may have missed what only a few lists "
-    "show. With faster code, or on a faster or less busy machine, it tries more."
+    "Your code is slow, so the search was cut short, and may have missed what only a few lists "
+    "show. With faster code, it tries more."
 )
 
 
@@ -149,6 +149,8 @@ def print_verdict(
         scope = " for this pair, in this graph" if one_pair else ""
         if not finished:
             scope += ", as far as the transcript goes"
+        if found.short_of_time:
+            scope += ", in a search that was cut short"
         print_text(f"Verdict: holds{scope}. That is evidence, and not a proof.")
         return
     if finding.overrun:

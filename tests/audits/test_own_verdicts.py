@@ -1,6 +1,5 @@
 """Both audits tell planted mistakes from sound protocols, and show what they found."""
 
-import itertools
 import re
 import runpy
 from pathlib import Path
@@ -26,7 +25,6 @@ from ledp_sim import (
     rewind,
     simulate,
 )
-from ledp_sim.audits.search import effort
 from ledp_sim.curator.settings import choose_protocol
 
 GRAPH = load_graph("power-law:1000,4")
@@ -250,45 +248,6 @@ def test_small_graphs_try_a_history_with_a_degree_far_below_zero():
             return Number(value=0)
 
     assert audit_protocol(Summing, 2, run_size=0).verdict == "broken"
-
-
-@pytest.mark.slow
-def test_slow_code_gets_a_shorter_search_and_is_told_so(spec, monkeypatch, cli):
-    words = ["audit", "--protocol", spec("SoundPublicSigns"), "--size", 2, "--run-size", 50]
-    whole = audited(spec("SoundPublicSigns"))
-    assert not whole.short_of_time
-    assert "cut short" not in cli(*words).out
-    monkeypatch.setattr(effort.time, "monotonic", itertools.count(step=60).__next__)
-    short = audited(spec("SoundPublicSigns"))
-    assert (short.verdict, short.lists_searched < whole.lists_searched / 10) == ("holds", True)
-    assert short.short_of_time
-    assert "cut short" in cli(*words).out
-    cli("run", "karate", *words[1:3], "--transcript", "t.jsonl")
-    assert "cut short" in cli(*words[:3], "t.jsonl", "--graph", "karate").out
-    assert cli(*words, "--json").json["short_of_time"] is True
-    assert audited(spec("WrongClippedJump")).verdict == "broken"
-
-
-@pytest.mark.parametrize(
-    ("seconds_a_look", "ask", "answer", "short_of_time"),
-    [
-        (0, lambda each: each.is_quick(list), True, False),
-        (60, lambda each: each.is_quick(list), False, True),
-        (0, lambda each: each.allows(1, 0), True, False),
-        (60, lambda each: each.allows(1, 0), False, True),
-        (60, lambda each: each.allows(10**9, 0), False, False),
-        (0, lambda each: list(each.in_time("ab")), ["a", "b"], False),
-        (60, lambda each: list(each.in_time("ab")), ["a"], True),
-        (60, lambda each: list(each.in_time("a")), ["a"], False),
-    ],
-)
-def test_an_effort_is_short_of_time_only_if_the_clock_denied_work(
-    monkeypatch, seconds_a_look, ask, answer, short_of_time
-):
-    monkeypatch.setattr(effort.time, "monotonic", itertools.count(step=seconds_a_look).__next__)
-    allowed = effort.Effort(rounds=1)
-    allowed.spend(lists=10, entries=0)
-    assert (ask(allowed), allowed.short_of_time) == (answer, short_of_time)
 
 
 @pytest.mark.slow

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ledp_sim.audits.rounding import exceeds
+from ledp_sim.audits.search.chains import LONG_LIST, sizes_up_to
 from ledp_sim.audits.search.effort import Effort
-from ledp_sim.audits.search.growing import LONG_LIST, sizes_up_to
 from ledp_sim.audits.search.overruns import overrun_finding, shared_counterexample
 from ledp_sim.audits.search.probe import FindingError
 from ledp_sim.audits.shared_costs import SharedChanges, shared_changes
@@ -28,16 +28,19 @@ _CLOSELY_SEARCHED_PAIRS = 3
 
 
 def search_across_rounds(
-    transcript: Transcript, degrees: Ints, new_effort: Callable[[int, int], Effort]
+    transcript: Transcript, degrees: Ints, new_effort: Callable[[int], Effort]
 ) -> int:
-    """Raises FindingError if two lists break a shared claim. Gives how many lists were tried."""
+    """Raises FindingError if two lists break a shared claim. Gives how many lists were tried.
+
+    `new_effort` takes the size of a value.
+    """
     board = transcript.board
     rounds = [r for r in board.rounds if r.query.shared_cost and r.query.edge_cost < np.inf]
     if not rounds:
         return 0
     pairs = _pairs(transcript, rounds, degrees)
     releases = (r.query for r in rounds if isinstance(r.query, ReleaseQuery))
-    effort = new_effort(1, max((query.layout.size for query in releases), default=1))
+    effort = new_effort(max((query.layout.size for query in releases), default=1))
 
     def work(pairs: Ints, sizes: Ints) -> tuple[int, int]:
         """Both ends, without the edge and with it, in each round."""

@@ -5,11 +5,10 @@ If it is not, no comparison of its values means anything.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
-from ledp_sim.audits.search.coins import check_draws, generator_states
+from ledp_sim.audits.search.chains import ENTRIES_IN_A_BATCH
 from ledp_sim.audits.search.probe import (
     FindingError,
     Probe,
@@ -22,16 +21,17 @@ from ledp_sim.audits.search.probe import (
     shortened,
     single_calls,
 )
+from ledp_sim.audits.search.watch import DrawWatch
 from ledp_sim.audits.verdict import HOLDS, EdgeEnd, Finding
-from ledp_sim.datatypes.arrays import Ints, Numbers, row_sums
+from ledp_sim.datatypes.arrays import Ints, Numbers, parts_of, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
-from ledp_sim.randomizers.list_function import defines, values_one_by_one
+from ledp_sim.randomizers.list_function import defines
 from ledp_sim.runtime.progress import counted
 from ledp_sim.usercode.blame import place_of
 
 # If a release has no `value`, each row needs a matrix of its own, which is slow to make. So only
-# about this many rows are evaluated alone: of grown lists, and of the graph's real lists.
+# about this many rows are evaluated alone: of each chain of grown lists, and of the real lists.
 _GROWN_ROWS_ALONE = 8
 _REAL_ROWS_ALONE = 1000
 # The real rows with the least and greatest degrees and values are evaluated alone too. They would
@@ -48,119 +48,85 @@ class DisagreementError(FindingError):
     """Two copies of the code gave different values, and no short pair of lists shows why."""
 
 
-class _DrawWatch:
-    """Looks at the generators once after each call, since a look takes longer than most calls."""
-
-    def __init__(self, probe: Probe) -> None:
-        self._probe = probe
-        self._states = generator_states(probe.code)
-
-    def values(self, lists: Lists) -> Numbers:
-        values = self._probe.values(lists)
-        self._look(lists, single=False)
-        return values
-
-    def values_one_by_one(self, lists: Lists) -> Numbers:
-        values = values_one_by_one(self._probe.code, lists, self._probe.board)
-        self._look(lists, single=True)
-        return values
-
-    def _look(self, lists: Lists, *, single: bool) -> None:
-        if generator_states(self._probe.code) != self._states:
-            _confirm_draws(self._probe, lists, single=single)
-            self._states = generator_states(self._probe.code)
-
-
 class Examiner:
-    def __init__(self, probe: Probe) -> None:
-        self.probe = probe
+    def __init__(self, watch: DrawWatch) -> None:
+        self.probe = watch.probe
         self.lists = 0
-        self._watch = _DrawWatch(probe)
+        self._watch = watch
         self._kept: list[tuple[Lists, Numbers]] = []
 
-    def values(self, lists: Lists, *, keep: bool = False, real: bool = False) -> Numbers:
+    def values(
+        self, lists: Lists, *, keep: bool = False, real: bool = False, chains: int = 1
+    ) -> Numbers:
         """The values, in steps of the grid if there is one.
 
-        With `keep`, the lists are saved for `compare_with`. `real` lists are the graph's own.
+        With `keep`, the lists are saved for `compare_with`. `real` lists are the graph's own,
+        and others come from so many `chains`.
         """
         self.lists += len(lists.vertices)
         try:
             values = self._watch.values(lists)
-            self._compare_forms(lists, values, real=real)
+            self._compare_forms(lists, values, real=real, chains=chains)
         except CodeError as error:
             raise FindingError(_explain_failure(self.probe, lists, error)) from error
         if keep:
             self._kept.append((lists, values))
         return self.probe.plan.layout.in_steps(values)
 
-    def _compare_forms(self, lists: Lists, together: Numbers, *, real: bool) -> None:
+    def _compare_forms(self, lists: Lists, together: Numbers, *, real: bool, chains: int) -> None:
         code = self.probe.code
         if not defines(code, "values"):
             return
-        every = np.arange(len(together))
-        rows = every if defines(code, "value") else _sample(lists, together, real=real)
-        alone = self._watch.values_one_by_one(lists.take(rows))
-        differing = self.probe.differing(alone, together[rows])
+        if not defines(code, "value"):
+            rows = _spread(len(together), _REAL_ROWS_ALONE if real else chains * _GROWN_ROWS_ALONE)
+            if real:
+                rows = np.union1d(rows, _extreme(lists, together))
+            lists, together = lists.take(rows), together[rows]
+        alone = self._watch.values(lists, single=True)
+        differing = self.probe.differing(alone, together)
         if len(differing):
-            place = differing[0]
-            end = end_in(lists, rows[place], self.probe.board.n)
-            raise FindingError(
-                _explain_differing_forms(self.probe, end, alone[place], together[rows[place]])
-            )
+            row = differing[0]
+            end = end_in(lists, row, self.probe.board.n)
+            raise FindingError(_explain_differing_forms(self.probe, end, alone[row], together[row]))
 
-    def compare_with(self, twin: Probe) -> None:
+    def compare_with(self, twin: DrawWatch) -> None:
         """The other copy gets the kept lists in the opposite order, and must agree on them."""
-        watch = _DrawWatch(twin)
-        for lists, values in counted(self._kept[::-1], "second copy, batch"):
+        sizes = np.array([len(lists.entries) + values.size for lists, values in self._kept])
+        for part in counted(parts_of(sizes, ENTRIES_IN_A_BATCH)[::-1], "second copy, batch"):
+            lists = Lists.joined([lists for lists, _ in self._kept[part]])
+            values = np.concatenate([values for _, values in self._kept[part]])
             backwards = np.arange(len(values))[::-1]
             try:
-                theirs = watch.values(lists.take(backwards))[::-1]
+                theirs = twin.values(lists.take(backwards))[::-1]
             except CodeError as error:
                 cause = f"{error} That happens only in a second copy of the code. {_KEEP_NOTHING}"
                 raise DisagreementError(Finding("undecided", cause)) from error
             differing = self.probe.differing(theirs, values)
             if len(differing):
                 row = differing[0]
-                end = end_in(lists, row, twin.board.n)
+                end = end_in(lists, row, self.probe.board.n)
                 raise_unless_holds(_check_memory_on_short_lists(self.probe, end))
                 raise DisagreementError(_explain_memory(self.probe, end, values[row], theirs[row]))
 
 
-def _sample(lists: Lists, values: Numbers, *, real: bool) -> Ints:
-    size = len(values)
-    rows = np.arange(0, size, max(1, size // (_REAL_ROWS_ALONE if real else _GROWN_ROWS_ALONE)))
-    if not real:
-        return rows
+def _spread(size: int, wanted: int) -> Ints:
+    """About so many rows. Their gaps are uneven, or they might all come from one chain."""
+    gap = max(1, size // wanted)
+    starts = np.arange(0, size, gap)
+    rows: Ints = np.minimum(starts + np.arange(len(starts)) % gap, size - 1)
+    return rows
+
+
+def _extreme(lists: Lists, values: Numbers) -> Ints:
     ranked = np.argsort([lists.degrees(), row_sums(values)], kind="stable")
-    return np.union1d(rows, [ranked[:, :_EXTREME_ROWS], ranked[:, -_EXTREME_ROWS:]])
-
-
-def _confirm_draws(probe: Probe, lists: Lists, *, single: bool) -> None:
-    """A generator has moved. Raises FindingError if a fresh copy of the code moves one too.
-
-    The first time, it may have been another thread, or a first import.
-    """
-    with probe.afresh() as fresh:
-        code = fresh.code
-        evaluate = partial(values_one_by_one, code, board=fresh.board) if single else fresh.values
-        first = end_in(lists, 0, probe.board.n)._replace(neighbours=())
-        others = (end_in(lists, row, probe.board.n) for row in np.argsort(lists.degrees()))
-        alone = single and defines(code, "value")
-        place = place_of(code.value if alone else fresh.method)
-        for end in (first, *others):
-            call_on_end = partial(evaluate, lists_of(end.vertex, end.lists()))
-            finding = check_draws(code, call_on_end, place)
-            if not finding.holds:
-                calls = single_calls(end) if alone else probe.calls(end)
-                example = probe.example(end, [f"draws_coins(lambda: {call})" for call in calls])
-                raise FindingError(finding._replace(counterexample=example))
+    return np.append(ranked[:, :_EXTREME_ROWS], ranked[:, -_EXTREME_ROWS:])
 
 
 def _explain_failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
     def fails(end: EdgeEnd) -> bool:
         with suppress(CodeError):
             probe.values_at(end)
-            values_one_by_one(probe.code, lists_of(end.vertex, end.lists()), probe.board)
+            probe.values_one_by_one(lists_of(end.vertex, end.lists()))
             return False
         return True
 
@@ -178,7 +144,7 @@ def _explain_differing_forms(
     probe: Probe, end: EdgeEnd, alone: Numbers, together: Numbers
 ) -> Finding:
     def differing(end: EdgeEnd) -> list[tuple[Numbers, Numbers]]:
-        singly = values_one_by_one(probe.code, lists_of(end.vertex, end.lists()), probe.board)
+        singly = probe.values_one_by_one(lists_of(end.vertex, end.lists()))
         at_once = probe.values_at(end)
         return [(singly[row], at_once[row]) for row in probe.differing(singly, at_once)]
 

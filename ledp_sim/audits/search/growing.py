@@ -8,51 +8,52 @@ list, a reserve of effort tries them all in one order.
 """
 
 import math
+from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ledp_sim.audits.rounding import exceeds
+from ledp_sim.audits.search.chains import (
+    ENTRIES_IN_A_BATCH,
+    LONG_LIST,
+    Chain,
+    Chains,
+    marked_lists,
+    sizes_up_to,
+)
 from ledp_sim.audits.search.effort import Effort
 from ledp_sim.audits.search.examiner import Examiner
 from ledp_sim.audits.search.overruns import check_claim
 from ledp_sim.audits.search.probe import raise_unless_holds
 from ledp_sim.audits.verdict import EdgeEnd
-from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers, row_sums
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 
-_ENTRIES_IN_A_BATCH = 1 << 19
 _PARTIES_IN_A_BATCH = 32
 _PAIRS_IN_A_PASS = 3
 _SIZES_IN_FIRST_PASS = 12
 _FINER = 10  # Each finer pass tries this many times as many sizes.
 _PARTIES_IN_A_RANKING = 9  # Evenly spaced, they stand for the others.
-# Lists grow longer than this only while a call is quick, since code may take quadratic time.
-LONG_LIST = 1024
-# The shares of a round's time after which no further party is tried: for the spans, and in a pass.
+# The shares of its time after which slow code gets no further party: for the spans, and in a pass.
 _TIME_FOR_SPANS = 0.25
 _TIME_FOR_STEPS = 0.75
 
 
 class Move(NamedTuple):
-    """The edge to `other`, when `vertex` has the first `size` of `order` for its neighbours."""
+    """The edge to `other`, when a vertex has the list of this size in its chain."""
 
-    vertex: int
-    order: Ints
+    chain: Chain
     size: int
     other: int
-    ratio: float
+    score: float
 
     def end(self) -> EdgeEnd:
-        return EdgeEnd(self.vertex, tuple(np.sort(self.order[: self.size]).tolist()), self.other)
-
-
-class _ScoredMove(NamedTuple):
-    score: float  # The share of the claim that is lost if the other end moves as far.
-    move: Move
+        return self.chain.end(self.size, self.other)
 
 
 class Growth:
@@ -96,18 +97,19 @@ class Growth:
         for vertex in counted(vertices, "party"):
             sizes = np.arange(self._longest)
             if vertex not in self._tried_at_every_length and self._affords(sizes):
-                self._worst_step(vertex, self._orders(vertex)[0], sizes)
+                self._worst_steps(self._chains(vertex)[:1], sizes)
 
     def _longest_affordable(self) -> int:
         vertex = int(self._plan.parties[0])
         length = LONG_LIST
-        order = np.delete(np.arange(self._n), vertex)
-        while length < len(order):
-            call = partial(self._values_of_prefixes, vertex, order, np.array([length]))
-            if not self._effort.is_quick(call):
+        while length < self._n - 1:
+            first = np.setdiff1d(np.arange(length + 1), vertex)[:length]
+            lists = Lists.of_rows(np.array([vertex]), [first])
+            self._effort.spend(1, length)
+            if not self._effort.is_quick(partial(self._examiner.values, lists, keep=True)):
                 return length
             length *= 2
-        return len(order)
+        return self._n - 1
 
     def _suspects(self, degrees: Ints) -> list[int]:
         """The party that moves most, the least noisy, the best connected, the last and first."""
@@ -127,13 +129,16 @@ class Growth:
             most //= 2
         members = np.arange(self._longest + 1)
         spans = np.zeros(self._n)
-        batch_size = min(_PARTIES_IN_A_BATCH, 1 + _ENTRIES_IN_A_BATCH // len(members))
+        batch_size = min(_PARTIES_IN_A_BATCH, 1 + ENTRIES_IN_A_BATCH // len(members))
         batches = np.array_split(some[:most], math.ceil(most / batch_size))
         for batch in map(np.sort, self._effort.in_time(counted(batches, "batch"), _TIME_FOR_SPANS)):
             # Empty and full lists lie side by side, which shows a row that depends on another.
             full = members != batch[:, None]
             odd = np.arange(len(batch))[:, None] % 2 == 1
-            one, other = (self._evaluate(batch, members, full & half) for half in (odd, ~odd))
+            one, other = (
+                self._values(marked_lists(batch, members, marks, marks.sum(axis=1)))
+                for marks in (full & odd, full & ~odd)
+            )
             spans[batch] = _distances(one, other)
         return spans
 
@@ -144,28 +149,38 @@ class Growth:
         """
         board = self._probe.board
         parties = self._plan.parties
-        released = [each.round for each in board.rounds if isinstance(each.query, NumbersQuery)]
-        rankings = [*(row_sums(board.released(r)) for r in released[:1] + released[-1:]), degrees]
+        first_and_last = (
+            islice((each.round for each in rounds if isinstance(each.query, NumbersQuery)), 1)
+            for rounds in (board.rounds, reversed(board.rounds))
+        )
+        rankings = [
+            *(row_sums(board.released(r)) for each in first_and_last for r in each),
+            degrees,
+        ]
         ranks = np.linspace(len(parties) - 1, 0, _PARTIES_IN_A_RANKING).astype(int)
         ranked = [parties[np.argsort(each[parties], kind="stable")[ranks]] for each in rankings]
         return list(dict.fromkeys([*np.ravel(ranked).tolist(), int(self._random.choice(parties))]))
 
     def _search_at(self, vertices: list[int], sizes: Ints) -> None:
-        worst_steps = []
-        for vertex in self._effort.in_time(counted(vertices, "party"), share=_TIME_FOR_STEPS):
-            scored = []
-            for order in self._orders(vertex):
-                step = self._worst_step(vertex, order, sizes) if self._affords(sizes) else None
-                if step is not None:
-                    scored.append(step)
-            if scored:
-                worst_steps.append(max(scored, key=lambda step: step.score))
-        moves = [step.move for step in sorted(worst_steps, key=lambda step: -step.score)]
-        pairs = [(move.vertex, move.other) for move in moves][: _PAIRS_IN_A_PASS - 1]
+        # The most that one chain can take, if every gap between sizes is halved down to one step.
+        high = np.append(sizes[1:], self._longest)
+        calls = 1 + np.ceil(np.log2(high - sizes))
+        most = calls.sum() + 1, calls @ high
+        together = self._effort.at_once(ENTRIES_IN_A_BATCH // (3 * self._n))
+        groups = [vertices[first : first + together] for first in range(0, len(vertices), together)]
+        steps = []
+        for group in self._effort.in_time(counted(groups, "batch"), share=_TIME_FOR_STEPS):
+            chains = [chain for vertex in group for chain in self._chains(vertex)]
+            for some in self._affordable(chains, sizes, *most):
+                steps += self._worst_steps(some, sizes)
+        worst: dict[int, Move] = {}  # For each vertex, from the highest score down.
+        for move in sorted(steps, key=lambda move: -move.score):
+            worst.setdefault(move.chain.vertex, move)
+        pairs = [(vertex, move.other) for vertex, move in worst.items()][: _PAIRS_IN_A_PASS - 1]
         if len(vertices) >= 2:
             pairs.append((vertices[-1], vertices[-2]))
         for one, other in self._effort.in_time(counted(dict.fromkeys(pairs), "pair")):
-            known = [move.end() for move in moves if (move.vertex, move.other) == (one, other)]
+            known = [worst[one].end()] if one in worst and worst[one].other == other else []
             mine = known + self._ends(one, other, sizes)
             theirs = self._ends(other, one, sizes)
             raise_unless_holds(check_claim(self._probe, mine, theirs))
@@ -174,17 +189,29 @@ class Growth:
         """Every round gets the coarsest pass."""
         return self._coarse or self._effort.allows(len(sizes), int(sizes.sum()))
 
-    def _orders(self, *apart: int) -> list[Ints]:
-        others = np.delete(np.arange(self._n), apart)
-        return [others, others[::-1], self._random.permutation(others)]
+    def _affordable(
+        self, chains: list[Chain], sizes: Ints, lists: float, entries: float
+    ) -> Iterator[list[Chain]]:
+        """As many of the chains as effort allows, several at a time. Each takes at most so much."""
+        while chains and self._affords(sizes):
+            some = (
+                len(chains) if self._coarse else self._effort.at_once(len(chains), lists, entries)
+            )
+            yield chains[:some]
+            chains = chains[some:]
 
-    def _orders_for_edge(self, vertex: int, other: int, sizes: Ints) -> list[Ints]:
+    def _chains(self, vertex: int, *apart: int) -> list[Chain]:
+        others = np.delete(np.arange(self._n), [vertex, *apart])
+        orders = others, others[::-1], self._random.permutation(others)
+        return [Chain(vertex, order) for order in orders]
+
+    def _chains_for_edge(self, vertex: int, other: int, sizes: Ints) -> list[Chain]:
         """The random order starts with the neighbours that add most to the edge's move, or least.
 
         In a count of triangles, the first are those that close one with `other`.
         """
-        *plain, shuffled = self._orders(vertex, other)
-        tried, rest = np.split(shuffled, [4 * len(sizes)])
+        *plain, shuffled = self._chains(vertex, other)
+        tried, rest = shuffled.order[: 4 * len(sizes)], shuffled.order[4 * len(sizes) :]
         if not len(tried) or not self._affords(np.ones(2 * len(tried), dtype=np.int64)):
             return [*plain, shuffled]
         owner = np.full(len(tried), vertex)
@@ -194,88 +221,94 @@ class Growth:
         alone = self._values(Lists(owner, rows, tried))
         moves = beside - alone if alone.ndim == 1 else _distances(beside, alone)
         signs = (1, -1) if np.ptp(moves) else (1,)
-        return plain + [np.append(tried[np.argsort(s * moves, kind="stable")], rest) for s in signs]
+        starts = (tried[np.argsort(sign * moves, kind="stable")] for sign in signs)
+        return plain + [Chain(vertex, np.append(start, rest)) for start in starts]
 
-    def _worst_step(self, vertex: int, order: Ints, sizes: Ints) -> _ScoredMove | None:
-        """The new neighbour that would come closest to its claim, if both ends moved as far."""
-        if len(sizes) == self._longest:
-            self._tried_at_every_length.add(vertex)
-        low, high = sizes.copy(), np.append(sizes[1:], self._longest)
-        values = self._values_of_prefixes(vertex, order, np.append(0, high))
-        below, above = values[:-1].copy(), values[1:].copy()
+    def _steepest_steps(self, chains: Chains, sizes: Ints) -> tuple[Ints, Ints, Numbers, Numbers]:
+        """In each chain, from each size to the next, one new neighbour that moves the value.
+
+        Gives each such step's chain, its size, and the values before and after it.
+        """
+        count = len(chains.vertices)
+        ends = np.append(sizes, self._longest)
+        values = self._values_in(chains, np.repeat(range(count), len(ends)), np.tile(ends, count))
+        first = np.flatnonzero(np.tile(ends, count) < self._longest)
+        chain, place = np.divmod(first, len(ends))
+        low, high, below, above = ends[place], ends[place + 1], values[first], values[first + 1]
         # Where the sizes lie apart, keep the steeper half until one step is left.
-        while True:
-            rows = np.flatnonzero((high - low > 1) & (_distances(below, above) > 0))
-            if not len(rows):
-                break
+        while len(rows := np.flatnonzero((high - low > 1) & (_distances(below, above) > 0))):
             middle = (low[rows] + high[rows]) // 2
-            found = self._values_of_prefixes(vertex, order, middle)
+            found = self._values_in(chains, chain[rows], middle)
             lower = _distances(found, below[rows]) / (middle - low[rows])
             left = lower >= _distances(above[rows], found) / (high[rows] - middle)
             high[rows[left]], above[rows[left]] = middle[left], found[left]
             low[rows[~left]], below[rows[~left]] = middle[~left], found[~left]
-        self.moved |= bool((below != above).any())
-        single = np.flatnonzero((high - low == 1) & (_distances(below, above) > 0))
-        if not len(single):
-            return None
-        others = order[low[single]]
-        losses = np.abs(self._probe.ratios(vertex, below[single], above[single])).max(axis=0)
-        claims = self._shares[vertex] + self._shares[others]
-        feared = losses * (1 + self._rates[others] / self._rates[vertex])
+        moving = _distances(below, above) > 0
+        return chain[moving], low[moving], below[moving], above[moving]
+
+    def _worst_steps(self, chains: list[Chain], sizes: Ints) -> list[Move]:
+        """For each chain, the new neighbour that would come closest to its claim.
+
+        Its score is the share of the claim that is lost if the other end moves as far.
+        """
+        if len(sizes) == self._longest:
+            self._tried_at_every_length.update(chain.vertex for chain in chains)
+        together = Chains(chains, self._n)
+        chain, size, below, above = self._steepest_steps(together, sizes)
+        if not len(chain):
+            return []
+        self.moved = True
+        vertices = together.vertices[chain]
+        others = np.array([each.order for each in chains])[chain, size]
+        losses = np.abs(self._probe.ratios(vertices, below, above)).max(axis=0)
+        claims = self._shares[vertices] + self._shares[others]
+        feared = losses * (1 + self._rates[others] / self._rates[vertices])
         over = exceeds(losses, claims)
         scores = np.where(over, np.inf, feared / np.maximum(claims, 1e-200))  # A claim may be 0.
-        best = int(scores.argmax())
-        move = Move(vertex, order, int(low[single[best]]), int(others[best]), losses[best])
-        if over[best]:
-            raise_unless_holds(check_claim(self._probe, [move.end()], []))
-        return _ScoredMove(float(scores[best]), move)
+        ranked = np.lexsort([-scores, chain])
+        moves = []
+        for best in ranked[np.diff(chain[ranked], prepend=-1) > 0]:
+            move = Move(chains[chain[best]], int(size[best]), int(others[best]), scores[best])
+            if over[best]:
+                raise_unless_holds(check_claim(self._probe, [move.end()], []))
+            moves.append(move)
+        return moves
 
     def _ends(self, vertex: int, other: int, sizes: Ints) -> list[EdgeEnd]:
         """The lists at which the edge to `other` makes an answer likeliest, and least likely."""
         if not self._probe.is_party(vertex):
             return []
         moves = []
-        for order in self._orders_for_edge(vertex, other, sizes):
-            if self._affords(sizes):
-                without = self._values_of_prefixes(vertex, order, sizes)
-                with_edge = self._values_of_prefixes(vertex, np.append(other, order), sizes + 1)
-                self.moved |= bool((without != with_edge).any())
-                least, most = self._probe.ratios(vertex, without, with_edge)
-                for ratios, best in ((least, least.argmin()), (most, most.argmax())):
-                    moves.append(Move(vertex, order, int(sizes[best]), other, ratios[best]))
-        moves.sort(key=lambda move: move.ratio)
+        most = 2 * len(sizes), 2 * sizes.sum() + len(sizes)
+        for some in self._affordable(self._chains_for_edge(vertex, other, sizes), sizes, *most):
+            joined = [Chain(vertex, np.append(other, chain.order)) for chain in some]
+            chain = np.repeat(np.arange(2 * len(some)), len(sizes))
+            size = np.tile(sizes, 2 * len(some)) + (chain >= len(some))
+            values = self._values_in(Chains(some + joined, self._n), chain, size)
+            without, with_edge = values[: len(size) // 2], values[len(size) // 2 :]
+            self.moved |= bool((without != with_edge).any())
+            ratios = self._probe.ratios(vertex, without, with_edge).reshape(2, len(some), -1)
+            for each, least, greatest in zip(some, *ratios, strict=True):
+                for found, best in ((least, least.argmin()), (greatest, greatest.argmax())):
+                    moves.append(Move(each, int(sizes[best]), other, found[best]))
+        moves.sort(key=lambda move: move.score)
         return [move.end() for move in moves[:1] + moves[-1:]]
 
-    def _values_of_prefixes(self, vertex: int, order: Ints, sizes: Ints) -> Numbers:
-        """For each of the ascending `sizes`, the value of the list `order[:size]`."""
-        found = []
-        held = np.cumsum(sizes + (self._plan.layout.size - 1))
-        cuts = np.flatnonzero(np.diff(held // _ENTRIES_IN_A_BATCH)) + 1
-        for batch in np.split(sizes, cuts):
-            places = np.argsort(order[: batch[-1]])
-            rows = np.full(len(batch), vertex)
-            found.append(self._evaluate(rows, order[places], places < batch[:, None]))
-        return np.concatenate(found)
+    def _values_in(self, chains: Chains, chain: Ints, sizes: Ints) -> Numbers:
+        """For each i, the value of the list of size `sizes[i]` in the chain `chain[i]`."""
+        share = np.count_nonzero(np.bincount(chain)) / len(chain)
+        places, found = [], []
+        for rows, lists in chains.batches(chain, sizes, self._plan.layout.size):
+            places.append(rows)
+            found.append(self._values(lists, chains=math.ceil(share * len(rows))))
+        return np.concatenate(found)[np.argsort(np.concatenate(places))]
 
-    def _evaluate(self, vertices: Ints, members: Ints, marks: Bools) -> Numbers:
-        """Row i of `marks` says which of the ascending `members` are neighbours of vertex i."""
-        entries = np.broadcast_to(members.astype(np.int32), marks.shape)[marks]
-        return self._values(Lists(vertices, np.append(0, np.cumsum(marks.sum(axis=1))), entries))
-
-    def _values(self, lists: Lists) -> Numbers:
-        self._effort.spend(len(lists.vertices), len(lists.entries))
+    def _values(self, lists: Lists, chains: int = 1) -> Numbers:
         keep = self._coarse and self._effort.allows(0, 0)
-        return self._examiner.values(lists, keep=keep)
+        self._effort.spend(len(lists.vertices), len(lists.entries))
+        return self._examiner.values(lists, keep=keep, chains=chains)
 
 
 def _distances(ones: Numbers, others: Numbers) -> Numbers:
     """The L1 distance between values, which says where to look. Their law says what is lost."""
     return row_sums(np.abs(ones - others))
-
-
-def sizes_up_to(largest: int, steps: int) -> Ints:
-    """All from 0 to `largest`, or about `steps` of them: the small ones, and then ever fewer."""
-    if largest <= steps:
-        return np.arange(largest + 1)
-    sparse = np.geomspace(steps // 2, largest, steps // 2).round().astype(np.int64)
-    return np.union1d(np.arange(steps // 2), sparse)

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ledp_sim.audits.verdict import (
     broken_by_overrun,
     broken_by_sensitivity,
 )
+from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.list_function import defines
 from ledp_sim.randomizers.release import Release
@@ -79,12 +80,14 @@ def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Fin
     one, other = mine[0].vertex, mine[0].other
     claim = float(probe.plan.claims(probe.board.n, np.array([one]), np.array([other]))[0])
 
+    @lru_cache(maxsize=len(mine) + len(theirs))  # Each end is in several of the options below.
+    def ratios_at(end: EdgeEnd) -> Floats:
+        if not probe.is_party(end.vertex):
+            return np.zeros(2)
+        return probe.ratios(end.vertex, *probe.rounded_at(end)[:, None])[:, 0]
+
     def loss(*ends: EdgeEnd) -> float:
-        total = np.zeros(2)
-        for end in ends:
-            if probe.is_party(end.vertex):
-                total += probe.ratios(end.vertex, *probe.rounded_at(end)[:, None])[:, 0]
-        return float(np.abs(total).max())
+        return float(np.abs(sum(map(ratios_at, ends))).max())
 
     def too_much(*ends: EdgeEnd) -> bool:
         return bool(exceeds(loss(*ends), claim))

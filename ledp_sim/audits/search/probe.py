@@ -23,6 +23,7 @@ from ledp_sim.randomizers.list_function import (
     needs_rows_in_order,
     unlike,
     values_in_bulk,
+    values_one_by_one,
 )
 from ledp_sim.randomizers.release import ReleasePlan
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
@@ -94,6 +95,9 @@ class Probe:
     def values(self, lists: Lists) -> Numbers:
         return values_in_bulk(self.code, lists, self.board)
 
+    def values_one_by_one(self, lists: Lists) -> Numbers:
+        return values_one_by_one(self.code, lists, self.board)
+
     def values_at(self, end: EdgeEnd) -> Numbers:
         """Without the edge, and with it."""
         return self.values(lists_of(end.vertex, end.lists()))
@@ -105,13 +109,13 @@ class Probe:
     def differing(self, ones: Numbers, others: Numbers) -> Ints:
         """The rows whose values differ, by more than a float's digits and also on the grid."""
         entries = unlike(ones, others)
-        if entries.any():
+        if np.count_nonzero(entries):
             entries &= unlike(*map(self.plan.layout.in_steps, (ones, others)))
-        return np.flatnonzero(row_sums(entries))
+        return row_sums(entries).nonzero()[0]
 
-    def ratios(self, vertex: int, without: Numbers, with_edge: Numbers) -> Floats:
-        """For each pair of values, the least and the greatest log ratio of the vertex's answer."""
-        law = self.plan.law[np.searchsorted(self.plan.parties, [vertex])]
+    def ratios(self, vertex: int | Ints, without: Numbers, with_edge: Numbers) -> Floats:
+        """For each pair of values, the least and the greatest log ratio of its vertex's answer."""
+        law = self.plan.law[np.searchsorted(self.plan.parties, np.atleast_1d(vertex))]
         return np.array(law.extreme_ratios(without, with_edge))
 
     def told_apart(self, one: Numbers, other: Numbers) -> tuple[str, str]:

@@ -1,18 +1,21 @@
 """Taking a transcript through the search, round by round, beside a second copy of its protocol."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ledp_sim.audits.search.across_rounds import search_across_rounds
-from ledp_sim.audits.search.effort import Effort
+from ledp_sim.audits.search.effort import Effort, Pace
 from ledp_sim.audits.search.examiner import DisagreementError, Examiner
 from ledp_sim.audits.search.growing import Growth
 from ledp_sim.audits.search.probe import FindingError, Probe, second_copy
 from ledp_sim.audits.search.stop_laws import check_cost, check_law
+from ledp_sim.audits.search.watch import DrawWatch
 from ledp_sim.audits.verdict import HOLDS, Finding, gravest
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
@@ -51,6 +54,7 @@ class Search:
         self._found = HOLDS
         self._moved: dict[str, bool] = {}  # By a release's name: whether its value ever changed.
         self._efforts: list[Effort] = []
+        self._paces: dict[str, Pace] = defaultdict(Pace)  # By a release's name.
         self.lists = 0
         self.loaded_afresh = False
 
@@ -62,8 +66,8 @@ class Search:
     def short_of_time(self) -> bool:
         return any(effort.short_of_time for effort in self._efforts)
 
-    def _new_effort(self, rounds: int, value_size: int) -> Effort:
-        self._efforts.append(Effort(rounds, value_size))
+    def _new_effort(self, pace: Pace, rounds: int, value_size: int) -> Effort:
+        self._efforts.append(Effort(pace, rounds, value_size))
         return self._efforts[-1]
 
     def _check_values_moved(self) -> Finding:
@@ -127,8 +131,12 @@ class Search:
             twin.finish()
         self._note(twin.finding)
         if self._grow:
+            slowest = max(
+                self._paces.values(), key=lambda pace: pace.seconds_for(1), default=Pace()
+            )
+            new_effort = partial(self._new_effort, slowest, 1)
             with self._going_on_when_undecided():
-                self.lists += search_across_rounds(transcript, graph.degrees(), self._new_effort)
+                self.lists += search_across_rounds(transcript, graph.degrees(), new_effort)
 
     @contextmanager
     def _going_on_when_undecided(self) -> Iterator[None]:
@@ -145,34 +153,42 @@ class Search:
 
     def _search_values(self, probe: Probe, twin: Probe | None, graph: Lists, rounds: int) -> None:
         """`rounds` is how many rounds share the effort."""
-        examiner = Examiner(probe)
-        parties = probe.plan.parties
-        size = probe.plan.layout.size
-        overrun = None
-        # Empty lists come first, and grown ones last. So the twin, which goes backwards, meets the
-        # real lists neither first nor last.
-        nothing = Lists(parties, np.zeros(len(parties) + 1, dtype=np.int64), parties[:0])
-        for part in graph.batches(parties, size):
-            examiner.values(nothing.take(part), keep=True)
-        for part in graph.batches(parties, size):
-            examiner.values(graph.take(parties[part]), keep=True, real=True)
-        if len(parties):
-            growth = Growth(examiner, self._new_effort(rounds, size))
-            try:
-                growth.search(graph.degrees(), whole=self._grow)
-            except FindingError as error:
-                if error.finding.overrun is None:
-                    raise
-                overrun = error  # It means something only if the copies agree.
-            finally:
-                self.lists += examiner.lists
-            if self._grow and probe.query.edge_cost:
-                name = type(probe.code).__name__
-                self._moved[name] = self._moved.get(name, False) or growth.moved
+        pace = self._paces[type(probe.code).__name__]
+        with DrawWatch(probe, pace) as watch:
+            examiner = Examiner(watch)
+            parties, size = probe.plan.parties, probe.plan.layout.size
+            # Empty lists come first, and grown ones last. So the twin, which goes backwards, meets
+            # the real lists neither first nor last.
+            nothing = Lists(parties, np.zeros(len(parties) + 1, dtype=np.int64), parties[:0])
+            for part in graph.batches(parties, size):
+                examiner.values(nothing.take(part), keep=True)
+            for part in graph.batches(parties, size):
+                examiner.values(graph.take(parties[part]), keep=True, real=True)
+            overrun = None
+            if len(parties):
+                overrun = self._grow_lists(examiner, self._new_effort(pace, rounds, size), graph)
         if twin:
-            examiner.compare_with(twin)
+            with DrawWatch(twin, pace) as watch:
+                examiner.compare_with(watch)
         if overrun:
             raise overrun
+
+    def _grow_lists(self, examiner: Examiner, effort: Effort, graph: Lists) -> FindingError | None:
+        """An overrun is given back and not raised. It means something only if the copies agree."""
+        growth = Growth(examiner, effort)
+        overrun = None
+        try:
+            growth.search(graph.degrees(), whole=self._grow)
+        except FindingError as error:
+            if error.finding.overrun is None:
+                raise
+            overrun = error
+        finally:
+            self.lists += examiner.lists
+        if self._grow and examiner.probe.query.edge_cost:
+            name = type(examiner.probe.code).__name__
+            self._moved[name] = self._moved.get(name, False) or growth.moved
+        return overrun
 
     def _search_stop_law(
         self, probe: Probe, twin: Probe | None, new: list[tuple[float, float]]
