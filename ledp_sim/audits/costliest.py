@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ledp_sim.audits.lanes import Lane
+from ledp_sim.audits.prefixes import log_chances_so_far
 from ledp_sim.audits.ratios import ends_of, exposures
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.graph.graph import Graph
-from ledp_sim.randomizers.likelihood import log_chances_so_far
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.queries.query import ToggledEnds

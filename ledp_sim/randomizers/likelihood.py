@@ -16,9 +16,6 @@ from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
 
 _LARGEST_GRID = 200_000
 _ROWS_IN_A_BATCH = 128
-_WEIGHTS_IN_A_BATCH = 1 << 18
-_SMALLEST_GRID = 256  # For sizing a batch: some grids depend on the margins alone.
-_LOG_OF_SAFE = -600  # A sum this large has lost nothing that matters by underflow.
 
 
 def require_possible(log_chances: Numbers) -> None:
@@ -120,7 +117,7 @@ def stay_and_stop_log_chances(rules: Sequence[Rule], margins: Floats) -> Floats:
 
 def _stay_and_stop_for_batch(rules: Sequence[Rule], margins: Floats) -> Floats:
     answers = np.isfinite(margins)
-    offsets, weights = _grid_for(rules, margins[answers])
+    offsets, weights = grid_for(rules, margins[answers])
     terms = np.tile(weights, (len(margins), 1))
     stays, stops = chances = np.zeros((2, *margins.shape))
     for time in np.flatnonzero(answers.any(axis=0)).tolist():
@@ -133,7 +130,7 @@ def _stay_and_stop_for_batch(rules: Sequence[Rule], margins: Floats) -> Floats:
     return chances
 
 
-def _grid_for(rules: Sequence[Rule], margins: Floats) -> tuple[Numbers, Floats]:
+def grid_for(rules: Sequence[Rule], margins: Floats) -> tuple[Numbers, Floats]:
     """Offsets and log weights that serve any vertex that meets only these margins."""
     noisy = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
     if not noisy or not len(margins):
@@ -143,49 +140,6 @@ def _grid_for(rules: Sequence[Rule], margins: Floats) -> tuple[Numbers, Floats]:
     offsets, weights = noisy.offset_grid(np.append(met, met[-1]))
     check_grid(len(offsets))
     return offsets, weights
-
-
-def log_chances_so_far(rules: Sequence[OffsetRule], margins: Floats, stops: Bools) -> Floats:
-    """`running_log_chances` for many rows of margins, which are NaN after a row's last answer.
-
-    `stops` says whose last answer is a stop. Multiplying chances is ten times faster than adding
-    their logs, so logs are used only for the rows whose chance may underflow.
-    """
-    lengths = np.isfinite(margins).sum(axis=1)
-    # In this order, the rows that answer a round come first, and equal rows lie together.
-    keys = np.column_stack([-lengths, stops, np.nan_to_num(margins)])
-    order = np.lexsort(keys.T[::-1])
-    is_new = np.append(True, (keys[order[1:]] != keys[order[:-1]]).any(axis=1))
-    rows = order[is_new]
-    size = math.ceil(_WEIGHTS_IN_A_BATCH / max(rules[0].grid_size(), _SMALLEST_GRID))
-    found = np.empty_like(margins)
-    for batch in np.split(rows, range(size, len(rows), size)):
-        found[batch] = _multiplied(rules, margins[batch], stops[batch], lengths[batch])
-    tiny = rows[~(found[rows, lengths[rows] - 1] > _LOG_OF_SAFE)]
-    if len(tiny):
-        stay, stop = stay_and_stop_log_chances(rules, margins[tiny])
-        has_stopped = stops[tiny, None] & (np.arange(len(rules)) >= lengths[tiny, None] - 1)
-        found[tiny] = np.where(has_stopped, stop, stay)
-    found[order] = found[rows[np.cumsum(is_new) - 1]]
-    return found
-
-
-def _multiplied(rules: Sequence[Rule], margins: Floats, stops: Bools, lengths: Ints) -> Floats:
-    offsets, log_weights = _grid_for(rules, margins[np.isfinite(margins)])
-    weights = np.tile(np.exp(log_weights), (len(margins), 1))
-    chances = np.ones_like(margins)
-    for time, rule in enumerate(rules[: lengths.max()]):
-        rows = np.count_nonzero(lengths > time)
-        stopping = stops[:rows] & (lengths[:rows] == time + 1)
-        # Those that stop come last.
-        stays = rows - np.count_nonzero(stopping)
-        for part, law in ((slice(stays), rule.log_stay), (slice(stays, rows), rule.log_stop)):
-            met, places = np.unique(margins[part, time], return_inverse=True)
-            if len(met):
-                weights[part] *= np.exp(law(met[:, None] + offsets))[places]
-        chances[:rows, time] = weights[:rows].sum(axis=1)
-    with np.errstate(divide="ignore"):
-        return np.log(chances)
 
 
 def check_grid(offsets: float) -> None:

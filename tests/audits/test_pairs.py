@@ -10,8 +10,7 @@ import pytest
 from examples import ROOT
 
 from ledp_sim import InputError, Transcript, audit, load_graph, simulate
-from ledp_sim.audits import costliest
-from ledp_sim.randomizers import likelihood
+from ledp_sim.audits import costliest, prefixes
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 
 GRAPH = nx.lollipop_graph(5, 2)
@@ -65,7 +64,8 @@ def test_neither_small_parts_nor_logs_change_the_steps(protocol, monkeypatch):
     monkeypatch.setattr(costliest, "_HELD_AT_LEAST", 300)
     monkeypatch.setattr(costliest, "_HELD_FOR_EACH_PAIR", 0)
     monkeypatch.setattr(costliest, "_MARGINS_IN_A_BATCH", 100)
-    monkeypatch.setattr(likelihood, "_LOG_OF_SAFE", -3)
+    monkeypatch.setattr(prefixes, "_WEIGHTS_IN_A_ROUND", 1000)
+    monkeypatch.setattr(prefixes, "_LOG_OF_SAFE", -3)
     pd.testing.assert_frame_equal(pd.DataFrame(audit(run, "karate", top=60).top), whole)
 
 
