@@ -8,15 +8,19 @@ a lower threshold until a round is quiet. All constants depend on n and epsilon 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
 from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.protocols.estimators import version1
 from ledp_sim.protocols.estimators.silence import survival
 from ledp_sim.protocols.estimators.stops import (
     Settling,
+    Totals,
     estimate_by_round,
     gather_evidence,
     thresholds_of,
@@ -147,12 +151,7 @@ class TunedSchedule:
         stops = np.minimum(board.last_rounds(), len(highest)) - 1
         if not isinstance(self.noise, HazardNoise):
             return self.guarantee().interval(np.clip(highest, 0, self.n - 1)[stops], self.n)
-        evidence = gather_evidence(board, self.noise, self.settling)
-        by_round = version1.estimate_by_round if board.version == 1 else estimate_by_round
-        # Rounds after the last stop take the values of that stop's round.
-        value, low, high = (
-            np.pad(each, (0, len(highest) - len(each)), "edge") for each in by_round(evidence)
-        )
+        value, low, high = _estimate_by_round(Totals.of(board), self.noise, self.settling)
         # Whatever the statistics say, stay inside the range that the proof is about.
         value = np.clip(value, highest - math.floor(self.overshoot()), highest + self.undershoot())
         if board.dropped:
@@ -210,6 +209,16 @@ class TunedSchedule:
             # A settling that is cut off gives only Lemma 3 of docs/explanation/bounds.md.
             factor *= 2 * self.n ** (1 / self.settling.longest)
         return Guarantee(factor, self.overshoot() + self.undershoot())
+
+
+@lru_cache(maxsize=256)  # Many of an audit's histories differ only in who stopped.
+def _estimate_by_round(totals: Totals, noise: HazardNoise, settling: Settling | None) -> Ints:
+    """The rows are those of `Beliefs`."""
+    by_round = version1.estimate_by_round if totals.version == 1 else estimate_by_round
+    found = np.array(by_round(gather_evidence(totals, noise, settling)))
+    # Rounds after the last stop take the values of that stop's round.
+    rounds = np.minimum(np.arange(len(totals.thresholds)), found.shape[1] - 1)
+    return read_only(found[:, rounds])
 
 
 def _lingering_rate(noise: HazardNoise | GeometricNoise) -> Fraction:

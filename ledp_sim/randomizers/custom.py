@@ -117,7 +117,7 @@ def _as_ours(randomizer: Randomizer) -> Randomizer | None:
     kind = type(randomizer)
     parent = next(base for base in kind.__mro__ if is_ours(base))
     assert issubclass(parent, Randomizer)
-    changed = any(
+    changed = kind is not parent and any(
         getattr(kind, name, None) is not getattr(parent, name, None) for name in _LAW_MEMBERS
     )
     if changed or "kind" not in parent.model_fields:

@@ -101,11 +101,27 @@ def thresholds_of(board: Board) -> Ints:
     return np.array([each.query.thresholds[0] for each in board.peeling], dtype=np.int64)
 
 
-def _history(board: Board, quiet: int) -> _History:
-    thresholds = thresholds_of(board)
-    stops = np.array(board.stops)
-    if board.version == 1 or not stops.any():
-        stops[-1] += board.active  # Those still active count as stopping in the last round.
+class Totals(NamedTuple):
+    """All that the estimator reads of a run. It does not matter who stopped."""
+
+    n: int
+    version: int
+    active: int  # At the end.
+    thresholds: tuple[int, ...]
+    asked: tuple[int, ...]
+    stops: tuple[int, ...]
+
+    @classmethod
+    def of(cls, board: Board) -> "Totals":
+        by_round = map(tuple, (thresholds_of(board).tolist(), board.asked, board.stops))
+        return cls(board.n, board.version, board.active, *by_round)
+
+
+def _history(totals: Totals, quiet: int) -> _History:
+    thresholds = np.array(totals.thresholds, dtype=np.int64)
+    stops = np.array(totals.stops)
+    if totals.version == 1 or not stops.any():
+        stops[-1] += totals.active  # Those still active count as stopping in the last round.
         if not stops.any():
             stops[-1] = 1  # All fell silent, and the fit needs at least one stop.
     else:
@@ -116,7 +132,7 @@ def _history(board: Board, quiet: int) -> _History:
     latest_rise = np.flatnonzero(rises > 0)[np.cumsum(rises > 0) - 1]
     cascade = (rises == 0) & (np.append(stops, 0)[latest_rise + 1] > quiet)
     rounds_until_next_rise = np.bincount(latest_rise)[latest_rise]
-    slow = cascade & (rounds_until_next_rise > _SLOW_CASCADE_LOGS * math.log2(board.n))
+    slow = cascade & (rounds_until_next_rise > _SLOW_CASCADE_LOGS * math.log2(totals.n))
     return _History(thresholds, rises, stops, latest_rise, cascade, slow)
 
 
@@ -135,16 +151,16 @@ class Evidence(NamedTuple):
     lag_weight: float
 
 
-def gather_evidence(board: Board, noise: HazardNoise, settling: Settling | None) -> Evidence:
-    history = _history(board, settling.quiet if settling else 0)
+def gather_evidence(totals: Totals, noise: HazardNoise, settling: Settling | None) -> Evidence:
+    history = _history(totals, settling.quiet if settling else 0)
     return Evidence(
-        n=board.n,
+        n=totals.n,
         noise=noise,
         settling=settling,
         history=history,
-        active=np.array(board.asked[: len(history.rises)]),
-        counts=_effective_degrees(board.n, noise, history),
-        overdue=_overdue_shares(board, noise, history),
+        active=np.array(totals.asked[: len(history.rises)]),
+        counts=_effective_degrees(totals.n, noise, history),
+        overdue=_overdue_shares(totals, noise, history),
         lag_weight=1 - 1 / (settling.drop + settling.every) if settling else 1,
     )
 
@@ -242,7 +258,7 @@ def _chances_in_a_round(rule: Rule, threshold: int, largest: int) -> tuple[Float
     return np.exp(rule.log_stop(margins)).mean(axis=0), np.exp(rule.log_stay(margins)).mean(axis=0)
 
 
-def _overdue_shares(board: Board, noise: HazardNoise, history: _History) -> Floats:
+def _overdue_shares(totals: Totals, noise: HazardNoise, history: _History) -> Floats:
     """For each round, the share of the active vertices that its latest rise found overdue.
 
     An overdue vertex stops with a known chance, so the stops reveal how many there were.
@@ -250,7 +266,7 @@ def _overdue_shares(board: Board, noise: HazardNoise, history: _History) -> Floa
     """
     rising = np.flatnonzero(history.rises > 0)
     overdue = history.stops[rising] / -np.expm1(-float(noise.late) * history.rises[rising])
-    asked = np.maximum(board.asked, 1)[rising]
+    asked = np.maximum(totals.asked, 1)[rising]
     thresholds = history.thresholds[rising]
     shares = np.zeros(len(history.rises))
     for i, round_ in enumerate(rising):
