@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, final
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.arrays import Bools, Floats, Numbers
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.randomizers.randomizer import OneRuleRandomizer, Rule
 
@@ -15,8 +15,12 @@ from ledp_sim.randomizers.randomizer import OneRuleRandomizer, Rule
 class ExactRule(Rule):
     """No noise: stop when the margin is at most 0."""
 
+    def stops(self, margin: Numbers) -> Bools:
+        return margin <= 0
+
+    @final  # Vertices in arrays ask `stops`, and flip no coin.
     def log_stop(self, margin: Numbers) -> Floats:
-        return np.where(margin <= 0, 0.0, -np.inf)
+        return np.where(self.stops(margin), 0.0, -np.inf)
 
     def noise_for(self, coin: float) -> float:
         return 0

@@ -13,6 +13,7 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.errors import RefusalError
+from ledp_sim.randomizers.none import ExactRule
 from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import Coins, CoinsForEach, Use, uniforms, uniforms_for_each
@@ -88,7 +89,11 @@ class Coordinates:
         if not len(who):
             return who
         rule = self._rule_for(threshold)
-        stops = self._coins.flip(who, round_, self._chances(rule, who, values, threshold))
+        margins = self._margins(rule, who, values, threshold)
+        if isinstance(rule, ExactRule):
+            stops = rule.stops(margins)
+        else:
+            stops = self._coins.flip(who, round_, stop_chances(rule, margins))
         stopped = who[stops]
         if len(stopped):
             staying = ~stops
@@ -104,12 +109,14 @@ class Coordinates:
         self._highest = max(self._highest, threshold)
         return rule
 
-    def _chances(self, rule: Rule, who: Ints, values: Numbers, threshold: float) -> Floats:
-        margins = values.take(who) - np.array([threshold])  # 64 bits wide, whatever the counts are.
+    def _margins(self, rule: Rule, who: Ints, values: Numbers, threshold: float) -> Numbers:
+        # 64 bits wide, whatever the counts are.
+        margins: Numbers = values.take(who) - np.array([threshold])
         if isinstance(rule, OffsetRule):
             if self._offsets is None:
-                offsets = draw_offsets(rule, self._keys[who], self._lane)
+                keys = self._keys if len(who) == len(self._keys) else self._keys[who]
+                offsets = draw_offsets(rule, keys, self._lane)
                 self._offsets = np.zeros(len(self._keys), dtype=offsets.dtype)
                 self._offsets[who] = offsets
-            margins = margins + self._offsets[who]
-        return stop_chances(rule, margins)
+            margins = margins + self._offsets.take(who)
+        return margins

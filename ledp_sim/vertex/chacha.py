@@ -40,24 +40,26 @@ def keystream(key: bytes, position: Position, size: int) -> bytes:
     return Stream(key).read(position, size)
 
 
-def blocks(keys: Keys, position: Position) -> NDArray[np.uint32]:
-    """One block for each key, as 16 rows of words: column i belongs to key i.
+def blocks(keys: Keys, position: Position, words: int = 16) -> NDArray[np.uint32]:
+    """The first `words` of one block for each key, as rows: column i belongs to key i.
 
     Libraries set up one key at a time, which takes seconds for a million vertices.
     """
     if len(keys) <= FEW_KEYS:
-        data = b"".join(keystream(key.tobytes(), position, 64) for key in keys)
-        return np.frombuffer(data, dtype="<u4").reshape(-1, 16).T.copy()
-    output = np.empty((16, len(keys)), dtype="<u4")
-    output[:4] = _CONSTANTS[:, None]
-    output[12:] = np.array(position, dtype="<u4")[:, None]
+        data = b"".join(keystream(key.tobytes(), position, 4 * words) for key in keys)
+        return np.frombuffer(data, dtype="<u4").reshape(-1, words).T.copy()
+    output = np.empty((words, len(keys)), dtype="<u4")
 
     def fill(first: int) -> None:
+        some = keys[first : first + _BATCH]
+        state = np.empty((16, len(some)), dtype="<u4")
+        state[:4] = _CONSTANTS[:, None]
+        state[4:12] = some.T
+        state[12:] = np.array(position, dtype="<u4")[:, None]
         start = output[:, first : first + _BATCH]
-        start[4:12] = keys[first : first + _BATCH].T
-        state = start.copy()
+        start[:] = state[:words]
         _twenty_rounds(list(state))
-        start += state
+        start += state[:words]
 
     batches = range(0, len(keys), _BATCH)
     list(map_ahead(fill, batches) if len(batches) > 1 else map(fill, batches))

@@ -88,8 +88,11 @@ def uniforms_for_each(keys: Keys, use: Use, lane: int, round_: int, size: int) -
     if size > _MOST_BY_BLOCKS or len(keys) <= FEW_KEYS:
         data = b"".join(_words(Stream(key.tobytes()), use, lane, round_, size) for key in keys)
         return _to_uniform(np.frombuffer(data, dtype="<u8").reshape(len(keys), size).T)
-    read = [blocks(keys, (block, use, lane, round_)) for block in range(math.ceil(size / 8))]
-    words = (read[0] if len(read) == 1 else np.concatenate(read))[: 2 * size].astype(np.uint64)
+    read = [
+        blocks(keys, (block, use, lane, round_), words=min(16, 2 * size - 16 * block))
+        for block in range(math.ceil(size / 8))
+    ]
+    words = np.concatenate(read, dtype=np.uint64)
     return _to_uniform(words[0::2] | words[1::2] << np.uint64(32))
 
 
@@ -190,7 +193,9 @@ class CoinsForEach:
         return result
 
     def keep(self, staying: Bools) -> None:
-        """Forget the vertices of the last flip for which `staying` is False."""
+        """Forget the vertices that were last asked, where `staying` is False."""
+        if self._block < 0:  # No coin has been needed yet.
+            return
         self._columns = self._columns[staying]
         if 4 * len(self._columns) < self._words.shape[1]:
             self._words = np.ascontiguousarray(self._words[:, self._columns])

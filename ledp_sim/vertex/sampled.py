@@ -11,7 +11,7 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, distinct
 from ledp_sim.randomizers.randomizer import Randomizer, Rule
-from ledp_sim.vertex.above_threshold import Coordinates
+from ledp_sim.vertex.above_threshold import Coordinates, stop_chances
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import Use, uniforms
 
@@ -20,11 +20,11 @@ _STOPPED = -1
 _DRAWS_PER_READ = 4096
 
 
-def waiting_times(uniform: Floats, stop_chances: Floats) -> Ints:
+def waiting_times(uniform: Floats, chances: Floats) -> Ints:
     """How many rounds each vertex stays before it stops."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        stays = np.log(uniform) / np.log1p(-stop_chances)
-    return np.where(stop_chances > 0, np.minimum(stays, _NEVER), _NEVER).astype(np.int64)
+        stays = np.log(uniform) / np.log1p(-chances)
+    return np.where(chances > 0, np.minimum(stays, _NEVER), _NEVER).astype(np.int64)
 
 
 class SampledCoordinates(Coordinates):
@@ -54,7 +54,8 @@ class SampledCoordinates(Coordinates):
             updated = updated[self._due[updated] != _STOPPED]
         self._updated.clear()
         if len(updated):
-            self._schedule(updated, self._chances(rule, updated, values, threshold))
+            margins = self._margins(rule, updated, values, threshold)
+            self._schedule(updated, stop_chances(rule, margins))
         listed = distinct(np.array(self._calendar.pop(self._time, []), dtype=np.int64))
         # An entry is stale if the vertex has been given another time since.
         stopped: Ints = listed[self._due[listed] == self._time]

@@ -7,7 +7,14 @@ from itertools import cycle
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, gather_rows, row_of_each_entry
+from ledp_sim.datatypes.arrays import (
+    Floats,
+    Ints,
+    Numbers,
+    gather_rows,
+    parts_of,
+    row_of_each_entry,
+)
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
@@ -19,6 +26,7 @@ from ledp_sim.vertex.noise import uniforms_for_entries
 from ledp_sim.vertex.party import Party
 
 _BATCH = 1 << 13  # Stopped vertices handled at a time, which keeps the scratch arrays small.
+_DRAWN_AT_ONCE = 1 << 18  # Entries of answers: enough for the cipher to keep two threads busy.
 _BYTES_PER_LANE = 90  # Of one vertex: a block of coins, its offset, its count and two boards.
 
 
@@ -74,11 +82,13 @@ class Shard(Party):
         plan = query.plan(board)
         places, rows = self._rows_of(plan.parties)
         outputs = np.empty((len(rows), *plan.layout.shape), dtype=np.int64)
-        for part in self._lists.batches(rows, plan.layout.size):
-            values = query.values(self._lists.take(rows[part]), board)
-            keys = self._keys[rows[part]]
+        for part in parts_of(np.full(len(rows), plan.layout.size), _DRAWN_AT_ONCE):
+            some = rows[part]
+            batches = self._lists.batches(some, plan.layout.size)
+            values = [query.values(self._lists.take(some[each]), board) for each in batches]
+            keys = self._keys.take(some, axis=0)
             drawn = partial(uniforms_for_entries, keys, board.next_round, plan.layout.shape)
-            outputs[part] = plan.law[places[part]].draw(values, drawn)
+            outputs[part] = plan.law[places[part]].draw(np.concatenate(values), drawn)
         return outputs
 
     def _own_values(self, query: ThresholdQuery, board: Board) -> Floats:

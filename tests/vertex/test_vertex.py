@@ -24,8 +24,10 @@ from ledp_sim import (
 )
 from ledp_sim.engines.launch import vertices_of
 from ledp_sim.graph.graph import Graph
+from ledp_sim.protocols.peel import Peel
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import Stops
+from ledp_sim.vertex.noise import CoinsForEach
 from ledp_sim.vertex.vertex import Vertex
 
 NOISE = GeometricNoise.costing(1)
@@ -206,3 +208,15 @@ def test_verify_prices_what_is_recorded(tmp_path):
 def test_a_changed_copy_cannot_earn_budget_back(how):
     with pytest.raises((ValueError, AbortedError), match="should lie between"):
         simulate("kite", Copier(changed="refund", how=how))
+
+
+@pytest.mark.parametrize(
+    ("protocol", "flips"), [("levels-stepped", False), (Peel(noise=False), False), ("peel", True)]
+)
+def test_a_rule_without_fresh_noise_flips_no_coin_in_arrays(protocol, flips, monkeypatch):
+    rounds = []
+    flip = CoinsForEach.flip
+    monkeypatch.setattr(CoinsForEach, "flip", lambda *given: rounds.append(1) or flip(*given))
+    in_arrays = simulate("karate", protocol, seed=1, engine="array")
+    assert bool(rounds) == flips
+    assert in_arrays.transcript == simulate("karate", protocol, seed=1, engine="agents").transcript

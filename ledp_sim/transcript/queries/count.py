@@ -54,7 +54,9 @@ class CountingQuery(NumbersQuery):
             return lists.degrees()
         place, gap = scale
         later = place.take(lists.entries) >= np.repeat(place[lists.vertices] + gap, lists.degrees())
-        return np.diff(np.searchsorted(np.flatnonzero(later), lists.starts))
+        running = np.zeros(len(later) + 1, dtype=lists.starts.dtype)
+        np.cumsum(later, out=running[1:])
+        return np.diff(running[lists.starts]).astype(np.int64)
 
     def toggled_values(self, graph: Lists, ends: ToggledEnds, values: Ints, board: Board) -> Ints:
         place, gap = self.places_and_gap(board) or (np.zeros(board.n, dtype=np.int8), 0)
