@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo docs quick test lint
+.PHONY: demo docs test test-all lint
 
 demo: $(VENV)/.has-base
 	$(BIN)/ledp-sim demo
@@ -14,18 +14,17 @@ docs: $(VENV)/.has-docs
 	$(BIN)/ledp-sim demo --folder site/demo --seed 1 >/dev/null
 	$(BIN)/python -m docs.tools.links site
 
-# For the edit loop: ruff, and every test that is not marked slow. Without cached bytecode,
-# collecting the tests takes more than twice as long.
-quick: export PYTHONDONTWRITEBYTECODE =
-quick: export OPENBLAS_NUM_THREADS = 1
-quick: $(VENV)/.has-test $(VENV)/.has-lint
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow" --durations 5
+# Without cached bytecode, collecting the tests takes more than twice as long.
+test test-all: export PYTHONDONTWRITEBYTECODE =
+test test-all: export OPENBLAS_NUM_THREADS = 1
+PYTEST := $(BIN)/pytest -n logical --maxprocesses 4 --dist worksteal --durations 5
 
-# Many tests wait for a browser or a cluster, so even two cores keep three processes busy.
+# Every feature, with a sample of each long table.
 test: $(VENV)/.has-test
-	$(BIN)/pytest -n 3 --dist worksteal --durations 15
+	$(PYTEST) -m "not rest"
+
+test-all: test
+	$(PYTEST) -m rest
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -1,10 +1,13 @@
+import gc
 import json
 import os
 import shutil
+import signal
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+from sampling import mark_the_rest
 from typer.testing import CliRunner
 
 from ledp_sim import load_graph
@@ -13,6 +16,8 @@ from ledp_sim.cli.app import app
 collect_ignore = ["released"]  # Data and the programs that made it, with no test among them.
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# The first draws no windows of its own, and so takes half the time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
 
 settings.register_profile(
@@ -26,12 +31,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure():
+    # A shell starts a background job with SIGINT ignored, and the tests' children inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests of the replay in a browser, and of the Dask engine, are slow without a mark."""
-    for item in items:
-        if "browser" in item.fixturenames or item.nodeid.startswith("tests/engines/dask/"):
-            item.add_marker(pytest.mark.slow)
+    mark_the_rest(items)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would go through every library and test again.
 
 
 class Finished(NamedTuple):
@@ -66,9 +77,15 @@ def read(tmp_path):
     return load
 
 
+@pytest.fixture
+def short_search(monkeypatch):
+    """For a test that is not about how much the audit's search can find."""
+    monkeypatch.setattr("ledp_sim.audits.search.effort._WORK_IN_ALL", 10_000)
+
+
 @pytest.fixture(scope="module")
 def browser():
-    names = (os.environ.get("LEDP_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    names = (os.environ.get("LEDP_BROWSER", BROWSERS[0]), *BROWSERS)
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
         skip_or_fail("no Chromium found: install it, or set LEDP_BROWSER, to test the pages")

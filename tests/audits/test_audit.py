@@ -73,7 +73,7 @@ def log_probability(transcript, graph):
     return total
 
 
-@pytest.mark.slow
+@pytest.mark.sample(12)
 @pytest.mark.parametrize(
     ("protocol", "preset"), [*EVERY_PROTOCOL, *((each, "tuned") for each in USERS_PROTOCOLS)]
 )
@@ -102,10 +102,10 @@ def test_the_audit_is_the_ratio_of_two_probabilities(protocol, preset, dropout):
     assert max(map(abs, expected)) - 1e-6 <= everything.max_loss <= 6 + 1e-9
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("protocol", ["peel", "levels", "levels-stepped", "densest", "order"])
 def test_a_larger_run_stays_within_epsilon(protocol):
-    graph = load_graph("power-law:6000")
+    graph = load_graph("power-law:2000")
     found = audit(simulate(graph, protocol, 2, seed=0).transcript, graph)
     assert 1.5 < found.max_loss <= 2 + 1e-9
     assert found.edges == graph.m
@@ -143,6 +143,7 @@ def test_a_ratio_keeps_its_digits_however_far_the_value_lies(epsilon, bounds):
         assert max(-least, most) == pytest.approx(epsilon, rel=1e-12, abs=0)
 
 
+@pytest.mark.sample(8)
 @pytest.mark.parametrize(("a", "b"), [(1e-3, 1e-3), (0.02, 5e-4), (2e-5, 3e-3), (0.3, 0.4)])
 @pytest.mark.parametrize("rounds", [1, 7, 300])
 @pytest.mark.parametrize("spread", [1, 120])

@@ -7,7 +7,7 @@ import pytest
 from ledp_sim import audit, load_graph, simulate
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 def test_the_audits_memory_is_linear_on_a_long_cascade():
     def peak(n):
         graph = load_graph(f"row:{n},8")

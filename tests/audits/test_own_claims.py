@@ -16,7 +16,7 @@ GRAPH = nx.karate_club_graph()
 SMALL = {"vertices": 3, "histories": 30, "run_size": 0}
 
 
-@pytest.mark.slow
+@pytest.mark.sample(4)
 @pytest.mark.parametrize("protocol", field.SOUND + field.AWKWARD)
 def test_a_sound_claim_holds_in_both_audits(protocol):
     transcript = simulate(GRAPH, protocol, seed=1, dropout=0.05, liars=0.1).transcript
@@ -25,7 +25,7 @@ def test_a_sound_claim_holds_in_both_audits(protocol):
         assert found.max_loss > 0.1 or protocol is field.RoundedChances  # All but surely says 1.
 
 
-@pytest.mark.slow
+@pytest.mark.sample(4)
 @pytest.mark.parametrize(("protocol", "words"), field.WRONG.items())
 def test_a_wrong_claim_is_broken_in_both_audits(protocol, words):
     transcript = simulate(GRAPH, protocol, seed=1).transcript
@@ -37,7 +37,7 @@ def test_a_wrong_claim_is_broken_in_both_audits(protocol, words):
         assert found.counterexample
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(("protocol", "words"), field.WRONG_FOR_HUBS.items())
 def test_the_search_reaches_lists_beyond_the_graph(protocol, words):
     found = audit(simulate("path:750", protocol, seed=1, engine="array").transcript, "path:750")
@@ -123,7 +123,7 @@ def test_the_loss_is_the_ratio_of_the_chances(protocol):
     assert np.abs(ratios).max() > 0.05
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("name", "shown", "printed"),
     [

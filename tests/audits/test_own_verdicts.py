@@ -1,5 +1,6 @@
 """Both audits tell planted mistakes from sound protocols, and show what they found."""
 
+import ast
 import re
 import runpy
 from pathlib import Path
@@ -32,18 +33,32 @@ SMALL = {"vertices": 3, "rounds": 7, "histories": 10}
 H_INDEX = (ROOT / "protocols/h_index.py").read_text()
 
 
+def source_of(name):
+    """planted.py without the classes that this protocol does not need. An audit loads it often."""
+    needed, kept = {name.removeprefix("Wrong").removeprefix("Sound"), name}, []
+    for node in reversed(ast.parse(Path(planted.__file__).read_text()).body):
+        if not isinstance(node, ast.ClassDef) or node.name in needed:
+            kept.insert(0, node)
+            needed |= {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
+    return "\n".join(map(ast.unparse, kept))
+
+
 @pytest.fixture
 def spec(tmp_path):
-    """Each test has its own file, so that no test meets what another left in a cache."""
-    (tmp_path / "mistakes.py").write_text(Path(planted.__file__).read_text())
-    return lambda name: f"{tmp_path}/mistakes.py:{name}"
+    """Each test has its own files, so that no test meets what another left in a cache."""
+
+    def write(name, old="", new=""):
+        (tmp_path / f"{name}.py").write_text(source_of(name).replace(old, new))
+        return f"{tmp_path}/{name}.py:{name}"
+
+    return write
 
 
 def audited(protocol, graph=GRAPH, **options):
     return audit(simulate(graph, protocol, seed=1, engine="array").transcript, graph, **options)
 
 
-@pytest.mark.slow
+@pytest.mark.sample(4)
 @pytest.mark.parametrize("name", planted.WRONG)
 def test_a_mistake_fails_both_audits_with_its_cause(name, spec):
     verdict, words = planted.WRONG[name]
@@ -55,17 +70,19 @@ def test_a_mistake_fails_both_audits_with_its_cause(name, spec):
             assert len(set(with_edge) - set(without)) == len(with_edge) - len(without) == 1
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("name", planted.SOUND)
-def test_a_sound_protocol_passes_both_audits(name, spec):
+def test_a_sound_protocol_passes_both_audits(name, spec, request):
     # This one needs a matrix for each list, which is slow, and does the same at any size.
     graph, size = ("power-law:60,4", 60) if name == "SoundRowsByVertex" else (GRAPH, 200)
-    for found in (audited(spec(name), graph), audit_protocol(spec(name), **SMALL, run_size=size)):
+    of_a_run = audited(spec(name), graph)
+    request.getfixturevalue("short_search")  # The same search again, on two more runs.
+    for found in (of_a_run, audit_protocol(spec(name), **SMALL, run_size=size)):
         assert (found.verdict, found.cause, found.loaded_afresh) == ("holds", None, True)
         assert found.lists_searched > 100
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("name", "lengths"),
     [
@@ -90,7 +107,7 @@ def test_a_counterexample_is_real_and_as_short_as_can_be(name, lengths, spec):
     assert moved * release.noise(board) > release.joint_cost(board)
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @pytest.mark.parametrize(
     ("name", "printed"),
     [
@@ -110,10 +127,11 @@ def test_the_script_shows_the_fault(cli, capsys, spec, name, printed):
     assert printed in capsys.readouterr().out
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("name", "size"), [("WrongNoQueryNoise", 2), ("WrongNoQueryNoise", 3), ("WrongCliff", 2)]
 )
+@pytest.mark.usefixtures("short_search")
 def test_the_script_of_a_stop_law_gives_the_same_loss(cli, capsys, spec, name, size):
     words = ["audit", "--protocol", spec(name), "--size", size, "--counterexample", "show.py"]
     loss = cli(*words, "--histories", 20, "--json", status=1).json["overrun"]["loss"]
@@ -134,7 +152,7 @@ def test_a_counterexample_covers_every_lane():
     assert calls[2:] == tuple(f"log_chances(counts=[{n}], thresholds=[-400])" for n in (0, 1))
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("short_search")
 def test_the_script_shows_a_cache_in_each_order(cli, capsys, spec):
     words = ["audit", "--protocol", spec("WrongKeptOnItself"), "--size", 2]
     cli(*words, "--counterexample", "show.py", status=1)
@@ -145,7 +163,7 @@ def test_the_script_shows_a_cache_in_each_order(cli, capsys, spec):
     assert (one, other[::-1]) == (["0", "1"], ["50", "51"])
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("short_search")
 def test_the_terminal_gives_each_verdict(cli, spec):
     def said(name, status):
         cli("run", "kite", "--protocol", spec(name), "--transcript", "t")
@@ -158,14 +176,13 @@ def test_the_terminal_gives_each_verdict(cli, spec):
     assert "Verdict: BROKEN" in cached
     assert "privacy loss unknown" in cached
     assert "Counterexample in round 2" in cached
-    for script in ("show.txt", spec("")[:-1]):
+    for script in ("show.txt", spec("WrongWraps").partition(":")[0]):
         cli("audit", "--protocol", spec("WrongWraps"), "--counterexample", script, status=2)
 
 
-def test_code_that_fails_on_a_list_beside_the_graph_is_undecided(tmp_path):
-    text = Path(planted.__file__).read_text()
-    (tmp_path / "mine.py").write_text(text.replace("range(900)[len(neighbours)]", "neighbours[0]"))
-    found = audited(f"{tmp_path}/mine.py:WrongFailsWhenLong", "karate")
+def test_code_that_fails_on_a_list_beside_the_graph_is_undecided(spec):
+    changed = spec("WrongFailsWhenLong", "range(900)[len(neighbours)]", "neighbours[0]")
+    found = audited(changed, "karate")
     assert (found.verdict, "IndexError" in found.cause) == ("undecided", True)
     assert (found.counterexample.lists[0], found.within_epsilon) == ((), False)
 
@@ -185,13 +202,13 @@ def test_a_cache_in_a_notebook_is_undecided():
     assert audited(names["HIndex"], "karate").verdict == "holds"
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("short_search")
 def test_an_imported_class_is_loaded_afresh_too():
     found = audited(planted.WrongKeptOnTheBoard, "karate")
     assert (found.verdict, found.loaded_afresh) == ("broken", True)
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 def test_code_that_is_not_its_file_any_more_is_undecided(monkeypatch):
     monkeypatch.setattr(planted, "signs", lambda n: np.ones(n, dtype=int))
     found = audited(planted.SoundPublicSigns, "karate")
@@ -206,11 +223,11 @@ def test_a_file_that_audits_itself_is_not_loaded_without_end(tmp_path):
     assert audited(f"{tmp_path}/mine.py:HIndex", "kite").passed
 
 
-@pytest.mark.slow
-def test_a_jump_is_found_among_very_many_vertices(tmp_path):
-    text = Path(planted.__file__).read_text().replace("> 600", "> 31_337")
-    (tmp_path / "mine.py").write_text(text)
-    found = audited(f"{tmp_path}/mine.py:WrongClippedJump", load_graph(nx.path_graph(40_000)))
+@pytest.mark.rest
+def test_a_jump_is_found_among_very_many_vertices(spec):
+    found = audited(
+        spec("WrongClippedJump", "> 600", "> 31_337"), load_graph(nx.path_graph(40_000))
+    )
     assert len(found.counterexample.lists[0]) == 31_337
 
 
@@ -250,7 +267,7 @@ def test_small_graphs_try_a_history_with_a_degree_far_below_zero():
     assert audit_protocol(Summing, 2, run_size=0).verdict == "broken"
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(("name", "kind"), [("k_cored", "KCoreD"), ("triangles", "Triangles")])
 def test_the_search_finds_nothing_in_a_copy_of_ours(name, kind, tmp_path):
     (tmp_path / "mine.py").write_text((ROOT / f"ledp_sim/protocols/{name}.py").read_text())
@@ -258,7 +275,7 @@ def test_the_search_finds_nothing_in_a_copy_of_ours(name, kind, tmp_path):
     assert (found.verdict, found.lists_searched > 1000) == ("holds", True)
 
 
-@pytest.mark.slow
+@pytest.mark.sample(10)
 @pytest.mark.parametrize("epsilon", [0.01, 0.1, 1, 10])
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 def test_no_built_in_protocol_is_accused(protocol, preset, epsilon):
@@ -291,7 +308,6 @@ def test_noise_that_vertices_refuse_does_not_pass():
         assert audit(path, "karate", protocol=MENDED[name][1]).verdict == "undecided"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["releases", "logistic", "silence-releases", "liars-releases"])
 def test_a_released_transcript_passes(name):
     graph, protocol, _ = RUNS[name]
@@ -299,7 +315,7 @@ def test_a_released_transcript_passes(name):
     assert audit(path, graph, protocol=protocol).verdict == "holds"
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 def test_a_protocol_without_end_is_audited_for_its_start():
     class Endless(Protocol):
         def check_size(self, n):
@@ -322,7 +338,6 @@ def test_without_whole_runs_the_code_is_still_examined(spec):
     assert list(map(verdict, names)) == ["broken", "broken", "holds"]
 
 
-@pytest.mark.slow
 def test_a_protocol_that_needs_more_vertices_must_say_so():
     class Silent(Protocol):
         def run(self, board):

@@ -27,7 +27,7 @@ def after_each_round(transcript, pair):
     return np.array(ratios)
 
 
-@pytest.mark.slow
+@pytest.mark.sample(3)
 @pytest.mark.parametrize(
     ("protocol", "options"),
     [

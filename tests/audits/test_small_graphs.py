@@ -23,7 +23,7 @@ from ledp_sim.protocols import k_cored, triangles, two_round
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 
 
-@pytest.mark.slow
+@pytest.mark.sample(4)
 @pytest.mark.parametrize(
     ("protocol", "epsilon", "least"),
     [
@@ -86,7 +86,7 @@ def noise_for_one_pair_less(self, board):
     return float(self.epsilon) / (256 * np.maximum(self._caps(board) - 2, 1))
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @pytest.mark.parametrize(
     ("protocol", "kind", "method", "broken"),
     [

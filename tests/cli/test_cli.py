@@ -18,7 +18,7 @@ def rows(path):
         return list(csv.reader(file))
 
 
-@pytest.mark.slow
+@pytest.mark.sample(5)
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 def test_every_command_accepts_every_protocol(cli, protocol, preset):
     command = [
@@ -114,7 +114,6 @@ def test_a_failed_check_is_status_1(cli):
     assert "line 3" in cli("verify", "t.jsonl", status=1).err
 
 
-@pytest.mark.slow
 def test_demo_shows_signal(cli):
     text = cli("demo", "--seed", 1).out
     correlations = next(line for line in text.splitlines() if "rank correlation" in line)

@@ -27,7 +27,7 @@ def test_help_starts_with_an_example_and_fits_the_screen(cli, command):
     assert f"\n  {command} " in cli("--help").out
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 def test_the_examples_in_the_help_run(cli):
     for name in ("edges.csv", "a.csv", "b.csv"):
         Path(name).write_text("1,2\n2,3\n")
@@ -163,7 +163,7 @@ def test_inspect_says_what_happened_in_lanes_and_releases(cli):
     assert re.search(r"0: [01]{33}\.\.\.\n", cli("inspect", "t.jsonl", "--round", 1).out)
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.skipif(os.name != "posix", reason="needs a terminal")
 @pytest.mark.parametrize("words", ["exact karate", "run karate --protocol nonesuch"])
 def test_long_lines_break_between_words_on_a_terminal(words):

@@ -14,7 +14,7 @@ from ledp_sim.engines import agents
 GRAPH = nx.les_miserables_graph()
 
 
-@pytest.mark.slow
+@pytest.mark.sample(19)
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 @pytest.mark.parametrize("settings", [{"epsilon": 1}, {"epsilon": 60}, {"noise": False}], ids=str)
 def test_engine_leaves_no_trace(protocol, preset, settings):
@@ -80,7 +80,7 @@ def test_how_an_edge_spells_a_vertex_leaves_no_trace(one, twin):
         assert header_of([(other, 2)], vertices=vertices) == expected
 
 
-@pytest.mark.slow
+@pytest.mark.sample(7)
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 def test_nothing_private_is_in_a_transcript(protocol, preset):
     """All but the answers follows from public data: verification shows that for the rounds."""

@@ -24,7 +24,6 @@ def assert_incomplete(cli, path):
     assert "incomplete" in cli("verify", path, status=1).err
 
 
-@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(("name", "sent"), [("t.jsonl", "SIGKILL"), ("t.jsonl.gz", "SIGINT")])
 def test_an_interrupted_run_keeps_its_rounds(cli, name, sent):
@@ -46,7 +45,7 @@ def test_an_interrupted_run_keeps_its_rounds(cli, name, sent):
     assert Path("out.csv").read_text() == "precious"
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @posix
 @pytest.mark.parametrize("flag", ["--transcript", "--out"])
 def test_a_full_disk_destroys_nothing(cli, flag):
@@ -128,7 +127,6 @@ def in_a_shell(line, buffered=True):
     return subprocess.run(command, shell=True, env=env, capture_output=True, text=True)
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/stdout and /dev/full")
 class TestStandardOutput:
     def test_rows_sent_there_are_all_that_it_gets(self, cli):

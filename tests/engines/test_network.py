@@ -40,7 +40,6 @@ def test_latency_changes_nothing_but_the_clock():
     assert twice == pytest.approx(2 * slow.summary()["simulated_seconds"])
 
 
-@pytest.mark.slow
 def test_a_round_takes_two_log_normal_messages():
     runs = (
         simulate("path:1", "degree", seed=seed, engine="array", latency=1000) for seed in range(400)
@@ -205,7 +204,7 @@ NETWORKS = [
 ]
 
 
-@pytest.mark.slow
+@pytest.mark.sample(20)
 @pytest.mark.parametrize(("protocol", "preset"), [*EVERY_PROTOCOL, (Chosen, "tuned")])
 @pytest.mark.parametrize("network", NETWORKS, ids=str)
 def test_every_protocol_ends_verifies_and_stays_private(protocol, preset, network, tmp_path):
@@ -234,7 +233,7 @@ def test_liars_cannot_keep_a_large_run_going():
     assert simulate("path:20000", seed=0, liars=0.01, lie="stay").rounds < 400
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @pytest.mark.parametrize("protocol", ["peel", "order", "levels-stepped", "two-round", "triangles"])
 def test_silence_in_any_round_costs_no_privacy(protocol):
     found = audit_protocol(
@@ -250,7 +249,6 @@ def test_every_history_of_silence_is_enumerated():
     assert found.histories == 1 + (3**3 - 2**3) + (5**3 - 4**3)
 
 
-@pytest.mark.slow
 def test_a_sweep_varies_the_network(cli):
     rows = sweep("karate", "two-round", {"dropout": [0, 0.5], "latency": 100}, trials=1, seed=0)
     assert [(row["dropout"], row["dropped"] > 0) for row in rows] == [(0, False), (0.5, True)]

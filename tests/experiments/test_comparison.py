@@ -14,7 +14,6 @@ from ledp_sim import InputError, diff, load_graph, simulate
 GRAPH = nx.lollipop_graph(6, 4)
 
 
-@pytest.mark.slow
 def test_the_vertices_are_those_whose_histories_differ():
     protocols = ["peel", "levels-stepped", "levels-parallel", "k-cored", "two-round", "triangles"]
     runs = [

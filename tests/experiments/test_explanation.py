@@ -32,7 +32,7 @@ def is_true_as_written(reason):
     return SIGNS[sign](*sums)
 
 
-@pytest.mark.slow
+@pytest.mark.sample(10)
 @pytest.mark.parametrize(
     "protocol",
     [*(f"{name}:{preset}" for name, preset in EVERY_PROTOCOL), *FIELD_EXAMPLES, *field.SOUND],
@@ -70,7 +70,7 @@ def test_the_counts_are_of_the_neighbours_that_had_not_stopped():
     assert {each[key] for each in steps for key in ("offset", "noise", "coin", "reason")} == {None}
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("protocol", ["peel", "levels-stepped", "order", "levels:paper"])
 def test_the_chances_are_how_often_vertices_stop(protocol):
     graph = load_graph("uniform:300,8")
@@ -91,7 +91,6 @@ def test_the_noise_of_a_coin_stops_exactly_when_the_coin_does(rule):
         assert ((margin + noise <= 0) == (coins < chance)).all()
 
 
-@pytest.mark.slow
 def test_the_papers_noise_is_shown_in_the_papers_terms():
     run = simulate("clique:40", "levels:paper", 8, seed=1, engine="array", eta=8)
     steps = [each for vertex in range(10) for each in explain(run, vertex, "clique:40", seed=1)]
@@ -138,6 +137,7 @@ def test_the_command_says_what_a_built_in_value_means(cli, protocol, meaning):
     assert meaning in " ".join(said.split())
 
 
+@pytest.mark.sample(4)
 @pytest.mark.parametrize("lie", ["stay", "stop", "random"])
 @pytest.mark.parametrize("protocol", ["peel", "levels-parallel", "triangles", "levels-stepped"])
 def test_the_seed_of_a_run_with_liars_fits_and_shows_them(protocol, lie):

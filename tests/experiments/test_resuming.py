@@ -115,13 +115,14 @@ def test_a_resumed_sweep_that_would_lose_rows_is_refused(cli, runs):
         sweep("kite", resume=True)
 
 
+@pytest.mark.sample(2)
 @pytest.mark.parametrize(
     ("failure", "jobs", "cause"),
     [
         ("1 / 0", 1, "mine.py, line 11: ZeroDivisionError"),
         ("raise SystemExit", 1, "sys.exit"),
-        pytest.param("1 / 0", 2, "mine.py, line 11", marks=pytest.mark.slow),
-        pytest.param("os._exit(3)", 2, "exit status 3", marks=pytest.mark.slow),
+        ("1 / 0", 2, "mine.py, line 11"),
+        ("os._exit(3)", 2, "exit status 3"),
     ],
 )
 def test_a_failing_setting_loses_no_other_rows(cli, runs, failure, jobs, cause):
@@ -188,7 +189,7 @@ def test_a_table_that_cannot_be_made_loses_no_rows(tmp_path):
     assert len(rows) == 5
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_a_killed_sweep_resumes_from_beside_the_file_that_it_was_to_replace(cli, runs):
     words = ["sweep", "karate", "--protocols", "two-round", "--trials", "25", "--seed", "1"]

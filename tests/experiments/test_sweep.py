@@ -15,7 +15,6 @@ from ledp_sim import InputError, Number, Protocol, load_graph, order, simulate, 
 from ledp_sim.experiments.sweep import plan_trials
 
 
-@pytest.mark.slow
 def test_a_sweep_writes_a_tidy_table_and_a_plot(cli):
     flags = ["--protocols", "peel,levels:paper", "--epsilons", "0.5,4", "--trials", 3, "--seed", 1]
     text = cli("sweep", "karate", *flags, "--jobs", 2).out
@@ -42,7 +41,6 @@ def test_one_command_draws_rounds_against_n(cli):
     assert "runs that are NOT PRIVATE" in text
 
 
-@pytest.mark.slow
 def test_a_users_parameter_is_swept_in_other_processes(cli):
     protocols = f"{ROOT}/protocols/h_index.py:HIndex,degree,triangles"
     flags = ["--set", "degree_share=0.2,0.5", "--trials", 2, "--jobs", 2, "--plot", "p.svg"]
@@ -72,7 +70,6 @@ def test_a_sweep_from_python_plots_error_against_rounds(tmp_path, monkeypatch):
         sweep("kite", settings={"eta": []})
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("names", "warned"), [(["a.txt", "b.txt"], True), (["part-0", "part-1"], False)]
 )
@@ -112,7 +109,6 @@ def test_a_bad_sweep_is_refused_before_it_starts(cli, flags):
     assert not list(Path().iterdir())
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_an_interrupted_sweep_keeps_its_finished_trials(tmp_path):
     command = [

@@ -39,7 +39,6 @@ def test_a_ladder_needs_no_flow(monkeypatch):
     assert best_density(nx.ladder_graph(10_000)) == (29_998 / 20_000, 1.5)
 
 
-@pytest.mark.slow
 def test_a_flow_that_is_cut_off_leaves_a_close_bound(monkeypatch):
     monkeypatch.setattr(exact, "_FLOW_SECONDS", 0)
     grid = nx.grid_2d_graph(3, 10_000)
@@ -47,7 +46,6 @@ def test_a_flow_that_is_cut_off_leaves_a_close_bound(monkeypatch):
     assert found == grid.number_of_edges() / len(grid) < bound < 1.01 * found
 
 
-@pytest.mark.slow
 def test_the_flows_own_process_finds_the_same_optimum(monkeypatch):
     expected = best_density("karate")
     monkeypatch.setattr(cuts, "_FEW_EDGES", 0)
@@ -55,7 +53,6 @@ def test_the_flows_own_process_finds_the_same_optimum(monkeypatch):
     assert best_density("karate") == expected == (2.625, 2.625)
 
 
-@pytest.mark.slow
 def test_an_interrupt_ends_the_flow(monkeypatch):
     started, popen = [], subprocess.Popen
 

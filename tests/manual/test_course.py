@@ -20,7 +20,7 @@ def code_cells(cells):
     return [cell for cell in cells if cell.cell_type == "code"]
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 def test_the_notebook_is_the_course_and_prints_what_it_does(tmp_path, monkeypatch):
     saved = nbformat.read(COURSE.with_suffix(".ipynb"), as_version=4)
     assert saved.cells == notebook().cells, "run python -m docs.tools.notebook"

@@ -166,7 +166,6 @@ def check_audits(page, cli):
         page.check(keys_of(found.json), "Audit", "The audit of a protocol")
 
 
-@pytest.mark.slow
 def test_json_keys(cli, run):
     page = Page("json.md")
     check_runs(page, run)
@@ -194,7 +193,6 @@ def test_every_command_with_json_has_a_section():
             assert name in re.findall(r"\w+", headings.lower())
 
 
-@pytest.mark.slow
 def test_columns(cli, run):
     page = Page("columns.md")
     for out in ("out.csv", "out.json"):

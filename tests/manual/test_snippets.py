@@ -21,16 +21,23 @@ RUN = ("pycon", "python", "console")
 
 
 def pages(chosen=PAGES):
-    return pytest.mark.parametrize("page", chosen, ids=lambda page: str(page.relative_to(ROOT)))
+    return pytest.mark.parametrize(
+        "page", list(chosen), ids=lambda page: str(page.relative_to(ROOT))
+    )
 
 
 def kinds_of_block(page):
     return {kind for kind, file, _ in BLOCK.findall(PAGES[page]) if not file}
 
 
-@pytest.mark.slow
+RUNNING = [page for page in PAGES if kinds_of_block(page) & set(RUN) and page != COURSE]
+
+
 @pytest.mark.usefixtures("cli")
-@pages([page for page in PAGES if kinds_of_block(page) & set(RUN) and page != COURSE])
+@pages(
+    pytest.param(page, marks=[pytest.mark.rest] * (page.parent.name == "how-to"))
+    for page in RUNNING
+)
 def test_snippets_print_what_is_shown(page):
     assert not list(differences(PAGES[page]))
 

@@ -32,7 +32,6 @@ def mean_scores(graph, protocol="peel", epsilon=1, seeds=5):
     return {key: np.mean([each[key] or 0 for each in scores]) for key in scores[0]}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["nested:6000", "power-law:6000"])
 def test_error_falls_as_epsilon_grows(name):
     graph = load_graph(name)
@@ -44,7 +43,7 @@ def test_error_falls_as_epsilon_grows(name):
     assert all(each["coverage"] > 0.85 for each in scores)
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 def test_settling_keeps_up_with_a_graph_that_peels_slowly():
     assert mean_scores(load_graph("row:20000,150"), seeds=1)["max_error"] <= 45
 
@@ -148,7 +147,7 @@ def test_levels_stepped_and_the_top_core_on_real_graphs(name):
         assert name == "hep-th" or abs(scores["top_core_estimate"] - scores["degeneracy"]) <= 12
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @pytest.mark.parametrize("protocol", ["peel", "levels-stepped"])
 @pytest.mark.parametrize(
     "name", ["uniform:20000,40", "clique:60", "geometric:5000,20", "small-world:3000"]

@@ -19,7 +19,6 @@ def short(spec):
     return choose_protocol(spec, **({"levels": 2} if spec.endswith("Tree") else {}))
 
 
-@pytest.mark.slow
 @each_example
 def test_it_passes_both_audits_and_wastes_under_half(spec):
     transcript = simulate(GRAPH, short(spec), seed=1).transcript
@@ -28,7 +27,6 @@ def test_it_passes_both_audits_and_wastes_under_half(spec):
         assert found.max_loss > 0.5
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "right", "wrong"),
     [
@@ -46,7 +44,6 @@ def test_a_slip_in_it_is_caught(spec, right, wrong, tmp_path):
     assert found.verdict == "broken"
 
 
-@pytest.mark.slow
 @each_example
 def test_every_command_takes_it_under_faults(cli, spec):
     file = spec.rsplit(":", 1)[0]

@@ -19,7 +19,6 @@ def test_exact_cores_agree_with_networkx(graph):
     assert exact_cores(graph) == nx.core_number(graph)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["tuned", "paper"])
 class TestPeelingWithoutNoiseIsExact:
     @given(graph=graphs())
@@ -40,14 +39,15 @@ def assert_within_factor(graph, protocol, preset, eta):
         assert k <= run.cores[vertex] <= max(1, (2 + eta) * k)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["tuned", "paper"])
 @pytest.mark.parametrize("protocol", ["levels", "levels-parallel", "levels-2022"])
 class TestLevelsWithoutNoiseKeepTheirFactor:
+    @pytest.mark.sample(3)
     @given(graph=graphs(10), eta=st.sampled_from([1, 3, 10]))
     def test_random_graphs(self, protocol, preset, graph, eta):
         assert_within_factor(graph, protocol, preset, eta)
 
+    @pytest.mark.sample(4)
     @pytest.mark.parametrize("name", STRUCTURED)
     def test_structured_graphs(self, protocol, preset, name):
         assert_within_factor(STRUCTURED[name], protocol, preset, eta=1)
@@ -79,7 +79,7 @@ def test_growing_thresholds_trade_a_factor_for_rounds(preset):
     assert evaluate(grown, LAYERED)["within_bound"]
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @pytest.mark.parametrize("preset", ["tuned", "paper"])
 @pytest.mark.parametrize(
     ("protocol", "epsilon", "most_rounds"),
@@ -115,7 +115,7 @@ def test_paper_zeros_are_explained():
     assert simulate("karate", epsilon=500, preset="paper", seed=0).summary()["advice"] is None
 
 
-@pytest.mark.slow
+@pytest.mark.sample(40)
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 @pytest.mark.parametrize("graph", [nx.empty_graph(1), nx.empty_graph(5), nx.path_graph(2)])
 @pytest.mark.parametrize("epsilon", [1e-3, 1, 1e9])
@@ -125,7 +125,6 @@ def test_tiny_graphs_and_extreme_budgets_run(protocol, preset, graph, epsilon):
     assert evaluate(run, graph)["edges"] == graph.number_of_edges()
 
 
-@pytest.mark.slow
 def test_the_level_algorithm_keeps_its_invariants():
     """A vertex stops with few neighbours on its level or above, and got there with many."""
     board = simulate(LAYERED, "levels", 50, 0, "array", preset="paper").transcript.board

@@ -10,7 +10,6 @@ from ledp_sim import densest, evaluate, load_graph, order, simulate
 PLANTED = load_graph(nx.compose(cliques(150, 60), nx.gnp_random_graph(600, 0.02, seed=1)))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["tuned", "paper"])
 class TestRelatedProblems:
     @given(graph=graphs())
@@ -64,7 +63,7 @@ def test_randomized_response_is_debiased():
     assert all(abs(estimate - 399) < 60 for estimate in estimates.values())  # Undebiased: 292.
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 def test_composition_drowns_the_earlier_level_algorithm():
     old, new = (
         simulate(PLANTED, name, 8, 0, "array", preset="paper") for name in ("levels-2022", "levels")

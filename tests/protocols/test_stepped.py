@@ -48,7 +48,7 @@ def checked(protocol, rounds):
     return found
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @pytest.mark.parametrize(
     ("epsilon", "schedule"),
     [(1, (-4, -2, 0, 2)), (1, (1, 3, 5, 8)), (0.25, (-8, 0, 8)), (4, (0, 1, 2, 3))],
@@ -85,7 +85,6 @@ def test_counting_from_the_next_round_is_caught(monkeypatch):
     assert checked(asking(1, 3, 5, FOLLOW_UP), 4).max_loss == pytest.approx(1.62, abs=0.01)
 
 
-@pytest.mark.slow
 def test_other_rounds_and_a_climb_that_goes_on_open_no_gap():
     count = CountQuery(neighbours="all", epsilon=0.05)
     protocol = asking(1, count, 3, FOLLOW_UP, 5, 7, epsilon=1.1)
@@ -136,7 +135,7 @@ def test_the_bound_holds_without_noise(graph):
     assert evaluate(simulate(graph, "levels-stepped", noise=False), graph)["within_bound"]
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("name", "epsilon"), [("row:20000,150", 1), ("row:2000,40", 1), ("row:20000,300", 50)]
 )
@@ -148,7 +147,6 @@ def test_the_bound_holds_on_graphs_that_peel_slowly(name, epsilon):
     assert epsilon < 50 or run.guarantee.additive < 100  # Far below 300, so the bound can fail.
 
 
-@pytest.mark.slow
 def test_rounds_grow_with_the_logarithm_of_the_core_number():
     rounds = [
         simulate(f"clique:{n}", "levels-stepped", seed=0, engine="array").rounds
@@ -157,7 +155,6 @@ def test_rounds_grow_with_the_logarithm_of_the_core_number():
     assert rounds[2] - rounds[1] < 1.2 * (rounds[1] - rounds[0]) < 50
 
 
-@pytest.mark.slow
 def test_a_dense_subgraph_and_an_order_come_from_the_same_rounds():
     graph = load_graph(nx.compose(cliques(40), nx.gnp_random_graph(600, 0.02, seed=0)))
     dense, ordered = (

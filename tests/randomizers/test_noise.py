@@ -212,7 +212,7 @@ class Fixed(Protocol):
         return Cores(estimates=(0,) * board.n)
 
 
-@pytest.mark.slow
+@pytest.mark.sample(4)
 @pytest.mark.parametrize("name", RANDOMIZERS)
 @pytest.mark.parametrize("how", [{"engine": "agents"}, {"sampler": "geometric"}], ids=str)
 def test_real_vertices_stop_as_often_as_the_audit_says(name, how):

@@ -100,7 +100,6 @@ def test_a_two_sided_offset_is_discrete_laplace():
     assert (rule.offset(quantiles) == stats.dlaplace.ppf(quantiles, 0.5)).all()
 
 
-@pytest.mark.slow
 @engines
 def test_own_costs_of_different_vertices_do_not_add_up(engine):
     steps = [Degree(epsilon=0.5, only=vertex) for vertex in range(4)]
@@ -125,7 +124,6 @@ def test_a_vertex_counts_what_the_other_end_may_have_spent(steps, engine):
         simulate("path:2", asking(*steps), engine=engine)
 
 
-@pytest.mark.slow
 @given(st.integers(1, 40), st.floats(0.001, 1000))
 def test_an_even_split_fits_and_never_overspends(parts, epsilon):
     for step in (

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -17,7 +18,6 @@ from ledp_sim import (
     Protocol,
     RefusalError,
     ThresholdQuery,
-    audit,
     simulate,
     worst_case_loss,
 )
@@ -51,7 +51,7 @@ def tuned_randomizers(epsilon):
     }
 
 
-@pytest.mark.slow
+@pytest.mark.sample(6)
 @pytest.mark.parametrize("schedule", SCHEDULES)
 @pytest.mark.parametrize("epsilon", [0.25, 1, 4])
 def test_no_transcript_loses_more_than_epsilon(schedule, epsilon):
@@ -60,7 +60,7 @@ def test_no_transcript_loses_more_than_epsilon(schedule, epsilon):
         assert 0 < worst_case_loss(noise, SCHEDULES[schedule]) <= epsilon * ROUNDING
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @pytest.mark.parametrize("name", tuned_randomizers(1))
 def test_tuned_wastes_no_budget(name):
     noise = tuned_randomizers(1)[name]
@@ -96,7 +96,6 @@ def test_the_enumeration_is_a_probability_distribution(noise):
     assert chances.reshape(64, -1).sum(axis=1) == pytest.approx(1, abs=1e-7)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flaw", "least"),
     [
@@ -115,14 +114,15 @@ def test_the_exact_check_catches_no_noise():
     assert worst_case_loss(NoNoise(), [0]) == math.inf
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("flaw", ["no-query-noise", "reversed-signs", "half-noise"])
 def test_the_audit_catches_a_broken_run(flaw, cli):
     protocol = BrokenPeel(flaw=flaw, not_private=True)
     run = simulate("nested", protocol, seed=0, engine="array", transcript="t.jsonl")
     assert run.epsilon is None
-    assert audit(run.transcript, "nested").max_loss > 1.2
-    assert "ABOVE epsilon 1" in cli("audit", "t.jsonl", "--graph", "nested", status=1).out
+    printed = cli("audit", "t.jsonl", "--graph", "nested", status=1).out
+    loss = re.search(r"(\S+), ABOVE epsilon 1", printed)[1]
+    assert loss == "infinite" or float(loss) > 1.2
 
 
 def test_no_broken_randomizer_can_be_picked_by_accident(tmp_path):

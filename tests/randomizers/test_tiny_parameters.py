@@ -125,7 +125,7 @@ def evenness(draws):
     return stats.chisquare(np.bincount(draws % 16, minlength=16)).pvalue
 
 
-@pytest.mark.slow
+@pytest.mark.sample(3)
 @pytest.mark.parametrize("sampler", ROUNDS)
 def test_the_low_bits_are_even_at_the_smallest_parameter(sampler, noise_of, monkeypatch):
     rate = smallest_accepted(sampler)
@@ -142,13 +142,14 @@ def test_the_low_bits_are_even_at_the_smallest_parameter(sampler, noise_of, monk
     assert evenness(noise_of(sampler, rate)) > ALARM
 
 
-@pytest.mark.slow
+@pytest.mark.sample(8)
 @pytest.mark.parametrize("rate", [1e-13, 3e-10, 0.98e-6])
 @pytest.mark.parametrize("sampler", ROUNDS)
 def test_tiny_parameters_give_their_law_and_not_one_nearby(sampler, rate, noise_of):
     draws = noise_of(sampler, rate)
     law = stats.expon if sampler in ONE_SIDED else stats.laplace
-    pvalues = [stats.kstest(draws * rate * by, law.cdf).pvalue for by in (1, 0.95, 1.05)]
+    scaled = (draws * rate * by for by in (1, 0.95, 1.05))
+    pvalues = [stats.kstest(each, law.cdf, method="asymp").pvalue for each in scaled]
     assert pvalues[0] > ALARM > max(pvalues[1:])
 
 

@@ -73,7 +73,7 @@ FRAMES = {
 }
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("kind", KINDS)
 def test_frames_and_parquet_agree_with_a_list_of_pairs(kind, tmp_path):
     tails, heads = (list(map(KINDS[kind], end.tolist())) for end in ENDS)

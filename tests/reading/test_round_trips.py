@@ -60,7 +60,7 @@ def assert_same(loaded, graph):
     assert edge_set(loaded) == {frozenset(map(str, edge)) for edge in graph.edges}
 
 
-@pytest.mark.slow
+@pytest.mark.sample(3)
 @pytest.mark.parametrize("name", WRITERS)
 @given(graph=graphs())
 def test_round_trip(folder, name, graph):
@@ -76,7 +76,7 @@ def test_round_trip(folder, name, graph):
 LABELS = st.text(st.sampled_from("ab 07,;\"'#%-.é&<中"), min_size=1, max_size=6).map(str.strip)
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("name", ["g.csv", "g.parquet", "g.gml", "g.graphml", "g.gexf"])
 @given(edges=st.lists(st.tuples(LABELS, LABELS), min_size=1, max_size=8))
 def test_awkward_labels_stay_as_typed(folder, name, edges):
@@ -105,7 +105,7 @@ OBJECTS = {
 }
 
 
-@pytest.mark.slow
+@pytest.mark.sample(3)
 @pytest.mark.parametrize("kind", OBJECTS)
 @given(graph=graphs())
 def test_objects(kind, graph):
@@ -170,7 +170,7 @@ def damaged(draw, data):
 # In the tests below, any exception but the project's own is a failure.
 
 
-@pytest.mark.slow
+@pytest.mark.sample(3)
 @pytest.mark.parametrize("name", WRITERS)
 @given(data=st.data())
 def test_damaged_graph_files(folder, name, data):
@@ -188,7 +188,7 @@ def test_damaged_protocol_files(folder, data):
         assert simulate("kite", choose_protocol(folder / "p.toml")).subgraph
 
 
-@pytest.mark.slow
+@pytest.mark.sample(3)
 @pytest.mark.parametrize("path", sorted(ROOT.glob("transcripts/*.jsonl")), ids=lambda p: p.stem)
 @given(data=st.data(), packed=st.booleans())
 def test_damaged_transcripts(folder, path, data, packed):

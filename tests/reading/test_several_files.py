@@ -155,3 +155,23 @@ def test_an_unknown_header_of_a_vertex_list_is_a_doubt(read, tmp_path):
     (tmp_path / "v").write_text("employee\nAl\nBo\n")
     with pytest.warns(InputWarning, match="'employee' is in no edge"):
         read("g.txt", "Al Bo\n", vertices=tmp_path / "v")
+
+
+@pytest.mark.parametrize("names", ["part-{}.csv", "{}-edges-{}.csv"])
+def test_a_zip_is_opened_no_more_often_for_more_parts(names, tmp_path, monkeypatch):
+    """Each opening reads the names of all the parts."""
+    openings, start = [], zipfile.ZipFile.__init__
+    monkeypatch.setattr(
+        zipfile.ZipFile, "__init__", lambda *a, **k: openings.append(1) or start(*a, **k)
+    )
+
+    def openings_for(parts):
+        with zipfile.ZipFile(tmp_path / "g.zip", "w") as archive:
+            for part in range(parts):
+                name = names.format(part, "z" * part)
+                archive.writestr(name, f"source,target\n{part},{part + 1}\n")
+        openings.clear()
+        assert load_graph(tmp_path / "g.zip").m == parts
+        return len(openings)
+
+    assert openings_for(3) == openings_for(12)

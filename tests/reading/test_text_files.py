@@ -158,7 +158,6 @@ def zipped(data, *names):
     return buffer.getvalue()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress, zipped])
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
@@ -194,7 +193,7 @@ def test_labels_that_look_alike_are_kept_apart_and_pointed_out(read, pair):
     assert any("look alike" in note for note in graph.notes)
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 def test_line_numbers_hold_across_blocks(read):
     with pytest.raises(InputError, match="line 500002 has one endpoint"):
         read("g.txt", "# header\r\n" + "123456 654321\r\n" * 500_000 + "7\r\n")

@@ -99,7 +99,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("written")
 
 
-@pytest.mark.slow
+@pytest.mark.sample(6)
 @pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")
 @pytest.mark.parametrize("name", WRITERS)
 @given(graph=graphs(), attributes=st.sampled_from(list(ATTRIBUTES)), named=st.booleans())
@@ -131,7 +131,7 @@ CELLS = st.sampled_from(
 )  # fmt: skip
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 @settings(max_examples=20 * settings().max_examples)
 @given(
     top=st.sampled_from(["", "from,to\n", "from,to,w\n", "w,from,to\n", ",0,1\n", "0,1\n", "# c\n"]),
@@ -161,7 +161,6 @@ def test_the_fast_path_agrees_with_the_careful_one(
     assert outcome(0) == outcome(1 << 60)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("top", "form"),
     [

@@ -152,7 +152,7 @@ def test_refused_by_name(read, name, text, cause):
     assert "--format edgelist" not in str(caught.value)
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 @pytest.mark.parametrize("labelled", [False, True])
 def test_a_matrix_with_more_rows_than_are_sampled(read, labelled):
     matrix = np.eye(2100, k=1, dtype=int)

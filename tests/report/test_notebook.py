@@ -104,7 +104,6 @@ def test_the_plot_shows_an_exact_answer_and_leaves_out_liars():
     assert "NOT PRIVATE" not in alike.get_suptitle()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("protocol", OUTCOMES[1:])
 def test_every_outcome_can_be_plotted(protocol):
     run = simulate(GRAPH, protocol, seed=1)

@@ -75,7 +75,6 @@ def test_names_stay_text(tmp_path):
     assert r"a\_b\&c\%d\#e\$f\{g\}\textasciitilde{}\textasciicircum{}\textbackslash{}inp" in latex
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_the_latex_table_compiles_without_a_package(tmp_path):
     awkward_table(tmp_path / "t.tex")
@@ -86,7 +85,7 @@ def test_the_latex_table_compiles_without_a_package(tmp_path):
     assert done.returncode == 0, done.stdout
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @pytest.mark.parametrize(
     ("graphs", "epsilons", "against", "rows", "x_label"),
     [
@@ -108,7 +107,6 @@ def test_unrelated_graphs_get_a_row_each_and_one_x_gets_bars(
         assert len(axes.patches) == (0 if x_label else 2)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graphs", "epsilons", "against", "points"),
     [
@@ -121,7 +119,6 @@ def test_settings_with_one_x_stay_apart(graphs, epsilons, against, points, figur
     assert [len(line.get_xdata()) for line in figures[0].axes[0].lines] == points
 
 
-@pytest.mark.slow
 def test_the_table_and_the_figure_say_who_is_not_scored(cli, figures):
     words = ["sweep", "kite", "--protocols", "peel", "--dropout", "0,0.1", "--seed", 1]
     said = cli(*words, "--jobs", 1, "--table", "t.md", "--table", "t.tex").out
@@ -130,7 +127,6 @@ def test_the_table_and_the_figure_say_who_is_not_scored(cli, figures):
         assert "leave out liars and dropouts" in " ".join(text.split())
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("least", "slant"), [(1, 0), (10**6, 45)])
 def test_crowded_numbers_slant_and_none_is_lost(figures, tmp_path, least, slant):
     panel = plots.Panel("", "x", "y", {"a": [(least * 2**i, [1]) for i in range(5)]})
@@ -139,7 +135,6 @@ def test_crowded_numbers_slant_and_none_is_lost(figures, tmp_path, least, slant)
         assert [label.get_rotation() for label in axes.get_xticklabels()] == [slant] * 5
 
 
-@pytest.mark.slow
 def test_a_long_legend_fits(figures, tmp_path):
     lines = {
         f"a protocol with a rather long name, eta {i}": [(1, [i]), (2, [i + 1])] for i in range(20)
@@ -153,7 +148,7 @@ def test_a_long_legend_fits(figures, tmp_path):
     assert axes.height > 1.8 * figure.dpi
 
 
-@pytest.mark.slow
+@pytest.mark.rest
 def test_a_notebooks_backend_does_not_matter(tmp_path):
     command = [sys.executable, "-m", "ledp_sim", "sweep", "kite", "--trials", "1", "--jobs", "1"]
     environment = os.environ | {"MPLBACKEND": "no-such-backend"}

@@ -94,6 +94,7 @@ SETTINGS = [
 ]
 
 
+@pytest.mark.sample(3)
 @pytest.mark.parametrize("settings", SETTINGS, ids=lambda each: " ".join(map(str, each.values())))
 def test_the_pages_belief_is_the_audits(open_report, settings):
     transcript = simulate(GRAPH, seed=1, engine="array", **settings).transcript
@@ -109,6 +110,7 @@ def test_the_pages_belief_is_the_audits(open_report, settings):
         assert f"at {expected.belief:.1%}" in page.inner_text("#belief-sentence")
 
 
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("protocol", "story", "said"),
     [
@@ -184,6 +186,7 @@ def test_a_large_run_gets_aggregate_views(open_report, tmp_path, monkeypatch):
     assert not huge.is_visible("#belief")
 
 
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("graph", "protocol"),
     [(GRAPH, "levels-stepped"), (GRAPH, "peel:paper"), (nx.empty_graph(1), "peel")],

@@ -39,6 +39,7 @@ def test_vertices_stop_in_the_band_of_their_group(open_report):
         assert band["top"] < mark["top"] + mark["height"] / 2 < band["bottom"]
 
 
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("settings", "word"),
     [
@@ -107,6 +108,7 @@ def test_play_lingers_on_a_short_run_beside_a_long_one(open_report):
     assert int(page.input_value("#slider")) == len(long.rounds)
 
 
+@pytest.mark.sample(2)
 @pytest.mark.parametrize(
     ("settings", "epsilon", "test"),
     [
@@ -230,6 +232,7 @@ def test_bars_of_fractional_estimates_do_not_overlap(open_report):
     assert all(one["right"] <= other["left"] for one, other in itertools.pairwise(bars))
 
 
+@pytest.mark.rest
 def test_the_demo_page_fits_a_projector(open_page, cli, tmp_path):
     printed = cli("demo", "--seed", 1).out
     assert printed.split("\n")[1].strip() == str(tmp_path / "ledp-demo/tour.html")

@@ -73,6 +73,7 @@ def by_keyboard(page, name):
     expect(target).to_be_focused()
 
 
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("screen", [PROJECTOR, PHONE], ids=["projector", "phone"])
 @pytest.mark.parametrize("use", [by_mouse, by_keyboard])
 def test_every_step(open_page, tour_file, barriers, use, screen):
@@ -114,6 +115,7 @@ def test_the_url_keeps_the_place(open_page, tour_file):
     expect(page.locator("#picture [data-vertex='9']")).to_have_attribute("aria-label", "Y, core 0")
 
 
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     "query",
     ["edges=", "edges=<b>.AA&secret=%00&seed=x&at=99999&epsilon=0&watched=77&k=-1&stays=999999"],
@@ -148,6 +150,7 @@ def test_play_runs_to_the_end(open_page, tour_file):
     assert page.inner_text("#play") == "Play"
 
 
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("place", "names"),
     [

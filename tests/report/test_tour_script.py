@@ -52,6 +52,7 @@ def after_header(text):
     return list(map(json.loads, text.splitlines()[1:]))
 
 
+@pytest.mark.sample(3)
 @pytest.mark.parametrize("epsilon", [1, 3, 16, 200])
 @pytest.mark.parametrize(
     ("algorithm", "protocol", "settings"),

@@ -17,7 +17,6 @@ def path_of(name):
     return ROOT / "tests/released" / f"{name}.jsonl.gz"
 
 
-@pytest.mark.slow
 @every_run
 def test_it_opens_whole_and_verifies(name):
     transcript = read_transcript(path_of(name))
@@ -26,7 +25,7 @@ def test_it_opens_whole_and_verifies(name):
     assert verify(path_of(name)) == transcript
 
 
-@pytest.mark.slow
+@pytest.mark.sample(8)
 @every_run
 def test_the_same_seed_gives_the_same_rounds(name):
     graph, protocol, settings = RUNS[name]
@@ -36,6 +35,7 @@ def test_the_same_seed_gives_the_same_rounds(name):
     assert protocol == "thirds" or rounds == recorded
 
 
+@pytest.mark.sample(8)
 @every_run
 def test_an_altered_result_fails(name, tmp_path):
     *earlier, result = gzip.decompress(path_of(name).read_bytes()).decode().splitlines()

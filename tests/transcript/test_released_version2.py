@@ -25,6 +25,7 @@ def test_it_opens_whole_and_verifies(name):
     assert verify(path_of(name), (RUNS | MENDED)[name][1]) == transcript
 
 
+@pytest.mark.sample(28)
 @pytest.mark.parametrize("engine", ["agents", "array"])
 @pytest.mark.parametrize("name", RUNS)
 def test_the_same_seed_gives_the_same_bytes(name, engine):

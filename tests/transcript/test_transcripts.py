@@ -14,7 +14,7 @@ from transcripts import record
 RECORDED = sorted((ROOT / "transcripts").glob("*.jsonl"))
 
 
-@pytest.mark.slow
+@pytest.mark.sample(12)
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 @pytest.mark.parametrize("name", ["t.jsonl", "t.jsonl.gz"])
 def test_round_trip(protocol, preset, name, tmp_path):
@@ -104,7 +104,6 @@ def test_every_example_is_recorded():
     assert {path.stem for path in RECORDED} == set(record.EXAMPLES)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("path", RECORDED, ids=lambda path: path.stem)
 def test_recorded_runs_verify_and_fit_the_schema(path):
     validator = jsonschema.Draft202012Validator(record.schema())

@@ -138,7 +138,6 @@ def with_helpers(folder, number, how):
     return f"{folder}/mine.py:Mine"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_each_file_has_its_own_helpers(jobs):
     both = [with_helpers(f"{how}{n}", n, how) for how in HELPERS for n in (1, 2)]
@@ -162,7 +161,6 @@ def test_a_file_neither_hides_a_library_nor_finds_a_strangers_helper():
     assert simulate("kite", "c/random.py:Mine", **EXACT).value == 3
 
 
-@pytest.mark.slow
 def test_a_module_in_a_package_is_loaded_by_its_name():
     with_helpers("a", 0, "import")
     write("study/__init__.py", "NUMBER = 5")
@@ -170,7 +168,6 @@ def test_a_module_in_a_package_is_loaded_by_its_name():
     assert values(["study.variants.mine:Mine"], 2) == [5]
 
 
-@pytest.mark.slow
 def test_dask_workers_get_the_source_and_need_no_file():
     from ledp_sim.curator.settings import choose_protocol
 
@@ -192,7 +189,6 @@ def test_two_classes_with_one_name_stay_apart():
     assert len({row["value"] for row in rows}) == 6
 
 
-@pytest.mark.slow
 def test_a_sweep_keeps_a_class_and_its_redefinition():
     kinds = []
     for number in (1, 2):
@@ -251,7 +247,7 @@ SCRIPTS = {
 }
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @posix
 @pytest.mark.parametrize(
     ("name", "arguments"), [*((name, ["script.py"]) for name in SCRIPTS), ("no main guard", ["-"])]
@@ -268,7 +264,7 @@ def test_a_sweep_has_workers_wherever_it_is_called(name, arguments):
     assert python(*arguments, input=script) == "[6, 6]\n"
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @pytest.mark.parametrize(
     ("top", "value", "message"),
     [
@@ -285,7 +281,7 @@ def test_a_worker_fails_with_its_real_cause(top, value, message):
         values(["mine.py:Mine"], 2)
 
 
-@pytest.mark.slow
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("engine", ["agents", "dask"])
 def test_printing_leaves_json_alone(engine):
     write("mine.py", text("print('noise', flush=True) or 0", "print('loaded')"))
@@ -294,7 +290,6 @@ def test_printing_leaves_json_alone(engine):
     assert (printed[0], printed[-2], "noise" in printed) == ("{", "}", False)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("parts", "engine", "line"),
     [
@@ -323,7 +318,7 @@ asyncio.new_event_loop().run_until_complete(cell())
 """
 
 
-@pytest.mark.slow
+@pytest.mark.sample(2)
 @posix
 @pytest.mark.parametrize("engine", ["agents", "array"])
 @pytest.mark.parametrize("where", ["command", "notebook"])
@@ -411,7 +406,6 @@ def test_a_protocols_words_stay_text(cli, member):
     assert r"a\x1b[2Jb" in cli("run", "kite", "--protocol", "mine.py:Mine").out
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["agents", "array"])
 def test_lanes_that_do_not_fit_in_memory_are_refused(cli, engine, monkeypatch):
     monkeypatch.setattr("ledp_sim.vertex.memory._memory", lambda: 1e8)

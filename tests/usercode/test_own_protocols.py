@@ -16,7 +16,7 @@ from ledp_sim import InputError, evaluate, simulate
 H_INDEX = (ROOT / "protocols/h_index.py").read_text()
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("short_search")
 def test_every_command_takes_a_users_file(cli):
     Path("mine.py").write_text(H_INDEX)
     code = ["--protocol", "mine.py:HIndex"]
@@ -39,7 +39,6 @@ def test_every_command_takes_a_users_file(cli):
     assert "already reads" in cli("run", "kite", *code, "--out", "mine.py", status=2).err
 
 
-@pytest.mark.slow
 def test_a_transcript_never_imports_code(cli):
     Path("mine.py").write_text(H_INDEX.replace("h-index", "mine") + "\nopen('ran', 'w').close()")
     cli("run", "kite", "--protocol", "mine.py:HIndex", "--transcript", "t.jsonl")

@@ -36,7 +36,6 @@ def test_the_building_block_has_the_papers_noise():
     assert pvalue(3, 6) > 1e-6 > max(pvalue(1.5, 6), pvalue(3, 5))
 
 
-@pytest.mark.slow
 def test_a_bound_on_each_querys_own_change_is_too_weak():
     """Query i differs in coordinate i alone, so each has L1 change 1, but the losses add up."""
     size = 4000

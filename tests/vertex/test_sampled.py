@@ -22,7 +22,6 @@ def same_distribution(one, other):
     return stats.chi2_contingency(table).pvalue
 
 
-@pytest.mark.slow
 def test_the_geometric_sampler_matches_round_by_round(monkeypatch):
     reference = stop_rounds("rounds", 0)
     assert same_distribution(reference, stop_rounds("geometric", 1)) > 1e-6
@@ -32,7 +31,6 @@ def test_the_geometric_sampler_matches_round_by_round(monkeypatch):
     assert same_distribution(reference, stop_rounds("geometric", 1)) < 1e-6
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("protocol", ["peel", "levels", "levels-parallel", "densest", "order"])
 def test_the_geometric_sampler_is_exact_where_there_is_no_noise(protocol):
     one, other = (

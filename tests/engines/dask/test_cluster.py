@@ -97,6 +97,7 @@ def test_a_bad_scheduler_file(cli, tmp_path, content):
     assert "scheduler file" in cli("run", "karate", "--scheduler", "s.json", status=2).err
 
 
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
@@ -115,6 +116,7 @@ def test_a_wrong_worker_is_named_and_left_running(cluster, tmp_path, change, fau
         cluster.client.retire_workers([wrong], close_workers=True)
 
 
+@pytest.mark.rest
 def test_a_scheduler_without_the_package_is_named(tmp_path):
     with (
         started(tmp_path, 1, copy_with(tmp_path / "copy", *MISSING)) as own,
@@ -144,6 +146,7 @@ def paused(client, worker):
     client.run(set_status, "running", workers=[worker])
 
 
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("state", [busy, paused])
 def test_the_wait_for_a_worker_is_announced_and_ends(cluster, caplog, state):
     worker = cluster.workers[1]
@@ -156,8 +159,10 @@ def test_the_wait_for_a_worker_is_announced_and_ends(cluster, caplog, state):
     assert simulate("karate", "degree", scheduler=cluster.file).rounds == 1
 
 
+@pytest.mark.rest
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM], ids=["killed", "closed"])
-def test_a_lost_scheduler_is_not_blamed_on_a_worker(tmp_path, how):
+def test_a_lost_scheduler_is_not_blamed_on_a_worker(tmp_path, how, monkeypatch):
+    monkeypatch.setattr("ledp_sim.engines.dask.cluster.CONNECT_SECONDS", 2)
     with started(tmp_path, 1) as own:
 
         def end(board):
@@ -170,6 +175,7 @@ def test_a_lost_scheduler_is_not_blamed_on_a_worker(tmp_path, how):
             simulate("karate", scheduler=own.file, on_round=end)
 
 
+@pytest.mark.rest
 @pytest.mark.skipif(sys.platform != "linux", reason="counts the bytes that a process reads")
 @pytest.mark.parametrize("form", ["{} {}", "user_{},user_{}"])
 def test_the_workers_together_read_the_parts_about_once(cluster, tmp_path, form):

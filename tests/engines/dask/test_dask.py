@@ -42,6 +42,7 @@ def client():
         yield connected
 
 
+@pytest.mark.sample(5)
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 def test_all_three_engines_give_the_same_bytes(client, protocol, preset):
     settings = {"preset": preset, "eta": 10 if protocol.startswith("levels") else None}
@@ -51,6 +52,7 @@ def test_all_three_engines_give_the_same_bytes(client, protocol, preset):
     assert len({run.transcript.to_bytes() for run in runs}) == 1
 
 
+@pytest.mark.sample(2)
 @pytest.mark.parametrize("protocol", [f"{ROOT}/protocols/h_index.py:HIndex", *USERS_PROTOCOLS])
 def test_a_users_code_reaches_workers_that_lack_its_file(client, protocol):
     runs = [simulate(GRAPH, protocol, 4, 4, engine) for engine in ("agents", "array")]
@@ -58,6 +60,7 @@ def test_a_users_code_reaches_workers_that_lack_its_file(client, protocol):
     assert len({run.transcript.to_bytes() for run in runs}) == 1
 
 
+@pytest.mark.sample(4)
 @pytest.mark.parametrize(
     "protocol",
     ["peel", "levels-stepped", "two-round", "triangles", *field.SOUND, FIELD_EXAMPLES[1]],
