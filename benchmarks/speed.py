@@ -45,7 +45,6 @@ def main() -> None:
             },
             "run": [*run, graph],
             "run --transcript": [*run, graph, "--transcript", transcript],
-            "run --protocol levels-stepped": [*run, graph, "--protocol", "levels-stepped"],
             "run --protocol two-round": [*run, graph, "--protocol", "two-round"],
             **{f"run, {name}": [*run, Path(folder, file)] for name, file in files.items()},
             "inspect": [*LEDP, "inspect", transcript],

@@ -41,7 +41,7 @@ def audit_protocol(
 
     First it computes the exact privacy loss on every graph with a few vertices. Then it runs the
     protocol on two larger generated graphs. If some cost is only a claim, it searches the first
-    500 rounds of each run as `audit` does. A protocol with many rounds can take minutes.
+    500 rounds of each run as `audit` does. The built-in protocols take seconds each.
     docs/explanation/audit.md says what is tried, and what can get through.
 
     Args:
