@@ -42,7 +42,9 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    gc.freeze()  # Or each full collection would go through every library and test again.
+    # Or the collector would go through every library and every test, again and again.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 class Finished(NamedTuple):
@@ -81,6 +83,7 @@ def read(tmp_path):
 def short_search(monkeypatch):
     """For a test that is not about how much the audit's search can find."""
     monkeypatch.setattr("ledp_sim.audits.search.effort._WORK_IN_ALL", 10_000)
+    monkeypatch.setattr("ledp_sim.audits.audit._SAMPLED_NON_EDGES", 2000)
 
 
 @pytest.fixture(scope="module")

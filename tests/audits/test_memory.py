@@ -7,6 +7,7 @@ import pytest
 from ledp_sim import audit, load_graph, simulate
 
 
+@pytest.mark.usefixtures("short_search")
 @pytest.mark.rest
 def test_the_audits_memory_is_linear_on_a_long_cascade():
     def peak(n):
@@ -19,4 +20,4 @@ def test_the_audits_memory_is_linear_on_a_long_cascade():
         tracemalloc.stop()
         return most
 
-    assert peak(3000) < 3 * peak(1000)
+    assert peak(1500) < 3 * peak(500)

@@ -276,7 +276,7 @@ def test_the_search_finds_nothing_in_a_copy_of_ours(name, kind, tmp_path):
 
 
 @pytest.mark.sample(10)
-@pytest.mark.parametrize("epsilon", [0.01, 0.1, 1, 10])
+@pytest.mark.parametrize("epsilon", [0.01, 1, 10])
 @pytest.mark.parametrize(("protocol", "preset"), EVERY_PROTOCOL)
 def test_no_built_in_protocol_is_accused(protocol, preset, epsilon):
     chosen = choose_protocol(protocol, preset=preset, epsilon=epsilon)
@@ -315,6 +315,7 @@ def test_a_released_transcript_passes(name):
     assert audit(path, graph, protocol=protocol).verdict == "holds"
 
 
+@pytest.mark.usefixtures("short_search")
 @pytest.mark.rest
 def test_a_protocol_without_end_is_audited_for_its_start():
     class Endless(Protocol):

@@ -54,6 +54,7 @@ def test_the_navigation_leads_to_the_tour(home):
     home.wait_for_url("**/demo/tour.html*")
 
 
+@pytest.mark.rest
 def test_no_page_is_wider_than_a_phone(home):
     home.set_viewport_size({"width": 360, "height": 700})
     for path in SITE.glob("[!_d]*/**/*.html"):

@@ -73,9 +73,14 @@ def by_keyboard(page, name):
     expect(target).to_be_focused()
 
 
-@pytest.mark.sample(1)
-@pytest.mark.parametrize("screen", [PROJECTOR, PHONE], ids=["projector", "phone"])
-@pytest.mark.parametrize("use", [by_mouse, by_keyboard])
+@pytest.mark.parametrize(
+    ("use", "screen"),
+    [
+        pytest.param(by_mouse, PROJECTOR, id="mouse"),
+        pytest.param(by_mouse, PHONE, id="phone", marks=pytest.mark.rest),
+        pytest.param(by_keyboard, PROJECTOR, id="keyboard", marks=pytest.mark.rest),
+    ],
+)
 def test_every_step(open_page, tour_file, barriers, use, screen):
     page = open_page(tour_file)
     page.set_viewport_size(screen)
@@ -87,8 +92,9 @@ def test_every_step(open_page, tour_file, barriers, use, screen):
                 use(page, name)
             expect(page.locator("#told")).to_have_text(re.compile(said), timeout=60_000)
         assert page.evaluate(OVERFLOWING) == []
-        if use is by_keyboard:
+        if use is by_keyboard or screen is PHONE:
             assert barriers(page) == []
+        if use is by_keyboard:
             page.keyboard.press("PageDown")
         else:
             page.click("#next", force=True)
