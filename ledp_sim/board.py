@@ -26,7 +26,8 @@ _T = TypeVar("_T")
 _COINS_KEPT = 1 << 23
 _LABELS_KEPT = 16
 _NOT_YET = object()
-LISTS = ("rounds", "stops", "asked", "costs", "bits_by_round", "peeling", "departures")
+# The members of a board that are lists.
+LIST_NAMES = ("rounds", "stops", "asked", "costs", "bits_by_round", "peeling", "departures")
 
 
 class Ledger(NamedTuple):
@@ -129,7 +130,7 @@ class Board:
     def __init__(self, n: int, version: int = FORMAT_VERSION, coin_seed: str | None = None) -> None:
         """The board before the first round."""
         vars(self).update(
-            {name: ReadOnlyList() for name in LISTS},
+            {name: ReadOnlyList() for name in LIST_NAMES},
             n=n,
             active=n,
             version=version,

@@ -1,9 +1,10 @@
 """The sample that `make test` runs."""
 
 import itertools
+from types import SimpleNamespace
 
 import pytest
-from sampling import chosen
+from sampling import chosen, mark_the_rest
 
 MATRIX = [set(case) for case in itertools.product("abcdef", range(4))]
 
@@ -14,8 +15,18 @@ def test_a_sample_of_a_matrix_has_every_value_that_it_has_room_for():
     assert sorted(chosen(MATRIX, 99, "seed")) == list(range(24))
 
 
-@pytest.mark.sample(2)
-@pytest.mark.parametrize("case", range(5))
-def test_the_other_cases_are_left_to_the_rest(case, request):
-    taken = chosen([{each} for each in range(5)], 2, request.node.nodeid.partition("[")[0])
-    assert (request.node.get_closest_marker("rest") is None) == (case in taken)
+def test_the_cases_outside_the_sample_are_left_to_the_rest():
+    def case(name, value, size):
+        marks = []
+        return SimpleNamespace(
+            nodeid=f"{name}[{value}]",
+            callspec=SimpleNamespace(params={"value": value}),
+            get_closest_marker=lambda _: size and pytest.mark.sample(size).mark,
+            add_marker=marks.append,
+            marks=marks,
+        )
+
+    sizes = {"whole": None, "two": 2, "many": 9}
+    tables = [[case(name, value, size) for value in range(5)] for name, size in sizes.items()]
+    mark_the_rest(itertools.chain(*tables))
+    assert [sum(bool(each.marks) for each in table) for table in tables] == [0, 3, 0]

@@ -5,7 +5,6 @@ import itertools
 import math
 import random
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from functools import lru_cache, reduce
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
@@ -21,7 +20,7 @@ from ledp_sim.datatypes.arrays import Bools, Floats
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.randomizers.list_function import defines, needs_rows_in_order, values_in_one_call
+from ledp_sim.randomizers.list_function import defines
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Chances, Lies, Query
@@ -112,7 +111,7 @@ class Forks:
         else:
             chances = query.chances(board, lists)
             options = self._options(query, dict(zip(parties, chances, strict=True)), so_far)
-            if key and not board.derive(needs_rows_in_order, query.code):
+            if key:
                 self._of_releases[key] = options
         return Fork(history, curator, moment, *options, margins)
 
@@ -136,15 +135,15 @@ class Forks:
 def _key_of_release(query: AnyQuery, board: Board, lists: Lists) -> Hashable:
     """What settles the chances of a release with an array form: its record, noise and values.
 
-    Many histories agree in those. They are spared the rest, above all `needs_rows_in_order`.
+    Many histories agree in those, and are spared the rest. Without an array form, the values are
+    most of the work.
     """
-    if isinstance(query.code, Release) and defines(query.code, "values"):
-        assert isinstance(query, ReleaseQuery)
-        with suppress(CodeError):
-            digest = hashlib.sha256(values_in_one_call(query.code, lists, board).tobytes())
-            digest.update(np.asarray(query.plan(board).law.rates).tobytes())
-            return query, lists.vertices.tobytes(), digest.digest()
-    return None
+    if not (isinstance(query.code, Release) and defines(query.code, "values")):
+        return None
+    assert isinstance(query, ReleaseQuery)
+    digest = hashlib.sha256(query.values(lists, board).tobytes())
+    digest.update(np.asarray(query.plan(board).law.rates).tobytes())
+    return query, lists.vertices.tobytes(), digest.digest()
 
 
 def _started_anew(protocol: Protocol, graphs: AllGraphs, history: History) -> Curator:

@@ -23,8 +23,9 @@ _NO_ANSWER = -1
 def log_chances_so_far(rules: Sequence[OffsetRule], margins: Floats, stops: Bools) -> Floats:
     """`running_log_chances` for many rows of margins, which are NaN after a row's last answer.
 
-    `stops` says whose last answer is a stop. Multiplying chances is ten times faster than adding
-    their logs, so logs are used only for the rows whose chance may underflow.
+    What it gives in those places means nothing. `stops` says whose last answer is a stop.
+    Multiplying chances is ten times faster than adding their logs, so logs are used only for the
+    rows whose chance may underflow.
     """
     last = np.isfinite(margins).sum(axis=1) - 1
     has_stopped = stops[:, None] & (np.arange(len(rules)) >= last[:, None])

@@ -120,13 +120,19 @@ class NumberLaw(Law):
         else:
             near_and_far = self._clipped(np.concatenate([values, *self._far(values)]))
             rows = np.unique(near_and_far, axis=0 if values.ndim > 1 else None)
-        # Each output with each value.
-        output, value = np.divmod(np.arange(len(rows) * len(values)), len(values))
+        # Wide rows go one by one, to save memory.
+        parts = np.split(rows, len(rows)) if values.ndim > 1 else [rows]
+        logs = np.concatenate([self._logs_by_value(outputs, values) for outputs in parts])
+        return Outputs(rows, logs, bool(few) or self.epsilons is None)
+
+    def _logs_by_value(self, outputs: Ints, values: Ints) -> Floats:
+        """For each output, its log chance under each value, less a term of its own."""
+        output, value = np.divmod(np.arange(len(outputs) * len(values)), len(values))
         if self.epsilons is None:
-            logs = row_sums(self.log_chance(rows[output], values[value]))
+            logs: Floats = row_sums(self.log_chance(outputs[output], values[value]))
         else:
-            logs = self.log_ratio(rows[output], values[:1], values[value])
-        return Outputs(rows, logs.reshape(len(rows), -1), bool(few) or self.epsilons is None)
+            logs = self.log_ratio(outputs[output], values[:1], values[value])
+        return logs.reshape(len(outputs), -1)
 
     def _far(self, values: Ints) -> list[Ints]:
         """Outputs beyond the values tell no more, but later rounds may treat them differently."""

@@ -50,9 +50,8 @@ class ListFunction(Model):
         return self is other or all(map(_same, fields_of(self).values(), fields_of(other).values()))
 
     def __hash__(self) -> int:
-        fields = fields_of(self)
-        fields.pop("epsilon", None)  # A Fraction is slow to hash.
-        return hash(tuple(v for v in fields.values() if not isinstance(v, np.ndarray)))
+        # Arrays and lists have no hash, and that of a Fraction is slow.
+        return hash(tuple(v for v in fields_of(self).values() if isinstance(v, (str, int, float))))
 
     def value(self, vertex: int, neighbours: Ints, board: Board) -> Any:
         """Work out one vertex's value, before any noise. Define this, or `values`, or both.
@@ -165,7 +164,7 @@ def values_of(code: ListFunction, lists: Lists, board: Board) -> Numbers:
 def one_integer(code: ListFunction, own: Lists, board: Board) -> int:
     """`values_of` one list, for code whose value is an integer."""
     if not defines(code, "value"):
-        return int(values_in_one_call(code, own, board)[0])
+        return int(_in_one_call(code, own, board)[0])
     with blaming(code.value):
         found = code.value(own.vertices.item(), own.entries.astype(np.int64), board)
         # The full check takes longer than most code, and such a number would pass it.
@@ -181,10 +180,10 @@ def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     in_order = (lists.vertices[1:] > lists.vertices[:-1]).all()
     if not in_order and board.derive(needs_rows_in_order, code):
         return _row_by_row(code, lists, board)
-    return values_in_one_call(code, lists, board)
+    return _in_one_call(code, lists, board)
 
 
-def values_in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+def _in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     with blaming(code.values):
         found = code.values(lists.vertices.copy(), lists.matrix(board.n), board)
         return code._checked_values(found, len(lists.vertices))
@@ -192,7 +191,7 @@ def values_in_one_call(code: ListFunction, lists: Lists, board: Board) -> Number
 
 def _row_by_row(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     rows = np.arange(len(lists.vertices))[:, None]
-    return np.concatenate([values_in_one_call(code, lists.take(row), board) for row in rows])
+    return np.concatenate([_in_one_call(code, lists.take(row), board) for row in rows])
 
 
 def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
@@ -205,23 +204,25 @@ def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
     def agrees_with(alone: Callable[..., Numbers], vertices: Ints) -> bool:
         lists = _lists_on_trial(board.n, tuple(vertices.tolist()))
         with suppress(CodeError):
-            return not unlike(
-                values_in_one_call(code, lists, board), alone(code, lists, board)
-            ).any()
+            return not unlike(_in_one_call(code, lists, board), alone(code, lists, board)).any()
         return False
 
     parties = code._next_parties(board)
-    size = len(_LENGTHS_ON_TRIAL)
-    repeated = np.repeat(parties[[-1, len(parties) // 2, 0]], size)
+    repeated = parties[[-1, len(parties) // 2, 0]].repeat(len(_lengths_on_trial(board.n)))
     # `value` settles most cases, and is far quicker than a matrix for each row.
     if defines(code, "value") and agrees_with(values_one_by_one, repeated):
         return False
-    return not agrees_with(_row_by_row, repeated) and agrees_with(_row_by_row, parties[:size])
+    in_order = parties[: len(_LENGTHS_ON_TRIAL)]
+    return not agrees_with(_row_by_row, repeated) and agrees_with(_row_by_row, in_order)
+
+
+def _lengths_on_trial(n: int) -> list[int]:
+    return sorted({min(length, n - 1) for length in _LENGTHS_ON_TRIAL})
 
 
 @lru_cache(maxsize=64)
 def _lists_on_trial(n: int, vertices: tuple[int, ...]) -> Lists:
-    lengths = itertools.cycle(min(length, n - 1) for length in _LENGTHS_ON_TRIAL)
+    lengths = itertools.cycle(_lengths_on_trial(n))
     spread = (np.linspace(0, n - 2, next(lengths)).astype(np.int64) for _ in vertices)
     # Skip each vertex's own number.
     rows = [np.where(row >= v, row + 1, row) for row, v in zip(spread, vertices, strict=True)]

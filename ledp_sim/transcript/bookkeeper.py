@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ledp_sim import limits
-from ledp_sim.board import LISTS, Board, PeelingRound
+from ledp_sim.board import LIST_NAMES, Board, PeelingRound
 from ledp_sim.datatypes.arrays import Ints, ascending
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import TranscriptError
@@ -17,6 +17,7 @@ from ledp_sim.transcript.records import Result, Round
 from ledp_sim.versions import FORMAT_VERSION
 
 _FROZEN = (np.ndarray, ReleasePlan, ReleaseQuery)
+# With `LIST_NAMES` and the arrays, these must be all that a round changes on the board.
 _TOTALS = ("ledger", "bits", "next_round", "active", "dropped")
 _NOBODY = np.empty(0, dtype=np.int64)
 
@@ -62,7 +63,7 @@ class Bookkeeper:
         self._open_lanes[:] = other._open_lanes
         self._bits_due = other._bits_due
         mine, theirs = vars(self.board), vars(other.board)
-        for name in LISTS:
+        for name in LIST_NAMES:
             list.__setitem__(mine[name], slice(None), theirs[name])
         mine.update({name: theirs[name] for name in _TOTALS if name in theirs})
         mine["_derived"] = derived = theirs["_derived"].copy()

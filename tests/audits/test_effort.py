@@ -21,15 +21,14 @@ def clock(monkeypatch):
     return clock
 
 
-def audited(clock, seconds=0.0, first_seconds=0.0, rounds=3, weight=1):
-    """A pool whose code takes `seconds` for each list, and `first_seconds` more to start."""
-    delays = itertools.chain([first_seconds], itertools.repeat(seconds))
+def audited(clock, delay=lambda part, length: 0, weight=1, graph="karate", rounds=3):
+    """A pool whose code takes `delay` seconds for a list of that length, in that round."""
 
     class Among(Release):
         part: int
 
         def value(self, vertex, neighbours, board):
-            clock.now += next(delays) if searching else 0
+            clock.now += delay(self.part, len(neighbours)) if searching else 0
             return weight * (neighbours % rounds == self.part).sum()
 
         def joint_cost(self, board):
@@ -42,15 +41,34 @@ def audited(clock, seconds=0.0, first_seconds=0.0, rounds=3, weight=1):
             return Data(data=0)
 
     searching = False
-    run = simulate("karate", InParts, seed=1)
+    run = simulate(graph, InParts, seed=1, engine="array")
     searching = True
-    return audit(run, "karate")
+    return audit(run, graph)
 
 
-def test_a_slower_machine_or_a_slow_start_changes_nothing(clock):
+def pausing(at_call):
+    calls = itertools.count()
+    return lambda *_: 3600 * (next(calls) == at_call)
+
+
+def test_a_slower_machine_or_a_pause_changes_nothing(clock):
     whole = audited(clock)
     assert (whole.verdict, whole.short_of_time) == ("holds", False)
-    assert audited(clock, seconds=0.0004) == audited(clock, first_seconds=2) == whole
+    assert audited(clock, lambda *_: 0.0004) == audited(clock, pausing(500)) == whole
+
+
+def test_quick_rounds_earn_a_slow_one_no_time(clock, monkeypatch):
+    monkeypatch.setattr(effort, "_SECONDS_IN_ALL", 1)
+    monkeypatch.setattr(effort, "_SECONDS_OF_GRACE", 0.1)
+    assert audited(clock, lambda part, _: 0.001 * (part == 2)).short_of_time
+
+
+def test_a_list_grows_no_further_once_a_call_is_slow_twice(clock):
+    def audit_of(delay):
+        return audited(clock, lambda _, length: length == 1024 and delay(), 1, "path:1100", 1)
+
+    assert audit_of(lambda: 0.3).short_of_time
+    assert not audit_of(pausing(0)).short_of_time
 
 
 def test_the_time_of_the_search_itself_does_not_count(clock, monkeypatch):
@@ -66,11 +84,11 @@ def test_the_time_of_the_search_itself_does_not_count(clock, monkeypatch):
 
 
 def test_slow_code_gets_a_shorter_search_that_still_finds_a_plain_mistake(clock):
-    whole, short = audited(clock), audited(clock, seconds=0.1)
+    whole, short = audited(clock), audited(clock, lambda *_: 0.1)
     assert (short.verdict, short.short_of_time) == ("holds", True)
     assert short.lists_searched < whole.lists_searched / 3
     assert "too slow" in short._repr_html_()
-    assert audited(clock, seconds=0.1, weight=2).verdict == "broken"
+    assert audited(clock, lambda *_: 0.1, weight=2).verdict == "broken"
 
 
 def test_both_audits_say_in_their_verdict_that_they_were_cut_short(cli, monkeypatch):

@@ -56,6 +56,15 @@ class HeavyIfAlike(Weighted):
         return 1 + (board.released(1) == 1).all()
 
 
+class HeavyByVertex(Weighted):
+    """Idle on most boards. Where a vertex has several rows, the last one hides the others."""
+
+    def values(self, vertices, adjacency, board):
+        missing = np.zeros(board.n, dtype=int)
+        missing[vertices] = board.n - 1 - adjacency.sum(axis=1)
+        return 5 * (board.released(1) == 1).all() * missing[vertices]
+
+
 def after_degrees(kind):
     class Weighing(Protocol):
         def run(self, board):
@@ -66,11 +75,11 @@ def after_degrees(kind):
     return Weighing
 
 
-def test_histories_with_one_record_and_other_values_are_each_judged():
-    found = [
-        audit_protocol(after_degrees(each), 2, run_size=0) for each in (Weighted, HeavyIfAlike)
-    ]
-    assert [each.verdict for each in found] == ["holds", "broken"]
+@pytest.mark.parametrize(
+    ("kind", "broken"), [(Weighted, False), (HeavyIfAlike, True), (HeavyByVertex, True)]
+)
+def test_histories_with_one_record_and_other_values_are_each_judged(kind, broken):
+    assert audit_protocol(after_degrees(kind), 2, run_size=0).within_epsilon != broken
 
 
 @pytest.mark.parametrize("protocol", ["levels", "two-round", field.Pooled, after_degrees(Weighted)])

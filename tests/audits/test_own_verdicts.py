@@ -208,7 +208,7 @@ def test_an_imported_class_is_loaded_afresh_too():
     assert (found.verdict, found.loaded_afresh) == ("broken", True)
 
 
-@pytest.mark.rest
+@pytest.mark.usefixtures("short_search")
 def test_code_that_is_not_its_file_any_more_is_undecided(monkeypatch):
     monkeypatch.setattr(planted, "signs", lambda n: np.ones(n, dtype=int))
     found = audited(planted.SoundPublicSigns, "karate")
@@ -223,7 +223,6 @@ def test_a_file_that_audits_itself_is_not_loaded_without_end(tmp_path):
     assert audited(f"{tmp_path}/mine.py:HIndex", "kite").passed
 
 
-@pytest.mark.rest
 def test_a_jump_is_found_among_very_many_vertices(spec):
     found = audited(
         spec("WrongClippedJump", "> 600", "> 31_337"), load_graph(nx.path_graph(40_000))
@@ -316,7 +315,6 @@ def test_a_released_transcript_passes(name):
 
 
 @pytest.mark.usefixtures("short_search")
-@pytest.mark.rest
 def test_a_protocol_without_end_is_audited_for_its_start():
     class Endless(Protocol):
         def check_size(self, n):

@@ -412,3 +412,9 @@ def test_lanes_that_do_not_fit_in_memory_are_refused(cli, engine, monkeypatch):
     words = ["run", "path:2000", "--protocol", "levels-parallel", "--engine", engine]
     assert "a larger --eta" in cli(*words, "--eta", 0.01, status=2).err
     cli(*words, "--eta", 10)
+
+
+def test_a_list_in_a_releases_field_is_explained():
+    write("mine.py", text().replace("(Release):", "(Release):\n    group: list = [1]"))
+    with pytest.raises(InputError, match="parameter group of Constant must be a number"):
+        simulate("kite", "mine.py:Mine")

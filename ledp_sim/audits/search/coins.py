@@ -20,7 +20,7 @@ class GeneratorStates(NamedTuple):
 
 
 def generator_states(code: object) -> GeneratorStates:
-    """The search asks for these around every batch of lists, so this has to be quick."""
+    """The search asks for these hundreds of times in a round, so this has to be quick."""
     modules = {
         member.__module__: member.__globals__
         for base in type(code).__mro__

@@ -20,7 +20,7 @@ _LEAST_FOR_A_ROUND = 2_000
 # Code is slow if it needs this long for each call, which is some fifty times what is usual. The
 # grace keeps a first import, or a pause of the machine, from counting.
 _SECONDS_FOR_A_SLOW_CALL = 0.0005
-_SECONDS_OF_GRACE = 3
+_SECONDS_OF_GRACE = 3.0
 # What slow code gets.
 _SECONDS_IN_ALL = 40
 _LEAST_SECONDS_FOR_A_ROUND = 0.5
@@ -32,22 +32,33 @@ def _work_of(lists: float, entries: float, value_size: int) -> float:
 
 
 class Pace:
-    """The time that one of the user's randomizers has taken. The search's own does not count."""
+    """The time that one of the user's randomizers has taken. The search's own does not count.
+
+    Nor does its longest batch, in which the machine may have paused.
+    """
 
     def __init__(self) -> None:
         self.seconds = 0.0
+        self.latest_seconds = 0.0
+        self._longest = 0.0
         self._work = 0.0
+        self._to_spare = _SECONDS_OF_GRACE  # Quick calls refill it, up to this much.
 
     def timed(self, code: Callable[[Lists], Numbers], lists: Lists, value_size: int) -> Numbers:
         start = time.monotonic()
         values = code(lists)
-        self.seconds += time.monotonic() - start
-        self._work += _work_of(len(lists.vertices), len(lists.entries), value_size)
+        self.latest_seconds = time.monotonic() - start
+        counted, self._longest = sorted((self.latest_seconds, self._longest))
+        work = _work_of(len(lists.vertices), len(lists.entries), value_size)
+        self.seconds += counted
+        self._work += work
+        saved = _SECONDS_FOR_A_SLOW_CALL * work - counted
+        self._to_spare = min(self._to_spare + saved, _SECONDS_OF_GRACE)
         return values
 
     @property
     def is_slow(self) -> bool:
-        return self.seconds > _SECONDS_OF_GRACE + _SECONDS_FOR_A_SLOW_CALL * self._work
+        return self._to_spare < 0
 
     def seconds_for(self, work: float) -> float:
         return work * self.seconds / max(self._work, 1)
@@ -89,9 +100,8 @@ class Effort:
     def is_quick(self, call: Callable[[], object]) -> bool:
         """For a call on one long list. It gets a second try, since the machine may have paused."""
         for _ in range(2):
-            before = self._pace.seconds
             call()
-            if self._pace.seconds - before <= _SECONDS_FOR_A_LONG_LIST:
+            if self._pace.latest_seconds <= _SECONDS_FOR_A_LONG_LIST:
                 return True
         self.short_of_time = True
         return False

@@ -88,10 +88,12 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         description="All rounds with this name share one joint cost.",
     )
 
-    @cached_property
+    @property
     def code(self) -> Release | None:
-        """`of` puts the release here. A record that was read from a file has none."""
-        return None
+        """The release that `of` was given. A record that was read from a file has none."""
+        # It is kept as a cached property is, since pydantic's private attributes are slow.
+        release: Release | None = vars(self).get("_code")
+        return release
 
     @model_validator(mode="after")
     def _finite_answers_count_from_zero(self) -> Self:
@@ -118,7 +120,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         own_spent = board.ledger.most_own_spent
         if own_totals is not None:
             own_spent = max(own_spent, float(own_totals.max()))
-        private = math.isfinite(plan.joint)
+        private = plan.joint != math.inf
         query = cls(
             name=type(release).__name__,
             parameters=parameters,
@@ -134,13 +136,13 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
             finite=True if plan.layout.answers else None,
             pool=plan.pool,
         )
-        vars(query)["code"] = release
+        vars(query)["_code"] = release
         return query
 
     @classmethod
     def rebuilt(cls, query: Self, board: Board) -> Self:
         rebuilt = super().rebuilt(query, board)
-        vars(rebuilt)["code"] = query.code
+        vars(rebuilt)["_code"] = query.code
         return rebuilt
 
     def _chosen(self, board: Board, round_: int) -> Ints:
