@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import PurePath
 
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import quoted, quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.files.folders import files_among, is_about
 from ledp_sim.files.source import Opener, zip_members
@@ -124,6 +124,7 @@ def plan_parts(
     parts = []
     for path in dict.fromkeys(paths):
         members = files_among(path, zip_members(path))
+        _refuse_repeats(path, members)
         parts += [Part(path, member) for member in members] or [Part(path)]
     listed = listed and len(parts) == len(set(paths))
 
@@ -140,6 +141,16 @@ def plan_parts(
             parts = [part for part in parts if part in kept]
         lead = glance(parts[0]).lead if len(parts) > 1 else None
     return [parts[0], *(replace(part, lead=lead) for part in parts[1:]), *tables]
+
+
+def _refuse_repeats(path: str, members: Sequence[str]) -> None:
+    """The later member may add to the earlier one, or may be meant to replace it."""
+    for member, times in Counter(members).items():
+        if times > 1 and not is_about(PurePath(member).name):
+            raise InputError(
+                f"Cannot read {quoted_path(path)}: it holds {times} files with the name "
+                f"{quoted(member)}. Make the archive again, with a name of its own for each part."
+            )
 
 
 def _are_a_series(parts: Sequence[Part]) -> bool:

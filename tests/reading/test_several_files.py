@@ -175,3 +175,16 @@ def test_a_zip_is_opened_no_more_often_for_more_parts(names, tmp_path, monkeypat
         return len(openings)
 
     assert openings_for(3) == openings_for(12)
+
+
+@pytest.mark.filterwarnings("ignore:Duplicate name")
+def test_a_zip_with_one_name_for_two_parts_is_refused(tmp_path):
+    def load(*names):
+        with zipfile.ZipFile(tmp_path / "g.zip", "w") as archive:
+            for name in names:
+                archive.writestr(name, PROSE if name == "README" else PATH)
+        return load_graph(tmp_path / "g.zip")
+
+    assert shape(load("a.txt", "README", "README")) == ONE_TWO_THREE
+    with pytest.raises(InputError, match=r"2 files with the name 'a\.txt'"):
+        load("a.txt", "a.txt")
