@@ -23,12 +23,20 @@ def mark_the_rest(items):
     tables = defaultdict(list)
     for item in items:
         if mark := item.get_closest_marker("sample"):
+            if not hasattr(item, "callspec") or not _is_a_size(*mark.args):
+                raise pytest.UsageError(
+                    f"{item.nodeid}: sample(N) is for a parametrized test, with N at least 1."
+                )
             tables[item.nodeid.partition("[")[0], *mark.args].append(item)
     for (name, size), table in tables.items():
         taken = chosen(list(map(_values_of, table)), size, name)
         for place, item in enumerate(table):
             if place not in taken:
                 item.add_marker(pytest.mark.rest)
+
+
+def _is_a_size(size=None, *more):
+    return isinstance(size, int) and size > 0 and not more
 
 
 def _values_of(item):
