@@ -20,7 +20,12 @@ from ledp_sim.datatypes.arrays import Bools, Floats
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.randomizers.list_function import defines
+from ledp_sim.randomizers.list_function import (
+    defines,
+    values_in_bulk,
+    values_in_one_call,
+    values_one_by_one,
+)
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Chances, Lies, Query
@@ -138,11 +143,19 @@ def _key_of_release(query: AnyQuery, board: Board, lists: Lists) -> Hashable:
     Many histories agree in those, and are spared the rest. Without an array form, the values are
     most of the work.
     """
-    if not (isinstance(query.code, Release) and defines(query.code, "values")):
+    code = query.code
+    if not (isinstance(code, Release) and defines(code, "values")):
         return None
     assert isinstance(query, ReleaseQuery)
-    digest = hashlib.sha256(query.values(lists, board).tobytes())
-    digest.update(np.asarray(query.plan(board).law.rates).tobytes())
+    # One call may be wrong for a vertex with several lists. `value` is not, and asking it is
+    # quicker than the trial in `values_in_bulk`.
+    ways = (values_in_one_call, values_one_by_one) if defines(code, "value") else (values_in_bulk,)
+    digest = hashlib.sha256(np.asarray(query.plan(board).law.rates).tobytes())
+    try:
+        for way in ways:
+            digest.update(way(code, lists, board).tobytes())
+    except CodeError:
+        return None
     return query, lists.vertices.tobytes(), digest.digest()
 
 

@@ -1,7 +1,6 @@
 """Some vertices' adjacency lists: all that a local randomizer is given of the graph."""
 
 from collections.abc import Iterator, Sequence
-from copy import copy
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -12,11 +11,13 @@ from ledp_sim.datatypes.arrays import Ints, gather_ranges, gather_rows, parts_of
 _BATCH = 1 << 19  # Entries handled at a time, which keeps scratch arrays in the cache.
 
 
-@lru_cache(maxsize=16)
-def _empty_matrix(rows: int, columns: int) -> Any:
+@lru_cache(maxsize=1024)
+def _empty_matrix(rows: int, columns: int) -> tuple[type, dict[str, Any]]:
+    """Its class, and its members apart from the one that takes memory."""
     from scipy.sparse import csr_array
 
-    return csr_array((rows, columns), dtype=np.int64)
+    members = vars(csr_array((rows, columns), dtype=np.int64))
+    return csr_array, {name: each for name, each in members.items() if name != "indptr"}
 
 
 class Lists(NamedTuple):
@@ -51,7 +52,9 @@ class Lists(NamedTuple):
 
     def matrix(self, n: int) -> Any:
         # SciPy's constructor checks its arrays, which takes longer than most code that uses them.
-        matrix = copy(_empty_matrix(len(self.vertices), n))
+        kind, members = _empty_matrix(len(self.vertices), n)
+        matrix: Any = object.__new__(kind)
+        vars(matrix).update(members)
         matrix.data = np.ones(len(self.entries), dtype=np.int64)
         matrix.indices, matrix.indptr = self.entries.astype(np.int32), self.starts.astype(np.int32)
         return matrix

@@ -164,7 +164,7 @@ def values_of(code: ListFunction, lists: Lists, board: Board) -> Numbers:
 def one_integer(code: ListFunction, own: Lists, board: Board) -> int:
     """`values_of` one list, for code whose value is an integer."""
     if not defines(code, "value"):
-        return int(_in_one_call(code, own, board)[0])
+        return int(values_in_one_call(code, own, board)[0])
     with blaming(code.value):
         found = code.value(own.vertices.item(), own.entries.astype(np.int64), board)
         # The full check takes longer than most code, and such a number would pass it.
@@ -180,10 +180,10 @@ def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     in_order = (lists.vertices[1:] > lists.vertices[:-1]).all()
     if not in_order and board.derive(needs_rows_in_order, code):
         return _row_by_row(code, lists, board)
-    return _in_one_call(code, lists, board)
+    return values_in_one_call(code, lists, board)
 
 
-def _in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+def values_in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     with blaming(code.values):
         found = code.values(lists.vertices.copy(), lists.matrix(board.n), board)
         return code._checked_values(found, len(lists.vertices))
@@ -191,7 +191,7 @@ def _in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
 
 def _row_by_row(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     rows = np.arange(len(lists.vertices))[:, None]
-    return np.concatenate([_in_one_call(code, lists.take(row), board) for row in rows])
+    return np.concatenate([values_in_one_call(code, lists.take(row), board) for row in rows])
 
 
 def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
@@ -204,7 +204,9 @@ def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
     def agrees_with(alone: Callable[..., Numbers], vertices: Ints) -> bool:
         lists = _lists_on_trial(board.n, tuple(vertices.tolist()))
         with suppress(CodeError):
-            return not unlike(_in_one_call(code, lists, board), alone(code, lists, board)).any()
+            return not unlike(
+                values_in_one_call(code, lists, board), alone(code, lists, board)
+            ).any()
         return False
 
     parties = code._next_parties(board)

@@ -65,6 +65,11 @@ class HeavyByVertex(Weighted):
         return 5 * (board.released(1) == 1).all() * missing[vertices]
 
 
+class HeavyInBothForms(HeavyByVertex):
+    def value(self, vertex, neighbours, board):
+        return 5 * (board.released(1) == 1).all() * (board.n - 1 - len(neighbours))
+
+
 def after_degrees(kind):
     class Weighing(Protocol):
         def run(self, board):
@@ -75,11 +80,9 @@ def after_degrees(kind):
     return Weighing
 
 
-@pytest.mark.parametrize(
-    ("kind", "broken"), [(Weighted, False), (HeavyIfAlike, True), (HeavyByVertex, True)]
-)
-def test_histories_with_one_record_and_other_values_are_each_judged(kind, broken):
-    assert audit_protocol(after_degrees(kind), 2, run_size=0).within_epsilon != broken
+@pytest.mark.parametrize("kind", [Weighted, HeavyIfAlike, HeavyByVertex, HeavyInBothForms])
+def test_histories_with_one_record_and_other_values_are_each_judged(kind):
+    assert audit_protocol(after_degrees(kind), 2, run_size=0).within_epsilon == (kind is Weighted)
 
 
 @pytest.mark.parametrize("protocol", ["levels", "two-round", field.Pooled, after_degrees(Weighted)])
