@@ -94,7 +94,8 @@ class LevelsStepped(Protocol):
                 stop_rounds=stop_rounds[usable],
                 follow_ups=follow_ups[usable],
             )
-            beliefs[:, usable] = estimate(climb)
+            for row, found in zip(beliefs, estimate(climb), strict=True):
+                row[usable] = found
         # Whatever the statistics say, stay inside the range that the proof is about.
         lowest = reached - math.floor(self._overshoot(board.n))
         beliefs[0] = beliefs[0].clip(lowest, reached + offset_bound)

@@ -16,7 +16,7 @@ Keys: TypeAlias = NDArray[np.uint32]
 Position: TypeAlias = tuple[int, int, int, int]
 
 _CONSTANTS = np.frombuffer(b"expand 32-byte k", dtype="<u4")
-_BATCH = 1 << 16  # Long enough that two threads seldom wait for the interpreter.
+_BATCH = 1 << 17  # Long enough that two threads seldom wait for the interpreter.
 FEW_KEYS = 40  # Up to here, one library call for each key beats NumPy's fixed costs.
 _COLUMNS = ((0, 4, 8, 12), (1, 5, 9, 13), (2, 6, 10, 14), (3, 7, 11, 15))
 _DIAGONALS = ((0, 5, 10, 15), (1, 6, 11, 12), (2, 7, 8, 13), (3, 4, 9, 14))
