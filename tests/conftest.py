@@ -1,3 +1,4 @@
+import functools
 import gc
 import json
 import os
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 from sampling import mark_the_rest
+from typer.main import get_command
 from typer.testing import CliRunner
 
 from ledp_sim import load_graph
@@ -16,6 +18,7 @@ from ledp_sim.cli.app import app
 collect_ignore = ["released"]  # Data and the programs that made it, with no test among them.
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+NO_GPU = ["--disable-gpu", "--in-process-gpu"]  # Emulating one takes a quarter of the time.
 # The first draws no windows of its own, and so takes half the time.
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
@@ -34,6 +37,7 @@ settings.load_profile("seeded")
 def pytest_configure():
     # A shell starts a background job with SIGINT ignored, and the tests' children inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.set_threshold(50_000)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -44,7 +48,6 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     # Or the collector would go through every library and every test, again and again.
     gc.freeze()
-    gc.set_threshold(50_000)
 
 
 class Finished(NamedTuple):
@@ -57,10 +60,15 @@ class Finished(NamedTuple):
         return json.loads(self.out)
 
 
+# Typer's runner would build all the commands again for each call.
+built_once = functools.cache(get_command)
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Runs ledp-sim in an empty folder. Any exception that escapes fails the test."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("typer.testing._get_command", built_once, raising=False)
 
     def run(*words, stdin=None, status=0):
         result = CliRunner().invoke(app, list(map(str, words)), input=stdin, catch_exceptions=False)
@@ -95,7 +103,7 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE + NO_GPU)
 
 
 @pytest.fixture(scope="session")

@@ -141,7 +141,7 @@ def test_broken(read, name, text, message):
     ("limit", "content", "message"),
     [
         ("GRAPH_LINE_BYTES", b"x" * 3_000_000, "line is longer"),
-        ("DECOMPRESSED_BYTES", bz2.compress(b"1 2\n" * 3_000_000), "decompresses to more"),
+        ("DECOMPRESSED_BYTES", bz2.compress(b"1 2\n" * 30_000) * 100, "decompresses to more"),
     ],
     ids=["line", "decompressed"],
 )
