@@ -125,10 +125,16 @@ def compress(keys: Ints, n: int) -> tuple[Ints, Ints]:
     _sort(keys)
     repeats = np.flatnonzero(keys[1:] == keys[:-1])
     columns = keys.astype("<i8", copy=False).view("<i4")[::2]
+
+    def row_starts() -> Ints:
+        starts = np.searchsorted(keys, np.arange(n + 1, dtype=np.int64) << 32)
+        return starts - np.searchsorted(repeats, starts)
+
+    if len(keys) < _WORTH_THREADS:
+        return row_starts(), np.delete(columns, repeats)
     with ThreadPoolExecutor(1) as thread:
         entries = thread.submit(np.delete, columns, repeats)
-        starts = np.searchsorted(keys, np.arange(n + 1, dtype=np.int64) << 32)
-        return starts - np.searchsorted(repeats, starts), entries.result()
+        return row_starts(), entries.result()
 
 
 def _sort(keys: Ints) -> None:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
 from typing import TypeVar
 
 _T = TypeVar("_T")
@@ -20,15 +21,19 @@ def map_ahead(function: Callable[[_T], _R], items: Iterable[_T]) -> Iterator[_R]
     """
     pending: deque[Future[_R]] = deque()
     remaining = iter(items)
+    # A thread for a lone item would only be waited for, so the first waits for a second.
+    held = list(islice(remaining, 1))
     with ThreadPoolExecutor(_THREADS) as threads:
         while True:
             try:
                 item = next(remaining)
             except Exception as error:
+                yield from map(function, held)
                 yield from (each.result() for each in pending)
                 if isinstance(error, StopIteration):
                     return
                 raise
-            pending.append(threads.submit(function, item))
+            pending.extend(threads.submit(function, each) for each in (*held, item))
+            held.clear()
             if len(pending) > _THREADS:
                 yield pending.popleft().result()

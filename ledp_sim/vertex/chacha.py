@@ -61,8 +61,7 @@ def blocks(keys: Keys, position: Position, words: int = 16) -> NDArray[np.uint32
         _twenty_rounds(list(state))
         start += state[:words]
 
-    batches = range(0, len(keys), _BATCH)
-    list(map_ahead(fill, batches) if len(batches) > 1 else map(fill, batches))
+    list(map_ahead(fill, range(0, len(keys), _BATCH)))
     return output
 
 

@@ -102,9 +102,10 @@ def test_a_long_frame_with_a_missing_name_is_refused(make, missing):
         load_graph(make({"source": names, "target": [*names[1:], missing]}))
 
 
-def test_reading_ahead_reports_the_earlier_error():
+@pytest.mark.parametrize("first", [(0,), (1, 0)])
+def test_reading_ahead_reports_the_earlier_error(first):
     def items():
-        yield from (1, 0)
+        yield from first
         raise InputError("later")
 
     with pytest.raises(ZeroDivisionError):
