@@ -38,7 +38,8 @@ RUNNING = [page for page in PAGES if kinds_of_block(page) & set(RUN) and page !=
     pytest.param(page, marks=[pytest.mark.rest] * (page.parent.name == "how-to"))
     for page in RUNNING
 )
-def test_snippets_print_what_is_shown(page):
+def test_snippets_print_what_is_shown(page, monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 1)  # Or each small sweep would start processes.
     assert not list(differences(PAGES[page]))
 
 

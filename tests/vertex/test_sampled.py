@@ -11,7 +11,8 @@ from ledp_sim.vertex import sampled
 
 def stop_rounds(sampler, seed):
     """Of 3000 separate copies of a small graph. One vertex of each is an independent sample."""
-    graph = nx.disjoint_union_all([nx.lollipop_graph(4, 2)] * 3000)
+    edges = list(nx.lollipop_graph(4, 2).edges)
+    graph = nx.Graph((u + first, v + first) for first in range(0, 18_000, 6) for u, v in edges)
     run = simulate(graph, "peel", 8, seed, "array", preset="paper", step=1, sampler=sampler)
     return run.transcript.board.last_rounds().reshape(-1, 6)[:, 3]
 
