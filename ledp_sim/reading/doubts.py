@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import traceback
 import warnings
 from collections.abc import Iterable, Sequence
 from unicodedata import normalize
@@ -66,7 +67,8 @@ def _lookalikes(words: Sequence[str], numbers: Ints) -> tuple[str, str] | None:
 
 def warn_of(notes: Iterable[str]) -> None:
     for doubt in dict.fromkeys(note for note in notes if isinstance(note, Doubt)):
-        callers = (frame.frame.f_globals.get("__name__", "") for frame in inspect.stack(0))
+        here = traceback.walk_stack(inspect.currentframe())
+        callers = (frame.f_globals.get("__name__", "") for frame, _ in here)
         outside = (not name.startswith(("ledp_sim", "asyncio", "contextlib")) for name in callers)
         level = next((level for level, found in enumerate(outside, start=1) if found), 1)
         warnings.warn(f"Check the graph: {doubt}.", InputWarning, stacklevel=level)
