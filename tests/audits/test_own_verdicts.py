@@ -223,6 +223,7 @@ def test_a_file_that_audits_itself_is_not_loaded_without_end(tmp_path):
     assert audited(f"{tmp_path}/mine.py:HIndex", "kite").passed
 
 
+@pytest.mark.rest
 def test_a_jump_is_found_among_very_many_vertices(spec):
     found = audited(
         spec("WrongClippedJump", "> 600", "> 31_337"), load_graph(nx.path_graph(40_000))

@@ -9,7 +9,11 @@ def view(page, name):
 def shown_loss(page, one, other):
     page.fill("#one", str(one))
     page.fill("#other", str(other))
-    return float(page.inner_text("#belief-detail").split()[-1].replace("infinite", "inf"))
+    return loss_in(page.inner_text("#belief-detail"))
+
+
+def loss_in(detail):
+    return float(detail.split()[-1].replace("infinite", "inf"))
 
 
 OVERFLOWING = """() => {

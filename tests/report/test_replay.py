@@ -6,7 +6,7 @@ import re
 import field
 import networkx as nx
 import pytest
-from browsing import OVERFLOWING, PHONE, shown_loss, view
+from browsing import OVERFLOWING, PHONE, loss_in, shown_loss, view
 from examples import EVERY_PROTOCOL, ROOT
 from users import USERS_PROTOCOLS
 
@@ -93,6 +93,25 @@ SETTINGS = [
     *({"protocol": each, "dropout": 0.1} for each in (field.Bits, field.Pooled, field.FirstDay)),
 ]
 
+# Draws every view, and reads the belief about the page's own pair and about those given. In one
+# call, the browser paints nothing in between.
+BELIEFS = """(pairs) => {
+    const byId = (id) => document.getElementById(id);
+    for (const button of document.querySelectorAll("[data-view]")) button.click();
+    document.querySelector("[data-view=truth]").click();
+    const read = () => [
+        [byId("one").value, byId("other").value],
+        byId("belief-detail").innerText,
+        byId("belief-sentence").innerText,
+    ];
+    const enter = (pair) => {
+        [byId("one").value, byId("other").value] = pair;
+        byId("other").dispatchEvent(new Event("input"));
+        return read();
+    };
+    return [read(), ...pairs.map(enter)];
+}"""
+
 
 @pytest.mark.sample(3)
 @pytest.mark.parametrize("settings", SETTINGS, ids=lambda each: " ".join(map(str, each.values())))
@@ -100,14 +119,12 @@ def test_the_pages_belief_is_the_audits(open_report, settings):
     transcript = simulate(GRAPH, seed=1, engine="array", **settings).transcript
     page = open_report(transcript, GRAPH)
     page.keyboard.press("End")
-    for name in page.eval_on_selector_all("[data-view]", "all => all.map((e) => e.dataset.view)"):
-        page.dispatch_event(f"[data-view={name}]", "click")
-    view(page, "truth")
-    most_exposed = page.input_value("#one"), page.input_value("#other")
-    for pair in (most_exposed, (32, 33), (4, 30)):
-        expected = audit(transcript, GRAPH, pair)
-        assert shown_loss(page, *pair) == pytest.approx(expected.max_loss, abs=1e-4)
-        assert f"at {expected.belief:.1%}" in page.inner_text("#belief-sentence")
+    most_exposed, *others = page.evaluate(BELIEFS, [(32, 33), (4, 30)])
+    assert [pair for pair, *_ in others] == [["32", "33"], ["4", "30"]]
+    for pair, detail, sentence in (most_exposed, *others):
+        expected = audit(transcript, GRAPH, tuple(pair))
+        assert loss_in(detail) == pytest.approx(expected.max_loss, abs=1e-4)
+        assert f"at {expected.belief:.1%}" in sentence
 
 
 @pytest.mark.sample(1)

@@ -251,10 +251,11 @@ def test_the_demo_page_fits_a_projector(open_page, cli, tmp_path):
         assert page.locator("article:visible").count() == 1 + paired
         page.select_option("#family", index=family)
         page.locator("#epsilons button").nth(-paired).dispatch_event("click")
+        page.focus("#slider")
         for name in VIEWS:
             page.dispatch_event(f"[data-view={name}]", "click")
             for key in ("Home", "n", "End"):
-                page.locator("#slider").press(key)
+                page.keyboard.press(key)
                 assert page.evaluate(OVERFLOWING) == []
             assert page.is_visible("#graph") == (name == "truth")
         page.click("#paired")
