@@ -20,12 +20,13 @@ test test-all: export PYTHONDONTWRITEBYTECODE =
 test test-all: export OPENBLAS_NUM_THREADS = 1
 PYTEST := $(BIN)/pytest -n logical --maxprocesses 4 --dist worksteal --durations 5
 
-# Every feature, with a sample of each long table.
+# Every feature, with a sample of each long table. If test-all is asked for, the rest joins the
+# same run, so that the tests are collected, and their clusters and browsers started, only once.
 test: $(VENV)/.has-test
-	$(PYTEST) -m "not rest"
+	$(PYTEST) $(if $(filter test-all,$(MAKECMDGOALS)),,-m "not rest")
 
 test-all: test
-	$(PYTEST) -m rest
+	@:
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
