@@ -18,7 +18,7 @@ from ledp_sim.cli.app import app
 collect_ignore = ["released"]  # Data and the programs that made it, with no test among them.
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-NO_GPU = ["--disable-gpu", "--in-process-gpu"]  # Emulating one takes a quarter of the time.
+NO_GPU = ["--disable-gpu", "--in-process-gpu"]  # An emulated GPU would only slow the tests.
 # The first draws no windows of its own, and so takes half the time.
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 skip_or_fail = pytest.fail if os.environ.get("CI") else pytest.skip
@@ -37,7 +37,7 @@ settings.load_profile("seeded")
 def pytest_configure():
     # A shell starts a background job with SIGINT ignored, and the tests' children inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    gc.set_threshold(50_000)
+    gc.set_threshold(50_000)  # Imports make many objects and little garbage.
 
 
 @pytest.hookimpl(tryfirst=True)

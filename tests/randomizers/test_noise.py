@@ -81,6 +81,13 @@ def test_chacha_gives_the_known_answer_of_rfc_8439():
     assert {block.tobytes() for block in chacha.blocks(many, position).T} == {expected}
 
 
+def test_each_key_gets_its_own_block_in_every_batch(monkeypatch):
+    monkeypatch.setattr(chacha, "_BATCH", 64)
+    keys, position = KEYS[:200], (1, 2, 3, 4)
+    expected = [chacha.keystream(key.tobytes(), position, 64) for key in keys]
+    assert [block.tobytes() for block in chacha.blocks(keys, position).T] == expected
+
+
 def test_keys_are_distinct_and_can_be_made_in_ranges():
     assert len(np.unique(KEYS, axis=0)) == DRAWS
     assert (noise.vertex_keys(0, 12, 7) == KEYS[7:12]).all()

@@ -293,8 +293,7 @@ def test_printing_leaves_json_alone(engine):
 @pytest.mark.parametrize(
     ("parts", "engine", "line"),
     [
-        *(({"value": "sys.exit(0)"}, engine, 8) for engine in ("agents", "array")),
-        pytest.param({"value": "sys.exit(0)"}, "dask", 8, marks=pytest.mark.rest),
+        *(({"value": "sys.exit(0)"}, engine, 8) for engine in ("agents", "array", "dask")),
         ({"outcome": "sys.exit(0)"}, "agents", 18),
         ({"members": "def advice(self, board): sys.exit(0)"}, "agents", 14),
     ],

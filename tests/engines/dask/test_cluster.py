@@ -159,7 +159,7 @@ def test_the_wait_for_a_worker_is_announced_and_ends(cluster, caplog, state):
     assert simulate("karate", "degree", scheduler=cluster.file).rounds == 1
 
 
-@pytest.mark.rest
+@pytest.mark.sample(1)
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM], ids=["killed", "closed"])
 def test_a_lost_scheduler_is_not_blamed_on_a_worker(tmp_path, how, monkeypatch):
     monkeypatch.setattr("ledp_sim.engines.dask.cluster.CONNECT_SECONDS", 2)
