@@ -14,7 +14,7 @@ from ledp_sim.errors import InputError
 from ledp_sim.runtime.threads import map_ahead
 
 _WORTH_IMPORTING = 1_500_000  # With fewer edges, SciPy's faster sort does not repay its import.
-_WORTH_THREADS = 1 << 18  # Fewer keys are sorted on one thread.
+_WORTH_THREADS = 1 << 18  # Fewer keys are sorted and compressed on one thread.
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -120,6 +120,7 @@ def test_the_pages_belief_is_the_audits(open_report, settings):
     page = open_report(transcript, GRAPH)
     page.keyboard.press("End")
     most_exposed, *others = page.evaluate(BELIEFS, [(32, 33), (4, 30)])
+    assert page.locator(".view:visible").first.get_attribute("id") == "truth"
     assert [pair for pair, *_ in others] == [["32", "33"], ["4", "30"]]
     for pair, detail, sentence in (most_exposed, *others):
         expected = audit(transcript, GRAPH, tuple(pair))
