@@ -16,6 +16,7 @@ from ledp_sim import (
     NoNoise,
     Protocol,
     RefusalError,
+    Release,
     ThresholdQuery,
     TranscriptError,
     load_graph,
@@ -26,7 +27,7 @@ from ledp_sim.engines.launch import vertices_of
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.peel import Peel
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.queries import Stops
+from ledp_sim.transcript.queries import ReleaseQuery, Stops
 from ledp_sim.vertex.noise import CoinsForEach
 from ledp_sim.vertex.vertex import Vertex
 
@@ -73,6 +74,39 @@ def test_it_refuses_after_it_has_stopped():
 def test_it_refuses_to_overspend(query):
     with pytest.raises(RefusalError, match="budget"):
         Asked().stops(query)
+
+
+class Degree(Release):
+    asked: int
+
+    def parties(self, board):
+        return range(board.n - self.asked, board.n)
+
+    def value(self, vertex, neighbours, board):
+        return len(neighbours)
+
+    def joint_cost(self, board):
+        return 2 * self.epsilon
+
+
+def test_it_refuses_once_others_have_overspent_even_if_the_total_stays():
+    party = Asked()
+    first = ReleaseQuery.of(party.board, Degree(epsilon=None, asked=0))
+    party.keeper.add(first, first.join([]))
+    second = ReleaseQuery.of(party.board, Degree(epsilon=None, asked=4))
+    assert second.ledger_after(party.board).spent is party.board.spent
+    with pytest.raises(RefusalError, match="budget"):
+        party.vertex.answer(second, party.board)
+
+
+def test_the_curator_refuses_to_overspend_on_a_round_that_asks_nobody():
+    class Unasked(Protocol):
+        def run(self, board):
+            yield Degree(epsilon=0.6, asked=0)
+            return Cores(estimates=[0] * board.n)
+
+    with pytest.raises(RefusalError, match="Round 1 overspends"):
+        simulate("kite", Unasked, engine="agents")
 
 
 def test_fresh_noise_is_paid_for_in_every_round():
