@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ledp_sim import Transcript, simulate
 from ledp_sim.curator.settings import choose_protocol
-from ledp_sim.transcript.reading import record_adapter
+from ledp_sim.transcript.records import record_adapter
 
 FOLDER = Path(__file__).parent
 PROTOCOLS = FOLDER.absolute().parent / "protocols"

@@ -4,10 +4,10 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
-from typing import Annotated, Protocol, TypeAlias
+from dataclasses import replace
+from typing import Protocol, TypeAlias
 
-from pydantic import Field, TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from ledp_sim import limits
 from ledp_sim.datatypes.model import first_problem
@@ -15,7 +15,7 @@ from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import CutShortError, PathLike, Source, open_source
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.records import Header, Record, Result, Round
+from ledp_sim.transcript.records import Header, Record, Result, Round, record_adapter
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.versions import FORMAT_VERSION
 
@@ -39,13 +39,9 @@ def as_transcript(given: TranscriptLike) -> Transcript:
         raise InputError(
             f"Give a Run, a Transcript or a transcript's file, and not a {type(given).__name__}."
         )
+    if transcript.protocol is None and (protocol := getattr(given, "protocol", None)):
+        return replace(transcript, protocol=protocol)  # The run was pickled.
     return transcript
-
-
-@cache
-def record_adapter() -> TypeAdapter[Record]:
-    """Validates one line, and gives the format's JSON Schema."""
-    return TypeAdapter(Annotated[Record, Field(discriminator="type", title="ledp-sim record")])
 
 
 @contextmanager

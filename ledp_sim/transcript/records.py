@@ -1,8 +1,9 @@
 """The lines of a transcript: one header, one record for each round, and the result."""
 
-from typing import ClassVar, Literal, TypeAlias
+from functools import cache
+from typing import Annotated, ClassVar, Literal, TypeAlias
 
-from pydantic import Field
+from pydantic import Field, TypeAdapter
 
 from ledp_sim import limits
 from ledp_sim.datatypes.model import ExtendedModel, Model, Parameters
@@ -55,3 +56,9 @@ class Result(Model):
 
 
 Record: TypeAlias = Header | Round | Result
+
+
+@cache
+def record_adapter() -> TypeAdapter[Record]:
+    """Validates one line, and gives the format's JSON Schema."""
+    return TypeAdapter(Annotated[Record, Field(discriminator="type", title="ledp-sim record")])

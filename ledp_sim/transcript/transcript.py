@@ -12,9 +12,10 @@ from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
 from ledp_sim.pictures.cards import card
 from ledp_sim.runtime.optional import require
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.cards import charts_of, tuple_card
 from ledp_sim.transcript.queries.query import Output
-from ledp_sim.transcript.records import Header, Record, Result, Round
+from ledp_sim.transcript.records import Header, Record, Result, Round, record_adapter
 from ledp_sim.transcript.rounds import (
     ROUND_COLUMNS,
     SILENT,
@@ -80,7 +81,8 @@ class Transcript:
     protocol: Any = None
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Transcript, (self.header, self.board, self.result)
+        """Only the file's lines go into a pickle. What is cached beside them shows the engine."""
+        return _from_lines, (self.to_bytes(),)
 
     @property
     def rounds(self) -> tuple[Round, ...]:
@@ -229,3 +231,15 @@ class Transcript:
         return require("pandas", "frames").DataFrame(
             answer_columns(self.board, self.header.vertices)
         )
+
+
+def _from_lines(text: bytes) -> Transcript:
+    header, *records = map(record_adapter().validate_json, text.splitlines())
+    assert isinstance(header, Header)
+    keeper = Bookkeeper(len(header.vertices), header.version, header.coin_seed)
+    for record in records:
+        if isinstance(record, Result):
+            return Transcript(header, keeper.board, record)
+        assert isinstance(record, Round)
+        keeper.post(record)
+    return Transcript(header, keeper.board, None)

@@ -2,13 +2,14 @@
 
 import asyncio
 import json
+import pickle
 import random
 
 import networkx as nx
 import pytest
 from examples import EVERY_PROTOCOL
 
-from ledp_sim import AbortedError, InputError, simulate, simulate_async
+from ledp_sim import AbortedError, InputError, audit, simulate, simulate_async
 from ledp_sim.engines import agents
 
 GRAPH = nx.les_miserables_graph()
@@ -25,6 +26,15 @@ def test_engine_leaves_no_trace(protocol, preset, settings):
     )
     assert (one.engine, other.engine) == ("agents", "array")
     assert one.transcript.to_bytes() == other.transcript.to_bytes()
+
+
+@pytest.mark.parametrize("protocol", ["peel", "triangles"])
+def test_a_pickled_transcript_does_not_show_the_engine(protocol):
+    one, other = (simulate(GRAPH, protocol, seed=4, engine=each) for each in ("agents", "array"))
+    assert pickle.dumps(one.transcript) == pickle.dumps(other.transcript)
+    again = pickle.loads(pickle.dumps(one))
+    assert again.transcript == one.transcript
+    assert audit(again, GRAPH) == audit(one, GRAPH)
 
 
 def test_order_of_replies_leaves_no_trace(monkeypatch):
