@@ -39,6 +39,7 @@ def verify(
                 "epsilon": header.epsilon if header.private else None,
                 "spent": float(board.spent) if header.private else None,
                 "claimed": checked.claimed,
+                "proved": checked.proved,
             }
         )
         return

@@ -13,7 +13,7 @@ from ledp_sim.datatypes.text import count
 from ledp_sim.errors import USE_COINS_AND_FIELDS, InputError, TranscriptError
 from ledp_sim.protocols.by_hand import ByHand, needs_no_code
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript, at_line, numbered_records
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.transcript import Transcript
@@ -194,7 +194,7 @@ def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
 
 def _replay_round(curator: Curator, record: Round, version: int) -> None:
     expected = curator.next()
-    same = record.query == expected
+    same = record.query == expected or _is_unmarked_claim(record.query, expected)
     # The protocol's own query has the code that the record only names.
     curator.keeper.post(record.model_copy(update={"query": expected}) if same else record)
     if isinstance(expected, Result):
@@ -203,6 +203,13 @@ def _replay_round(curator: Curator, record: Round, version: int) -> None:
         raise _unlike_the_protocol(curator, _difference(record.query, expected))
     if curator.overspent:
         raise TranscriptError(f"this round overspends the budget of {curator.header.epsilon:g}")
+
+
+def _is_unmarked_claim(found: AnyQuery, expected: AnyQuery | Result) -> bool:
+    """Releases that wrote formats 2 and 3 took a user's file for ours if it lay in the package."""
+    if not (isinstance(expected, ReleaseQuery) and is_ours(type(expected.code))):
+        return False
+    return found == expected.model_copy(update={"users_claim": False})
 
 
 def _unlike_the_protocol(curator: Curator, difference: str) -> TranscriptError:

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeAlias, get_args
 
 from pydantic import Field, PrivateAttr
 
@@ -13,11 +13,17 @@ from ledp_sim.datatypes.model import (
     Ratio,
     describe_call,
     fields_of,
-    is_ours,
     parameters_of,
 )
 from ledp_sim.errors import RefusalError
+from ledp_sim.randomizers.broken import BrokenNoise
+from ledp_sim.randomizers.fresh import FreshNoise
+from ledp_sim.randomizers.geometric import GeometricNoise
+from ledp_sim.randomizers.hazard import HazardNoise
+from ledp_sim.randomizers.laplace import LaplaceNoise
+from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer, Rule, as_cost
+from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.usercode.blame import blaming
 
 # A subclass that overrides any of these is no longer one of our randomizers.
@@ -84,6 +90,20 @@ class CustomNoise(Randomizer):
         return f"{describe_call(self.name, self.parameters)}, at a cost that its author claims"
 
 
+# The laws that a record names. Any other class is recorded as a claim, wherever its file lies.
+AnyRandomizer: TypeAlias = (
+    NoNoise
+    | LaplaceNoise
+    | GeometricNoise
+    | HazardNoise
+    | FreshNoise
+    | SteppedNoise
+    | BrokenNoise
+    | CustomNoise
+)
+_LISTED = get_args(AnyRandomizer)
+
+
 def as_recorded(randomizer: Randomizer) -> Randomizer:
     """The randomizer to record: ours if its law is ours, or a `CustomNoise` that holds its code."""
     if ours := _as_ours(randomizer):
@@ -115,12 +135,13 @@ def rebuilt(recorded: Randomizer) -> Randomizer:
 def _as_ours(randomizer: Randomizer) -> Randomizer | None:
     """The built-in randomizer that behaves exactly like this one, if there is one."""
     kind = type(randomizer)
-    parent = next(base for base in kind.__mro__ if is_ours(base))
+    parent = next((base for base in kind.__mro__ if base in _LISTED), None)
+    if parent is None:
+        return None
     assert issubclass(parent, Randomizer)
-    changed = kind is not parent and any(
+    if kind is not parent and any(
         getattr(kind, name, None) is not getattr(parent, name, None) for name in _LAW_MEMBERS
-    )
-    if changed or "kind" not in parent.model_fields:
+    ):
         return None
     fields = {name: getattr(randomizer, name) for name in parent.model_fields if name != "kind"}
     inner = {name: _as_ours(v) for name, v in fields.items() if isinstance(v, Randomizer)}

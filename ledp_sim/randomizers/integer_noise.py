@@ -26,10 +26,14 @@ _DIGIT = 1 << 16  # The base in which such a draw is made, one digit at a time.
 LEAST_UNIFORM = 2.0**-65  # The least that 64 random bits give. It keeps a logarithm finite.
 
 
+def keeps_its_law(epsilon: float) -> bool:
+    # A release lowers its parameter by a hair, and may still use the limit itself.
+    return epsilon >= limits.SMALLEST_NOISE_PARAMETER * (1 - 1e-9)
+
+
 def check_parameter(epsilon: float) -> None:
     """Raises RefusalError if draws could leave the range that a transcript holds."""
-    # A release lowers its parameter by a hair, and may still use the limit itself.
-    if epsilon < limits.SMALLEST_NOISE_PARAMETER * (1 - 1e-9):
+    if not keeps_its_law(epsilon):
         raise RefusalError(
             f"Integer noise needs a parameter of at least {limits.SMALLEST_NOISE_PARAMETER:g}, "
             f"and this has {epsilon:.3g}. Give each round a larger share of the budget."

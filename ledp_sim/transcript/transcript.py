@@ -103,6 +103,14 @@ class Transcript:
         """Whether the cost of some round is only its author's claim, and not proved by ledp-sim."""
         return any(record.query.claimed for record in self.board.rounds)
 
+    @property
+    def proved(self) -> bool:
+        """Whether the run was held to its budget, and ledp-sim has a proof for each round's cost.
+
+        Of a file, this is only what its records say. `verify` confirms them.
+        """
+        return self.header.private and all(record.query.proved for record in self.board.rounds)
+
     def __iter__(self) -> Iterator[Record]:
         yield self.header
         yield from self.board.rounds

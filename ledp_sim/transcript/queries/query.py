@@ -16,6 +16,7 @@ from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, Model
+from ledp_sim.randomizers.integer_noise import keeps_its_law
 
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
 Whole: TypeAlias = Annotated[int, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
@@ -127,6 +128,12 @@ class Query(Model):
     def claimed(self) -> bool:
         """Whether the cost is a user's claim, for which ledp-sim has no proof."""
         return False
+
+    @property
+    def proved(self) -> bool:
+        """Whether it is one of our own mechanisms, with noise that its proof covers."""
+        noisy = self.edge_cost < math.inf and keeps_its_law(self.least_noise_parameter)
+        return noisy and not self.claimed
 
     @property
     def shared_cost(self) -> str | None:

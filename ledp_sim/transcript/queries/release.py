@@ -1,6 +1,7 @@
 """How a transcript records a `Release`: its name, its parameters, its parties and its cost."""
 
 import math
+import sys
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, partial
@@ -13,7 +14,7 @@ from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, ascending
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Cost, ExtendedModel, Parameters, Ratio, is_ours
+from ledp_sim.datatypes.model import Cost, ExtendedModel, Parameters, Ratio
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, RefusalError, TranscriptError
 from ledp_sim.randomizers.finite import FiniteRelease
@@ -32,6 +33,14 @@ from ledp_sim.transcript.queries.query import Tally, VertexId, Whole
 
 _FREE = Fraction(0)
 _KINDS = (LaplaceRelease, FiniteRelease)
+# The releases whose costs are proved in docs/explanation/proofs/releases.md, each with its module.
+# The cost of any other class is a claim, whatever its name and wherever its file lies.
+_PROVED = {
+    "MoveUp": "ledp_sim.protocols.k_cored",
+    "SecondLook": "ledp_sim.protocols.two_round",
+    "LaterNeighbours": "ledp_sim.protocols.triangles",
+    "ClosedPairs": "ledp_sim.protocols.triangles",
+}
 _Amount = Annotated[float, Field(ge=0, le=1e18)]
 
 
@@ -130,7 +139,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
             joint_cost=plan.joint if private and plan.joint else None,
             own_cost=0.0 if plan.own is None else float(plan.own.max()),
             own_spent=own_spent,
-            users_claim=not is_ours(type(release)),
+            users_claim=not _is_proved(type(release)),
             width=plan.layout.width,
             grid=plan.layout.grid,
             finite=True if plan.layout.answers else None,
@@ -265,6 +274,11 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         if self.finite:
             return f"its {'answers' if self.width else 'answer'} to {self.name}"
         return f"its {'row' if self.width else 'value'} of {self.name}"
+
+
+def _is_proved(kind: type[Release]) -> bool:
+    module = sys.modules.get(_PROVED.get(kind.__name__, ""))
+    return getattr(module, kind.__name__, None) is kind
 
 
 def _is_range(bounds: Any) -> bool:

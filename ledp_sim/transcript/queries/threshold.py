@@ -4,7 +4,7 @@ import itertools
 import operator
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property, lru_cache
-from typing import Annotated, ClassVar, Literal, Self, TypeAlias
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -16,9 +16,7 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, ExtendedModel, as_python
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import InputError, RefusalError, TranscriptError
-from ledp_sim.randomizers.broken import BrokenNoise
-from ledp_sim.randomizers.custom import CustomNoise, as_recorded, rebuilt
-from ledp_sim.randomizers.fresh import FreshNoise
+from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise, as_recorded, rebuilt
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.laplace import LaplaceNoise
@@ -41,16 +39,6 @@ from ledp_sim.transcript.queries.query import (
 )
 from ledp_sim.usercode.blame import blaming
 
-AnyRandomizer: TypeAlias = (
-    NoNoise
-    | LaplaceNoise
-    | GeometricNoise
-    | HazardNoise
-    | FreshNoise
-    | SteppedNoise
-    | BrokenNoise
-    | CustomNoise
-)
 _MOST_LANES_TO_LIST = 8  # Each lane doubles the number of possible answers.
 _MOST_THRESHOLDS_SHOWN = 6
 
