@@ -92,6 +92,7 @@ def short_search(monkeypatch):
     """For a test that is not about how much the audit's search can find."""
     monkeypatch.setattr("ledp_sim.audits.search.effort._WORK_IN_ALL", 10_000)
     monkeypatch.setattr("ledp_sim.audits.audit._SAMPLED_NON_EDGES", 2000)
+    monkeypatch.setattr("ledp_sim.audits.search.all_runs._MOST_FORGERIES", 3)
 
 
 @pytest.fixture(scope="module")

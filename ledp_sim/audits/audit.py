@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from ledp_sim.audits.conclusion import concluded
 from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
 from ledp_sim.audits.pairs import Pairs, PairTable, Row
 from ledp_sim.audits.ratios import MechanismLosses, are_edges, exposures, running_ratios
 from ledp_sim.audits.rounding import exceeds
-from ledp_sim.audits.search.rounds import Search
+from ledp_sim.audits.search.all_runs import Search, has_finite_law
 from ledp_sim.audits.verdict import (
     HOLDS,
     AuditResult,
@@ -23,10 +25,12 @@ from ledp_sim.audits.verdict import (
     finding_of,
     gravest,
     undecided_by_failure,
+    unlikely_overrun,
+    worst_of,
 )
-from ledp_sim.curator.settings import ProtocolLike, files_of
+from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol
 from ledp_sim.curator.verification import with_code
-from ledp_sim.datatypes.arrays import Ints, distinct
+from ledp_sim.datatypes.arrays import Floats, Ints, distinct
 from ledp_sim.datatypes.text import count, figure, quoted
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
 from ledp_sim.files.output import check_outputs
@@ -34,7 +38,9 @@ from ledp_sim.files.source import PathLike
 from ledp_sim.files.table import write_in_parts
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.pictures.cards import Bars, card
+from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.integer_noise import check_parameter
+from ledp_sim.randomizers.unlikely import unlikely_answers_counted
 from ledp_sim.reading import aligned
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.transcript import Transcript
@@ -97,6 +103,17 @@ class Audit(AuditResult):
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
         short_of_time: whether the search was cut short because your code is slow. `verdict` does
             not change for that, so a script should read this too.
+        proved: whether it holds, and every round that the audit met is a mechanism for which
+            ledp-sim has a proof.
+        not_examined: a tuple of texts, which name what the audit met and could not examine. Any
+            of them makes the verdict "undecided". It is empty if the verdict is "broken".
+        forged_runs: how many runs with made-up answers were searched too.
+        forged_runs_unfinished: in how many of those your code failed, overspent or found no end.
+            That leaks nothing, and the rounds up to there were searched.
+        worst_overrun: of all the cases that exceed a stated cost, the one that does so most, in
+            the form of `overrun`. It is None unless `cause` tells of such a case.
+        seems_unbounded: whether that loss is infinite, or kept growing with the lists, the earlier
+            answers or the rounds. A higher claim is then no mend.
 
     Example:
         At an epsilon of 2, one edge comes close to the limit. Round 6 cost it most.
@@ -135,7 +152,8 @@ class Audit(AuditResult):
     @property
     def loss_is_known(self) -> bool:
         """False if it could not be computed, or would rest on code that cannot be believed."""
-        doubted = not self.passed and self.within_epsilon and not self.overrun
+        code_is_in_doubt = self.finding and not (self.overrun or self.finding.not_examined)
+        doubted = code_is_in_doubt and self.within_epsilon
         return not (doubted or math.isnan(self.log_ratio))
 
     @property
@@ -182,8 +200,8 @@ def audit(
     It examines every edge, and the other pairs of vertices or, if they are many, a sample of them.
 
     Your own randomizer is audited by running its code, in two copies, on the graph's lists of
-    neighbours and on many others. docs/explanation/audit.md says what is tried, and what can get
-    through.
+    neighbours and on many others, and also after forged answers. docs/explanation/audit.md says
+    what is tried, and what can get through.
 
     Args:
         transcript: a `Run`, a `Transcript`, or the path of a transcript's file. An incomplete one
@@ -229,8 +247,11 @@ def audit(
     loaded = aligned(graph, transcript.header.vertices)
     search = Search(grow=edge is None)
     found, pairs = audit_pairs(transcript, loaded, edge, search)
-    finding = gravest(search.finding, finding_of(found), _check_noise_parameters(transcript))
-    found = replace(found, finding=finding.none_if_holds(), finished=transcript.complete)
+    if edge is None and (code := _code_at_hand(transcript, protocol)):
+        search.through_forged_runs(code, transcript.header.vertices)
+    finding = gravest(search.beside(finding_of(found)), _check_noise_parameters(transcript))
+    found = replace(found, finished=transcript.complete)
+    found = concluded(found, finding, search, private=transcript.header.private)
     if not found.loss_is_known:
         return found
     tied, tied_edges = pairs.ties()
@@ -243,8 +264,18 @@ def audit(
     return replace(found, top=table.first(top))
 
 
+def _code_at_hand(transcript: Transcript, given: ProtocolLike | None) -> Protocol | None:
+    """A run of built-in queries needs none, and a class is then not guessed from its name."""
+    with suppress(InputError):
+        return transcript.protocol or (known_protocol(transcript, given) if given else None)
+    return None
+
+
 def audit_pairs(
-    transcript: Transcript, loaded: Graph, edge: tuple[Hashable, Hashable] | None, search: Search
+    transcript: Transcript,
+    loaded: Graph,
+    edge: tuple[Hashable, Hashable] | None,
+    search: Search,
 ) -> tuple[Audit, Pairs]:
     """Search the code and compute the losses of one run.
 
@@ -252,7 +283,8 @@ def audit_pairs(
     """
     labels = transcript.header.vertices
     if edge is None:
-        ones, others = np.hstack([loaded.edges(), _non_edges(loaded, transcript.board.order())])
+        sample = _non_edges(loaded, transcript.board.order())
+        ones, others = np.hstack([loaded.edges(), sample])
     else:
         ones, others = (np.array([transcript.number_of(label)]) for label in edge)
     if not len(ones) or ones[0] == others[0]:
@@ -260,20 +292,20 @@ def audit_pairs(
     search.through(transcript, loaded.lists())
     joined = are_edges(loaded, ones, others)
     ratios = np.zeros(len(ones))
-    overruns = []
-    failure = HOLDS
+    overrun, failure = None, HOLDS
     try:
-        for found in exposures(transcript.board, loaded, ones, others):
-            ratios += found.ratios
-            if exceeds(found.losses, found.claims).any():
-                overruns.append(_largest_overrun(transcript, loaded, ones, others, found))
+        ratios, overrun = _exact_losses(transcript, loaded, ones, others)
+        if not overrun and has_finite_law(transcript.board):
+            with unlikely_answers_counted():
+                _, unlikely = _exact_losses(transcript, loaded, ones, others)
+            if unlikely:
+                search.account.leave_out(unlikely_overrun(unlikely))
     except (CodeError, TooLargeError) as error:
         ratios[:] = np.nan
         failure = undecided_by_failure(error, "The loss cannot be computed.")
     worst = np.abs(ratios).argmax()
     pair = labels[ones[worst]], labels[others[worst]]
     loss = abs(float(ratios[worst]))
-    overrun = max(overruns, key=lambda each: each.loss - each.claim, default=None)
 
     # Only the first proof is worked out, since `gravest` would choose it anyway.
     if search.finding.broken:
@@ -295,11 +327,21 @@ def audit_pairs(
         non_edges=int((~joined).sum()),
         overrun=overrun or finding.overrun,
         finding=finding.none_if_holds(),
-        lists_searched=search.lists,
-        loaded_afresh=search.loaded_afresh,
-        short_of_time=search.short_of_time,
     )
     return result, Pairs(ones, others, joined, ratios)
+
+
+def _exact_losses(
+    transcript: Transcript, graph: Graph, ones: Ints, others: Ints
+) -> tuple[Floats, Overrun | None]:
+    """Each pair's log ratio, and the case that most exceeds a claim."""
+    ratios = np.zeros(len(ones))
+    overruns = []
+    for found in exposures(transcript.board, graph, ones, others):
+        ratios += found.ratios
+        if exceeds(found.losses, found.claims).any():
+            overruns.append(_largest_overrun(transcript, graph, ones, others, found))
+    return ratios, worst_of(overruns) if overruns else None
 
 
 def _ends(transcript: Transcript, graph: Graph, pair: tuple[str, str]) -> tuple[EdgeEnd, EdgeEnd]:

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ledp_sim.audits.search.overruns import check_claim, overrun_finding, shared_counterexample
+from ledp_sim.audits.search.overruns import check_claim, shared_counterexample
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.search.stop_laws import Lane, law_overrun
-from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Overrun
+from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Overrun, broken_by_overrun
 from ledp_sim.board import Board
 from ledp_sim.curator.verification import query_at
 from ledp_sim.randomizers.list_function import ListFunction
@@ -47,7 +47,7 @@ def explain_overrun(
         example = shared_counterexample(transcript, overrun.round, query, ends)
     else:
         example = plain_counterexample(transcript, overrun.round, ends)
-    return overrun_finding(query, overrun, example)
+    return broken_by_overrun(query, overrun, example)
 
 
 def _lane(board: Board, last: ThresholdQuery, lane: int) -> Lane:

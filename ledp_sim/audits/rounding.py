@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.randomizers.unlikely import NEAR_UNDERFLOW, UNLIKELY, counting_unlikely
 
 _RELATIVE_ROUNDING = 1e-9
 _ABSOLUTE_ROUNDING = 1e-11
@@ -12,12 +13,24 @@ _ABSOLUTE_ROUNDING = 1e-11
 _ROUNDING_OF_A_LOG = 2.0**-44
 # The absolute error allowed in a chance that a user's law has computed.
 _ROUNDING_OF_A_CHANCE = 2.0**-48
-_LOG_OF_NEGLIGIBLE = -40 * np.log(2)
+_ROUNDING_OF_A_BELIEVED_LOG = 1e-5  # Of one that is counted though it is unlikely.
+_CLEARLY_MORE = 1.1
 
 
 def exceeds(loss: Any, allowed: Any) -> Any:
     """Whether the loss is larger by more than rounding can explain. Takes numbers or arrays."""
     return loss > allowed * (1 + _RELATIVE_ROUNDING) + _ABSOLUTE_ROUNDING
+
+
+def keeps_growing(sizes: Ints, losses: Floats) -> bool:
+    """Whether the worst loss rises in each of the last two doublings of the size.
+
+    >>> sizes = np.arange(1, 101)
+    >>> keeps_growing(sizes, np.sqrt(sizes)), keeps_growing(sizes, np.minimum(sizes, 50.0))
+    (True, False)
+    """
+    quarter, half, whole = (losses[sizes * k <= sizes.max()].max(initial=0) for k in (4, 2, 1))
+    return bool(0 < quarter * _CLEARLY_MORE < half and half * _CLEARLY_MORE < whole)
 
 
 def sure_ratios(with_edge: Floats, without: Floats, *, users_law: bool) -> Floats:
@@ -31,8 +44,13 @@ def sure_ratios(with_edge: Floats, without: Floats, *, users_law: bool) -> Float
         ratios = with_edge - without
         doubt = np.where(np.isfinite(smaller), np.abs(smaller), 0) * _ROUNDING_OF_A_LOG
         if users_law:
-            doubt += np.minimum(np.exp(-smaller) * _ROUNDING_OF_A_CHANCE, 1)
-            ratios = np.where(np.isfinite(larger) & (larger < _LOG_OF_NEGLIGIBLE), 0, ratios)
+            if counting_unlikely.get():
+                least = NEAR_UNDERFLOW
+                doubt += _ROUNDING_OF_A_BELIEVED_LOG
+            else:
+                least = UNLIKELY
+                doubt += np.minimum(np.exp(-smaller) * _ROUNDING_OF_A_CHANCE, 1)
+            ratios = np.where(np.isfinite(larger) & (larger < np.log(least)), 0, ratios)
     sure: Floats = np.sign(ratios) * np.maximum(np.abs(ratios) - doubt, 0)
     return sure
 

@@ -29,6 +29,7 @@ class SharedChanges(NamedTuple):
     round: int
     changes: LossChanges  # `seen` is this round's. The extremes cover the earlier rounds too.
     claim: float
+    moves: Floats  # How far each end's value moves in this round. In a pool, it has no sign.
 
 
 def sensitivity_rate(query: Query) -> float | None:
@@ -68,7 +69,7 @@ def shared_changes(
             seen, *extremes = query.loss_changes(before, record.answers, record.silent, lists, ends)
             pools[query.pool] = accumulated(query, pools.get(query.pool), np.array(extremes))
             changes = LossChanges(seen, *pools[query.pool])
-            yield SharedChanges(record.round, changes, float(query.edge_cost))
+            yield SharedChanges(record.round, changes, float(query.edge_cost), np.ptp(extremes, 0))
         elif isinstance(query, ThresholdQuery) and query.own_value:
             thresholds.add(record, query, before)
         keeper.post(record)
@@ -124,17 +125,18 @@ class _OwnValueRounds:
                 require_possible(_as_given(own[..., time], stopped))
             either = toggled[..., time], own[:, who, time]
             given = [_as_given(chances, stopped[who]) for chances in either]
+            moves = np.nan_to_num(self._toggled[time] - self._own[time][who])
             if rate is None:
                 # An end that answers this round could have given the other answer.
                 done = np.isnan(self._toggled[time])
                 possible = (np.where(done, *two) for two in zip(given, either, strict=True))
                 extremes = np.sort(users_law_ratios(*possible), axis=0)
             else:
-                move = rate * np.nan_to_num(np.abs(self._toggled[time] - self._own[time][who]))
+                move = rate * np.abs(moves)
                 extremes = accumulated(query, extremes, np.array([-move, move]))
             so_far = _difference(*given)
             changes = LossChanges(_difference(so_far, earlier), *extremes)
-            yield SharedChanges(round_, changes, self._claims[time])
+            yield SharedChanges(round_, changes, self._claims[time], moves)
             earlier = so_far
 
 

@@ -6,13 +6,14 @@ answer to the next query, and compares the exact loss with the budget and with t
 
 import random
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ledp_sim.audits.account import Account
 from ledp_sim.audits.all_graphs import AllGraphs
 from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
+from ledp_sim.audits.forging import accepts
 from ledp_sim.audits.histories import Fork, Forks, History, shared_extremes, successors
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.verdict import (
@@ -31,6 +32,7 @@ from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.runtime.progress import counted
+from ledp_sim.transcript.queries.threshold import TooManyAnswersError
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.vertex.noise import coin_seed
 
@@ -70,6 +72,8 @@ class ProtocolAudit(AuditResult):
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
         short_of_time: whether the search was cut short because your code is slow. `verdict` does
             not change for that, so a script should read this too.
+        proved: as in `Audit`, and so are `not_examined`, `forged_runs`,
+            `forged_runs_unfinished`, `worst_overrun` and `seems_unbounded`.
 
     Example:
         In its first two rounds on three vertices, "peel" can lose nearly all of its epsilon of 1.
@@ -107,13 +111,6 @@ class ProtocolAudit(AuditResult):
         return card(f"Audit of a protocol: {self.verdict}", facts | self._caveats())
 
 
-def accepts(protocol: Protocol, vertices: int) -> bool:
-    with suppress(InputError):
-        protocol.check_size(vertices)
-        return True
-    return False
-
-
 def check_small_graphs(
     protocol: Protocol,
     vertices: int,
@@ -121,6 +118,7 @@ def check_small_graphs(
     histories: int,
     silence: bool,
     on_round: Callable[[int], None] | None,
+    account: Account,
 ) -> ProtocolAudit:
     """The first half of `audit_protocol`, which documents the arguments."""
     if not 2 <= vertices <= _MOST_VERTICES or rounds < 1 or histories < 1:
@@ -143,12 +141,16 @@ def check_small_graphs(
             forks_or_ends = list(map(following.after, counted(frontier, "history")))
         except MemoryError:
             raise
+        except TooManyAnswersError:  # The whole runs still examine it.
+            complete = False
+            break
         except Exception as error:
             worst = replace(worst, finding=gravest(finding_of(worst), _failure(error, vertices)))
             complete = False
             break
         forks = [fork for fork in forks_or_ends if fork is not None]
         for fork in counted(forks, "judging"):
+            account.meet_on_small_graphs(fork.query, asks_somebody=bool(fork.options))
             worst = _check_budget(graphs, fork, worst)
             worst = _check_stated_cost(graphs, fork, worst)
         examined += len(forks)
@@ -195,7 +197,7 @@ def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> P
     loss, claim = float(losses.flat[place]), float(claims[place // losses.shape[1], 0])
     # Keep the first round that shows an overrun, which is the easiest to understand.
     known = worst.overrun
-    if known and (known.round != board.next_round or loss - claim <= known.loss - known.claim):
+    if known and (known.round != board.next_round or loss - claim <= known.excess):
         return worst
     pair, edges = graphs.pair_and_edges(place)
     overrun = Overrun(pair, board.next_round, fork.query.describe(), loss, claim)

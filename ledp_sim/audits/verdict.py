@@ -4,6 +4,7 @@ Every check gives a `Finding`, and `gravest` is the one rule that combines findi
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
@@ -15,6 +16,10 @@ from ledp_sim.usercode.blame import place_and_cause
 Neighbours: TypeAlias = tuple[int, ...]
 
 _GRAVEST_FIRST = ("broken", "undecided", "holds")
+NOTHING_COVERS = (
+    "No cost covers that. An answer that is possible with the edge must be possible without it, "
+    "and the other way round."
+)
 
 
 class Overrun(NamedTuple):
@@ -25,6 +30,10 @@ class Overrun(NamedTuple):
     randomizer: str
     loss: float
     claim: float
+
+    @property
+    def excess(self) -> float:
+        return self.loss - self.claim
 
 
 class EdgeEnd(NamedTuple):
@@ -95,13 +104,28 @@ class Counterexample:
     transcript: Transcript | None = field(default=None, compare=False, repr=False)
 
 
+def ends_in(example: Counterexample) -> list[EdgeEnd]:
+    return [
+        EdgeEnd(end.vertex, end.lists[0], (set(end.lists[1]) - set(end.lists[0])).pop())
+        for end in filter(None, (example, example.other_end))
+    ]
+
+
 class Finding(NamedTuple):
-    """The verdict of a check. Unless it holds, it has a cause, and may have evidence."""
+    """The verdict of a check. Unless it holds, it has a cause, and may have evidence.
+
+    The cause of an overrun is put into words last, in causes.py, once all the runs are searched.
+    """
 
     verdict: Literal["holds", "broken", "undecided"]
     cause: str
     counterexample: Counterexample | None = None
     overrun: Overrun | None = None
+    query: Any = None  # The one that overruns.
+    worst: Overrun | None = None  # If the same check met one that is worse than `overrun`.
+    grows_with: str = ""  # If that loss seems to have no bound: what raises it, in words.
+    forged: str = ""  # If the earlier answers are forged: how, in words.
+    not_examined: str = ""  # If it is undecided only since something was left out: what that is.
 
     @property
     def holds(self) -> bool:
@@ -122,8 +146,8 @@ HOLDS = Finding("holds", "")
 def gravest(*findings: Finding) -> Finding:
     """Broken outweighs undecided, and undecided outweighs holds. Among equals, the first wins.
 
-    >>> gravest(HOLDS, Finding("undecided", "a"), Finding("broken", "b"), Finding("broken", "c"))
-    Finding(verdict='broken', cause='b', counterexample=None, overrun=None)
+    >>> gravest(Finding("undecided", "a"), Finding("broken", "b"), Finding("broken", "c")).cause
+    'b'
     """
     return min(findings, key=lambda each: _GRAVEST_FIRST.index(each.verdict))
 
@@ -132,10 +156,21 @@ def finding_of(result: "AuditResult") -> Finding:
     return result.finding or HOLDS
 
 
-class AuditResult:
+@dataclass(frozen=True, kw_only=True)
+class _Coverage:
+    proved: bool = False
+    not_examined: tuple[str, ...] = ()
+    forged_runs: int = 0
+    forged_runs_unfinished: int = 0
+    worst_overrun: Overrun | None = None
+    seems_unbounded: bool = False
+
+
+class AuditResult(_Coverage):
     """What `Audit` and `ProtocolAudit` share."""
 
     finding: Finding | None  # None if it holds.
+    overrun: Overrun | None
     epsilon: float
     lists_searched: int
     short_of_time: bool
@@ -172,6 +207,7 @@ class AuditResult:
         searched = f"{self.lists_searched:,} lists tried, which is evidence and not a proof"
         return {
             "cause": self.cause,
+            "costs": "all proved" if self.proved else None,
             "your code": searched if self.lists_searched and self.passed else None,
             "cut short": "your code is too slow for the whole search"
             if self.short_of_time
@@ -179,19 +215,28 @@ class AuditResult:
         }
 
 
-def broken_by_overrun(overrun: Overrun, example: Counterexample, remedy: str) -> Finding:
-    loss, claim = _told_apart(overrun.loss, overrun.claim)
-    cause = f"One edge can lose {loss} by round {overrun.round}, where {claim} is claimed. {remedy}"
-    return Finding("broken", cause, example, overrun)
+def broken_by_overrun(
+    query: object, overrun: Overrun, example: Counterexample, circumstances: str = ""
+) -> Finding:
+    return Finding("broken", circumstances, example, overrun, query)
 
 
-def broken_by_sensitivity(overrun: Overrun, example: Counterexample, claimed: float) -> Finding:
-    moved, claim = _told_apart(claimed * overrun.loss / overrun.claim, claimed)
-    cause = (
-        f"By round {overrun.round}, the largest moves of one edge's two ends add up to {moved}, "
-        f"where the sensitivity is {claim}. Raise it, or limit how far a neighbour moves the value."
+def worst_of(overruns: Iterable[Overrun]) -> Overrun:
+    return max(overruns, key=lambda each: each.excess)
+
+
+def not_examined(what: str, why: str) -> Finding:
+    return Finding("undecided", f"Not examined: {what}. {why}", not_examined=what)
+
+
+def unlikely_overrun(overrun: Overrun) -> Finding:
+    loss, claim = told_apart(overrun.loss, overrun.claim)
+    return not_examined(
+        f"the answers with a chance below 2^-40, by round {overrun.round}",
+        f"Such answers are left out, and with them one edge would lose {loss}, where {claim} is "
+        "claimed. Pure privacy covers every answer, so let no chance fall off faster than Laplace "
+        "noise does, nor end in 0.",
     )
-    return Finding("broken", cause, example, overrun)
 
 
 def undecided_by_failure(error: Exception, where: str, remedy: str = "") -> Finding:
@@ -200,15 +245,18 @@ def undecided_by_failure(error: Exception, where: str, remedy: str = "") -> Find
 
 
 def broken_by_loss(loss: float, epsilon: float, example: Counterexample) -> Finding:
-    shown, budget = _told_apart(loss, epsilon)
+    shown, budget = told_apart(loss, epsilon)
     cause = f"One edge can lose {shown} by round {example.round}, and epsilon is {budget}."
-    return Finding("broken", f"{cause} The rounds need more noise, or a larger budget.", example)
+    remedy = (
+        NOTHING_COVERS if loss == math.inf else "The rounds need more noise, or a larger budget."
+    )
+    return Finding("broken", f"{cause} {remedy}", example)
 
 
-def _told_apart(loss: float, allowed: float) -> tuple[str, str]:
+def told_apart(loss: float, allowed: float) -> tuple[str, str]:
     """Both numbers, with enough digits to differ.
 
-    >>> _told_apart(0.00540002, 0.0054), _told_apart(float("inf"), 1)
+    >>> told_apart(0.00540002, 0.0054), told_apart(float("inf"), 1)
     (('0.00540002', '0.0054'), ('an infinite amount', '1'))
     """
     digits = next((d for d in range(4, 17) if f"{loss:.{d}g}" != f"{allowed:.{d}g}"), 17)

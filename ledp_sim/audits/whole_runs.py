@@ -1,17 +1,26 @@
 """Auditing a protocol without a graph of the user's: on every small graph, and in whole runs."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 
 from ledp_sim.audits.audit import audit_pairs
-from ledp_sim.audits.search.rounds import Search
-from ledp_sim.audits.small_graphs import ProtocolAudit, accepts, check_small_graphs
-from ledp_sim.audits.verdict import HOLDS, Finding, finding_of, gravest, undecided_by_failure
+from ledp_sim.audits.conclusion import concluded
+from ledp_sim.audits.forging import RunLength, accepts
+from ledp_sim.audits.search.all_runs import Search, asks_only_proved_queries
+from ledp_sim.audits.search.probe import with_nothing_cached
+from ledp_sim.audits.small_graphs import ProtocolAudit, check_small_graphs
+from ledp_sim.audits.verdict import (
+    HOLDS,
+    Finding,
+    finding_of,
+    gravest,
+    not_examined,
+    undecided_by_failure,
+)
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import header_for
-from ledp_sim.curator.settings import ProtocolLike, build, choose_protocol
-from ledp_sim.datatypes.model import parameters_of
+from ledp_sim.curator.settings import ProtocolLike, choose_protocol
 from ledp_sim.engines.simulation import simulate
 from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.graph.generators import nested, power_law
@@ -19,12 +28,15 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.usercode.loading import fresh_copy, loaded_from
+from ledp_sim.usercode.loading import loaded_from
 
 # One has hubs, and the other deep cores.
 _GRAPHS = (power_law, nested)
-_MOST_ROUNDS = 500
 _LARGEST_RUN = 1_000_000  # Vertices.
+_IF_CUT = (
+    "If it ends sooner with fewer vertices, lower --run-size. Otherwise audit the transcript of a "
+    "run, which is never cut."
+)
 
 
 def audit_protocol(
@@ -40,8 +52,8 @@ def audit_protocol(
     """Check a protocol's privacy, with no graph or run of your own.
 
     First it computes the exact privacy loss on every graph with a few vertices. Then it runs the
-    protocol on two larger generated graphs. If some cost is only a claim, it searches the first
-    500 rounds of each run as `audit` does. The built-in protocols take seconds each.
+    protocol on two larger generated graphs. If some cost is only a claim, it searches each run as
+    `audit` does, and also runs with forged answers. The built-in protocols take seconds each.
     docs/explanation/audit.md says what is tried, and what can get through.
 
     Args:
@@ -79,12 +91,14 @@ def audit_protocol(
             f"The whole runs take 2 to {_LARGEST_RUN:,} vertices, or 0 to leave them out."
         )
     chosen = choose_protocol(protocol)
-    small = check_small_graphs(chosen, vertices, rounds, histories, silence, on_round)
     size = _accepted_size(chosen, run_size)
-    if not size:
-        _require_small_graphs(chosen, vertices)
     # Even without whole runs, the small graphs mean nothing unless the code can be believed.
     search = Search(grow=bool(size))
+    small = check_small_graphs(
+        chosen, vertices, rounds, histories, silence, on_round, search.account
+    )
+    if not size:
+        _require_small_graphs(chosen, vertices)
     # The size is to blame for a failure only if the protocol works on the small graphs.
     advice = "For another size, set --run-size." if size and small.passed else ""
     in_runs = _check_runs(chosen, size or vertices, search, advice)
@@ -97,14 +111,7 @@ def audit_protocol(
     worst = gravest(on_small, in_runs) if in_runs.overrun else gravest(in_runs, on_small)
     if worst is not on_small:
         small = replace(small, overrun=worst.overrun, overrun_edges=_overrun_edges(worst))
-    return replace(
-        small,
-        finding=worst.none_if_holds(),
-        run_size=size,
-        lists_searched=search.lists,
-        loaded_afresh=search.loaded_afresh,
-        short_of_time=search.short_of_time,
-    )
+    return concluded(replace(small, run_size=size), worst, search, private=chosen.private)
 
 
 def _accepted_size(protocol: Protocol, size: int) -> int:
@@ -137,14 +144,17 @@ def _overrun_edges(finding: Finding) -> tuple[tuple[str, str], ...]:
 def _check_runs(protocol: Protocol, size: int, search: Search, advice: str) -> Finding:
     finding = HOLDS
     for generate in counted(_GRAPHS, "whole run"):
-        finding = gravest(finding, _check_run(protocol, generate(size), search, advice))
+        graph = generate(size)
+        finding = gravest(finding, _check_run(protocol, graph, search, advice))
         if finding.broken:
             break
-    return gravest(search.finding, finding)
+    search.through_forged_runs(protocol, graph.labels)
+    return search.beside(finding)
 
 
 def _check_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> Finding:
-    with _with_nothing_cached(chosen) as protocol:
+    # A class that was imported is audited as it is in memory.
+    with (with_nothing_cached if loaded_from(type(chosen)) else nullcontext)(chosen) as protocol:
         try:
             transcript = _run(protocol, graph)
         except MemoryError:
@@ -152,32 +162,25 @@ def _check_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> F
         except Exception as error:
             remedy = "" if isinstance(error, RefusalError) else advice
             return undecided_by_failure(error, f"A run on {graph.n:,} vertices fails.", remedy)
-        if not transcript.claimed:
-            return HOLDS  # Every cost is proved, and the vertices kept to the budget.
+        if not (transcript.complete or asks_only_proved_queries(protocol)):
+            cut = f"what follows round {len(transcript.rounds):,}, where a run was cut"
+            search.account.leave_out(not_examined(cut, _IF_CUT))
+        if transcript.proved:
+            return HOLDS  # The vertices kept to the budget.
         found, _ = audit_pairs(transcript, graph, None, search)
         return finding_of(found)
 
 
-@contextmanager
-def _with_nothing_cached(protocol: Protocol) -> Iterator[Protocol]:
-    """A fresh copy, if ledp-sim loaded the protocol from a file. Otherwise the protocol itself."""
-    if loaded_from(type(protocol)) is None:
-        yield protocol
-        return
-    with fresh_copy(type(protocol)) as kind:
-        yield build(kind, parameters_of(protocol)) if kind else protocol
-
-
 class _LongEnoughError(Exception):
-    """A protocol may have no end, so only the start of a long run is audited."""
-
     def __init__(self, board: Board) -> None:
         self.board = board
 
 
 def _run(protocol: Protocol, graph: Graph) -> Transcript:
+    length = RunLength()
+
     def cut_short(board: Board) -> None:
-        if len(board.rounds) >= _MOST_ROUNDS:
+        if length.is_exceeded(board):
             raise _LongEnoughError(board)
 
     try:

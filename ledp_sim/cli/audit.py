@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from ledp_sim.audits.small_graphs import ProtocolAudit
 
 _ALONE = "Without a transcript"
+_UNKNOWN_LOSS = {"max_loss": None, "log_ratio": None, "belief": None, "within_epsilon": False}
 
 
 @reads_a_graph
@@ -144,7 +145,9 @@ def audit(
         check_outputs(outputs, inputs)
     found: Audit | ProtocolAudit
     if transcript is None:
-        if protocol is None or graph or toggle or edge or top or out:
+        if protocol is not None and (toggle or edge or top or out):
+            raise InputError("--toggle, --edge, --top and --out need a transcript and its --graph.")
+        if protocol is None or graph:
             raise InputError(
                 "Give a transcript and its --graph, or --protocol alone to check every small graph."
             )
@@ -201,7 +204,11 @@ def _as_json(found: "Audit | ProtocolAudit") -> dict[str, Any]:
         {name: value for name, value in vars(found).items() if name != "finding"}
         | {name: getattr(found, name) for name in derived if hasattr(found, name)}
         | {"unbounded": found.max_loss == math.inf}
-        | {"overrun": found.overrun and finite(found.overrun._asdict())}
+        | {
+            key: (case := getattr(found, key)) and finite(case._asdict())
+            for key in ("overrun", "worst_overrun")
+        }
+        | ({} if getattr(found, "loss_is_known", True) else _UNKNOWN_LOSS)
         | {
             key: list(map(finite, vars(found)[key]))
             for key in ("histogram", "top")

@@ -141,7 +141,7 @@ def _listed(neighbours: "Neighbours") -> str:
 
 
 def _values_in_words(one: Any, other: Any) -> Iterator[str]:
-    """Of two arrays, only the entries that differ.
+    """Of two arrays, only the entries that differ, from the largest ratio down.
 
     >>> list(_values_in_words(3, 4)), list(_values_in_words([0, 1, 5], [0, 2, 5]))
     ([': value 3', ': value 4'], [': value[1] = 1', ': value[1] = 2'])
@@ -149,7 +149,9 @@ def _values_in_words(one: Any, other: Any) -> Iterator[str]:
     import numpy as np
 
     values = np.array([one, other])
-    places = np.argwhere(values[0] != values[1]).tolist()
+    differ = values[0] != values[1]
+    change = np.ptp(values[:, differ], axis=0) / np.abs(values[:, differ]).max(axis=0)
+    places = np.argwhere(differ)[np.argsort(-change, kind="stable")].tolist()
     for value in values:
         if not value.ndim:
             yield f": value {value:.15g}"

@@ -34,14 +34,20 @@ def _pair(pair: tuple[str, str]) -> str:
 
 
 def _search_fields(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
-    if not found.lists_searched:
-        return []
-    copies = (
-        "with the code loaded twice"
-        if found.loaded_afresh
-        else "but the code could not be loaded twice, so a cache may hide"
-    )
-    return [("searched", f"{count(found.lists_searched, 'list')}, {copies}")]
+    fields = [("costs", "all proved, and within the budget")] if found.proved else []
+    if found.lists_searched:
+        copies = (
+            "with the code loaded twice"
+            if found.loaded_afresh
+            else "but the code could not be loaded twice, so a cache may hide"
+        )
+        fields.append(("searched", f"{count(found.lists_searched, 'list')}, {copies}"))
+    if found.forged_runs:
+        runs = f"in {count(found.forged_runs, 'more run')}"
+        if found.forged_runs_unfinished:
+            runs += f", of which {found.forged_runs_unfinished} failed or were cut"
+        fields.append(("forged answers", runs))
+    return fields
 
 
 def print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: int) -> None:
@@ -50,7 +56,12 @@ def print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: int
     )
     which = "all that there are" if found.complete else "a sample"
     examined = f"{found.histories:,} ({which}), each with every next answer"
-    fields = [("histories", examined if found.histories else "none, as it does not run on them")]
+    fields = [
+        (
+            "histories",
+            examined if found.histories else "none: it cannot be checked on them",
+        )
+    ]
     if found.histories and (found.passed or not found.within_epsilon):
         fields.append(("privacy loss", _against_epsilon(found)))
         if found.max_loss:
@@ -58,8 +69,6 @@ def print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: int
             fields.append(("other edges", ", ".join(map("-".join, found.edges)) or "none"))
     print_fields(fields)
     fields = _search_fields(found)
-    if found.passed and not fields:
-        fields = [("costs", "all proved, and within the budget")]
     if found.run_size and fields:
         print(f"\nIn whole runs on generated graphs with {found.run_size:,} vertices")
         print_fields(fields)

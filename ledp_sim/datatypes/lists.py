@@ -33,6 +33,10 @@ class Lists(NamedTuple):
         return cls(vertices, np.cumsum([0, *map(len, rows)]), entries)
 
     @classmethod
+    def empty(cls, vertices: Ints) -> "Lists":
+        return cls(vertices, np.zeros(len(vertices) + 1, dtype=np.int64), vertices[:0])
+
+    @classmethod
     def joined(cls, parts: Sequence["Lists"]) -> "Lists":
         columns = zip(
             *((each.vertices, each.degrees(), each.entries) for each in parts), strict=True

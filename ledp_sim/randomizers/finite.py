@@ -16,13 +16,13 @@ from ledp_sim.randomizers.integer_noise import Uniforms
 from ledp_sim.randomizers.law import Bounds, Law, Outputs
 from ledp_sim.randomizers.list_function import as_numbers, defines
 from ledp_sim.randomizers.release import Layout, Release, Width
+from ledp_sim.randomizers.unlikely import UNLIKELY, counting_unlikely, small_and_precise
 
 _MOST_LISTED = 16  # At most this many outputs are enumerated in full.
 _SLACK_IN_A_SUM = 1e-6  # Enough for 32-bit floats. The chances are then scaled to 1.
 # A chance may come from 1 - p, and then has no digits below 2^-53. Adding this much to both sides
 # of a ratio keeps that error from raising it.
 _ROUNDING = 2.0**-48
-_NEGLIGIBLE = 2.0**-40  # An answer that is this unlikely with every list does not count.
 
 
 def _as_float(number: object) -> object:
@@ -129,7 +129,7 @@ class FiniteRelease(Release):
 def _logs(chances: Floats, largest: Floats) -> Floats:
     """Log chances to compare. `largest` is each answer's greatest chance among those compared."""
     logs = np.where(chances > 0, np.log(chances + _ROUNDING), -np.inf)
-    return np.where(largest < _NEGLIGIBLE, 0.0, logs)
+    return np.where(largest < UNLIKELY, 0.0, logs)
 
 
 def _ratios(chances: Floats, instead: Floats) -> Floats:
@@ -138,7 +138,11 @@ def _ratios(chances: Floats, instead: Floats) -> Floats:
     changed = np.nonzero(chances != instead)
     before, after = (np.broadcast_to(each, ratios.shape)[changed] for each in (chances, instead))
     largest = np.maximum(before, after)
-    ratios[changed] = _logs(after, largest) - _logs(before, largest)
+    found = _logs(after, largest) - _logs(before, largest)
+    if counting_unlikely.get():
+        with np.errstate(divide="ignore"):
+            found = np.where(small_and_precise(largest), np.log(after) - np.log(before), found)
+    ratios[changed] = found
     return ratios
 
 
@@ -203,8 +207,8 @@ class FiniteLaw(Law):
             )
         largest = values.max(axis=0)
         # Any two of the lists will be compared, so negligible chances must look alike.
-        has_negligible = ((values > 0) & (values < _NEGLIGIBLE)).any(axis=0)
-        raised = np.maximum(values, _NEGLIGIBLE * has_negligible)
+        has_negligible = ((values > 0) & (values < UNLIKELY)).any(axis=0)
+        raised = np.maximum(values, UNLIKELY * has_negligible)
         table = np.where(largest > 0, _logs(raised, largest), -np.inf)
         logs = [row_sums(_of_outputs(table, row[None])) for row in rows]
         return Outputs(rows, np.array(logs), complete)

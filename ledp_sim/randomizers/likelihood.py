@@ -13,6 +13,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.errors import InputError, TooLargeError
 from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
+from ledp_sim.randomizers.unlikely import believed
 
 _LARGEST_GRID = 200_000
 _ROWS_IN_A_BATCH = 128
@@ -124,8 +125,8 @@ def _stay_and_stop_for_batch(rules: Sequence[Rule], margins: Floats) -> Floats:
         rule, rows = rules[time], answers[:, time]
         met, places = np.unique(margins[rows, time], return_inverse=True)
         moved = met[:, None] + (offsets if rule.has_offset else 0)
-        stops[rows, time:] = log_sum(terms[rows] + rule.log_stop(moved)[places])[:, None]
-        terms[rows] += rule.log_stay(moved)[places]
+        stops[rows, time:] = log_sum(terms[rows] + believed(rule.log_stop(moved))[places])[:, None]
+        terms[rows] += believed(rule.log_stay(moved))[places]
         stays[rows, time:] = log_sum(terms[rows])[:, None]
     return chances
 

@@ -176,6 +176,8 @@ def test_the_terminal_gives_each_verdict(cli, spec):
     assert "Verdict: BROKEN" in cached
     assert "privacy loss unknown" in cached
     assert "Counterexample in round 2" in cached
+    words = ["audit", "t", "--graph", "kite", "--protocol", spec("WrongKeptOnTheBoard"), "--json"]
+    assert cli(*words, status=1).json["max_loss"] is None
     for script in ("show.txt", spec("WrongWraps").partition(":")[0]):
         cli("audit", "--protocol", spec("WrongWraps"), "--counterexample", script, status=2)
 
@@ -316,20 +318,6 @@ def test_a_released_transcript_passes(name):
 
 
 @pytest.mark.usefixtures("short_search")
-def test_a_protocol_without_end_is_audited_for_its_start():
-    class Endless(Protocol):
-        def check_size(self, n):
-            if n > 100:
-                raise InputError("too many")
-
-        def run(self, board):
-            while True:
-                yield ThresholdQuery.at(-50, planted.PaidOnce(budget=1))
-
-    found = audit_protocol(Endless, 2, rounds=2)
-    assert (found.verdict, found.run_size) == ("holds", 62)
-
-
 def test_without_whole_runs_the_code_is_still_examined(spec):
     def verdict(name):
         return audit_protocol(spec(name), 3, rounds=2, histories=10, run_size=0).verdict

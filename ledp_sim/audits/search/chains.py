@@ -1,5 +1,6 @@
 """Lists that grow by one neighbour at a time, in the numbers and lengths that the search wants."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ledp_sim.datatypes.lists import Lists
 ENTRIES_IN_A_BATCH = 1 << 19
 # Lists grow longer than this only while a call is quick, since code may take quadratic time.
 LONG_LIST = 1024
+_MOST_OTHERS = 1000
 
 
 class Chain(NamedTuple):
@@ -58,3 +60,8 @@ def sizes_up_to(largest: int, steps: int) -> Ints:
         return np.arange(largest + 1)
     sparse = np.geomspace(steps // 2, largest, steps // 2).round().astype(np.int64)
     return np.union1d(np.arange(steps // 2), sparse)
+
+
+def some_others(vertex: int, n: int, most: int = _MOST_OTHERS) -> Ints:
+    """The other vertices, or at most so many of them, evenly spaced."""
+    return np.delete(np.arange(n), vertex)[:: math.ceil((n - 1) / most)]

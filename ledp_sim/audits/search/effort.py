@@ -17,6 +17,10 @@ _T = TypeVar("_T")
 _ENTRIES_FOR_ONE_CALL = 500
 _WORK_IN_ALL = 150_000
 _LEAST_FOR_A_ROUND = 2_000
+# A brief search has enough for the coarsest pass, and to try so many vertices as only neighbours.
+_WORK_OF_A_COARSE_PASS = 3_000
+_BRIEFLY_TRIED = 1_000
+WORK_FOR_AN_ONLY_NEIGHBOUR = 6
 # Code is slow if it needs this long for each call, which is some fifty times what is usual. The
 # grace keeps a first import, or a pause of the machine, from counting.
 _SECONDS_FOR_A_SLOW_CALL = 0.0005
@@ -71,7 +75,7 @@ class Effort:
         short_of_time: whether slow code has been denied any of it.
     """
 
-    def __init__(self, pace: Pace, rounds: int, value_size: int = 1) -> None:
+    def __init__(self, pace: Pace, rounds: int, value_size: int) -> None:
         self._pace = pace
         self._value_size = value_size
         self._left = max(_LEAST_FOR_A_ROUND, _WORK_IN_ALL / rounds)
@@ -79,6 +83,11 @@ class Effort:
         self._seconds = max(_LEAST_SECONDS_FOR_A_ROUND, _SECONDS_IN_ALL / rounds)
         self._start = pace.seconds
         self.short_of_time = False
+
+    def make_brief(self, vertices: int) -> None:
+        """For a round that has had its share after other answers."""
+        tried = min(vertices, _BRIEFLY_TRIED)
+        self._left, self._reserve = _WORK_OF_A_COARSE_PASS + WORK_FOR_AN_ONLY_NEIGHBOUR * tried, 0
 
     def spend(self, lists: int, entries: int) -> None:
         self._left -= _work_of(lists, entries, self._value_size)

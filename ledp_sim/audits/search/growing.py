@@ -4,7 +4,8 @@ First a few parties' lists grow, which shows the most that each new neighbour mo
 for the pairs that came closest to their claim, both ends grow again with the edge and without it.
 This is done coarsely for the likeliest parties, then for parties of every rank, and then more
 finely for the likeliest, for as long as the effort allows. If that has not reached every length of
-list, a reserve of effort tries them all in one order.
+list, a reserve of effort tries them all in one order. One vertex may be special, as on a boundary,
+so each is also tried as an only neighbour.
 """
 
 import math
@@ -15,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.audits.rounding import exceeds
+from ledp_sim.audits.rounding import exceeds, keeps_growing
 from ledp_sim.audits.search.chains import (
     ENTRIES_IN_A_BATCH,
     LONG_LIST,
@@ -23,12 +24,13 @@ from ledp_sim.audits.search.chains import (
     Chains,
     marked_lists,
     sizes_up_to,
+    some_others,
 )
-from ledp_sim.audits.search.effort import Effort
+from ledp_sim.audits.search.effort import WORK_FOR_AN_ONLY_NEIGHBOUR, Effort
 from ledp_sim.audits.search.examiner import Examiner
-from ledp_sim.audits.search.overruns import check_claim
+from ledp_sim.audits.search.overruns import as_overrun, check_claim
 from ledp_sim.audits.search.probe import raise_unless_holds
-from ledp_sim.audits.verdict import EdgeEnd
+from ledp_sim.audits.verdict import EdgeEnd, Finding, worst_of
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.runtime.progress import counted
@@ -37,6 +39,7 @@ from ledp_sim.transcript.queries.numbers import NumbersQuery
 _PARTIES_IN_A_BATCH = 32
 _PAIRS_IN_A_PASS = 3
 _SIZES_IN_FIRST_PASS = 12
+_FRACTIONS = np.array([2, 4])  # Of the longest list, at which `keeps_growing` looks.
 _FINER = 10  # Each finer pass tries this many times as many sizes.
 _PARTIES_IN_A_RANKING = 9  # Evenly spaced, they stand for the others.
 # The shares of its time after which slow code gets no further party: for the spans, and in a pass.
@@ -87,6 +90,9 @@ class Growth:
         sizes = sizes_up_to(self._longest - 1, steps)
         self._search_at(vertices, sizes)
         self._coarse = False
+        if self._effort.allows(WORK_FOR_AN_ONLY_NEIGHBOUR * min(self._n, LONG_LIST), 0):
+            strongest = self._search_only_neighbours(vertices[0], sizes)
+            self._search_only_neighbours(strongest, sizes)
         if others := [each for each in self._of_every_rank(degrees) if each not in vertices]:
             self._search_at(others, sizes)
         while len(sizes) < self._longest and self._effort.allows(_FINER * steps, 0):
@@ -98,6 +104,26 @@ class Growth:
             sizes = np.arange(self._longest)
             if vertex not in self._tried_at_every_length and self._affords(sizes):
                 self._worst_steps(self._chains(vertex)[:1], sizes)
+
+    def measured(self, finding: Finding) -> Finding:
+        """An overrun that `search` found, with the worst that its vertex can lose in any list."""
+        assert finding.counterexample is not None
+        assert finding.worst is not None
+        vertex, longest = finding.counterexample.vertex, self._longest
+        sizes = np.union1d(sizes_up_to(longest - 1, _SIZES_IN_FIRST_PASS), longest // _FRACTIONS)
+        self._coarse = True
+        moves = self._steps(self._chains(vertex), sizes)
+        if not moves:
+            return finding
+        lengths, scores = np.transpose([(move.size, move.score) for move in moves])
+        best = moves[scores.argmax()]
+        theirs = [[], *([end] for end in self._ends(best.other, vertex, sizes))]
+        tried = (as_overrun(self._probe, [best.end(), *other_end]) for other_end in theirs)
+        grows = keeps_growing(np.append(lengths, longest), np.append(scores, 0))
+        return finding._replace(
+            worst=worst_of([finding.worst, *tried]),
+            grows_with="the number of neighbours" if grows else "",
+        )
 
     def _longest_affordable(self) -> int:
         vertex = int(self._plan.parties[0])
@@ -160,6 +186,31 @@ class Growth:
         ranks = np.linspace(len(parties) - 1, 0, _PARTIES_IN_A_RANKING).astype(int)
         ranked = [parties[np.argsort(each[parties], kind="stable")[ranks]] for each in rankings]
         return list(dict.fromkeys([*np.ravel(ranked).tolist(), int(self._random.choice(parties))]))
+
+    def _search_only_neighbours(self, vertex: int, sizes: Ints) -> int:
+        """Tries the vertex with each other, alone. Gives the one that moves its value most."""
+
+        def ratios(owners: Ints, neighbours: Ints) -> Floats:
+            found = np.zeros((2, len(owners)))
+            if (asked := np.isin(owners, self._plan.parties)).any():
+                owners = owners[asked]
+                distinct, places = np.unique(owners, return_inverse=True)
+                without = self._values(Lists.empty(distinct))[places]
+                with_edge = self._values(
+                    Lists(owners, np.arange(len(owners) + 1), neighbours[asked])
+                )
+                found[:, asked] = self._probe.ratios(owners, without, with_edge)
+            return found
+
+        others = some_others(vertex, self._n)
+        itself = np.full(len(others), vertex)
+        mine, theirs = ratios(itself, others), ratios(others, itself)
+        self.moved |= bool(mine.any() or theirs.any())
+        other = int(others[(np.abs(mine + theirs).max(axis=0) - self._shares[others]).argmax()])
+        alone = EdgeEnd(vertex, (), other), EdgeEnd(other, (), vertex)
+        ends = ([end, *self._ends(end.vertex, end.other, sizes)] for end in alone)
+        raise_unless_holds(check_claim(self._probe, *ends))
+        return int(others[np.abs(mine).max(axis=0).argmax()])
 
     def _search_at(self, vertices: list[int], sizes: Ints) -> None:
         # The most that one chain can take, if every gap between sizes is halved down to one step.
@@ -247,12 +298,21 @@ class Growth:
         return chain[moving], low[moving], below[moving], above[moving]
 
     def _worst_steps(self, chains: list[Chain], sizes: Ints) -> list[Move]:
-        """For each chain, the new neighbour that would come closest to its claim.
-
-        Its score is the share of the claim that is lost if the other end moves as far.
-        """
+        """For each chain, the new neighbour that would come closest to its claim."""
         if len(sizes) == self._longest:
             self._tried_at_every_length.update(chain.vertex for chain in chains)
+        moves = self._steps(chains, sizes, only_worst=True)
+        for move in moves:
+            if move.score == math.inf:
+                raise_unless_holds(check_claim(self._probe, [move.end()], []))
+        return moves
+
+    def _steps(self, chains: list[Chain], sizes: Ints, *, only_worst: bool = False) -> list[Move]:
+        """The steepest steps, each scored by its loss.
+
+        With `only_worst`, each chain gives one. Its score is the share of the claim that is lost
+        if the other end moves as far, or infinite if this end alone exceeds the claim.
+        """
         together = Chains(chains, self._n)
         chain, size, below, above = self._steepest_steps(together, sizes)
         if not len(chain):
@@ -260,19 +320,16 @@ class Growth:
         self.moved = True
         vertices = together.vertices[chain]
         others = np.array([each.order for each in chains])[chain, size]
-        losses = np.abs(self._probe.ratios(vertices, below, above)).max(axis=0)
-        claims = self._shares[vertices] + self._shares[others]
-        feared = losses * (1 + self._rates[others] / self._rates[vertices])
-        over = exceeds(losses, claims)
-        scores = np.where(over, np.inf, feared / np.maximum(claims, 1e-200))  # A claim may be 0.
-        ranked = np.lexsort([-scores, chain])
-        moves = []
-        for best in ranked[np.diff(chain[ranked], prepend=-1) > 0]:
-            move = Move(chains[chain[best]], int(size[best]), int(others[best]), scores[best])
-            if over[best]:
-                raise_unless_holds(check_claim(self._probe, [move.end()], []))
-            moves.append(move)
-        return moves
+        scores = losses = np.abs(self._probe.ratios(vertices, below, above)).max(axis=0)
+        chosen = np.arange(len(chain))
+        if only_worst:
+            claims = self._shares[vertices] + self._shares[others]
+            feared = losses * (1 + self._rates[others] / self._rates[vertices])
+            shares = feared / np.maximum(claims, 1e-200)  # A claim may be 0.
+            scores = np.where(exceeds(losses, claims), np.inf, shares)
+            ranked = np.lexsort([-scores, chain])
+            chosen = ranked[np.diff(chain[ranked], prepend=-1) > 0]
+        return [Move(chains[chain[i]], int(size[i]), int(others[i]), scores[i]) for i in chosen]
 
     def _ends(self, vertex: int, other: int, sizes: Ints) -> list[EdgeEnd]:
         """The lists at which the edge to `other` makes an answer likeliest, and least likely."""

@@ -1,7 +1,7 @@
-"""Holding a round to its claim on two given lists, and saying what is wrong if it fails."""
+"""Holding a round to its claim on two given lists."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -10,7 +10,6 @@ import numpy as np
 
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.probe import Probe, shortened
-from ledp_sim.audits.shared_costs import sensitivity_rate
 from ledp_sim.audits.verdict import (
     HOLDS,
     Counterexample,
@@ -18,38 +17,12 @@ from ledp_sim.audits.verdict import (
     Finding,
     Overrun,
     broken_by_overrun,
-    broken_by_sensitivity,
 )
-from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.list_function import defines
 from ledp_sim.randomizers.release import Release
-from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
+from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.transcript import Transcript
-
-_REMEDY = (
-    "Claim a higher cost and add more noise to afford it, or limit how far one neighbour can move "
-    "the answer."
-)
-
-
-def overrun_finding(query: AnyQuery, overrun: Overrun, example: Counterexample) -> Finding:
-    """The overrun, with what to do about it in this kind of round."""
-    if rate := sensitivity_rate(query):
-        return broken_by_sensitivity(overrun, example, overrun.claim / rate)
-    reminders = _how_it_counts(query) if isinstance(query, ReleaseQuery) else ()
-    return broken_by_overrun(overrun, example, " ".join([*reminders, _REMEDY]))
-
-
-def _how_it_counts(query: ReleaseQuery) -> Iterator[str]:
-    if query.pool:
-        yield f"That overdraws {query.shared_cost}, whose cost must cover the sum over its rounds."
-    if query.finite:
-        yield "An end loses the largest change in the log of a chance, summed over a row's entries."
-    elif query.width:
-        yield "The moves of all the entries add up."
-    if query.grid:
-        yield f"Rounding can add {query.grid:g}, one step of the grid, to each entry's move."
 
 
 def shared_counterexample(
@@ -70,6 +43,20 @@ def shared_counterexample(
     return replace(one, other_end=other)
 
 
+def pair_loss(probe: Probe, ends: Sequence[EdgeEnd]) -> float:
+    """The most that these ends of one pair can lose together."""
+    return float(np.abs(sum(map(probe.ratios_at, ends))).max())
+
+
+def as_overrun(probe: Probe, ends: Sequence[EdgeEnd]) -> Overrun:
+    """What these ends can lose, beside what is claimed for them. It may be less."""
+    one, other = ends[0].vertex, ends[0].other
+    claim = float(probe.plan.claims(probe.board.n, np.array([one]), np.array([other]))[0])
+    labels = probe.transcript.header.vertices
+    pair, round_ = (labels[one], labels[other]), probe.board.next_round
+    return Overrun(pair, round_, probe.query.describe(), pair_loss(probe, ends), claim)
+
+
 def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Finding:
     """Broken if one of these lists, or one from each end of the pair, loses more than is claimed.
 
@@ -79,18 +66,11 @@ def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Fin
         return HOLDS
     one, other = mine[0].vertex, mine[0].other
     claim = float(probe.plan.claims(probe.board.n, np.array([one]), np.array([other]))[0])
-
-    @lru_cache(maxsize=len(mine) + len(theirs))  # Each end is in several of the options below.
-    def ratios_at(end: EdgeEnd) -> Floats:
-        if not probe.is_party(end.vertex):
-            return np.zeros(2)
-        return probe.ratios(end.vertex, *probe.rounded_at(end)[:, None])[:, 0]
-
-    def loss(*ends: EdgeEnd) -> float:
-        return float(np.abs(sum(map(ratios_at, ends))).max())
+    # Each end is in several of the options below.
+    ratios_at = lru_cache(maxsize=len(mine) + len(theirs))(probe.ratios_at)
 
     def too_much(*ends: EdgeEnd) -> bool:
-        return bool(exceeds(loss(*ends), claim))
+        return bool(exceeds(np.abs(sum(map(ratios_at, ends))).max(), claim))
 
     def still_too_much(*ends: EdgeEnd) -> bool:
         with suppress(CodeError):  # The code may fail on a shorter list.
@@ -102,14 +82,12 @@ def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Fin
     ends = next((each for each in options if too_much(*each)), None)
     if ends is None:
         return HOLDS
+    worst = as_overrun(probe, ends)
     for _ in ends:  # Shorten the first end while the other stays as it is, and swap them.
         ends = (*ends[1:], shortened(ends[0], partial(still_too_much, *ends[1:])))
     first, *second = (probe.example(end, _calls(probe, end), probe.rounded_at(end)) for end in ends)
-    labels = probe.transcript.header.vertices
-    pair = labels[first.vertex], labels[ends[0].other]
-    overrun = Overrun(pair, probe.board.next_round, probe.query.describe(), loss(*ends), claim)
     example = replace(first, other_end=second[0] if second else None)
-    return overrun_finding(probe.query, overrun, example)
+    return broken_by_overrun(probe.query, as_overrun(probe, ends), example)._replace(worst=worst)
 
 
 def _calls(probe: Probe, end: EdgeEnd) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,10 +11,12 @@ import numpy as np
 from ledp_sim.audits.shared_costs import sensitivity_rate
 from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Neighbours
 from ledp_sim.board import Board
-from ledp_sim.curator.settings import recorded_protocol
+from ledp_sim.curator.settings import build, recorded_protocol
 from ledp_sim.curator.verification import query_at
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import parameters_of
+from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.list_function import (
@@ -53,6 +55,15 @@ def second_copy(transcript: Transcript) -> Iterator[Protocol]:
             yield recorded_protocol(transcript.header, kind)
         else:
             yield transcript.protocol
+
+
+@contextmanager
+def with_nothing_cached(protocol: Protocol) -> Iterator[Protocol]:
+    """A copy from a new run of its files, or else the protocol itself."""
+    with fresh_copy(type(protocol)) as kind:
+        with suppress(InputError):
+            protocol = build(kind, parameters_of(protocol)) if kind else protocol
+        yield protocol
 
 
 @dataclass(frozen=True)
@@ -117,6 +128,12 @@ class Probe:
         """For each pair of values, the least and the greatest log ratio of its vertex's answer."""
         law = self.plan.law[np.searchsorted(self.plan.parties, np.atleast_1d(vertex))]
         return np.array(law.extreme_ratios(without, with_edge))
+
+    def ratios_at(self, end: EdgeEnd) -> Floats:
+        """The least and the greatest log ratio of that end's answer."""
+        if not self.is_party(end.vertex):
+            return np.zeros(2)
+        return self.ratios(end.vertex, *self.rounded_at(end)[:, None])[:, 0]
 
     def told_apart(self, one: Numbers, other: Numbers) -> tuple[str, str]:
         """Two values in words. Of arrays, it gives the entry that differs most."""

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ledp_sim.audits.rounding import exceeds, users_law_ratios
+from ledp_sim.audits.rounding import exceeds, keeps_growing, users_law_ratios
 from ledp_sim.audits.search.coins import check_draws, generator_states
 from ledp_sim.audits.search.examiner import DisagreementError
 from ledp_sim.audits.search.probe import FindingError, Probe, in_each_order
@@ -21,9 +21,11 @@ from ledp_sim.audits.verdict import (
     broken_by_overrun,
 )
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
+from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers.likelihood import log_sum, rules_for
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import FEWER_OFFSETS_ADVICE, StayOrStop
+from ledp_sim.randomizers.unlikely import believed
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.usercode.blame import place_of
 
@@ -155,22 +157,32 @@ def check_cost(probe: Probe, lane: int) -> int:
     rules = rules[: int(_MOST_TERMS / _LEAST_COUNTS / size)]
     if not rules:
         name = type(probe.query.code).__name__
-        cause = f"{name} has too many offsets to add up. {FEWER_OFFSETS_ADVICE}"
-        raise FindingError(Finding("undecided", cause))
+        raise TooLargeError(f"{name} has too many offsets to add up. {FEWER_OFFSETS_ADVICE}")
     counts = _counts(largest, int(_MOST_TERMS / len(rules) / size), thresholds)
     margins = np.unique(counts[:, None] - np.unique(thresholds[: len(rules)]))
     offsets, weights = offset_rule.offset_grid(margins) if offset_rule else np.zeros((2, 1), int)
-    for worst in _worst_cases(rules, thresholds, counts, offsets, weights):
-        claim = float(noise.edge_cost) * (worst.time + 1 if noise.pays_each_round else 1)
-        if exceeds(worst.loss, claim):
-            round_, query = asked[worst.time]
-            pair = probe.transcript.header.vertices[0], probe.transcript.header.vertices[1]
-            overrun = Overrun(pair, round_, query.describe(), worst.loss, claim)
-            ends = _end(0, worst.counts[0]), _end(1, worst.counts[1])
-            story = f"That is when their other neighbours stay, and {worst.answers}. "
-            so_far = thresholds[: worst.time + 1]
-            raise FindingError(law_overrun(probe, overrun, ends, [(so_far, worst.stops)], story))
-    return len(counts)
+    cases = list(_worst_cases(rules, thresholds, counts, offsets, weights))
+    claims = float(noise.edge_cost) * np.array(
+        [case.time + 1 if noise.pays_each_round else 1 for case in cases]
+    )
+    losses = np.array([case.loss for case in cases])
+    over = np.flatnonzero(exceeds(losses, claims))
+    if not len(over):
+        return len(counts)
+
+    def overrun(place: int) -> Overrun:
+        round_, query = asked[cases[place].time]
+        pair = probe.transcript.header.vertices[0], probe.transcript.header.vertices[1]
+        return Overrun(pair, round_, query.describe(), cases[place].loss, float(claims[place]))
+
+    first, worst = cases[over[0]], over[(losses - claims)[over].argmax()]
+    ends = _end(0, first.counts[0]), _end(1, first.counts[1])
+    story = f"That is when their other neighbours stay, and {first.answers}."
+    so_far = thresholds[: first.time + 1]
+    finding = law_overrun(probe, overrun(over[0]), ends, [(so_far, first.stops)], story)
+    rounds = np.array([case.time + 1 for case in cases])
+    grows_with = "the number of rounds" if keeps_growing(rounds, losses / claims) else ""
+    raise FindingError(finding._replace(worst=overrun(worst), grows_with=grows_with))
 
 
 def law_overrun(
@@ -195,11 +207,7 @@ def law_overrun(
         return replace(probe.example(end, calls), round=overrun.round)
 
     one, other = map(example, ends)
-    assert isinstance(probe.query, ThresholdQuery)
-    remedy = "Claim a higher cost, and add more noise to afford it."
-    if not (probe.query.randomizer.pays_each_round or _rule(probe, math.inf).has_offset):
-        remedy += " Without an offset it costs again in each round, which pays_each_round declares."
-    return broken_by_overrun(overrun, replace(one, other_end=other), story + remedy)
+    return broken_by_overrun(probe.query, overrun, replace(one, other_end=other), story)
 
 
 def _worst_cases(
@@ -215,9 +223,8 @@ def _worst_cases(
     stopped_before: Floats | None = None
     for time, (rule, threshold) in enumerate(zip(rules, thresholds, strict=False)):
         margins = counts[:, None] - threshold + (offsets if rule.has_offset else 0)
-        stop, stay = rule.log_stop(margins), rule.log_stay(margins)
-        with_edge = margins + 1
-        stop_joined, stay_joined = rule.log_stop(with_edge), rule.log_stay(with_edge)
+        stop, stop_joined = (believed(rule.log_stop(margins + edge)) for edge in (0, 1))
+        stay, stay_joined = (believed(rule.log_stay(margins + edge)) for edge in (0, 1))
         stops = _ratios(joined + stop_joined, apart + stop)
         stays = _ratios(joined + stay_joined, apart + stay)
         cases: list[tuple[Floats, Floats, str, dict[int, int]]]

@@ -43,6 +43,10 @@ _MOST_LANES_TO_LIST = 8  # Each lane doubles the number of possible answers.
 _MOST_THRESHOLDS_SHOWN = 6
 
 
+class TooManyAnswersError(InputError):
+    """A vertex has too many possible answers to list them."""
+
+
 class Stops(Answers):
     """For each lane, the vertices that stopped, ascending. The other active vertices stayed."""
 
@@ -295,7 +299,7 @@ class ThresholdQuery(Query, ExtendedModel):
     def chances(self, board: Board, lists: Lists) -> list[Chances]:
         lanes = range(len(self.thresholds))
         if len(lanes) > _MOST_LANES_TO_LIST:
-            raise InputError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
+            raise TooManyAnswersError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
         by_lane = [self._margins_so_far(board, lists, lane) for lane in lanes]
         return self.chances_at(board, lists, by_lane)
 

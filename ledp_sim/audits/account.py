@@ -1,0 +1,107 @@
+"""Accounting for every round that an audit meets: it is proved, searched, or not examined.
+
+Runs differ in their length, so a round is known by its randomizer's name and by its *turn*, which
+is how often the run has asked that randomizer. It is searched once some run has put it to a vertex.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ledp_sim.audits.verdict import HOLDS, Finding, not_examined
+from ledp_sim.board import Board
+from ledp_sim.datatypes.text import printable
+from ledp_sim.transcript.queries.query import Query
+
+_MOST_NAMED = 3
+_ASK_SOMEBODY = (
+    "No answers that were tried, real or forged, make it ask anybody. Leave such a round out, or "
+    "audit with parameters at which it asks somebody."
+)
+
+
+class Turn(NamedTuple):
+    name: str
+    number: int = 0  # From 1, or 0 for any turn.
+
+
+class Account:
+    """
+    Attributes:
+        longest_peeling: the most threshold rounds that a real run has had.
+    """
+
+    def __init__(self) -> None:
+        self._unproved: dict[Turn, str] = {}  # Each that was met, in words.
+        self._searched: set[Turn] = set()
+        self._left_out: list[Finding] = []
+        self.longest_peeling = 0
+
+    def meet_real(self, board: Board) -> None:
+        self.longest_peeling = max(self.longest_peeling, len(board.peeling))
+        for round_, turn in turns(board):
+            self._meet(turn, f"round {round_} ({turn.name})")
+            if board.asked[round_ - 1]:
+                self._searched |= {turn, Turn(turn.name)}
+
+    def meet_forged(self, board: Board, *, searched: bool) -> None:
+        """Forged answers can add turns without end, so any one of those stands for the rest."""
+        for round_, turn in turns(board):
+            self._meet(Turn(turn.name), f"{turn.name}, in round {round_} of a forged run")
+            if searched and board.asked[round_ - 1]:
+                self._searched |= {turn, Turn(turn.name)}
+
+    def meet_on_small_graphs(self, query: Query, *, asks_somebody: bool) -> None:
+        if not query.proved:
+            turn = Turn(_name_of(query))
+            self._meet(turn, f"{turn.name}, on the small graphs")
+            if asks_somebody:
+                self._searched.add(turn)
+
+    def _meet(self, turn: Turn, words: str) -> None:
+        self._unproved.setdefault(turn, words)
+
+    def leave_out(self, finding: Finding) -> None:
+        self._left_out.append(finding)
+
+    def has_searched(self, turn: Turn) -> bool:
+        return turn in self._searched
+
+    @property
+    def unsearched(self) -> list[Turn]:
+        missing = [turn for turn in self._unproved if turn not in self._searched]
+        numbered = {turn.name for turn in missing if turn.number}
+        return [turn for turn in missing if turn.number or turn.name not in numbered]
+
+    @property
+    def all_proved(self) -> bool:
+        return not (self._unproved or self._left_out)
+
+    @property
+    def not_examined(self) -> tuple[str, ...]:
+        left_out = (each.not_examined for each in self._left_out)
+        return tuple(dict.fromkeys([*left_out, *map(self._unproved.__getitem__, self.unsearched)]))
+
+    @property
+    def finding(self) -> Finding:
+        if self._left_out:
+            return self._left_out[0]
+        names = self.not_examined
+        if not names:
+            return HOLDS
+        more = f", and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
+        return not_examined(", ".join(names[:_MOST_NAMED]) + more, _ASK_SOMEBODY)
+
+
+def turns(board: Board) -> Iterator[tuple[int, Turn]]:
+    """The rounds whose cost is not proved, each with its turn."""
+    so_far: Counter[str] = Counter()
+    for record in board.rounds:
+        if not record.query.proved:
+            name = _name_of(record.query)
+            so_far[name] += 1
+            yield record.round, Turn(name, so_far[name])
+
+
+def _name_of(query: Query) -> str:
+    return printable(type(query.code or query).__name__)

@@ -1,0 +1,49 @@
+"""The one rule for the verdict, which both audits end with."""
+
+import math
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from ledp_sim.audits.causes import grows_with_answers, in_words
+from ledp_sim.audits.search.all_runs import Search
+from ledp_sim.audits.verdict import AuditResult, Finding, Overrun, gravest, worst_of
+
+_Result = TypeVar("_Result", bound=AuditResult)
+
+
+def concluded(result: _Result, finding: Finding, search: Search, *, private: bool) -> _Result:
+    """A claim that is refuted is broken. Otherwise, what was not examined is undecided."""
+    finding = gravest(finding, search.account.finding)
+    worst, grows_with, cause = None, "", finding.cause
+    if finding.overrun:
+        cases = [finding, *search.overruns]
+        worst_case = max(cases, key=lambda each: _worst_in(each).excess)
+        worst = worst_of(filter(None, [result.overrun, _worst_in(worst_case)]))
+        grows_with = next((each.grows_with for each in cases if each.grows_with), "")
+        if not grows_with and (grows_with_answers(finding) or grows_with_answers(worst_case)):
+            grows_with = "the size of the earlier answers"
+        cause = in_words(finding, worst, grows_with)
+    if finding.forged:
+        cause += f" The earlier answers are forged ({finding.forged}), but any graph can give them."
+    finding = finding._replace(cause=cause, query=None)
+    of_each_subclass: dict[str, Any] = {
+        "finding": finding.none_if_holds(),
+        "overrun": result.overrun or finding.overrun,
+        "lists_searched": search.totals.lists,
+        "loaded_afresh": search.totals.loaded_afresh,
+        "short_of_time": search.totals.short_of_time,
+    }
+    return replace(
+        result,
+        **of_each_subclass,
+        proved=private and finding.holds and search.account.all_proved,
+        not_examined=() if finding.broken else search.account.not_examined,
+        forged_runs=len(search.forged),
+        forged_runs_unfinished=search.forged.count(False),
+        worst_overrun=worst,
+        seems_unbounded=bool(grows_with or (worst and worst.loss == math.inf)),
+    )
+
+
+def _worst_in(finding: Finding) -> Overrun:
+    return worst_of(filter(None, [finding.overrun, finding.worst]))

@@ -1,0 +1,195 @@
+"""Running a protocol with no graph, on answers that the audit makes up.
+
+Under pure privacy, answers that one graph can give, every graph can give. So a claim must hold
+after these too, however unlikely they are.
+"""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ledp_sim import limits
+from ledp_sim.board import Board
+from ledp_sim.curator.curator import Curator
+from ledp_sim.datatypes.arrays import Ints, Numbers
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import exact
+from ledp_sim.errors import InputError
+from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.randomizers.list_function import ListFunction
+from ledp_sim.transcript import bits
+from ledp_sim.transcript.queries import AnyQuery, Bits, PairsQuery, Stops, ThresholdQuery
+from ledp_sim.transcript.queries.numbers import NumbersQuery
+from ledp_sim.transcript.queries.query import Answers
+from ledp_sim.transcript.records import Result
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.vertex.budget import Budget
+from ledp_sim.vertex.noise import coin_seed
+
+# A protocol may have no end, so the audit's own runs are cut after so many rounds.
+MOST_ROUNDS = 10_000
+MOST_ROUNDS_OF_VALUES = 1_000  # Those that call a user's `value` take far longer.
+# Late stops take this many threshold rounds, on counts or on a user's values.
+_LATE = 2_000
+_LATE_FOR_VALUES = 100
+_GRADUALLY_OVER = 40  # Threshold rounds.
+
+_RAMP = 1_000  # How many integers it has.
+# Far beyond any real answer, and yet a table with a row for each number up to it fits in memory.
+_HUGE = 100_000
+_TIED = 10
+
+
+class Forgery(NamedTuple):
+    """How to answer all the rounds of one run."""
+
+    words: str
+    numbers: Numbers  # What each vertex releases.
+    stays: Ints  # How many threshold rounds each vertex stays.
+    late: bool = False  # Whether those are stretched over very many rounds.
+    shuffled: bool = False  # Whether each round, entry and lane deals those out anew.
+    in_steps: bool = False  # Whether the numbers count steps, if there is a grid.
+
+    @property
+    def is_extreme(self) -> bool:
+        return bool(np.abs(self.numbers).max() > _RAMP)
+
+    def describe(self, board: Board) -> str:
+        """As far as this run has rounds of numbers, and of stops."""
+        parts = [self.words] if len(board.peeling) < len(board.rounds) else []
+        if board.peeling:
+            how = "gradually" if np.ptp(self.stays) else "together"
+            parts.append(f"vertices stop {how}" + (", and very late" if self.late else ""))
+        return "; ".join(parts)
+
+
+def forgeries(n: int, parameters: Iterable[object]) -> list[Forgery]:
+    """The most telling come first. A number among the protocol's `parameters` may be a boundary."""
+    random = np.random.default_rng(0)
+    gradually = random.permutation(np.geomspace(1, _GRADUALLY_OVER, n).astype(np.int64) - 1)
+    at_once = np.zeros(n, dtype=np.int64)
+
+    def extremes(high: int, low: int) -> Forgery:
+        numbers = random.permutation(np.resize([high, low, *[_TIED] * 6], n))
+        return Forgery(f"{high:,}, {low:,}, or else {_TIED}", numbers, gradually)
+
+    def tied(number: int, stays: Ints) -> Forgery:
+        return Forgery(f"all {number:,}", np.full(n, number), stays)
+
+    def in_parts(numbers: Numbers) -> list[Numbers]:
+        """With few vertices, it takes several runs until each number has been an answer."""
+        return [np.resize(part, n) for part in np.split(numbers, range(n, len(numbers), n))]
+
+    # From 0 outwards, and twice as far up as down.
+    wide = np.arange(-(_RAMP // 3), _RAMP - _RAMP // 3)
+    wide = wide[np.argsort(np.maximum(wide, -2 * wide), kind="stable")]
+    ramps = [Forgery("a ramp of integers", np.sort(part), gradually) for part in in_parts(wide)]
+    likely = in_parts(_likely_boundaries(parameters))
+    rounded = [Forgery("round numbers", part, gradually, shuffled=True) for part in likely]
+    twice = np.resize(wide.repeat(2), n)
+
+    return [
+        ramps[0]._replace(stays=at_once + _GRADUALLY_OVER, late=True),
+        extremes(_HUGE, -2 * _HUGE),
+        rounded[0],
+        Forgery("a ramp with ties", twice, gradually, shuffled=True, in_steps=True),
+        tied(0, at_once),
+        tied(_HUGE, gradually)._replace(late=True),
+        tied(-_HUGE, at_once + 1),
+        extremes(_RAMP // 2, -_RAMP),  # Milder, for a protocol that fails on the huge ones.
+        tied(_RAMP, at_once + _GRADUALLY_OVER // 4),
+        *filter(None, itertools.chain(*itertools.zip_longest(ramps[1:], rounded[1:]))),
+    ]
+
+
+def _likely_boundaries(parameters: Iterable[object]) -> Numbers:
+    given = [each for each in parameters if isinstance(each, int | float) and abs(each) <= _HUGE]
+    tens = np.outer(10 ** np.arange(5), [*range(1, 11), 1.5, 2.5, 7.5]).astype(np.int64)
+    twos = 2 ** np.arange(17)
+    round_ones = np.unique([*tens.ravel(), *twos, *(twos - 1)])
+    # The ramp has the small ones.
+    return np.concatenate([given, round_ones[::-1], -round_ones])
+
+
+def accepts(protocol: Protocol, vertices: int) -> bool:
+    with suppress(InputError):
+        protocol.check_size(vertices)
+        return True
+    return False
+
+
+class RunLength:
+    """Counts the rounds of one of the audit's own runs."""
+
+    def __init__(self) -> None:
+        self._of_values = 0
+
+    def is_exceeded(self, board: Board) -> bool:
+        """Call it once after each round."""
+        query = board.rounds[-1].query
+        self._of_values += query.claimed and isinstance(query.code, ListFunction)
+        return len(board.rounds) > MOST_ROUNDS or self._of_values > MOST_ROUNDS_OF_VALUES
+
+
+def forged_run(
+    protocol: Protocol, labels: Sequence[str], forgery: Forgery, seed: int, late: int
+) -> Transcript:
+    """It has no result if the protocol fails, overspends or goes on too long.
+
+    None of those leaks anything, since the answers are public. Late stops take at least
+    `late` threshold rounds.
+    """
+    curator = Curator(protocol, labels, coin_seed=coin_seed(seed))
+    board, random = curator.board, np.random.default_rng(seed)
+    budget, length = Budget(exact(protocol.epsilon)), RunLength()
+    step = None
+    with suppress(Exception):
+        while not isinstance(step := curator.next(), Result):
+            budget.charge(step, board)
+            curator.keeper.add(step, _answers(step, board, forgery, random, late))
+            if length.is_exceeded(board):
+                break
+    return Transcript(curator.header, board, step if isinstance(step, Result) else None, protocol)
+
+
+def _answers(
+    query: AnyQuery, board: Board, forgery: Forgery, random: np.random.Generator, late: int
+) -> Answers:
+    if isinstance(query, ThresholdQuery):
+        return _stops(query, board, forgery, late)
+    if isinstance(query, PairsQuery):
+        share = np.mean(forgery.numbers > 0)
+        rows = (random.random(board.n - 1 - vertex) < share for vertex in range(board.n))
+        return Bits(rows=tuple(map(bits.pack, rows)))
+    return query.answers(_numbers(query, board, forgery, random))
+
+
+def _stops(query: ThresholdQuery, board: Board, forgery: Forgery, late: int) -> Stops:
+    stays = forgery.stays
+    if forgery.late:
+        stays = stays * max(late, _LATE_FOR_VALUES if query.own_value else _LATE) // _GRADUALLY_OVER
+    stopping = np.flatnonzero(stays == len(board.peeling))
+    shifts = np.arange(len(query.thresholds)) * forgery.shuffled
+    return Stops.of([np.sort((stopping + shift) % board.n) for shift in shifts])
+
+
+def _numbers(
+    query: NumbersQuery, board: Board, forgery: Forgery, random: np.random.Generator
+) -> Ints:
+    plan, layout = query.plan(board), query.layout
+    numbers = forgery.numbers.repeat(math.prod(layout.shape)).reshape(board.n, *layout.shape)
+    if forgery.shuffled:
+        numbers = random.permuted(numbers, axis=0)
+    steps = numbers[plan.parties] / (1 if forgery.in_steps else layout.grid or 1)
+    bounds = plan.law.bounds or (-limits.RELEASED_VALUE, limits.RELEASED_VALUE)
+    forged: Ints = steps.round().clip(*bounds).astype(np.int64)
+    if layout.answers and len(forged):
+        # A finite law may rule an answer out for every list, and the protocol may rely on that.
+        chances = query.values(Lists.empty(plan.parties), board)
+        possible = np.take_along_axis(chances, forged[..., None], axis=-1)[..., 0] > 0
+        forged = np.where(possible, forged, chances.argmax(axis=-1))
+    return forged

@@ -1,0 +1,175 @@
+"""The search of one protocol over all its runs, real and forged, and what they add up to."""
+
+import time
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ledp_sim.audits.account import Account, turns
+from ledp_sim.audits.forging import Forgery, accepts, forged_run, forgeries
+from ledp_sim.audits.search.examiner import DisagreementError
+from ledp_sim.audits.search.one_run import RunSearch, Totals
+from ledp_sim.audits.search.probe import second_copy, with_nothing_cached
+from ledp_sim.audits.verdict import HOLDS, Finding, gravest, unlikely_overrun
+from ledp_sim.board import Board
+from ledp_sim.curator.verification import replayed_with
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import parameters_of
+from ledp_sim.datatypes.text import printable
+from ledp_sim.errors import USE_COINS_AND_FIELDS, LedpError
+from ledp_sim.protocols.by_hand import ByHand
+from ledp_sim.protocols.catalogue import BUILT_IN
+from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.randomizers.finite import FiniteRelease
+from ledp_sim.randomizers.unlikely import unlikely_answers_counted
+from ledp_sim.runtime.progress import counted
+from ledp_sim.transcript.transcript import Transcript
+
+# Every protocol gets the first few forged runs, and more while they have taken less than this much
+# work. That is counted in calls of the user's code.
+_FIRST_FORGERIES = 6
+_FORGERIES_AFTER_AN_OVERRUN = 3  # They can only show how large it gets.
+_MOST_FORGERIES = 50
+_WORK_FOR_FORGERIES = 450_000
+_WORK_FOR_UNSEARCHED_ROUNDS = 2_000_000
+_WORK_OF_A_RUN = 5_000
+_WORK_OF_A_ROUND = 100
+_WORK_OF_A_STOP_LAW = 100_000
+_SECONDS_FOR_LOADING = 3.0  # Each forged run loads the user's files anew.
+_MOST_FORGED_VERTICES = 1_000  # With more, huge answers could fill the memory in an estimator.
+_STALE = (
+    "The code in memory gives other values than a fresh copy of its file. The file has changed, "
+    "or the code has kept something from an earlier run or been given settings through a global. "
+    f"Make such settings fields, and audit it in a new process. {USE_COINS_AND_FIELDS}"
+)
+
+
+class Search:
+    """Searches the rounds whose cost is a user's claim.
+
+    Attributes:
+        overruns: the finding of each run that showed one.
+        forged: for each forged run, whether the protocol and the search reached its end.
+    """
+
+    def __init__(self, *, grow: bool = True) -> None:
+        self._grow = grow
+        self._found = HOLDS
+        self.account = Account()
+        self.totals = Totals()
+        self.overruns: list[Finding] = []
+        self.forged: list[bool] = []
+
+    @property
+    def finding(self) -> Finding:
+        return gravest(self._found, self._check_values_moved())
+
+    def beside(self, exact: Finding) -> Finding:
+        """With what the real runs' exact losses show. Their counterexample is the plainer one."""
+        return exact if exact.broken else gravest(self.finding, exact)
+
+    def _check_values_moved(self) -> Finding:
+        constant = [name for name, moved in self.totals.moved.items() if not moved]
+        if not (constant and self._grow):
+            return HOLDS
+        cause = (
+            f"{printable(constant[0])} claims a cost, and no list that was tried moves its value. "
+            "If it keeps a cache, or reads the graph from elsewhere, make it use its neighbours "
+            "alone. Otherwise audit it with parameters at which neighbours matter."
+        )
+        return Finding("undecided", cause)
+
+    def through(self, transcript: Transcript, graph: Lists) -> None:
+        known = self._known(transcript)
+        self._search(RunSearch(transcript, graph, self.totals, known, grow=self._grow))
+        self.account.meet_real(transcript.board)
+
+    def through_forged_runs(self, protocol: Protocol, labels: Sequence[str]) -> None:
+        if asks_only_proved_queries(protocol) or not protocol.private:
+            return
+        if len(labels) > _MOST_FORGED_VERTICES and accepts(protocol, _MOST_FORGED_VERTICES):
+            labels = labels[:_MOST_FORGED_VERTICES]
+        work, loading = 0, 0.0
+        every = forgeries(len(labels), parameters_of(protocol).values())
+        for number, forgery in enumerate(counted(every[:_MOST_FORGERIES], "forged run")):
+            if not self._needs_another(number, work, loading):
+                return
+            start = time.monotonic()
+            # What a user's code warns of, after such answers, is of no interest.
+            with with_nothing_cached(protocol) as fresh, warnings.catch_warnings(action="ignore"):
+                loading += time.monotonic() - start
+                run = forged_run(fresh, labels, forgery, number, self.account.longest_peeling)
+                work += self._through_forged(run, forgery)
+
+    def _needs_another(self, done: int, work: int, loading: float) -> bool:
+        if self._found.broken:
+            return bool(self._found.overrun) and done < _FORGERIES_AFTER_AN_OVERRUN
+        if self.account.unsearched or not all(self.totals.moved.values()):
+            return done < _FIRST_FORGERIES or work < _WORK_FOR_UNSEARCHED_ROUNDS
+        is_slow = any(pace.is_slow for pace in self.totals.paces.values())
+        if done and (is_slow or loading > _SECONDS_FOR_LOADING):
+            self.totals.short_of_time = True
+            return False
+        return done < _FIRST_FORGERIES or work < _WORK_FOR_FORGERIES
+
+    def _through_forged(self, transcript: Transcript, forgery: Forgery) -> int:
+        """Gives the work that it took."""
+        board, before = transcript.board, self.totals.lists
+        no_edges, known = Lists.empty(np.arange(board.n)), self._known(transcript)
+        run = RunSearch(transcript, no_edges, self.totals, known, brief=True, forgery=forgery)
+        self._search(run)
+        self.account.meet_forged(board, searched=run.whole)
+        self.forged.append(run.whole and transcript.complete)
+        fixed = _WORK_OF_A_RUN + _WORK_OF_A_STOP_LAW * _has_stop_law(board)
+        return fixed + _WORK_OF_A_ROUND * len(board.rounds) + self.totals.lists - before
+
+    def _known(self, transcript: Transcript) -> frozenset[int]:
+        searched = self.account.has_searched
+        return frozenset(round_ for round_, turn in turns(transcript.board) if searched(turn))
+
+    def _search(self, run: RunSearch) -> None:
+        if not run.transcript.claimed:
+            return
+        try:
+            finding = run.search()
+        except DisagreementError as error:
+            finding = self._confirmed(error.finding, run)
+        if run.forgery:
+            finding = finding._replace(forged=run.forgery.describe(run.transcript.board))
+        if finding.overrun:
+            self.overruns.append(finding)
+        self._found = gravest(self._found, finding)
+        board = run.transcript.board
+        if self._found.holds and run.grow and (has_finite_law(board) or _has_stop_law(board)):
+            again = replace(run, known=frozenset(range(board.next_round)), brief=True)
+            with unlikely_answers_counted(), suppress(DisagreementError):
+                finding = again.search()
+            if finding.overrun:
+                self.account.leave_out(unlikely_overrun(finding.worst or finding.overrun))
+
+    def _confirmed(self, finding: Finding, run: RunSearch) -> Finding:
+        """The first copy has run before. So the code is at fault only if fresh copies disagree."""
+        if not self.totals.loaded_afresh:
+            return finding
+        try:
+            with second_copy(run.transcript) as protocol, suppress(LedpError):
+                replace(run, transcript=replayed_with(run.transcript, protocol)).search()
+        except DisagreementError:
+            return finding
+        return Finding("undecided", _STALE)
+
+
+def asks_only_proved_queries(protocol: Protocol) -> bool:
+    """Whatever the answers are. So it is for ours, and a person can ask no others."""
+    return type(protocol) in (*BUILT_IN, ByHand)
+
+
+def has_finite_law(board: Board) -> bool:
+    return any(isinstance(each.query.code, FiniteRelease) for each in board.rounds)
+
+
+def _has_stop_law(board: Board) -> bool:
+    return bool(board.peeling and board.peeling[0].query.law_code)

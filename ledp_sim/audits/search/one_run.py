@@ -1,0 +1,234 @@
+"""Taking one run through the search, round by round, beside a second copy of its protocol."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ledp_sim.audits.forging import Forgery
+from ledp_sim.audits.search.across_rounds import search_across_rounds
+from ledp_sim.audits.search.effort import Effort, Pace
+from ledp_sim.audits.search.examiner import DisagreementError, Examiner
+from ledp_sim.audits.search.growing import Growth
+from ledp_sim.audits.search.probe import FindingError, Probe, second_copy
+from ledp_sim.audits.search.stop_laws import check_cost, check_law
+from ledp_sim.audits.search.twin import Twin
+from ledp_sim.audits.search.watch import DrawWatch
+from ledp_sim.audits.verdict import HOLDS, Finding, gravest
+from ledp_sim.board import Board
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.errors import CodeError, TooLargeError
+from ledp_sim.randomizers.list_function import ListFunction
+from ledp_sim.runtime.progress import counted
+from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.transcript import Transcript
+
+_MOST_RISES = 20
+_MOST_LANES = 3
+_SHARING_ROUNDS_AGAIN = 4
+
+
+@dataclass
+class Totals:
+    """What the searches of all the runs have done so far.
+
+    Attributes:
+        lists: how many lists the code was tried on.
+        loaded_afresh: whether the second copy came from a new run of the user's files.
+        moved: by a release's name, whether its value ever changed.
+        paces: by a release's name too.
+    """
+
+    lists: int = 0
+    loaded_afresh: bool = False
+    short_of_time: bool = False
+    moved: dict[str, bool] = field(default_factory=dict)
+    paces: dict[str, Pace] = field(default_factory=lambda: defaultdict(Pace))
+
+
+@dataclass
+class RunSearch:
+    """
+    Attributes:
+        graph: the run's own lists.
+        grow: False leaves out the lists that are not needed to believe the code.
+        known: the rounds that have been searched after other answers.
+        brief: whether those get only a brief search.
+        whole: False once a forged run has a round that could not be searched.
+    """
+
+    transcript: Transcript
+    graph: Lists
+    totals: Totals
+    known: frozenset[int]
+    grow: bool = True
+    brief: bool = False
+    forgery: Forgery | None = None
+    whole: bool = field(default=True, init=False)
+    _found: Finding = field(default=HOLDS, init=False)
+
+    def search(self) -> Finding:
+        """Raises DisagreementError if the two copies differ."""
+        try:
+            self._search_rounds()
+        except DisagreementError:
+            raise
+        except FindingError as error:
+            return error.finding
+        return self._found
+
+    def _search_rounds(self) -> None:
+        transcript = self.transcript
+        board = transcript.board
+        chosen, rises = self._rounds_of_values(), _first_rises(board)
+        keeper = Bookkeeper.at_start_of(board)
+        with second_copy(transcript) as protocol:
+            self.totals.loaded_afresh = type(protocol) is not type(transcript.protocol)
+            twin = Twin(transcript, protocol)
+            for record in counted(board.rounds, "searching round"):
+                probe = Probe(transcript, record.query, keeper.board)
+                second = twin.at(probe)
+                if record.query.claimed and record.query.edge_cost < math.inf:
+                    with self._going_on_when_undecided(probe):
+                        if record.round in chosen:
+                            self._search_values(probe, second, chosen[record.round])
+                        if isinstance(record.query, ThresholdQuery) and record.query.law_code:
+                            self._search_stop_law(probe, second, rises.get(record.round, []))
+                keeper.post(record)
+                twin.post(record)
+            twin.finish()
+        self._found = gravest(self._found, twin.finding)
+        if self.grow:
+            with self._going_on_when_undecided():
+                self._search_across_rounds()
+
+    def _search_across_rounds(self) -> None:
+        board, paces = self.transcript.board, self.totals.paces.values()
+        rounds = [r for r in board.rounds if r.query.shared_cost and r.query.edge_cost < math.inf]
+        if not rounds:
+            return
+        slowest = max(paces, key=lambda pace: pace.seconds_for(1))
+        size = max(r.query.layout.size if r.query.kind == "release" else 1 for r in rounds)
+        effort = Effort(slowest, 1, size)
+        if self.brief:
+            effort.make_brief(board.n)
+        lists = search_across_rounds(self.transcript, rounds, self.graph.degrees(), effort)
+        self._count(lists, effort)
+
+    def _rounds_of_values(self) -> dict[int, int]:
+        """Those to search one by one, each with the number of rounds that share the effort.
+
+        Rounds that share a claim are also searched together. If they are known, a few will do.
+        """
+        rounds = [r for r in self.transcript.board.rounds if isinstance(r.query.code, ListFunction)]
+        sharing = [r.round for r in rounds if r.query.shared_cost and r.round in self.known]
+        places = np.linspace(0, len(sharing) - 1, _SHARING_ROUNDS_AGAIN).astype(int)
+        spared = {round_ for place, round_ in enumerate(sharing) if place not in places}
+        return {r.round: len(rounds) for r in rounds if r.round not in spared}
+
+    def _count(self, lists: int, effort: Effort | None = None) -> None:
+        self.totals.lists += lists
+        self.totals.short_of_time |= bool(effort and effort.short_of_time)
+
+    @contextmanager
+    def _going_on_when_undecided(self, probe: Probe | None = None) -> Iterator[None]:
+        try:
+            yield
+            return
+        except FindingError as error:
+            if error.finding.broken or isinstance(error, DisagreementError):
+                raise
+            finding, too_large = error.finding, False
+        except CodeError as error:
+            cause = f"{error} It must answer whatever the neighbours are."
+            finding, too_large = Finding("undecided", cause), False
+        except TooLargeError as error:
+            finding, too_large = Finding("undecided", str(error)), True
+        # Huge numbers may pass one of our limits. And a failure for every list tells of no edge.
+        if self.forgery and (too_large or self.forgery.is_extreme or _fails_anyway(probe)):
+            self.whole = False
+        elif self.whole:
+            self._found = gravest(self._found, finding)
+
+    def _search_values(self, probe: Probe, twin: Probe | None, rounds: int) -> None:
+        """`rounds` is how many rounds share the effort."""
+        pace = self.totals.paces[type(probe.code).__name__]
+        with DrawWatch(probe, pace) as watch:
+            examiner = Examiner(watch)
+            parties, size = probe.plan.parties, probe.plan.layout.size
+            # Empty lists come first, and grown ones last. So the twin, which goes backwards, meets
+            # the real lists neither first nor last.
+            for part in self.graph.batches(parties, size):
+                examiner.values(Lists.empty(parties[part]), keep=True)
+            for part in () if self.forgery else self.graph.batches(parties, size):
+                examiner.values(self.graph.take(parties[part]), keep=True, real=True)
+            overrun = None
+            if len(parties):
+                effort = Effort(pace, rounds, size)
+                if self.brief and probe.board.next_round in self.known:
+                    effort.make_brief(probe.board.n)
+                overrun = self._grow_lists(examiner, effort)
+        if twin:
+            with DrawWatch(twin, pace) as watch:
+                examiner.compare_with(watch)
+        if overrun:
+            raise FindingError(overrun)
+
+    def _grow_lists(self, examiner: Examiner, effort: Effort) -> Finding | None:
+        """An overrun is given back and not raised. It means something only if the copies agree."""
+        growth = Growth(examiner, effort)
+        overrun = None
+        try:
+            growth.search(self.graph.degrees(), whole=self.grow)
+        except FindingError as error:
+            if error.finding.overrun is None:
+                raise
+            overrun = error.finding
+            with suppress(FindingError, CodeError):  # The code may fail on other lists.
+                overrun = growth.measured(overrun)
+        finally:
+            self._count(examiner.lists, effort)
+        if examiner.probe.query.edge_cost:
+            name, moved = type(examiner.probe.code).__name__, self.totals.moved
+            moved[name] = moved.get(name, False) or growth.moved
+        return overrun
+
+    def _search_stop_law(
+        self, probe: Probe, twin: Probe | None, new: list[tuple[float, float]]
+    ) -> None:
+        for threshold, rise in new:
+            check_law(probe, twin, threshold, rise)
+        is_last = probe.board.next_round == self.transcript.board.peeling[-1].round
+        # Steady counts stand for lists only where a vertex compares its count.
+        if self.grow and is_last and not probe.query.shared_cost:
+            lanes = self.transcript.board.lanes
+            for lane in np.unique(np.linspace(0, lanes - 1, _MOST_LANES).astype(int)).tolist():
+                self._count(check_cost(probe, lane))
+
+
+def _fails_anyway(probe: Probe | None) -> bool:
+    """Whether the code fails even for vertices without neighbours."""
+    try:
+        if probe and isinstance(probe.query.code, ListFunction):
+            probe.values(Lists.empty(probe.plan.parties))
+    except CodeError:
+        return True
+    return False
+
+
+def _first_rises(board: Board) -> dict[int, list[tuple[float, float]]]:
+    """By round: the thresholds whose rise is new, with that rise. Each has a law of its own."""
+    found: dict[float, tuple[int, float]] = {}
+    highest = [-math.inf] * board.lanes
+    for round_, query in board.peeling:
+        for lane, threshold in enumerate(query.thresholds[:_MOST_LANES]):
+            found.setdefault(threshold - highest[lane], (round_, threshold))
+            highest[lane] = max(highest[lane], threshold)
+    by_round: dict[int, list[tuple[float, float]]] = {}
+    for rise, (round_, threshold) in list(found.items())[:_MOST_RISES]:
+        by_round.setdefault(round_, []).append((threshold, rise))
+    return by_round

@@ -1,0 +1,72 @@
+"""A second run of the protocol beside the first, over the same answers."""
+
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.audits.search.probe import Probe
+from ledp_sim.audits.verdict import HOLDS, Finding
+from ledp_sim.curator.curator import Curator
+from ledp_sim.errors import USE_COINS_AND_FIELDS
+from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
+from ledp_sim.transcript.records import Result, Round
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.blame import place_and_cause, place_of
+
+
+class Twin:
+    """It ends if it goes another way."""
+
+    def __init__(self, transcript: Transcript, protocol: Protocol) -> None:
+        self._transcript = transcript
+        self._run = protocol.run
+        self._curator = Curator.replaying(protocol, transcript.header)
+        self.finding = HOLDS
+
+    def at(self, probe: Probe) -> Probe | None:
+        what = f"asks something else in round {probe.board.next_round}"
+        step = self._next(probe.query, what)
+        if step is None or isinstance(step, Result):
+            return None
+        twin = Probe(self._transcript, step, self._curator.board)
+        if isinstance(step, ReleaseQuery) and not all(
+            map(np.array_equal, _noise_and_costs(probe), _noise_and_costs(twin))
+        ):
+            self._differs(what)
+            return None
+        self._asked = step
+        return twin
+
+    def post(self, record: Round) -> None:
+        if self.finding.holds:
+            self._curator.keeper.post(record.model_copy(update={"query": self._asked}))
+
+    def finish(self) -> None:
+        if self._transcript.result:
+            self._next(self._transcript.result, "ends with another result")
+
+    def _next(self, expected: object, what: str) -> AnyQuery | Result | None:
+        if not self.finding.holds:
+            return None
+        try:
+            step = self._curator.next()
+            if step == expected:
+                return step
+        except Exception as error:
+            what = f"fails ({place_and_cause(error)})"
+        self._differs(what)
+        return None
+
+    def _differs(self, what: str) -> None:
+        cause = (
+            f"{place_of(self._run)}: given the same answers again, the protocol {what}. So it "
+            "depends on more than its fields and the board: on something that a randomizer kept "
+            "of a list, which would be a leak, on random numbers, or on a file that has changed. "
+            + USE_COINS_AND_FIELDS
+        )
+        self.finding = Finding("undecided", cause)
+
+
+def _noise_and_costs(probe: Probe) -> tuple[Any, Any]:
+    return probe.plan.law.rates, probe.plan.own
