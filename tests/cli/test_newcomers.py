@@ -112,7 +112,7 @@ def test_out_writes_what_the_name_says_or_says_what_it_wrote(cli):
         ("run t.jsonl", "it is a transcript"),
         ("run t.jsonl.gz", "it is a transcript"),
         ("inspect t.jsonl --vertex alise", "Did you mean 'Alice'?"),
-        ("audit --protocol peel --top 3", "Give a transcript"),
+        ("audit --protocol peel --top 3", "need a transcript"),
         ("sweep kite --epsilons 1 2", "use commas"),
         ("run kite --protocol peel:paper --preset tuned", "two presets"),
     ],

@@ -31,7 +31,7 @@ PLACEHOLDERS = {
 # Objects whose keys are the user's or a graph's, or which have a section of their own.
 NOT_ENTERED = {
     *("data", "own_scores", "settings", "vertices", "result.changed", "counterexample.other_end"),
-    *("evaluation", "per_round", "explanation.steps", "top"),
+    *("evaluation", "per_round", "explanation.steps", "top", "worst_overrun"),
 }
 USERS_CODE = """
 from ledp_sim import CountQuery, Data, Protocol
