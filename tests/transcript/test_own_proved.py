@@ -47,6 +47,7 @@ def test_a_users_file_inside_the_package_makes_claims(inside_the_package):
         assert (transcript.claimed, transcript.proved) == (True, False)
 
 
+@pytest.mark.usefixtures("cli")
 def test_an_unmarked_claim_verifies_only_where_an_earlier_release_left_it_so(inside_the_package):
     def unmarked(protocol):
         text = simulate("kite", protocol).transcript.to_bytes()
