@@ -35,6 +35,7 @@ class Account:
         self._unproved: dict[Turn, str] = {}  # Each that was met, in words.
         self._searched: set[Turn] = set()
         self._left_out: list[Finding] = []
+        self._forged_run_was_cut = False
         self.longest_peeling = 0
 
     def meet_real(self, board: Board) -> None:
@@ -44,8 +45,9 @@ class Account:
             if board.asked[round_ - 1]:
                 self._searched |= {turn, Turn(turn.name)}
 
-    def meet_forged(self, board: Board, *, searched: bool) -> None:
+    def meet_forged(self, board: Board, *, searched: bool, cut: bool) -> None:
         """Forged answers can add turns without end, so any one of those stands for the rest."""
+        self._forged_run_was_cut |= cut
         for round_, turn in turns(board):
             self._meet(Turn(turn.name), f"{turn.name}, in round {round_} of a forged run")
             if searched and board.asked[round_ - 1]:
@@ -53,7 +55,7 @@ class Account:
 
     def meet_on_small_graphs(self, query: Query, *, asks_somebody: bool) -> None:
         if not query.proved:
-            turn = Turn(_name_of(query))
+            turn = Turn(name_of(query))
             self._meet(turn, f"{turn.name}, on the small graphs")
             if asks_somebody:
                 self._searched.add(turn)
@@ -63,6 +65,10 @@ class Account:
 
     def leave_out(self, finding: Finding) -> None:
         self._left_out.append(finding)
+
+    def keep_to_this_run(self) -> None:
+        """For a verdict on one pair in one run. There, a round that asked nobody loses nothing."""
+        self._searched.update(self._unproved)
 
     def has_searched(self, turn: Turn) -> bool:
         return turn in self._searched
@@ -75,7 +81,7 @@ class Account:
 
     @property
     def all_proved(self) -> bool:
-        return not (self._unproved or self._left_out)
+        return not (self._unproved or self._left_out or self._forged_run_was_cut)
 
     @property
     def not_examined(self) -> tuple[str, ...]:
@@ -98,10 +104,10 @@ def turns(board: Board) -> Iterator[tuple[int, Turn]]:
     so_far: Counter[str] = Counter()
     for record in board.rounds:
         if not record.query.proved:
-            name = _name_of(record.query)
+            name = name_of(record.query)
             so_far[name] += 1
             yield record.round, Turn(name, so_far[name])
 
 
-def _name_of(query: Query) -> str:
+def name_of(query: Query) -> str:
     return printable(type(query.code or query).__name__)

@@ -103,13 +103,13 @@ class Audit(AuditResult):
         loaded_afresh: whether that code could be loaded a second time, to compare the two copies.
         short_of_time: whether the search was cut short because your code is slow. `verdict` does
             not change for that, so a script should read this too.
-        proved: whether it holds, and every round that the audit met is a mechanism for which
-            ledp-sim has a proof.
+        proved: whether it holds, no run was cut, and every round that the audit met is a
+            mechanism for which ledp-sim has a proof.
         not_examined: a tuple of texts, which name what the audit met and could not examine. Any
             of them makes the verdict "undecided". It is empty if the verdict is "broken".
         forged_runs: how many runs with made-up answers were searched too.
-        forged_runs_unfinished: in how many of those your code failed, overspent or found no end.
-            That leaks nothing, and the rounds up to there were searched.
+        forged_runs_unfinished: in how many of those your code failed, overspent or was cut, or
+            met numbers that were too large to search.
         worst_overrun: of all the cases that exceed a stated cost, the one that does so most, in
             the form of `overrun`. It is None unless `cause` tells of such a case.
         seems_unbounded: whether that loss is infinite, or kept growing with the lists, the earlier
@@ -247,11 +247,13 @@ def audit(
     loaded = aligned(graph, transcript.header.vertices)
     search = Search(grow=edge is None)
     found, pairs = audit_pairs(transcript, loaded, edge, search)
-    if edge is None and (code := _code_at_hand(transcript, protocol)):
+    if edge is not None:
+        search.account.keep_to_this_run()
+    elif code := _code_at_hand(transcript, protocol):
         search.through_forged_runs(code, transcript.header.vertices)
     finding = gravest(search.beside(finding_of(found)), _check_noise_parameters(transcript))
     found = replace(found, finished=transcript.complete)
-    found = concluded(found, finding, search, private=transcript.header.private)
+    found = concluded(found, finding, search, provable=transcript.complete and transcript.proved)
     if not found.loss_is_known:
         return found
     tied, tied_edges = pairs.ties()

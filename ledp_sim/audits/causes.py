@@ -6,10 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from ledp_sim.audits.account import name_of
+from ledp_sim.audits.forging import HUGE
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.overruns import pair_loss
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.shared_costs import sensitivity_rate
+from ledp_sim.audits.time_limit import next_in_time
 from ledp_sim.audits.verdict import (
     NOTHING_COVERS,
     Counterexample,
@@ -22,6 +25,7 @@ from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import output_in_words
+from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
@@ -32,7 +36,6 @@ _MOST_ROUNDS_NAMED = 8
 _OTHER_COINS = 4
 _LONGEST_ANSWER = 40  # Characters.
 _NOTABLY_WORSE = 1.01
-_HUGE = 100_000
 
 
 def in_words(finding: Finding, worst: Overrun, grows_with: str) -> str:
@@ -137,13 +140,15 @@ class _Replay:
         """At the example's round, and at the earlier ones that share its claim."""
         header, shared = self._transcript.header, self._query.shared_cost
         curator = Curator(self._transcript.protocol, header.vertices, header.version, coins)
-        while not isinstance(query := curator.next(), Result):
+        while not isinstance(query := next_in_time(curator), Result):
             round_ = curator.board.next_round
+            record = self._board.rounds[round_ - 1]
+            if name_of(query) != name_of(record.query):
+                raise TranscriptError("the protocol has gone another way")
             if round_ == self._round or (shared and query.shared_cost == shared):
                 yield Probe(self._transcript, query, curator.board)
             if round_ == self._round:
                 return
-            record = self._board.rounds[round_ - 1]
             record = changed if changed and changed.round == round_ else record
             curator.keeper.post(record.model_copy(update={"query": query}))
 
@@ -167,7 +172,7 @@ class _Replay:
         for record in self._rounds_of_numbers():
             for vertex in np.intersect1d(self._pair, self._board.parties(record.round))[:, None]:
                 said = np.abs(self._board.released(record.round)[vertex]).max()
-                times = math.ceil(_HUGE / max(said, 1))
+                times = math.ceil(HUGE / max(said, 1))
                 huge, larger = (
                     self._loss(_changed(self._board, record, vertex, each, 0))
                     for each in (times, 10 * times)

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from ledp_sim.audits.account import name_of
 from ledp_sim.audits.causes import grows_with_answers, in_words
 from ledp_sim.audits.search.all_runs import Search
 from ledp_sim.audits.verdict import AuditResult, Finding, Overrun, gravest, worst_of
@@ -11,12 +12,13 @@ from ledp_sim.audits.verdict import AuditResult, Finding, Overrun, gravest, wors
 _Result = TypeVar("_Result", bound=AuditResult)
 
 
-def concluded(result: _Result, finding: Finding, search: Search, *, private: bool) -> _Result:
+def concluded(result: _Result, finding: Finding, search: Search, *, provable: bool) -> _Result:
     """A claim that is refuted is broken. Otherwise, what was not examined is undecided."""
     finding = gravest(finding, search.account.finding)
     worst, grows_with, cause = None, "", finding.cause
     if finding.overrun:
-        cases = [finding, *search.overruns]
+        name = name_of(finding.query)
+        cases = [finding, *(each for each in search.overruns if name_of(each.query) == name)]
         worst_case = max(cases, key=lambda each: _worst_in(each).excess)
         worst = worst_of(filter(None, [result.overrun, _worst_in(worst_case)]))
         grows_with = next((each.grows_with for each in cases if each.grows_with), "")
@@ -36,7 +38,7 @@ def concluded(result: _Result, finding: Finding, search: Search, *, private: boo
     return replace(
         result,
         **of_each_subclass,
-        proved=private and finding.holds and search.account.all_proved,
+        proved=provable and finding.holds and search.account.all_proved,
         not_examined=() if finding.broken else search.account.not_examined,
         forged_runs=len(search.forged),
         forged_runs_unfinished=search.forged.count(False),

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim import limits
+from ledp_sim.audits.time_limit import OutOfTimeError, next_in_time
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.datatypes.arrays import Ints, Numbers
@@ -40,8 +41,9 @@ _GRADUALLY_OVER = 40  # Threshold rounds.
 
 _RAMP = 1_000  # How many integers it has.
 # Far beyond any real answer, and yet a table with a row for each number up to it fits in memory.
-_HUGE = 100_000
+HUGE = 100_000
 _TIED = 10
+_FAR_AND_NEAR_MARGINS = np.array([-HUGE, -_RAMP, 0, _RAMP, HUGE])
 
 
 class Forgery(NamedTuple):
@@ -94,12 +96,12 @@ def forgeries(n: int, parameters: Iterable[object]) -> list[Forgery]:
 
     return [
         ramps[0]._replace(stays=at_once + _GRADUALLY_OVER, late=True),
-        extremes(_HUGE, -2 * _HUGE),
+        extremes(HUGE, -2 * HUGE),
         rounded[0],
         Forgery("a ramp with ties", twice, gradually, shuffled=True, in_steps=True),
         tied(0, at_once),
-        tied(_HUGE, gradually)._replace(late=True),
-        tied(-_HUGE, at_once + 1),
+        tied(HUGE, gradually)._replace(late=True),
+        tied(-HUGE, at_once + 1),
         extremes(_RAMP // 2, -_RAMP),  # Milder, for a protocol that fails on the huge ones.
         tied(_RAMP, at_once + _GRADUALLY_OVER // 4),
         *filter(None, itertools.chain(*itertools.zip_longest(ramps[1:], rounded[1:]))),
@@ -107,7 +109,7 @@ def forgeries(n: int, parameters: Iterable[object]) -> list[Forgery]:
 
 
 def _likely_boundaries(parameters: Iterable[object]) -> Numbers:
-    given = [each for each in parameters if isinstance(each, int | float) and abs(each) <= _HUGE]
+    given = [each for each in parameters if isinstance(each, int | float) and abs(each) <= HUGE]
     tens = np.outer(10 ** np.arange(5), [*range(1, 11), 1.5, 2.5, 7.5]).astype(np.int64)
     twos = 2 ** np.arange(17)
     round_ones = np.unique([*tens.ravel(), *twos, *(twos - 1)])
@@ -135,46 +137,62 @@ class RunLength:
         return len(board.rounds) > MOST_ROUNDS or self._of_values > MOST_ROUNDS_OF_VALUES
 
 
+class ForgedRun(NamedTuple):
+    """Its transcript has no result if the protocol fails, overspends or is cut."""
+
+    transcript: Transcript
+    cut: bool  # After too many rounds, or out of time.
+    out_of_time: bool
+
+
 def forged_run(
     protocol: Protocol, labels: Sequence[str], forgery: Forgery, seed: int, late: int
-) -> Transcript:
-    """It has no result if the protocol fails, overspends or goes on too long.
-
-    None of those leaks anything, since the answers are public. Late stops take at least
-    `late` threshold rounds.
-    """
+) -> ForgedRun:
+    """Late stops take at least `late` threshold rounds."""
     curator = Curator(protocol, labels, coin_seed=coin_seed(seed))
-    board, random = curator.board, np.random.default_rng(seed)
+    board, forger = curator.board, _Forger(forgery, np.random.default_rng(seed), late)
     budget, length = Budget(exact(protocol.epsilon)), RunLength()
-    step = None
+    step, cut, out_of_time = None, False, False
+    # A failure or a refusal leaks nothing, since the answers are public.
     with suppress(Exception):
-        while not isinstance(step := curator.next(), Result):
-            budget.charge(step, board)
-            curator.keeper.add(step, _answers(step, board, forgery, random, late))
-            if length.is_exceeded(board):
-                break
-    return Transcript(curator.header, board, step if isinstance(step, Result) else None, protocol)
+        try:
+            while not (cut or isinstance(step := next_in_time(curator), Result)):
+                budget.charge(step, board)
+                curator.keeper.add(step, forger.answers(step, board))
+                cut = length.is_exceeded(board)
+        except OutOfTimeError:
+            cut = out_of_time = True
+    result = step if isinstance(step, Result) else None
+    return ForgedRun(Transcript(curator.header, board, result, protocol), cut, out_of_time)
 
 
-def _answers(
-    query: AnyQuery, board: Board, forgery: Forgery, random: np.random.Generator, late: int
-) -> Answers:
-    if isinstance(query, ThresholdQuery):
-        return _stops(query, board, forgery, late)
-    if isinstance(query, PairsQuery):
-        share = np.mean(forgery.numbers > 0)
-        rows = (random.random(board.n - 1 - vertex) < share for vertex in range(board.n))
-        return Bits(rows=tuple(map(bits.pack, rows)))
-    return query.answers(_numbers(query, board, forgery, random))
+class _Forger:
+    def __init__(self, forgery: Forgery, random: np.random.Generator, late: int) -> None:
+        self._forgery, self._random, self._late = forgery, random, late
+        self._highest: dict[int, float] = {}  # Each lane's highest threshold so far.
 
+    def answers(self, query: AnyQuery, board: Board) -> Answers:
+        if isinstance(query, ThresholdQuery):
+            lanes = range(len(query.thresholds))
+            return Stops.of([self._stopping(query, board, lane) for lane in lanes])
+        if isinstance(query, PairsQuery):
+            share = np.mean(self._forgery.numbers > 0)
+            rows = (self._random.random(board.n - 1 - vertex) < share for vertex in range(board.n))
+            return Bits(rows=tuple(map(bits.pack, rows)))
+        return query.answers(_numbers(query, board, self._forgery, self._random))
 
-def _stops(query: ThresholdQuery, board: Board, forgery: Forgery, late: int) -> Stops:
-    stays = forgery.stays
-    if forgery.late:
-        stays = stays * max(late, _LATE_FOR_VALUES if query.own_value else _LATE) // _GRADUALLY_OVER
-    stopping = np.flatnonzero(stays == len(board.peeling))
-    shifts = np.arange(len(query.thresholds)) * forgery.shuffled
-    return Stops.of([np.sort((stopping + shift) % board.n) for shift in shifts])
+    def _stopping(self, query: ThresholdQuery, board: Board, lane: int) -> Ints:
+        forgery, threshold = self._forgery, query.thresholds[lane]
+        stays = np.roll(forgery.stays, lane) if forgery.shuffled else forgery.stays
+        if forgery.late:
+            late = max(self._late, _LATE_FOR_VALUES if query.own_value else _LATE)
+            stays = stays * late // _GRADUALLY_OVER
+        highest = self._highest.get(lane, -math.inf)
+        self._highest[lane] = max(highest, threshold)
+        # A law may leave no choice in some round, and the protocol may rely on that.
+        log_stop = query.randomizer.rule(threshold - highest).log_stop(_FAR_AND_NEAR_MARGINS)
+        due = (stays <= len(board.peeling)) & (log_stop > -math.inf).any() | (log_stop == 0).all()
+        return np.flatnonzero(due & (board.stop_rounds(lane) == 0) if board.peeling else due)
 
 
 def _numbers(

@@ -67,8 +67,8 @@ def audit_protocol(
             for them all. For the round being checked, they always include the worst. Default: 400.
         silence: True also tries each party dropping out in each round. Default: False.
         run_size: how many vertices the two larger graphs have, from 2 to 1,000,000. It is halved
-            until the protocol accepts it. With 0, the search does not grow lists of neighbours,
-            and its other checks use runs as small as the small graphs. Default: 1,000.
+            until the protocol accepts it. With 0, all runs are as small as the small graphs,
+            so no longer list of neighbours is tried. Default: 1,000.
         on_round: a function that is called with each round's number, when that round has been
             checked on the small graphs.
 
@@ -111,7 +111,7 @@ def audit_protocol(
     worst = gravest(on_small, in_runs) if in_runs.overrun else gravest(in_runs, on_small)
     if worst is not on_small:
         small = replace(small, overrun=worst.overrun, overrun_edges=_overrun_edges(worst))
-    return concluded(replace(small, run_size=size), worst, search, private=chosen.private)
+    return concluded(replace(small, run_size=size), worst, search, provable=chosen.private)
 
 
 def _accepted_size(protocol: Protocol, size: int) -> int:

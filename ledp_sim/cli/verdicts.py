@@ -45,7 +45,7 @@ def _search_fields(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
     if found.forged_runs:
         runs = f"in {count(found.forged_runs, 'more run')}"
         if found.forged_runs_unfinished:
-            runs += f", of which {found.forged_runs_unfinished} failed or were cut"
+            runs += f", of which {found.forged_runs_unfinished} could not be finished"
         fields.append(("forged answers", runs))
     return fields
 
@@ -56,12 +56,7 @@ def print_small_graphs(found: "ProtocolAudit", name: str, size: int, rounds: int
     )
     which = "all that there are" if found.complete else "a sample"
     examined = f"{found.histories:,} ({which}), each with every next answer"
-    fields = [
-        (
-            "histories",
-            examined if found.histories else "none: it cannot be checked on them",
-        )
-    ]
+    fields = [("histories", examined if found.histories else "none: it cannot be checked on them")]
     if found.histories and (found.passed or not found.within_epsilon):
         fields.append(("privacy loss", _against_epsilon(found)))
         if found.max_loss:

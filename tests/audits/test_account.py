@@ -83,6 +83,30 @@ def test_a_run_that_is_cut_is_named(monkeypatch):
     assert found.not_examined == ("what follows round 51, where a run was cut",)
 
 
+def test_nothing_is_called_proved_beyond_a_cut(monkeypatch, tmp_path):
+    class AsLongAsTheLargest(slips.Slip):
+        def steps(self, board):
+            for threshold in range(board.released().max()):
+                yield ThresholdQuery.at(threshold, LaplaceNoise(epsilon=self.epsilon / 4))
+
+    monkeypatch.setattr("ledp_sim.audits.forging.MOST_ROUNDS", 100)
+    found = audit(simulate("karate", AsLongAsTheLargest, seed=1), "karate")
+    assert (found.verdict, found.proved) == ("holds", False)
+
+    lines = simulate("karate", seed=1).transcript.to_bytes().splitlines(keepends=True)
+    (tmp_path / "t").write_bytes(b"".join(lines[:2]))
+    assert not audit(tmp_path / "t", "karate").proved
+
+
+def test_one_pair_loses_nothing_in_a_round_that_asked_nobody():
+    class HubsOnly(slips.Slip):
+        def steps(self, board):
+            yield self.sum_of(np.ones(board.n, dtype=int), asked=board.released() > 200)
+
+    found = audit(simulate("karate", HubsOnly, seed=1), "karate", edge=(0, 1))
+    assert (found.verdict, found.proved) == ("holds", False)
+
+
 class Bell(FiniteRelease):
     """Noise that falls off with this power of the distance from the degree."""
 

@@ -87,3 +87,17 @@ def test_no_public_cause_is_named_where_there_is_none():
             yield self.sum_of(np.full(board.n, 2))
 
     assert "It takes" not in audited(Always).cause
+
+
+def test_the_worst_loss_is_that_of_the_same_randomizer():
+    class TwoSlips(slips.Slip):
+        def steps(self, board):
+            if board.released().max() > 5000:
+                yield self.sum_of(board.released().clip(0))
+            else:
+                share, twos = self.epsilon_share(0.25), np.full(board.n, 2)
+                yield slips.Heavy(epsilon=share, threshold=5, sensitivity=3, weights=twos)
+
+    found = audited(TwoSlips)
+    assert not found.seems_unbounded
+    assert "Raise the sensitivity" in found.cause

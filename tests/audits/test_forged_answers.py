@@ -1,10 +1,23 @@
 """Both audits search after answers that no run of theirs gave."""
 
+import math
+from contextlib import suppress
+
 import numpy as np
 import pytest
 import slips
 
-from ledp_sim import Data, FiniteRelease, audit, audit_protocol, rewind, simulate
+from ledp_sim import (
+    Data,
+    FiniteRelease,
+    HazardNoise,
+    Release,
+    ThresholdQuery,
+    audit,
+    audit_protocol,
+    rewind,
+    simulate,
+)
 from ledp_sim.audits.forging import forged_run, forgeries
 
 GRAPH = "power-law:200,10"
@@ -72,5 +85,60 @@ def test_an_answer_that_no_list_can_give_is_not_forged():
             return Data(data=0)
 
     labels = list(map(str, range(20)))
-    runs = [forged_run(Asks(), labels, each, 0, 0) for each in forgeries(20, [])[:9]]
+    runs = [forged_run(Asks(), labels, each, 0, 0).transcript for each in forgeries(20, [])[:9]]
     assert {answer for run in runs for answer in run.board.released().tolist()} == {0, 1}
+
+
+@pytest.mark.usefixtures("short_search")
+def test_a_stop_that_the_law_rules_out_is_not_forged():
+    class NobodyStopsTwice(slips.Slip):
+        def run(self, board):
+            noise = HazardNoise(late=self.epsilon / 4, early=self.epsilon / 4)
+            for threshold in (1, 1, 2):
+                yield ThresholdQuery.at(threshold, noise)
+            return Data(data=0)
+
+    labels = list(map(str, range(40)))
+    gradually = forgeries(40, [])[1]
+    board = forged_run(NobodyStopsTwice(), labels, gradually, 0, 0).transcript.board
+    assert set(board.stop_rounds().tolist()) == {0, 1, 3}
+    assert np.array_equal(board.stop_rounds() > 0, gradually.stays <= 2)
+
+
+@pytest.mark.usefixtures("short_search")
+@pytest.mark.parametrize(
+    ("weight", "verdict"),
+    [
+        (lambda answer: [1, 1][answer > 5000 and 2], "undecided"),
+        (lambda answer: int(math.exp(answer) >= 0), "holds"),
+    ],
+)
+def test_a_failure_on_a_huge_answer_is_excused_only_as_an_overflow(weight, verdict):
+    class Weighted(Release):
+        def value(self, vertex, neighbours, board):
+            return sum(map(weight, board.released(1)[neighbours].tolist()))
+
+        def joint_cost(self, board):
+            return 2 * self.epsilon
+
+    class Asks(slips.Slip):
+        def steps(self, board):
+            yield Weighted(epsilon=self.epsilon_share(0.25))
+
+    assert audited(Asks, "karate").verdict == verdict
+
+
+@pytest.mark.usefixtures("short_search")
+def test_a_loop_without_end_is_interrupted(monkeypatch):
+    class Halving(slips.Slip):
+        def run(self, board):
+            yield from self.first(board)
+            top = board.released().max() if board.released().min() > -10_000 else -1
+            while top:
+                with suppress(Exception):
+                    top >>= 1
+            return Data(data=0)
+
+    monkeypatch.setattr("ledp_sim.audits.time_limit._SECONDS_FOR_A_STEP", 0.2)
+    found = audited(Halving, "karate")
+    assert (found.verdict, found.short_of_time, found.proved) == ("holds", True, False)

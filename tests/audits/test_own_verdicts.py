@@ -317,7 +317,6 @@ def test_a_released_transcript_passes(name):
     assert audit(path, graph, protocol=protocol).verdict == "holds"
 
 
-@pytest.mark.usefixtures("short_search")
 def test_without_whole_runs_the_code_is_still_examined(spec):
     def verdict(name):
         return audit_protocol(spec(name), 3, rounds=2, histories=10, run_size=0).verdict

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ledp_sim.audits.account import Account, turns
-from ledp_sim.audits.forging import Forgery, accepts, forged_run, forgeries
+from ledp_sim.audits.forging import ForgedRun, Forgery, accepts, forged_run, forgeries
 from ledp_sim.audits.search.examiner import DisagreementError
 from ledp_sim.audits.search.one_run import RunSearch, Totals
 from ledp_sim.audits.search.probe import second_copy, with_nothing_cached
@@ -115,14 +115,20 @@ class Search:
             return False
         return done < _FIRST_FORGERIES or work < _WORK_FOR_FORGERIES
 
-    def _through_forged(self, transcript: Transcript, forgery: Forgery) -> int:
+    def _through_forged(self, forged: ForgedRun, forgery: Forgery) -> int:
         """Gives the work that it took."""
-        board, before = transcript.board, self.totals.lists
+        transcript, before = forged.transcript, self.totals.lists
+        board = transcript.board
         no_edges, known = Lists.empty(np.arange(board.n)), self._known(transcript)
         run = RunSearch(transcript, no_edges, self.totals, known, brief=True, forgery=forgery)
-        self._search(run)
-        self.account.meet_forged(board, searched=run.whole)
+        # Only coins can make a first round differ.
+        if len(board.rounds) > 1 or board.coin_seed or not (known and self._grow):
+            self._search(run)
+        self.account.meet_forged(board, searched=run.whole, cut=forged.cut)
         self.forged.append(run.whole and transcript.complete)
+        if forged.out_of_time:
+            self.totals.short_of_time = True
+            return _WORK_FOR_UNSEARCHED_ROUNDS
         fixed = _WORK_OF_A_RUN + _WORK_OF_A_STOP_LAW * _has_stop_law(board)
         return fixed + _WORK_OF_A_ROUND * len(board.rounds) + self.totals.lists - before
 
@@ -137,7 +143,7 @@ class Search:
             finding = run.search()
         except DisagreementError as error:
             finding = self._confirmed(error.finding, run)
-        if run.forgery:
+        if run.forgery and not (finding.counterexample and finding.counterexample.round == 1):
             finding = finding._replace(forged=run.forgery.describe(run.transcript.board))
         if finding.overrun:
             self.overruns.append(finding)

@@ -26,6 +26,7 @@ from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.blame import located_message
 
 _MOST_RISES = 20
 _MOST_LANES = 3
@@ -142,17 +143,28 @@ class RunSearch:
         except FindingError as error:
             if error.finding.broken or isinstance(error, DisagreementError):
                 raise
-            finding, too_large = error.finding, False
+            finding, failure = error.finding, _first_cause(error)
         except CodeError as error:
             cause = f"{error} It must answer whatever the neighbours are."
-            finding, too_large = Finding("undecided", cause), False
-        except TooLargeError as error:
-            finding, too_large = Finding("undecided", str(error)), True
-        # Huge numbers may pass one of our limits. And a failure for every list tells of no edge.
-        if self.forgery and (too_large or self.forgery.is_extreme or _fails_anyway(probe)):
+            finding, failure = Finding("undecided", cause), _first_cause(error)
+        except (TooLargeError, MemoryError) as error:
+            if isinstance(error, MemoryError) and not self.forgery:
+                raise
+            finding, failure = Finding("undecided", str(error)), error
+        if self._is_excused(failure, probe):
             self.whole = False
-        elif self.whole:
+        else:
             self._found = gravest(self._found, finding)
+
+    def _is_excused(self, failure: BaseException, probe: Probe | None) -> bool:
+        """Whether it is only the forgery that keeps a round from being searched."""
+        if not self.forgery:
+            return False
+        if isinstance(failure, TooLargeError | MemoryError) or not (probe or self.whole):
+            return True
+        # Huge numbers may outgrow a float, or fail our checks of a value.
+        is_about_numbers = isinstance(failure, ArithmeticError) or not located_message(failure)
+        return (self.forgery.is_extreme and is_about_numbers) or _fails_anyway(probe)
 
     def _search_values(self, probe: Probe, twin: Probe | None, rounds: int) -> None:
         """`rounds` is how many rounds share the effort."""
@@ -210,8 +222,12 @@ class RunSearch:
                 self._count(check_cost(probe, lane))
 
 
+def _first_cause(error: BaseException) -> BaseException:
+    return _first_cause(error.__cause__) if error.__cause__ else error
+
+
 def _fails_anyway(probe: Probe | None) -> bool:
-    """Whether the code fails even for vertices without neighbours."""
+    """Whether the code fails even for vertices without neighbours, which tells of no edge."""
     try:
         if probe and isinstance(probe.query.code, ListFunction):
             probe.values(Lists.empty(probe.plan.parties))
