@@ -224,6 +224,16 @@ class OutliersOnly(Slip):
         yield Squared(epsilon=self.epsilon_share(0.25), asked=asked, power=1 if self.mended else 2)
 
 
+class FarAboveTheMean(Slip):
+    """One vertex may lie exactly on a cut-off that no evenly spread answers reach."""
+
+    def steps(self, board):
+        answers = board.released()
+        cut = int(answers.mean() + 3 * answers.std()) + 1
+        low = answers < cut if self.mended else answers <= cut
+        yield from self.counts_of([low, answers >= cut])
+
+
 class Shares(LaplaceRelease):
     """Each neighbour adds a row that is meant to have an L1 norm of 1."""
 
@@ -332,6 +342,7 @@ SLIPS = {
     WeighedByStopRound: "stopped in round 1451",
     AfterManyRounds: "by round 2501",
     OutliersOnly: "grows with the number of neighbours",
+    FarAboveTheMean: "It counts in rounds 2 and 3",
     NormalisedRows: "It takes a public answer: in round 1",
     ThresholdOfWeights: "The worst found is 2.001e+05 against 120",
     Windows: "It counts in rounds 24, 25 and",

@@ -15,8 +15,8 @@ from ledp_sim.transcript.queries.query import Query
 
 _MOST_NAMED = 3
 _ASK_SOMEBODY = (
-    "No answers that were tried, real or forged, make it ask anybody. Leave such a round out, or "
-    "audit with parameters at which it asks somebody."
+    "No answers that were tried, real or forged, make it ask anybody. Audit it with parameters, "
+    "or in a run on some graph, where it asks somebody. If it never can, leave it out."
 )
 
 

@@ -120,14 +120,15 @@ class _Replay:
         self._round, self._query, self._ends = example.round, query, ends_in(example)
         self._pair = np.array([self._ends[0].vertex, self._ends[0].other])
         self._losses: dict[int, float] = {}
-        self._directions: set[float] = set()  # In which the edge moves a `ThresholdValue`.
+        self._moves: list[dict[int, float]] = [{} for _ in self._ends]  # Of a `ThresholdValue`.
         self.by_rounding = 0.0
         for probe in self._probes(None, self._board.coin_seed):
             if loss := pair_loss(probe, self._ends):
                 self._losses[probe.board.next_round] = loss
                 self.by_rounding += 2 * probe.plan.layout.size * np.max(probe.plan.law.rates)
-            if isinstance(query, ThresholdQuery) and probe.is_party(self._ends[0].vertex):
-                self._directions.add(np.sign(np.diff(probe.values_at(self._ends[0]))).item())
+            for end, moves in zip(self._ends, self._moves, strict=True):
+                if isinstance(query, ThresholdQuery) and probe.is_party(end.vertex):
+                    moves[probe.board.next_round] = np.diff(probe.values_at(end)).item()
 
     @classmethod
     def of(cls, finding: Finding) -> "_Replay | None":
@@ -140,17 +141,13 @@ class _Replay:
         """At the example's round, and at the earlier ones that share its claim."""
         header, shared = self._transcript.header, self._query.shared_cost
         curator = Curator(self._transcript.protocol, header.vertices, header.version, coins)
-        while not isinstance(query := next_in_time(curator), Result):
-            round_ = curator.board.next_round
-            record = self._board.rounds[round_ - 1]
-            if name_of(query) != name_of(record.query):
-                raise TranscriptError("the protocol has gone another way")
-            if round_ == self._round or (shared and query.shared_cost == shared):
+        for record in self._board.rounds[: self._round - 1]:
+            query = _next_like(record.query, curator)
+            if shared and query.shared_cost == shared:
                 yield Probe(self._transcript, query, curator.board)
-            if round_ == self._round:
-                return
-            record = changed if changed and changed.round == round_ else record
-            curator.keeper.post(record.model_copy(update={"query": query}))
+            said = changed if changed and changed.round == record.round else record
+            curator.keeper.post(said.model_copy(update={"query": query}))
+        yield Probe(self._transcript, _next_like(self._query, curator), curator.board)
 
     def _loss(self, changed: Round | None, coins: str | None = None) -> float:
         """NaN if the later answers no longer fit, which shows nothing."""
@@ -182,7 +179,11 @@ class _Replay:
         return False
 
     def public_causes(self) -> Iterator[str]:
-        if {1, -1} <= self._directions and not sensitivity_rate(self._query):
+        if sensitivity_rate(self._query):
+            for end, moves in zip(self._ends, self._moves, strict=True):
+                if round_ := max(moves, key=lambda each: abs(moves[each]), default=0):
+                    yield f"Vertex {end.vertex} moves by {abs(moves[round_]):g} in round {round_}."
+        elif {1, -1} <= set(np.sign(list(self._moves[0].values()))):
             yield "It raises a value in one round and lowers it in another, which is not monotone."
         elif len(self._losses) > 1:
             yield f"It counts in rounds {_listed(list(self._losses))}."
@@ -208,7 +209,7 @@ class _Replay:
             if said[end] is not None and matter(self._pair[end : end + 1], (1, 1), (1, -1), (0, 0))
         ]
         if guilty and said[0] == said[1] and not matter(self._pair, (1, 1), (1, -1)):
-            return f"both ends answered {shown[0]}. Break such a tie by the vertices' numbers"
+            return f"both ends answered {shown[0]}. If your code compares them, break that tie"
         return " and ".join(f"vertex {self._pair[end]} answered {shown[end]}" for end in guilty)
 
     def _stops_that_matter(self) -> str:
@@ -227,6 +228,13 @@ class _Replay:
         if guilty and stops[0] == stops[1]:
             return f"its ends are tied, since both {did[0]}"
         return " and ".join(guilty)
+
+
+def _next_like(recorded: AnyQuery, curator: Curator) -> AnyQuery:
+    query = next_in_time(curator)
+    if isinstance(query, Result) or name_of(query) != name_of(recorded):
+        raise TranscriptError("the protocol has gone another way")
+    return query
 
 
 def _listed(rounds: list[int]) -> str:

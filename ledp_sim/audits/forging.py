@@ -40,6 +40,7 @@ _LATE_FOR_VALUES = 100
 _GRADUALLY_OVER = 40  # Threshold rounds.
 
 _RAMP = 1_000  # How many integers it has.
+_EARLY_RAMPS = 5  # With few vertices, its further parts wait for the other forgeries.
 # Far beyond any real answer, and yet a table with a row for each number up to it fits in memory.
 HUGE = 100_000
 _TIED = 10
@@ -93,6 +94,9 @@ def forgeries(n: int, parameters: Iterable[object]) -> list[Forgery]:
     likely = in_parts(_likely_boundaries(parameters))
     rounded = [Forgery("round numbers", part, gradually, shuffled=True) for part in likely]
     twice = np.resize(wide.repeat(2), n)
+    # A cut-off that lies some deviations above the mean falls on these, or below them.
+    tail = random.permutation((np.arange(n) // 2 - 9 * n // 20).clip(0))
+    outliers = np.where(random.permutation(n) < 2, _RAMP, _TIED)
 
     return [
         ramps[0]._replace(stays=at_once + _GRADUALLY_OVER, late=True),
@@ -101,10 +105,14 @@ def forgeries(n: int, parameters: Iterable[object]) -> list[Forgery]:
         Forgery("a ramp with ties", twice, gradually, shuffled=True, in_steps=True),
         tied(0, at_once),
         tied(HUGE, gradually)._replace(late=True),
+        *ramps[1:_EARLY_RAMPS],
+        Forgery("mostly 0, with a tail", tail, gradually),
+        Forgery(f"two of {_RAMP:,}, or else {_TIED}", outliers, gradually),
         tied(-HUGE, at_once + 1),
         extremes(_RAMP // 2, -_RAMP),  # Milder, for a protocol that fails on the huge ones.
         tied(_RAMP, at_once + _GRADUALLY_OVER // 4),
-        *filter(None, itertools.chain(*itertools.zip_longest(ramps[1:], rounded[1:]))),
+        *filter(None, itertools.chain(*itertools.zip_longest(ramps[_EARLY_RAMPS:], rounded[1:]))),
+        *(tied(2**power, gradually) for power in range(_RAMP.bit_length())),
     ]
 
 

@@ -247,9 +247,10 @@ def undecided_by_failure(error: Exception, where: str, remedy: str = "") -> Find
 def broken_by_loss(loss: float, epsilon: float, example: Counterexample) -> Finding:
     shown, budget = told_apart(loss, epsilon)
     cause = f"One edge can lose {shown} by round {example.round}, and epsilon is {budget}."
-    remedy = (
-        NOTHING_COVERS if loss == math.inf else "The rounds need more noise, or a larger budget."
-    )
+    remedy = "The rounds need more noise, or a larger budget."
+    if loss == math.inf:
+        private = example.transcript is None or example.transcript.header.private
+        remedy = NOTHING_COVERS if private else "The run was made without noise."
     return Finding("broken", f"{cause} {remedy}", example)
 
 

@@ -34,8 +34,8 @@ from ledp_sim.usercode.loading import loaded_from
 _GRAPHS = (power_law, nested)
 _LARGEST_RUN = 1_000_000  # Vertices.
 _IF_CUT = (
-    "If it ends sooner with fewer vertices, lower --run-size. Otherwise audit the transcript of a "
-    "run, which is never cut."
+    "Check that it has an end. If it ends sooner with fewer vertices, lower --run-size. Otherwise "
+    "audit the transcript of a run, which is never cut."
 )
 
 
@@ -146,6 +146,8 @@ def _check_runs(protocol: Protocol, size: int, search: Search, advice: str) -> F
     for generate in counted(_GRAPHS, "whole run"):
         graph = generate(size)
         finding = gravest(finding, _check_run(protocol, graph, search, advice))
+        if finding.not_examined:
+            return search.beside(finding)  # It cannot hold now, and more runs would take as long.
         if finding.broken:
             break
     search.through_forged_runs(protocol, graph.labels)
@@ -162,13 +164,14 @@ def _check_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> F
         except Exception as error:
             remedy = "" if isinstance(error, RefusalError) else advice
             return undecided_by_failure(error, f"A run on {graph.n:,} vertices fails.", remedy)
+        cut = HOLDS
         if not (transcript.complete or asks_only_proved_queries(protocol)):
-            cut = f"what follows round {len(transcript.rounds):,}, where a run was cut"
-            search.account.leave_out(not_examined(cut, _IF_CUT))
+            rest = f"what follows round {len(transcript.rounds):,}, where a run was cut"
+            search.account.leave_out(cut := not_examined(rest, _IF_CUT))
         if transcript.proved:
             return HOLDS  # The vertices kept to the budget.
         found, _ = audit_pairs(transcript, graph, None, search)
-        return finding_of(found)
+        return gravest(finding_of(found), cut)
 
 
 class _LongEnoughError(Exception):

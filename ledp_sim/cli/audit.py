@@ -166,7 +166,10 @@ def audit(
             verdicts.print_verdict(found)
     else:
         if source is None:
-            raise InputError("An audit needs the true graph. Give it with --graph.")
+            raise InputError(
+                "An audit needs the true graph. Give it with --graph. Or, to audit a protocol "
+                "without a transcript, give that with --protocol."
+            )
         loaded = read_transcript(transcript)
         check_recorded(loaded.header, protocol, typed)
         truth = read_true_graph(source, loaded, toggle, json=json)

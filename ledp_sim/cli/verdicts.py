@@ -34,7 +34,8 @@ def _pair(pair: tuple[str, str]) -> str:
 
 
 def _search_fields(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
-    fields = [("costs", "all proved, and within the budget")] if found.proved else []
+    scope = "in the rounds that were met" if found.forged_runs else "and within the budget"
+    fields = [("costs", f"all proved, {scope}")] if found.proved else []
     if found.lists_searched:
         copies = (
             "with the code loaded twice"

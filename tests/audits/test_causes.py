@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import slips
 
-from ledp_sim import Data, LaplaceRelease, Protocol, audit, simulate
+from ledp_sim import Data, LaplaceRelease, Protocol, audit, audit_protocol, simulate
 
 pytestmark = pytest.mark.usefixtures("short_search")
 
@@ -101,3 +101,5 @@ def test_the_worst_loss_is_that_of_the_same_randomizer():
     found = audited(TwoSlips)
     assert not found.seems_unbounded
     assert "Raise the sensitivity" in found.cause
+    on_small_graphs = audit_protocol(TwoSlips, 2, rounds=2, run_size=0)
+    assert "Vertex 0 moves by 2 in round 2." in on_small_graphs.cause

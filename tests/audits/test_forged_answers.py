@@ -56,7 +56,7 @@ def test_a_counterexample_after_forged_answers_can_be_replayed():
 
 @pytest.mark.parametrize("n", [34, 200, 1000])
 def test_each_small_integer_and_each_parameter_is_some_answer(n):
-    answers = np.concatenate([each.numbers for each in forgeries(n, [4321, "text"])[:50]])
+    answers = np.concatenate([each.numbers for each in forgeries(n, [4321, "text"])[:60]])
     assert {*range(-333, 667), 4321} <= set(answers.tolist())
 
 
@@ -142,3 +142,9 @@ def test_a_loop_without_end_is_interrupted(monkeypatch):
     monkeypatch.setattr("ledp_sim.audits.time_limit._SECONDS_FOR_A_STEP", 0.2)
     found = audited(Halving, "karate")
     assert (found.verdict, found.short_of_time, found.proved) == ("holds", True, False)
+
+
+@pytest.mark.parametrize("deviations", [1, 2, 3, 4, 5])
+def test_some_answer_lies_on_a_cut_off_that_the_answers_set(deviations):
+    every = (each.numbers for each in forgeries(200, []))
+    assert any(each.std() and int(each.mean() + deviations * each.std()) in each for each in every)

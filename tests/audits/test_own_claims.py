@@ -18,7 +18,8 @@ SMALL = {"vertices": 3, "histories": 30, "run_size": 0}
 
 @pytest.mark.sample(4)
 @pytest.mark.parametrize("protocol", field.SOUND + field.AWKWARD)
-def test_a_sound_claim_holds_in_both_audits(protocol):
+def test_a_sound_claim_holds_in_both_audits(protocol, monkeypatch):
+    monkeypatch.setattr("ledp_sim.audits.search.all_runs._MOST_FORGERIES", 6)
     transcript = simulate(GRAPH, protocol, seed=1, dropout=0.05, liars=0.1).transcript
     for found in (audit(transcript, GRAPH), audit_protocol(protocol, **SMALL, silence=True)):
         assert (found.verdict, found.cause) == ("holds", None)

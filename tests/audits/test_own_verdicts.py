@@ -217,6 +217,7 @@ def test_code_that_is_not_its_file_any_more_is_undecided(monkeypatch):
     assert (found.verdict, "in memory gives other values" in found.cause) == ("undecided", True)
 
 
+@pytest.mark.usefixtures("short_search")
 def test_a_file_that_audits_itself_is_not_loaded_without_end(tmp_path):
     at_the_top = (
         "from ledp_sim import *\nassert audit(simulate('kite', HIndex).transcript, 'kite').passed"

@@ -32,7 +32,7 @@ from ledp_sim.transcript.transcript import Transcript
 # work. That is counted in calls of the user's code.
 _FIRST_FORGERIES = 6
 _FORGERIES_AFTER_AN_OVERRUN = 3  # They can only show how large it gets.
-_MOST_FORGERIES = 50
+_MOST_FORGERIES = 60
 _WORK_FOR_FORGERIES = 450_000
 _WORK_FOR_UNSEARCHED_ROUNDS = 2_000_000
 _WORK_OF_A_RUN = 5_000
