@@ -88,11 +88,16 @@ def read(tmp_path):
 
 
 @pytest.fixture
-def short_search(monkeypatch):
+def few_forgeries(monkeypatch):
+    """For a test that is not about forged answers."""
+    monkeypatch.setattr("ledp_sim.audits.search.all_runs._MOST_FORGERIES", 3)
+
+
+@pytest.fixture
+def short_search(monkeypatch, few_forgeries):
     """For a test that is not about how much the audit's search can find."""
     monkeypatch.setattr("ledp_sim.audits.search.effort._WORK_IN_ALL", 10_000)
     monkeypatch.setattr("ledp_sim.audits.audit._SAMPLED_NON_EDGES", 2000)
-    monkeypatch.setattr("ledp_sim.audits.search.all_runs._MOST_FORGERIES", 3)
 
 
 @pytest.fixture(scope="module")

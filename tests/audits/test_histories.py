@@ -13,6 +13,8 @@ from ledp_sim.audits import histories
 from ledp_sim.curator.settings import choose_protocol
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 
+pytestmark = pytest.mark.usefixtures("few_forgeries")
+
 
 def state_of(keeper):
     members = vars(keeper) | vars(keeper.board)

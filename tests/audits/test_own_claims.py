@@ -12,14 +12,15 @@ from ledp_sim import Release, audit, audit_protocol, load_graph, rewind, simulat
 from ledp_sim.audits.shared_costs import shared_changes
 from ledp_sim.transcript.queries.query import ToggledEnds
 
+pytestmark = pytest.mark.usefixtures("few_forgeries")
+
 GRAPH = nx.karate_club_graph()
 SMALL = {"vertices": 3, "histories": 30, "run_size": 0}
 
 
 @pytest.mark.sample(4)
 @pytest.mark.parametrize("protocol", field.SOUND + field.AWKWARD)
-def test_a_sound_claim_holds_in_both_audits(protocol, monkeypatch):
-    monkeypatch.setattr("ledp_sim.audits.search.all_runs._MOST_FORGERIES", 6)
+def test_a_sound_claim_holds_in_both_audits(protocol):
     transcript = simulate(GRAPH, protocol, seed=1, dropout=0.05, liars=0.1).transcript
     for found in (audit(transcript, GRAPH), audit_protocol(protocol, **SMALL, silence=True)):
         assert (found.verdict, found.cause) == ("holds", None)

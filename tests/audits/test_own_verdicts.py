@@ -28,6 +28,8 @@ from ledp_sim import (
 )
 from ledp_sim.curator.settings import choose_protocol
 
+pytestmark = pytest.mark.usefixtures("few_forgeries")
+
 GRAPH = load_graph("power-law:1000,4")
 SMALL = {"vertices": 3, "rounds": 7, "histories": 10}
 H_INDEX = (ROOT / "protocols/h_index.py").read_text()

@@ -10,6 +10,8 @@ from examples import FIELD_EXAMPLES
 from ledp_sim import audit, audit_protocol, evaluate, exact_cores, simulate
 from ledp_sim.curator.settings import choose_protocol
 
+pytestmark = pytest.mark.usefixtures("few_forgeries")
+
 HISTOGRAM, LDPGEN, TREE, KATZ = FIELD_EXAMPLES
 GRAPH = nx.karate_club_graph()
 each_example = pytest.mark.parametrize("spec", FIELD_EXAMPLES, ids=lambda spec: spec.split(":")[-1])
