@@ -2,6 +2,7 @@
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import event, example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -63,6 +64,7 @@ def sequences(draw):
     return queries
 
 
+@pytest.mark.usefixtures("few_forgeries")
 @settings(max_examples=4 * settings().max_examples)
 @given(sequences(), st.sampled_from([0.001, 1, 1, 1, 3]))
 @example([CountQuery(neighbours="all", epsilon=1e-17)], 1)
