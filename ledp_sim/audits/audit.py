@@ -274,10 +274,7 @@ def _code_at_hand(transcript: Transcript, given: ProtocolLike | None) -> Protoco
 
 
 def audit_pairs(
-    transcript: Transcript,
-    loaded: Graph,
-    edge: tuple[Hashable, Hashable] | None,
-    search: Search,
+    transcript: Transcript, loaded: Graph, edge: tuple[Hashable, Hashable] | None, search: Search
 ) -> tuple[Audit, Pairs]:
     """Search the code and compute the losses of one run.
 
@@ -285,8 +282,7 @@ def audit_pairs(
     """
     labels = transcript.header.vertices
     if edge is None:
-        sample = _non_edges(loaded, transcript.board.order())
-        ones, others = np.hstack([loaded.edges(), sample])
+        ones, others = np.hstack([loaded.edges(), _non_edges(loaded, transcript.board.order())])
     else:
         ones, others = (np.array([transcript.number_of(label)]) for label in edge)
     if not len(ones) or ones[0] == others[0]:

@@ -22,7 +22,8 @@ def concluded(result: _Result, finding: Finding, search: Search, *, provable: bo
         worst_case = max(cases, key=lambda each: _worst_in(each).excess)
         worst = worst_of(filter(None, [result.overrun, _worst_in(worst_case)]))
         grows_with = next((each.grows_with for each in cases if each.grows_with), "")
-        if not grows_with and (grows_with_answers(finding) or grows_with_answers(worst_case)):
+        replayed = [finding] if worst_case is finding else [finding, worst_case]
+        if not grows_with and any(map(grows_with_answers, replayed)):
             grows_with = "the size of the earlier answers"
         cause = in_words(finding, worst, grows_with)
     if finding.forged:

@@ -13,7 +13,7 @@ from ledp_sim.datatypes.lists import Lists
 ENTRIES_IN_A_BATCH = 1 << 19
 # Lists grow longer than this only while a call is quick, since code may take quadratic time.
 LONG_LIST = 1024
-_MOST_OTHERS = 1000
+MOST_OTHERS = 1000  # So many vertices are tried as an only neighbour.
 
 
 class Chain(NamedTuple):
@@ -62,6 +62,6 @@ def sizes_up_to(largest: int, steps: int) -> Ints:
     return np.union1d(np.arange(steps // 2), sparse)
 
 
-def some_others(vertex: int, n: int, most: int = _MOST_OTHERS) -> Ints:
-    """The other vertices, or at most so many of them, evenly spaced."""
-    return np.delete(np.arange(n), vertex)[:: math.ceil((n - 1) / most)]
+def some_others(vertex: int, n: int) -> Ints:
+    """The other vertices, or at most `MOST_OTHERS` of them, evenly spaced."""
+    return np.delete(np.arange(n), vertex)[:: math.ceil((n - 1) / MOST_OTHERS)]

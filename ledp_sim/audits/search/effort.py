@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
+from ledp_sim.audits.search.chains import MOST_OTHERS
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.lists import Lists
 
@@ -17,9 +18,8 @@ _T = TypeVar("_T")
 _ENTRIES_FOR_ONE_CALL = 500
 _WORK_IN_ALL = 150_000
 _LEAST_FOR_A_ROUND = 2_000
-# A brief search has enough for the coarsest pass, and to try so many vertices as only neighbours.
+# A brief search has enough for the coarsest pass, and to try the vertices as only neighbours.
 _WORK_OF_A_COARSE_PASS = 3_000
-_BRIEFLY_TRIED = 1_000
 WORK_FOR_AN_ONLY_NEIGHBOUR = 6
 # Code is slow if it needs this long for each call, which is some fifty times what is usual. The
 # grace keeps a first import, or a pause of the machine, from counting.
@@ -86,7 +86,7 @@ class Effort:
 
     def make_brief(self, vertices: int) -> None:
         """For a round that has had its share after other answers."""
-        tried = min(vertices, _BRIEFLY_TRIED)
+        tried = min(vertices, MOST_OTHERS)
         self._left, self._reserve = _WORK_OF_A_COARSE_PASS + WORK_FOR_AN_ONLY_NEIGHBOUR * tried, 0
 
     def spend(self, lists: int, entries: int) -> None:

@@ -112,14 +112,15 @@ class Growth:
         vertex, longest = finding.counterexample.vertex, self._longest
         sizes = np.union1d(sizes_up_to(longest - 1, _SIZES_IN_FIRST_PASS), longest // _FRACTIONS)
         self._coarse = True
-        moves = self._steps(self._chains(vertex), sizes)
-        if not moves:
+        chains = self._chains(vertex)
+        chain, size, others, losses = self._steps(chains, sizes)
+        if not len(chain):
             return finding
-        lengths, scores = np.transpose([(move.size, move.score) for move in moves])
-        best = moves[scores.argmax()]
-        theirs = [[], *([end] for end in self._ends(best.other, vertex, sizes))]
-        tried = (as_overrun(self._probe, [best.end(), *other_end]) for other_end in theirs)
-        grows = keeps_growing(np.append(lengths, longest), np.append(scores, 0))
+        best = losses.argmax()
+        mine = chains[chain[best]].end(int(size[best]), int(others[best]))
+        theirs = [[], *([end] for end in self._ends(mine.other, vertex, sizes))]
+        tried = (as_overrun(self._probe, [mine, *other_end]) for other_end in theirs)
+        grows = keeps_growing(np.append(size, longest), np.append(losses, 0))
         return finding._replace(
             worst=worst_of([finding.worst, *tried]),
             grows_with="the number of neighbours" if grows else "",
@@ -298,38 +299,37 @@ class Growth:
         return chain[moving], low[moving], below[moving], above[moving]
 
     def _worst_steps(self, chains: list[Chain], sizes: Ints) -> list[Move]:
-        """For each chain, the new neighbour that would come closest to its claim."""
+        """For each chain, the new neighbour that would come closest to its claim.
+
+        Its score is the share of the claim that is lost if the other end moves as far.
+        """
         if len(sizes) == self._longest:
             self._tried_at_every_length.update(chain.vertex for chain in chains)
-        moves = self._steps(chains, sizes, only_worst=True)
-        for move in moves:
-            if move.score == math.inf:
+        chain, size, others, losses = self._steps(chains, sizes)
+        vertices = np.array([each.vertex for each in chains])[chain]
+        claims = self._shares[vertices] + self._shares[others]
+        feared = losses * (1 + self._rates[others] / self._rates[vertices])
+        over = exceeds(losses, claims)
+        scores = np.where(over, np.inf, feared / np.maximum(claims, 1e-200))  # A claim may be 0.
+        ranked = np.lexsort([-scores, chain])
+        moves = []
+        for best in ranked[np.diff(chain[ranked], prepend=-1) > 0]:
+            move = Move(chains[chain[best]], int(size[best]), int(others[best]), scores[best])
+            if over[best]:
                 raise_unless_holds(check_claim(self._probe, [move.end()], []))
+            moves.append(move)
         return moves
 
-    def _steps(self, chains: list[Chain], sizes: Ints, *, only_worst: bool = False) -> list[Move]:
-        """The steepest steps, each scored by its loss.
-
-        With `only_worst`, each chain gives one. Its score is the share of the claim that is lost
-        if the other end moves as far, or infinite if this end alone exceeds the claim.
-        """
+    def _steps(self, chains: list[Chain], sizes: Ints) -> tuple[Ints, Ints, Ints, Floats]:
+        """Of each steepest step: its chain, its list's size, its new neighbour and its loss."""
         together = Chains(chains, self._n)
         chain, size, below, above = self._steepest_steps(together, sizes)
         if not len(chain):
-            return []
+            return chain, size, chain, np.zeros(0)
         self.moved = True
-        vertices = together.vertices[chain]
         others = np.array([each.order for each in chains])[chain, size]
-        scores = losses = np.abs(self._probe.ratios(vertices, below, above)).max(axis=0)
-        chosen = np.arange(len(chain))
-        if only_worst:
-            claims = self._shares[vertices] + self._shares[others]
-            feared = losses * (1 + self._rates[others] / self._rates[vertices])
-            shares = feared / np.maximum(claims, 1e-200)  # A claim may be 0.
-            scores = np.where(exceeds(losses, claims), np.inf, shares)
-            ranked = np.lexsort([-scores, chain])
-            chosen = ranked[np.diff(chain[ranked], prepend=-1) > 0]
-        return [Move(chains[chain[i]], int(size[i]), int(others[i]), scores[i]) for i in chosen]
+        losses = np.abs(self._probe.ratios(together.vertices[chain], below, above)).max(axis=0)
+        return chain, size, others, losses
 
     def _ends(self, vertex: int, other: int, sizes: Ints) -> list[EdgeEnd]:
         """The lists at which the edge to `other` makes an answer likeliest, and least likely."""

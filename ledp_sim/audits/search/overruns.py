@@ -50,11 +50,13 @@ def pair_loss(probe: Probe, ends: Sequence[EdgeEnd]) -> float:
 
 def as_overrun(probe: Probe, ends: Sequence[EdgeEnd]) -> Overrun:
     """What these ends can lose, beside what is claimed for them. It may be less."""
-    one, other = ends[0].vertex, ends[0].other
-    claim = float(probe.plan.claims(probe.board.n, np.array([one]), np.array([other]))[0])
-    labels = probe.transcript.header.vertices
-    pair, round_ = (labels[one], labels[other]), probe.board.next_round
+    labels, claim = probe.transcript.header.vertices, _claim_for(probe, ends[0])
+    pair, round_ = (labels[ends[0].vertex], labels[ends[0].other]), probe.board.next_round
     return Overrun(pair, round_, probe.query.describe(), pair_loss(probe, ends), claim)
+
+
+def _claim_for(probe: Probe, end: EdgeEnd) -> float:
+    return float(probe.plan.claims(probe.board.n, np.array([end.vertex]), np.array([end.other]))[0])
 
 
 def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Finding:
@@ -64,8 +66,7 @@ def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Fin
     """
     if not mine:
         return HOLDS
-    one, other = mine[0].vertex, mine[0].other
-    claim = float(probe.plan.claims(probe.board.n, np.array([one]), np.array([other]))[0])
+    claim = _claim_for(probe, mine[0])
     # Each end is in several of the options below.
     ratios_at = lru_cache(maxsize=len(mine) + len(theirs))(probe.ratios_at)
 
