@@ -10,6 +10,7 @@ PROTOCOL_FILE_BYTES = 64 << 10
 # Past this size, content may be at most this many times what it was decompressed from.
 DECOMPRESSED_BYTES = 256 << 20
 COMPRESSION_RATIO = 200
+SHEET_CELLS = 20_000_000  # In the rectangle that a sheet of a workbook spans.
 NESTING = 64
 LANES = 10_000
 # Vertices times lanes: the number of AboveThreshold instances in one run.

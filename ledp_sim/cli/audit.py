@@ -130,7 +130,6 @@ def audit(
     from ledp_sim.audits.whole_runs import audit_protocol
     from ledp_sim.curator.settings import check_recorded, choose_protocol, files_of
     from ledp_sim.files.output import check_outputs
-    from ledp_sim.files.table import is_json
     from ledp_sim.transcript.reading import read_transcript
 
     typed = parse_settings([*(set_ or ()), *([] if epsilon is None else [f"epsilon={epsilon}"])])
@@ -180,7 +179,7 @@ def audit(
             verdicts.print_verdict(found, one_pair=edge is not None, finished=found.finished)
         if out is not None and found.loss_is_known:
             remark = "It holds the graph, so it is NOT PRIVATE."
-            print_written(out, table=None if is_json(out) else out, remark=remark)
+            print_written(out, table=out, remark=remark)
         elif out is not None:
             print(f"\nThe losses are unknown, so {quoted_path(out)} is not written.")
     if json:

@@ -168,7 +168,6 @@ def run(
     from ledp_sim.engines.launch import EngineChoice
     from ledp_sim.engines.simulation import simulate
     from ledp_sim.files.output import check_outputs
-    from ledp_sim.files.table import is_json
     from ledp_sim.graph.graph import Graph
     from ledp_sim.protocols.catalogue import preset_that_counts
     from ledp_sim.reading import GraphFiles
@@ -228,7 +227,7 @@ def run(
     print_run(result, evaluation, seeded=seed is not None, written=out is not None)
     if evaluation is None and not no_evaluate:
         print("\nNot evaluated: only the workers held the edges.")
-    print_written(transcript, out, table=None if out is None or is_json(out) else out)
+    print_written(transcript, out, table=out)
     print_what_next(result, written=out is not None, recorded=transcript is not None)
 
 
@@ -249,16 +248,14 @@ def _toggled(graph: "Graph", pair: tuple[str, str], *, reveal: bool, seeded: boo
 
 def _write_result(path: str, result: "Run") -> None:
     from ledp_sim.files.output import write_file
-    from ledp_sim.files.table import csv_line, is_json, write_table
+    from ledp_sim.files.table import form_of, write_in_parts, write_table
 
     if result.outcome.kind != "data":
         write_table(path, result.columns())
-    elif is_json(path):
+    elif form_of(path) == "json":
         write_file(path, f"{dumps(result.data)}\n".encode())
     else:
-        columns = result.columns()
-        rows = [columns, *zip(*columns.values(), strict=True)]
-        write_file(path, "".join(map(csv_line, rows)).encode())
+        write_in_parts(path, [result.columns()])
 
 
 @reads_a_graph
@@ -267,7 +264,7 @@ def exact(
 ) -> None:
     """Compute the true core numbers, with no privacy."""
     from ledp_sim.files.output import check_outputs
-    from ledp_sim.files.table import is_json, write_table
+    from ledp_sim.files.table import write_table
     from ledp_sim.graph.exact import core_numbers
 
     source = reading.locate(graph)
@@ -282,4 +279,4 @@ def exact(
         return
     print("\nExact core numbers (not private)")
     print_fields((name, f"{value:,}") for name, value in figures.items())
-    print_written(out, table=None if out is None or is_json(out) else out)
+    print_written(out, table=out)

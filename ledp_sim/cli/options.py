@@ -42,7 +42,7 @@ Out = Annotated[
     str | None,
     Option(
         metavar="FILE.csv",
-        help="Write one row for each vertex. A name ending in .json gets JSON.",
+        help="Write one row for each vertex. As JSON or a workbook, if it ends in .json or .xlsx.",
         rich_help_panel=OUTPUT,
     ),
 ]
@@ -109,7 +109,11 @@ class ReadingFlags:
     ] = None
     columns: Annotated[
         str | None,
-        Option(metavar="A,B", help="The endpoint columns, by name or by number from 1."),
+        Option(
+            metavar="A,B",
+            help="The endpoint columns, by name or by number from 1. With more than two, the "
+            "first has a vertex and the others its neighbours.",
+        ),
     ] = None
     delimiter: Annotated[
         str | None, Option(metavar="D", help="A character, or space, tab, comma, semicolon, pipe.")
@@ -129,14 +133,41 @@ class ReadingFlags:
             help="A label that is in both columns means two vertices.",
         ),
     ] = False
+    where: Annotated[
+        str | None,
+        Option(
+            metavar="COLUMN",
+            help="A row is an edge unless it has 0, no or a blank here. With none, all rows are.",
+        ),
+    ] = None
+    missing: Annotated[
+        list[str] | None,
+        Option(metavar="LABEL", help="A label that means nobody, such as -1. May be repeated."),
+    ] = None
+    without: Annotated[
+        list[str] | None,
+        Option(metavar="LABEL", help="Leave out the rows that have this label. May be repeated."),
+    ] = None
+    merge_alike: Annotated[
+        bool, Option("--merge-alike", help="Merge labels that differ only in case or spacing.")
+    ] = False
+    part: Annotated[
+        list[str] | None,
+        Option(
+            "--part",
+            "--sheet",
+            metavar="NAME",
+            help="Read only this sheet of a workbook, or file of a zip. May be repeated.",
+        ),
+    ] = None
 
     def locate(self, sources: Sequence[str]) -> "Graph | GraphFiles":
         from ledp_sim.reading import ReadOptions, locate
 
-        given: dict[str, Any] = vars(self) | {
-            "columns": None if self.columns is None else self.columns.split(",")
-        }
-        vertices = given.pop("vertices")
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        if self.columns is not None:
+            given["columns"] = self.columns.split(",")
+        vertices = given.pop("vertices", None)
         return locate(sources[0] if len(sources) == 1 else sources, vertices, ReadOptions(**given))
 
     def inputs(self, found: "Graph | GraphFiles") -> list[str | None]:

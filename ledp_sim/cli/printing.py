@@ -77,9 +77,11 @@ def first_few(labels: Sequence[object]) -> str:
 
 
 def print_written(*paths: str | None, table: str | None = None, remark: str = "") -> None:
-    """`table` is the one that holds CSV, which its name may not say."""
+    """`table` is the one that holds CSV unless its name asks for JSON or a workbook."""
+    plain = ("", ".csv", ".txt", ".json", ".xlsx")
+    hides_csv = table is not None and Path(table).suffix.lower() not in plain
     names = [
-        quoted_path(path) + (" (as CSV)" if path == table and _hides_csv(path) else "")
+        quoted_path(path) + (" (as CSV)" if path == table and hides_csv else "")
         for path in paths
         if path is not None
     ]
@@ -87,10 +89,6 @@ def print_written(*paths: str | None, table: str | None = None, remark: str = ""
         listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
         print()
         print_line(f"Wrote {listed}. {remark}".rstrip())
-
-
-def _hides_csv(path: str) -> bool:
-    return Path(path).suffix.lower() not in ("", ".csv", ".txt")
 
 
 def print_fields(fields: Iterable[tuple[str, object]]) -> None:
@@ -144,13 +142,12 @@ def read_and_describe(found: "Graph | GraphFiles", *, json: bool, counts: bool =
     with progress("Reading"):
         graph = found.read() if isinstance(found, GraphFiles) else found
     size = count(graph.n, "vertex", "vertices")
+    notes = list(graph.notes)
     if counts:
-        cleaned = f"{count(graph.loops, 'loop')} dropped, {count(graph.repeats, 'repeat')} merged"
-        print_what_was_read(
-            f"{size} and {count(graph.m, 'edge')} (not private)", graph.notes, cleaned, json=json
-        )
-    else:
-        print_what_was_read(size, graph.notes, json=json)
+        size += f" and {count(graph.m, 'edge')} (not private)"
+        notes += [f"{count(graph.loops, 'loop')} dropped"] if graph.loops else []
+        notes += [f"{count(graph.repeats, 'repeat')} merged"] if graph.repeats else []
+    print_what_was_read(size, notes, json=json)
     return graph
 
 
@@ -166,19 +163,23 @@ def read_true_graph(
 
     graph = read_and_describe(found, json=json)
     numbered = aligned(graph, transcript.header.vertices)
-    if graph.n < numbered.n:
-        print_note(
-            f"The graph has only {graph.n:,} of the transcript's {numbered.n:,} vertices. The "
-            "others are taken to have no edges. Is it the right graph?"
-        )
+    _print_doubts(numbered.notes[len(graph.notes) :])
     return numbered.toggled(*toggle) if toggle else numbered
 
 
-def print_what_was_read(
-    what: str, notes: Iterable[str], cleaned: str = "loops dropped, repeats merged", *, json: bool
-) -> None:
-    assumed = "; ".join([*dict.fromkeys(notes), cleaned, "directions and weights ignored"])
-    print_line(f"Read {what}: {assumed}.", sys.stderr if json else sys.stdout)
+def print_what_was_read(what: str, notes: Sequence[str], *, json: bool) -> None:
+    from ledp_sim.reading import Doubt
+
+    assumed = dict.fromkeys(note for note in notes if not isinstance(note, Doubt))
+    print_line(f"Read {what}: {'; '.join(assumed)}.", sys.stderr if json else sys.stdout)
+    _print_doubts([note for note in notes if isinstance(note, Doubt)])
+
+
+def _print_doubts(doubts: Sequence[str]) -> None:
+    sys.stdout.flush()
+    for doubt in dict.fromkeys(doubts):
+        # A full stop would be copied along with a flag.
+        print_line(f"Warning: {doubt}{'' if 'say --' in doubt else '.'}", sys.stderr)
 
 
 @contextmanager

@@ -23,6 +23,7 @@ from urllib.parse import unquote
 from ledp_sim import limits
 from ledp_sim.datatypes.text import quoted, quoted_path
 from ledp_sim.errors import InputError
+from ledp_sim.files.workbooks import OLD_EXCEL, Sheets
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -30,9 +31,10 @@ _CHUNK = 4 << 20
 _SKIM = 32 << 20
 _HELD = 64 << 20  # Detection reads the start several times, which is all of a small file.
 _LAYERS = 3
+_ARCHIVES = (b"PK\x03\x04", OLD_EXCEL)
 _COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
-# Hidden files, READMEs, and what Spark and Hadoop leave beside their parts, such as _SUCCESS.
-_CLUTTER = re.compile(r"\..*|_[^.]*|(readme|licen[cs]e)(\..*)?")
+# Hidden files, Excel's locks, READMEs, and what Spark leaves beside its parts, such as _SUCCESS.
+_CLUTTER = re.compile(r"(\.|~\$).*|_[^.]*|(readme|licen[cs]e)(\..*)?")
 TOO_LARGE = "it decompresses to more than the limit for a file of its size. Unpack it first."
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeDecodeError)
 
@@ -108,8 +110,8 @@ class Source:
                 inner = stack.enter_context(bz2.BZ2File(stream))
             elif magic.startswith(b"\xfd7zXZ\x00"):
                 inner = stack.enter_context(lzma.LZMAFile(stream))  # noqa: SIM115
-            elif magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                archive = stack.enter_context(zipfile.ZipFile(stream))
+            elif magic.startswith((*_ARCHIVES, b"PK\x05\x06")):
+                archive = stack.enter_context(_as_archive(stream))
                 if _is_numpy(archive):
                     stream.seek(0)
                     return cast(io.BufferedIOBase, stream)
@@ -140,8 +142,16 @@ def _is_numpy(archive: zipfile.ZipFile) -> bool:
     return bool(names) and all(name.endswith(".npy") for name in names)
 
 
-def _is_document(archive: zipfile.ZipFile) -> bool:
-    return not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
+def _as_archive(stream: IO[bytes]) -> zipfile.ZipFile:
+    """A zip archive, or the sheets of a workbook."""
+    stream.seek(0)
+    if stream.read(4) == OLD_EXCEL:
+        return Sheets(stream)
+    archive = zipfile.ZipFile(stream)
+    if sum(each.file_size for each in archive.infolist()) > allowance(stream.seek(0, os.SEEK_END)):
+        raise InputError(TOO_LARGE)
+    is_document = not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
+    return Sheets(stream) if is_document else archive
 
 
 def zip_members(path: str) -> list[str]:
@@ -150,15 +160,13 @@ def zip_members(path: str) -> list[str]:
         if path == "-" or not Path(path).is_file():
             return []
         with Path(path).open("rb") as file:
-            if file.read(4) != b"PK\x03\x04":
+            if file.read(4) not in _ARCHIVES:
                 return []
-            archive, size = zipfile.ZipFile(file), os.fstat(file.fileno()).st_size
+            archive = _as_archive(file)
     except (*_DAMAGE, NotImplementedError, ValueError):
         return []
-    if _is_numpy(archive) or _is_document(archive):
+    if _is_numpy(archive):
         return []
-    if sum(each.file_size for each in archive.infolist()) > allowance(size):
-        raise InputError(f"Cannot read {quoted_path(path)}: {TOO_LARGE}")
     return [name for name in archive.namelist() if not name.endswith("/")]
 
 
@@ -170,13 +178,13 @@ def allowance(size: int) -> int:
 def _only_member(archive: zipfile.ZipFile) -> str:
     """Of an archive that comes through a pipe, or lies inside another."""
     names = archive.namelist()
-    if _is_document(archive):
-        raise InputError("it is a spreadsheet or document. Save the sheet as CSV and give that.")
     files = [name for name in names if not name.endswith("/")]
     if len(files) > 1:
         files = [name for name in files if not is_clutter(name) and "readme" not in name.lower()]
     if len(files) != 1:
         listed = "".join(f", {quoted(name)}" for name in files[:5])
+        if isinstance(archive, Sheets):
+            raise InputError(f"it has {len(files)} filled sheets{listed}. Save one by itself.")
         raise InputError(
             f"the zip archive holds {len(files)} data files{listed}. Unpack it and give one."
         )
@@ -244,7 +252,7 @@ class Opener(ExitStack):
                 self._latest = None
                 try:
                     raw = self.enter_context(_open_raw(path))
-                    self._latest = path, raw, zipfile.ZipFile(raw)
+                    self._latest = path, raw, _as_archive(raw)
                 except (*_DAMAGE, ValueError) as error:
                     raise _unopenable(error) from None
             _, raw, archive = self._latest

@@ -1,16 +1,18 @@
-"""Writing tables, as JSON or as CSV in which users' labels stay text."""
+"""Writing tables, as JSON, a workbook or CSV, in which users' labels stay text."""
 
 import functools
 import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ledp_sim.datatypes.text import is_number
 from ledp_sim.files.output import Output, write_file
 from ledp_sim.files.source import PathLike
+from ledp_sim.files.workbooks import as_workbook
 
 Columns: TypeAlias = Mapping[str, Sequence[object]]
 
@@ -35,17 +37,19 @@ def csv_line(values: Iterable[object]) -> str:
     return ",".join(map(csv_cell, values)) + "\n"
 
 
-def is_json(path: PathLike) -> bool:
-    return Path(path).suffix.lower() == ".json"
+def form_of(path: PathLike) -> str:
+    """What a table of this name is written as: "json", "xlsx" or "csv"."""
+    suffix = Path(path).suffix.lower()[1:]
+    return suffix if suffix in ("json", "xlsx") else "csv"
 
 
 def write_table(path: PathLike, columns: Columns) -> None:
-    """The first column holds the labels. A name that ends in .json gets a list of records.
+    """The first column holds the labels. As JSON, the table is a list of records.
 
     The csv module would take a quarter of a large run's time. Here the other columns, which have
     few distinct rows, are formatted once for each.
     """
-    if is_json(path):
+    if form_of(path) != "csv":
         write_in_parts(path, [columns])
         return
     first, *others = columns.values()
@@ -60,16 +64,22 @@ def write_table(path: PathLike, columns: Columns) -> None:
 
 def write_in_parts(path: PathLike, parts: Iterable[Columns]) -> None:
     """As `write_table`, for a table that is too long to hold as text. Each part has some rows."""
+    if form_of(path) == "xlsx":
+        first = next(parts := iter(parts))
+        rows = (zip(*part.values(), strict=True) for part in chain([first], parts))
+        write_file(path, as_workbook(chain([first], chain.from_iterable(rows))))
+        return
+    is_json = form_of(path) == "json"
     with Output(path) as output:
         for place, columns in enumerate(parts):
-            if is_json(path):
-                rows = (dict(zip(columns, row, strict=True)) for row in _finite_rows(columns))
-                text = (",\n" if place else "[\n") + ",\n".join(map(json.dumps, rows))
+            if is_json:
+                records = (dict(zip(columns, row, strict=True)) for row in _finite_rows(columns))
+                text = (",\n" if place else "[\n") + ",\n".join(map(json.dumps, records))
             else:
                 cells = zip(*map(_cells, columns.values()), strict=True)
-                text = ("" if place else csv_line(columns)) + "\n".join(map(",".join, cells)) + "\n"
+                text = ("" if place else csv_line(columns)) + "\n".join([*map(",".join, cells), ""])
             output.write(text.encode())
-        if is_json(path):
+        if is_json:
             output.write(b"\n]\n")
 
 

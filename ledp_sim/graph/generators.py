@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph, adjacency, without_loops
@@ -58,9 +58,21 @@ def power_law_edges(n: int, edges: int, seed: int) -> tuple[Ints, Ints]:
     """Chung-Lu, with weights (i + 10)^(-2/3) and shuffled ids."""
     random = np.random.default_rng(seed)
     weights = (np.arange(n) + 10.0) ** (-2 / 3)
-    ends = np.repeat(random.permutation(n), random.multinomial(2 * edges, weights / weights.sum()))
+    ends = np.repeat(random.permutation(n), _multinomial(random, 2 * edges, weights))
     random.shuffle(ends)
     return ends[:edges], ends[edges:]
+
+
+def _multinomial(random: np.random.Generator, total: int, weights: Floats) -> list[int]:
+    """What NumPy 2.4 draws. Its own method has changed since, and RandomState's binomial cannot."""
+    binomial = np.random.RandomState(random.bit_generator).binomial
+    chances = weights / weights.sum()
+    left = np.subtract.accumulate(np.append(1.0, chances[:-1]))
+    counts = []
+    for chance in (chances / left)[:-1].tolist():
+        counts.append(binomial(total, chance) if total else 0)
+        total -= counts[-1]
+    return [*counts, total]
 
 
 def power_law(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,12 @@ from ledp_sim.reading.labels import (
     Numbering,
     distinct_codes,
     number_vertices,
+    respelling,
     sided,
 )
+from ledp_sim.reading.odd_labels import SIDES
+from ledp_sim.reading.odd_rows import RIM, doubts_about_rows
+from ledp_sim.reading.options import ReadOptions
 from ledp_sim.runtime.threads import map_ahead
 
 
@@ -29,10 +34,13 @@ class Batch(NamedTuple):
 
     tails: Column
     heads: Column | None = None
+    are_all: bool = True  # Of declared vertices: whether the edges should name no others.
 
 
 class ListedInAFile(list[str]):
-    """The labels of a vertex list in which no header was found."""
+    """The labels of a vertex list, in the file's order."""
+
+    lacks_header = False
 
 
 def sided_batch(tails: Column, heads: Column) -> Batch:
@@ -53,24 +61,73 @@ def check_declared(n: int, mentioned: int | None = None) -> None:
 def vertex_set_note(*, listed: bool, declared: bool) -> str:
     if listed:
         return "vertex set from the vertex list"
-    from_edges = "taken from the edges (it is public: see --vertices)"
+    from_edges = "from the edges (public: see --vertices)"
     return f"vertex set {'as declared' if declared else from_edges}"
 
 
-def build_graph(batches: Iterable[Batch], notes: list[str], vertices: Column | None) -> Graph:
-    """`notes` may grow while `batches` is consumed. `vertices`, if given, is the vertex set."""
-    codes = Codes()
-    edges: list[Ints] = []
-    declared: list[Ints] = []
-    for tails, heads in batches:
-        if heads is None:
-            declared.append(codes.of(tails))
-        else:
-            edges += [codes.of(tails), codes.of(heads)]
+class _Coded:
+    """The batches as codes, less the labels that the user says are no vertices."""
 
-    numbering = number_vertices(codes, edges + declared, vertices)
+    def __init__(self, batches: Iterable[Batch], options: ReadOptions) -> None:
+        self.codes = Codes()
+        self.edges: list[Ints] = []  # Tails and heads in turn.
+        self.declared: list[Ints] = []
+        self.is_declared = False  # Whether the input has a vertex set of its own.
+        self._missing, self._without = map(self._on_any_side, (options.missing, options.without))
+        for tails, heads, are_all in batches:
+            if heads is None:
+                self._declare(self.codes.of(tails))
+                self.is_declared |= are_all
+            else:
+                self._join(self.codes.of(tails), self.codes.of(heads))
+
+    def _on_any_side(self, labels: Sequence[str]) -> Ints:
+        typed = [*labels, *(label.replace("\\n", "\n") for label in labels)]  # As a doubt shows it.
+        return self.codes.of([side + label for label in typed for side in SIDES])
+
+    def _declare(self, vertices: Ints) -> None:
+        unwanted = np.append(self._missing, self._without)
+        self.declared.append(vertices[~np.isin(vertices, unwanted)])
+
+    def _join(self, tails: Ints, heads: Ints) -> None:
+        if len(self._missing) or len(self._without):
+            ends = np.stack([tails, heads])
+            ends = ends[:, ~np.isin(ends, self._without).any(axis=0)]
+            is_half = np.isin(ends, self._missing).any(axis=0)
+            self._declare(ends[:, is_half].ravel())
+            tails, heads = ends[:, ~is_half]
+        self.edges += [tails, heads]
+
+    def listed(self, vertices: Column | None) -> Column | None:
+        if vertices is None or not len(self._without):
+            return vertices
+        coded = self.codes.of(vertices)
+        return list(map(self.codes.label, coded[~np.isin(coded, self._without)].tolist()))
+
+
+def build_graph(
+    batches: Iterable[Batch], notes: list[str], vertices: Column | None, options: ReadOptions
+) -> Graph:
+    """`notes` may grow while `batches` is consumed. `vertices`, if given, is the vertex set."""
+    coded = _Coded(batches, options)
+    codes, edges, declared, listed = (
+        coded.codes,
+        coded.edges,
+        coded.declared,
+        coded.listed(vertices),
+    )
+    if options.merge_alike:
+        respell = respelling(codes, edges + declared, listed)
+        edges, declared = list(map(respell, edges)), list(map(respell, declared))
+
+    numbering = number_vertices(codes, edges + declared, listed)
     for column in declared:
         numbering(column)  # Refuses one that the vertex list lacks.
+    tables = [] if coded.is_declared else [*edges[::2], *declared]
+    if isinstance(vertices, ListedInAFile) and listed:
+        tables.append(codes.of([*listed[:RIM], *listed[-RIM:]]))
+    rims = [numbering(rim).tolist() for rows in tables for rim in (rows[:RIM], rows[::-1][:RIM])]
+    del tables
     size = sum(map(len, edges)) // 2
     # Each batch is freed as soon as it is used.
     batched = ((edges.pop(), edges.pop()) for _ in range(len(edges) // 2))
@@ -81,30 +138,28 @@ def build_graph(batches: Iterable[Batch], notes: list[str], vertices: Column | N
         labels = numbering.labels()
         notes += numbering.doubts()
 
-    starts, entries = lists.result()
+    graph = Graph(labels, labels, *lists.result(), loops=size - len(lower))
+    if codes.others:
+        notes += doubts_about_rows(rims, graph, len(codes.others))
+    if isinstance(vertices, ListedInAFile) and vertices.lacks_header and listed:
+        first = str(next(iter(listed)))
+        if not is_number(first) and not len(graph.neighbours(labels.index(first))):
+            text = f"{quoted(first)} is in no edge, and may be the list's header. If so, say"
+            notes.append(Doubt(text, without=first))
 
-    if isinstance(vertices, ListedInAFile) and not is_number(vertices[0]):
-        first = labels.index(vertices[0])
-        if starts[first] == starts[first + 1]:
-            notes.append(
-                Doubt(f"{quoted(vertices[0])} is in no edge, and may be the list's header")
-            )
-
-    notes.append(vertex_set_note(listed=vertices is not None, declared=bool(declared)))
+    notes.append(vertex_set_note(listed=vertices is not None, declared=coded.is_declared))
     warn_of(notes)
-    dropped = size - len(lower)
-    merged = len(lower) - len(entries) // 2
-    return Graph(labels, labels, starts, entries, tuple(dict.fromkeys(notes)), dropped, merged)
+    return replace(graph, notes=tuple(dict.fromkeys(notes)), repeats=len(lower) - graph.m)
 
 
 class Share:
     """The edges that one of several processes has read, before the vertices have their numbers."""
 
-    def __init__(self, batches: Iterable[Batch]) -> None:
-        self._codes = Codes()
-        coded = [[self._codes.of(end) for end in batch if end is not None] for batch in batches]
-        self._edges = [ends for ends in coded if len(ends) == 2]
-        self._present = distinct_codes([column for ends in coded for column in ends])
+    def __init__(self, batches: Iterable[Batch], options: ReadOptions) -> None:
+        coded = _Coded(batches, options)
+        self._codes = coded.codes
+        self._edges = list(zip(coded.edges[::2], coded.edges[1::2], strict=True))
+        self._present = distinct_codes(coded.edges + coded.declared)
 
     def labels(self) -> list[Column]:
         others = map(self._codes.label, self._present[self._present < 0].tolist())
@@ -127,10 +182,13 @@ class Share:
 
     @staticmethod
     def join_labels(
-        shares: Sequence[Sequence[Column]], vertices: Column | None
+        shares: Sequence[Sequence[Column]], vertices: Column | None, options: ReadOptions
     ) -> tuple[Sequence[str], list[Ints], list[str]]:
         """All labels in the public order, the numbers of each share's labels, and any doubts."""
-        codes = Codes()
+        start = _Coded((), options)
+        codes, listed = start.codes, start.listed(vertices)
         coded = [np.concatenate([codes.of(column) for column in share]) for share in shares]
-        numbering = number_vertices(codes, coded, vertices)
+        if options.merge_alike:
+            coded = list(map(respelling(codes, coded, listed), coded))
+        numbering = number_vertices(codes, coded, listed)
         return numbering.labels(), list(map(numbering, coded)), numbering.doubts()

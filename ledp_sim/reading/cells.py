@@ -1,10 +1,13 @@
 """What a cell holds: a number, a date, or nothing."""
 
 import re
+from functools import lru_cache
 
 from ledp_sim.datatypes.text import is_number
 
 MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "inf", "nat", "<na>", "\\n"}
+_TICKS = {"true": 1.0, "yes": 1.0, "x": 1.0, "✓": 1.0, "false": 0.0, "no": 0.0}
+_INITIALS = {"t": "true", "y": "yes", "f": "false", "n": "no"}
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|[+-]\d\d:?\d\d))?"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DAY = (
@@ -26,6 +29,19 @@ def is_quantity(cell: str) -> bool:
 
 def quantity(cell: str) -> float:
     return float(cell.replace(",", ".", 1))
+
+
+@lru_cache(maxsize=4096)
+def entry(cell: str) -> float | None:
+    """The cell as an entry of an adjacency matrix, if it can be one."""
+    if is_quantity(cell):
+        return quantity(cell)
+    return 0.0 if cell.lower() in MISSING else _TICKS.get(cell.lower())
+
+
+def yes_or_no(cell: str) -> float | None:
+    """As `entry`, in a column where a single letter cannot be a label."""
+    return entry(_INITIALS.get(cell.lower(), cell))
 
 
 def is_date(cell: str) -> bool:

@@ -7,7 +7,7 @@ any other label gets a negative one. So "007" and "7" stay apart, and numeric fi
 import itertools
 import re
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,7 +17,7 @@ from ledp_sim.datatypes.interning import Interner
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.datatypes.text_arrays import Texts, labels_of
 from ledp_sim.errors import InputError
-from ledp_sim.reading.doubts import doubts_about
+from ledp_sim.reading.odd_labels import doubts_about, lookalikes
 
 # Labels as text, or plain natural numbers.
 Column: TypeAlias = Sequence[str] | Texts | Ints
@@ -96,6 +96,13 @@ class Codes:
 
     def label(self, code: int) -> str:
         return str(code) if code >= 0 else self.others[~code]
+
+    def words(self, present: Ints) -> list[str]:
+        """The labels of the negative ones among these codes, of which each stands once."""
+        negative = present[present < 0]
+        if len(negative) == len(self.others):
+            return self.others
+        return list(map(self.label, negative.tolist()))
 
     def public_order(self, present: Ints) -> Ints:
         """Sorts these ascending codes: plain integers by value, then all else by code point.
@@ -177,12 +184,29 @@ class Numbering:
             label = quoted(self._codes.label(int(column[numbers.argmin()])))
             raise InputError(
                 f"The graph has the vertex {label}, which the vertex list lacks. Add it. If it is "
-                "there, keep only that column of the list, under the header id."
+                "there, keep only that column of the list, under the header id, and for another "
+                "spelling say --merge-alike. If it is no vertex, see --missing and --without."
             )
         return numbers
 
     def doubts(self) -> list[str]:
-        return doubts_about(self._codes.others, self._present)
+        return doubts_about(self._codes.words(self._present), self._present[self._present >= 0])
+
+
+def respelling(
+    codes: Codes, columns: Sequence[Ints], listed: Column | None
+) -> Callable[[Ints], Ints]:
+    """Gives all labels that look alike one code: that of a listed one, or else of the plainest."""
+    vouched = set(codes.of([] if listed is None else listed).tolist())
+    present = distinct_codes([*columns, np.array(list(vouched), dtype=np.int64)])
+    table = ~np.arange(len(codes.others) + 1)
+    groups = lookalikes(codes.words(present), present[present >= 0])
+    coded = iter(codes.of([label for group in groups for label in group]).tolist())
+    for group in groups:
+        alike = list(itertools.islice(coded, len(group)))
+        best = next((code for code in alike if code in vouched), alike[0])
+        table[[~code for code in alike if code < 0 and code not in vouched]] = best
+    return lambda column: np.where(column < 0, table.take(~column, mode="clip"), column)
 
 
 def number_vertices(codes: Codes, columns: Sequence[Ints], listed: Column | None) -> Numbering:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,9 @@ from ledp_sim.files.source import Opener, PathLike
 from ledp_sim.graph.generators import CLASSICS, GENERATORS, is_named_graph, named_graph
 from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.reading.building import Batch, build_graph, vertex_set_note
-from ledp_sim.reading.doubts import warn_of
+from ledp_sim.reading.doubts import Doubt, warn_of
 from ledp_sim.reading.objects.conversion import from_object
+from ledp_sim.reading.objects.found import is_collection
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.parts import Part, plan_parts
 from ledp_sim.reading.vertices import read_vertex_list
@@ -53,7 +54,7 @@ class GraphFiles:
         warn_of(self.notes)
 
     def read(self) -> Graph:
-        return build_graph(self.batches(self.plan()), self.notes, self.vertices)
+        return build_graph(self.batches(self.plan()), self.notes, self.vertices, self.options)
 
 
 def load_graph(
@@ -68,6 +69,11 @@ def load_graph(
     comments: str | None = None,
     skip_lines: int = 0,
     bipartite: bool = False,
+    where: str | int | None = None,
+    missing: str | int | Sequence[object] = (),
+    without: str | int | Sequence[object] = (),
+    merge_alike: bool = False,
+    part: str | Sequence[str] = (),
 ) -> Graph:
     """Read a graph from a file, a name or a Python object.
 
@@ -96,7 +102,8 @@ def load_graph(
         header: True or False, for whether a table's first row names its columns. By default it is
             detected.
         columns: the two columns that hold an edge's ends, by name or by position counted from 1.
-            By default they are detected.
+            For a wide table, give the vertex's column and then all those of its neighbours. By
+            default they are detected.
         delimiter: what separates the columns: one character, or "space", "tab", "comma",
             "semicolon" or "pipe". By default it is detected.
         encoding: the file's text encoding, such as "cp1251". By default it is detected.
@@ -105,6 +112,15 @@ def load_graph(
         skip_lines: how many lines to pass over at the top of the file. Default: 0.
         bipartite: True if the two columns name different things, such as people and films. The
             labels then start with "left:" or "right:". Default: False.
+        where: a column that says which rows are edges. Those with a zero, a "no" or a blank there
+            only name two vertices. "none" says that every row is an edge.
+        missing: a label that stands for nobody, such as -1, or a list of them. An edge to it only
+            names its other end.
+        without: a label such as "Total", or a list of them. Rows that have it are left out.
+        merge_alike: True to merge labels that differ only in case, spacing or invisible
+            characters. Default: False.
+        part: the name of the one sheet to read from a workbook, or file from a zip or a folder.
+            A list gives several.
 
     Returns:
         A `Graph`. From a file, or with `bipartite`, its vertices are strings. Otherwise they are
@@ -129,10 +145,19 @@ def load_graph(
         ['a', 'b', 'c']
     """
     options = ReadOptions(
-        format, header, columns, delimiter, encoding, comments, skip_lines, bipartite
+        *(format, header, columns, delimiter, encoding, comments, skip_lines, bipartite),
+        where=where,
+        missing=_as_labels(missing),
+        without=_as_labels(without),
+        merge_alike=merge_alike,
+        part=_as_labels(part),
     )
     found = locate(source, vertices, options)
     return found.read() if isinstance(found, GraphFiles) else found
+
+
+def _as_labels(given: Any) -> list[str]:
+    return list(map(str, given)) if is_collection(given) else [str(given)]
 
 
 def locate(
@@ -203,6 +228,13 @@ def aligned(source: Any, labels: Sequence[str]) -> Graph:
             f"The graph has the vertex {quoted(strangers[0])}, and the transcript does not. "
             "Give the graph that the transcript came from."
         )
+    if graph.n < len(labels):
+        doubt = Doubt(
+            f"the graph has only {graph.n:,} of the transcript's {len(labels):,} vertices. The "
+            "others are taken to have no edges. If that is right, list them as its vertices"
+        )
+        warn_of([doubt])
+        graph = replace(graph, notes=(*graph.notes, doubt))
     numbers = np.array([number_of[label] for label in graph.labels])
     keys = pair_keys(np.repeat(numbers, graph.degrees()), numbers[graph.entries])
     return Graph(labels, labels, *compress(keys, len(labels)), graph.notes)

@@ -16,3 +16,8 @@ class ReadOptions:
     comments: str | None = None
     skip_lines: int = 0
     bipartite: bool = False
+    where: str | int | None = None
+    missing: Sequence[str] = ()
+    without: Sequence[str] = ()
+    merge_alike: bool = False
+    part: Sequence[str] = ()

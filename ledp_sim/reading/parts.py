@@ -12,6 +12,7 @@ from ledp_sim.datatypes.text import quoted, quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.files.folders import files_among, is_about
 from ledp_sim.files.source import Opener, zip_members
+from ledp_sim.files.workbooks import Sheet
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.detection import TABLES, read_batches, recognise
@@ -33,6 +34,8 @@ _OF_NEITHER = re.compile(
     r"(_|licen[cs]e).*|(citation|manifest|description|rel)(\..*)?|.*\.log"
     r"|.*edge.?(labels|attributes|features).*"
 )
+_BACKUP = re.compile(r"(?i)(~|\.(bak|backup|orig|old|save|swp|tmp)\d*|\.~\d+~)$|^#|#$")
+_COPY = re.compile(r"(?i)^copy of |([ ._-]+(copy|backup|bak|old|orig)( ?\d+)?| ?\(\d+\))(?=\.|$)")
 _PROSE = re.compile(r"(?m)^[^\t\n]*?(?:\b[^\W\d]+[,.]? ){5}")
 
 
@@ -50,6 +53,8 @@ class Part:
     def batches(self, opener: Opener, options: ReadOptions, notes: list[str]) -> Iterator[Batch]:
         with opener.open(self.path, self.member) as source:
             file = Input(source, options, notes, self.lead)
+            if isinstance(self.member, Sheet):
+                notes.append(f"sheet {quoted(self.member)}")
             if self.vertices_only:
                 rows = [row.cells for row in recognise(file)[1].table_rows()]
                 headers = (i for i, row in enumerate(rows[:20]) if names.is_key(row[0]))
@@ -69,6 +74,7 @@ class _Glance:
     prose: bool = False
     ends: Pair | None = None
     lead: Lead | None = None
+    is_wide: bool = False
 
     @property
     def labels(self) -> frozenset[str]:
@@ -76,12 +82,12 @@ class _Glance:
 
     @property
     def meets_well(self) -> bool:
-        return self.ends is not None and self.ends.meets_well
+        return self.is_wide or (self.ends is not None and self.ends.meets_well)
 
     @property
     def keys(self) -> frozenset[str]:
         """The first column, if each row has a label of its own there."""
-        once = bool(self.columns) and self.columns[0].distinct
+        once = bool(self.columns) and self.columns[0].distinct and not self.is_wide
         return self.columns[0].labels if once else frozenset()
 
 
@@ -111,9 +117,11 @@ def _glance(part: Part, opener: Opener, options: ReadOptions) -> _Glance:
             seen.whole = file.sample.whole
 
             layout = detect_layout(file)
-            seen.lead = Lead(layout.header, layout.ends) if layout.header else None
-            cells = columns_of([""] * (max(layout.ends) + 1), rows)
-            seen.ends = Pair(*(cells[end] for end in layout.ends))
+            ends = layout.plan.ends[:2]
+            seen.lead = Lead(layout.header, layout.plan) if layout.header else None
+            cells = columns_of([""] * (max(ends) + 1), rows)
+            seen.ends = Pair(*(cells[end] for end in ends))
+            seen.is_wide = layout.plan.is_wide
     return seen
 
 
@@ -127,6 +135,10 @@ def plan_parts(
         _refuse_repeats(path, members)
         parts += [Part(path, member) for member in members] or [Part(path)]
     listed = listed and len(parts) == len(set(paths))
+    if options.part:
+        parts, listed = _chosen(parts, options.part), True
+    elif not listed:
+        parts = _without_backups(parts, notes)
 
     # The first of a series speaks for the others, which may be thousands.
     data = [part for part in parts if not is_about(part.name)] or parts
@@ -135,12 +147,41 @@ def plan_parts(
     tables: list[Part] = []
     with Opener() as opener:
         glance = cache(lambda part: _glance(part, opener, options))
-        if len(judged) > 1:
+        if len(judged) > 1 and not options.part:
             edges, tables = _sort_out({part: glance(part) for part in judged}, notes, listed)
             kept = later.union(edges)
             parts = [part for part in parts if part in kept]
         lead = glance(parts[0]).lead if len(parts) > 1 else None
+    sheets = [part.name for part in parts if isinstance(part.member, Sheet)]
+    if len(set(sheets)) > 1 and not options.part:
+        text = f"{len(sheets)} sheets were read as one graph. To read only the first, say"
+        notes.append(Doubt(text, part=sheets[0]))
     return [parts[0], *(replace(part, lead=lead) for part in parts[1:]), *tables]
+
+
+def _chosen(parts: Sequence[Part], wanted: Sequence[str]) -> list[Part]:
+    names = [part.name for part in parts]
+    for name in wanted:
+        if name not in names:
+            listed = ", ".join(map(quoted, names[:20]))
+            raise InputError(f"The graph has no sheet or part {quoted(name)}. It has {listed}.")
+    return [part for part in parts if part.name in wanted]
+
+
+def _without_backups(parts: Sequence[Part], notes: list[str]) -> list[Part]:
+    """A backup's name is that of another part, with an editor's mark or with a person's."""
+    names = {part.name for part in parts}
+    kept = []
+    for part in parts:
+        name = quoted(part.name)
+        if (original := _BACKUP.sub("", part.name)) != part.name and original in names:
+            notes.append(Doubt(f"{name} seems to be a backup, and was left out"))
+            continue
+        kept.append(part)
+        if (original := _COPY.sub("", part.name)) != part.name and original in names:
+            text = f"{name} may be a backup, but was read too. For {quoted(original)} alone, say"
+            notes.append(Doubt(text, part=original))
+    return kept
 
 
 def _refuse_repeats(path: str, members: Sequence[str]) -> None:
@@ -155,6 +196,8 @@ def _refuse_repeats(path: str, members: Sequence[str]) -> None:
 
 def _are_a_series(parts: Sequence[Part]) -> bool:
     """Their names differ only in a serial number, or in the letters that `split` gives."""
+    if any(isinstance(part.member, Sheet) for part in parts):
+        return False  # Sheet2 may hold anything.
     return len({re.sub(r"[0-9a-f-]{8,}|\d+|^x[a-z]{2}$", "", p.name.lower()) for p in parts}) == 1
 
 
@@ -208,14 +251,15 @@ def _sort_out(
         elif is_about(part.name) and not glance.meets_well:
             notes.append(f"{name} left out")
         else:
-            notes.append(Doubt(f"{name} may not be edges, and was left out"))
+            notes.append(Doubt(f"{name} may not be edges, and was left out (--part chooses)"))
     return edges, tables
 
 
 def _suspects(seen: dict[Part, _Glance]) -> tuple[set[Part], set[Part], set[Part]]:
     """The likely tables of vertices, the likely documents, and all that may not be edges."""
     about = {part for part in seen if is_about(part.name)}
-    documents = about | {part for part in seen if seen[part].prose}
+    sheets = {part for part in seen if isinstance(part.member, Sheet) and not seen[part].meets_well}
+    documents = about | sheets | {part for part in seen if seen[part].prose}
     data = seen.keys() - documents
     if len(data) < 2:
         data = set(seen)

@@ -1,7 +1,10 @@
 """A file that lists vertices: one label on each line, or a table with one row for each."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.reading.building import ListedInAFile
@@ -13,6 +16,7 @@ from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, Column, columns_of
 
+_TITLE_ROWS = 6
 _COMMENTS = ("# ", "% ", "// ")
 
 
@@ -20,14 +24,28 @@ def read_vertex_list(path: PathLike, encoding: str | None, notes: list[str]) -> 
     """The labels are public, so nothing but this file decides how it is read."""
     with open_source(path) as source:
         file = Input(source, ReadOptions(encoding=encoding), notes)
-        if _is_table(file):
-            rows = _without_comments(file.table_rows())
-        else:
-            lines = (line.strip() for _, line in file.lines())
-            rows = [[_unquoted(line)] for line in lines if line and not line.startswith(_COMMENTS)]
-        if labels := vertices_in(rows, notes):
+        if labels := vertices_in(_rows(_below_any_title(file)), notes):
             return labels
         raise InputError("the vertex list is empty. Put one label on each line.")
+
+
+def _below_any_title(file: Input) -> Input:
+    """A title stands above a header such as id,name, and is a phrase or has fewer cells."""
+    with suppress(InputError):
+        for line, cells in file.sample.rows[:_TITLE_ROWS]:
+            is_table = len(cells) > 1 and all(cells[1:]) and file.sample.delimiter != BLANKS
+            if names.is_key(cells[0]) or (is_table and any(map(names.names_vertices, cells))):
+                return replace(file, options=replace(file.options, skip_lines=line - 1))
+            if all(cells) and len(cells) == len(file.sample.rows[-1].cells) and " " not in cells[0]:
+                break
+    return file
+
+
+def _rows(file: Input) -> list[list[str]]:
+    if _is_table(file):
+        return _without_comments(file.table_rows())
+    lines = (line.strip() for _, line in file.lines())
+    return [[_unquoted(line)] for line in lines if line and not line.startswith(_COMMENTS)]
 
 
 def _without_comments(rows: Iterable[Row]) -> list[list[str]]:
@@ -71,8 +89,11 @@ def vertices_in(rows: Sequence[Sequence[str]], notes: list[str]) -> list[str]:
         note = f"{key} was taken for the vertex list's header"
         notes.append(note if names.is_key(key.name) else Doubt(note))
     body = rows[1:] if has_header else rows
-    labels = [row[key.place] for row in body if any(row[key.place : key.place + 1])]
-    return labels if has_header else ListedInAFile(labels)
+    labels = ListedInAFile(row[key.place] for row in body if any(row[key.place : key.place + 1]))
+    if has_header and len(columns) > 1 and labels and names.names_vertices(labels[0]):
+        notes.append(f"{quoted(labels.pop(0))} was taken for the vertex list's second header")
+    labels.lacks_header = not has_header
+    return labels
 
 
 def _is_headed(column: Column) -> bool:

@@ -95,7 +95,7 @@ def test_out_writes_what_the_name_says_or_says_what_it_wrote(cli):
     cli("run", "kite", "--seed", 1, "--out", "o.json")
     records = json.loads(Path("o.json").read_text())
     assert {row["vertex"]: row["core"] for row in records} == simulate("kite", seed=1).cores
-    assert "'o.xlsx' (as CSV)" in cli("exact", "kite", "--out", "o.xlsx").out
+    assert "'o.dat' (as CSV)" in cli("exact", "kite", "--out", "o.dat").out
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,6 @@ def test_a_table_of_vertices_given_alone(source):
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        (table("who,friend1,friend2", "a,b,c", "b,c,d", "c,a,d", "d,a,b"), "'who' and 'friend1'"),
         (beside("source_label,target_label,p,q", "1,7", "2,8", "3,7", "3,9"), "unclear|source_label"),
         (table("student,age,town", "1,2,x", "2,3,y", "3,1,x"), "table of vertices"),
     ],

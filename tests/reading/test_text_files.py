@@ -181,9 +181,12 @@ def test_a_folder_holds_parts(tmp_path):
 
 def test_what_was_assumed_is_told(cli, tmp_path):
     (tmp_path / "g.csv").write_bytes("Title\nId;From;To\n1;é;b\n2;b;é\n3;c;c\n".encode("cp1252"))
-    line = cli("exact", "g.csv").out.splitlines()[0]
-    for fact in ("CSV", "1252", "semicolon", "'Title'", "'From' and 'To'", "1 loop", "1 repeat"):
-        assert fact in line
+    done = cli("exact", "g.csv")
+    for fact in ("CSV", "semicolon", "'From' and 'To' (1 more ignored)", "1 loop", "1 repeat"):
+        assert fact in done.out.splitlines()[0]
+    encoding, title = done.err.splitlines()
+    assert encoding.startswith("Warning: not UTF-8, so read as Windows-1252")
+    assert title == "Warning: title 'Title' skipped."
 
 
 @pytest.mark.parametrize("pair", [("1", "1.0"), ("a b", "a\u00a0b"), ("\u00e9", "e\u0301")])

@@ -175,6 +175,6 @@ def test_the_fast_path_agrees_with_the_careful_one(
 )
 def test_the_fast_path_is_taken(read, top, form):
     text = top + "".join(form.format(i, i + 1) + "\n" for i in range(50_000))
-    with mock.patch("ledp_sim.reading.formats.table.split_rows", side_effect=AssertionError):
+    with mock.patch("ledp_sim.reading.formats.table._cells", side_effect=AssertionError):
         graph = read("g.txt", text)
     assert (graph.n, graph.m) == (50_001, 50_000)

@@ -139,7 +139,6 @@ def test_the_first_flag_that_an_error_names_gives_the_right_graph(cli, tmp_path,
         ("g.npy", saved(np.save, np.array([{}, {}])), "cannot read it as plain arrays"),
         ("g.npz", saved(np.savez, x=np.eye(3), y=np.eye(4)), "which of the arrays"),
         ("g.csv", "Id,Label\n1,Ada\n2,Bea\n", "table of vertices"),
-        ("g.csv", 'name,knows\na,b;c\nb,a;c\nc,a;b\n', "lists of neighbours"),
         ("g.csv", "Who knows whom\n" + MATRIX.to_csv(), "matrix"),
         ("g.csv", MATRIX.assign(total=MATRIX.sum() / 2).to_csv(), "matrix"),
         ("g.sif", "a b\n", "a vertex, a relation"),
@@ -305,9 +304,9 @@ def test_bipartite_objects():
     }
 
 
-def test_a_doubt_is_a_warning_in_python_and_a_note_on_the_command_line(cli, tmp_path, recwarn):
+def test_a_doubt_is_a_warning_in_python_and_on_the_command_line(cli, tmp_path, recwarn):
     (tmp_path / "g.txt").write_text("who whom\nx y\ny z\n")
-    assert "may be a header" in cli("exact", "g.txt").out
+    assert "may be a header" in cli("exact", "g.txt").err
     assert not recwarn
     with pytest.warns(InputWarning, match="may be a header") as caught:
         simulate("g.txt")

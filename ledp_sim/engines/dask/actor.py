@@ -10,7 +10,7 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.errors import USE_COINS_AND_FIELDS, AbortedError, CodeError
 from ledp_sim.graph.graph import compress
-from ledp_sim.reading import GraphFiles, Part, Share
+from ledp_sim.reading import GraphFiles, Part, ReadOptions, Share
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers, Reply
@@ -57,16 +57,17 @@ class ShardActor:
     def read(
         self, files: GraphFiles, parts: Sequence[Part], peers: Sequence[Any], place: int
     ) -> list[str]:
-        self._share = Share(files.batches(parts))
+        self._share = Share(files.batches(parts), files.options)
         self._place = place
         self._post(peers, 0, "labels", self._share.labels())
         return files.notes
 
     def number(
-        self, peers: Sequence[Any], vertices: Sequence[str] | None
+        self, peers: Sequence[Any], vertices: Sequence[str] | None, options: ReadOptions
     ) -> tuple[Sequence[str], list[str]]:
         """Number all the labels, and send each worker its numbers. Runs on the first worker."""
-        labels, numbers, notes = Share.join_labels(self._take("labels", len(peers)), vertices)
+        shares = self._take("labels", len(peers))
+        labels, numbers, notes = Share.join_labels(shares, vertices, options)
         for peer, theirs in enumerate(numbers):
             self._post(peers, peer, "numbers", theirs)
         return labels, notes

@@ -27,6 +27,8 @@ def columns_in(
     quoted = b'"' in block
     if len(block) < _WORTH_IMPORTING or not delimiter.isascii() or len(delimiter) > 1:
         return None
+    if not layout.plan.is_plain:
+        return None
     if block.startswith(b"\xef\xbb\xbf") or _is_wider_than_header(block, layout):
         return None
     if delimiter == BLANKS:
@@ -43,7 +45,8 @@ def columns_in(
         return None
     if layout.repeated and _has_header(cells, layout):
         return None
-    return Batch(*(column_of(cells[end]) for end in layout.ends))
+    tails, heads = (column_of(cells[end]) for end in layout.plan.ends)
+    return Batch(tails, heads)
 
 
 def _is_wider_than_header(block: bytes, layout: Layout) -> bool:
@@ -82,7 +85,7 @@ def _cells(block: bytes, layout: Layout) -> dict[int, Texts] | None:
     from pyarrow import csv
 
     blanks = layout.delimiter == BLANKS
-    filled = range(max(layout.ends) + 1) if blanks else layout.ends
+    filled = range(max(layout.plan.ends) + 1) if blanks else layout.plan.ends
     names = {place: f"f{place}" for place in (0, *filled)}
     with suppress(pa.ArrowException):
         table = csv.read_csv(
@@ -136,9 +139,9 @@ def _has_comments(
 
 def _has_header(cells: dict[int, Texts], layout: Layout) -> bool:
     names = layout.repeated or ()
-    if max(layout.ends) >= len(names):
+    if max(layout.plan.ends) >= len(names):
         return False
-    one, other = (_is(cells[end], names[end]) for end in layout.ends)
+    one, other = (_is(cells[end], names[end]) for end in layout.plan.ends)
     return bool((one & other).any())
 
 

@@ -70,6 +70,8 @@ def read_batches(file: Input) -> Iterator[Batch]:
     chosen = FORMATS[key]
     if file.options.bipartite and key not in _TWO_SIDED:
         raise InputError(f"--bipartite is for tables and matrices, and this is {chosen.title}.")
+    if file.options.where is not None and key not in (*TABLES, "parquet", "numpy"):
+        raise InputError(f"--where is for tables of edges, and this is {chosen.title}.")
     file.notes.append(chosen.title)
     yield from chosen.read(file)
 

@@ -5,7 +5,6 @@ import re
 from ledp_sim.errors import InputError
 
 _CONVERT = "Convert it to an edge list."
-_SPREADSHEET = "it is a spreadsheet or document. Save the sheet as CSV and give that."
 _MAGIC = {
     "a Python pickle": rb"\x80[\x02-\x05]",
     "HDF5": rb"\x89HDF",
@@ -43,8 +42,6 @@ _TEXTS = {
 
 
 def refuse_binary(magic: bytes) -> None:
-    if magic.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(_SPREADSHEET)
     if magic[257:262] == b"ustar" and b"\0" in magic:
         raise InputError("it is a tar archive. Unpack it, and give the file that has the edges.")
     for title, sign in _MAGIC.items():

@@ -11,6 +11,7 @@ from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.input import Input, labels_by_id
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]"]+|"')
+_PADDING = re.compile(r"^\+?0*(?=[0-9]+$)")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
@@ -34,15 +35,18 @@ def _items(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
         elif token in ("]", '"') or (key is None and token[0] in '["'):
             raise _error(text, match.start(), f"has a misplaced {quoted(token)}")
         elif key is None:
-            key = token.lower()
+            key = token
         elif token == "[":
             if len(path) >= limits.NESTING:
                 raise InputError(f"its brackets nest deeper than the limit of {limits.NESTING}.")
-            path.append(key)
+            path.append(key.lower())
             values.append({})
             key = None
         else:
-            values[-1][key] = _ENTITY.sub(lambda name: html.unescape(name[0]), token.strip('"'))
+            # Some programs write ID for id. Beside an id, though, Id is the user's attribute.
+            if key.islower() or key.lower() not in values[-1]:
+                value = _ENTITY.sub(lambda name: html.unescape(name[0]), token.strip('"'))
+                values[-1][key.lower()] = value
             key = None
     if path or key:
         raise InputError("it ends before its brackets close. Is the file whole?")
@@ -68,6 +72,9 @@ def read_gml(file: Input) -> Iterator[Batch]:
         raise InputError(f"it holds {graphs} GML graphs, and one is needed.")
 
     labels = labels_by_id(file, names)
+    if not labels.keys() >= set(ends):  # Ids are numbers, so 01 is 1.
+        id_of = {_PADDING.sub("", id_): id_ for id_ in labels}
+        ends = [end if end in labels else id_of.get(_PADDING.sub("", end), end) for end in ends]
     if (unknown := next((end for end in ends if end not in labels), None)) is not None:
         raise InputError(f"an edge names the node {quoted(unknown)}, which is not declared.")
     yield Batch(list(labels.values()))

@@ -12,15 +12,16 @@ from ledp_sim.files.source import Source
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.splitting import Row, Sample, split_rows, take_sample
 from ledp_sim.reading.options import ReadOptions
+from ledp_sim.reading.tables.plan import Plan
 
 _BLOCK = 4 << 20
 
 
 class Lead(NamedTuple):
-    """The header of a graph's first part, and the endpoint columns that it names."""
+    """The header of a graph's first part, and the plan for the columns that it names."""
 
     header: list[str]
-    ends: tuple[int, int]
+    plan: Plan
 
 
 @dataclass

@@ -12,8 +12,9 @@ from ledp_sim.reading.formats import shapes
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import BLANKS, Row, delimiter_name
 from ledp_sim.reading.tables import names
-from ledp_sim.reading.tables.endpoints import choose_endpoints
 from ledp_sim.reading.tables.evidence import columns_of
+from ledp_sim.reading.tables.plan import Plan, plan_table
+from ledp_sim.reading.tables.wide import find_wide
 
 _TITLE_ROWS = 20
 MARKERS = ("#", "%")
@@ -23,7 +24,7 @@ MARKERS = ("#", "%")
 class Layout:
     delimiter: str
     first_line: int  # Where the edges start.
-    ends: tuple[int, int]
+    plan: Plan
     header: list[str] | None
     width: int
     # Whether a row such as "#python,#java" is an edge. None when there is no telling.
@@ -53,7 +54,7 @@ def detect_layout(file: Input) -> Layout:
     written = header
     body = [row for row in body if row.cells != header]
     if header is None and file.lead and len(file.lead.header) == width:
-        header, ends = file.lead
+        header, plan = file.lead
     else:
         if header is None:
             shapes.check_one_edge_a_row(file, body)
@@ -64,10 +65,11 @@ def detect_layout(file: Input) -> Layout:
         rows = [shapes.before_remarks(row.cells) if loose else row.cells for row in body]
         fitting = header and (not loose or len(header) == width or names.named_endpoints(header))
         titles = header if fitting or file.options.columns else None
-        ends = choose_endpoints(titles, rows, file.options, file.notes, first_two=loose)
+        plan = plan_table(titles, rows, file.options, file.notes, first_two=loose)
         if header is None and file.options.header is None:
-            _check_first_row_is_an_edge(file, body, ends)
+            _check_first_row_is_an_edge(file, body, plan.ends)
 
+    ends = plan.ends
     labels = {row.cells[end] for row in body for end in ends if end < len(row.cells)}
     marked_are_edges: bool | None = None
     if labels and all(map(is_integer, labels)) and 0 in ends:
@@ -79,18 +81,22 @@ def detect_layout(file: Input) -> Layout:
     like_an_edge = all(own) and any(name in labels or is_quantity(name) for name in own)
     repeated = None if like_an_edge and header and header[0] else written
 
-    _tell(file, skipped[:-1] if written else skipped, header, ends)
+    _tell(
+        file,
+        skipped[:-1] if written else skipped,
+        header,
+        plan.describe(header, len(header or ()) or width),
+    )
     first_line = skipped[-1].line + 1 if skipped else file.sample.first_line
-    return Layout(delimiter, first_line, ends, header, width, marked_are_edges, repeated)
+    return Layout(delimiter, first_line, plan, header, width, marked_are_edges, repeated)
 
 
-def _tell(file: Input, title: Sequence[Row], header: list[str] | None, ends: Sequence[int]) -> None:
-    if file.sample.delimiter != BLANKS:
+def _tell(file: Input, title: Sequence[Row], header: list[str] | None, columns: str) -> None:
+    if file.sample.delimiter not in (BLANKS, ",", "\t"):
         file.notes.append(f"{delimiter_name(file.sample.delimiter)}-separated")
     if title:
         file.notes.append(Doubt(f"title {quoted(' '.join(title[0].cells).strip(), 30)} skipped"))
-    shown = [quoted(header[end], 30) if header and end < len(header) else end + 1 for end in ends]
-    file.notes.append(f"{'header' if header else 'no header'}, columns {shown[0]} and {shown[1]}")
+    file.notes.append(columns if header else f"no header, {columns}")
 
 
 def _marked(rows: Sequence[Row]) -> list[Row]:
@@ -151,7 +157,8 @@ def _is_edge(row: Row, known: set[str]) -> bool:
 def _is_header(cells: list[str], below: Sequence[Row], known: set[str], alone: bool) -> bool:
     """`known` are the cells `below`, and `alone` says that no other row could be the header."""
     if pair := names.named_endpoints(cells):
-        if known.intersection(cells[end] for end in pair):
+        ends = {cell for row in below for end in pair for cell in row.cells[end : end + 1]}
+        if ends.intersection(cells[end] for end in pair):
             return False
         # "node1,node2" is an edge if "node3" follows.
         stem = names.words_of(cells[pair[0]])[:-1]
@@ -170,6 +177,9 @@ def _is_header(cells: list[str], below: Sequence[Row], known: set[str], alone: b
         return not all(is_integer(cell or "0") for column in judged for cell in column.cells)
     if known.intersection(cells[:2]) or any(map(is_quantity, cells[:2])):
         return False
+    of_a_survey = any(names.is_person(cell) or names.is_relation(cell) for cell in cells)
+    if of_a_survey and known.isdisjoint(cells) and find_wide(columns):
+        return True
 
     letters = (0, 1) in names.named_pairs(cells) and len(cells[0]) == 1
     # Letters such as u and v above longer labels, or a word above numbers or dates.

@@ -3,7 +3,6 @@
 import itertools
 from array import array
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,19 +11,12 @@ from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.cells import MISSING, is_quantity, quantity
+from ledp_sim.reading.cells import entry, is_quantity
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import Row
 from ledp_sim.reading.labels import sided
 from ledp_sim.reading.tables import matrices, names
 from ledp_sim.reading.tables.matrices import CORNER
-
-
-@lru_cache(maxsize=4096)
-def _entry(cell: str) -> float | None:
-    if is_quantity(cell):
-        return quantity(cell)
-    return 0.0 if cell.lower() in MISSING else {"true": 1.0, "false": 0.0}.get(cell.lower())
 
 
 class _Reading(NamedTuple):
@@ -56,7 +48,7 @@ def _readings(rows: Sequence[Row]) -> Iterator[_Reading]:
         side = [cells[0] for cells in body] if right else None
         if any(each and len({*each} - {""}) < len(each) for each in (top, side)):
             continue
-        entries = [list(map(_entry, cells[right : right + CORNER])) for cells in body]
+        entries = [list(map(entry, cells[right : right + CORNER])) for cells in body]
         if width and (not down or len(header) == width) and not any(None in row for row in entries):
             yield _Reading(top, side, np.array(entries, dtype=float), width)
 
@@ -122,7 +114,7 @@ def read_matrix(file: Input) -> Iterator[Batch]:
     tails, heads = array("q"), array("q")
     last, sums = np.zeros((2, width))
     for line, cells in itertools.islice(file.table_rows(), 1 if top else 0, None):
-        entries = list(map(_entry, cells[1:] if side else cells))
+        entries = list(map(entry, cells[1:] if side else cells))
         if len(entries) < width or None in entries or any(entries[width:]):
             raise InputError(f"line {line} should have {width:,} numbers, as a row of the matrix.")
         last = np.array(entries[:width])
@@ -157,4 +149,4 @@ def read_edge_index(file: Input) -> Iterator[Batch]:
     rows = [row.cells for row in itertools.islice(file.table_rows(), 3)]
     if len(rows) != 2 or len(rows[0]) != len(rows[1]) or not all(map(all, rows)):
         raise InputError("an edge index is two rows of the same length.")
-    yield Batch(*rows)
+    yield Batch(rows[0], rows[1])

@@ -65,6 +65,8 @@ class _Network:
             self.cells += len(fields)
             return
 
+        if fields[0].endswith(":") and fields[1:]:  # The number of one of several relations.
+            fields = fields[1:]
         vertex = vertex_in_range(fields[0], line, self.n)
         if self.section == "*vertices":
             if vertex in self.names:

@@ -1,6 +1,7 @@
 """Edge tables in Parquet."""
 
-from collections.abc import Iterator
+import uuid
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,83 +15,145 @@ from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.labels import Column, column_of
 from ledp_sim.reading.objects.conversion import batches_of
 from ledp_sim.reading.objects.tables import frame_as_matrix
-from ledp_sim.reading.tables.endpoints import choose_endpoints
-from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, as_cells
+from ledp_sim.reading.tables.endpoints import index_holds_an_endpoint
+from ledp_sim.reading.tables.evidence import RIM_ROWS, SAMPLE_ROWS, as_cells, columns_of
 from ledp_sim.reading.tables.names import named_endpoints
+from ledp_sim.reading.tables.plan import doubts_about_unused, plan_table
 from ledp_sim.runtime.threads import map_ahead
 
 _ROWS = 1 << 17
+_UNNAMED_INDEX = "__index_level"
+
+
+class _Table:
+    """A Parquet file with the columns that it does not store: partitions, and a range of pandas."""
+
+    def __init__(self, data: bytes, partitions: Sequence[tuple[str, ...]]) -> None:
+        import pyarrow as pa
+        from pyarrow import parquet
+
+        self.file = parquet.ParquetFile(pa.BufferReader(data))
+        self._size = len(data)
+        self._stored: list[str] = self.file.schema_arrow.names
+        self.names = [name for name in self._stored if not name.startswith(_UNNAMED_INDEX)]
+        self.fixed = {key: value for key, value in partitions if key not in self._stored}
+        index = (self.file.schema_arrow.pandas_metadata or {}).get("index_columns", ())
+        self._ranges = {
+            str(each["name"]): range(each["start"], each["stop"], each["step"])
+            for each in index
+            if isinstance(each, dict) and each["name"] not in (None, *self._stored)
+        }
+        if any(len(each) != self.file.metadata.num_rows for each in self._ranges.values()):
+            self._ranges = {}  # Another program has kept the note, and changed the rows.
+        self.levels = [*(name for name in self._stored if name not in self.names), *self._ranges]
+
+    def batches(self, names: Sequence[str], size: int) -> Iterator[tuple[int, list[Any]]]:
+        """These columns, a lot at a time, with the number of rows before each lot."""
+        import pyarrow as pa
+
+        stored = [name for name in names if name in self._stored] or self._stored[:1]
+        row = 0
+        left = allowance(self._size)
+        for batch in self.file.iter_batches(size, columns=stored):
+            left -= max(batch.nbytes, 8 * batch.num_rows)
+            if left < 0:
+                raise InputError(TOO_LARGE)
+            rows = slice(row, row + batch.num_rows)
+            given = {name: pa.array(self._ranges[name][rows]) for name in self._ranges}
+            given |= {name: pa.repeat(self.fixed[name], batch.num_rows) for name in self.fixed}
+            yield row, [batch[name] if name in stored else given[name] for name in names]
+            row = rows.stop
+
+    def first_rows(self, names: Sequence[str], size: int) -> list[Sequence[str]]:
+        return _as_rows(next(self.batches(names, size), (0, []))[1])
+
+    def last_rows(self, names: Sequence[str], size: int) -> list[Sequence[str]]:
+        if self.file.metadata.num_rows <= size or not set(names) <= set(self._stored):
+            return []
+        last = self.file.read_row_group(self.file.num_row_groups - 1, names)
+        return _as_rows([last[name][-size:] for name in names])
 
 
 def read_parquet(file: Input) -> Iterator[Batch]:
     import pyarrow as pa
-    from pyarrow import parquet
 
     data = b"".join(file.source.chunks())
     try:
-        table = parquet.ParquetFile(pa.BufferReader(data))
-        index = [name for name in table.schema_arrow.names if name.startswith("__index_level")]
-        names = [name for name in table.schema_arrow.names if name not in index]
-        # A partitioned table keeps some columns in its folders' names.
-        fixed = {key: value for key, value in file.source.partitions if key not in names}
-        needed = not named_endpoints(names) and named_endpoints([*names, *fixed])
-        fixed = fixed if needed or file.options.columns else {}
-        first = next(table.iter_batches(SAMPLE_ROWS, columns=names), None)
-        square = table.metadata.num_rows in (len(names), len(names) - 1)
-        if square and not fixed and file.options.columns is None:
-            whole = table.read([*index[:1], *names])
-            titles = whole.column_names
-            columns = [np.asarray(c) for c in whole.columns]
-            if found := frame_as_matrix(titles, columns, None, file.options):
-                yield from batches_of(found, file.options, file.notes)
-                return
-        cells = [as_cells(_printable(first[name])) if first else [] for name in names]
-        rows = [(*row, *fixed.values()) for row in zip(*cells, strict=True)]
-        names += fixed
-        chosen = [names[end] for end in choose_endpoints(names, rows, file.options, file.notes)]
-        file.notes.append(f"columns {quoted(chosen[0])} and {quoted(chosen[1])}")
-
-        def edges(numbered: tuple[int, Any]) -> Batch:
-            row, batch = numbered
-            tails, heads = (
-                [fixed[name]] * batch.num_rows if name in fixed else _labels(batch[name], name, row)
-                for name in chosen
-            )
-            return sided_batch(tails, heads) if file.options.bipartite else Batch(tails, heads)
-
-        batches = table.iter_batches(_ROWS, columns=[name for name in chosen if name not in fixed])
-        yield from map_ahead(edges, _numbered(batches, len(data)))
+        yield from _read(_Table(data, file.source.partitions), file)
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"it is not a whole Parquet file ({printable(str(error))}).") from None
 
 
-def _numbered(batches: Iterator[Any], size: int) -> Iterator[tuple[int, Any]]:
-    """Each batch with its first row, up to the limit for a file of this size."""
-    row = 1
-    left = allowance(size)
-    for batch in batches:
-        left -= max(batch.nbytes, 8 * batch.num_rows)
-        if left < 0:
-            raise InputError(TOO_LARGE)
-        yield row, batch
-        row += batch.num_rows
+def _read(table: _Table, file: Input) -> Iterator[Batch]:
+    options = file.options
+    names = list(table.names)
+    needed = not named_endpoints(names) and named_endpoints([*names, *table.fixed])
+    if needed or options.columns or options.where:
+        names += table.fixed
+    square = table.file.metadata.num_rows in (len(names), len(names) - 1)
+    if square and names == table.names and options.columns is None:
+        whole = table.file.read([*table.levels[:1], *names])
+        columns = [np.asarray(column) for column in whole.columns]
+        if found := frame_as_matrix(whole.column_names, columns, None, options):
+            yield from batches_of(found, options, file.notes)
+            return
+
+    header = [*names, *("" if name.startswith(_UNNAMED_INDEX) else name for name in table.levels)]
+    rows = table.first_rows([*names, *table.levels], SAMPLE_ROWS)
+    seen = columns_of(header, rows)
+    kinds = [str(field.type) for field in table.file.schema_arrow if field.name in table.levels]
+    counts_rows = len(kinds) == len(table.levels) == 1 and kinds[0].startswith(("int", "time"))
+    if (
+        table.levels
+        and not counts_rows
+        and index_holds_an_endpoint(seen[len(names) :], seen[: len(names)], options)
+    ):
+        names += table.levels
+    header = [name or f"level_{place}" for place, name in enumerate(header[: len(names)])]
+    plan = plan_table(header, [row[: len(names)] for row in rows], options, file.notes)
+    file.notes.append(plan.describe(header, len(names)))
+    if unused := [names[place] for place in plan.unused(len(names), options)]:
+        rims = table.first_rows(unused, RIM_ROWS) + table.last_rows(unused, RIM_ROWS)
+        file.notes += doubts_about_unused(plan.unused(len(names), options), names, rims)
+    if not plan.is_plain:
+        for _, columns in table.batches(names, _ROWS):
+            yield from plan.batches(_as_rows(columns), bipartite=options.bipartite)
+        return
+
+    chosen = [names[end] for end in plan.ends]
+
+    def edges(numbered: tuple[int, list[Any]]) -> Batch:
+        row, columns = numbered
+        tails, heads = map(_labels, columns, chosen, (row, row))
+        return sided_batch(tails, heads) if options.bipartite else Batch(tails, heads)
+
+    yield from map_ahead(edges, table.batches(chosen, _ROWS))
 
 
-def _printable(column: Any) -> list[object]:
+def _as_rows(columns: Sequence[Any]) -> list[Sequence[str]]:
+    return list(zip(*map(_as_cells, columns), strict=True))
+
+
+def _as_cells(column: Any) -> list[str]:
     import pyarrow as pa
 
-    if pa.types.is_temporal(column.type):
-        column = column.cast(pa.string())
-    return list(column.to_pylist())
+    values = (column.cast(pa.string()) if pa.types.is_temporal(column.type) else column).to_pylist()
+    if _holds_uuids(column):
+        values = [uuid.UUID(bytes=each) if isinstance(each, bytes) else each for each in values]
+    return as_cells(values)
 
 
-def _labels(column: Any, name: str, first_row: int) -> Column:
+def _holds_uuids(column: Any) -> bool:
+    return str(getattr(column.type, "storage_type", column.type)) == "fixed_size_binary[16]"
+
+
+def _labels(column: Any, name: str, rows_before: int) -> Column:
     import pyarrow as pa
 
     if column.null_count:
-        row = first_row + column.to_pylist().index(None)
+        row = rows_before + column.to_pylist().index(None) + 1
         raise InputError(f"row {row} has no endpoint in the column {quoted(name)}.")
     try:
         if pa.types.is_floating(column.type):
@@ -98,6 +161,8 @@ def _labels(column: Any, name: str, first_row: int) -> Column:
         if pa.types.is_integer(column.type):
             numbers: Column = column.to_numpy()
             return numbers
+        if _holds_uuids(column):
+            return _as_cells(column)
         column.validate(full=True)  # Parquet's reader lets broken UTF-8 through.
         return column_of(Texts.from_arrow(column))
     except pa.ArrowException:

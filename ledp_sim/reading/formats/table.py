@@ -1,7 +1,8 @@
-"""Edge lists and spreadsheets: SNAP, KONECT, CSV, TSV. One edge in each row."""
+"""Edge lists and spreadsheets: SNAP, KONECT, CSV, TSV. Each row is one edge, or a vertex's list."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from ledp_sim import limits
@@ -15,8 +16,11 @@ from ledp_sim.reading.formats.columnar import columns_in
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.layout import MARKERS, Layout, detect_layout
 from ledp_sim.reading.formats.splitting import BLANKS, Row, split_rows
+from ledp_sim.reading.tables.plan import doubts_about_unused
 from ledp_sim.runtime.threads import map_ahead
 
+_SPLIT_WHOLE = 1 << 20
+_RIM_BYTES = 1 << 16
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 _LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
 
@@ -34,17 +38,43 @@ def read_table(file: Input) -> Iterator[Batch]:
     comments = file.options.comments or ("none" if suspect else None)
     rows = 0
     settled = file.options.comments is not None
+    rims: list[bytes] = []
     for first, block, batch in map_ahead(
         lambda each: (*each, columns_in(each[1], layout, comments, settled=settled)),
         _blocks_of_edges(file, layout),
     ):
+        rims[1:] = [block]
         if batch is None:
             found = split_rows(block.decode(), first, layout.delimiter, comments)
-            batch = _endpoints(found, layout, settled=settled)
+            table = list(_cells(found, layout, settled=settled))
+            if not layout.plan.is_plain:
+                rows += len(table)
+                yield from layout.plan.batches(table, bipartite=bipartite)
+                continue
+            tails, heads = ([cells[end] for cells in table] for end in layout.plan.ends)
+            batch = Batch(tails, heads)
         assert batch.heads is not None
         rows += len(batch.tails)
         yield sided_batch(batch.tails, batch.heads) if bipartite else batch
     _note_counts(file, rows)
+    _check_unused(file, layout, rims)
+
+
+def _check_unused(file: Input, layout: Layout, blocks: Sequence[bytes]) -> None:
+    """`blocks` are the first and the last. Splitting all of a large file would take too long."""
+    places = layout.plan.unused(layout.width, file.options)
+    if not places or not blocks:
+        return
+    texts = blocks
+    if sum(map(len, blocks)) > _SPLIT_WHOLE:
+        texts = [blocks[0][:_RIM_BYTES], blocks[-1][-_RIM_BYTES:].partition(b"\n")[2]]
+    rows = []
+    for text in texts:
+        with suppress(InputError):  # The cut may fall inside a quoted cell.
+            rows += split_rows(text.decode(errors="ignore"), 1, layout.delimiter, None)
+    header = layout.header if len(layout.header or ()) >= layout.width else None
+    cells = [[row.cells[place] for place in places] for row in rows if len(row.cells) > places[-1]]
+    file.notes += doubts_about_unused(places, header, cells)
 
 
 def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]:
@@ -72,10 +102,11 @@ def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]
         yield held_from, held
 
 
-def _endpoints(rows: list[Row], layout: Layout, *, settled: bool) -> Batch:
-    left, right = layout.ends
-    last = max(layout.ends)
-    tails, heads = [], []
+def _cells(rows: list[Row], layout: Layout, *, settled: bool) -> Iterator[list[str]]:
+    """Of each row that is neither a comment nor the header again."""
+    is_wide = layout.plan.is_wide
+    left, right, *_ = layout.plan.ends
+    last = max(left, right)
     for row in rows:
         cells = row.cells
         marked = not settled and cells[0].startswith(MARKERS)
@@ -88,16 +119,20 @@ def _endpoints(rows: list[Row], layout: Layout, *, settled: bool) -> Batch:
             spaced = cells[0].split()
             if all(map(is_integer, spaced[:2])) and all(map(is_quantity, spaced)):
                 cells = spaced
-        if len(cells) <= last or not cells[left] or not cells[right]:
+        if not is_wide and (len(cells) <= last or not cells[left] or not cells[right]):
             raise _missing_endpoint(Row(row.line, cells), layout)
         if layout.header and layout.delimiter != BLANKS and any(cells[len(layout.header) :]):
             raise InputError(
                 f"line {row.line} has more cells than the header. "
                 "Put quotes around a label that contains the delimiter."
             )
-        tails.append(cells[left])
-        heads.append(cells[right])
-    return Batch(tails, heads)
+        if (
+            is_wide
+            and not layout.header
+            and any(cells[max(layout.width, max(layout.plan.ends) + 1) :])
+        ):
+            raise InputError(f"line {row.line} is longer than the others. See --format adjlist.")
+        yield cells
 
 
 def _is_comment(row: Row, layout: Layout) -> bool:
@@ -113,7 +148,7 @@ def _is_comment(row: Row, layout: Layout) -> bool:
 
 
 def _missing_endpoint(row: Row, layout: Layout) -> InputError:
-    present = sum(end < len(row.cells) and row.cells[end] != "" for end in layout.ends)
+    present = sum(end < len(row.cells) and row.cells[end] != "" for end in layout.plan.ends)
     advice = "say --format adjlist if each line lists a vertex's neighbours"
     if layout.header:
         advice = "remove it. A vertex without edges goes in --vertices"

@@ -29,7 +29,7 @@ def from_object(source: Any, vertices: Iterable[Hashable] | None, options: ReadO
         problem = _as_arguments(str(error))
         raise InputError(f"Cannot use this {type(source).__name__} as a graph: {problem}") from None
     batches, listed, node_of = _labelled(found, None if vertices is None else nodes_in(vertices))
-    graph = build_graph(batches, [found.kind, *notes], listed)
+    graph = build_graph(batches, [found.kind, *notes], listed, options)
     if node_of is str:
         _labels([label for label in graph.labels if label == "<NA>"], ())  # Refuses it.
     return dataclasses.replace(graph, nodes=list(map(node_of, graph.labels)))
@@ -43,15 +43,21 @@ def batches_of(source: Any, options: ReadOptions, notes: list[str]) -> list[Batc
 
 
 def _as_arguments(message: str) -> str:
-    message = re.sub(r"--columns (\w+),(\w+)", r"columns=(\1, \2)", message)
+    message = re.sub(r"--columns (\w+(,\w+)+)", _as_a_tuple, message)
     message = message.replace("--format matrix", "format='matrix'")
     return message.replace("--bipartite", "bipartite=True")
+
+
+def _as_a_tuple(flag: re.Match[str]) -> str:
+    return f"columns=({flag[1].replace(',', ', ')})"
 
 
 def _find(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     found = source if isinstance(source, Found) else from_library(source)
     found = found or _by_shape(source, options, notes)
-    if not options.bipartite:
+    if options.where is not None and found.are_all and options.where != "none":
+        raise InputError("where= is for tables of edges.")
+    if not (options.bipartite and found.are_all):
         return found
 
     one_set = found.declared is not None and found.declared_heads is None
@@ -63,14 +69,17 @@ def _find(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     if found.declared is not None:
         across = () if found.declared_heads is None else found.declared_heads
         declared = [*sided("left", found.declared), *sided("right", across)]
-    return Found(found.kind, *sided_batch(*ends), declared)
+    return Found(found.kind, *sided_batch(*ends)[:2], declared)
 
 
 def _by_shape(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
         return tables.from_sparse(source, options)
+    # All at once: a column that is computed by itself may have its rows in another order.
     if type(source).__name__ == "LazyFrame":
         source = source.collect()
+    elif hasattr(source, "__dask_graph__"):
+        source = source.compute()
     if hasattr(source, "columns"):
         return tables.from_frame(source, options, notes)
     if getattr(getattr(source, "index", None), "nlevels", 1) > 1:
@@ -106,8 +115,8 @@ def _labelled(found: Found, listed: Any) -> tuple[list[Batch], Any, Callable[[st
         node_of = {label: node for node, label in label_of.items()}.__getitem__
 
     tails, heads, declared, listed = fields
-    batches = [Batch(tails, heads)] if declared is None else [Batch(tails, heads), Batch(declared)]
-    return batches, listed, node_of
+    vertices = [] if declared is None else [Batch(declared, are_all=found.are_all)]
+    return [Batch(tails, heads), *vertices], listed, node_of
 
 
 def _is_text(field: Any) -> bool:

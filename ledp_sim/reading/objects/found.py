@@ -17,6 +17,7 @@ class Found(NamedTuple):
     heads: Any
     declared: Any = None
     declared_heads: Any = None  # A matrix's columns, which --bipartite sets apart from its rows.
+    are_all: bool = True  # False if a plan has gone through the rows, and set any sides apart.
 
 
 def nodes_in(values: Any) -> Any:

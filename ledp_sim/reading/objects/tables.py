@@ -10,13 +10,15 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import check_declared
+from ledp_sim.reading.cells import entry, is_integer, is_quantity
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.objects.found import Found, from_pairs, is_collection, nodes_in
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import matrices, names
-from ledp_sim.reading.tables.endpoints import choose_endpoints
-from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, as_cells
+from ledp_sim.reading.tables.endpoints import index_holds_an_endpoint
+from ledp_sim.reading.tables.evidence import RIM_ROWS, SAMPLE_ROWS, Column, as_cells
 from ledp_sim.reading.tables.matrices import CORNER
+from ledp_sim.reading.tables.plan import Plan, doubts_about_unused, plan_table
 
 _WORTH_IMPORTING = 10_000
 
@@ -31,16 +33,44 @@ def from_columns(
 ) -> Found:
     header = None if titles is None else list(map(str, titles))
     rows = list(zip(*(as_cells(column[:SAMPLE_ROWS]) for column in columns), strict=True))
-    ends = choose_endpoints(header, rows, options, notes, first_two)
+    plan = plan_table(header, rows, options, notes, first_two)
+    ends = plan.ends
     if max(ends) >= len(columns):
         raise InputError(f"it has no column {max(ends) + 1}, and an edge needs two endpoints.")
-    if header and any(header.count(header[end]) > 1 for end in ends):
+    if header and plan.is_plain and any(header.count(header[end]) > 1 for end in ends):
         raise InputError("two of its columns have the same name.")
-    if header and len(header) > 2:
-        notes.append(f"columns {quoted(header[ends[0]])} and {quoted(header[ends[1]])}")
+    if len(columns) > 2 or not plan.is_plain:
+        notes.append(plan.describe(header, len(columns)))
+    if not plan.is_plain:
+        return _by_plan(kind, plan, columns, options)
+    if unused := plan.unused(len(columns), options):
+        rims = (_rims(columns[place]) for place in unused)
+        notes += doubts_about_unused(unused, header, list(zip(*rims, strict=True)))
     chosen = [columns[end] for end in ends]
     tails, heads = (each if isinstance(each, list | Texts) else np.asarray(each) for each in chosen)
     return Found(kind, nodes_in(tails), nodes_in(heads))
+
+
+def _rims(column: Any) -> list[str]:
+    return as_cells(column[:RIM_ROWS]) + as_cells(column[max(RIM_ROWS, len(column) - RIM_ROWS) :])
+
+
+def _by_plan(kind: str, plan: Plan, columns: Sequence[Any], options: ReadOptions) -> Found:
+    """The plan works on text, and each label is then given back as the caller wrote it."""
+    cells = list(map(as_cells, columns))
+    edges, vertices = plan.batches(zip(*cells, strict=True), bipartite=options.bipartite)
+    node_of: dict[str, Any] = {}
+    for end in reversed(plan.ends):
+        node_of |= zip(cells[end], nodes_in(list(columns[end])), strict=True)
+    # Blanks make pandas keep whole numbers as floats, and a list in a cell has only text.
+    is_numbered = not any(isinstance(node_of[cell], str) for cell in cells[plan.ends[0]])
+
+    def node(label: str) -> Any:
+        return int(label) if is_numbered and is_integer(label) else node_of.get(label, label)
+
+    labels: list[Any] = [edges.tails, edges.heads, vertices.tails]
+    tails, heads, declared = (list(map(node, each)) for each in labels)
+    return Found(kind, tails, heads, declared, are_all=False)
 
 
 def from_sparse(source: Any, options: ReadOptions) -> Found:
@@ -106,7 +136,7 @@ def _from_matrix(array: Any, rows: Any, columns: Any) -> Found:
 def from_frame(frame: Any, options: ReadOptions, notes: list[str]) -> Found:
     """pandas, polars, Arrow and their like."""
     titles = list(getattr(frame, "column_names", None) or frame.columns)
-    index = frame.index if hasattr(frame, "iloc") and not hasattr(frame, "compute") else None
+    index = frame.index if hasattr(frame, "iloc") else None
     if index is not None:
         columns = [_values(frame.iloc[:, i], len(titles)) for i in range(len(titles))]
     elif len(set(titles)) == len(titles):
@@ -115,16 +145,23 @@ def from_frame(frame: Any, options: ReadOptions, notes: list[str]) -> Found:
         raise InputError("two of its columns have the same name.")
     if options.columns is None and (found := frame_as_matrix(titles, columns, index, options)):
         return found
-    if index is not None and _holds_an_endpoint(index, titles, columns, options):
-        titles += [name or f"level_{i}" for i, name in enumerate(index.names)]
-        columns += [index.get_level_values(i).to_numpy() for i in range(index.nlevels)]
+    if index is not None and (index.names != [None] or index.dtype.kind not in "iuM"):
+        levels = [index.get_level_values(i) for i in range(index.nlevels)]
+        seen = [
+            Column(0, str(t), as_cells(c[:SAMPLE_ROWS]))
+            for t, c in zip(titles, columns, strict=True)
+        ]
+        own = [Column(0, str(each.name or ""), as_cells(each[:SAMPLE_ROWS])) for each in levels]
+        if index_holds_an_endpoint(own, seen, options):
+            titles += [each.name or f"level_{i}" for i, each in enumerate(levels)]
+            columns += [each.to_numpy() for each in levels]
     return from_columns("data frame", titles, columns, options, notes)
 
 
 def _values(column: Any, width: int) -> Any:
     """A long column of nothing but strings stays in bulk. A matrix is never that long."""
     rows = getattr(column, "iloc", column)
-    if hasattr(column, "compute") or len(column) <= max(_WORTH_IMPORTING, width):
+    if len(column) <= max(_WORTH_IMPORTING, width):
         return np.asarray(column)
     if type(np.asarray(rows[:1]).tolist()[0]) is str:
         import pyarrow as pa
@@ -144,6 +181,8 @@ def frame_as_matrix(
     if columns and len(columns[0]) == len(titles) - 1 and {*map(str, columns[0])} == {*titles[1:]}:
         index, titles, columns = columns[0], titles[1:], columns[1:]  # The labels are a column.
     header = list(map(str, titles))
+    if columns and len(columns[0]) == len(titles) > 2:
+        columns = list(map(_as_entries, columns))
     if not columns or any(isinstance(c, Texts) or c.dtype.kind not in "biuf" for c in columns):
         return None
 
@@ -169,25 +208,11 @@ def frame_as_matrix(
     return _from_matrix(np.column_stack(columns), down, across)
 
 
-def _holds_an_endpoint(
-    index: Any, titles: list[Any], columns: list[Any], options: ReadOptions
-) -> bool:
-    """Whether the index is more than row numbers, and the columns alone are not enough."""
-    levels = [str(name) for name in index.names if name is not None]
-    header = list(map(str, titles))
-    if options.columns is not None:
-        return any(str(name) in levels and str(name) not in header for name in options.columns)
-    if names.named_endpoints(header) and not names.plain_ends(levels):
-        return False
-    if index.nlevels > 1 or names.named_endpoints([*levels, *header]):
-        return True
-    if not levels and index.dtype.kind in "iuM":
-        return False
-
-    own = set(as_cells(index[:SAMPLE_ROWS]))
-    seen = [set(as_cells(column[:SAMPLE_ROWS])) for column in columns]
-    plain = [title for title in header if not names.is_attribute(title)]
-    return len(plain) < 2 or (index.dtype.kind == "O" and any(own & each for each in seen))
+def _as_entries(column: Any) -> Any:
+    """As numbers, if it holds words such as yes and no."""
+    cells = as_cells(column) if column.dtype.kind in "OU" else ["1"]
+    entries = list(map(entry, cells))
+    return column if None in entries or any(map(is_quantity, cells)) else np.array(entries)
 
 
 def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
@@ -209,7 +234,9 @@ def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     widths = set(map(len, rows))
     if len(widths) > 1 and max(widths) > 3:
         raise InputError("its items differ in length. Give one pair of vertices for each edge.")
-    if len(widths) != 1 or (widths == {2} and options.columns is None and not fields):
+    if len(widths) != 1 or (
+        widths == {2} and options.columns is None and not (fields or options.where)
+    ):
         return from_pairs("list of pairs", rows)
     if options.columns is None and not fields:
         if len(rows) == 2 and min(widths) > 3 and not any(map(is_collection, rows[0][2:])):

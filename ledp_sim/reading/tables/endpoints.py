@@ -1,4 +1,4 @@
-"""Which two columns hold the endpoints: one rule for text, Parquet, data frames and records.
+"""Which two columns hold the endpoints, in a table with one edge in each row.
 
 Position, names and cells each have a voice. Convention wins unless something speaks against it,
 and a disagreement is a question or a doubt.
@@ -13,6 +13,9 @@ from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names, other_tables
 from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
+from ledp_sim.reading.tables.wide import Wide, find_wide
+
+_IS_WIDE = "each row lists a vertex's neighbours"
 
 
 class _Choice(NamedTuple):
@@ -26,20 +29,17 @@ def choose_endpoints(
     rows: Sequence[Sequence[str]],
     options: ReadOptions,
     notes: list[str],
-    first_two: bool = False,
+    first_two: bool,
+    wide: Wide | None,
 ) -> tuple[int, int]:
-    """`rows` are the first ones. With `first_two`, unfamiliar names count as no names."""
-    if options.columns is not None:
-        return names.chosen_columns(header or [], options.columns)
+    """As for `plan_table`. `wide` is another way to read the table, which is less than sure."""
     columns = columns_of(header, rows)
     if len(columns) < 2:
         if header:
             raise InputError(f"it has the one column {quoted(header[0])}, and an edge needs two.")
         return 0, 1
-    if not names.plain_ends(header or []):
-        other_tables.refuse_matrix(columns)
-        if not options.bipartite:
-            other_tables.check_not_vertices(columns, notes)
+    if not (names.plain_ends(header or []) or options.bipartite or wide):
+        other_tables.check_not_vertices(columns, notes)
 
     titled = header is not None and not names.are_positions(header)
     candidates = _candidates(columns, titled)
@@ -51,18 +51,27 @@ def choose_endpoints(
         if not (rival or pair.meets_well or leading.one.counts_rows) and leading.meets_well:
             rival = leading
 
+    everything = tuple(end + 1 for end in wide.ends) if wide else ()
     if must_ask and not titled and (options.format or options.bipartite):
         first = Pair(*candidates[:2])  # The user vouches for the convention.
         if pair != first:
             pair, rival = first, pair
     elif must_ask:
-        offers = "; ".join(f"for {each}, say {each.flag}" for each in (pair, rival) if each)
+        offers = [f"for {each}, say {each.flag}" for each in (pair, rival) if each]
+        offers += [Doubt(f"if {_IS_WIDE}, say", columns=everything)] if wide else []
         raise InputError(
-            f"it is unclear which two columns hold the endpoints: {offers}. Any other two can be "
-            "named in the same way."
+            f"it is unclear which two columns hold the endpoints: {'; '.join(offers)}. Any other "
+            "two can be named in the same way."
         )
-    if rival:
-        notes.append(Doubt(f"the endpoints may be {rival} (if so, say {rival.flag})"))
+    if wide:
+        other = f" The endpoints may also be {rival}." if rival else ""
+        text = (
+            f"{pair} were read, but more columns seem to hold vertices.{other} If {_IS_WIDE}, say"
+        )
+        notes.append(Doubt(text, columns=everything))
+    elif rival:
+        places = tuple(column.place + 1 for column in rival.columns)
+        notes.append(Doubt(f"the endpoints may be {rival}. If so, say", columns=places))
     other_tables.check_pair(pair, options, notes)
     return pair.one.place, pair.other.place
 
@@ -189,3 +198,23 @@ def _overturns(rival: Pair, first: Pair) -> bool:
     if after_a_count and first.one.distinct:  # Row numbers, or a tree, which has no loops.
         return first.loops > rival.loops
     return not first.meets_well and rival.edges > first.edges and rival.overlap > first.overlap
+
+
+def index_holds_an_endpoint(
+    levels: Sequence[Column], columns: Sequence[Column], options: ReadOptions
+) -> bool:
+    """Whether a frame's index is needed beside its columns. It is more than unnamed row numbers."""
+    named = [level.name for level in levels if level.name]
+    header = [column.name for column in columns]
+    if options.columns is not None:
+        own = [str(name) for name in options.columns if str(name) not in header]
+        return any(name in named or (name.isdigit() and int(name) > len(header)) for name in own)
+    if (wide := find_wide([*levels, *columns])) and wide.key in levels:
+        return True
+    if names.named_endpoints(header) and not names.plain_ends(named):
+        return False
+    if len(levels) > 1 or names.named_endpoints([*named, *header]):
+        return True
+    plain = [title for title in header if not names.is_attribute(title)]
+    meets = any(Pair(levels[0], column).meets for column in columns)
+    return len(plain) < 2 or (meets and not levels[0].numbers)

@@ -6,10 +6,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.reading.cells import MISSING, is_date, is_quantity, quantity
 
 SAMPLE_ROWS = 2000
+RIM_ROWS = 20_000  # At each end of a table, in which unused columns are searched for zeros.
 MOST_COLUMNS = 24  # That are compared with each other.
 _ARROWS = {"-", "--", "---", "->", "-->", "<->", "<-", "=>", "→", "=", ":"}
 _POINT = re.compile(r"(?i)(?:point\s*)?[(\[]?-?\d+\.\d+\s*[,; ]\s*-?\d+\.\d+[)\]]?")
@@ -133,9 +136,18 @@ class Pair:
         return odd[0] if odd and not self.meets else None
 
 
+def as_cell(value: object) -> str:
+    """A value in memory, as a file would hold it. A tuple may be a vertex, and a list cannot."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list | set | np.ndarray):
+        return f"[{';'.join(map(as_cell, value))}]"
+    text = str(value)
+    return "" if text in ("None", "nan", "<NA>", "NaT") else text.removesuffix(".0")
+
+
 def as_cells(values: Iterable[object]) -> list[str]:
-    """Values in memory, as a file would hold them."""
-    return ["" if value is None else str(value).removesuffix(".0") for value in values]
+    return list(map(as_cell, values))
 
 
 def columns_of(header: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> list[Column]:

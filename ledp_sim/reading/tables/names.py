@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
@@ -41,6 +42,21 @@ _FACTS = {
 _KEYS = {"id", "ids", "index", "node", "nodes", "vertex", "vertices"}
 _LETTERS = (("u", "v"), ("i", "j"), ("v", "w"), ("s", "t"), ("row", "col"), ("row", "column"))
 _PEOPLE = {"user", "customer", "author", "actor", "member", "student", "person", "reviewer"}
+_RESPONDENTS = {"name", "respondent", "participant", "pupil", "employee", "ego"}
+_RELATIONS = {
+    *("friend", "neighbour", "neighbor", "alter", "contact", "nominee", "nomination", "choice"),
+    *("peer", "partner", "colleague", "collaborator", "coauthor", "classmate", "buddy", "target"),
+}
+_ORDINALS = {"first", "second", "third", "fourth", "fifth", "st", "nd", "rd", "th", *"abcde"}
+_STRENGTHS = {
+    *("edge", "tie", "link", "weight", "value", "count", "strength", "freq", "frequency", "w"),
+    *("connected", "adjacent", "present", "exists", "friend", "friends"),
+}
+_POSITIONS = {
+    *("time", "timestamp", "ts", "t", "date", "year", "month", "week", "day", "hour", "epoch"),
+    *("id", "index", "unnamed", "key", "layer", "step", "round", "wave", "snapshot", "port"),
+    *("start", "end", "since", "lat", "latitude", "lon", "lng", "longitude"),
+}
 _THINGS = {
     *("movie", "film", "item", "product", "book", "song", "track", "artist", "business", "game"),
     *("venue", "event", "paper", "group", "course", "anime", "recipe", "page", "repo", "tag"),
@@ -117,6 +133,44 @@ def names_vertices(name: str) -> bool:
     return is_key(name) or name.lower() in _PEOPLE or last in ("id", "name", "label")
 
 
+@lru_cache(maxsize=4096)
+def stem(name: str) -> tuple[str, ...]:
+    """What the names of a series have in common.
+
+    >>> stem("Friend 2"), stem("third_friend"), stem("Q4_1")
+    (('friend',), ('friend',), ('q', '4'))
+    """
+    words = words_of(re.sub(r"\d+(?=\D*$)", " ", name))
+    return tuple([word for word in words if word not in _ORDINALS] or words)
+
+
+def is_relation(name: str, *, plural: bool = False) -> bool:
+    """Whether it says what a neighbour is to a vertex, as friend2 and "Best friend's name" do."""
+    last = "".join([word for word in stem(name) if word not in ("id", "name", "s")][-1:])
+    return last.removesuffix("s") in _RELATIONS and (last.endswith("s") or not plural)
+
+
+def is_person(name: str) -> bool:
+    return not (_PEOPLE | _RESPONDENTS).isdisjoint(words_of(name))
+
+
+def are_ends(one: str, other: str) -> bool:
+    """Whether they are familiar names for the two ends of an edge, and not for two neighbours."""
+    familiar = {*_KEYS, *_PEOPLE, "gene", "protein"}.intersection(words_of(one))
+    is_series = stem(one) == stem(other) and not familiar
+    return bool(named_pairs([one, other])) and not is_series
+
+
+def is_strength(name: str) -> bool:
+    """Whether a zero under this name would mean that there is no edge."""
+    return not _STRENGTHS.isdisjoint(words_of(name))
+
+
+def is_position(name: str) -> bool:
+    """Whether it names a time, a place or an id, for which zero is a value like any other."""
+    return not _POSITIONS.isdisjoint(words_of(name))
+
+
 def is_fact(name: str) -> bool:
     """Whether it names something that is said of a vertex."""
     return set(words_of(name)) <= _FACTS | _ATTRIBUTES | _KEYS
@@ -140,21 +194,26 @@ def are_two_kinds(one: str, other: str) -> bool:
     return bool(kinds & _PEOPLE and kinds & _THINGS)
 
 
-def chosen_columns(names: Sequence[str], wanted: Sequence[str | int]) -> tuple[int, int]:
-    """Columns given by name, or by position counted from 1."""
-    places = []
+def place_of_column(names: Sequence[str], wanted: str | int) -> int:
+    """Of a column that is given by name, or by position counted from 1."""
+    column = str(wanted).strip()
     folded = [name.casefold() for name in names]
-    for column in (str(column).strip() for column in wanted):
-        if column in names:
-            places.append(names.index(column))
-        elif column.casefold() in folded:
-            places.append(folded.index(column.casefold()))
-        elif re.fullmatch(r"[1-9][0-9]{0,5}", column) and (int(column) <= len(names) or not names):
-            places.append(int(column) - 1)
-        else:
-            listed = ", ".join(quoted(name, 30) for name in names[:30])
-            known = f"The columns are {listed}" if names else "No header was found"
-            raise InputError(f"there is no column {quoted(column)}. {known}. Positions start at 1.")
-    if len(places) != 2 or places[0] == places[1]:
-        raise InputError("--columns takes two different columns, such as --columns From,To or 2,3.")
-    return places[0], places[1]
+    if column in names:
+        return names.index(column)
+    if column.casefold() in folded:
+        return folded.index(column.casefold())
+    if re.fullmatch(r"[1-9][0-9]{0,5}", column) and (int(column) <= len(names) or not names):
+        return int(column) - 1
+    listed = ", ".join(quoted(name, 30) for name in names[:30])
+    known = f"The columns are {listed}" if names else "No header was found"
+    raise InputError(f"there is no column {quoted(column)}. {known}. Positions start at 1.")
+
+
+def chosen_columns(names: Sequence[str], wanted: Sequence[str | int]) -> tuple[int, ...]:
+    places = tuple(place_of_column(names, column) for column in wanted)
+    if len(places) < 2 or len(set(places)) < len(places):
+        raise InputError(
+            "--columns takes two different columns, such as --columns From,To or 2,3. For a wide "
+            "table, give the vertex's column and then all those of its neighbours."
+        )
+    return places

@@ -1,21 +1,19 @@
-"""Tables that could pass for edges: matrices, tables of vertices, and lists of neighbours."""
+"""Tables that could pass for edges: matrices, and tables of vertices."""
 
 import itertools
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import InputError
-from ledp_sim.reading.cells import is_quantity, quantity
+from ledp_sim.reading.cells import entry, is_quantity, quantity
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.evidence import MOST_COLUMNS, Column, Pair, pairs_of
 from ledp_sim.reading.tables.matrices import is_adjacency
 
-_SEPARATORS = re.compile(r"[,;|\s]+")
 _ESCAPE = "Only if each row is an edge, name its ends with --columns A,B."
 
 
@@ -51,7 +49,8 @@ def _has_labels_on_two_sides(columns: Sequence[Column]) -> bool:
     top = {
         column.name or column.cells[0]
         for column in columns[1:]
-        if 2 * sum(map(is_quantity, column.cells)) >= sum(map(bool, column.cells))
+        if 2 * sum(entry(cell) is not None for cell in column.cells if cell)
+        >= sum(map(bool, column.cells))
     }
     return len(top & side.labels) > max(1, min(len(side.cells), len(columns)) / 2)
 
@@ -89,8 +88,3 @@ def check_pair(pair: Pair, options: ReadOptions, notes: list[str]) -> None:
             f"{pair} use the same numbers, and seem to name different things. If they do, say "
             f"--bipartite. If not, say {pair.flag}."
         )
-    if one.distinct and not any(map(_SEPARATORS.search, one.labels)):
-        lists = [_SEPARATORS.split(label.strip("[](){}")) for label in other.labels]
-        pieces = [piece.strip("'\"") for each in lists if len(each) > 1 for piece in each]
-        if sum(piece in one.labels for piece in pieces) > max(1, len(pieces) / 2):
-            raise InputError(f"column {other} holds lists of neighbours. Give each its own row.")
