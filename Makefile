@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP ?= $(BIN)/pip
 
-.PHONY: demo docs test test-all lint
+.PHONY: demo docs test test-all lint environment
 
 demo: $(VENV)/.has-base
 	$(BIN)/ledp-sim demo
@@ -39,13 +39,20 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 node_modules/axe-core:
 	npm install --silent --no-save --no-package-lock --prefix . axe-core@4.14.1
 
-$(BIN)/pip:
-	$(PYTHON) -m venv $(VENV)
+IS_RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 
-$(VENV)/.has-base: pyproject.toml | $(BIN)/pip
+# An environment that an old Python has made is made again.
+environment:
+	@[ -x $(BIN)/pip ] && $(BIN)/python $(IS_RECENT) && exit; \
+	$(PYTHON) $(IS_RECENT) || { \
+		echo "ledp-sim needs Python 3.11 or later, and $(PYTHON) is not that." \
+			"Name one, as in: make demo PYTHON=python3.12" >&2; exit 1; }; \
+	$(PYTHON) -m venv $$($(BIN)/python $(IS_RECENT) 2>/dev/null || echo --clear) $(VENV)
+
+$(VENV)/.has-base: pyproject.toml | environment
 	$(PIP) install --quiet --editable .
 	touch $@
 
-$(VENV)/.has-%: pyproject.toml | $(BIN)/pip
+$(VENV)/.has-%: pyproject.toml | environment
 	$(PIP) install --quiet --editable '.[$*]'
 	touch $@

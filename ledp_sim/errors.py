@@ -36,6 +36,14 @@ class InputError(LedpError, ValueError):
     """
 
 
+class ArgumentError(InputError):
+    """A program has called us wrongly."""
+
+
+class WrongTypeError(ArgumentError, TypeError):
+    """An argument has the wrong type, or is one too many."""
+
+
 class TooLargeError(InputError):
     """An exact computation would not fit."""
 
@@ -127,6 +135,6 @@ class InputWarning(UserWarning):
         ...     try:
         ...         load_graph([("a", "b"), ("b", "NA")])
         ...     except InputWarning as warning:
-        ...         print(warning)
+        ...         print(str(warning)[:72])
         Check the graph: 'NA' may mark a missing endpoint, but is a vertex here.
     """

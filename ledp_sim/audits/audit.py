@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -44,6 +43,7 @@ from ledp_sim.randomizers.unlikely import unlikely_answers_counted
 from ledp_sim.reading import aligned
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.arguments import checks_arguments
 
 _SAMPLED_NON_EDGES = 20_000
 _CLOSE_TOGETHER = 20  # Places in the order of the stops.
@@ -184,6 +184,7 @@ class Audit(AuditResult):
         )
 
 
+@checks_arguments
 def audit(
     transcript: TranscriptLike,
     graph: Any,
@@ -239,7 +240,7 @@ def audit(
         >>> found.verdict, found.max_loss
         ('broken', inf)
     """
-    if not isinstance(top, Integral) or top < 0:
+    if top < 0:
         raise InputError(f"top must be a number of pairs, not {quoted(top)}.")
     if out is not None:
         check_outputs([out], [transcript, graph, *files_of(protocol)])

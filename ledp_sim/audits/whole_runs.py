@@ -28,6 +28,7 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.usercode.loading import loaded_from
 
 # One has hubs, and the other deep cores.
@@ -39,6 +40,7 @@ _IF_CUT = (
 )
 
 
+@checks_arguments
 def audit_protocol(
     protocol: ProtocolLike,
     vertices: int = 4,

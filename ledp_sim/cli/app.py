@@ -14,9 +14,10 @@ from typing import Annotated, Any
 import typer
 
 from ledp_sim.cli.help import Command, Commands
+from ledp_sim.cli.options import until_the_command_ends
 from ledp_sim.cli.pages import COMMANDS
 from ledp_sim.cli.printing import only_json_on_standard_output, print_line
-from ledp_sim.errors import InputError, InputWarning, LedpError
+from ledp_sim.errors import ArgumentError, InputError, InputWarning, LedpError
 from ledp_sim.versions import __version__
 
 _STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1")
@@ -56,6 +57,7 @@ def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
             with (
                 warnings.catch_warnings(action="ignore", category=InputWarning),
                 _redirected_printing(kwargs),
+                until_the_command_ends,
             ):
                 command(*args, **kwargs)
         except typer.Exit:
@@ -66,7 +68,9 @@ def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
                 raise
             notes = getattr(error, "__notes__", getattr(error.__context__, "__notes__", []))
             print_line(" ".join([message, *notes]), sys.stderr)
-            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+            # Here, only a user's code can call us wrongly, and then the run has aborted.
+            is_bad_input = isinstance(error, InputError) and not isinstance(error, ArgumentError)
+            raise typer.Exit(2 if is_bad_input else 1) from None
 
     return guarded
 

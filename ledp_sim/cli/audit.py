@@ -19,6 +19,7 @@ from ledp_sim.cli.options import (
     TrueToggle,
     parse_settings,
     reads_a_graph,
+    reserve,
 )
 from ledp_sim.cli.printing import (
     print_json,
@@ -129,7 +130,6 @@ def audit(
     from ledp_sim.audits import audit as auditing
     from ledp_sim.audits.whole_runs import audit_protocol
     from ledp_sim.curator.settings import check_recorded, choose_protocol, files_of
-    from ledp_sim.files.output import check_outputs
     from ledp_sim.transcript.reading import read_transcript
 
     typed = parse_settings([*(set_ or ()), *([] if epsilon is None else [f"epsilon={epsilon}"])])
@@ -141,7 +141,7 @@ def audit(
         outputs += [counterexample, examples.history_beside(counterexample)]
     if any(outputs):
         inputs = [transcript, *files_of(protocol), *(reading.inputs(source) if source else ())]
-        check_outputs(outputs, inputs)
+        reserve(outputs, inputs)
     found: Audit | ProtocolAudit
     if transcript is None:
         if protocol is not None and (toggle or edge or top or out):

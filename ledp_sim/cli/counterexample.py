@@ -47,9 +47,10 @@ def in_a_new_process(calls):
     """The start of this script runs again, so that the code has seen no list before these."""
     import subprocess, sys
 
-    start = Path(__file__).read_text().partition("\\nprint(")[0]
+    start = Path(__file__).read_text("utf-8").partition("\\nprint(")[0]
     program = f"__file__ = {__file__!r}\\n{start}\\nprint({calls})"
-    return subprocess.check_output([sys.executable], input=program, text=True).strip()
+    python = [sys.executable, "-X", "utf8"]
+    return subprocess.check_output(python, input=program, encoding="utf-8").strip()
 
 ''',
     "log_chances": '''

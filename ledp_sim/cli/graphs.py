@@ -19,6 +19,7 @@ from ledp_sim.cli.options import (
     on_a_network,
     parse_settings,
     reads_a_graph,
+    reserve,
 )
 from ledp_sim.cli.printing import (
     print_fields,
@@ -167,7 +168,6 @@ def run(
     from ledp_sim.engines.conditions import Conditions
     from ledp_sim.engines.launch import EngineChoice
     from ledp_sim.engines.simulation import simulate
-    from ledp_sim.files.output import check_outputs
     from ledp_sim.graph.graph import Graph
     from ledp_sim.protocols.catalogue import preset_that_counts
     from ledp_sim.reading import GraphFiles
@@ -182,14 +182,14 @@ def run(
     noise = False if no_noise else None
     chosen = choose_protocol(protocol, parse_settings(set_), **settings, noise=noise)
     fitting = _COMMANDS_FOR.get(chosen.finds, ["run"])
-    if command not in fitting:
+    if command not in ("run", *fitting):
         raise InputError(f"Use ledp-sim {fitting[0]} for the protocol {chosen.name}.")
     if chosen.preset == "paper" and not preset_that_counts(chosen.name, chosen.preset):
         print_note(f"{chosen.name} is not in the paper, so the preset changes nothing.")
     Conditions.of(**network.given())  # Refuses bad flags before the graph is read.
     on_dask = EngineChoice(engine, sampler, scheduler, timeout).on_dask
     source = reading.locate(graph)
-    check_outputs([transcript, out], [*reading.inputs(source), *files_of(protocol)])
+    reserve([transcript, out], [*reading.inputs(source), *files_of(protocol)])
 
     # Workers read parts themselves, so that this process never holds the edges.
     if toggle or not (on_dask and isinstance(source, GraphFiles) and source.in_parts):
@@ -263,12 +263,11 @@ def exact(
     graph: GraphArgument, *, out: Out = None, json: Json = False, reading: ReadingFlags
 ) -> None:
     """Compute the true core numbers, with no privacy."""
-    from ledp_sim.files.output import check_outputs
     from ledp_sim.files.table import write_table
     from ledp_sim.graph.exact import core_numbers
 
     source = reading.locate(graph)
-    check_outputs([out], reading.inputs(source))
+    reserve([out], reading.inputs(source))
     loaded = read_and_describe(source, json=json)
     cores = core_numbers(loaded)
     if out is not None:

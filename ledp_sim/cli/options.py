@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
@@ -12,6 +13,7 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
+    from ledp_sim.files.source import PathLike
     from ledp_sim.graph.graph import Graph
     from ledp_sim.reading import GraphFiles
 
@@ -20,6 +22,7 @@ PROTOCOL = "The protocol"
 OUTPUT = "Output"
 ENGINE = "How it runs"
 _READING = "Reading the graph, if the guess is wrong"
+_DOUBTS = "Settling a doubt about the graph"
 _NETWORK = "A simulated network"
 
 GraphArgument = Annotated[
@@ -74,6 +77,16 @@ TrueGraph = Annotated[
 TrueToggle = Annotated[
     tuple[str, str] | None, Option(metavar="U V", help="The run's --toggle, if it had one.")
 ]
+
+
+until_the_command_ends = ExitStack()
+
+
+def reserve(outputs: "Sequence[PathLike | None]", inputs: Sequence[object]) -> None:
+    """Check the files that the command will write, and keep other writers away from them."""
+    from ledp_sim.files.output import reserved
+
+    until_the_command_ends.enter_context(reserved(outputs, inputs))
 
 
 def parse_settings(assignments: Sequence[str] | None) -> dict[str, str]:
@@ -138,18 +151,32 @@ class ReadingFlags:
         Option(
             metavar="COLUMN",
             help="A row is an edge unless it has 0, no or a blank here. With none, all rows are.",
+            rich_help_panel=_DOUBTS,
         ),
     ] = None
     missing: Annotated[
         list[str] | None,
-        Option(metavar="LABEL", help="A label that means nobody, such as -1. May be repeated."),
+        Option(
+            metavar="LABEL",
+            help="A label that means nobody, such as -1. May be repeated.",
+            rich_help_panel=_DOUBTS,
+        ),
     ] = None
     without: Annotated[
         list[str] | None,
-        Option(metavar="LABEL", help="Leave out the rows that have this label. May be repeated."),
+        Option(
+            metavar="LABEL",
+            help="Leave out the rows that have this label. May be repeated.",
+            rich_help_panel=_DOUBTS,
+        ),
     ] = None
     merge_alike: Annotated[
-        bool, Option("--merge-alike", help="Merge labels that differ only in case or spacing.")
+        bool,
+        Option(
+            "--merge-alike",
+            help="Merge labels that differ only in case or spacing.",
+            rich_help_panel=_DOUBTS,
+        ),
     ] = False
     part: Annotated[
         list[str] | None,
@@ -158,6 +185,7 @@ class ReadingFlags:
             "--sheet",
             metavar="NAME",
             help="Read only this sheet of a workbook, or file of a zip. May be repeated.",
+            rich_help_panel=_DOUBTS,
         ),
     ] = None
 
@@ -213,7 +241,8 @@ def _grouped(
     """Replace a command's parameter `name` with one option for each field of `group`."""
     fields = inspect.signature(group).parameters
     for field in fields.values():
-        field.annotation.__metadata__[0].rich_help_panel = heading
+        option = field.annotation.__metadata__[0]
+        option.rich_help_panel = option.rich_help_panel or heading
 
     def expand(command: _Command) -> _Command:
         @functools.wraps(command)

@@ -4,7 +4,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ledp_sim.cli.options import ProtocolCode, ReadingFlags, TrueGraph, TrueToggle, reads_a_graph
+from ledp_sim.cli.options import (
+    ProtocolCode,
+    ReadingFlags,
+    TrueGraph,
+    TrueToggle,
+    reads_a_graph,
+    reserve,
+)
 from ledp_sim.cli.printing import print_line, read_and_describe
 from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
@@ -36,16 +43,13 @@ def report(
     With --graph it also shows the edges, and is not private.
     """
     from ledp_sim.curator.settings import files_of
-    from ledp_sim.files.output import check_outputs
     from ledp_sim.report.page import write_report
     from ledp_sim.transcript.reading import read_transcript
 
     if toggle and not graph:
         raise InputError("--toggle changes the graph, so it needs --graph.")
     source = reading.locate(graph) if graph else None
-    check_outputs(
-        [out], [*transcripts, *files_of(protocol), *(reading.inputs(source) if source else ())]
-    )
+    reserve([out], [*transcripts, *files_of(protocol), *(reading.inputs(source) if source else ())])
     loaded = list(map(read_transcript, transcripts))
     truth = read_and_describe(source, json=False) if source else None
     if truth is not None and toggle:

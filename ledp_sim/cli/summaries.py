@@ -84,7 +84,7 @@ def print_run(
     from ledp_sim.datatypes.model import is_ours
 
     figures = run.summary()
-    coverage = (evaluation or {}).get("coverage")
+    coverage = evaluation.get("coverage") if evaluation and run.outcome.kind == "cores" else None
     intervals_matter = written or (coverage is not None and coverage < _POOR_COVERAGE)
     # Only its author knows where a user's caveat applies.
     caveat = (intervals_matter or not is_ours(type(run.protocol))) and figures["interval_caveat"]
@@ -166,14 +166,16 @@ def _ordering_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _number_scores(run: "Run", scores: dict[str, Any]) -> list[tuple[str, str]]:
+    from ledp_sim.experiments.scores import key_of_exact
+
     if "mean_error" not in scores:
         missing = "score_outcome" if run.outcome.kind == "data" else "exact_answer"
         unknown = [("error", f"unknown: the protocol has no {missing}")]
         return [] if "own_scores" in scores else unknown
     share = "" if scores["relative_error"] is None else f" ({scores['relative_error']:.1%})"
     if run.outcome.kind == "number":
-        name = run.outcome.name
-        return [(name, figure(scores[name])), ("error", figure(scores["mean_error"]) + share)]
+        exact = figure(scores[key_of_exact(run.outcome)])
+        return [(run.outcome.name, exact), ("error", figure(scores["mean_error"]) + share)]
     return [
         (
             "error",

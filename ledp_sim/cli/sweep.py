@@ -17,6 +17,7 @@ from ledp_sim.cli.options import (
     on_a_network,
     parse_settings,
     reads_a_graph,
+    reserve,
 )
 from ledp_sim.cli.printing import (
     print_line,
@@ -104,6 +105,14 @@ def sweep(
             rich_help_panel=OUTPUT,
         ),
     ] = False,
+    redo: Annotated[
+        bool,
+        Option(
+            "--redo",
+            help="Resume, and run again the rows that were edited, or whose code has changed.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = False,
     table: Annotated[
         list[str] | None,
         Option(
@@ -113,10 +122,10 @@ def sweep(
         ),
     ] = None,
     plot: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             metavar="FILE",
-            help="A .png, .pdf or .svg. Default: a .png beside --out.",
+            help="A .png, .pdf or .svg. May be repeated. Default: a .png beside --out.",
             rich_help_panel=OUTPUT,
         ),
     ] = None,
@@ -158,20 +167,20 @@ def sweep(
     given = ({parts[0]: parts} if parts else {}) | {name: [name] for name in graph or ()}
     sources = {name: reading.locate(each) for name, each in given.items()}
     check_outputs([out])
-    picture = plot or str(Path(out).with_suffix(".png"))
-    why_no_plot = None
+    pictures = plot or [str(Path(out).with_suffix(".png"))]
+    why_no_plot = ""
     try:
-        plots.check_plottable(picture)
+        for path in pictures:
+            plots.check_plottable(path)
     except InputError as error:
         if plot:
             raise
-        why_no_plot = f"No plot. {error}"
+        pictures, why_no_plot = [], f"No plot. {error}"
     for path in table or ():
         tables.check_table(path)
-    drawn = None if why_no_plot else picture
     inputs = [path for source in sources.values() for path in reading.inputs(source)]
-    written = [out, *(table or ()), drawn]
-    check_outputs(written, [*inputs, *files_read(settings)])
+    written = [out, *(table or ()), *pictures]
+    reserve(written, [*inputs, *files_read(settings)])
     graphs = {}
     for name, source in sources.items():
         if len(sources) > 1:
@@ -180,8 +189,8 @@ def sweep(
     chosen = _split_at_commas(measures) if measures else None
     plan = Sweep(graphs, settings, grid, trials, seed, against, chosen)
     total = len(plan.trials)
-    file = plan.open_file(out, resume=resume)
-    _print_start(file, out, total, resume=resume)
+    file = plan.open_file(out, resume=resume, redo=redo)
+    _print_start(file, out, total, resume=resume or redo)
     with progress("Sweep") as show:
         plan.run(
             jobs or os.cpu_count() or 1,
@@ -199,9 +208,9 @@ def sweep(
     print_text(f"{_cost(plan.trials)} The scores come from the true graph, and are not private.")
     for path in table or ():
         tables.write_means(means, path)
-    if drawn:
-        plan.plot(drawn)
-    print_written(*written, table=out, remark=why_no_plot or "")
+    for path in pictures:
+        plan.plot(path)
+    print_written(*written, table=out, remark=why_no_plot)
     if failures := plan.failures():
         for failure in failures[:_MOST_FAILURES]:
             print_line(f"Error: {failure}", sys.stderr)
@@ -211,9 +220,9 @@ def sweep(
 
 def _print_start(file: "SweepFile", out: str, total: int, *, resume: bool) -> None:
     if file.is_resumed:
-        again = f" {file.outdated:,} run again, as their rows, seeds or code have changed."
-        done = f"Resuming: {len(file.kept):,} of {count(total, 'run')} done."
-        print_text(done + (again if file.outdated else ""))
+        print_text(f"Resuming: {len(file.kept):,} of {count(total, 'run')} done.")
+        if file.doubt:
+            print_line(f"Warning: {file.doubt}", sys.stderr)
     elif resume:
         print_text(f"There is no {quoted_path(out)} to resume, so all runs are new.")
     if file.replaces:

@@ -5,8 +5,9 @@ from typing import NamedTuple, get_args
 
 from pydantic import ValidationError
 
-from ledp_sim.datatypes.model import exact, first_problem, parameters_of
-from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
+from ledp_sim.datatypes.mistakes import as_input_error
+from ledp_sim.datatypes.model import exact, parameters_of
+from ledp_sim.errors import CodeError, RefusalError, TranscriptError
 from ledp_sim.protocols.by_hand import is_built_in
 from ledp_sim.protocols.estimators.silence import with_silent_estimated
 from ledp_sim.protocols.protocol import Protocol
@@ -22,7 +23,7 @@ from ledp_sim.versions import BUILT_IN_FORMAT_VERSION, FORMAT_VERSION
 
 
 def header_for(protocol: Protocol, labels: Sequence[str], coin_seed: str | None) -> Header:
-    try:
+    with as_input_error(f"name for {type(protocol).__name__}"):
         return Header(
             version=BUILT_IN_FORMAT_VERSION if is_built_in(protocol) else FORMAT_VERSION,
             coin_seed=coin_seed if protocol.uses_coins else None,
@@ -32,10 +33,6 @@ def header_for(protocol: Protocol, labels: Sequence[str], coin_seed: str | None)
             parameters=parameters_of(protocol, {"epsilon"}),
             vertices=tuple(labels),
         )
-    except ValidationError as error:
-        raise InputError(
-            f"Bad name for {type(protocol).__name__}: {first_problem(error)}."
-        ) from None
 
 
 class Moment(NamedTuple):

@@ -13,7 +13,8 @@ from typing import Any, TypeAlias
 from pydantic import TypeAdapter, ValidationError
 
 from ledp_sim import limits
-from ledp_sim.datatypes.model import as_python, fields_of, first_problem, is_ours
+from ledp_sim.datatypes.mistakes import as_input_error
+from ledp_sim.datatypes.model import as_python, fields_of, is_ours
 from ledp_sim.datatypes.text import did_you_mean, quoted, quoted_path
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
@@ -107,7 +108,9 @@ def recorded_kind(header: Header, protocol: ProtocolLike | None = None) -> type[
 
 
 def recorded_protocol(header: Header, kind: type[Protocol]) -> Protocol:
-    return build(kind, header.parameters | {"epsilon": header.epsilon})
+    computed = kind.__pydantic_computed_fields__
+    given = {key: value for key, value in header.parameters.items() if key not in computed}
+    return build(kind, given | {"epsilon": header.epsilon})
 
 
 def check_recorded(header: Header, protocol: ProtocolLike | None, typed: Mapping[str, str]) -> None:
@@ -188,10 +191,8 @@ def from_text(kind: type[Protocol], key: str, text: str) -> object:
 
 def build(kind: type[Protocol], settings: Mapping[str, object]) -> Protocol:
     check_settings(kind, settings)
-    try:
+    with as_input_error(f"setting for {kind.name}"):
         return kind.model_validate(settings, strict=kind in BUILT_IN)
-    except ValidationError as error:
-        raise InputError(f"Bad setting for {kind.name}: {first_problem(error)}.") from None
 
 
 def _read_file(path: PathLike) -> Protocol:

@@ -17,8 +17,10 @@ from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript, at_line, numbered_records
 from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.arguments import checks_arguments
 
 
+@checks_arguments
 def verify(transcript: TranscriptLike, protocol: ProtocolLike | None = None) -> Transcript:
     """Confirm that each query, the budget and the result are what the protocol produces.
 

@@ -1,10 +1,11 @@
 """What all public records share: frozen, validated, and exact about privacy parameters."""
 
+import math
 import re
 from collections.abc import Mapping, Set
 from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
-from typing import Annotated, Any, ClassVar, Self, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from pydantic import (
@@ -19,8 +20,9 @@ from pydantic import (
 )
 from pydantic_core import PydanticSerializationError
 
+from ledp_sim.datatypes.mistakes import FieldError
 from ledp_sim.datatypes.text import printable
-from ledp_sim.errors import InputError
+from ledp_sim.errors import InputError, WrongTypeError
 
 _RATIO = r"^[1-9][0-9]{0,59}(/[1-9][0-9]{0,59})?$"
 _TYPED_DIGITS = 12  # A float with more digits is taken for the result of arithmetic.
@@ -36,8 +38,31 @@ def is_ours(kind: type) -> bool:
     return kind.__module__.startswith("ledp_sim.")
 
 
-class Model(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _WithPlainErrors(ModelMetaclass):
+    """An __init__ of our own would make pydantic validate every record by the slow way."""
+
+    def __call__(cls, /, *args: Any, **fields: Any) -> Any:
+        try:
+            return super().__call__(*args, **fields)
+        except ValidationError as error:
+            raise FieldError.of(error) from None
+        except TypeError as error:
+            if not str(error).startswith("BaseModel.__init__() takes 1"):
+                raise
+            advice = "give each argument by its name, as in epsilon=0.5"
+            raise WrongTypeError(f"Bad {cls.__name__}: {advice}.") from None
+
+
+class Model(BaseModel, metaclass=_WithPlainErrors):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, populate_by_name=True
+    )
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -80,7 +105,7 @@ def parameters_of(model: BaseModel, without: Set[str] = frozenset()) -> Paramete
     """A protocol's or a randomizer's fields, as a transcript holds them."""
     try:
         parameters = model.model_dump(mode="json", exclude=set(without))
-        unfit = [name for name, value in parameters.items() if isinstance(value, list | dict)]
+        unfit = [name for name, value in parameters.items() if not _is_json(value)]
     except PydanticSerializationError:
         fields = fields_of(model).items()
         unfit = [name for name, value in fields if name not in without and not _is_json(value)]
@@ -89,14 +114,17 @@ def parameters_of(model: BaseModel, without: Set[str] = frozenset()) -> Paramete
     if unfit:
         raise InputError(
             f"The parameter {unfit[0]} of {type(model).__name__} must be a number, a string, a "
-            "boolean or None, since the transcript records it. Work out anything larger in run, "
-            "and hand it to a release as a NumPy array. Make a function a method."
+            "boolean or None, since the transcript records it. For infinity, use None. Work out "
+            "anything larger in run, and hand it to a release as a NumPy array. Make a function a "
+            "method."
         )
     return parameters
 
 
 def _is_json(value: object) -> bool:
-    return value is None or isinstance(value, str | int | float | Fraction)
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return value is None or isinstance(value, str | int | Fraction)
 
 
 def describe_call(name: str, parameters: Parameters) -> str:
@@ -160,22 +188,3 @@ Ratio = Annotated[
     Fraction, PlainValidator(lambda v: budget_fraction(_positive(v))), _AS_TEXT, _SCHEMA
 ]
 Factor = Annotated[Fraction, PlainValidator(lambda v: exact(_positive(v))), _AS_TEXT, _SCHEMA]
-
-
-def first_problem(error: ValidationError) -> str:
-    """The first complaint of a failed validation, as a phrase."""
-    problem = error.errors(include_url=False, include_input=False)[0]
-    place = ".".join(str(part) for part in problem["loc"])
-    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    if problem["type"] == "extra_forbidden":
-        message = "is not a known field"
-    elif problem["type"] == "missing":
-        message = "is missing"
-    elif problem["type"] == "frozen_instance":
-        message = (
-            "cannot be set, as the object is frozen. Keep state in a variable of run. For a "
-            "parameter, declare a field, and give it by name"
-        )
-    elif problem["type"] == "is_instance_of" and message.endswith("ndarray"):
-        message = "should be a NumPy array, as from np.array(...)"
-    return printable(f"{place} {message}".strip()[:300])

@@ -112,16 +112,19 @@ class _Courier:
 
         while len(inbox.replies) < len(asked) and not inbox.failures:
             before = len(inbox.replies)
+            # asyncio.timeout needs the current task, which nest_asyncio hides in Python 3.14.
+            alarm = asyncio.get_running_loop().call_later(self._timeout, inbox.done.set)
             try:
-                async with asyncio.timeout(self._timeout):
-                    await inbox.done.wait()
-            except TimeoutError:
-                if len(inbox.replies) == before:
-                    silent = self._labels[min(set(asked) - inbox.replies.keys())]
-                    raise AbortedError(
-                        f"Vertex {quoted(silent)} did not answer round {round_} "
-                        f"within {self._timeout:g} seconds."
-                    ) from None
+                await inbox.done.wait()
+            finally:
+                alarm.cancel()
+            inbox.done.clear()
+            if len(inbox.replies) == before and not inbox.failures:
+                silent = self._labels[min(set(asked) - inbox.replies.keys())]
+                raise AbortedError(
+                    f"Vertex {quoted(silent)} did not answer round {round_} "
+                    f"within {self._timeout:g} seconds."
+                )
         if inbox.failures:
             number = min(inbox.failures)
             raise _blame(self._labels[number], round_, inbox.failures[number])

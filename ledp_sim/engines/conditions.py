@@ -2,10 +2,10 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from ledp_sim.datatypes.model import Model, as_python, first_problem
-from ledp_sim.errors import InputError
+from ledp_sim.datatypes.mistakes import as_input_error
+from ledp_sim.datatypes.model import Model, as_python
 
 
 class Conditions(Model):
@@ -19,10 +19,8 @@ class Conditions(Model):
 
     @classmethod
     def of(cls, **given: object) -> Self:
-        try:
+        with as_input_error("network setting"):
             return cls.model_validate({key: as_python(value) for key, value in given.items()})
-        except ValidationError as error:
-            raise InputError(f"Bad network setting: {first_problem(error)}.") from None
 
     @model_validator(mode="after")
     def _check_combination(self) -> Self:

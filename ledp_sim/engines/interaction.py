@@ -12,7 +12,8 @@ from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.run_checks import mistake_in
 from ledp_sim.curator.settings import choose_protocol
-from ledp_sim.datatypes.model import exact, first_problem
+from ledp_sim.datatypes.mistakes import as_input_error
+from ledp_sim.datatypes.model import exact
 from ledp_sim.datatypes.text import count, figure
 from ledp_sim.engines.agents import agents_engine
 from ledp_sim.engines.conditions import Conditions
@@ -32,11 +33,13 @@ from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Answers, Output
 from ledp_sim.transcript.records import Result
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.noise import checked_seed
 
 _PATIENCE = 60  # Seconds.
 
 
+@checks_arguments
 def interact(graph: Any, epsilon: float = 1.0, seed: int | None = None) -> "Interaction":
     """Be the curator, and put your own queries to the vertices, one at a time.
 
@@ -279,11 +282,9 @@ class Interaction:
         budget = exact(self._protocol.epsilon)
         # With nothing left, it is for the vertices to refuse.
         left = budget - self.board.spent or budget
-        try:
+        with as_input_error(f"threshold {threshold}"):
             noise = self.board.ledger.randomizer or LaplaceNoise(epsilon=left)
             return ThresholdQuery.at(threshold, noise)
-        except ValidationError as error:
-            raise InputError(f"Bad threshold {threshold}: {first_problem(error)}.") from None
 
     async def _put_to_agents(self, query: AnyQuery, board: Board, who: Any) -> tuple[Answers, Any]:
         # The vertices last from call to call. Their tasks cannot, as each call has its own loop.

@@ -1,7 +1,7 @@
 """Running a protocol on a graph."""
 
 from collections.abc import Callable, Hashable, Iterable
-from contextlib import ExitStack
+from contextlib import AsyncExitStack
 from typing import Any, TypedDict, Unpack
 
 from ledp_sim.board import Board
@@ -19,13 +19,14 @@ from ledp_sim.engines.curating import curate
 from ledp_sim.engines.launch import EngineChoice, launch
 from ledp_sim.engines.network import Network
 from ledp_sim.engines.run import Run
-from ledp_sim.files.output import check_outputs
+from ledp_sim.files.output import reserved
 from ledp_sim.files.source import PathLike
 from ledp_sim.reading import GraphFiles, ReadOptions, locate
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.records import Record
 from ledp_sim.transcript.writing import open_writer
+from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.noise import checked_seed, coin_seed
 
 
@@ -95,8 +96,8 @@ def simulate(
         sampler: "rounds", the default, or "geometric" for the paper's near-linear Algorithm 6.
             That is a central implementation, so it cannot use the engines "agents" and "dask".
             Its answers have the same distribution, but differ for a given seed.
-        scheduler: a Dask scheduler's address or file, or a Dask client. It selects the engine
-            "dask", which otherwise starts a local cluster.
+        scheduler: a Dask scheduler's address or file, or a Dask client or cluster. It selects the
+            engine "dask", which otherwise starts a local cluster.
         timeout: how many real seconds to wait for an agent that does not answer, or for a busy
             Dask cluster. Default: 60.
         latency: the median time that a message takes, in milliseconds. The clock is simulated, so
@@ -142,6 +143,7 @@ def simulate(
     return wait_for(simulate_async(graph, protocol, epsilon, seed, engine, **options))
 
 
+@checks_arguments
 async def simulate_async(
     graph: Any,
     protocol: ProtocolLike = "peel",
@@ -190,27 +192,27 @@ async def simulate_async(
     source = locate(graph, options.get("vertices"), ReadOptions())
     path, on_round = options.get("transcript"), options.get("on_round")
     parts = source.paths if isinstance(source, GraphFiles) else ()
-    if path is not None:
-        check_outputs([path], [*parts, *files_of(protocol), options.get("vertices")])
+    inputs = [] if path is None else [*parts, *files_of(protocol), options.get("vertices")]
 
-    async with launch(source, chosen, seed, choice) as launched:
+    async with AsyncExitStack() as stack:
+        stack.enter_context(reserved([path], inputs))
+        launched = await stack.enter_async_context(launch(source, chosen, seed, choice))
         curator = Curator(chosen, launched.labels, coin_seed=coin_seed(seed))
         network = Network(launched.ask, Bookkeeper.at_start_of(curator.board), conditions, seed)
-        with ExitStack() as stack:
-            writer = None if path is None else stack.enter_context(open_writer(path))
+        writer = None if path is None else stack.enter_context(open_writer(path))
 
-            def publish(record: Record) -> None:
-                if writer:
-                    writer.write(record)
-                if on_round and record.type == "round":
-                    on_round(curator.board)
+        def publish(record: Record) -> None:
+            if writer:
+                writer.write(record)
+            if on_round and record.type == "round":
+                on_round(curator.board)
 
-            try:
-                transcript = await curate(curator, network, publish)
-            except BaseException as error:
-                if writer:
-                    error.add_note(f"The finished rounds are in {quoted_path(writer.path)}.")
-                raise
+        try:
+            transcript = await curate(curator, network, publish)
+        except BaseException as error:
+            if writer:
+                error.add_note(f"The finished rounds are in {quoted_path(writer.path)}.")
+            raise
     return Run(transcript, chosen, launched.name, launched.nodes, network.traffic())
 
 

@@ -13,6 +13,7 @@ from ledp_sim.experiments.scores import score
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.reading import aligned, load_graph
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
+from ledp_sim.usercode.arguments import checks_arguments
 
 
 def exact_cores(graph: Any) -> dict[Hashable, int]:
@@ -41,6 +42,7 @@ def exact_cores(graph: Any) -> dict[Hashable, int]:
     return dict(zip(loaded.nodes, core_numbers(loaded).tolist(), strict=True))
 
 
+@checks_arguments
 def evaluate(
     run: TranscriptLike, graph: Any, protocol: ProtocolLike | None = None
 ) -> dict[str, Any]:

@@ -26,6 +26,7 @@ from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.rounds import SILENT
+from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.above_threshold import draw_offsets
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.noise import checked_seed, coins_for_each, uniforms_for_entries, vertex_keys
@@ -38,6 +39,7 @@ _KEYS = (
 )
 
 
+@checks_arguments
 def explain(
     transcript: TranscriptLike,
     vertex: Hashable,

@@ -5,7 +5,7 @@ Scores read the true graph, so they are not private.
 
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -100,7 +100,21 @@ def _score_numbers(
     scores["relative_error"] = float(errors.sum() / np.abs(truth).sum()) if truth.any() else None
     if isinstance(outcome, Values):
         return scores | {"rank_correlation": _rank_correlation(estimates, truth)}
-    return {outcome.name: as_python(answer)} | scores
+    return {key_of_exact(outcome): as_python(answer)} | scores
+
+
+def key_of_exact(outcome: Number) -> str:
+    """Where a number's true value stands among its scores. Our own keys keep their meaning."""
+    return beside_ours(outcome.name, ("edges", "degeneracy", "left_out", "own_scores"))
+
+
+def beside_ours(name: str, taken: Container[str]) -> str:
+    """A user's name for a figure, as it stands among ours.
+
+    >>> beside_ours("gap", ["rounds"]), beside_ours("rounds", ["rounds"])
+    ('gap', 'own_rounds')
+    """
+    return beside_ours(f"own_{name}", taken) if name in taken else name
 
 
 def score_cores(

@@ -3,8 +3,9 @@
 import hashlib
 import itertools
 import math
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ledp_sim.curator.settings import ProtocolLike, build, from_text, resolve
@@ -82,6 +83,9 @@ def plan_trials(
     if not 1 <= size <= _MOST_TRIALS:
         raise InputError(f"A sweep has between 1 and {_MOST_TRIALS:,} runs. Change --trials.")
     cells = [(title, p) for title, each in chosen.items() for p in _variants(*each, grid)]
+    printed = defaultdict(set)
+    for _, protocol in cells:
+        printed[type(protocol), repr(protocol)].add(unprinted(protocol, grid))
     networks = list(_networks({key: values for key, values in grid.items() if key not in own}))
     # Trial by trial, so that an interrupted sweep covers the whole grid.
     planned = []
@@ -92,6 +96,8 @@ def plan_trials(
         swept = {key: (fields_of(protocol) | network).get(key) for key in grid}
         # The run's seed is derived from this text, so it must not change.
         run = f"{protocol!r} {number}"
+        if len(printed[type(protocol), repr(protocol)]) > 1:
+            run += unprinted(protocol, grid)
         if len(graphs) > 1:
             run += f" {name}"
         if network:
@@ -102,6 +108,18 @@ def plan_trials(
         own_seed = _own_seed(seed, _numbered(run, kinds.index(type(protocol)) + 1))
         planned.append(Trial(name, title, protocol, swept, network, number, own_seed))
     return planned
+
+
+def unprinted(protocol: Protocol, swept: Container[str]) -> str:
+    """The parameters that the protocol's repr hides, but for any that just has its default."""
+    shown = repr(protocol)
+    defaults = type(protocol).model_fields
+    return "".join(
+        f" {name}={value!r}"
+        for name, value in fields_of(protocol).items()
+        if not re.search(rf"\b{re.escape(f'{name}={value!r}')}[,)]", shown)
+        and (name in swept or value != defaults[name].default)
+    )
 
 
 def _networks(grid: Mapping[str, Sequence[object]]) -> Iterator[Row]:

@@ -2,12 +2,13 @@
 
 A row's `run_id` has two hashes. The first is of the request: what the user asked for. The second is
 of the row's figures and of what else they depend on, and no longer fits if the same request would
-now give another row.
+now give another row, or if the row was edited. Such a row is outdated.
 """
 
 import csv
 import hashlib
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ import numpy as np
 
 from ledp_sim.datatypes.text import count, is_number, printable, quoted, quoted_path
 from ledp_sim.errors import InputError
-from ledp_sim.experiments.sweep import Row, Trial, columns_of
+from ledp_sim.experiments.sweep import Row, Trial, columns_of, unprinted
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.output import GrowingFile, versions_of
 from ledp_sim.files.source import PathLike, open_source
@@ -25,7 +26,8 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.usercode.loading import home_of
 from ledp_sim.versions import __version__
 
-_WORDS: Row = {"": None, "True": True, "False": False}
+_WORDS: Row = {"": None, "True": True, "False": False, "TRUE": True, "FALSE": False}
+_RUN_ID = re.compile(r"[0-9a-f]{16}_[0-9a-f]{8}")
 
 
 def _hash(*parts: object) -> str:
@@ -45,87 +47,115 @@ def _code_of(kind: type) -> str:
     return _hash(__version__, *(file.text for _, file in files))
 
 
-class RunId(NamedTuple):
-    request: str
-    noise_and_code: str
+class RunIds:
+    def __init__(
+        self, graphs: Mapping[str, Graph], trials: Sequence[Trial], seed: int | None
+    ) -> None:
+        self.trials = trials
+        self._seed = seed
+        self._edges = {name: _fingerprint(graph) for name, graph in graphs.items()}
+        self._code = {kind: _code_of(kind) for kind in {type(trial.protocol) for trial in trials}}
+        self._places: dict[tuple[str, str], dict[str, int]] = {}
 
-    def with_figures(self, figures: Row) -> str:
+    def request(self, trial: Trial, names: tuple[str, str] | None = None) -> str:
+        """`names` are other ones for its graph and its setting."""
+        graph, setting = names or (trial.graph, trial.setting)
+        hidden = filter(None, [unprinted(trial.protocol, trial.swept)])
+        choice = setting, trial.protocol, sorted(trial.network.items()), *hidden
+        return _hash((graph, self._edges[trial.graph]), choice, trial.number, self._seed)
+
+    def seal(self, trial: Trial, figures: Row) -> str:
         cells = sorted((name, str(cell)) for name, cell in figures.items() if cell is not None)
-        return f"{self.request}_{_hash(self.noise_and_code, cells)[:8]}"
+        return _hash(_hash(trial.seed, self._code[type(trial.protocol)]), cells)[:8]
 
-
-def run_ids(graphs: Mapping[str, Graph], trials: Sequence[Trial], seed: int | None) -> list[RunId]:
-    edges = {name: _fingerprint(graph) for name, graph in graphs.items()}
-    code = {kind: _code_of(kind) for kind in {type(trial.protocol) for trial in trials}}
-
-    def run_id(trial: Trial) -> RunId:
-        graph = trial.graph, edges[trial.graph]
-        setting = trial.setting, trial.protocol, sorted(trial.network.items())
-        request = _hash(graph, setting, trial.number, seed)
-        return RunId(request, _hash(trial.seed, code[type(trial.protocol)]))
-
-    return list(map(run_id, trials))
+    def place_of(self, row: Mapping[str, str]) -> int | None:
+        """Of the row's trial. A graph is known by its edges, and a file by where it is."""
+        graph, setting = names = _as_typed(row.get("graph", "")), _as_typed(row.get("setting", ""))
+        if names not in self._places:
+            self._places[names] = {
+                self.request(trial, names): place
+                for place, trial in sorted(
+                    enumerate(self.trials), key=lambda t: t[1].graph == graph
+                )
+                if Path(trial.setting).absolute() == Path(setting).absolute()
+            }
+        return self._places[names].get(row["run_id"].partition("_")[0])
 
 
 class _Earlier(NamedTuple):
     """What a file of an earlier sweep has for this one. Failed runs do not count."""
 
     path: Path
-    kept: dict[int, Row]  # The figures that still hold, by their trials' places.
-    outdated: set[int]  # The places of those that do not.
+    rows: dict[int, Row]  # Their figures, by their trials' places.
+    outdated: dict[int, str]  # The seals of those that no longer fit.
     refusal: InputError | None  # Why this sweep cannot go on with the file.
 
 
 class SweepFile:
-    """To resume, it takes the rows that still hold from the target and from its partial files.
+    """To resume, it takes the finished rows of the target and of its partial files.
 
-    A file is rewritten before the end only if it loses no row by that.
+    Only with `redo` do outdated ones run again. A file is rewritten before the end only if it loses
+    no row by that.
     """
 
-    def __init__(
-        self, target: PathLike, trials: Sequence[Trial], ids: Sequence[RunId], *, resume: bool
-    ) -> None:
-        self._trials = trials
+    def __init__(self, target: PathLike, ids: RunIds, *, resume: bool, redo: bool) -> None:
+        if Path(target).suffix.lower() == ".xlsx":
+            raise InputError(
+                "A sweep saves its rows as CSV, one by one. Give a name ending in .csv."
+            )
+        self._trials = ids.trials
         self._ids = ids
-        self._swept = list(trials[0].swept)
+        self._swept = list(ids.trials[0].swept)
         self._columns: list[str] = []
         self._rows: dict[int, Row] = {}
-        files = list(map(self._earlier, versions_of(target))) if resume else []
+        files = list(map(self._earlier, versions_of(target))) if resume or redo else []
         own = [file for file in files if not file.refusal]
         if files and files[0].refusal and not own:
             raise files[0].refusal
-        self.kept = {place: row for file in reversed(files) for place, row in file.kept.items()}
-        self.outdated = len({place for file in own for place in file.outdated} - self.kept.keys())
+        newest = {place: file for file in reversed(files) for place in file.rows}
+        outdated = {p: file.outdated[p] for p, file in newest.items() if p in file.outdated}
+        self.kept = {p: file.rows[p] for p, file in newest.items() if not (redo and p in outdated)}
+        self.outdated = len(outdated)
+        self._old_seals = {} if redo else outdated
         self.is_resumed = bool(own)
         # Whether the target has something that is lost when this sweep ends.
         self.replaces = Path(target).is_file() and Path(target).resolve() not in (
             file.path for file in own
         )
         self._superseded = [file.path for file in own]
-        self._file = GrowingFile(target, own[0].path if own and not own[0].outdated else None)
+        loses_none = own and own[0].rows.keys() <= self.kept.keys()
+        self._file = GrowingFile(target, own[0].path if loses_none else None)
 
     @property
     def path(self) -> Path:
         return self._file.path
 
+    @property
+    def doubt(self) -> str | None:
+        if not self._old_seals:
+            return None
+        return (
+            f"{count(self.outdated, 'kept row')} may not be what this sweep would give now: the "
+            "file was edited or saved by a spreadsheet, or the code, the version or the graphs "
+            "have changed. To run those again, say --redo"
+        )
+
     def _earlier(self, path: Path) -> _Earlier:
-        place_of = {run_id.request: place for place, run_id in enumerate(self._ids)}
-        kept, outdated, strangers = {}, set(), []
+        rows, outdated, strangers = {}, {}, []
         try:
             for row in (row for row in _read(path) if not row.get("failed_because")):
-                place = place_of.get(row["run_id"].partition("_")[0])
-                if place is None:
+                place = self._ids.place_of(row)
+                if place is None or place in rows:
                     strangers.append(row)
                     continue
                 cells = self._without_text(row).items()
-                figures = {name: _number_in(cell, name, path) for name, cell in cells}
-                if row["run_id"] == self._ids[place].with_figures(figures):
-                    kept[place] = figures
-                else:
-                    outdated.add(place)
+                rows[place] = {name: _number_in(cell, name, path) for name, cell in cells}
+                seal = row["run_id"].partition("_")[2]
+                if seal != self._ids.seal(self._trials[place], rows[place]):
+                    outdated[place] = seal
         except InputError as error:
-            return _Earlier(path, kept, outdated, error)
-        return _Earlier(path, kept, outdated, self._refusal(strangers, path) if strangers else None)
+            return _Earlier(path, rows, outdated, error)
+        return _Earlier(path, rows, outdated, self._refusal(strangers, path) if strangers else None)
 
     def _refusal(self, strangers: Sequence[Row], path: Path) -> InputError:
         planned = [
@@ -134,7 +164,7 @@ class SweepFile:
             | {"trial": t.number}
             for t in self._trials
         ]
-        cause = "were made with another seed, other edges or other settings"
+        cause = "repeat each other, or were made with another seed, other edges or other settings"
         for column in planned[0]:
             cells = {"", *(csv_cell(each[column]).strip('"') for each in planned)}
             if missing := [row[column] for row in strangers if row.get(column, "") not in cells]:
@@ -173,7 +203,9 @@ class SweepFile:
 
     def _line(self, place: int) -> str:
         row = self._rows[place]
-        run_id = self._ids[place].with_figures(self._without_text(row))
+        trial = self._trials[place]
+        seal = self._old_seals.get(place) or self._ids.seal(trial, self._without_text(row))
+        run_id = f"{self._ids.request(trial)}_{seal}"
         return csv_line(map((row | {"run_id": run_id}).get, self._columns))
 
     def _without_text(self, row: Mapping[str, Any]) -> Row:
@@ -198,13 +230,20 @@ def _read(path: Path) -> Iterator[dict[str, str]]:
                 "Choose another --out."
             )
         # A row ends in its run_id, so one that a kill has cut short lacks some of that.
-        if rows and not text.endswith(("\n", "\r")):
+        if rows and not text.endswith(("\n", "\r")) and not any(map(_RUN_ID.fullmatch, rows[-1])):
             rows.pop()
-        names = [name[1:] if csv_cell(name[1:]).strip('"') == name else name for name in header]
+        names = list(map(_as_typed, header))
         for number, row in enumerate(rows, start=1):
             if len(row) != len(names):
                 raise InputError(f"row {number} has {len(row)} cells, and not {len(names)}.")
             yield dict(zip(names, row, strict=True))
+
+
+def _as_typed(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return (
+        cell[1:] if cell.startswith("'") and csv_cell(cell[1:]).startswith(("'", "\"'")) else cell
+    )
 
 
 def _number_in(cell: str, column: str, path: Path) -> object:

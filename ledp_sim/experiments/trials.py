@@ -11,6 +11,7 @@ from ledp_sim.engines.simulation import simulate
 from ledp_sim.errors import InputError
 from ledp_sim.experiments.evaluation import evaluate
 from ledp_sim.experiments.processes import in_processes
+from ledp_sim.experiments.scores import beside_ours, key_of_exact
 from ledp_sim.experiments.sweep import COLUMNS, LATER_COLUMNS, Row, Trial
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.outcomes import Number, Subgraph
@@ -53,16 +54,14 @@ def _figures(graphs: Mapping[str, Graph], trials: Sequence[Trial], place: int) -
     summary = run.summary()
     if isinstance(run.outcome, Number):
         del summary[run.outcome.name]  # It is the estimate, which has the column `value`.
+        scores.pop(key_of_exact(run.outcome), None)
     found: dict[str, Any] = scores | summary
     found |= {"bytes_sent": sent, "bytes_received": received}
     found["value"] = run.value if isinstance(run.outcome, Number) else None
     if isinstance(run.outcome, Subgraph):
         found["subgraph_size"] = len(run.outcome.members)
     figures = {column: found[column] for column in (*COLUMNS, *LATER_COLUMNS) if column in found}
-    taken = {*figures, *trial.settings(graph), "failed_because", "run_id"}
+    taken = {*trial.settings(graph), "failed_because", "run_id"}
     for name, number in scores.get("own_scores", {}).items():
-        while name in taken:
-            name = f"own_{name}"
-        taken.add(name)
-        figures[name] = number
+        figures[beside_ours(name, taken | figures.keys())] = number
     return figures

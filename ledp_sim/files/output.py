@@ -6,13 +6,13 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
-from types import TracebackType
-from typing import IO, Self
+from typing import IO
 
 from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import AbortedError, InputError
+from ledp_sim.files.locks import locked
 from ledp_sim.files.source import PathLike
 
 
@@ -30,6 +30,17 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] =
         used.append(path)
 
 
+@contextmanager
+def reserved(outputs: Sequence[PathLike | None], inputs: Iterable[object] = ()) -> Iterator[None]:
+    """As `check_outputs`, for work that takes a while. Meanwhile nobody else may write them."""
+    check_outputs(outputs, inputs)
+    with ExitStack() as stack:
+        for path in (Path(output) for output in outputs if output is not None):
+            if not _is_device(path):
+                stack.enter_context(locked(path))
+        yield
+
+
 def _problem_with(path: Path, used: Sequence[Path]) -> str | None:
     if str(path) == "-":
         return "results are not written to standard output (use --json, or /dev/stdout)"
@@ -41,8 +52,11 @@ def _problem_with(path: Path, used: Sequence[Path]) -> str | None:
         return "this command already reads or writes that file"
     if not path.resolve().parent.is_dir():
         return "its folder does not exist"
-    if path.exists() and not os.access(path, os.W_OK):
-        return "it is read-only"
+    try:
+        if path.exists():
+            path.open("ab").close()
+    except PermissionError:
+        return "it is read-only, or open in a program that locks it"
     spare, handle = _open_beside(path.resolve())
     handle.close()
     spare.unlink()
@@ -64,40 +78,25 @@ def _descriptor(path: Path) -> int | None:
 
 
 def _open_beside(path: Path) -> tuple[Path, IO[bytes]]:
-    """Create NAME.partial.EXT, or the first free numbered variant of it."""
+    """Create NAME.partial.EXT, or the first free numbered variant, with the file's permissions."""
     stem, dot, suffixes = path.name.partition(".")
     for attempt in itertools.count():
         spare = path.with_name(f"{stem}.partial{attempt or ''}{dot}{suffixes}")
         with suppress(FileExistsError):
-            return spare, spare.open("xb", buffering=0)
+            handle = spare.open("xb", buffering=0)
+            if path.exists():
+                shutil.copymode(path, spare)
+            return spare, handle
     raise AssertionError("unreachable")
 
 
 class Output:
-    """A file being written. It replaces an existing one only once it is complete.
+    """A file being written, which `open_output` gives."""
 
-    With `keep_partial`, what was written stays readable at `self.path` after a failure or a kill.
-    """
-
-    def __init__(self, target: PathLike, *, keep_partial: bool = False) -> None:
-        self._target = self.path = Path(target)
-        self._keep_partial = keep_partial
-        self._handle: IO[bytes]
-
-    def __enter__(self) -> Self:
-        with _reporting(self._target):
-            if (descriptor := _descriptor(self._target)) is not None:
-                # Opened again, a redirected file would have two writers, each at its own place.
-                sys.stdout.flush()
-                self._handle = os.fdopen(os.dup(descriptor), "wb", buffering=0)
-            elif _is_device(self._target) or (self._keep_partial and not self._target.exists()):
-                self._handle = self._target.open("ab", buffering=0)
-            else:
-                self._target = self._target.resolve()
-                self.path, self._handle = _open_beside(self._target)
-                if self._target.exists():
-                    shutil.copymode(self._target, self.path)
-        return self
+    def __init__(self, target: Path, path: Path, handle: IO[bytes]) -> None:
+        self._target = target
+        self.path = path  # Where the data goes until it is complete.
+        self._handle = handle
 
     def write(self, data: bytes) -> None:
         """Hand all of `data` to the operating system, so that it outlives this process."""
@@ -106,34 +105,57 @@ class Output:
             while rest:
                 rest = rest[self._handle.write(rest) :]
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
-    ) -> None:
-        with _reporting(self._target), self._handle:
-            if self.path != self._target and kind is None:
-                os.fsync(self._handle.fileno())
-        if self.path == self._target:
-            return
-        with _reporting(self._target):
-            if kind is None:
-                self.path.replace(self._target)
-            elif not self._keep_partial:
-                self.path.unlink()
+
+@contextmanager
+def open_output(name: PathLike, *, keep_partial: bool = False) -> Iterator[Output]:
+    """The file replaces an existing one only once it is complete.
+
+    With `keep_partial`, what was written stays readable at its `path` after a failure or a kill.
+    """
+    target = Path(name)
+    with nullcontext() if _is_device(target) else locked(target):
+        with _reporting(target):
+            path, handle = _open(target, in_place=keep_partial and not target.exists())
+        try:
+            with handle:
+                yield Output(target, path, handle)
+                if path != target:
+                    with _reporting(target):
+                        os.fsync(handle.fileno())
+        except BaseException:
+            if path != target and not keep_partial:
+                path.unlink()
+            raise
+        if path != target:
+            with _reporting(target, f" What it should hold is in {quoted_path(path)}."):
+                path.replace(target.resolve())
+
+
+def _open(target: Path, *, in_place: bool) -> tuple[Path, IO[bytes]]:
+    if (descriptor := _descriptor(target)) is not None:
+        # Opened again, a redirected file would have two writers, each at its own place.
+        sys.stdout.flush()
+        return target, os.fdopen(os.dup(descriptor), "wb", buffering=0)
+    if in_place or _is_device(target):
+        return target, target.open("ab", buffering=0)
+    return _open_beside(target.resolve())
 
 
 @contextmanager
-def _reporting(path: Path) -> Iterator[None]:
+def _reporting(path: Path, remark: str = "") -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        is_locked = isinstance(error, PermissionError)  # As by Excel, on Windows.
+        advice = "Close it in any other program," if is_locked else "Free some space"
         raise AbortedError(
             f"Writing {quoted_path(path)} failed: {error.strerror or error}. "
-            "Free some space or choose another path."
+            f"{advice} or choose another path.{remark}"
         ) from None
 
 
 def write_file(path: PathLike, data: bytes) -> None:
-    with Output(path) as output:
+    with open_output(path) as output:
         output.write(data)
 
 
@@ -170,7 +192,6 @@ class GrowingFile:
             with _reporting(self._target):
                 self.path, handle = _open_beside(self._target.resolve())
                 handle.close()
-                shutil.copymode(self._target, self.path)
         self._is_begun = True
         write_file(self.path, data)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ledp_sim.datatypes.text import is_number
-from ledp_sim.files.output import Output, write_file
+from ledp_sim.files.output import open_output, write_file
 from ledp_sim.files.source import PathLike
 from ledp_sim.files.workbooks import as_workbook
 
@@ -70,7 +70,7 @@ def write_in_parts(path: PathLike, parts: Iterable[Columns]) -> None:
         write_file(path, as_workbook(chain([first], chain.from_iterable(rows))))
         return
     is_json = form_of(path) == "json"
-    with Output(path) as output:
+    with open_output(path) as output:
         for place, columns in enumerate(parts):
             if is_json:
                 records = (dict(zip(columns, row, strict=True)) for row in _finite_rows(columns))

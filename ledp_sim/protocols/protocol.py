@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Generator, Mapping
 from fractions import Fraction
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -17,6 +17,7 @@ from ledp_sim.randomizers.release import Release
 from ledp_sim.randomizers.threshold_value import ThresholdValue
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery
+from ledp_sim.usercode.loading import blank_from, loaded_from
 
 _T = TypeVar("_T")
 # Yields queries, and returns what it concludes. After each yield, the board has the answers.
@@ -90,8 +91,8 @@ class Protocol(Model):
             transcript records their seed. Default: False.
 
     Raises:
-        ValueError: A field is missing, unknown or out of range. This is pydantic's
-            ``ValidationError``. If `simulate` builds the object, it raises `InputError` instead.
+        ValueError: A field is missing, unknown or out of range. It is an `InputError`, and
+            unless `simulate` builds the object, also pydantic's ``ValidationError``.
         TypeError: The class has no `run`, or its `name` is not a string.
         InputError: When a run starts, if `name` or a field cannot go into a transcript.
 
@@ -130,6 +131,12 @@ class Protocol(Model):
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)
         register(cls)
+
+    def __reduce_ex__(self, version: SupportsIndex) -> Any:
+        """Another process cannot import the class of a FILE.py:Class, so its source goes along."""
+        if home := loaded_from(type(self)):
+            return blank_from, (home,), self.__getstate__()
+        return super().__reduce_ex__(version)
 
     @field_validator("epsilon")
     @classmethod

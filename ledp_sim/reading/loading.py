@@ -20,6 +20,7 @@ from ledp_sim.reading.objects.found import is_collection
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.parts import Part, plan_parts
 from ledp_sim.reading.vertices import read_vertex_list
+from ledp_sim.usercode.arguments import checks_arguments
 
 _PATHS = (str, os.PathLike)
 
@@ -57,6 +58,7 @@ class GraphFiles:
         return build_graph(self.batches(self.plan()), self.notes, self.vertices, self.options)
 
 
+@checks_arguments
 def load_graph(
     source: Any,
     *,

@@ -24,8 +24,10 @@ from ledp_sim.report.private import graph_data, private_data
 from ledp_sim.report.public import public_data
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.arguments import checks_arguments
 
 
+@checks_arguments
 def write_report(
     transcript: TranscriptLike | Sequence[TranscriptLike],
     path: PathLike,
@@ -87,6 +89,7 @@ class Replay:
         )
 
 
+@checks_arguments
 def replay(
     transcript: TranscriptLike | Sequence[TranscriptLike],
     graph: Any = None,

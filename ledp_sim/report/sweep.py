@@ -2,19 +2,18 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from numbers import Real
 from typing import Any
-
-import numpy as np
 
 from ledp_sim.curator.settings import ProtocolLike, files_of
 from ledp_sim.datatypes.text import count, quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.experiments.processes import with_its_place
 from ledp_sim.experiments.sweep import Row, Trial, columns_of, plan_trials
-from ledp_sim.experiments.sweep_file import SweepFile, run_ids
+from ledp_sim.experiments.sweep_file import RunIds, SweepFile
 from ledp_sim.experiments.trials import run_trials
-from ledp_sim.files.output import check_outputs
+from ledp_sim.files.output import reserved
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
@@ -23,9 +22,11 @@ from ledp_sim.report import plots
 from ledp_sim.report.means import Means, check_measures, means_of, measures_in, short_names, shown
 from ledp_sim.report.sweep_plot import SweepPlot
 from ledp_sim.report.tables import check_table, write_means
+from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.noise import checked_seed
 
 _EPSILONS = (0.25, 0.5, 1, 2, 4, 8)
+_CALLER = 3  # The frame that a warning names, above `sweep` and its check of arguments.
 
 
 class Sweep:
@@ -59,9 +60,9 @@ class Sweep:
             check_measures(measures or (), (), self._swept)
         self.rows: list[Row] = []
 
-    def open_file(self, path: PathLike, *, resume: bool) -> SweepFile:
-        ids = run_ids(self._graphs, self.trials, self._seed)
-        return SweepFile(path, self.trials, ids, resume=resume)
+    def open_file(self, path: PathLike, *, resume: bool, redo: bool) -> SweepFile:
+        ids = RunIds(self._graphs, self.trials, self._seed)
+        return SweepFile(path, ids, resume=resume, redo=redo)
 
     def run(
         self,
@@ -136,6 +137,7 @@ def files_read(protocols: Iterable[ProtocolLike]) -> list[object]:
     return [file for each in protocols for file in files_of(each)]
 
 
+@checks_arguments
 def sweep(
     graphs: Any,
     protocols: ProtocolLike | Sequence[ProtocolLike] = ("peel", "levels"),
@@ -150,6 +152,7 @@ def sweep(
     measures: str | Sequence[str] | None = None,
     out: PathLike | None = None,
     resume: bool = False,
+    redo: bool = False,
 ) -> list[Row]:
     """Run and score each protocol on each graph, at every combination of settings.
 
@@ -177,20 +180,24 @@ def sweep(
         out: the path of a CSV file that receives each row as its run ends.
         resume: True keeps the rows that `out` has already, and runs only what is missing or has
             failed. Default: False.
+        redo: True resumes, and also runs again the rows that were edited, or whose code or seed
+            has changed. Default: False.
 
     Returns:
         A list with a dictionary for each run, ready for `pandas.DataFrame`. The keys are the
         columns in docs/reference/columns.md.
 
     Raises:
-        InputError: a graph, a setting or a path cannot be used, or resuming would lose rows.
+        InputError: a graph, a setting or a path cannot be used, another sweep is writing to that
+            path, or resuming would lose rows.
         AbortedError: a file could not be written.
 
     If every run fails, the first one's error is raised.
 
     Warns:
         UserWarning: some runs failed, and their rows have the cause under "failed_because". It
-            also warns if the rows are ready, but the table or the figure cannot be made from them.
+            also warns if kept rows are outdated, or if the rows are ready, but the table or the
+            figure cannot be made from them.
 
     Example:
         The error falls as epsilon grows.
@@ -200,13 +207,12 @@ def sweep(
         >>> [(row["epsilon"], round(row["mean_error"], 2)) for row in rows]
         [(1.0, 0.91), (4.0, 0.35), (16.0, 0.0)]
     """
+    protocols = _listed(protocols)
     if plot is not None:
         plots.check_plottable(plot)
     if table is not None:
         check_table(table)
-    if not isinstance(settings, Mapping | None):
-        raise InputError('settings must be a dictionary, such as {"epsilon": [1, 2]}.')
-    if resume and out is None:
+    if (resume or redo) and out is None:
         raise InputError("To resume a sweep, give its file as out.")
     if not isinstance(graphs, Mapping):
         listed = graphs if isinstance(graphs, list | tuple) else [graphs]
@@ -214,24 +220,29 @@ def sweep(
             os.fspath(each) if isinstance(each, str | os.PathLike) else f"graph {place}": each
             for place, each in enumerate(listed, start=1)
         }
-    if outputs := [path for path in (out, plot, table) if path is not None]:
-        check_outputs(outputs, [*graphs.values(), *files_read(_listed(protocols))])
-    loaded = {str(name): load_graph(graph) for name, graph in graphs.items()}
-    grid = {key: _listed(values) for key, values in (settings or {}).items()}
-    chosen = None if measures is None else _listed(measures)
-    plan = Sweep(loaded, _listed(protocols), grid, trials, seed, against, chosen)
-    plan.run(jobs, None if out is None else plan.open_file(out, resume=resume))
-    for failure in plan.failures():
-        warnings.warn(failure, stacklevel=2)
-    try:
-        if table is not None:
-            write_means(plan.means(), table)
-        if plot is not None:
-            plan.plot(plot)
-    except InputError as error:  # To raise it would lose the rows.
-        warnings.warn(f"No table or plot was made. {error}", stacklevel=2)
+    with reserved([out, plot, table], [*graphs.values(), *files_read(protocols)]):
+        loaded = {str(name): load_graph(graph) for name, graph in graphs.items()}
+        grid = {key: _listed(values) for key, values in (settings or {}).items()}
+        chosen = None if measures is None else _listed(measures)
+        plan = Sweep(loaded, protocols, grid, trials, seed, against, chosen)
+        file = None if out is None else plan.open_file(out, resume=resume, redo=redo)
+        if file and file.doubt:
+            warnings.warn(file.doubt.replace("--redo", "redo=True."), stacklevel=_CALLER)
+        plan.run(jobs, file)
+        for failure in plan.failures():
+            warnings.warn(failure, stacklevel=_CALLER)
+        try:
+            if table is not None:
+                write_means(plan.means(), table)
+            if plot is not None:
+                plan.plot(plot)
+        except InputError as error:  # To raise it would lose the rows.
+            warnings.warn(f"No table or plot was made. {error}", stacklevel=_CALLER)
     return [row for cell in plan.cells() for row in cell]
 
 
 def _listed(values: Any) -> list[Any]:
-    return list(values) if isinstance(values, list | tuple | range | np.ndarray) else [values]
+    if isinstance(values, Set):
+        return sorted(values, key=lambda each: each if isinstance(each, Real) else str(each))
+    is_one = isinstance(values, str | bytes | Protocol) or not isinstance(values, Iterable)
+    return [values] if is_one else list(values)

@@ -60,6 +60,8 @@ def _in_a_thread(work: Coroutine[None, None, _T]) -> _T:
             thread = pool.submit(threading.get_ident).result()
             running = pool.submit(loop.run_until_complete, task)
             try:
+                while wait([running], timeout=0.2).not_done:
+                    pass  # On Windows, a wait without end would be deaf to an interrupt.
                 return running.result()
             finally:
                 loop.call_soon_threadsafe(task.cancel)

@@ -10,6 +10,7 @@ from pydantic_core import core_schema
 
 from ledp_sim.datatypes.arrays import Numbers, ascending
 from ledp_sim.datatypes.json_data import as_json
+from ledp_sim.datatypes.mistakes import NAME
 from ledp_sim.datatypes.model import Model, as_python
 from ledp_sim.datatypes.text import count, figure, printable, shortened
 from ledp_sim.errors import TranscriptError
@@ -33,7 +34,7 @@ Column: TypeAlias = Annotated[
         )
     ),
 ]
-Name: TypeAlias = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
+Name: TypeAlias = Annotated[str, Field(pattern=NAME)]
 Table: TypeAlias = dict[str, Sequence[Any]]
 
 

@@ -5,21 +5,23 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 from pydantic import ValidationError
 
 from ledp_sim import limits
-from ledp_sim.datatypes.model import first_problem
+from ledp_sim.datatypes.mistakes import first_problem
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import CutShortError, PathLike, Source, open_source
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.records import Header, Record, Result, Round, record_adapter
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.versions import FORMAT_VERSION
 
 
+@runtime_checkable
 class HasTranscript(Protocol):
     """A `Run`."""
 
@@ -52,6 +54,7 @@ def at_line(line: int) -> Iterator[None]:
         raise TranscriptError(f"The transcript is wrong at line {line}: {error}.") from None
 
 
+@checks_arguments
 def read_transcript(path: PathLike) -> Transcript:
     """Read a transcript from a file, which may be compressed.
 

@@ -24,6 +24,7 @@ from ledp_sim.transcript.rounds import (
     round_table,
 )
 from ledp_sim.transcript.writing import encode, open_writer
+from ledp_sim.usercode.arguments import checks_arguments
 
 
 class RoundTuple(NamedTuple):
@@ -143,6 +144,7 @@ class Transcript:
         """The transcript as uncompressed JSON Lines, in a `bytes` object."""
         return b"".join(map(encode, self))
 
+    @checks_arguments
     def write(self, path: PathLike) -> None:
         """Save the transcript as JSON Lines.
 

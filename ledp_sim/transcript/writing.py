@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ledp_sim.files.output import Output, check_outputs
+from ledp_sim.files.output import Output, check_outputs, open_output
 from ledp_sim.files.source import PathLike
 from ledp_sim.transcript.records import Record
 
@@ -40,7 +40,7 @@ class Writer:
 def open_writer(path: PathLike) -> Iterator[Writer]:
     """If `path` exists, records go to a file beside it, which replaces it only on success."""
     check_outputs([path])
-    with Output(path, keep_partial=True) as output:
+    with open_output(path, keep_partial=True) as output:
         writer = Writer(output, gzipped=os.fspath(path).lower().endswith(".gz"))
         yield writer
         writer.finish()

@@ -74,7 +74,7 @@ def place_and_cause(error: BaseException) -> str:
 def cause_of(error: BaseException) -> str:
     from pydantic import PydanticUserError, ValidationError
 
-    from ledp_sim.datatypes.model import first_problem
+    from ledp_sim.datatypes.mistakes import first_problem
 
     if isinstance(error, ValidationError):
         return f"bad {error.title}: {first_problem(error)}."
@@ -84,8 +84,6 @@ def cause_of(error: BaseException) -> str:
             f"{name[1] if name else 'it'} needs an annotation to be a parameter, as in least: int "
             "= 10. Put a constant outside the class, and write a cost as a method."
         )
-    if isinstance(error, TypeError) and str(error).startswith("BaseModel.__init__() takes 1"):
-        return "give each argument by its name, as in epsilon=0.5."
     if isinstance(error, TypeError) and re.search("ufunc.*of type Fraction", str(error)):
         return "NumPy's functions take no Fraction, which an epsilon is. Use float(epsilon)."
     if isinstance(error, SystemExit):

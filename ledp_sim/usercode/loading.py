@@ -93,6 +93,13 @@ def loaded_from(kind: type) -> Home | None:
     return _homes.get(kind)
 
 
+def blank_from(home: Home) -> object:
+    """An object of the class, for pickle to fill."""
+    kind = getattr(namespaces.run(home.source), home.name)
+    _homes.setdefault(kind, home)
+    return kind.__new__(kind)
+
+
 def home_of(kind: type) -> Home | None:
     """Where to load the class again. None if it was defined in a notebook or inside a function."""
     if kind in _homes or is_ours(kind):

@@ -2,10 +2,9 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import ValidationError
 
 from ledp_sim.datatypes.arrays import Floats
-from ledp_sim.datatypes.model import first_problem
+from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.vertex.above_threshold import Coordinate, Coordinates
@@ -13,10 +12,8 @@ from ledp_sim.vertex.noise import vertex_keys
 
 
 def _noise(epsilon: float, sensitivity: float) -> LaplaceNoise:
-    try:
+    with as_input_error("setting"):
         return LaplaceNoise.model_validate({"epsilon": epsilon, "sensitivity": sensitivity})
-    except ValidationError as error:
-        raise InputError(f"Bad setting: {first_problem(error)}.") from None
 
 
 def _finite(values: ArrayLike, what: str, dimensions: int) -> Floats:

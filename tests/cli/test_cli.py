@@ -88,7 +88,7 @@ def test_a_protocol_file_runs(cli):
         ),
         (["run", "missing.txt"], "no such file"),
         (["run", "kite", "--protocol", "missing.toml"], "no such file"),
-        (["run", "kite", "--protocol", "densest"], "Use ledp-sim densest"),
+        (["order", "kite", "--protocol", "densest"], "Use ledp-sim densest"),
         (["run", "kite", "--eta", 0], "eta should"),
         (["run", "row:1,2,3"], "row:n=2000,reach=20"),
         (["run", "clique:1000000"], "at most"),

@@ -6,10 +6,12 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from pydantic import Field
 
-from ledp_sim import InputError, sweep
+from ledp_sim import CountQuery, InputError, Number, Protocol, sweep
 from ledp_sim.experiments import trials
 
 MINE = """
@@ -64,9 +66,13 @@ def test_cut_at_any_byte_it_resumes_to_the_same_file(cli, runs):
         Path("s.csv").write_bytes(whole[:size])
         runs.clear()
         assert resumed() == (rows, whole)
-        assert len(runs) == 4 - whole[:size].partition(b"\n")[2].count(b"\n")
+        assert len(runs) == 4 - whole[: size + 1].partition(b"\n")[2].count(b"\n")
     Path("s.csv").write_bytes(whole.replace(b",7,", b",8,", 1).replace(b"\n", b"\r\n"))
     runs.clear()
+    for _ in range(2):  # The doubt outlasts a rewriting of the file.
+        with pytest.warns(UserWarning, match="1 kept row may not be .* redo=True"):
+            assert (resumed()[0][2]["own_rounds"], runs) == (8, [])
+    options["redo"] = True
     assert resumed() == (rows, whole)
     assert len(runs) == 1
 
@@ -87,7 +93,7 @@ def test_an_extended_sweep_is_the_sweep_that_was_asked_for(cli, runs, more, kept
     total = len(runs)
     cli(*words, "--trials", 2)
     runs.clear()
-    assert f"{kept} of {total} runs" in cli(*words, "--trials", 2, *more, "--resume").out
+    assert f"{kept} of {total} runs" in cli(*words, "--trials", 2, *more, "--redo").out
     assert len(runs) == total - kept
     assert Path("sweep.csv").read_bytes() == Path("whole.csv").read_bytes()
 
@@ -138,7 +144,9 @@ def test_a_failing_setting_loses_no_other_rows(cli, runs, failure, jobs, cause):
 
     write_mine()
     runs.clear()
-    cli(*words, "--jobs", 1, "--resume")
+    assert "Warning: 4 kept rows" in cli(*words, "--jobs", 1, "--resume").err
+    assert runs == ["Mine"] * 2
+    assert cli(*words, "--jobs", 1, "--redo").err == ""
     assert runs == ["Mine"] * 6  # Its code has changed, and that of degree has not.
 
 
@@ -156,7 +164,7 @@ def test_python_warns_of_some_failures_and_raises_if_all_fail(cli):
 def test_outdated_rows_stay_until_the_sweep_that_replaces_them_is_done(cli, runs):
     write_mine()
     words = ["sweep", "kite", "--protocols", "mine.py:Mine", "--set", "level=2", "--jobs", 1]
-    words += ["--epsilons", 1, "--resume"]
+    words += ["--epsilons", 1, "--redo"]
     assert "no 'sweep.csv' to resume" in cli(*words).out
     before = Path("sweep.csv").read_bytes()
     write_mine("1 / 0")
@@ -181,6 +189,47 @@ def test_a_setting_that_failed_can_be_left_out_of_the_resumed_sweep(cli, runs):
     words = ["sweep", "kite", "--protocols", "mine.py:Mine", "--epsilons", 1, *QUICK, "--set"]
     cli(*words, "level=1,2", status=1)
     assert "5 of 5 runs done" in cli(*words, "level=1", "--resume").out
+
+
+def test_unseeded_rows_outlast_a_new_version_a_spreadsheet_and_another_path(cli, runs, monkeypatch):
+    write_mine()
+    Path("g.txt").write_text("1 2\n2 3\n")
+    words = ["--epsilons", 1, "--jobs", 1, "--resume"]
+    cli("sweep", "g.txt", "--protocols", "mine.py:Mine", *words)
+    before = pd.read_csv("sweep.csv")
+    saved = before.to_csv(index=False, float_format="%.6g").replace("True", "TRUE")
+    Path("sweep.csv").write_text(saved.rstrip())
+    monkeypatch.setattr("ledp_sim.experiments.sweep_file.__version__", "99")
+    runs.clear()
+    done = cli("sweep", "./g.txt", "--protocols", "./mine.py:Mine", *words)
+    assert ("5 of 5 runs done" in done.out, "--redo" in done.err, runs) == (True, True, [])
+    assert list(pd.read_csv("sweep.csv")["'=gap"]) == pytest.approx(list(before["'=gap"]))
+    Path("other.py").write_text(Path("mine.py").read_text())
+    cli("sweep", "g.txt", "--protocols", "other.py:Mine", *words, status=2)
+
+
+def test_two_rows_of_one_run_are_not_made_one(cli, runs):
+    words = ["sweep", "kite", "--protocols", "degree", "--epsilons", 1, "--jobs", 1, "--resume"]
+    cli(*words)
+    text = Path("sweep.csv").read_text()
+    Path("sweep.csv").write_text(text + text.splitlines(True)[-1])
+    assert "would lose 1 row" in cli(*words, status=2).err
+
+
+class Hiding(Protocol):
+    level: int = Field(default=1, repr=False)
+
+    def run(self, board):
+        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.5))
+        return Number(value=int(board.released() @ np.arange(board.n) ** 3))
+
+
+def test_a_run_is_known_by_its_parameters_and_not_by_its_repr(tmp_path):
+    options = {"trials": 1, "seed": 1, "out": tmp_path / "s.csv", "resume": True}
+    rows = sweep("karate", Hiding, {"level": [1, 2, 3]}, **options)
+    assert len({row["value"] for row in rows}) == 3
+    with pytest.raises(InputError, match="would lose 1 row"):
+        sweep("karate", Hiding, {"level": [1, 2, 4]}, **options)
 
 
 def test_a_table_that_cannot_be_made_loses_no_rows(tmp_path):

@@ -380,7 +380,7 @@ def test_a_wrong_outcome_or_field_is_one_sentence(parts, message):
 def test_an_argument_without_its_name_is_explained(cli):
     write("mine.py", text(outcome="Number(1)"))
     done = cli("run", "kite", "--protocol", "mine.py:Mine", status=1)
-    assert "line 18: give each argument by its name" in done.err
+    assert "line 18: Bad Number: give each argument by its name" in done.err
 
 
 def test_no_key_of_a_summary_can_be_taken_for_a_number(cli):

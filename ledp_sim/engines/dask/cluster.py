@@ -31,6 +31,9 @@ async def connect(scheduler: Any) -> AsyncIterator[Any]:
                 raise InputError("The Dask client is closed. Give one that is connected.")
             options["security"] = scheduler.security
             scheduler = scheduler.scheduler.address
+        elif hasattr(scheduler, "scheduler_address"):  # A cluster, which has a loop of its own.
+            options["security"] = getattr(scheduler, "security", None)
+            scheduler = scheduler.scheduler_address
         elif isinstance(scheduler, os.PathLike) or _names_a_file(scheduler):
             scheduler = _address_in(Path(scheduler))
         try:

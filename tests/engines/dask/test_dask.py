@@ -16,6 +16,7 @@ from users import USERS_PROTOCOLS
 from ledp_sim import AbortedError, InputError, RefusalError, load_graph, read_transcript, simulate
 from ledp_sim.engines.dask.actor import Assignment, ShardActor
 from ledp_sim.engines.dask.engine import shard_from_graph
+from ledp_sim.reading import ReadOptions, locate
 from ledp_sim.transcript.queries import CountQuery
 from ledp_sim.usercode.sending import pickled
 
@@ -161,3 +162,11 @@ def test_a_repeated_call_never_releases_twice():
         actor.answer(1, query, None)
     with pytest.raises(AbortedError, match="loaded twice"):
         actor.load(job)
+
+
+def test_a_cluster_serves_as_the_scheduler_and_its_workers_obey_the_flags(client, tmp_path):
+    (tmp_path / "a.csv").write_text("from,to\nAnn,Bob\nCat,-1\n")
+    (tmp_path / "b.csv").write_text("from,to\nbob,Cat\nTotal,3\n")
+    options = ReadOptions(missing=["-1"], without=["Total"], merge_alike=True)
+    run = simulate(locate(tmp_path, None, options), noise=False, scheduler=client.cluster)
+    assert run.cores == {"Ann": 1, "Bob": 1, "Cat": 1}
