@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from ledp_sim.cli import counterexample as examples
 from ledp_sim.cli import verdicts
@@ -17,9 +17,11 @@ from ledp_sim.cli.options import (
     Set,
     TrueGraph,
     TrueToggle,
+    flag,
     parse_settings,
     reads_a_graph,
     reserve,
+    switch,
 )
 from ledp_sim.cli.printing import (
     print_json,
@@ -51,76 +53,41 @@ def audit(
     *,
     graph: TrueGraph = None,
     toggle: TrueToggle = None,
-    edge: Annotated[
-        tuple[str, str] | None, Option(metavar="U V", help="Audit this one pair of vertices.")
-    ] = None,
-    top: Annotated[
-        int,
-        Option(metavar="N", min=0, help="List the N pairs that lose most, and in which rounds."),
-    ] = 0,
-    out: Annotated[
-        str | None,
-        Option(
-            metavar="FILE.csv",
-            help="Write the same for every examined pair. The file holds the graph.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None,
-    counterexample: Annotated[
-        str | None,
-        Option(
-            metavar="FILE.py",
-            help="If there is a counterexample, write it as a script to run. The rounds that the "
-            "script needs go to FILE.history.jsonl.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None,
+    edge: tuple[str, str] | None = flag("U V", "Audit this one pair of vertices."),
+    top: int = flag(
+        "N", "List the N pairs that lose most, and in which rounds.", default=0, least=0
+    ),
+    out: str | None = flag(
+        "FILE.csv", "Write the same for every examined pair. The file holds the graph.", OUTPUT
+    ),
+    counterexample: str | None = flag(
+        "FILE.py",
+        "If there is a counterexample, write it as a script to run. The rounds that the "
+        "script needs go to FILE.history.jsonl.",
+        OUTPUT,
+    ),
     json: Json = False,
     protocol: ProtocolCode = None,
-    epsilon: Annotated[
-        float | None,
-        Option(metavar="E", help="Short for --set epsilon=E.", rich_help_panel=PROTOCOL),
-    ] = None,
+    epsilon: float | None = flag("E", "Short for --set epsilon=E.", PROTOCOL),
     set_: Set = None,
-    size: Annotated[
-        int,
-        Option(
-            metavar="N",
-            help="How many vertices the small graphs have, 2 to 5. Default: 4.",
-            rich_help_panel=_ALONE,
-        ),
-    ] = 4,
-    rounds: Annotated[
-        int,
-        Option(
-            metavar="R",
-            help="How many rounds to check on them. Default: 30.",
-            rich_help_panel=_ALONE,
-        ),
-    ] = 30,
-    histories: Annotated[
-        int,
-        Option(
-            metavar="N",
-            help="Check each round after at most N sequences of earlier answers. Default: 400.",
-            rich_help_panel=_ALONE,
-        ),
-    ] = 400,
-    silence: Annotated[
-        bool,
-        Option(
-            "--silence", help="Let any vertex fall silent in any round.", rich_help_panel=_ALONE
-        ),
-    ] = False,
-    run_size: Annotated[
-        int,
-        Option(
-            metavar="N",
-            help="How many vertices the two generated graphs have. With 0, they are as small as "
-            "the others, and longer neighbour lists are not searched. Default: 1000.",
-            rich_help_panel=_ALONE,
-        ),
-    ] = 1000,
+    size: int = flag(
+        "N", "How many vertices the small graphs have, 2 to 5. Default: 4.", _ALONE, default=4
+    ),
+    rounds: int = flag("R", "How many rounds to check on them. Default: 30.", _ALONE, default=30),
+    histories: int = flag(
+        "N",
+        "Check each round after at most N sequences of earlier answers. Default: 400.",
+        _ALONE,
+        default=400,
+    ),
+    silence: bool = switch("--silence", "Let any vertex fall silent in any round.", _ALONE),
+    run_size: int = flag(
+        "N",
+        "How many vertices the two generated graphs have. With 0, they are as small as "
+        "the others, and longer neighbour lists are not searched. Default: 1000.",
+        _ALONE,
+        default=1000,
+    ),
     reading: ReadingFlags,
 ) -> None:
     """Check what a transcript, or a protocol, reveals about edges.

@@ -1,11 +1,9 @@
 """A first look, with no files: the paper's two algorithms, where they fail, and what mends them."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-from typer import Option
-
-from ledp_sim.cli.options import Seed
+from ledp_sim.cli.options import Seed, flag
 from ledp_sim.cli.printing import print_table, print_text, round_progress
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
@@ -35,9 +33,7 @@ _ROWS = {
 
 
 def demo(
-    folder: Annotated[
-        str, Option(metavar="DIR", help="Where to put the files. Default: ledp-demo.")
-    ] = "ledp-demo",
+    folder: str = flag("DIR", "Where to put the files. Default: ledp-demo.", default="ledp-demo"),
     seed: Seed = None,
 ) -> None:
     """Write a tour to play with, and see the algorithms on a small graph.

@@ -1,9 +1,9 @@
 """The commands that take a graph: run, densest, order, triangles and exact."""
 
 from json import dumps
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Context, Option
+from typer import Context
 
 from ledp_sim.cli.options import (
     ENGINE,
@@ -16,10 +16,12 @@ from ledp_sim.cli.options import (
     ReadingFlags,
     Seed,
     Set,
+    flag,
     on_a_network,
     parse_settings,
     reads_a_graph,
     reserve,
+    switch,
 )
 from ledp_sim.cli.printing import (
     print_fields,
@@ -49,118 +51,66 @@ def run(
     context: Context,
     graph: GraphArgument,
     *,
-    epsilon: Annotated[
-        float | None,
-        Option(metavar="E", help="The privacy budget: less is more private. Default: 1."),
-    ] = None,
+    epsilon: float | None = flag("E", "The privacy budget: less is more private. Default: 1."),
     seed: Seed = None,
-    toggle: Annotated[
-        tuple[str, str] | None,
-        Option(
-            metavar="U V",
-            help="Run on the neighbouring graph: remove the edge between U and V, or add it.",
-        ),
-    ] = None,
-    protocol: Annotated[
-        str | None,
-        Option(
-            metavar="P",
-            help="peel, the default, or another that ledp-sim protocols lists. Or FILE.toml, or "
-            "your own: FILE.py:Class.",
-            rich_help_panel=PROTOCOL,
-        ),
-    ] = None,
-    preset: Annotated[
-        str | None,
-        Option(
-            metavar="tuned|paper",
-            help="With paper, peel is the paper's Algorithm 4, and levels its "
-            "Algorithm 7. Default: tuned.",
-            rich_help_panel=PROTOCOL,
-        ),
-    ] = None,
-    eta: Annotated[
-        float | None,
-        Option(
-            metavar="H",
-            help="A larger H takes fewer rounds, and allows more error. Peeling's thresholds grow "
-            "by the factor 1+H, and levels are within the factor 2+H.",
-            rich_help_panel=PROTOCOL,
-        ),
-    ] = None,
-    step: Annotated[
-        float | None,
-        Option(
-            metavar="S",
-            help="The distance between thresholds in the paper's peeling. "
-            "Default: 60 ln(n)/epsilon.",
-            rich_help_panel=PROTOCOL,
-        ),
-    ] = None,
-    c_prime: Annotated[
-        float | None,
-        Option(
-            metavar="C",
-            help="The constant c' of the paper's Algorithm 8. Default: 120.",
-            rich_help_panel=PROTOCOL,
-        ),
-    ] = None,
+    toggle: tuple[str, str] | None = flag(
+        "U V", "Run on the neighbouring graph: remove the edge between U and V, or add it."
+    ),
+    protocol: str | None = flag(
+        "P",
+        "peel, the default, or another that ledp-sim protocols lists. Or FILE.toml, or "
+        "your own: FILE.py:Class.",
+        PROTOCOL,
+    ),
+    preset: str | None = flag(
+        "tuned|paper",
+        "With paper, peel is the paper's Algorithm 4, and levels its Algorithm 7. Default: tuned.",
+        PROTOCOL,
+    ),
+    eta: float | None = flag(
+        "H",
+        "A larger H takes fewer rounds, and allows more error. Peeling's thresholds grow "
+        "by the factor 1+H, and levels are within the factor 2+H.",
+        PROTOCOL,
+    ),
+    step: float | None = flag(
+        "S",
+        "The distance between thresholds in the paper's peeling. Default: 60 ln(n)/epsilon.",
+        PROTOCOL,
+    ),
+    c_prime: float | None = flag(
+        "C", "The constant c' of the paper's Algorithm 8. Default: 120.", PROTOCOL
+    ),
     set_: Set = None,
-    no_noise: Annotated[
-        bool,
-        Option("--no-noise", help="Answer truthfully. Not private.", rich_help_panel=PROTOCOL),
-    ] = False,
+    no_noise: bool = switch("--no-noise", "Answer truthfully. Not private.", PROTOCOL),
     out: Out = None,
-    transcript: Annotated[
-        str | None,
-        Option(
-            metavar="FILE",
-            help="Record the rounds. A name ending in .gz is compressed.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None,
-    no_evaluate: Annotated[
-        bool,
-        Option(
-            "--no-evaluate", help="Do not compare with the true answer.", rich_help_panel=OUTPUT
-        ),
-    ] = False,
+    transcript: str | None = flag(
+        "FILE", "Record the rounds. A name ending in .gz is compressed.", OUTPUT
+    ),
+    no_evaluate: bool = switch("--no-evaluate", "Do not compare with the true answer.", OUTPUT),
     json: Json = False,
-    engine: Annotated[
-        str,
-        Option(
-            metavar="NAME",
-            help="agents, array or dask. All give the same transcript. Default: auto, by size.",
-            rich_help_panel=ENGINE,
-        ),
-    ] = "auto",
-    sampler: Annotated[
-        str,
-        Option(
-            metavar="NAME",
-            help="geometric is the paper's near-linear Algorithm 6. Its results have the same "
-            "distribution, but a seed gives another transcript. Default: rounds.",
-            rich_help_panel=ENGINE,
-        ),
-    ] = "rounds",
-    scheduler: Annotated[
-        str | None,
-        Option(
-            "--scheduler",
-            "--scheduler-file",
-            metavar="WHERE",
-            help="Join the Dask cluster with this address or scheduler file.",
-            rich_help_panel=ENGINE,
-        ),
-    ] = None,
-    timeout: Annotated[
-        float,
-        Option(
-            metavar="SECONDS",
-            help="How long to wait for a busy Dask cluster. Default: 60.",
-            rich_help_panel=ENGINE,
-        ),
-    ] = 60,
+    engine: str = flag(
+        "NAME",
+        "agents, array or dask. All give the same transcript. Default: auto, by size.",
+        ENGINE,
+        default="auto",
+    ),
+    sampler: str = flag(
+        "NAME",
+        "geometric is the paper's near-linear Algorithm 6. Its results have the same "
+        "distribution, but a seed gives another transcript. Default: rounds.",
+        ENGINE,
+        default="rounds",
+    ),
+    scheduler: str | None = flag(
+        "WHERE",
+        "Join the Dask cluster with this address or scheduler file.",
+        ENGINE,
+        names=["--scheduler", "--scheduler-file"],
+    ),
+    timeout: float = flag(
+        "SECONDS", "How long to wait for a busy Dask cluster. Default: 60.", ENGINE, default=60
+    ),
     network: NetworkFlags,
     reading: ReadingFlags,
 ) -> None:

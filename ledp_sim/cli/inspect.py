@@ -1,9 +1,5 @@
 """The inspect command."""
 
-from typing import Annotated
-
-from typer import Option
-
 from ledp_sim.cli import inspect_rounds, inspect_vertex
 from ledp_sim.cli.options import (
     Json,
@@ -12,6 +8,7 @@ from ledp_sim.cli.options import (
     TranscriptArgument,
     TrueGraph,
     TrueToggle,
+    flag,
     reads_a_graph,
 )
 from ledp_sim.cli.printing import read_true_graph
@@ -22,14 +19,10 @@ from ledp_sim.errors import InputError
 def inspect(
     transcript: TranscriptArgument,
     *,
-    round: Annotated[
-        int | None, Option(metavar="R", help="Show this round as the paper's 4-tuple.")
-    ] = None,
-    vertex: Annotated[str | None, Option(metavar="V", help="Show this vertex's answers.")] = None,
+    round: int | None = flag("R", "Show this round as the paper's 4-tuple."),
+    vertex: str | None = flag("V", "Show this vertex's answers."),
     graph: TrueGraph = None,
-    seed: Annotated[
-        int | None, Option(metavar="N", help="The run's seed. With --graph, this adds the noise.")
-    ] = None,
+    seed: int | None = flag("N", "The run's seed. With --graph, this adds the noise."),
     toggle: TrueToggle = None,
     protocol: ProtocolCode = None,
     json: Json = False,

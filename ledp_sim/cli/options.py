@@ -25,6 +25,24 @@ _READING = "Reading the graph, if the guess is wrong"
 _DOUBTS = "Settling a doubt about the graph"
 _NETWORK = "A simulated network"
 
+
+def flag(
+    value: str,
+    help: str,
+    group: str | None = None,
+    *,
+    default: object = None,
+    names: Sequence[str] = (),
+    least: int | None = None,
+) -> Any:
+    """An option that takes a value, as a parameter's default. `names` replace the parameter's."""
+    return Option(default, *names, metavar=value, help=help, rich_help_panel=group, min=least)
+
+
+def switch(name: str, help: str, group: str | None = None, *, default: bool | None = False) -> Any:
+    return Option(default, name, help=help, rich_help_panel=group)
+
+
 GraphArgument = Annotated[
     list[str],
     Argument(
@@ -106,88 +124,47 @@ def parse_settings(assignments: Sequence[str] | None) -> dict[str, str]:
 class ReadingFlags:
     """How to read a graph file. Each field becomes an option of the commands that read one."""
 
-    vertices: Annotated[
-        str | None, Option(metavar="FILE", help="The public vertex set, one on each line or row.")
-    ] = None
-    format: Annotated[
-        str | None,
-        Option(
-            metavar="F",
-            help="edgelist, csv, tsv, parquet, matrix, edge-index, numpy, mtx, adjlist, metis, "
-            "dimacs, sif, pajek, gml, graphml, gexf or json.",
-        ),
-    ] = None
-    header: Annotated[
-        bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
-    ] = None
-    columns: Annotated[
-        str | None,
-        Option(
-            metavar="A,B",
-            help="The endpoint columns, by name or by number from 1. With more than two, the "
-            "first has a vertex and the others its neighbours.",
-        ),
-    ] = None
-    delimiter: Annotated[
-        str | None, Option(metavar="D", help="A character, or space, tab, comma, semicolon, pipe.")
-    ] = None
-    encoding: Annotated[
-        str | None, Option(metavar="NAME", help="The text encoding, such as cp1251.")
-    ] = None
-    comments: Annotated[
-        str | None,
-        Option(metavar="CHARS", help="The characters that start a comment line, or the word none."),
-    ] = None
-    skip_lines: Annotated[int, Option(metavar="N", help="Skip the first N lines.")] = 0
-    bipartite: Annotated[
-        bool,
-        Option(
-            "--bipartite",
-            help="A label that is in both columns means two vertices.",
-        ),
-    ] = False
-    where: Annotated[
-        str | None,
-        Option(
-            metavar="COLUMN",
-            help="A row is an edge unless it has 0, no or a blank here. With none, all rows are.",
-            rich_help_panel=_DOUBTS,
-        ),
-    ] = None
-    missing: Annotated[
-        list[str] | None,
-        Option(
-            metavar="LABEL",
-            help="A label that means nobody, such as -1. May be repeated.",
-            rich_help_panel=_DOUBTS,
-        ),
-    ] = None
-    without: Annotated[
-        list[str] | None,
-        Option(
-            metavar="LABEL",
-            help="Leave out the rows that have this label. May be repeated.",
-            rich_help_panel=_DOUBTS,
-        ),
-    ] = None
-    merge_alike: Annotated[
-        bool,
-        Option(
-            "--merge-alike",
-            help="Merge labels that differ only in case or spacing.",
-            rich_help_panel=_DOUBTS,
-        ),
-    ] = False
-    part: Annotated[
-        list[str] | None,
-        Option(
-            "--part",
-            "--sheet",
-            metavar="NAME",
-            help="Read only this sheet of a workbook, or file of a zip. May be repeated.",
-            rich_help_panel=_DOUBTS,
-        ),
-    ] = None
+    vertices: str | None = flag("FILE", "The public vertex set, one on each line or row.")
+    format: str | None = flag(
+        "F",
+        "edgelist, csv, tsv, parquet, matrix, edge-index, numpy, mtx, adjlist, metis, "
+        "dimacs, sif, pajek, gml, graphml, gexf or json.",
+    )
+    header: bool | None = switch(
+        "--header/--no-header", "Whether the first row names the columns.", default=None
+    )
+    columns: str | None = flag(
+        "A,B",
+        "The endpoint columns, by name or by number from 1. With more than two, the "
+        "first has a vertex and the others its neighbours.",
+    )
+    delimiter: str | None = flag("D", "A character, or space, tab, comma, semicolon, pipe.")
+    encoding: str | None = flag("NAME", "The text encoding, such as cp1251.")
+    comments: str | None = flag(
+        "CHARS", "The characters that start a comment line, or the word none."
+    )
+    skip_lines: int = flag("N", "Skip the first N lines.", default=0)
+    bipartite: bool = switch("--bipartite", "A label that is in both columns means two vertices.")
+    where: str | None = flag(
+        "COLUMN",
+        "A row is an edge unless it has 0, no or a blank here. With none, all rows are.",
+        _DOUBTS,
+    )
+    missing: list[str] | None = flag(
+        "LABEL", "A label that means nobody, such as -1. May be repeated.", _DOUBTS
+    )
+    without: list[str] | None = flag(
+        "LABEL", "Leave out the rows that have this label. May be repeated.", _DOUBTS
+    )
+    merge_alike: bool = switch(
+        "--merge-alike", "Merge labels that differ only in case or spacing.", _DOUBTS
+    )
+    part: list[str] | None = flag(
+        "NAME",
+        "Read only this sheet of a workbook, or file of a zip. May be repeated.",
+        _DOUBTS,
+        names=["--part", "--sheet"],
+    )
 
     def locate(self, sources: Sequence[str]) -> "Graph | GraphFiles":
         from ledp_sim.reading import ReadOptions, locate
@@ -210,23 +187,11 @@ class ReadingFlags:
 class NetworkFlags:
     """The simulated network. The values stay text, as a sweep takes several between commas."""
 
-    latency: Annotated[
-        str | None, Option(metavar="MS", help="Simulate a network with this median message time.")
-    ] = None
-    deadline: Annotated[
-        str | None,
-        Option(metavar="MS", help="A vertex that answers later than this drops out."),
-    ] = None
-    dropout: Annotated[
-        str | None,
-        Option(metavar="P", help="The chance that a vertex drops out, each time it is asked."),
-    ] = None
-    liars: Annotated[
-        str | None, Option(metavar="SHARE", help="The share of the vertices that lie, from 0 to 1.")
-    ] = None
-    lie: Annotated[
-        str | None, Option(metavar="stay|stop|random", help="What liars answer. Default: random.")
-    ] = None
+    latency: str | None = flag("MS", "Simulate a network with this median message time.")
+    deadline: str | None = flag("MS", "A vertex that answers later than this drops out.")
+    dropout: str | None = flag("P", "The chance that a vertex drops out, each time it is asked.")
+    liars: str | None = flag("SHARE", "The share of the vertices that lie, from 0 to 1.")
+    lie: str | None = flag("stay|stop|random", "What liars answer. Default: random.")
 
     def given(self) -> dict[str, Any]:
         return {name: text for name, text in vars(self).items() if text is not None}
@@ -241,8 +206,7 @@ def _grouped(
     """Replace a command's parameter `name` with one option for each field of `group`."""
     fields = inspect.signature(group).parameters
     for field in fields.values():
-        option = field.annotation.__metadata__[0]
-        option.rich_help_panel = option.rich_help_panel or heading
+        field.default.rich_help_panel = field.default.rich_help_panel or heading
 
     def expand(command: _Command) -> _Command:
         @functools.wraps(command)

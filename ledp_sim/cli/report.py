@@ -9,6 +9,7 @@ from ledp_sim.cli.options import (
     ReadingFlags,
     TrueGraph,
     TrueToggle,
+    flag,
     reads_a_graph,
     reserve,
 )
@@ -28,14 +29,11 @@ def report(
     toggle: TrueToggle = None,
     out: Annotated[str, Option(metavar="FILE.html", help="The page to write. Required.")],
     protocol: ProtocolCode = None,
-    seed: Annotated[
-        list[int] | None,
-        Option(
-            metavar="N",
-            help="The runs' seed, to show the secret noise. If the runs have different seeds, "
-            "give --seed once for each.",
-        ),
-    ] = None,
+    seed: list[int] | None = flag(
+        "N",
+        "The runs' seed, to show the secret noise. If the runs have different seeds, "
+        "give --seed once for each.",
+    ),
     reading: ReadingFlags,
 ) -> None:
     """Write an interactive replay as one HTML file.

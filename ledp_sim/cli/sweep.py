@@ -7,17 +7,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from ledp_sim.cli.options import (
     OUTPUT,
     NetworkFlags,
     ReadingFlags,
     Seed,
+    flag,
     on_a_network,
     parse_settings,
     reads_a_graph,
     reserve,
+    switch,
 )
 from ledp_sim.cli.printing import (
     print_line,
@@ -53,100 +55,54 @@ def sweep(
         ),
     ] = None,
     *,
-    graph: Annotated[
-        list[str] | None,
-        Option("--graph", metavar="GRAPH", help="A graph to compare. Give --graph once for each."),
-    ] = None,
-    protocols: Annotated[
-        list[str] | None,
-        Option(
-            "--protocols",
-            "--protocol",
-            metavar="A,B",
-            help="Each is a name that ledp-sim protocols lists, FILE.toml or FILE.py:Class. "
-            "Default: peel,levels.",
-        ),
-    ] = None,
-    epsilons: Annotated[
-        list[str] | None,
-        Option(
-            "--epsilons",
-            "--epsilon",
-            metavar="E,F",
-            help="The privacy budgets. Default: 0.25,0.5,1,2,4,8, unless graphs or parameters "
-            "vary.",
-        ),
-    ] = None,
-    set_: Annotated[
-        list[str] | None,
-        Option("--set", metavar="NAME=A,B", help="Values of a parameter, such as eta=1,2,4."),
-    ] = None,
-    trials: Annotated[
-        int, Option(metavar="N", help="The runs of each combination. Default: 5.")
-    ] = 5,
+    graph: list[str] | None = flag("GRAPH", "A graph to compare. Give --graph once for each."),
+    protocols: list[str] | None = flag(
+        "A,B",
+        "Each is a name that ledp-sim protocols lists, FILE.toml or FILE.py:Class. "
+        "Default: peel,levels.",
+        names=["--protocols", "--protocol"],
+    ),
+    epsilons: list[str] | None = flag(
+        "E,F",
+        "The privacy budgets. Default: 0.25,0.5,1,2,4,8, unless graphs or parameters vary.",
+        names=["--epsilons", "--epsilon"],
+    ),
+    set_: list[str] | None = flag(
+        "NAME=A,B", "Values of a parameter, such as eta=1,2,4.", names=["--set"]
+    ),
+    trials: int = flag("N", "The runs of each combination. Default: 5.", default=5),
     seed: Seed = None,
-    jobs: Annotated[
-        int | None,
-        Option(metavar="N", min=1, help="How many processes to use. Default: one for each core."),
-    ] = None,
-    out: Annotated[
-        str,
-        Option(
-            metavar="FILE.csv",
-            help="One row for each run. Default: sweep.csv.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = "sweep.csv",
-    resume: Annotated[
-        bool,
-        Option(
-            "--resume",
-            help="Run only what that file lacks, to finish a sweep or to extend it.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = False,
-    redo: Annotated[
-        bool,
-        Option(
-            "--redo",
-            help="Resume, and run again the rows that were edited, or whose code has changed.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = False,
-    table: Annotated[
-        list[str] | None,
-        Option(
-            metavar="FILE",
-            help="The means and their spread, as Markdown (.md) or LaTeX (.tex). May be repeated.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None,
-    plot: Annotated[
-        list[str] | None,
-        Option(
-            metavar="FILE",
-            help="A .png, .pdf or .svg. May be repeated. Default: a .png beside --out.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None,
-    against: Annotated[
-        str | None,
-        Option(
-            metavar="X",
-            help="The plot's x axis: epsilon, vertices, rounds or a parameter. "
-            "Default: what varies.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None,
-    measures: Annotated[
-        list[str] | None,
-        Option(
-            metavar="A,B",
-            help="The columns to tabulate and plot, such as mean_error,rounds. Default: the main "
-            "scores, rounds and bytes.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None,
+    jobs: int | None = flag("N", "How many processes to use. Default: one for each core.", least=1),
+    out: str = flag(
+        "FILE.csv", "One row for each run. Default: sweep.csv.", OUTPUT, default="sweep.csv"
+    ),
+    resume: bool = switch(
+        "--resume", "Run only what that file lacks, to finish a sweep or to extend it.", OUTPUT
+    ),
+    redo: bool = switch(
+        "--redo",
+        "Resume, and run again the rows that were edited, or whose code has changed.",
+        OUTPUT,
+    ),
+    table: list[str] | None = flag(
+        "FILE",
+        "The means and their spread, as Markdown (.md) or LaTeX (.tex). May be repeated.",
+        OUTPUT,
+    ),
+    plot: list[str] | None = flag(
+        "FILE", "A .png, .pdf or .svg. May be repeated. Default: a .png beside --out.", OUTPUT
+    ),
+    against: str | None = flag(
+        "X",
+        "The plot's x axis: epsilon, vertices, rounds or a parameter. Default: what varies.",
+        OUTPUT,
+    ),
+    measures: list[str] | None = flag(
+        "A,B",
+        "The columns to tabulate and plot, such as mean_error,rounds. Default: the main "
+        "scores, rounds and bytes.",
+        OUTPUT,
+    ),
     network: NetworkFlags,
     reading: ReadingFlags,
 ) -> None:
