@@ -12,5 +12,5 @@ def require(module: str, extra: str) -> Any:
     except ImportError:
         raise InputError(
             f"This needs {module.partition('.')[0]}, from ledp-sim's extra '{extra}'. "
-            f"In the ledp-sim folder, run: pip install '.[{extra}]'"
+            f'In the ledp-sim folder, run: pip install ".[{extra}]"'
         ) from None
