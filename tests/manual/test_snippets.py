@@ -56,7 +56,11 @@ def test_a_wrong_output_is_noticed(shown, is_right):
 def check_without_running(line):
     """For commands that install, take minutes, or need a cluster: all that they name exists."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    match shlex.split(line, comments=True):
+    match shlex.split(line.removeprefix(".venv\\Scripts\\python -m "), comments=True):
+        case ["ledp_sim", command]:
+            assert command in get_command(app).commands
+        case ["pytest", *words]:
+            assert shlex.join(words[:2]) in (ROOT / "Makefile").read_text()
         case ["ledp-sim", command, *words]:
             get_command(app).commands[command].make_context(command, words)
         case ["make", target]:
