@@ -109,7 +109,11 @@ def recorded_kind(header: Header, protocol: ProtocolLike | None = None) -> type[
 
 def recorded_protocol(header: Header, kind: type[Protocol]) -> Protocol:
     computed = kind.__pydantic_computed_fields__
-    given = {key: value for key, value in header.parameters.items() if key not in computed}
+    name_of = {field.serialization_alias: name for name, field in kind.model_fields.items()}
+    name_of |= {name: name for name in kind.model_fields}
+    given = {
+        name_of.get(k, k): value for k, value in header.parameters.items() if k not in computed
+    }
     return build(kind, given | {"epsilon": header.epsilon})
 
 

@@ -28,12 +28,12 @@ class FieldError(ArgumentError, ValidationError):
     """A record cannot be made of these fields. Programs may catch it as pydantic's own error."""
 
     @classmethod
-    def of(cls, error: ValidationError) -> Self:
+    def of(cls, title: str, problems: list[ErrorDetails]) -> Self:
         lines = [
             InitErrorDetails(type=_as_own(each), loc=each["loc"], input=each["input"])
-            for each in error.errors()
+            for each in problems
         ]
-        return cls.from_exception_data(error.title, lines)
+        return cls.from_exception_data(title, lines)
 
     def __new__(cls, *args: Any) -> Self:
         return ValidationError.__new__(cls, *args)
@@ -42,7 +42,7 @@ class FieldError(ArgumentError, ValidationError):
         return f"Bad {self.title}: {first_problem(self)}."
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ArgumentError, (str(self),)
+        return self.of, (self.title, self.errors())
 
 
 def _as_own(problem: ErrorDetails) -> PydanticCustomError:

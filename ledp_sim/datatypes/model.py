@@ -51,7 +51,7 @@ class _WithPlainErrors(ModelMetaclass):
         try:
             return super().__call__(*args, **fields)
         except ValidationError as error:
-            raise FieldError.of(error) from None
+            raise FieldError.of(error.title, error.errors()) from None
         except TypeError as error:
             if not str(error).startswith("BaseModel.__init__() takes 1"):
                 raise

@@ -10,6 +10,8 @@ import hashlib
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import takewhile
+from os.path import normpath
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -66,7 +68,8 @@ class RunIds:
 
     def seal(self, trial: Trial, figures: Row) -> str:
         cells = sorted((name, str(cell)) for name, cell in figures.items() if cell is not None)
-        return _hash(_hash(trial.seed, self._code[type(trial.protocol)]), cells)[:8]
+        code = self._code[type(trial.protocol)] + unprinted(trial.protocol, vars(trial.protocol))
+        return _hash(_hash(trial.seed, code), cells)[:8]
 
     def place_of(self, row: Mapping[str, str]) -> int | None:
         """Of the row's trial. A graph is known by its edges, and a file by where it is."""
@@ -110,8 +113,10 @@ class SweepFile:
         self._rows: dict[int, Row] = {}
         files = list(map(self._earlier, versions_of(target))) if resume or redo else []
         own = [file for file in files if not file.refusal]
-        if files and files[0].refusal and not own:
-            raise files[0].refusal
+        # Only a partial file that is newer than the target was meant to replace it.
+        for file in takewhile(lambda file: file.refusal, files):
+            if file.refusal and (file.path == Path(target).resolve() or not own):
+                raise file.refusal
         newest = {place: file for file in reversed(files) for place in file.rows}
         outdated = {p: file.outdated[p] for p, file in newest.items() if p in file.outdated}
         self.kept = {p: file.rows[p] for p, file in newest.items() if not (redo and p in outdated)}
@@ -164,10 +169,15 @@ class SweepFile:
             | {"trial": t.number}
             for t in self._trials
         ]
-        cause = "repeat each other, or were made with another seed, other edges or other settings"
+        cause = (
+            "repeat each other, or were made with another seed, other edges or other settings, "
+            "as after an edit of a default"
+        )
         for column in planned[0]:
-            cells = {"", *(csv_cell(each[column]).strip('"') for each in planned)}
-            if missing := [row[column] for row in strangers if row.get(column, "") not in cells]:
+            cells = {".", *(normpath(csv_cell(each[column]).strip('"')) for each in planned)}
+            if missing := [
+                row[column] for row in strangers if normpath(row.get(column, "")) not in cells
+            ]:
                 cause = (
                     f"include the {printable(column)} {quoted(missing[0])}, which this sweep lacks"
                 )
@@ -227,7 +237,7 @@ def _read(path: Path) -> Iterator[dict[str, str]]:
         if "run_id" not in header:
             raise InputError(
                 "its first line has no column run_id, between commas, as a sweep writes it. "
-                "Choose another --out."
+                "Save it with commas and decimal points, or choose another --out."
             )
         # A row ends in its run_id, so one that a kill has cut short lacks some of that.
         if rows and not text.endswith(("\n", "\r")) and not any(map(_RUN_ID.fullmatch, rows[-1])):
@@ -252,6 +262,6 @@ def _number_in(cell: str, column: str, path: Path) -> object:
     if not is_number(cell):
         raise InputError(
             f"Cannot resume {quoted_path(path)}: {quoted(cell)} in the column {quoted(column)} "
-            "is no number. Choose another --out."
+            "is no number. Mend it or delete that column, or choose another --out."
         )
     return int(cell) if cell.lstrip("-").isdecimal() else float(cell)

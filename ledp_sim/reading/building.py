@@ -143,7 +143,8 @@ def build_graph(
         notes += doubts_about_rows(rims, graph, len(codes.others))
     if isinstance(vertices, ListedInAFile) and vertices.lacks_header and listed:
         first = str(next(iter(listed)))
-        if not is_number(first) and not len(graph.neighbours(labels.index(first))):
+        is_lone = not len(graph.neighbours(labels.index(first)))
+        if is_lone and not is_number(first) and not any(quoted(first) in note for note in notes):
             text = f"{quoted(first)} is in no edge, and may be the list's header. If so, say"
             notes.append(Doubt(text, without=first))
 

@@ -7,7 +7,8 @@ from ledp_sim.datatypes.text import is_number
 
 MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "inf", "nat", "<na>", "\\n"}
 _TICKS = {"true": 1.0, "yes": 1.0, "x": 1.0, "✓": 1.0, "false": 0.0, "no": 0.0}
-_INITIALS = {"t": "true", "y": "yes", "f": "false", "n": "no"}
+_YES = {"y", "t", "ja", "oui", "sí", "si", "sim", "wahr", "vrai", "да"}
+_NO = {"n", "f", "nein", "non", "nee", "não", "falsch", "faux", "нет"}
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|[+-]\d\d:?\d\d))?"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DAY = (
@@ -40,8 +41,9 @@ def entry(cell: str) -> float | None:
 
 
 def yes_or_no(cell: str) -> float | None:
-    """As `entry`, in a column where a single letter cannot be a label."""
-    return entry(_INITIALS.get(cell.lower(), cell))
+    """As `entry`, in a column where such short words cannot be labels."""
+    word = cell.lower()
+    return float(word in _YES) if word in _YES or word in _NO else entry(cell)
 
 
 def is_date(cell: str) -> bool:

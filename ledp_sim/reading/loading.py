@@ -19,6 +19,7 @@ from ledp_sim.reading.objects.conversion import from_object
 from ledp_sim.reading.objects.found import is_collection
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.parts import Part, plan_parts
+from ledp_sim.reading.tables.evidence import as_cells
 from ledp_sim.reading.vertices import read_vertex_list
 from ledp_sim.usercode.arguments import checks_arguments
 
@@ -146,6 +147,8 @@ def load_graph(
         >>> list(load_graph("calls.csv", columns=["caller", "callee"]).nodes)
         ['a', 'b', 'c']
     """
+    if isinstance(columns, str) and "," in columns:
+        columns = columns.split(",")
     options = ReadOptions(
         *(format, header, columns, delimiter, encoding, comments, skip_lines, bipartite),
         where=where,
@@ -159,13 +162,16 @@ def load_graph(
 
 
 def _as_labels(given: Any) -> list[str]:
-    return list(map(str, given)) if is_collection(given) else [str(given)]
+    return as_cells(given if is_collection(given) else [] if given is None else [given])
 
 
 def locate(
     source: Any, vertices: PathLike | Iterable[Hashable] | None, options: ReadOptions
 ) -> Graph | GraphFiles:
     """As `load_graph`, but leaves files unread, so that other processes can read them."""
+    is_ready = isinstance(source, Graph | GraphFiles) or _is_a_name(source)
+    if is_ready and (options.where or options.missing or options.without or options.merge_alike):
+        raise InputError("This graph is not read from a table, so it has no rows to leave out.")
     if isinstance(source, Graph | GraphFiles):
         if vertices is not None:
             raise InputError("A loaded graph has its vertex set. Give vertices to load_graph.")

@@ -33,7 +33,7 @@ def may_mean_nobody(label: str) -> Doubt:
 def doubts_about(words: Sequence[str], numbers: Ints) -> list[str]:
     """About a graph's labels: the plain natural `numbers`, ascending, and all other `words`."""
     marks = sorted(_MISSING.intersection(words))
-    if len(words) < len(numbers) and len(negative := list(filter(_NEGATIVE.fullmatch, words))) == 1:
+    if len(words) < len(numbers) and len(negative := list(filter(_NEGATIVE.fullmatch, words))) <= 2:
         marks += negative
     doubts: list[str] = list(map(may_mean_nobody, marks))
     if "+" in "".join(words) and (rounded := min(filter(_ROUNDED.fullmatch, words), default=None)):

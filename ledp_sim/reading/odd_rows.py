@@ -19,11 +19,11 @@ _TRAITS = [
     re.compile(r"[^\W\d_]"),
     re.compile(r"[?:=(){}\"©*]"),
     re.compile(r" [a-z]+\W*$"),  # As a phrase ends.
-    re.compile(r"(?i)^(grand |sub)?(totals?|sum|average)\b"),
+    re.compile(r"(?i)^(grand |sub)?(totals?|sum|average)\b|^(source|from|sender|name)$"),
 ]
 
 
-def _kind(label: str) -> tuple[bool, ...]:
+def kind_of(label: str) -> tuple[bool, ...]:
     own = re.sub(r"^(left|right):", "", label)
     return tuple(bool(trait.search(own)) for trait in _TRAITS)
 
@@ -50,10 +50,10 @@ def doubts_about_rows(rims: Sequence[list[int]], graph: Graph, words: int) -> li
         return []
     set_aside = set(itertools.chain(*apart))
     spread = range(0, graph.n, 1 + graph.n // _MOST_COMPARED)
-    kinds = {vertex: _kind(graph.labels[vertex]) for vertex in spread}
+    kinds = {vertex: kind_of(graph.labels[vertex]) for vertex in spread}
     usual = {kinds[vertex] for vertex in kinds.keys() - set_aside} or {mode(kinds.values())}
     rows = {own[0]: [graph.labels[vertex] for vertex in own] for own in apart}.values()
-    odd = [row for row in rows if not usual.issuperset(map(_kind, filter(None, row)))]
+    odd = [row for row in rows if not usual.issuperset(map(kind_of, filter(None, row)))]
     if not 0 < len(odd) <= _MOST_NAMED:
         return []
     shown = " and ".join(quoted(", ".join(row), 40) for row in odd[:2])

@@ -35,7 +35,10 @@ _OF_NEITHER = re.compile(
     r"|.*edge.?(labels|attributes|features).*"
 )
 _BACKUP = re.compile(r"(?i)(~|\.(bak|backup|orig|old|save|swp|tmp)\d*|\.~\d+~)$|^#|#$")
-_COPY = re.compile(r"(?i)^copy of |([ ._-]+(copy|backup|bak|old|orig)( ?\d+)?| ?\(\d+\))(?=\.|$)")
+_COPY = re.compile(
+    r"(?i)^(copy of |(old|backup)[ ._-])"
+    r"|([ ._-]+(copy|backup|bak|old|orig)( ?\d+)?| ?\(\d+\))(?=\.|$)"
+)
 _PROSE = re.compile(r"(?m)^[^\t\n]*?(?:\b[^\W\d]+[,.]? ){5}")
 
 
@@ -131,7 +134,9 @@ def plan_parts(
     """`listed` says that the user named each file, and so is only warned of an odd one."""
     parts = []
     for path in dict.fromkeys(paths):
-        members = files_among(path, zip_members(path))
+        members = zip_members(path)
+        if not (options.part or any(isinstance(member, Sheet) for member in members)):
+            members = files_among(path, members)
         _refuse_repeats(path, members)
         parts += [Part(path, member) for member in members] or [Part(path)]
     listed = listed and len(parts) == len(set(paths))
@@ -179,8 +184,8 @@ def _without_backups(parts: Sequence[Part], notes: list[str]) -> list[Part]:
             continue
         kept.append(part)
         if (original := _COPY.sub("", part.name)) != part.name and original in names:
-            text = f"{name} may be a backup, but was read too. For {quoted(original)} alone, say"
-            notes.append(Doubt(text, part=original))
+            text = f"{name} may be a backup, but was read too. To leave it out, say"
+            notes.append(Doubt(text, part=[other.name for other in parts if other != part]))
     return kept
 
 

@@ -30,14 +30,18 @@ def read_vertex_list(path: PathLike, encoding: str | None, notes: list[str]) -> 
 
 
 def _below_any_title(file: Input) -> Input:
-    """A title stands above a header such as id,name, and is a phrase or has fewer cells."""
+    """A title has fewer cells than a header such as id,name below it, or is a phrase above id."""
     with suppress(InputError):
-        for line, cells in file.sample.rows[:_TITLE_ROWS]:
-            is_table = len(cells) > 1 and all(cells[1:]) and file.sample.delimiter != BLANKS
-            if names.is_key(cells[0]) or (is_table and any(map(names.names_vertices, cells))):
+        rows = file.sample.rows[:_TITLE_ROWS]
+        for place, (line, cells) in enumerate(rows[1:], start=1):
+            widest = max(sum(map(bool, row.cells)) for row in rows[:place])
+            if file.sample.delimiter == BLANKS:
+                is_header = cells[0].lower() in ("id", "name") and widest > len(cells) == place == 1
+            else:
+                is_header = widest < sum(map(bool, cells)) and any(map(names.names_vertices, cells))
+            if is_header:
+                file.notes.append(Doubt(f"the vertex list's title, above line {line}, was skipped"))
                 return replace(file, options=replace(file.options, skip_lines=line - 1))
-            if all(cells) and len(cells) == len(file.sample.rows[-1].cells) and " " not in cells[0]:
-                break
     return file
 
 
@@ -90,8 +94,8 @@ def vertices_in(rows: Sequence[Sequence[str]], notes: list[str]) -> list[str]:
         notes.append(note if names.is_key(key.name) else Doubt(note))
     body = rows[1:] if has_header else rows
     labels = ListedInAFile(row[key.place] for row in body if any(row[key.place : key.place + 1]))
-    if has_header and len(columns) > 1 and labels and names.names_vertices(labels[0]):
-        notes.append(f"{quoted(labels.pop(0))} was taken for the vertex list's second header")
+    if has_header and labels and " " in labels[0] and names.names_vertices(labels[0]):
+        notes.append(Doubt(f"{quoted(labels.pop(0))} was taken for the list's second header"))
     labels.lacks_header = not has_header
     return labels
 

@@ -180,6 +180,9 @@ def test_it_resumes_its_own_file_among_those_of_other_sweeps(cli, runs):
     runs.clear()
     assert "replaced" not in cli(*words, 1, "--resume").out
     assert (runs, len(list(Path().glob("sweep*.csv")))) == ([], 2)
+    # The target is now the newer one, so nobody has asked for it to be replaced.
+    assert "would lose 5 rows" in cli(*words, 2, "--resume", status=2).err
+    os.utime("sweep.csv", (0, 0))
     assert "'sweep.csv' exists, and is replaced" in cli(*words, 2, "--resume").out
     assert (len(runs), list(Path().glob("sweep*.csv"))) == (3, [Path("sweep.csv")])
 

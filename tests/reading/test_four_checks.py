@@ -87,6 +87,10 @@ DOUBTED = {
     "a melted matrix": ("a,b,value\nAnn,Bob,1\nAnn,Cat,1\nBob,Cat,1\nAnn,Dan,0\nBob,Dan,0\n", TRIANGLE | {"Dan"}),
     "yes and no": ("from,to,since,confirmed\nAnn,Bob,0,yes\nAnn,Cat,3,yes\nBob,Cat,1,Yes\nAnn,Dan,2,no\n", TRIANGLE | {"Dan"}),
     "a weight of 0": ("source,target,weight\n1,2,0.5\n2,3,7\n3,4,0\n", {"1-2", "2-3", "4"}),
+    "blanks for no edge": ("a,b,value\nAnn,Bob,1\nAnn,Cat,1\nBob,Cat,1\nAnn,Dan,\nBob,Dan,\n", TRIANGLE | {"Dan"}),
+    "oui and non": ("from,to,ami\nAnn,Bob,oui\nAnn,Cat,oui\nBob,Cat,oui\nAnn,Dan,non\n", TRIANGLE | {"Dan"}),
+    "a column beside a series": ("name,friend1,friend2,pal\nAnn,Bob,Cat,Dan\nBob,Cat,Ann,\nCat,Ann,,Bob\nDan,,,Ann\n", TRIANGLE | {"Ann-Dan"}),
+    "two friends, one of them oneself": ("id,friend1,friend2\n1,2,4\n2,3,1\n3,3,4\n4,1,3\n", {"1-2", "1-4", "2-3", "3-4"}),
     "case": ("source,target\nAnn,Bob\nbob,Cat\nCat,ANN\n", TRIANGLE),
     "spacing": ("source,target\nAnn Li,Bo\nAnn  Li,Cy\nAnnLi,Di\n", {"Ann Li-Bo", "Ann Li-Cy", "Ann Li-Di"}),
     "invisible characters": ("source,target\nAnn,Bob\nBob\u200b,Cat\nCat,A\u00adnn\n", TRIANGLE),
@@ -147,6 +151,38 @@ def test_zeros_are_found_at_the_end_of_a_long_table(tmp_path, form):
         load_graph(in_form(form, as_csv([("u", "v", "label"), *rows]), tmp_path))
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Your name,Best friend,Another friend,Someone else\nAnn,Bo,Cy,Di\nBo,Di,Ed,Cy\nFlo,Ann,Ed,Di\n", 9),
+        ("Nombre,Amigos,Edad\nAnn,\"Bo, Cy y Di\",9\nBo,Ann,9\nCy,Ann / Di,8\nDi,,9\n", 4),
+        ("id,friend1,friend1_age,friend2,friend2_age,friend3\n1,2,4,3,5,\n2,3,5,1,4,\n3,4,5,,,\n4,5,1,,,\n5,1,2,4,3,2\n", 7),
+        ("user,friend,user_friends,friend_friends\n1,2,3,4\n1,3,3,2\n2,3,4,2\n4,1,1,3\n", 4),
+        ("ID,Email,Name,Your name,Friend,Friend2\n1,anon,,Ann,Bo,Cy\n2,anon,,Bo,Cy,\n3,anon,,Cy,Di,Ann\n", 4),
+        ("source,target\nHall,Hall & Oates\nOates,Hall & Oates\n", 2),
+    ],
+    ids=["few answers", "other separators", "friends' ages", "counts of friends", "an empty Name", "a band"],
+)  # fmt: skip
+def test_only_neighbours_are_taken_for_neighbours(read, text, expected):
+    assert read("g.csv", text).m == expected
+
+
+def test_the_flags_also_settle_a_row_that_lacks_an_endpoint(read):
+    text = "from,to,weight\nAnn,Bob,1\nCat,,\nTotal,,1\n"
+    with pytest.raises(InputError, match=r"--missing ''.*--without Cat"):
+        read("g.csv", text)
+    assert shape(read("g.csv", text, missing="", without="Total")) == {"Ann-Bob", "Cat"}
+    with pytest.raises(InputError, match="no column 9"):
+        read("g.txt", "1 2\n2 3\n", columns=(1, 2, 9))
+
+
+@pytest.mark.parametrize("text", ["Al Li,teacher\nBo,student\nCy,student\n", "id,role\nuser,x\nBo,y\nCy,z\n", "contact us\nindex\nBo\n"])  # fmt: skip
+def test_vertices_that_are_named_like_headers_stay(read, tmp_path, text):
+    (tmp_path / "v.csv").write_text(text)
+    with warnings.catch_warnings(action="ignore"):
+        assert read("g.csv", "from,to\nBo,Bo\n", vertices=tmp_path / "v.csv").n == 3
+
+
 def test_a_total_among_numbers_may_be_a_vertex(read):
     with pytest.warns(InputWarning, match=r"without=\['Sum'\]"):
         read("g.txt", "1 2\n2 3\n3 1\nSum 3\n")
@@ -194,7 +230,8 @@ def test_the_flags_keep_two_sides_apart(read):
 )
 def test_a_vertex_table_may_have_a_title_or_a_second_header(read, tmp_path, text, labels):
     (tmp_path / "v.csv").write_text(text)
-    graph = read("g.csv", "from,to\n{},{}\n".format(*labels), vertices=tmp_path / "v.csv")
+    with pytest.warns(InputWarning, match="title|second header"):
+        graph = read("g.csv", "from,to\n{},{}\n".format(*labels), vertices=tmp_path / "v.csv")
     assert "".join(graph.labels) == labels
 
 
@@ -240,8 +277,8 @@ def test_backups_among_the_parts(read):
 
     with pytest.warns(InputWarning, match="backup, and was left out"):
         assert shape(read("g.zip", archive("a.csv", "a.csv.bak", "a.csv~"))) == TRIANGLE
-    with pytest.warns(InputWarning, match=r"part='a\.csv'"):
-        read("g.zip", archive("a.csv", "a - Copy.csv"))
+    with pytest.warns(InputWarning, match=r"part=\['a\.csv', 'b\.csv'\]"):
+        read("g.zip", archive("a.csv", "b.csv", "a - Copy.csv"))
     assert shape(read("g.zip", archive("a.csv", "a - Copy.csv"), part="a.csv")) == TRIANGLE
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pydantic import Field, ValidationError, computed_field
+from pydantic import ConfigDict, Field, ValidationError, computed_field
 
 from ledp_sim import (
     CountQuery,
@@ -66,7 +66,8 @@ def test_the_message_is_ours_and_the_type_is_kept(call, kind, words):
     assert isinstance(caught.value, InputError)
     assert words in str(caught.value)
     assert "\n" not in str(caught.value)
-    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (type(copy), str(copy)) == (type(caught.value), str(caught.value))
 
 
 def test_pydantics_details_are_still_there():
@@ -98,6 +99,7 @@ def test_a_users_name_never_takes_the_place_of_ours(cli, name):
 
 
 class Aliased(Count):
+    model_config = ConfigDict(serialize_by_alias=True)
     rounds: int = Field(default=1, alias="k")
 
     @computed_field
@@ -108,7 +110,7 @@ class Aliased(Count):
 
 def test_an_alias_and_a_computed_field_verify(tmp_path):
     simulate("kite", Aliased(k=3), transcript=tmp_path / "t.jsonl")
-    assert verify(tmp_path / "t.jsonl", Aliased).header.parameters["rounds"] == 3
+    assert verify(tmp_path / "t.jsonl", Aliased).header.parameters["twice"] == 6
 
 
 def test_run_takes_any_protocol_and_its_run_can_go_to_another_process(cli):

@@ -16,9 +16,10 @@ from ledp_sim.reading.labels import Column, column_of
 from ledp_sim.reading.objects.conversion import batches_of
 from ledp_sim.reading.objects.tables import frame_as_matrix
 from ledp_sim.reading.tables.endpoints import index_holds_an_endpoint
-from ledp_sim.reading.tables.evidence import RIM_ROWS, SAMPLE_ROWS, as_cells, columns_of
+from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, as_cells, columns_of
 from ledp_sim.reading.tables.names import named_endpoints
-from ledp_sim.reading.tables.plan import doubts_about_unused, plan_table
+from ledp_sim.reading.tables.plan import plan_table
+from ledp_sim.reading.tables.unused import doubts_about_unused
 from ledp_sim.runtime.threads import map_ahead
 
 _ROWS = 1 << 17
@@ -67,11 +68,12 @@ class _Table:
     def first_rows(self, names: Sequence[str], size: int) -> list[Sequence[str]]:
         return _as_rows(next(self.batches(names, size), (0, []))[1])
 
-    def last_rows(self, names: Sequence[str], size: int) -> list[Sequence[str]]:
+    def rims(self, names: Sequence[str], size: int) -> list[Sequence[str]]:
+        """The first rows, and the last ones."""
         if self.file.metadata.num_rows <= size or not set(names) <= set(self._stored):
-            return []
+            return self.first_rows(names, size)
         last = self.file.read_row_group(self.file.num_row_groups - 1, names)
-        return _as_rows([last[name][-size:] for name in names])
+        return self.first_rows(names, size) + _as_rows([last[name][-size:] for name in names])
 
 
 def read_parquet(file: Input) -> Iterator[Batch]:
@@ -114,9 +116,9 @@ def _read(table: _Table, file: Input) -> Iterator[Batch]:
     header = [name or f"level_{place}" for place, name in enumerate(header[: len(names)])]
     plan = plan_table(header, [row[: len(names)] for row in rows], options, file.notes)
     file.notes.append(plan.describe(header, len(names)))
-    if unused := [names[place] for place in plan.unused(len(names), options)]:
-        rims = table.first_rows(unused, RIM_ROWS) + table.last_rows(unused, RIM_ROWS)
-        file.notes += doubts_about_unused(plan.unused(len(names), options), names, rims)
+    file.notes += doubts_about_unused(
+        plan, header, options, lambda places, size: table.rims([names[i] for i in places], size)
+    )
     if not plan.is_plain:
         for _, columns in table.batches(names, _ROWS):
             yield from plan.batches(_as_rows(columns), bipartite=options.bipartite)

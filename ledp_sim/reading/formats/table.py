@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from ledp_sim import limits
 from ledp_sim.datatypes.text import count, quoted
@@ -16,10 +17,11 @@ from ledp_sim.reading.formats.columnar import columns_in
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.layout import MARKERS, Layout, detect_layout
 from ledp_sim.reading.formats.splitting import BLANKS, Row, split_rows
-from ledp_sim.reading.tables.plan import doubts_about_unused
+from ledp_sim.reading.options import ReadOptions
+from ledp_sim.reading.tables.unused import doubts_about_unused
 from ledp_sim.runtime.threads import map_ahead
 
-_SPLIT_WHOLE = 1 << 20
+_SPLIT_WHOLE = 1 << 19
 _RIM_BYTES = 1 << 16
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 _LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
@@ -46,7 +48,7 @@ def read_table(file: Input) -> Iterator[Batch]:
         rims[1:] = [block]
         if batch is None:
             found = split_rows(block.decode(), first, layout.delimiter, comments)
-            table = list(_cells(found, layout, settled=settled))
+            table = list(_cells(found, layout, file.options))
             if not layout.plan.is_plain:
                 rows += len(table)
                 yield from layout.plan.batches(table, bipartite=bipartite)
@@ -57,24 +59,24 @@ def read_table(file: Input) -> Iterator[Batch]:
         rows += len(batch.tails)
         yield sided_batch(batch.tails, batch.heads) if bipartite else batch
     _note_counts(file, rows)
-    _check_unused(file, layout, rims)
-
-
-def _check_unused(file: Input, layout: Layout, blocks: Sequence[bytes]) -> None:
-    """`blocks` are the first and the last. Splitting all of a large file would take too long."""
-    places = layout.plan.unused(layout.width, file.options)
-    if not places or not blocks:
-        return
-    texts = blocks
-    if sum(map(len, blocks)) > _SPLIT_WHOLE:
-        texts = [blocks[0][:_RIM_BYTES], blocks[-1][-_RIM_BYTES:].partition(b"\n")[2]]
-    rows = []
-    for text in texts:
-        with suppress(InputError):  # The cut may fall inside a quoted cell.
-            rows += split_rows(text.decode(errors="ignore"), 1, layout.delimiter, None)
     header = layout.header if len(layout.header or ()) >= layout.width else None
-    cells = [[row.cells[place] for place in places] for row in rows if len(row.cells) > places[-1]]
-    file.notes += doubts_about_unused(places, header, cells)
+    cells = partial(_cells_at_the_rims, rims, layout.delimiter)
+    file.notes += doubts_about_unused(
+        layout.plan, header or [""] * layout.width, file.options, cells
+    )
+
+
+def _cells_at_the_rims(
+    blocks: Sequence[bytes], delimiter: str, places: list[int], _: int
+) -> list[list[str]]:
+    """`blocks` are the first and the last. Splitting all of a large file would take too long."""
+    if sum(map(len, blocks)) > _SPLIT_WHOLE:
+        blocks = [blocks[0][:_RIM_BYTES], blocks[-1][-_RIM_BYTES:].partition(b"\n")[2]]
+    rows = []
+    for text in blocks:
+        with suppress(InputError):  # The cut may fall inside a quoted cell.
+            rows += split_rows(text.decode(errors="ignore"), 1, delimiter, None)
+    return [[cells[place] for place in places] for _, cells in rows if len(cells) > places[-1]]
 
 
 def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]:
@@ -102,8 +104,9 @@ def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]
         yield held_from, held
 
 
-def _cells(rows: list[Row], layout: Layout, *, settled: bool) -> Iterator[list[str]]:
+def _cells(rows: list[Row], layout: Layout, options: ReadOptions) -> Iterator[list[str]]:
     """Of each row that is neither a comment nor the header again."""
+    settled = options.comments is not None
     is_wide = layout.plan.is_wide
     left, right, *_ = layout.plan.ends
     last = max(left, right)
@@ -120,7 +123,11 @@ def _cells(rows: list[Row], layout: Layout, *, settled: bool) -> Iterator[list[s
             if all(map(is_integer, spaced[:2])) and all(map(is_quantity, spaced)):
                 cells = spaced
         if not is_wide and (len(cells) <= last or not cells[left] or not cells[right]):
-            raise _missing_endpoint(Row(row.line, cells), layout)
+            if not set(cells).isdisjoint(options.without):
+                continue
+            if "" not in options.missing:
+                raise _missing_endpoint(Row(row.line, cells), layout)
+            cells = cells + [""] * last
         if layout.header and layout.delimiter != BLANKS and any(cells[len(layout.header) :]):
             raise InputError(
                 f"line {row.line} has more cells than the header. "
@@ -151,13 +158,16 @@ def _missing_endpoint(row: Row, layout: Layout) -> InputError:
     present = sum(end < len(row.cells) and row.cells[end] != "" for end in layout.plan.ends)
     advice = "say --format adjlist if each line lists a vertex's neighbours"
     if layout.header:
-        advice = "remove it. A vertex without edges goes in --vertices"
+        label = [next(filter(None, row.cells), "")]
+        advice = Doubt(
+            "say --missing '' if a blank means nobody. To leave it out, say", without=label
+        )
     elif row.line == layout.first_line:
         advice = f"pass over it with --skip-lines {row.line}"
     return InputError(
         f"line {row.line} has {'one' if present else 'no'} endpoint "
         f"({quoted(layout.delimiter.join(row.cells))}), and an edge needs two. Mend the line, or "
-        f"{advice}."
+        f"{advice}{'' if layout.header else '.'}"
     )
 
 

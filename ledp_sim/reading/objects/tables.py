@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from ledp_sim.reading.objects.found import Found, from_pairs, is_collection, nod
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import matrices, names
 from ledp_sim.reading.tables.endpoints import index_holds_an_endpoint
-from ledp_sim.reading.tables.evidence import RIM_ROWS, SAMPLE_ROWS, Column, as_cells
+from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, Column, as_cells
 from ledp_sim.reading.tables.matrices import CORNER
-from ledp_sim.reading.tables.plan import Plan, doubts_about_unused, plan_table
+from ledp_sim.reading.tables.plan import Plan, plan_table
+from ledp_sim.reading.tables.unused import doubts_about_unused
 
 _WORTH_IMPORTING = 10_000
 
@@ -43,16 +45,18 @@ def from_columns(
         notes.append(plan.describe(header, len(columns)))
     if not plan.is_plain:
         return _by_plan(kind, plan, columns, options)
-    if unused := plan.unused(len(columns), options):
-        rims = (_rims(columns[place]) for place in unused)
-        notes += doubts_about_unused(unused, header, list(zip(*rims, strict=True)))
+    notes += doubts_about_unused(
+        plan, header or [""] * len(columns), options, partial(_rims, columns)
+    )
     chosen = [columns[end] for end in ends]
     tails, heads = (each if isinstance(each, list | Texts) else np.asarray(each) for each in chosen)
     return Found(kind, nodes_in(tails), nodes_in(heads))
 
 
-def _rims(column: Any) -> list[str]:
-    return as_cells(column[:RIM_ROWS]) + as_cells(column[max(RIM_ROWS, len(column) - RIM_ROWS) :])
+def _rims(columns: Sequence[Any], places: list[int], size: int) -> list[Sequence[str]]:
+    last = max(size, len(columns[0]) - size)
+    cells = (as_cells(columns[place][:size]) + as_cells(columns[place][last:]) for place in places)
+    return list(zip(*cells, strict=True))
 
 
 def _by_plan(kind: str, plan: Plan, columns: Sequence[Any], options: ReadOptions) -> Found:

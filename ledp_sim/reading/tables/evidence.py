@@ -9,10 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ledp_sim.datatypes.text import quoted
-from ledp_sim.reading.cells import MISSING, is_date, is_quantity, quantity
+from ledp_sim.reading.cells import MISSING, is_date, is_integer, is_quantity, quantity
 
 SAMPLE_ROWS = 2000
-RIM_ROWS = 20_000  # At each end of a table, in which unused columns are searched for zeros.
 MOST_COLUMNS = 24  # That are compared with each other.
 _ARROWS = {"-", "--", "---", "->", "-->", "<->", "<-", "=>", "→", "=", ":"}
 _POINT = re.compile(r"(?i)(?:point\s*)?[(\[]?-?\d+\.\d+\s*[,; ]\s*-?\d+\.\d+[)\]]?")
@@ -46,6 +45,29 @@ class Column:
         if not all(map(is_quantity, self.labels)):
             return []
         return [quantity(cell) for cell in self.cells if cell in self.labels]
+
+    @cached_property
+    def text(self) -> str:
+        """All its labels, for a search."""
+        return "\0".join(self.labels)
+
+    @cached_property
+    def integers(self) -> list[int]:
+        return [int(label) for label in self.labels if is_integer(label) and len(label) < 40]
+
+    @property
+    def is_numbered(self) -> bool:
+        """Most of its labels are, though a second header or a total may be among them."""
+        return 2 * len(self.integers) > len(self.labels)
+
+    @cached_property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
+
+    @property
+    def is_key(self) -> bool:
+        """Each row has a label of its own, though a few people may have answered twice."""
+        return len(self.labels) >= 0.9 * len(self.cells)
 
     @cached_property
     def flaw(self) -> str | None:
@@ -140,7 +162,7 @@ def as_cell(value: object) -> str:
     """A value in memory, as a file would hold it. A tuple may be a vertex, and a list cannot."""
     if isinstance(value, str):
         return value
-    if isinstance(value, list | set | np.ndarray):
+    if isinstance(value, list | set) or (isinstance(value, np.ndarray) and value.ndim):
         return f"[{';'.join(map(as_cell, value))}]"
     text = str(value)
     return "" if text in ("None", "nan", "<NA>", "NaT") else text.removesuffix(".0")

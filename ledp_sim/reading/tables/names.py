@@ -46,16 +46,17 @@ _RESPONDENTS = {"name", "respondent", "participant", "pupil", "employee", "ego"}
 _RELATIONS = {
     *("friend", "neighbour", "neighbor", "alter", "contact", "nominee", "nomination", "choice"),
     *("peer", "partner", "colleague", "collaborator", "coauthor", "classmate", "buddy", "target"),
+    *("freund", "freunde", "ami", "amie", "amigo", "amiga", "amico", "amici", "vriend"),
 }
 _ORDINALS = {"first", "second", "third", "fourth", "fifth", "st", "nd", "rd", "th", *"abcde"}
 _STRENGTHS = {
     *("edge", "tie", "link", "weight", "value", "count", "strength", "freq", "frequency", "w"),
-    *("connected", "adjacent", "present", "exists", "friend", "friends"),
+    *("connected", "adjacent", "present", "exists", "friend", "friends", "knows"),
 }
 _POSITIONS = {
     *("time", "timestamp", "ts", "t", "date", "year", "month", "week", "day", "hour", "epoch"),
     *("id", "index", "unnamed", "key", "layer", "step", "round", "wave", "snapshot", "port"),
-    *("start", "end", "since", "lat", "latitude", "lon", "lng", "longitude"),
+    *("start", "end", "since", "type", "directed", "lat", "latitude", "lon", "lng", "longitude"),
 }
 _THINGS = {
     *("movie", "film", "item", "product", "book", "song", "track", "artist", "business", "game"),
@@ -148,6 +149,12 @@ def is_relation(name: str, *, plural: bool = False) -> bool:
     """Whether it says what a neighbour is to a vertex, as friend2 and "Best friend's name" do."""
     last = "".join([word for word in stem(name) if word not in ("id", "name", "s")][-1:])
     return last.removesuffix("s") in _RELATIONS and (last.endswith("s") or not plural)
+
+
+def is_a_value(name: str) -> bool:
+    """Whether it ends as a fact does, like weight and friend1_age, and names no vertex."""
+    words = [word for word in words_of(name) if not word.isdigit()]
+    return bool(words) and is_fact(words[-1]) and not names_vertices(name) and not is_id(words[-1])
 
 
 def is_person(name: str) -> bool:

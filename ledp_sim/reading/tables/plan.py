@@ -1,21 +1,27 @@
 """How a table's rows become edges: one plan for text, workbooks, Parquet, frames and records."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.cells import MISSING, is_integer, is_quantity, yes_or_no
+from ledp_sim.reading.cells import MISSING, yes_or_no
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.labels import sided
 from ledp_sim.reading.odd_labels import may_mean_nobody
+from ledp_sim.reading.odd_rows import kind_of
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names, other_tables
 from ledp_sim.reading.tables.endpoints import choose_endpoints
 from ledp_sim.reading.tables.evidence import MOST_COLUMNS, Column, columns_of
-from ledp_sim.reading.tables.wide import Wide, find_wide, pieces, separator_in
+from ledp_sim.reading.tables.lists import pieces, separator_in
+from ledp_sim.reading.tables.wide import Wide, find_wide
+
+_FILLER = re.compile(r"(?i)0|99+|nobody|no.?one|absent")
 
 
 @dataclass(frozen=True)
@@ -35,19 +41,15 @@ class Plan:
         """Each row is one edge, so that its two columns can be taken in bulk."""
         return not self.is_wide and self.where is None
 
-    def unused(self, width: int, options: ReadOptions) -> list[int]:
-        """The columns that could say that a row is no edge, if the user has not settled that."""
-        places = range(min(width, MOST_COLUMNS) if self.is_plain and options.where is None else 0)
-        return [place for place in places if place not in self.ends]
+    def neighbours(self, row: Sequence[str]) -> list[str]:
+        lists = (pieces(_cell(row, end), self.separators.get(end)) for end in self.ends[1:])
+        return [label for each in lists for label in each if label.lower() not in self.nobody]
 
     def batches(self, rows: Iterable[Sequence[str]], *, bipartite: bool) -> list[Batch]:
         """The edges, and the vertices that these rows name whether or not they have one."""
         vertices, tails, heads = [], [], []
         for row in rows:
-            cells = dict(enumerate(row))
-            vertex = cells.get(self.ends[0], "")
-            lists = (pieces(cells.get(end, ""), self.separators.get(end)) for end in self.ends[1:])
-            neighbours = [one for each in lists for one in each if one.lower() not in self.nobody]
+            vertex, neighbours = _cell(row, self.ends[0]), self.neighbours(row)
             if not vertex and not neighbours:
                 continue
             if not (vertex and all(neighbours)):
@@ -55,7 +57,7 @@ class Plan:
             if bipartite:
                 vertex, neighbours = f"left:{vertex}", sided("right", neighbours)
             vertices.append(vertex)
-            if self.where is None or _says_yes(cells.get(self.where, "")):
+            if self.where is None or _says_yes(_cell(row, self.where)):
                 tails += [vertex] * len(neighbours)
                 heads += neighbours
             else:
@@ -76,11 +78,13 @@ class Plan:
         return f"{text} ({unused:,} more ignored)" if unused else text
 
 
+def _cell(row: Sequence[str], place: int) -> str:
+    return row[place] if place < len(row) else ""
+
+
 def _says_yes(cell: str) -> bool:
     if (answer := yes_or_no(cell)) is None:
-        raise InputError(
-            f"--where needs a column of numbers, or of yes and no, not {quoted(cell)}."
-        )
+        raise InputError(f"--where needs numbers, or yes and no. Replace {quoted(cell)}.")
     return bool(answer)
 
 
@@ -103,69 +107,54 @@ def plan_table(
     may_be_wide = options.format != "edgelist"
     if options.columns is not None:
         ends = names.chosen_columns(header or [], options.columns)
-        key, *lists = (columns[end] if end < len(columns) else Column(end, "", ()) for end in ends)
-        if len(lists) == 1 and not (may_be_wide and separator_in(lists[0], key)):
+        key, *lists = (
+            Column(end, "", [""] * len(rows)) if end >= len(columns) else columns[end]
+            for end in ends
+        )
+        if len(lists) == 1 and not (
+            may_be_wide and not options.bipartite and separator_in(lists[0], key)
+        ):
             return Plan(ends, where)
-        wide = Wide(key, tuple(lists))
+        if rows and max(ends) >= len(columns):
+            raise InputError(f"it has no column {max(ends) + 1}.")
+        wide = Wide(key, lists)
     elif len(columns) > 1:
         if not names.plain_ends(header or []):
             other_tables.refuse_matrix(columns if header else columns[:MOST_COLUMNS])
         wide = find_wide([c for c in columns if c.place != where]) if may_be_wide else None
 
-    if wide and wide.sure:
-        notes += (may_mean_nobody(each) for each in _fillers(wide) if each not in options.missing)
-        if wide.perhaps:
-            more = (*wide.ends, *(column.place for column in wide.perhaps))
-            text = f"column {wide.perhaps[0]} may hold neighbours too, but was ignored. If so, say"
-            notes.append(Doubt(text, columns=tuple(place + 1 for place in more)))
-        separators = {column.place: separator_in(column, wide.key) for column in wide.lists}
-        nobody = MISSING - {cell.lower() for cell in wide.key.cells if cell}
-        return Plan(wide.ends, where, separators, frozenset(nobody))
-    return Plan(choose_endpoints(header, rows, options, notes, first_two, wide), where)
+    if not (wide and wide.is_sure):
+        return Plan(choose_endpoints(header, rows, options, notes, first_two, wide), where)
+    separators = {column.place: separator_in(column, wide.key) for column in wide.lists}
+    nobody = {*MISSING, ".", "?"} - {cell.lower() for cell in wide.key.cells if cell}
+    plan = Plan(wide.ends, where, separators, frozenset(nobody))
+    notes += _doubts_about_wide(wide, [plan.neighbours(row) for row in rows], options)
+    return plan
 
 
-def _fillers(wide: Wide) -> list[str]:
-    """Labels such as 0 and 999, which have no row of their own and fill the places left over."""
-    rows = zip(*(column.cells for column in wide.lists), strict=True)
-    twice = {cell for row in rows for cell, times in Counter(row).items() if times > 1}
-    strangers = frozenset().union(*(column.labels for column in wide.lists)) - wide.key.labels
-    zero = {"0"} if all(map(is_integer, strangers)) else set()
-    return sorted(strangers & (twice | zero))[:3]
+def _doubts_about_wide(wide: Wide, lists: Sequence[list[str]], options: ReadOptions) -> list[str]:
+    """`lists` are the neighbours in each row."""
+    doubts: list[str] = []
+    if wide.perhaps:
+        more = (*wide.ends, *(column.place for column in wide.perhaps))
+        text = f"column {wide.perhaps[0]} may hold neighbours too, but was ignored. If so, say"
+        doubts.append(Doubt(text, columns=tuple(place + 1 for place in more)))
+    if options.bipartite:
+        return doubts
+    if wide.key.labels.isdisjoint(chain(*lists)):
+        text = f"nobody who is named has a row of their own in column {wide.key}"
+        return [*doubts, Doubt(text)] if options.columns is None else doubts
 
-
-def doubts_about_unused(
-    places: Sequence[int], header: Sequence[str] | None, rows: Sequence[Sequence[str]]
-) -> list[str]:
-    """About the column that is likeliest to say which rows are edges. `rows` have these alone."""
-    titles = [header[place] if header else "" for place in places]
-    columns = map(Column, places, titles, zip(*rows, strict=True))
-
-    def likelihood(column: Column) -> tuple[bool, bool]:
-        return len(set(map(yes_or_no, column.labels))) == 2, names.is_strength(column.name)
-
-    column = max(filter(_could_say_no_edge, columns), key=likelihood, default=None)
-    if column is None:
-        return []
-    sign = min(label for label in column.labels if yes_or_no(label) == 0)
-    text = (
-        f"column {column} is {quoted(sign)} in some rows, which were read as edges like the rest. "
-        "If they mean no edge, say"
-    )
-    is_usable = column.name.isprintable() and column.name and not is_quantity(column.name)
-    return [Doubt(text, where=column.name if is_usable else column.place + 1)]
-
-
-def _could_say_no_edge(column: Column) -> bool:
-    value_of = {label: yes_or_no(label) for label in column.labels}
-    if 0 not in value_of.values() or names.is_position(column.name):
-        return False
-    values = [value for value in map(value_of.get, column.cells) if value is not None]
-    if not any(values) or 2 * len(values) < sum(cell in value_of for cell in column.cells):
-        return False
-    ascend = values == sorted(values)
-    if names.is_strength(column.name) or (len(set(values)) == 2 and (column.name or not ascend)):
-        return True
-    # Times and ids may start at 0, too. They ascend, or are whole and seldom so small.
-    is_small = sum(abs(value) <= 1 for value in values) >= max(2, len(values) / 10)
-    is_whole = not any(value % 1 for value in values)
-    return not ascend and (not is_whole or (is_small and not column.distinct))
+    # A label such as 0 has no row of its own, and fills the places left over.
+    kinds = Counter(map(kind_of, wide.key.labels))
+    have_letters = {any(map(str.isalpha, label)) for label in wide.key.labels}
+    fillers = {
+        label
+        for key, row in zip(wide.key.cells, lists, strict=True)
+        if kinds[kind_of(key)] > 2  # Not in a second header.
+        for label in set(row) - wide.key.labels - set(options.missing)
+        if row.count(label) > 1
+        or _FILLER.fullmatch(label)
+        or any(map(str.isalpha, label)) not in have_letters
+    }
+    return doubts + list(map(may_mean_nobody, sorted(fillers)[:3]))

@@ -1,155 +1,179 @@
 """Wide tables, as surveys give them: each row has a vertex, and then its neighbours.
 
-The neighbours stand in columns of their own, or as a list in one cell.
+The neighbours stand in columns of their own, or as a list in one cell. Words do not meet by chance,
+but small numbers do, so with those the columns' names and the spread of their numbers count too.
 """
 
-import re
-import statistics
 from collections.abc import Sequence
-from typing import NamedTuple
+from statistics import median
+from typing import Literal, NamedTuple
 
-from ledp_sim.reading.cells import is_integer
+from ledp_sim.reading.cells import yes_or_no
 from ledp_sim.reading.tables import names
-from ledp_sim.reading.tables.evidence import MOST_COLUMNS, Column
+from ledp_sim.reading.tables.evidence import Column, Pair
+from ledp_sim.reading.tables.lists import pieces, separator_in
 
-_PUNCTUATION = (";", "|", ",", "\n", " and ", " & ")
 _FEW = 8  # So few cells say nothing about how a column's numbers are spread.
+_MOST_KEYS = 12
 
 
 class Wide(NamedTuple):
     key: Column  # Each row's own vertex.
-    lists: tuple[Column, ...]
-    sure: bool = True
-    perhaps: tuple[Column, ...] = ()  # More columns whose small numbers could be vertices.
+    lists: Sequence[Column]
+    perhaps: Sequence[Column] = ()  # More columns that could hold neighbours.
+    is_sure: bool = True
 
     @property
     def ends(self) -> tuple[int, ...]:
         return tuple(column.place for column in (self.key, *self.lists))
 
 
-def pieces(cell: str, separator: str | None) -> list[str]:
-    """
-    >>> pieces("['Ann', 'Bo']", ","), pieces("Li, Bo", None)
-    (['Ann', 'Bo'], ['Li, Bo'])
-    """
-    if separator is None:
-        return [cell]
-    if cell[:1] + cell[-1:] in ("[]", "()", "{}"):
-        return [piece.strip(" '\"") for piece in re.split(separator, cell[1:-1])]
-    return [piece.strip() for piece in re.split(separator, cell)]
-
-
-def separator_in(column: Column, key: Column) -> str | None:
-    """As a pattern, if the column's cells are lists of vertices."""
-    in_labels, in_cells = ("\0".join(each.labels) for each in (key, column))
-    for marks in (_PUNCTUATION, (" ",) if _is_key(key) else ()):
-        usable = [mark for mark in marks if mark not in in_labels]
-        if not any(mark in in_cells for mark in usable):
-            continue
-        separator = "|".join(map(re.escape, usable))
-        lists = (pieces(cell, separator) for cell in column.labels)
-        listed = [piece for each in lists if len(each) > 1 for piece in each if piece]
-        if sum(piece in key.labels for piece in listed) > max(1, len(listed) / 2):
-            return separator
-        if marks is _PUNCTUATION and names.is_relation(column.name, plural=True):
-            return separator
-    return None
-
-
 def find_wide(columns: Sequence[Column]) -> Wide | None:
     """The table as a wide one, if more than two of its columns hold vertices, or one has lists."""
-    header = [column.name for column in columns]
-    usable = [column for column in columns if column.labels and not column.flaw]
-    if any(header):
-        usable = [c for c in usable if not (names.is_index(c.name) and c.numbers)]
-    keys = [column for column in usable[:MOST_COLUMNS] if not _is_a_fact(column)]
-    tables = [Wide(key, _lists_beside(key, usable)) for key in keys]
+    has_names = any(column.name for column in columns)
+    usable = [
+        column
+        for column in columns
+        if column.labels and not column.flaw and not _is_yes_or_no(column)
+        if not (has_names and names.is_index(column.name) and column.counts_rows)
+    ]
+    plain = [(usable[i], usable[j]) for i, j in names.plain_ends([c.name for c in usable])][:1]
+    keys = [c for c in usable if (c.is_key or c in usable[:3]) and not names.is_a_value(c.name)]
+    tables = [_beside(key, usable) for key in keys[:_MOST_KEYS]]
     tables = [t for t in tables if len(t.lists) > 1 or any(separator_in(c, t.key) for c in t.lists)]
     if not tables:
         return None
-    sources = [columns[tail] for tail, _ in names.plain_ends(header)]
-    key, found, *_ = max(tables, key=lambda table: (table.key in sources, _likelihood(table)))
-    lists = found
-    if _may_meet_by_chance(key) and any(_is_plural(c, key, found) for c in found):
-        lists = tuple(c for c in found if _is_plural(c, key, found) or names.is_relation(c.name))
-    perhaps = tuple(c for c in found if c not in lists and len(c.labels) > _FEW)
-    sure = _is_sure(key, lists, header)
-    if not sure and sources and sources[0] in lists:
-        key, lists = sources[0], tuple(c for c in (key, *lists) if c is not sources[0])
-    return None if sure is None else Wide(key, lists, sure, perhaps)
+    table = max(tables, key=lambda t: (any(t.key is one for one, _ in plain), _likelihood(t)))
+    if plain and not _goes_on_from(table, *plain[0]):
+        # The header names two ends, so any more vertices are beside an edge.
+        others = [c for c in (table.key, *table.lists) if c not in plain[0]]
+        is_chance = _meets_by_chance(table.key) and not any(
+            separator_in(c, table.key) for c in others
+        )
+        return None if is_chance else Wide(plain[0][0], [plain[0][1], *others], is_sure=False)
+    odds = _odds(table)
+    return None if odds == "no" else table._replace(is_sure=odds == "sure")
+
+
+def _is_yes_or_no(column: Column) -> bool:
+    is_short = len(column.labels) < 5 and not column.integers
+    return is_short and {0, 1} <= set(map(yes_or_no, column.labels))
+
+
+def _goes_on_from(table: Wide, tail: Column, head: Column) -> bool:
+    """As name,friend,friend2 does."""
+    return table.key is tail and all(c is head or _siblings(c, [head]) for c in table.lists)
 
 
 def _likelihood(table: Wide) -> tuple[object, ...]:
     key = table.key
     is_own = not names.is_relation(key.name) and not _siblings(key, table.lists)
-    named = sum(len(_members(column, key) & key.labels) for column in table.lists)
-    return _is_key(key), is_own, named, names.is_person(key.name), -key.place
+    named = sum(len(_members(column, key).labels & key.labels) for column in table.lists)
+    return is_own, key.is_key, named, -_selves(table), names.is_person(key.name), -key.place
 
 
-def _is_sure(key: Column, lists: Sequence[Column], header: Sequence[str]) -> bool | None:
-    """None if the table is no more likely to be wide than any list of edges."""
-    by_name = all(names.is_relation(c.name) for c in lists) and not names.is_relation(key.name)
-    by_chance = _may_meet_by_chance(key)
-    if len(lists) == 1:
-        return by_name or len(header) == 2 or _is_key(key)
+def _selves(table: Wide) -> int:
+    """How often a vertex names itself. People hardly do, and a row's number does by chance."""
+    return sum(Pair(table.key, column).loops for column in table.lists)
+
+
+def _odds(table: Wide) -> Literal["sure", "perhaps", "no"]:
+    key, lists = table.key, table.lists
+    in_series = any(_siblings(column, lists) for column in lists)
+    are_friends = all(names.is_relation(c.name) for c in lists) and not names.is_relation(key.name)
+    if len(lists) == 1 or (are_friends and len(lists) > 2):
+        return "sure"
+    named = Column(0, "", [cell for column in lists for cell in _members(column, key).cells])
+    if not _meets_by_chance(key):
+        if not named.labels & key.labels:
+            return "sure" if are_friends and names.is_person(key.name) else "no"
+        return "sure" if key.is_key or are_friends else "perhaps"
+
     # The first two may be the ends of an edge, beside its number. The last may be a weight.
-    are_ends = names.are_ends(lists[0].name, lists[1].name) and not _siblings(lists[0], lists[2:])
-    if by_chance and are_ends:
-        return None
-    if len(lists) == 2:
-        named = _members(lists[0], key) | _members(lists[1], key)
-        if not _are_vertices(named, key, len(key.cells)) or (
-            by_chance and _has_repeats(key, lists)
-        ):
-            return None
-        if by_chance and not (by_name or names.is_person(key.name)):
-            is_like_a_survey = _is_key(key) and len(key.cells) > _FEW and not lists[0].distinct
-            return False if is_like_a_survey else None
-    if by_name:
-        return names.names_vertices(key.name) or any(c.labels & key.labels for c in lists)
-    if not _is_key(key):
-        return None if by_chance else False
-    if names.plain_ends(header):
-        return False
-    is_plain = len(key.cells) > _FEW and not _has_repeats(key, lists)
-    return is_plain or not by_chance or bool(_siblings(lists[0], lists))
+    if names.are_ends(lists[0].name, lists[1].name) and not _siblings(lists[0], lists[2:]):
+        return "no"
+    if are_friends:
+        if _holds_such(named, key, key.labels):
+            return "perhaps" if _selves(table) or lists[0].counts_rows else "sure"
+        return "perhaps" if max(named.integers) > max(key.integers) > min(named.integers) else "no"
+    if in_series and len(lists) > 2:
+        return "sure" if key.is_key else "perhaps"
+    if not key.distinct or len(key.cells) <= _FEW or lists[0].is_key:
+        return "no"
+    if _has_repeats(key, lists):
+        return "perhaps" if in_series or len(lists) > 2 else "no"
+    return "sure" if len(lists) > 2 or names.is_person(key.name) else "perhaps"
 
 
-def _lists_beside(key: Column, columns: Sequence[Column]) -> tuple[Column, ...]:
-    """The columns that hold vertices of the kind that `key` has."""
-    others = [c for c in columns if 2 * sum(map(str.__eq__, key.cells, c.cells)) <= len(key.cells)]
+def _beside(key: Column, columns: Sequence[Column]) -> Wide:
+    """The table as it would be read if `key` held each row's own vertex."""
+    others = [c for c in columns if 2 * Pair(key, c).loops <= len(key.cells)]
     members = {column: _members(column, key) for column in others}
-    numbered = _are_numbers(key.labels)
-    alike = [c for c in others if members[c] and _are_numbers(members[c]) == numbered]
-    plural = [column for column in alike if _is_plural(column, key, alike)]
+    alike = [column for column in others if members[column].is_numbered == key.is_numbered]
+    if key.is_numbered:
+        alike = [c for c in alike if not names.is_a_value(c.name)]
+    is_of_names = key.is_key and not key.is_numbered
+    plural = [c for c in alike if members[c] is not c or _siblings(c, alike)]
 
-    def holds_vertices(column: Column) -> bool:
-        if column in plural and names.is_relation(column.name):
+    def holds_vertices(column: Column, known: frozenset[str]) -> bool:
+        if names.is_relation(column.name) and (column in plural or is_of_names):
             return True
         is_a_key = column.distinct and (column.ascending or names.names_vertices(column.name))
-        if numbered and (_is_a_fact(column) or (is_a_key and column not in plural)):
+        if key.is_numbered and is_a_key and column not in plural:
             return False
-        return _are_vertices(members[column], key, _filled(column))
+        return _holds_such(members[column], key, known)
 
-    found = list(filter(holds_vertices, alike))
-    named = key.labels.union(*map(members.__getitem__, found))
+    # Many who are named have no row, so a column is also compared with those found before it.
+    first = [column for column in alike if holds_vertices(column, key.labels)]
+    named = key.labels.union(*(members[column].labels for column in first))
+    found = [
+        column
+        for column in alike
+        if column in first
+        or (not _meets_by_chance(key) and holds_vertices(column, named))
+        or (_siblings(column, first) and _may_end_a_series(column, key, named))
+    ]
 
-    def completes_a_series(column: Column) -> bool:
-        """Its later columns have few cells, which may all name people who have no row."""
-        varies = len(column.labels) >= min(_filled(column), len(key.labels)) / 2
-        fits = _filled(column) < _FEW or (column.labels & named and (varies or not numbered))
-        return bool(fits and _siblings(column, found))
-
-    return tuple(column for column in alike if column in found or completes_a_series(column))
-
-
-def _is_plural(column: Column, key: Column, among: Sequence[Column]) -> bool:
-    """Whether it is meant for several of something: as a list, or as friend1 and friend2 are."""
-    return bool(_siblings(column, among) or separator_in(column, key))
+    # Beside friend1 and friend2, a column of another name may hold enemies, or hours.
+    lists = [column for column in found if column in plural] or found
+    if any(names.is_relation(column.name) for column in lists) and lists != found:
+        lists = [column for column in found if names.is_relation(column.name)]
+    perhaps = [c for c in found if len(c.labels) > _FEW or not key.is_numbered]
+    perhaps += [] if key.is_numbered else [c for c in alike if c not in found and c.labels & named]
+    return Wide(key, lists, [column for column in perhaps if column not in lists])
 
 
-def _filled(column: Column) -> int:
-    return sum(map(bool, column.cells))
+def _members(column: Column, key: Column) -> Column:
+    """The column itself, or one with all that its lists hold."""
+    if (separator := separator_in(column, key)) is None:
+        return column
+    return Column(0, "", [piece for cell in column.cells for piece in pieces(cell, separator)])
+
+
+def _holds_such(column: Column, key: Column, known: frozenset[str]) -> bool:
+    """Whether it holds labels like the key's. Ages are ids too, but are spread otherwise."""
+    share = len(column.labels & known) / max(1, len(column.labels))
+    if not key.is_numbered:
+        return share >= 1 / 4 and len(column.labels & known) >= min(2, len(column.labels))
+    if share < (1 / 2 if _meets_by_chance(key) else 1 / 4):
+        return False
+    if column.filled < min(_FEW, len(key.cells)):
+        return True
+    middle = median(key.integers)
+    above = sum(number > middle for number in column.integers) / len(column.integers)
+    return 0.15 <= above <= 0.85 and _varies_like(column, key)
+
+
+def _varies_like(column: Column, key: Column) -> bool:
+    own, keys = (max(each.integers) - min(each.integers) for each in (column, key))
+    is_wide = own >= keys / 3 or not _meets_by_chance(key)
+    return is_wide and len(column.labels) >= min(column.filled, len(key.labels)) / 4
+
+
+def _may_end_a_series(column: Column, key: Column, named: frozenset[str]) -> bool:
+    """Its later columns have few cells, which may all name people who have no row."""
+    is_alike = not key.is_numbered or _varies_like(column, key)
+    return column.filled < _FEW or (is_alike and not named.isdisjoint(column.labels))
 
 
 def _siblings(column: Column, among: Sequence[Column]) -> list[Column]:
@@ -157,48 +181,8 @@ def _siblings(column: Column, among: Sequence[Column]) -> list[Column]:
     return [each for each in among if stem and each is not column and names.stem(each.name) == stem]
 
 
-def _members(column: Column, key: Column) -> frozenset[str]:
-    if (separator := separator_in(column, key)) is None:
-        return column.labels
-    return frozenset(piece for cell in column.labels for piece in pieces(cell, separator) if piece)
-
-
-def _are_vertices(labels: frozenset[str], key: Column, filled: int) -> bool:
-    """Not all who are named have a row. Ages and ratings are ids too, but not spread like them."""
-    known = labels & key.labels
-    if not _are_numbers(labels):
-        return len(known) >= max(len(labels) / 4, min(2, len(labels)))
-    if len(known) < len(labels) / (2 if _may_meet_by_chance(key) else 4):
-        return False
-    if filled < min(_FEW, len(key.cells)):
-        return True
-    middle = statistics.median(_integers(key.labels))
-    above = sum(number > middle for number in _integers(labels)) / len(labels)
-    return 0.15 <= above <= 0.85 and len(labels) >= min(filled, len(key.labels)) / 4
-
-
-def _integers(labels: frozenset[str]) -> list[int]:
-    return [int(label) for label in labels if is_integer(label) and len(label) < 40]
-
-
-def _are_numbers(labels: frozenset[str]) -> bool:
-    """Most of them, since a second header or a total may be among them."""
-    return 2 * len(_integers(labels)) > len(labels)
-
-
-def _may_meet_by_chance(key: Column) -> bool:
-    """Small numbers do, in columns that have nothing to do with each other."""
-    return _are_numbers(key.labels) and min(_integers(key.labels)) <= max(_FEW, len(key.labels))
-
-
-def _is_key(column: Column) -> bool:
-    """Each row has a label of its own, though a few people may have answered twice."""
-    return len(column.labels) >= 0.9 * len(column.cells)
-
-
-def _is_a_fact(column: Column) -> bool:
-    name = column.name
-    return bool(name) and names.is_fact(name) and not names.names_vertices(name)
+def _meets_by_chance(key: Column) -> bool:
+    return key.is_numbered and min(key.integers) <= max(_FEW, len(key.labels))
 
 
 def _has_repeats(key: Column, lists: Sequence[Column]) -> bool:
