@@ -12,6 +12,13 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 _FREE = -1
 
 
+def hashes_of(rows: Numbers) -> Numbers:
+    mixed = rows * _ODD
+    mixed ^= mixed >> np.uint64(32)
+    hashes: Numbers = mixed @ np.cumprod(np.full(rows.shape[1], _ODD))
+    return hashes
+
+
 class Interner:
     """Equal rows get equal numbers. New rows get the next ones, in no particular order.
 
@@ -24,7 +31,6 @@ class Interner:
         self._size = 0
         self._rows: Numbers = np.empty((0, width), dtype="<u8")
         self._slots: Ints = np.empty(0, dtype=np.int32)
-        self._weights = np.cumprod(np.full(width, _ODD))
 
     @property
     def rows(self) -> Numbers:
@@ -59,10 +65,8 @@ class Interner:
         return won
 
     def _places(self, rows: Numbers) -> Ints:
-        mixed = rows * _ODD
-        mixed ^= mixed >> np.uint64(32)
         spare_bits = np.uint64(65 - len(self._slots).bit_length())
-        places: Ints = ((mixed @ self._weights) >> spare_bits).view(np.int64)
+        places: Ints = (hashes_of(rows) >> spare_bits).view(np.int64)
         return places
 
     def _next(self, places: Ints) -> Ints:

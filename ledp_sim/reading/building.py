@@ -1,6 +1,6 @@
 """From labelled edges, however they were read, to a simple undirected `Graph`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,15 +10,12 @@ import numpy as np
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import is_number, quoted
-from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
-from ledp_sim.graph.graph import Graph, adjacency, pair_keys, without_loops
+from ledp_sim.graph.graph import Graph, adjacency, without_loops
 from ledp_sim.reading.doubts import Doubt, warn_of
 from ledp_sim.reading.labels import (
     Codes,
     Column,
-    Numbering,
-    distinct_codes,
     number_vertices,
     respelling,
     sided,
@@ -65,7 +62,7 @@ def vertex_set_note(*, listed: bool, declared: bool) -> str:
     return f"vertex set {'as declared' if declared else from_edges}"
 
 
-class _Coded:
+class Coded:
     """The batches as codes, less the labels that the user says are no vertices."""
 
     def __init__(self, batches: Iterable[Batch], options: ReadOptions) -> None:
@@ -109,13 +106,9 @@ def build_graph(
     batches: Iterable[Batch], notes: list[str], vertices: Column | None, options: ReadOptions
 ) -> Graph:
     """`notes` may grow while `batches` is consumed. `vertices`, if given, is the vertex set."""
-    coded = _Coded(batches, options)
-    codes, edges, declared, listed = (
-        coded.codes,
-        coded.edges,
-        coded.declared,
-        coded.listed(vertices),
-    )
+    coded = Coded(batches, options)
+    codes, edges, declared = coded.codes, coded.edges, coded.declared
+    listed = coded.listed(vertices)
     if options.merge_alike:
         respell = respelling(codes, edges + declared, listed)
         edges, declared = list(map(respell, edges)), list(map(respell, declared))
@@ -151,45 +144,3 @@ def build_graph(
     notes.append(vertex_set_note(listed=vertices is not None, declared=coded.is_declared))
     warn_of(notes)
     return replace(graph, notes=tuple(dict.fromkeys(notes)), repeats=len(lower) - graph.m)
-
-
-class Share:
-    """The edges that one of several processes has read, before the vertices have their numbers."""
-
-    def __init__(self, batches: Iterable[Batch], options: ReadOptions) -> None:
-        coded = _Coded(batches, options)
-        self._codes = coded.codes
-        self._edges = list(zip(coded.edges[::2], coded.edges[1::2], strict=True))
-        self._present = distinct_codes(coded.edges + coded.declared)
-
-    def labels(self) -> list[Column]:
-        others = map(self._codes.label, self._present[self._present < 0].tolist())
-        return [Texts.of(list(others)), self._present[self._present >= 0]]
-
-    def split(self, numbers: Ints, owned: Sequence[range]) -> Iterator[Ints]:
-        """For each shard, its entries as `pair_keys`. `numbers` are those of `labels`."""
-        numbering = Numbering(self._codes, self._present, numbers)
-        keys = np.empty(2 * sum(len(tails) for tails, _ in self._edges), dtype=np.int64)
-        size = 0
-        while self._edges:
-            one, other = map(numbering, self._edges.pop())
-            both = np.append(pair_keys(one, other), pair_keys(other, one))[np.tile(one != other, 2)]
-            keys[size : size + len(both)], size = both, size + len(both)
-        keys = keys[:size]
-        keys.sort()
-        for own in owned:
-            first, last = np.searchsorted(keys, [own.start << 32, own.stop << 32])
-            yield pair_keys(keys[first:last] & 0xFFFFFFFF, (keys[first:last] >> 32) - own.start)
-
-    @staticmethod
-    def join_labels(
-        shares: Sequence[Sequence[Column]], vertices: Column | None, options: ReadOptions
-    ) -> tuple[Sequence[str], list[Ints], list[str]]:
-        """All labels in the public order, the numbers of each share's labels, and any doubts."""
-        start = _Coded((), options)
-        codes, listed = start.codes, start.listed(vertices)
-        coded = [np.concatenate([codes.of(column) for column in share]) for share in shares]
-        if options.merge_alike:
-            coded = list(map(respelling(codes, coded, listed), coded))
-        numbering = number_vertices(codes, coded, listed)
-        return numbering.labels(), list(map(numbering, coded)), numbering.doubts()

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints, distinct
+from ledp_sim.datatypes.interning import hashes_of
 from ledp_sim.datatypes.text import count, quoted
+from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.reading.cells import MISSING
 from ledp_sim.reading.doubts import Doubt
 
@@ -22,6 +24,7 @@ _MISSING = {
 # A spreadsheet shows a number of 12 digits or more by its first few.
 _ROUNDED = re.compile(r"(?:left:|right:)?\d(?:[.,]\d{1,10})?[Ee]\+(?:1[1-9]|[2-9]\d)")
 _NATURAL = re.compile(r"0|[1-9][0-9]{0,17}")
+_BEFORE_A_GAP = re.compile(r"\d+(?= +\d)")  # "1 23" is not "12 3".
 _NEGATIVE = re.compile(r"-[1-9][0-9]*(\.0+)?")
 
 
@@ -56,16 +59,26 @@ def lookalikes(words: Sequence[str], numbers: Ints) -> list[list[str]]:
     if text.count("\0") > len(words) + 1:
         text = "\0".join(["", *(word.replace("\0", "") for word in words), ""])
     folded = _folded(text)
-    forms = folded.split("\0")[1:-1] if folded != text else []
-    if not forms or (not len(numbers) and len(set(forms)) == len(forms)):
+    if folded == text or not (len(numbers) or _may_repeat(folded)):
         return []
+    forms = folded.split("\0")[1:-1]
     groups = defaultdict(list)
     for word, form in zip(words, forms, strict=True):
-        groups[form].append(word)
+        groups[
+            form + "\0".join(["", *_BEFORE_A_GAP.findall(word)]) if " " in word else form
+        ].append(word)
     naturals = np.array(list(map(int, filter(_NATURAL.fullmatch, groups))), dtype=np.int64)
     for number in np.intersect1d(naturals, numbers).tolist():
         groups[str(number)].append(str(number))
     return sorted(sorted(group, key=_oddness) for group in groups.values() if len(group) > 1)
+
+
+def _may_repeat(text: str) -> bool:
+    """By a hash of each label between the NULs. A set would take four times as long."""
+    data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
+    widths = Texts(np.flatnonzero(data == 0), data).words
+    hashes = (hashes_of(rows) for _, rows in widths)
+    return any(len(distinct(each)) < len(each) for each in hashes)
 
 
 def _folded(text: str) -> str:
@@ -76,12 +89,10 @@ def _folded(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
         unseen = (c for c in set(text) if c.isspace() or unicodedata.category(c) == "Cf")
-        text = text.translate({ord(c): " " if c.isspace() else None for c in unseen})
+        text = text.translate(dict.fromkeys(map(ord, unseen)))
     text = text.casefold()
-    for blank in "\t\n\r":
-        text = text.replace(blank, " ")
-    if " " in text:
-        text = re.sub(r" (?<=\d ) *(?=\d)", "\t", text).replace(" ", "")  # "1 23" is not "12 3".
+    for blank in " \t\n\r":
+        text = text.replace(blank, "")
     if "\0'" in text:
         text = re.sub(r"\0'([^\0]*)'(?=\0)", "\0\\1", text)
     if ".0" in text or "+0" in text:

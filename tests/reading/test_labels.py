@@ -44,10 +44,10 @@ def test_every_label_keeps_its_edges_and_its_place(least, edges):
 
 
 @pytest.mark.parametrize("collide", [False, True])
-def test_the_hash_table_is_exact_whatever_the_hash(collide):
+def test_the_hash_table_is_exact_whatever_the_hash(collide, monkeypatch):
     random, table, seen = np.random.default_rng(0), Interner(2), {}
     if collide:
-        table._weights[:] = 0
+        monkeypatch.setattr("ledp_sim.datatypes.interning.hashes_of", lambda rows: 0 * rows[:, 0])
     for size in (0, 1, 5, 300, 40):
         rows = random.integers(0, 12, (size, 2)).astype("<u8")
         for row, number in zip(map(tuple, rows), table(rows), strict=True):

@@ -43,6 +43,8 @@ def _likelihood(column: Column) -> tuple[bool, bool]:
 
 
 def _could_say_no_edge(column: Column) -> bool:
+    if min(column.cells) >= "1" and max(column.cells) < ":":  # As most columns of numbers are.
+        return False
     value_of = {cell: yes_or_no(cell) for cell in set(column.cells)}
     values = [value for value in map(value_of.get, column.cells) if value is not None]
     if (
