@@ -167,6 +167,11 @@ def test_only_neighbours_are_taken_for_neighbours(read, text, expected):
     assert read("g.csv", text).m == expected
 
 
+def test_no_column_of_a_series_is_dropped_in_silence(read):
+    with pytest.warns(InputWarning, match="column 'friend1' may hold neighbours too"):
+        read("g.csv", "id,friend1,friend2,friend3\n101,1.02E+02,103,102\n102,1.03E+02,101,103\n")
+
+
 def test_the_flags_also_settle_a_row_that_lacks_an_endpoint(read):
     text = "from,to,weight\nAnn,Bob,1\nCat,,\nTotal,,1\n"
     with pytest.raises(InputError, match=r"--missing ''.*--without Cat"):

@@ -140,7 +140,8 @@ def _beside(key: Column, columns: Sequence[Column]) -> Wide:
         lists = [column for column in found if names.is_relation(column.name)]
     perhaps = [c for c in found if len(c.labels) > _FEW or not key.is_numbered]
     perhaps += [] if key.is_numbered else [c for c in alike if c not in found and c.labels & named]
-    return Wide(key, lists, [column for column in perhaps if column not in lists])
+    perhaps += [c for c in others if names.is_relation(c.name) and _siblings(c, lists)]
+    return Wide(key, lists, [column for column in dict.fromkeys(perhaps) if column not in lists])
 
 
 def _members(column: Column, key: Column) -> Column:
