@@ -133,7 +133,7 @@ def build_graph(
 
     graph = Graph(labels, labels, *lists.result(), loops=size - len(lower))
     if codes.others:
-        notes += doubts_about_rows(rims, graph, len(codes.others))
+        notes += doubts_about_rows(rims, graph, len(codes.others), notes)
     if isinstance(vertices, ListedInAFile) and vertices.lacks_header and listed:
         first = str(next(iter(listed)))
         is_lone = not len(graph.neighbours(labels.index(first)))

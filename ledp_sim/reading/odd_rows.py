@@ -28,10 +28,13 @@ def kind_of(label: str) -> tuple[bool, ...]:
     return tuple(bool(trait.search(own)) for trait in _TRAITS)
 
 
-def doubts_about_rows(rims: Sequence[list[int]], graph: Graph, words: int) -> list[str]:
+def doubts_about_rows(
+    rims: Sequence[list[int]], graph: Graph, words: int, notes: Sequence[str]
+) -> list[str]:
     """Each rim has the first vertex of some rows, from an end of a table inwards.
 
-    `words` is the number of labels that are no natural numbers.
+    `words` is the number of labels that are no natural numbers. A row that `notes` quote has
+    its doubt already.
     """
     degrees = graph.degrees()
     rows_of = Counter(itertools.chain(*rims))
@@ -54,6 +57,7 @@ def doubts_about_rows(rims: Sequence[list[int]], graph: Graph, words: int) -> li
     usual = {kinds[vertex] for vertex in kinds.keys() - set_aside} or {mode(kinds.values())}
     rows = {own[0]: [graph.labels[vertex] for vertex in own] for own in apart}.values()
     odd = [row for row in rows if not usual.issuperset(map(kind_of, filter(None, row)))]
+    odd = [row for row in odd if not any(quoted(", ".join(row)) in note for note in notes)]
     if not 0 < len(odd) <= _MOST_NAMED:
         return []
     shown = " and ".join(quoted(", ".join(row), 40) for row in odd[:2])

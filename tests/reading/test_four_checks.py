@@ -159,9 +159,10 @@ def test_zeros_are_found_at_the_end_of_a_long_table(tmp_path, form):
         ("id,friend1,friend1_age,friend2,friend2_age,friend3\n1,2,4,3,5,\n2,3,5,1,4,\n3,4,5,,,\n4,5,1,,,\n5,1,2,4,3,2\n", 7),
         ("user,friend,user_friends,friend_friends\n1,2,3,4\n1,3,3,2\n2,3,4,2\n4,1,1,3\n", 4),
         ("ID,Email,Name,Your name,Friend,Friend2\n1,anon,,Ann,Bo,Cy\n2,anon,,Bo,Cy,\n3,anon,,Cy,Di,Ann\n", 4),
+        ("user,friend,name\nAnn,Bo,e1\nBo,Cy,e2\nCy,Ann,e3\n", 3),
         ("source,target\nHall,Hall & Oates\nOates,Hall & Oates\n", 2),
     ],
-    ids=["few answers", "other separators", "friends' ages", "counts of friends", "an empty Name", "a band"],
+    ids=["few answers", "other separators", "friends' ages", "counts of friends", "an empty Name", "edges' names", "a band"],
 )  # fmt: skip
 def test_only_neighbours_are_taken_for_neighbours(read, text, expected):
     assert read("g.csv", text).m == expected

@@ -46,11 +46,12 @@ def find_wide(columns: Sequence[Column]) -> Wide | None:
     table = max(tables, key=lambda t: (any(t.key is one for one, _ in plain), _likelihood(t)))
     if plain and not _goes_on_from(table, *plain[0]):
         # The header names two ends, so any more vertices are beside an edge.
+        tail, head = plain[0]
+        ends = Column(0, "", [*tail.cells, *head.cells])
         others = [c for c in (table.key, *table.lists) if c not in plain[0]]
-        is_chance = _meets_by_chance(table.key) and not any(
-            separator_in(c, table.key) for c in others
-        )
-        return None if is_chance else Wide(plain[0][0], [plain[0][1], *others], is_sure=False)
+        others = [c for c in others if _holds_such(_members(c, ends), ends, ends.labels)]
+        is_chance = _meets_by_chance(ends) and not any(separator_in(c, ends) for c in others)
+        return Wide(tail, [head, *others], is_sure=False) if others and not is_chance else None
     odds = _odds(table)
     return None if odds == "no" else table._replace(is_sure=odds == "sure")
 
@@ -154,7 +155,7 @@ def _members(column: Column, key: Column) -> Column:
 def _holds_such(column: Column, key: Column, known: frozenset[str]) -> bool:
     """Whether it holds labels like the key's. Ages are ids too, but are spread otherwise."""
     share = len(column.labels & known) / max(1, len(column.labels))
-    if not key.is_numbered:
+    if not (key.is_numbered and column.is_numbered):
         return share >= 1 / 4 and len(column.labels & known) >= min(2, len(column.labels))
     if share < (1 / 2 if _meets_by_chance(key) else 1 / 4):
         return False
