@@ -51,12 +51,13 @@ class _WithPlainErrors(ModelMetaclass):
         try:
             return super().__call__(*args, **fields)
         except ValidationError as error:
-            raise FieldError.of(error.title, error.errors()) from None
+            plain = FieldError.of(error.title, error.errors())
         except TypeError as error:
             if not str(error).startswith("BaseModel.__init__() takes 1"):
                 raise
             advice = "give each argument by its name, as in epsilon=0.5"
             raise WrongTypeError(f"Bad {cls.__name__}: {advice}.") from None
+        raise plain  # Without pydantic's error as its context, which Dask would fail to unpickle.
 
 
 class Model(BaseModel, metaclass=_WithPlainErrors):
