@@ -135,6 +135,7 @@ class InputWarning(UserWarning):
         ...     try:
         ...         load_graph([("a", "b"), ("b", "NA")])
         ...     except InputWarning as warning:
-        ...         print(str(warning)[:72])
+        ...         print(warning)  # doctest: +NORMALIZE_WHITESPACE
         Check the graph: 'NA' may mark a missing endpoint, but is a vertex here.
+        If it does, say missing='NA'.
     """

@@ -163,7 +163,7 @@ def read_true_graph(
 
     graph = read_and_describe(found, json=json)
     numbered = aligned(graph, transcript.header.vertices)
-    _print_doubts(numbered.notes[len(graph.notes) :])
+    print_doubts(numbered.notes[len(graph.notes) :])
     return numbered.toggled(*toggle) if toggle else numbered
 
 
@@ -172,14 +172,17 @@ def print_what_was_read(what: str, notes: Sequence[str], *, json: bool) -> None:
 
     assumed = dict.fromkeys(note for note in notes if not isinstance(note, Doubt))
     print_line(f"Read {what}: {'; '.join(assumed)}.", sys.stderr if json else sys.stdout)
-    _print_doubts([note for note in notes if isinstance(note, Doubt)])
+    print_doubts(notes)
 
 
-def _print_doubts(doubts: Sequence[str]) -> None:
+def print_doubts(notes: Iterable[object]) -> None:
+    """Those of the notes that are doubts, each on a line of its own."""
+    from ledp_sim.reading import Doubt
+
     sys.stdout.flush()
-    for doubt in dict.fromkeys(doubts):
+    for doubt in dict.fromkeys(note for note in notes if isinstance(note, Doubt)):
         # A full stop would be copied along with a flag.
-        print_line(f"Warning: {doubt}{'' if 'say --' in doubt else '.'}", sys.stderr)
+        print_line(f"Warning: {doubt}{'' if doubt.has_flag else '.'}", sys.stderr)
 
 
 @contextmanager

@@ -22,6 +22,7 @@ from ledp_sim.cli.options import (
     switch,
 )
 from ledp_sim.cli.printing import (
+    print_doubts,
     print_line,
     print_table,
     print_text,
@@ -177,8 +178,7 @@ def sweep(
 def _print_start(file: "SweepFile", out: str, total: int, *, resume: bool) -> None:
     if file.is_resumed:
         print_text(f"Resuming: {len(file.kept):,} of {count(total, 'run')} done.")
-        if file.doubt:
-            print_line(f"Warning: {file.doubt}", sys.stderr)
+        print_doubts([file.doubt])
     elif resume:
         print_text(f"There is no {quoted_path(out)} to resume, so all runs are new.")
     if file.replaces:

@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
-from ledp_sim.datatypes.text import did_you_mean, printable
+from ledp_sim.datatypes.text import nearest, printable, quoted
 from ledp_sim.errors import ArgumentError, InputError
 
 NAME = r"^[a-z][a-z0-9_]{0,39}$"
@@ -58,8 +58,8 @@ def first_problem(error: ValidationError) -> str:
     place = ".".join(map(str, problem["loc"]))
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
     message = _IN_WORDS.get(problem["type"]) or _IN_WORDS.get(message.rpartition(" ")[2], message)
-    if problem["type"] == "extra_forbidden" and (near := did_you_mean(place, missing)):
-        message += f", though {near.split()[-1][:-1]} is"
+    if problem["type"] == "extra_forbidden" and (near := nearest(place, missing)):
+        message += f", though {quoted(near)} is"
     elif isinstance(kind := problem["input"], type) and problem["type"] != "extra_forbidden":
         message = f"is the class {kind.__name__}. Make an object of it, as in {kind.__name__}(...)"
     return printable(f"{place} {message}".strip()[:300])

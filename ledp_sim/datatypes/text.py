@@ -81,9 +81,14 @@ def did_you_mean(word: object, known: Iterable[str]) -> str:
     >>> did_you_mean("Karat", ["kite", "karate"]), did_you_mean("x", ["kite"])
     (" Did you mean 'karate'?", '')
     """
+    near = nearest(word, known)
+    return "" if near is None else f" Did you mean {quoted_path(near)}?"
+
+
+def nearest(word: object, known: Iterable[str]) -> str | None:
     spelling = {each.casefold(): each for each in itertools.islice(known, _MOST_COMPARED)}
     near = difflib.get_close_matches(str(word)[:200].casefold(), spelling, n=1, cutoff=0.7)
-    return f" Did you mean {quoted_path(spelling[near[0]])}?" if near else ""
+    return spelling[near[0]] if near else None
 
 
 def place_of_label(label: object, labels: Sequence[str], holder: str) -> int:

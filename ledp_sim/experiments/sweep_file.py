@@ -23,8 +23,9 @@ from ledp_sim.experiments.sweep import Row, Trial, columns_of, unprinted
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.output import GrowingFile, versions_of
 from ledp_sim.files.source import PathLike, open_source
-from ledp_sim.files.table import csv_cell, csv_line
+from ledp_sim.files.table import csv_cell, csv_line, form_of
 from ledp_sim.graph.graph import Graph
+from ledp_sim.reading import Doubt
 from ledp_sim.usercode.loading import home_of
 from ledp_sim.versions import __version__
 
@@ -102,7 +103,7 @@ class SweepFile:
     """
 
     def __init__(self, target: PathLike, ids: RunIds, *, resume: bool, redo: bool) -> None:
-        if Path(target).suffix.lower() == ".xlsx":
+        if form_of(target) == "xlsx":
             raise InputError(
                 "A sweep saves its rows as CSV, one by one. Give a name ending in .csv."
             )
@@ -120,7 +121,6 @@ class SweepFile:
         newest = {place: file for file in reversed(files) for place in file.rows}
         outdated = {p: file.outdated[p] for p, file in newest.items() if p in file.outdated}
         self.kept = {p: file.rows[p] for p, file in newest.items() if not (redo and p in outdated)}
-        self.outdated = len(outdated)
         self._old_seals = {} if redo else outdated
         self.is_resumed = bool(own)
         # Whether the target has something that is lost when this sweep ends.
@@ -136,14 +136,15 @@ class SweepFile:
         return self._file.path
 
     @property
-    def doubt(self) -> str | None:
+    def doubt(self) -> Doubt | None:
         if not self._old_seals:
             return None
-        return (
-            f"{count(self.outdated, 'kept row')} may not be what this sweep would give now: the "
-            "file was edited or saved by a spreadsheet, or the code, the version or the graphs "
-            "have changed. To run those again, say --redo"
+        text = (
+            f"{count(len(self._old_seals), 'kept row')} may not be what this sweep would give now: "
+            "the file was edited or saved by a spreadsheet, or the code, the version or the graphs "
+            "have changed. To run those again, say"
         )
+        return Doubt(text, redo=True)
 
     def _earlier(self, path: Path) -> _Earlier:
         rows, outdated, strangers = {}, {}, []

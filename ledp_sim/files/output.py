@@ -6,7 +6,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
@@ -36,9 +36,12 @@ def reserved(outputs: Sequence[PathLike | None], inputs: Iterable[object] = ()) 
     check_outputs(outputs, inputs)
     with ExitStack() as stack:
         for path in (Path(output) for output in outputs if output is not None):
-            if not _is_device(path):
-                stack.enter_context(locked(path))
+            stack.enter_context(_lock_on(path))
         yield
+
+
+def _lock_on(path: Path) -> AbstractContextManager[None]:
+    return nullcontext() if _is_device(path) else locked(path)
 
 
 def _problem_with(path: Path, used: Sequence[Path]) -> str | None:
@@ -113,7 +116,7 @@ def open_output(name: PathLike, *, keep_partial: bool = False) -> Iterator[Outpu
     With `keep_partial`, what was written stays readable at its `path` after a failure or a kill.
     """
     target = Path(name)
-    with nullcontext() if _is_device(target) else locked(target):
+    with _lock_on(target):
         with _reporting(target):
             path, handle = _open(target, in_place=keep_partial and not target.exists())
         try:

@@ -1,14 +1,12 @@
 """Notes on a graph that may have been read wrongly. Python's users get them as warnings."""
 
-import inspect
 import shlex
-import traceback
-import warnings
 from collections.abc import Iterable
 from typing import Self
 
 from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import InputWarning
+from ledp_sim.usercode.blame import warn_caller
 
 
 class Doubt(str):
@@ -21,11 +19,13 @@ class Doubt(str):
     """
 
     in_python: str
+    has_flag: bool
 
     def __new__(cls, text: str, **remedy: object) -> Self:
         flags = [flag for name, value in remedy.items() for flag in _flags(name, value)]
         doubt = super().__new__(cls, " ".join([text, *flags]))
         doubt.in_python = " ".join([text, *(f"{name}={value!r}" for name, value in remedy.items())])
+        doubt.has_flag = bool(flags)
         return doubt
 
 
@@ -45,8 +45,4 @@ def miscounted(declared: int, found: int) -> Doubt:
 
 def warn_of(notes: Iterable[str]) -> None:
     for doubt in dict.fromkeys(note for note in notes if isinstance(note, Doubt)):
-        here = traceback.walk_stack(inspect.currentframe())
-        callers = (frame.f_globals.get("__name__", "") for frame, _ in here)
-        outside = (not name.startswith(("ledp_sim", "asyncio", "contextlib")) for name in callers)
-        level = next((level for level, found in enumerate(outside, start=1) if found), 1)
-        warnings.warn(f"Check the graph: {doubt.in_python}.", InputWarning, stacklevel=level)
+        warn_caller(f"Check the graph: {doubt.in_python}.", InputWarning)

@@ -162,7 +162,9 @@ def load_graph(
 
 
 def _as_labels(given: Any) -> list[str]:
-    return as_cells(given if is_collection(given) else [] if given is None else [given])
+    if given is None:
+        return []
+    return as_cells(given if is_collection(given) else [given])
 
 
 def locate(

@@ -64,9 +64,8 @@ def lookalikes(words: Sequence[str], numbers: Ints) -> list[list[str]]:
     forms = folded.split("\0")[1:-1]
     groups = defaultdict(list)
     for word, form in zip(words, forms, strict=True):
-        groups[
-            form + "\0".join(["", *_BEFORE_A_GAP.findall(word)]) if " " in word else form
-        ].append(word)
+        gaps = _BEFORE_A_GAP.findall(word) if " " in word else []
+        groups["\0".join([form, *gaps])].append(word)
     naturals = np.array(list(map(int, filter(_NATURAL.fullmatch, groups))), dtype=np.int64)
     for number in np.intersect1d(naturals, numbers).tolist():
         groups[str(number)].append(str(number))

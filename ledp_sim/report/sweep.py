@@ -1,7 +1,6 @@
 """A sweep as people use it: its rows, and the files that are made from them."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from numbers import Real
 from typing import Any
@@ -23,10 +22,10 @@ from ledp_sim.report.means import Means, check_measures, means_of, measures_in, 
 from ledp_sim.report.sweep_plot import SweepPlot
 from ledp_sim.report.tables import check_table, write_means
 from ledp_sim.usercode.arguments import checks_arguments
+from ledp_sim.usercode.blame import warn_caller
 from ledp_sim.vertex.noise import checked_seed
 
 _EPSILONS = (0.25, 0.5, 1, 2, 4, 8)
-_CALLER = 3  # The frame that a warning names, above `sweep` and its check of arguments.
 
 
 class Sweep:
@@ -227,17 +226,17 @@ def sweep(
         plan = Sweep(loaded, protocols, grid, trials, seed, against, chosen)
         file = None if out is None else plan.open_file(out, resume=resume, redo=redo)
         if file and file.doubt:
-            warnings.warn(file.doubt.replace("--redo", "redo=True."), stacklevel=_CALLER)
+            warn_caller(f"{file.doubt.in_python}.")
         plan.run(jobs, file)
         for failure in plan.failures():
-            warnings.warn(failure, stacklevel=_CALLER)
+            warn_caller(failure)
         try:
             if table is not None:
                 write_means(plan.means(), table)
             if plot is not None:
                 plan.plot(plot)
         except InputError as error:  # To raise it would lose the rows.
-            warnings.warn(f"No table or plot was made. {error}", stacklevel=_CALLER)
+            warn_caller(f"No table or plot was made. {error}")
     return [row for cell in plan.cells() for row in cell]
 
 

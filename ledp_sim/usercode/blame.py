@@ -5,6 +5,7 @@ import os
 import re
 import sysconfig
 import traceback
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -64,6 +65,15 @@ def located_message(error: BaseException) -> str | None:
         if is_users(file) and file.endswith(".py"):
             return f"{_place(file, line)}: {cause_of(error)}"
     return None
+
+
+def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
+    """A warning that names the line which called ledp-sim, however deep in it this is."""
+    here = traceback.walk_stack(inspect.currentframe())
+    callers = (frame.f_globals.get("__name__", "") for frame, _ in here)
+    outside = (not name.startswith(("ledp_sim", "asyncio", "contextlib")) for name in callers)
+    level = next((level for level, found in enumerate(outside, start=1) if found), 1)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def place_and_cause(error: BaseException) -> str:

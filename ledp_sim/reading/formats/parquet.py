@@ -50,8 +50,6 @@ class _Table:
 
     def batches(self, names: Sequence[str], size: int) -> Iterator[tuple[int, list[Any]]]:
         """These columns, a lot at a time, with the number of rows before each lot."""
-        import pyarrow as pa
-
         stored = [name for name in names if name in self._stored] or self._stored[:1]
         row = 0
         left = allowance(self._size)
@@ -60,10 +58,15 @@ class _Table:
             if left < 0:
                 raise InputError(TOO_LARGE)
             rows = slice(row, row + batch.num_rows)
-            given = {name: pa.array(self._ranges[name][rows]) for name in self._ranges}
-            given |= {name: pa.repeat(self.fixed[name], batch.num_rows) for name in self.fixed}
-            yield row, [batch[name] if name in stored else given[name] for name in names]
+            yield row, [self._column(name, batch, rows) for name in names]
             row = rows.stop
+
+    def _column(self, name: str, batch: Any, rows: slice) -> Any:
+        import pyarrow as pa
+
+        if name in self.fixed:
+            return pa.repeat(self.fixed[name], batch.num_rows)
+        return pa.array(self._ranges[name][rows]) if name in self._ranges else batch[name]
 
     def first_rows(self, names: Sequence[str], size: int) -> list[Sequence[str]]:
         return _as_rows(next(self.batches(names, size), (0, []))[1])

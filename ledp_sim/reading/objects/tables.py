@@ -214,7 +214,9 @@ def frame_as_matrix(
 
 def _as_entries(column: Any) -> Any:
     """As numbers, if it holds words such as yes and no."""
-    cells = as_cells(column) if column.dtype.kind in "OU" else ["1"]
+    if column.dtype.kind not in "OU":
+        return column
+    cells = as_cells(column)
     entries = list(map(entry, cells))
     return column if None in entries or any(map(is_quantity, cells)) else np.array(entries)
 

@@ -12,7 +12,7 @@ from ledp_sim.errors import InputError
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names, other_tables
-from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
+from ledp_sim.reading.tables.evidence import Column, Pair, pairs_of, positions_of
 from ledp_sim.reading.tables.wide import Wide, find_wide
 
 _IS_WIDE = "each row lists a vertex's neighbours"
@@ -26,14 +26,13 @@ class _Choice(NamedTuple):
 
 def choose_endpoints(
     header: Sequence[str] | None,
-    rows: Sequence[Sequence[str]],
+    columns: list[Column],
     options: ReadOptions,
     notes: list[str],
     first_two: bool,
     wide: Wide | None,
 ) -> tuple[int, int]:
     """As for `plan_table`. `wide` is another way to read the table, which is less than sure."""
-    columns = columns_of(header, rows)
     if len(columns) < 2:
         if header:
             raise InputError(f"it has the one column {quoted(header[0])}, and an edge needs two.")
@@ -51,7 +50,7 @@ def choose_endpoints(
         if not (rival or pair.meets_well or leading.one.counts_rows) and leading.meets_well:
             rival = leading
 
-    everything = tuple(end + 1 for end in wide.ends) if wide else ()
+    everything = positions_of([wide.key, *wide.lists]) if wide else ()
     if must_ask and not titled and (options.format or options.bipartite):
         first = Pair(*candidates[:2])  # The user vouches for the convention.
         if pair != first:
@@ -70,8 +69,8 @@ def choose_endpoints(
         )
         notes.append(Doubt(text, columns=everything))
     elif rival:
-        places = tuple(column.place + 1 for column in rival.columns)
-        notes.append(Doubt(f"the endpoints may be {rival}. If so, say", columns=places))
+        text = f"the endpoints may be {rival}. If so, say"
+        notes.append(Doubt(text, columns=positions_of(rival.columns)))
     other_tables.check_pair(pair, options, notes)
     return pair.one.place, pair.other.place
 

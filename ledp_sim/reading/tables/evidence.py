@@ -180,5 +180,10 @@ def columns_of(header: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> l
     ]
 
 
+def positions_of(columns: Iterable[Column]) -> tuple[int, ...]:
+    """As --columns takes them."""
+    return tuple(column.place + 1 for column in columns)
+
+
 def pairs_of(columns: Sequence[Column]) -> list[Pair]:
     return [Pair(*two) for two in itertools.combinations(columns[:MOST_COLUMNS], 2)]

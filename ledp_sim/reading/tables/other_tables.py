@@ -49,8 +49,7 @@ def _has_labels_on_two_sides(columns: Sequence[Column]) -> bool:
     top = {
         column.name or column.cells[0]
         for column in columns[1:]
-        if 2 * sum(entry(cell) is not None for cell in column.cells if cell)
-        >= sum(map(bool, column.cells))
+        if 2 * sum(entry(cell) is not None for cell in column.cells if cell) >= column.filled
     }
     return len(top & side.labels) > max(1, min(len(side.cells), len(columns)) / 2)
 

@@ -17,7 +17,7 @@ from ledp_sim.reading.odd_rows import kind_of
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names, other_tables
 from ledp_sim.reading.tables.endpoints import choose_endpoints
-from ledp_sim.reading.tables.evidence import MOST_COLUMNS, Column, columns_of
+from ledp_sim.reading.tables.evidence import MOST_COLUMNS, Column, columns_of, positions_of
 from ledp_sim.reading.tables.lists import pieces, separator_in
 from ledp_sim.reading.tables.wide import Wide, find_wide
 
@@ -97,6 +97,7 @@ def plan_table(
 ) -> Plan:
     """`rows` are the first ones. With `first_two`, unfamiliar names count as no names."""
     columns = columns_of(header or [""] * max(map(len, rows), default=0), rows)
+    compared = columns if header else columns[:MOST_COLUMNS]
     where = None
     if options.where is not None and (options.where != "none" or "none" in (header or ())):
         where = names.place_of_column(header or [], options.where)
@@ -120,11 +121,11 @@ def plan_table(
         wide = Wide(key, lists)
     elif len(columns) > 1:
         if not names.plain_ends(header or []):
-            other_tables.refuse_matrix(columns if header else columns[:MOST_COLUMNS])
+            other_tables.refuse_matrix(compared)
         wide = find_wide([c for c in columns if c.place != where]) if may_be_wide else None
 
     if not (wide and wide.is_sure):
-        return Plan(choose_endpoints(header, rows, options, notes, first_two, wide), where)
+        return Plan(choose_endpoints(header, compared, options, notes, first_two, wide), where)
     separators = {column.place: separator_in(column, wide.key) for column in wide.lists}
     nobody = {*MISSING, ".", "?"} - {cell.lower() for cell in wide.key.cells if cell}
     plan = Plan(wide.ends, where, separators, frozenset(nobody))
@@ -136,9 +137,8 @@ def _doubts_about_wide(wide: Wide, lists: Sequence[list[str]], options: ReadOpti
     """`lists` are the neighbours in each row."""
     doubts: list[str] = []
     if wide.perhaps:
-        more = (*wide.ends, *(column.place for column in wide.perhaps))
         text = f"column {wide.perhaps[0]} may hold neighbours too, but was ignored. If so, say"
-        doubts.append(Doubt(text, columns=tuple(place + 1 for place in more)))
+        doubts.append(Doubt(text, columns=positions_of([wide.key, *wide.lists, *wide.perhaps])))
     if options.bipartite:
         return doubts
     if wide.key.labels.isdisjoint(chain(*lists)):
