@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -240,7 +241,7 @@ def audit(
         >>> found.verdict, found.max_loss
         ('broken', inf)
     """
-    if top < 0:
+    if not isinstance(top, Integral) or top < 0:
         raise InputError(f"top must be a number of pairs, not {quoted(top)}.")
     if out is not None:
         check_outputs([out], [transcript, graph, *files_of(protocol)])

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from ledp_sim.datatypes.text import count, printable, quoted_path, shortened
+from ledp_sim.files.table import form_of
 
 if TYPE_CHECKING:
     from ledp_sim.board import Board
@@ -76,10 +77,12 @@ def first_few(labels: Sequence[object]) -> str:
     return f"{shown} and {more:,} more" if more > 0 else shown
 
 
-def print_written(*paths: str | None, table: str | None = None, remark: str = "") -> None:
-    """`table` is the one that holds CSV unless its name asks for JSON or a workbook."""
-    plain = ("", ".csv", ".txt", ".json", ".xlsx")
-    hides_csv = table is not None and Path(table).suffix.lower() not in plain
+def print_written(
+    *paths: str | None, table: str | None = None, always_csv: bool = False, remark: str = ""
+) -> None:
+    """`table` is the one that may hold CSV under a name that does not say so."""
+    is_csv = table is not None and (always_csv or form_of(table) == "csv")
+    hides_csv = is_csv and Path(table or "").suffix.lower() not in ("", ".csv", ".txt")
     names = [
         quoted_path(path) + (" (as CSV)" if path == table and hides_csv else "")
         for path in paths

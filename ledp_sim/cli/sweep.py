@@ -167,7 +167,7 @@ def sweep(
         tables.write_means(means, path)
     for path in pictures:
         plan.plot(path)
-    print_written(*written, table=out, remark=why_no_plot)
+    print_written(*written, table=out, always_csv=True, remark=why_no_plot)
     if failures := plan.failures():
         for failure in failures[:_MOST_FAILURES]:
             print_line(f"Error: {failure}", sys.stderr)

@@ -211,6 +211,8 @@ def sweep(
         plots.check_plottable(plot)
     if table is not None:
         check_table(table)
+    if not isinstance(settings, Mapping | None):
+        raise InputError('settings must be a dictionary, such as {"epsilon": [1, 2]}.')
     if (resume or redo) and out is None:
         raise InputError("To resume a sweep, give its file as out.")
     if not isinstance(graphs, Mapping):

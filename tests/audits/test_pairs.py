@@ -113,8 +113,9 @@ def test_labels_stay_text_and_inputs_stay_whole(tmp_path):
     assert {*table.u, *table.v} == {"'=1+1", "'@x", 'a,"b'}
     with pytest.raises(InputError, match="already reads"):
         audit(path, graph, out=path)
-    with pytest.raises(InputError, match="number of pairs"):
-        audit(run, graph, top=-1)
+    for top in (-1, 2.5):
+        with pytest.raises(InputError, match="number of pairs"):
+            audit(run, graph, top=top)
 
 
 def test_steps_that_cancel_have_no_costliest_round():

@@ -96,6 +96,8 @@ def test_out_writes_what_the_name_says_or_says_what_it_wrote(cli):
     records = json.loads(Path("o.json").read_text())
     assert {row["vertex"]: row["core"] for row in records} == simulate("kite", seed=1).cores
     assert "'o.dat' (as CSV)" in cli("exact", "kite", "--out", "o.dat").out
+    swept = cli("sweep", "kite", "--protocol", "degree", "--trials", 1, "--out", "s.json")
+    assert "'s.json' (as CSV)" in swept.out
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,8 @@ def test_a_sweep_from_python_plots_error_against_rounds(tmp_path, monkeypatch):
     assert drawn[1].lines == {"levels": [(row["rounds"], [row["mean_error"]]) for row in rows]}
     with pytest.raises(InputError, match="no values"):
         sweep("kite", settings={"eta": []})
+    with pytest.raises(InputError, match="must be a dictionary"):
+        sweep("kite", settings=[])
 
 
 @pytest.mark.parametrize(
