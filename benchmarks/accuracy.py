@@ -11,7 +11,7 @@ from benchmarks.tables import header, row
 from ledp_sim import Cores, Graph, InputError, evaluate, load_graph, simulate
 from ledp_sim.experiments.scores import score_cores
 from ledp_sim.graph.exact import core_numbers
-from ledp_sim.report.plots import Panel, plot
+from ledp_sim.sweeps.plots import Panel, plot
 
 FAMILIES = (
     *("power-law:20000,20", "nested:6000,80", "uniform:20000,6", "uniform:20000,40"),

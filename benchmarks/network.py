@@ -5,7 +5,7 @@ from statistics import mean
 
 from benchmarks.tables import header, row
 from ledp_sim import load_graph, simulate, sweep
-from ledp_sim.report.plots import Panel, plot
+from ledp_sim.sweeps.plots import Panel, plot
 
 PROTOCOLS = ("peel", "levels-stepped", "two-round")
 SHARES = (0, 0.05, 0.1, 0.15, 0.2)

@@ -6,7 +6,7 @@ from statistics import mean
 from benchmarks.tables import header, row
 from ledp_sim import load_graph, simulate
 from ledp_sim.protocols.levels import group_length
-from ledp_sim.report.plots import Panel, plot
+from ledp_sim.sweeps.plots import Panel, plot
 
 SIZES = (100, 1000, 10_000, 100_000)
 CURVES = {

@@ -9,12 +9,6 @@ from .audits.whole_runs import audit_protocol as audit_protocol
 from .board import Board as Board
 from .curator.verification import rewind as rewind
 from .curator.verification import verify as verify
-from .engines.interaction import interact as interact
-from .engines.run import Run as Run
-from .engines.simulation import densest as densest
-from .engines.simulation import order as order
-from .engines.simulation import simulate as simulate
-from .engines.simulation import simulate_async as simulate_async
 from .errors import AbortedError as AbortedError
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
@@ -26,6 +20,7 @@ from .experiments.evaluation import evaluate as evaluate
 from .experiments.evaluation import exact_cores as exact_cores
 from .experiments.explanation import explain as explain
 from .graph.graph import Graph as Graph
+from .interaction.interact import interact as interact
 from .protocols.catalogue import list_protocols as list_protocols
 from .protocols.estimators.counts import denoise as denoise
 from .protocols.protocol import Protocol as Protocol
@@ -44,7 +39,12 @@ from .randomizers.threshold_value import ThresholdValue as ThresholdValue
 from .reading import load_graph as load_graph
 from .report.page import replay as replay
 from .report.page import write_report as write_report
-from .report.sweep import sweep as sweep
+from .runs.run import Run as Run
+from .runs.simulation import densest as densest
+from .runs.simulation import order as order
+from .runs.simulation import simulate as simulate
+from .runs.simulation import simulate_async as simulate_async
+from .sweeps.sweep import sweep as sweep
 from .transcript.outcomes import Cores as Cores
 from .transcript.outcomes import Data as Data
 from .transcript.outcomes import Number as Number

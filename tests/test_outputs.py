@@ -50,7 +50,7 @@ def test_a_sweep_holds_its_file_against_another_thread(tmp_path, monkeypatch):
             refusals.append(thread.submit(simulate, "kite", transcript=out).exception())
         return simulate(*args, **options)
 
-    monkeypatch.setattr("ledp_sim.experiments.trials.simulate", meanwhile)
+    monkeypatch.setattr("ledp_sim.sweeps.trials.simulate", meanwhile)
     assert len(sweep("kite", "degree", {"epsilon": 1}, trials=2, out=out)) == 2
     assert list(map(type, refusals)) == [InputError] * 2
 

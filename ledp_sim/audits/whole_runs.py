@@ -21,11 +21,11 @@ from ledp_sim.audits.verdict import (
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import header_for
 from ledp_sim.curator.settings import ProtocolLike, choose_protocol
-from ledp_sim.engines.simulation import simulate
 from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.graph.generators import nested, power_law
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.runs.simulation import simulate
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.arguments import checks_arguments

@@ -9,7 +9,7 @@ from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from ledp_sim.engines.run import Run
+    from ledp_sim.runs.run import Run
 
 _SMALL = "clubs"
 _LARGE = "nested"
@@ -44,9 +44,9 @@ def demo(
     import secrets
     import shlex
 
-    from ledp_sim.engines.simulation import simulate
     from ledp_sim.report.page import write_report
     from ledp_sim.report.tour import write_tour
+    from ledp_sim.runs.simulation import simulate
 
     try:
         Path(folder, _SMALL).mkdir(parents=True, exist_ok=True)
@@ -133,9 +133,9 @@ def _compare_on_the_small_graph(runs: dict[tuple[str, int], "Run"]) -> None:
 
 
 def _compare_on_a_larger_graph(folder: str, seed: int | None) -> None:
-    from ledp_sim.engines.simulation import simulate
     from ledp_sim.experiments.evaluation import evaluate
     from ledp_sim.reading import load_graph
+    from ledp_sim.runs.simulation import simulate
 
     graph = load_graph(_LARGE)
     figures = {}

@@ -39,8 +39,8 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from ledp_sim.engines.run import Run
     from ledp_sim.graph.graph import Graph
+    from ledp_sim.runs.run import Run
 
 _COMMANDS_FOR = {"subgraph": ["densest"], "ordering": ["order"], "number": ["run", "triangles"]}
 
@@ -117,10 +117,10 @@ def run(
     from ledp_sim.curator.settings import choose_protocol, files_of
     from ledp_sim.engines.conditions import Conditions
     from ledp_sim.engines.launch import EngineChoice
-    from ledp_sim.engines.simulation import simulate
     from ledp_sim.graph.graph import Graph
     from ledp_sim.protocols.catalogue import preset_that_counts
     from ledp_sim.reading import GraphFiles
+    from ledp_sim.runs.simulation import simulate
 
     command = str(context.info_name)
     if command == "triangles" and protocol == "peel":

@@ -7,8 +7,8 @@ from ledp_sim.cli.printing import first_few, print_fields, print_text
 from ledp_sim.datatypes.text import count, figure, printable, quoted
 
 if TYPE_CHECKING:
-    from ledp_sim.engines.run import Run
     from ledp_sim.protocols.protocol import Guarantee
+    from ledp_sim.runs.run import Run
     from ledp_sim.transcript.outcomes import Outcome
     from ledp_sim.transcript.transcript import Transcript
 

@@ -34,9 +34,9 @@ from ledp_sim.datatypes.text import count, quoted_path
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from ledp_sim.experiments.sweep import Trial
-    from ledp_sim.experiments.sweep_file import SweepFile
-    from ledp_sim.report.means import Means
+    from ledp_sim.sweeps.csv_file import SweepFile
+    from ledp_sim.sweeps.means import Means
+    from ledp_sim.sweeps.plan import Trial
 
 _MOST_FAILURES = 5
 
@@ -112,8 +112,8 @@ def sweep(
     It runs every combination of graph, protocol, epsilon and parameter. Not private.
     """
     from ledp_sim.files.output import check_outputs
-    from ledp_sim.report import plots, tables
-    from ledp_sim.report.sweep import Sweep, files_read
+    from ledp_sim.sweeps import plots, tables
+    from ledp_sim.sweeps.sweep import Sweep, files_read
 
     settings = _split_at_commas(protocols or ["peel,levels"])
     grid = _grid(set_, epsilons)

@@ -1,1 +1,1 @@
-"""How good a result is: scores against the exact answer, and sweeps over settings."""
+"""How good a result is: scores against the exact answer, explanations and comparisons."""

@@ -7,11 +7,11 @@ from collections.abc import Hashable
 from typing import Any
 
 from ledp_sim.curator.settings import ProtocolLike, known_protocol
-from ledp_sim.engines.run import Run
 from ledp_sim.errors import InputError
 from ledp_sim.experiments.scores import score
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.reading import aligned, load_graph
+from ledp_sim.runs.run import Run
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.usercode.arguments import checks_arguments
 

@@ -1,1 +1,1 @@
-"""Pictures: the HTML replay and the plots."""
+"""The HTML pages: the replay and the tour."""

@@ -10,7 +10,6 @@ import numpy as np
 from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol, resolve
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.engines.run import Run
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.files.output import check_outputs, write_file
@@ -22,6 +21,7 @@ from ledp_sim.report.bundle import page_of
 from ledp_sim.report.noise import noise_data
 from ledp_sim.report.private import graph_data, private_data
 from ledp_sim.report.public import public_data
+from ledp_sim.runs.run import Run
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.arguments import checks_arguments

@@ -55,8 +55,8 @@ def test_the_same_seed_gives_the_same_bytes_by_hand(name):
 
 def test_a_sweep_resumes_with_every_row_of_its_file(tmp_path, monkeypatch):
     # Another version would run the rows again, and so hide that it could not read them.
-    monkeypatch.setattr("ledp_sim.experiments.sweep_file.__version__", "0.3.0")
-    monkeypatch.delattr("ledp_sim.experiments.trials.simulate")
+    monkeypatch.setattr("ledp_sim.sweeps.csv_file.__version__", "0.3.0")
+    monkeypatch.delattr("ledp_sim.sweeps.trials.simulate")
     out = shutil.copy(FOLDER / "sweep.csv", tmp_path / "sweep.csv")
     assert len(sweep(**SWEEP, out=out, resume=True)) == 32
     assert out.read_bytes() == (FOLDER / "sweep.csv").read_bytes()

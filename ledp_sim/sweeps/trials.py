@@ -7,13 +7,13 @@ from numbers import Integral
 from typing import Any
 
 from ledp_sim.datatypes.text import quoted
-from ledp_sim.engines.simulation import simulate
 from ledp_sim.errors import InputError
 from ledp_sim.experiments.evaluation import evaluate
-from ledp_sim.experiments.processes import in_processes
 from ledp_sim.experiments.scores import beside_ours, key_of_exact
-from ledp_sim.experiments.sweep import COLUMNS, LATER_COLUMNS, Row, Trial
 from ledp_sim.graph.graph import Graph
+from ledp_sim.runs.simulation import simulate
+from ledp_sim.sweeps.plan import COLUMNS, LATER_COLUMNS, Row, Trial
+from ledp_sim.sweeps.processes import in_processes
 from ledp_sim.transcript.outcomes import Number, Subgraph
 from ledp_sim.transcript.traffic import bytes_per_vertex
 from ledp_sim.usercode.sending import pickled

@@ -8,7 +8,7 @@ from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import write_file
 from ledp_sim.files.source import PathLike
-from ledp_sim.report.means import Line, Means
+from ledp_sim.sweeps.means import Line, Means
 
 _IN_LATEX = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},

@@ -6,12 +6,12 @@ from statistics import mean
 
 from ledp_sim.datatypes.text import count, printable, quoted
 from ledp_sim.errors import InputError
-from ledp_sim.experiments.sweep import Row, Trial
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.generators import GENERATORS
 from ledp_sim.graph.graph import Graph
-from ledp_sim.report import plots
-from ledp_sim.report.means import left_out, short_names, shown, title_of
+from ledp_sim.sweeps import plots
+from ledp_sim.sweeps.means import left_out, short_names, shown, title_of
+from ledp_sim.sweeps.plan import Row, Trial
 
 
 class SweepPlot:

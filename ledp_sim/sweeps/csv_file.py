@@ -19,13 +19,13 @@ import numpy as np
 
 from ledp_sim.datatypes.text import count, is_number, printable, quoted, quoted_path
 from ledp_sim.errors import InputError
-from ledp_sim.experiments.sweep import Row, Trial, columns_of, unprinted
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.output import GrowingFile, versions_of
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.files.table import csv_cell, csv_line, form_of
 from ledp_sim.graph.graph import Graph
 from ledp_sim.reading import Doubt
+from ledp_sim.sweeps.plan import Row, Trial, columns_of, unprinted
 from ledp_sim.usercode.loading import home_of
 from ledp_sim.versions import __version__
 

@@ -18,10 +18,10 @@ from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.curating import curate
 from ledp_sim.engines.launch import EngineChoice, launch
 from ledp_sim.engines.network import Network
-from ledp_sim.engines.run import Run
 from ledp_sim.files.output import reserved
 from ledp_sim.files.source import PathLike
 from ledp_sim.reading import GraphFiles, ReadOptions, locate
+from ledp_sim.runs.run import Run
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.records import Record

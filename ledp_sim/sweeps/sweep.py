@@ -8,19 +8,19 @@ from typing import Any
 from ledp_sim.curator.settings import ProtocolLike, files_of
 from ledp_sim.datatypes.text import count, quoted_path
 from ledp_sim.errors import InputError
-from ledp_sim.experiments.processes import with_its_place
-from ledp_sim.experiments.sweep import Row, Trial, columns_of, plan_trials
-from ledp_sim.experiments.sweep_file import RunIds, SweepFile
-from ledp_sim.experiments.trials import run_trials
 from ledp_sim.files.output import reserved
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import load_graph
-from ledp_sim.report import plots
-from ledp_sim.report.means import Means, check_measures, means_of, measures_in, short_names, shown
-from ledp_sim.report.sweep_plot import SweepPlot
-from ledp_sim.report.tables import check_table, write_means
+from ledp_sim.sweeps import plots
+from ledp_sim.sweeps.csv_file import RunIds, SweepFile
+from ledp_sim.sweeps.figure import SweepPlot
+from ledp_sim.sweeps.means import Means, check_measures, means_of, measures_in, short_names, shown
+from ledp_sim.sweeps.plan import Row, Trial, columns_of, plan_trials
+from ledp_sim.sweeps.processes import with_its_place
+from ledp_sim.sweeps.tables import check_table, write_means
+from ledp_sim.sweeps.trials import run_trials
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.usercode.blame import warn_caller
 from ledp_sim.vertex.noise import checked_seed

@@ -12,7 +12,7 @@ import pytest
 from pydantic import Field
 
 from ledp_sim import CountQuery, InputError, Number, Protocol, sweep
-from ledp_sim.experiments import trials
+from ledp_sim.sweeps import trials
 
 MINE = """
 import os
@@ -44,7 +44,7 @@ def runs(monkeypatch):
         return simulate(graph, protocol, **options)
 
     monkeypatch.setattr(trials, "simulate", counted)
-    monkeypatch.setattr("ledp_sim.report.plots.plot", lambda *_: None)
+    monkeypatch.setattr("ledp_sim.sweeps.plots.plot", lambda *_: None)
     return names
 
 
@@ -202,7 +202,7 @@ def test_unseeded_rows_outlast_a_new_version_a_spreadsheet_and_another_path(cli,
     before = pd.read_csv("sweep.csv")
     saved = before.to_csv(index=False, float_format="%.6g").replace("True", "TRUE")
     Path("sweep.csv").write_text(saved.rstrip())
-    monkeypatch.setattr("ledp_sim.experiments.sweep_file.__version__", "99")
+    monkeypatch.setattr("ledp_sim.sweeps.csv_file.__version__", "99")
     runs.clear()
     done = cli("sweep", "./g.txt", "--protocols", "./mine.py:Mine", *words)
     assert ("5 of 5 runs done" in done.out, "--redo" in done.err, runs) == (True, True, [])

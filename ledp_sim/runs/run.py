@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 from ledp_sim.datatypes.text import count
 from ledp_sim.engines.network import Traffic
-from ledp_sim.engines.run_plot import Truth, plot_run
 from ledp_sim.errors import InputError
 from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.catalogue import title_of
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.reading import aligned
+from ledp_sim.runs.plot import Truth, plot_run
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.cards import charts_of
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values

@@ -19,13 +19,13 @@ from ledp_sim.engines.agents import agents_engine
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.launch import vertices_of
 from ledp_sim.engines.network import Network
-from ledp_sim.engines.run import Run
 from ledp_sim.errors import InputError, RefusalError, TranscriptError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.by_hand import ByHand, needs_no_code, plain_outcome
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.reading import load_graph
+from ledp_sim.runs.run import Run
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.outcomes import Cores, Outcome

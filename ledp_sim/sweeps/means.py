@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ledp_sim.datatypes.text import count, did_you_mean, printable, quoted
 from ledp_sim.errors import InputError
-from ledp_sim.experiments.sweep import COLUMNS, LATER_COLUMNS, Row
+from ledp_sim.sweeps.plan import COLUMNS, LATER_COLUMNS, Row
 
 # What is shown unless the user chooses. A protocol's own scores come between the two.
 _SCORES = ("mean_factor", "mean_error", "relative_error", "density", "max_out_degree")

@@ -13,9 +13,9 @@ import pytest
 from examples import FIELD_EXAMPLES
 
 from ledp_sim import InputError, evaluate, simulate, sweep
-from ledp_sim.experiments.sweep import plan_trials
 from ledp_sim.reading import load_graph
-from ledp_sim.report import plots
+from ledp_sim.sweeps import plots
+from ledp_sim.sweeps.plan import plan_trials
 
 AWKWARD = ["a_b&c%d#e$f{g}~^\\input{x}", "[x]|<b>*y*`z`", 'Zoë--"中"\n']
 

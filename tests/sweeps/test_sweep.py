@@ -12,7 +12,7 @@ import pytest
 from examples import ROOT
 
 from ledp_sim import InputError, Number, Protocol, load_graph, order, simulate, sweep
-from ledp_sim.experiments.sweep import plan_trials
+from ledp_sim.sweeps.plan import plan_trials
 
 
 def test_a_sweep_writes_a_tidy_table_and_a_plot(cli):
@@ -58,7 +58,7 @@ def test_a_users_parameter_is_swept_in_other_processes(cli):
 
 def test_a_sweep_from_python_plots_error_against_rounds(tmp_path, monkeypatch):
     drawn = []
-    monkeypatch.setattr("ledp_sim.report.plots.plot", lambda rows, *_: drawn.extend(*rows.values()))
+    monkeypatch.setattr("ledp_sim.sweeps.plots.plot", lambda rows, *_: drawn.extend(*rows.values()))
     settings = {"eta": [1, 8], "epsilon": 4}
     rows = sweep(
         "nested", "levels", settings, trials=1, seed=0, plot=tmp_path / "p.png", against="rounds"

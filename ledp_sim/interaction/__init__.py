@@ -1,0 +1,1 @@
+"""A run in which a person is the curator."""

@@ -1,0 +1,1 @@
+"""Many runs over graphs and settings: their plan, their rows, their tables and their figure."""
