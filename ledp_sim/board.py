@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.datatypes.coins import Coins
+from ledp_sim.datatypes.coins import PublicCoins
 from ledp_sim.datatypes.model import Cost, as_python
 from ledp_sim.datatypes.readonly import ReadOnlyList
 from ledp_sim.errors import InputError
@@ -40,7 +40,7 @@ class Ledger(NamedTuple):
     lanes: int = 0
     last_thresholds: tuple[float, ...] = ()  # Kept only if the next ones must exceed them.
     followed_up: bool = False
-    own_values: bool = False  # Whether the thresholds are for a user's values, and not for counts.
+    users_values: bool = False  # Whether the thresholds are for a user's values, not counts.
     pools: tuple[tuple[str, Cost], ...] = ()  # Those that are paid for, each with its cost.
 
 
@@ -238,8 +238,8 @@ class Board:
             raise InputError(f"One label gives at most {limits.NUMBERS_IN_A_ROUND:,} coins.")
         return self.derive(Board._coins, self.coin_seed).draw(parts, sizes)
 
-    def _coins(self, seed: str) -> Coins:
-        return Coins(seed, most=_COINS_KEPT + _LABELS_KEPT * self.n)
+    def _coins(self, seed: str) -> PublicCoins:
+        return PublicCoins(seed, most=_COINS_KEPT + _LABELS_KEPT * self.n)
 
     def parties(self, round_: int = -1) -> Ints:
         """Find who answered in a round.

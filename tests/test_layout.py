@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 
 import networkx as nx
 import pytest
@@ -73,3 +74,11 @@ def test_no_circle_goes_through_a_package(planted):
     }
     sources["ledp_sim.transcript.queries.count"] += planted
     assert nx.is_directed_acyclic_graph(imports(sources)) == (not planted)
+
+
+def test_no_two_classes_or_types_share_a_name():
+    pattern = re.compile(r"^(?:class ([A-Z]\w*)|([A-Z]\w*): TypeAlias)", re.MULTILINE)
+    texts = (path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
+    names = Counter("".join(found) for text in texts for found in pattern.findall(text))
+    assert names["Board"] == 1
+    assert [name for name, times in names.items() if times > 1] == []

@@ -11,7 +11,7 @@ import numpy as np
 
 from ledp_sim.audits.conclusion import concluded
 from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
-from ledp_sim.audits.pairs import Pairs, PairTable, Row
+from ledp_sim.audits.pairs import PairRow, Pairs, PairTable
 from ledp_sim.audits.ratios import MechanismLosses, are_edges, exposures, running_ratios
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.all_runs import Search, has_finite_law
@@ -142,8 +142,8 @@ class Audit(AuditResult):
     finished: bool = True
     tied: int = 0
     tied_edges: int = 0
-    histogram: tuple[Row, ...] = field(default=(), repr=False, hash=False)
-    top: tuple[Row, ...] = field(default=(), repr=False, hash=False)
+    histogram: tuple[PairRow, ...] = field(default=(), repr=False, hash=False)
+    top: tuple[PairRow, ...] = field(default=(), repr=False, hash=False)
     short_of_time: bool = False
 
     @property

@@ -38,7 +38,7 @@ _LONGEST_ANSWER = 40  # Characters.
 _NOTABLY_WORSE = 1.01
 
 
-def in_words(finding: Finding, worst: Overrun, grows_with: str) -> str:
+def overrun_in_words(finding: Finding, worst: Overrun, grows_with: str) -> str:
     """The cause of an overrun. `worst` is the largest that any run has shown."""
     overrun, query = finding.overrun, finding.query
     assert overrun is not None

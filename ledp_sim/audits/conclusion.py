@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ledp_sim.audits.account import name_of
-from ledp_sim.audits.causes import grows_with_answers, in_words
+from ledp_sim.audits.causes import grows_with_answers, overrun_in_words
 from ledp_sim.audits.search.all_runs import Search
 from ledp_sim.audits.verdict import AuditResult, Finding, Overrun, gravest, worst_of
 
@@ -25,7 +25,7 @@ def concluded(result: _Result, finding: Finding, search: Search, *, provable: bo
         replayed = [finding] if worst_case is finding else [finding, worst_case]
         if not grows_with and any(map(grows_with_answers, replayed)):
             grows_with = "the size of the earlier answers"
-        cause = in_words(finding, worst, grows_with)
+        cause = overrun_in_words(finding, worst, grows_with)
     if finding.forged:
         cause += f" The earlier answers are forged ({finding.forged}), but any graph can give them."
     finding = finding._replace(cause=cause, query=None)

@@ -45,7 +45,7 @@ def costliest_rounds(
     for found in exposures(board, graph, ones, others, with_counts=False, stage="table"):
         assert found.round is not None
         consider(found.round, np.arange(len(ones)), found.ratios)
-    if board.peeling and not board.ledger.own_values:
+    if board.peeling and not board.ledger.users_values:
         lanes = [Lane.of(board, lane) for lane in range(board.lanes)]
         for part in counted(_parts(lanes, ones, others), "table part"):
             steps = _threshold_steps(graph, lanes, ends_of(graph, ones[part], others[part]))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ledp_sim.audits.search.overruns import check_claim, shared_counterexample
 from ledp_sim.audits.search.probe import Probe
-from ledp_sim.audits.search.stop_laws import Lane, law_overrun
+from ledp_sim.audits.search.stop_laws import Schedule, law_overrun
 from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Overrun, broken_by_overrun
 from ledp_sim.board import Board
 from ledp_sim.curator.verification import query_at
@@ -50,7 +50,7 @@ def explain_overrun(
     return broken_by_overrun(query, overrun, example)
 
 
-def _lane(board: Board, last: ThresholdQuery, lane: int) -> Lane:
+def _lane(board: Board, last: ThresholdQuery, lane: int) -> Schedule:
     asked = [*(each.query for each in board.peeling), last]
     met = {each.round: time for time, each in enumerate(board.peeling, start=1)}
     stop_rounds = board.stop_rounds(lane).tolist() if met else []

@@ -13,7 +13,7 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.transcript import Transcript
 
-Row: TypeAlias = dict[str, Any]
+PairRow: TypeAlias = dict[str, Any]
 
 _TIE = 1e-6  # Losses that differ by less than this share are equal.
 _RANGES = 5
@@ -32,7 +32,7 @@ class Pairs(NamedTuple):
         tied = losses >= losses.max() * (1 - _TIE)
         return int(tied.sum()), int(self.joined[tied].sum())
 
-    def histogram(self) -> tuple[Row, ...]:
+    def histogram(self) -> tuple[PairRow, ...]:
         """Equal ranges up to the largest finite loss, each with its upper end. Then infinity."""
         losses = np.abs(self.ratios)
         largest = float(losses[np.isfinite(losses)].max(initial=0))
@@ -84,7 +84,7 @@ class PairTable:
         for start in counted(range(0, len(self._rounds), _ROWS_IN_A_PART), "writing part"):
             yield self._columns(slice(start, start + _ROWS_IN_A_PART))
 
-    def first(self, rows: int) -> tuple[Row, ...]:
+    def first(self, rows: int) -> tuple[PairRow, ...]:
         columns = self._columns(slice(rows))
         values = zip(*columns.values(), strict=True)
         return tuple(dict(zip(columns, row, strict=True)) for row in values)

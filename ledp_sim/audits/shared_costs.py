@@ -62,7 +62,7 @@ def shared_changes(
     keeper = Bookkeeper.at_start_of(board)
     before = keeper.board
     pools: dict[str, Floats] = {}
-    thresholds = _OwnValueRounds(board, lists, ends)
+    thresholds = _UsersValueRounds(board, lists, ends)
     for record in counted(board.rounds, "shared claims in round"):
         query = record.query
         if isinstance(query, ReleaseQuery) and query.pool:
@@ -73,11 +73,11 @@ def shared_changes(
         elif isinstance(query, ThresholdQuery) and query.own_value:
             thresholds.add(record, query, before)
         keeper.post(record)
-    if board.ledger.own_values:
+    if board.ledger.users_values:
         yield from thresholds.changes(real=real)
 
 
-class _OwnValueRounds:
+class _UsersValueRounds:
     """Collects the margins first, since the sum over a vertex's offset depends on all of them."""
 
     def __init__(self, board: Board, lists: Lists, ends: ToggledEnds) -> None:

@@ -183,5 +183,5 @@ def _as_json(found: "Audit | ProtocolAudit") -> dict[str, Any]:
             for key in ("histogram", "top")
             if key in vars(found)
         }
-        | {"counterexample": examples.as_json(found.counterexample)}
+        | {"counterexample": examples.example_as_json(found.counterexample)}
     )

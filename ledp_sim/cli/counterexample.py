@@ -116,11 +116,11 @@ def _added_neighbour(end: "Counterexample") -> int:
     return other
 
 
-def as_json(example: "Counterexample | None") -> dict[str, Any] | None:
+def example_as_json(example: "Counterexample | None") -> dict[str, Any] | None:
     if example is None:
         return None
     shown = {name: getattr(example, name) for name in ("round", "vertex", "lists", "values")}
-    return shown | {"other_end": as_json(example.other_end)}
+    return shown | {"other_end": example_as_json(example.other_end)}
 
 
 def _listed(neighbours: "Neighbours") -> str:

@@ -90,7 +90,7 @@ def files_of(protocol: ProtocolLike | None) -> list[object]:
     """The files that a choice of protocol reads, which no output may replace."""
     if protocol is None:
         return []
-    return [_without_preset(protocol)[0], *loading.files_of(resolve(protocol)[0])]
+    return [_without_preset(protocol)[0], *loading.source_files(resolve(protocol)[0])]
 
 
 def recorded_kind(header: Header, protocol: ProtocolLike | None = None) -> type[Protocol]:

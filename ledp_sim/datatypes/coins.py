@@ -12,7 +12,7 @@ from ledp_sim.datatypes.readonly import read_only
 _OVERHEAD = 64  # An array takes the room of about this many coins besides its own.
 
 
-class Coins:
+class PublicCoins:
     """Keeps what it has drawn, since vertices share most labels, but only about `most` coins.
 
     A label for each vertex could otherwise take n² numbers.

@@ -93,7 +93,7 @@ def explain(
         key = vertex_keys(seed, number + 1, number)
 
     steps: list[Step] = []
-    own_values: list[float] = []
+    users_values: list[float] = []
     keeper = Bookkeeper.at_start_of(board)
     for record in board.rounds:
         query = record.query
@@ -102,10 +102,10 @@ def explain(
                 steps.append(_release(record, board, keeper.board, own, key))
         elif query.own_value and number in board.parties(record.round):
             assert query.own_value.code is not None
-            own_values.append(values_of(query.own_value.code, own, keeper.board).item())
+            users_values.append(values_of(query.own_value.code, own, keeper.board).item())
         keeper.post(record)
     for lane in range(board.lanes if board.peeling else 0):
-        steps += _stays_and_stop(board, lane, own, own_values, key)
+        steps += _stays_and_stop(board, lane, own, users_values, key)
     if silent := int(board.silent_rounds()[number]):
         kind = board.rounds[silent - 1].query.kind
         steps.append({"round": silent, "query": kind, "output": SILENT})
@@ -113,7 +113,7 @@ def explain(
 
 
 def _stays_and_stop(
-    board: Board, lane: int, own: Lists, own_values: list[float], key: Keys | None
+    board: Board, lane: int, own: Lists, users_values: list[float], key: Keys | None
 ) -> Iterator[Step]:
     vertex = int(own.vertices[0])
     stop_round = board.stop_rounds_of(vertex)[lane]
@@ -123,8 +123,8 @@ def _stays_and_stop(
         return
     thresholds = [each.query.thresholds[lane] for each in asked]
     rules = asked[0].query.rules(board, thresholds)
-    values = own_values
-    if not board.ledger.own_values:
+    values = users_values
+    if not board.ledger.users_values:
         leaving = np.sort(board.last_rounds(lane)[own.entries])
         values = (len(leaving) - np.searchsorted(leaving, [each.round for each in asked])).tolist()
     tests = [

@@ -93,7 +93,7 @@ def _open_beside(path: Path) -> tuple[Path, IO[bytes]]:
     raise AssertionError("unreachable")
 
 
-class Output:
+class OutputFile:
     """A file being written, which `open_output` gives."""
 
     def __init__(self, target: Path, path: Path, handle: IO[bytes]) -> None:
@@ -110,7 +110,7 @@ class Output:
 
 
 @contextmanager
-def open_output(name: PathLike, *, keep_partial: bool = False) -> Iterator[Output]:
+def open_output(name: PathLike, *, keep_partial: bool = False) -> Iterator[OutputFile]:
     """The file replaces an existing one only once it is complete.
 
     With `keep_partial`, what was written stays readable at its `path` after a failure or a kill.
@@ -121,7 +121,7 @@ def open_output(name: PathLike, *, keep_partial: bool = False) -> Iterator[Outpu
             path, handle = _open(target, in_place=keep_partial and not target.exists())
         try:
             with handle:
-                yield Output(target, path, handle)
+                yield OutputFile(target, path, handle)
                 if path != target:
                     with _reporting(target):
                         os.fsync(handle.fileno())

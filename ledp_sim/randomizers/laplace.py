@@ -111,7 +111,7 @@ class LaplaceNoise(OneRuleRandomizer):
         return LaplaceRule(float(2 * unit), float(4 * unit))
 
     @cached_property
-    def rule_for_own_values(self) -> LaplaceRule:
+    def rule_for_users_values(self) -> LaplaceRule:
         """A user's value has no unit, and the audit makes a grid for each list's own margins."""
         return replace(self._make_rule(), edge_move=0)
 

@@ -15,7 +15,7 @@ from ledp_sim.graph.graph import Graph, adjacency, without_loops
 from ledp_sim.reading.doubts import Doubt, warn_of
 from ledp_sim.reading.labels import (
     Codes,
-    Column,
+    LabelColumn,
     number_vertices,
     respelling,
     sided,
@@ -29,8 +29,8 @@ from ledp_sim.runtime.threads import map_ahead
 class Batch(NamedTuple):
     """Some edges or, without `heads`, some vertices that the input declares."""
 
-    tails: Column
-    heads: Column | None = None
+    tails: LabelColumn
+    heads: LabelColumn | None = None
     are_all: bool = True  # Of declared vertices: whether the edges should name no others.
 
 
@@ -40,7 +40,7 @@ class ListedInAFile(list[str]):
     lacks_header = False
 
 
-def sided_batch(tails: Column, heads: Column) -> Batch:
+def sided_batch(tails: LabelColumn, heads: LabelColumn) -> Batch:
     return Batch(sided("left", tails), sided("right", heads))
 
 
@@ -95,7 +95,7 @@ class Coded:
             tails, heads = ends[:, ~is_half]
         self.edges += [tails, heads]
 
-    def listed(self, vertices: Column | None) -> Column | None:
+    def listed(self, vertices: LabelColumn | None) -> LabelColumn | None:
         if vertices is None or not len(self._without):
             return vertices
         coded = self.codes.of(vertices)
@@ -103,7 +103,7 @@ class Coded:
 
 
 def build_graph(
-    batches: Iterable[Batch], notes: list[str], vertices: Column | None, options: ReadOptions
+    batches: Iterable[Batch], notes: list[str], vertices: LabelColumn | None, options: ReadOptions
 ) -> Graph:
     """`notes` may grow while `batches` is consumed. `vertices`, if given, is the vertex set."""
     coded = Coded(batches, options)

@@ -20,7 +20,7 @@ from ledp_sim.errors import InputError
 from ledp_sim.reading.odd_labels import doubts_about, lookalikes
 
 # Labels as text, or plain natural numbers.
-Column: TypeAlias = Sequence[str] | Texts | Ints
+LabelColumn: TypeAlias = Sequence[str] | Texts | Ints
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _DIGITS = 18
@@ -28,7 +28,7 @@ _WORTH_IMPORTING = 100_000
 _AT_A_TIME = 1 << 19
 
 
-def column_of(texts: Texts) -> Column:
+def column_of(texts: Texts) -> LabelColumn:
     """As numbers, if all are plain and natural."""
     digits = texts.used()
     if len(digits) and digits.min() >= ord("0") and digits.max() <= ord("9"):
@@ -55,7 +55,7 @@ class Codes:
         # By the labels' width in words: a table of them, and the code of each of its rows.
         self._known: dict[int, tuple[Interner, Ints]] = {}
 
-    def of(self, column: Column | Numbers) -> Ints:
+    def of(self, column: LabelColumn | Numbers) -> Ints:
         """An array may hold any integers, which stand for their text."""
         if isinstance(column, np.ndarray):
             largest = int(column.max(initial=0))
@@ -67,7 +67,7 @@ class Codes:
         codes = self._of_text(column)
         return codes.astype(np.int32) if codes.max(initial=0) < 1 << 31 else codes
 
-    def _of_text(self, column: Column) -> Ints:
+    def _of_text(self, column: LabelColumn) -> Ints:
         if isinstance(column, np.ndarray):
             column = written(column)
         texts = column if isinstance(column, Texts) else Texts.of(column)
@@ -195,7 +195,7 @@ class Numbering:
 
 
 def respelling(
-    codes: Codes, columns: Sequence[Ints], listed: Column | None
+    codes: Codes, columns: Sequence[Ints], listed: LabelColumn | None
 ) -> Callable[[Ints], Ints]:
     """Gives all labels that look alike one code: that of a listed one, or else of the plainest."""
     vouched = set(codes.of([] if listed is None else listed).tolist())
@@ -210,7 +210,7 @@ def respelling(
     return lambda column: np.where(column < 0, table.take(~column, mode="clip"), column)
 
 
-def number_vertices(codes: Codes, columns: Sequence[Ints], listed: Column | None) -> Numbering:
+def number_vertices(codes: Codes, columns: Sequence[Ints], listed: LabelColumn | None) -> Numbering:
     """Of the `listed` vertices if there are any, and else of all in the columns."""
     present = distinct_codes(columns if listed is None else [codes.of(listed)])
     if not len(present):

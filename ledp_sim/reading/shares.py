@@ -9,7 +9,7 @@ from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.graph.graph import pair_keys
 from ledp_sim.reading.building import Batch, Coded
 from ledp_sim.reading.labels import (
-    Column,
+    LabelColumn,
     Numbering,
     distinct_codes,
     number_vertices,
@@ -27,7 +27,7 @@ class Share:
         self._edges = list(zip(coded.edges[::2], coded.edges[1::2], strict=True))
         self._present = distinct_codes(coded.edges + coded.declared)
 
-    def labels(self) -> list[Column]:
+    def labels(self) -> list[LabelColumn]:
         others = map(self._codes.label, self._present[self._present < 0].tolist())
         return [Texts.of(list(others)), self._present[self._present >= 0]]
 
@@ -48,7 +48,7 @@ class Share:
 
     @staticmethod
     def join_labels(
-        shares: Sequence[Sequence[Column]], vertices: Column | None, options: ReadOptions
+        shares: Sequence[Sequence[LabelColumn]], vertices: LabelColumn | None, options: ReadOptions
     ) -> tuple[Sequence[str], list[Ints], list[str]]:
         """All labels in the public order, the numbers of each share's labels, and any doubts."""
         start = Coded((), options)

@@ -11,7 +11,7 @@ from ledp_sim.reading.building import ListedInAFile
 from ledp_sim.reading.cells import MISSING, is_quantity
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.splitting import BLANKS, Row
+from ledp_sim.reading.formats.splitting import BLANKS, TextRow
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.evidence import SAMPLE_ROWS, Column, columns_of
@@ -52,7 +52,7 @@ def _rows(file: Input) -> list[list[str]]:
     return [[_unquoted(line)] for line in lines if line and not line.startswith(_COMMENTS)]
 
 
-def _without_comments(rows: Iterable[Row]) -> list[list[str]]:
+def _without_comments(rows: Iterable[TextRow]) -> list[list[str]]:
     return [row.cells for row in rows if not f"{row.cells[0]} ".startswith(_COMMENTS)]
 
 

@@ -90,7 +90,7 @@ def _json_numbers(values: Floats) -> list[float | str]:
 
 def _rules(board: Board, graph: Graph) -> dict[str, Any]:
     """The distinct rules, and for each lane the one that each threshold round used."""
-    if board.ledger.own_values:
+    if board.ledger.users_values:
         return {"rules": [], "used": []}
     thresholds = np.array([each.query.thresholds for each in board.peeling]).T
     numbers: dict[Rule, int] = {}

@@ -14,7 +14,7 @@ from ledp_sim.protocols.by_hand import is_built_in
 from ledp_sim.protocols.catalogue import preset_that_counts
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.outcomes import result_data
-from ledp_sim.report.releases import in_words, release_data, spaced
+from ledp_sim.report.releases import published_in_words, release_data, spaced
 from ledp_sim.transcript.queries import CountQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.query import OneShotQuery
 from ledp_sim.transcript.rounds import round_table
@@ -139,7 +139,7 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
         rounds.append(
             {
                 "kind": query.neighbours if isinstance(query, CountQuery) else query.kind,
-                "published": in_words(query) if isinstance(query, OneShotQuery) else None,
+                "published": published_in_words(query) if isinstance(query, OneShotQuery) else None,
                 "compared": own
                 and {"name": spaced(own.name), "side": "least" if own.above else "most"},
                 "noisy": query.edge_cost < np.inf or "no noise" not in text,

@@ -29,7 +29,7 @@ class _Sample(NamedTuple):
     published: Numbers  # By vertex, and for a row by entry.
 
 
-def in_words(query: OneShotQuery) -> str:
+def published_in_words(query: OneShotQuery) -> str:
     """What a party publishes. A release is told by its docstring, or else by its name."""
     if not isinstance(query, ReleaseQuery):
         return query.published

@@ -25,7 +25,7 @@ from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.files.table import csv_cell, csv_line, form_of
 from ledp_sim.graph.graph import Graph
 from ledp_sim.reading import Doubt
-from ledp_sim.sweeps.plan import Row, Trial, columns_of, unprinted
+from ledp_sim.sweeps.plan import Row, Trial, sweep_columns, unprinted
 from ledp_sim.usercode.loading import home_of
 from ledp_sim.versions import __version__
 
@@ -208,7 +208,7 @@ class SweepFile:
         return finished
 
     def _everything(self) -> bytes:
-        self._columns = [*columns_of(self._rows.values(), self._swept), "run_id"]
+        self._columns = [*sweep_columns(self._rows.values(), self._swept), "run_id"]
         lines = [csv_line(self._columns), *map(self._line, sorted(self._rows))]
         return "".join(lines).encode(errors="backslashreplace")
 

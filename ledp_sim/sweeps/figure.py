@@ -10,7 +10,7 @@ from ledp_sim.files.source import PathLike
 from ledp_sim.graph.generators import GENERATORS
 from ledp_sim.graph.graph import Graph
 from ledp_sim.sweeps import plots
-from ledp_sim.sweeps.means import left_out, short_names, shown, title_of
+from ledp_sim.sweeps.means import left_out, measure_title, short_names, shown
 from ledp_sim.sweeps.plan import Row, Trial
 
 
@@ -72,7 +72,7 @@ class SweepPlot:
             points = lines.setdefault(self._line_name(cell[0], settings), [])
             if scored := [row for row in cell if row[measure] is not None]:
                 points += [(x, [row[measure] for row in scored]) for x in self._x_values(scored)]
-        return plots.Panel(title_of(measure), _symbol(self._x), "", lines)
+        return plots.Panel(measure_title(measure), _symbol(self._x), "", lines)
 
     def _x_values(self, cell: Sequence[Row]) -> Iterable[float]:
         if cell[0][self._x] is None:  # A protocol without the parameter gets a horizontal line.

@@ -30,7 +30,7 @@ _TITLES = {"max_out_degree": "largest out-degree", "dropped": "vertices dropped"
 _MOST_DECIMALS = 4
 
 
-def title_of(measure: str) -> str:
+def measure_title(measure: str) -> str:
     return printable(_TITLES.get(measure, measure.replace("_", " ")))
 
 
@@ -111,7 +111,7 @@ def means_of(cells: Sequence[Sequence[Row]], axes: Sequence[str], measures: Sequ
         notes.append("Bytes are those of an average vertex.")
     notes += left_out(cells, mark="*")
     return Means(
-        ["protocol", *map(printable, keys)], list(map(title_of, measures)), sections, notes
+        ["protocol", *map(printable, keys)], list(map(measure_title, measures)), sections, notes
     )
 
 

@@ -54,7 +54,7 @@ class Trial(NamedTuple):
         } | self.swept
 
 
-def columns_of(rows: Iterable[Row], swept: Iterable[str]) -> list[str]:
+def sweep_columns(rows: Iterable[Row], swept: Iterable[str]) -> list[str]:
     """Own scores are sorted, so that their order does not depend on which run ended first."""
     fixed = dict.fromkeys([*COLUMNS, *swept, *LATER_COLUMNS])
     used = {name for row in rows for name, cell in row.items() if cell is not None}

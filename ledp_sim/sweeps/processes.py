@@ -19,7 +19,7 @@ from ledp_sim.errors import AbortedError, CodeError, LedpError
 from ledp_sim.usercode.blame import cause_of, located_message
 from ledp_sim.usercode.sending import unpickled
 
-_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import work; work()"
 
 
 @contextmanager
@@ -113,7 +113,7 @@ def _send(message: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def serve() -> None:
+def work() -> None:
     """A worker's main loop: receive the function, then call it on each number that arrives."""
     # The pipes are taken off the standard streams, where the user's code would reach them.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")

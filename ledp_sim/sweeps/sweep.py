@@ -17,7 +17,7 @@ from ledp_sim.sweeps import plots
 from ledp_sim.sweeps.csv_file import RunIds, SweepFile
 from ledp_sim.sweeps.figure import SweepPlot
 from ledp_sim.sweeps.means import Means, check_measures, means_of, measures_in, short_names, shown
-from ledp_sim.sweeps.plan import Row, Trial, columns_of, plan_trials
+from ledp_sim.sweeps.plan import Row, Trial, plan_trials, sweep_columns
 from ledp_sim.sweeps.processes import with_its_place
 from ledp_sim.sweeps.tables import check_table, write_means
 from ledp_sim.sweeps.trials import run_trials
@@ -96,7 +96,7 @@ class Sweep:
             raise
         if file:
             file.finish()
-        columns = columns_of(rows.values(), self._swept)
+        columns = sweep_columns(rows.values(), self._swept)
         self.rows = [{name: rows[place].get(name) for name in columns} for place in sorted(rows)]
 
     def _row(self, place: int, figures: Row) -> Row:

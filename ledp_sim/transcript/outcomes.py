@@ -23,7 +23,7 @@ _LONGEST_OUTLINE = 100
 _NOT_A_COLUMN = (
     "should be a flat list or array of numbers within 1e15 of zero: no matrix, NaN or infinity"
 )
-Column: TypeAlias = Annotated[
+NumberList: TypeAlias = Annotated[
     Annotated[tuple[Whole, ...], Field(fail_fast=True)]
     | Annotated[tuple[Real, ...], Field(fail_fast=True)],
     Field(union_mode="left_to_right"),
@@ -74,9 +74,9 @@ class Cores(Model):
     """
 
     kind: Literal["cores"] = "cores"
-    estimates: Column
-    low: Column | None = None
-    high: Column | None = None
+    estimates: NumberList
+    low: NumberList | None = None
+    high: NumberList | None = None
 
     def check(self, n: int) -> None:
         if (self.low is None) != (self.high is None):
@@ -252,7 +252,7 @@ class Values(Model):
 
     kind: Literal["values"] = "values"
     name: Name = "value"
-    values: Column
+    values: NumberList
 
     def check(self, n: int) -> None:
         if self.name in ("vertex", "stop_round", "history"):

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ledp_sim.files.output import Output, check_outputs, open_output
+from ledp_sim.files.output import OutputFile, check_outputs, open_output
 from ledp_sim.files.source import PathLike
 from ledp_sim.transcript.records import Record
 
@@ -19,7 +19,7 @@ def encode(record: Record) -> bytes:
 
 
 class Writer:
-    def __init__(self, output: Output, *, gzipped: bool) -> None:
+    def __init__(self, output: OutputFile, *, gzipped: bool) -> None:
         self.path = output.path
         self._output = output
         # Unlike the gzip module, this puts no time or file name in the header.

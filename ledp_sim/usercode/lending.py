@@ -13,7 +13,7 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 
-from ledp_sim.usercode.source import Source
+from ledp_sim.usercode.source import SourceCode
 
 _lent: dict[str, ModuleType] = {}  # Under their plain names in `sys.modules`.
 
@@ -34,7 +34,7 @@ def take_back_plain_names() -> None:
 class Lender(MetaPathFinder):
     """The last resort of any import that happens while a user's code is running."""
 
-    def __init__(self, sources: Mapping[str, Source]) -> None:
+    def __init__(self, sources: Mapping[str, SourceCode]) -> None:
         self._sources = sources  # By the name of their namespace.
 
     def find_spec(

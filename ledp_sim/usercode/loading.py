@@ -17,7 +17,7 @@ from ledp_sim.datatypes.text import quoted, quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.usercode import namespaces
 from ledp_sim.usercode.blame import is_installed, named_files, place_and_cause
-from ledp_sim.usercode.source import Source
+from ledp_sim.usercode.source import SourceCode
 
 _MAIN_GUARD = re.compile(rb"""^if __name__ == ["']__main__["']""", re.MULTILINE)
 
@@ -28,7 +28,7 @@ copying: ContextVar[bool] = ContextVar("copying", default=False)
 class Home(NamedTuple):
     """Where a class comes from: running `source` gives it under `name`."""
 
-    source: Source
+    source: SourceCode
     name: str
 
 
@@ -58,12 +58,12 @@ def _defined_in(module: ModuleType, value: object) -> bool:
     return isinstance(value, type) and value.__module__ == module.__name__
 
 
-def _source_in(where: str) -> Source | None:
+def _source_in(where: str) -> SourceCode | None:
     """None for a module that Python should import: one that is installed, or imported already."""
     if where.lower().endswith(".py"):
         if not Path(where).is_file():
             raise InputError("There is no such file.")
-        return Source.of_file(Path(where).resolve())
+        return SourceCode.of_file(Path(where).resolve())
     if where.partition(".")[0] in {*sys.modules, *sys.stdlib_module_names}:
         return None
     importlib.invalidate_caches()
@@ -78,7 +78,7 @@ def _source_in(where: str) -> Source | None:
         folders = [str(place) for place in places if place.is_dir()]
     if spec is None or not spec.origin or is_installed(spec.origin):
         return None
-    return Source.of_module(where, Path(spec.origin).absolute())
+    return SourceCode.of_module(where, Path(spec.origin).absolute())
 
 
 def _import(name: str) -> ModuleType:
@@ -114,13 +114,13 @@ def home_of(kind: type) -> Home | None:
         return Home(source, names[0]) if in_source else None
     with suppress(OSError, IndexError):
         if module.__name__ != "__main__":
-            return Home(Source.of_module(module.__name__, Path(file).absolute()), names[0])
+            return Home(SourceCode.of_module(module.__name__, Path(file).absolute()), names[0])
         if _MAIN_GUARD.search(Path(file).read_bytes()):  # Or the whole script would run again.
-            return Home(Source.of_file(Path(file).resolve()), names[0])
+            return Home(SourceCode.of_file(Path(file).resolve()), names[0])
     return None
 
 
-def files_of(kind: type) -> list[str]:
+def source_files(kind: type) -> list[str]:
     """The files that a class comes from, as far as they are known."""
     home = home_of(kind)
     return [file.path for file in home.source.files.values()] if home else []

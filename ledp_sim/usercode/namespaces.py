@@ -1,4 +1,4 @@
-"""Running a `Source` under a package name of its own, so that it shares no module with another.
+"""Running a `SourceCode` under a package name of its own, so that it shares no module with another.
 
 Its `import helper` becomes an import of `_ledp_<digest>.helper`. Python's own machinery does the
 rest: packages, relative imports, circles and threads.
@@ -19,19 +19,19 @@ from typing import Any
 
 from ledp_sim.usercode.blame import is_installed, named_files
 from ledp_sim.usercode.lending import Lender, lend, take_back_plain_names
-from ledp_sim.usercode.source import File, Source
+from ledp_sim.usercode.source import File, SourceCode
 
-_sources: dict[str, Source] = {}  # By the name of their namespace.
+_sources: dict[str, SourceCode] = {}  # By the name of their namespace.
 _copies = itertools.count()
 
 
-def run(source: Source) -> ModuleType:
+def run(source: SourceCode) -> ModuleType:
     """Gives the source's entry module. It runs once in a process, and again after each edit."""
     return _run_as(f"_ledp_{source.digest()}", source)
 
 
 @contextmanager
-def run_afresh(source: Source) -> Iterator[ModuleType]:
+def run_afresh(source: SourceCode) -> Iterator[ModuleType]:
     """A new copy of its entry module, which is forgotten afterwards."""
     namespace = f"_ledp_copy{next(_copies)}"
     try:
@@ -43,12 +43,12 @@ def run_afresh(source: Source) -> Iterator[ModuleType]:
                 del sys.modules[name]
 
 
-def source_of(module_name: str) -> Source | None:
+def source_of(module_name: str) -> SourceCode | None:
     """The source that a module was run from, if it was run here."""
     return _sources.get(module_name.partition(".")[0])
 
 
-def _run_as(namespace: str, source: Source) -> ModuleType:
+def _run_as(namespace: str, source: SourceCode) -> ModuleType:
     if _Finder not in map(type, sys.meta_path):
         sys.meta_path[:] = [_Finder(), *sys.meta_path, Lender(_sources)]
     _sources.setdefault(namespace, source)
@@ -78,7 +78,7 @@ class _Finder(MetaPathFinder):
 
 
 class _Loader(Loader):
-    def __init__(self, namespace: str, source: Source, file: File) -> None:
+    def __init__(self, namespace: str, source: SourceCode, file: File) -> None:
         self._namespace = namespace
         self._source = source
         self._file = file

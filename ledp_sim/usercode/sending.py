@@ -21,7 +21,7 @@ from ledp_sim.errors import CodeError
 from ledp_sim.usercode import namespaces
 from ledp_sim.usercode.blame import cause_of, is_users, place_and_cause
 from ledp_sim.usercode.loading import loaded_from
-from ledp_sim.usercode.source import Source, package_depth
+from ledp_sim.usercode.source import SourceCode, package_depth
 
 _CachedFunction = type(functools.cache(abs))
 
@@ -57,7 +57,7 @@ def unpickled(data: bytes) -> Any:
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, file: io.BytesIO, by_value: set[str]) -> None:
         super().__init__(file)
-        self.sources: dict[int, Source] = {}
+        self.sources: dict[int, SourceCode] = {}
         self._by_value = by_value
 
     def reducer_override(self, thing: Any) -> Any:
@@ -78,7 +78,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(thing)
 
 
-def _attribute(source: Source, name: str) -> object:
+def _attribute(source: SourceCode, name: str) -> object:
     return getattr(namespaces.run(source), name)
 
 

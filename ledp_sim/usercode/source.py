@@ -20,7 +20,7 @@ class File(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceCode:
     """A user's code, read once, so that every copy and every worker runs the same text.
 
     Attributes:

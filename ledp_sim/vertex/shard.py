@@ -91,7 +91,7 @@ class Shard(Party):
             outputs[part] = plan.law[places[part]].draw(np.concatenate(values), drawn)
         return outputs
 
-    def _own_values(self, query: ThresholdQuery, board: Board) -> Floats:
+    def _users_values(self, query: ThresholdQuery, board: Board) -> Floats:
         """For each of its vertices, what stands in for the count of active neighbours."""
         _, rows = self._rows_of(query.parties(board, board.next_round))
         values = np.zeros(len(self._keys))
@@ -108,7 +108,7 @@ class Shard(Party):
             self._counts = [degrees.astype(np.int32) for _ in lanes]
         values: Sequence[Numbers] = self._counts
         if query.own_value:
-            values = [self._own_values(query, board)]
+            values = [self._users_values(query, board)]
             self._lanes[0].changed(np.arange(len(self._keys)))
         else:
             for departures in board.departures[self._departures_seen :]:

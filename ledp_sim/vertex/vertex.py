@@ -59,7 +59,7 @@ class Vertex(Party):
         recipe = board.derive(Recipe, query)
         return recipe.answer(self.number, self._own_list(), self._draws, board)
 
-    def _own_value(self, query: ThresholdQuery, board: Board) -> float:
+    def _users_value(self, query: ThresholdQuery, board: Board) -> float:
         """What stands in for its count of active neighbours."""
         return float(query.in_place_of_counts(self._own_list(), board)[0])
 
@@ -77,7 +77,7 @@ class Vertex(Party):
                 if not self._neighbours.isdisjoint(gone):
                     counts[lane] -= len(self._neighbours & gone)
             self._departures_seen += 1
-        values = [self._own_value(query, board)] if query.own_value else counts
+        values = [self._users_value(query, board)] if query.own_value else counts
         stops: tuple[int, ...] = ()
         answered = False
         for lane, coordinate in enumerate(self._lanes):

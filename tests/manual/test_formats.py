@@ -248,7 +248,7 @@ def test_the_keys_of_transcripts_and_protocol_files():
     ]:
         check(query, "query.", "A round", heading)
         check(answers, "answers.", "A round", heading)
-    check("OwnValue", "query.own_value.", "Threshold rounds")
+    check("UsersValue", "query.own_value.", "Threshold rounds")
     check("PackedRows", "answers.values.", "Releases")
     for record, key, heading in [
         ("ThresholdQuery", "randomizer", "The randomizer of a threshold round"),

@@ -11,7 +11,7 @@ import numpy as np
 from ledp_sim.audits.account import Account, turns
 from ledp_sim.audits.forging import ForgedRun, Forgery, accepts, forged_run, forgeries
 from ledp_sim.audits.search.examiner import DisagreementError
-from ledp_sim.audits.search.one_run import RunSearch, Totals
+from ledp_sim.audits.search.one_run import RunSearch, Tried
 from ledp_sim.audits.search.probe import second_copy, with_nothing_cached
 from ledp_sim.audits.verdict import HOLDS, Finding, gravest, unlikely_overrun
 from ledp_sim.board import Board
@@ -59,7 +59,7 @@ class Search:
         self._grow = grow
         self._found = HOLDS
         self.account = Account()
-        self.totals = Totals()
+        self.totals = Tried()
         self.overruns: list[Finding] = []
         self.forged: list[bool] = []
 

@@ -18,8 +18,8 @@ from ledp_sim.audits.search.probe import (
     lists_of,
     one_row_calls,
     raise_unless_holds,
-    shortened,
     single_calls,
+    with_fewer_neighbours,
 )
 from ledp_sim.audits.search.watch import DrawWatch
 from ledp_sim.audits.verdict import HOLDS, EdgeEnd, Finding
@@ -133,7 +133,7 @@ def _explain_failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
     ends = (end_in(lists, row, probe.board.n) for row in np.argsort(lists.degrees()))
     example = None
     if end := next(filter(fails, ends), None):
-        end = shortened(end, fails)
+        end = with_fewer_neighbours(end, fails)
         both = defines(probe.code, "value") and defines(probe.code, "values")
         example = probe.example(end, probe.calls(end) + (single_calls(end) if both else []))
     cause = f"{error} Whether a run fails would tell about the edges, so give a value for any list."
@@ -149,7 +149,7 @@ def _explain_differing_forms(
         return [(singly[row], at_once[row]) for row in probe.differing(singly, at_once)]
 
     if differing(end):
-        end = shortened(end, lambda each: bool(differing(each)))
+        end = with_fewer_neighbours(end, lambda each: bool(differing(each)))
         alone, together = next(iter(differing(end)), (alone, together))
     one, other = probe.told_apart(alone, together)
     if defines(probe.code, "value"):

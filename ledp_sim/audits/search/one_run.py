@@ -34,7 +34,7 @@ _SHARING_ROUNDS_AGAIN = 4
 
 
 @dataclass
-class Totals:
+class Tried:
     """What the searches of all the runs have done so far.
 
     Attributes:
@@ -64,7 +64,7 @@ class RunSearch:
 
     transcript: Transcript
     graph: Lists
-    totals: Totals
+    totals: Tried
     known: frozenset[int]
     grow: bool = True
     brief: bool = False

@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ledp_sim.audits.rounding import exceeds
-from ledp_sim.audits.search.probe import Probe, shortened
+from ledp_sim.audits.search.probe import Probe, with_fewer_neighbours
 from ledp_sim.audits.verdict import (
     HOLDS,
     Counterexample,
@@ -62,7 +62,7 @@ def _claim_for(probe: Probe, end: EdgeEnd) -> float:
 def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Finding:
     """Broken if one of these lists, or one from each end of the pair, loses more than is claimed.
 
-    The lists of the counterexample are shortened.
+    The lists of the counterexample are with_fewer_neighbours.
     """
     if not mine:
         return HOLDS
@@ -85,7 +85,7 @@ def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Fin
         return HOLDS
     worst = as_overrun(probe, ends)
     for _ in ends:  # Shorten the first end while the other stays as it is, and swap them.
-        ends = (*ends[1:], shortened(ends[0], partial(still_too_much, *ends[1:])))
+        ends = (*ends[1:], with_fewer_neighbours(ends[0], partial(still_too_much, *ends[1:])))
     first, *second = (probe.example(end, _calls(probe, end), probe.rounded_at(end)) for end in ends)
     example = replace(first, other_end=second[0] if second else None)
     return broken_by_overrun(probe.query, as_overrun(probe, ends), example)._replace(worst=worst)

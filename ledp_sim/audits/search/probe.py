@@ -195,7 +195,7 @@ def end_in(lists: Lists, row: int, n: int) -> EdgeEnd:
     return EdgeEnd(vertex, tuple(rest), last)
 
 
-def shortened(end: EdgeEnd, still_fails: Callable[[EdgeEnd], bool]) -> EdgeEnd:
+def with_fewer_neighbours(end: EdgeEnd, still_fails: Callable[[EdgeEnd], bool]) -> EdgeEnd:
     """Drops halves of the list, then quarters and so on, for as long as the fault stays."""
     size = len(end.neighbours)
     entries = 0

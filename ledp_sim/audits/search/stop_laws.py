@@ -37,7 +37,7 @@ _LARGEST_UNDER_AN_OFFSET = 20_000
 _NEARLY_GREATEST = 0.999
 
 # A lane's thresholds and, for each vertex that stopped before the last, how many it answered.
-Lane: TypeAlias = tuple[Sequence[float], Mapping[int, int]]
+Schedule: TypeAlias = tuple[Sequence[float], Mapping[int, int]]
 
 
 def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -> None:
@@ -137,7 +137,7 @@ class _Case(NamedTuple):
     loss: float
     counts: tuple[int, int]
     answers: str
-    stops: dict[int, int]  # As in a `Lane`.
+    stops: dict[int, int]  # As in a `Schedule`.
 
 
 def check_cost(probe: Probe, lane: int) -> int:
@@ -189,10 +189,10 @@ def law_overrun(
     probe: Probe,
     overrun: Overrun,
     ends: Sequence[EdgeEnd],
-    lanes: Sequence[Lane],
+    lanes: Sequence[Schedule],
     story: str = "",
 ) -> Finding:
-    def call(vertex: int, neighbours: Neighbours, lane: Lane) -> str:
+    def call(vertex: int, neighbours: Neighbours, lane: Schedule) -> str:
         thresholds, stops = lane
         met = thresholds[: stops.get(vertex)]
         times = np.array([stops.get(each, len(met)) for each in neighbours])

@@ -65,7 +65,7 @@ def read_sif(file: Input) -> Iterator[Batch]:
     tabs = any(b"\t" in block for _, block in file.blocks())
     delimiter = splitting.named_delimiter(file.options.delimiter or ("tab" if tabs else "space"))
 
-    def without_relation(row: splitting.Row) -> list[str]:
+    def without_relation(row: splitting.TextRow) -> list[str]:
         vertex, *rest = filter(None, row.cells)
         if len(rest) == 1 or not row.cells[0]:
             raise InputError(

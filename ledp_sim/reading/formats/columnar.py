@@ -9,7 +9,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.formats.layout import MARKERS, Layout
+from ledp_sim.reading.formats.layout import MARKERS, TableLayout
 from ledp_sim.reading.formats.splitting import BLANKS, LONGEST_QUOTED_CELL
 from ledp_sim.reading.labels import column_of
 
@@ -20,7 +20,7 @@ _RARE_BLANKS = (b"\v", b"\f", b"\x1c", b"\x1d", b"\x1e", b"\x1f")
 
 
 def columns_in(
-    block: bytes, layout: Layout, comments: str | None, *, settled: bool
+    block: bytes, layout: TableLayout, comments: str | None, *, settled: bool
 ) -> Batch | None:
     """The block's edges, or None unless it is certain that splitting it as text gives the same."""
     delimiter = layout.delimiter
@@ -49,7 +49,7 @@ def columns_in(
     return Batch(tails, heads)
 
 
-def _is_wider_than_header(block: bytes, layout: Layout) -> bool:
+def _is_wider_than_header(block: bytes, layout: TableLayout) -> bool:
     """Arrow refuses rows of unequal width, so the first speaks for all."""
     if not layout.header or layout.delimiter == BLANKS:
         return False
@@ -79,7 +79,7 @@ def _single_spaced(block: bytes) -> bytes:
     return kept.tobytes().replace(b" \n", b"\n")
 
 
-def _cells(block: bytes, layout: Layout) -> dict[int, Texts] | None:
+def _cells(block: bytes, layout: TableLayout) -> dict[int, Texts] | None:
     """The endpoints and the first column, stripped. Between blanks, all up to the endpoints."""
     import pyarrow as pa
     from pyarrow import csv
@@ -117,7 +117,12 @@ def _stripped(column: Any) -> Texts:
 
 
 def _has_comments(
-    block: bytes, cells: dict[int, Texts], layout: Layout, comments: str | None, *, settled: bool
+    block: bytes,
+    cells: dict[int, Texts],
+    layout: TableLayout,
+    comments: str | None,
+    *,
+    settled: bool,
 ) -> bool:
     marks = "".join(MARKERS) if not settled else "" if comments == "none" else comments or ""
     present = [mark.encode()[0] for mark in marks if mark.encode() in block]
@@ -137,7 +142,7 @@ def _has_comments(
     return bool((marked & ~tags if layout.marked_rows_are_edges and not settled else marked).any())
 
 
-def _has_header(cells: dict[int, Texts], layout: Layout) -> bool:
+def _has_header(cells: dict[int, Texts], layout: TableLayout) -> bool:
     names = layout.repeated or ()
     if max(layout.plan.ends) >= len(names):
         return False

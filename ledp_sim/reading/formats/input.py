@@ -10,7 +10,7 @@ from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import text_blocks
 from ledp_sim.files.source import Source
 from ledp_sim.reading.doubts import Doubt
-from ledp_sim.reading.formats.splitting import Row, Sample, split_rows, take_sample
+from ledp_sim.reading.formats.splitting import Sample, TextRow, split_rows, take_sample
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables.plan import Plan
 
@@ -67,12 +67,12 @@ class Input:
         lines = (line for _, line in self.lines(1 << 16))
         return take_sample(lines, self.options, kind in ("csv", "tsv", "tab"))
 
-    def rows(self, delimiter: str, first_line: int = 1) -> Iterator[Row]:
+    def rows(self, delimiter: str, first_line: int = 1) -> Iterator[TextRow]:
         for first, block in self.blocks():
             rows = split_rows(block.decode(), first, delimiter, self.options.comments)
             yield from (row for row in rows if row.line >= first_line)
 
-    def table_rows(self) -> Iterator[Row]:
+    def table_rows(self) -> Iterator[TextRow]:
         return self.rows(self.sample.delimiter, self.sample.first_line)
 
 

@@ -10,7 +10,7 @@ from ledp_sim.reading.cells import MISSING, is_date, is_integer, is_quantity
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats import shapes
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.splitting import BLANKS, Row, delimiter_name
+from ledp_sim.reading.formats.splitting import BLANKS, TextRow, delimiter_name
 from ledp_sim.reading.tables import names
 from ledp_sim.reading.tables.evidence import columns_of
 from ledp_sim.reading.tables.plan import Plan, plan_table
@@ -21,7 +21,7 @@ MARKERS = ("#", "%")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     delimiter: str
     first_line: int  # Where the edges start.
     plan: Plan
@@ -33,7 +33,7 @@ class Layout:
     repeated: list[str] | None
 
 
-def split_sample(file: Input) -> tuple[list[Row], list[str] | None, list[Row]]:
+def split_sample(file: Input) -> tuple[list[TextRow], list[str] | None, list[TextRow]]:
     """The rows above the table's body, the header among them, and the body."""
     rows = file.sample.rows
     if file.options.comments is None:
@@ -45,7 +45,7 @@ def split_sample(file: Input) -> tuple[list[Row], list[str] | None, list[Row]]:
     return rows[:start], None if top is None else list(rows[top].cells), rows[start:]
 
 
-def detect_layout(file: Input) -> Layout:
+def detect_layout(file: Input) -> TableLayout:
     skipped, header, body = split_sample(file)
     delimiter = file.sample.delimiter
     marked = _marked(file.sample.rows)
@@ -88,10 +88,10 @@ def detect_layout(file: Input) -> Layout:
         plan.describe(header, len(header or ()) or width),
     )
     first_line = skipped[-1].line + 1 if skipped else file.sample.first_line
-    return Layout(delimiter, first_line, plan, header, width, marked_are_edges, repeated)
+    return TableLayout(delimiter, first_line, plan, header, width, marked_are_edges, repeated)
 
 
-def _tell(file: Input, title: Sequence[Row], header: list[str] | None, columns: str) -> None:
+def _tell(file: Input, title: Sequence[TextRow], header: list[str] | None, columns: str) -> None:
     if file.sample.delimiter not in (BLANKS, ",", "\t"):
         file.notes.append(f"{delimiter_name(file.sample.delimiter)}-separated")
     if title:
@@ -99,15 +99,15 @@ def _tell(file: Input, title: Sequence[Row], header: list[str] | None, columns: 
     file.notes.append(columns if header else f"no header, {columns}")
 
 
-def _marked(rows: Sequence[Row]) -> list[Row]:
+def _marked(rows: Sequence[TextRow]) -> list[TextRow]:
     return [row for row in rows if row.cells[0].startswith(MARKERS)]
 
 
-def _filled(row: Row) -> list[str]:
+def _filled(row: TextRow) -> list[str]:
     return [cell for cell in row.cells if cell]
 
 
-def _title_rows(rows: Sequence[Row]) -> int:
+def _title_rows(rows: Sequence[TextRow]) -> int:
     """How many rows of words stand above a table of numbered vertices."""
     top = 0
     while top < min(len(rows), _TITLE_ROWS) and len(_filled(rows[top])) == 1:
@@ -118,7 +118,7 @@ def _title_rows(rows: Sequence[Row]) -> int:
     return top if ends and all(map(is_integer, ends)) else 0
 
 
-def _header_row(file: Input, rows: Sequence[Row]) -> int | None:
+def _header_row(file: Input, rows: Sequence[TextRow]) -> int | None:
     options = file.options
     wide = [i for i, row in enumerate(rows[:_TITLE_ROWS]) if len(_filled(row)) > 1]
     if options.header is False or not wide:
@@ -147,14 +147,14 @@ def _header_row(file: Input, rows: Sequence[Row]) -> int | None:
     return wide[0] if options.header or (file.lead and first == file.lead.header) else None
 
 
-def _is_edge(row: Row, known: set[str]) -> bool:
+def _is_edge(row: TextRow, known: set[str]) -> bool:
     """A title such as "Friends 2024" may share one word with the table, but not a leading one."""
     cells = _filled(row)
     first = cells[:2] if len(cells) > 1 or cells[0] in known else cells[0].split()[:2]
     return first[0] in known or (len(first) == 2 and all(map(is_integer, first)))
 
 
-def _is_header(cells: list[str], below: Sequence[Row], known: set[str], alone: bool) -> bool:
+def _is_header(cells: list[str], below: Sequence[TextRow], known: set[str], alone: bool) -> bool:
     """`known` are the cells `below`, and `alone` says that no other row could be the header."""
     if pair := names.named_endpoints(cells):
         ends = {cell for row in below for end in pair for cell in row.cells[end : end + 1]}
@@ -191,7 +191,7 @@ def _is_header(cells: list[str], below: Sequence[Row], known: set[str], alone: b
     )
 
 
-def _check_first_row_is_an_edge(file: Input, body: Sequence[Row], ends: Sequence[int]) -> None:
+def _check_first_row_is_an_edge(file: Input, body: Sequence[TextRow], ends: Sequence[int]) -> None:
     rows = [row for row in body if len(_filled(row)) > 1]
     edges = [[cell for end in ends for cell in row.cells[end : end + 1]] for row in rows]
     uses = Counter(cell for edge in edges for cell in edge)

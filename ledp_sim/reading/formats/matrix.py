@@ -13,7 +13,7 @@ from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.cells import entry, is_quantity
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.splitting import Row
+from ledp_sim.reading.formats.splitting import TextRow
 from ledp_sim.reading.labels import sided
 from ledp_sim.reading.tables import matrices, names
 from ledp_sim.reading.tables.matrices import CORNER
@@ -32,7 +32,7 @@ class _Reading(NamedTuple):
         return bool(self.top and self.side and set(self.side) <= set(self.top))
 
 
-def _readings(rows: Sequence[Row]) -> Iterator[_Reading]:
+def _readings(rows: Sequence[TextRow]) -> Iterator[_Reading]:
     # Some writers end each line with the delimiter.
     end = None if any(row.cells[-1] for row in rows[: CORNER + 1]) else -1
     table = [row.cells[:end] for row in rows[: CORNER + 1]]

@@ -12,7 +12,7 @@ from ledp_sim.errors import InputError
 from ledp_sim.files.source import TOO_LARGE, allowance
 from ledp_sim.reading.building import Batch, sided_batch
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.labels import Column, column_of
+from ledp_sim.reading.labels import LabelColumn, column_of
 from ledp_sim.reading.objects.conversion import batches_of
 from ledp_sim.reading.objects.tables import frame_as_matrix
 from ledp_sim.reading.tables.endpoints import index_holds_an_endpoint
@@ -154,7 +154,7 @@ def _holds_uuids(column: Any) -> bool:
     return str(getattr(column.type, "storage_type", column.type)) == "fixed_size_binary[16]"
 
 
-def _labels(column: Any, name: str, rows_before: int) -> Column:
+def _labels(column: Any, name: str, rows_before: int) -> LabelColumn:
     import pyarrow as pa
 
     if column.null_count:
@@ -164,7 +164,7 @@ def _labels(column: Any, name: str, rows_before: int) -> Column:
         if pa.types.is_floating(column.type):
             column = column.cast(pa.int64())  # Fails unless every value is whole.
         if pa.types.is_integer(column.type):
-            numbers: Column = column.to_numpy()
+            numbers: LabelColumn = column.to_numpy()
             return numbers
         if _holds_uuids(column):
             return _as_cells(column)

@@ -8,7 +8,7 @@ from ledp_sim.reading.cells import is_integer, is_quantity, quantity
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.formats.foreign import blanks_in_labels
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.splitting import BLANKS, Row
+from ledp_sim.reading.formats.splitting import BLANKS, TextRow
 from ledp_sim.reading.tables.evidence import Pair, columns_of
 
 
@@ -18,7 +18,7 @@ def before_remarks(words: list[str]) -> list[str]:
     return words[: next(starts, None)]
 
 
-def with_missing_name(file: Input, header: list[str], body: Sequence[Row]) -> list[str]:
+def with_missing_name(file: Input, header: list[str], body: Sequence[TextRow]) -> list[str]:
     """A name for each cell. R and pandas give row names none, and people forget the last column."""
     rows = [row.cells for row in body]
     if {len(row) for row in rows} != {len(header) + 1} or not all(row[-1] for row in rows):
@@ -48,7 +48,7 @@ def with_missing_name(file: Input, header: list[str], body: Sequence[Row]) -> li
     return header
 
 
-def check_one_edge_a_row(file: Input, body: Sequence[Row]) -> None:
+def check_one_edge_a_row(file: Input, body: Sequence[TextRow]) -> None:
     """Refuse a table without a header whose rows look like something else."""
     if file.options.columns is not None or file.options.format is not None or not body:
         return

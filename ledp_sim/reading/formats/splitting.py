@@ -21,7 +21,7 @@ _WORD = re.compile(r'"([^"]*)"(?!\S)|([^ \t\f\v]+)')
 _NETWORKX_DATA = re.compile(r"\s\{.*\}\s*$")
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -31,7 +31,7 @@ class Sample(NamedTuple):
 
     delimiter: str
     first_line: int
-    rows: list[Row]
+    rows: list[TextRow]
     whole: bool  # Whether the file has no more rows.
 
 
@@ -43,7 +43,7 @@ def is_plain_comment(line: str, comments: str | None) -> bool:
     return text[:1] in ("#", "%") and text[1:2] in ("", " ", "\t", text[:1])
 
 
-def split_rows(text: str, first: int, delimiter: str, comments: str | None) -> list[Row]:
+def split_rows(text: str, first: int, delimiter: str, comments: str | None) -> list[TextRow]:
     """The rows of `text` that are neither empty nor plain comments."""
     lines = text.split("\n")[:-1]
     if len(delimiter) > 1:  # The csv module takes one character.
@@ -52,10 +52,10 @@ def split_rows(text: str, first: int, delimiter: str, comments: str | None) -> l
     if comments or "#" in text or "%" in text:
         lines = ["" if is_plain_comment(line, comments) else line for line in lines]
     if delimiter == BLANKS:
-        rows = [Row(i, words(line)) for i, line in enumerate(lines, first)]
+        rows = [TextRow(i, words(line)) for i, line in enumerate(lines, first)]
     elif '"' not in text:
         numbered = enumerate(lines, first)
-        rows = [Row(i, list(map(str.strip, line.split(delimiter)))) for i, line in numbered]
+        rows = [TextRow(i, list(map(str.strip, line.split(delimiter)))) for i, line in numbered]
     else:
         try:
             rows = _quoted_rows(lines, first, delimiter)
@@ -77,14 +77,14 @@ def words(line: str) -> list[str]:
     return [word.strip() for word in found if not word.isspace()]
 
 
-def _quoted_rows(lines: list[str], first: int, delimiter: str) -> list[Row]:
+def _quoted_rows(lines: list[str], first: int, delimiter: str) -> list[TextRow]:
     ended = (line + "\n" for line in lines)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows = []
     line = first
     try:
         for cells in reader:
-            rows.append(Row(line, list(map(str.strip, cells))))
+            rows.append(TextRow(line, list(map(str.strip, cells))))
             line = first + reader.line_num
     except csv.Error as error:
         raise InputError(

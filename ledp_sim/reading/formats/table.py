@@ -15,8 +15,8 @@ from ledp_sim.reading.doubts import Doubt, miscounted
 from ledp_sim.reading.formats import splitting
 from ledp_sim.reading.formats.columnar import columns_in
 from ledp_sim.reading.formats.input import Input
-from ledp_sim.reading.formats.layout import MARKERS, Layout, detect_layout
-from ledp_sim.reading.formats.splitting import BLANKS, Row, split_rows
+from ledp_sim.reading.formats.layout import MARKERS, TableLayout, detect_layout
+from ledp_sim.reading.formats.splitting import BLANKS, TextRow, split_rows
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables.unused import doubts_about_unused
 from ledp_sim.runtime.threads import map_ahead
@@ -79,7 +79,7 @@ def _cells_at_the_rims(
     return [[cells[place] for place in places] for _, cells in rows if len(cells) > places[-1]]
 
 
-def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]:
+def _blocks_of_edges(file: Input, layout: TableLayout) -> Iterator[tuple[int, bytes]]:
     """Blocks from the first edge on, never cut inside a quoted cell."""
     held = b""
     held_from = 0
@@ -104,7 +104,7 @@ def _blocks_of_edges(file: Input, layout: Layout) -> Iterator[tuple[int, bytes]]
         yield held_from, held
 
 
-def _cells(rows: list[Row], layout: Layout, options: ReadOptions) -> Iterator[list[str]]:
+def _cells(rows: list[TextRow], layout: TableLayout, options: ReadOptions) -> Iterator[list[str]]:
     """Of each row that is neither a comment nor the header again."""
     settled = options.comments is not None
     is_wide = layout.plan.is_wide
@@ -126,7 +126,7 @@ def _cells(rows: list[Row], layout: Layout, options: ReadOptions) -> Iterator[li
             if not set(cells).isdisjoint(options.without):
                 continue
             if "" not in options.missing:
-                raise _missing_endpoint(Row(row.line, cells), layout)
+                raise _missing_endpoint(TextRow(row.line, cells), layout)
             cells = cells + [""] * last
         if layout.header and layout.delimiter != BLANKS and any(cells[len(layout.header) :]):
             raise InputError(
@@ -142,7 +142,7 @@ def _cells(rows: list[Row], layout: Layout, options: ReadOptions) -> Iterator[li
         yield cells
 
 
-def _is_comment(row: Row, layout: Layout) -> bool:
+def _is_comment(row: TextRow, layout: TableLayout) -> bool:
     if _SPREADSHEET_ERROR.fullmatch(row.cells[0]) and layout.marked_rows_are_edges is False:
         raise InputError(f"line {row.line} has the spreadsheet error {quoted(row.cells[0])}.")
     if layout.marked_rows_are_edges is False or len(row.cells) < 2:
@@ -154,7 +154,7 @@ def _is_comment(row: Row, layout: Layout) -> bool:
     raise splitting.comment_or_label(row.line, row.cells[0])
 
 
-def _missing_endpoint(row: Row, layout: Layout) -> InputError:
+def _missing_endpoint(row: TextRow, layout: TableLayout) -> InputError:
     present = sum(end < len(row.cells) and row.cells[end] != "" for end in layout.plan.ends)
     advice = "say --format adjlist if each line lists a vertex's neighbours"
     if layout.header:

@@ -26,7 +26,6 @@ from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer, Rule
 from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.randomizers.threshold_value import ThresholdValue
-from ledp_sim.transcript.queries.own_value import OwnValue
 from ledp_sim.transcript.queries.query import (
     Answers,
     Chances,
@@ -37,6 +36,7 @@ from ledp_sim.transcript.queries.query import (
     VertexId,
     Whole,
 )
+from ledp_sim.transcript.queries.users_value import UsersValue
 from ledp_sim.usercode.blame import blaming
 
 _MOST_LANES_TO_LIST = 8  # Each lane doubles the number of possible answers.
@@ -126,7 +126,7 @@ class ThresholdQuery(Query, ExtendedModel):
         BeforeValidator(as_python),
     ]
     randomizer: AnyRandomizer = Field(discriminator="kind")
-    own_value: OwnValue | None = None
+    own_value: UsersValue | None = None
 
     @field_validator("randomizer", mode="before")
     @classmethod
@@ -156,7 +156,7 @@ class ThresholdQuery(Query, ExtendedModel):
             noise = code.randomizer()
             if not isinstance(noise, Randomizer):
                 raise ValueError("randomizer must give a StayOrStop")
-        return cls(thresholds=(code.threshold,), randomizer=noise, own_value=OwnValue.of(code))
+        return cls(thresholds=(code.threshold,), randomizer=noise, own_value=UsersValue.of(code))
 
     @classmethod
     def rebuilt(cls, query: Self, board: Board) -> Self:
@@ -165,7 +165,7 @@ class ThresholdQuery(Query, ExtendedModel):
             noise = rebuilt(as_recorded(query.randomizer))
         own = query.own_value
         if own and own.code is not None:
-            own = OwnValue.of(own.code)
+            own = UsersValue.of(own.code)
         return cls(thresholds=query.thresholds, randomizer=noise, own_value=own)
 
     @model_validator(mode="after")
@@ -202,7 +202,7 @@ class ThresholdQuery(Query, ExtendedModel):
         # The run's first randomizer gives the same objects in every round, which suits a cache.
         noise = board.ledger.randomizer if board.peeling else self.randomizer
         if self.own_value and isinstance(noise, LaplaceNoise):
-            return (noise.rule_for_own_values,) * len(thresholds)
+            return (noise.rule_for_users_values,) * len(thresholds)
         return tuple(rules_for(noise, thresholds))
 
     def _chosen(self, board: Board, round_: int) -> Ints:
@@ -243,7 +243,7 @@ class ThresholdQuery(Query, ExtendedModel):
                 spent=ledger.spent + self.edge_cost,
                 randomizer=noise,
                 lanes=len(self.thresholds),
-                own_values=self.own_value is not None,
+                users_values=self.own_value is not None,
                 last_thresholds=self.thresholds if noise.least_rise else (),
             )
         same_noise = noise is ledger.randomizer or noise == ledger.randomizer
@@ -253,7 +253,7 @@ class ThresholdQuery(Query, ExtendedModel):
                 f"the randomizer or {what} changes during the run, which must keep what its first "
                 "threshold round had"
             )
-        if ledger.own_values != (self.own_value is not None):
+        if ledger.users_values != (self.own_value is not None):
             raise TranscriptError("a run compares either counts or values of its own, and not both")
         if ledger.last_thresholds:
             rise = min(map(operator.sub, self.thresholds, ledger.last_thresholds))

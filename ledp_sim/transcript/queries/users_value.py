@@ -13,7 +13,7 @@ from ledp_sim.randomizers.threshold_value import ThresholdValue
 _OF_RELEASES_ALONE = ("parties", "noise", "joint_cost", "own_cost")
 
 
-class OwnValue(Model):
+class UsersValue(Model):
     """What a vertex compares with the threshold, in place of its count of active neighbours."""
 
     name: str = Field(min_length=1, max_length=LONGEST_NAME)
