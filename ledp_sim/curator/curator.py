@@ -1,10 +1,13 @@
 """The untrusted curator: it runs a protocol, and turns what happens into records."""
 
-from collections.abc import Iterator, Sequence
+import asyncio
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from typing import NamedTuple, get_args
 
 from pydantic import ValidationError
 
+from ledp_sim.board import Board
+from ledp_sim.curator.run_checks import check_outcome, check_parties
 from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.datatypes.model import exact, parameters_of
 from ledp_sim.errors import CodeError, RefusalError, TranscriptError
@@ -16,8 +19,9 @@ from ledp_sim.randomizers.threshold_value import ThresholdValue
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
-from ledp_sim.transcript.records import Header, Result, Round
-from ledp_sim.usercode.blame import blaming, place_of
+from ledp_sim.transcript.records import Header, Record, Result, Round
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.usercode.blame import blamed, blaming, place_of
 from ledp_sim.usercode.lending import take_back_plain_names
 from ledp_sim.versions import BUILT_IN_FORMAT_VERSION, FORMAT_VERSION
 
@@ -71,11 +75,13 @@ class Curator:
     def replaying(cls, protocol: Protocol, header: Header) -> "Curator":
         return cls(protocol, header.vertices, header.version, header.coin_seed)
 
-    def next(self) -> AnyQuery | Result:
+    def next(self, known: Moment | None = None) -> AnyQuery | Result:
         """The next query, or the result. Call `record` before asking again."""
+        try:
+            return self._next(known)
         # Other errors keep their own type and traceback, which say more to a caller in Python.
-        with blaming(self._run, ValidationError):
-            return self._next()
+        except (ValidationError, SystemExit) as error:
+            raise blamed(self._run, error) from error
 
     def moment(self, query: AnyQuery) -> Moment:
         """For `repeats`. `query` is what `next` has just given."""
@@ -87,10 +93,9 @@ class Curator:
         This takes the place of `record` and `next`, and spares their work on a known round.
         """
         self.keeper.catch_up_with(moment.keeper)
-        with blaming(self._run, ValidationError):
-            return self._next(moment) == moment.query
+        return self.next(moment) == moment.query
 
-    def _next(self, known: Moment | None = None) -> AnyQuery | Result:
+    def _next(self, known: Moment | None) -> AnyQuery | Result:
         try:
             step = self._step = next(self._rounds)
         except StopIteration as end:
@@ -141,3 +146,30 @@ class Curator:
     @property
     def overspent(self) -> bool:
         return self.header.private and self.board.spent > self._budget
+
+
+async def curate(
+    curator: Curator,
+    ask: Callable[[AnyQuery], Awaitable[Round]],
+    listeners: Sequence[Callable[[Record], None]],
+    on_round: Callable[[Board], None] | None = None,
+) -> Transcript:
+    """The curator's coroutine. The listeners get each record as soon as it exists."""
+
+    def publish(record: Record) -> None:
+        for listener in listeners:
+            listener(record)
+
+    publish(curator.header)
+    while not isinstance(step := curator.next(), Result):
+        if isinstance(step, ReleaseQuery):
+            check_parties(step, curator.board)
+        record = await ask(step)
+        curator.record(record)
+        publish(record)
+        if on_round:
+            on_round(curator.board)
+        await asyncio.sleep(0)  # Lets a cancellation in, even if the engine never waits.
+    check_outcome(curator.protocol, step.outcome)
+    publish(step)
+    return Transcript(curator.header, curator.board, step, curator.protocol)

@@ -9,7 +9,7 @@ from ledp_sim.errors import CodeError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.outcomes import Cores, Number, Outcome, Values
-from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
+from ledp_sim.transcript.queries import ReleaseQuery
 from ledp_sim.usercode.blame import place_of
 
 # The keys of `--json` and the columns of a sweep. A `Number` appears among them under its name.
@@ -43,9 +43,9 @@ TAKEN_KEYS = {
 }
 
 
-def check_query(query: AnyQuery, board: Board) -> None:
+def check_parties(query: ReleaseQuery, board: Board) -> None:
     # If a mask of zeros and ones is taken for vertex numbers, it names only the vertices 0 and 1.
-    if isinstance(query, ReleaseQuery) and query.asked in ((0,), (1,), (0, 1)) and board.n > 2:
+    if query.asked in ((0,), (1,), (0, 1)) and board.n > 2:
         assert isinstance(query.code, Release)
         given = np.asarray(query.code.parties(board))
         if given.shape == (board.n,) and given.dtype != bool:

@@ -4,7 +4,7 @@ import asyncio
 import gc
 from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,16 +15,9 @@ from ledp_sim.engines.network import Arrivals, Engine
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers, Reply
-from ledp_sim.vertex.vertex import Vertex
+from ledp_sim.vertex.vertex import Message, Vertex, serve
 
 _COLLECT_AFTER = 500_000  # New objects between two runs of the cycle collector.
-
-
-class Message(NamedTuple):
-    """A query, with the vertices' own record of the rounds before it."""
-
-    query: AnyQuery
-    board: Board
 
 
 class _Inbox:
@@ -37,8 +30,8 @@ class _Inbox:
         self.done = asyncio.Event()
 
 
-class Link:
-    """A vertex's only contact with the world."""
+class _FutureLink:
+    """A `Link` on which each message arrives in a future."""
 
     __slots__ = ("_arrival", "_inbox", "_new_future", "_number")
 
@@ -49,12 +42,10 @@ class Link:
         self._arrival: asyncio.Future[Message | None] = self._new_future()
 
     def receive(self) -> asyncio.Future[Message | None]:
-        """The next message, or None when the run is over."""
         return self._arrival
 
     @property
     def broken(self) -> bool:
-        """Whether some vertex has failed, which ends the run."""
         return bool(self._inbox.failures)
 
     def send(self, reply: Reply) -> None:
@@ -73,15 +64,6 @@ class Link:
             self._arrival.set_result(message)
 
 
-async def serve(vertex: Vertex, link: Link) -> None:
-    """A vertex agent."""
-    try:
-        while (message := await link.receive()) and not link.broken:
-            link.send(vertex.answer(*message))
-    except (Exception, KeyboardInterrupt) as error:
-        link.fail(error)
-
-
 class _Courier:
     """Delivers queries, and collects the replies."""
 
@@ -89,7 +71,7 @@ class _Courier:
         self._labels = labels
         self._timeout = timeout
         self._inbox = _Inbox()
-        self.links = [Link(number, self._inbox) for number in range(len(labels))]
+        self.links = [_FutureLink(number, self._inbox) for number in range(len(labels))]
 
     async def ask(
         self, query: AnyQuery, board: Board, arrivals: Arrivals | None

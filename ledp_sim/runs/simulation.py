@@ -5,7 +5,7 @@ from contextlib import AsyncExitStack
 from typing import Any, TypedDict, Unpack
 
 from ledp_sim.board import Board
-from ledp_sim.curator.curator import Curator
+from ledp_sim.curator.curator import Curator, curate
 from ledp_sim.curator.settings import (
     ProtocolLike,
     check_settings,
@@ -15,7 +15,6 @@ from ledp_sim.curator.settings import (
 )
 from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.engines.conditions import Conditions
-from ledp_sim.engines.curating import curate
 from ledp_sim.engines.launch import EngineChoice, launch
 from ledp_sim.engines.network import Network
 from ledp_sim.files.output import reserved
@@ -24,7 +23,6 @@ from ledp_sim.reading import GraphFiles, ReadOptions, locate
 from ledp_sim.runs.run import Run
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.records import Record
 from ledp_sim.transcript.writing import open_writer
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.noise import checked_seed, coin_seed
@@ -200,15 +198,9 @@ async def simulate_async(
         curator = Curator(chosen, launched.labels, coin_seed=coin_seed(seed))
         network = Network(launched.ask, Bookkeeper.at_start_of(curator.board), conditions, seed)
         writer = None if path is None else stack.enter_context(open_writer(path))
-
-        def publish(record: Record) -> None:
-            if writer:
-                writer.write(record)
-            if on_round and record.type == "round":
-                on_round(curator.board)
-
+        listeners = [writer.write] if writer else []
         try:
-            transcript = await curate(curator, network, publish)
+            transcript = await curate(curator, network.ask, listeners, on_round)
         except BaseException as error:
             if writer:
                 error.add_note(f"The finished rounds are in {quoted_path(writer.path)}.")

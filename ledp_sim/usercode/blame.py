@@ -104,6 +104,10 @@ def cause_of(error: BaseException) -> str:
     return printable(without_namespaces[:_LONGEST_CAUSE]).rstrip(".") + "."
 
 
+def blamed(function: Callable[..., object], error: BaseException) -> CodeError:
+    return CodeError(located_message(error) or f"{place_of(function)}: {cause_of(error)}")
+
+
 class blaming:
     """Turn a failure of a user's function, or of a check on its result, into a CodeError.
 
@@ -123,6 +127,4 @@ class blaming:
         if error is None or isinstance(error, CodeError | MemoryError):
             return
         if isinstance(error, (self._failures, SystemExit)):
-            raise CodeError(
-                located_message(error) or f"{place_of(self._function)}: {cause_of(error)}"
-            ) from error
+            raise blamed(self._function, error) from error

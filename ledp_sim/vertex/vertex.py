@@ -1,6 +1,7 @@
-"""One vertex: its adjacency list, its key, its budget, and nothing else."""
+"""One vertex: its adjacency list, its key, its budget, and nothing else. Also its coroutine."""
 
-from collections.abc import Iterable
+from collections.abc import Awaitable, Iterable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.errors import RefusalError
-from ledp_sim.transcript.queries import Stops, ThresholdQuery
+from ledp_sim.transcript.queries import AnyQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
+from ledp_sim.transcript.queries.query import Reply
 from ledp_sim.vertex.above_threshold import Coordinate
 from ledp_sim.vertex.chacha import Keys
 from ledp_sim.vertex.memory import check_room
@@ -91,3 +93,34 @@ class Vertex(Party):
             return None
         lanes = range(len(thresholds))
         return Stops(stopped=tuple((self.number,) if lane in stops else () for lane in lanes))
+
+
+class Message(NamedTuple):
+    """A query, with the vertices' own record of the rounds before it."""
+
+    query: AnyQuery
+    board: Board
+
+
+class Link(Protocol):
+    """A vertex's only contact with the world."""
+
+    def receive(self) -> Awaitable[Message | None]:
+        """The next message, or None when the run is over."""
+
+    @property
+    def broken(self) -> bool:
+        """Whether some vertex has failed, which ends the run."""
+
+    def send(self, reply: Reply) -> None: ...
+
+    def fail(self, error: BaseException) -> None: ...
+
+
+async def serve(vertex: Vertex, link: Link) -> None:
+    """The agent's coroutine."""
+    try:
+        while (message := await link.receive()) and not link.broken:
+            link.send(vertex.answer(*message))
+    except (Exception, KeyboardInterrupt) as error:
+        link.fail(error)
