@@ -15,6 +15,7 @@ from ledp_sim.audits.pairs import PairRow, Pairs, PairTable
 from ledp_sim.audits.ratios import MechanismLosses, are_edges, exposures, running_ratios
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.all_runs import Search, has_finite_law
+from ledp_sim.audits.unlikely import unlikely_answers_counted
 from ledp_sim.audits.verdict import (
     HOLDS,
     AuditResult,
@@ -40,7 +41,6 @@ from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.pictures.cards import Bars, card
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.integer_noise import check_parameter
-from ledp_sim.randomizers.unlikely import unlikely_answers_counted
 from ledp_sim.reading import aligned
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.transcript import Transcript

@@ -7,6 +7,8 @@ from contextlib import suppress
 import numpy as np
 
 from ledp_sim.audits.account import name_of
+from ledp_sim.audits.chances import chances_under
+from ledp_sim.audits.claims import shared_cost
 from ledp_sim.audits.forging import HUGE
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.overruns import pair_loss
@@ -77,7 +79,7 @@ def grows_with_answers(finding: Finding) -> bool:
 
 def _how_it_counts(query: ReleaseQuery, rounding_explains_it: bool) -> Iterator[str]:
     if query.pool:
-        yield f"That overdraws {query.shared_cost}, whose cost must cover the sum over its rounds."
+        yield f"That overdraws {shared_cost(query)}, whose cost must cover the sum over its rounds."
     if query.finite:
         yield "An end loses the largest change in the log of a chance, summed over a row's entries."
     elif query.width:
@@ -99,7 +101,7 @@ def _remedy(query: AnyQuery, worst: Overrun, grows_with: str) -> str:
         return "Claim a higher cost, and add more noise to afford it."
     if grows_with:
         return f"So a higher claim will not do: {limit}, as by a cap or a clip on both sides."
-    if query.shared_cost and isinstance(query, ReleaseQuery):
+    if shared_cost(query) and isinstance(query, ReleaseQuery):
         return "Let an edge count in fewer rounds, or claim that sum and add noise to afford it."
     if sensitivity_rate(query):
         return f"Raise the sensitivity, or {limit}."
@@ -125,7 +127,9 @@ class _Replay:
         for probe in self._probes(None, self._board.coin_seed):
             if loss := pair_loss(probe, self._ends):
                 self._losses[probe.board.next_round] = loss
-                self.by_rounding += 2 * probe.plan.layout.size * np.max(probe.plan.law.rates)
+                self.by_rounding += (
+                    2 * probe.plan.layout.size * np.max(chances_under(probe.plan.law).rates)
+                )
             for end, moves in zip(self._ends, self._moves, strict=True):
                 if isinstance(query, ThresholdQuery) and probe.is_party(end.vertex):
                     moves[probe.board.next_round] = np.diff(probe.values_at(end)).item()
@@ -139,11 +143,11 @@ class _Replay:
 
     def _probes(self, changed: Round | None, coins: str | None) -> Iterator[Probe]:
         """At the example's round, and at the earlier ones that share its claim."""
-        header, shared = self._transcript.header, self._query.shared_cost
+        header, shared = self._transcript.header, shared_cost(self._query)
         curator = Curator(self._transcript.protocol, header.vertices, header.version, coins)
         for record in self._board.rounds[: self._round - 1]:
             query = _next_like(record.query, curator)
-            if shared and query.shared_cost == shared:
+            if shared and shared_cost(query) == shared:
                 yield Probe(self._transcript, query, curator.board)
             said = changed if changed and changed.round == record.round else record
             curator.keeper.post(said.model_copy(update={"query": query}))

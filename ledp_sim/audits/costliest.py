@@ -12,12 +12,12 @@ import numpy as np
 from ledp_sim.audits.lanes import Lane
 from ledp_sim.audits.prefixes import log_chances_so_far
 from ledp_sim.audits.ratios import ends_of, exposures
+from ledp_sim.audits.toggling import ToggledEnds
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.queries.query import ToggledEnds
 
 _TIE = 1e-9  # Of steps that differ by less than this share, the earliest counts.
 _NO_LOSS = 1e-12  # A smaller log ratio is what rounding leaves of steps that cancel.

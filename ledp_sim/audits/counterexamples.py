@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ledp_sim.audits.claims import shared_cost
 from ledp_sim.audits.search.overruns import check_claim, shared_counterexample
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.search.stop_laws import Schedule, law_overrun
@@ -43,7 +44,7 @@ def explain_overrun(
         elif isinstance(query, ThresholdQuery) and query.claimed:
             lanes = [_lane(probe.board, query, n) for n in range(len(query.thresholds))]
             return law_overrun(probe, overrun, ends, lanes)
-    if query.shared_cost:
+    if shared_cost(query):
         example = shared_counterexample(transcript, overrun.round, query, ends)
     else:
         example = plain_counterexample(transcript, overrun.round, ends)

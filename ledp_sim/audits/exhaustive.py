@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ledp_sim.audits.likelihood import log_chance, rules_for
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.broken import BrokenNoise
-from ledp_sim.randomizers.likelihood import log_chance, rules_for
 from ledp_sim.randomizers.randomizer import Randomizer
 
 _LARGEST_TABLE = 20_000_000

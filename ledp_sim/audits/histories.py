@@ -12,12 +12,17 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ledp_sim.audits.all_graphs import AllGraphs
+from ledp_sim.audits.chances import chances_of, chances_under
+from ledp_sim.audits.claims import shared_cost
+from ledp_sim.audits.possible import Chances
 from ledp_sim.audits.rounding import sure_ratios
 from ledp_sim.audits.shared_costs import accumulated, sensitivity_rate
+from ledp_sim.audits.stop_chances import chances_at, users_margins
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator, Moment
 from ledp_sim.datatypes.arrays import Bools, Floats
 from ledp_sim.datatypes.lists import Lists
+from ledp_sim.engines.faults import Lies, with_faults
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.list_function import (
@@ -28,7 +33,7 @@ from ledp_sim.randomizers.list_function import (
 )
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
-from ledp_sim.transcript.queries.query import Chances, Lies, Query
+from ledp_sim.transcript.queries.query import Query
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.usercode.blame import place_of
 
@@ -107,14 +112,14 @@ class Forks:
             options = self._options(query, {}, so_far)
         elif isinstance(query, ThresholdQuery) and query.own_value:
             now = np.zeros((board.n, self._graphs.lists_of_one, 1))
-            now[parties] = query.margins(lists, board).reshape(len(parties), -1, 1)
+            now[parties] = users_margins(query, lists, board).reshape(len(parties), -1, 1)
             margins = now if margins is None else np.concatenate([margins, now], axis=2)
-            chances = query.chances_at(board, lists, [np.concatenate(margins[parties])])
+            chances = chances_at(query, board, lists, [np.concatenate(margins[parties])])
             options = self._options(query, dict(zip(parties, chances, strict=True)), so_far)
         elif (key := _key_of_release(query, board, lists)) in self._of_releases:
             options = self._of_releases[key]
         else:
-            chances = query.chances(board, lists)
+            chances = chances_of(query, board, lists)
             options = self._options(query, dict(zip(parties, chances, strict=True)), so_far)
             if key:
                 self._of_releases[key] = options
@@ -150,7 +155,7 @@ def _key_of_release(query: AnyQuery, board: Board, lists: Lists) -> Hashable:
     # One call may be wrong for a vertex with several lists. `value` is not, and asking it is
     # quicker than the trial in `values_in_bulk`.
     ways = (values_in_one_call, values_one_by_one) if defines(code, "value") else (values_in_bulk,)
-    digest = hashlib.sha256(np.asarray(query.plan(board).law.rates).tobytes())
+    digest = hashlib.sha256(np.asarray(chances_under(query.plan(board).law).rates).tobytes())
     try:
         for way in ways:
             digest.update(way(code, lists, board).tobytes())
@@ -194,7 +199,7 @@ def shared_extremes(fork: Fork, silent: Sequence[int] = ()) -> Floats | None:
     None if the query is judged by its answers alone.
     """
     query = fork.query
-    name, rate = query.shared_cost, sensitivity_rate(query)
+    name, rate = shared_cost(query), sensitivity_rate(query)
     if not name or (rate is None and isinstance(query, ThresholdQuery)):
         return None
     now = fork.extremes
@@ -225,7 +230,7 @@ def successors(
         record = _round_of(fork, parts)
         shared = dict(history.shared)
         extremes = shared_extremes(fork, record.silent)
-        if extremes is not None and (name := fork.query.shared_cost):
+        if extremes is not None and (name := shared_cost(fork.query)):
             shared[name] = extremes
         yield History(
             moments=(*history.moments, fork.moment),
@@ -260,5 +265,5 @@ def _round_of(fork: Fork, parts: dict[int, Any]) -> Round:
     answers = query.join([parts[vertex] for vertex in heard.tolist()])
     silent = tuple(vertex for vertex, part in parts.items() if part is None)
     if silent or board.dropped:
-        answers = query.with_faults(board, answers, heard, heard, Lies(heard[:0]))
+        answers = with_faults(query, board, answers, heard, heard, Lies(heard[:0]))
     return Round(round=board.next_round, query=fork.query, answers=answers, silent=silent)

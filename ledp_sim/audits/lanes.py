@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.audits.likelihood import log_answers, rules_for
+from ledp_sim.audits.possible import require_possible
+from ledp_sim.audits.toggling import ToggledEnds
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.graph.graph import Graph
-from ledp_sim.randomizers.likelihood import log_answers, require_possible, rules_for
 from ledp_sim.randomizers.randomizer import Rule
-from ledp_sim.transcript.queries.query import ToggledEnds
 
 
 class Lane(NamedTuple):

@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ledp_sim.audits.likelihood import grid_for, log_answers, stay_and_stop_log_chances
+from ledp_sim.audits.offset_grids import grid_size
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
-from ledp_sim.randomizers.likelihood import grid_for, log_answers, stay_and_stop_log_chances
 from ledp_sim.randomizers.randomizer import OffsetRule
 
 _WEIGHTS_IN_A_ROUND = 1 << 18
@@ -31,7 +32,7 @@ def log_chances_so_far(rules: Sequence[OffsetRule], margins: Floats, stops: Bool
     has_stopped = stops[:, None] & (np.arange(len(rules)) >= last[:, None])
     answers = _Answers(rules, margins, has_stopped)
     order = np.lexsort(answers.codes.T[::-1])
-    most = math.ceil(_WEIGHTS_IN_A_ROUND / max(rules[0].grid_size(), _SMALLEST_GRID))
+    most = math.ceil(_WEIGHTS_IN_A_ROUND / max(grid_size(rules[0]), _SMALLEST_GRID))
     found = np.empty_like(margins)
     found[order] = np.concatenate(list(_in_batches(answers, answers.codes[order], most)))
     tiny = ~(found[np.arange(len(found)), last] > _LOG_OF_SAFE)

@@ -11,21 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim.audits.alike import representatives
+from ledp_sim.audits.claims import claimed_costs, shared_cost
 from ledp_sim.audits.lanes import Lane, groups
+from ledp_sim.audits.likelihood import check_grid, running_log_chances, shifted_log_chances
+from ledp_sim.audits.loss_changes import loss_changes
+from ledp_sim.audits.offset_grids import grid_size
+from ledp_sim.audits.possible import require_possible
 from ledp_sim.audits.shared_costs import shared_changes
+from ledp_sim.audits.toggling import ToggledEnds
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.graph.graph import Graph, pair_keys
-from ledp_sim.randomizers.likelihood import (
-    check_grid,
-    require_possible,
-    running_log_chances,
-    shifted_log_chances,
-)
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.queries.query import OneShotQuery, Query, ToggledEnds
+from ledp_sim.transcript.queries.query import OneShotQuery, Query
 
 _MOST_REMEMBERED = 1 << 22  # The size of the cache in `_offset_changes`, in stretches of rounds.
 
@@ -80,19 +80,19 @@ def exposures(
     before = keeper.board
     for record in counted(board.rounds, f"{stage} in round"):
         query: Query = record.query
-        has_own_claim = not query.shared_cost
+        has_own_claim = not shared_cost(query)
         if has_own_claim and isinstance(query, OneShotQuery):
             tried, like = representatives(query, before, ends)
-            changes = query.loss_changes(before, record.answers, record.silent, lists, tried)
+            changes = loss_changes(record, before, lists, tried)
             seen, least, most = (both_ends(each[like]) for each in changes)
-            claims = query.claimed_costs(before, ones, others)
+            claims = claimed_costs(query, before, ones, others)
             yield MechanismLosses(record.round, move * seen, np.maximum(-least, most), claims)
         elif has_own_claim and with_counts and record.round == board.peeling[-1].round:
             lanes = (Lane.of(board, lane) for lane in counted(range(board.lanes), "lane"))
             by_lane = (_lane_changes(graph, lane, ends) for lane in lanes)
             ratios = move * both_ends(sum(by_lane, np.zeros(len(ends.who))))
             yield MechanismLosses(
-                None, ratios, np.abs(ratios), query.claimed_costs(before, ones, others)
+                None, ratios, np.abs(ratios), claimed_costs(query, before, ones, others)
             )
         keeper.post(record)
     for shared in shared_changes(board, lists, ends, real=True):
@@ -147,7 +147,7 @@ def _offset_changes(graph: Graph, lane: Lane, ends: ToggledEnds, until: Ints) ->
     noisy = (rule for rule in lane.rules if isinstance(rule, OffsetRule))
     used = np.array([numbers.setdefault(rule, len(numbers)) for rule in noisy])
     rules = list(numbers)
-    check_grid(rules[0].grid_size())
+    check_grid(grid_size(rules[0]))
     answered = np.searchsorted(times, lane.answered - 1, side="right")
     cuts = np.searchsorted(times, until, side="right")
     # A vertex's rounds fall into a few stretches of equal rounds. A stretch ends where the

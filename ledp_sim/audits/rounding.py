@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.audits.unlikely import NEAR_UNDERFLOW, UNLIKELY, counting_unlikely
 from ledp_sim.datatypes.arrays import Floats, Ints
-from ledp_sim.randomizers.unlikely import NEAR_UNDERFLOW, UNLIKELY, counting_unlikely
 
 _RELATIVE_ROUNDING = 1e-9
 _ABSOLUTE_ROUNDING = 1e-11

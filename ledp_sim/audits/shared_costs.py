@@ -9,17 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.audits.claims import claimed_costs, shared_cost
+from ledp_sim.audits.likelihood import stay_and_stop_log_chances
+from ledp_sim.audits.loss_changes import LossChanges, loss_changes
+from ledp_sim.audits.possible import require_possible
 from ledp_sim.audits.rounding import users_law_ratios
+from ledp_sim.audits.stop_chances import rules_of, users_margins
+from ledp_sim.audits.toggling import ToggledEnds, toggled
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers.laplace import LaplaceNoise
-from ledp_sim.randomizers.likelihood import require_possible, stay_and_stop_log_chances
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import ReleaseQuery, ThresholdQuery
-from ledp_sim.transcript.queries.query import LossChanges, Query, ToggledEnds
+from ledp_sim.transcript.queries.query import Query
 from ledp_sim.transcript.records import Round
 
 _MOST_MARGINS = 100_000_000  # Ends times threshold rounds.
@@ -57,7 +62,7 @@ def shared_changes(
 
     `real` lists are the graph's own, and must be able to give the answers on the board.
     """
-    if not any(each.query.shared_cost for each in board.rounds):
+    if not any(shared_cost(each.query) for each in board.rounds):
         return
     keeper = Bookkeeper.at_start_of(board)
     before = keeper.board
@@ -66,7 +71,7 @@ def shared_changes(
     for record in counted(board.rounds, "shared claims in round"):
         query = record.query
         if isinstance(query, ReleaseQuery) and query.pool:
-            seen, *extremes = query.loss_changes(before, record.answers, record.silent, lists, ends)
+            seen, *extremes = loss_changes(record, before, lists, ends)
             pools[query.pool] = accumulated(query, pools.get(query.pool), np.array(extremes))
             changes = LossChanges(seen, *pools[query.pool])
             yield SharedChanges(record.round, changes, float(query.edge_cost), np.ptp(extremes, 0))
@@ -100,21 +105,23 @@ class _UsersValueRounds:
         own = np.full(len(answered), np.nan)
         rows = np.flatnonzero(answered)
         for part in lists.batches(rows):
-            own[rows[part]] = query.margins(lists.take(rows[part]), before)
-        toggled = np.full(len(ends.who), np.nan)
+            own[rows[part]] = users_margins(query, lists.take(rows[part]), before)
+        instead = np.full(len(ends.who), np.nan)
         places = np.flatnonzero(answered[ends.who])
         for part in counted(list(lists.batches(ends.who[places])), "batch"):
-            toggled[places[part]] = query.margins(lists.toggled(*ends.take(places[part])), before)
+            instead[places[part]] = users_margins(
+                query, toggled(lists, *ends.take(places[part])), before
+            )
         self._own.append(own)
-        self._toggled.append(toggled)
-        self._claims.append(query.claimed_costs(before, ends.who[:1], ends.other[:1]).item())
+        self._toggled.append(instead)
+        self._claims.append(claimed_costs(query, before, ends.who[:1], ends.other[:1]).item())
 
     def changes(self, *, real: bool) -> Iterator[SharedChanges]:
         board, who = self._board, self._ends.who
         first = board.peeling[0].query
-        rules = first.rules(board, [each.query.thresholds[0] for each in board.peeling])
+        rules = rules_of(first, board, [each.query.thresholds[0] for each in board.peeling])
         own = stay_and_stop_log_chances(rules, np.column_stack(self._own))
-        toggled = stay_and_stop_log_chances(rules, np.column_stack(self._toggled))
+        instead = stay_and_stop_log_chances(rules, np.column_stack(self._toggled))
         stop_rounds = board.stop_rounds()[self._lists.vertices]
         rate = sensitivity_rate(first)
         extremes = None
@@ -123,7 +130,7 @@ class _UsersValueRounds:
             stopped = (stop_rounds > 0) & (stop_rounds <= round_)
             if real:
                 require_possible(_as_given(own[..., time], stopped))
-            either = toggled[..., time], own[:, who, time]
+            either = instead[..., time], own[:, who, time]
             given = [_as_given(chances, stopped[who]) for chances in either]
             moves = np.nan_to_num(self._toggled[time] - self._own[time][who])
             if rate is None:

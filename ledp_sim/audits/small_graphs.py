@@ -12,10 +12,12 @@ import numpy as np
 
 from ledp_sim.audits.account import Account
 from ledp_sim.audits.all_graphs import AllGraphs
+from ledp_sim.audits.claims import claimed_costs
 from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
 from ledp_sim.audits.forging import accepts
 from ledp_sim.audits.histories import Fork, Forks, History, shared_extremes, successors
 from ledp_sim.audits.rounding import exceeds
+from ledp_sim.audits.stop_chances import TooManyAnswersError
 from ledp_sim.audits.verdict import (
     AuditResult,
     EdgeEnd,
@@ -32,7 +34,6 @@ from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.queries.threshold import TooManyAnswersError
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.vertex.noise import coin_seed
 
@@ -189,7 +190,7 @@ def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> P
     board = fork.curator.board
     shared = shared_extremes(fork)
     losses = graphs.losses(fork.extremes if shared is None else shared)
-    claims = fork.query.claimed_costs(board, graphs.ones, graphs.others)[:, None]
+    claims = claimed_costs(fork.query, board, graphs.ones, graphs.others)[:, None]
     over = exceeds(losses, claims)
     if not over.any():
         return worst

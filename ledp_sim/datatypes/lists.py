@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Ints, gather_ranges, gather_rows, parts_of, runs_of
+from ledp_sim.datatypes.arrays import Ints, gather_rows, parts_of
 
 _BATCH = 1 << 19  # Entries handled at a time, which keeps scratch arrays in the cache.
 
@@ -71,39 +71,7 @@ class Lists(NamedTuple):
         starts = np.append(0, np.cumsum(self.starts[rows + 1] - self.starts[rows]))
         return Lists(self.vertices[rows], starts, gather_rows(self.starts, self.entries, rows))
 
-    def by_vertex(self) -> list[slice]:
-        """The rows of each vertex, if those of one vertex lie together."""
-        return runs_of(self.vertices)
-
     def batches(self, rows: Ints, value_size: int = 1, limit: int = _BATCH) -> Iterator[Ints]:
         """Split the positions in `rows` into parts whose lists and values need little memory."""
         sizes = self.starts[rows + 1] - self.starts[rows] + np.int64(value_size)
         return (np.arange(part.start, part.stop) for part in parts_of(sizes, limit))
-
-    def toggled(self, rows: Ints, others: Ints, moves: Ints) -> "Lists":
-        """For each i, row `rows[i]` with `others[i]` added if `moves[i]` is 1, or removed if -1.
-
-        A move must fit its row: only what is absent is added, and only what is there is removed.
-
-        >>> one = Lists(np.array([0]), np.array([0, 2]), np.array([1, 3]))
-        >>> both = one.toggled(np.array([0, 0]), np.array([2, 3]), np.array([1, -1]))
-        >>> [row.tolist() for _, row in both.each()]
-        [[1, 2, 3], [1]]
-        """
-        first, beyond = self.starts[rows], self.starts[rows + 1]
-        places = self._places_for(others, first, beyond)
-        added = moves > 0
-        # Each row is copied in two ranges: before that place, and after it.
-        froms, upto = np.column_stack([first, places + ~added]), np.column_stack([places, beyond])
-        kept = gather_ranges(self.entries, froms.ravel(), upto.ravel())
-        before = np.cumsum(upto - froms)[::2]
-        starts = np.append(0, np.cumsum(beyond - first + moves))
-        return Lists(self.vertices[rows], starts, np.insert(kept, before[added], others[added]))
-
-    def _places_for(self, wanted: Ints, low: Ints, high: Ints) -> Ints:
-        """Bisects all the ranges of entries at once, each for the place of one wanted entry."""
-        while (unsettled := low < high).any():
-            middle = (low + high) // 2
-            later = unsettled & (self.entries.take(middle, mode="clip") < wanted)
-            low, high = np.where(later, middle + 1, low), np.where(later, high, middle)
-        return low

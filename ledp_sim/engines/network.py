@@ -16,9 +16,10 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.delays import ByVertex, Delays
+from ledp_sim.engines.faults import Lies, with_faults
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
-from ledp_sim.transcript.queries.query import Answers, Lies, Query
+from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.traffic import bytes_per_vertex
 from ledp_sim.vertex.chacha import Stream
@@ -106,11 +107,8 @@ class Network:
         if self._conditions.silences or self._conditions.liars:
             liars = answering[self._lying[answering]]
             lies = self._chance.lies(liars, self._conditions.lie or "random", board.next_round)
-            # As a `Query`, it takes answers of any kind.
-            any_query: Query = query
-            answers = any_query.with_faults(
-                board, answers, asked if answered is None else answered, answering, lies
-            )
+            answered = asked if answered is None else answered
+            answers = with_faults(query, board, answers, answered, answering, lies)
         return self._keeper.add(query, answers, silent)
 
     def _numbers(self, purpose: int) -> ByVertex:

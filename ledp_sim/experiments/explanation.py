@@ -7,6 +7,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ledp_sim.audits.chances import chances_under
+from ledp_sim.audits.likelihood import stay_and_stop_log_chances
+from ledp_sim.audits.possible import require_possible
+from ledp_sim.audits.stop_chances import rules_of
 from ledp_sim.board import Board
 from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
@@ -16,7 +20,6 @@ from ledp_sim.errors import InputError, TooLargeError
 from ledp_sim.experiments.reasons import Comparison, coin_in_words, sum_in_words
 from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.likelihood import require_possible, stay_and_stop_log_chances
 from ledp_sim.randomizers.list_function import values_of
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.reading import aligned
@@ -122,7 +125,7 @@ def _stays_and_stop(
     if not asked:
         return
     thresholds = [each.query.thresholds[lane] for each in asked]
-    rules = asked[0].query.rules(board, thresholds)
+    rules = rules_of(asked[0].query, board, thresholds)
     values = users_values
     if not board.ledger.users_values:
         leaving = np.sort(board.last_rounds(lane)[own.entries])
@@ -203,7 +206,7 @@ def _release(record: Round, board: Board, before: Board, own: Lists, key: Keys |
                 f"coin {output_in_words(step['coin'], 20)}, against the chances' running sum"
             )
         return step
-    law.check_possible(np.array([layout.in_steps(np.array(output))]), values)
+    chances_under(law).check_possible(np.array([layout.in_steps(np.array(output))]), values)
     if drawn:
         noisy = NumberLaw(law.epsilons).draw(values, drawn)
         step["noise"] = layout.from_steps(noisy - values)[0].tolist()

@@ -10,11 +10,12 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.engines.faults import Lies, with_faults
 from ledp_sim.engines.network import Chance
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.queries.query import Answers, Lies, Query
+from ledp_sim.transcript.queries.query import Answers, Query
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shard import Shard
 
@@ -33,7 +34,7 @@ class _Replayed(NamedTuple):
     recorded: Answers
 
     def fits(self, lies: Lies) -> bool:
-        answers = self.query.with_faults(self.before, self.honest, self.asked, self.heard, lies)
+        answers = with_faults(self.query, self.before, self.honest, self.asked, self.heard, lies)
         return answers == self.recorded
 
     def fits_without(self, order: Ints, size: int) -> bool:
@@ -41,7 +42,7 @@ class _Replayed(NamedTuple):
         if not size and not self.before.dropped and self.honest == self.recorded:
             return True
         among = np.setdiff1d(self.heard, order[:size])
-        only = partial(self.query.with_faults, self.before, answering=among, lies=Lies(among[:0]))
+        only = partial(with_faults, self.query, self.before, answering=among, lies=Lies(among[:0]))
         return only(self.honest, self.asked) == only(self.recorded, self.heard)
 
 

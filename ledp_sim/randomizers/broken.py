@@ -19,7 +19,7 @@ Flaw: TypeAlias = Literal["no-query-noise", "half-noise", "reversed-signs", "ans
 
 
 @dataclass(frozen=True, eq=False)
-class _NoQueryNoise(GeometricRule):
+class NoQueryNoise(GeometricRule):
     """Stop when d + A <= k."""
 
     def log_stop(self, margin: Numbers) -> Floats:
@@ -30,7 +30,7 @@ class _NoQueryNoise(GeometricRule):
 
 
 @dataclass(frozen=True, eq=False)
-class _ReversedSigns(GeometricRule):
+class ReversedSigns(GeometricRule):
     """Stop when d - A + B <= k."""
 
     def log_stay(self, margin: Numbers) -> Floats:
@@ -47,10 +47,6 @@ class _ReversedSigns(GeometricRule):
 
     def draw_offset(self, uniforms: Uniforms) -> Numbers:
         return -super().draw_offset(uniforms)
-
-    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        offsets, log_weights = super().offset_grid(-margins)
-        return -offsets, log_weights
 
 
 class BrokenNoise(OneRuleRandomizer):
@@ -100,11 +96,11 @@ class BrokenNoise(OneRuleRandomizer):
         threshold, query = float(sound.threshold), float(sound.query)
         match self.flaw:
             case "no-query-noise":
-                return _NoQueryNoise(threshold, query)
+                return NoQueryNoise(threshold, query)
             case "half-noise":
                 return GeometricRule(2 * threshold, 2 * query)
             case "reversed-signs":
-                return _ReversedSigns(threshold, query)
+                return ReversedSigns(threshold, query)
             case "answers-on":
                 # Each answer is sound. The flaw is to give more of them after a stop.
                 return GeometricRule(threshold, query)

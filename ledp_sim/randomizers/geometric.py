@@ -1,6 +1,5 @@
 """Stay or stop, under one-sided geometric noise."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, Self
@@ -10,18 +9,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.datatypes.model import Cost, Ratio, budget_fraction
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_geometric, geometric_quantile
-from ledp_sim.randomizers.quadrature import smooth_sum
 from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer, Rule
-
-_WIDE_GAP = 2000  # Between corners this far apart, the audit sums by quadrature, not term by term.
-
-
-def geometric_grid(last: int, epsilon: float) -> tuple[Numbers, Floats]:
-    """The values up to `last`, which carries the whole tail, and their log chances."""
-    values = np.arange(last + 1)
-    log_weights: Floats = -epsilon * values.astype(np.float64)
-    log_weights[:-1] += math.log(-math.expm1(-epsilon))
-    return values, log_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,31 +30,6 @@ class GeometricRule(OffsetRule):
 
     def draw_offset(self, uniforms: Uniforms) -> Numbers:
         return draw_geometric(uniforms, self.threshold).ravel()
-
-    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        # The law has a corner where a margin passes 0. Far from any, few offsets stand for many.
-        corners = np.unique(np.append(np.maximum(-margins, 0), 0)).astype(np.int64)
-        gaps = np.flatnonzero(np.diff(corners) > _WIDE_GAP)
-        starts = [0, *(corners[gaps + 1] - 2)]
-        last_corners = [*corners[gaps], corners[-1]]
-        ends = [*starts[1:], math.inf]
-        offsets, log_weights = zip(*map(self._stretch, starts, last_corners, ends), strict=True)
-        return np.concatenate(offsets), np.concatenate(log_weights)
-
-    def _stretch(self, start: int, last_corner: int, end: float) -> tuple[Floats, Floats]:
-        """The grid for the offsets from `start`, and below `end`."""
-        smooth = last_corner + 2
-        nodes, log_counts = smooth_sum(self.query, end - smooth)
-        offsets: Floats = np.append(np.arange(start, float(smooth)), smooth + nodes)
-        log_weights: Floats = np.append(np.zeros(smooth - start), log_counts)
-        log_weights -= self.threshold * offsets
-        log_weights[:-1] += math.log(-math.expm1(-self.threshold))
-        # From the last offset on, the law no longer changes, so that one carries all the rest.
-        log_weights[-1] += math.log(-math.expm1(-self.threshold * (end - offsets[-1])))
-        return offsets, log_weights
-
-    def grid_size(self) -> float:
-        return len(smooth_sum(self.query)[0])
 
 
 class GeometricNoise(OneRuleRandomizer):

@@ -1,9 +1,8 @@
 """Stay or stop, under the paper's Laplace noise."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -11,9 +10,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.datatypes.model import Cost, Factor, Ratio
 from ledp_sim.randomizers.integer_noise import LEAST_UNIFORM, Uniforms
-from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, OneRuleRandomizer
-
-_MOST_SCALES_OVERDUE = 4000  # Limits the size of the audit's grid.
+from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +21,6 @@ class LaplaceRule(OffsetRule):
 
     threshold_scale: float
     query_scale: float
-    edge_move: float = 1  # How far the audit may move the margins that it made a grid for.
 
     def log_stop(self, margin: Numbers) -> Floats:
         tail = -np.abs(margin) / self.query_scale - math.log(2)
@@ -44,27 +40,6 @@ class LaplaceRule(OffsetRule):
 
     def draw_offset(self, uniforms: Uniforms) -> Floats:
         return self.offset(uniforms(1)[0])
-
-    def offset_grid(self, margins: Numbers) -> tuple[Floats, Floats]:
-        # A liar may stay where only an enormous offset would explain it.
-        overdue = min(-margins[:-1].min(initial=0) / self.threshold_scale, _MOST_SCALES_OVERDUE)
-        # The last term allows for one edge, which moves the integrand.
-        reach = NEGLIGIBLE_LOG * (1 + math.ceil(overdue / NEGLIGIBLE_LOG - 0.25)) + math.ceil(
-            self.edge_move / self.threshold_scale
-        )
-        points, log_weights = _laplace_quadrature(reach)
-        return points * self.threshold_scale, log_weights
-
-    def grid_size(self) -> float:
-        return 16 * (NEGLIGIBLE_LOG + self.edge_move / self.threshold_scale)
-
-
-@cache
-def _laplace_quadrature(reach: int) -> tuple[Floats, Floats]:
-    """Gauss-Legendre panels half a unit wide, for the unit Laplace density on [-reach, reach]."""
-    nodes, weights = np.polynomial.legendre.leggauss(4)
-    points = (np.arange(-2 * reach, 2 * reach)[:, None] + (nodes + 1) / 2) / 2
-    return points.ravel(), (np.log(weights / 8) - np.abs(points)).ravel()
 
 
 class LaplaceNoise(OneRuleRandomizer):
@@ -109,11 +84,6 @@ class LaplaceNoise(OneRuleRandomizer):
     def _make_rule(self) -> LaplaceRule:
         unit = self.sensitivity / self.epsilon
         return LaplaceRule(float(2 * unit), float(4 * unit))
-
-    @cached_property
-    def rule_for_users_values(self) -> LaplaceRule:
-        """A user's value has no unit, and the audit makes a grid for each list's own margins."""
-        return replace(self._make_rule(), edge_move=0)
 
     def describe(self) -> str:
         rule = self._make_rule()

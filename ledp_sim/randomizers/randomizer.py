@@ -69,17 +69,6 @@ class OffsetRule(Rule):
     def draw_offset(self, uniforms: Uniforms) -> Numbers:
         """An offset for each vertex. Raises RefusalError if its law cannot be kept."""
 
-    @abstractmethod
-    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        """Offsets and log weights, to average over the offset of a vertex with these margins.
-
-        The vertex stayed at all of them but the last.
-        """
-
-    @abstractmethod
-    def grid_size(self) -> float:
-        """About how many offsets `offset_grid` gives."""
-
 
 def as_cost(claim: object) -> Cost:
     """What a user's code says that something costs, as an exact number."""

@@ -309,14 +309,6 @@ class ReleasePlan(NamedTuple):
     layout: Layout = Layout()
     pool: str | None = None  # If set, all rounds with this name share the joint cost.
 
-    def claims(self, n: int, ones: Ints, others: Ints) -> Floats:
-        """What the round is said to cost each of these pairs of vertices."""
-        own = np.zeros(n)
-        if self.own is not None:
-            own[self.parties] = self.own
-        claims: Floats = float(self.joint) + own[ones] + own[others]
-        return claims
-
 
 def plan_of(board: Board, release: Release) -> ReleasePlan:
     require_either(release, "value", "values")

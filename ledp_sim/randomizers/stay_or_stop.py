@@ -10,16 +10,9 @@ from numpy.typing import ArrayLike
 
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.model import Cost, describe_call, parameters_of
-from ledp_sim.errors import TooLargeError
-from ledp_sim.randomizers import discrete_laplace, integer_noise
-from ledp_sim.randomizers.geometric import geometric_grid
-from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, Randomizer, Rule, as_cost
+from ledp_sim.randomizers import integer_noise
+from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule, as_cost
 from ledp_sim.usercode.blame import blaming
-
-_MOST_OFFSETS = 2_000_000
-FEWER_OFFSETS_ADVICE = (
-    "Audit it with a larger parameter for the offset, and thresholds nearer to 0."
-)
 
 
 class StayOrStop(Randomizer):
@@ -152,16 +145,3 @@ class UsersOffsetRule(UsersRule, OffsetRule):
         if self.randomizer.one_sided:
             return integer_noise.draw_geometric(uniforms, self.epsilon).ravel()
         return integer_noise.draw_laplace_offset(uniforms, self.epsilon)
-
-    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        reach = int(np.abs(margins).max()) + math.ceil(NEGLIGIBLE_LOG / self.epsilon) + 2
-        if reach > _MOST_OFFSETS:
-            raise TooLargeError(
-                f"The audit would add up {reach:,} offsets of {type(self.randomizer).__name__}. "
-                f"{FEWER_OFFSETS_ADVICE}"
-            )
-        grid = geometric_grid if self.randomizer.one_sided else discrete_laplace.grid
-        return grid(reach, self.epsilon)
-
-    def grid_size(self) -> float:
-        return 2 * NEGLIGIBLE_LOG / self.epsilon

@@ -11,10 +11,9 @@ from pydantic import Field
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.datatypes.model import Cost, Ratio, budget_fraction
-from ledp_sim.randomizers.discrete_laplace import log_tail
 from ledp_sim.randomizers.integer_noise import Uniforms, draw_laplace_offset, laplace_quantile
 from ledp_sim.randomizers.none import ExactRule
-from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer, Rule, log_complement
+from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer, Rule
 
 _STEPS = 1000  # The offset gets a whole number of thousandths of epsilon.
 
@@ -30,26 +29,6 @@ class SteppedRule(ExactRule, OffsetRule):
 
     def draw_offset(self, uniforms: Uniforms) -> Numbers:
         return draw_laplace_offset(uniforms, self.epsilon)
-
-    def offset_grid(self, margins: Numbers) -> tuple[Numbers, Floats]:
-        # Offsets between two margins all act alike, so the highest of them stands for the others.
-        ends = np.unique(np.arange(-2, 3)[:, None] - margins)
-        below = np.append(-np.inf, ends)
-        upto = np.append(ends, np.inf)
-        positive = self._log_between(np.maximum(below + 1, 1), upto)
-        others = self._log_between(np.maximum(-upto, 0), -below - 1)
-        return np.append(ends, ends[-1] + 1), np.logaddexp(positive, others)
-
-    def _log_between(self, least: Floats, most: Floats) -> Floats:
-        """The log chance of an offset from `least`, which is not negative, to `most`.
-
-        It is not taken as a difference of two tails, which has no digits left at a tiny `epsilon`.
-        """
-        width = np.maximum(most - least + 1, 0)
-        return log_tail(least, self.epsilon) + log_complement(-self.epsilon * width)
-
-    def grid_size(self) -> float:
-        return 0
 
 
 class SteppedNoise(OneRuleRandomizer):

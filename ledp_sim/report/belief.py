@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.audits.likelihood import rules_for
+from ledp_sim.audits.offset_grids import grid_size, offset_grid
 from ledp_sim.audits.ratios import are_edges, exposures
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
@@ -17,7 +19,6 @@ from ledp_sim.datatypes.model import is_ours
 from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.geometric import GeometricRule
-from ledp_sim.randomizers.likelihood import rules_for
 from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import UsersRule
@@ -112,12 +113,12 @@ def _rule(rule: Rule, thresholds: Ints, graph: Graph, among: int) -> dict[str, A
             )
         parameters = dataclasses.asdict(rule)
         fields = {key: min(value, _NEARLY_INFINITE) for key, value in parameters.items()}
-        return {"kind": type(rule).__name__.strip("_")} | fields
+        return {"kind": type(rule).__name__} | fields
     ends = np.array([-thresholds.max(), graph.degrees().max() + 1 - thresholds.min()])
-    size = np.abs(ends).sum() * 3 + (rule.grid_size() if isinstance(rule, OffsetRule) else 0)
+    size = np.abs(ends).sum() * 3 + (grid_size(rule) if isinstance(rule, OffsetRule) else 0)
     if ends.dtype.kind != "i" or size * among > _LARGEST_TABLE:
         raise TooLargeError("The law of this randomizer does not fit in the page.")
-    offsets, weights = rule.offset_grid(ends) if isinstance(rule, OffsetRule) else (ends[:0], None)
+    offsets, weights = offset_grid(rule, ends) if isinstance(rule, OffsetRule) else (ends[:0], None)
     margins = np.arange(ends[0] + offsets.min(initial=0), ends[1] + offsets.max(initial=0) + 1)
     return {
         "kind": "Table",

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.audits.likelihood import rules_for
 from ledp_sim.board import Board
 from ledp_sim.errors import InputError
-from ledp_sim.randomizers.likelihood import rules_for
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.vertex.above_threshold import draw_offsets
 from ledp_sim.vertex.noise import coins_for_each, vertex_keys

@@ -7,7 +7,7 @@ import pytest
 from ledp_sim import audit, load_graph, rewind, simulate
 from ledp_sim.audits import alike
 from ledp_sim.audits.ratios import ends_of, exposures
-from ledp_sim.datatypes.lists import Lists
+from ledp_sim.audits.toggling import toggled
 from ledp_sim.protocols.two_round import SecondLook
 
 GRAPH = load_graph(nx.les_miserables_graph())
@@ -33,14 +33,14 @@ def test_every_pair_gets_the_loss_that_its_own_lists_give(protocol, settings, mo
 
 
 def test_the_work_on_a_star_grows_with_its_size_and_not_with_the_square(monkeypatch):
-    copied, toggled = [], Lists.toggled
+    copied = []
 
     def count_entries(*given):
         lists = toggled(*given)
         copied.append(len(lists.entries))
         return lists
 
-    monkeypatch.setattr(Lists, "toggled", count_entries)
+    monkeypatch.setattr("ledp_sim.audits.loss_changes.toggled", count_entries)
     star = load_graph(nx.star_graph(5000))
     assert audit(simulate(star, "two-round", seed=1), star).passed
     assert star.n < sum(copied) < 200 * star.n

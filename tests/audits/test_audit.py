@@ -11,10 +11,11 @@ from scipy import stats
 from users import USERS_PROTOCOLS
 
 from ledp_sim import InputError, audit, load_graph, simulate
+from ledp_sim.audits.likelihood import log_chance, log_sum, rules_for
+from ledp_sim.audits.number_chances import NumberChances
+from ledp_sim.audits.offset_grids import geometric_grid, grid_size
 from ledp_sim.audits.ratios import exposures
-from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.geometric import GeometricRule, geometric_grid
-from ledp_sim.randomizers.likelihood import log_chance, log_sum, rules_for
+from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 
@@ -133,7 +134,7 @@ def test_vertices_missing_from_the_graph_are_isolated():
 @pytest.mark.parametrize("bounds", [None, (0, 1), (-3, 4)])
 @pytest.mark.parametrize("epsilon", [1e-13, 0.003, 0.7, 40])
 def test_a_ratio_keeps_its_digits_however_far_the_value_lies(epsilon, bounds):
-    law = NumberLaw(np.array(epsilon), bounds)
+    law = NumberChances(np.array(epsilon), bounds)
     low, high = bounds or (-3, 4)
     outputs, near = np.mgrid[low : high + 1, -9:9].reshape(2, -1)
     direct = law.log_chance(outputs, near + 2) - law.log_chance(outputs, near)
@@ -156,4 +157,4 @@ def test_a_few_offsets_stand_for_all(a, b, rounds, spread):
         log_weights = log_weights + rule.log_stay(stay + offsets)
     whole = log_sum(log_weights + rule.log_stop(margins[-1] + offsets))
     assert log_chance([rule] * rounds, margins, stops) == pytest.approx(whole, rel=1e-13, abs=1e-13)
-    assert rule.grid_size() < 2000
+    assert grid_size(rule) < 2000

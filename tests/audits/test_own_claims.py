@@ -10,7 +10,7 @@ from scipy import stats
 
 from ledp_sim import Release, audit, audit_protocol, load_graph, rewind, simulate
 from ledp_sim.audits.shared_costs import shared_changes
-from ledp_sim.transcript.queries.query import ToggledEnds
+from ledp_sim.audits.toggling import ToggledEnds
 
 pytestmark = pytest.mark.usefixtures("few_forgeries")
 

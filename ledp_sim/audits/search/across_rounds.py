@@ -15,10 +15,10 @@ from ledp_sim.audits.search.effort import Effort
 from ledp_sim.audits.search.overruns import shared_counterexample
 from ledp_sim.audits.search.probe import FindingError
 from ledp_sim.audits.shared_costs import shared_changes
+from ledp_sim.audits.toggling import ToggledEnds
 from ledp_sim.audits.verdict import EdgeEnd, Finding, Overrun, broken_by_overrun, worst_of
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.transcript.queries.query import ToggledEnds
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript
 

@@ -13,6 +13,7 @@ from ledp_sim.audits.forging import ForgedRun, Forgery, accepts, forged_run, for
 from ledp_sim.audits.search.examiner import DisagreementError
 from ledp_sim.audits.search.one_run import RunSearch, Tried
 from ledp_sim.audits.search.probe import second_copy, with_nothing_cached
+from ledp_sim.audits.unlikely import unlikely_answers_counted
 from ledp_sim.audits.verdict import HOLDS, Finding, gravest, unlikely_overrun
 from ledp_sim.board import Board
 from ledp_sim.curator.verification import replayed_with
@@ -24,7 +25,6 @@ from ledp_sim.protocols.by_hand import ByHand
 from ledp_sim.protocols.catalogue import BUILT_IN
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.finite import FiniteRelease
-from ledp_sim.randomizers.unlikely import unlikely_answers_counted
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.transcript import Transcript
 

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.audits.chances import chances_under
 from ledp_sim.audits.rounding import exceeds, keeps_growing
 from ledp_sim.audits.search.chains import (
     ENTRIES_IN_A_BATCH,
@@ -73,7 +74,7 @@ class Growth:
         self.moved = False  # Whether any neighbour has changed any value.
         # For each vertex, its noise's parameter and the share of a claim that is meant for it.
         self._rates, self._shares = np.zeros((2, self._n))
-        self._rates[self._plan.parties] = self._plan.law.rates
+        self._rates[self._plan.parties] = chances_under(self._plan.law).rates
         self._shares[self._plan.parties] = 0 if self._plan.own is None else self._plan.own
         self._shares += float(self._plan.joint) / 2
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ledp_sim.audits.claims import shared_cost
 from ledp_sim.audits.forging import Forgery
 from ledp_sim.audits.search.across_rounds import search_across_rounds
 from ledp_sim.audits.search.effort import Effort, Pace
@@ -109,7 +110,7 @@ class RunSearch:
 
     def _search_across_rounds(self) -> None:
         board, paces = self.transcript.board, self.totals.paces.values()
-        rounds = [r for r in board.rounds if r.query.shared_cost and r.query.edge_cost < math.inf]
+        rounds = [r for r in board.rounds if shared_cost(r.query) and r.query.edge_cost < math.inf]
         if not rounds:
             return
         slowest = max(paces, key=lambda pace: pace.seconds_for(1))
@@ -126,7 +127,7 @@ class RunSearch:
         Rounds that share a claim are also searched together. If they are known, a few will do.
         """
         rounds = [r for r in self.transcript.board.rounds if isinstance(r.query.code, ListFunction)]
-        sharing = [r.round for r in rounds if r.query.shared_cost and r.round in self.known]
+        sharing = [r.round for r in rounds if shared_cost(r.query) and r.round in self.known]
         places = np.linspace(0, len(sharing) - 1, _SHARING_ROUNDS_AGAIN).astype(int)
         spared = {round_ for place, round_ in enumerate(sharing) if place not in places}
         return {r.round: len(rounds) for r in rounds if r.round not in spared}
@@ -216,7 +217,7 @@ class RunSearch:
             check_law(probe, twin, threshold, rise)
         is_last = probe.board.next_round == self.transcript.board.peeling[-1].round
         # Steady counts stand for lists only where a vertex compares its count.
-        if self.grow and is_last and not probe.query.shared_cost:
+        if self.grow and is_last and not shared_cost(probe.query):
             lanes = self.transcript.board.lanes
             for lane in np.unique(np.linspace(0, lanes - 1, _MOST_LANES).astype(int)).tolist():
                 self._count(check_cost(probe, lane))

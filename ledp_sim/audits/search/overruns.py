@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from ledp_sim.audits.claims import planned_costs, shared_cost
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.probe import Probe, with_fewer_neighbours
 from ledp_sim.audits.verdict import (
@@ -30,7 +31,7 @@ def shared_counterexample(
 ) -> Counterexample:
     """Its script shows each end's values in all the rounds that share this query's claim."""
     earlier = transcript.board.rounds[: round_ - 1]
-    rounds = [*(r.round for r in earlier if r.query.shared_cost == query.shared_cost), round_]
+    rounds = [*(r.round for r in earlier if shared_cost(r.query) == shared_cost(query)), round_]
 
     def example(end: EdgeEnd) -> Counterexample:
         asked = [r for r in rounds[:-1] if end.vertex in transcript.board.parties(r)]
@@ -56,7 +57,9 @@ def as_overrun(probe: Probe, ends: Sequence[EdgeEnd]) -> Overrun:
 
 
 def _claim_for(probe: Probe, end: EdgeEnd) -> float:
-    return float(probe.plan.claims(probe.board.n, np.array([end.vertex]), np.array([end.other]))[0])
+    return float(
+        planned_costs(probe.plan, probe.board.n, np.array([end.vertex]), np.array([end.other]))[0]
+    )
 
 
 def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Finding:

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ledp_sim.audits.chances import chances_under
 from ledp_sim.audits.shared_costs import sensitivity_rate
 from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Neighbours
 from ledp_sim.board import Board
@@ -127,7 +128,7 @@ class Probe:
     def ratios(self, vertex: int | Ints, without: Numbers, with_edge: Numbers) -> Floats:
         """For each pair of values, the least and the greatest log ratio of its vertex's answer."""
         law = self.plan.law[np.searchsorted(self.plan.parties, np.atleast_1d(vertex))]
-        return np.array(law.extreme_ratios(without, with_edge))
+        return np.array(chances_under(law).extreme_ratios(without, with_edge))
 
     def ratios_at(self, end: EdgeEnd) -> Floats:
         """The least and the greatest log ratio of that end's answer."""

@@ -8,10 +8,13 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ledp_sim.audits.likelihood import log_sum, rules_for
+from ledp_sim.audits.offset_grids import FEWER_OFFSETS_ADVICE, grid_size, offset_grid
 from ledp_sim.audits.rounding import exceeds, keeps_growing, users_law_ratios
 from ledp_sim.audits.search.coins import check_draws, generator_states
 from ledp_sim.audits.search.examiner import DisagreementError
 from ledp_sim.audits.search.probe import FindingError, Probe, in_each_order
+from ledp_sim.audits.unlikely import believed
 from ledp_sim.audits.verdict import (
     Counterexample,
     EdgeEnd,
@@ -22,10 +25,8 @@ from ledp_sim.audits.verdict import (
 )
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.errors import TooLargeError
-from ledp_sim.randomizers.likelihood import log_sum, rules_for
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
-from ledp_sim.randomizers.stay_or_stop import FEWER_OFFSETS_ADVICE, StayOrStop
-from ledp_sim.randomizers.unlikely import believed
+from ledp_sim.randomizers.stay_or_stop import StayOrStop
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.usercode.blame import place_of
 
@@ -153,14 +154,14 @@ def check_cost(probe: Probe, lane: int) -> int:
     offset_rule = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
     largest = min(probe.board.n - 2, _LARGEST_UNDER_AN_OFFSET if offset_rule else probe.board.n)
     reach = np.array([-max(thresholds), largest + 1 - min(thresholds)])
-    size = offset_rule.grid_size() + 2 * np.abs(reach).max() if offset_rule else 1
+    size = grid_size(offset_rule) + 2 * np.abs(reach).max() if offset_rule else 1
     rules = rules[: int(_MOST_TERMS / _LEAST_COUNTS / size)]
     if not rules:
         name = type(probe.query.code).__name__
         raise TooLargeError(f"{name} has too many offsets to add up. {FEWER_OFFSETS_ADVICE}")
     counts = _counts(largest, int(_MOST_TERMS / len(rules) / size), thresholds)
     margins = np.unique(counts[:, None] - np.unique(thresholds[: len(rules)]))
-    offsets, weights = offset_rule.offset_grid(margins) if offset_rule else np.zeros((2, 1), int)
+    offsets, weights = offset_grid(offset_rule, margins) if offset_rule else np.zeros((2, 1), int)
     cases = list(_worst_cases(rules, thresholds, counts, offsets, weights))
     claims = float(noise.edge_cost) * np.array(
         [case.time + 1 if noise.pays_each_round else 1 for case in cases]

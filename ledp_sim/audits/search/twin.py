@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.audits.chances import chances_under
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.verdict import HOLDS, Finding
 from ledp_sim.curator.curator import Curator
@@ -69,4 +70,4 @@ class Twin:
 
 
 def _noise_and_costs(probe: Probe) -> tuple[Any, Any]:
-    return probe.plan.law.rates, probe.plan.own
+    return chances_under(probe.plan.law).rates, probe.plan.own

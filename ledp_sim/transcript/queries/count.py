@@ -2,7 +2,6 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar, Literal
 
@@ -15,7 +14,7 @@ from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.release import ReleasePlan
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
-from ledp_sim.transcript.queries.query import ToggledEnds, Whole
+from ledp_sim.transcript.queries.query import Whole
 
 
 class Counts(NumbersAnswers):
@@ -57,14 +56,6 @@ class CountingQuery(NumbersQuery):
         running = np.zeros(len(later) + 1, dtype=lists.starts.dtype)
         np.cumsum(later, out=running[1:])
         return np.diff(running[lists.starts]).astype(np.int64)
-
-    def toggled_values(self, graph: Lists, ends: ToggledEnds, values: Ints, board: Board) -> Ints:
-        place, gap = self.places_and_gap(board) or (np.zeros(board.n, dtype=np.int8), 0)
-        counted = place[ends.other] >= place[ends.who] + gap
-        return np.where(counted, values + ends.move, values)
-
-    def batches(self, graph: Lists, who: Ints) -> Iterator[Ints]:
-        yield np.arange(len(who))  # No list is copied.
 
     def _describe_noise(self) -> str:
         if not self.epsilon:

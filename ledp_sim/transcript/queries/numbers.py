@@ -1,32 +1,19 @@
 """The base of all queries in which each party publishes an integer, or a row of them."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ledp_sim import limits
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.release import Layout, ReleasePlan
-from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.queries.query import (
-    Answers,
-    Chances,
-    Lies,
-    LossChanges,
-    OneShotQuery,
-    Output,
-    Tally,
-    ToggledEnds,
-)
-
-_TOGGLED_IN_A_BATCH = 1 << 17  # Entries. Toggling needs several scratch arrays of that length.
+from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Output, Tally
 
 
 class NumbersAnswers(Answers):
@@ -64,33 +51,9 @@ class NumbersQuery(OneShotQuery):
     def layout(self) -> Layout:
         return Layout()
 
-    def toggled_values(
-        self, graph: Lists, ends: ToggledEnds, values: Numbers, board: Board
-    ) -> Numbers:
-        """What each end's value, now `values`, would be with its pair toggled."""
-        return self.values(graph.toggled(*ends), board)
-
-    def batches(self, graph: Lists, who: Ints) -> Iterator[Ints]:
-        """The positions in `who`, in parts that `toggled_values` can take at once."""
-        return graph.batches(who, self.layout.size, _TOGGLED_IN_A_BATCH)
-
     def join(self, parts: Sequence[Ints]) -> Answers:
         nothing = np.empty((0, *self.layout.shape), dtype=np.int64)
         return self.answers(np.concatenate([nothing, *parts]))
-
-    def with_faults(
-        self, board: Board, answers: NumbersAnswers, asked: Ints, answering: Ints, lies: Lies
-    ) -> Answers:
-        shape = self.layout.shape
-        numbers = np.zeros((board.n, *shape), dtype=np.int64)
-        numbers[asked] = answers.array
-        highest = min(round((board.n - 1) / (self.layout.grid or 1)), limits.RELEASED_VALUE)
-        least, most = self.plan(board).law.bounds or (0, highest)
-        numbers[lies.liars] = lies.between(least, most, (len(lies.liars), *shape))
-        return self.answers(numbers[answering])
-
-    def claimed_costs(self, board: Board, ones: Ints, others: Ints) -> Floats:
-        return self.plan(board).claims(board.n, ones, others)
 
     def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
         numbers = answers.array
@@ -101,50 +64,6 @@ class NumbersQuery(OneShotQuery):
             raise TranscriptError("the answers do not have the width that the query states")
         # A sign, and the binary digits.
         return Tally(asked, numbers.size + int(np.frexp(numbers)[1].sum()))
-
-    def chances(self, board: Board, lists: Lists) -> list[Chances]:
-        law, values = self.plan(board).law, self.values(lists, board)
-        found = []
-        for place, rows in enumerate(lists.by_vertex()):
-            outputs, logs, complete = law[place : place + 1].telling_outputs(values[rows])
-            found.append(Chances(outputs[:, None], logs, complete))
-        return found
-
-    def loss_changes(
-        self,
-        board: Board,
-        answers: NumbersAnswers,
-        silent: Sequence[int],
-        graph: Lists,
-        ends: ToggledEnds,
-    ) -> LossChanges:
-        plan = self.plan(board)
-        heard = np.flatnonzero(~np.isin(plan.parties, silent))
-        answer_of = np.full(board.n, -1)
-        answer_of[plan.parties[heard]] = np.arange(len(heard))
-        rows = np.flatnonzero(answer_of[graph.vertices] >= 0)
-        changes = np.zeros((3, len(ends.who)))
-        if not len(rows):
-            return LossChanges(*changes)
-        # From here on, arrays have a place for each list whose vertex answered.
-        given = answer_of[graph.vertices[rows]]
-        outputs, law = answers.array[given], plan.law[heard[given]]
-        batches = graph.batches(rows, self.layout.size)
-        values = np.concatenate([self.values(graph.take(rows[part]), board) for part in batches])
-        law.check_possible(outputs, values)
-        place_of = np.full(len(graph.vertices), -1)
-        place_of[rows] = np.arange(len(rows))
-        asked = np.flatnonzero(place_of[ends.who] >= 0)
-        for batch in counted(list(self.batches(graph, ends.who[asked])), "batch"):
-            part = asked[batch]
-            places = place_of[ends.who[part]]
-            own_law, own = law[places], values[places]
-            instead = self.toggled_values(graph, ends.take(part), own, board)
-            changes[:, part] = (
-                own_law.log_ratio(outputs[places], own, instead),
-                *own_law.extreme_ratios(own, instead),
-            )
-        return LossChanges(*changes)
 
     def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
         # Not through `board.released`, which keeps a row for every vertex of every round.

@@ -1,7 +1,6 @@
 """Randomized response on every pair. Each pair is reported once, by its lower end."""
 
 import base64
-import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -11,21 +10,10 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
-from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.errors import TranscriptError
-from ledp_sim.randomizers.likelihood import require_possible
 from ledp_sim.transcript import bits
-from ledp_sim.transcript.queries.query import (
-    Answers,
-    Chances,
-    Lies,
-    LossChanges,
-    OneShotQuery,
-    Output,
-    Tally,
-    ToggledEnds,
-)
+from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Output, Tally
 
 
 class Bits(Answers):
@@ -111,19 +99,6 @@ class PairsQuery(OneShotQuery):
     def join(self, parts: Sequence[Bits]) -> Bits:
         return Bits(rows=tuple(row for part in parts for row in part.rows))
 
-    def with_faults(
-        self, board: Board, answers: Bits, asked: Ints, answering: Ints, lies: Lies
-    ) -> Bits:
-        # A record has a row for every vertex, and an engine's answers one for each that it asked.
-        whose = range(board.n) if len(answers.rows) == board.n else asked.tolist()
-        rows = dict(zip(whose, answers.rows, strict=True))
-        for liar in lies.liars.tolist():
-            rows[liar] = bits.pack(lies.between(0, 1, board.n - 1 - liar) == 1)
-        heard = set(answering.tolist())
-        return Bits(
-            rows=tuple(rows[vertex] if vertex in heard else "" for vertex in range(board.n))
-        )
-
     def check_answers(self, board: Board, answers: Bits, silent: Ints) -> Tally:
         if len(answers.rows) != board.n:
             raise TranscriptError(
@@ -138,28 +113,6 @@ class PairsQuery(OneShotQuery):
             except ValueError:
                 raise TranscriptError(f"the bits of vertex number {vertex} are malformed") from None
         return Tally(len(heard), int(lengths.sum()))
-
-    def chances(self, board: Board, lists: Lists) -> list[Chances]:
-        truths = [self.true_row(*each, board.n) for each in lists.each()]
-        return [self._chances_of_rows(np.array(truths[rows])) for rows in lists.by_vertex()]
-
-    def _chances_of_rows(self, truths: Bools) -> Chances:
-        size = truths.shape[1]
-        rows = np.array(list(itertools.product((False, True), repeat=size)), dtype=bool)
-        flipped = rows[:, None] != truths
-        logs = np.where(flipped, -float(self.edge_cost), 0.0).sum(axis=2)
-        logs += size * math.log1p(-self.flip_chance)
-        return Chances([Bits(rows=(bits.pack(row),)) for row in rows], logs)
-
-    def loss_changes(
-        self, board: Board, answers: Bits, silent: Sequence[int], graph: Lists, ends: ToggledEnds
-    ) -> LossChanges:
-        epsilon = float(self.edge_cost)
-        reports = (ends.who < ends.other) & np.array(list(map(bool, answers.rows)))[ends.who]
-        flipped = reports & (answers.between(ends.who, ends.other) != (ends.move < 0))
-        require_possible(np.where(flipped, -epsilon, 0.0))
-        most = np.where(reports, epsilon, 0.0)
-        return LossChanges(np.where(flipped, most, -most), -most, most)
 
     def describe(self) -> str:
         return "one bit for each pair: " + ("randomized response" if self.epsilon else "no noise")

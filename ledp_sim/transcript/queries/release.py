@@ -227,10 +227,6 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         return self.users_claim
 
     @property
-    def shared_cost(self) -> str | None:
-        return self.pool and f"the pool {quoted(self.pool)}"
-
-    @property
     def lacks_code(self) -> bool:
         return self.code is None
 
@@ -266,7 +262,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
                 "clipped to {} to {}".format(*self.layout.from_steps(np.array(self.bounds)))
             )
         claim = ", at a cost that its author claims" if self.users_claim and self.private else ""
-        shared = f" for {self.shared_cost}" if self.pool else ""
+        shared = f" for the pool {quoted(self.pool)}" if self.pool else ""
         return f"{', '.join(parts)}: {law}{claim}{shared}"
 
     @property

@@ -2,8 +2,8 @@
 
 import itertools
 import operator
-from collections.abc import Iterator, Sequence
-from functools import cache, cached_property, lru_cache
+from collections.abc import Sequence
+from functools import cache, cached_property
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -11,40 +11,25 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
-from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, ExtendedModel, as_python
 from ledp_sim.datatypes.readonly import read_only
-from ledp_sim.errors import InputError, RefusalError, TranscriptError
+from ledp_sim.errors import RefusalError, TranscriptError
 from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise, as_recorded, rebuilt
 from ledp_sim.randomizers.geometric import GeometricNoise
 from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.laplace import LaplaceNoise
-from ledp_sim.randomizers.likelihood import last_log_chances, rules_for
 from ledp_sim.randomizers.list_function import values_of
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.randomizers.randomizer import Randomizer, Rule
+from ledp_sim.randomizers.randomizer import Randomizer
 from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.randomizers.threshold_value import ThresholdValue
-from ledp_sim.transcript.queries.query import (
-    Answers,
-    Chances,
-    Lies,
-    Output,
-    Query,
-    Real,
-    VertexId,
-    Whole,
-)
+from ledp_sim.transcript.queries.query import Answers, Output, Query, Real, VertexId, Whole
 from ledp_sim.transcript.queries.users_value import UsersValue
 from ledp_sim.usercode.blame import blaming
 
-_MOST_LANES_TO_LIST = 8  # Each lane doubles the number of possible answers.
 _MOST_THRESHOLDS_SHOWN = 6
-
-
-class TooManyAnswersError(InputError):
-    """A vertex has too many possible answers to list them."""
 
 
 class Stops(Answers):
@@ -193,18 +178,6 @@ class ThresholdQuery(Query, ExtendedModel):
         values = values_of(self.own_value.code, lists, board)
         return 2 * self.thresholds[0] - values if self.own_value.above else values
 
-    def margins(self, lists: Lists, board: Board) -> Numbers:
-        """For each list, how far the user's own value is from stopping. At most 0 is a stop."""
-        return self.in_place_of_counts(lists, board) - self.thresholds[0]
-
-    def rules(self, board: Board, thresholds: Sequence[float]) -> tuple[Rule, ...]:
-        """The rule at each of a lane's thresholds, for the audit."""
-        # The run's first randomizer gives the same objects in every round, which suits a cache.
-        noise = board.ledger.randomizer if board.peeling else self.randomizer
-        if self.own_value and isinstance(noise, LaplaceNoise):
-            return (noise.rule_for_users_values,) * len(thresholds)
-        return tuple(rules_for(noise, thresholds))
-
     def _chosen(self, board: Board, round_: int) -> Ints:
         final = board.final_rounds()
         return np.flatnonzero((final == 0) | (final >= round_))
@@ -215,20 +188,6 @@ class ThresholdQuery(Query, ExtendedModel):
         stopped = [part.stopped for part in parts if part is not None]
         lanes = zip(*stopped, strict=True) if stopped else [()] * len(self.thresholds)
         return Stops(stopped=tuple(tuple(itertools.chain.from_iterable(each)) for each in lanes))
-
-    def with_faults(
-        self, board: Board, answers: Stops, asked: Ints, answering: Ints, lies: Lies
-    ) -> Stops:
-        honest = np.zeros(board.n, dtype=bool)
-        honest[answering] = True
-        honest[lies.liars] = False
-        lanes = []
-        for lane, stopped in enumerate(answers.arrays):
-            false_stops = lies.liars[lies.between(0, 1, len(lies.liars)) == 0]
-            if board.peeling and len(false_stops):
-                false_stops = false_stops[board.stop_rounds(lane)[false_stops] == 0]
-            lanes.append(np.sort(np.append(stopped[honest[stopped]], false_stops)))
-        return Stops.of(lanes)
 
     @property
     def edge_cost(self) -> Cost:
@@ -263,17 +222,9 @@ class ThresholdQuery(Query, ExtendedModel):
             ledger = ledger._replace(last_thresholds=self.thresholds)
         return super().charged_to(ledger) if noise.pays_each_round else ledger
 
-    def claimed_costs(self, board: Board, ones: Ints, others: Ints) -> Floats:
-        times = len(board.peeling) + 1 if self.randomizer.pays_each_round else 1
-        return times * super().claimed_costs(board, ones, others)
-
     @property
     def claimed(self) -> bool:
         return self.own_value is not None or isinstance(self.randomizer, CustomNoise)
-
-    @property
-    def shared_cost(self) -> str | None:
-        return "the threshold rounds" if self.own_value else None
 
     @property
     def least_noise_parameter(self) -> float:
@@ -295,48 +246,6 @@ class ThresholdQuery(Query, ExtendedModel):
     @property
     def lacks_code(self) -> bool:
         return self.claimed and self.code is None
-
-    def chances(self, board: Board, lists: Lists) -> list[Chances]:
-        lanes = range(len(self.thresholds))
-        if len(lanes) > _MOST_LANES_TO_LIST:
-            raise TooManyAnswersError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
-        by_lane = [self._margins_so_far(board, lists, lane) for lane in lanes]
-        return self.chances_at(board, lists, by_lane)
-
-    def _margins_so_far(self, board: Board, lists: Lists, lane: int) -> Numbers:
-        """By list and threshold round, this one included: active neighbours less the threshold."""
-        last = board.last_rounds(lane if board.peeling else 0)
-        rounds = [*(each.round for each in board.peeling), board.next_round]
-        running = np.zeros((len(lists.entries) + 1, len(rounds)), dtype=np.int64)
-        np.cumsum(last[lists.entries, None] >= rounds, axis=0, out=running[1:])
-        counts = running[lists.starts[1:]] - running[lists.starts[:-1]]
-        margins: Numbers = counts - self._thresholds_so_far(board, lane)
-        return margins
-
-    def _thresholds_so_far(self, board: Board, lane: int) -> list[float]:
-        return [*(each.query.thresholds[lane] for each in board.peeling), self.thresholds[lane]]
-
-    def chances_at(self, board: Board, lists: Lists, margins: Sequence[Numbers]) -> list[Chances]:
-        """`chances`, from each lane's margins by list and threshold round."""
-        by_lane = [self._lane_chances(board, lists, *each) for each in enumerate(margins)]
-        vertices = (int(lists.vertices[rows.start]) for rows in lists.by_vertex())
-        return list(map(_joined, vertices, zip(*by_lane, strict=True)))
-
-    def _lane_chances(
-        self, board: Board, lists: Lists, lane: int, margins: Numbers
-    ) -> Iterator[dict[bool, Floats]]:
-        """For each party, the log chance of its answers under each list, if it stays or stops.
-
-        If it has stopped in this lane already, only its past answers count.
-        """
-        rules = self.rules(board, self._thresholds_so_far(board, lane))
-        stop_rounds = board.stop_rounds(lane if board.peeling else 0)
-        for rows in lists.by_vertex():
-            stopped_in = stop_rounds[lists.vertices[rows.start]]
-            size = sum(r <= stopped_in for r, _ in board.peeling) if stopped_in else len(rules)
-            met = map(tuple, margins[rows, :size].tolist())
-            stay, stop = np.array([_stay_and_stop(rules[:size], row) for row in met]).T
-            yield {False: stop} if stopped_in else {False: stay, True: stop}
 
     def describe(self) -> str:
         shown = ", ".join(f"{k:g}" for k in self.thresholds[:_MOST_THRESHOLDS_SHOWN])
@@ -362,17 +271,3 @@ class ThresholdQuery(Query, ExtendedModel):
         heard = np.isin(vertices, board.heard_from(vertices, round_)).tolist()
         said = zip(map(board.stop_rounds_of, vertices.tolist()), heard, strict=True)
         return [output(tuple(stops)) if answered else None for stops, answered in said]
-
-
-def _joined(vertex: int, lanes: Sequence[dict[bool, Floats]]) -> Chances:
-    """Every way to choose one answer in each lane. True is a stop."""
-    answers, log_chances = [], []
-    for choice in itertools.product(*(lane.items() for lane in lanes)):
-        answers.append(Stops(stopped=tuple((vertex,) if stop else () for stop, _ in choice)))
-        log_chances.append(sum(logs for _, logs in choice))
-    return Chances(answers, np.array(log_chances))
-
-
-@lru_cache(maxsize=1 << 15)
-def _stay_and_stop(rules: tuple[Rule, ...], margins: tuple[float, ...]) -> tuple[float, float]:
-    return last_log_chances(rules, np.array(margins))

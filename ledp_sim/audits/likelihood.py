@@ -10,21 +10,14 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from ledp_sim.audits.offset_grids import grid_size, offset_grid
+from ledp_sim.audits.unlikely import believed
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.errors import InputError, TooLargeError
+from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
-from ledp_sim.randomizers.unlikely import believed
 
 _LARGEST_GRID = 200_000
 _ROWS_IN_A_BATCH = 128
-
-
-def require_possible(log_chances: Numbers) -> None:
-    if np.isneginf(log_chances).any():
-        raise InputError(
-            "This transcript cannot have come from this graph and honest vertices. "
-            "Give the true graph."
-        )
 
 
 def rules_for(randomizer: Randomizer, thresholds: Iterable[float]) -> list[Rule]:
@@ -76,7 +69,7 @@ def _grid_of_one(rules: Sequence[Rule], margins: Numbers, stopped: bool) -> tupl
     assert isinstance(rule, OffsetRule)
     if not stopped:
         noisy.append(noisy[-1])  # `offset_grid` treats the last as a stop, so repeat it.
-    return rule.offset_grid(margins[noisy])
+    return offset_grid(rule, margins[noisy])
 
 
 def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Floats]:
@@ -136,9 +129,9 @@ def grid_for(rules: Sequence[Rule], margins: Floats) -> tuple[Numbers, Floats]:
     noisy = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
     if not noisy or not len(margins):
         return np.zeros(1), np.zeros(1)
-    check_grid(noisy.grid_size())
+    check_grid(grid_size(noisy))
     met = np.unique(margins)
-    offsets, weights = noisy.offset_grid(np.append(met, met[-1]))
+    offsets, weights = offset_grid(noisy, np.append(met, met[-1]))
     check_grid(len(offsets))
     return offsets, weights
 
@@ -164,8 +157,8 @@ def shifted_log_chances(
     A stop is a stretch of its own. Row 0 has the margins one lower, and row 1 one higher.
     """
     lengths = np.diff(bounds)[:, None]
-    offsets, log_weights = rules[0].offset_grid(
-        values if stopped else np.append(values, values[-1])
+    offsets, log_weights = offset_grid(
+        rules[0], values if stopped else np.append(values, values[-1])
     )
     stops = np.zeros(len(values), dtype=bool)
     stops[-1] = stopped

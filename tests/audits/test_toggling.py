@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from ledp_sim.audits.toggling import toggled
 from ledp_sim.datatypes.lists import Lists
 
 
@@ -16,5 +17,5 @@ def test_toggled_lists_are_those_that_sets_give(longest):
     chosen, others = random.integers(len(rows), size=300), random.integers(n, size=300)
     pairs = list(zip(chosen.tolist(), others.tolist(), strict=True))
     moves = np.array([-1 if other in rows[row] else 1 for row, other in pairs], dtype=np.int8)
-    found = [(vertex, row.tolist()) for vertex, row in lists.toggled(chosen, others, moves).each()]
+    found = [(vertex, row.tolist()) for vertex, row in toggled(lists, chosen, others, moves).each()]
     assert found == [(row + 50, sorted(set(rows[row]) ^ {other})) for row, other in pairs]

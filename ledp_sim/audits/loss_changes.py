@@ -1,0 +1,92 @@
+"""How toggling a pair changes the chance of its ends' answers, in a round with noise of its own."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ledp_sim.audits.chances import chances_under
+from ledp_sim.audits.possible import require_possible
+from ledp_sim.audits.toggling import ToggledEnds, toggled
+from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.lists import Lists
+from ledp_sim.runtime.progress import counted
+from ledp_sim.transcript.queries import Bits, PairsQuery
+from ledp_sim.transcript.queries.count import CountingQuery
+from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
+from ledp_sim.transcript.records import Round
+
+_TOGGLED_IN_A_BATCH = 1 << 17  # Entries. Toggling needs several scratch arrays of that length.
+
+
+class LossChanges(NamedTuple):
+    """For each end, how its answer's log chance changes when its pair is toggled."""
+
+    seen: Floats  # For the answer that it gave.
+    # The extremes over all the answers that it might have given.
+    least: Floats
+    most: Floats
+
+
+def loss_changes(record: Round, board: Board, graph: Lists, ends: ToggledEnds) -> LossChanges:
+    """`board` has the earlier rounds. Raises InputError if the graph cannot have answered so."""
+    if isinstance(record.query, NumbersQuery):
+        return _changes_for_numbers(record.query, record, board, graph, ends)
+    assert isinstance(record.query, PairsQuery)
+    assert isinstance(record.answers, Bits)
+    return _changes_for_pairs(record.query, record.answers, ends)
+
+
+def _changes_for_numbers(
+    query: NumbersQuery, record: Round, board: Board, graph: Lists, ends: ToggledEnds
+) -> LossChanges:
+    plan, answers = query.plan(board), record.answers
+    assert isinstance(answers, NumbersAnswers)
+    heard = np.flatnonzero(~np.isin(plan.parties, record.silent))
+    answer_of = np.full(board.n, -1)
+    answer_of[plan.parties[heard]] = np.arange(len(heard))
+    rows = np.flatnonzero(answer_of[graph.vertices] >= 0)
+    changes = np.zeros((3, len(ends.who)))
+    if not len(rows):
+        return LossChanges(*changes)
+    # From here on, arrays have a place for each list whose vertex answered.
+    given = answer_of[graph.vertices[rows]]
+    outputs, law = answers.array[given], chances_under(plan.law)[heard[given]]
+    batches = graph.batches(rows, query.layout.size)
+    values = np.concatenate([query.values(graph.take(rows[part]), board) for part in batches])
+    law.check_possible(outputs, values)
+    place_of = np.full(len(graph.vertices), -1)
+    place_of[rows] = np.arange(len(rows))
+    asked = np.flatnonzero(place_of[ends.who] >= 0)
+    parts = [np.arange(len(asked))]
+    if not isinstance(query, CountingQuery):  # A count copies no list.
+        parts = list(graph.batches(ends.who[asked], query.layout.size, _TOGGLED_IN_A_BATCH))
+    for batch in counted(parts, "batch"):
+        part = asked[batch]
+        places = place_of[ends.who[part]]
+        own_law, own = law[places], values[places]
+        instead = _toggled_values(query, graph, ends.take(part), own, board)
+        changes[:, part] = (
+            own_law.log_ratio(outputs[places], own, instead),
+            *own_law.extreme_ratios(own, instead),
+        )
+    return LossChanges(*changes)
+
+
+def _toggled_values(
+    query: NumbersQuery, graph: Lists, ends: ToggledEnds, values: Numbers, board: Board
+) -> Numbers:
+    """What each end's value, now `values`, would be with its pair toggled."""
+    if not isinstance(query, CountingQuery):
+        return query.values(toggled(graph, *ends), board)
+    place, gap = query.places_and_gap(board) or (np.zeros(board.n, dtype=np.int8), 0)
+    return np.where(place[ends.other] >= place[ends.who] + gap, values + ends.move, values)
+
+
+def _changes_for_pairs(query: PairsQuery, answers: Bits, ends: ToggledEnds) -> LossChanges:
+    epsilon = float(query.edge_cost)
+    reports = (ends.who < ends.other) & np.array(list(map(bool, answers.rows)))[ends.who]
+    flipped = reports & (answers.between(ends.who, ends.other) != (ends.move < 0))
+    require_possible(np.where(flipped, -epsilon, 0.0))
+    most = np.where(reports, epsilon, 0.0)
+    return LossChanges(np.where(flipped, most, -most), -most, most)
