@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ledp_sim.audits.verdict import HOLDS, Finding, not_examined
 from ledp_sim.board import Board
 from ledp_sim.datatypes.text import printable
+from ledp_sim.transcript.proved import is_proved
 from ledp_sim.transcript.queries.query import Query
 
 _MOST_NAMED = 3
@@ -54,7 +55,7 @@ class Account:
                 self._searched |= {turn, Turn(turn.name)}
 
     def meet_on_small_graphs(self, query: Query, *, asks_somebody: bool) -> None:
-        if not query.proved:
+        if not is_proved(query):
             turn = Turn(name_of(query))
             self._meet(turn, f"{turn.name}, on the small graphs")
             if asks_somebody:
@@ -103,7 +104,7 @@ def turns(board: Board) -> Iterator[tuple[int, Turn]]:
     """The rounds whose cost is not proved, each with its turn."""
     so_far: Counter[str] = Counter()
     for record in board.rounds:
-        if not record.query.proved:
+        if not is_proved(record.query):
             name = name_of(record.query)
             so_far[name] += 1
             yield record.round, Turn(name, so_far[name])

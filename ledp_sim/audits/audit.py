@@ -42,6 +42,7 @@ from ledp_sim.pictures.cards import Bars, card
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.reading import aligned
+from ledp_sim.transcript.proved import least_noise_parameter
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.arguments import checks_arguments
@@ -356,7 +357,7 @@ def _check_noise_parameters(transcript: Transcript) -> Finding:
     """Versions up to 0.2.0 accepted parameters so small that the noise broke its law."""
     for record in transcript.board.rounds:
         try:
-            check_parameter(record.query.least_noise_parameter)
+            check_parameter(least_noise_parameter(record.query))
         except RefusalError as error:
             cause = f"The noise of round {record.round} may not have kept its law, and may leak."
             return Finding("undecided", f"{cause} {error}")

@@ -29,6 +29,7 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import output_in_words
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.list_function import ListFunction
+from ledp_sim.transcript.outputs import outputs_of
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.records import Result, Round
@@ -205,7 +206,7 @@ class _Replay:
             changed = (_changed(self._board, record, vertices, *each) for each in changes)
             return any(map(self._loses_less, changed))
 
-        said = record.query.outputs(self._board, record.round, self._pair)
+        said = outputs_of(self._board, record.round, self._pair)
         shown = [output_in_words(each, _LONGEST_ANSWER) for each in said]
         guilty = [
             end

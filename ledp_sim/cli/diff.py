@@ -126,12 +126,14 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
 def _said(transcript: "Transcript", label: str, round_: int) -> str:
     import numpy as np
 
+    from ledp_sim.transcript.outputs import outputs_of
+
     board, vertex = transcript.board, transcript.number_of(label)
     if board.silent_rounds()[vertex] == round_:
         return "silent"
     if round_ > len(board.rounds):
         return "not asked"
-    [said] = board.rounds[round_ - 1].query.outputs(board, round_, np.array([vertex]))
+    [said] = outputs_of(board, round_, np.array([vertex]))
     return "not asked" if said is None else output_in_words(said, _LONGEST_CELL)
 
 

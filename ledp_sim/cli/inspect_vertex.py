@@ -19,6 +19,7 @@ _WHAT_THE_SEED_ADDS = "The run's --seed shows any noise, and checks that this is
 
 
 def _public_figures(transcript: "Transcript", label: str) -> dict[str, Any]:
+    from ledp_sim.transcript.outcome_views import about_vertex
     from ledp_sim.transcript.rounds import round_table
 
     vertex = transcript.number_of(label)
@@ -28,7 +29,7 @@ def _public_figures(transcript: "Transcript", label: str) -> dict[str, Any]:
         | {"output": output}
         for number, output in transcript.history(label).items()
     ]
-    conclusion = transcript.result.outcome.about(vertex) if transcript.result else {}
+    conclusion = about_vertex(transcript.result.outcome, vertex) if transcript.result else {}
     stop_round = int(transcript.board.final_rounds()[vertex])
     return {"vertex": label, "stop_round": stop_round, **conclusion, "history": history}
 
@@ -71,8 +72,10 @@ def _print_conclusion(
     if transcript.result is None:
         print_fields([("result", "none: the transcript is incomplete"), *private])
         return
+    from ledp_sim.transcript.outcome_views import about_vertex
+
     outcome = transcript.result.outcome
-    about = outcome.about(transcript.number_of(label))
+    about = about_vertex(outcome, transcript.number_of(label))
     if outcome.kind != "cores":
         words = {name.replace("_", " "): _cell(value, 100) for name, value in about.items()}
         print_fields([*words.items(), *private])
@@ -191,22 +194,18 @@ def _print_thresholds(transcript: "Transcript", steps: list[_Step]) -> None:
     )
 
 
-def _published(query: Any) -> str:
-    from ledp_sim.datatypes.model import is_ours
-
-    # On a user's class, the same name could mean anything.
-    meaning = is_ours(type(query.code)) and getattr(query.code, "value_in_words", None)
-    return f"It publishes {query.published}{f': {meaning}' if meaning else ''}."
-
-
 def _print_releases(transcript: "Transcript", steps: list[_Step]) -> None:
+    from ledp_sim.transcript.words import what_is_published
+
     queries = [transcript.board.rounds[step["round"] - 1].query for step in steps]
-    alike = itertools.groupby(zip(queries, steps, strict=True), lambda pair: _published(pair[0]))
-    for place, (published, pairs) in enumerate(alike):
+    alike = itertools.groupby(
+        zip(queries, steps, strict=True), lambda pair: what_is_published(pair[0])
+    )
+    for place, (what, pairs) in enumerate(alike):
         query, own = zip(*pairs, strict=True)
         if place:
             print()
-        print_text(printable(published))
+        print_text(printable(f"It publishes {what}."))
         header = ["round", "chances" if getattr(query[0], "finite", None) else "true value"]
         header += ["released", "with its noise" if own[0]["reason"] else ""]
         rows = [[_cell(step[key]) for key in ("round", "value", "output")] for step in own]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Set
 from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -82,6 +83,14 @@ class Model(BaseModel, metaclass=_WithPlainErrors):
         """Build a changed copy anew. Pydantic's own would keep the cached cost and noise law."""
         copy = super().model_copy(deep=deep)
         return self.model_validate(fields_of(copy) | dict(update)) if update else copy
+
+
+class Described(Model):
+    """A query, a noise or an outcome."""
+
+    def describe(self) -> str:
+        """In words. Those are imported by name, when they are wanted: a member loads no prose."""
+        return str(resolve_name("ledp_sim.transcript.words:describe")(self))
 
 
 class ExtendedModel(Model):

@@ -17,13 +17,15 @@ from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.text import output_in_words, quoted
 from ledp_sim.errors import InputError, TooLargeError
-from ledp_sim.experiments.reasons import Comparison, coin_in_words, sum_in_words
+from ledp_sim.experiments.reasons import Comparison, coin_in_words, noise_for, sum_in_words
 from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
+from ledp_sim.randomizers.laplace import LaplaceRule
 from ledp_sim.randomizers.list_function import values_of
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.reading import aligned
 from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.outputs import outputs_of
 from ledp_sim.transcript.queries import Bits, PairsQuery, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
@@ -164,10 +166,10 @@ def _noise_and_reason(
     test: Comparison, rule: Rule, offset: float, coin: float, output: str
 ) -> Step:
     moved = test.margin + offset if rule.has_offset else test.margin
-    noise = rule.noise_for(coin)
+    noise = noise_for(rule, coin)
     # A mirrored value, or a term on the other side of the test, changes its sign.
     sign = -1 if test.above else 1
-    own_offset = sign * (-offset if rule.offset_moves_threshold else offset)
+    own_offset = sign * (-offset if isinstance(rule, LaplaceRule) else offset)
     shown_offset = own_offset if rule.has_offset else None
     if noise is not None and (moved + noise <= 0) == (output == "stop"):
         formula, reason = test.in_words(shown_offset, sign * noise, rule)
@@ -181,7 +183,7 @@ def _noise_and_reason(
 
 def _release(record: Round, board: Board, before: Board, own: Lists, key: Keys | None) -> Step:
     query, vertex = record.query, int(own.vertices[0])
-    [output] = query.outputs(board, record.round, own.vertices)
+    [output] = outputs_of(board, record.round, own.vertices)
     step: Step = {"round": record.round, "query": query.kind, "output": output}
     if isinstance(query, PairsQuery):
         assert isinstance(record.answers, Bits)

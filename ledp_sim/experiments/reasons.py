@@ -3,7 +3,14 @@
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ledp_sim.datatypes.text import output_in_words
+from ledp_sim.randomizers.broken import NoQueryNoise, ReversedSigns
+from ledp_sim.randomizers.fresh import FreshRule
+from ledp_sim.randomizers.geometric import GeometricRule
+from ledp_sim.randomizers.integer_noise import geometric_quantile, laplace_quantile
+from ledp_sim.randomizers.laplace import LaplaceRule
 from ledp_sim.randomizers.none import ExactRule
 from ledp_sim.randomizers.randomizer import Rule
 
@@ -45,7 +52,7 @@ class Comparison(NamedTuple):
         """
         left, right = {self.name: self.value}, {"threshold": self.threshold}
         if offset is not None:
-            (right if rule.offset_moves_threshold else left)["offset"] = offset
+            (right if isinstance(rule, LaplaceRule) else left)["offset"] = offset
         if not isinstance(rule, ExactRule):
             left["noise"] = noise
         stop, stay = (">=", "<") if self.above else ("<=", ">")
@@ -63,6 +70,23 @@ class Comparison(NamedTuple):
 
     def _holds(self, difference: float) -> bool:
         return difference >= 0 if self.above else difference <= 0
+
+
+def noise_for(rule: Rule, coin: float) -> float | None:
+    """The round's noise that a coin stands for: the vertex stops if margin + noise <= 0.
+
+    None if the law is stated by its chances alone. This is for explaining, not for drawing.
+    """
+    match rule:
+        case ExactRule() | NoQueryNoise():
+            return 0
+        case LaplaceRule():
+            return float(rule.offset(np.array(coin))) * rule.query_scale / rule.threshold_scale
+        case GeometricRule() if not isinstance(rule, ReversedSigns):
+            return -int(geometric_quantile(np.array(coin), rule.query))
+        case FreshRule():
+            return int(laplace_quantile(np.array(coin), rule.epsilon))
+    return None
 
 
 def coin_in_words(coin: float, chance: float, offset: float | None) -> tuple[str, str]:

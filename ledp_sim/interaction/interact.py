@@ -29,8 +29,10 @@ from ledp_sim.runs.run import Run
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.outcomes import Cores, Outcome
+from ledp_sim.transcript.outputs import Output
+from ledp_sim.transcript.proved import least_noise_parameter
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
-from ledp_sim.transcript.queries.query import Answers, Output
+from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.transcript.records import Result
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.arguments import checks_arguments
@@ -216,7 +218,7 @@ class Interaction:
         if not len(rebuilt.parties(self.board, self.board.next_round)):
             raise InputError("Every vertex has stopped, so nobody is left to ask. Call finish().")
         # A vertex would find this out only after it has taken the round as answered.
-        check_parameter(rebuilt.least_noise_parameter)
+        check_parameter(least_noise_parameter(rebuilt))
         try:
             record = wait_for(self._network.ask(rebuilt))
         except BaseException as error:

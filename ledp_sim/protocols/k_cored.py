@@ -63,13 +63,6 @@ class MoveUp(Release):
     level: int
     degree_bias: int
 
-    @property
-    def value_in_words(self) -> str:
-        return (
-            "its neighbours on its level, plus k-CoreD's bias, minus the threshold. "
-            "It moves up if it releases 1"
-        )
-
     def on_level(self, board: Board) -> NDArray[Any]:
         return board.released() == 1 if self.level else np.ones(board.n, dtype=bool)
 

@@ -49,10 +49,6 @@ def _later(vertex: int, neighbours: NDArray[Any], board: Board) -> NDArray[Any]:
 class LaterNeighbours(Release):
     """The number of a vertex's later neighbours. Only an edge's earlier end counts it."""
 
-    @property
-    def value_in_words(self) -> str:
-        return "how many of its neighbours come after it in the order of released degrees"
-
     def value(self, vertex: int, neighbours: NDArray[Any], board: Board) -> int:
         return len(_later(vertex, neighbours, board))
 
@@ -69,13 +65,6 @@ class ClosedPairs(Release):
 
     slack: int
     flip_chance: float = Field(ge=0, le=0.5)
-
-    @property
-    def value_in_words(self) -> str:
-        return (
-            "the noisy edges among its later neighbours, up to its cap, less those that flips "
-            f"explain, times {_GRID}"
-        )
 
     def _caps(self, board: Board) -> Any:
         return np.minimum(board.released(2) + self.slack, board.n - 1 - _ranks(board))

@@ -40,13 +40,6 @@ class SecondLook(Release):
 
     high_from: int = Field(ge=1)
 
-    @property
-    def value_in_words(self) -> str:
-        return (
-            f"the h-index of its neighbours' released degrees from {self.high_from} up; or, if its "
-            "own is below that, its degree with those neighbours counted twice"
-        )
-
     def value(self, vertex: int, neighbours: NDArray[Any], board: Board) -> int:
         degrees = board.released(1)
         high = degrees[neighbours][degrees[neighbours] >= self.high_from]

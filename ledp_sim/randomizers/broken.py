@@ -25,9 +25,6 @@ class NoQueryNoise(GeometricRule):
     def log_stop(self, margin: Numbers) -> Floats:
         return ExactRule().log_stop(margin)
 
-    def noise_for(self, coin: float) -> float:
-        return 0
-
 
 @dataclass(frozen=True, eq=False)
 class ReversedSigns(GeometricRule):
@@ -38,9 +35,6 @@ class ReversedSigns(GeometricRule):
 
     def log_stop(self, margin: Numbers) -> Floats:
         return log_complement(self.log_stay(margin))
-
-    def noise_for(self, coin: float) -> None:
-        return None
 
     def offset(self, uniform: Floats) -> Numbers:
         return -super().offset(uniform)
@@ -104,6 +98,3 @@ class BrokenNoise(OneRuleRandomizer):
             case "answers-on":
                 # Each answer is sound. The flaw is to give more of them after a stop.
                 return GeometricRule(threshold, query)
-
-    def describe(self) -> str:
-        return f"BROKEN AboveThreshold ({self.flaw})"

@@ -86,9 +86,6 @@ class CustomNoise(Randomizer):
                 self._rules[rise] = self._code.rule(rise)
         return self._rules[rise]
 
-    def describe(self) -> str:
-        return f"{describe_call(self.name, self.parameters)}, at a cost that its author claims"
-
 
 # The laws that a record names. Any other class is recorded as a claim, wherever its file lies.
 AnyRandomizer: TypeAlias = (

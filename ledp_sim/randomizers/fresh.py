@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-import numpy as np
-
 from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.discrete_laplace import log_tail
-from ledp_sim.randomizers.integer_noise import laplace_quantile
 from ledp_sim.randomizers.randomizer import OneRuleRandomizer, Rule
 
 
@@ -23,9 +20,6 @@ class FreshRule(Rule):
 
     def log_stay(self, margin: Numbers) -> Floats:
         return self.log_stop(1 - margin)
-
-    def noise_for(self, coin: float) -> float:
-        return int(laplace_quantile(np.array(coin), self.epsilon))
 
 
 class FreshNoise(OneRuleRandomizer):
@@ -63,6 +57,3 @@ class FreshNoise(OneRuleRandomizer):
 
     def _make_rule(self) -> Rule:
         return FreshRule(float(self.epsilon))
-
-    def describe(self) -> str:
-        return f"fresh discrete Laplace noise of scale {float(1 / self.epsilon):,.6g} each round"

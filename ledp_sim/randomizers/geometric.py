@@ -22,9 +22,6 @@ class GeometricRule(OffsetRule):
     def log_stop(self, margin: Numbers) -> Floats:
         return -self.query * np.maximum(margin, 0.0)
 
-    def noise_for(self, coin: float) -> float | None:
-        return -int(geometric_quantile(np.array(coin), self.query))
-
     def offset(self, uniform: Floats) -> Numbers:
         return geometric_quantile(uniform, self.threshold)
 
@@ -87,9 +84,3 @@ class GeometricNoise(OneRuleRandomizer):
 
     def _make_rule(self) -> Rule:
         return GeometricRule(float(self.threshold), float(self.query))
-
-    def describe(self) -> str:
-        return (
-            f"AboveThreshold with geometric noise of scale {float(1 / self.threshold):.4g} once, "
-            f"and of scale {float(1 / self.query):.4g} each round"
-        )

@@ -99,8 +99,3 @@ class HazardNoise(Randomizer):
         if rise > 0:
             return _rise_rule(*self._rates, rise)
         return self.settle.rule(rise) if self.settle else _rise_rule(*self._rates, 0)
-
-    def describe(self) -> str:
-        scales = f"scale {float(1 / self.late):.4g} late and {float(1 / self.early):.4g} early"
-        otherwise = f"; otherwise {self.settle.describe()}" if self.settle else ""
-        return f"capped hazard of {scales}, on a new highest threshold{otherwise}"

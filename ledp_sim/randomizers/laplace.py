@@ -17,8 +17,6 @@ from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer
 class LaplaceRule(OffsetRule):
     """Stop when margin + Lap(query_scale) <= 0, with the offset drawn from Lap(threshold_scale)."""
 
-    offset_moves_threshold: ClassVar[bool] = True
-
     threshold_scale: float
     query_scale: float
 
@@ -28,9 +26,6 @@ class LaplaceRule(OffsetRule):
 
     def log_stay(self, margin: Numbers) -> Floats:
         return self.log_stop(-margin)
-
-    def noise_for(self, coin: float) -> float:
-        return float(self.offset(np.array(coin))) * self.query_scale / self.threshold_scale
 
     def offset(self, uniform: Floats) -> Floats:
         tail = np.maximum(np.minimum(uniform, 1 - uniform), LEAST_UNIFORM)
@@ -84,10 +79,3 @@ class LaplaceNoise(OneRuleRandomizer):
     def _make_rule(self) -> LaplaceRule:
         unit = self.sensitivity / self.epsilon
         return LaplaceRule(float(2 * unit), float(4 * unit))
-
-    def describe(self) -> str:
-        rule = self._make_rule()
-        return (
-            f"AboveThreshold with Laplace noise of scale {rule.threshold_scale:.4g} once, "
-            f"and of scale {rule.query_scale:.4g} each round"
-        )

@@ -3,10 +3,8 @@
 import hashlib
 import itertools
 import math
-import re
 from collections.abc import Callable, Set
 from contextlib import suppress
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -18,15 +16,12 @@ from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Model, Parameters, describe_call, fields_of, parameters_of
+from ledp_sim.datatypes.model import Model, Parameters, fields_of, parameters_of
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import CodeError
 from ledp_sim.usercode.blame import blaming
 
 _LENGTHS_ON_TRIAL = (0, 1, 4, 16, 64, 256, 1024)  # Some lie below any cap, and some above.
-
-_LONG_FRACTION = re.compile(r"[0-9]{1,60}/[1-9][0-9]{6,59}")
-_FINGERPRINT = re.compile(r"(array\[[0-9x]*\]#[0-9a-f]{4})[0-9a-f]{12}")
 
 
 class ListFunction(Model):
@@ -124,22 +119,6 @@ def recorded_parameters(code: ListFunction, without: Set[str] = frozenset()) -> 
     arrays = {name: v for name, v in fields_of(code).items() if isinstance(v, np.ndarray)}
     fingerprints = {name: _fingerprint(array) for name, array in arrays.items()}
     return parameters_of(code, {*arrays, *without}) | fingerprints
-
-
-def described(name: str, parameters: Parameters) -> str:
-    """A recorded call for people to read, with its long fractions and hashes cut short.
-
-    >>> described("F", {"a": "1/4", "b": "3333333/10000000", "c": "array[2]#33679eedd86f9637"})
-    'F(a=1/4, b=0.3333, c=array[2]#3367)'
-    """
-
-    def brief(value: Any) -> Any:
-        if isinstance(value, str) and _LONG_FRACTION.fullmatch(value):
-            return f"{float(Fraction(value)):.4g}"
-        array = isinstance(value, str) and _FINGERPRINT.fullmatch(value)
-        return array[1] if array else value
-
-    return describe_call(name, {key: brief(value) for key, value in parameters.items()})
 
 
 def _fingerprint(array: Numbers) -> str:

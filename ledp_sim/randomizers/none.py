@@ -22,9 +22,6 @@ class ExactRule(Rule):
     def log_stop(self, margin: Numbers) -> Floats:
         return np.where(self.stops(margin), 0.0, -np.inf)
 
-    def noise_for(self, coin: float) -> float:
-        return 0
-
 
 class NoNoise(OneRuleRandomizer):
     """The true answer to a threshold query, which is not private.
@@ -59,6 +56,3 @@ class NoNoise(OneRuleRandomizer):
 
     def _make_rule(self) -> Rule:
         return ExactRule()
-
-    def describe(self) -> str:
-        return "no noise"

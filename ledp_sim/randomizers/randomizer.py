@@ -21,7 +21,7 @@ from typing import ClassVar
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.model import Cost, Model, as_python, budget_fraction
+from ledp_sim.datatypes.model import Cost, Described, as_python, budget_fraction
 from ledp_sim.randomizers.integer_noise import Uniforms
 
 # e^-40 is below the precision of a float.
@@ -38,21 +38,12 @@ def log_complement(log_chance: Floats) -> Floats:
 @dataclass(frozen=True, eq=False)
 class Rule(ABC):
     has_offset: ClassVar[bool] = False
-    # Whether its test is written with the offset beside the threshold, and not beside the count.
-    offset_moves_threshold: ClassVar[bool] = False
 
     @abstractmethod
     def log_stop(self, margin: Numbers) -> Floats: ...
 
     def log_stay(self, margin: Numbers) -> Floats:
         return log_complement(self.log_stop(margin))
-
-    def noise_for(self, coin: float) -> float | None:
-        """The round's noise that a coin stands for: the vertex stops if margin + noise <= 0.
-
-        None if the law is stated by its chances alone. This is for explaining, not for drawing.
-        """
-        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +69,7 @@ def as_cost(claim: object) -> Cost:
     return math.inf if claim == math.inf else budget_fraction(claim)
 
 
-class Randomizer(Model):
+class Randomizer(Described):
     pays_each_round: ClassVar[bool] = False
     whole_thresholds: ClassVar[bool] = True
 
@@ -95,9 +86,6 @@ class Randomizer(Model):
     @abstractmethod
     def rule(self, rise: float) -> Rule:
         """The rule for a threshold that lies `rise` above the highest one before it."""
-
-    @abstractmethod
-    def describe(self) -> str: ...
 
 
 class OneRuleRandomizer(Randomizer):

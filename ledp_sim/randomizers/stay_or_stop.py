@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
-from ledp_sim.datatypes.model import Cost, describe_call, parameters_of
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.randomizers import integer_noise
 from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule, as_cost
 from ledp_sim.usercode.blame import blaming
@@ -113,9 +113,6 @@ class StayOrStop(Randomizer):
             if not 0 < float(given) < math.inf:
                 raise ValueError("offset must give a positive number, or None")
             return UsersOffsetRule(self, rise, float(given))
-
-    def describe(self) -> str:
-        return describe_call(type(self).__name__, parameters_of(self))
 
 
 @dataclass(frozen=True, eq=False)

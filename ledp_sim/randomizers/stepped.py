@@ -109,12 +109,6 @@ class SteppedNoise(OneRuleRandomizer):
     def _make_rule(self) -> Rule:
         return SteppedRule(float(self.offset))
 
-    def describe(self) -> str:
-        return (
-            f"one discrete Laplace offset of scale {float(1 / self.offset):.4g}, "
-            f"for strides of at least {self.stride}"
-        )
-
 
 @lru_cache(maxsize=256)  # The search takes a millisecond, and a run asks for its noise often.
 def _largest_offset(budget: Fraction, stride: int) -> Fraction:

@@ -16,7 +16,8 @@ from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.own_answer import exact_numbers
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Subgraph, Values, vector_in
+from ledp_sim.transcript.outcome_views import vector_in
+from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Subgraph, Values
 from ledp_sim.transcript.transcript import Transcript
 
 _MOST_BARS = 120

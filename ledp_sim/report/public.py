@@ -15,6 +15,7 @@ from ledp_sim.protocols.catalogue import preset_that_counts
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.outcomes import result_data
 from ledp_sim.report.releases import published_in_words, release_data, spaced
+from ledp_sim.transcript.outputs import outputs_of
 from ledp_sim.transcript.queries import CountQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.query import OneShotQuery
 from ledp_sim.transcript.rounds import round_table
@@ -128,7 +129,7 @@ def _rounds(transcript: Transcript) -> dict[str, Any]:
             text = query.describe() if own else query.randomizer.describe()
         else:
             first = board.parties(record.round)[:_NAMED_IN_A_ROUND]
-            said = zip(first, query.outputs(board, record.round, first), strict=True)
+            said = zip(first, outputs_of(board, record.round, first), strict=True)
             named = [
                 shortened(
                     f"{labels[v]}: {output_in_words(output, _LONGEST_OUTPUT)}", _LONGEST_OUTPUT

@@ -16,6 +16,7 @@ from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.queries.query import OneShotQuery
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.words import what_is_published
 
 ENTRIES_SHOWN = 32  # Of a row.
 # How many vertices a picture has: fewer for rows, and fewer if there are many rounds.
@@ -32,7 +33,7 @@ class _Sample(NamedTuple):
 def published_in_words(query: OneShotQuery) -> str:
     """What a party publishes. A release is told by its docstring, or else by its name."""
     if not isinstance(query, ReleaseQuery):
-        return query.published
+        return what_is_published(query)
     what = f"a row of {query.width:,} numbers" if query.width else "a number"
     text = None if query.lacks_code else type(query.code).__doc__
     if not text:

@@ -15,16 +15,8 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.own_answer import exact_numbers
 from ledp_sim.pictures.look import COLOURS, STYLE, import_matplotlib
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.outcomes import (
-    Cores,
-    Data,
-    Ordering,
-    Outcome,
-    Subgraph,
-    Values,
-    by_vertex,
-    vector_in,
-)
+from ledp_sim.transcript.outcome_views import by_vertex, vector_in
+from ledp_sim.transcript.outcomes import Cores, Data, Ordering, Outcome, Subgraph, Values
 
 _BLUE, _ORANGE = COLOURS[:2]
 _GREY = "#8a93a0"

@@ -16,6 +16,7 @@ from ledp_sim.reading import aligned
 from ledp_sim.runs.plot import Truth, plot_run
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.cards import charts_of
+from ledp_sim.transcript.outcome_views import as_table
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.rounds import answer_columns
 from ledp_sim.transcript.summary import summarize
@@ -177,7 +178,7 @@ class Run:
     def columns(self) -> dict[str, Sequence[Any]]:
         """The result as a table: what `--out` writes."""
         board = self.transcript.board
-        table = self.outcome.table(self.nodes, board.final_rounds().tolist())
+        table = as_table(self.outcome, self.nodes, board.final_rounds().tolist())
         by_vertex = "vertex" in table and not isinstance(self.outcome, Data)
         if self.traffic and self.traffic.silences and by_vertex:
             silent = dict(zip(self.nodes, board.silent_rounds().tolist(), strict=True))

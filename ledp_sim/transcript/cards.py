@@ -7,9 +7,10 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.text import count, figure, output_in_words, shortened
 from ledp_sim.pictures.cards import Bars, by_round, card, histogram
 from ledp_sim.transcript.outcomes import Cores, Outcome, Values
-from ledp_sim.transcript.queries import AnyAnswers, AnyQuery, Bits, Stops
+from ledp_sim.transcript.outputs import Output
+from ledp_sim.transcript.queries import Bits, Stops
 from ledp_sim.transcript.queries.numbers import NumbersQuery
-from ledp_sim.transcript.queries.query import Output
+from ledp_sim.transcript.records import Round
 
 _MOST_NAMED = 12
 _LONGEST = 30  # Characters, of a label or an answer.
@@ -50,8 +51,9 @@ def tuple_card(
     return card("A round", facts, [histogram("Vertices by answer", numbers)] if numbers else [])
 
 
-def record_card(number: int, query: AnyQuery, answers: AnyAnswers, silent: Sequence[int]) -> str:
+def record_card(record: Round) -> str:
     """A record knows its vertices by number alone."""
+    number, query, answers, silent = record.round, record.query, record.answers, record.silent
     facts: dict[str, object] = {"query": query.describe()}
     charts = []
     if isinstance(answers, Stops):

@@ -1,13 +1,13 @@
 """The lines of a transcript: one header, one record for each round, and the result."""
 
 from functools import cache
+from pkgutil import resolve_name
 from typing import Annotated, ClassVar, Literal, TypeAlias
 
 from pydantic import Field, TypeAdapter
 
 from ledp_sim import limits
 from ledp_sim.datatypes.model import ExtendedModel, Model, Parameters
-from ledp_sim.transcript.cards import record_card
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
 from ledp_sim.transcript.queries.query import VertexId
@@ -44,7 +44,8 @@ class Round(Model):
     )
 
     def _repr_html_(self) -> str:
-        return record_card(self.round, self.query, self.answers, self.silent)
+        # By name, as for `describe`: a member loads no pictures.
+        return str(resolve_name("ledp_sim.transcript.cards:record_card")(self))
 
 
 class Result(Model):

@@ -7,8 +7,8 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.transcript.outputs import Output, outputs_of
 from ledp_sim.transcript.queries import ThresholdQuery
-from ledp_sim.transcript.queries.query import Output
 
 SILENT = "silent"
 ROUND_COLUMNS = ("round", "query", "threshold", "asked", "stopped")
@@ -33,7 +33,7 @@ def outputs_in(board: Board, round_: int) -> tuple[Ints, list[Output]]:
     """The vertices that were asked in a round, and what each one said, if only by silence."""
     record = board.rounds[round_ - 1]
     asked = np.union1d(board.parties(round_), record.silent).astype(np.int64)
-    outputs = record.query.outputs(board, round_, asked)
+    outputs = outputs_of(board, round_, asked)
     return asked, [SILENT if said is None else said for said in outputs]
 
 

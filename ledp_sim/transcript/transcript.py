@@ -14,7 +14,8 @@ from ledp_sim.pictures.cards import card
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.cards import charts_of, tuple_card
-from ledp_sim.transcript.queries.query import Output
+from ledp_sim.transcript.outputs import Output, outputs_of
+from ledp_sim.transcript.proved import is_proved
 from ledp_sim.transcript.records import Header, Record, Result, Round, record_adapter
 from ledp_sim.transcript.rounds import (
     ROUND_COLUMNS,
@@ -110,7 +111,7 @@ class Transcript:
 
         Of a file, this is only what its records say. `verify` confirms them.
         """
-        return self.header.private and all(record.query.proved for record in self.board.rounds)
+        return self.header.private and all(is_proved(record.query) for record in self.board.rounds)
 
     def __iter__(self) -> Iterator[Record]:
         yield self.header
@@ -214,7 +215,7 @@ class Transcript:
         """
         board = self.board
         vertex = np.array([self.number_of(label)])
-        outputs = {r.round: r.query.outputs(board, r.round, vertex)[0] for r in board.rounds}
+        outputs = {r.round: outputs_of(board, r.round, vertex)[0] for r in board.rounds}
         if silent := int(board.silent_rounds()[vertex[0]]):
             outputs[silent] = SILENT
         return {number: said for number, said in outputs.items() if said is not None and said != ""}

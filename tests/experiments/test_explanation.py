@@ -13,7 +13,7 @@ from examples import EVERY_PROTOCOL, FIELD_EXAMPLES
 from scipy import stats
 
 from ledp_sim import InputError, explain, load_graph, simulate
-from ledp_sim.experiments.reasons import Comparison
+from ledp_sim.experiments.reasons import Comparison, noise_for
 from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.randomizers.fresh import FreshRule
 from ledp_sim.randomizers.geometric import GeometricRule
@@ -85,7 +85,7 @@ def test_the_chances_are_how_often_vertices_stop(protocol):
 @pytest.mark.parametrize("rule", [LaplaceRule(4, 8), GeometricRule(0.3, 0.4), FreshRule(0.5)])
 def test_the_noise_of_a_coin_stops_exactly_when_the_coin_does(rule):
     coins = np.linspace(0.0005, 0.9995, 200)
-    noise = np.array([rule.noise_for(coin) for coin in coins])
+    noise = np.array([noise_for(rule, coin) for coin in coins])
     for margin in (-3, 0, 1, 6):
         chance = math.exp(rule.log_stop(np.array([margin]))[0])
         assert ((margin + noise <= 0) == (coins < chance)).all()

@@ -9,6 +9,7 @@ import pytest
 from pydantic import ValidationError
 
 from ledp_sim import AbortedError, CountQuery, Data, Protocol, evaluate, simulate, verify
+from ledp_sim.transcript.outcome_views import as_table
 
 SOURCE = """
 import numpy as np
@@ -51,7 +52,7 @@ def test_it_is_kept_exactly_and_shown(cli):
     ],
 )
 def test_any_shape_has_a_table(data, table):
-    assert Data(data=data).table((), ()) == table
+    assert as_table(Data(data=data), (), ()) == table
 
 
 def itself():

@@ -38,10 +38,6 @@ class CountingQuery(NumbersQuery):
     def places_and_gap(self, board: Board) -> tuple[Ints, int] | None:
         """Each vertex's place, and the least difference that counts. None counts everyone."""
 
-    @property
-    def least_noise_parameter(self) -> float:
-        return float(self.epsilon or math.inf)
-
     def plan(self, board: Board) -> ReleasePlan:
         parties = board.derive(self.parties, board.next_round)
         epsilons = np.broadcast_to(float(self.epsilon), len(parties)) if self.epsilon else None
@@ -56,11 +52,6 @@ class CountingQuery(NumbersQuery):
         running = np.zeros(len(later) + 1, dtype=lists.starts.dtype)
         np.cumsum(later, out=running[1:])
         return np.diff(running[lists.starts]).astype(np.int64)
-
-    def _describe_noise(self) -> str:
-        if not self.epsilon:
-            return "no noise"
-        return f"discrete Laplace noise of scale {float(1 / self.epsilon):.4g}"
 
 
 class CountQuery(CountingQuery):
@@ -108,15 +99,6 @@ class CountQuery(CountingQuery):
     def answers(self, numbers: Ints) -> Counts:
         answers: Counts = Counts.of(numbers)
         return answers
-
-    def describe(self) -> str:
-        return f"count of {self.neighbours} neighbours: {self._describe_noise()}"
-
-    @property
-    def published(self) -> str:
-        if self.neighbours == "all":
-            return "its number of neighbours"
-        return "how many of its neighbours come after it in the order of stops"
 
 
 def _ranks(board: Board) -> Ints:

@@ -84,13 +84,6 @@ class FollowUpQuery(CountingQuery):
         answers: FollowUps = FollowUps.of(numbers)
         return answers
 
-    def describe(self) -> str:
-        return f"follow-up count of much later neighbours: {self._describe_noise()}"
-
-    @property
-    def published(self) -> str:
-        return "how many of its neighbours stopped at least two rounds after it"
-
 
 def _rounds_stayed(board: Board) -> Ints:
     """For each vertex, how many threshold rounds it stayed."""

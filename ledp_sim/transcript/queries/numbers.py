@@ -13,7 +13,7 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.release import Layout, ReleasePlan
-from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Output, Tally
+from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Tally
 
 
 class NumbersAnswers(Answers):
@@ -64,11 +64,3 @@ class NumbersQuery(OneShotQuery):
             raise TranscriptError("the answers do not have the width that the query states")
         # A sign, and the binary digits.
         return Tally(asked, numbers.size + int(np.frexp(numbers)[1].sum()))
-
-    def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
-        # Not through `board.released`, which keeps a row for every vertex of every round.
-        parties = board.parties(round_)
-        asked = np.isin(vertices, parties)
-        steps = board._round(round_).answers.array[np.searchsorted(parties, vertices[asked])]
-        said = iter(self.layout.from_steps(steps).tolist())
-        return [next(said) if answered else None for answered in asked.tolist()]

@@ -13,7 +13,7 @@ from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.errors import TranscriptError
 from ledp_sim.transcript import bits
-from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Output, Tally
+from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Tally
 
 
 class Bits(Answers):
@@ -113,19 +113,3 @@ class PairsQuery(OneShotQuery):
             except ValueError:
                 raise TranscriptError(f"the bits of vertex number {vertex} are malformed") from None
         return Tally(len(heard), int(lengths.sum()))
-
-    def describe(self) -> str:
-        return "one bit for each pair: " + ("randomized response" if self.epsilon else "no noise")
-
-    @property
-    def published(self) -> str:
-        return "one bit for each later vertex: neighbour or not"
-
-    def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
-        answers = board.rounds[round_ - 1].answers
-        assert isinstance(answers, Bits)
-        heard = set(board.heard_from(vertices, round_).tolist())
-        return [
-            (answers.row(v).view(np.uint8) + ord("0")).tobytes().decode() if v in heard else None
-            for v in vertices.tolist()
-        ]

@@ -3,7 +3,6 @@
 Unless it says otherwise, a method's `board` holds the rounds before the query's own.
 """
 
-import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self, TypeAlias
@@ -14,13 +13,11 @@ from pydantic import Field
 from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints
-from ledp_sim.datatypes.model import Cost, Model
-from ledp_sim.randomizers.integer_noise import keeps_its_law
+from ledp_sim.datatypes.model import Cost, Described, Model
 
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
 Whole: TypeAlias = Annotated[int, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
 Real: TypeAlias = Annotated[float, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
-Output: TypeAlias = str | float | list[float]
 
 
 class Tally(NamedTuple):
@@ -39,7 +36,7 @@ class Answers(Model):
 Reply: TypeAlias = Answers | Ints | None
 
 
-class Query(Model):
+class Query(Described):
     if TYPE_CHECKING:
 
         @property
@@ -86,17 +83,6 @@ class Query(Model):
         return False
 
     @property
-    def proved(self) -> bool:
-        """Whether it is one of our own mechanisms, with noise that its proof covers."""
-        noisy = self.edge_cost < math.inf and keeps_its_law(self.least_noise_parameter)
-        return noisy and not self.claimed
-
-    @property
-    def least_noise_parameter(self) -> float:
-        """The smallest parameter of any integer noise in its record, or infinity."""
-        return math.inf
-
-    @property
     def code(self) -> object:
         """The object that gives the law, where the record alone does not."""
         return None
@@ -104,16 +90,6 @@ class Query(Model):
     @property
     def lacks_code(self) -> bool:
         return False
-
-    # In words.
-
-    @abstractmethod
-    def describe(self) -> str:
-        """The randomizer that it assigns, in words."""
-
-    @abstractmethod
-    def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
-        """What these vertices said in this round, which is on the board. None if not asked."""
 
 
 class OneShotQuery(Query):
@@ -126,8 +102,3 @@ class OneShotQuery(Query):
     def own_totals(self, board: Board) -> tuple[Ints, Floats] | None:
         """The parties that pay own costs, and each one's total of them after this round."""
         return None
-
-    @property
-    @abstractmethod
-    def published(self) -> str:
-        """What a party publishes, as the object of a sentence."""

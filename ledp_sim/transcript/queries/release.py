@@ -1,10 +1,10 @@
 """How a transcript records a `Release`: its name, its parameters, its parties and its cost."""
 
 import math
-import sys
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, partial
+from importlib import import_module
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -20,7 +20,6 @@ from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, RefusalError, Trans
 from ledp_sim.randomizers.finite import FiniteRelease
 from ledp_sim.randomizers.laplace_release import LaplaceRelease
 from ledp_sim.randomizers.list_function import (
-    described,
     one_integer,
     recorded_parameters,
     values_of,
@@ -139,7 +138,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
             joint_cost=plan.joint if private and plan.joint else None,
             own_cost=0.0 if plan.own is None else float(plan.own.max()),
             own_spent=own_spent,
-            users_claim=not _is_proved(type(release)),
+            users_claim=type(release) is not built_in_release(type(release).__name__),
             width=plan.layout.width,
             grid=plan.layout.grid,
             finite=True if plan.layout.answers else None,
@@ -248,33 +247,10 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         totals = _own_totals(board, plan)
         return None if totals is None else (plan.parties, totals)
 
-    def describe(self) -> str:
-        parts = [described(self.name, self.parameters)]
-        if self.width:
-            parts.append(f"a row of {self.width:,}")
-        if self.grid:
-            parts.append(f"on a grid of {self.grid:g}")
-        law = "discrete Laplace noise" if self.private else "no noise"
-        if self.layout.answers:
-            law = f"its own chances of {self.layout.answers:,} answers"
-        elif self.bounds:
-            parts.append(
-                "clipped to {} to {}".format(*self.layout.from_steps(np.array(self.bounds)))
-            )
-        claim = ", at a cost that its author claims" if self.users_claim and self.private else ""
-        shared = f" for the pool {quoted(self.pool)}" if self.pool else ""
-        return f"{', '.join(parts)}: {law}{claim}{shared}"
 
-    @property
-    def published(self) -> str:
-        if self.finite:
-            return f"its {'answers' if self.width else 'answer'} to {self.name}"
-        return f"its {'row' if self.width else 'value'} of {self.name}"
-
-
-def _is_proved(kind: type[Release]) -> bool:
-    module = sys.modules.get(_PROVED.get(kind.__name__, ""))
-    return getattr(module, kind.__name__, None) is kind
+def built_in_release(name: str) -> type[Release] | None:
+    """Its code is imported only now, since most protocols need none."""
+    return getattr(import_module(_PROVED[name]), name) if name in _PROVED else None
 
 
 def _is_range(bounds: Any) -> bool:

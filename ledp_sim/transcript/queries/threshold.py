@@ -3,7 +3,7 @@
 import itertools
 import operator
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -17,19 +17,14 @@ from ledp_sim.datatypes.model import Cost, ExtendedModel, as_python
 from ledp_sim.datatypes.readonly import read_only
 from ledp_sim.errors import RefusalError, TranscriptError
 from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise, as_recorded, rebuilt
-from ledp_sim.randomizers.geometric import GeometricNoise
-from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.list_function import values_of
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer
-from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.randomizers.threshold_value import ThresholdValue
-from ledp_sim.transcript.queries.query import Answers, Output, Query, Real, VertexId, Whole
+from ledp_sim.transcript.queries.query import Answers, Query, Real, VertexId, Whole
 from ledp_sim.transcript.queries.users_value import UsersValue
 from ledp_sim.usercode.blame import blaming
-
-_MOST_THRESHOLDS_SHOWN = 6
 
 
 class Stops(Answers):
@@ -227,15 +222,6 @@ class ThresholdQuery(Query, ExtendedModel):
         return self.own_value is not None or isinstance(self.randomizer, CustomNoise)
 
     @property
-    def least_noise_parameter(self) -> float:
-        noise: Randomizer | None = self.randomizer
-        if isinstance(noise, HazardNoise):
-            noise = noise.settle
-        if isinstance(noise, GeometricNoise):
-            return float(noise.threshold)
-        return float(noise.offset) if isinstance(noise, SteppedNoise) else np.inf
-
-    @property
     def code(self) -> object:
         return self.own_value.code if self.own_value else self.law_code
 
@@ -246,28 +232,3 @@ class ThresholdQuery(Query, ExtendedModel):
     @property
     def lacks_code(self) -> bool:
         return self.claimed and self.code is None
-
-    def describe(self) -> str:
-        shown = ", ".join(f"{k:g}" for k in self.thresholds[:_MOST_THRESHOLDS_SHOWN])
-        more = ", ..." if len(self.thresholds) > _MOST_THRESHOLDS_SHOWN else ""
-        asked = f"threshold {shown}{more}: {self.randomizer.describe()}"
-        if not self.own_value:
-            return asked
-        if isinstance(self.randomizer, LaplaceNoise):
-            asked += f", for a claimed sensitivity of {float(self.randomizer.sensitivity):g}"
-        return f"{self.own_value.describe()} {asked}"
-
-    def outputs(self, board: Board, round_: int, vertices: Ints) -> list[Output | None]:
-        def word(stop_round: int) -> str:
-            if stop_round == round_:
-                return "stop"
-            return "-" if 0 < stop_round < round_ else "stay"
-
-        @cache  # Most vertices share their stop rounds with others.
-        def output(stops: tuple[int, ...]) -> str | None:
-            words = list(map(word, stops))
-            return None if set(words) == {"-"} else " ".join(words)
-
-        heard = np.isin(vertices, board.heard_from(vertices, round_)).tolist()
-        said = zip(map(board.stop_rounds_of, vertices.tolist()), heard, strict=True)
-        return [output(tuple(stops)) if answered else None for stops, answered in said]

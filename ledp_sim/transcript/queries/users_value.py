@@ -6,7 +6,7 @@ from pydantic import Field, PrivateAttr
 
 from ledp_sim.datatypes.model import Model, Parameters
 from ledp_sim.errors import CodeError
-from ledp_sim.randomizers.list_function import described, recorded_parameters, require_either
+from ledp_sim.randomizers.list_function import recorded_parameters, require_either
 from ledp_sim.randomizers.release import LONGEST_NAME
 from ledp_sim.randomizers.threshold_value import ThresholdValue
 
@@ -44,7 +44,3 @@ class UsersValue(Model):
     def code(self) -> ThresholdValue | None:
         """The user's object, or None if this record was read from a file."""
         return self._code
-
-    def describe(self) -> str:
-        side = "above" if self.above else "below"
-        return f"{described(self.name, self.parameters)} at or {side}"
