@@ -17,7 +17,6 @@ from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.datatypes.coins import PublicCoins
 from ledp_sim.datatypes.model import Cost, as_python
-from ledp_sim.datatypes.readonly import ReadOnlyList
 from ledp_sim.errors import InputError
 from ledp_sim.versions import FORMAT_VERSION
 
@@ -28,6 +27,19 @@ _LABELS_KEPT = 16
 _NOT_YET = object()
 # The members of a board that are lists.
 LIST_NAMES = ("rounds", "stops", "asked", "costs", "bits_by_round", "peeling", "departures")
+
+
+class ReadOnlyList(list[_T]):
+    """Its owner adds to it with `list.append(it, item)`. Slices and copies are plain lists."""
+
+    def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
+        raise TypeError("This list is read-only. Change a copy of it, made with list(...).")
+
+    append = extend = insert = remove = pop = clear = sort = reverse = _refuse
+    __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
 
 
 class Ledger(NamedTuple):

@@ -12,6 +12,7 @@ DECOMPRESSED_BYTES = 256 << 20
 COMPRESSION_RATIO = 200
 SHEET_CELLS = 20_000_000  # In the rectangle that a sheet of a workbook spans.
 NESTING = 64
+LONGEST_NAME = 200  # Of a randomizer or a pool, in a transcript.
 LANES = 10_000
 # Vertices times lanes: the number of AboveThreshold instances in one run.
 INSTANCES = 1_000_000_000

@@ -1,6 +1,7 @@
 """Graphs and settings that several tests share."""
 
 import itertools
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -57,3 +58,10 @@ def shape(graph):
         label for label, degree in zip(graph.labels, graph.degrees(), strict=True) if not degree
     }
     return {"-".join(sorted(edge)) for edge in edge_set(graph)} | alone
+
+
+def copy_of(name):
+    """A built-in protocol and its releases, in one file of a user's."""
+    folders = ("randomizers/built_in", "protocols")
+    text = "".join((ROOT / f"ledp_sim/{folder}/{name}.py").read_text() for folder in folders)
+    return re.sub(r"from ledp_sim\.randomizers\.built_in.*", "", text)

@@ -13,8 +13,8 @@ import numpy as np
 from ledp_sim.audits.toggling import ToggledEnds
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, Numbers
-from ledp_sim.protocols.k_cored import MoveUp
-from ledp_sim.protocols.two_round import SecondLook
+from ledp_sim.randomizers.built_in.k_cored import MoveUp
+from ledp_sim.randomizers.built_in.two_round import SecondLook
 from ledp_sim.transcript.queries.query import Query
 
 # For each vertex, a mark from 0 to n.

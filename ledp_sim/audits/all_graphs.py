@@ -7,7 +7,7 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.datatypes.model import read_only
 
 
 class AllGraphs:

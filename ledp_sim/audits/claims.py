@@ -5,7 +5,7 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.text import quoted
-from ledp_sim.randomizers.release import ReleasePlan
+from ledp_sim.randomizers.law import ReleasePlan
 from ledp_sim.transcript.queries import ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Query
 

@@ -28,8 +28,8 @@ from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.transcript.records import Result
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.vertex.budget import Budget
 from ledp_sim.vertex.noise import coin_seed
+from ledp_sim.vertex.party import Budget
 
 # A protocol may have no end, so the audit's own runs are cut after so many rounds.
 MOST_ROUNDS = 10_000

@@ -6,8 +6,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ledp_sim.errors import TranscriptError
-
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
@@ -74,12 +72,3 @@ def distinct(values: Numbers) -> Numbers:
     fresh = np.ones(len(values), dtype=bool)
     np.not_equal(values[1:], values[:-1], out=fresh[1:])
     return values if fresh.all() else values[fresh]
-
-
-def ascending(vertices: Ints, n: int) -> Ints:
-    """Return `vertices`. Raises TranscriptError unless they are distinct, ascending and below n."""
-    if np.count_nonzero(vertices >= n):
-        raise TranscriptError(f"there is no vertex number {vertices.max()}")
-    if np.count_nonzero(vertices[1:] <= vertices[:-1]):
-        raise TranscriptError("a list of vertices names one twice or is not in ascending order")
-    return vertices

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats
-from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.datatypes.model import read_only
 
 _OVERHEAD = 64  # An array takes the room of about this many coins besides its own.
 

@@ -21,6 +21,7 @@ from pydantic import (
 )
 from pydantic_core import PydanticSerializationError
 
+from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.mistakes import FieldError
 from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import InputError, WrongTypeError
@@ -105,6 +106,13 @@ class ExtendedModel(Model):
             if getattr(self, name) is None:
                 fields.pop(name, None)
         return fields
+
+
+def read_only(array: Numbers) -> Numbers:
+    """A view, which shows later changes to the array."""
+    view = array.view()
+    view.setflags(write=False)
+    return view
 
 
 def fields_of(model: BaseModel) -> dict[str, Any]:

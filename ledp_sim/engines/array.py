@@ -9,7 +9,7 @@ from ledp_sim.engines.network import Arrivals, Engine
 from ledp_sim.errors import RefusalError
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
-from ledp_sim.vertex.shard import Shard
+from ledp_sim.vertex.shards.shard import Shard
 
 
 @asynccontextmanager

@@ -16,11 +16,10 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import GraphFiles
 from ledp_sim.runtime.optional import require
-from ledp_sim.vertex.above_threshold import Coordinates
-from ledp_sim.vertex.chacha import KEY_BYTES
-from ledp_sim.vertex.noise import vertex_keys
-from ledp_sim.vertex.sampled import SampledCoordinates
-from ledp_sim.vertex.shard import Shard
+from ledp_sim.vertex.noise import KEY_BYTES, vertex_keys
+from ledp_sim.vertex.shards.coordinates import Coordinates
+from ledp_sim.vertex.shards.sampled import SampledCoordinates
+from ledp_sim.vertex.shards.shard import Shard
 from ledp_sim.vertex.vertex import Vertex
 
 ENGINES = ("auto", "agents", "array", "dask")

@@ -22,8 +22,8 @@ from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.traffic import bytes_per_vertex
-from ledp_sim.vertex.chacha import Stream
-from ledp_sim.vertex.noise import Use, master_key, uniforms_by_place
+from ledp_sim.vertex.noise import Stream, Use, master_key
+from ledp_sim.vertex.shards.draws import uniforms_by_place
 
 # Gives the parties whose answers count, in the order in which those arrive.
 Arrivals: TypeAlias = Callable[[], Ints]

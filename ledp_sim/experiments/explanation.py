@@ -21,7 +21,6 @@ from ledp_sim.experiments.reasons import Comparison, coin_in_words, noise_for, s
 from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.laplace import LaplaceRule
-from ledp_sim.randomizers.list_function import values_of
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.reading import aligned
 from ledp_sim.transcript.bookkeeper import Bookkeeper
@@ -32,9 +31,9 @@ from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.rounds import SILENT
 from ledp_sim.usercode.arguments import checks_arguments
-from ledp_sim.vertex.above_threshold import draw_offsets
-from ledp_sim.vertex.chacha import Keys
-from ledp_sim.vertex.noise import checked_seed, coins_for_each, uniforms_for_entries, vertex_keys
+from ledp_sim.vertex.noise import Keys, checked_seed, vertex_keys
+from ledp_sim.vertex.shards.coordinates import draw_offsets
+from ledp_sim.vertex.shards.draws import coins_for_each, uniforms_for_entries
 
 Step: TypeAlias = dict[str, Any]
 
@@ -107,7 +106,7 @@ def explain(
                 steps.append(_release(record, board, keeper.board, own, key))
         elif query.own_value and number in board.parties(record.round):
             assert query.own_value.code is not None
-            users_values.append(values_of(query.own_value.code, own, keeper.board).item())
+            users_values.append(query.own_value.code._values_of_lists(own, keeper.board).item())
         keeper.post(record)
     for lane in range(board.lanes if board.peeling else 0):
         steps += _stays_and_stop(board, lane, own, users_values, key)

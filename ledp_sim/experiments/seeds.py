@@ -17,7 +17,7 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries.query import Answers, Query
 from ledp_sim.vertex.noise import vertex_keys
-from ledp_sim.vertex.shard import Shard
+from ledp_sim.vertex.shards.shard import Shard
 
 # A random lie is the true answer at most half the time, so this many liars cannot all be hidden.
 _MOST_HIDDEN_LIARS = 40

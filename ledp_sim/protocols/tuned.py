@@ -15,7 +15,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.datatypes.model import read_only
 from ledp_sim.protocols.estimators import version1
 from ledp_sim.protocols.estimators.silence import survival
 from ledp_sim.protocols.estimators.stops import (

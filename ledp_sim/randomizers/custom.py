@@ -24,7 +24,6 @@ from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer, Rule, as_cost
 from ledp_sim.randomizers.stepped import SteppedNoise
-from ledp_sim.usercode.blame import blaming
 
 # A subclass that overrides any of these is no longer one of our randomizers.
 _LAW_MEMBERS = (
@@ -82,6 +81,8 @@ class CustomNoise(Randomizer):
         if rise not in self._rules:
             if self._code is None:
                 raise RefusalError(f"It was given the name {self.name}, and not the code.")
+            from ledp_sim.usercode.blame import blaming  # Only a user's code needs it.
+
             with blaming(self._code.rule):
                 self._rules[rise] = self._code.rule(rise)
         return self._rules[rise]

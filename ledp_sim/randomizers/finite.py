@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -12,9 +12,9 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.integer_noise import Uniforms
-from ledp_sim.randomizers.law import Bounds, Law
+from ledp_sim.randomizers.law import Bounds, Law, Layout
 from ledp_sim.randomizers.list_function import as_numbers, defines
-from ledp_sim.randomizers.release import Layout, Release, Width
+from ledp_sim.randomizers.release import Release, Width
 
 _SLACK_IN_A_SUM = 1e-6  # Enough for 32-bit floats. The chances are then scaled to 1.
 
@@ -80,6 +80,8 @@ class FiniteRelease(Release):
         >>> list(simulate("kite", Popular, epsilon=6, seed=1).values.values())
         [1, 1, 0, 1, 0, 1, 1, 0, 0, 0]
     """
+
+    _fields_of_the_query: ClassVar = ("answers", "width")
 
     # NumPy's functions do not take fractions.
     epsilon: Annotated[float, BeforeValidator(_as_float), Field(gt=0)] | None  # type: ignore[assignment]

@@ -1,13 +1,14 @@
 """A user's release of a row of numbers, or of real numbers, under discrete Laplace noise."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from ledp_sim.datatypes.arrays import Numbers
+from ledp_sim.randomizers.law import Layout
 from ledp_sim.randomizers.list_function import as_integers, as_numbers, within_limit
-from ledp_sim.randomizers.release import Layout, Release, Width
+from ledp_sim.randomizers.release import Release, Width
 
 
 class LaplaceRelease(Release):
@@ -60,6 +61,8 @@ class LaplaceRelease(Release):
         >>> simulate("kite", EvenAndOdd, epsilon=10, seed=1).data[:3]
         [[0.625, 1.625], [1.5, 0.5], [0.75, 1.0]]
     """
+
+    _fields_of_the_query: ClassVar = ("width", "grid")
 
     width: Width = None
     grid: float | None = Field(default=None, ge=1e-12, le=1e12)

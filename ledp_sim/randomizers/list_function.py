@@ -3,10 +3,10 @@
 import hashlib
 import itertools
 import math
-from collections.abc import Callable, Set
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,8 +16,7 @@ from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Model, Parameters, fields_of, parameters_of
-from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.datatypes.model import Model, Parameters, fields_of, parameters_of, read_only
 from ledp_sim.errors import CodeError
 from ledp_sim.usercode.blame import blaming
 
@@ -28,6 +27,8 @@ class ListFunction(Model):
     """Fields are its parameters. One that holds a NumPy array keeps a read-only copy of it."""
 
     model_config = ConfigDict(arbitrary_types_allowed=True)
+    # These fields have places of their own in a record, and are not among its parameters.
+    _fields_of_the_query: ClassVar[tuple[str, ...]] = ()
 
     @field_validator("*")
     @classmethod
@@ -85,6 +86,29 @@ class ListFunction(Model):
         """
         raise NotImplementedError
 
+    def _parameters_to_record(self) -> Parameters:
+        """The fields as a transcript holds them. Replaying the protocol brings arrays back."""
+        arrays = {name: v for name, v in fields_of(self).items() if isinstance(v, np.ndarray)}
+        fingerprints = {name: _fingerprint(array) for name, array in arrays.items()}
+        return parameters_of(self, {*arrays, *self._fields_of_the_query}) | fingerprints
+
+    def _values_of_lists(self, lists: Lists, board: Board) -> Numbers:
+        """The value for each list, by whichever of its two methods suits their number."""
+        if len(lists.vertices) == 1 and not self._last_digits_matter():
+            return values_one_by_one(self, lists, board)
+        return values_in_bulk(self, lists, board)
+
+    def _integer_of_list(self, own: Lists, board: Board) -> int:
+        """The value for one list, where that is an integer."""
+        if not defines(self, "value"):
+            return int(values_in_one_call(self, own, board)[0])
+        with blaming(self.value):
+            found = self.value(own.vertices.item(), own.entries.astype(np.int64), board)
+            # The full check takes longer than most self, and such a number would pass it.
+            if isinstance(found, int | np.int64) and abs(int(found)) <= limits.RELEASED_VALUE:
+                return int(found)
+            return int(self._checked_values([found], 1)[0])
+
     def _next_parties(self, board: Board) -> Ints:
         """The vertices that the next round asks."""
         raise NotImplementedError
@@ -114,13 +138,6 @@ def require_either(code: ListFunction, one: str, other: str, base: type = ListFu
         raise CodeError(f"{type(code).__name__} must define {one} or {other}.")
 
 
-def recorded_parameters(code: ListFunction, without: Set[str] = frozenset()) -> Parameters:
-    """The fields as a transcript holds them. A replay of the protocol brings the arrays back."""
-    arrays = {name: v for name, v in fields_of(code).items() if isinstance(v, np.ndarray)}
-    fingerprints = {name: _fingerprint(array) for name, array in arrays.items()}
-    return parameters_of(code, {*arrays, *without}) | fingerprints
-
-
 def _fingerprint(array: Numbers) -> str:
     """
     >>> _fingerprint(np.eye(2, dtype=bool))
@@ -131,25 +148,6 @@ def _fingerprint(array: Numbers) -> str:
         portable = array.astype("<f4" if array.dtype.kind == "f" else "<i8")
     digest = hashlib.sha256(portable.tobytes()).hexdigest()[:16]
     return f"array[{'x'.join(map(str, array.shape))}]#{digest}"
-
-
-def values_of(code: ListFunction, lists: Lists, board: Board) -> Numbers:
-    """The value for each list, by whichever of its two methods suits their number."""
-    if len(lists.vertices) == 1 and not code._last_digits_matter():
-        return values_one_by_one(code, lists, board)
-    return values_in_bulk(code, lists, board)
-
-
-def one_integer(code: ListFunction, own: Lists, board: Board) -> int:
-    """`values_of` one list, for code whose value is an integer."""
-    if not defines(code, "value"):
-        return int(values_in_one_call(code, own, board)[0])
-    with blaming(code.value):
-        found = code.value(own.vertices.item(), own.entries.astype(np.int64), board)
-        # The full check takes longer than most code, and such a number would pass it.
-        if isinstance(found, int | np.int64) and abs(int(found)) <= limits.RELEASED_VALUE:
-            return int(found)
-        return int(code._checked_values([found], 1)[0])
 
 
 def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:

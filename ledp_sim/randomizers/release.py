@@ -10,11 +10,12 @@ from pydantic import AfterValidator
 
 from ledp_sim import limits
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
-from ledp_sim.datatypes.model import Cost, Ratio, exact
+from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.errors import CodeError, InputError
+from ledp_sim.limits import LONGEST_NAME
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.law import Bounds, Law
+from ledp_sim.randomizers.law import Bounds, Law, Layout, ReleasePlan
 from ledp_sim.randomizers.list_function import ListFunction, defines, require_either
 from ledp_sim.randomizers.randomizer import as_cost
 from ledp_sim.usercode.blame import blaming
@@ -22,10 +23,6 @@ from ledp_sim.usercode.blame import blaming
 # Own costs are floats, whose sums are rounded up. Lowering each cost, and the noise's parameter
 # with it, by far more than that lets an even split fit the budget and keeps every claim true.
 _ALLOWANCE = 1 - 2.0**-38
-LONGEST_NAME = 200  # Of a randomizer or a pool, in a transcript.
-# Values round up from a little below a half. Exact halves are common, and the last digit of a sum,
-# which may differ between `value` and `values`, would decide them.
-_ROUNDS_UP_WITH = 0.5 + 2.0**-20 / 3
 _NEARLY_A_STEP = 1e-6  # A bound this near to a step is on it, as 1 is for the grid 1/11.
 
 
@@ -36,40 +33,6 @@ def _within_width(width: int) -> int:
 
 
 Width: TypeAlias = Annotated[int, AfterValidator(_within_width)] | None
-
-
-class Layout(NamedTuple):
-    """What an answer consists of. The defaults are for one integer."""
-
-    width: int | None = None
-    grid: float | None = None  # An answer counts steps of this size.
-    answers: int | None = None  # Of a finite law.
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return () if self.width is None else (self.width,)
-
-    @property
-    def size(self) -> int:
-        """How many numbers a value has."""
-        return (self.width or 1) * (self.answers or 1)
-
-    def in_steps(self, numbers: Numbers) -> Numbers:
-        """Rounded to whole steps of the grid."""
-        if self.grid is None:
-            return numbers
-        steps: Ints = np.floor(numbers / self.grid + _ROUNDS_UP_WITH).astype(np.int64)
-        return steps
-
-    def from_steps(self, steps: Numbers) -> Numbers:
-        """
-        >>> Layout(grid=0.1).from_steps(np.array([3])).tolist(), 3 * 0.1
-        ([0.3], 0.30000000000000004)
-        """
-        if self.grid is None:
-            return steps
-        above, below = exact(self.grid).as_integer_ratio()
-        return steps * float(above) / float(below)
 
 
 class Pool(NamedTuple):
@@ -272,7 +235,10 @@ class Release(ListFunction):
         return 0
 
     def _next_parties(self, board: Board) -> Ints:
-        return board.derive(plan_of, self).parties
+        return self._plan_of_round(board).parties
+
+    def _plan_of_round(self, board: Board) -> ReleasePlan:
+        return board.derive(_plan, self)
 
     def _answer_layout(self) -> Layout:
         return Layout()
@@ -299,18 +265,13 @@ class Release(ListFunction):
         return NumberLaw(epsilons[:, None] if layout.width else epsilons, bounds)
 
 
-class ReleasePlan(NamedTuple):
-    """Who answers a round, with what noise and at what cost. Arrays are indexed by party."""
-
-    parties: Ints
-    law: Law
-    joint: Cost
-    own: Floats | None = None
-    layout: Layout = Layout()
-    pool: str | None = None  # If set, all rounds with this name share the joint cost.
-
-
-def plan_of(board: Board, release: Release) -> ReleasePlan:
+def _plan(board: Board, release: Release) -> ReleasePlan:
+    is_field = "bounds" in type(release).__pydantic_fields__
+    if release.bounds is not None and (is_field or not _is_range(release.bounds)):
+        raise CodeError(
+            f"The bounds of {type(release).__name__} must be a constant without an annotation, "
+            "as in bounds = (low, high), with low below high."
+        )
     require_either(release, "value", "values")
     require_either(release, "joint_cost", "own_cost", Release)
     layout = release._answer_layout()
@@ -339,6 +300,10 @@ def plan_of(board: Board, release: Release) -> ReleasePlan:
         if pool and own.any():
             raise ValueError("a round in a Pool has no own cost")
     return ReleasePlan(parties, law, joint, own * _ALLOWANCE if own.any() else None, layout, pool)
+
+
+def _is_range(bounds: Any) -> bool:
+    return np.shape(bounds) == (2,) and bool(bounds[0] < bounds[1])
 
 
 def _as_pool(pool: Pool) -> tuple[str, Cost]:

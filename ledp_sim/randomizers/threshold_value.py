@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -10,10 +10,20 @@ from pydantic import BeforeValidator
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.model import Factor, Ratio, as_python
+from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.laplace import LaplaceNoise
-from ledp_sim.randomizers.list_function import ListFunction, as_integers, as_numbers, within_limit
+from ledp_sim.randomizers.list_function import (
+    ListFunction,
+    as_integers,
+    as_numbers,
+    require_either,
+    within_limit,
+)
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer
+from ledp_sim.usercode.blame import blaming
+
+_OF_RELEASES_ALONE = ("parties", "noise", "joint_cost", "own_cost")
 
 
 def _one_number(threshold: object) -> object:
@@ -78,6 +88,8 @@ class ThresholdValue(ListFunction):
         ([3, 3, 3, 2, 3, 2, 2, 3, 0, 0], 100.0)
     """
 
+    _fields_of_the_query: ClassVar = ("epsilon", "threshold", "sensitivity", "above")
+
     epsilon: Ratio | None
     threshold: Annotated[int | float, BeforeValidator(_one_number)]
     sensitivity: Factor = Fraction(2)
@@ -97,6 +109,21 @@ class ThresholdValue(ListFunction):
         if self.epsilon is None:
             return NoNoise()
         return LaplaceNoise(epsilon=self.epsilon, sensitivity=self.sensitivity)
+
+    def _checked_randomizer(self) -> Randomizer:
+        """The noise of its round. Raises CodeError if the class cannot be asked."""
+        with blaming(self.randomizer):
+            noise = self.randomizer()
+            if not isinstance(noise, Randomizer):
+                raise ValueError("randomizer must give a StayOrStop")
+        require_either(self, "value", "values")
+        for method in _OF_RELEASES_ALONE:
+            if callable(getattr(self, method, None)):
+                raise CodeError(
+                    f"{type(self).__name__} is a ThresholdValue, which has no {method}. All active "
+                    "vertices answer, and epsilon and sensitivity set the noise and the cost."
+                )
+        return noise
 
     @cached_property
     def _takes_integers(self) -> bool:

@@ -9,8 +9,9 @@ from ledp_sim.audits.likelihood import rules_for
 from ledp_sim.board import Board
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.randomizer import OffsetRule
-from ledp_sim.vertex.above_threshold import draw_offsets
-from ledp_sim.vertex.noise import coins_for_each, vertex_keys
+from ledp_sim.vertex.noise import vertex_keys
+from ledp_sim.vertex.shards.coordinates import draw_offsets
+from ledp_sim.vertex.shards.draws import coins_for_each
 
 _MOST_COINS = 1_000_000
 

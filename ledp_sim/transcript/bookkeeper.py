@@ -7,12 +7,12 @@ import numpy as np
 
 from ledp_sim import limits
 from ledp_sim.board import LIST_NAMES, Board, PeelingRound
-from ledp_sim.datatypes.arrays import Ints, ascending
-from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.model import read_only
 from ledp_sim.errors import TranscriptError
-from ledp_sim.randomizers.release import ReleasePlan
+from ledp_sim.randomizers.law import ReleasePlan
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, Stops, ThresholdQuery
-from ledp_sim.transcript.queries.query import Answers, Tally
+from ledp_sim.transcript.queries.query import Answers, Tally, ascending
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.versions import FORMAT_VERSION
 

@@ -7,12 +7,11 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from ledp_sim.datatypes.arrays import ascending
 from ledp_sim.datatypes.json_data import as_json
 from ledp_sim.datatypes.mistakes import NAME
 from ledp_sim.datatypes.model import Described, as_python
 from ledp_sim.errors import TranscriptError
-from ledp_sim.transcript.queries.query import Real, VertexId, Whole
+from ledp_sim.transcript.queries.query import Real, VertexId, Whole, ascending
 
 _NOT_A_COLUMN = (
     "should be a flat list or array of numbers within 1e15 of zero: no matrix, NaN or infinity"

@@ -9,8 +9,7 @@ from pydantic import Field, model_validator
 
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.model import Model
-from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.datatypes.model import Model, read_only
 from ledp_sim.transcript import bits
 
 

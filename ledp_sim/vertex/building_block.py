@@ -7,8 +7,9 @@ from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.randomizers.laplace import LaplaceNoise
-from ledp_sim.vertex.above_threshold import Coordinate, Coordinates
+from ledp_sim.vertex.above_threshold import Coordinate
 from ledp_sim.vertex.noise import vertex_keys
+from ledp_sim.vertex.shards.coordinates import Coordinates
 
 
 def _noise(epsilon: float, sensitivity: float) -> LaplaceNoise:

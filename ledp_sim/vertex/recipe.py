@@ -8,7 +8,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.release import Layout
+from ledp_sim.randomizers.law import Layout
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.vertex.noise import ReleaseDraws
 

@@ -14,11 +14,10 @@ from ledp_sim.transcript.queries import AnyQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.queries.query import Reply
 from ledp_sim.vertex.above_threshold import Coordinate
-from ledp_sim.vertex.chacha import Keys
-from ledp_sim.vertex.memory import check_room
-from ledp_sim.vertex.noise import ReleaseDraws
+from ledp_sim.vertex.noise import Keys, ReleaseDraws
 from ledp_sim.vertex.party import Party
 from ledp_sim.vertex.recipe import Recipe
+from ledp_sim.vertex.shards.memory import check_room
 
 _BYTES_PER_LANE = 350  # Of one agent: two small objects, and the coins that they have read.
 

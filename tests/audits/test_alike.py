@@ -8,7 +8,7 @@ from ledp_sim import audit, load_graph, rewind, simulate
 from ledp_sim.audits import alike
 from ledp_sim.audits.ratios import ends_of, exposures
 from ledp_sim.audits.toggling import toggled
-from ledp_sim.protocols.two_round import SecondLook
+from ledp_sim.randomizers.built_in.two_round import SecondLook
 
 GRAPH = load_graph(nx.les_miserables_graph())
 PAIRS = np.triu_indices(GRAPH.n, 1)

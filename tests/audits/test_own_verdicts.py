@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import planted
 import pytest
-from examples import EVERY_PROTOCOL, ROOT
+from examples import EVERY_PROTOCOL, ROOT, copy_of
 from released.version2.recorded import MENDED, RUNS
 
 from ledp_sim import (
@@ -275,7 +275,7 @@ def test_small_graphs_try_a_history_with_a_degree_far_below_zero():
 @pytest.mark.sample(1)
 @pytest.mark.parametrize(("name", "kind"), [("k_cored", "KCoreD"), ("triangles", "Triangles")])
 def test_the_search_finds_nothing_in_a_copy_of_ours(name, kind, tmp_path):
-    (tmp_path / "mine.py").write_text((ROOT / f"ledp_sim/protocols/{name}.py").read_text())
+    (tmp_path / "mine.py").write_text(copy_of(name))
     found = audited(f"{tmp_path}/mine.py:{kind}", "nested:150,30")
     assert (found.verdict, found.lists_searched > 1000) == ("holds", True)
 

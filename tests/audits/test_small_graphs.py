@@ -19,7 +19,7 @@ from ledp_sim import (
 )
 from ledp_sim.broken import BrokenPeel
 from ledp_sim.curator.settings import choose_protocol
-from ledp_sim.protocols import k_cored, triangles, two_round
+from ledp_sim.randomizers.built_in import k_cored, triangles, two_round
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 
 

@@ -29,13 +29,19 @@ from ledp_sim.audits.exhaustive import transcript_log_chances
 from ledp_sim.randomizers import integer_noise
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.transcript import bits
-from ledp_sim.vertex import chacha, noise
+from ledp_sim.vertex import noise
+from ledp_sim.vertex.shards import chacha
+from ledp_sim.vertex.shards.draws import (
+    CoinsForEach,
+    uniforms_for_each,
+    uniforms_for_entries,
+)
 from ledp_sim.vertex.vertex import Vertex
 
 ALARM = 1e-6
 DRAWS = 100_000
 KEYS = noise.vertex_keys(0, DRAWS)
-UNIFORMS = noise.uniforms_for_each(KEYS, noise.Use.OFFSET, 0, 0, 2)
+UNIFORMS = uniforms_for_each(KEYS, noise.Use.OFFSET, 0, 0, 2)
 
 
 def fit(observed, chances):
@@ -60,14 +66,14 @@ def test_one_vertex_draws_what_many_do(bounds):
     law = NumberLaw(rates, bounds)
     draws = [noise.ReleaseDraws(key.tobytes()) for key in keys]
     for round_ in (1, 2, 9):  # Each read starts afresh, wherever the last one ended.
-        together = law.draw(values, partial(noise.uniforms_for_entries, keys, round_, ()))
+        together = law.draw(values, partial(uniforms_for_entries, keys, round_, ()))
         alone = [
             law.draw_one(place, int(values[place]), partial(own.as_floats, round_))
             for place, own in enumerate(draws)
         ]
         assert alone == together.tolist()
         rows = np.hstack([own.as_array(round_, (5,), 2) for own in draws])
-        assert (rows == noise.uniforms_for_entries(keys, round_, (5,), 2)).all()
+        assert (rows == uniforms_for_entries(keys, round_, (5,), 2)).all()
 
 
 def test_chacha_gives_the_known_answer_of_rfc_8439():
@@ -76,7 +82,7 @@ def test_chacha_gives_the_known_answer_of_rfc_8439():
         "d2826446079faa0914c2d705d98b02a2b5129cd1de164eb9cbd083e8a2503c4e"
     )
     key, position = bytes(range(32)), (1, 0x09000000, 0x4A000000, 0)
-    assert chacha.keystream(key, position, 64) == expected
+    assert noise.keystream(key, position, 64) == expected
     many = np.tile(np.frombuffer(key, "<u4"), (10_000, 1))
     assert {block.tobytes() for block in chacha.blocks(many, position).T} == {expected}
 
@@ -84,7 +90,7 @@ def test_chacha_gives_the_known_answer_of_rfc_8439():
 def test_each_key_gets_its_own_block_in_every_batch(monkeypatch):
     monkeypatch.setattr(chacha, "_BATCH", 64)
     keys, position = KEYS[:200], (1, 2, 3, 4)
-    expected = [chacha.keystream(key.tobytes(), position, 64) for key in keys]
+    expected = [noise.keystream(key.tobytes(), position, 64) for key in keys]
     assert [block.tobytes() for block in chacha.blocks(keys, position).T] == expected
 
 
@@ -114,7 +120,7 @@ def distance_from_law(sampler, chances, least, most):
         found = np.zeros(len(wanted), dtype=np.uint64)
         for bit in range(63, -1, -1):
             tried = found | np.uint64(1 << bit)
-            drawn = sampler(noise._to_uniform(tried))
+            drawn = sampler(noise.to_uniform(tried))
             found = np.where(drawn < wanted if rising else drawn >= wanted, tried, found)
         return found
 
@@ -159,7 +165,7 @@ def test_randomized_response():
 
 @pytest.mark.parametrize(("chance", "rounds"), [(0.3, 1), (0.7 / 65536, 600)], ids=["head", "tail"])
 def test_coins(chance, rounds):
-    coins = noise.CoinsForEach(KEYS, 0)
+    coins = CoinsForEach(KEYS, 0)
     who = np.arange(DRAWS)
     chances = np.full(DRAWS, chance)
     hits = int(sum(coins.flip(who, round_, chances).sum() for round_ in range(rounds)))
@@ -171,7 +177,7 @@ def test_one_vertex_breaks_a_tie_as_many_do():
     keys, who = KEYS[:200], np.arange(200)
     heads = chacha.blocks(keys, (2, noise.Use.COIN_HEAD, 3, 0))[0] >> 16
     chances = (heads + 0.5) / 65536
-    together = noise.CoinsForEach(keys, 3).flip(who, 65, chances)
+    together = CoinsForEach(keys, 3).flip(who, 65, chances)
     assert 60 < together.sum() < 140
     assert [noise.Coins(keys[i].tobytes(), 3).flip(65, chances[i]) for i in who] == list(together)
 
@@ -179,7 +185,7 @@ def test_one_vertex_breaks_a_tie_as_many_do():
 def test_lanes_and_rounds_are_independent():
     who, half = np.arange(DRAWS), np.full(DRAWS, 0.5)
     places = [(0, 1), (0, 2), (0, 33), (1, 1)]
-    flips = [noise.CoinsForEach(KEYS, lane).flip(who, round_, half) for lane, round_ in places]
+    flips = [CoinsForEach(KEYS, lane).flip(who, round_, half) for lane, round_ in places]
     patterns = np.dot([1, 2, 4, 8, 16], [*flips, UNIFORMS[0] < 0.5])
     assert fit(np.bincount(patterns), np.full(32, 1 / 32)) > ALARM
 

@@ -33,7 +33,7 @@ from ledp_sim import (
     simulate,
     verify,
 )
-from ledp_sim.randomizers.release import Layout
+from ledp_sim.randomizers.law import Layout
 from ledp_sim.transcript.packed import PackedRows
 
 ALARM = 1e-9

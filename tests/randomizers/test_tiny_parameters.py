@@ -24,8 +24,8 @@ from ledp_sim import (
     load_graph,
     simulate,
 )
-from ledp_sim.vertex import noise
-from ledp_sim.vertex.shard import Shard
+from ledp_sim.vertex.shards import draws
+from ledp_sim.vertex.shards.shard import Shard
 
 ALARM = 1e-6
 ALONE = load_graph(nx.empty_graph(200_000))
@@ -133,12 +133,12 @@ def test_the_low_bits_are_even_at_the_smallest_parameter(sampler, noise_of, monk
 
     # An unevenness of one in a thousand is far too much, and too little to see in a sample. So fix
     # the uniforms that set a draw's size, whose floats have no digits left for its low bits.
-    def of_one_size(words, convert=noise._to_uniform):
+    def of_one_size(words, convert=draws.to_uniform):
         uniforms = convert(words)
         uniforms[:2] = 0.7
         return uniforms
 
-    monkeypatch.setattr(noise, "_to_uniform", of_one_size)
+    monkeypatch.setattr(draws, "to_uniform", of_one_size)
     assert evenness(noise_of(sampler, rate)) > ALARM
 
 

@@ -9,7 +9,8 @@ from scipy import stats
 
 from ledp_sim import FreshNoise, ThresholdQuery, audit, exact_cores, interact, simulate, verify
 from ledp_sim.report.bundle import script_of
-from ledp_sim.vertex.noise import Use, coins_for_each, uniforms_for_each, vertex_keys
+from ledp_sim.vertex.noise import Use, vertex_keys
+from ledp_sim.vertex.shards.draws import coins_for_each, uniforms_for_each
 
 GRAPHS = [nx.gnp_random_graph(10, density, seed=1) for density in (0.15, 0.4, 0.9)]
 PAIRS = [(0, 1), (2, 7), (8, 9)]

@@ -5,7 +5,7 @@ from pathlib import Path
 from types import ModuleType
 
 import pytest
-from examples import EVERY_PROTOCOL, ROOT
+from examples import EVERY_PROTOCOL, ROOT, copy_of
 from released.version2.recorded import MENDED
 
 from ledp_sim import TranscriptError, simulate, verify
@@ -41,7 +41,7 @@ def test_every_built_in_is_proved(protocol, preset):
 
 
 def test_a_users_file_inside_the_package_makes_claims(inside_the_package):
-    copy = (ROOT / "ledp_sim/protocols/two_round.py").read_text().replace('"two-round"', '"mine"')
+    copy = copy_of("two_round").replace('"two-round"', '"mine"')
     for protocol in (inside_the_package(copy).TwoRound, inside_the_package(SHARPER).Peeling):
         transcript = simulate("kite", protocol).transcript
         assert (transcript.claimed, transcript.proved) == (True, False)

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from examples import ROOT
+from examples import copy_of
 
 from ledp_sim import AbortedError, InputError, read_transcript, simulate, sweep, verify
 from ledp_sim.protocols.catalogue import BUILT_IN
@@ -73,7 +73,7 @@ def test_every_built_in_name_is_kept_from_users():
 
 
 def test_a_copy_of_a_built_in_protocol_does_not_replace_it(cli):
-    ours = (ROOT / "ledp_sim/protocols/triangles.py").read_text()
+    ours = copy_of("triangles")
     write("mine.py", ours.replace("value=max(0,", "value=-1 + 0 * max(0,"))
     assert values(["mine.py:Triangles", "triangles"], 1) == [-1, 18 - 7]
     copy = cli(
@@ -408,7 +408,7 @@ def test_a_protocols_words_stay_text(cli, member):
 
 @pytest.mark.parametrize("engine", ["agents", "array"])
 def test_lanes_that_do_not_fit_in_memory_are_refused(cli, engine, monkeypatch):
-    monkeypatch.setattr("ledp_sim.vertex.memory._memory", lambda: 1e8)
+    monkeypatch.setattr("ledp_sim.vertex.shards.memory._memory", lambda: 1e8)
     words = ["run", "path:2000", "--protocol", "levels-parallel", "--engine", engine]
     assert "a larger --eta" in cli(*words, "--eta", 0.01, status=2).err
     cli(*words, "--eta", 10)

@@ -2,13 +2,12 @@
 
 import ast
 import importlib
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from examples import ROOT
+from examples import ROOT, copy_of
 
 import ledp_sim
 from ledp_sim import InputError, evaluate, simulate
@@ -139,7 +138,8 @@ def test_evaluate_takes_a_transcript(tmp_path):
     ("name", "kind"), [("two_round", "TwoRound"), ("k_cored", "KCoreD"), ("triangles", "Triangles")]
 )
 def test_these_built_in_protocols_use_public_names_only(name, kind, tmp_path):
-    path = shutil.copy(ROOT / f"ledp_sim/protocols/{name}.py", tmp_path)
+    path = tmp_path / f"{name}.py"
+    path.write_text(copy_of(name))
     for node in ast.walk(ast.parse(Path(path).read_text())):
         if isinstance(node, ast.Import):
             assert not any(each.name.startswith("ledp_sim") for each in node.names)

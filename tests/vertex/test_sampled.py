@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from ledp_sim import simulate, verify
-from ledp_sim.vertex import sampled
+from ledp_sim.vertex.shards import sampled
 
 
 def stop_rounds(sampler, seed):

@@ -28,7 +28,7 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.peel import Peel
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import ReleaseQuery, Stops
-from ledp_sim.vertex.noise import CoinsForEach
+from ledp_sim.vertex.shards.draws import CoinsForEach
 from ledp_sim.vertex.vertex import Vertex
 
 NOISE = GeometricNoise.costing(1)

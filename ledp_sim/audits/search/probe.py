@@ -20,6 +20,7 @@ from ledp_sim.datatypes.model import parameters_of
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
+from ledp_sim.randomizers.law import ReleasePlan
 from ledp_sim.randomizers.list_function import (
     ListFunction,
     defines,
@@ -28,7 +29,6 @@ from ledp_sim.randomizers.list_function import (
     values_in_bulk,
     values_one_by_one,
 )
-from ledp_sim.randomizers.release import ReleasePlan
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.loading import fresh_copy

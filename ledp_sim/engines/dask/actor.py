@@ -15,9 +15,8 @@ from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers, Reply
 from ledp_sim.usercode.sending import unpickled
-from ledp_sim.vertex.chacha import Keys
-from ledp_sim.vertex.noise import vertex_keys
-from ledp_sim.vertex.shard import Shard
+from ledp_sim.vertex.noise import Keys, vertex_keys
+from ledp_sim.vertex.shards.shard import Shard
 
 # A call to a dead peer never returns, and would hold this worker's one thread for actors.
 _PEER_SECONDS = 300

@@ -12,7 +12,7 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.release import ReleasePlan
+from ledp_sim.randomizers.law import ReleasePlan
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
 from ledp_sim.transcript.queries.query import Whole
 

@@ -10,9 +10,9 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.datatypes.model import read_only
 from ledp_sim.errors import TranscriptError
-from ledp_sim.randomizers.release import Layout, ReleasePlan
+from ledp_sim.randomizers.law import Layout, ReleasePlan
 from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Tally
 
 

@@ -14,6 +14,7 @@ from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.model import Cost, Described, Model
+from ledp_sim.errors import TranscriptError
 
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
 Whole: TypeAlias = Annotated[int, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
@@ -26,6 +27,15 @@ class Tally(NamedTuple):
     asked: int
     bits: int
     stops: int = 0
+
+
+def ascending(vertices: Ints, n: int) -> Ints:
+    """Return `vertices`. Raises TranscriptError unless they are distinct, ascending and below n."""
+    if np.count_nonzero(vertices >= n):
+        raise TranscriptError(f"there is no vertex number {vertices.max()}")
+    if np.count_nonzero(vertices[1:] <= vertices[:-1]):
+        raise TranscriptError("a list of vertices names one twice or is not in ascending order")
+    return vertices
 
 
 class Answers(Model):

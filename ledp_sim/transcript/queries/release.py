@@ -3,42 +3,38 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from importlib import import_module
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
-from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, ascending
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, ExtendedModel, Parameters, Ratio
 from ledp_sim.datatypes.text import quoted
-from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError, RefusalError, TranscriptError
-from ledp_sim.randomizers.finite import FiniteRelease
-from ledp_sim.randomizers.laplace_release import LaplaceRelease
-from ledp_sim.randomizers.list_function import (
-    one_integer,
-    recorded_parameters,
-    values_of,
-)
-from ledp_sim.randomizers.release import LONGEST_NAME, Layout, Release, ReleasePlan, plan_of
+from ledp_sim.errors import USE_COINS_AND_FIELDS, RefusalError, TranscriptError
+from ledp_sim.limits import LONGEST_NAME
+from ledp_sim.randomizers.law import Layout, ReleasePlan
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.packed import PackedRows
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
-from ledp_sim.transcript.queries.query import Tally, VertexId, Whole
+from ledp_sim.transcript.queries.query import Tally, VertexId, Whole, ascending
+
+if TYPE_CHECKING:  # A member loads it only for a round that needs it.
+    from ledp_sim.randomizers.release import Release
 
 _FREE = Fraction(0)
-_KINDS = (LaplaceRelease, FiniteRelease)
 # The releases whose costs are proved in docs/explanation/proofs/releases.md, each with its module.
 # The cost of any other class is a claim, whatever its name and wherever its file lies.
 _PROVED = {
-    "MoveUp": "ledp_sim.protocols.k_cored",
-    "SecondLook": "ledp_sim.protocols.two_round",
-    "LaterNeighbours": "ledp_sim.protocols.triangles",
-    "ClosedPairs": "ledp_sim.protocols.triangles",
+    "MoveUp": "ledp_sim.randomizers.built_in.k_cored",
+    "SecondLook": "ledp_sim.randomizers.built_in.two_round",
+    "LaterNeighbours": "ledp_sim.randomizers.built_in.triangles",
+    "ClosedPairs": "ledp_sim.randomizers.built_in.triangles",
 }
 _Amount = Annotated[float, Field(ge=0, le=1e18)]
 
@@ -97,7 +93,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
     )
 
     @property
-    def code(self) -> Release | None:
+    def code(self) -> "Release | None":
         """The release that `of` was given. A record that was read from a file has none."""
         # It is kept as a cached property is, since pydantic's private attributes are slow.
         release: Release | None = vars(self).get("_code")
@@ -113,17 +109,9 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         return hash((self.name, *self.parameters.values()))
 
     @classmethod
-    def of(cls, board: Board, release: Release) -> Self:
-        is_field = "bounds" in type(release).__pydantic_fields__
-        if release.bounds is not None and (is_field or not _is_range(release.bounds)):
-            raise CodeError(
-                f"The bounds of {type(release).__name__} must be a constant without an annotation, "
-                "as in bounds = (low, high), with low below high."
-            )
-        # A field of ours, such as the width, has its own place in the record.
-        ours = next((kind for kind in _KINDS if isinstance(release, kind)), Release)
-        parameters = recorded_parameters(release, ours.__pydantic_fields__.keys() - {"epsilon"})
-        plan = board.derive(plan_of, release)
+    def of(cls, board: Board, release: "Release") -> Self:
+        parameters = release._parameters_to_record()
+        plan = release._plan_of_round(board)
         own_totals = _own_totals(board, plan)
         own_spent = board.ledger.most_own_spent
         if own_totals is not None:
@@ -176,7 +164,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
                 "methods must depend on their arguments and its fields alone. "
                 + USE_COINS_AND_FIELDS
             )
-        return board.derive(plan_of, self.code)
+        return self.code._plan_of_round(board)
 
     @property
     def layout(self) -> Layout:
@@ -185,11 +173,11 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
 
     def values(self, lists: Lists, board: Board) -> Numbers:
         assert self.code is not None
-        return self.layout.in_steps(values_of(self.code, lists, board))
+        return self.layout.in_steps(self.code._values_of_lists(lists, board))
 
     def integer_function(self) -> Callable[[Lists, Board], int]:
         assert self.code is not None
-        return partial(one_integer, self.code)
+        return self.code._integer_of_list
 
     def answers(self, numbers: Ints) -> Released:
         answers: Released = Released.of(numbers)
@@ -248,13 +236,9 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         return None if totals is None else (plan.parties, totals)
 
 
-def built_in_release(name: str) -> type[Release] | None:
+def built_in_release(name: str) -> "type[Release] | None":
     """Its code is imported only now, since most protocols need none."""
     return getattr(import_module(_PROVED[name]), name) if name in _PROVED else None
-
-
-def _is_range(bounds: Any) -> bool:
-    return np.shape(bounds) == (2,) and bool(bounds[0] < bounds[1])
 
 
 def _own_totals(board: Board, plan: ReleasePlan) -> Floats | None:

@@ -4,7 +4,7 @@ import itertools
 import operator
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -13,18 +13,17 @@ from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Cost, ExtendedModel, as_python
-from ledp_sim.datatypes.readonly import read_only
+from ledp_sim.datatypes.model import Cost, ExtendedModel, as_python, read_only
 from ledp_sim.errors import RefusalError, TranscriptError
 from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise, as_recorded, rebuilt
 from ledp_sim.randomizers.laplace import LaplaceNoise
-from ledp_sim.randomizers.list_function import values_of
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer
-from ledp_sim.randomizers.threshold_value import ThresholdValue
 from ledp_sim.transcript.queries.query import Answers, Query, Real, VertexId, Whole
 from ledp_sim.transcript.queries.users_value import UsersValue
-from ledp_sim.usercode.blame import blaming
+
+if TYPE_CHECKING:  # A member loads it only for a round that needs it.
+    from ledp_sim.randomizers.threshold_value import ThresholdValue
 
 
 class Stops(Answers):
@@ -131,11 +130,8 @@ class ThresholdQuery(Query, ExtendedModel):
         return cls(thresholds=(threshold,), randomizer=randomizer)
 
     @classmethod
-    def of(cls, code: ThresholdValue) -> Self:
-        with blaming(code.randomizer):
-            noise = code.randomizer()
-            if not isinstance(noise, Randomizer):
-                raise ValueError("randomizer must give a StayOrStop")
+    def of(cls, code: "ThresholdValue") -> Self:
+        noise = code._checked_randomizer()
         return cls(thresholds=(code.threshold,), randomizer=noise, own_value=UsersValue.of(code))
 
     @classmethod
@@ -170,7 +166,7 @@ class ThresholdQuery(Query, ExtendedModel):
         assert self.own_value is not None
         if self.own_value.code is None:
             raise RefusalError(f"It was given the name {self.own_value.name}, and not the code.")
-        values = values_of(self.own_value.code, lists, board)
+        values = self.own_value.code._values_of_lists(lists, board)
         return 2 * self.thresholds[0] - values if self.own_value.above else values
 
     def _chosen(self, board: Board, round_: int) -> Ints:

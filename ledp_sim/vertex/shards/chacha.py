@@ -1,43 +1,16 @@
-"""ChaCha20 (RFC 8439) as a counter-based generator: for one key, and for many keys at once."""
-
-import struct
-from typing import TypeAlias
+"""ChaCha20 (RFC 8439) for many keys at once."""
 
 import numpy as np
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
 from numpy.typing import NDArray
 
 from ledp_sim.runtime.threads import map_ahead
-
-KEY_BYTES = 32
-# One row of eight little-endian words for each key.
-Keys: TypeAlias = NDArray[np.uint32]
-# The block counter, then the three words of the nonce.
-Position: TypeAlias = tuple[int, int, int, int]
+from ledp_sim.vertex.noise import Keys, Position, keystream
 
 _CONSTANTS = np.frombuffer(b"expand 32-byte k", dtype="<u4")
 _BATCH = 1 << 17  # Long enough that two threads seldom wait for the interpreter.
 FEW_KEYS = 40  # Up to here, one library call for each key beats NumPy's fixed costs.
 _COLUMNS = ((0, 4, 8, 12), (1, 5, 9, 13), (2, 6, 10, 14), (3, 7, 11, 15))
 _DIAGONALS = ((0, 5, 10, 15), (1, 6, 11, 12), (2, 7, 8, 13), (3, 4, 9, 14))
-
-
-class Stream:
-    """One key's stream, to read in many places. Setting up the cipher takes longer than a read."""
-
-    __slots__ = ("_cipher",)
-
-    def __init__(self, key: bytes) -> None:
-        self._cipher = Cipher(algorithms.ChaCha20(key, bytes(16)), mode=None).encryptor()
-
-    def read(self, position: Position, size: int) -> bytes:
-        self._cipher.reset_nonce(struct.pack("<4I", *position))
-        return self._cipher.update(bytes(size))
-
-
-def keystream(key: bytes, position: Position, size: int) -> bytes:
-    """`size` bytes of one key's stream."""
-    return Stream(key).read(position, size)
 
 
 def blocks(keys: Keys, position: Position, words: int = 16) -> NDArray[np.uint32]:

@@ -11,9 +11,8 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, distinct
 from ledp_sim.randomizers.randomizer import Randomizer, Rule
-from ledp_sim.vertex.above_threshold import Coordinates, stop_chances
-from ledp_sim.vertex.chacha import Keys
-from ledp_sim.vertex.noise import Use, uniforms
+from ledp_sim.vertex.noise import Keys, Use, uniforms
+from ledp_sim.vertex.shards.coordinates import Coordinates, stop_chances
 
 _NEVER = 1 << 40  # A waiting time longer than any run.
 _STOPPED = -1

@@ -19,11 +19,11 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
-from ledp_sim.vertex.above_threshold import Coordinates
-from ledp_sim.vertex.chacha import Keys
-from ledp_sim.vertex.memory import check_room
-from ledp_sim.vertex.noise import uniforms_for_entries
+from ledp_sim.vertex.noise import Keys
 from ledp_sim.vertex.party import Party
+from ledp_sim.vertex.shards.coordinates import Coordinates
+from ledp_sim.vertex.shards.draws import uniforms_for_entries
+from ledp_sim.vertex.shards.memory import check_room
 
 _BATCH = 1 << 13  # Stopped vertices handled at a time, which keeps the scratch arrays small.
 _DRAWN_AT_ONCE = 1 << 18  # Entries of answers: enough for the cipher to keep two threads busy.
