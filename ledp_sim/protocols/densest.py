@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
-from ledp_sim.protocols.peel import Peel, paper_noise_bound
+from ledp_sim.protocols.peel import Peel, algorithm_4, paper_noise, paper_noise_bound
 from ledp_sim.protocols.protocol import Guarantee, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.geometric import GeometricNoise
@@ -56,7 +56,9 @@ class Densest(Peel):
 
     def run(self, board: Board) -> Rounds[Outcome]:
         if self.preset == "paper":
-            estimates = yield from self._as_published(board)
+            estimates = yield from algorithm_4(
+                board, paper_noise(self), self._step(board.n), self.eta
+            )
             members = np.flatnonzero(estimates >= estimates.max() - self._window(board.n))
             return Subgraph(members=tuple(members.tolist()))
 

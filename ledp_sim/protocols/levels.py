@@ -1,17 +1,17 @@
 """Levels, with O(log^2 n) rounds: the paper's Algorithm 7, and our own with the same bound."""
 
 import math
-from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
 
 from ledp_sim import limits
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Numbers
+from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.protocols.peel import THRESHOLD_DECIMALS, paper_noise, paper_noise_bound
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
+from ledp_sim.randomizers.randomizer import Randomizer
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 
@@ -52,19 +52,27 @@ def groups_by_threshold(board: Board, psi: float) -> dict[int, tuple[int, float]
     }
 
 
-def climb(board: Board, psi: float, ask: Callable[[float], ThresholdQuery]) -> Rounds[Numbers]:
-    """In round r, the vertices on level r move up or stop. Each gets its last group's threshold."""
+def algorithm_7(
+    board: Board, noise: Randomizer, eta: float, *, whole: bool = False
+) -> Rounds[Floats]:
+    """The curator's side of the paper's Algorithm 7. `whole` rounds the thresholds down.
+
+    The comments give its lines. Lines 2 to 4 and 8 to 15 are each vertex's own, and are in
+    vertex/above_threshold.py. docs/explanation/paper.md says why the estimate differs.
+    """
+    psi = psi_for(eta)  # Line 1.
     length = group_length(board.n, psi)
-    thresholds = [0.0]
-    for level in range(length * length):
+    threshold_on_level = []
+    for level in range(length * length):  # Line 5.
+        if level % length == 0:
+            threshold = group_threshold(level // length, psi)  # The right side of line 11.
+            query = ThresholdQuery.at(math.floor(threshold) if whole else threshold, noise)
+        threshold_on_level.append(threshold)
+        yield query  # Lines 6 to 18: each vertex on this level moves up or stops.
         if not board.active:
             break
-        if level % length == 0:
-            threshold = group_threshold(level // length, psi)
-            query = ask(threshold)
-        thresholds.append(threshold)
-        yield query
-    return np.array([*thresholds, thresholds[-1]])[board.last_rounds()]
+    last_level = np.minimum(board.last_rounds() - 1, level)  # Line 23.
+    return np.array(threshold_on_level)[last_level]  # Line 24, repaired.
 
 
 def too_noisy_advice(board: Board, noise_scale: float) -> str | None:
@@ -91,9 +99,7 @@ class Levels(Protocol):
             schedule = self._tuned(board.n)
             yield from schedule.run(board)
             return schedule.estimate(board)
-        noise = paper_noise(self)
-        psi = psi_for(self.eta)
-        estimates = yield from climb(board, psi, lambda k: ThresholdQuery.at(k, noise))
+        estimates = yield from algorithm_7(board, paper_noise(self), self.eta)
         return self.guarantee(board.n).interval(estimates, board.n)
 
     def _tuned(self, n: int) -> TunedSchedule:

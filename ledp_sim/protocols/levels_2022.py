@@ -6,7 +6,7 @@ from typing import ClassVar
 from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.levels import (
-    climb,
+    algorithm_7,
     group_length,
     groups_by_level,
     psi_for,
@@ -16,7 +16,6 @@ from ledp_sim.protocols.protocol import Eta, Guarantee, Protocol, Rounds
 from ledp_sim.randomizers.fresh import FreshNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.outcomes import Outcome
-from ledp_sim.transcript.queries import ThresholdQuery
 
 
 class Levels2022(Protocol):
@@ -33,9 +32,7 @@ class Levels2022(Protocol):
         # Both ends of an edge pay in every round.
         share = exact(self.epsilon) / (2 * self._most_rounds(board.n))
         noise = FreshNoise(epsilon=share) if self.noise else NoNoise()
-        estimates = yield from climb(
-            board, psi_for(self.eta), lambda k: ThresholdQuery.at(math.floor(k), noise)
-        )
+        estimates = yield from algorithm_7(board, noise, self.eta, whole=True)
         return self.guarantee(board.n).interval(estimates, board.n)
 
     def guarantee(self, n: int) -> Guarantee:

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
-from ledp_sim.protocols.peel import Peel, paper_noise_bound
+from ledp_sim.protocols.peel import Peel, algorithm_4, paper_noise, paper_noise_bound
 from ledp_sim.protocols.protocol import Guarantee, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.geometric import GeometricNoise
@@ -27,7 +27,7 @@ class Order(Peel):
         if self.preset == "tuned":
             yield from self._tuned(board.n).run(board)
         else:
-            yield from self._as_published(board)
+            yield from algorithm_4(board, paper_noise(self), self._step(board.n), self.eta)
         return Ordering(order=tuple(board.order().tolist()))
 
     def _tuned(self, n: int) -> TunedSchedule:

@@ -7,12 +7,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Numbers
+from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds
 from ledp_sim.protocols.tuned import TunedSchedule
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
+from ledp_sim.randomizers.randomizer import Randomizer
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
 
@@ -31,6 +32,27 @@ def paper_noise(protocol: Protocol, lanes: int = 1) -> LaplaceNoise | NoNoise:
 def paper_noise_bound(protocol: Protocol, n: int) -> float:
     """With probability 1 - O(1/n^2), no comparison in a one-lane run is off by more than this."""
     return _PAPER_STEP * math.log(n) / protocol.epsilon if protocol.noise else 0.0
+
+
+def algorithm_4(board: Board, noise: Randomizer, step: float, eta: float | None) -> Rounds[Floats]:
+    """The curator's side of the paper's Algorithm 4 or, with `eta`, of Algorithm 5.
+
+    `step` is the paper's 60 log(n) / epsilon. The comments give its lines. Lines 3 to 5 and 11 to
+    13 are each vertex's own, and are in vertex/above_threshold.py.
+    """
+    k = step  # Line 1.
+    estimates = np.zeros(board.n)  # Line 2.
+    while k <= board.n and board.active:  # Line 7.
+        # The classical algorithm removes below k. Half a unit keeps ties off whole counts.
+        query = ThresholdQuery.at(k - 0.5 if k.is_integer() else k, noise)
+        while True:  # Line 8.
+            yield query  # Lines 9 to 15: each vertex that is left stays or stops.
+            if not board.stops[-1] or not board.active:  # Line 16.
+                break
+        still_left = board.last_rounds() == board.next_round
+        estimates[still_left] = k  # Line 18.
+        k = round(k + step if eta is None else (1 + eta) * k, THRESHOLD_DECIMALS)  # Line 19.
+    return estimates
 
 
 class Peel(Protocol):
@@ -59,26 +81,8 @@ class Peel(Protocol):
             schedule = self._tuned(board.n)
             yield from schedule.run(board)
             return schedule.estimate(board)
-        estimates = yield from self._as_published(board)
+        estimates = yield from algorithm_4(board, paper_noise(self), self._step(board.n), self.eta)
         return Peel.guarantee(self, board.n).interval(estimates, board.n)
-
-    def _as_published(self, board: Board) -> Rounds[Numbers]:
-        noise = paper_noise(self)
-        k = step = self._step(board.n)
-        # The estimate of a vertex that stops in each round: the last k that it outlasted.
-        by_round = [0.0]
-        outlasted = 0.0
-        while k <= board.n and board.active:
-            # The classical algorithm removes below k. Half a unit keeps ties off whole counts.
-            query = ThresholdQuery.at(k - 0.5 if k.is_integer() else k, noise)
-            while True:
-                yield query
-                by_round.append(outlasted)
-                if not board.stops[-1] or not board.active:
-                    break
-            outlasted = k
-            k = round(k + step if self.eta is None else (1 + self.eta) * k, THRESHOLD_DECIMALS)
-        return np.array([*by_round, outlasted])[board.last_rounds()]
 
     def _step(self, n: int) -> float:
         return self.step or max(1.0, round(paper_noise_bound(self, n), THRESHOLD_DECIMALS))
