@@ -14,17 +14,19 @@ from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.engines.network import Arrivals, Engine
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.transcript.queries import AnyQuery
-from ledp_sim.transcript.queries.query import Answers, Reply
+from ledp_sim.transcript.queries.query import Answers, OwnAnswers
+from ledp_sim.vertex.shards.memory import check_room
 from ledp_sim.vertex.vertex import Message, Vertex, serve
 
 _COLLECT_AFTER = 500_000  # New objects between two runs of the cycle collector.
+_BYTES_PER_LANE = 350  # Of one agent: two small objects, and the coins that they have read.
 
 
 class _Inbox:
     """Where the replies of one round arrive, in any order."""
 
     def __init__(self) -> None:
-        self.replies: dict[int, Reply] = {}
+        self.replies: dict[int, OwnAnswers] = {}
         self.failures: dict[int, BaseException] = {}
         self.expected = 0
         self.done = asyncio.Event()
@@ -48,7 +50,7 @@ class _FutureLink:
     def broken(self) -> bool:
         return bool(self._inbox.failures)
 
-    def send(self, reply: Reply) -> None:
+    def send(self, reply: OwnAnswers) -> None:
         self._arrival = self._new_future()
         inbox = self._inbox
         inbox.replies[self._number] = reply
@@ -76,6 +78,8 @@ class _Courier:
     async def ask(
         self, query: AnyQuery, board: Board, arrivals: Arrivals | None
     ) -> tuple[Answers, Ints]:
+        if not board.peeling and (lanes := len(getattr(query, "thresholds", ()))) > 1:
+            check_room(lanes, board.n, _BYTES_PER_LANE)
         # Only those asked are woken. They wake in the order of delivery, and so reply in it.
         asked = arrivals() if arrivals else query.parties(board, board.next_round)
         replies = await self._exchange(Message(query, board), asked.tolist())
@@ -83,7 +87,7 @@ class _Courier:
         parts: list[Any] = [replies[number] for number in answered.tolist()]
         return query.join(parts), answered
 
-    async def _exchange(self, message: Message, asked: Sequence[int]) -> dict[int, Reply]:
+    async def _exchange(self, message: Message, asked: Sequence[int]) -> dict[int, OwnAnswers]:
         inbox = self._inbox
         round_ = message.board.next_round
         inbox.replies = {}

@@ -100,7 +100,7 @@ class Bookkeeper:
             )
         if answers.kind != query.kind:
             raise TranscriptError(f"a {query.kind} query has {answers.kind} answers")
-        ledger = query.charged_to(board.ledger)
+        ledger = board.derive(query.ledger_after)  # The very one that the vertices have.
         cost = 0 if ledger is board.ledger else board.cost_of(query)
         silent = self._checked_silence(record)
         if isinstance(query, ThresholdQuery):

@@ -12,7 +12,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ledp_sim.errors import RefusalError
-from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule
+from ledp_sim.randomizers.randomizer import OffsetRule, OneRuleRandomizer, Randomizer, Rule
 from ledp_sim.vertex.noise import Coins, Use, uniforms
 
 
@@ -24,10 +24,20 @@ def _stop_chance(rule: Rule, margin: float) -> float:
 class Coordinate:
     """One AboveThreshold instance, held by one party."""
 
-    __slots__ = ("_coins", "_highest", "_key", "_lane", "_offset", "_randomizer", "stopped")
+    __slots__ = (
+        "_coins",
+        "_highest",
+        "_key",
+        "_lane",
+        "_offset",
+        "_only_rule",
+        "_randomizer",
+        "stopped",
+    )
 
     def __init__(self, randomizer: Randomizer, key: bytes, lane: int = 0) -> None:
         self._randomizer = randomizer
+        self._only_rule = randomizer.rule(0) if isinstance(randomizer, OneRuleRandomizer) else None
         self._key = key
         self._lane = lane
         self._coins = Coins(key, lane)
@@ -39,7 +49,7 @@ class Coordinate:
         """True for stop. The caller must never repeat a round, which would reuse its noise."""
         if self.stopped:
             raise RefusalError("It has stopped, and answers no more threshold queries.")
-        rule = self._randomizer.rule(threshold - self._highest)
+        rule = self._only_rule or self._randomizer.rule(threshold - self._highest)
         if threshold > self._highest:
             self._highest = threshold
         margin = value - threshold

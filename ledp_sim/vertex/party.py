@@ -12,22 +12,23 @@ from ledp_sim.errors import RefusalError, TranscriptError
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries import Bits, PairsQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
-from ledp_sim.transcript.queries.query import Query, Reply
+from ledp_sim.transcript.queries.query import OwnAnswers, Query
 from ledp_sim.vertex.noise import Keys, Use, uniforms
 
 
 class Budget:
-    """Prices each query against the whole public record, rounds that asked others included.
+    """A vertex's own limit on what it releases. It keeps its own ledger of what it has paid for.
 
-    The other end of an edge may have answered those, and the edge pays for both ends.
+    The board's ledger must be within the limit too. That also has the rounds that asked only
+    others, since the other end of an edge may have answered them.
     """
 
-    __slots__ = ("_last_round", "_limit", "_within_limit")
+    __slots__ = ("_last_round", "_limit", "ledger")
 
     def __init__(self, limit: Cost) -> None:
         self._limit = limit
         self._last_round = 0
-        self._within_limit: Cost | None = None  # The latest total that it compared with the limit.
+        self.ledger = Board.ledger
 
     def charge(self, query: Query, board: Board) -> None:
         """Pay for `query` or raise RefusalError. Call this before drawing any noise."""
@@ -35,34 +36,39 @@ class Budget:
         if board.next_round <= self._last_round:
             raise RefusalError(f"It has answered round {self._last_round}, and repeats none.")
         try:
-            ledger = board.derive(query.ledger_after)
+            common = board.derive(query.ledger_after)
+            own = common if board.ledger is self.ledger else query.charged_to(self.ledger)
         except TranscriptError as error:
             raise RefusalError(f"It has not paid for that: {error}.") from None
         # Most rounds keep the total, and `is` finds that out faster than comparing fractions.
-        if ledger.spent is not self._within_limit and ledger.spent > self._limit:
-            total, limit = float(ledger.spent), float(self._limit)
+        if own.spent is not self.ledger.spent or common is not own:
+            self._check(own.spent if common is own else max(own.spent, common.spent))
+        self.ledger = own
+        self._last_round = board.next_round
+
+    def _check(self, spent: Cost) -> None:
+        if spent > self._limit:
+            total, limit = float(spent), float(self._limit)
             # Show enough digits to tell the two apart.
             digits = 17 if f"{total:g}" == f"{limit:g}" else 6
             raise RefusalError(
                 f"The query would bring its spending to {total:.{digits}g}, "
                 f"and its budget is {limit:.{digits}g}."
             )
-        self._within_limit = ledger.spent
-        self._last_round = board.next_round
 
 
 class Party(ABC):
-    __slots__ = ("_budget",)
+    __slots__ = ("budget",)
 
     def __init__(self, epsilon: Cost) -> None:
-        self._budget = Budget(epsilon)
+        self.budget = Budget(epsilon)
 
-    def answer(self, query: Query, board: Board) -> Reply:
+    def answer(self, query: Query, board: Board) -> OwnAnswers:
         """Answer the board's next round. It is the vertices' board, and not the curator's.
 
         Raises RefusalError, before any noise is drawn, if answering is not safe.
         """
-        self._budget.charge(query, board)
+        self.budget.charge(query, board)
         if isinstance(query, ThresholdQuery):
             return self._stay_or_stop(query, board)
         if isinstance(query, PairsQuery):

@@ -12,14 +12,11 @@ from ledp_sim.datatypes.model import Cost
 from ledp_sim.errors import RefusalError
 from ledp_sim.transcript.queries import AnyQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
-from ledp_sim.transcript.queries.query import Reply
+from ledp_sim.transcript.queries.query import OwnAnswers
 from ledp_sim.vertex.above_threshold import Coordinate
 from ledp_sim.vertex.noise import Keys, ReleaseDraws
 from ledp_sim.vertex.party import Party
 from ledp_sim.vertex.recipe import Recipe
-from ledp_sim.vertex.shards.memory import check_room
-
-_BYTES_PER_LANE = 350  # Of one agent: two small objects, and the coins that they have read.
 
 
 class Vertex(Party):
@@ -67,7 +64,6 @@ class Vertex(Party):
     def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None:
         thresholds, counts = query.thresholds, self._counts
         if not self._lanes:
-            check_room(len(thresholds), board.n, _BYTES_PER_LANE)
             lanes = range(len(thresholds))
             self._lanes = [Coordinate(query.randomizer, self._key, lane) for lane in lanes]
             counts += [len(self._neighbours) for _ in lanes]
@@ -111,7 +107,7 @@ class Link(Protocol):
     def broken(self) -> bool:
         """Whether some vertex has failed, which ends the run."""
 
-    def send(self, reply: Reply) -> None: ...
+    def send(self, reply: OwnAnswers) -> None: ...
 
     def fail(self, error: BaseException) -> None: ...
 

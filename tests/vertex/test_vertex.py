@@ -139,6 +139,15 @@ def test_it_answers_again_only_once_its_last_answer_is_on_the_board():
         party.vertex.answer(query, party.board)
 
 
+def test_it_keeps_its_own_account_if_the_board_misreports():
+    party, query = Asked(), CountQuery(neighbours="later", epsilon=0.9)
+    party.vertex.answer(query, party.board)
+    forgetful = Board(4)
+    vars(forgetful)["next_round"] = 2
+    with pytest.raises(RefusalError, match=r"1\.8"):
+        party.vertex.answer(query, forgetful)
+
+
 def test_it_counts_each_neighbour_out_once():
     party, query = Asked(float("inf")), ThresholdQuery.at(1, NoNoise())
     answers = [party.stops(query, others) for others in [(1,), (), (2,), ()]]

@@ -13,7 +13,7 @@ from ledp_sim.graph.graph import compress
 from ledp_sim.reading import GraphFiles, Part, ReadOptions, Share
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
-from ledp_sim.transcript.queries.query import Answers, Reply
+from ledp_sim.transcript.queries.query import Answers, OwnAnswers
 from ledp_sim.usercode.sending import unpickled
 from ledp_sim.vertex.noise import Keys, vertex_keys
 from ledp_sim.vertex.shards.shard import Shard
@@ -111,7 +111,7 @@ class ShardActor:
         query: bytes,
         last: tuple[Answers, Sequence[int]] | None,
         coin_seed: str | None = None,
-    ) -> Reply:
+    ) -> OwnAnswers:
         """`last` is the round before: its answers, and who was silent."""
         if self._shard is None:
             raise AbortedError("it was restarted, and its vertices are gone")

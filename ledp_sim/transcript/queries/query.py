@@ -42,8 +42,8 @@ class Answers(Model):
     """What comes back from a query of the same kind."""
 
 
-# What one party sends back. Numbers travel as a bare array, and `join` makes the record.
-Reply: TypeAlias = Answers | Ints | None
+# One party's answers. Numbers travel as a bare array, and `join` makes the round's record.
+OwnAnswers: TypeAlias = Answers | Ints | None
 
 
 class Query(Described):
