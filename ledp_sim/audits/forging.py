@@ -29,7 +29,7 @@ from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.transcript.records import Result
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.vertex.noise import coin_seed
-from ledp_sim.vertex.party import Budget
+from ledp_sim.vertex.vertex import Budget
 
 # A protocol may have no end, so the audit's own runs are cut after so many rounds.
 MOST_ROUNDS = 10_000

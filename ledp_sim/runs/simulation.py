@@ -1,5 +1,6 @@
 """Running a protocol on a graph."""
 
+import inspect
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import AsyncExitStack
 from typing import Any, TypedDict, Unpack
@@ -49,6 +50,7 @@ class Options(TypedDict, total=False):
     on_round: Callable[[Board], None] | None
 
 
+@checks_arguments
 def simulate(
     graph: Any,
     protocol: ProtocolLike = "peel",
@@ -138,7 +140,9 @@ def simulate(
     Reference: Dhulipala, Li and Liu, Near-Optimal Differentially Private k-Core Decomposition,
     arXiv 2312.07706.
     """
-    return wait_for(simulate_async(graph, protocol, epsilon, seed, engine, **options))
+    unchecked = inspect.unwrap(simulate_async)  # Its arguments are checked here.
+    run: Run = wait_for(unchecked(graph, protocol, epsilon, seed, engine, **options))
+    return run
 
 
 @checks_arguments

@@ -1,5 +1,6 @@
-"""One vertex: its adjacency list, its key, its budget, and nothing else. Also its coroutine."""
+"""A vertex: it pays for each query from its budget, and answers from its list and its key."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Iterable
 from typing import NamedTuple, Protocol
 
@@ -9,14 +10,99 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
-from ledp_sim.errors import RefusalError
-from ledp_sim.transcript.queries import AnyQuery, Stops, ThresholdQuery
+from ledp_sim.errors import RefusalError, TranscriptError
+from ledp_sim.transcript import bits
+from ledp_sim.transcript.queries import AnyQuery, Bits, PairsQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
-from ledp_sim.transcript.queries.query import OwnAnswers
+from ledp_sim.transcript.queries.query import OwnAnswers, Query
 from ledp_sim.vertex.above_threshold import Coordinate
-from ledp_sim.vertex.noise import Keys, ReleaseDraws
-from ledp_sim.vertex.party import Party
+from ledp_sim.vertex.noise import Keys, ReleaseDraws, Use, uniforms
 from ledp_sim.vertex.recipe import Recipe
+
+
+class Budget:
+    """A vertex's own limit on what it releases. It keeps its own ledger of what it has paid for.
+
+    The board's ledger must be within the limit too. That also has the rounds that asked only
+    others, since the other end of an edge may have answered them.
+    """
+
+    __slots__ = ("_last_round", "_limit", "ledger")
+
+    def __init__(self, limit: Cost) -> None:
+        self._limit = limit
+        self._last_round = 0
+        self.ledger = Board.ledger
+
+    def charge(self, query: Query, board: Board) -> None:
+        """Pay for `query` or raise RefusalError. Call this before drawing any noise."""
+        # This ensures that each answer is on the board, and paid for, before the next is given.
+        if board.next_round <= self._last_round:
+            raise RefusalError(f"It has answered round {self._last_round}, and repeats none.")
+        try:
+            common = board.derive(query.ledger_after)
+            own = common if board.ledger is self.ledger else query.charged_to(self.ledger)
+        except TranscriptError as error:
+            raise RefusalError(f"It has not paid for that: {error}.") from None
+        # Most rounds keep the total, and `is` finds that out faster than comparing fractions.
+        if own.spent is not self.ledger.spent or common is not own:
+            self._check(own.spent if common is own else max(own.spent, common.spent))
+        self.ledger = own
+        self._last_round = board.next_round
+
+    def _check(self, spent: Cost) -> None:
+        if spent > self._limit:
+            total, limit = float(spent), float(self._limit)
+            # Show enough digits to tell the two apart.
+            digits = 17 if f"{total:g}" == f"{limit:g}" else 6
+            raise RefusalError(
+                f"The query would bring its spending to {total:.{digits}g}, "
+                f"and its budget is {limit:.{digits}g}."
+            )
+
+
+class Party(ABC):
+    """What one vertex and a shard of many share: the budget, and which randomizer answers."""
+
+    __slots__ = ("budget",)
+
+    def __init__(self, epsilon: Cost) -> None:
+        self.budget = Budget(epsilon)
+
+    def answer(self, query: Query, board: Board) -> OwnAnswers:
+        """Answer the board's next round. It is the vertices' board, and not the curator's.
+
+        Raises RefusalError, before any noise is drawn, if answering is not safe.
+        """
+        self.budget.charge(query, board)
+        if isinstance(query, ThresholdQuery):
+            return self._stay_or_stop(query, board)
+        if isinstance(query, PairsQuery):
+            return self._flip_pairs(query, board)
+        assert isinstance(query, NumbersQuery)
+        return self._release(query, board)
+
+    @abstractmethod
+    def _lists_and_keys(self) -> tuple[Lists, Keys]:
+        """The lists and the keys of its vertices, whose numbers are consecutive."""
+
+    @abstractmethod
+    def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None: ...
+
+    @abstractmethod
+    def _release(self, query: NumbersQuery, board: Board) -> Ints:
+        """The noisy value of each of its vertices that the query asks."""
+
+    def _flip_pairs(self, query: PairsQuery, board: Board) -> Bits:
+        lists, keys = self._lists_and_keys()
+        rows = []
+        for (vertex, neighbours), key in zip(lists.each(), keys, strict=True):
+            if not board.heard_from(np.array([vertex]), board.next_round).size:
+                continue
+            row = query.true_row(vertex, neighbours, board.n)
+            drawn = uniforms(key.tobytes(), Use.PAIRS, 0, board.next_round, len(row))
+            rows.append(bits.pack(row ^ (drawn < query.flip_chance)))
+        return Bits(rows=tuple(rows))
 
 
 class Vertex(Party):

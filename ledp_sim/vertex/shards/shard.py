@@ -20,10 +20,10 @@ from ledp_sim.datatypes.model import Cost
 from ledp_sim.transcript.queries import Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.vertex.noise import Keys
-from ledp_sim.vertex.party import Party
 from ledp_sim.vertex.shards.coordinates import Coordinates
 from ledp_sim.vertex.shards.draws import uniforms_for_entries
 from ledp_sim.vertex.shards.memory import check_room
+from ledp_sim.vertex.vertex import Party
 
 _BATCH = 1 << 13  # Stopped vertices handled at a time, which keeps the scratch arrays small.
 _DRAWN_AT_ONCE = 1 << 18  # Entries of answers: enough for the cipher to keep two threads busy.

@@ -19,7 +19,7 @@ function startSitting() {
   sitting = { run, asked: [], refused: null, words, about: `${place.edges} ${place.seed}` };
 }
 
-/** Why the vertices refuse, as vertex/party.py does before it draws any noise. */
+/** Why the vertices refuse, as vertex/vertex.py does before it draws any noise. */
 function refusalOf(kind) {
   const { run, asked } = sitting;
   if (!OFFERED[kind]) {
