@@ -60,3 +60,4 @@ from .transcript.transcript import Transcript as Transcript
 from .versions import __version__ as __version__
 from .vertex.building_block import AboveThreshold as AboveThreshold
 from .vertex.building_block import LocalAboveThreshold as LocalAboveThreshold
+from .vertex.member import Member as Member

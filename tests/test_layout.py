@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 from collections import Counter
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -37,6 +38,82 @@ def test_each_name_is_in_the_file_that_is_given_for_it():
     for name, path in places:
         definition = rf"(def|class|const|function) {name}\b|^{name}\b"
         assert re.search(definition, (PACKAGE / path).read_text("utf-8"), re.MULTILINE), name
+
+
+LOADED_BY_A_MEMBER = """
+import json, sys
+from ledp_sim import Member
+
+member = Member(0, [1, 2, 3, 5], epsilon=1, seed=1)
+for line in sys.stdin:
+    record = json.loads(line)
+    if record.pop("answers", None):
+        member.receive(json.dumps(record | {"type": "ask"}))
+    member.receive(line)
+assert member.result
+for name, module in sys.modules.items():
+    if name.startswith("ledp_sim"):
+        print(module.__file__)
+"""
+
+
+def loaded_by_a_member(protocol):
+    lines = ledp_sim.simulate("kite", protocol, seed=1).transcript.to_bytes()
+    printed = subprocess.check_output([sys.executable, "-c", LOADED_BY_A_MEMBER], input=lines)
+    return {Path(file).relative_to(PACKAGE).as_posix() for file in printed.decode().splitlines()}
+
+
+def lines_of_code(file):
+    """Without docstrings, comments, imports and blank lines."""
+    text = (PACKAGE / file).read_text("utf-8")
+    skipped = {
+        number
+        for node in ast.walk(ast.parse(text))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        or (isinstance(node, ast.Expr) and isinstance(getattr(node.value, "value", 0), str))
+        for number in range(node.lineno, node.end_lineno + 1)
+    }
+    lines = enumerate(map(str.strip, text.splitlines()), start=1)
+    return sum(line[:1] not in ("", "#") for number, line in lines if number not in skipped)
+
+
+def test_a_member_loads_the_trusted_part_and_nothing_else():
+    section = ARCHITECTURE.partition("## The trusted part")[2].partition("\n## ")[0]
+    always, for_releases = set(), set()
+    for row in re.findall(r"^\| .*`.*", section, re.MULTILINE):
+        folder = "".join(re.findall(r"`([\w/]+/)`", row))
+        files = {folder + name for name in re.findall(r"`([\w/]+\.py)`", row)}
+        (for_releases if "built-in release" in row else always).update(files)
+    for_peel = loaded_by_a_member("peel")
+    for_any = for_peel.union(*map(loaded_by_a_member, ("two-round", "k-cored", "triangles")))
+    assert set(filter(lines_of_code, for_peel)) == always
+    assert set(filter(lines_of_code, for_any)) == always | for_releases
+    assert 1000 < sum(map(lines_of_code, for_peel)) <= 2500
+    assert sum(map(lines_of_code, for_any)) <= 2900
+
+
+def test_a_round_of_algorithm_4_passes_through_few_files():
+    rounds = [set()]
+
+    def note(frame, event, _):
+        code = frame.f_code
+        if event == "call" and code.co_filename.startswith(str(PACKAGE)):
+            if code.co_qualname == "Curator.next":
+                rounds.append(set())
+            rounds[-1].add(Path(code.co_filename).relative_to(PACKAGE).as_posix())
+
+    graph = ledp_sim.load_graph("karate")
+    ledp_sim.simulate(graph, "peel:paper", 100)  # Imports all that it needs.
+    sys.setprofile(note)
+    try:
+        ledp_sim.simulate(graph, "peel:paper", 100, seed=1)
+    finally:
+        sys.setprofile(None)
+    # These two only wait for the run.
+    files = set().union(*rounds[1:-1]) - {"runs/simulation.py", "runtime/interrupts.py"}
+    section = ARCHITECTURE.partition("### One round")[2].partition("\n#")[0]
+    assert files == set(re.findall(r"`([\w/]+\.py)`", section))
+    assert len(files) <= 16
 
 
 def test_the_top_imports_nothing_heavy():

@@ -91,7 +91,7 @@ def run(
     json: Json = False,
     engine: str = flag(
         "NAME",
-        "agents, array or dask. All give the same transcript. Default: auto, by size.",
+        "agents, array, dask or members. All give the same transcript. Default: auto, by size.",
         ENGINE,
         default="auto",
     ),

@@ -1,7 +1,7 @@
 """Choosing an engine, and handing each vertex its adjacency list and its key."""
 
 import math
-from collections.abc import AsyncIterator, Hashable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Hashable, Iterator, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,19 +10,21 @@ from ledp_sim.datatypes.model import Cost, exact
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.agents import agents_engine
 from ledp_sim.engines.array import array_engine
+from ledp_sim.engines.members import Members
 from ledp_sim.engines.network import Engine
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import GraphFiles
 from ledp_sim.runtime.optional import require
+from ledp_sim.transcript.records import Record
 from ledp_sim.vertex.noise import KEY_BYTES, vertex_keys
 from ledp_sim.vertex.shards.coordinates import Coordinates
 from ledp_sim.vertex.shards.sampled import SampledCoordinates
 from ledp_sim.vertex.shards.shard import Shard
 from ledp_sim.vertex.vertex import Vertex
 
-ENGINES = ("auto", "agents", "array", "dask")
+ENGINES = ("auto", "agents", "array", "dask", "members")
 SAMPLERS = ("rounds", "geometric")
 # "auto" chooses the agents engine for a graph within both limits, and otherwise the array engine.
 _MOST_AGENTS = 3000
@@ -34,6 +36,7 @@ class Launched(NamedTuple):
     ask: Engine
     labels: Sequence[str]
     nodes: Sequence[Hashable]
+    listeners: Sequence[Callable[[Record], None]] = ()  # They must get each record.
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class EngineChoice:
                 raise InputError(f"There is no {kind} {quoted(given)}. Choose {', '.join(known)}.")
         if self.scheduler is not None and self.engine not in ("auto", "dask"):
             raise InputError("A scheduler is for the dask engine. Use --engine dask.")
-        if self.sampler == "geometric" and (self.engine == "agents" or self.on_dask):
+        if self.sampler == "geometric" and (self.engine in ("agents", "members") or self.on_dask):
             raise InputError(
                 "The geometric sampler is central. Leave out --engine and --scheduler."
             )
@@ -81,6 +84,10 @@ async def launch(
         return
 
     assert isinstance(graph, Graph)
+    if choice.engine == "members":
+        members = Members(graph, protocol, seed)
+        yield Launched("members", members.ask, graph.labels, graph.nodes, [members.tell])
+        return
     central = choice.sampler == "geometric"
     small = graph.n <= _MOST_AGENTS and graph.m <= _MOST_EDGES
     if choice.engine == "agents" or (choice.engine == "auto" and small and not central):

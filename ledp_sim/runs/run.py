@@ -38,7 +38,7 @@ class Run:
     Attributes:
         transcript: the public record of the run, as a `Transcript`.
         protocol: the `Protocol` object that ran, with all its settings.
-        engine: the engine that ran it. That is "agents", "array" or "dask", or "central" for the
+        engine: the engine that ran it. That is one that `simulate` names, or "central" for the
             geometric sampler.
         nodes: the vertices, as a sequence. A vertex's position here is its number in the
             transcript.

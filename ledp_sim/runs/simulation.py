@@ -77,9 +77,10 @@ def simulate(
         seed: an integer that makes the run repeatable. Whoever knows it can remove the noise.
             By default the noise comes from the operating system.
         engine: what carries the messages. "agents" runs each vertex as a task of its own, "array"
-            computes for all vertices at once, and "dask" uses a cluster. With one seed, all give
-            the same transcript. The default, "auto", takes "agents" for a small graph, and
-            "array" for a large one. See docs/how-to/use-a-cluster.md.
+            computes for all vertices at once, "dask" uses a cluster, and "members" sends text to a
+            `Member` for each vertex. With one seed, all give the same transcript. The default,
+            "auto", takes "agents" for a small graph, and "array" for a large one. See
+            docs/how-to/use-a-cluster.md.
         **options: the keywords below. Any other keyword sets the protocol's parameter of that name.
         preset: "tuned" for ledp-sim's variant of the protocol, which is the default, or "paper".
         eta: a number from 0.01 to 100. A larger one gives up accuracy for fewer rounds. In "peel",
@@ -94,7 +95,7 @@ def simulate(
         transcript: the path of a file that receives each round as it ends. By default no file is
             written.
         sampler: "rounds", the default, or "geometric" for the paper's near-linear Algorithm 6.
-            That is a central implementation, so it cannot use the engines "agents" and "dask".
+            That is a central implementation, so it cannot use any engine but "array".
             Its answers have the same distribution, but differ for a given seed.
         scheduler: a Dask scheduler's address or file, or a Dask client or cluster. It selects the
             engine "dask", which otherwise starts a local cluster.
@@ -161,7 +162,7 @@ async def simulate_async(
         protocol: the protocol to run, as for `simulate`. Default: "peel".
         epsilon: the privacy budget, as for `simulate`.
         seed: an integer that makes the run repeatable, as for `simulate`.
-        engine: "agents", "array", "dask" or, by default, "auto".
+        engine: as for `simulate`. Default: "auto".
         **options: any other keyword of `simulate`.
 
     Returns:
@@ -202,7 +203,7 @@ async def simulate_async(
         curator = Curator(chosen, launched.labels, coin_seed=coin_seed(seed))
         network = Network(launched.ask, Bookkeeper.at_start_of(curator.board), conditions, seed)
         writer = None if path is None else stack.enter_context(open_writer(path))
-        listeners = [writer.write] if writer else []
+        listeners = [writer.write, *launched.listeners] if writer else launched.listeners
         try:
             transcript = await curate(curator, network.ask, listeners, on_round)
         except BaseException as error:
@@ -227,7 +228,7 @@ def densest(
         graph: a `Graph`, or anything that `load_graph` takes.
         epsilon: the privacy budget, a number. Default: 1.
         seed: an integer that makes the run repeatable, as for `simulate`.
-        engine: "agents", "array", "dask" or, by default, "auto".
+        engine: as for `simulate`. Default: "auto".
         **options: any other keyword of `simulate`, except `protocol`.
 
     Returns:
@@ -263,7 +264,7 @@ def order(
         graph: a `Graph`, or anything that `load_graph` takes.
         epsilon: the privacy budget, a number. Default: 1.
         seed: an integer that makes the run repeatable, as for `simulate`.
-        engine: "agents", "array", "dask" or, by default, "auto".
+        engine: as for `simulate`. Default: "auto".
         **options: any other keyword of `simulate`, except `protocol`.
 
     Returns:

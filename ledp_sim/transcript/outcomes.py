@@ -11,14 +11,13 @@ from ledp_sim.datatypes.json_data import as_json
 from ledp_sim.datatypes.mistakes import NAME
 from ledp_sim.datatypes.model import Described, as_python
 from ledp_sim.errors import TranscriptError
-from ledp_sim.transcript.queries.query import Real, VertexId, Whole, ascending
+from ledp_sim.transcript.queries.query import Real, VertexIds, Wholes, ascending
 
 _NOT_A_COLUMN = (
     "should be a flat list or array of numbers within 1e15 of zero: no matrix, NaN or infinity"
 )
 NumberList: TypeAlias = Annotated[
-    Annotated[tuple[Whole, ...], Field(fail_fast=True)]
-    | Annotated[tuple[Real, ...], Field(fail_fast=True)],
+    Wholes | Annotated[tuple[Real, ...], Field(fail_fast=True)],
     Field(union_mode="left_to_right"),
     # Pydantic's own message would be about the first of the two types, and not about the mistake.
     GetPydanticSchema(
@@ -102,7 +101,7 @@ class Subgraph(Described):
     """
 
     kind: Literal["subgraph"] = "subgraph"
-    members: tuple[VertexId, ...] = Field(min_length=1)
+    members: VertexIds = Field(min_length=1)
 
     def check(self, n: int) -> None:
         ascending(np.array(self.members), n)
@@ -131,7 +130,7 @@ class Ordering(Described):
     """
 
     kind: Literal["ordering"] = "ordering"
-    order: tuple[VertexId, ...]
+    order: VertexIds
 
     def check(self, n: int) -> None:
         _check_one_per_vertex(self.order, n)

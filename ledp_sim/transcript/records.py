@@ -10,7 +10,7 @@ from ledp_sim import limits
 from ledp_sim.datatypes.model import ExtendedModel, Model, Parameters
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import AnyAnswers, AnyQuery
-from ledp_sim.transcript.queries.query import VertexId
+from ledp_sim.transcript.queries.query import VertexIds
 
 PROTOCOL_NAME = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
 
@@ -29,7 +29,7 @@ class Header(ExtendedModel):
     coin_seed: str | None = Field(
         default=None, pattern=r"^[0-9a-f]{64}$", description="The seed of the public coins."
     )
-    vertices: tuple[str, ...] = Field(min_length=1, repr=False)
+    vertices: tuple[str, ...] = Field(min_length=1, repr=False, fail_fast=True)
 
 
 class Round(Model):
@@ -39,7 +39,7 @@ class Round(Model):
     round: int = Field(ge=1)
     query: AnyQuery = Field(discriminator="kind")
     answers: AnyAnswers = Field(discriminator="kind")
-    silent: tuple[VertexId, ...] = Field(
+    silent: VertexIds = Field(
         default=(), description="Who was asked, did not answer, and is never asked again."
     )
 
@@ -63,3 +63,9 @@ Record: TypeAlias = Header | Round | Result
 def record_adapter() -> TypeAdapter[Record]:
     """Validates one line, and gives the format's JSON Schema."""
     return TypeAdapter(Annotated[Record, Field(discriminator="type", title="ledp-sim record")])
+
+
+def encode(record: Model) -> bytes:
+    """One line of JSON. A round in which no one fell silent leaves that field out."""
+    unused = None if getattr(record, "silent", ()) else {"silent"}
+    return record.model_dump_json(exclude=unused).encode() + b"\n"

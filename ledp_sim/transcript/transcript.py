@@ -16,7 +16,7 @@ from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.cards import charts_of, tuple_card
 from ledp_sim.transcript.outputs import Output, outputs_of
 from ledp_sim.transcript.proved import is_proved
-from ledp_sim.transcript.records import Header, Record, Result, Round, record_adapter
+from ledp_sim.transcript.records import Header, Record, Result, Round, encode, record_adapter
 from ledp_sim.transcript.rounds import (
     ROUND_COLUMNS,
     SILENT,
@@ -24,7 +24,7 @@ from ledp_sim.transcript.rounds import (
     outputs_in,
     round_table,
 )
-from ledp_sim.transcript.writing import encode, open_writer
+from ledp_sim.transcript.writing import open_writer
 from ledp_sim.usercode.arguments import checks_arguments
 
 

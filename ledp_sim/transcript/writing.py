@@ -7,15 +7,9 @@ from contextlib import contextmanager
 
 from ledp_sim.files.output import OutputFile, check_outputs, open_output
 from ledp_sim.files.source import PathLike
-from ledp_sim.transcript.records import Record
+from ledp_sim.transcript.records import Record, encode
 
 _GZIP_FRAMING = 31  # zlib's code for its largest window, with a gzip header.
-
-
-def encode(record: Record) -> bytes:
-    """One line of JSON. A round in which no one fell silent leaves that field out."""
-    unused = None if getattr(record, "silent", ()) else {"silent"}
-    return record.model_dump_json(exclude=unused).encode() + b"\n"
 
 
 class Writer:

@@ -17,6 +17,7 @@ from typer.main import get_command
 import ledp_sim
 from ledp_sim.cli.app import app
 from ledp_sim.protocols.catalogue import BUILT_IN
+from ledp_sim.transcript.messages import Reply
 
 # The pages write these names in capitals, since a user or a protocol chooses them.
 PLACEHOLDERS = {
@@ -239,6 +240,7 @@ def test_the_keys_of_transcripts_and_protocol_files():
     check("Header", "", "The header")
     check("Round", "", "A round")
     check("Result", "", "The result")
+    page.check(Reply.model_fields, "The lines of a member")
     for query, answers, heading in [
         ("ThresholdQuery", "Stops", "Threshold rounds"),
         ("CountQuery", "Counts", "Counts and follow-ups"),

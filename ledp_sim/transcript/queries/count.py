@@ -14,7 +14,7 @@ from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.law import ReleasePlan
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
-from ledp_sim.transcript.queries.query import Whole
+from ledp_sim.transcript.queries.query import Wholes
 
 
 class Counts(NumbersAnswers):
@@ -23,7 +23,7 @@ class Counts(NumbersAnswers):
     field: ClassVar[str] = "counts"
 
     kind: Literal["count"] = "count"
-    counts: tuple[Whole, ...]
+    counts: Wholes
 
 
 class CountingQuery(NumbersQuery):

@@ -12,7 +12,7 @@ from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.transcript.queries.count import CountingQuery
 from ledp_sim.transcript.queries.numbers import NumbersAnswers
-from ledp_sim.transcript.queries.query import Whole
+from ledp_sim.transcript.queries.query import Wholes
 
 # If an edge's ends stop this many rounds apart, the edge has not changed the later end's answers.
 FOLLOW_UP_GAP = 2
@@ -24,7 +24,7 @@ class FollowUps(NumbersAnswers):
     field: ClassVar[str] = "counts"
 
     kind: Literal["follow-up"] = "follow-up"
-    counts: tuple[Whole, ...]
+    counts: Wholes
 
 
 class FollowUpQuery(CountingQuery):

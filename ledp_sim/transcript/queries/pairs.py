@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
@@ -22,7 +23,7 @@ class Bits(Answers):
     """
 
     kind: Literal["pairs"] = "pairs"
-    rows: tuple[str, ...]
+    rows: tuple[str, ...] = Field(fail_fast=True)
 
     @cached_property
     def _packed(self) -> tuple[Ints, Numbers]:

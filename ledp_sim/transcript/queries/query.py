@@ -19,6 +19,9 @@ from ledp_sim.errors import TranscriptError
 VertexId: TypeAlias = Annotated[int, Field(ge=0, lt=limits.VERTICES)]
 Whole: TypeAlias = Annotated[int, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
 Real: TypeAlias = Annotated[float, Field(ge=-limits.RECORDED_NUMBER, le=limits.RECORDED_NUMBER)]
+# Validation stops at a list's first fault. A stranger's line could hold millions.
+VertexIds: TypeAlias = Annotated[tuple[VertexId, ...], Field(fail_fast=True)]
+Wholes: TypeAlias = Annotated[tuple[Whole, ...], Field(fail_fast=True)]
 
 
 class Tally(NamedTuple):

@@ -22,7 +22,7 @@ from ledp_sim.randomizers.law import Layout, ReleasePlan
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.packed import PackedRows
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
-from ledp_sim.transcript.queries.query import Tally, VertexId, Whole, ascending
+from ledp_sim.transcript.queries.query import Tally, VertexIds, Whole, Wholes, ascending
 
 if TYPE_CHECKING:  # A member loads it only for a round that needs it.
     from ledp_sim.randomizers.release import Release
@@ -46,7 +46,7 @@ class Released(NumbersAnswers):
 
     kind: Literal["release"] = "release"
     values: Annotated[
-        Annotated[tuple[Whole, ...], Tag("integers")] | Annotated[PackedRows, Tag("rows")],
+        Annotated[Wholes, Tag("integers")] | Annotated[PackedRows, Tag("rows")],
         Discriminator(lambda given: "integers" if isinstance(given, list | tuple) else "rows"),
     ]
 
@@ -69,7 +69,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
     kind: Literal["release"] = "release"
     name: str = Field(min_length=1, max_length=LONGEST_NAME)
     parameters: Parameters
-    asked: tuple[VertexId, ...] | str | None = Field(
+    asked: VertexIds | str | None = Field(
         description="Vertex numbers, or one bit for each vertex in base64, or null for everyone."
     )
     bounds: tuple[Whole, Whole] | None

@@ -19,7 +19,13 @@ from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise, as_recorded,
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer
-from ledp_sim.transcript.queries.query import Answers, Query, Real, VertexId, Whole
+from ledp_sim.transcript.queries.query import (
+    Answers,
+    Query,
+    Real,
+    VertexIds,
+    Whole,
+)
 from ledp_sim.transcript.queries.users_value import UsersValue
 
 if TYPE_CHECKING:  # A member loads it only for a round that needs it.
@@ -30,7 +36,7 @@ class Stops(Answers):
     """For each lane, the vertices that stopped, ascending. The other active vertices stayed."""
 
     kind: Literal["threshold"] = "threshold"
-    stopped: tuple[tuple[VertexId, ...], ...]
+    stopped: tuple[VertexIds, ...] = Field(fail_fast=True)
 
     @classmethod
     def of(cls, lanes: list[Ints]) -> "Stops":
@@ -101,7 +107,7 @@ class ThresholdQuery(Query, ExtendedModel):
     kind: Literal["threshold"] = "threshold"
     thresholds: Annotated[
         tuple[Whole | Real, ...],
-        Field(min_length=1, max_length=limits.LANES),
+        Field(min_length=1, max_length=limits.LANES, fail_fast=True),
         BeforeValidator(as_python),
     ]
     randomizer: AnyRandomizer = Field(discriminator="kind")

@@ -1,0 +1,241 @@
+"""A vertex as a state machine with no I/O. It reads text, writes text, and trusts nobody.
+
+Proof: docs/explanation/proofs/members.md.
+"""
+
+import hashlib
+from collections.abc import Hashable, Iterable
+from fractions import Fraction
+from typing import Any
+
+from ledp_sim import limits
+from ledp_sim.datatypes.model import as_python, exact
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError, LedpError, RefusalError, TranscriptError, WrongTypeError
+from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.messages import AnyLine, Ask, Reply, Said, parsed
+from ledp_sim.transcript.queries import AnyQuery, Bits, ReleaseQuery, Stops, ThresholdQuery
+from ledp_sim.transcript.queries.release import built_in_release
+from ledp_sim.transcript.records import Header, Result, Round, encode
+from ledp_sim.vertex.noise import checked_seed, vertex_keys
+from ledp_sim.vertex.vertex import Vertex
+
+
+class Member:
+    """One vertex, which holds its own list and hears from the curator only as text.
+
+    Give `receive` each line of a run, and send back what it returns. The member keeps a board of
+    its own, and validates and prices each query itself. Whatever it is sent, its replies reveal at
+    most `epsilon` about any one of its neighbours. It runs no code that it is sent.
+
+    A member takes part in one run. docs/how-to/be-a-member.md shows it at work, and
+    docs/explanation/proofs/members.md says what a dishonest curator can gain.
+
+    Args:
+        label: its own label, as in the run's header. Labels are compared as text.
+        neighbours: the labels of its neighbours, as a list or any other collection.
+        epsilon: the largest budget that it agrees to, a number from 0.001 to 1e9.
+        seed: an integer, with which it answers as in `simulate`. It is for tests: whoever knows it
+            can remove the noise. By default the noise comes from the operating system.
+        protocol: the one protocol that it agrees to, as for `simulate`, with its parameters. It
+            then runs that code, and so must trust it. By default it answers any built-in query
+            within its budget, and refuses a user's randomizer.
+
+    Attributes:
+        unlisted: the labels in `neighbours` that the header does not list, which it leaves out.
+            They are private, so it does not refuse on their account.
+        result: the run's last record, with the ``outcome``. It is None until that line comes.
+
+    Raises:
+        InputError: an argument is not as above.
+
+    Example:
+        >>> from ledp_sim import Member, simulate
+        >>> run = simulate([("Ann", "Bo"), ("Bo", "Cy")], "degree", epsilon=4, seed=1)
+        >>> header, round_, result = run.transcript.to_bytes().decode().splitlines()
+        >>> bo = Member("Bo", ["Ann", "Cy"], epsilon=4, seed=1)
+        >>> bo.receive(header)
+        >>> query = '{"kind":"count","neighbours":"all","epsilon":"2"}'
+        >>> bo.receive('{"type":"ask","round":1,"query":%s}' % query)
+        '{"type":"reply","round":1,"answer":2}'
+        >>> bo.receive(round_), bo.receive(result), bo.spent
+        (None, None, 4.0)
+    """
+
+    _keeper: Bookkeeper
+
+    def __init__(
+        self,
+        label: Hashable,
+        neighbours: Iterable[Hashable],
+        epsilon: float,
+        seed: int | None = None,
+        *,
+        protocol: Any = None,
+    ) -> None:
+        if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable):
+            raise WrongTypeError("Give the neighbours as a list of labels, as in ['Ann', 'Bo'].")
+        least, most = limits.SMALLEST_EPSILON, limits.LARGEST_EPSILON
+        if not (
+            isinstance(as_python(epsilon), int | float | Fraction) and least <= epsilon <= most
+        ):
+            raise InputError(f"epsilon is a number from {least} to {most:g}, unlike {epsilon!r}.")
+        self._label = str(label)
+        self._neighbours = set(map(str, neighbours)) - {self._label}
+        self._epsilon = float(epsilon)
+        self._seed = checked_seed(seed)
+        self._follower = None
+        if protocol is not None:
+            from ledp_sim.curator.following import Follower  # Its owner has chosen to trust more.
+
+            self._follower = Follower(protocol)
+        self._vertex: Vertex | None = None  # Until the header comes.
+        self._query: AnyQuery | None = None  # That of the next round, once it is paid for.
+        self._said: Said | None = None  # Its answer to that query.
+        self._lines = hashlib.sha256()
+        self._refusal: str | None = None
+        self.unlisted: list[str] = []
+        self.result: Result | None = None
+
+    @property
+    def spent(self) -> float:
+        """The epsilon that the queries which it has accepted cost an edge."""
+        return float(self._vertex.budget.ledger.spent) if self._vertex else 0.0
+
+    @property
+    def fingerprint(self) -> str:
+        """The SHA-256 of the transcript's lines so far, in hexadecimal.
+
+        Members who have the result, and show the same fingerprint, were shown the same board.
+        """
+        return self._lines.hexdigest()
+
+    def receive(self, text: str | bytes) -> str | None:
+        """Take one line from the curator. docs/reference/transcripts.md describes the lines.
+
+        Args:
+            text: the header, an ask, a round or the result, in at most 10 million characters.
+
+        Returns:
+            Its reply, as one line of JSON, if this is an ask that it has to answer. Otherwise None.
+
+        Raises:
+            RefusalError: the line is malformed or out of turn, would overspend, needs code that
+                the member lacks, or is not what it saw and said. It then refuses all later lines.
+            InputError: `text` is neither text nor bytes.
+        """
+        if not isinstance(text, str | bytes):
+            raise WrongTypeError(f"receive takes a line of text, not a {type(text).__name__}.")
+        if self._refusal:
+            raise RefusalError(self._refusal)
+        # It stays closed if anything else goes wrong halfway, such as an interrupt.
+        self._refusal = f"Vertex {quoted(self._label)} was cut short, and answers no more."
+        what = "a line"
+        try:
+            line = parsed(text)
+            what = f"round {line.round}" if isinstance(line, Ask | Round) else f"the {line.type}"
+            reply = self._take(line)
+        except LedpError as error:
+            why = f": {error}." if isinstance(error, TranscriptError) else f". {error}"
+            self._refusal = f"Vertex {quoted(self._label)} refused {what}{why}"
+            raise RefusalError(self._refusal) from None
+        self._refusal = None
+        return reply
+
+    def _take(self, line: AnyLine) -> str | None:
+        if self.result is not None:
+            raise TranscriptError("the run has ended")
+        if isinstance(line, Header) != (self._vertex is None) or isinstance(line, Reply):
+            raise TranscriptError("a curator sends one header, then asks and rounds, then a result")
+        if isinstance(line, Ask):
+            self._open_round(line)
+            # Asked the same again, it says the same again, which tells nothing new.
+            if self._said is None:
+                return None
+            return Reply(round=line.round, answer=self._said).model_dump_json()
+        if isinstance(line, Header):
+            self._start(line)
+        elif isinstance(line, Round):
+            self._post(line)
+        elif self._query is not None:
+            raise TranscriptError("the round that was asked last has not been posted")
+        else:
+            self._keeper.check_result(line)
+            self.result = line
+        self._lines.update(encode(line))
+        return None
+
+    def _start(self, header: Header) -> None:
+        numbers = {label: number for number, label in enumerate(header.vertices)}
+        if not header.private:
+            raise TranscriptError("the run is not private")
+        if header.epsilon > self._epsilon:
+            raise TranscriptError(
+                f"its epsilon is {header.epsilon}, which is above {self._epsilon}"
+            )
+        if len(numbers) < len(header.vertices):
+            raise TranscriptError("two vertices have the same label")
+        if self._label not in numbers:
+            raise TranscriptError("it does not list this vertex")
+        if self._follower:
+            self._follower.start(header)
+        self.unlisted = sorted(self._neighbours - numbers.keys())
+        number = numbers[self._label]
+        neighbours = [numbers[label] for label in self._neighbours if label in numbers]
+        key = vertex_keys(self._seed, number + 1, number).tobytes()
+        self._keeper = Bookkeeper(len(numbers), header.version, header.coin_seed)
+        self._vertex = Vertex(number, neighbours, key, exact(header.epsilon))
+
+    def _open_round(self, line: Ask | Round) -> AnyQuery:
+        """Pay for the round's one query, and answer it if this is an ask for this vertex."""
+        assert self._vertex is not None
+        vertex, board = self._vertex, self._keeper.board
+        if line.round != board.next_round:
+            raise TranscriptError(f"round {board.next_round} is due")
+        if self._query is None:
+            query = self._query = self._with_code(line.query)
+            if isinstance(line, Ask) and vertex.number in query.parties(board, line.round):
+                answers: Any = vertex.answer(query, board)
+                self._said = _said_in(query.join([answers]), vertex.number, 0)
+            else:
+                vertex.budget.charge(query, board)
+        elif line.query != self._query:
+            raise TranscriptError("its query is not the one that was asked")
+        return self._query
+
+    def _post(self, record: Round) -> None:
+        assert self._vertex is not None
+        self._keeper.add(self._open_round(record), record.answers, record.silent)
+        number, answered = self._vertex.number, self._keeper.board.parties().tolist()
+        if number in answered:
+            place = number if isinstance(record.answers, Bits) else answered.index(number)
+            if _said_in(record.answers, number, place) != self._said:
+                raise TranscriptError("its answer for this vertex is not one that the vertex gave")
+        self._query = self._said = None
+
+    def _with_code(self, query: AnyQuery) -> AnyQuery:
+        """The same query, made from code that the member itself holds."""
+        board = self._keeper.board
+        lanes = len(query.thresholds) if isinstance(query, ThresholdQuery) else 1
+        if lanes * board.n > limits.MEMBER_INSTANCES:
+            raise TranscriptError(f"lanes times vertices exceeds {limits.MEMBER_INSTANCES:,}")
+        own: AnyQuery | Result = query
+        if self._follower:
+            own = self._follower.next(board)
+        elif isinstance(query, ReleaseQuery) and (kind := built_in_release(query.name)):
+            own = ReleaseQuery.of(board, kind(**query.parameters))
+        if isinstance(own, Result) or own != query:
+            raise TranscriptError("its query is not what the member's own code gives on its board")
+        if own.lacks_code:
+            raise TranscriptError("it needs a user's code, and its owner has named no protocol")
+        return own
+
+
+def _said_in(answers: Any, vertex: int, place: int) -> Said:
+    """What a vertex says in these answers, among which its own has that place."""
+    if isinstance(answers, Stops):
+        return tuple("stop" if vertex in lane else "stay" for lane in answers.sets)
+    if isinstance(answers, Bits):
+        return answers.rows[place]
+    numbers = answers.array[place]
+    return tuple(numbers.tolist()) if numbers.ndim else int(numbers)
