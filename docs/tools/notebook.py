@@ -12,7 +12,7 @@ from nbformat import NotebookNode, v4
 COURSE = Path(__file__).parent.parent / "explanation/course.md"
 # A block of code, and the picture that it draws, if it has one.
 BLOCK = re.compile(
-    r"^```(pycon|python|console)\n(.*?)^```\n(?:\n!\[.*?\]\((.*?)\)\n)?", re.M | re.S
+    r"^```(pycon|python \S+|python|console)\n(.*?)^```\n(?:\n!\[.*?\]\((.*?)\)\n)?", re.M | re.S
 )
 ANSWER = re.compile(r"(<details>.*?</details>)", re.DOTALL)
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -24,9 +24,13 @@ def cells(text: str) -> Iterator[NotebookNode]:
         if prose.strip():
             yield v4.new_markdown_cell(prose.strip())
         if kind == "console":
-            yield v4.new_code_cell(re.sub(r"(?m)^\$ ", "!", code).strip())
+            yield v4.new_code_cell(
+                "\n".join(f"!{line}" for line in re.findall(r"(?m)^\$ (.*)", code))
+            )
         elif kind == "python":
             yield v4.new_code_cell(code.strip())
+        elif kind.startswith("python "):
+            yield v4.new_code_cell(f"%%writefile {kind.split()[1]}\n{code.strip()}")
         elif kind:
             # A cell shows only its last value, so each example with an output ends one.
             source = ""
@@ -55,7 +59,7 @@ def draw_pictures() -> None:
     names = {"__name__": "course"}
     lessons = ANSWER.sub("", COURSE.read_text(encoding="utf-8"))
     for kind, code, picture in BLOCK.findall(lessons):
-        if kind != "console":
+        if kind in ("pycon", "python"):
             with mock.patch.object(pyplot, "show"):
                 exec(doctest.script_from_examples(code) if kind == "pycon" else code, names)
         if picture:
