@@ -259,7 +259,7 @@ def _changed(board: Board, record: Round, vertices: Ints, times: int, plus: int)
     numbers = answers.array.copy()  # type: ignore[union-attr]
     places = np.searchsorted(board.parties(record.round), vertices)
     numbers[places] = numbers[places] * times + plus
-    return record.model_copy(update={"answers": query.answers(numbers)})
+    return record.model_copy(update={"answers": query.answered_by.of(numbers)})
 
 
 def _toggled(record: Round, vertex: int) -> Round:

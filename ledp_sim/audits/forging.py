@@ -187,7 +187,7 @@ class _Forger:
             share = np.mean(self._forgery.numbers > 0)
             rows = (self._random.random(board.n - 1 - vertex) < share for vertex in range(board.n))
             return Bits(rows=tuple(map(bits.pack, rows)))
-        return query.answers(_numbers(query, board, self._forgery, self._random))
+        return query.answered_by.of(_numbers(query, board, self._forgery, self._random))
 
     def _stopping(self, query: ThresholdQuery, board: Board, lane: int) -> Ints:
         forgery, threshold = self._forgery, query.thresholds[lane]

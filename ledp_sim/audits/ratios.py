@@ -24,7 +24,7 @@ from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries.query import OneShotQuery, Query
 
 _MOST_REMEMBERED = 1 << 22  # The size of the cache in `_offset_changes`, in stretches of rounds.
@@ -76,9 +76,7 @@ def exposures(
         return changes[: len(ones)] + changes[len(ones) :]
 
     lists = graph.lists()
-    keeper = Bookkeeper.at_start_of(board)
-    before = keeper.board
-    for record in counted(board.rounds, f"{stage} in round"):
+    for record, before in counted(with_boards(board), f"{stage} in round", len(board.rounds)):
         query: Query = record.query
         has_own_claim = not shared_cost(query)
         if has_own_claim and isinstance(query, OneShotQuery):
@@ -94,7 +92,6 @@ def exposures(
             yield MechanismLosses(
                 None, ratios, np.abs(ratios), claimed_costs(query, before, ones, others)
             )
-        keeper.post(record)
     for shared in shared_changes(board, lists, ends, real=True):
         seen, least, most = map(both_ends, shared.changes)
         claims = np.full(len(ones), shared.claim)

@@ -22,7 +22,7 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries import ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Query
 from ledp_sim.transcript.records import Round
@@ -64,11 +64,9 @@ def shared_changes(
     """
     if not any(shared_cost(each.query) for each in board.rounds):
         return
-    keeper = Bookkeeper.at_start_of(board)
-    before = keeper.board
     pools: dict[str, Floats] = {}
     thresholds = _UsersValueRounds(board, lists, ends)
-    for record in counted(board.rounds, "shared claims in round"):
+    for record, before in counted(with_boards(board), "shared claims in round", len(board.rounds)):
         query = record.query
         if isinstance(query, ReleaseQuery) and query.pool:
             seen, *extremes = loss_changes(record, before, lists, ends)
@@ -77,7 +75,6 @@ def shared_changes(
             yield SharedChanges(record.round, changes, float(query.edge_cost), np.ptp(extremes, 0))
         elif isinstance(query, ThresholdQuery) and query.own_value:
             thresholds.add(record, query, before)
-        keeper.post(record)
     if board.ledger.users_values:
         yield from thresholds.changes(real=real)
 

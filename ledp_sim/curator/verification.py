@@ -14,9 +14,9 @@ from ledp_sim.errors import USE_COINS_AND_FIELDS, InputError, TranscriptError
 from ledp_sim.protocols.by_hand import ByHand, needs_no_code
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
-from ledp_sim.transcript.reading import TranscriptLike, as_transcript, at_line, numbered_records
+from ledp_sim.transcript.reading import TranscriptLike, as_transcript, numbered_records
 from ledp_sim.transcript.records import Header, Record, Result, Round
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.transcript import Transcript, at_line
 from ledp_sim.usercode.arguments import checks_arguments
 
 

@@ -94,6 +94,23 @@ class Described(Model):
         return str(resolve_name("ledp_sim.transcript.words:describe")(self))
 
 
+class NamesCode(Model):
+    """A record with the `name` and `parameters` of a class. In memory it may hold its object."""
+
+    @property
+    def code(self) -> Any:
+        """None if this record was read from a file."""
+        # It is kept as a cached property is, since pydantic's private attributes are slow.
+        return vars(self).get("_code")
+
+    def holding(self, code: object) -> Self:
+        vars(self)["_code"] = code
+        return self
+
+    def __hash__(self) -> int:
+        return hash((vars(self)["name"], *vars(self)["parameters"].values()))
+
+
 class ExtendedModel(Model):
     """A record with fields from a later format. They are left out where they are None."""
 

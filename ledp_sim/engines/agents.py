@@ -4,7 +4,6 @@ import asyncio
 import gc
 from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
-from typing import Any
 
 import numpy as np
 
@@ -34,8 +33,6 @@ class _Inbox:
 
 class _FutureLink:
     """A `Link` on which each message arrives in a future."""
-
-    __slots__ = ("_arrival", "_inbox", "_new_future", "_number")
 
     def __init__(self, number: int, inbox: _Inbox) -> None:
         self._number = number
@@ -84,8 +81,7 @@ class _Courier:
         asked = arrivals() if arrivals else query.parties(board, board.next_round)
         replies = await self._exchange(Message(query, board), asked.tolist())
         answered = np.sort(asked)
-        parts: list[Any] = [replies[number] for number in answered.tolist()]
-        return query.join(parts), answered
+        return query.join([replies[number] for number in answered.tolist()]), answered
 
     async def _exchange(self, message: Message, asked: Sequence[int]) -> dict[int, OwnAnswers]:
         inbox = self._inbox

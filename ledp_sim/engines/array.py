@@ -2,7 +2,6 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Any
 
 from ledp_sim.board import Board
 from ledp_sim.engines.network import Arrivals, Engine
@@ -16,7 +15,7 @@ from ledp_sim.vertex.shards.shard import Shard
 async def array_engine(shard: Shard) -> AsyncIterator[Engine]:
     async def ask(query: AnyQuery, board: Board, _: Arrivals | None) -> tuple[Answers, None]:
         try:
-            reply: Any = shard.answer(query, board)
+            reply = shard.answer(query, board)
         except RefusalError as error:
             raise RefusalError(f"Every vertex refused round {board.next_round}. {error}") from None
         return query.join([reply]), None

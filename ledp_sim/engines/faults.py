@@ -51,7 +51,7 @@ def _faulty_numbers(
     highest = min(round((board.n - 1) / (query.layout.grid or 1)), limits.RELEASED_VALUE)
     least, most = query.plan(board).law.bounds or (0, highest)
     numbers[lies.liars] = lies.between(least, most, (len(lies.liars), *shape))
-    return query.answers(numbers[answering])
+    return query.answered_by.of(numbers[answering])
 
 
 def _faulty_stops(board: Board, answers: Stops, answering: Ints, lies: Lies) -> Stops:

@@ -1,7 +1,5 @@
 """A `Member` for each vertex. They share nothing with the curator, or each other, but text."""
 
-from typing import Any
-
 import numpy as np
 
 from ledp_sim.board import Board
@@ -51,7 +49,5 @@ class Members:
             self._members.pop(vertex, None)
         line = encode(Ask(round=board.next_round, query=query))
         replies = {vertex: member.receive(line) for vertex, member in self._members.items()}
-        parts: list[Any] = [
-            checked_reply(replies[v] or "", v, query, board) for v in answering.tolist()
-        ]
+        parts = [checked_reply(replies[v] or "", v, query, board) for v in answering.tolist()]
         return query.join(parts), answering

@@ -23,7 +23,7 @@ from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.laplace import LaplaceRule
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.reading import aligned
-from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.outputs import outputs_of
 from ledp_sim.transcript.queries import Bits, PairsQuery, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
@@ -98,16 +98,13 @@ def explain(
 
     steps: list[Step] = []
     users_values: list[float] = []
-    keeper = Bookkeeper.at_start_of(board)
-    for record in board.rounds:
+    for record, before in with_boards(board):
         query = record.query
         if not isinstance(query, ThresholdQuery):
             if number in board.parties(record.round):
-                steps.append(_release(record, board, keeper.board, own, key))
+                steps.append(_release(record, board, before, own, key))
         elif query.own_value and number in board.parties(record.round):
-            assert query.own_value.code is not None
-            users_values.append(query.own_value.code._values_of_lists(own, keeper.board).item())
-        keeper.post(record)
+            users_values.append(query.own_value.code._values_of_lists(own, before).item())
     for lane in range(board.lanes if board.peeling else 0):
         steps += _stays_and_stop(board, lane, own, users_values, key)
     if silent := int(board.silent_rounds()[number]):

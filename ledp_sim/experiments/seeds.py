@@ -14,7 +14,7 @@ from ledp_sim.engines.faults import Lies, with_faults
 from ledp_sim.engines.network import Chance
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
-from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries.query import Answers, Query
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shards.shard import Shard
@@ -48,14 +48,11 @@ class _Replayed(NamedTuple):
 
 def _replay(board: Board, graph: Graph, seed: int) -> Iterator[_Replayed]:
     shard = Shard(0, vertex_keys(seed, graph.n), graph.starts, graph.entries, math.inf)
-    keeper = Bookkeeper.at_start_of(board)
-    before = keeper.board
-    for record in board.rounds:
+    for record, before in with_boards(board):
         query = record.query
         asked, heard = query.parties(before, record.round), board.parties(record.round)
         honest = query.join([shard.answer(query, before)])
         yield _Replayed(query, before, asked, honest, heard, record.answers)
-        keeper.post(record)
 
 
 def check_seed(board: Board, graph: Graph, seed: int, known_liars: Ints | None = None) -> Ints:

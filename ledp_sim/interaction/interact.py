@@ -189,10 +189,7 @@ class Interaction:
         """The rounds so far. It is incomplete until `finish`."""
         if self._run:
             return self._run.transcript
-        keeper = Bookkeeper.at_start_of(self.board)
-        for record in self.board.rounds:
-            keeper.post(record)
-        return Transcript(self._curator.header, keeper.board, None)
+        return Transcript(self._curator.header, self._curator.keeper.copy().board, None)
 
     def ask(self, query: float | AnyQuery) -> Replies:
         """Put one query to the vertices, and get a mapping from each vertex to its answer.

@@ -4,11 +4,12 @@ import math
 from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field
 
 from ledp_sim.datatypes.model import (
     Cost,
     Model,
+    NamesCode,
     Parameters,
     Ratio,
     describe_call,
@@ -38,7 +39,7 @@ _LAW_MEMBERS = (
 )
 
 
-class CustomNoise(Randomizer):
+class CustomNoise(NamesCode, Randomizer):
     """A user's randomizer. `claimed_cost` is null if it is infinite."""
 
     kind: Literal["custom"] = "custom"
@@ -47,23 +48,13 @@ class CustomNoise(Randomizer):
     claimed_cost: Ratio | None
     each_round: bool
 
-    _code: Randomizer | None = PrivateAttr(default=None)
-
-    def __hash__(self) -> int:
-        return hash((self.name, *self.parameters.values()))
-
-    @property
-    def code(self) -> Randomizer | None:
-        """The user's object, or None if this record was read from a file."""
-        return self._code
-
     @property
     def pays_each_round(self) -> bool:  # type: ignore[override]
         return self.each_round
 
     @property
     def whole_thresholds(self) -> bool:  # type: ignore[override]
-        return self._code is not None and self._code.whole_thresholds
+        return self.code is not None and self.code.whole_thresholds
 
     @property
     def edge_cost(self) -> Cost:
@@ -71,7 +62,7 @@ class CustomNoise(Randomizer):
 
     @property
     def least_rise(self) -> int:
-        return self._code.least_rise if self._code else 0
+        return self.code.least_rise if self.code else 0
 
     @cached_property
     def _rules(self) -> dict[float, Rule]:
@@ -79,12 +70,12 @@ class CustomNoise(Randomizer):
 
     def rule(self, rise: float) -> Rule:
         if rise not in self._rules:
-            if self._code is None:
+            if self.code is None:
                 raise RefusalError(f"It was given the name {self.name}, and not the code.")
             from ledp_sim.usercode.blame import blaming  # Only a user's code needs it.
 
-            with blaming(self._code.rule):
-                self._rules[rise] = self._code.rule(rise)
+            with blaming(self.code.rule):
+                self._rules[rise] = self.code.rule(rise)
         return self._rules[rise]
 
 
@@ -109,14 +100,12 @@ def as_recorded(randomizer: Randomizer) -> Randomizer:
     cost = as_cost(randomizer.edge_cost)
     if not cost:
         raise ValueError(f"{type(randomizer).__name__} must claim a cost above 0")
-    custom = CustomNoise(
+    return CustomNoise(
         name=type(randomizer).__name__,
         parameters=_flat_parameters(randomizer),
         claimed_cost=None if cost == math.inf else cost,  # type: ignore[arg-type, unused-ignore]
         each_round=randomizer.pays_each_round,
-    )
-    custom._code = randomizer
-    return custom
+    ).holding(randomizer)
 
 
 def rebuilt(recorded: Randomizer) -> Randomizer:

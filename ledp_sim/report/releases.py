@@ -10,7 +10,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.text import shortened
 from ledp_sim.graph.graph import Graph
-from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries import Bits, PairsQuery, ReleaseQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.queries.query import OneShotQuery
@@ -108,9 +108,8 @@ def true_values(board: Board, graph: Graph, *, of_all: bool) -> dict[int, dict[s
     `of_all` adds those of every vertex, as `all`.
     """
     samples = _samples(board)
-    keeper = Bookkeeper.at_start_of(board)
     found: dict[int, dict[str, Any]] = {}
-    for record in board.rounds:
+    for record, before in with_boards(board):
         query = record.query
         if isinstance(query, PairsQuery):
             first = samples[record.round].vertices
@@ -121,12 +120,11 @@ def true_values(board: Board, graph: Graph, *, of_all: bool) -> dict[int, dict[s
         elif isinstance(query, NumbersQuery) and not query.lacks_code:
             sampled = samples[record.round].vertices
             who = board.parties(record.round) if of_all else np.sort(sampled)
-            values = _values(query, keeper.board, graph, who)
+            values = _values(query, before, graph, who)
             found[record.round] = {
                 "sampled": values[np.searchsorted(who, sampled)].tolist(),
                 "all": by_vertex_number(values, who, board.n) if of_all else None,
             }
-        keeper.post(record)
     return found
 
 

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Protocol, TypeAlias, runtime_checkable
 
@@ -14,9 +13,8 @@ from ledp_sim.datatypes.mistakes import first_problem
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import CutShortError, PathLike, Source, open_source
-from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.records import Header, Record, Result, Round, record_adapter
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.records import Header, Record, Result, record_adapter
+from ledp_sim.transcript.transcript import Transcript, assembled, at_line
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.versions import FORMAT_VERSION
 
@@ -46,14 +44,6 @@ def as_transcript(given: TranscriptLike) -> Transcript:
     return transcript
 
 
-@contextmanager
-def at_line(line: int) -> Iterator[None]:
-    try:
-        yield
-    except TranscriptError as error:
-        raise TranscriptError(f"The transcript is wrong at line {line}: {error}.") from None
-
-
 @checks_arguments
 def read_transcript(path: PathLike) -> Transcript:
     """Read a transcript from a file, which may be compressed.
@@ -81,19 +71,7 @@ def read_transcript(path: PathLike) -> Transcript:
         >>> read_transcript("run.jsonl") == run.transcript
         True
     """
-    records = numbered_records(path)
-    _, header = next(records)
-    assert isinstance(header, Header)
-    keeper = Bookkeeper(len(header.vertices), header.version, header.coin_seed)
-    result = None
-    for line, record in records:
-        with at_line(line):
-            if isinstance(record, Round):
-                keeper.post(record)
-            elif isinstance(record, Result):
-                keeper.check_result(record)
-                result = record
-    return Transcript(header, keeper.board, result)
+    return assembled(numbered_records(path))
 
 
 def numbered_records(path: PathLike) -> Iterator[tuple[int, Record]]:

@@ -1,6 +1,7 @@
 """A whole transcript in memory, and the views of it that people ask for."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.text import count, place_of_label
-from ledp_sim.errors import InputError
+from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
 from ledp_sim.pictures.cards import card
 from ledp_sim.runtime.optional import require
@@ -244,13 +245,29 @@ class Transcript:
         )
 
 
-def _from_lines(text: bytes) -> Transcript:
-    header, *records = map(record_adapter().validate_json, text.splitlines())
+@contextmanager
+def at_line(line: int) -> Iterator[None]:
+    try:
+        yield
+    except TranscriptError as error:
+        raise TranscriptError(f"The transcript is wrong at line {line}: {error}.") from None
+
+
+def assembled(records: Iterator[tuple[int, Record]]) -> Transcript:
+    """From records with their line numbers, of which the first is the header."""
+    _, header = next(records)
     assert isinstance(header, Header)
     keeper = Bookkeeper(len(header.vertices), header.version, header.coin_seed)
-    for record in records:
-        if isinstance(record, Result):
-            return Transcript(header, keeper.board, record)
-        assert isinstance(record, Round)
-        keeper.post(record)
-    return Transcript(header, keeper.board, None)
+    result = None
+    for line, record in records:
+        with at_line(line):
+            if isinstance(record, Round):
+                keeper.post(record)
+            elif isinstance(record, Result):
+                keeper.check_result(record)
+                result = record
+    return Transcript(header, keeper.board, result)
+
+
+def _from_lines(text: bytes) -> Transcript:
+    return assembled(enumerate(map(record_adapter().validate_json, text.splitlines()), start=1))

@@ -24,17 +24,6 @@ def _stop_chance(rule: Rule, margin: float) -> float:
 class Coordinate:
     """One AboveThreshold instance, held by one party."""
 
-    __slots__ = (
-        "_coins",
-        "_highest",
-        "_key",
-        "_lane",
-        "_offset",
-        "_only_rule",
-        "_randomizer",
-        "stopped",
-    )
-
     def __init__(self, randomizer: Randomizer, key: bytes, lane: int = 0) -> None:
         self._randomizer = randomizer
         self._only_rule = randomizer.rule(0) if isinstance(randomizer, OneRuleRandomizer) else None

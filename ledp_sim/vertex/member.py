@@ -195,8 +195,7 @@ class Member:
         if self._query is None:
             query = self._query = self._with_code(line.query)
             if isinstance(line, Ask) and vertex.number in query.parties(board, line.round):
-                answers: Any = vertex.answer(query, board)
-                self._said = _said_in(query.join([answers]), vertex.number, 0)
+                self._said = _said_in(query.join([vertex.answer(query, board)]), vertex.number, 0)
             else:
                 vertex.budget.charge(query, board)
         elif line.query != self._query:

@@ -27,8 +27,6 @@ class Budget:
     others, since the other end of an edge may have answered them.
     """
 
-    __slots__ = ("_last_round", "_limit", "ledger")
-
     def __init__(self, limit: Cost) -> None:
         self._limit = limit
         self._last_round = 0
@@ -63,8 +61,6 @@ class Budget:
 
 class Party(ABC):
     """What one vertex and a shard of many share: the budget, and which randomizer answers."""
-
-    __slots__ = ("budget",)
 
     def __init__(self, epsilon: Cost) -> None:
         self.budget = Budget(epsilon)
@@ -106,17 +102,6 @@ class Party(ABC):
 
 
 class Vertex(Party):
-    __slots__ = (
-        "_counts",
-        "_departures_seen",
-        "_draws",
-        "_key",
-        "_lanes",
-        "_list",
-        "_neighbours",
-        "number",
-    )
-
     def __init__(self, number: int, neighbours: Iterable[int], key: bytes, epsilon: Cost) -> None:
         super().__init__(epsilon)
         self.number = number

@@ -24,7 +24,7 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError, TooLargeError
 from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.blame import located_message
@@ -87,12 +87,11 @@ class RunSearch:
         transcript = self.transcript
         board = transcript.board
         chosen, rises = self._rounds_of_values(), _first_rises(board)
-        keeper = Bookkeeper.at_start_of(board)
         with second_copy(transcript) as protocol:
             self.totals.loaded_afresh = type(protocol) is not type(transcript.protocol)
             twin = Twin(transcript, protocol)
-            for record in counted(board.rounds, "searching round"):
-                probe = Probe(transcript, record.query, keeper.board)
+            for record, before in counted(with_boards(board), "searching round", len(board.rounds)):
+                probe = Probe(transcript, record.query, before)
                 second = twin.at(probe)
                 if record.query.claimed and record.query.edge_cost < math.inf:
                     with self._going_on_when_undecided(probe):
@@ -100,7 +99,6 @@ class RunSearch:
                             self._search_values(probe, second, chosen[record.round])
                         if isinstance(record.query, ThresholdQuery) and record.query.law_code:
                             self._search_stop_law(probe, second, rises.get(record.round, []))
-                keeper.post(record)
                 twin.post(record)
             twin.finish()
         self._found = gravest(self._found, twin.finding)

@@ -83,6 +83,8 @@ class CountQuery(CountingQuery):
         ([4, 3, 2, 3, 0, 2, 1, 1, 1, 0], 6.0)
     """
 
+    answered_by: ClassVar = Counts
+
     kind: Literal["count"] = "count"
     neighbours: Literal["all", "later"]
     epsilon: Ratio | None
@@ -95,10 +97,6 @@ class CountQuery(CountingQuery):
 
     def places_and_gap(self, board: Board) -> tuple[Ints, int] | None:
         return None if self.neighbours == "all" else (board.derive(_ranks), 1)
-
-    def answers(self, numbers: Ints) -> Counts:
-        answers: Counts = Counts.of(numbers)
-        return answers
 
 
 def _ranks(board: Board) -> Ints:

@@ -60,6 +60,8 @@ class FollowUpQuery(CountingQuery):
         ([0, 0, 0, 0, 1, 1, 1, 1, 0, 2, 1, 1], 0.0)
     """
 
+    answered_by: ClassVar = FollowUps
+
     kind: Literal["follow-up"] = "follow-up"
     epsilon: Ratio | None
 
@@ -79,10 +81,6 @@ class FollowUpQuery(CountingQuery):
 
     def places_and_gap(self, board: Board) -> tuple[Ints, int]:
         return board.derive(_rounds_stayed), FOLLOW_UP_GAP
-
-    def answers(self, numbers: Ints) -> FollowUps:
-        answers: FollowUps = FollowUps.of(numbers)
-        return answers
 
 
 def _rounds_stayed(board: Board) -> Ints:

@@ -20,7 +20,7 @@ class NumbersAnswers(Answers):
     field: ClassVar[str]
 
     @classmethod
-    def of(cls, numbers: Ints) -> Any:
+    def of(cls, numbers: Ints) -> "NumbersAnswers":
         # An array needs no validation, which would copy it, and no conversion back.
         fields: dict[str, Any] = {cls.field: tuple(numbers.tolist())}
         answers = cls.model_construct(**fields)
@@ -33,6 +33,8 @@ class NumbersAnswers(Answers):
 
 
 class NumbersQuery(OneShotQuery):
+    answered_by: ClassVar[type[NumbersAnswers]]
+
     @abstractmethod
     def plan(self, board: Board) -> ReleasePlan: ...
 
@@ -44,16 +46,13 @@ class NumbersQuery(OneShotQuery):
         """A function that gives the value for one list. It serves only where that is an integer."""
         return lambda own, board: int(self.values(own, board)[0])
 
-    @abstractmethod
-    def answers(self, numbers: Ints) -> Answers: ...
-
     @property
     def layout(self) -> Layout:
         return Layout()
 
-    def join(self, parts: Sequence[Ints]) -> Answers:
+    def join(self, parts: Sequence[Any]) -> Answers:
         nothing = np.empty((0, *self.layout.shape), dtype=np.int64)
-        return self.answers(np.concatenate([nothing, *parts]))
+        return self.answered_by.of(np.concatenate([nothing, *parts]))
 
     def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
         numbers = answers.array

@@ -4,7 +4,7 @@ import base64
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -97,7 +97,7 @@ class PairsQuery(OneShotQuery):
         row[neighbours[neighbours > vertex] - vertex - 1] = True
         return row
 
-    def join(self, parts: Sequence[Bits]) -> Bits:
+    def join(self, parts: Sequence[Any]) -> Bits:
         return Bits(rows=tuple(row for part in parts for row in part.rows))
 
     def check_answers(self, board: Board, answers: Bits, silent: Ints) -> Tally:

@@ -102,7 +102,7 @@ class Query(Described):
 
     @property
     def lacks_code(self) -> bool:
-        return False
+        return self.claimed and self.code is None
 
 
 class OneShotQuery(Query):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -14,7 +14,7 @@ from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Cost, ExtendedModel, Parameters, Ratio
+from ledp_sim.datatypes.model import Cost, ExtendedModel, NamesCode, Parameters, Ratio
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import USE_COINS_AND_FIELDS, RefusalError, TranscriptError
 from ledp_sim.limits import LONGEST_NAME
@@ -51,7 +51,7 @@ class Released(NumbersAnswers):
     ]
 
     @classmethod
-    def of(cls, numbers: Ints) -> Any:
+    def of(cls, numbers: Ints) -> NumbersAnswers:
         if numbers.ndim == 1:
             return super().of(numbers)
         return cls.model_construct(values=PackedRows.of(numbers))
@@ -61,10 +61,11 @@ class Released(NumbersAnswers):
         return self.values.array if isinstance(self.values, PackedRows) else super().array
 
 
-class ReleaseQuery(NumbersQuery, ExtendedModel):
+class ReleaseQuery(NamesCode, NumbersQuery, ExtendedModel):
     """To the chosen vertices: publish the named function of your neighbours, under noise."""
 
     later_fields: ClassVar = ("width", "grid", "finite", "pool")
+    answered_by: ClassVar = Released
 
     kind: Literal["release"] = "release"
     name: str = Field(min_length=1, max_length=LONGEST_NAME)
@@ -92,21 +93,11 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         description="All rounds with this name share one joint cost.",
     )
 
-    @property
-    def code(self) -> "Release | None":
-        """The release that `of` was given. A record that was read from a file has none."""
-        # It is kept as a cached property is, since pydantic's private attributes are slow.
-        release: Release | None = vars(self).get("_code")
-        return release
-
     @model_validator(mode="after")
     def _finite_answers_count_from_zero(self) -> Self:
         if self.finite and (self.grid or not self.bounds or self.bounds[0] != 0):
             raise ValueError("a finite law has bounds from 0, and no grid")
         return self
-
-    def __hash__(self) -> int:
-        return hash((self.name, *self.parameters.values()))
 
     @classmethod
     def of(cls, board: Board, release: "Release") -> Self:
@@ -117,7 +108,7 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         if own_totals is not None:
             own_spent = max(own_spent, float(own_totals.max()))
         private = plan.joint != math.inf
-        query = cls(
+        return cls(
             name=type(release).__name__,
             parameters=parameters,
             asked=_compact(plan.parties, board.n),
@@ -131,15 +122,11 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
             grid=plan.layout.grid,
             finite=True if plan.layout.answers else None,
             pool=plan.pool,
-        )
-        vars(query)["_code"] = release
-        return query
+        ).holding(release)
 
     @classmethod
     def rebuilt(cls, query: Self, board: Board) -> Self:
-        rebuilt = super().rebuilt(query, board)
-        vars(rebuilt)["_code"] = query.code
-        return rebuilt
+        return super().rebuilt(query, board).holding(query.code)
 
     def _chosen(self, board: Board, round_: int) -> Ints:
         if self.asked is None:
@@ -164,7 +151,8 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
                 "methods must depend on their arguments and its fields alone. "
                 + USE_COINS_AND_FIELDS
             )
-        return self.code._plan_of_round(board)
+        plan: ReleasePlan = self.code._plan_of_round(board)
+        return plan
 
     @property
     def layout(self) -> Layout:
@@ -172,16 +160,11 @@ class ReleaseQuery(NumbersQuery, ExtendedModel):
         return Layout(self.width, self.grid, answers)
 
     def values(self, lists: Lists, board: Board) -> Numbers:
-        assert self.code is not None
         return self.layout.in_steps(self.code._values_of_lists(lists, board))
 
     def integer_function(self) -> Callable[[Lists, Board], int]:
-        assert self.code is not None
-        return self.code._integer_of_list
-
-    def answers(self, numbers: Ints) -> Released:
-        answers: Released = Released.of(numbers)
-        return answers
+        release: Release = self.code
+        return release._integer_of_list
 
     @property
     def edge_cost(self) -> Cost:

@@ -4,7 +4,7 @@ import itertools
 import operator
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -151,13 +151,9 @@ class ThresholdQuery(Query, ExtendedModel):
         return cls(thresholds=query.thresholds, randomizer=noise, own_value=own)
 
     @model_validator(mode="after")
-    def _whole_where_needed(self) -> Self:
+    def _suits_its_noise(self) -> Self:
         if self.randomizer.whole_thresholds and any(type(k) is float for k in self.thresholds):
             raise ValueError(f"the {self.randomizer.kind} randomizer takes integer thresholds")
-        return self
-
-    @model_validator(mode="after")
-    def _safe_for_any_value(self) -> Self:
         if self.own_value and not isinstance(self.randomizer, LaplaceNoise | CustomNoise | NoNoise):
             raise ValueError(
                 f"{self.randomizer.kind} noise is proved for counts of active neighbours alone. "
@@ -172,15 +168,15 @@ class ThresholdQuery(Query, ExtendedModel):
         assert self.own_value is not None
         if self.own_value.code is None:
             raise RefusalError(f"It was given the name {self.own_value.name}, and not the code.")
-        values = self.own_value.code._values_of_lists(lists, board)
+        values: Numbers = self.own_value.code._values_of_lists(lists, board)
         return 2 * self.thresholds[0] - values if self.own_value.above else values
 
     def _chosen(self, board: Board, round_: int) -> Ints:
         final = board.final_rounds()
         return np.flatnonzero((final == 0) | (final >= round_))
 
-    def join(self, parts: Sequence[Stops | None]) -> Stops:
-        if len(parts) == 1 and parts[0] is not None:
+    def join(self, parts: Sequence[Any]) -> Stops:
+        if len(parts) == 1 and isinstance(parts[0], Stops):
             return parts[0]
         stopped = [part.stopped for part in parts if part is not None]
         lanes = zip(*stopped, strict=True) if stopped else [()] * len(self.thresholds)
@@ -230,7 +226,3 @@ class ThresholdQuery(Query, ExtendedModel):
     @property
     def law_code(self) -> Randomizer | None:
         return self.randomizer.code if isinstance(self.randomizer, CustomNoise) else None
-
-    @property
-    def lacks_code(self) -> bool:
-        return self.claimed and self.code is None
