@@ -34,6 +34,8 @@ class _Inbox:
 class _FutureLink:
     """A `Link` on which each message arrives in a future."""
 
+    __slots__ = ("_arrival", "_inbox", "_new_future", "_number")
+
     def __init__(self, number: int, inbox: _Inbox) -> None:
         self._number = number
         self._inbox = inbox

@@ -50,6 +50,8 @@ class Use(IntEnum):
 class Stream:
     """One key's stream, to read in many places. Setting up the cipher takes longer than a read."""
 
+    __slots__ = ("_cipher",)
+
     def __init__(self, key: bytes) -> None:
         self._cipher = Cipher(algorithms.ChaCha20(key, bytes(16)), mode=None).encryptor()
 
@@ -108,6 +110,8 @@ def uniforms(key: bytes, use: Use, lane: int, round_: int, size: int) -> Floats:
 class ReleaseDraws:
     """One vertex's uniform numbers for its releases. Each entry of an answer has its own."""
 
+    __slots__ = ("_stream",)
+
     def __init__(self, key: bytes) -> None:
         self._stream = Stream(key)
 
@@ -130,6 +134,8 @@ def break_tie(key: bytes, lane: int, round_: int, chance: float) -> bool:
 
 class Coins:
     """One coin for each round, for one lane of one vertex."""
+
+    __slots__ = ("_heads", "_key", "_lane", "_read")
 
     def __init__(self, key: bytes, lane: int) -> None:
         self._key = key

@@ -27,6 +27,8 @@ class Budget:
     others, since the other end of an edge may have answered them.
     """
 
+    __slots__ = ("_last_round", "_limit", "ledger")
+
     def __init__(self, limit: Cost) -> None:
         self._limit = limit
         self._last_round = 0
@@ -61,6 +63,8 @@ class Budget:
 
 class Party(ABC):
     """What one vertex and a shard of many share: the budget, and which randomizer answers."""
+
+    __slots__ = ("budget",)
 
     def __init__(self, epsilon: Cost) -> None:
         self.budget = Budget(epsilon)
@@ -102,6 +106,8 @@ class Party(ABC):
 
 
 class Vertex(Party):
+    __slots__ = ("_counts", "_draws", "_key", "_lanes", "_list", "_neighbours", "_seen", "number")
+
     def __init__(self, number: int, neighbours: Iterable[int], key: bytes, epsilon: Cost) -> None:
         super().__init__(epsilon)
         self.number = number
@@ -112,11 +118,12 @@ class Vertex(Party):
         self._draws: ReleaseDraws | None = None
         self._lanes: list[Coordinate] = []
         self._counts: list[int] = []  # For each lane, its active neighbours.
-        self._departures_seen = 0
+        self._seen = 0  # How many of the board's departures it has taken off its counts.
 
     def _own_list(self) -> Lists:
         if self._list is None:
-            self._list = Lists.of_rows(np.array([self.number]), [sorted(self._neighbours)])
+            row = np.array(sorted(self._neighbours), dtype=np.int64)
+            self._list = Lists(np.array([self.number]), np.array([0, len(row)]), row)
         return self._list
 
     def _lists_and_keys(self) -> tuple[Lists, Keys]:
@@ -128,37 +135,33 @@ class Vertex(Party):
         recipe = board.derive(Recipe, query)
         return recipe.answer(self.number, self._own_list(), self._draws, board)
 
-    def _users_value(self, query: ThresholdQuery, board: Board) -> float:
-        """What stands in for its count of active neighbours."""
-        return float(query.in_place_of_counts(self._own_list(), board)[0])
-
     def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops | None:
         thresholds, counts = query.thresholds, self._counts
         if not self._lanes:
-            lanes = range(len(thresholds))
-            self._lanes = [Coordinate(query.randomizer, self._key, lane) for lane in lanes]
-            counts += [len(self._neighbours) for _ in lanes]
-        while self._departures_seen < len(board.departures):
-            sets = board.departures[self._departures_seen].sets
+            for lane in range(len(thresholds)):
+                self._lanes.append(Coordinate(query.randomizer, self._key, lane))
+                counts.append(len(self._neighbours))
+        while self._seen < len(board.departures):
+            sets = board.departures[self._seen].sets
             for lane in range(len(counts)):
                 gone = sets[lane % len(sets)]  # Before the lanes are known, one set serves all.
                 if not self._neighbours.isdisjoint(gone):
                     counts[lane] -= len(self._neighbours & gone)
-            self._departures_seen += 1
-        values = [self._users_value(query, board)] if query.own_value else counts
+            self._seen += 1
+        if query.own_value:
+            counts = query.in_place_of_counts(self._own_list(), board).tolist()
         stops: tuple[int, ...] = ()
         answered = False
         for lane, coordinate in enumerate(self._lanes):
             if not coordinate.stopped:
                 answered = True
-                if coordinate.answer(board.next_round, values[lane], thresholds[lane]):
+                if coordinate.answer(board.next_round, counts[lane], thresholds[lane]):
                     stops += (lane,)
         if not answered:
             raise RefusalError("It has stopped, and answers no more threshold queries.")
         if not stops:
             return None
-        lanes = range(len(thresholds))
-        return Stops(stopped=tuple((self.number,) if lane in stops else () for lane in lanes))
+        return Stops(stopped=[(self.number,) if i in stops else () for i in range(len(counts))])
 
 
 class Message(NamedTuple):
@@ -187,6 +190,6 @@ async def serve(vertex: Vertex, link: Link) -> None:
     """The agent's coroutine."""
     try:
         while (message := await link.receive()) and not link.broken:
-            link.send(vertex.answer(*message))
+            link.send(vertex.answer(message.query, message.board))
     except (Exception, KeyboardInterrupt) as error:
         link.fail(error)
