@@ -6,10 +6,10 @@ their timing.
 
 import math
 from fractions import Fraction
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
@@ -47,12 +47,6 @@ class Densest(Peel):
     algorithm: ClassVar[int] = 8
 
     c_prime: float | None = Field(default=None, ge=0, le=1e9)
-
-    @model_validator(mode="after")
-    def _c_prime_is_the_papers(self) -> Self:
-        if self.c_prime is not None and self.preset != "paper":
-            raise ValueError("c_prime applies only to the paper preset")
-        return self
 
     def run(self, board: Board) -> Rounds[Outcome]:
         if self.preset == "paper":

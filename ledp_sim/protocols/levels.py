@@ -96,9 +96,7 @@ class Levels(Protocol):
 
     def run(self, board: Board) -> Rounds[Outcome]:
         if self.preset == "tuned":
-            schedule = self._tuned(board.n)
-            yield from schedule.run(board)
-            return schedule.estimate(board)
+            return (yield from self._tuned(board.n).find_cores(board))
         estimates = yield from algorithm_7(board, paper_noise(self), self.eta)
         return self.guarantee(board.n).interval(estimates, board.n)
 

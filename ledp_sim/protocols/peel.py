@@ -71,16 +71,15 @@ class Peel(Protocol):
     step: float | None = Field(default=None, ge=1, le=1e9)
 
     @model_validator(mode="after")
-    def _step_is_the_papers(self) -> Self:
-        if self.step is not None and self.preset != "paper":
-            raise ValueError("step applies only to the paper preset")
+    def _has_the_papers_preset_for_its_settings(self) -> Self:
+        for name in ("step", "c_prime"):  # The second is a field of `Densest`.
+            if getattr(self, name, None) is not None and self.preset != "paper":
+                raise ValueError(f"{name} applies only to the paper preset")
         return self
 
     def run(self, board: Board) -> Rounds[Outcome]:
         if self.preset == "tuned":
-            schedule = self._tuned(board.n)
-            yield from schedule.run(board)
-            return schedule.estimate(board)
+            return (yield from self._tuned(board.n).find_cores(board))
         estimates = yield from algorithm_4(board, paper_noise(self), self._step(board.n), self.eta)
         return Peel.guarantee(self, board.n).interval(estimates, board.n)
 

@@ -146,7 +146,8 @@ class TunedSchedule:
             if board.stops[-1] <= (settling.quiet if rounds == 1 else settling.quiet // 2):
                 return
 
-    def estimate(self, board: Board) -> Cores:
+    def find_cores(self, board: Board) -> Rounds[Cores]:
+        yield from self.run(board)
         highest = np.maximum.accumulate(thresholds_of(board))
         stops = np.minimum(board.last_rounds(), len(highest)) - 1
         if not isinstance(self.noise, HazardNoise):

@@ -1,7 +1,7 @@
 """Running a protocol on a graph."""
 
 import inspect
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import AsyncExitStack
 from typing import Any, TypedDict, Unpack
 
@@ -179,17 +179,14 @@ async def simulate_async(
         >>> asyncio.run(main())
         <Run of peel (tuned), epsilon 4: 10 vertices, 7 rounds>
     """
+    given: Mapping[str, Any] = options
     settings = {key: options.get(key) for key in ("preset", "eta", "step", "c_prime", "noise")}
     others = {key: value for key, value in options.items() if key not in Options.__optional_keys__}
     if others:
         check_settings(resolve(protocol)[0], others, other_names=Options.__optional_keys__)
     chosen = choose_protocol(protocol, epsilon=epsilon, **settings, **others)
-    choice = EngineChoice(
-        engine,
-        options.get("sampler", "rounds"),
-        options.get("scheduler"),
-        options.get("timeout", 60),
-    )
+    for_engine = ("sampler", "scheduler", "timeout")
+    choice = EngineChoice(engine, **{key: given[key] for key in for_engine if key in given})
     conditions = Conditions.of(**{key: options.get(key) for key in Conditions.model_fields})
     seed = checked_seed(seed)
     source = locate(graph, options.get("vertices"), ReadOptions())

@@ -20,8 +20,6 @@ from ledp_sim.transcript.queries.query import Wholes
 class Counts(NumbersAnswers):
     """One noisy count for each vertex."""
 
-    field: ClassVar[str] = "counts"
-
     kind: Literal["count"] = "count"
     counts: Wholes
 

@@ -21,8 +21,6 @@ FOLLOW_UP_GAP = 2
 class FollowUps(NumbersAnswers):
     """One noisy count for each vertex."""
 
-    field: ClassVar[str] = "counts"
-
     kind: Literal["follow-up"] = "follow-up"
     counts: Wholes
 

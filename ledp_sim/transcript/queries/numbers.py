@@ -17,7 +17,7 @@ from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Tally
 
 
 class NumbersAnswers(Answers):
-    field: ClassVar[str]
+    field: ClassVar[str] = "counts"  # The one that holds the numbers.
 
     @classmethod
     def of(cls, numbers: Ints) -> "NumbersAnswers":
