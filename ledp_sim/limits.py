@@ -7,8 +7,8 @@ GRAPH_LINE_BYTES = 64 << 20
 # A transcript's header lists every vertex on one line.
 TRANSCRIPT_LINE_BYTES = 8 << 30
 # A member and a curator take no longer line from each other.
-MESSAGE_CHARACTERS = 10_000_000
-MEMBER_INSTANCES = 10_000_000  # Vertices times lanes, on a member's own board.
+MESSAGE_CHARACTERS = 2_000_000
+MEMBER_INSTANCES = 1_000_000  # Vertices times lanes, on a member's own board.
 PROTOCOL_FILE_BYTES = 64 << 10
 # Past this size, content may be at most this many times what it was decompressed from.
 DECOMPRESSED_BYTES = 256 << 20

@@ -9,7 +9,7 @@ import random
 import sys
 import time
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import suppress
 from fractions import Fraction
 
@@ -17,7 +17,7 @@ import numpy as np
 
 from ledp_sim import LedpError, Member, RefusalError
 from ledp_sim.transcript import bits
-from ledp_sim.transcript.messages import parsed
+from ledp_sim.transcript.messages import Ask, parsed
 from ledp_sim.transcript.queries.release import ReleaseQuery, built_in_release
 
 N = 5
@@ -73,7 +73,7 @@ def altered(rng, value):
 
 
 def cost_of(query):
-    """From the manual's table, and not from the code under test."""
+    """From the manual's table. Only MoveUp's share of each round is read from its record."""
     kind, noise = query["kind"], query.get("randomizer") or query.get("parameters") or query
     rate = {key: Fraction(v) for key, v in noise.items() if str(v)[0].isdigit() and key != "kind"}
     if kind == "threshold":
@@ -110,7 +110,8 @@ class Victim:
 
     def __init__(self, rng, number):
         self.rng, self.number, self.epsilon = rng, number, rng.choice([0.5, 1, 3])
-        lists = (rng.sample(range(N + 1), rng.randrange(N)) for _ in range(2))
+        lists = [rng.sample(range(N + 1), rng.randrange(N)) for _ in range(2)]
+        self.neighbours, self.left = set(map(str, lists[0])) - {str(number)}, defaultdict(set)
         seed = rng.randrange(1 << 30)
         # The twin has another list, and must refuse alike for as long as it answers alike.
         self.member, self.twin = (Member(number, each, self.epsilon, seed) for each in lists)
@@ -132,6 +133,10 @@ class Victim:
         line = json.loads(text)
         if outcome:
             self.judge_reply(line, json.loads(outcome)["answer"])
+        elif line["type"] == "header":
+            labels = line["vertices"]
+            self.number = labels.index(str(self.number))
+            self.neighbours = {labels.index(each) for each in self.neighbours if each in labels}
         elif line["type"] == "round":
             self.judge_round(line)
 
@@ -158,6 +163,9 @@ class Victim:
         noise, stops = query["randomizer"], {i for i, word in enumerate(answer) if word == "stop"}
         assert len(self.stopped) < len(answer), "it answered after its stop"
         assert not stops & self.stopped
+        active = self.neighbours - self.left["silent"]
+        counts = [len(active - self.left[lane]) for lane in range(len(answer))]
+        assert self.member._vertex._counts == counts, "an edge must move a count by one"
         if not self.peeling or noise["kind"] == "fresh" or cost_of(self.peeling) != cost_of(query):
             self.spent += cost_of(query)
         elif noise["kind"] == "stepped":
@@ -167,6 +175,9 @@ class Victim:
 
     def judge_round(self, line):
         self.unposted = None
+        self.left["silent"].update(line.get("silent", ()))
+        for lane, stopped in enumerate(line["answers"].get("stopped", ())):
+            self.left[lane].update(stopped)
         if line["query"]["kind"] == "threshold" and self.number not in line.get("silent", ()):
             said = self.replies.get(line["round"], (None, ()))[1]
             posted = [i for i, lane in enumerate(line["answers"]["stopped"]) if self.number in lane]
@@ -188,7 +199,7 @@ class Victim:
         while True:
             ask = self.any_ask(board)
             with suppress(LedpError):
-                if parsed(json.dumps(ask)).query.ledger_after(board).spent <= self.epsilon:
+                if parsed(json.dumps(ask), Ask).query.ledger_after(board).spent <= self.epsilon:
                     return ask
             if self.rng.random() < 0.1:
                 return ask
@@ -207,6 +218,8 @@ class Victim:
         query = rng.choice([peeling] * 3 + others + others[:1])
         if self.opens_as_triangles and board.next_round <= 3:  # Its last release needs those.
             query = others[2] if board.next_round == 3 else count
+        elif self.opens_as_triangles and board.next_round == 4:
+            query = others[0]
         return {"type": "ask", "round": board.next_round, "query": query}
 
     def round_for(self, ask, board):
@@ -219,8 +232,9 @@ class Victim:
             said[self.number] = self.replies.get(ask["round"], (None, None))[1]
         answers = {"kind": (kind := query.kind if query else "count")}
         if kind == "threshold":
+            candidates = range(N) if rng.random() < 0.1 else said  # Also some who have left.
             answers["stopped"] = [
-                [v for v in said if self.stops(said[v], v, lane, board)]
+                [v for v in candidates if self.stops(said.get(v), v, lane, board)]
                 for lane in range(len(query.thresholds))
             ]
         elif kind == "pairs":
@@ -235,7 +249,8 @@ class Victim:
     def stops(self, words, vertex, lane, board):
         if isinstance(words, list) and lane < len(words):
             return words[lane] == "stop"
-        return self.rng.random() < 0.3 and not (board.peeling and board.stop_rounds(lane)[vertex])
+        has_stopped = board.peeling and board.stop_rounds(lane)[vertex]
+        return self.rng.random() < (0.05 if has_stopped else 0.3)
 
 
 def received(member, text):

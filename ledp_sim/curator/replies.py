@@ -15,11 +15,11 @@ from ledp_sim.transcript.queries.query import OwnAnswers
 def checked_reply(text: str | bytes, vertex: int, query: AnyQuery, board: Board) -> OwnAnswers:
     """That vertex's answers to the board's next round, for `query.join`.
 
-    Raises TranscriptError unless it could have given them. So whatever passes can be posted, and a
-    bad reply costs only its sender.
+    Raises TranscriptError unless it could have given them. So the board takes whatever passes, and
+    a bad reply costs only its sender. `with_faults` leaves the places of the silent empty.
     """
-    reply = parsed(text)
-    if not isinstance(reply, Reply) or reply.round != board.next_round:
+    reply = parsed(text, Reply)
+    if reply.round != board.next_round:
         raise TranscriptError(f"it is no reply to round {board.next_round}")
     if vertex not in board.derive(query.parties, board.next_round):
         raise TranscriptError("its sender was not asked")

@@ -7,7 +7,6 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.errors import CodeError
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.outcomes import Cores, Number, Outcome, Values
 from ledp_sim.transcript.queries import ReleaseQuery
 from ledp_sim.usercode.blame import place_of
@@ -46,7 +45,6 @@ TAKEN_KEYS = {
 def check_parties(query: ReleaseQuery, board: Board) -> None:
     # If a mask of zeros and ones is taken for vertex numbers, it names only the vertices 0 and 1.
     if query.asked in ((0,), (1,), (0, 1)) and board.n > 2:
-        assert isinstance(query.code, Release)
         given = np.asarray(query.code.parties(board))
         if given.shape == (board.n,) and given.dtype != bool:
             raise CodeError(

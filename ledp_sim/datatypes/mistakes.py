@@ -57,6 +57,7 @@ def first_problem(error: ValidationError) -> str:
     problem = next(unknown, problems[0])  # A misspelt field is also a missing one.
     place = ".".join(map(str, problem["loc"]))
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    message = message.replace("Unable to extract tag using discriminator", "lacks the key")
     message = _IN_WORDS.get(problem["type"]) or _IN_WORDS.get(message.rpartition(" ")[2], message)
     if problem["type"] == "extra_forbidden" and (near := nearest(place, missing)):
         message += f", though {quoted(near)} is"

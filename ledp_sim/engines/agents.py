@@ -31,8 +31,8 @@ class _Inbox:
         self.done = asyncio.Event()
 
 
-class _FutureLink:
-    """A `Link` on which each message arrives in a future."""
+class Link:
+    """A vertex's only contact with the world."""
 
     __slots__ = ("_arrival", "_inbox", "_new_future", "_number")
 
@@ -43,10 +43,12 @@ class _FutureLink:
         self._arrival: asyncio.Future[Message | None] = self._new_future()
 
     def receive(self) -> asyncio.Future[Message | None]:
+        """The next message, or None when the run is over."""
         return self._arrival
 
     @property
     def broken(self) -> bool:
+        """Whether some vertex has failed, which ends the run."""
         return bool(self._inbox.failures)
 
     def send(self, reply: OwnAnswers) -> None:
@@ -72,7 +74,7 @@ class _Courier:
         self._labels = labels
         self._timeout = timeout
         self._inbox = _Inbox()
-        self.links = [_FutureLink(number, self._inbox) for number in range(len(labels))]
+        self.links = [Link(number, self._inbox) for number in range(len(labels))]
 
     async def ask(
         self, query: AnyQuery, board: Board, arrivals: Arrivals | None

@@ -12,7 +12,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.randomizers.built_in.k_cored import BASE, MoveUp, group_count, group_length
+from ledp_sim.randomizers.built_in.k_cored import BASE, MoveUp, group_count, levels_in_a_group
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import CountQuery
@@ -50,7 +50,7 @@ class KCoreD(Protocol):
                 break
             yield step
             levels += board.released()
-        groups = np.maximum((levels + 1) // group_length(board.n) - 1, 0)
+        groups = np.maximum((levels + 1) // levels_in_a_group(board.n) - 1, 0)
         # Rounded, so that a power's last bit cannot differ between the run and its verification.
         return Cores(estimates=tuple((_ESTIMATE_FACTOR * BASE**groups).round(6).tolist()))
 
@@ -59,5 +59,7 @@ class KCoreD(Protocol):
 
     def groups(self, board: Board) -> dict[int, tuple[int, float]]:
         # Round 1 has the degrees, so round r is level r - 2.
-        groups = {r: int((r - 2) // group_length(board.n)) for r in range(2, len(board.rounds) + 1)}
+        groups = {
+            r: int((r - 2) // levels_in_a_group(board.n)) for r in range(2, len(board.rounds) + 1)
+        }
         return {round_: (group, math.floor(BASE**group)) for round_, group in groups.items()}

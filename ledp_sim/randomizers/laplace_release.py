@@ -79,7 +79,4 @@ class LaplaceRelease(Release):
         numbers = as_numbers(found, size, layout.shape, expected)
         if self.grid is None:
             return as_integers(numbers, "For real numbers, give it a grid")
-        reals = numbers.astype(np.float64)
-        with np.errstate(over="ignore"):
-            within_limit(reals / self.grid, " steps of the grid")
-        return reals
+        return within_limit(numbers.astype(np.float64), self.grid, " steps of the grid")

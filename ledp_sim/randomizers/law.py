@@ -5,6 +5,7 @@ axis, and each is drawn independently.
 """
 
 from abc import ABC, abstractmethod
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -17,6 +18,9 @@ Bounds: TypeAlias = tuple[int, int]
 # Values round up from a little below a half. Exact halves are common, and the last digit of a sum,
 # which may differ between `value` and `values`, would decide them.
 _ROUNDS_UP_WITH = 0.5 + 2.0**-20 / 3
+# A simulation reports a value that is too large. A member clips it, which widens no move, since
+# whether it fails must not depend on its list.
+clipping: ContextVar[bool] = ContextVar("clipping", default=False)
 
 
 class Layout(NamedTuple):

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import ConfigDict, field_validator
 
-from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Model, Parameters, fields_of, parameters_of, read_only
 from ledp_sim.errors import CodeError
+from ledp_sim.limits import RELEASED_VALUE
+from ledp_sim.randomizers.law import clipping
 from ledp_sim.usercode.blame import blaming
 
 _LENGTHS_ON_TRIAL = (0, 1, 4, 16, 64, 256, 1024)  # Some lie below any cap, and some above.
@@ -104,8 +105,8 @@ class ListFunction(Model):
             return int(values_in_one_call(self, own, board)[0])
         with blaming(self.value):
             found = self.value(own.vertices.item(), own.entries.astype(np.int64), board)
-            # The full check takes longer than most self, and such a number would pass it.
-            if isinstance(found, int | np.int64) and abs(int(found)) <= limits.RELEASED_VALUE:
+            # The full check takes longer than most code, and such a number would pass it.
+            if isinstance(found, int | np.int64) and abs(int(found)) <= RELEASED_VALUE:
                 return int(found)
             return int(self._checked_values([found], 1)[0])
 
@@ -239,19 +240,22 @@ def as_numbers(found: Any, size: int, shape: tuple[int, ...], expected: str) -> 
     return numbers
 
 
-def within_limit(numbers: Numbers, unit: str = "") -> Numbers:
+def within_limit(numbers: Numbers, grid: float = 1, unit: str = "") -> Numbers:
     largest = max(-float(numbers.min()), float(numbers.max())) if numbers.size else 0
     if math.isnan(largest):
         raise ValueError("it gives NaN, and must give a number for any list")
-    if largest > limits.RELEASED_VALUE:
-        raise ValueError(f"its values must lie within {limits.RELEASED_VALUE:.0e}{unit} of zero")
-    return numbers
+    if largest <= RELEASED_VALUE * grid:
+        return numbers
+    if not clipping.get():
+        raise ValueError(f"its values must lie within {RELEASED_VALUE:.0e}{unit} of zero")
+    return numbers.clip(-RELEASED_VALUE * grid, RELEASED_VALUE * grid)
 
 
 def as_integers(
     numbers: Numbers, remedy: str = "For real numbers, subclass LaplaceRelease, and give it a grid"
 ) -> Ints:
-    if within_limit(numbers).dtype.kind == "f" and (numbers % 1 != 0).any():
+    numbers = within_limit(numbers)
+    if numbers.dtype.kind == "f" and (numbers % 1 != 0).any():
         raise ValueError(f"it must give integers. {remedy}")
     return numbers.astype(np.int64)
 

@@ -1,7 +1,7 @@
 """What a curator and a member send each other, besides the transcript's own lines."""
 
 from functools import cache
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -37,20 +37,17 @@ class Reply(Model):
     answer: Said
 
 
-AnyLine: TypeAlias = Record | Ask | Reply
+CuratorsLine: TypeAlias = Annotated[Record | Ask, Field(discriminator="type")]
+
+_adapter = cache(TypeAdapter[Any])
 
 
-@cache
-def _adapter() -> TypeAdapter[AnyLine]:
-    return TypeAdapter(Annotated[AnyLine, Field(discriminator="type")])
-
-
-def parsed(text: str | bytes) -> AnyLine:
-    """A stranger's line, validated. Raises TranscriptError if it is none of ours."""
+def parsed(text: str | bytes, kind: Any) -> Any:
+    """A stranger's `CuratorsLine` or `Reply`, validated. Raises TranscriptError otherwise."""
     if len(text) > limits.MESSAGE_CHARACTERS:
         raise TranscriptError(f"it has more than {limits.MESSAGE_CHARACTERS:,} characters")
     try:
-        return _adapter().validate_json(text, strict=True)
+        return _adapter(kind).validate_json(text, strict=True)
     except ValidationError as error:
         if error.error_count() > _MOST_FAULTS_READ:
             raise TranscriptError(f"it has {error.error_count():,} faults") from None

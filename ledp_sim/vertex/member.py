@@ -5,16 +5,32 @@ Proof: docs/explanation/proofs/members.md.
 
 import hashlib
 from collections.abc import Hashable, Iterable
+from contextvars import copy_context
 from fractions import Fraction
 from typing import Any
 
 from ledp_sim import limits
 from ledp_sim.datatypes.model import as_python, exact
-from ledp_sim.datatypes.text import quoted
-from ledp_sim.errors import InputError, LedpError, RefusalError, TranscriptError, WrongTypeError
+from ledp_sim.datatypes.text import did_you_mean, quoted
+from ledp_sim.errors import (
+    CodeError,
+    InputError,
+    LedpError,
+    RefusalError,
+    TranscriptError,
+    WrongTypeError,
+)
+from ledp_sim.randomizers.law import clipping
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.messages import AnyLine, Ask, Reply, Said, parsed
-from ledp_sim.transcript.queries import AnyQuery, Bits, ReleaseQuery, Stops, ThresholdQuery
+from ledp_sim.transcript.messages import Ask, CuratorsLine, Reply, Said, parsed
+from ledp_sim.transcript.queries import (
+    AnyQuery,
+    Bits,
+    PairsQuery,
+    ReleaseQuery,
+    Stops,
+    ThresholdQuery,
+)
 from ledp_sim.transcript.queries.release import built_in_release
 from ledp_sim.transcript.records import Header, Result, Round, encode
 from ledp_sim.vertex.noise import checked_seed, vertex_keys
@@ -37,14 +53,15 @@ class Member:
         epsilon: the largest budget that it agrees to, a number from 0.001 to 1e9.
         seed: an integer, with which it answers as in `simulate`. It is for tests: whoever knows it
             can remove the noise. By default the noise comes from the operating system.
-        protocol: the one protocol that it agrees to, as for `simulate`, with its parameters. It
-            then runs that code, and so must trust it. By default it answers any built-in query
-            within its budget, and refuses a user's randomizer.
+        protocol: the one protocol that it agrees to, as for `simulate`. A run must have its
+            parameters, but may have any epsilon up to `epsilon`. The member runs that code, and so
+            must trust it. By default it answers any built-in query, and no user's randomizer.
 
     Attributes:
-        unlisted: the labels in `neighbours` that the header does not list, which it leaves out.
-            They are private, so it does not refuse on their account.
+        unlisted: once the header has come, the labels in `neighbours` that it leaves out, since
+            they are no other vertex's there. They are private, so they cause no refusal.
         result: the run's last record, with the ``outcome``. It is None until that line comes.
+            Without `protocol`, it is only the curator's word.
 
     Raises:
         InputError: an argument is not as above.
@@ -74,14 +91,14 @@ class Member:
         protocol: Any = None,
     ) -> None:
         if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable):
-            raise WrongTypeError("Give the neighbours as a list of labels, as in ['Ann', 'Bo'].")
+            raise WrongTypeError("Give its neighbours as a list of labels, as in ['Ann', 'Bo'].")
         least, most = limits.SMALLEST_EPSILON, limits.LARGEST_EPSILON
         if not (
             isinstance(as_python(epsilon), int | float | Fraction) and least <= epsilon <= most
         ):
             raise InputError(f"epsilon is a number from {least} to {most:g}, unlike {epsilon!r}.")
         self._label = str(label)
-        self._neighbours = set(map(str, neighbours)) - {self._label}
+        self._neighbours = set(map(str, neighbours))
         self._epsilon = float(epsilon)
         self._seed = checked_seed(seed)
         self._follower = None
@@ -114,7 +131,7 @@ class Member:
         """Take one line from the curator. docs/reference/transcripts.md describes the lines.
 
         Args:
-            text: the header, an ask, a round or the result, in at most 10 million characters.
+            text: the header, an ask, a round or the result, in at most 2 million characters.
 
         Returns:
             Its reply, as one line of JSON, if this is an ask that it has to answer. Otherwise None.
@@ -125,28 +142,32 @@ class Member:
             InputError: `text` is neither text nor bytes.
         """
         if not isinstance(text, str | bytes):
-            raise WrongTypeError(f"receive takes a line of text, not a {type(text).__name__}.")
+            raise WrongTypeError("receive takes one line of text, such as json.dumps gives.")
         if self._refusal:
             raise RefusalError(self._refusal)
+        if len(text) <= limits.MESSAGE_CHARACTERS and not text.strip():
+            return None
         # It stays closed if anything else goes wrong halfway, such as an interrupt.
         self._refusal = f"Vertex {quoted(self._label)} was cut short, and answers no more."
         what = "a line"
         try:
-            line = parsed(text)
+            line = parsed(text, CuratorsLine)
             what = f"round {line.round}" if isinstance(line, Ask | Round) else f"the {line.type}"
             reply = self._take(line)
         except LedpError as error:
             why = f": {error}." if isinstance(error, TranscriptError) else f". {error}"
+            if isinstance(error, CodeError):  # Its words may tell of the list, or of this machine.
+                why = ": the code for it failed. In Python, this error's cause says how."
             self._refusal = f"Vertex {quoted(self._label)} refused {what}{why}"
-            raise RefusalError(self._refusal) from None
+            raise RefusalError(self._refusal) from error
         self._refusal = None
         return reply
 
-    def _take(self, line: AnyLine) -> str | None:
+    def _take(self, line: CuratorsLine) -> str | None:
         if self.result is not None:
             raise TranscriptError("the run has ended")
-        if isinstance(line, Header) != (self._vertex is None) or isinstance(line, Reply):
-            raise TranscriptError("a curator sends one header, then asks and rounds, then a result")
+        if isinstance(line, Header) != (self._vertex is None):
+            raise TranscriptError("a run has one header, and it comes first")
         if isinstance(line, Ask):
             self._open_round(line)
             # Asked the same again, it says the same again, which tells nothing new.
@@ -159,6 +180,8 @@ class Member:
             self._post(line)
         elif self._query is not None:
             raise TranscriptError("the round that was asked last has not been posted")
+        elif self._follower and self._follower.next(self._keeper.board) != line:
+            raise TranscriptError("it is not what the protocol gives on this vertex's board")
         else:
             self._keeper.check_result(line)
             self.result = line
@@ -171,19 +194,19 @@ class Member:
             raise TranscriptError("the run is not private")
         if header.epsilon > self._epsilon:
             raise TranscriptError(
-                f"its epsilon is {header.epsilon}, which is above {self._epsilon}"
+                f"its epsilon is {header.epsilon}, and {self._epsilon} is allowed"
             )
         if len(numbers) < len(header.vertices):
             raise TranscriptError("two vertices have the same label")
         if self._label not in numbers:
-            raise TranscriptError("it does not list this vertex")
+            raise RefusalError(f"It is not listed there.{did_you_mean(self._label, numbers)}")
         if self._follower:
             self._follower.start(header)
+        n, number = len(numbers), numbers.pop(self._label)
         self.unlisted = sorted(self._neighbours - numbers.keys())
-        number = numbers[self._label]
         neighbours = [numbers[label] for label in self._neighbours if label in numbers]
         key = vertex_keys(self._seed, number + 1, number).tobytes()
-        self._keeper = Bookkeeper(len(numbers), header.version, header.coin_seed)
+        self._keeper = Bookkeeper(n, header.version, header.coin_seed)
         self._vertex = Vertex(number, neighbours, key, exact(header.epsilon))
 
     def _open_round(self, line: Ask | Round) -> AnyQuery:
@@ -195,7 +218,10 @@ class Member:
         if self._query is None:
             query = self._query = self._with_code(line.query)
             if isinstance(line, Ask) and vertex.number in query.parties(board, line.round):
-                self._said = _said_in(query.join([vertex.answer(query, board)]), vertex.number, 0)
+                context = copy_context()
+                context.run(clipping.set, True)
+                answers = query.join([context.run(vertex.answer, query, board)])
+                self._said = _said_in(answers, vertex.number, 0)
             else:
                 vertex.budget.charge(query, board)
         elif line.query != self._query:
@@ -209,7 +235,8 @@ class Member:
         if number in answered:
             place = number if isinstance(record.answers, Bits) else answered.index(number)
             if _said_in(record.answers, number, place) != self._said:
-                raise TranscriptError("its answer for this vertex is not one that the vertex gave")
+                truth = "gave another" if self._said is not None else "got no ask for it"
+                raise TranscriptError(f"it has an answer for this vertex, which {truth}")
         self._query = self._said = None
 
     def _with_code(self, query: AnyQuery) -> AnyQuery:
@@ -218,6 +245,8 @@ class Member:
         lanes = len(query.thresholds) if isinstance(query, ThresholdQuery) else 1
         if lanes * board.n > limits.MEMBER_INSTANCES:
             raise TranscriptError(f"lanes times vertices exceeds {limits.MEMBER_INSTANCES:,}")
+        if isinstance(query, PairsQuery) and board.n > limits.RANDOMIZED_RESPONSE_VERTICES:
+            raise TranscriptError("it has too many pairs")
         own: AnyQuery | Result = query
         if self._follower:
             own = self._follower.next(board)

@@ -1,8 +1,8 @@
 """A vertex: it pays for each query from its budget, and answers from its list and its key."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Awaitable, Iterable
-from typing import NamedTuple, Protocol
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -171,23 +171,8 @@ class Message(NamedTuple):
     board: Board
 
 
-class Link(Protocol):
-    """A vertex's only contact with the world."""
-
-    def receive(self) -> Awaitable[Message | None]:
-        """The next message, or None when the run is over."""
-
-    @property
-    def broken(self) -> bool:
-        """Whether some vertex has failed, which ends the run."""
-
-    def send(self, reply: OwnAnswers) -> None: ...
-
-    def fail(self, error: BaseException) -> None: ...
-
-
-async def serve(vertex: Vertex, link: Link) -> None:
-    """The agent's coroutine."""
+async def serve(vertex: Vertex, link: Any) -> None:
+    """The agent's coroutine. Its only contact with the world is its engine's `Link`."""
     try:
         while (message := await link.receive()) and not link.broken:
             link.send(vertex.answer(message.query, message.board))

@@ -67,7 +67,7 @@ def test_agents_reply_in_the_order_of_their_delays(monkeypatch):
     planned = []
     replied = []
     in_order = Delays.in_order
-    send = agents._FutureLink.send
+    send = agents.Link.send
 
     def plan(delays, vertices):
         order = in_order(delays, vertices)
@@ -79,7 +79,7 @@ def test_agents_reply_in_the_order_of_their_delays(monkeypatch):
         send(link, reply)
 
     monkeypatch.setattr(Delays, "in_order", plan)
-    monkeypatch.setattr(agents._FutureLink, "send", record_and_send)
+    monkeypatch.setattr(agents.Link, "send", record_and_send)
     simulate("karate", "two-round", seed=0, latency=100)
     assert replied == planned
     assert replied[:34] != sorted(replied[:34])

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ledp_sim import FollowUpQuery, Member, SteppedNoise
+from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.vertex.vertex import Budget
 
 
@@ -45,8 +46,9 @@ def believing_the_round(member, record):
         (FollowUpQuery, "charged_to", lambda _, ledger: ledger),
         (Member, "_open_round", forgetting_the_ask),
         (Member, "_post", believing_the_round),
+        (Bookkeeper, "_check_stops", lambda *_: None),
     ],
-    ids=["no limit", "any stride", "any follow-up", "a round twice", "misquoted"],
+    ids=["no limit", "any stride", "any follow-up", "a round twice", "misquoted", "stops twice"],
 )
 def test_the_hostile_curator_catches_a_member_that_trusts(kind, name, broken, monkeypatch):
     monkeypatch.setattr(kind, name, broken)

@@ -5,11 +5,27 @@ import json
 import math
 from unittest.mock import Mock
 
+import numpy as np
 import pytest
 from examples import EVERY_PROTOCOL, FIELD_EXAMPLES
 
-from ledp_sim import InputError, Member, RefusalError, limits, load_graph, simulate
+from ledp_sim import (
+    CountQuery,
+    InputError,
+    LaplaceRelease,
+    Member,
+    Protocol,
+    RefusalError,
+    limits,
+    load_graph,
+    simulate,
+)
+from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import choose_protocol
+from ledp_sim.randomizers.law import clipping
+from ledp_sim.transcript.messages import Ask
+from ledp_sim.transcript.queries import Counts
+from ledp_sim.transcript.records import encode
 
 KITE = load_graph("kite")
 COUNT = {"kind": "count", "neighbours": "all", "epsilon": "1/5"}
@@ -35,6 +51,7 @@ def fed(lines, vertex=0, epsilon=1, **options):
 
 HEADER, ROUND, RESULT = lines_of()
 ASK = ask_for(ROUND)
+MANY = {"vertices": list(map(str, range(10_001)))}
 
 
 @pytest.mark.parametrize("dropout", [None, 0.1])
@@ -72,29 +89,89 @@ def test_a_named_protocol_holds_the_curator_to_its_queries_and_parameters():
         fed(lines_of("peel"), protocol="peel:paper")
     with pytest.raises(RefusalError, match="not what the member's own code gives"):
         fed([HEADER, ASK, ROUND, ASK | {"round": 2}], protocol="degree")
+    with pytest.raises(RefusalError, match="refused the result: it is not what the protocol gives"):
+        fed([HEADER, RESULT | {"rounds": 0}], protocol="degree")
+
+
+class Weighted(LaplaceRelease):
+    """Its claim is true on every board, but a curator can make its value huge."""
+
+    def value(self, vertex, neighbours, board):
+        return board.released(1)[neighbours].sum()
+
+    def noise(self, board):
+        return float(self.epsilon) / np.abs(board.released(1)).max()
+
+    def joint_cost(self, board):
+        return 4 * self.epsilon
+
+
+class Weighing(Protocol):
+    grid: float | None = None
+
+    def run(self, board):
+        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.001))
+        yield Weighted(epsilon=self.epsilon_share(0.2), grid=self.grid)
+
+
+@pytest.mark.parametrize("grid", [None, 0.5])
+@pytest.mark.parametrize("degree", [1, 9])
+def test_a_value_that_the_curator_made_too_large_causes_no_refusal(grid, degree):
+    protocol = Weighing(epsilon=100, grid=grid)
+    curator = Curator(protocol, KITE.labels)
+    member = Member(0, range(1, degree + 1), 100, protocol=protocol)
+    member.receive(encode(curator.header))
+    count = curator.next()
+    own = json.loads(member.receive(encode(Ask(round=1, query=count))))["answer"]
+    member.receive(encode(curator.keeper.add(count, Counts(counts=[own, *[3 * 10**13] * 9]))))
+    reply = member.receive(encode(Ask(round=2, query=curator.next())))
+    assert abs(json.loads(reply)["answer"]) < 10**15
+    assert not clipping.get()
+
+
+def test_a_refusal_does_not_quote_the_code_that_failed():
+    release = lines_of("triangles")[2]
+    with pytest.raises(RefusalError, match=r"round 1: the code for it failed[^/]*$") as refusal:
+        fed([HEADER, ask_for(release) | {"round": 1}])
+    assert "There is no round 1" in str(refusal.value.__cause__)
+
+
+def test_a_built_in_release_takes_no_parameter_that_its_proof_leaves_out():
+    *earlier, last, _ = lines_of("triangles")
+    last["query"]["parameters"]["flip_chance"] = 0.9
+    with pytest.raises(RefusalError, match="flip_chance"):
+        fed([*with_asks(earlier), ask_for(last)])
 
 
 @pytest.mark.parametrize(
     ("lines", "cause"),
     [
-        ([HEADER | {"epsilon": 1.01}], "refused the header: its epsilon is 1.01, which is above 1"),
+        (
+            [HEADER | {"epsilon": 1.01}],
+            "refused the header: its epsilon is 1.01, and 1.0 is allowed",
+        ),
         ([HEADER | {"private": False}], "not private"),
-        ([HEADER | {"vertices": ["1", "2"]}], "does not list this vertex"),
+        ([HEADER | {"vertices": ["1", "2"]}], "is not listed there"),
         ([HEADER | {"vertices": ["0", "1", "0"]}], "same label"),
         ([ASK], "one header"),
         ([HEADER, HEADER], "one header"),
-        ([HEADER, {"type": "reply", "round": 1, "answer": 3}], "one header"),
+        ([HEADER, {"type": "reply", "round": 1, "answer": 3}], "'reply'.* does not match"),
         ([HEADER, ASK | {"round": 2}], "round 1 is due"),
         ([HEADER, ASK, ROUND, ROUND], "round 2 is due"),
         ([HEADER, ASK, ASK | {"query": COUNT}], "not the one that was asked"),
         ([HEADER, ASK, ROUND | {"query": COUNT}], "not the one that was asked"),
-        ([HEADER, ROUND], "not one that the vertex gave"),
-        ([HEADER, ASK, ROUND | {"answers": {"kind": "count", "counts": [99] * 10}}], "vertex gave"),
+        ([HEADER, ROUND], "got no ask for it"),
+        (
+            [HEADER, ASK, ROUND | {"answers": {"kind": "count", "counts": [99] * 10}}],
+            "gave another",
+        ),
         ([HEADER, ASK, ROUND, ASK | {"round": 2}], "round 2. .* spending to 2, .* budget is 1"),
         ([HEADER | {"epsilon": 0.5}, ASK], "budget is 0.5"),
         ([HEADER, ASK | {"query": COUNT | {"epsilon": None}}], "spending to inf"),
         ([HEADER, ASK | {"query": COUNT | {"epsilon": "-1"}}], "refused a line: .*epsilon"),
         ([HEADER, ASK, RESULT | {"rounds": 0}], "has not been posted"),
+        ([HEADER, ASK | {"query": {}}], "lacks the key 'kind'"),
+        ([HEADER | MANY, ASK | {"query": {"kind": "pairs", "epsilon": "1"}}], "too many pairs"),
         ([HEADER, ASK, ROUND, RESULT, ASK], "has ended"),
         ([HEADER, ASK | dict.fromkeys(map(str, range(2000)))], "2,000 faults"),
     ],
@@ -144,16 +221,15 @@ def test_a_line_past_the_limit_is_refused_unread(monkeypatch):
     longest = json.dumps(HEADER).ljust(limits.MESSAGE_CHARACTERS)
     assert Member(0, [], 1).receive(longest) is None
     monkeypatch.setattr("ledp_sim.transcript.messages._adapter", None)
-    with pytest.raises(RefusalError, match="more than 10,000,000 characters"):
+    with pytest.raises(RefusalError, match="more than 2,000,000 characters"):
         Member(0, [], 1).receive(longest + " ")
 
 
 def test_lanes_that_would_fill_its_memory_are_refused():
-    header = HEADER | {"vertices": list(map(str, range(1001)))}
     noise = {"kind": "fresh", "epsilon": "1/1000000"}
-    query = {"kind": "threshold", "thresholds": [0] * 10_000, "randomizer": noise}
+    query = {"kind": "threshold", "thresholds": [0] * 100, "randomizer": noise}
     with pytest.raises(RefusalError, match="lanes times vertices"):
-        fed([header, ASK | {"query": query}])
+        fed([HEADER | MANY, ASK | {"query": query}])
 
 
 def test_the_fingerprint_is_the_hash_of_the_transcript_however_the_lines_are_spaced():
@@ -170,7 +246,7 @@ def test_the_fingerprint_is_the_hash_of_the_transcript_however_the_lines_are_spa
 def test_a_neighbour_that_is_not_listed_changes_nothing_that_it_sends():
     member = Member("0", [*KITE.neighbours(0), "Zoë", 0, "1"], 1, seed=1)
     assert [member.receive(json.dumps(line)) for line in (HEADER, ASK)] == fed([HEADER, ASK])[1]
-    assert member.unlisted == ["Zoë"]
+    assert member.unlisted == ["0", "Zoë"]
 
 
 @pytest.mark.parametrize(
@@ -189,9 +265,9 @@ def test_a_wrong_argument_is_named(arguments, cause):
 
 def test_the_owners_own_slip_is_no_refusal():
     member = Member(0, [], 1)
-    with pytest.raises(InputError, match="not a dict"):
+    with pytest.raises(InputError, match=r"json.dumps"):
         member.receive(HEADER)
-    assert member.receive(json.dumps(HEADER).encode()) is None
+    assert [member.receive(line) for line in (" \r\n", json.dumps(HEADER).encode())] == [None, None]
 
 
 @pytest.mark.parametrize(

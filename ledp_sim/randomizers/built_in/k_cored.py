@@ -17,14 +17,14 @@ def group_count(n: int) -> float:
     return math.log(max(n, 2), BASE)
 
 
-def group_length(n: int) -> float:
+def levels_in_a_group(n: int) -> float:
     return math.ceil(group_count(n)) / 4  # As published.
 
 
 def _round_limits(board: Board, degree_bias: int) -> NDArray[Any]:
     """For each vertex, how many levels its noisy degree lets it try."""
     lowered = np.maximum(board.released(1) - degree_bias, 0) + 1
-    limits: NDArray[Any] = np.floor(group_length(board.n) * np.ceil(np.log2(lowered))) + 1
+    limits: NDArray[Any] = np.floor(levels_in_a_group(board.n) * np.ceil(np.log2(lowered))) + 1
     return limits
 
 
@@ -55,7 +55,9 @@ class MoveUp(Release):
         """The published bias is 6 e^s / (e^2s - 1)^3. It is rearranged so as not to overflow."""
         s = self.noise(board)
         bias = np.floor(6 * np.exp(-5 * s) / -(np.expm1(-2 * s) ** 3)).clip(max=_LARGEST_TERM)
-        threshold = math.floor(min(BASE ** (self.level // group_length(board.n)), _LARGEST_TERM))
+        threshold = math.floor(
+            min(BASE ** (self.level // levels_in_a_group(board.n)), _LARGEST_TERM)
+        )
         difference: NDArray[Any] = bias.astype(np.int64) - threshold
         return difference
 
