@@ -73,18 +73,14 @@ def altered(rng, value):
 
 
 def cost_of(query):
-    """From the manual's table. Only MoveUp's share of each round is read from its record."""
+    """From the manual, and not from the code under test. MoveUp's is for all its rounds."""
     kind, noise = query["kind"], query.get("randomizer") or query.get("parameters") or query
     rate = {key: Fraction(v) for key, v in noise.items() if str(v)[0].isdigit() and key != "kind"}
     if kind == "threshold":
         assert "own_value" not in query or query["own_value"] is None
         return len(query["thresholds"]) * cost_of_a_lane(noise, rate)
     if kind == "release":
-        # MoveUp's epsilon is for all of a vertex's rounds, so each has a part of it at each end.
-        own = 2 * query["own_cost"]
-        return {"SecondLook": 2 * rate["epsilon"], "MoveUp": own}.get(
-            query["name"], rate["epsilon"]
-        )
+        return rate["epsilon"] * (2 if query["name"] in ("SecondLook", "MoveUp") else 1)
     return rate["epsilon"] * (2 if query.get("neighbours") == "all" else 1)
 
 
@@ -135,7 +131,7 @@ class Victim:
             self.judge_reply(line, json.loads(outcome)["answer"])
         elif line["type"] == "header":
             labels = line["vertices"]
-            self.number = labels.index(str(self.number))
+            self.n, self.number = len(labels), labels.index(str(self.number))
             self.neighbours = {labels.index(each) for each in self.neighbours if each in labels}
         elif line["type"] == "round":
             self.judge_round(line)
@@ -155,6 +151,11 @@ class Victim:
             self.followed_up = True
         elif query["kind"] == "threshold":
             self.judge_threshold(query, answer)
+        elif query.get("name") == "MoveUp":  # The degree that it released sets its rounds.
+            lowered = (np.array([self.replies[1][1]]) - query["parameters"]["degree_bias"]).item()
+            group = math.ceil(math.log(max(self.n, 2), 1.5)) / 4
+            rounds = math.floor(group * math.ceil(math.log2(max(lowered, 0) + 1))) + 1
+            self.spent += cost_of(query) / rounds
         else:
             self.spent += cost_of(query)
         assert self.spent <= self.epsilon * (1 + 1e-9), "it overspent"
