@@ -250,7 +250,7 @@ class Victim:
     def stops(self, words, vertex, lane, board):
         if isinstance(words, list) and lane < len(words):
             return words[lane] == "stop"
-        has_stopped = board.peeling and board.stop_rounds(lane)[vertex]
+        has_stopped = board.peeling and lane < board.lanes and board.stop_rounds(lane)[vertex]
         return self.rng.random() < (0.05 if has_stopped else 0.3)
 
 
