@@ -235,7 +235,7 @@ class Victim:
         if kind == "threshold":
             candidates = range(N) if rng.random() < 0.1 else said  # Also some who have left.
             answers["stopped"] = [
-                [v for v in candidates if self.stops(said.get(v), v, lane, board)]
+                [v for v in candidates if self.stops(said.get(v), v, lane)]
                 for lane in range(len(query.thresholds))
             ]
         elif kind == "pairs":
@@ -247,11 +247,10 @@ class Victim:
             answers["values" if kind == "release" else "counts"] = numbers
         return ask | {"type": "round", "answers": answers, "silent": silent}
 
-    def stops(self, words, vertex, lane, board):
+    def stops(self, words, vertex, lane):
         if isinstance(words, list) and lane < len(words):
             return words[lane] == "stop"
-        has_stopped = board.peeling and lane < board.lanes and board.stop_rounds(lane)[vertex]
-        return self.rng.random() < (0.05 if has_stopped else 0.3)
+        return self.rng.random() < (0.05 if vertex in self.left[lane] else 0.3)
 
 
 def received(member, text):
