@@ -65,7 +65,7 @@ def _thresholds_so_far(query: ThresholdQuery, board: Board, lane: int) -> list[f
 def chances_at(
     query: ThresholdQuery, board: Board, lists: Lists, margins: Sequence[Numbers]
 ) -> list[Chances]:
-    """`chances`, from each lane's margins by list and threshold round."""
+    """`chances_of_stops`, from each lane's margins by list and threshold round."""
     by_lane = [_lane_chances(query, board, lists, *each) for each in enumerate(margins)]
     vertices = (int(lists.vertices[rows.start]) for rows in runs_of(lists.vertices))
     return list(map(_joined, vertices, zip(*by_lane, strict=True)))

@@ -65,7 +65,7 @@ def _claim_for(probe: Probe, end: EdgeEnd) -> float:
 def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Finding:
     """Broken if one of these lists, or one from each end of the pair, loses more than is claimed.
 
-    The lists of the counterexample are with_fewer_neighbours.
+    The lists of the counterexample are shortened.
     """
     if not mine:
         return HOLDS

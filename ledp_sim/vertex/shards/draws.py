@@ -63,17 +63,17 @@ class CoinsForEach:
         self._keys = keys
         self._lane = lane
         self._block = -1
-        self.words_for: Numbers = np.empty((16, 0), dtype="<u4")
+        self._words: Numbers = np.empty((16, 0), dtype="<u4")
         self._columns: Ints = np.empty(0, dtype=np.intp)
 
     def flip(self, who: Ints, round_: int, chances: Floats) -> Bools:
         block, place = divmod(round_, HEADS_PER_BLOCK)
         if block != self._block:
             keys = self._keys if len(who) == len(self._keys) else self._keys[who]
-            self.words_for = blocks(keys, (block, Use.COIN_HEAD, self._lane, 0))
+            self._words = blocks(keys, (block, Use.COIN_HEAD, self._lane, 0))
             self._block = block
             self._columns = np.arange(len(who))
-        heads = self.words_for[place // 2].view("<u2")[place % 2 :: 2]
+        heads = self._words[place // 2].view("<u2")[place % 2 :: 2]
         room = chances * HEAD
         room -= heads if len(who) == len(heads) else heads[self._columns]
         result: Bools = room > 0
@@ -87,6 +87,6 @@ class CoinsForEach:
         if self._block < 0:  # No coin has been needed yet.
             return
         self._columns = self._columns[staying]
-        if 4 * len(self._columns) < self.words_for.shape[1]:
-            self.words_for = np.ascontiguousarray(self.words_for[:, self._columns])
+        if 4 * len(self._columns) < self._words.shape[1]:
+            self._words = np.ascontiguousarray(self._words[:, self._columns])
             self._columns = np.arange(len(self._columns))
