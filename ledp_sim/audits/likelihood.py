@@ -5,7 +5,7 @@ integral, for Laplace noise) over that offset.
 """
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -49,16 +49,22 @@ def running_log_chances(rules: Sequence[Rule], margins: Numbers, stops: Bools) -
 
     `margins` are its counts less the thresholds.
     """
-    offsets, terms = _grid_of_one(rules, margins, stopped=bool(stops[-1:].any()))
-    for rule, margin, stop in zip(rules, margins, stops, strict=True):
-        moved = margin + offsets if rule.has_offset else np.array([margin])
-        terms = terms + (rule.log_stop if stop else rule.log_stay)(moved)
-        yield float(log_sum(terms))
+    return (float(log_sum(terms)) for terms in _terms(rules, margins, stops))
 
 
 def log_chance(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> float:
     """The log chance of all of a vertex's answers."""
-    return [0.0, *running_log_chances(rules, margins, stops)][-1]
+    last = deque(_terms(rules, margins, stops), maxlen=1)
+    return float(log_sum(last[0])) if last else 0.0
+
+
+def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Floats]:
+    """After each round, the log chance of each offset together with the answers so far."""
+    offsets, terms = _grid_of_one(rules, margins, stopped=bool(stops[-1:].any()))
+    for rule, margin, stop in zip(rules, margins, stops, strict=True):
+        moved = margin + offsets if rule.has_offset else np.array([margin])
+        terms = terms + (rule.log_stop if stop else rule.log_stay)(moved)
+        yield terms
 
 
 def _grid_of_one(rules: Sequence[Rule], margins: Numbers, stopped: bool) -> tuple[Numbers, Floats]:
