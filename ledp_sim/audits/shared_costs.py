@@ -106,9 +106,8 @@ class _UsersValueRounds:
         instead = np.full(len(ends.who), np.nan)
         places = np.flatnonzero(answered[ends.who])
         for part in counted(list(lists.batches(ends.who[places])), "batch"):
-            instead[places[part]] = users_margins(
-                query, toggled(lists, *ends.take(places[part])), before
-            )
+            changed = toggled(lists, *ends.take(places[part]))
+            instead[places[part]] = users_margins(query, changed, before)
         self._own.append(own)
         self._toggled.append(instead)
         self._claims.append(claimed_costs(query, before, ends.who[:1], ends.other[:1]).item())

@@ -9,6 +9,7 @@ import numpy as np
 from ledp_sim.datatypes.model import Described, Parameters, describe_call, parameters_of
 from ledp_sim.datatypes.text import count, figure, printable, quoted, shortened
 from ledp_sim.randomizers.broken import BrokenNoise
+from ledp_sim.randomizers.built_in.triangles import GRID
 from ledp_sim.randomizers.custom import CustomNoise
 from ledp_sim.randomizers.fresh import FreshNoise
 from ledp_sim.randomizers.geometric import GeometricNoise
@@ -48,7 +49,7 @@ _VALUES = {
     "LaterNeighbours": "how many of its neighbours come after it in the order of released degrees",
     "ClosedPairs": (
         "the noisy edges among its later neighbours, up to its cap, less those that flips "
-        "explain, times 256"
+        f"explain, times {GRID}"
     ),
 }
 

@@ -57,9 +57,8 @@ def as_overrun(probe: Probe, ends: Sequence[EdgeEnd]) -> Overrun:
 
 
 def _claim_for(probe: Probe, end: EdgeEnd) -> float:
-    return float(
-        planned_costs(probe.plan, probe.board.n, np.array([end.vertex]), np.array([end.other]))[0]
-    )
+    one, other = np.array([end.vertex]), np.array([end.other])
+    return float(planned_costs(probe.plan, probe.board.n, one, other)[0])
 
 
 def check_claim(probe: Probe, mine: list[EdgeEnd], theirs: list[EdgeEnd]) -> Finding:
