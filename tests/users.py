@@ -104,3 +104,12 @@ class SharperPeel(Protocol):
 
 
 USERS_PROTOCOLS = (Chosen, LogisticPeel, OneSidedPeel)
+
+
+def asking(*steps):
+    class Asking(Protocol):
+        def run(self, board):
+            yield from steps
+            return Number(value=0)
+
+    return Asking()

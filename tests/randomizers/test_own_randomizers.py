@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from users import Chosen, Logistic, OneSided, OneSidedPeel, Sharper, SharperPeel, peel
+from users import Chosen, Logistic, OneSided, OneSidedPeel, Sharper, SharperPeel, asking, peel
 
 from ledp_sim import (
     Cores,
@@ -18,7 +18,6 @@ from ledp_sim import (
     GeometricNoise,
     HazardNoise,
     InputError,
-    Number,
     Protocol,
     RefusalError,
     Release,
@@ -33,15 +32,6 @@ from ledp_sim import (
 )
 
 engines = pytest.mark.parametrize("engine", ["agents", "array"])
-
-
-def asking(*steps):
-    class Asking(Protocol):
-        def run(self, board):
-            yield from steps
-            return Number(value=0)
-
-    return Asking()
 
 
 class Degree(Release):

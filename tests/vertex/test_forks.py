@@ -8,6 +8,7 @@ import random
 
 import numpy as np
 import pytest
+from users import asking
 
 from ledp_sim import (
     CountQuery,
@@ -16,8 +17,6 @@ from ledp_sim import (
     GeometricNoise,
     HazardNoise,
     LaplaceNoise,
-    Number,
-    Protocol,
     SteppedNoise,
     ThresholdQuery,
 )
@@ -29,15 +28,6 @@ from ledp_sim.randomizers.laplace import LaplaceRule
 GRAPHS = AllGraphs(3)
 SLACK = 1e-7
 STEPPED = SteppedNoise.costing(1)
-
-
-def asking(*queries):
-    class Asking(Protocol):
-        def run(self, board):
-            yield from queries
-            return Number(value=0)
-
-    return Asking()
 
 
 def peeling(noise, *thresholds):
