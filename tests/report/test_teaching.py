@@ -187,7 +187,7 @@ def test_a_smaller_epsilon_raises_the_error_and_closes_the_bounds(open_report):
     page.click("#paired")
     view(page, "truth")
     errors = []
-    for (epsilon, transcript), bound in zip(runs.items(), ("100.0%", "73.1%"), strict=True):
+    for (epsilon, transcript), bound in zip(runs.items(), ("over 99.9%", "73.1%"), strict=True):
         page.locator("#epsilons").get_by_text(f"ε = {epsilon}", exact=True).click()
         page.locator("#slider").press("End")
         assert f"at most {bound}" in page.text_content("#belief-chart")

@@ -2,7 +2,11 @@
 
 import { logSum } from "./rules.js";
 
-export const beliefAfter = (logRatio) => (1 + Math.tanh(logRatio / 2)) / 2;
+/** Only an infinite ratio gives 0 or 1, however a large one would round. */
+export function beliefAfter(logRatio) {
+  const doubt = Number.isFinite(logRatio) ? Number.EPSILON : 0;
+  return Math.min(1 - doubt, Math.max(doubt, (1 + Math.tanh(logRatio / 2)) / 2));
+}
 
 /** For each answer, the log chance of all the answers up to it, if the offset is not known. */
 export function runningChances(answers) {

@@ -30,10 +30,15 @@ const smallFormatter = new Intl.NumberFormat("en", { maximumSignificantDigits: 3
 export const number = (value) =>
   (Math.abs(value) > 1e-12 && Math.abs(value) < 0.1 ? smallFormatter : formatter).format(value);
 export const threeDigits = (value) => number(Number(value.toPrecision(3)));
-export const percent = (share) => `${(100 * share).toFixed(1)}%`;
 export const counted = (size, one, many = `${one}s`) =>
   `${number(size)} ${size === 1 ? one : many}`;
 export const vertices = (size) => counted(size, "vertex", "vertices");
+
+/** Rounding must not turn a doubt into a certainty. */
+export function percent(share) {
+  if (share > 0 && share < 0.001) return "under 0.1%";
+  return share > 0.999 && share < 1 ? "over 99.9%" : `${(100 * share).toFixed(1)}%`;
+}
 
 export function shortened(label, length) {
   const letters = [...label];
