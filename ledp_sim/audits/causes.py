@@ -29,7 +29,7 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import output_in_words
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.list_function import ListFunction
-from ledp_sim.transcript.outputs import outputs_of
+from ledp_sim.transcript.descriptions.answers import outputs_of
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.records import Result, Round

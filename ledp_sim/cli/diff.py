@@ -126,7 +126,7 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
 def _said(transcript: "Transcript", label: str, round_: int) -> str:
     import numpy as np
 
-    from ledp_sim.transcript.outputs import outputs_of
+    from ledp_sim.transcript.descriptions.answers import outputs_of
 
     board, vertex = transcript.board, transcript.number_of(label)
     if board.silent_rounds()[vertex] == round_:

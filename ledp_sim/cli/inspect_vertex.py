@@ -19,7 +19,7 @@ _WHAT_THE_SEED_ADDS = "The run's --seed shows any noise, and checks that this is
 
 
 def _public_figures(transcript: "Transcript", label: str) -> dict[str, Any]:
-    from ledp_sim.transcript.outcome_views import about_vertex
+    from ledp_sim.transcript.descriptions.outcomes import about_vertex
     from ledp_sim.transcript.rounds import round_table
 
     vertex = transcript.number_of(label)
@@ -72,7 +72,7 @@ def _print_conclusion(
     if transcript.result is None:
         print_fields([("result", "none: the transcript is incomplete"), *private])
         return
-    from ledp_sim.transcript.outcome_views import about_vertex
+    from ledp_sim.transcript.descriptions.outcomes import about_vertex
 
     outcome = transcript.result.outcome
     about = about_vertex(outcome, transcript.number_of(label))
@@ -195,7 +195,7 @@ def _print_thresholds(transcript: "Transcript", steps: list[_Step]) -> None:
 
 
 def _print_releases(transcript: "Transcript", steps: list[_Step]) -> None:
-    from ledp_sim.transcript.words import what_is_published
+    from ledp_sim.transcript.descriptions.queries import what_is_published
 
     queries = [transcript.board.rounds[step["round"] - 1].query for step in steps]
     alike = itertools.groupby(

@@ -51,7 +51,7 @@ def _a_few_vertices(outcome: "Outcome", labels: Sequence[str]) -> Iterator[tuple
     import numpy as np
 
     from ledp_sim.datatypes.arrays import distinct
-    from ledp_sim.transcript.outcome_views import by_vertex
+    from ledp_sim.transcript.descriptions.outcomes import by_vertex
 
     if outcome.kind == "subgraph":
         yield "members", first_few([labels[vertex] for vertex in outcome.members])

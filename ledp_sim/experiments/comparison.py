@@ -7,7 +7,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, row_sums
-from ledp_sim.transcript.outcome_views import by_vertex
+from ledp_sim.transcript.descriptions.outcomes import by_vertex
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import Bits, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery

@@ -24,7 +24,7 @@ from ledp_sim.randomizers.laplace import LaplaceRule
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.reading import aligned
 from ledp_sim.transcript.bookkeeper import with_boards
-from ledp_sim.transcript.outputs import outputs_of
+from ledp_sim.transcript.descriptions.answers import outputs_of
 from ledp_sim.transcript.queries import Bits, PairsQuery, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript

@@ -28,8 +28,8 @@ from ledp_sim.reading import load_graph
 from ledp_sim.runs.run import Run
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.descriptions.answers import Output
 from ledp_sim.transcript.outcomes import Cores, Outcome
-from ledp_sim.transcript.outputs import Output
 from ledp_sim.transcript.proved import least_noise_parameter
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Answers

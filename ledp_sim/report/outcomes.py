@@ -16,7 +16,7 @@ from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.own_answer import exact_numbers
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.outcome_views import vector_in
+from ledp_sim.transcript.descriptions.outcomes import vector_in
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Subgraph, Values
 from ledp_sim.transcript.transcript import Transcript
 

@@ -20,7 +20,7 @@ from ledp_sim.report.releases import (
     published_by_parties,
     true_values,
 )
-from ledp_sim.transcript.outcome_views import by_vertex
+from ledp_sim.transcript.descriptions.outcomes import by_vertex
 from ledp_sim.transcript.queries import Bits, ReleaseQuery, Stops
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript

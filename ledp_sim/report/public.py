@@ -15,7 +15,7 @@ from ledp_sim.protocols.catalogue import preset_that_counts
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.outcomes import result_data
 from ledp_sim.report.releases import published_in_words, release_data, spaced
-from ledp_sim.transcript.outputs import outputs_of
+from ledp_sim.transcript.descriptions.answers import outputs_of
 from ledp_sim.transcript.queries import CountQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.query import OneShotQuery
 from ledp_sim.transcript.rounds import round_table

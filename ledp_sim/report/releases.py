@@ -11,12 +11,12 @@ from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.text import shortened
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.bookkeeper import with_boards
+from ledp_sim.transcript.descriptions.queries import what_is_published
 from ledp_sim.transcript.queries import Bits, PairsQuery, ReleaseQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.queries.query import OneShotQuery
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.transcript.words import what_is_published
 
 ENTRIES_SHOWN = 32  # Of a row.
 # How many vertices a picture has: fewer for rows, and fewer if there are many rounds.

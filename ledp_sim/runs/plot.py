@@ -15,7 +15,7 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.own_answer import exact_numbers
 from ledp_sim.pictures.look import COLOURS, STYLE, import_matplotlib
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.outcome_views import by_vertex, vector_in
+from ledp_sim.transcript.descriptions.outcomes import by_vertex, vector_in
 from ledp_sim.transcript.outcomes import Cores, Data, Ordering, Outcome, Subgraph, Values
 
 _BLUE, _ORANGE = COLOURS[:2]

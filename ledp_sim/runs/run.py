@@ -16,7 +16,7 @@ from ledp_sim.reading import aligned
 from ledp_sim.runs.plot import Truth, plot_run
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.cards import charts_of
-from ledp_sim.transcript.outcome_views import as_table
+from ledp_sim.transcript.descriptions.outcomes import as_table
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.rounds import answer_columns
 from ledp_sim.transcript.summary import summarize

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from ledp_sim.board import Board
 from ledp_sim.datatypes.text import count, figure, output_in_words, shortened
 from ledp_sim.pictures.cards import Bars, by_round, card, histogram
+from ledp_sim.transcript.descriptions.answers import Output
 from ledp_sim.transcript.outcomes import Cores, Outcome, Values
-from ledp_sim.transcript.outputs import Output
 from ledp_sim.transcript.queries import Bits, Stops
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.records import Round

@@ -7,7 +7,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.transcript.outputs import Output, outputs_of
+from ledp_sim.transcript.descriptions.answers import Output, outputs_of
 from ledp_sim.transcript.queries import ThresholdQuery
 
 SILENT = "silent"

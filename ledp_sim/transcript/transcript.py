@@ -15,7 +15,7 @@ from ledp_sim.pictures.cards import card
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.cards import charts_of, tuple_card
-from ledp_sim.transcript.outputs import Output, outputs_of
+from ledp_sim.transcript.descriptions.answers import Output, outputs_of
 from ledp_sim.transcript.proved import is_proved
 from ledp_sim.transcript.records import Header, Record, Result, Round, encode, record_adapter
 from ledp_sim.transcript.rounds import (

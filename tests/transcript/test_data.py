@@ -9,7 +9,7 @@ import pytest
 from pydantic import ValidationError
 
 from ledp_sim import AbortedError, CountQuery, Data, Protocol, evaluate, simulate, verify
-from ledp_sim.transcript.outcome_views import as_table
+from ledp_sim.transcript.descriptions.outcomes import as_table
 
 SOURCE = """
 import numpy as np
