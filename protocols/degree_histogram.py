@@ -49,7 +49,10 @@ class DegreeHistogram(Protocol):
         counts = (board.n * shares.clip(0, 1)).round().astype(int)
         return Data(name="histogram", data={"degree": np.arange(self.buckets), "count": counts})
 
-    def score_outcome(self, outcome, adjacency):
+    def exact_answer(self, adjacency):
         degrees = np.minimum(adjacency.sum(axis=1), self.buckets - 1)
-        errors = np.abs(outcome.data["count"] - np.bincount(degrees, minlength=self.buckets))
+        return np.bincount(degrees, minlength=self.buckets)
+
+    def score_outcome(self, outcome, adjacency):
+        errors = np.abs(outcome.data["count"] - self.exact_answer(adjacency))
         return {"mean_error": errors.mean(), "max_error": errors.max()}

@@ -38,7 +38,8 @@ from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
 from ledp_sim.files.table import write_in_parts
 from ledp_sim.graph.graph import Graph, pair_keys
-from ledp_sim.pictures.cards import Bars, card
+from ledp_sim.pictures.cards import card
+from ledp_sim.pictures.charts import in_a_row
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.reading import aligned
@@ -178,7 +179,8 @@ class Audit(AuditResult):
         charts = []
         if self.edges + self.non_edges > 1 and self.histogram:
             sizes = [each["edges"] + each["non_edges"] for each in self.histogram]
-            charts = [Bars("Pairs by loss", sizes, "0", figure(self.histogram[-1]["high"]))]
+            ends = 0, self.histogram[-1]["high"]
+            charts = [in_a_row("loss", "pairs", sizes)._replace(ends=ends)]
         return card(
             f"Audit: {self.verdict}. It reads the graph, so it is not private.",
             facts | self._caveats(),

@@ -29,10 +29,10 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text import output_in_words
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.list_function import ListFunction
-from ledp_sim.transcript.descriptions.answers import outputs_of
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.records import Result, Round
+from ledp_sim.transcript.rounds import SILENT, outputs_of
 from ledp_sim.vertex.noise import coin_seed
 
 _MOST_ROUNDS_NAMED = 8
@@ -211,7 +211,8 @@ class _Replay:
         guilty = [
             end
             for end in (0, 1)
-            if said[end] is not None and matter(self._pair[end : end + 1], (1, 1), (1, -1), (0, 0))
+            if said[end] not in (None, SILENT)
+            and matter(self._pair[end : end + 1], (1, 1), (1, -1), (0, 0))
         ]
         if guilty and said[0] == said[1] and not matter(self._pair, (1, 1), (1, -1)):
             return f"both ends answered {shown[0]}. If your code compares them, break that tie"

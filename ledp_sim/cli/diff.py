@@ -8,15 +8,20 @@ from typer import Argument, Exit
 
 from ledp_sim.cli.options import Json
 from ledp_sim.cli.printing import (
-    first_few,
-    label_in_a_cell,
     print_fields,
     print_json,
     print_table,
     print_text,
     progress,
 )
-from ledp_sim.datatypes.text import count, figure, output_in_words, quoted_path
+from ledp_sim.datatypes.text import (
+    count,
+    figure,
+    first_few,
+    label_in_a_cell,
+    output_in_words,
+    quoted_path,
+)
 from ledp_sim.errors import InputError, TranscriptError
 
 if TYPE_CHECKING:
@@ -24,7 +29,6 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 6
 _LONGEST_CELL = 20
-_CHANGED = {"cores": "estimate", "values": "value", "ordering": "position"}
 
 
 def diff(
@@ -50,7 +54,7 @@ def diff(
         print_text(f"A is {quoted_path(a)} and B is {quoted_path(b)}. They differ.")
         _print_settings(found)
         _print_rounds(found, one, other)
-        _print_results(found["result"], found["shared_vertices"])
+        _print_results(found["result"], found["shared_vertices"], one)
     if not found["same"]:
         raise Exit(1)
 
@@ -126,14 +130,10 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
 def _said(transcript: "Transcript", label: str, round_: int) -> str:
     import numpy as np
 
-    from ledp_sim.transcript.descriptions.answers import outputs_of
+    from ledp_sim.transcript.rounds import outputs_of
 
-    board, vertex = transcript.board, transcript.number_of(label)
-    if board.silent_rounds()[vertex] == round_:
-        return "silent"
-    if round_ > len(board.rounds):
-        return "not asked"
-    [said] = outputs_of(board, round_, np.array([vertex]))
+    board, vertex = transcript.board, np.array([transcript.number_of(label)])
+    said = outputs_of(board, round_, vertex)[0] if round_ <= len(board.rounds) else None
     return "not asked" if said is None else output_in_words(said, _LONGEST_CELL)
 
 
@@ -142,7 +142,9 @@ def _print_rest(total: int) -> None:
         print(f"  and {total - _MOST_ROWS:,} more, which --json lists")
 
 
-def _print_results(result: dict[str, Any], shared: int) -> None:
+def _print_results(result: dict[str, Any], shared: int, a: "Transcript") -> None:
+    from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
+
     described = [each or "none: the transcript is incomplete" for each in result["described"]]
     print("\nResults")
     if result["same"]:
@@ -150,25 +152,24 @@ def _print_results(result: dict[str, Any], shared: int) -> None:
         return
     print_fields(zip("AB", described, strict=True))
     changed = result.get("changed")
-    if not shared and changed is not None:
+    if changed is None and described[0] == described[1]:
+        print_fields([("differences", "in details that this outline does not show")])
+    results = a.result and description_of_outcome(a.result.outcome).by_vertex(a.board)
+    if changed is None or not shared or not results:
         return
-    if changed is None:
-        if described[0] == described[1]:
-            print_fields([("differences", "in details that this outline does not show")])
-    elif result["kind"] == "subgraph":
+    if results.numbers.dtype == bool:
         only = ([label for label, pair in changed.items() if pair[side]] for side in (0, 1))
         print_fields(zip(["only in A", "only in B"], map(first_few, only), strict=True))
-    elif not changed:
-        elsewhere = "intervals or unshared vertices" if result["kind"] == "cores" else "other parts"
-        print_fields([(f"{_CHANGED[result['kind']]}s", f"the same; only {elsewhere} differ")])
+    elif changed:
+        _print_changes(results.plural, changed, result["mean_change"], shared)
     else:
-        _print_changes(_CHANGED[result["kind"]], changed, result["mean_change"], shared)
+        print_fields([(results.plural, "the same; only intervals or unshared vertices differ")])
 
 
-def _print_changes(noun: str, changed: dict[str, list[float]], mean: float, shared: int) -> None:
+def _print_changes(plural: str, changed: dict[str, list[float]], mean: float, shared: int) -> None:
     among = count(shared, "vertex", "vertices")
     print_fields(
-        [(f"{noun}s differ", f"for {len(changed):,} of {among}, by {figure(mean)} on average")]
+        [(f"{plural} differ", f"for {len(changed):,} of {among}, by {figure(mean)} on average")]
     )
     print()
     print_table(

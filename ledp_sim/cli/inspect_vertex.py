@@ -1,15 +1,16 @@
 """One vertex of a transcript: its public answers, or why it gave them."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ledp_sim.cli.inspect_rounds import queries_in_words, span
 from ledp_sim.cli.printing import print_fields, print_json, print_table, print_text
-from ledp_sim.datatypes.text import count, output_in_words, printable, quoted
+from ledp_sim.datatypes.text import count, output_in_words, printable, quoted, span
 
 if TYPE_CHECKING:
     from ledp_sim.graph.graph import Graph
+    from ledp_sim.transcript.descriptions.queries import QueryDescription
     from ledp_sim.transcript.transcript import Transcript
 
 _Step = dict[str, Any]
@@ -18,8 +19,21 @@ _LONGEST_VALUE = 18
 _WHAT_THE_SEED_ADDS = "The run's --seed shows any noise, and checks that this is the run's graph."
 
 
+def _conclusion(transcript: "Transcript", label: str) -> list[tuple[str, str, Any]]:
+    """What the result says of the vertex. Each part has its key in JSON, and its name."""
+    from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
+
+    if transcript.result is None:
+        return []
+    described = description_of_outcome(transcript.result.outcome)
+    vertex, results = transcript.number_of(label), described.by_vertex(transcript.board)
+    if results is None:
+        return [("result", "result", described.words)]
+    interval = [("interval", "interval", results.intervals(vertex))] if results.intervals else []
+    return [(results.key, results.noun, results.numbers[vertex].item()), *interval]
+
+
 def _public_figures(transcript: "Transcript", label: str) -> dict[str, Any]:
-    from ledp_sim.transcript.descriptions.outcomes import about_vertex
     from ledp_sim.transcript.rounds import round_table
 
     vertex = transcript.number_of(label)
@@ -29,36 +43,33 @@ def _public_figures(transcript: "Transcript", label: str) -> dict[str, Any]:
         | {"output": output}
         for number, output in transcript.history(label).items()
     ]
-    conclusion = about_vertex(transcript.result.outcome, vertex) if transcript.result else {}
+    conclusion = {key: value for key, _, value in _conclusion(transcript, label)}
     stop_round = int(transcript.board.final_rounds()[vertex])
     return {"vertex": label, "stop_round": stop_round, **conclusion, "history": history}
 
 
 def show_answers(transcript: "Transcript", label: str, *, json: bool) -> None:
-    figures = _public_figures(transcript, label)
-    if json:
-        print_json(figures)
-        return
-    history = figures["history"]
+    from ledp_sim.curator.rounds import RunDescription, queries_in_words
 
-    def in_words(row: dict[str, Any]) -> str:
-        words = str(row["output"]).split()
-        if row["query"] == "threshold" and len(words) > 1:
-            stops, stays = words.count("stop"), words.count("stay")
-            parts = [f"stop in {count(stops, 'lane')}"] if stops else []
-            return ", ".join(parts + ([f"stay in {count(stays, 'lane')}"] if stays else []))
-        return output_in_words(row["output"], _LONGEST_OUTPUT)
+    if json:
+        print_json(_public_figures(transcript, label))
+        return
+    history, described = transcript.history(label), RunDescription(transcript).rounds
+
+    def in_words(round_: int) -> str:
+        words = str(history[round_]).split()
+        if len(described[round_ - 1].query.thresholds) > 1 and len(words) > 1:
+            tally = ((word, words.count(word)) for word in ("stop", "stay") if word in words)
+            return ", ".join(f"{word} in {count(lanes, 'lane')}" for word, lanes in tally)
+        return output_in_words(history[round_], _LONGEST_OUTPUT)
 
     print_text(f"Vertex {quoted(label)} answered in {count(len(history), 'round')}")
-    runs = [(said, list(rows)) for said, rows in itertools.groupby(history, in_words)]
-    print_table(
-        ["rounds", "query", "output"],
-        (
-            [span(rows[0]["round"], rows[-1]["round"]), queries_in_words(rows), said]
-            for said, rows in runs
-        ),
-        left=[1, 2],
+    runs = [(said, list(rounds)) for said, rounds in itertools.groupby(history, in_words)]
+    rows = (
+        [span(rounds[0], rounds[-1]), queries_in_words([described[r - 1] for r in rounds]), said]
+        for said, rounds in runs
     )
+    print_table(["rounds", "query", "output"], rows, left=[1, 2])
     _print_conclusion(transcript, label)
     print("\nTo see why, add --graph GRAPH.")
 
@@ -68,24 +79,16 @@ def _print_conclusion(
 ) -> None:
     from ledp_sim.curator.ladder import protocol_of
 
+    parts = [(name, value) for _, name, value in _conclusion(transcript, label)]
+    fields = [
+        (name, " to ".join(map(_cell, value)) if isinstance(value, list) else _cell(value, 100))
+        for name, value in parts or [("result", "none: the transcript is incomplete")]
+        if value is not None
+    ]
     print()
-    if transcript.result is None:
-        print_fields([("result", "none: the transcript is incomplete"), *private])
-        return
-    from ledp_sim.transcript.descriptions.outcomes import about_vertex
-
-    outcome = transcript.result.outcome
-    about = about_vertex(outcome, transcript.number_of(label))
-    if outcome.kind != "cores":
-        words = {name.replace("_", " "): _cell(value, 100) for name, value in about.items()}
-        print_fields([*words.items(), *private])
-        return
-    fields: list[tuple[str, object]] = [("core estimate", _cell(about["core"]))]
-    if about["interval"]:
-        fields.append(("interval", " to ".join(map(_cell, about["interval"]))))
     print_fields([*fields, *private])
     protocol = protocol_of(transcript)
-    if about["interval"] and protocol and not private and (caveat := protocol.interval_caveat()):
+    if len(fields) > 1 and protocol and not private and (caveat := protocol.interval_caveat()):
         print()
         print_text(printable(caveat))
 
@@ -94,6 +97,7 @@ def show_why(
     transcript: "Transcript", label: str, graph: "Graph", steps: list[_Step], *, json: bool
 ) -> None:
     from ledp_sim.curator.ladder import protocol_of
+    from ledp_sim.curator.rounds import RunDescription
     from ledp_sim.graph.exact import core_numbers
 
     vertex = transcript.number_of(label)
@@ -105,11 +109,14 @@ def show_why(
     print()
     print_text(f"Why vertex {quoted(label)} answered as it did (NOT PRIVATE: this reads the graph)")
     answered = [step for step in steps if step["output"] != "silent"]
-    thresholds = [step for step in answered if step["query"] == "threshold"]
-    others = [step for step in answered if step["query"] != "threshold"]
-    for part in sorted(filter(None, [thresholds, others]), key=lambda part: part[0]["round"]):
+    run = RunDescription(transcript)
+    alike = defaultdict(list)
+    for step in answered:
+        alike[run.rounds[step["round"] - 1].query.subject].append(step)
+    for part in alike.values():
+        query = run.rounds[part[0]["round"] - 1].query
         print()
-        (_print_thresholds if part is thresholds else _print_releases)(transcript, part)
+        (_print_thresholds if query.thresholds else _print_releases)(query, part)
     if len(answered) < len(steps):
         print(f"\nIt fell silent in round {steps[-1]['round']:,}.")
     elif not steps:
@@ -118,7 +125,7 @@ def show_why(
         print()
         print_text(printable(f"It was never asked. {advice or ''}"))
     private = [("true core number", truth["true_core"]), ("true degree", f"{truth['degree']:,}")]
-    stops = [step for step in thresholds if step["output"] == "stop"]
+    stops = [step for step in steps if step["output"] == "stop"]
     if len(stops) == 1 == transcript.board.lanes:
         value, threshold = (_cell(stops[0][key]) for key in ("value", "threshold"))
         where = f"in round {stops[0]['round']:,}, with {value} against the threshold {threshold}"
@@ -144,17 +151,11 @@ def _percent(chance: float | None) -> str:
     return "<0.1%" if chance < 0.001 else ">99.9%" if chance > 0.999 else f"{chance:.1%}"
 
 
-def _print_thresholds(transcript: "Transcript", steps: list[_Step]) -> None:
-    board = transcript.board
-    own_value = board.peeling[0].query.own_value
-    seeded = steps[0]["reason"] is not None
-    columns = {
-        "round": "round",
-        "value": "value" if own_value else "count",
-        "threshold": "threshold",
-    }
-    if board.lanes > 1:
-        print_text(f"Its last answer in each of {board.lanes} lanes. --json has the others too.")
+def _print_thresholds(query: "QueryDescription", steps: list[_Step]) -> None:
+    seeded, lanes = steps[0]["reason"] is not None, len(query.thresholds)
+    columns = {"round": "round", "value": query.value_name, "threshold": "threshold"}
+    if lanes > 1:
+        print_text(f"Its last answer in each of {lanes} lanes. --json has the others too.")
         steps = sorted({step["lane"]: step for step in steps}.values(), key=lambda s: s["lane"])
         columns = {"lane": "lane"} | columns
     print_table(
@@ -169,11 +170,8 @@ def _print_thresholds(transcript: "Transcript", steps: list[_Step]) -> None:
         ),
         left=[len(columns) + 1],
     )
-    if own_value:
-        side = "above" if own_value.above else "below"
-        value = f"The value is that of {printable(own_value.name)}, which stops {side} a threshold."
-    else:
-        value = "The count is of its neighbours that are still active."
+    side = "above" if query.above else "below"
+    value = printable(f"It asks whether {query.subject} is at or {side} the threshold.")
     tests = " or if ".join(dict.fromkeys(step["test"] for step in steps if seeded))
     noise = f"It stops if {tests}." if seeded else _WHAT_THE_SEED_ADDS
     drawn = [
@@ -194,20 +192,9 @@ def _print_thresholds(transcript: "Transcript", steps: list[_Step]) -> None:
     )
 
 
-def _print_releases(transcript: "Transcript", steps: list[_Step]) -> None:
-    from ledp_sim.transcript.descriptions.queries import what_is_published
-
-    queries = [transcript.board.rounds[step["round"] - 1].query for step in steps]
-    alike = itertools.groupby(
-        zip(queries, steps, strict=True), lambda pair: what_is_published(pair[0])
-    )
-    for place, (what, pairs) in enumerate(alike):
-        query, own = zip(*pairs, strict=True)
-        if place:
-            print()
-        print_text(printable(f"It publishes {what}."))
-        header = ["round", "chances" if getattr(query[0], "finite", None) else "true value"]
-        header += ["released", "with its noise" if own[0]["reason"] else ""]
-        rows = [[_cell(step[key]) for key in ("round", "value", "output")] for step in own]
-        reasons = ([*row, step["reason"] or ""] for row, step in zip(rows, own, strict=True))
-        print_table(header, reasons, left=[3], keys=1)
+def _print_releases(query: "QueryDescription", steps: list[_Step]) -> None:
+    print_text(printable(f"It publishes {query.subject}."))
+    header = ["round", query.value_name, "released", "with its noise" if steps[0]["reason"] else ""]
+    keys = "round", "value", "output"
+    rows = ([*(_cell(step[key]) for key in keys), step["reason"] or ""] for step in steps)
+    print_table(header, rows, left=[3], keys=1)

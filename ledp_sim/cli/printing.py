@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from ledp_sim.datatypes.text import count, printable, quoted_path, shortened
+from ledp_sim.datatypes.text import count, printable, quoted_path
 from ledp_sim.files.table import form_of
 
 if TYPE_CHECKING:
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 
 _LINE_WIDTH = 80
 _NAME_WIDTH = 18
-_LONGEST_LABEL = 20
-_MOST_LISTED = 8
 _WIDEST_BAR = 25
 _CLOCK_AND_MARGINS = 13  # With room for an echoed ^C, which would otherwise break the line.
 
@@ -65,16 +63,6 @@ def print_note(text: str) -> None:
 
 def _wrapped(text: str, width: int) -> str:
     return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
-
-
-def label_in_a_cell(label: object) -> str:
-    return shortened(printable(str(label)), _LONGEST_LABEL)
-
-
-def first_few(labels: Sequence[object]) -> str:
-    shown = ", ".join(map(label_in_a_cell, labels[:_MOST_LISTED])) or "none"
-    more = len(labels) - _MOST_LISTED
-    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 def print_written(

@@ -1,15 +1,13 @@
 """A run's figures, in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ledp_sim.cli.printing import first_few, print_fields, print_text
-from ledp_sim.datatypes.text import count, figure, printable, quoted
+from ledp_sim.cli.printing import print_fields, print_text
+from ledp_sim.datatypes.text import count, figure, first_few, printable, quoted
 
 if TYPE_CHECKING:
-    from ledp_sim.protocols.protocol import Guarantee
     from ledp_sim.runs.run import Run
-    from ledp_sim.transcript.outcomes import Outcome
     from ledp_sim.transcript.transcript import Transcript
 
 _VERTICES_SHOWN = 4
@@ -34,30 +32,36 @@ def print_summary(
         epsilon += ", as the protocol's author claims. Check it with ledp-sim audit."
     if figures.get("origin"):
         print_fields([("whose", printable(str(figures["origin"])))])
-    outcome = transcript.result and transcript.result.outcome
     print_fields(
         [
             ("epsilon", epsilon),
             ("rounds", f"{figures['rounds']:,}"),
             ("messages", f"{figures['messages']:,}, with {count(figures['bits'], 'bit')} in all"),
             *_network_fields(figures),
-            ("result", outcome.describe() if outcome else "none: the transcript is incomplete"),
-            *(_a_few_vertices(outcome, transcript.header.vertices) if outcome else ()),
+            *_result_fields(transcript),
         ]
     )
 
 
-def _a_few_vertices(outcome: "Outcome", labels: Sequence[str]) -> Iterator[tuple[str, str]]:
+def _result_fields(transcript: "Transcript") -> Iterator[tuple[str, str]]:
     import numpy as np
 
     from ledp_sim.datatypes.arrays import distinct
-    from ledp_sim.transcript.descriptions.outcomes import by_vertex
+    from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 
-    if outcome.kind == "subgraph":
-        yield "members", first_few([labels[vertex] for vertex in outcome.members])
-    elif outcome.kind == "ordering":
-        yield "from the first", first_few([labels[vertex] for vertex in outcome.order])
-    elif (numbers := by_vertex(outcome, len(labels))) is not None:
+    if transcript.result is None:
+        yield "result", "none: the transcript is incomplete"
+        return
+    described, labels = (
+        description_of_outcome(transcript.result.outcome),
+        transcript.header.vertices,
+    )
+    yield "result", described.words
+    if described.listed:
+        title, vertices = described.listed
+        yield title, first_few([labels[vertex] for vertex in vertices])
+    elif results := described.by_vertex(transcript.board):
+        numbers = results.numbers
         # From the highest to the lowest, at even ranks.
         ranks = distinct(np.linspace(0, len(labels) - 1, _VERTICES_SHOWN).astype(int))
         chosen = np.argpartition(-numbers, ranks)[ranks].tolist()
@@ -82,9 +86,10 @@ def print_run(
 ) -> None:
     """No interval is on the screen, so they are spoken of only if they are `written`, or fail."""
     from ledp_sim.datatypes.model import is_ours
+    from ledp_sim.experiments.score_words import coverage_of, scores_in_words
 
     figures = run.summary()
-    coverage = evaluation.get("coverage") if evaluation and run.outcome.kind == "cores" else None
+    coverage = coverage_of(run.outcome, evaluation) if evaluation else None
     intervals_matter = written or (coverage is not None and coverage < _POOR_COVERAGE)
     # Only its author knows where a user's caveat applies.
     caveat = (intervals_matter or not is_ours(type(run.protocol))) and figures["interval_caveat"]
@@ -95,27 +100,8 @@ def print_run(
     if evaluation is None:
         return
     print("\nAgainst the true graph (not private)")
-    kind = run.outcome.kind
-    if left_out := evaluation.get("left_out"):
-        scored = len(run.nodes) - left_out
-        print_fields(
-            [("scored", f"only the honest vertices that stayed: {scored:,} of {len(run.nodes):,}")]
-        )
-        if not scored:
-            return
-    print_fields(_SCORES[kind](evaluation) if kind in _SCORES else _number_scores(run, evaluation))
-    if intervals_matter and coverage is not None:
-        print_fields([("intervals", _coverage(evaluation))])
-    if run.guarantee and kind in _SCORES:
-        met = evaluation["within_bound"]
-        # A bound with more slack than the largest core number says nothing.
-        if not met or run.guarantee.additive < evaluation["degeneracy"]:
-            bound = _bound(kind, run.guarantee)
-            print_fields([("proved bound", f"{bound} ({'met' if met else 'not met'})")])
-    print_fields(
-        (printable(name.replace("_", " ")), "undefined" if number is None else figure(number))
-        for name, number in evaluation.get("own_scores", {}).items()
-    )
+    shown = evaluation if intervals_matter or coverage is None else evaluation | {"coverage": None}
+    print_fields(scores_in_words(run.outcome, shown, len(run.nodes), run.guarantee))
 
 
 def print_what_next(run: "Run", *, written: bool, recorded: bool) -> None:
@@ -125,74 +111,9 @@ def print_what_next(run: "Run", *, written: bool, recorded: bool) -> None:
     is_default = (protocol.name, protocol.preset) == ("peel", "tuned")
     if is_default and protocol.noise and least <= protocol.epsilon <= most:
         lines.append(_STEPPED_ADVICE)
-    missing = [] if written or run.outcome.kind == "number" else ["--out FILE.csv saves the result"]
+    missing = [] if written else ["--out FILE.csv saves the result"]
     missing += [] if recorded else ["--transcript FILE saves the rounds"]
     if missing:
         lines.append(", and ".join(missing) + ".")
     if lines:
         print("", *lines, sep="\n")
-
-
-def _core_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
-    correlation = scores["rank_correlation"]
-    top = f"{scores['degeneracy']}, estimated at {scores['top_core_estimate']:.1f} on average"
-    return [
-        ("top core", top),
-        ("factor", f"mean {scores['mean_factor']:.2f}, 95th percentile {scores['p95_factor']:.2f}"),
-        ("error", f"mean {scores['mean_error']:.2f}, largest {scores['max_error']:.4g}"),
-        ("rank correlation", "undefined" if correlation is None else f"{correlation:.3f}"),
-    ]
-
-
-def _coverage(scores: dict[str, Any]) -> str:
-    return (
-        f"cover {scores['coverage']:.0%} ({scores['top_core_coverage']:.0%} of the top core), "
-        f"mean width {scores['mean_width']:.1f}"
-    )
-
-
-def _subgraph_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
-    best = scores["optimum_bound"]
-    share = f" ({scores['density'] / best:.1%} reached)" if best else ""
-    limit = "at most " if scores["optimum"] is None else ""
-    return [("density", f"{scores['density']:.2f}"), ("optimum", f"{limit}{best:.2f}{share}")]
-
-
-def _ordering_scores(scores: dict[str, Any]) -> list[tuple[str, str]]:
-    return [
-        ("largest out-degree", str(scores["max_out_degree"])),
-        ("degeneracy", f"{scores['degeneracy']} (the least possible)"),
-    ]
-
-
-def _number_scores(run: "Run", scores: dict[str, Any]) -> list[tuple[str, str]]:
-    from ledp_sim.experiments.scores import key_of_exact
-
-    if "mean_error" not in scores:
-        missing = "score_outcome" if run.outcome.kind == "data" else "exact_answer"
-        unknown = [("error", f"unknown: the protocol has no {missing}")]
-        return [] if "own_scores" in scores else unknown
-    share = "" if scores["relative_error"] is None else f" ({scores['relative_error']:.1%})"
-    if run.outcome.kind == "number":
-        exact = figure(scores[key_of_exact(run.outcome)])
-        return [(run.outcome.name, exact), ("error", figure(scores["mean_error"]) + share)]
-    return [
-        (
-            "error",
-            f"mean {figure(scores['mean_error'])}{share}, largest {figure(scores['max_error'])}",
-        )
-    ]
-
-
-_SCORES = {"cores": _core_scores, "subgraph": _subgraph_scores, "ordering": _ordering_scores}
-
-
-def _bound(kind: str, bound: "Guarantee") -> str:
-    slack = f"{bound.additive:,.0f}" if bound.additive >= 100 else f"{bound.additive:.3g}"
-    times = "" if bound.factor == 1 else f"{bound.factor:.3g} x "
-    over = "" if bound.under == 1 else f" / {bound.under:.3g}"
-    if kind == "subgraph":
-        return f"density >= optimum{over} - {slack}"
-    if kind == "ordering":
-        return f"out-degree <= {times}degeneracy + {slack}"
-    return f"core{over} - {slack} <= estimate <= {times}core + {slack}"

@@ -4,8 +4,8 @@ import math
 from typing import TYPE_CHECKING
 
 from ledp_sim.cli import counterexample as examples
-from ledp_sim.cli.printing import label_in_a_cell, print_fields, print_table, print_text
-from ledp_sim.datatypes.text import count, printable, quoted
+from ledp_sim.cli.printing import print_fields, print_table, print_text
+from ledp_sim.datatypes.text import count, label_in_a_cell, printable, quoted
 
 if TYPE_CHECKING:
     from ledp_sim.audits.audit import Audit

@@ -18,7 +18,7 @@ class Rung(NamedTuple):
 
     level: int
     group: int | None  # None if all groups climb at once, each in its own lane.
-    threshold: float | None  # The group's threshold.
+    threshold: float | None  # The one that was asked, or else its group's.
 
 
 class Ladder(NamedTuple):
@@ -41,7 +41,11 @@ def ladder_of(transcript: Transcript) -> Ladder:
         return Ladder(rungs, of_levels=True)
     groups = protocol.groups(board) if protocol else None
     if groups is not None:
-        rungs = {round_: Rung(i, *group) for i, (round_, group) in enumerate(groups.items())}
+        asked = {round_: query.thresholds[0] for round_, query in board.peeling}
+        rungs = {
+            round_: Rung(level, group, asked.get(round_, threshold))
+            for level, (round_, (group, threshold)) in enumerate(groups.items())
+        }
         return Ladder(rungs, of_levels=True)
     rungs = {}
     phase = 0
@@ -50,5 +54,5 @@ def ladder_of(transcript: Transcript) -> Ladder:
         if query.thresholds[0] > highest:
             phase += 1
             highest = query.thresholds[0]
-        rungs[round_] = Rung(level, phase, highest)
+        rungs[round_] = Rung(level, phase, query.thresholds[0])
     return Ladder(rungs, of_levels=False)

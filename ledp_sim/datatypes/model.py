@@ -91,7 +91,7 @@ class Described(Model):
 
     def describe(self) -> str:
         """In words. Those are imported by name, when they are wanted: a member loads no prose."""
-        return str(resolve_name("ledp_sim.transcript.descriptions.queries:describe")(self))
+        return str(resolve_name("ledp_sim.transcript.descriptions.words:describe")(self))
 
 
 class NamesCode(Model):

@@ -3,10 +3,13 @@
 import difflib
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from ledp_sim.errors import InputError
 
+MOST_LISTED = 8
+_LONGEST_LABEL = 20
 _MOST_COMPARED = 100_000  # A suggestion is not worth a long wait.
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -32,6 +35,26 @@ def shortened(text: str, width: int) -> str:
     ('ab...', 'abcde')
     """
     return text if len(text) <= width else text[: width - len("...")] + "..."
+
+
+def label_in_a_cell(label: object) -> str:
+    return shortened(printable(str(label)), _LONGEST_LABEL)
+
+
+def first_few(
+    items: Sequence[Any], word: Callable[[Any], str] = label_in_a_cell, most: int = MOST_LISTED
+) -> str:
+    """
+    >>> first_few(range(10)), first_few([])
+    ('0, 1, 2, 3, 4, 5, 6, 7 and 2 more', 'none')
+    """
+    shown = ", ".join(map(word, items[:most])) or "none"
+    more = len(items) - most
+    return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def span(first: object, last: object) -> str:
+    return f"{first}" if first == last else f"{first} to {last}"
 
 
 def output_in_words(output: object, width: int) -> str:

@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Ints, row_sums
-from ledp_sim.transcript.descriptions.outcomes import by_vertex
-from ledp_sim.transcript.outcomes import Outcome
-from ledp_sim.transcript.queries import Bits, Stops, ThresholdQuery
-from ledp_sim.transcript.queries.numbers import NumbersQuery
+from ledp_sim.datatypes.arrays import Ints, Numbers, row_sums
+from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
+from ledp_sim.transcript.descriptions.queries import description_of_query
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.records import Header, Round
 from ledp_sim.transcript.transcript import Transcript
@@ -94,28 +92,29 @@ class _Side:
 
     def __init__(self, transcript: Transcript, numbers: Ints) -> None:
         self.board = transcript.board
-        self.labels = transcript.header.vertices
+        self._labels = transcript.header.vertices
         self._numbers = numbers
         self._active_were_listed = False
 
     def silent(self, record: Round | None) -> Ints:
         return self._numbers[list(record.silent)] if record else _NOBODY
 
-    def stopped(self, answers: Stops) -> list[Ints]:
-        return [self._numbers[lane] for lane in answers.arrays]
-
-    def parties(self, record: Round) -> Ints:
-        return self._numbers[self.board.parties(record.round)]
+    def spoken(self, record: Round) -> tuple[Ints, Numbers, object]:
+        """Whose answers it spells out, those answers, and what others must share to compare."""
+        form = description_of_query(record.query).form
+        said = form.said(record)
+        shape = form, said.shape[1:], form.by_number and self._labels
+        return self._numbers[form.speakers(self.board, record)], said, shape
 
     def parties_not_yet_listed(self, record: Round | None) -> Ints:
         """The active vertices only ever get fewer, so it is enough to list them once."""
         if record is None:
             return _NOBODY
-        if isinstance(record.query, ThresholdQuery):
+        if description_of_query(record.query).thresholds:
             if self._active_were_listed:
                 return _NOBODY
             self._active_were_listed = True
-        return self.parties(record)
+        return self._numbers[self.board.parties(record.round)]
 
 
 def _first_rounds(a: _Side, b: _Side) -> Ints:
@@ -132,31 +131,13 @@ def _first_rounds(a: _Side, b: _Side) -> Ints:
 def _differing(a: _Side, one: Round | None, b: _Side, other: Round | None) -> list[Ints]:
     """Who answers differently in a round, of those that have answered alike until then."""
     if one and other:
-        if isinstance(one.answers, Stops) and isinstance(other.answers, Stops):
-            if len(one.answers.arrays) == len(other.answers.arrays):
-                return list(map(np.setxor1d, a.stopped(one.answers), b.stopped(other.answers)))
-        elif isinstance(one.answers, Bits) and isinstance(other.answers, Bits):
-            if a.labels == b.labels:
-                rows = zip(one.answers.rows, other.answers.rows, strict=True)
-                return [np.flatnonzero([mine != theirs for mine, theirs in rows])]
-        elif _are_alike_numbers(one, other):
-            parties = a.parties(one), b.parties(other)
-            both, in_one, in_other = np.intersect1d(*parties, return_indices=True)
-            changed = row_sums(_numbers(one)[in_one] != _numbers(other)[in_other]) > 0
-            return [np.setxor1d(*parties), both[changed]]
+        ours, our_answers, our_shape = a.spoken(one)
+        theirs, their_answers, their_shape = b.spoken(other)
+        if our_shape == their_shape:
+            both, in_one, in_other = np.intersect1d(ours, theirs, return_indices=True)
+            changed = row_sums(our_answers[in_one] != their_answers[in_other]) > 0
+            return [np.setxor1d(ours, theirs), both[changed]]
     return [a.parties_not_yet_listed(one), b.parties_not_yet_listed(other)]
-
-
-def _are_alike_numbers(one: Round, other: Round) -> bool:
-    return (
-        isinstance(one.query, NumbersQuery)
-        and isinstance(other.query, NumbersQuery)
-        and one.query.layout.shape == other.query.layout.shape
-    )
-
-
-def _numbers(record: Any) -> Any:
-    return record.query.layout.from_steps(record.answers.array)
 
 
 def _first_round(a: Board, b: Board, first_answer: int | None) -> dict[str, Any] | None:
@@ -172,17 +153,20 @@ def _first_round(a: Board, b: Board, first_answer: int | None) -> dict[str, Any]
 
 def _results(a: Transcript, b: Transcript, in_a: Ints) -> dict[str, Any]:
     one, other = (each.result.outcome if each.result else None for each in (a, b))
+    ours, theirs = (
+        outcome and description_of_outcome(outcome).by_vertex(each.board)
+        for outcome, each in ((one, a), (other, b))
+    )
     found = {
-        "same": one == other and (a.header.vertices == b.header.vertices or not _is_by_vertex(one)),
+        "same": one == other and (a.header.vertices == b.header.vertices or not ours),
         "described": [outcome and outcome.describe() for outcome in (one, other)],
     }
-    if one is None or other is None or one.kind != other.kind:
-        return found
-    ours, theirs = by_vertex(one, a.board.n), by_vertex(other, b.board.n)
-    if ours is None or theirs is None:
+    if not (one and other and ours and theirs) or one.kind != other.kind:
         return found
     shared = in_a < a.board.n
-    vertices, before, after = in_a[shared], ours[in_a[shared]], theirs[shared]
+    vertices = in_a[shared]
+    # Times 1, since a member counts as 1 and not as True.
+    before, after = 1 * ours.numbers[vertices], 1 * theirs.numbers[shared]
     sizes = np.abs(after - before)
     changed = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
     labels = (a.header.vertices[vertex] for vertex in vertices[changed].tolist())
@@ -192,7 +176,3 @@ def _results(a: Transcript, b: Transcript, in_a: Ints) -> dict[str, Any]:
         "mean_change": float(sizes[changed].mean()) if len(changed) else 0.0,
         "changed": dict(zip(labels, pairs, strict=True)),
     }
-
-
-def _is_by_vertex(outcome: Outcome | None) -> bool:
-    return outcome is not None and outcome.kind not in ("number", "data")

@@ -17,19 +17,24 @@ from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.text import output_in_words, quoted
 from ledp_sim.errors import InputError, TooLargeError
-from ledp_sim.experiments.reasons import Comparison, coin_in_words, noise_for, sum_in_words
+from ledp_sim.experiments.reasons import (
+    Comparison,
+    coin_in_words,
+    coin_test,
+    noise_for,
+    offset_in_test,
+    sum_in_words,
+)
 from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.laplace import LaplaceRule
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.reading import aligned
 from ledp_sim.transcript.bookkeeper import with_boards
-from ledp_sim.transcript.descriptions.answers import outputs_of
-from ledp_sim.transcript.queries import Bits, PairsQuery, ThresholdQuery
+from ledp_sim.transcript.descriptions.queries import description_of_query
+from ledp_sim.transcript.queries import PairsQuery, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
-from ledp_sim.transcript.records import Round
-from ledp_sim.transcript.rounds import SILENT
+from ledp_sim.transcript.rounds import SILENT, outputs_of
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.noise import Keys, checked_seed, vertex_keys
 from ledp_sim.vertex.shards.coordinates import draw_offsets
@@ -102,7 +107,7 @@ def explain(
         query = record.query
         if not isinstance(query, ThresholdQuery):
             if number in board.parties(record.round):
-                steps.append(_release(record, board, before, own, key))
+                steps.append(_release(query, board, before, own, key))
         elif query.own_value and number in board.parties(record.round):
             users_values.append(query.own_value.code._values_of_lists(own, before).item())
     for lane in range(board.lanes if board.peeling else 0):
@@ -128,11 +133,10 @@ def _stays_and_stop(
     if not board.ledger.users_values:
         leaving = np.sort(board.last_rounds(lane)[own.entries])
         values = (len(leaving) - np.searchsorted(leaving, [each.round for each in asked])).tolist()
+    described = (description_of_query(each.query) for each in asked)
     tests = [
-        Comparison("value", value, threshold, query.own_value.above)
-        if query.own_value
-        else Comparison("count", value, threshold, above=False)
-        for (_, query), value, threshold in zip(asked, values, thresholds, strict=True)
+        Comparison(query.value_name, value, query.thresholds[lane], query.above)
+        for query, value in zip(described, values, strict=True)
     ]
     chances = _chances_to_stop(rules, [test.margin for test in tests], stopped=bool(stop_round))
     offset_rule = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
@@ -162,41 +166,41 @@ def _noise_and_reason(
     test: Comparison, rule: Rule, offset: float, coin: float, output: str
 ) -> Step:
     moved = test.margin + offset if rule.has_offset else test.margin
-    noise = noise_for(rule, coin)
-    # A mirrored value, or a term on the other side of the test, changes its sign.
+    noise = noise_for(rule, np.array(coin))
+    # A mirrored value changes the sign of what is added to it.
     sign = -1 if test.above else 1
-    own_offset = sign * (-offset if isinstance(rule, LaplaceRule) else offset)
-    shown_offset = own_offset if rule.has_offset else None
+    offset = sign * offset_in_test(rule, offset)
+    step = {"offset": offset if rule.has_offset else None}
     if noise is not None and (moved + noise <= 0) == (output == "stop"):
-        formula, reason = test.in_words(shown_offset, sign * noise, rule)
-        found = {"noise": sign * noise}
+        reason = test.in_words(offset, sign * noise.item(), rule)
+        found = {"noise": sign * noise.item(), "test": test.test(rule)}
     else:
-        chance = math.exp(rule.log_stop(np.array([moved]))[0])
-        formula, reason = coin_in_words(coin, chance, shown_offset)
-        found = {"coin": coin}
-    return found | {"offset": shown_offset, "test": formula, "reason": f"{reason}, so it {output}s"}
+        reason = coin_in_words(coin, math.exp(rule.log_stop(np.array([moved]))[0]), step["offset"])
+        found = {"coin": coin, "test": coin_test(rule)}
+    return step | found | {"reason": f"{reason}, so it {output}s"}
 
 
-def _release(record: Round, board: Board, before: Board, own: Lists, key: Keys | None) -> Step:
-    query, vertex = record.query, int(own.vertices[0])
-    [output] = outputs_of(board, record.round, own.vertices)
-    step: Step = {"round": record.round, "query": query.kind, "output": output}
+def _release(
+    query: PairsQuery | NumbersQuery, board: Board, before: Board, own: Lists, key: Keys | None
+) -> Step:
+    round_, vertex = before.next_round, int(own.vertices[0])
+    [output] = outputs_of(board, round_, own.vertices)
+    step: Step = {"round": round_, "query": query.kind, "output": output}
     if isinstance(query, PairsQuery):
-        assert isinstance(record.answers, Bits)
         truth = query.true_row(vertex, own.entries, board.n)
-        flipped = np.count_nonzero(truth != record.answers.row(vertex))
+        said = board.pair_bits(round_, vertex, np.arange(vertex + 1, board.n))
+        flipped = np.count_nonzero(truth != said)
         words = f"{flipped:,} of its {len(truth):,} bits are flipped"
         return step | {
             "value": "".join(map(str, truth.astype(int).tolist())),
             "chance": query.flip_chance,
             "reason": words if len(truth) else "it has no pair to answer for",
         }
-    assert isinstance(query, NumbersQuery)
     plan, layout = query.plan(before), query.layout
     law = plan.law[np.flatnonzero(plan.parties == vertex)]
     values = query.values(own, before)
     step["value"] = layout.from_steps(values)[0].tolist()
-    drawn = None if key is None else partial(uniforms_for_entries, key, record.round, layout.shape)
+    drawn = None if key is None else partial(uniforms_for_entries, key, round_, layout.shape)
     if not isinstance(law, NumberLaw):  # Its value is the chance of each answer.
         if drawn:
             step["coin"] = drawn(1)[0, 0].tolist()

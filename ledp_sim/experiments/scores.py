@@ -18,7 +18,7 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.network import honest_vertices
 from ledp_sim.graph.exact import best_density, density, out_degrees
 from ledp_sim.graph.graph import Graph
-from ledp_sim.graph.own_answer import exact_numbers, numbers_of
+from ledp_sim.graph.own_answer import exact_numbers
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.transcript import Transcript
@@ -89,10 +89,11 @@ def _score_numbers(
     outcome: Number | Values, graph: Graph, honest: Bools, protocol: Protocol | None
 ) -> dict[str, Any]:
     """Compares one number, or one for each vertex, with the protocol's own `exact_answer`."""
-    answer = exact_numbers(outcome, graph, protocol)
+    given = outcome.value if isinstance(outcome, Number) else outcome.values
+    answer = exact_numbers(given, graph, protocol)
     if answer is None:
         return {}
-    estimates, truth = np.array(numbers_of(outcome), float), np.asarray(answer, dtype=float)
+    estimates, truth = np.array(given, float), np.asarray(answer, dtype=float)
     if isinstance(outcome, Values):
         estimates, truth = estimates[honest], truth[honest]
     errors = np.abs(estimates - truth)

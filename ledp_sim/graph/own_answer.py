@@ -6,23 +6,18 @@ import numpy as np
 
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.outcomes import Number, Values
 from ledp_sim.usercode.blame import blaming
 
 
-def numbers_of(outcome: Number | Values) -> Any:
-    return outcome.value if isinstance(outcome, Number) else outcome.values
-
-
-def exact_numbers(outcome: Number | Values, graph: Graph, protocol: Protocol | None) -> Any:
-    """The protocol's own `exact_answer`, checked, or None if it has none."""
+def exact_numbers(estimates: Any, graph: Graph, protocol: Protocol | None) -> Any:
+    """The protocol's own `exact_answer` for these estimates, checked, or None if it has none."""
     if protocol is None:
         return None
     with blaming(protocol.exact_answer):
         answer = protocol.exact_answer(graph.lists().matrix(graph.n))
         if answer is not None:
             truth = np.asarray(answer, dtype=float)
-            if truth.shape != np.shape(numbers_of(outcome)) or not np.isfinite(truth).all():
+            if truth.shape != np.shape(estimates) or not np.isfinite(truth).all():
                 raise ValueError(
                     "exact_answer must give finite numbers, as many as the outcome has"
                 )

@@ -29,6 +29,7 @@ from ledp_sim.runs.run import Run
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.descriptions.answers import Output
+from ledp_sim.transcript.descriptions.queries import description_of_query
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.proved import least_noise_parameter
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
@@ -126,7 +127,7 @@ class Replies(Mapping[Hashable, Output]):
         board = transcript.board
         self._number = len(board.rounds)
         self._round = transcript.expand(self._number)
-        self._is_threshold = isinstance(board.rounds[-1].query, ThresholdQuery)
+        self._is_threshold = bool(description_of_query(board.rounds[-1].query).thresholds)
         asked = (nodes[v] for v in board.parties().tolist())
         self._said = dict(zip(asked, self._round.outputs, strict=True))
         # Those that are no longer active. With several lanes, that takes a stop in each.

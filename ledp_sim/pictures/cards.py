@@ -5,42 +5,13 @@ It is plain HTML with no script. All text is escaped here, and takes the noteboo
 
 from collections.abc import Mapping, Sequence
 from html import escape
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import ArrayLike
 
 from ledp_sim.datatypes.text import figure, printable
+from ledp_sim.pictures.charts import Bars
 from ledp_sim.pictures.look import COLOURS
 
-_MOST_BARS = 60
 # In pixels:
 _WIDTH, _HEIGHT, _LINE = 280, 80, 16
-
-
-class Bars(NamedTuple):
-    title: str
-    heights: Sequence[float]
-    first: str  # What the first bar stands for,
-    last: str  # and the last.
-
-
-def histogram(title: str, values: ArrayLike) -> Bars:
-    """How many of the values lie in each range. Whole numbers get ranges of a whole width."""
-    numbers = np.asarray(values, dtype=float).ravel()
-    low, high = numbers.min(), numbers.max()
-    width = (high - low) / (_MOST_BARS / 2) or 1
-    if (numbers == numbers.round()).all():
-        width = np.ceil(width)
-    heights = np.bincount(((numbers - low) // width).astype(int))
-    return Bars(title, heights.tolist(), figure(low), figure(high) if high > low else "")
-
-
-def by_round(title: str, values: Sequence[float]) -> Bars:
-    """Where the rounds are many, a bar is the largest value of several."""
-    parts = np.array_split(values, min(len(values), _MOST_BARS))
-    last = f"{len(values):,}" if len(values) > 1 else ""
-    return Bars(title, [part.max() for part in parts], "round 1", last)
 
 
 def card(title: str, facts: Mapping[str, object], charts: Sequence[Bars] = ()) -> str:
@@ -65,20 +36,20 @@ def _text(value: object) -> str:
 
 
 def _chart(bars: Bars) -> str:
-    most = max(bars.heights)
-    across = _WIDTH / len(bars.heights)
-    shapes = []
-    for place, value in enumerate(bars.heights):
-        height = max(1, _HEIGHT * value / most) if value else 0
-        shapes.append(
-            f'<rect x="{(place + 0.05) * across:.1f}" y="{_HEIGHT - height:.1f}" '
-            f'width="{0.9 * across:.1f}" height="{height:.1f}" fill="{COLOURS[0]}"/>'
-        )
-    ends = f'style="display:flex;justify-content:space-between;width:{_WIDTH}px"'
+    low, high = min(0, *bars.ys), max(0, *bars.ys)
+    across = _WIDTH / (bars.xs[-1] - bars.xs[0] + bars.width)
+    down = _HEIGHT / (high - low or 1)
+    shapes = (
+        f'<rect x="{(x - bars.xs[0]) * across:.1f}" y="{(high - max(y, 0)) * down:.1f}" '
+        f'width="{0.9 * bars.width * across:.1f}" height="{y and max(1, abs(y) * down):.1f}"/>'
+        for x, y in zip(bars.xs, bars.ys, strict=True)
+    )
+    ends = "".join(f"<span>{figure(end)}</span>" for end in dict.fromkeys(bars.ends))
     return (
-        f'<div style="font-size:12px;line-height:{_LINE}px"><b>{_text(bars.title)}</b>'
-        f"<div>tallest bar: {figure(most)}</div>"
-        f'<svg width="{_WIDTH}" height="{_HEIGHT}" aria-hidden="true" '
+        f'<div style="font-size:12px;line-height:{_LINE}px;width:{_WIDTH}px">'
+        f"<b>{_text(bars.y_name)}, by {_text(bars.x_name)}</b>"
+        f"<div>The longest bar is {figure(max(bars.ys, key=abs))}. {_text(bars.note)}</div>"
+        f'<svg width="{_WIDTH}" height="{_HEIGHT}" fill="{COLOURS[0]}" aria-hidden="true" '
         f'style="display:block;border-bottom:1px solid">{"".join(shapes)}</svg>'
-        f"<div {ends}><span>{_text(bars.first)}</span><span>{_text(bars.last)}</span></div></div>"
+        f'<div style="display:flex;justify-content:space-between">{ends}</div></div>'
     )

@@ -251,15 +251,16 @@ class Protocol(Model):
     def exact_answer(self, adjacency: Any) -> Any:
         """Work out the true answer. Override this to have a `Number` or `Values` scored.
 
-        Only scoring calls it, so nothing that it reads can reach the transcript.
+        Only scoring and pictures call it, so nothing that it reads can reach the transcript.
 
         Args:
             adjacency: The true graph, as an n by n SciPy ``csr_array`` of zeros and ones. Rows
                 and columns are vertex numbers.
 
         Returns:
-            One finite number for a `Number`, or one for each vertex for `Values`. The default is
-            None, with which the outcome is not compared with anything.
+            One finite number for a `Number`, or one for each vertex for `Values`. For `Data`
+            with one list of numbers, give the true list, and pictures show it beside the result.
+            The default is None, with which the outcome is not compared with anything.
 
         Raises:
             AbortedError: Scoring raises this if your method fails, or gives the wrong shape.

@@ -22,12 +22,10 @@ from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import UsersRule
-from ledp_sim.transcript.queries import (
-    AnyQuery,
-    CountQuery,
-    FollowUpQuery,
-    PairsQuery,
-)
+from ledp_sim.transcript.bookkeeper import with_boards
+from ledp_sim.transcript.descriptions.answers import BITS
+from ledp_sim.transcript.queries import PairsQuery
+from ledp_sim.transcript.queries.count import CountingQuery
 from ledp_sim.transcript.transcript import Transcript
 
 _CANDIDATE_PAIRS = 200
@@ -56,17 +54,23 @@ def belief_data(transcript: Transcript, graph: Graph) -> dict[str, Any]:
     best = ratios.argmax() if len(ones) else None
     return rules | {
         "pair": [0, 0] if best is None else [int(ones[best]), int(others[best])],
-        "epsilons": {r.round: _epsilon(r.query) for r in board.rounds if r.round in found},
+        **_counts_and_bits(board),
         "computed": np.column_stack([ones, others]).tolist() if releases else None,
         "ratios": {round_: _json_numbers(found[round_].round(7)) for round_ in releases},
     }
 
 
-def _epsilon(query: AnyQuery) -> float:
-    """The noise parameter of a count or of a pair's bit. 0 if there is none."""
-    if isinstance(query, CountQuery | FollowUpQuery | PairsQuery):
-        return float(query.epsilon or 0)
-    return 0.0
+def _counts_and_bits(board: Board) -> dict[str, Any]:
+    """By round: the noise's parameter, or 0, and which neighbours count or what the bits are."""
+    counts, bits = {}, {}
+    for record, before in with_boards(board):
+        query = record.query
+        if isinstance(query, CountingQuery):
+            places, gap = query.places_and_gap(before) or (np.zeros(board.n, int), 0)
+            counts[record.round] = float(query.epsilon or 0), places.tolist(), gap
+        elif isinstance(query, PairsQuery):
+            bits[record.round] = float(query.epsilon or 0), BITS.said(record).tolist()
+    return {"counts": counts, "bits": bits}
 
 
 def _no_belief(graph: Graph, reason: str) -> dict[str, Any]:

@@ -8,16 +8,22 @@ import numpy as np
 from ledp_sim.audits.likelihood import rules_for
 from ledp_sim.board import Board
 from ledp_sim.errors import InputError
+from ledp_sim.experiments.reasons import Comparison, coin_test, noise_for, offset_in_test
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shards.coordinates import draw_offsets
 from ledp_sim.vertex.shards.draws import coins_for_each
 
 _MOST_COINS = 1_000_000
+_OF_A_COUNT = Comparison("count", 0, 0, above=False)
 
 
 def noise_data(board: Board, seed: int) -> dict[str, Any] | None:
-    """The offsets and coins of the first lane. Coins are ordered by vertex, and then by round."""
+    """The first lane's tests, by round, and the numbers to fill in.
+
+    A draw is the noise of an answer, or its coin where a test has that. Draws are ordered by
+    vertex, and then by round.
+    """
     if not board.peeling:
         return None
     keys = vertex_keys(seed, board.n)
@@ -26,15 +32,19 @@ def noise_data(board: Board, seed: int) -> dict[str, Any] | None:
     if tossed.sum() > _MOST_COINS:
         raise InputError(f"A report holds at most {_MOST_COINS:,} coins. Leave out the seed.")
     starts = np.cumsum(tossed) - tossed
-    coins = np.empty(tossed.sum(), dtype="<f4")
-    for place, round_ in enumerate(rounds):
-        who = np.flatnonzero(tossed > place)
-        coins[starts[who] + place] = coins_for_each(keys[who], 0, round_)
     thresholds = (each.query.thresholds[0] for each in board.peeling)
     rules = rules_for(board.peeling[0].query.randomizer, thresholds)
-    rule = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
+    draws, tests = np.empty(tossed.sum(), dtype="<f8"), {}
+    for place, (round_, rule) in enumerate(zip(rounds, rules, strict=True)):
+        who = np.flatnonzero(tossed > place)
+        coins = coins_for_each(keys[who], 0, round_)
+        noise = noise_for(rule, coins)
+        draws[starts[who] + place] = coins if noise is None else noise
+        tests[round_] = coin_test(rule) if noise is None else _OF_A_COUNT.test(rule)
+    moved = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
     return {
-        "offsets": rule and draw_offsets(rule, keys, 0).tolist(),
+        "tests": tests,
+        "offsets": moved and offset_in_test(moved, draw_offsets(moved, keys, 0)).tolist(),
         "starts": starts.tolist(),
-        "coins": base64.b64encode(coins.tobytes()).decode(),
+        "draws": base64.b64encode(draws.tobytes()).decode(),
     }

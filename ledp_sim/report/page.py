@@ -150,7 +150,7 @@ def _page(
         if len({run.header.vertices for run in runs}) > 1:
             raise InputError("With a graph, all the transcripts must have the same vertices.")
         loaded = aligned(graph, runs[0].header.vertices)
-        data["truth"] = truth = graph_data(loaded, [run.board for run in runs])
+        data["truth"] = truth = graph_data(loaded, runs)
         for i, shown in enumerate(data["runs"]):
             shown["truth"] = _truth(
                 runs[i], loaded, codes[i], seeds[i], _liars_of(given[i]), detailed=truth["detailed"]

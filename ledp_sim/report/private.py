@@ -6,23 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.board import Board
+from ledp_sim.curator.rounds import RunDescription
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.belief import belief_data
 from ledp_sim.report.outcomes import judged_result
-from ledp_sim.report.public import MOST_DOTS
-from ledp_sim.report.releases import (
-    ENTRIES_SHOWN,
-    by_vertex_number,
-    published_by_parties,
-    true_values,
-)
-from ledp_sim.transcript.descriptions.outcomes import by_vertex
-from ledp_sim.transcript.queries import Bits, ReleaseQuery, Stops
-from ledp_sim.transcript.records import Round
+from ledp_sim.report.public import MOST_DOTS, fates
+from ledp_sim.report.releases import numbers_for_each_vertex, true_releases
 from ledp_sim.transcript.transcript import Transcript
 
 # Beyond this many numbers for edges and stops, the page keeps only the aggregate views.
@@ -32,9 +24,12 @@ _MOST_VERTICES_ON_SPRINGS = 200  # As in assets/replay/graph.js.
 _GOLDEN_ANGLE = 3 - math.sqrt(5)  # In units of pi.
 
 
-def graph_data(graph: Graph, boards: Sequence[Board]) -> dict[str, Any]:
+def graph_data(graph: Graph, transcripts: Sequence[Transcript]) -> dict[str, Any]:
     """What all the runs of a page share."""
-    numbers_per_vertex = sum(4 + board.lanes + sum(map(_shown, board.rounds)) for board in boards)
+    numbers_per_vertex = sum(
+        4 + each.board.lanes + numbers_for_each_vertex(each.board, RunDescription(each))
+        for each in transcripts
+    )
     if graph.m + graph.n * numbers_per_vertex > _MOST_DETAIL:
         return {"detailed": False}
     tails, heads = graph.edges()
@@ -50,13 +45,6 @@ def graph_data(graph: Graph, boards: Sequence[Board]) -> dict[str, Any]:
     }
 
 
-def _shown(record: Round) -> int:
-    """How many numbers the page holds of each vertex's answer, and of its true value."""
-    if isinstance(record.query, ReleaseQuery):
-        return 2 * min(record.query.width or 1, ENTRIES_SHOWN)
-    return 0 if isinstance(record.answers, Stops) else 2
-
-
 def private_data(
     transcript: Transcript,
     graph: Graph,
@@ -67,35 +55,20 @@ def private_data(
 ) -> dict[str, Any]:
     """`liars` is None if it is not known who lied."""
     known = np.empty(0, dtype=np.int64) if liars is None else liars
-    return judged_result(transcript, graph, source, known) | {
-        "liars": None if liars is None else len(liars),
-        "values": true_values(transcript.board, graph, of_all=detailed),
-        "detail": _detail(transcript, graph) | {"liars": known.tolist()} if detailed else None,
-    }
-
-
-def _detail(transcript: Transcript, graph: Graph) -> dict[str, Any]:
-    board, result = transcript.board, transcript.result
-    numbers = by_vertex(result.outcome, board.n) if result else None
-    return {
-        "result": None if numbers is None else numbers.tolist(),
-        "silent": board.silent_rounds().tolist() if board.dropped else None,
-        "stops": [board.stop_rounds(lane).tolist() for lane in range(board.lanes)],
+    board, run = transcript.board, RunDescription(transcript)
+    detail = detailed and {
+        "fates": fates(transcript, run, np.arange(board.n)),
+        "liars": known.tolist(),
         # The page opens with a vertex that lasts long enough to be worth watching.
-        "vertex": int(board.order()[graph.n * 19 // 20]),
-        "released": {
-            record.round: _released(board, record)
-            for record in board.rounds
-            if not isinstance(record.answers, Stops)
-        },
+        "vertex": int(np.argsort(run.ends, kind="stable")[graph.n * 19 // 20]),
         **belief_data(transcript, graph),
     }
-
-
-def _released(board: Board, record: Round) -> Sequence[object]:
-    if isinstance(record.answers, Bits):
-        return record.answers.rows
-    return by_vertex_number(published_by_parties(record), board.parties(record.round), board.n)
+    return {
+        "judged": judged_result(transcript, graph, source, known),
+        "liars": None if liars is None else len(liars),
+        "releases": true_releases(board, run, graph, of_all=detailed),
+        "detail": detail or None,
+    }
 
 
 def _positions(graph: Graph, cores: Ints) -> Floats:

@@ -1,159 +1,121 @@
 """The replay's data for rounds in which vertices publish numbers, rows or bits."""
 
-import inspect
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ledp_sim.board import Board
+from ledp_sim.curator.rounds import RunDescription
 from ledp_sim.datatypes.arrays import Ints, Numbers
-from ledp_sim.datatypes.text import shortened
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.bookkeeper import with_boards
-from ledp_sim.transcript.descriptions.queries import what_is_published
-from ledp_sim.transcript.queries import Bits, PairsQuery, ReleaseQuery
+from ledp_sim.transcript.descriptions.answers import BITS, NUMBERS
 from ledp_sim.transcript.queries.numbers import NumbersQuery
-from ledp_sim.transcript.queries.query import OneShotQuery
-from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript
 
-ENTRIES_SHOWN = 32  # Of a row.
+_ENTRIES_SHOWN = 32  # Of a row.
 # How many vertices a picture has: fewer for rows, and fewer if there are many rounds.
 _MOST_WITH_NUMBERS, _MOST_WITH_ROWS, _FEWEST = 120, 50, 8
 _NUMBERS_IN_ALL_PICTURES = 200_000
-_LONGEST_MEANING = 140  # Characters.
 
 
 class _Sample(NamedTuple):
     vertices: Ints
     published: Numbers  # By vertex, and for a row by entry.
+    width: int | None  # Of a whole row.
+    entries: str = "entries"
 
 
-def published_in_words(query: OneShotQuery) -> str:
-    """What a party publishes. A release is told by its docstring, or else by its name."""
-    if not isinstance(query, ReleaseQuery):
-        return what_is_published(query)
-    what = f"a row of {query.width:,} numbers" if query.width else "a number"
-    text = None if query.lacks_code else type(query.code).__doc__
-    if not text:
-        return f"{what} for “{spaced(query.name)}”"
-    summary = " ".join(inspect.cleandoc(text).partition("\n\n")[0].split())
-    return f"{what} (“{shortened(summary.rstrip('.'), _LONGEST_MEANING)}”)"
-
-
-def spaced(name: str) -> str:
-    """
-    >>> spaced("NeighboursHIndex")
-    'neighbours h index'
-    """
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", " ", name).lower()
-
-
-def _evenly(size: int, most: int) -> Ints:
+def evenly(size: int, most: int) -> Ints:
     return np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
 
 
-def _samples(board: Board) -> dict[int, _Sample]:
+def _samples(board: Board, run: RunDescription) -> dict[int, _Sample]:
     """By round. Numbers are in rising order, and rows in the order of their vertices."""
-    releases = [record for record in board.rounds if isinstance(record.query, OneShotQuery)]
+    releases = [each for each in run.rounds if not each.query.thresholds]
     samples = {}
-    for record in releases:
+    for record, query, *_ in releases:
         parties = board.parties(record.round)
-        if isinstance(record.answers, Bits):
+        if query.form is BITS:
             first = parties[:_MOST_WITH_ROWS]
-            samples[record.round] = _Sample(
-                first, record.answers.between(first[:, None], first) * 1
-            )
+            bits = 1 * board.pair_bits(record.round, first[:, None], first)
+            samples[record.round] = _Sample(first, bits, len(parties), "pairs")
             continue
-        numbers = published_by_parties(record)
-        room = _NUMBERS_IN_ALL_PICTURES // len(releases) // int(np.prod(numbers.shape[1:]))
-        most = min(max(room, _FEWEST), _MOST_WITH_NUMBERS if numbers.ndim == 1 else _MOST_WITH_ROWS)
-        places = _evenly(len(parties), most)
-        if numbers.ndim == 1:
+        numbers = query.form.said(record)
+        width = numbers.shape[1] if numbers.ndim > 1 else None
+        room = _NUMBERS_IN_ALL_PICTURES // len(releases) // min(width or 1, _ENTRIES_SHOWN)
+        most = min(max(room, _FEWEST), _MOST_WITH_ROWS if width else _MOST_WITH_NUMBERS)
+        places = evenly(len(parties), most)
+        if not width:
             places = np.argsort(numbers, kind="stable")[places]
-        samples[record.round] = _Sample(parties[places], numbers[places])
+        samples[record.round] = _Sample(parties[places], _first_entries(numbers[places]), width)
     return samples
 
 
-def published_by_parties(record: Round) -> Numbers:
-    assert isinstance(record.query, NumbersQuery)
-    answers: Any = record.answers
-    steps = answers.array.reshape(-1, *record.query.layout.shape)
-    return record.query.layout.from_steps(_first_entries(steps))
-
-
 def _first_entries(numbers: Numbers) -> Numbers:
-    return numbers[:, :ENTRIES_SHOWN] if numbers.ndim > 1 else numbers
+    return numbers[:, :_ENTRIES_SHOWN] if numbers.ndim > 1 else numbers
 
 
-def release_data(transcript: Transcript) -> dict[int, dict[str, Any]]:
+def release_data(transcript: Transcript, run: RunDescription) -> dict[int, dict[str, Any]]:
     """By round: what some or all of its parties published."""
-    board, labels = transcript.board, transcript.header.vertices
-    found = {}
-    for round_, (vertices, published) in _samples(board).items():
-        query = board.rounds[round_ - 1].query
-        found[round_] = {
-            "labels": [labels[vertex] for vertex in vertices.tolist()],
-            "published": published.tolist(),
-            "width": query.width if isinstance(query, ReleaseQuery) else None,
-            "truthsName": _true_name(query),
+    return {
+        round_: {
+            "labels": [transcript.header.vertices[vertex] for vertex in sample.vertices.tolist()],
+            "published": sample.published.tolist(),
+            "width": sample.width,
+            "entries": sample.entries,
         }
-    return found
+        for round_, sample in _samples(transcript.board, run).items()
+    }
 
 
-def true_values(board: Board, graph: Graph, *, of_all: bool) -> dict[int, dict[str, Any]]:
+def numbers_for_each_vertex(board: Board, run: RunDescription) -> int:
+    """The most that `true_releases` holds of one vertex, with `of_all`."""
+    return sum(2 * min(each.width or 1, _ENTRIES_SHOWN) for each in _samples(board, run).values())
+
+
+def true_releases(
+    board: Board, run: RunDescription, graph: Graph, *, of_all: bool
+) -> dict[int, dict[str, Any]]:
     """By round, if its code is at hand: the `sampled` vertices' values without noise.
 
-    `of_all` adds those of every vertex, as `all`.
+    `of_all` adds every vertex's value, as `all`, and what it `said`.
     """
-    samples = _samples(board)
+    samples = _samples(board, run)
     found: dict[int, dict[str, Any]] = {}
-    for record, before in with_boards(board):
-        query = record.query
-        if isinstance(query, PairsQuery):
-            first = samples[record.round].vertices
-            rows = [
-                np.isin(first, graph.neighbours(v)).astype(int).tolist() for v in first.tolist()
-            ]
-            found[record.round] = {"sampled": rows}
-        elif isinstance(query, NumbersQuery) and not query.lacks_code:
-            sampled = samples[record.round].vertices
-            who = board.parties(record.round) if of_all else np.sort(sampled)
+    for (record, before), each in zip(with_boards(board), run.rounds, strict=True):
+        if record.round not in samples:
+            continue
+        query, sampled = record.query, samples[record.round].vertices
+        truth = found[record.round] = dict[str, Any](name=each.query.value_name)
+        if not isinstance(query, NumbersQuery):
+            rows = (np.isin(sampled, graph.neighbours(v)) for v in sampled.tolist())
+            truth["sampled"] = [(1 * row).tolist() for row in rows]
+            continue
+        who = board.parties(record.round) if of_all else np.sort(sampled)
+        if of_all:
+            truth["said"] = _by_vertex(_first_entries(NUMBERS.said(record)), who, board.n)
+        if not query.lacks_code:
             values = _values(query, before, graph, who)
-            found[record.round] = {
-                "sampled": values[np.searchsorted(who, sampled)].tolist(),
-                "all": by_vertex_number(values, who, board.n) if of_all else None,
-            }
+            truth["sampled"] = values[np.searchsorted(who, sampled)].tolist()
+            truth["all"] = _by_vertex(values, who, board.n) if of_all else None
+            truth["addsNoise"] = query.plan(before).law.bounds is None
+        if query.layout.answers:  # A chart has no room for all the chances of a finite law.
+            truth["name"] = "chance of a 1" if query.layout.answers == 2 else "likeliest answer"
     return found
-
-
-def _true_name(query: OneShotQuery) -> str:
-    """What stands beside an answer as its truth. A finite law has no value but its chances."""
-    if not isinstance(query, ReleaseQuery) or not query.bounds:
-        return "true value"
-    if not query.finite:
-        return "true value, clipped"
-    return "chance of a 1" if query.layout.answers == 2 else "likeliest answer"
 
 
 def _values(query: NumbersQuery, before: Board, graph: Graph, who: Ints) -> Numbers:
     lists, layout = graph.lists(), query.layout
-    bounds = query.bounds if isinstance(query, ReleaseQuery) else None
     parts = []
     for part in lists.batches(who, layout.size) if len(who) else ():
         values = query.values(lists.take(who[part]), before)
         if layout.answers:
             values = values[..., 1].round(4) if layout.answers == 2 else values.argmax(axis=-1)
-        else:
-            values = layout.from_steps(values.clip(*bounds) if bounds else values)
-        parts.append(_first_entries(values))
+        parts.append(_first_entries(layout.from_steps(values)))
     return np.concatenate(parts) if parts else np.empty(0)
 
 
-def by_vertex_number(values: Numbers, who: Ints, n: int) -> list[Any]:
+def _by_vertex(values: Numbers, who: Ints, n: int) -> list[Any]:
     """None stands for a vertex that is not among `who`."""
-    placed: list[Any] = [None] * n
-    for vertex, value in zip(who.tolist(), values.tolist(), strict=True):
-        placed[vertex] = value
-    return placed
+    return list(map(dict(zip(who.tolist(), values.tolist(), strict=True)).get, range(n)))

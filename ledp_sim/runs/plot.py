@@ -1,35 +1,24 @@
 """A run's figure: its result, and its rounds."""
 
 import textwrap
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
-from ledp_sim.datatypes.text import printable, shortened
-from ledp_sim.engines.network import honest_vertices
-from ledp_sim.graph.exact import core_numbers, out_degrees
-from ledp_sim.graph.graph import Graph
-from ledp_sim.graph.own_answer import exact_numbers
+from ledp_sim.pictures.charts import Bars, Scatter
 from ledp_sim.pictures.look import COLOURS, STYLE, import_matplotlib
-from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.descriptions.outcomes import by_vertex, vector_in
-from ledp_sim.transcript.outcomes import Cores, Data, Ordering, Outcome, Subgraph, Values
+from ledp_sim.runs.against_truth import Truth
+from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
+from ledp_sim.transcript.outcomes import Outcome
 
 _BLUE, _ORANGE = COLOURS[:2]
 _GREY = "#8a93a0"
-_MOST_BARS = 60
-
-
-class Truth(NamedTuple):
-    graph: Graph
-    protocol: Protocol  # It may know the exact answer.
-    liars: ArrayLike
+_NOTE: dict[str, Any] = {"fontsize": 9, "color": "#555555"}
 
 
 def plot_run(title: str, board: Board, outcome: Outcome, truth: Truth | None) -> Any:
+    described, judged = description_of_outcome(outcome), truth and truth.chart(outcome)
     import_matplotlib()
     from matplotlib import pyplot, ticker
 
@@ -41,11 +30,13 @@ def plot_run(title: str, board: Board, outcome: Outcome, truth: Truth | None) ->
         for each in (axes[name] for name in axes if name != "result"):
             each.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
             each.yaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
-        if truth and _draw_against_truth(axes["result"], board, outcome, truth):
-            title += ", with the true graph: NOT PRIVATE"
+        if isinstance(judged, Scatter):
+            _draw_scatter(axes["result"], judged)
+        elif bars := judged or described.chart(board):
+            _draw_bars(axes["result"], bars)
         else:
-            _draw_result(axes["result"], board, outcome)
-        figure.suptitle(title)
+            _write_in(axes["result"], described.words)
+        figure.suptitle(f"{title}, with the true graph: NOT PRIVATE" if judged else title)
         _draw_rounds(axes, board)
     if "inline" in pyplot.get_backend():
         # A notebook shows a cell's value, and then each open figure. Once is enough.
@@ -72,89 +63,38 @@ def _draw_rounds(axes: dict[str, Any], board: Board) -> None:
         axes["thresholds"].tick_params(labelbottom=False)
 
 
-def _draw_result(axes: Any, board: Board, outcome: Outcome) -> None:
-    if isinstance(outcome, Subgraph):
-        _draw_members(axes, outcome, board.last_rounds(), "last active round")
-    elif isinstance(outcome, Ordering):
-        _draw_order(axes, outcome, board.last_rounds(), "last active round")
-    elif (numbers := by_vertex(outcome, board.n)) is not None:
-        name = outcome.name if isinstance(outcome, Values) else "estimated core number"
-        axes.hist(numbers, _bins(numbers), color=_BLUE, rwidth=0.9)
-        axes.set(xlabel=name, ylabel="vertices")
-        axes.locator_params(integer=True)
-    elif isinstance(outcome, Data) and (vector := vector_in(outcome)):
-        name, values = vector
-        axes.stairs(values, np.arange(len(values) + 1) - 0.5, fill=True, color=_BLUE)
-        axes.set(xlabel="entry", ylabel=shortened(printable(name), 30))
-    else:
-        _write_in(axes, outcome.describe())
-
-
-def _draw_against_truth(axes: Any, board: Board, outcome: Outcome, truth: Truth) -> bool:
-    """Returns False, and draws nothing, if the truth is not known."""
-    cores = core_numbers(truth.graph)
-    scored = honest_vertices(board, truth.liars)
-    if isinstance(outcome, Cores):
-        _draw_scatter(axes, np.array([cores, outcome.estimates]), scored, "core number")
-    elif isinstance(outcome, Subgraph):
-        _draw_members(axes, outcome, cores, "true core number")
-    elif isinstance(outcome, Ordering):
-        later = out_degrees(truth.graph, np.argsort(outcome.order))
-        _draw_order(axes, outcome, later, "later neighbours (out-degree)")
-        name = "the most in the best ordering"
-        axes.axhline(cores.max(), color=_ORANGE, linestyle="--", label=name)
-        axes.set_ylim(-0.5, 1.25 * later.max() + 0.5)
-        axes.legend(frameon=False, loc="upper left")
-    elif isinstance(outcome, Data) or (exact := exact_numbers(outcome, *truth[:2])) is None:
-        return False
-    elif isinstance(outcome, Values):
-        _draw_scatter(axes, np.array([exact, outcome.values], float), scored, outcome.name)
-    else:
-        heights = [outcome.value, float(exact)]
-        axes.bar_label(axes.bar(["estimate", "truth"], heights, color=[_BLUE, _ORANGE]))
-        axes.set(ylabel=outcome.name, ymargin=0.15)
-    return True
-
-
 def _write_in(axes: Any, text: str) -> None:
     axes.text(0.5, 0.5, textwrap.fill(text, 36), ha="center", va="center", fontsize=13)
     axes.set_axis_off()
 
 
-def _bins(numbers: Numbers) -> Numbers:
-    if numbers.dtype.kind == "i":
-        width = np.ptp(numbers) // _MOST_BARS + 1
-        return np.arange(numbers.min() - 0.5, numbers.max() + width, width)
-    # Values that differ only in their last digit would leave the bars no width.
-    slack = 0.5 if np.isclose(numbers.min(), numbers.max(), atol=0) else 0
-    return np.linspace(numbers.min() - slack, numbers.max() + slack, _MOST_BARS // 2)
+def _draw_bars(axes: Any, bars: Bars) -> None:
+    width = 0.9 * np.diff(bars.xs).min(initial=bars.width)
+    drawn = axes.bar(bars.xs, bars.ys, width, color=_BLUE)
+    axes.set(xlabel=bars.x_name, ylabel=bars.y_name, ymargin=0.25)
+    axes.set_title(bars.note, **_NOTE)
+    axes.locator_params(integer=True)
+    if bars.labels:
+        axes.set_xticks(bars.xs, bars.labels)
+        axes.bar_label(drawn)
+    if bars.marked:
+        axes.bar(bars.xs, bars.marked[1], width, color=_ORANGE, label=bars.marked[0])
+    if bars.truths:
+        axes.plot(bars.xs, bars.truths, ".", color=_ORANGE, label="true value")
+    if bars.guide:
+        axes.axhline(bars.guide[1], color=_ORANGE, linestyle="--", label=bars.guide[0])
+    if bars.marked or bars.truths or bars.guide:
+        axes.legend(frameon=False, loc="upper left")
 
 
-def _draw_scatter(axes: Any, truths_and_estimates: Numbers, scored: Bools, name: str) -> None:
-    pairs, sizes = np.unique(truths_and_estimates[:, scored], axis=1, return_counts=True)
-    ends = [pairs.min(initial=0), pairs.max(initial=0)]
+def _draw_scatter(axes: Any, chart: Scatter) -> None:
+    *pairs, sizes = np.reshape(chart.discs, (-1, 3)).T
+    ends = [np.min(pairs, initial=0), np.max(pairs, initial=0)]
     axes.plot(ends, ends, color=_GREY, linestyle=":")
     axes.scatter(*pairs, s=6 + 150 * sizes / sizes.max(initial=8), color=_BLUE, alpha=0.6, lw=0)
     key = "dotted: no error; larger discs: more vertices"
-    if not scored.all():
-        key += f"\nleft out: {(~scored).sum():,} that lied or fell silent"
-    axes.set_title(key, fontsize=9, color="#555555")
-    axes.set(xlabel=f"true {name}", ylabel="estimate")
-    axes.locator_params(integer=True)
-
-
-def _draw_members(axes: Any, subgraph: Subgraph, by: Ints, name: str) -> None:
-    inside = np.isin(np.arange(len(by)), subgraph.members)
-    names = [f"in the subgraph ({inside.sum():,})", f"outside ({(~inside).sum():,})"]
-    groups = [by[inside], by[~inside]]
-    axes.hist(groups, _bins(by), stacked=True, color=[_BLUE, _GREY], label=names, rwidth=0.9)
-    axes.set(xlabel=name, ylabel="vertices", ymargin=0.35)
-    axes.locator_params(integer=True)
-    axes.legend(frameon=False, loc="upper left")
-
-
-def _draw_order(axes: Any, ordering: Ordering, heights: Ints, name: str) -> None:
-    places = np.arange(1, len(heights) + 1)
-    axes.plot(places, heights[list(ordering.order)], ".", color=_BLUE, rasterized=True)
-    axes.set(xlabel="place in the ordering", ylabel=name)
+    if chart.left_out:
+        key += f"\nleft out: {chart.left_out:,} that lied or fell silent"
+    axes.set_title(key, **_NOTE)
+    axes.set(xlabel=f"true {chart.name}", ylabel="estimate")
     axes.locator_params(integer=True)

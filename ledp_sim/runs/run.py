@@ -7,16 +7,17 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from ledp_sim.datatypes.text import count
-from ledp_sim.engines.network import Traffic
+from ledp_sim.engines.network import Traffic, honest_vertices
 from ledp_sim.errors import InputError
 from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.catalogue import title_of
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.reading import aligned
-from ledp_sim.runs.plot import Truth, plot_run
+from ledp_sim.runs.against_truth import Truth
+from ledp_sim.runs.plot import plot_run
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.cards import charts_of
-from ledp_sim.transcript.descriptions.outcomes import as_table
+from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.rounds import answer_columns
 from ledp_sim.transcript.summary import summarize
@@ -171,18 +172,19 @@ class Run:
 
     def _outcome_as(self, kind: type[_O]) -> _O:
         if not isinstance(self.outcome, kind):
-            use = {"ordering": "order", "number": "value"}.get(self.outcome.kind, self.outcome.kind)
+            use = description_of_outcome(self.outcome).attribute
             raise AttributeError(f"A run of {self.protocol.name} has its result in .{use}.")
         return self.outcome
 
     def columns(self) -> dict[str, Sequence[Any]]:
         """The result as a table: what `--out` writes."""
-        board = self.transcript.board
-        table = as_table(self.outcome, self.nodes, board.final_rounds().tolist())
-        by_vertex = "vertex" in table and not isinstance(self.outcome, Data)
-        if self.traffic and self.traffic.silences and by_vertex:
-            silent = dict(zip(self.nodes, board.silent_rounds().tolist(), strict=True))
-            table["silent_round"] = [silent[node] for node in table["vertex"]]
+        board, described = self.transcript.board, description_of_outcome(self.outcome)
+        table = described.table(board)
+        if described.by_vertex(board):
+            rows = list(table["vertex"])
+            table["vertex"] = [self.nodes[vertex] for vertex in rows]
+            if self.traffic and self.traffic.silences:
+                table["silent_round"] = board.silent_rounds()[rows].tolist()
         return table
 
     def to_frame(self) -> Any:
@@ -230,11 +232,11 @@ class Run:
             InputError: the graph cannot be read or does not fit the run, or matplotlib is missing.
                 That comes with the extra "plot".
         """
-        truth = None
+        board, truth = self.transcript.board, None
         if graph is not None:
-            liars = self.traffic.liars if self.traffic else ()
-            truth = Truth(aligned(graph, self.transcript.header.vertices), self.protocol, liars)
-        return plot_run(self._title(), self.transcript.board, self.outcome, truth)
+            honest = honest_vertices(board, self.traffic.liars if self.traffic else ())
+            truth = Truth(aligned(graph, self.transcript.header.vertices), self.protocol, honest)
+        return plot_run(self._title(), board, self.outcome, truth)
 
     def summary(self) -> dict[str, Any]:
         """The run's main figures, as a dictionary.

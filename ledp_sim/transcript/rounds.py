@@ -7,8 +7,8 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.transcript.descriptions.answers import Output, outputs_of
-from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.descriptions.answers import Output
+from ledp_sim.transcript.descriptions.queries import description_of_query
 
 SILENT = "silent"
 ROUND_COLUMNS = ("round", "query", "threshold", "asked", "stopped")
@@ -18,10 +18,9 @@ def round_table(board: Board) -> list[dict[str, Any]]:
     """One row for each round. `threshold` is None unless the round has exactly one."""
     rows = []
     for record, asked, stopped in zip(board.rounds, board.asked, board.stops, strict=True):
-        query = record.query
-        thresholds = query.thresholds if isinstance(query, ThresholdQuery) else ()
+        thresholds = description_of_query(record.query).thresholds
         threshold = thresholds[0] if len(thresholds) == 1 else None
-        cells = record.round, query.kind, threshold, asked, stopped
+        cells = record.round, record.query.kind, threshold, asked, stopped
         row = dict(zip(ROUND_COLUMNS, cells, strict=True))
         if board.dropped:
             row["silent"] = len(record.silent)
@@ -29,12 +28,20 @@ def round_table(board: Board) -> list[dict[str, Any]]:
     return rows
 
 
-def outputs_in(board: Board, round_: int) -> tuple[Ints, list[Output]]:
-    """The vertices that were asked in a round, and what each one said, if only by silence."""
+def outputs_of(board: Board, round_: int, vertices: Ints) -> list[Output | None]:
+    """What each said, if only by falling silent. None stands for a vertex that was not asked."""
     record = board.rounds[round_ - 1]
-    asked = np.union1d(board.parties(round_), record.silent).astype(np.int64)
-    outputs = outputs_of(board, round_, asked)
-    return asked, [SILENT if said is None else said for said in outputs]
+    said = description_of_query(record.query).form.outputs(board, record, vertices)
+    silent = set(record.silent)
+    return [
+        SILENT if v in silent else each for v, each in zip(vertices.tolist(), said, strict=True)
+    ]
+
+
+def outputs_in(board: Board, round_: int) -> tuple[Ints, list[Any]]:
+    """The vertices that were asked in a round, and what each one said."""
+    asked = np.union1d(board.parties(round_), board.rounds[round_ - 1].silent).astype(np.int64)
+    return asked, outputs_of(board, round_, asked)
 
 
 def answer_columns(board: Board, names: Sequence[Hashable]) -> dict[str, list[Any]]:

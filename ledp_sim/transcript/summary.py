@@ -3,7 +3,7 @@
 import copy
 from typing import Any
 
-from ledp_sim.transcript.outcomes import Data, Number
+from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.transcript import Transcript
 
 
@@ -22,9 +22,7 @@ def summarize(transcript: Transcript) -> dict[str, Any]:
     }
     if board.dropped:
         figures["dropped"] = board.dropped
-    outcome = transcript.result and transcript.result.outcome
-    if isinstance(outcome, Number):
-        figures.setdefault(outcome.name, outcome.value)
-    elif isinstance(outcome, Data):
-        figures["data"] = copy.deepcopy(outcome.data)
+    if transcript.result:
+        for name, value in description_of_outcome(transcript.result.outcome).figures.items():
+            figures.setdefault(name, copy.deepcopy(value))
     return figures

@@ -15,14 +15,14 @@ from ledp_sim.pictures.cards import card
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.cards import charts_of, tuple_card
-from ledp_sim.transcript.descriptions.answers import Output, outputs_of
+from ledp_sim.transcript.descriptions.answers import Output
 from ledp_sim.transcript.proved import is_proved
 from ledp_sim.transcript.records import Header, Record, Result, Round, encode, record_adapter
 from ledp_sim.transcript.rounds import (
     ROUND_COLUMNS,
-    SILENT,
     answer_columns,
     outputs_in,
+    outputs_of,
     round_table,
 )
 from ledp_sim.transcript.writing import open_writer
@@ -217,8 +217,6 @@ class Transcript:
         board = self.board
         vertex = np.array([self.number_of(label)])
         outputs = {r.round: outputs_of(board, r.round, vertex)[0] for r in board.rounds}
-        if silent := int(board.silent_rounds()[vertex[0]]):
-            outputs[silent] = SILENT
         return {number: said for number, said in outputs.items() if said is not None and said != ""}
 
     def rounds_frame(self) -> Any:

@@ -157,9 +157,8 @@ def test_inspect_says_what_happened_in_lanes_and_releases(cli):
     finished = (run.to_frame().stop_round == 3).sum()
     assert f"; {finished} stop in their last lane" in text
     assert finished < run.transcript.board.stops[2]
-    text = inspected("k-cored")[1]
-    assert "rounds query asked" in text
-    assert "stopped" not in text
+    assert "34 move up; 0 stop 0: 1, 1: 1" in inspected("k-cored", "--round", 2)[1]
+    assert "stopped" not in inspected("two-round")[1]
     assert "core estimate" in inspected("peel", "--vertex", 0)[1]
     simulate("path:100", "randomized-response", transcript="t.jsonl")
     assert re.search(r"0: [01]{33}\.\.\.\n", cli("inspect", "t.jsonl", "--round", 1).out)

@@ -85,7 +85,7 @@ def test_the_chances_are_how_often_vertices_stop(protocol):
 @pytest.mark.parametrize("rule", [LaplaceRule(4, 8), GeometricRule(0.3, 0.4), FreshRule(0.5)])
 def test_the_noise_of_a_coin_stops_exactly_when_the_coin_does(rule):
     coins = np.linspace(0.0005, 0.9995, 200)
-    noise = np.array([noise_for(rule, coin) for coin in coins])
+    noise = noise_for(rule, coins)
     for margin in (-3, 0, 1, 6):
         chance = math.exp(rule.log_stop(np.array([margin]))[0])
         assert ((margin + noise <= 0) == (coins < chance)).all()
@@ -102,7 +102,7 @@ def test_the_papers_noise_is_shown_in_the_papers_terms():
 
 def test_a_near_tie_gets_more_digits():
     test = Comparison("count", 5, 4, above=False)
-    assert test.in_words(0.5, -0.4996, LaplaceRule(1, 2))[1] == "5 - 0.4996 > 4 + 0.5"
+    assert test.in_words(0.5, -0.4996, LaplaceRule(1, 2)) == "5 - 0.4996 > 4 + 0.5"
 
 
 def test_the_command_marks_it_not_private_and_refuses_what_does_not_fit(cli):

@@ -36,7 +36,7 @@ def test_stepping(open_report):
         assert page.inner_text("#position") == f"round {round_} of {last}"
         stops = transcript.board.stops[round_ - 1] if round_ else 0
         assert page.locator("#crowd .stopping").count() == stops
-        assert not round_ or f"stay, {stops} stop" in page.inner_text("#outputs")
+        assert not round_ or f"stay; {stops} stop" in page.inner_text("#outputs")
     page.click("#play")
     page.get_by_text(f"round 1 of {last}").wait_for()
     assert page.inner_text("#play") == "Pause"
@@ -125,15 +125,16 @@ def test_the_pages_belief_is_the_audits(open_report, settings):
     for pair, detail, sentence in (most_exposed, *others):
         expected = audit(transcript, GRAPH, tuple(pair))
         assert loss_in(detail) == pytest.approx(expected.max_loss, abs=1e-4)
-        assert f"at {expected.belief:.1%}" in sentence
+        shown = float(re.search(r"it is at \D*([\d.]+)%", sentence)[1])
+        assert shown == pytest.approx(100 * expected.belief, abs=0.1001)
 
 
 @pytest.mark.sample(1)
 @pytest.mark.parametrize(
     ("protocol", "story", "said"),
     [
-        (field.Rows, "a row of 5 numbers for “by colour”", r"published (\d+, ){4}\d+\. Its true"),
-        (field.FirstDay, "its value of “met by” is at least", "compares its value of “met by”"),
+        (field.Rows, "its row of ByColour", r"published (\d+, ){4}\d+\. Its true"),
+        (field.FirstDay, "its value of MetBy is at least", "compares its value of MetBy"),
     ],
 )
 def test_a_row_and_an_own_value_are_told_as_what_they_are(open_report, protocol, story, said):
@@ -150,7 +151,7 @@ def test_a_users_release_is_shown_without_its_code(open_report, tmp_path):
     (tmp_path / "t").write_bytes(data)
     page = open_report(tmp_path / "t", GRAPH)
     page.keyboard.press("End")
-    assert "a number for “neighbours degrees”" in page.inner_text("#sentence")
+    assert "its value of NeighboursDegrees" in page.inner_text("#sentence")
     assert "claim of the protocol's author" in page.inner_text("#banner")
     view(page, "vertex")
     page.fill("#who", "33")
@@ -174,7 +175,7 @@ def test_the_belief_midway_is_that_of_the_transcript_so_far(open_report, tmp_pat
     view(page, "truth")
     page.locator("#slider").fill("9")
     for vertex in (0, 1):  # Picked with the mouse this time.
-        page.locator("#graph .pickable").nth(vertex).dispatch_event("click")
+        page.locator(f"#graph [data-vertex='{vertex}']").dispatch_event("click")
     expected = audit(tmp_path / "cut", GRAPH, transcript.header.vertices[:2]).max_loss
     assert page.inner_text("#belief-detail").endswith(f"{expected:.4f}")
 

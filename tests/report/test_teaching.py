@@ -112,12 +112,12 @@ def test_play_lingers_on_a_short_run_beside_a_long_one(open_report):
 @pytest.mark.parametrize(
     ("settings", "epsilon", "test"),
     [
-        (ALGORITHM_4, 16, "d + ν ≤ k + ℓ,"),
-        (ALGORITHM_7, 16, "d + ν ≤ k + ℓ,"),
-        ({"protocol": "peel"}, 1, "its coin"),
-        ({"protocol": "order"}, 1, "d + offset + ν ≤ k,"),
-        ({"protocol": "levels-2022"}, 500, "d + ν ≤ k,"),
-        ({"protocol": "levels-stepped", "dropout": 0.02}, 1, "d + offset ≤ k,"),
+        (ALGORITHM_4, 16, "count + noise <= threshold + offset:"),
+        (ALGORITHM_7, 16, "count + noise <= threshold + offset:"),
+        ({"protocol": "peel"}, 1, "coin < chance"),
+        ({"protocol": "order"}, 1, "count + offset + noise <= threshold:"),
+        ({"protocol": "levels-2022"}, 500, "count + noise <= threshold:"),
+        ({"protocol": "levels-stepped", "dropout": 0.02}, 1, "count + offset <= threshold:"),
     ],
     ids=str,
 )
@@ -141,19 +141,19 @@ def test_the_noise_reproduces_every_recorded_answer(open_report, settings, epsil
     for label in map(str, transcript.header.vertices[::3]):
         history = {r: a for r, a in transcript.history(label).items() if a in ("stay", "stop")}
         sentences = page.evaluate(read_all, [label, list(history)])
-        tossed = [re.search(r": “(\w+)”\.$", each)[1] for each in sentences]
+        tossed = [re.search(r"so it (\w+)s\.$", each)[1] for each in sentences]
         assert tossed == list(history.values())
         checked += tossed
     assert set(checked) == {"stay", "stop"}
     assert test in sentences[0]
-    assert page.is_visible("#chances") == (test == "its coin")
+    assert page.is_visible("#chances") == (test == "coin < chance")
 
 
 def test_without_the_seed_the_page_has_chances_and_no_noise(open_report):
     page = open_report(run_of(ALGORITHM_7), CLUBS)
     view(page, "vertex")
     page.click("#forward")
-    assert re.search(r"chance to stop is [\d.]+%\.$", page.inner_text("#vertex-sentence"))
+    assert re.search(r"chance to stop is \D*[\d.]+%\.$", page.inner_text("#vertex-sentence"))
     assert "noise" not in json.loads(page.text_content("#data"))["runs"][0]["truth"]
 
 
@@ -187,13 +187,15 @@ def test_a_smaller_epsilon_raises_the_error_and_closes_the_bounds(open_report):
     page.click("#paired")
     view(page, "truth")
     errors = []
-    for (epsilon, transcript), bound in zip(runs.items(), ("over 99.9%", "73.1%"), strict=True):
+    for (epsilon, transcript), bound in zip(
+        runs.items(), ("over 99.9%", "at most 73.1%"), strict=True
+    ):
         page.locator("#epsilons").get_by_text(f"ε = {epsilon}", exact=True).click()
         page.locator("#slider").press("End")
-        assert f"at most {bound}" in page.text_content("#belief-chart")
+        assert f"allows {bound}" in page.text_content("#belief-chart")
         expected = audit(transcript, CLUBS, (0, 24)).max_loss
         assert shown_loss(page, 0, 24) == pytest.approx(expected, abs=1e-3)
-        errors.append(float(re.search(r"mean error (\d+\.\d+)", page.inner_text("#scores"))[1]))
+        errors.append(float(re.search(r"Error: mean (\d+\.\d+)", page.inner_text("#scores"))[1]))
     assert errors[1] > 2 * errors[0]
 
 

@@ -56,6 +56,25 @@ def test_a_vector_is_drawn_and_a_cut_row_says_so(open_report):
     assert titles(page, "#result-chart") == [f"{i}: {n}" for i, n in enumerate(run.data["count"])]
 
 
+def test_a_vector_is_drawn_against_the_true_one_or_else_alone(open_report):
+    protocol = f"{ROOT}/protocols/degree_histogram.py:DegreeHistogram"
+    run = simulate(KARATE, protocol, seed=1, buckets=18)
+    page = at_end(open_report, run, KARATE)
+    view(page, "truth")
+    pairs = enumerate(zip(run.data["count"], nx.degree_histogram(KARATE), strict=True))
+    assert titles(page, "#scatter-chart") == [f"{i}: {n}, true value {t}" for i, (n, t) in pairs]
+    assert list(run.plot(KARATE).axes[0].lines[0].get_ydata()) == nx.degree_histogram(KARATE)
+
+    class Misshapen(field.Rows):
+        def exact_answer(self, adjacency):
+            return {"anything": "else"}
+
+    page = at_end(open_report, simulate(KARATE, Misshapen, seed=1), KARATE)
+    view(page, "truth")
+    assert "No true answer is known" in page.inner_text("#scores")
+    assert len(titles(page, "#scatter-chart")) == 5
+
+
 def test_a_subgraph_is_marked_once_it_is_chosen(open_report):
     run = simulate("clubs", "densest", 2, seed=1)
     page = at_end(open_report, run, "clubs")
@@ -70,12 +89,12 @@ def test_a_subgraph_is_marked_once_it_is_chosen(open_report):
 
 def test_an_ordering_a_number_and_values_are_drawn_as_what_they_are(open_report):
     order = simulate(KARATE, "order", seed=1)
-    listed = at_end(open_report, order).inner_text("#result-chart")
-    assert listed.startswith(", ".join(map(str, order.order[:10])))
+    listed = at_end(open_report, order).inner_text("#result-caption")
+    assert ", ".join(map(str, order.order[:8])) in listed
     page = at_end(open_report, simulate(KARATE, "triangles", noise=False), KARATE)
     assert page.inner_text("#result-chart") == "triangles: 45"
     view(page, "truth")
-    assert "The truth: 45" in page.text_content("#scatter-chart")
+    assert titles(page, "#scatter-chart") == ["estimate: 45", "truth: 45"]
     katz = simulate(KARATE, f"{ROOT}/protocols/katz.py:Katz", seed=1)
     page = at_end(open_report, katz, KARATE)
     view(page, "truth")
@@ -109,9 +128,11 @@ def test_the_page_says_who_is_scored_and_the_seed_shows_the_liars(open_report):
         view(page, "truth")
         knows = given is run or seed is not None
         scores = page.inner_text("#scores")
-        assert f"error {evaluate(run if knows else given, 'clubs')['mean_error']:.2f}" in scores
+        assert (
+            f"Error: mean {evaluate(run if knows else given, 'clubs')['mean_error']:.2f}" in scores
+        )
         assert ("10 lied" if knows else "Any liars count too") in scores
-        assert titles(page, "#graph .liar") == (list(map(str, run.traffic.liars)) if knows else [])
+        assert sorted(map(int, titles(page, "#graph .liar"))) == list(run.traffic.liars) * knows
 
 
 @pytest.mark.parametrize("protocol", ["densest", "triangles", "k-cored", field.Rows])
@@ -133,8 +154,8 @@ def test_bars_hold_equal_ranges_and_a_persons_motives_are_not_guessed(open_repor
         open_report, curator.finish({vertex: i for i, vertex in enumerate(curator.active)})
     )
     assert not re.search("settling|below zero", page.inner_text("#sentence"))
-    assert "ranges 2 wide" in page.inner_text("#result-caption")
+    assert "range 4 wide" in page.inner_text("#result-caption")
     bars = page.eval_on_selector_all(
         "#result-chart rect", "all => all.map((e) => e.getBBox().height)"
     )
-    assert bars == pytest.approx([bars[0]] * 100)
+    assert bars == pytest.approx([bars[0]] * 50)

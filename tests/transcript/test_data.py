@@ -9,7 +9,7 @@ import pytest
 from pydantic import ValidationError
 
 from ledp_sim import AbortedError, CountQuery, Data, Protocol, evaluate, simulate, verify
-from ledp_sim.transcript.descriptions.outcomes import as_table
+from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 
 SOURCE = """
 import numpy as np
@@ -52,7 +52,7 @@ def test_it_is_kept_exactly_and_shown(cli):
     ],
 )
 def test_any_shape_has_a_table(data, table):
-    assert as_table(Data(data=data), (), ()) == table
+    assert description_of_outcome(Data(data=data)).table(None) == table
 
 
 def itself():

@@ -1,52 +1,86 @@
-"""What vertices said in a round, spelled out."""
+"""The three forms that a round's answers take, and how each is read."""
 
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints, Numbers, distinct
 
 Output: TypeAlias = str | float | list[float]
 
 
-def outputs_of(board: Board, round_: int, vertices: Ints) -> list[Output | None]:
-    """None stands for a vertex that gave no answer."""
-    kind = board.rounds[round_ - 1].query.kind
-    spell_out = {"threshold": _stays_and_stops, "pairs": _bits}.get(kind, _numbers)
-    return spell_out(board, round_, vertices)
+class AnswerForm:
+    """A number from each party, or a row of them. The other forms change what differs."""
+
+    noun = "answers"  # What `said` holds.
+    by_number = False  # Whether an answer means something else if the vertices are others.
+
+    def speakers(self, board: Board, record: Any) -> Ints:
+        """Whose answers the record spells out."""
+        return board.parties(record.round)
+
+    def said(self, record: Any, places: Ints | slice = slice(None)) -> Numbers:
+        """The answers of the speakers at these places."""
+        # Not through `board.released`, which keeps a row for every vertex of every round.
+        numbers: Numbers = record.query.layout.from_steps(record.answers.array[places])
+        return numbers
+
+    def outputs(self, board: Board, record: Any, vertices: Ints) -> list[Output | None]:
+        """As people get them. None stands for a vertex that gave no answer."""
+        speakers = self.speakers(board, record)
+        spoke = np.isin(vertices, speakers)
+        said = iter(self.said(record, np.searchsorted(speakers, vertices[spoke])).tolist())
+        return [next(said) if answered else None for answered in spoke.tolist()]
 
 
-def _stays_and_stops(board: Board, round_: int, vertices: Ints) -> list[Output | None]:
-    def word(stop_round: int) -> str:
-        if stop_round == round_:
-            return "stop"
-        return "-" if 0 < stop_round < round_ else "stay"
+class _StopsForm(AnswerForm):
+    """Stay or stop, in each lane. A record has only those that stop in some lane."""
 
-    @cache  # Most vertices share their stop rounds with others.
-    def output(stops: tuple[int, ...]) -> str | None:
-        words = list(map(word, stops))
-        return None if set(words) == {"-"} else " ".join(words)
+    noun = "vertices that stop"
 
-    heard = np.isin(vertices, board.heard_from(vertices, round_)).tolist()
-    said = zip(map(board.stop_rounds_of, vertices.tolist()), heard, strict=True)
-    return [output(tuple(stops)) if answered else None for stops, answered in said]
+    def speakers(self, board: Board | None, record: Any) -> Ints:
+        return distinct(np.concatenate(record.answers.arrays))
+
+    def said(self, record: Any, places: Ints | slice = slice(None)) -> Numbers:
+        stopping = self.speakers(None, record)[places]
+        return np.column_stack([np.isin(stopping, lane) for lane in record.answers.arrays])
+
+    def outputs(self, board: Board, record: Any, vertices: Ints) -> list[Output | None]:
+        def word(stop_round: int) -> str:
+            if stop_round == record.round:
+                return "stop"
+            return "-" if 0 < stop_round < record.round else "stay"
+
+        @cache  # Most vertices share their stop rounds with others.
+        def output(stops: tuple[int, ...]) -> str | None:
+            words = list(map(word, stops))
+            return None if set(words) == {"-"} else " ".join(words)
+
+        heard = np.isin(vertices, board.heard_from(vertices, record.round)).tolist()
+        said = zip(map(board.stop_rounds_of, vertices.tolist()), heard, strict=True)
+        return [output(tuple(stops)) if answered else None for stops, answered in said]
 
 
-def _numbers(board: Board, round_: int, vertices: Ints) -> list[Output | None]:
-    # Not through `board.released`, which keeps a row for every vertex of every round.
-    record, parties = board.rounds[round_ - 1], board.parties(round_)
-    asked = np.isin(vertices, parties)
-    steps = record.answers.array[np.searchsorted(parties, vertices[asked])]
-    said = iter(record.query.layout.from_steps(steps).tolist())
-    return [next(said) if answered else None for answered in asked.tolist()]
+class _BitsForm(AnswerForm):
+    """A string of 0s and 1s. A record has a row for each vertex, which is empty if it is silent."""
+
+    noun = "rows of bits"
+    by_number = True
+
+    def speakers(self, board: Board, record: Any) -> Ints:
+        return np.arange(board.n)
+
+    def said(self, record: Any, places: Ints | slice = slice(None)) -> Numbers:
+        return np.array(record.answers.rows, dtype=object)[places]
+
+    def outputs(self, board: Board, record: Any, vertices: Ints) -> list[Output | None]:
+        heard, row = set(board.heard_from(vertices, record.round).tolist()), record.answers.row
+        return [
+            (row(v).view(np.uint8) + ord("0")).tobytes().decode() if v in heard else None
+            for v in vertices.tolist()
+        ]
 
 
-def _bits(board: Board, round_: int, vertices: Ints) -> list[Output | None]:
-    answers = board.rounds[round_ - 1].answers
-    heard = set(board.heard_from(vertices, round_).tolist())
-    return [
-        (answers.row(v).view(np.uint8) + ord("0")).tobytes().decode() if v in heard else None
-        for v in vertices.tolist()
-    ]
+NUMBERS, STOPS, BITS = AnswerForm(), _StopsForm(), _BitsForm()

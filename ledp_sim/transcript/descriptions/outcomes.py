@@ -1,31 +1,141 @@
-"""An outcome as a table, as one vertex's part in it, or as numbers to draw."""
+"""One description for each kind of outcome."""
 
 import json
-from collections.abc import Hashable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Numbers
+from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Ints, Numbers
+from ledp_sim.datatypes.text import count, figure, printable, shortened
+from ledp_sim.pictures.charts import Bars, histogram, in_a_row
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
+
+# In characters, where a `Data` is described:
+_LONGEST_KEY = 30
+_LONGEST_OUTLINE = 100
 
 Table: TypeAlias = dict[str, Sequence[Any]]
 
 
-def as_table(outcome: Outcome, nodes: Sequence[Hashable], stop_rounds: Sequence[int]) -> Table:
-    match outcome:
-        case Cores():
-            table: Table = {"vertex": nodes, "core": outcome.estimates, "stop_round": stop_rounds}
-            if outcome.low and outcome.high:
-                table |= {"low": outcome.low, "high": outcome.high}
-            return table
-        case Subgraph(members=vertices) | Ordering(order=vertices):
-            return {"vertex": [nodes[vertex] for vertex in vertices]}
-        case Number():
-            return {outcome.name: [outcome.value]}
-        case Values():
-            return {"vertex": nodes, outcome.name: outcome.values}
-    return _data_as_table(outcome.name, outcome.data)
+class VertexResults(NamedTuple):
+    """What an outcome says of each vertex."""
+
+    key: str  # In JSON.
+    noun: str  # For people.
+    numbers: Numbers  # Booleans, if it chooses some vertices.
+    plural: str = "values"
+    intervals: Callable[[int], list[float] | None] | None = None
+
+
+class OutcomeDescription(NamedTuple):
+    """What needs the run's board, or takes long for a large one, is a function of the board."""
+
+    words: str
+    attribute: str  # Where a `Run` has it.
+    table: Callable[[Board], Table]  # With `by_vertex`, its column "vertex" has their numbers.
+    chart: Callable[[Board], Bars | None] = lambda board: None
+    by_vertex: Callable[[Board], VertexResults | None] = lambda board: None
+    listed: tuple[str, Sequence[int]] | None = None  # The vertices that it names, under a title.
+    figures: Mapping[str, Any] = {}  # For a summary.
+
+
+def description_of_outcome(outcome: Outcome) -> OutcomeDescription:
+    return _DESCRIPTIONS[outcome.kind](outcome)
+
+
+def _cores(cores: Cores) -> OutcomeDescription:
+    numbers = np.array(cores.estimates)
+    ends = {"low": cores.low, "high": cores.high} if cores.low and cores.high else {}
+
+    def table(board: Board) -> Table:
+        stops = board.final_rounds().tolist()
+        return {"vertex": range(board.n), "core": cores.estimates, "stop_round": stops, **ends}
+
+    def interval(vertex: int) -> list[float] | None:
+        return [end[vertex] for end in ends.values()] or None
+
+    return OutcomeDescription(
+        f"core estimates from {numbers.min():g} to {numbers.max():g}",
+        "cores",
+        table,
+        lambda board: histogram("estimated core number", numbers),
+        lambda board: VertexResults("core", "core estimate", numbers, "estimates", interval),
+    )
+
+
+def _values(values: Values) -> OutcomeDescription:
+    name, numbers = values.name, np.array(values.values)
+    return OutcomeDescription(
+        f"{name} for each vertex, from {figure(numbers.min())} to {figure(numbers.max())}",
+        "values",
+        lambda board: {"vertex": range(board.n), name: values.values},
+        lambda board: histogram(name, numbers),
+        lambda board: VertexResults(name, name.replace("_", " "), numbers),
+    )
+
+
+def _subgraph(subgraph: Subgraph) -> OutcomeDescription:
+    return OutcomeDescription(
+        f"a subgraph of {count(len(subgraph.members), 'vertex', 'vertices')}",
+        "subgraph",
+        lambda board: {"vertex": subgraph.members},
+        lambda board: members_by(subgraph, "last active round", board.last_rounds()),
+        lambda board: VertexResults("in_subgraph", "in subgraph", _inside(subgraph, board.n)),
+        listed=("members", subgraph.members),
+    )
+
+
+def _inside(subgraph: Subgraph, n: int) -> Numbers:
+    return np.isin(np.arange(n), subgraph.members)
+
+
+def members_by(subgraph: Subgraph, name: str, numbers: Ints) -> Bars:
+    return histogram(name, numbers, ("in the subgraph", _inside(subgraph, len(numbers))))
+
+
+def _ordering(ordering: Ordering) -> OutcomeDescription:
+    positions = np.argsort(ordering.order) + 1
+    return OutcomeDescription(
+        "an ordering of the vertices",
+        "order",
+        lambda board: {"vertex": ordering.order},
+        lambda board: in_order(ordering, "last active round", board.last_rounds()),
+        lambda board: VertexResults("position", "position", positions, "positions"),
+        listed=("from the first", ordering.order),
+    )
+
+
+def in_order(ordering: Ordering, name: str, numbers: Ints) -> Bars:
+    return in_a_row("place in the ordering", name, numbers[list(ordering.order)])
+
+
+def _number(number: Number) -> OutcomeDescription:
+    name, value = number.name, number.value
+    return OutcomeDescription(
+        f"{name}: {figure(value)}", "value", lambda board: {name: [value]}, figures={name: value}
+    )
+
+
+def _data(data: Data) -> OutcomeDescription:
+    outline = _outline(data.data)
+    if isinstance(data.data, dict):
+        parts = (f"{key[:_LONGEST_KEY]}: {_outline(each)}" for key, each in data.data.items())
+        outline = shortened(", ".join(parts), _LONGEST_OUTLINE)
+    return OutcomeDescription(
+        printable(f"{data.name} ({outline})"),
+        "data",
+        lambda board: _data_as_table(data.name, data.data),
+        lambda board: entries_of(data),
+        figures={"data": data.data},
+    )
+
+
+def _outline(data: object) -> str:
+    if isinstance(data, list | dict):
+        return count(len(data), "entry", "entries")
+    return figure(data) if isinstance(data, float) else shortened(str(data), _LONGEST_KEY)
 
 
 def _data_as_table(name: str, data: Any) -> Table:
@@ -40,42 +150,29 @@ def _data_as_table(name: str, data: Any) -> Table:
     }
 
 
-def about_vertex(outcome: Outcome, vertex: int) -> dict[str, Any]:
-    match outcome:
-        case Cores():
-            interval = outcome.low and outcome.high and [outcome.low[vertex], outcome.high[vertex]]
-            return {"core": outcome.estimates[vertex], "interval": interval}
-        case Subgraph():
-            return {"in_subgraph": vertex in outcome.members}
-        case Ordering():
-            return {"position": outcome.order.index(vertex) + 1}
-        case Values():
-            return {outcome.name: outcome.values[vertex]}
-    return {"result": outcome.describe()}
-
-
-def by_vertex(outcome: Outcome, n: int) -> Numbers | None:
-    """One number for each vertex: its estimate, its value, its position, or 1 for a member."""
-    match outcome:
-        case Cores():
-            return np.array(outcome.estimates)
-        case Values():
-            return np.array(outcome.values)
-        case Ordering():
-            return np.argsort(outcome.order) + 1
-        case Subgraph():
-            return np.bincount(outcome.members, minlength=n)
-    return None
-
-
-def vector_in(outcome: Data) -> tuple[str, list[float]] | None:
+def vector_in(data: Data) -> tuple[str, list[float]] | None:
     """Its list of numbers and that list's name, if it has just one beside any that count places."""
-    parts = outcome.data if isinstance(outcome.data, dict) else {outcome.name: outcome.data}
+    parts = data.data if isinstance(data.data, dict) else {data.name: data.data}
     vectors = [
-        (name, part)
+        (shortened(printable(name), _LONGEST_KEY), part)
         for name, part in parts.items()
         if isinstance(part, list)
         and all(type(entry) in (int, float) and abs(entry) < 1e300 for entry in part)
         and part != list(range(len(part)))
     ]
     return vectors[0] if len(vectors) == 1 else None
+
+
+def entries_of(data: Data, truths: Numbers | None = None) -> Bars | None:
+    vector = vector_in(data)
+    return vector and in_a_row("entry", *vector, first=0, truths=truths)
+
+
+_DESCRIPTIONS: dict[str, Callable[[Any], OutcomeDescription]] = {
+    "cores": _cores,
+    "values": _values,
+    "subgraph": _subgraph,
+    "ordering": _ordering,
+    "number": _number,
+    "data": _data,
+}

@@ -1,24 +1,21 @@
-"""Queries, noise and outcomes in words."""
+"""One description for each kind of query."""
 
+import inspect
 import re
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from string import Template
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.datatypes.model import Described, Parameters, describe_call, parameters_of
-from ledp_sim.datatypes.text import count, figure, printable, quoted, shortened
-from ledp_sim.randomizers.broken import BrokenNoise
+from ledp_sim.datatypes.model import Parameters, describe_call
+from ledp_sim.datatypes.text import quoted, shortened
 from ledp_sim.randomizers.built_in.triangles import GRID
-from ledp_sim.randomizers.custom import CustomNoise
-from ledp_sim.randomizers.fresh import FreshNoise
-from ledp_sim.randomizers.geometric import GeometricNoise
-from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.randomizers.randomizer import Randomizer
-from ledp_sim.randomizers.stepped import SteppedNoise
-from ledp_sim.transcript.outcomes import Cores, Data, Number, Subgraph, Values
+from ledp_sim.transcript.descriptions.answers import BITS, NUMBERS, STOPS, AnswerForm
+from ledp_sim.transcript.descriptions.noise import CLAIMED, noise_in_words, scale_in_words
 from ledp_sim.transcript.queries import (
     CountQuery,
     FollowUpQuery,
@@ -26,16 +23,12 @@ from ledp_sim.transcript.queries import (
     ReleaseQuery,
     ThresholdQuery,
 )
-from ledp_sim.transcript.queries.query import OneShotQuery, Query
-from ledp_sim.transcript.queries.release import built_in_release
+from ledp_sim.transcript.queries.query import Query
 
 _MOST_THRESHOLDS_SHOWN = 6
-# In characters, where a `Data` is described:
-_LONGEST_KEY = 30
-_LONGEST_OUTLINE = 100
+_LONGEST_MEANING = 140  # Characters.
 _LONG_FRACTION = re.compile(r"[0-9]{1,60}/[1-9][0-9]{6,59}")
 _FINGERPRINT = re.compile(r"(array\[[0-9x]*\]#[0-9a-f]{4})[0-9a-f]{12}")
-_CLAIMED = ", at a cost that its author claims"
 # The value of each built-in release, before its noise.
 _VALUES = {
     "MoveUp": (
@@ -43,7 +36,7 @@ _VALUES = {
         "It moves up if it releases 1"
     ),
     "SecondLook": (
-        "the h-index of its neighbours' released degrees from {high_from} up; or, if its "
+        "the h-index of its neighbours' released degrees from $high_from up; or, if its "
         "own is below that, its degree with those neighbours counted twice"
     ),
     "LaterNeighbours": "how many of its neighbours come after it in the order of released degrees",
@@ -54,89 +47,89 @@ _VALUES = {
 }
 
 
-def describe(thing: Described) -> str:
-    if isinstance(thing, Randomizer):
-        return _noise(thing)
-    return _query(thing) if isinstance(thing, Query) else _outcome(thing)
+class QueryDescription(NamedTuple):
+    words: str  # The query and its noise.
+    form: AnswerForm
+    subject: str  # What a party publishes, or compares with the thresholds.
+    noisy: bool
+    value_name: str = "true value"  # What `subject` is called, before any noise.
+    thresholds: tuple[float, ...] = ()  # One for each lane, if a party says stay or stop.
+    above: bool = False  # Whether it stops at or above a threshold, and not at or below.
+    zero_stops: bool = False  # Whether to publish 0 is to stop, and 1 is to move up.
 
 
-def _noise(noise: Randomizer) -> str:
-    match noise:
-        case NoNoise():
-            return "no noise"
-        case LaplaceNoise():
-            rate = noise.epsilon / noise.sensitivity
-            return _above_threshold("Laplace", rate / 2, rate / 4)
-        case GeometricNoise():
-            return _above_threshold("geometric", noise.threshold, noise.query)
-        case HazardNoise():
-            scales = f"{_scale(noise.late)} late and {float(1 / noise.early):.4g} early"
-            otherwise = f"; otherwise {_noise(noise.settle)}" if noise.settle else ""
-            return f"capped hazard of {scales}, on a new highest threshold{otherwise}"
-        case FreshNoise():
-            scale = float(1 / noise.epsilon)
-            return f"fresh discrete Laplace noise of scale {scale:,.6g} each round"
-        case SteppedNoise():
-            strides = f"for strides of at least {noise.stride}"
-            return f"one discrete Laplace offset of {_scale(noise.offset)}, {strides}"
-        case BrokenNoise():
-            return f"BROKEN AboveThreshold ({noise.flaw})"
-        case CustomNoise():
-            return describe_call(noise.name, noise.parameters) + _CLAIMED
-    return describe_call(type(noise).__name__, parameters_of(noise))
+def description_of_query(query: Query) -> QueryDescription:
+    return _DESCRIPTIONS[query.kind](query)
 
 
-def _scale(parameter: Fraction) -> str:
-    return f"scale {float(1 / parameter):.4g}"
-
-
-def _above_threshold(law: str, offset: Fraction, fresh: Fraction) -> str:
-    scales = f"of {_scale(offset)} once, and of {_scale(fresh)} each round"
-    return f"AboveThreshold with {law} noise {scales}"
-
-
-def _query(query: Query) -> str:
-    match query:
-        case ThresholdQuery():
-            return _thresholds(query)
-        case ReleaseQuery():
-            return _release(query)
-        case PairsQuery():
-            noise = "randomized response" if query.epsilon else "no noise"
-            return f"one bit for each pair: {noise}"
-    assert isinstance(query, CountQuery | FollowUpQuery)
-    noise = f"discrete Laplace noise of {_scale(query.epsilon)}" if query.epsilon else "no noise"
-    if isinstance(query, CountQuery):
-        return f"count of {query.neighbours} neighbours: {noise}"
-    return f"follow-up count of much later neighbours: {noise}"
-
-
-def _thresholds(query: ThresholdQuery) -> str:
+def _thresholds(query: ThresholdQuery) -> QueryDescription:
+    noise, own = query.randomizer, query.own_value
     shown = ", ".join(f"{k:g}" for k in query.thresholds[:_MOST_THRESHOLDS_SHOWN])
     more = ", ..." if len(query.thresholds) > _MOST_THRESHOLDS_SHOWN else ""
-    asked = f"threshold {shown}{more}: {_noise(query.randomizer)}"
-    if not (value := query.own_value):
-        return asked
-    if isinstance(query.randomizer, LaplaceNoise):
-        asked += f", for a claimed sensitivity of {float(query.randomizer.sensitivity):g}"
-    side = "above" if value.above else "below"
-    return f"{_call(value.name, value.parameters)} at or {side} {asked}"
+    words = f"threshold {shown}{more}: {noise_in_words(noise)}"
+    subject, name, above = "its count of active neighbours", "count", False
+    if own:
+        if isinstance(noise, LaplaceNoise):
+            words += f", for a claimed sensitivity of {float(noise.sensitivity):g}"
+        subject, name, above = f"its value of {own.name}", "value", own.above
+        words = f"{_call(own.name, own.parameters)} at or {'above' if above else 'below'} {words}"
+    noisy = not isinstance(noise, NoNoise)
+    return QueryDescription(words, STOPS, subject, noisy, name, query.thresholds, above)
 
 
-def _release(query: ReleaseQuery) -> str:
+def _count(query: CountQuery) -> QueryDescription:
+    subject = "its number of neighbours"
+    if query.neighbours == "later":
+        subject = "how many of its neighbours come after it in the order of stops"
+    return _counting(f"count of {query.neighbours} neighbours", subject, query.epsilon)
+
+
+def _follow_up(query: FollowUpQuery) -> QueryDescription:
+    subject = "how many of its neighbours stopped at least two rounds after it"
+    return _counting("follow-up count of much later neighbours", subject, query.epsilon)
+
+
+def _counting(words: str, subject: str, epsilon: Fraction | None) -> QueryDescription:
+    noise = f"discrete Laplace noise of {scale_in_words(epsilon)}" if epsilon else "no noise"
+    return QueryDescription(f"{words}: {noise}", NUMBERS, subject, bool(epsilon))
+
+
+def _pairs(query: PairsQuery) -> QueryDescription:
+    words = f"one bit for each pair: {'randomized response' if query.epsilon else 'no noise'}"
+    subject = "one bit for each later vertex: neighbour or not"
+    return QueryDescription(words, BITS, subject, bool(query.epsilon))
+
+
+def _release(query: ReleaseQuery) -> QueryDescription:
     parts = [_call(query.name, query.parameters)]
     if query.width:
         parts.append(f"a row of {query.width:,}")
     if query.grid:
         parts.append(f"on a grid of {query.grid:g}")
     law = "discrete Laplace noise" if query.private else "no noise"
-    if query.layout.answers:
+    subject, name = f"its {'row' if query.width else 'value'} of {query.name}", "true value"
+    if query.finite:
         law = f"its own chances of {query.layout.answers:,} answers"
+        subject, name = f"its {'answers' if query.width else 'answer'} to {query.name}", "chances"
     elif query.bounds:
         parts.append("clipped to {} to {}".format(*query.layout.from_steps(np.array(query.bounds))))
-    claim = _CLAIMED if query.users_claim and query.private else ""
+    claim = CLAIMED if query.users_claim and query.private else ""
     shared = f" for the pool {quoted(query.pool)}" if query.pool else ""
-    return f"{', '.join(parts)}: {law}{claim}{shared}"
+    words = f"{', '.join(parts)}: {law}{claim}{shared}"
+    noisy = query.private or bool(query.finite)
+    described = QueryDescription(words, NUMBERS, subject + _meaning(query), noisy, name)
+    if query.name == "MoveUp" and not query.users_claim and not query.width:
+        return described._replace(value_name="count + bias - threshold", zero_stops=True)
+    return described
+
+
+def _meaning(query: ReleaseQuery) -> str:
+    """On a user's class, a name of ours could mean anything. Its docstring says what."""
+    if not query.users_claim and query.name in _VALUES:
+        return f": {Template(_VALUES[query.name]).safe_substitute(query.parameters)}"
+    text = "" if query.lacks_code else inspect.cleandoc(type(query.code).__doc__ or "")
+    summary = " ".join(text.partition("\n\n")[0].split()).rstrip(".")
+    return summary and f' ("{shortened(summary, _LONGEST_MEANING)}")'
 
 
 def _call(name: str, parameters: Parameters) -> str:
@@ -155,45 +148,10 @@ def _call(name: str, parameters: Parameters) -> str:
     return describe_call(name, {key: brief(value) for key, value in parameters.items()})
 
 
-def what_is_published(query: OneShotQuery) -> str:
-    """What a party publishes, as the object of a sentence."""
-    match query:
-        case CountQuery(neighbours="all"):
-            return "its number of neighbours"
-        case CountQuery():
-            return "how many of its neighbours come after it in the order of stops"
-        case FollowUpQuery():
-            return "how many of its neighbours stopped at least two rounds after it"
-        case ReleaseQuery(finite=True):
-            return f"its {'answers' if query.width else 'answer'} to {query.name}"
-        case ReleaseQuery():
-            # On a user's class, the same name could mean anything.
-            is_ours = type(query.code) is built_in_release(query.name)
-            value = f": {_VALUES[query.name].format(**query.parameters)}" if is_ours else ""
-            return f"its {'row' if query.width else 'value'} of {query.name}{value}"
-    return "one bit for each later vertex: neighbour or not"
-
-
-def _outcome(outcome: Described) -> str:
-    match outcome:
-        case Cores():
-            return f"core estimates from {min(outcome.estimates):g} to {max(outcome.estimates):g}"
-        case Subgraph():
-            return f"a subgraph of {count(len(outcome.members), 'vertex', 'vertices')}"
-        case Number():
-            return f"{outcome.name}: {figure(outcome.value)}"
-        case Values():
-            span = f"from {figure(min(outcome.values))} to {figure(max(outcome.values))}"
-            return f"{outcome.name} for each vertex, {span}"
-        case Data(data=dict(data)):
-            parts = (f"{key[:_LONGEST_KEY]}: {_outline(each)}" for key, each in data.items())
-            return printable(f"{outcome.name} ({shortened(', '.join(parts), _LONGEST_OUTLINE)})")
-        case Data():
-            return printable(f"{outcome.name} ({_outline(outcome.data)})")
-    return "an ordering of the vertices"
-
-
-def _outline(data: object) -> str:
-    if isinstance(data, list | dict):
-        return count(len(data), "entry", "entries")
-    return figure(data) if isinstance(data, float) else shortened(str(data), _LONGEST_KEY)
+_DESCRIPTIONS: dict[str, Callable[[Any], QueryDescription]] = {
+    "threshold": _thresholds,
+    "count": _count,
+    "follow-up": _follow_up,
+    "pairs": _pairs,
+    "release": _release,
+}

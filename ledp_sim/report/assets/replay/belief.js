@@ -3,28 +3,23 @@
 import { runningChances } from "../shared/chances.js";
 import { neighbours } from "./run.js";
 
-/** Up to a constant, the log chance of a noisy count, or of the bit for one pair. */
-function releaseChance(run, round, vertex, other, group) {
-  const epsilon = run.detail.epsilons[round];
-  const values = run.detail.released[round];
-  const { kind } = run.rounds[round - 1];
-  let distance = 0;
-  if (kind !== "pairs") {
-    const when = (v) => Math.min(run.lastCounted(0, v), round);
-    const steps = (v) => run.rounds.slice(0, when(v) - 1).filter((r) => r.thresholds.length).length;
-    const counts = {
-      all: () => true,
-      later: (v) => (when(v) - when(vertex) || v - vertex) > 0,
-      "follow-up": (v) => steps(v) >= steps(vertex) + 2,
-    };
-    distance = values[vertex] - group.filter(counts[kind]).length;
-  } else if (vertex < other) {
-    const place = other - vertex - 1;
-    const bit = (atob(values[vertex]).charCodeAt(place >> 3) >> (7 - (place % 8))) & 1;
-    const trueBit = group.includes(other) ? 1 : 0;
-    distance = bit - trueBit;
+/** Up to a constant, the log chance that noise moves an answer so far. 0 stands for no noise. */
+const logChanceOf = (distance, epsilon) =>
+  distance === 0 ? 0 : -(epsilon || Number.POSITIVE_INFINITY) * Math.abs(distance);
+
+/** For each round of counts or of bits: the log chance of its answer, with `group` as neighbours. */
+function* releaseChances(run, vertex, other, group) {
+  for (const [round, [epsilon, places, gap]] of Object.entries(run.detail.counts)) {
+    const count = group.filter((v) => places[v] >= places[vertex] + gap).length;
+    const said = run.truth.releases[round].said[vertex];
+    if (said !== null) yield [round, logChanceOf(said - count, epsilon)];
   }
-  return distance === 0 ? 0 : -(epsilon || Number.POSITIVE_INFINITY) * Math.abs(distance);
+  for (const [round, [epsilon, rows]] of Object.entries(run.detail.bits)) {
+    if (vertex > other || !rows[vertex]) continue;
+    const place = other - vertex - 1;
+    const bit = (atob(rows[vertex]).charCodeAt(place >> 3) >> (7 - (place % 8))) & 1;
+    yield [round, logChanceOf(bit - Number(group.includes(other)), epsilon)];
+  }
 }
 
 /** A vertex's neighbours in the world with the edge to `partner`, or in the one without. */
@@ -54,10 +49,8 @@ export function logRatios(run, [one, other]) {
           if (running[i + 1] !== running[i]) changes[round] += sign * (running[i + 1] - running[i]);
         }
       }
-      for (const round of Object.keys(detail.released).map(Number)) {
-        if (round in detail.ratios || round >= run.silentRound(vertex)) continue;
-        changes[round] += sign * releaseChance(run, round, vertex, partner, group);
-      }
+      for (const [round, chance] of releaseChances(run, vertex, partner, group))
+        changes[round] += sign * chance;
     }
   }
   for (let round = 1; round <= run.last; round++) changes[round] += changes[round - 1];
@@ -68,9 +61,8 @@ export function logRatios(run, [one, other]) {
 export const aboutLiars = (run, pair) =>
   pair.some((vertex) => run.liars.has(vertex)) ? " It is misled: an end of this pair lied." : "";
 
-export function whyNoBelief({ detail }, pair) {
-  if (detail?.unbelieved) return `The belief is left out. ${detail.unbelieved}`;
-  if (!pair) return "Enter the labels of two different vertices.";
+export function whyNoBelief({ detail }) {
+  if (detail.unbelieved) return `The belief is left out. ${detail.unbelieved}`;
   return (
     `This page holds the belief for ${detail.computed.length} of the edges only. ` +
     "For this pair, use ledp-sim audit with --edge."

@@ -1,15 +1,17 @@
 // The curator's view: vertices and their public answers, and no edges.
 
 import { roundChart } from "../shared/chart.js";
-import { drawingIn, number, rem, shortened, vertices } from "../shared/dom.js";
+import { drawingIn, number, rem, svg, vertices } from "../shared/dom.js";
 import { drawLegend, drawMarks } from "../shared/marks.js";
+import { fitTexts } from "./labels.js";
 import { drawRelease } from "./releases.js";
 import { showResultAtEnd } from "./result.js";
+import { fateOf } from "./run.js";
 
 const MOST_LABELS = 80;
 
-function drawCrowd({ run, part, say }) {
-  const size = run.dots.length;
+function drawCrowd({ run, part, say }, found) {
+  const size = run.dots.stops.length;
   const each = number(Math.round((10 * run.summary.vertices) / size) / 10);
   const dots = run.labels
     ? "The vertices, in the order of their labels."
@@ -21,21 +23,25 @@ function drawCrowd({ run, part, say }) {
   const across = width / columns;
   const down = Math.min(height / Math.ceil(size / columns), 4.5 * rem());
   const labelled = size <= MOST_LABELS && down > 2.2 * rem();
-  const marks = run.dots.map((stop, i) => ({
-    stop,
-    stops: run.laneStops?.map((lane) => lane[i]),
+  const marks = run.dots.stops.map((_, i) => ({
+    ...fateOf(run.dots, i),
     x: ((i % columns) + 0.5) * across,
     y: (Math.floor(i / columns) + (labelled ? 0.35 : 0.5)) * down,
     label: run.labels?.[i],
-    caption: labelled && shortened(run.labels[i], Math.max(3, Math.floor(across / rem() / 0.48))),
+    caption: labelled && run.labels[i],
   }));
-  return drawMarks(root, marks, (labelled ? 0.2 : 0.36) * Math.min(across, down));
+  const radius = (labelled ? 0.2 : 0.36) * Math.min(across, down);
+  const showMarks = drawMarks(root, marks, radius);
+  fitTexts(root.querySelectorAll(".label"), across);
+  const { x: cx, y: cy } = marks[found] ?? {};
+  if (marks[found]) svg(root, "circle", { class: "picked", cx, cy, r: 1.4 * radius + 2 });
+  return showMarks;
 }
 
 function drawRounds({ run, part }) {
-  const description = run.peels ? "Active vertices" : "Vertices that answered";
-  const sizes = run.rounds.map((record) => (run.peels ? record.active : record.asked));
-  const lines = [{ values: [run.peels ? run.summary.vertices : null, ...sizes], stepped: true }];
+  const description = run.decides ? "Active vertices" : "Vertices that answered";
+  const sizes = run.rounds.map((record) => (run.decides ? record.active : record.asked));
+  const lines = [{ values: [run.decides ? run.summary.vertices : null, ...sizes], stepped: true }];
   const parts = [roundChart(part("active-chart"), { description, lines })];
   if (!run.peels) return parts;
   const lanes = Array.from({ length: run.lanes }, (_, lane) => ({
@@ -48,17 +54,17 @@ function drawRounds({ run, part }) {
   ];
 }
 
-export function drawCuratorView(panel) {
+export function drawCuratorView(panel, { found }) {
   const { run, part, say } = panel;
   const showRelease = (round) => {
-    const isRelease = round in run.releases;
+    const isRelease = round > 0 && !run.rounds[round - 1].decides;
     part("everyone").hidden = isRelease;
     part("heard").hidden = !isRelease;
-    if (isRelease) drawRelease(panel, "heard", round);
+    if (isRelease) drawRelease(panel, "heard", round, { label: run.labels?.[found] });
   };
   showRelease(0);
   part("thresholds").hidden = !run.peels;
   part("activity").hidden = run.last < 2;
-  say("active-title", run.peels ? "Active after each round" : "Vertices that answered");
-  return [drawCrowd(panel), ...drawRounds(panel), showRelease, showResultAtEnd(panel)];
+  say("active-title", run.decides ? "Active after each round" : "Vertices that answered");
+  return [drawCrowd(panel, found), ...drawRounds(panel), showRelease, showResultAtEnd(panel)];
 }

@@ -2,17 +2,17 @@
 
 import { drawingIn, rem, shortened, svg, vertices } from "../shared/dom.js";
 import { drawLegend, drawMarks } from "../shared/marks.js";
-import { graph, neighbours } from "./run.js";
+import { dropOverprinted } from "./labels.js";
+import { chosenAmong } from "./result.js";
+import { endOf, graph, neighbours } from "./run.js";
 
 const MOST_VERTICES_ON_SPRINGS = 200; // As in private.py, which lays out a larger graph as a disc.
 const SPREADING_STEPS = 60;
 
-/** A mark for a vertex, as it stands in the first lane. */
-export const markOf = (run, vertex, x, y) => ({
+/** A mark for a vertex, as it stands in one lane, or by default in all. */
+export const markOf = (run, vertex, lane) => ({
   vertex,
-  x,
-  y,
-  stop: run.detail.stops[0][vertex] || run.finalStop(vertex),
+  ...run.fate(vertex, lane),
   label: graph.labels[vertex],
   look: run.liars.has(vertex) && "liar",
 });
@@ -20,7 +20,7 @@ export const markOf = (run, vertex, x, y) => ({
 /** A short label goes inside its mark, and a longer one beside it. */
 export function labelled(mark, radius) {
   if ([...mark.label].length <= 2 && radius >= 7) return { ...mark, inside: mark.label };
-  return { ...mark, caption: shortened(mark.label, 8) };
+  return { ...mark, caption: shortened(mark.label, 12) };
 }
 
 /** Pushes marks apart until they keep that distance, or nearly, so that a clique is no blot. */
@@ -44,50 +44,37 @@ function spread(marks, distance, [left, right], [top, bottom]) {
 function placedMarks(run, width, height) {
   const size = graph.positions.length;
   const isDisc = size > MOST_VERTICES_ON_SPRINGS;
+  const isShort = graph.labels.every((label) => [...label].length <= 2);
   const margin = 1.5 * rem();
+  const sideMargin = isShort || isDisc ? margin : 2.5 * rem();
   const [across, down] = [width, height].map((side) => (isDisc ? Math.min(width, height) : side));
   const marks = graph.positions.map(([x, y], vertex) => ({
-    ...markOf(
-      run,
-      vertex,
-      width / 2 + (x - 0.5) * (across - 2 * margin),
-      height / 2 + (y - 0.5) * (down - 2 * margin),
-    ),
-    stop: run.finalStop(vertex),
+    ...markOf(run, vertex),
+    x: width / 2 + (x - 0.5) * (across - 2 * sideMargin),
+    y: height / 2 + (y - 0.5) * (down - 2 * margin),
   }));
   const room = Math.sqrt((across * down) / size); // The side of each vertex's share.
   if (isDisc) return [marks, Math.min(0.5 * rem(), 0.13 * room)];
   spread(
     marks,
     Math.min(0.62 * room, 4 * rem()),
-    [margin, width - margin],
+    [sideMargin, width - sideMargin],
     [margin / 2, height - margin],
   );
-  const isShort = graph.labels.every((label) => [...label].length <= 2);
   const radius = Math.min(0.7 * rem(), (isShort ? 0.24 : 0.12) * room);
   return [marks, radius];
 }
 
-/** Labels as many marks as have room: the `chosen` first, and then those with many neighbours. */
-function withLabels(marks, radius, chosen) {
+/** In the order in which they get room for a name: the `pair`, and then by their degrees. */
+function withLabels(marks, radius, pair) {
   if (marks.length > MOST_VERTICES_ON_SPRINGS) return marks;
-  const weight = ({ vertex }) => neighbours[vertex].length + chosen.includes(vertex) * marks.length;
-  const captioned = [];
-  const shown = [...marks];
-  for (const mark of marks.toSorted((one, other) => weight(other) - weight(one))) {
-    const named = labelled(mark, radius);
-    const collides = (other) =>
-      Math.abs(other.y - mark.y) < 1.1 * rem() &&
-      Math.abs(other.x - mark.x) < 0.27 * rem() * (other.caption.length + named.caption.length);
-    if (named.caption && captioned.some(collides)) continue;
-    if (named.caption) captioned.push(named);
-    shown[mark.vertex] = named;
-  }
-  return shown;
+  const weight = ({ vertex }) => neighbours[vertex].length + pair.includes(vertex) * marks.length;
+  const sorted = marks.toSorted((one, other) => weight(other) - weight(one));
+  return sorted.map((mark) => labelled(mark, radius));
 }
 
 export function drawGraph({ run, part, say }, pair, onPick) {
-  const members = run.result?.kind === "subgraph" && graph.positions ? run.detail.result : null;
+  const members = graph.positions && chosenAmong(run.detail.fates);
   const looks = { ...(run.liars.size && { liar: "lies" }), ...(members && { member: "chosen" }) };
   drawLegend(part("graph-legend"), graph.positions ? { ...run.states(), ...looks } : {});
   if (!graph.positions) {
@@ -99,11 +86,10 @@ export function drawGraph({ run, part, say }, pair, onPick) {
   const layout = size > MOST_VERTICES_ON_SPRINGS ? "Deeper cores lie nearer the middle. " : "";
   say("graph-caption", `${layout}Point at a vertex for its label, and click two for their edge.`);
   const [root, width, height] = drawingIn(part("graph"), `The graph, with ${vertices(size)}`);
-  const [placed, radius] = placedMarks(run, width, height);
-  const marks = withLabels(placed, radius, pair ?? []);
+  const [marks, radius] = placedMarks(run, width, height);
   const point = ({ x, y }) => `${Math.round(x)},${Math.round(y)}`;
   const segment = (u, v) => `M${point(marks[u])}L${point(marks[v])}`;
-  const lasts = (v) => Math.abs(marks[v].stop) || run.last + 1;
+  const lasts = (v) => endOf(marks[v]);
   const edges = neighbours.flatMap((group, u) =>
     group.filter((v) => v > u).map((v) => [Math.min(lasts(u), lasts(v)), segment(u, v)]),
   );
@@ -117,7 +103,13 @@ export function drawGraph({ run, part, say }, pair, onPick) {
   const chosen = (mark) => [mark.look, members[mark.vertex] && "member"].filter(Boolean).join(" ");
   const lookAt = (mark) => (round) => (round === run.last ? chosen(mark) : mark.look);
   const moving = members ? marks.map((mark) => ({ ...mark, lookAt: lookAt(mark) })) : marks;
-  const showMarks = drawMarks(root, moving, radius, onPick);
+  const showMarks = drawMarks(root, withLabels(moving, radius, pair ?? []), radius, onPick);
+  showMarks(0);
+  // The pair's names come first, and may cover a mark.
+  const names = [...root.querySelectorAll(".label")];
+  const ofPair = names.splice(0, pair ? 2 : 0);
+  dropOverprinted(ofPair);
+  dropOverprinted(names, [...ofPair, ...root.querySelectorAll(".pickable")]);
   for (const { x, y } of (pair ?? []).map((vertex) => marks[vertex])) {
     svg(root, "circle", { class: "picked", cx: x, cy: y, r: radius + 3 });
   }

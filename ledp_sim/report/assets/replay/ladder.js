@@ -1,115 +1,137 @@
 // The ladder: each vertex climbs one level in a round until it stops. Bands are the groups.
 // Peeling has no levels. Its marks rise by rounds, and its bands are phases.
 
-import { drawingIn, number, rem, shortened, svg, threeDigits } from "../shared/dom.js";
+import { drawingIn, number, rem, svg } from "../shared/dom.js";
 import { drawLegend, drawMarks } from "../shared/marks.js";
+import { dropOverprinted, fitTexts } from "./labels.js";
+import { endOf, fateOf } from "./run.js";
 
 const MOST_CLIMBERS = 120;
 
-/** The vertices to draw: all, or an even sample in the order of their stops. */
-function climbers(run, stops, most) {
-  const all = stops.map((stop, i) => ({ stop, label: run.labels?.[i] }));
+/** The vertices to draw: all, or the one `found` and an even sample, in the order of their ends. */
+function climbers(run, lane, most, found) {
+  const all = run.dots.stops.map((_, i) => ({
+    ...fateOf(run.dots, i, lane),
+    label: run.labels?.[i],
+    look: i === found && "found",
+  }));
   if (all.length <= most) return all;
-  const lasts = ({ stop }) => Math.abs(stop) || run.last + 1;
-  all.sort((a, b) => lasts(a) - lasts(b));
-  const place = (i) => Math.round((i * (all.length - 1)) / (most - 1));
-  return Array.from({ length: most }, (_, i) => all[place(i)]);
+  all.sort((one, other) => endOf(one) - endOf(other) || 0);
+  const step = (all.length - 1) / (most - 1);
+  const sampled = new Set(Array.from({ length: most }, (_, i) => Math.round(i * step)));
+  return all.filter(({ look }, i) => look || sampled.has(i));
 }
 
-function drawBands(root, { ladder: { bands, word }, rounds }, y, [left, right]) {
-  const sign = rounds.some((record) => record.compared?.side === "least") ? "≥" : "≤";
-  let freeBelow = Number.POSITIVE_INFINITY;
-  for (const [i, { group, threshold, first, last }] of bands.entries()) {
-    const [top, bottom] = [y(last + 0.5), y(first - 0.5)];
-    const place = { x: left, y: top, width: right - left, height: bottom - top };
+/** A band is named by the thresholds that were asked in it. */
+function nameOfBand({ ladder, rounds }, { group, thresholds }) {
+  const sorted = thresholds.toSorted((one, other) => one - other);
+  const span = [...new Set([sorted[0], sorted.at(-1)].map(number))].join(" to ");
+  return `${ladder.word} ${group}: ${rounds.some((record) => record.above) ? "≥" : "≤"} ${span}`;
+}
+
+/** Gives where the bands begin, to the right of their names. */
+function drawBands(root, run, y, right) {
+  let level = 0;
+  const places = run.ladder.bands.map(({ thresholds }) => {
+    level += thresholds.length;
+    return [y(level - 0.5), y(level - thresholds.length - 0.5)];
+  });
+  const names = run.ladder.bands.map((band, i) => {
+    const beside = { y: (places[i][0] + places[i][1]) / 2, dy: "0.35em" };
+    return svg(root, "text", beside, nameOfBand(run, band));
+  });
+  dropOverprinted(names);
+  const left = 6 + names.reduce((most, name) => Math.max(most, name.getBBox().width), 0);
+  for (const [i, [top, bottom]] of places.entries()) {
+    const place = { x: left, y: top, width: Math.max(right - left, 0), height: bottom - top };
     svg(root, "rect", { class: i % 2 ? "band odd" : "band", ...place });
-    const middle = (top + bottom) / 2;
-    if (middle > freeBelow) continue;
-    freeBelow = middle - 1.1 * rem();
-    const name = `${word} ${group}: ${sign} ${threeDigits(threshold)}`;
-    svg(root, "text", { x: left - 6, y: middle, dy: "0.35em", "text-anchor": "end" }, name);
   }
+  return left;
 }
 
 /** All groups at once: each is a column with its own climbers. */
-function drawColumns(root, run, [left, right], [top, bottom]) {
-  const across = (right - left) / run.lanes;
-  const thresholds = run.rounds.find((record) => record.thresholds.length).thresholds;
+function drawColumns(root, run, right, [top, bottom], found) {
+  const across = right / run.lanes;
+  const { thresholds } = run.rounds.find((record) => record.thresholds.length);
   return thresholds.map((threshold, lane) => {
-    const x = left + lane * across;
+    const x = lane * across;
     const place = { x, y: top, width: across, height: bottom - top };
     svg(root, "rect", { class: lane % 2 ? "band odd" : "band", ...place });
-    if (lane % Math.ceil((2.6 * rem()) / across) === 0) {
-      const name = `≤ ${number(Number(threshold.toPrecision(2)))}`;
-      svg(
-        root,
-        "text",
-        { x: x + across / 2, y: bottom, dy: "1.2em", "text-anchor": "middle" },
-        name,
-      );
-    }
+    const under = { x: x + across / 2, y: bottom, dy: "1.2em", "text-anchor": "middle" };
+    svg(root, "text", { class: "name", ...under }, `≤ ${number(threshold)}`);
     const most = Math.max(2, Math.floor(across / 7));
-    return { from: x, to: x + across, who: climbers(run, run.laneStops[lane], most) };
+    return { from: x, to: x + across, who: climbers(run, lane, most, found) };
   });
 }
 
 function caption(run, round) {
-  const { word, rungs } = run.ladder;
-  const [level, group] = rungs[round] ?? [];
-  const where = (text) => (rungs[round] ? `${text}. ` : "");
+  const { level = null, group } = run.rounds[round - 1] ?? {};
+  const where = (text) => (level === null ? "" : `${text}. `);
+  if (!run.ladder.bands.length) return "This run has no thresholds and no levels.";
   if (run.lanes > 1)
     return `${where(`Level ${level}`)}All groups climb at once, each in its own column, under its own threshold.`;
-  if (word === "phase")
-    return `${where(`Round ${round}, in phase ${group}`)}Each mark rises until its stop. A band is a phase, which ends when the threshold next rises.`;
-  return `${where(`Level ${level}, in group ${group}`)}A vertex that stays moves up a level. A band is a group of levels, with its threshold.`;
+  if (run.ladder.word === "phase")
+    return `${where(`Round ${round}, in phase ${group}`)}Each mark rises until its stop. A band is a phase, which ends with the next new highest threshold.`;
+  return `${where(`Level ${level}, in group ${group}`)}A vertex that does not stop moves up a level. A band is a group of levels, with its thresholds.`;
 }
 
-export function drawLadderView({ run, part, say }) {
-  const { rungs, word } = run.ladder;
-  const levels = Object.keys(rungs).length;
-  say("ladder-caption", levels ? caption(run, 0) : "No threshold was asked in this run.");
-  drawLegend(part("ladder-legend"), levels ? run.states() : {});
+export function drawLadderView({ run, part, follow }, { found }) {
+  // For each round from 0, how many levels have been asked by its end.
+  const passed = [0];
+  for (const { level } of run.rounds) passed.push(level === null ? passed.at(-1) : level + 1);
+  const levels = passed.at(-1);
+  const showCaption = follow("ladder-caption", (round) => caption(run, round));
+  drawLegend(part("ladder-legend"), levels ? run.states({ oneLane: true }) : {});
+  const size = Math.min(run.dots.stops.length, MOST_CLIMBERS);
+  const sample = `of the ${number(run.summary.vertices)} vertices, spread evenly by their stops.`;
+  if (run.lanes > 1) part("ladder-legend").append(`A column has room for a few ${sample}`);
+  else if (levels && size < run.summary.vertices)
+    part("ladder-legend").append(`Drawn are ${size} ${sample}`);
   const description = "How long each vertex stays, against the thresholds";
   const [root, width, height] = drawingIn(part("rungs"), description);
-  if (!levels) return [];
-  const [left, right] = [(run.lanes > 1 ? 0.5 : 8.2) * rem(), width - 4 * rem()];
-  const [top, bottom] = [0.5 * rem(), height - 1.6 * rem()];
-  const y = (level) => bottom - ((level + 0.5) / levels) * (bottom - top);
-  const levelAt = [0];
-  for (let round = 1; round <= run.last; round++) levelAt.push(rungs[round]?.[0] ?? levelAt.at(-1));
+  if (!levels) return [showCaption];
 
-  let columns = [{ from: left, to: right, who: climbers(run, run.dots, MOST_CLIMBERS) }];
-  if (run.lanes > 1) columns = drawColumns(root, run, [left, right], [top, bottom]);
-  else drawBands(root, run, y, [left, right]);
+  const isWide = width > 30 * rem();
+  const right = isWide ? width - 3.6 * rem() : width;
+  const [top, bottom] = [0.5 * rem(), height - 1.6 * rem()];
+  const y = (level) => bottom - ((level + 0.5) / (levels + 1)) * (bottom - top);
+  const columns =
+    run.lanes > 1
+      ? drawColumns(root, run, right, [top, bottom], found)
+      : [{ from: drawBands(root, run, y, right), to: right, who: climbers(run, 0, size, found) }];
   const marks = columns.flatMap(({ from, to, who }) =>
     who.map((climber, i) => ({
       ...climber,
       x: from + ((i + 0.5) * (to - from)) / who.length,
-      yAt: (round) => y(levelAt[Math.min(round, Math.abs(climber.stop) || round)]),
+      yAt: (round) => y(passed[Math.min(round, endOf(climber) - 1)]),
     })),
   );
-  const drawn = columns[0].who.length;
-  if (drawn < run.summary.vertices) {
-    const sample = `${drawn} of the ${number(run.summary.vertices)} vertices, spread evenly by their stops`;
-    part("ladder-legend").append(`${run.lanes > 1 ? "Each column has" : "Drawn are"} ${sample}.`);
-  }
+  const left = columns[0].from;
   const gap = (right - left) / marks.length;
-  if (run.lanes === 1 && run.labels && gap > rem()) {
-    for (const { x, label } of marks) {
-      const name = shortened(label, Math.max(2, Math.floor(gap / rem() / 0.5)));
-      svg(root, "text", { x, y: bottom, dy: "1.3em", "text-anchor": "middle" }, name);
-    }
+  for (const { x, label } of run.lanes === 1 && run.labels ? marks : []) {
+    svg(
+      root,
+      "text",
+      { class: "label", x, y: bottom, dy: "1.3em", "text-anchor": "middle" },
+      label,
+    );
   }
+  fitTexts(root.querySelectorAll(".label"), gap);
+  dropOverprinted(root.querySelectorAll(".name"));
   const trails = svg(root, "path", { class: "edges trail" });
-  const level = svg(root, "text", { x: right + 6, dy: "0.35em", class: "note" });
-  const showMarks = drawMarks(root, marks, Math.max(2, Math.min(0.4 * rem(), 0.42 * gap)));
+  const asked = svg(root, "g");
+  svg(asked, "path", { class: "line guide", d: `M${left},0H${right}` });
+  const name = svg(asked, "text", { x: right + 6, dy: "0.35em", class: "note" });
   return [
+    drawMarks(root, marks, Math.max(2, Math.min(0.4 * rem(), 0.42 * gap))),
+    showCaption,
     (round) => {
-      showMarks(round);
       trails.setAttribute("d", marks.map(({ x, yAt }) => `M${x},${bottom}V${yAt(round)}`).join(""));
-      level.setAttribute("y", y(levelAt[round]));
-      level.textContent = word === "phase" ? "now" : `level ${number(levelAt[round])}`;
-      say("ladder-caption", caption(run, round));
+      const level = run.rounds[round - 1]?.level ?? null;
+      asked.setAttribute("visibility", level === null ? "hidden" : "visible");
+      asked.setAttribute("transform", `translate(0,${y(level)})`);
+      if (isWide)
+        name.textContent = run.ladder.word === "phase" ? "asked" : `level ${number(level)}`;
     },
   ];
 }

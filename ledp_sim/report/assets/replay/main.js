@@ -1,44 +1,74 @@
 // The controls, which drive every panel at once.
 
-import { byId, number } from "../shared/dom.js";
+import { byId, number, rem } from "../shared/dom.js";
+import { keepInUrl } from "../shared/url.js";
+import { listenToKeys } from "./keys.js";
+import { lookUp } from "./lookup.js";
 import { addPanel } from "./panel.js";
-import { graph, numberOf, runs } from "./run.js";
+import { graph, runs } from "./run.js";
 
 // Skimming gives each kind of round this long, or less if all of them would take longer.
 const SKIM_MILLISECONDS = { eventful: [1200, 40_000], quiet: [250, 10_000] };
 const SHORTEST_WAIT = 50; // Milliseconds.
-const MOST_SUGGESTIONS = 2500;
-const WIDEST_PHONE = 700; // Pixels.
-const page = {
-  round: 0,
-  view: "curator",
-  paired: runs.length > 1 && window.innerWidth > WIDEST_PHONE,
-  timer: null,
-  size: "",
-  nextEnd: "one",
-  usesMouse: false,
-};
-// A link such as report.html#3,4 opens with those runs.
-const linked = location.hash
-  .slice(1)
-  .split(",")
-  .flatMap((place) => runs[place - 1] ?? []);
-const firstShown = [...new Set([...linked, ...runs])].slice(0, 2);
-const panels = firstShown.map((run, i) => addPanel(run, i ? "-2" : "", draw));
+const PHONE = matchMedia("(width < 46rem), (height < 32rem)"); // As in style.css.
+const VIEWS_WITH_LOOKUP = ["curator", "ladder"];
+const page = { round: 0, view: "", paired: false, timer: null, size: "", nextEnd: "one" };
+const panels = runs.slice(0, 2).map((run, i) => addPanel(run, i ? "-2" : "", draw));
 
 const shownPanels = () => panels.slice(0, page.paired ? 2 : 1);
 const lastRound = () => Math.max(...shownPanels().map(({ run }) => run.last));
-const entered = (id) => numberOf.get(byId(id).value) ?? numberOf.get(byId(id).value.trim());
+const offeredViews = () => [...byId("views").children].map((button) => button.dataset.view);
+
+/** What the page shows if its URL says nothing. */
+function firstPlace() {
+  const [one, other] = runs[0].detail?.pair.map((vertex) => graph.labels[vertex]) ?? ["", ""];
+  const shown = runs.length > 1 && !PHONE.matches ? "1,2" : "1";
+  return { view: "curator", runs: shown, who: "", one, other };
+}
+
+function keepPlace() {
+  const now = {
+    round: page.round,
+    view: page.view,
+    runs: `${shownPanels().map(({ run }) => runs.indexOf(run) + 1)}`,
+    ...Object.fromEntries(["who", "one", "other"].map((id) => [id, byId(id).value])),
+  };
+  const first = firstPlace();
+  const changed = Object.entries(now).filter(([key, value]) => value !== first[key]);
+  keepInUrl(`#${new URLSearchParams(changed)}`.replaceAll("%2C", ","));
+}
+
+/** Whatever the URL lacks, or has wrong, takes its first value. */
+function readPlace() {
+  // A link such as report.html#3,4 is short for #runs=3,4.
+  const query = location.hash.slice(1).replace(/^\d/, "runs=$&");
+  const given = { ...firstPlace(), ...Object.fromEntries(new URLSearchParams(query)) };
+  const linked = given.runs.split(",").flatMap((place) => runs[place - 1] ?? []);
+  const shown = [...linked, ...runs.filter((run) => !linked.includes(run))];
+  for (const [i, panel] of panels.entries()) panel.run = shown[i];
+  page.paired = panels.length > 1 && linked.length !== 1;
+  page.view = offeredViews().includes(given.view) ? given.view : "curator";
+  for (const id of ["who", "one", "other"]) byId(id).value = given[id];
+  page.round = 0;
+  draw();
+  stepTo(Number.parseInt(given.round, 10) || 0);
+}
 
 function enter(id, vertex) {
   byId(id).value = graph.labels[vertex];
 }
 
 function choices() {
-  const pair = [entered("one"), entered("other")];
+  const entered = (id) => lookUp(graph?.labels ?? [], byId(id).value);
+  const ends = [entered("one"), entered("other")];
+  const pair = ends.map(({ vertex }) => vertex);
+  const same = pair[0] === pair[1] && "Enter the labels of two different vertices.";
+  const whyNoPair = ends[0].whyNot ?? ends[1].whyNot ?? same;
   return {
-    vertex: entered("who"),
-    pair: !pair.includes(undefined) && pair[0] !== pair[1] ? pair : null,
+    ...(byId("who").value ? entered("who") : { vertex: runs[0].detail?.vertex }),
+    sought: VIEWS_WITH_LOOKUP.includes(page.view) && byId("who").value,
+    pair: whyNoPair ? null : pair,
+    whyNoPair,
     pickVertex: (vertex) => {
       enter("who", vertex);
       draw();
@@ -58,29 +88,32 @@ function show(round) {
   byId("slider").setAttribute("aria-valuetext", position);
   byId("position").textContent = position;
   for (const panel of shownPanels()) panel.show(page.round);
+  keepPlace();
 }
 
 function draw() {
   const ended = page.round > 0 && page.round === Number(byId("slider").max);
   for (const button of byId("views").children) {
     button.setAttribute("aria-pressed", button.dataset.view === page.view);
+    if (button.dataset.view === page.view) byId("views").scrollLeft = button.offsetLeft - 4 * rem();
   }
   byId("paired").setAttribute("aria-pressed", page.paired);
   byId("panels").classList.toggle("paired", page.paired);
-  byId("pick-vertex").hidden = page.view !== "vertex";
+  const looksUp = VIEWS_WITH_LOOKUP.includes(page.view) && runs.some((run) => run.labels);
+  byId("pick-vertex").hidden = !looksUp && page.view !== "vertex";
+  byId("who").placeholder =
+    page.view === "vertex" ? graph.labels[runs[0].detail.vertex] : "a label";
   byId("pick-pair").hidden = !(graph?.labels && ["truth", "worlds"].includes(page.view));
   byId("slider").max = lastRound();
   page.size = windowSize();
   for (const panel of panels) panel.root.hidden = !shownPanels().includes(panel);
-  for (const panel of shownPanels()) panel.draw(page.view, choices());
+  const chosen = choices();
+  for (const panel of shownPanels()) panel.draw(page.view, chosen);
   show(ended ? lastRound() : page.round);
 }
 
 /** A phone's height changes as it scrolls, and its layout does not depend on that. */
-function windowSize() {
-  const isPhone = byId("panels").clientWidth <= WIDEST_PHONE;
-  return `${window.innerWidth} ${isPhone ? "" : window.innerHeight}`;
-}
+const windowSize = () => `${window.innerWidth} ${PHONE.matches ? "" : window.innerHeight}`;
 
 function pause() {
   clearTimeout(page.timer);
@@ -129,32 +162,13 @@ function togglePlay() {
   play();
 }
 
-function nextStop() {
+const back = () => stepTo(page.round - 1);
+const forward = () => stepTo(page.round + 1);
+
+function toNextStop() {
   let round = page.round + 1;
   while (round < lastRound() && !shownPanels().some(({ run }) => run.hasNews(round))) round++;
-  return round;
-}
-
-/** A control keeps its own keys if the keyboard reached it, but not if it was only clicked. */
-function onKey(event) {
-  const { target, key } = event;
-  if (key === "Tab") page.usesMouse = false;
-  if (event.altKey || event.ctrlKey || event.metaKey) return;
-  const turns = { PageUp: page.round - 1, PageDown: page.round + 1 };
-  const keepsKeys = target.matches("input[list]") || (!page.usesMouse && target.matches("select"));
-  const others = {
-    ArrowLeft: page.round - 1,
-    ArrowRight: page.round + 1,
-    Home: 0,
-    End: lastRound(),
-    n: nextStop(),
-  };
-  const goals = keepsKeys ? turns : { ...turns, ...others };
-  const keepsSpace = keepsKeys || (!page.usesMouse && target.matches("button"));
-  if (key in goals) stepTo(goals[key]);
-  else if (key === " " && !keepsSpace) togglePlay();
-  else return;
-  event.preventDefault();
+  stepTo(round);
 }
 
 function warnings() {
@@ -178,7 +192,7 @@ function introduce() {
   // For each view, whether the page holds the data that it needs.
   const offered = {
     curator: true,
-    ladder: runs.some((run) => Object.keys(run.ladder.rungs).length),
+    ladder: runs.some((run) => run.ladder.bands.length),
     vertex: graph?.labels,
     releases: graph && runs.some((run) => Object.keys(run.releases).length),
     truth: graph,
@@ -189,14 +203,8 @@ function introduce() {
   }
   byId("views").hidden = byId("views").children.length === 1;
   byId("paired").hidden = runs.length === 1;
-  if (!graph?.labels) return;
-  const { vertex, pair } = runs[0].detail;
-  enter("who", vertex);
-  enter("one", pair[0]);
-  enter("other", pair[1]);
-  if (graph.labels.length <= MOST_SUGGESTIONS) {
-    byId("labels").append(...graph.labels.map((label) => new Option(label, label)));
-  }
+  const labels = new Set(runs.flatMap((run) => run.labels ?? []));
+  byId("labels").append(...[...labels].map((label) => new Option(label, label)));
 }
 
 introduce();
@@ -211,15 +219,22 @@ byId("paired").addEventListener("click", () => {
   draw();
 });
 for (const id of ["who", "one", "other"]) byId(id).addEventListener("input", draw);
-byId("back").addEventListener("click", () => stepTo(page.round - 1));
-byId("forward").addEventListener("click", () => stepTo(page.round + 1));
-byId("next-stop").addEventListener("click", () => stepTo(nextStop()));
+byId("back").addEventListener("click", back);
+byId("forward").addEventListener("click", forward);
+byId("next-stop").addEventListener("click", toNextStop);
 byId("play").addEventListener("click", togglePlay);
 byId("speed").addEventListener("change", () => page.timer && play());
 byId("slider").addEventListener("input", () => stepTo(Number(byId("slider").value)));
-document.addEventListener("keydown", onKey);
-document.addEventListener("pointerdown", () => {
-  page.usesMouse = true;
+listenToKeys({
+  pageup: back,
+  arrowleft: back,
+  pagedown: forward,
+  arrowright: forward,
+  home: () => stepTo(0),
+  end: () => stepTo(lastRound()),
+  n: toNextStop,
+  " ": togglePlay,
 });
 window.addEventListener("resize", () => windowSize() !== page.size && draw());
-draw();
+window.addEventListener("hashchange", readPlace);
+readPlace();

@@ -3,6 +3,7 @@
 import { byId, number, vertices } from "../shared/dom.js";
 import { drawCuratorView } from "./crowd.js";
 import { drawLadderView } from "./ladder.js";
+import { fateInWords, lookUp } from "./lookup.js";
 import { drawReleasesView } from "./releases.js";
 import { runs } from "./run.js";
 import { tellStory } from "./story.js";
@@ -11,7 +12,8 @@ import { drawVertexView } from "./vertex.js";
 import { drawWorldsView } from "./worlds.js";
 
 // A view is a function (panel, chosen) that draws its section of page.html. It gives a list of
-// functions, which are called with each round that is shown. main.js says when it is offered.
+// functions, which are called with each round that is shown, and with whether the run is already
+// over. main.js says when it is offered.
 const VIEWS = {
   curator: drawCuratorView,
   ladder: drawLadderView,
@@ -25,6 +27,28 @@ const VIEWS = {
 const families = [...new Set(runs.map((run) => run.family))];
 const budgetOf = ({ summary }) =>
   summary.private ? `ε = ${number(summary.budget)}` : "not private";
+const MOST_ROUNDS_MEASURED = 400;
+
+/** Its budget, and its place among the page's runs if another of its family has the same. */
+function nameOf(run) {
+  const isTwin = (other) => other.family === run.family && budgetOf(other) === budgetOf(run);
+  const place = runs.filter(isTwin).length > 1 ? `run ${runs.indexOf(run) + 1}, ` : "";
+  return place + budgetOf(run);
+}
+
+/** Gives the element the height of its longest texts, so that no picture moves when they change. */
+function makeRoom(element, last, textAt) {
+  const step = Math.ceil((last + 1) / MOST_ROUNDS_MEASURED);
+  const texts = [textAt(last, true), textAt(last)];
+  for (let round = 0; round < last; round += step) texts.push(textAt(round));
+  const longest = texts.sort((one, other) => other.length - one.length).slice(0, 3);
+  element.style.height = "";
+  const heights = longest.map((text) => {
+    element.textContent = text;
+    return element.offsetHeight;
+  });
+  element.style.height = `${Math.max(...heights) + 1}px`;
+}
 
 function offerChoices(panel, choose) {
   const { run, part, say } = panel;
@@ -36,7 +60,7 @@ function offerChoices(panel, choose) {
   part("family").value = run.family;
   const buttons = kin.map((other) => {
     const button = document.createElement("button");
-    button.textContent = budgetOf(other);
+    button.textContent = nameOf(other);
     button.setAttribute("aria-pressed", other === run);
     button.addEventListener("click", () => choose(other));
     return button;
@@ -56,7 +80,12 @@ export function addPanel(run, suffix, onChange) {
   const say = (name, text) => {
     part(name).textContent = text;
   };
-  const panel = { run, root, part, say };
+  /** For a text that changes with the round. Call it before drawing what takes the rest of the room. */
+  const follow = (name, textAt) => {
+    makeRoom(part(name), panel.run.last, textAt);
+    return (round, isOver) => say(name, textAt(round, isOver));
+  };
+  const panel = { run, root, part, say, follow };
   let moving = [];
 
   function choose(chosen) {
@@ -70,14 +99,16 @@ export function addPanel(run, suffix, onChange) {
   });
 
   panel.draw = (view, chosen) => {
+    const { labels, dots } = panel.run;
     offerChoices(panel, choose);
     for (const name of Object.keys(VIEWS)) part(name).hidden = name !== view;
-    moving = VIEWS[view](panel, chosen);
+    const { vertex, whyNot } = labels && chosen.sought ? lookUp(labels, chosen.sought) : {};
+    say("found", vertex === undefined ? (whyNot ?? "") : fateInWords(dots, vertex, labels[vertex]));
+    moving = [...tellStory(panel), ...VIEWS[view](panel, { ...chosen, found: vertex })];
   };
   panel.show = (round) => {
     const own = Math.min(round, panel.run.last);
-    tellStory(panel, own, { over: round > own });
-    for (const move of moving) move(own);
+    for (const move of moving) move(own, round > own);
   };
   return panel;
 }

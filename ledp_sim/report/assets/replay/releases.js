@@ -1,41 +1,15 @@
 // A round in which vertices publish numbers, rows or bits, and the true values beside them.
 
-import { axes, rangeOf } from "../shared/chart.js";
-import { counted, drawingIn, number, rem, shortened, svg, vertices } from "../shared/dom.js";
+import { rangeOf } from "../shared/chart.js";
+import { drawingIn, number, rem, svg, vertices } from "../shared/dom.js";
+import { drawBarChart } from "./charts.js";
+import { fitTexts } from "./labels.js";
 
-/** Published numbers as bars, each with a dot for its true value if there are `truths`. */
-export function drawPublished(canvas, { published, truths, labels, xName, truthsName }) {
-  const keys = [{ name: "published", look: "thick" }];
-  if (truths) keys.push({ name: truthsName, look: "dots true" });
-  const [least, most] = [Math.min, Math.max].map((end) => number(end(...published)));
-  const { root, x, y } = axes(canvas, {
-    description: `${counted(published.length, "published number")}, from ${least} to ${most}`,
-    xs: [-0.5, published.length - 0.5],
-    ys: rangeOf([...published, ...(truths ?? [])]),
-    xName,
-    xTicks: !labels,
-    keys: truths ? keys : [],
-  });
-  const across = x(1) - x(0);
-  const width = Math.min(0.8 * across, 2.5 * rem());
-  const letters = Math.floor(across / rem() / 0.55);
-  const hasRoom = labels?.every((label) => letters > 3 || label.length <= letters);
-  const [low] = rangeOf([...published, ...(truths ?? [])]);
-  for (const [i, value] of published.entries()) {
-    const height = Math.max(1.5, Math.abs(y(value) - y(0)));
-    const place = { x: x(i) - width / 2, y: value > 0 ? y(value) : y(0), width, height };
-    const bar = svg(root, "rect", { class: "active", ...place });
-    const truth = truths ? `, ${truthsName} ${number(truths[i])}` : "";
-    svg(bar, "title", {}, `${labels?.[i] ?? i}: ${number(value)}${truth}`);
-    if (!hasRoom) continue;
-    const under = { x: x(i), y: y(low), dy: "1.3em", "text-anchor": "middle" };
-    svg(root, "text", under, shortened(String(labels[i]), letters));
-  }
-  const dots = truths?.map((value, i) => `M${x(i)},${y(value)}h0.1`);
-  if (dots) svg(root, "path", { class: "line dots true", d: dots.join("") });
-}
+/** Published numbers as bars, in the order given. `chart` has further fields for `drawBarChart`. */
+export const drawPublished = (canvas, ys, chart) =>
+  drawBarChart(canvas, { xs: [...ys.keys()], ys, y_name: "published", ...chart });
 
-/** White for 0, blue above it and orange below, as dark as `most` allows. */
+/** Plain for 0, blue above it and orange below, as strong as `most` allows. */
 function shadeOf(value, most) {
   const share = Math.round((100 * Math.abs(value)) / most);
   return `color-mix(in srgb, var(${value < 0 ? "--orange" : "--blue"}) ${share}%, var(--wash))`;
@@ -45,16 +19,17 @@ function shadeOf(value, most) {
 function drawGrids(canvas, tables, labels) {
   const [low, high] = rangeOf(Object.values(tables).flat(2));
   const most = Math.max(high, -low);
-  const scale = `${low < 0 ? `orange: down to ${number(low)}; ` : ""}pale: 0; blue: up to ${number(high)}`;
+  const scale = `${low < 0 ? `orange: down to ${number(low)}; ` : ""}plain: 0; blue: up to ${number(high)}`;
   const [root, width, height] = drawingIn(canvas, `A row for each vertex. ${scale}`);
-  const [left, top] = [3.2 * rem(), 1.3 * rem()];
+  const [left, top] = [4.2 * rem(), 1.3 * rem()];
   const down = Math.min((height - top - 1.3 * rem()) / labels.length, 2 * rem());
   const each = (width - left) / Object.keys(tables).length;
   for (const [i, label] of labels.entries()) {
     if (i % Math.ceil((0.85 * rem()) / down)) continue;
     const beside = { x: left - 5, y: top + (i + 0.5) * down, dy: "0.35em", "text-anchor": "end" };
-    svg(root, "text", beside, shortened(label, 6));
+    svg(root, "text", beside, label);
   }
+  fitTexts(root.querySelectorAll("text"), left - 5);
   for (const [place, [name, rows]] of Object.entries(tables).entries()) {
     const from = left + place * each;
     const across = Math.min((each - 0.6 * rem()) / rows[0].length, 6 * rem());
@@ -74,29 +49,29 @@ function drawGrids(canvas, tables, labels) {
   svg(root, "text", { y: top + labels.length * down, dy: "1.2em" }, scale);
 }
 
-function whatIsDrawn({ labels, published, width }, { asked, kind }) {
+function whatIsDrawn({ labels, published, width, entries }, { asked }) {
   const some = labels.length < asked;
   const who = some ? `${labels.length} of the ${number(asked)} vertices` : vertices(asked);
-  if (kind === "pairs") return `The bit of each pair among ${some ? "the first " : ""}${who}.`;
   if (!width)
     return `${who}${some ? ", evenly spread" : ""}, from the lowest answer to the highest.`;
-  const entries = published[0].length;
-  const cut = entries < width ? `the first ${entries} of its ${number(width)}` : `its ${width}`;
-  return `A row for each of ${who}, with ${cut} entries.`;
+  const shown = published[0].length;
+  const cut = shown < width ? `the first ${shown} of its ${number(width)}` : `its ${width}`;
+  return `A row for each of ${who}, with ${cut} ${entries}.`;
 }
 
 /** Draws a round's release in the figure whose parts start with `name`. */
-export function drawRelease({ run, part, say }, name, round, truths, remark = "") {
+export function drawRelease({ run, part, say }, name, round, { truth, remark = "", label }) {
   const release = run.releases[round];
-  const { labels, published, truthsName } = release;
+  const { labels, published, width } = release;
   const canvas = part(`${name}-chart`);
   const caption = labels.length ? whatIsDrawn(release, run.rounds[round - 1]) : "Nobody answered.";
   say(`${name}-caption`, caption + remark);
   if (!labels.length) return canvas.replaceChildren();
-  if (Array.isArray(published[0])) {
-    drawGrids(canvas, truths ? { published, [truthsName]: truths } : { published }, labels);
-  } else {
-    drawPublished(canvas, { published, truths, labels, truthsName, xName: "vertex" });
+  const { sampled: truths, name: truthsName } = truth ?? {};
+  if (width) drawGrids(canvas, { published, ...(truths && { [truthsName]: truths }) }, labels);
+  else {
+    const picked = labels.indexOf(label);
+    drawPublished(canvas, published, { truths, labels, truthsName, picked, x_name: "vertex" });
   }
 }
 
@@ -115,10 +90,10 @@ export function drawReleasesView(panel) {
         say("release-caption", rounds.length ? first : "This run has only stays and stops.");
         return say("release-chart", "");
       }
-      const truths = run.truth.values[round]?.sampled;
-      const lacking = truths ? "" : " True values need the code: make the report with --protocol.";
+      const truth = run.truth.releases[round];
+      const lacking = " True values need the code: make the report with --protocol.";
       say("release-title", `Round ${round}: what was published, and the truth`);
-      drawRelease(panel, "release", round, truths, lacking);
+      drawRelease(panel, "release", round, { truth, remark: truth.sampled ? "" : lacking });
     },
   ];
 }

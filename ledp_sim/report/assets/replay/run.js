@@ -10,7 +10,6 @@ const FOREVER = Number.POSITIVE_INFINITY;
 /** Null in a public page. If the graph is too large for the page, it has no labels or edges. */
 export const graph = data.truth;
 export const neighbours = graph?.labels?.map(() => []);
-export const numberOf = new Map(graph?.labels?.map((label, vertex) => [label, vertex]));
 
 let nextEdge = 0;
 for (const [tail, size] of graph?.higher?.entries() ?? []) {
@@ -21,28 +20,45 @@ for (const [tail, size] of graph?.higher?.entries() ?? []) {
   nextEdge += size;
 }
 
+/** The rounds of one of `fates`, as a mark has them: in one lane, or by default in all. */
+export function fateOf({ stops, silences, rests, laneStops }, place, lane) {
+  const fate = { stop: stops[place], silence: silences[place], rest: rests[place] };
+  if (lane === undefined) return { ...fate, laneStops: laneStops.map((each) => each[place]) };
+  return { ...fate, stop: (laneStops[lane] ?? stops)[place] };
+}
+
+/** The round in which it ceases to be active. */
+export const endOf = ({ stop, silence, rest }) =>
+  Math.min(...[stop, silence, rest].map((round) => round || FOREVER));
+
 class Run {
   constructor(recorded) {
     Object.assign(this, recorded);
+    this.rounds = recorded.rounds.map((record) => ({ ...record, ...this.queries[record.query] }));
     this.last = this.rounds.length;
     this.peels = this.rounds.some((record) => record.thresholds.length);
-    this.countsNeighbours = this.peels && !this.rounds.some((record) => record.compared);
+    this.decides = this.rounds.some((record) => record.decides);
+    this.countsNeighbours = this.rounds.some((record) => record.value_name === "count");
     this.detail = this.truth?.detail;
     this.rules = this.detail?.rules.map((rule) => RULES[rule.kind](rule));
     this.noise = this.truth?.noise;
     this.liars = new Set(this.detail?.liars);
-    const bytes = Uint8Array.from(atob(this.noise?.coins ?? ""), (c) => c.charCodeAt(0));
-    this.coins = new DataView(bytes.buffer);
+    const bytes = Uint8Array.from(atob(this.noise?.draws ?? ""), (c) => c.charCodeAt(0));
+    this.draws = new DataView(bytes.buffer);
   }
 
   thresholdsOf(lane) {
     return [null, ...this.rounds.map((record) => record.thresholds[lane] ?? null)];
   }
 
-  /** The names of the states that its vertices can be in. */
-  states() {
-    const shown = this.peels || this.dots.some((stop) => stop > 0) ? STATES : { active: "vertex" };
-    return this.summary.dropped ? { ...shown, silent: "fell silent" } : shown;
+  /** The names of the states that its vertices can be in, in all lanes or in one. */
+  states({ oneLane } = {}) {
+    return {
+      ...(this.decides || this.ladder.bands.length ? STATES : { active: "vertex" }),
+      ...(this.lanes > 1 && !oneLane && { partly: "stops in some group" }),
+      ...(this.dots.rests.length && { resting: "is asked no more" }),
+      ...(this.summary.dropped && { silent: "fell silent" }),
+    };
   }
 
   /** Whether anything happens in this round, or is newly asked in it. */
@@ -51,34 +67,26 @@ class Run {
     return this.hasNews(round) || (record && record.thresholds[0] !== before?.thresholds[0]);
   }
 
-  /** Whether this round has a stop, silence, or a release. */
+  /** Whether this round has a stop, a silence, or answers that are no stay or stop. */
   hasNews(round) {
     const record = this.rounds[round - 1];
-    return Boolean(record && (record.stopped || record.silent || record.published));
+    return Boolean(record && (record.stops || record.silent || !record.decides));
   }
 
-  silentRound(vertex) {
-    return this.detail.silent?.[vertex] || FOREVER;
-  }
-
-  /** The last round in which its neighbours count it. */
-  lastCounted(lane, vertex) {
-    return this.detail.stops[lane][vertex] || this.silentRound(vertex);
+  /** Needs the graph, as all that follow do. */
+  fate(vertex, lane) {
+    return fateOf(this.detail.fates, vertex, lane);
   }
 
   lastAnswer(lane, vertex) {
-    return this.detail.stops[lane][vertex] || this.silentRound(vertex) - 1;
-  }
-
-  finalStop(vertex) {
-    const stops = this.detail.stops.map((lane) => lane[vertex]);
-    return stops.includes(0) ? -(this.detail.silent?.[vertex] ?? 0) : Math.max(...stops);
+    const { stop, silence } = this.fate(vertex, lane);
+    return stop || (silence || FOREVER) - 1;
   }
 
   /** For each round, from 0, how many of these vertices were still active when it began. */
   activeAmong(group, lane) {
     const counts = new Array(this.last + 1).fill(0);
-    for (const vertex of group) counts[Math.min(this.lastCounted(lane, vertex), this.last)] += 1;
+    for (const vertex of group) counts[Math.min(endOf(this.fate(vertex, lane)), this.last)] += 1;
     for (let round = this.last - 1; round >= 0; round--) counts[round] += counts[round + 1];
     return counts;
   }
@@ -86,20 +94,20 @@ class Run {
   /** A vertex's threshold rounds, with the margins that it would have with `group` as neighbours. */
   answers(vertex, group, lane) {
     const counts = this.activeAmong(group, lane);
+    const [last, { stop }] = [this.lastAnswer(lane, vertex), this.fate(vertex, lane)];
     const asked = [];
     for (const [i, { thresholds }] of this.rounds.entries()) {
       const round = i + 1;
-      if (!thresholds.length || round > this.lastAnswer(lane, vertex)) continue;
+      if (!thresholds.length || round > last) continue;
       const rule = this.rules[this.detail.used[lane][asked.length]];
-      const stops = round === this.detail.stops[lane][vertex];
-      asked.push({ round, rule, stops, margin: counts[round] - thresholds[lane] });
+      asked.push({ round, rule, stops: round === stop, margin: counts[round] - thresholds[lane] });
     }
     return asked;
   }
 
-  /** A vertex's coin for its answer number `place`, from 0. Below its chance to stop, it stops. */
-  coin(vertex, place) {
-    return this.coins.getFloat32(4 * (this.noise.starts[vertex] + place), true);
+  /** The noise or the coin of a vertex's answer number `place`, from 0. */
+  drawn(vertex, place) {
+    return this.draws.getFloat64(8 * (this.noise.starts[vertex] + place), true);
   }
 }
 

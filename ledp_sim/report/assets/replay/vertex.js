@@ -1,9 +1,11 @@
 // One vertex's view: its neighbours, its count, its chance of stopping and, with the seed, its noise.
 
 import { roundChart } from "../shared/chart.js";
-import { drawingIn, number, rem, shortened, svg, total } from "../shared/dom.js";
+import { drawingIn, number, rem, shortened, svg } from "../shared/dom.js";
 import { drawLegend, drawMarks } from "../shared/marks.js";
 import { markOf } from "./graph.js";
+import { dropOverprinted, onRing } from "./labels.js";
+import { fateInWords } from "./lookup.js";
 import { chancesOf, thinking } from "./reasons.js";
 import { drawPublished } from "./releases.js";
 import { graph, neighbours } from "./run.js";
@@ -17,62 +19,51 @@ function drawStar({ run, part }, vertex, onPick) {
   const around = all.filter((_, i) => i % Math.ceil(all.length / MOST_NEIGHBOURS) === 0);
   const few = around.length <= MOST_IN_A_RING;
   const [root, width, height] = drawingIn(part("star"), "The vertex and its neighbours");
-  const centre = markOf(run, vertex, width / 2, height / 2 - 0.3 * rem());
+  const centre = { ...markOf(run, vertex, 0), x: width / 2, y: height / 2 };
+  const labels = few ? around.map((v) => graph.labels[v]) : [""];
   const marks = around.map((v, i) => {
     const turn = few ? (2 * Math.PI * i) / around.length : GOLDEN_ANGLE * i;
     const reach = few ? 1 : Math.sqrt(0.12 + (0.88 * i) / around.length);
-    const x = centre.x + reach * Math.sin(turn) * (width / 2 - 2.5 * rem());
-    const y = centre.y - reach * Math.cos(turn) * (height / 2 - 1.4 * rem());
-    return { ...markOf(run, v, x, y), caption: few && shortened(graph.labels[v], 12) };
+    const caption = few && shortened(labels[i], 12);
+    return { ...markOf(run, v, 0), ...onRing(turn, [width, height], labels, reach), caption };
   });
   const spokes = marks.map(({ x, y }) => `M${centre.x},${centre.y}L${x},${y}`).join("");
   svg(root, "path", { class: few ? "edges" : "edges gone", d: spokes });
   const own = { ...centre, caption: shortened(centre.label, 16) };
   const radius = (few ? 0.5 : 0.3) * rem();
-  const parts = [drawMarks(root, marks, radius, onPick), drawMarks(root, [own], 0.9 * rem())];
+  const parts = [drawMarks(root, [own], 0.9 * rem()), drawMarks(root, marks, radius, onPick)];
+  dropOverprinted(root.querySelectorAll(".label"));
   if (around.length < all.length) {
     svg(root, "text", { y: "1em" }, `${around.length} of its ${number(all.length)} neighbours`);
   }
   return parts;
 }
 
-function factsAbout({ detail, lanes, result }, vertex) {
-  const stop = detail.stops[0][vertex];
-  const facts = stop ? [`It stops in round ${number(stop)}.`] : [];
-  if (lanes > 1) facts.push(`This is the first of its ${lanes} groups.`);
-  facts.push(`Its true core number is ${graph.cores[vertex]}.`);
-  const own = detail.result?.[vertex];
-  const outcomes = {
-    cores: `The curator estimates ${number(own)}.`,
-    values: `Its ${result?.name} comes out as ${number(own)}.`,
-    subgraph: `It is ${own ? "in" : "not in"} the subgraph.`,
-    ordering: `Its place in the ordering is ${number(own)}.`,
-  };
-  return [...facts, outcomes[result?.kind] ?? ""].join(" ");
+function factsAbout({ detail, lanes }, vertex) {
+  const fate = fateInWords(detail.fates, vertex, graph.labels[vertex]);
+  const lane = lanes > 1 ? ` Shown here is the first of its ${lanes} groups.` : "";
+  return `${fate} Its true core number is ${graph.cores[vertex]}.${lane}`;
 }
 
 /** The two sides of its test, as far as the page knows them. */
 function testLines(each, counts, thresholds, chances) {
-  const lines = [
-    { name: "active neighbours d", values: each((round) => counts[round]), stepped: true },
+  const plain = [
+    { name: "count", values: each((round) => counts[round]), stepped: true },
     {
-      name: "threshold k",
+      name: "threshold",
       values: each((round) => thresholds[round]),
       look: "second",
       stepped: true,
     },
   ];
-  const sideOf = (side) => each((round) => sumOf(chances.get(round)?.test?.[side]));
-  const [left, right] = ["left", "right"].map((side) =>
-    Object.keys([...chances.values()].find(({ test }) => test)?.test[side] ?? {}),
-  );
-  if (right.length > 1)
-    lines.push({ name: right.join(" + "), values: sideOf("right"), look: "third", stepped: true });
-  if (left.length > 1) lines.push({ name: left.join(" + "), values: sideOf("left"), look: "dots" });
-  return lines;
+  const sides = [...chances.values()].find((each) => each.sides)?.sides ?? [];
+  const noisy = sides.map(({ names }, side) => ({
+    name: names.join(" + "),
+    values: each((round) => chances.get(round)?.sides?.[side].sum),
+    ...(side ? { look: "third", stepped: true } : { look: "dots" }),
+  }));
+  return [...plain, ...noisy.filter((_, side) => sides[side].names.length > 1)];
 }
-
-const sumOf = (terms) => terms && total(Object.values(terms));
 
 function drawCharts({ run, part }, vertex, counts, chances) {
   // Up to its stop, so that a vertex that stops early still fills the chart.
@@ -94,46 +85,49 @@ function drawCharts({ run, part }, vertex, counts, chances) {
 
 /** Its row in this round, or else the numbers that it has published so far. */
 function drawSaid({ run, part }, vertex, round) {
-  const saidIn = (each) => run.detail.released[each][vertex];
-  const trueIn = (each) => run.truth.values[each]?.all?.[vertex];
-  const { truthsName } = run.releases[round];
+  const { releases } = run.truth;
+  const saidIn = (each) => releases[each].said?.[vertex];
+  const trueIn = (each) => releases[each].all?.[vertex];
+  const [canvas, truthsName] = [part("said-chart"), releases[round].name];
   if (Array.isArray(saidIn(round))) {
-    const drawn = { published: saidIn(round), truths: trueIn(round), xName: "entry of its row" };
-    return drawPublished(part("said-chart"), { ...drawn, truthsName });
+    const chart = { truths: trueIn(round), truthsName, x_name: "entry of its row" };
+    return drawPublished(canvas, saidIn(round), chart);
   }
-  const labels = Object.keys(run.releases).filter(
-    (each) => each <= round && Number.isFinite(saidIn(each)),
+  // Rounds whose truths have another name would not compare.
+  const labels = Object.keys(releases).filter(
+    (each) => each <= round && releases[each].name === truthsName && Number.isFinite(saidIn(each)),
   );
   const truths = labels.map(trueIn).every(Number.isFinite) ? labels.map(trueIn) : null;
-  if (!labels.length) return part("said-chart").replaceChildren();
-  const published = labels.map(saidIn);
-  drawPublished(part("said-chart"), { published, truths, truthsName, labels, xName: "round" });
+  if (!labels.length) return canvas.replaceChildren();
+  drawPublished(canvas, labels.map(saidIn), { truths, truthsName, labels, x_name: "round" });
 }
 
-export function drawVertexView(panel, { vertex, pickVertex }) {
-  const { run, part, say } = panel;
+export function drawVertexView(panel, { vertex, whyNot, pickVertex }) {
+  const { run, part, say, follow } = panel;
   const exists = vertex !== undefined;
   const chances = exists ? chancesOf(run, vertex) : new Map();
   const arrange = (round) => {
     const isRelease = exists && round in run.releases;
     part("said").hidden = !isRelease;
     part("counts").hidden = isRelease || !exists || !run.countsNeighbours;
-    part("chances").hidden = isRelease || [...chances.values()].every(({ test }) => test);
+    part("chances").hidden = isRelease || [...chances.values()].every(({ sides }) => sides);
     if (isRelease) drawSaid(panel, vertex, round);
   };
   arrange(0);
-  drawLegend(part("star-legend"), { ...run.states(), ...(run.liars.size && { liar: "lies" }) });
+  const states = run.states({ oneLane: true });
+  drawLegend(part("star-legend"), { ...states, ...(run.liars.size && { liar: "lies" }) });
   if (!exists) {
     for (const name of ["star", "vertex-answers"]) say(name, "");
-    say("vertex-sentence", "No vertex has that label.");
-    return [];
+    return [follow("vertex-sentence", () => whyNot)];
   }
   const counts = run.activeAmong(neighbours[vertex], 0);
   say("vertex-answers", factsAbout(run, vertex));
   return [
+    follow("vertex-sentence", (round, isOver) =>
+      isOver ? "This run is over." : thinking(run, vertex, round, counts[round], chances),
+    ),
     ...drawStar(panel, vertex, pickVertex),
     ...(run.countsNeighbours ? drawCharts(panel, vertex, counts, chances) : []),
     arrange,
-    (round) => say("vertex-sentence", thinking(run, vertex, round, counts[round], chances)),
   ];
 }

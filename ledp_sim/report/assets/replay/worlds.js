@@ -5,6 +5,7 @@ import { counted, drawingIn, percent, rem, shortened, svg, threeDigits } from ".
 import { drawMarks } from "../shared/marks.js";
 import { aboutLiars, groupIn, logRatios, whyNoBelief } from "./belief.js";
 import { labelled, markOf } from "./graph.js";
+import { dropOverprinted, onRing } from "./labels.js";
 import { graph, neighbours } from "./run.js";
 
 const MOST_AROUND = 60;
@@ -45,14 +46,16 @@ function drawWorld({ run, part, say }, name, pair, joined) {
     Math.min(0.7 * rem(), (1.1 * (width + height)) / 2 / (drawn.length + 12)),
   );
   const isNamed = drawn.length <= MOST_NAMED_AROUND;
+  const labels = isNamed ? drawn.map((vertex) => graph.labels[vertex]) : [""];
   const ends = pair.map((vertex, side) =>
-    labelled(markOf(run, vertex, width * (side ? 0.63 : 0.37), height / 2), 0.9 * rem()),
+    labelled(
+      { ...markOf(run, vertex, 0), x: width * (side ? 0.62 : 0.38), y: height / 2 },
+      0.9 * rem(),
+    ),
   );
   const ring = drawn.map((vertex, i) => {
     const turn = 2 * Math.PI * (start + (i + 0.5) / drawn.length);
-    const x = width / 2 + Math.sin(turn) * (width / 2 - 2.2 * rem());
-    const y = height / 2 - Math.cos(turn) * (height / 2 - 1.7 * rem());
-    const mark = { ...markOf(run, vertex, x, y), above: Math.cos(turn) > 0 };
+    const mark = { ...markOf(run, vertex, 0), ...onRing(turn, [width, height], labels) };
     return isNamed ? labelled(mark, radius) : mark;
   });
   const edgesFrom = (marks) =>
@@ -65,7 +68,9 @@ function drawWorld({ run, part, say }, name, pair, joined) {
   svg(root, "path", { class: "edges gone", d: edgesFrom(ring).join("") });
   svg(root, "path", { class: "edges", d: edgesFrom(ends).join("") });
   if (joined) svg(root, "path", { class: "picked", d: `M${ends[0].x},${ends[0].y}H${ends[1].x}` });
-  return [drawMarks(root, ring, radius), drawMarks(root, ends, 0.9 * rem())];
+  const parts = [drawMarks(root, ends, 0.9 * rem()), drawMarks(root, ring, radius)];
+  dropOverprinted(root.querySelectorAll(".label"));
+  return parts;
 }
 
 function likelihood(logRatio) {
@@ -82,15 +87,15 @@ function describeWorld(run, pair, joined, ratios) {
     run.activeAmong(groupIn(joined, vertex, pair[1 - side]), 0),
   );
   return (round) => {
-    const seen = `${run.peels ? "Active neighbours" : "Neighbours"}: ${counts[0][round]} for ${names[0]}, and ${counts[1][round]} for ${names[1]}.`;
-    if (!ratios) return `${seen} ${whyNoBelief(run, pair)}`;
+    const seen = `Active neighbours: ${counts[0][round]} for ${names[0]}, and ${counts[1][round]} for ${names[1]}.`;
+    if (!ratios) return `${seen} ${whyNoBelief(run)}`;
     const ratio = joined ? ratios[round] : -ratios[round];
     return `${seen} The answers so far are ${likelihood(ratio)}: belief ${percent(beliefAfter(ratio))}.${aboutLiars(run, pair)}`;
   };
 }
 
-export function drawWorldsView(panel, { pair }) {
-  const { run, say } = panel;
+export function drawWorldsView(panel, { pair, whyNoPair }) {
+  const { run, say, follow } = panel;
   const ratios = pair && logRatios(run, pair);
   return ["with", "without"].flatMap((name) => {
     const joined = name === "with";
@@ -99,13 +104,11 @@ export function drawWorldsView(panel, { pair }) {
     if (!pair) {
       say(name, "");
       say(`${name}-caption`, "");
-      say(`${name}-sentence`, whyNoBelief(run, pair));
-      return [];
+      return [follow(`${name}-sentence`, () => whyNoPair)];
     }
-    const sentence = describeWorld(run, pair, joined, ratios);
     return [
+      follow(`${name}-sentence`, describeWorld(run, pair, joined, ratios)),
       ...drawWorld(panel, name, pair, joined),
-      (round) => say(`${name}-sentence`, sentence(round)),
     ];
   });
 }

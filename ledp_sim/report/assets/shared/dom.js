@@ -48,22 +48,16 @@ export function shortened(label, length) {
 export const total = (terms) => terms.reduce((sum, term) => sum + term, 0);
 export const withMinus = (value) => `${value}`.replace("-", "−");
 
-/** The terms of "left ≤ right", rounded no further than leaves it as true or as false as it is. */
+/**
+ * The terms of "left ≤ right", as experiments/reasons.py rounds them: to three digits, and further
+ * until the test is as true or as false as it is.
+ */
 export function roundedTest(left, right) {
-  for (let scale = 100; scale < 1e12; scale *= 10) {
+  for (let scale = 100; scale < 1e16; scale *= 10) {
     const sides = [left, right].map((terms) => terms.map((term) => Math.round(term * scale)));
-    if (total(sides[0]) <= total(sides[1]) === total(left) <= total(right))
+    const showsDigits = sides.flat().some((term) => Math.abs(term) >= 100) || !left.some(Boolean);
+    if (showsDigits && total(sides[0]) <= total(sides[1]) === total(left) <= total(right))
       return sides.map((terms) => terms.map((term) => term / scale));
   }
   return [left, right];
-}
-
-/** The first of `size` items, as many as fit in about that many letters. */
-export function listOf(first, size, letters) {
-  const shown = [];
-  for (const item of first) {
-    if (shown.join(", ").length < letters) shown.push(shortened(item, 24));
-  }
-  const more = size - shown.length;
-  return shown.join(", ") + (more > 0 ? ` and ${number(more)} more` : "");
 }

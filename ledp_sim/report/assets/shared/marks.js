@@ -4,18 +4,24 @@ import { svg } from "./dom.js";
 
 export const STATES = { active: "active", stopping: "stops now", stopped: "stopped earlier" };
 
-/** A stop round of 0 means never, and a negative one is when the vertex fell silent instead. */
-function stateAt(stop, round) {
-  if (stop === 0 || Math.abs(stop) > round) return "active";
-  if (stop < 0) return "silent";
-  return stop === round ? "stopping" : "stopped";
+/** Each of a mark's rounds is 0 or absent for never. Once a run `isOver`, nobody stops now. */
+function stateAt({ stop, silence, rest, laneStops }, round, isOver) {
+  const hasCome = (when) => when > 0 && when <= round;
+  if (hasCome(silence)) return "silent";
+  if (hasCome(stop)) return stop === round && !isOver ? "stopping" : "stopped";
+  if (hasCome(rest)) return "resting";
+  return round && !isOver && laneStops?.includes(round) ? "partly" : "active";
 }
 
-/** A disc, a diamond for a vertex that stops in this round, or a cross for a silent one. */
+/** A disc, a diamond for a stop in this round, a square for a rest, or a cross for silence. */
 export function markPath(state, x, y, radius) {
-  if (state === "stopping") {
+  if (state === "stopping" || state === "partly") {
     const r = 1.35 * radius;
     return `M${x - r},${y}l${r},${-r}l${r},${r}l${-r},${r}z`;
+  }
+  if (state === "resting") {
+    const side = 1.7 * radius;
+    return `M${x - side / 2},${y - side / 2}h${side}v${side}h${-side}z`;
   }
   if (state === "silent") {
     const r = 0.8 * radius;
@@ -41,9 +47,9 @@ function makeButton(node, name, onPress) {
 /**
  * Draws vertices at points. Gives a function that shows their states in a round.
  *
- * A mark has its `x`, `y` and final `stop`. It may have `stops` in single lanes, a moving height
- * `yAt`, a `label` for the mouse, text `inside` it, a `caption` below or `above`, and a `look`
- * or a changing `lookAt`.
+ * A mark has its `x` and `y`, and the rounds that `stateAt` reads. It may have a moving height
+ * `yAt`, a `label` for the mouse, text `inside` it, a `caption` below, `above` or `beside` it (-1
+ * or 1), and a `look` or a changing `lookAt`.
  * A click calls `onPick` with its `vertex`. In a drawing that is a group, so does the keyboard.
  */
 export function drawMarks(root, marks, radius, onPick) {
@@ -60,15 +66,18 @@ export function drawMarks(root, marks, radius, onPick) {
     if (root.getAttribute("role") === "group") makeButton(path, label, () => onPick(vertex));
     return path;
   });
-  for (const { x, y, caption, above, inside } of marks.filter((mark) => mark.caption)) {
-    const reach = (inside ? 1.3 : 1) * radius;
-    const place = above ? { y: y - reach, dy: "-0.3em" } : { y: y + reach, dy: "1em" };
-    svg(root, "text", { class: "label", x, ...place, "text-anchor": "middle" }, caption);
+  for (const { x, y, caption, above, beside, inside } of marks.filter((mark) => mark.caption)) {
+    const reach = (inside || beside ? 1.3 : 1) * radius;
+    const anchor = beside > 0 ? "start" : "end";
+    let place = above ? { y: y - reach, dy: "-0.3em" } : { y: y + reach, dy: "1em" };
+    if (beside) place = { x: x + beside * (reach + 2), y, dy: "0.35em", "text-anchor": anchor };
+    svg(root, "text", { class: "label", x, "text-anchor": "middle", ...place }, caption);
   }
   const shown = [];
-  return (round) => {
-    for (const [i, { x, y, yAt, stop, stops, look, lookAt }] of marks.entries()) {
-      const state = round && stops?.includes(round) ? "stopping" : stateAt(stop, round);
+  return (round, isOver) => {
+    for (const [i, mark] of marks.entries()) {
+      const { x, y, yAt, look, lookAt } = mark;
+      const state = stateAt(mark, round, isOver);
       if (state === shown[i] && !yAt && !lookAt) continue;
       shown[i] = state;
       paths[i].setAttribute(

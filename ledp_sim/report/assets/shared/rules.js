@@ -15,7 +15,6 @@ const fromStop = (stop) => ({ stop, stay: (margin) => complement(stop(margin)) }
 const exactly = () => ({
   ...fromStop((margin) => (margin <= 0 ? 0 : NEVER)),
   noiseFor: () => 0,
-  hasNoFreshNoise: true,
 });
 const signOf = (coin) => (coin < 0.5 ? -1 : 1);
 const tailOf = (coin) => Math.max(Math.min(coin, 1 - coin), 2 ** -65);
@@ -70,7 +69,7 @@ const largest = (values) => values.reduce((most, value) => Math.max(most, value)
 const shortfall = (margins) => largest(margins.map((margin) => -margin));
 
 // A rule with threshold noise has a grid: its offsets and their log weights, for given margins.
-// One that adds noise to the count has `noiseFor`, which gives the noise that a coin stands for.
+// Those that the tour runs have `noiseFor`, which gives the noise that a coin stands for.
 export const RULES = {
   ExactRule: exactly,
   LaplaceRule: (rule) => {
@@ -83,13 +82,11 @@ export const RULES = {
       stay: (margin) => stop(-margin),
       grid: () => laplaceGrid(rule.threshold_scale),
       noiseFor: (coin) => laplaceAt(coin, rule.query_scale),
-      offsetMovesThreshold: true,
     };
   },
   GeometricRule: (rule) => ({
     ...fromStop((margin) => -rule.query * Math.max(margin, 0)),
     grid: (margins) => geometricGrid(rule, shortfall(margins)),
-    noiseFor: (coin) => -Math.floor(Math.log(coin) / -rule.query),
   }),
   RiseRule: ({ late, early, units }) => {
     const logExposure = (margin) => {

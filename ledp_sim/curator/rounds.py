@@ -1,0 +1,113 @@
+"""What happened in each round of a run: who was asked, who moved or stopped, and what was said."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ledp_sim.curator.ladder import Ladder, Rung, ladder_of
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.model import Cost
+from ledp_sim.datatypes.text import MOST_LISTED, first_few, label_in_a_cell, output_in_words, span
+from ledp_sim.transcript.descriptions.queries import QueryDescription, description_of_query
+from ledp_sim.transcript.records import Round
+from ledp_sim.transcript.transcript import Transcript
+
+_LONGEST_OUTPUT = 36  # Characters.
+
+
+class RoundDescription(NamedTuple):
+    record: Round
+    query: QueryDescription
+    rung: Rung | None
+    asked: int  # How many answered.
+    stops: int  # In all lanes together.
+    finished: int  # How many stopped for good.
+    active: int  # After the round.
+    spent: Cost  # So far.
+
+    @property
+    def decides(self) -> bool:
+        """Whether each answer is to go on or to stop."""
+        return bool(self.query.thresholds or self.query.zero_stops)
+
+
+class RunDescription:
+    """The arrays have a round for each vertex, or 0 for never."""
+
+    ladder: Ladder
+    rounds: list[RoundDescription]
+    stops: Ints  # When it stopped for good, which takes a stop in each lane.
+    silences: Ints
+    rests: Ints  # From when it was asked about no more levels, though it had not stopped.
+    ends: Ints  # The first of those three, when it ceased to be active, or else the round to come.
+
+    def __init__(self, transcript: Transcript) -> None:
+        board = self._board = transcript.board
+        self._labels = transcript.header.vertices
+        self.ladder = ladder_of(transcript)
+        queries = [description_of_query(record.query) for record in board.rounds]
+        self.stops, self.silences = board.final_rounds(), board.silent_rounds()
+        self.rests = np.zeros_like(self.stops)
+        for record, query in zip(board.rounds, queries, strict=True):
+            if query.zero_stops:
+                stopping = board.parties(record.round)[query.form.said(record) == 0]
+                self.stops[stopping] = record.round
+            if record.round in self.ladder.rungs and not board.peeling:
+                self.rests[self.rests == 0] = record.round
+                self.rests[board.parties(record.round)] = 0
+        ends = np.array([self.stops, self.silences, self.rests])
+        self.ends = np.where(ends > 0, ends, board.next_round).min(axis=0)
+        self.rests[self.rests != self.ends] = 0
+        finished = np.bincount(self.stops, minlength=board.next_round)[1:].tolist()
+        active = board.n - np.bincount(self.ends, minlength=board.next_round)[1:].cumsum()
+        rungs = map(self.ladder.rungs.get, range(1, board.next_round))
+        counts = board.asked, map(max, board.stops, finished), finished, active.tolist()
+        spent = accumulate(board.costs)
+        self.rounds = list(map(RoundDescription, board.rounds, queries, rungs, *counts, spent))
+
+    def outputs_in_words(self, round_: RoundDescription) -> list[str]:
+        """Lines that say who stopped, the first few things published, and who fell silent."""
+        record, lines = round_.record, []
+        if round_.decides:
+            lines.append(self._tally(round_))
+        if not round_.query.thresholds:
+            lines += self._published(round_)
+        if record.silent:
+            lines.append(f"{len(record.silent):,} silent: {self._named(record.silent)}")
+        return lines
+
+    def _named(self, vertices: Any) -> str:
+        return first_few(vertices, lambda vertex: label_in_a_cell(self._labels[vertex]))
+
+    def _tally(self, round_: RoundDescription) -> str:
+        record, finished, lanes = round_.record, round_.finished, self._board.lanes
+        speakers = round_.query.form.speakers(self._board, record)
+        tally = f"{round_.asked - finished:,} {'move up' if round_.query.zero_stops else 'stay'}"
+        if lanes > 1:
+            tally += f" in some lane, though {len(speakers) - finished:,} of them stop in another"
+        tally += f"; {finished:,} stop" + (" in their last lane" if lanes > 1 else "")
+        named = self._named(speakers[self.stops[speakers] == record.round])
+        return f"{tally}: {named}" if finished else tally
+
+    def _published(self, round_: RoundDescription) -> list[str]:
+        first = self._board.parties(round_.record.round)[:MOST_LISTED]
+        outputs = round_.query.form.outputs(self._board, round_.record, first)
+        said = [
+            f"{self._named([vertex])}: {output_in_words(output, _LONGEST_OUTPUT)}"
+            for vertex, output in zip(first, outputs, strict=True)
+        ]
+        more = [f"and {round_.asked - len(said):,} more"] if round_.asked > len(said) else []
+        if any(isinstance(output, list | str) for output in outputs):
+            return said + more
+        return [" ".join([", ".join(said) or "none", *more])]
+
+
+def queries_in_words(rounds: Sequence[RoundDescription]) -> str:
+    """Their kinds, with the span of the thresholds that were asked."""
+    asked = [each.query.thresholds[0] for each in rounds if len(each.query.thresholds) == 1]
+    ends = (f"{end(asked):.5g}" for end in (min, max))
+    thresholds = f"threshold {span(*ends)}" if asked else "thresholds"
+    words = (thresholds if each.query.thresholds else each.record.query.kind for each in rounds)
+    return ", ".join(dict.fromkeys(words))
