@@ -30,3 +30,5 @@ OVERFLOWING = """() => {
 }"""
 PROJECTOR = {"width": 1366, "height": 768}
 PHONE = {"width": 360, "height": 700}
+UPRIGHT = {"width": 390, "height": 844}
+SIDEWAYS = {"width": 844, "height": 390}

@@ -15,8 +15,10 @@ def open_page(browser):
     context = browser.new_context(offline=True, viewport={"width": 1366, "height": 768})
     trouble = []
 
-    def open_(path, fragment=""):
+    def open_(path, fragment="", screen=None):
         page = context.new_page()
+        if screen:
+            page.set_viewport_size(screen)
         for event in ("console", "pageerror", "dialog"):
             page.on(event, trouble.append)
         page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request))
