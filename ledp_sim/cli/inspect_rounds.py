@@ -84,12 +84,13 @@ def _print_rounds(run: "RunDescription") -> None:
     print_table(header, rows, left=[header.index("query"), len(fields) + 4])
 
 
-def _place_on_ladder(rung: "Rung | None", lanes: int, *, of_levels: bool) -> dict[str, Any]:
+def _place_on_ladder(run: "RunDescription", rung: "Rung | None") -> dict[str, Any]:
     if rung is None:
-        return dict.fromkeys(["level", "group"]) if of_levels else {}
-    if not of_levels:
+        return dict.fromkeys(["level", "group"]) if run.ladder.of_levels else {}
+    if not run.ladder.of_levels:
         return {"phase": rung.group}
-    return {"level": rung.level, "group": list(range(lanes)) if rung.group is None else rung.group}
+    every = list(range(run.board.lanes))
+    return {"level": rung.level, "group": every if rung.group is None else rung.group}
 
 
 def show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
@@ -97,7 +98,7 @@ def show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
 
     expanded, run = transcript.expand(number), RunDescription(transcript)
     described = run.rounds[number - 1]
-    place = _place_on_ladder(described.rung, transcript.board.lanes, of_levels=run.ladder.of_levels)
+    place = _place_on_ladder(run, described.rung)
     if json:
         print_json({"round": number} | place | expanded._asdict())
         return

@@ -52,10 +52,8 @@ def _result_fields(transcript: "Transcript") -> Iterator[tuple[str, str]]:
     if transcript.result is None:
         yield "result", "none: the transcript is incomplete"
         return
-    described, labels = (
-        description_of_outcome(transcript.result.outcome),
-        transcript.header.vertices,
-    )
+    labels = transcript.header.vertices
+    described = description_of_outcome(transcript.result.outcome)
     yield "result", described.words
     if described.listed:
         title, vertices = described.listed

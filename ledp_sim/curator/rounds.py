@@ -10,6 +10,7 @@ from ledp_sim.curator.ladder import Ladder, Rung, ladder_of
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.datatypes.text import MOST_LISTED, first_few, label_in_a_cell, output_in_words, span
+from ledp_sim.transcript.descriptions.outcomes import OutcomeDescription, description_of_outcome
 from ledp_sim.transcript.descriptions.queries import QueryDescription, description_of_query
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript
@@ -37,6 +38,7 @@ class RunDescription:
     """The arrays have a round for each vertex, or 0 for never."""
 
     ladder: Ladder
+    result: OutcomeDescription | None
     rounds: list[RoundDescription]
     stops: Ints  # When it stopped for good, which takes a stop in each lane.
     silences: Ints
@@ -44,9 +46,11 @@ class RunDescription:
     ends: Ints  # The first of those three, when it ceased to be active, or else the round to come.
 
     def __init__(self, transcript: Transcript) -> None:
-        board = self._board = transcript.board
-        self._labels = transcript.header.vertices
+        self.transcript = transcript
+        board = self.board = transcript.board
         self.ladder = ladder_of(transcript)
+        result = transcript.result
+        self.result = description_of_outcome(result.outcome) if result else None
         queries = [description_of_query(record.query) for record in board.rounds]
         self.stops, self.silences = board.final_rounds(), board.silent_rounds()
         self.rests = np.zeros_like(self.stops)
@@ -75,27 +79,28 @@ class RunDescription:
         if not round_.query.thresholds:
             lines += self._published(round_)
         if record.silent:
-            lines.append(f"{len(record.silent):,} silent: {self._named(record.silent)}")
+            lines.append(f"{len(record.silent):,} silent: {self.named(record.silent)}")
         return lines
 
-    def _named(self, vertices: Any) -> str:
-        return first_few(vertices, lambda vertex: label_in_a_cell(self._labels[vertex]))
+    def named(self, vertices: Any) -> str:
+        labels = self.transcript.header.vertices
+        return first_few(vertices, lambda vertex: label_in_a_cell(labels[vertex]))
 
     def _tally(self, round_: RoundDescription) -> str:
-        record, finished, lanes = round_.record, round_.finished, self._board.lanes
-        speakers = round_.query.form.speakers(self._board, record)
+        record, finished, lanes = round_.record, round_.finished, self.board.lanes
+        speakers = round_.query.form.speakers(self.board, record)
         tally = f"{round_.asked - finished:,} {'move up' if round_.query.zero_stops else 'stay'}"
         if lanes > 1:
             tally += f" in some lane, though {len(speakers) - finished:,} of them stop in another"
         tally += f"; {finished:,} stop" + (" in their last lane" if lanes > 1 else "")
-        named = self._named(speakers[self.stops[speakers] == record.round])
+        named = self.named(speakers[self.stops[speakers] == record.round])
         return f"{tally}: {named}" if finished else tally
 
     def _published(self, round_: RoundDescription) -> list[str]:
-        first = self._board.parties(round_.record.round)[:MOST_LISTED]
-        outputs = round_.query.form.outputs(self._board, round_.record, first)
+        first = self.board.parties(round_.record.round)[:MOST_LISTED]
+        outputs = round_.query.form.outputs(self.board, round_.record, first)
         said = [
-            f"{self._named([vertex])}: {output_in_words(output, _LONGEST_OUTPUT)}"
+            f"{self.named([vertex])}: {output_in_words(output, _LONGEST_OUTPUT)}"
             for vertex, output in zip(first, outputs, strict=True)
         ]
         more = [f"and {round_.asked - len(said):,} more"] if round_.asked > len(said) else []

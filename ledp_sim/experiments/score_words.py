@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from ledp_sim.datatypes.text import figure, printable
 from ledp_sim.experiments.scores import key_of_exact
 from ledp_sim.protocols.protocol import Guarantee
-from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
+from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Outcome, Subgraph, Values
 
 _Lines: TypeAlias = Iterator[tuple[str, str]]
 
@@ -23,8 +23,11 @@ def scores_in_words(
         yield "scored", f"only the honest vertices that stayed: {n - left_out:,} of {n:,}"
         if left_out == n:
             return
-    lines, promise = _WORDS[outcome.kind]
-    yield from lines(outcome, scores)
+    lines_of, promise = _WORDS[outcome.kind]
+    lines = list(lines_of(outcome, scores))
+    if not lines and "own_scores" not in scores:
+        yield "error", "unknown: the protocol is scored by no exact_answer or score_outcome"
+    yield from lines
     # A bound with more slack than the largest core number says nothing.
     met = scores["within_bound"]
     if bound and promise and (not met or bound.additive < scores["degeneracy"]):
@@ -62,32 +65,19 @@ def _ordering(_: Ordering, scores: dict[str, Any]) -> _Lines:
 
 
 def _number(number: Number, scores: dict[str, Any]) -> _Lines:
-    if "mean_error" not in scores:
-        yield from _unscored(scores, "exact_answer")
-        return
-    yield "true value", figure(scores[key_of_exact(number)])
-    yield "error", _mean_error(scores)
+    if "mean_error" in scores:
+        yield "true value", figure(scores[key_of_exact(number)])
+        yield "error", _mean_error(scores)
 
 
 def _values(_: Values, scores: dict[str, Any]) -> _Lines:
-    if "mean_error" not in scores:
-        yield from _unscored(scores, "exact_answer")
-        return
-    yield "error", f"mean {_mean_error(scores)}, largest {figure(scores['max_error'])}"
-
-
-def _data(_: Data, scores: dict[str, Any]) -> _Lines:
-    return _unscored(scores, "score_outcome")
+    if "mean_error" in scores:
+        yield "error", f"mean {_mean_error(scores)}, largest {figure(scores['max_error'])}"
 
 
 def _mean_error(scores: dict[str, Any]) -> str:
     share = "" if scores["relative_error"] is None else f" ({scores['relative_error']:.1%})"
     return figure(scores["mean_error"]) + share
-
-
-def _unscored(scores: dict[str, Any], method: str) -> _Lines:
-    if "own_scores" not in scores:
-        yield "error", f"unknown: the protocol has no {method}"
 
 
 # For each kind of outcome: its lines, and what a proved bound promises of it.
@@ -97,5 +87,5 @@ _WORDS: dict[str, tuple[Callable[[Any, dict[str, Any]], _Lines], str]] = {
     "ordering": (_ordering, "out-degree <= {times}degeneracy + {slack}"),
     "number": (_number, ""),
     "values": (_values, ""),
-    "data": (_data, ""),
+    "data": (lambda *_: iter(()), ""),
 }

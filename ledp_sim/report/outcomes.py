@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.curator.rounds import RunDescription
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.text import first_few, shortened
+from ledp_sim.datatypes.text import shortened
 from ledp_sim.engines.network import honest_vertices
 from ledp_sim.experiments.score_words import scores_in_words
 from ledp_sim.experiments.scores import score
@@ -16,23 +17,20 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.pictures.charts import Scatter
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.runs.against_truth import Truth
-from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.transcript import Transcript
 
 _LONGEST_DATA = 300  # Characters.
 _MOST_DISCS = 4000
 
 
-def result_data(transcript: Transcript) -> dict[str, Any] | None:
-    if transcript.result is None:
+def result_data(run: RunDescription) -> dict[str, Any] | None:
+    if (described := run.result) is None:
         return None
-    described = description_of_outcome(transcript.result.outcome)
-    chart, data = described.chart(transcript.board), described.figures.get("data")
-    title, vertices = described.listed or ("", ())
-    named = first_few([transcript.header.vertices[vertex] for vertex in vertices])
+    chart, data = described.chart(run.board), described.figures.get("data")
     return {
         "words": described.words,
-        "listed": title and f"{title}: {named}",
+        "listed": described.listed and f"{described.listed[0]}: {run.named(described.listed[1])}",
+        "background": described.background,
         "chart": chart and chart._asdict(),
         "json": data and shortened(json.dumps(data, ensure_ascii=False), _LONGEST_DATA),
     }

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.curator.rounds import RunDescription
 from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol, resolve
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints
@@ -145,16 +146,17 @@ def _page(
     names = set() if protocol is None else _names_among(runs, protocol)
     codes = [protocol if run.header.protocol in names else None for run in runs]
     runs = list(map(_with_code_if_known, runs, codes))
-    data: dict[str, Any] = {"runs": list(map(public_data, runs)), "truth": None}
+    described = list(map(RunDescription, runs))
+    data: dict[str, Any] = {"runs": list(map(public_data, described)), "truth": None}
     if graph is not None:
         if len({run.header.vertices for run in runs}) > 1:
             raise InputError("With a graph, all the transcripts must have the same vertices.")
         loaded = aligned(graph, runs[0].header.vertices)
-        data["truth"] = truth = graph_data(loaded, runs)
+        data["truth"] = graph_data(loaded, described)
+        detailed = data["truth"]["detailed"]
         for i, shown in enumerate(data["runs"]):
-            shown["truth"] = _truth(
-                runs[i], loaded, codes[i], seeds[i], _liars_of(given[i]), detailed=truth["detailed"]
-            )
+            liars = _liars_of(given[i])
+            shown["truth"] = _truth(runs[i], loaded, codes[i], seeds[i], liars, detailed=detailed)
     return page_of("replay", data)
 
 
@@ -196,9 +198,8 @@ def _truth(
     if source or seed is not None:
         run = with_code(run, protocol)
     # A run in which nobody lied gets the same page as its transcript.
-    known = liars if liars is not None and len(liars) else None
-    if seed is None:
-        return private_data(run, graph, source, known, detailed=detailed)
-    found = check_seed(run.board, graph, seed, liars)
-    truth = private_data(run, graph, source, found if known is None else known, detailed=detailed)
-    return truth | {"noise": noise_data(run.board, seed), "liarsMayHide": known is None}
+    found = np.empty(0, np.int64) if seed is None else check_seed(run.board, graph, seed, liars)
+    known = liars if liars is not None and len(liars) else found
+    truth = private_data(RunDescription(run), graph, source, known, detailed=detailed)
+    noise = None if seed is None else noise_data(run.board, seed)
+    return truth | {"noise": noise, "seeded": seed is not None, "liarsMayHide": known is found}

@@ -15,7 +15,6 @@ from ledp_sim.report.belief import belief_data
 from ledp_sim.report.outcomes import judged_result
 from ledp_sim.report.public import MOST_DOTS, fates
 from ledp_sim.report.releases import numbers_for_each_vertex, true_releases
-from ledp_sim.transcript.transcript import Transcript
 
 # Beyond this many numbers for edges and stops, the page keeps only the aggregate views.
 _MOST_DETAIL = 4_000_000
@@ -24,12 +23,9 @@ _MOST_VERTICES_ON_SPRINGS = 200  # As in assets/replay/graph.js.
 _GOLDEN_ANGLE = 3 - math.sqrt(5)  # In units of pi.
 
 
-def graph_data(graph: Graph, transcripts: Sequence[Transcript]) -> dict[str, Any]:
+def graph_data(graph: Graph, runs: Sequence[RunDescription]) -> dict[str, Any]:
     """What all the runs of a page share."""
-    numbers_per_vertex = sum(
-        4 + each.board.lanes + numbers_for_each_vertex(each.board, RunDescription(each))
-        for each in transcripts
-    )
+    numbers_per_vertex = sum(4 + run.board.lanes + numbers_for_each_vertex(run) for run in runs)
     if graph.m + graph.n * numbers_per_vertex > _MOST_DETAIL:
         return {"detailed": False}
     tails, heads = graph.edges()
@@ -46,27 +42,19 @@ def graph_data(graph: Graph, transcripts: Sequence[Transcript]) -> dict[str, Any
 
 
 def private_data(
-    transcript: Transcript,
-    graph: Graph,
-    source: Protocol | None,
-    liars: Ints | None,
-    *,
-    detailed: bool,
+    run: RunDescription, graph: Graph, source: Protocol | None, liars: Ints, *, detailed: bool
 ) -> dict[str, Any]:
-    """`liars` is None if it is not known who lied."""
-    known = np.empty(0, dtype=np.int64) if liars is None else liars
-    board, run = transcript.board, RunDescription(transcript)
     detail = detailed and {
-        "fates": fates(transcript, run, np.arange(board.n)),
-        "liars": known.tolist(),
+        "fates": fates(run, np.arange(graph.n)),
+        "liars": liars.tolist(),
         # The page opens with a vertex that lasts long enough to be worth watching.
         "vertex": int(np.argsort(run.ends, kind="stable")[graph.n * 19 // 20]),
-        **belief_data(transcript, graph),
+        **belief_data(run.transcript, graph),
     }
     return {
-        "judged": judged_result(transcript, graph, source, known),
-        "liars": None if liars is None else len(liars),
-        "releases": true_releases(board, run, graph, of_all=detailed),
+        "judged": judged_result(run.transcript, graph, source, liars),
+        "liars": len(liars),
+        "releases": true_releases(run, graph, of_all=detailed),
         "detail": detail or None,
     }
 

@@ -1,12 +1,11 @@
 """The replay's data that comes from the transcript alone."""
 
 import re
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from ledp_sim.curator.ladder import Ladder, protocol_of
+from ledp_sim.curator.ladder import protocol_of
 from ledp_sim.curator.rounds import RunDescription
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.by_hand import is_built_in
@@ -14,7 +13,6 @@ from ledp_sim.protocols.catalogue import preset_that_counts
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.outcomes import result_data
 from ledp_sim.report.releases import evenly, release_data
-from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.summary import summarize
 from ledp_sim.transcript.transcript import Transcript
 
@@ -23,8 +21,8 @@ MOST_DOTS = 2500
 _SAMPLED_DOTS = 1000
 
 
-def public_data(transcript: Transcript) -> dict[str, Any]:
-    board, run, protocol = transcript.board, RunDescription(transcript), protocol_of(transcript)
+def public_data(run: RunDescription) -> dict[str, Any]:
+    transcript, board, protocol = run.transcript, run.board, protocol_of(run.transcript)
     shown = np.arange(board.n)
     if board.n > MOST_DOTS:
         shown = np.argsort(run.ends, kind="stable")[evenly(board.n, _SAMPLED_DOTS)]
@@ -38,19 +36,19 @@ def public_data(transcript: Transcript) -> dict[str, Any]:
         "advice": protocol.advice(board) if protocol and transcript.complete else None,
         "lanes": board.lanes,
         "labels": transcript.header.vertices if board.n <= MOST_DOTS else None,
-        "dots": fates(transcript, run, shown),
-        "ladder": _ladder(run.ladder),
+        "dots": fates(run, shown),
+        "bandWord": "group" if run.ladder.of_levels else "phase",
+        "countsNeighbours": bool(board.peeling) and not board.ledger.users_values,
         **_rounds(run),
-        "releases": release_data(transcript, run),
-        "result": result_data(transcript),
+        "releases": release_data(run),
+        "result": result_data(run),
         "truth": None,
     }
 
 
-def fates(transcript: Transcript, run: RunDescription, who: Ints) -> dict[str, Any]:
+def fates(run: RunDescription, who: Ints) -> dict[str, Any]:
     """What becomes of these vertices."""
-    board, result = transcript.board, transcript.result
-    results = result and description_of_outcome(result.outcome).by_vertex(board)
+    board, results = run.board, run.result and run.result.by_vertex(run.board)
     lanes = range(board.lanes) if board.lanes > 1 else ()
     return {
         "stops": run.stops[who].tolist(),
@@ -78,25 +76,13 @@ def _family(transcript: Transcript, protocol: Protocol | None) -> str:
     return f"{name} ({kind})" if kind else name
 
 
-def _ladder(ladder: Ladder) -> dict[str, Any]:
-    bands = (list(rungs) for _, rungs in groupby(ladder.rungs.values(), lambda rung: rung.group))
-    return {
-        "word": "group" if ladder.of_levels else "phase",
-        "bands": [
-            {"group": band[0].group, "thresholds": [rung.threshold for rung in band]}
-            for band in bands
-        ],
-    }
-
-
 def _rounds(run: RunDescription) -> dict[str, Any]:
     """A round has the place of its query among `queries`, since many repeat one."""
     places = {query: i for i, query in enumerate(dict.fromkeys(each.query for each in run.rounds))}
     rounds = [
         {
             "query": places[each.query],
-            "level": each.rung and each.rung.level,
-            "group": each.rung and each.rung.group,
+            "rung": each.rung and each.rung._asdict(),
             "decides": each.decides,
             "asked": each.asked,
             "stops": each.stops,

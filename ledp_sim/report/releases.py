@@ -11,7 +11,6 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.descriptions.answers import BITS, NUMBERS
 from ledp_sim.transcript.queries.numbers import NumbersQuery
-from ledp_sim.transcript.transcript import Transcript
 
 _ENTRIES_SHOWN = 32  # Of a row.
 # How many vertices a picture has: fewer for rows, and fewer if there are many rounds.
@@ -30,9 +29,9 @@ def evenly(size: int, most: int) -> Ints:
     return np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
 
 
-def _samples(board: Board, run: RunDescription) -> dict[int, _Sample]:
+def _samples(run: RunDescription) -> dict[int, _Sample]:
     """By round. Numbers are in rising order, and rows in the order of their vertices."""
-    releases = [each for each in run.rounds if not each.query.thresholds]
+    board, releases = run.board, [each for each in run.rounds if not each.query.thresholds]
     samples = {}
     for record, query, *_ in releases:
         parties = board.parties(record.round)
@@ -56,32 +55,31 @@ def _first_entries(numbers: Numbers) -> Numbers:
     return numbers[:, :_ENTRIES_SHOWN] if numbers.ndim > 1 else numbers
 
 
-def release_data(transcript: Transcript, run: RunDescription) -> dict[int, dict[str, Any]]:
+def release_data(run: RunDescription) -> dict[int, dict[str, Any]]:
     """By round: what some or all of its parties published."""
+    labels = run.transcript.header.vertices
     return {
         round_: {
-            "labels": [transcript.header.vertices[vertex] for vertex in sample.vertices.tolist()],
+            "labels": [labels[vertex] for vertex in sample.vertices.tolist()],
             "published": sample.published.tolist(),
             "width": sample.width,
             "entries": sample.entries,
         }
-        for round_, sample in _samples(transcript.board, run).items()
+        for round_, sample in _samples(run).items()
     }
 
 
-def numbers_for_each_vertex(board: Board, run: RunDescription) -> int:
+def numbers_for_each_vertex(run: RunDescription) -> int:
     """The most that `true_releases` holds of one vertex, with `of_all`."""
-    return sum(2 * min(each.width or 1, _ENTRIES_SHOWN) for each in _samples(board, run).values())
+    return sum(2 * min(each.width or 1, _ENTRIES_SHOWN) for each in _samples(run).values())
 
 
-def true_releases(
-    board: Board, run: RunDescription, graph: Graph, *, of_all: bool
-) -> dict[int, dict[str, Any]]:
+def true_releases(run: RunDescription, graph: Graph, *, of_all: bool) -> dict[int, dict[str, Any]]:
     """By round, if its code is at hand: the `sampled` vertices' values without noise.
 
     `of_all` adds every vertex's value, as `all`, and what it `said`.
     """
-    samples = _samples(board, run)
+    board, samples = run.board, _samples(run)
     found: dict[int, dict[str, Any]] = {}
     for (record, before), each in zip(with_boards(board), run.rounds, strict=True):
         if record.round not in samples:

@@ -9,14 +9,13 @@ from typing import Any, TypeVar
 from ledp_sim.datatypes.text import count
 from ledp_sim.engines.network import Traffic, honest_vertices
 from ledp_sim.errors import InputError
-from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.catalogue import title_of
 from ledp_sim.protocols.protocol import Guarantee, Protocol
 from ledp_sim.reading import aligned
 from ledp_sim.runs.against_truth import Truth
 from ledp_sim.runs.plot import plot_run
 from ledp_sim.runtime.optional import require
-from ledp_sim.transcript.cards import charts_of
+from ledp_sim.transcript.cards import run_card
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.rounds import answer_columns
@@ -274,13 +273,6 @@ class Run:
         return f"<Run of {self._title()}: {size}>"
 
     def _repr_html_(self) -> str:
-        board = self.transcript.board
-        facts = {
-            "result": self.outcome.describe(),
-            "messages": f"{self.messages:,}",
-            "bits": f"{self.bits:,}",
-            "fell silent": board.dropped or None,
-            "lied": (self.traffic and len(self.traffic.liars)) or None,
-            "note": self.protocol.advice(board),
-        }
-        return card(repr(self)[1:-1], facts, charts_of(board, self.outcome))
+        lied = (self.traffic and len(self.traffic.liars)) or None
+        note = self.protocol.advice(self.transcript.board)
+        return run_card(repr(self), self.transcript, lied=lied, note=note)

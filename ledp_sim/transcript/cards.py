@@ -2,25 +2,37 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
-from ledp_sim.board import Board
 from ledp_sim.datatypes.text import count, figure, first_few, output_in_words, shortened
 from ledp_sim.pictures.cards import card
-from ledp_sim.pictures.charts import Bars, histogram, in_a_row
+from ledp_sim.pictures.charts import histogram, in_a_row
 from ledp_sim.transcript.descriptions.answers import Output
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.descriptions.queries import description_of_query
-from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.records import Round
 
 _MOST_NAMED = 12
 _LONGEST = 30  # Characters, of an answer. A label may have twice as many.
 
 
-def charts_of(board: Board, outcome: Outcome | None) -> list[Bars]:
-    rounds = in_a_row("round", "vertices that answered", board.asked) if board.rounds else None
-    result = description_of_outcome(outcome).chart(board) if outcome else None
-    return list(filter(None, [rounds, result]))
+def run_card(title: str, transcript: Any, **more: object) -> str:
+    """For a run or its `Transcript`, whose file imports this one. `title` is in angle brackets."""
+    board, header = transcript.board, transcript.header
+    result = transcript.result and description_of_outcome(transcript.result.outcome)
+    claim = ", as its author claims" if transcript.claimed else ""
+    spent = f"epsilon {float(board.spent):.4g} of {header.epsilon:g}{claim}"
+    facts = {
+        "result": result.words if result else "none yet",
+        "spent": spent if header.private else "NOT PRIVATE",
+        "messages": f"{sum(board.asked):,}, with {count(board.bits, 'bit')} in all",
+        "first query": board.rounds[0].query.describe() if board.rounds else None,
+        "last query": board.rounds[-1].query.describe() if board.rounds[1:] else None,
+        "fell silent": board.dropped or None,
+    }
+    rounds = board.rounds and in_a_row("round", "vertices that answered", board.asked)
+    charts = [chart for chart in (rounds, result and result.chart(board)) if chart]
+    return card(title[1:-1], facts | more, charts)
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -11,10 +11,9 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.text import count, place_of_label
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
-from ledp_sim.pictures.cards import card
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.bookkeeper import Bookkeeper
-from ledp_sim.transcript.cards import charts_of, tuple_card
+from ledp_sim.transcript.cards import run_card, tuple_card
 from ledp_sim.transcript.descriptions.answers import Output
 from ledp_sim.transcript.proved import is_proved
 from ledp_sim.transcript.records import Header, Record, Result, Round, encode, record_adapter
@@ -129,18 +128,7 @@ class Transcript:
         return f"<Transcript of {self.header.protocol}: {size}{state}>"
 
     def _repr_html_(self) -> str:
-        board, outcome = self.board, self.result.outcome if self.result else None
-        spent = f"epsilon {float(board.spent):.4g} of {self.header.epsilon:g}"
-        if self.claimed:
-            spent += ", as its author claims"
-        facts = {
-            "spent": spent if self.header.private else "NOT PRIVATE",
-            "first query": board.rounds[0].query.describe() if board.rounds else None,
-            "last query": board.rounds[-1].query.describe() if board.rounds[1:] else None,
-            "fell silent": board.dropped or None,
-            "result": outcome.describe() if outcome else "none yet",
-        }
-        return card(repr(self)[1:-1], facts, charts_of(board, outcome))
+        return run_card(repr(self), self)
 
     def to_bytes(self) -> bytes:
         """The transcript as uncompressed JSON Lines, in a `bytes` object."""

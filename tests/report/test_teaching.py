@@ -154,7 +154,7 @@ def test_without_the_seed_the_page_has_chances_and_no_noise(open_report):
     view(page, "vertex")
     page.click("#forward")
     assert re.search(r"chance to stop is \D*[\d.]+%\.$", page.inner_text("#vertex-sentence"))
-    assert "noise" not in json.loads(page.text_content("#data"))["runs"][0]["truth"]
+    assert json.loads(page.text_content("#data"))["runs"][0]["truth"]["noise"] is None
 
 
 def test_a_seed_must_be_right_and_come_with_the_graph(cli, tmp_path):

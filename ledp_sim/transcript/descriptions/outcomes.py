@@ -39,6 +39,7 @@ class OutcomeDescription(NamedTuple):
     by_vertex: Callable[[Board], VertexResults | None] = lambda board: None
     listed: tuple[str, Sequence[int]] | None = None  # The vertices that it names, under a title.
     figures: Mapping[str, Any] = {}  # For a summary.
+    background: str = ""  # For a newcomer.
 
 
 def description_of_outcome(outcome: Outcome) -> OutcomeDescription:
@@ -62,6 +63,7 @@ def _cores(cores: Cores) -> OutcomeDescription:
         table,
         lambda board: histogram("estimated core number", numbers),
         lambda board: VertexResults("core", "core estimate", numbers, "estimates", interval),
+        background="Core number k puts a vertex in a group where all have k neighbours or more.",
     )
 
 

@@ -22,21 +22,29 @@ function climbers(run, lane, most, found) {
   return all.filter(({ look }, i) => look || sampled.has(i));
 }
 
+/** Each run of levels in one group. */
+function bandsOf({ rungs }) {
+  const bands = [];
+  for (const rung of rungs) {
+    if (rung.group !== bands.at(-1)?.[0].group) bands.push([]);
+    bands.at(-1).push(rung);
+  }
+  return bands;
+}
+
 /** A band is named by the thresholds that were asked in it. */
-function nameOfBand({ ladder, rounds }, { group, thresholds }) {
-  const sorted = thresholds.toSorted((one, other) => one - other);
+function nameOfBand({ bandWord, rounds }, band) {
+  const sorted = band.map(({ threshold }) => threshold).sort((one, other) => one - other);
   const span = [...new Set([sorted[0], sorted.at(-1)].map(number))].join(" to ");
-  return `${ladder.word} ${group}: ${rounds.some((record) => record.above) ? "≥" : "≤"} ${span}`;
+  const sign = rounds.find((record) => record.rung).above ? "≥" : "≤";
+  return `${bandWord} ${band[0].group}: ${sign} ${span}`;
 }
 
 /** Gives where the bands begin, to the right of their names. */
 function drawBands(root, run, y, right) {
-  let level = 0;
-  const places = run.ladder.bands.map(({ thresholds }) => {
-    level += thresholds.length;
-    return [y(level - 0.5), y(level - thresholds.length - 0.5)];
-  });
-  const names = run.ladder.bands.map((band, i) => {
+  const bands = bandsOf(run);
+  const places = bands.map((band) => [y(band.at(-1).level + 0.5), y(band[0].level - 0.5)]);
+  const names = bands.map((band, i) => {
     const beside = { y: (places[i][0] + places[i][1]) / 2, dy: "0.35em" };
     return svg(root, "text", beside, nameOfBand(run, band));
   });
@@ -65,12 +73,12 @@ function drawColumns(root, run, right, [top, bottom], found) {
 }
 
 function caption(run, round) {
-  const { level = null, group } = run.rounds[round - 1] ?? {};
+  const { level = null, group } = run.rounds[round - 1]?.rung ?? {};
   const where = (text) => (level === null ? "" : `${text}. `);
-  if (!run.ladder.bands.length) return "This run has no thresholds and no levels.";
+  if (!run.rungs.length) return "This run has no thresholds and no levels.";
   if (run.lanes > 1)
     return `${where(`Level ${level}`)}All groups climb at once, each in its own column, under its own threshold.`;
-  if (run.ladder.word === "phase")
+  if (run.bandWord === "phase")
     return `${where(`Round ${round}, in phase ${group}`)}Each mark rises until its stop. A band is a phase, which ends with the next new highest threshold.`;
   return `${where(`Level ${level}, in group ${group}`)}A vertex that does not stop moves up a level. A band is a group of levels, with its thresholds.`;
 }
@@ -78,7 +86,7 @@ function caption(run, round) {
 export function drawLadderView({ run, part, follow }, { found }) {
   // For each round from 0, how many levels have been asked by its end.
   const passed = [0];
-  for (const { level } of run.rounds) passed.push(level === null ? passed.at(-1) : level + 1);
+  for (const { rung } of run.rounds) passed.push(rung ? rung.level + 1 : passed.at(-1));
   const levels = passed.at(-1);
   const showCaption = follow("ladder-caption", (round) => caption(run, round));
   drawLegend(part("ladder-legend"), levels ? run.states({ oneLane: true }) : {});
@@ -127,11 +135,10 @@ export function drawLadderView({ run, part, follow }, { found }) {
     showCaption,
     (round) => {
       trails.setAttribute("d", marks.map(({ x, yAt }) => `M${x},${bottom}V${yAt(round)}`).join(""));
-      const level = run.rounds[round - 1]?.level ?? null;
+      const level = run.rounds[round - 1]?.rung?.level ?? null;
       asked.setAttribute("visibility", level === null ? "hidden" : "visible");
       asked.setAttribute("transform", `translate(0,${y(level)})`);
-      if (isWide)
-        name.textContent = run.ladder.word === "phase" ? "asked" : `level ${number(level)}`;
+      if (isWide) name.textContent = run.bandWord === "phase" ? "asked" : `level ${number(level)}`;
     },
   ];
 }

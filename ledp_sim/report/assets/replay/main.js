@@ -192,7 +192,7 @@ function introduce() {
   // For each view, whether the page holds the data that it needs.
   const offered = {
     curator: true,
-    ladder: runs.some((run) => run.ladder.bands.length),
+    ladder: runs.some((run) => run.rungs.length),
     vertex: graph?.labels,
     releases: graph && runs.some((run) => Object.keys(run.releases).length),
     truth: graph,

@@ -38,7 +38,7 @@ class Run {
     this.last = this.rounds.length;
     this.peels = this.rounds.some((record) => record.thresholds.length);
     this.decides = this.rounds.some((record) => record.decides);
-    this.countsNeighbours = this.rounds.some((record) => record.value_name === "count");
+    this.rungs = this.rounds.flatMap((record) => record.rung ?? []);
     this.detail = this.truth?.detail;
     this.rules = this.detail?.rules.map((rule) => RULES[rule.kind](rule));
     this.noise = this.truth?.noise;
@@ -54,7 +54,7 @@ class Run {
   /** The names of the states that its vertices can be in, in all lanes or in one. */
   states({ oneLane } = {}) {
     return {
-      ...(this.decides || this.ladder.bands.length ? STATES : { active: "vertex" }),
+      ...(this.decides || this.rungs.length ? STATES : { active: "vertex" }),
       ...(this.lanes > 1 && !oneLane && { partly: "stops in some group" }),
       ...(this.dots.rests.length && { resting: "is asked no more" }),
       ...(this.summary.dropped && { silent: "fell silent" }),

@@ -4,8 +4,6 @@ import { counted, number, vertices } from "../shared/dom.js";
 
 const OPENING =
   "The curator knows who the vertices are, and no edge. Each vertex knows only its own neighbours.";
-const WHAT_A_CORE_IS =
-  "A core number of k puts a vertex in a group where all have k neighbours or more.";
 const BELOW_ZERO =
   "No count is below zero, so only noise can stop a vertex here. Starting so low spreads the " +
   "vertices with few neighbours over several rounds, which tells them apart.";
@@ -73,12 +71,11 @@ function privacy(run, round) {
 
 function storyOf(run) {
   const pasts = pastOf(run);
-  const aboutCores = run.dots.results?.name === "core estimate" && WHAT_A_CORE_IS;
   const lost = run.summary.dropped && `In all, ${vertices(run.summary.dropped)} fell silent.`;
   return (round, isOver) => {
     const record = run.rounds[round - 1];
     const silence = record?.silent && `${vertices(record.silent)} fell silent, for good.`;
-    let said = [run.origin, OPENING, aboutCores];
+    let said = [run.origin, OPENING, run.result?.background];
     if (isOver || !run.last) said = [`This run ended after ${counted(run.last, "round")}.`, lost];
     else if (record) said = [happening(run, record, pasts[round - 1]), silence];
     return [...said, round === run.last && ending(run)].filter(Boolean).join(" ");

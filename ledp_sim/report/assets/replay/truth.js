@@ -11,8 +11,8 @@ import { graph, neighbours } from "./run.js";
 
 const LOSS_SO_FAR = "The budget is charged in advance. What this pair has really lost so far";
 
-function whoLied({ liars, liarsMayHide }) {
-  if (liars === null) return "Any liars count too: only the seed shows them.";
+function whoLied({ liars, liarsMayHide, seeded }) {
+  if (!liars && !seeded) return "Any liars count too: only the seed shows them.";
   return liars ? `Of the vertices, ${liarsMayHide ? "at least " : ""}${number(liars)} lied.` : "";
 }
 
