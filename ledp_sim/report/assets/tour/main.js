@@ -7,7 +7,7 @@
 import { byId } from "../shared/dom.js";
 import { keepPlace, moveTo, place, readPlace } from "./place.js";
 import { download, graphText, transcriptText } from "./recording.js";
-import { showLegend, stage } from "./stage.js";
+import { isDead, setLive, showLegend, stage } from "./stage.js";
 import { guessing, manyRuns } from "./steps/adversary.js";
 import { levelling, privatePeeling } from "./steps/algorithms.js";
 import { constants } from "./steps/constants.js";
@@ -51,7 +51,7 @@ function numberIn(input) {
   return input.id === "epsilon" ? EPSILONS[input.value] : Number(input.value);
 }
 
-/** The control takes the nearest value that it allows, and so does the setting. */
+/** The control takes a value that it allows, and so does the setting. */
 function putIn(input, settings) {
   const value = settings[input.id];
   if (input.type === "checkbox") input.checked = value > 0;
@@ -91,8 +91,9 @@ function openStep() {
   byId("at").max = 0;
   byId("contents").value = place.step;
   byId("progress").value = number + 1;
-  byId("previous").setAttribute("aria-disabled", number === 0);
-  byId("next").setAttribute("aria-disabled", number === ORDER.length - 1);
+  setLive("previous", number > 0);
+  setLive("next", number < ORDER.length - 1);
+  setLive("save-graph", true);
   byId("onward").hidden = number === ORDER.length - 1;
   document.title = `${sectionOf(place.step).querySelector("h2").textContent}: a tour of local edge privacy`;
   showLegend({});
@@ -170,6 +171,7 @@ for (const [i, step] of ORDER.entries()) {
   byId("contents").append(new Option(`${i + 1}. ${heading.textContent}`, step));
 }
 for (const input of inputs) {
+  input.addEventListener("click", (event) => isDead(input) && event.preventDefault());
   input.addEventListener("input", () => {
     if (input.id === "at") pause();
     settingsNow()[input.id] = numberIn(input);
@@ -178,6 +180,7 @@ for (const input of inputs) {
 }
 for (const button of document.querySelectorAll("button[data-needs], [data-needs] button")) {
   button.addEventListener("click", () => {
+    if (isDead(button)) return;
     (STEPS[place.step].actions?.[button.id] ?? SHARED_ACTIONS[button.id])(settingsNow());
     draw();
   });

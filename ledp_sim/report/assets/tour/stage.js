@@ -15,6 +15,10 @@ export const stage = {
 export const showLegend = (names) => drawLegend(byId("legend"), names);
 export const decimals = (value, digits = 1) => withMinus(value.toFixed(digits));
 
+/** A control that would do nothing looks dead. Unlike a disabled one, it keeps the focus. */
+export const setLive = (id, isLive) => byId(id).setAttribute("aria-disabled", !isLive);
+export const isDead = (control) => control.getAttribute("aria-disabled") === "true";
+
 export function tell(text) {
   // A screen reader would read the same text again.
   if (byId("told").textContent !== text) byId("told").textContent = text;
@@ -34,6 +38,8 @@ export function momentOf(settings, moments) {
   const atEnd = settings.at > 0 && settings.at === Number(slider.max);
   settings.at = atEnd ? moments.length - 1 : Math.min(settings.at, moments.length - 1);
   slider.max = moments.length - 1;
+  setLive("back", settings.at > 0);
+  setLive("forward", settings.at < moments.length - 1);
   return moments[settings.at];
 }
 

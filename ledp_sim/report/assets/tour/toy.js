@@ -27,6 +27,21 @@ export function twoWorlds(edges, pair) {
 const lister = new Intl.ListFormat("en-GB");
 export const listed = (vertices) => lister.format(vertices.map((vertex) => NAMES[vertex]));
 
+const NEAR_MISS = 20; // Pixels beyond a mark's rim.
+
+/** A press beside a mark picks the nearest one, and nothing that was drawn before. */
+export function catchNearMisses(root, marks, radius, onPick) {
+  const pickNearest = ({ clientX, clientY }) => {
+    const { left, top } = root.getBoundingClientRect();
+    const gaps = marks.map(({ x, y }) => Math.hypot(left + x - clientX, top + y - clientY));
+    onPick(marks[gaps.indexOf(Math.min(...gaps))].vertex);
+  };
+  for (const { x, y } of marks) {
+    const reach = svg(root, "circle", { class: "reach", cx: x, cy: y, r: radius + NEAR_MISS });
+    reach.addEventListener("click", pickNearest);
+  }
+}
+
 /**
  * Draws the vertices as they are in `round`, given their `stops`. The other options:
  * `caption` and `look` are functions of a vertex, `ringed` lists vertices, `secret` is a pair to
@@ -69,6 +84,7 @@ export function drawToy(canvas, graph, { title, description, ...options }) {
   for (const { x, y } of ringed.map((vertex) => marks[vertex])) {
     svg(root, "circle", { class: "picked", cx: x, cy: y, r: 1.4 * radius });
   }
+  if (onPick) catchNearMisses(root, marks, radius, onPick);
   drawMarks(root, marks, radius, onPick)(round);
   if (title) svg(root, "text", { class: "title", y: "1em" }, title);
 }

@@ -6,7 +6,7 @@ import { axes } from "../../shared/chart.js";
 import { byId, number, percent, svg } from "../../shared/dom.js";
 import { algorithm4, coinsFrom, matNoise } from "../mechanisms.js";
 import { place } from "../place.js";
-import { stage, tell } from "../stage.js";
+import { setLive, stage, tell } from "../stage.js";
 import { dashed, drawToy, endsOf, listed, NAMES, twoWorlds } from "../toy.js";
 import { exactWorlds, firstDifference } from "./leak.js";
 
@@ -15,31 +15,39 @@ const BATCH_MILLISECONDS = 15;
 const REST_MILLISECONDS = 20; // Between two batches, for the browser to paint.
 const BELIEF_BINS = 41; // An odd number puts 50% in the middle of one.
 
-/** Names all that a game or a tally depends on. Either starts again when this changes. */
-const conditionsOf = (epsilon) => `${place.edges} ${place.secret} ${place.seed} ${epsilon}`;
+/** Names all that a score depends on. Each such game has a score of its own. */
+const conditionsOf = (epsilon) => `${place.edges} ${place.secret} ${epsilon}`;
+const scoreAt = (epsilon) =>
+  place.scores[conditionsOf(epsilon)] ?? { played: 0, won: 0, wonAtBest: 0 };
 
-/** Algorithm 4 in one of the two worlds, with noise of its own for each number. */
-function trialRun(joined, epsilon, trial) {
-  const seed = Math.floor(2 ** 32 * coinsFrom(place.seed)(trial, joined));
+/** Algorithm 4 in one of the two worlds. */
+function trialRun(joined, epsilon, seed) {
   const graph = twoWorlds(place.edges, place.secret)[joined];
   return algorithm4(graph, matNoise(epsilon), coinsFrom(seed));
 }
 
-let game = null;
+// The run on the table. It is never saved, so no link, reload or copy of the tab can repeat it.
+let dealt = null;
 
-function deal(epsilon) {
-  const joined = Number(coinsFrom(place.seed + epsilon)(game.played, -1) < 0.5);
-  Object.assign(game, { joined, run: trialRun(joined, epsilon, game.played), guess: null });
+function deal({ epsilon }) {
+  const [toss, seed] = crypto.getRandomValues(new Uint32Array(2));
+  const joined = toss % 2;
+  const run = trialRun(joined, epsilon, seed);
+  dealt = { about: conditionsOf(epsilon), joined, run, guess: null };
 }
 
-const guessOf = (guess) => () => {
-  if (game.guess !== null) return;
-  game.guess = guess;
-  game.belief = beliefAfter(game.run.logRatio(endsOf(place.secret)));
-  game.played++;
-  game.won += guess === game.joined;
-  game.wonAtBest += Number(game.belief > 0.5) === game.joined;
-};
+const guessOf =
+  (guess) =>
+  ({ epsilon }) => {
+    const { played, won, wonAtBest } = scoreAt(epsilon);
+    dealt.guess = guess;
+    dealt.belief = beliefAfter(dealt.run.logRatio(endsOf(place.secret)));
+    place.scores[dealt.about] = {
+      played: played + 1,
+      won: won + (guess === dealt.joined),
+      wonAtBest: wonAtBest + (Number(dealt.belief > 0.5) === dealt.joined),
+    };
+  };
 
 function hint() {
   const runs = exactWorlds();
@@ -50,7 +58,7 @@ function hint() {
 }
 
 function drawScore(epsilon) {
-  const { played, won, wonAtBest } = game;
+  const { played, won, wonAtBest } = scoreAt(epsilon);
   const row = (who, wins) => ({
     name: `${who}: ${wins} of ${played}`,
     value: wins / (played || 1),
@@ -76,14 +84,11 @@ export const guessing = {
   actions: {
     "guess-with": guessOf(1),
     "guess-without": guessOf(0),
-    deal: ({ epsilon }) => game.guess !== null && deal(epsilon),
+    deal,
   },
   draw({ epsilon }) {
-    if (game?.about !== conditionsOf(epsilon)) {
-      game = { about: conditionsOf(epsilon), played: 0, won: 0, wonAtBest: 0 };
-      deal(epsilon);
-    }
-    const { run, joined, guess, belief } = game;
+    if (dealt?.about !== conditionsOf(epsilon)) deal({ epsilon });
+    const { run, joined, guess, belief } = dealt;
     const isOpen = guess === null;
     const edge = dashed(place.secret);
     const ends = endsOf(place.secret);
@@ -98,13 +103,13 @@ export const guessing = {
       look: (vertex) => (ends.includes(vertex) ? "depth-4" : "depth-1"),
     });
     drawScore(epsilon);
-    for (const id of ["guess-with", "guess-without"])
-      byId(id).setAttribute("aria-disabled", !isOpen);
-    byId("deal").setAttribute("aria-disabled", isOpen);
+    for (const id of ["guess-with", "guess-without"]) setLive(id, isOpen);
+    // The graph would give the answer away.
+    for (const id of ["deal", "save-graph"]) setLive(id, !isOpen);
     if (isOpen) return tell(`Is the edge ${edge} there? ${hint()}`);
     tell(
       `${guess === joined ? "Right" : "Wrong"}: ${listed(ends)} ${joined ? "are" : "are not"} neighbours. ` +
-        `From the exact chances of this transcript, the best guesser believed in the edge at ${percent(belief)}.`,
+        `From the exact chances of this transcript, the best guesser put its belief in the edge at ${percent(belief)}.`,
     );
   },
 };
@@ -117,9 +122,8 @@ function tallySome(epsilon) {
   const ends = endsOf(place.secret);
   while (tally.beliefs[0].length < RUNS_IN_A_WORLD && performance.now() < until) {
     for (const [joined, beliefs] of tally.beliefs.entries()) {
-      beliefs.push(
-        beliefAfter(trialRun(joined, epsilon, beliefs.length).logRatio(ends, tally.known)),
-      );
+      const seed = Math.floor(2 ** 32 * coinsFrom(place.seed)(beliefs.length, joined));
+      beliefs.push(beliefAfter(trialRun(joined, epsilon, seed).logRatio(ends, tally.known)));
     }
   }
 }
@@ -150,8 +154,8 @@ export const manyRuns = {
   settings: { epsilon: 2 },
   draw({ epsilon }) {
     clearTimeout(tally?.next);
-    if (tally?.about !== conditionsOf(epsilon))
-      tally = { about: conditionsOf(epsilon), beliefs: [[], []], known: new Map() };
+    const about = `${conditionsOf(epsilon)} ${place.seed}`;
+    if (tally?.about !== about) tally = { about, beliefs: [[], []], known: new Map() };
     tallySome(epsilon);
     const counts = tally.beliefs.map((beliefs) => {
       const sizes = Array(BELIEF_BINS).fill(0);
@@ -175,7 +179,7 @@ export const manyRuns = {
     const all = [...apart, ...joined];
     tell(
       `In these ${number(all.length)} runs, the best guesser is right ${percent(wins / all.length)} of the time. Its belief ` +
-        `goes from ${percent(Math.min(...all))} to ${percent(Math.max(...all))}, and ε = ${epsilon} allows ` +
+        `goes from ${percent(Math.min(...all))} to ${percent(Math.max(...all))}, and ε = ${epsilon} allows anything from ` +
         `${percent(beliefAfter(-epsilon))} to ${percent(beliefAfter(epsilon))}.`,
     );
   },

@@ -2,12 +2,13 @@
 
 import { counted } from "../../shared/dom.js";
 import { algorithm4, exactCores, NO_NOISE } from "../mechanisms.js";
-import { place } from "../place.js";
-import { momentOf, pickingPairs, showLegend, stage, tell } from "../stage.js";
+import { editGraph, pairsChangedBy, place, undoEdit } from "../place.js";
+import { momentOf, pickingPairs, setLive, showLegend, stage, tell } from "../stage.js";
 import { drawToy, FIRST_EDGES, graphOf, listed, NAMES, PAIRS } from "../toy.js";
 
 function toggleEdge(pair) {
-  place.edges = PAIRS.filter((each) => place.edges.includes(each) !== (each === pair));
+  const edges = PAIRS.filter((each) => place.edges.includes(each) !== (each === pair));
+  editGraph(edges, "You");
 }
 
 function describeCores(graph, cores, deepest) {
@@ -23,17 +24,14 @@ function describeCores(graph, cores, deepest) {
 }
 
 export const coring = {
-  actions: {
-    restore: () => {
-      place.edges = FIRST_EDGES;
-    },
-  },
+  actions: { undo: undoEdit, restore: () => editGraph(FIRST_EDGES, "Restore") },
   draw() {
     const graph = graphOf(place.edges);
     const cores = exactCores(graph);
     const deepest = [...cores.keys()].filter((vertex) => cores[vertex] === Math.max(...cores));
     const first = stage.firstPick;
     drawToy(stage.picture, graph, {
+      title: place.lastEdit || "Your graph",
       description: "The graph. Press two vertices to add or remove their edge.",
       caption: (vertex) => `core ${cores[vertex]}`,
       look: (vertex) => `depth-${Math.min(cores[vertex], 4)}`,
@@ -45,7 +43,10 @@ export const coring = {
         stage.redraw();
       },
     });
-    if (first === null) tell(describeCores(graph, cores, deepest));
+    setLive("undo", place.earlierEdges.length);
+    setLive("restore", pairsChangedBy(FIRST_EDGES).length);
+    const edit = place.lastEdit && `${place.lastEdit}. `;
+    if (first === null) tell(edit + describeCores(graph, cores, deepest));
     else tell(`Now pick a second vertex, to add or remove its edge to ${NAMES[first]}.`);
   },
 };

@@ -5,28 +5,37 @@ import { counted } from "../../shared/dom.js";
 import { STATES } from "../../shared/marks.js";
 import { coinsFrom, exactCores, freshNoise, matNoise, Peeling } from "../mechanisms.js";
 import { place } from "../place.js";
-import { showLegend, stage, tell } from "../stage.js";
+import { setLive, showLegend, stage, tell } from "../stage.js";
 import { drawToy, graphOf, listed, NAMES } from "../toy.js";
 
 const BUDGET = 48;
 const ROWS_SHOWN = 7;
 const OFFERED = { MAT: matNoise(BUDGET), fresh: freshNoise(BUDGET) };
-let sitting = null;
 
-function startSitting() {
-  const run = new Peeling(graphOf(place.edges), OFFERED.MAT, coinsFrom(place.seed));
-  const words = "You see the names, and no edge. Choose k, and ask.";
-  sitting = { run, asked: [], refused: null, words, about: `${place.edges} ${place.seed}` };
+/**
+ * The game on this graph: the `seed` and `kind` of its noise, each k `asked`, and the kind of
+ * question that was just `refused`. It keeps the seed that it began with.
+ */
+const sittingNow = () =>
+  place.sittings[place.edges] ?? { seed: place.seed, kind: "MAT", asked: [], refused: null };
+
+function runOf({ seed, kind, asked }) {
+  const run = new Peeling(graphOf(place.edges), OFFERED[kind], coinsFrom(seed));
+  // Whole-numbered noise takes a whole threshold. Both mean "fewer than k".
+  for (const k of asked) run.ask(kind === "MAT" ? k - 0.5 : k - 1);
+  run.estimates = run.stops.map((stop) =>
+    stop ? Math.max(...asked.slice(0, stop)) - 1 : Math.max(0, ...asked),
+  );
+  return run;
 }
 
 /** Why the vertices refuse, as vertex/vertex.py does before it draws any noise. */
-function refusalOf(kind) {
-  const { run, asked } = sitting;
+function refusalOf(kind, { asked, kind: kindSoFar }) {
   if (!OFFERED[kind]) {
     const why = "A true count can give an edge away, and no budget covers that.";
     return { value: Number.POSITIVE_INFINITY, why };
   }
-  if (asked.length && OFFERED[kind] !== run.noise) {
+  if (asked.length && kind !== kindSoFar) {
     return { value: 0, why: "A run keeps the noise that it began with. Start again to change it." };
   }
   const value = OFFERED[kind].cost(asked.length + 1);
@@ -37,28 +46,27 @@ function refusalOf(kind) {
 const asking =
   (kind) =>
   ({ k }) => {
-    if (!sitting.run.active.length) return;
-    sitting.refused = refusalOf(kind);
-    if (sitting.refused) {
-      sitting.words = `The vertices refuse. ${sitting.refused.why}`;
-      return;
-    }
-    if (!sitting.asked.length)
-      sitting.run = new Peeling(sitting.run.graph, OFFERED[kind], sitting.run.coins);
-    // Whole-numbered noise takes a whole threshold. Both mean "fewer than k".
-    const stopped = sitting.run.ask(kind === "MAT" ? k - 0.5 : k - 1);
-    const round = sitting.asked.push(k);
-    const cost = OFFERED[kind].cost(round) - OFFERED[kind].cost(round - 1);
-    const who = `${stopped.length ? listed(stopped) : "Nobody"} stopped.`;
-    sitting.words = `${who} This round cost ${cost || "nothing"}${cost ? "" : ": MAT is paid for"}.`;
+    const sitting = sittingNow();
+    const answered = { kind, asked: [...sitting.asked, k], refused: null };
+    const change = refusalOf(kind, sitting) ? { refused: kind } : answered;
+    place.sittings[place.edges] = { ...sitting, ...change };
   };
 
-function drawAccount({ run, asked, refused }) {
+function describeRound(run, refusal) {
+  const round = run.thresholds.length;
+  if (refusal) return `The vertices refuse. ${refusal.why}`;
+  if (!round) return "You see the names, and no edge. Choose k, and ask.";
+  const stopped = run.stopped.at(-1);
+  const cost = run.noise.cost(round) - run.noise.cost(round - 1);
+  return `${stopped.length ? listed(stopped) : "Nobody"} stopped. This round cost ${cost || "nothing: MAT is paid for"}.`;
+}
+
+function drawAccount(run, asked, refusal) {
   const rows = asked.map((k, i) => ({
     name: `${i + 1}. k = ${k}, ${counted(run.stopped[i].length, "stop")}: ${run.noise.cost(i + 1)} spent`,
     value: run.noise.cost(i + 1),
   }));
-  if (refused) rows.push({ name: "refused", value: refused.value, look: "stopping" });
+  if (refusal) rows.push({ name: "refused", value: refusal.value, look: "stopping" });
   drawBars(stage.second, {
     title: rows.length > ROWS_SHOWN ? "Your latest rounds" : "Your rounds",
     rows: rows.length ? rows.slice(-ROWS_SHOWN) : [{ name: "nothing spent", value: 0 }],
@@ -73,15 +81,15 @@ export const curating = {
     "ask-mat": asking("MAT"),
     "ask-fresh": asking("fresh"),
     "ask-exact": asking("exact"),
-    again: startSitting,
+    again: () => delete place.sittings[place.edges],
   },
   draw({ reveal }) {
-    if (sitting?.about !== `${place.edges} ${place.seed}`) startSitting();
-    const { run, asked, words } = sitting;
+    const sitting = sittingNow();
+    const { asked, refused } = sitting;
+    const run = runOf(sitting);
+    const refusal = refused && refusalOf(refused, sitting);
+    const words = describeRound(run, refusal);
     const cores = exactCores(run.graph);
-    run.estimates = run.stops.map((stop) =>
-      stop ? Math.max(...asked.slice(0, stop)) - 1 : Math.max(0, ...asked),
-    );
     stage.recorded = { run, protocol: "by-hand", epsilon: BUDGET };
     const isOver = !run.active.length;
     const shows = reveal || isOver;
@@ -91,7 +99,9 @@ export const curating = {
       round: asked.length,
       caption: (v) => `${run.stops[v] ? run.estimates[v] : "?"}${shows ? ` (${cores[v]})` : ""}`,
     });
-    drawAccount(sitting);
+    drawAccount(run, asked, refusal);
+    for (const id of ["ask-mat", "ask-fresh", "ask-exact", "reveal"]) setLive(id, !isOver);
+    setLive("again", asked.length || refused);
     showLegend(STATES);
     const right = cores.filter((core, vertex) => core === run.estimates[vertex]).length;
     const ending = ` Nobody is left. You have ${right} of ${NAMES.length} core numbers right, after ${counted(asked.length, "round")}.`;
