@@ -5,6 +5,7 @@
 // or the action that it is named after.
 
 import { byId } from "../shared/dom.js";
+import { listenToKeys } from "./keys.js";
 import { keepPlace, moveTo, place, readPlace } from "./place.js";
 import { download, graphText, transcriptText } from "./recording.js";
 import { isDead, setLive, showLegend, stage } from "./stage.js";
@@ -108,10 +109,12 @@ function goTo(step) {
   window.scrollTo(0, 0);
 }
 
+const focusHeading = () => sectionOf(place.step).querySelector("h2").focus({ preventScroll: true });
+
 /** The focus goes to the heading, so that a screen reader reads on from there. */
 function turnPage(by) {
   goTo(ORDER[ORDER.indexOf(place.step) + by]);
-  sectionOf(place.step).querySelector("h2").focus({ preventScroll: true });
+  focusHeading();
 }
 
 function pause() {
@@ -150,18 +153,17 @@ const SHARED_ACTIONS = {
   "save-graph": () => download("graph.json", graphText(stage.recorded.run.graph, NAMES)),
 };
 
-function onKey(event) {
-  if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("select")) return;
-  const arrow = event.target.matches("input") ? 0 : { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  const by = arrow || { PageUp: -1, PageDown: 1 }[event.key];
+/** As in a slide show, an arrow goes through the step before it leaves it. */
+function onArrow(by) {
   const moment = settingsNow().at + by;
-  if (event.key !== "Escape" && !by) return;
-  event.preventDefault();
-  // As in a slide show, an arrow goes through the step before it leaves it.
-  const isWithin = arrow && moment >= 0 && moment <= Number(byId("at").max);
-  if (by && !isWithin) return turnPage(by);
-  if (isWithin) stepBy(by)(settingsNow());
-  else stage.firstPick = null;
+  const isWithin = moment >= 0 && moment <= Number(byId("at").max);
+  if (!isWithin) return turnPage(by);
+  stepBy(by)(settingsNow());
+  draw();
+}
+
+function onEscape() {
+  stage.firstPick = null;
   draw();
 }
 
@@ -190,7 +192,7 @@ for (const id of ["next", "onward"]) byId(id).addEventListener("click", () => tu
 byId("contents").addEventListener("change", () => goTo(byId("contents").value));
 byId("progress").max = ORDER.length;
 byId("epsilon").max = EPSILONS.length - 1;
-document.addEventListener("keydown", onKey);
+listenToKeys({ onPage: turnPage, onArrow, onEscape, leaveControl: focusHeading });
 window.addEventListener("popstate", () => {
   readPlace(STEPS);
   openStep();
