@@ -123,11 +123,17 @@ function pause() {
   byId("play").textContent = "Play";
 }
 
+/** A small screen may have scrolled past what a move through the run changes. */
+function showRun() {
+  for (const id of ["picture", "listing"]) byId(id).scrollIntoView({ block: "nearest" });
+}
+
 function play(settings) {
   const last = () => Number(byId("at").max);
   if (playing) return pause();
   if (settings.at === last()) settings.at = 0;
   byId("play").textContent = "Pause";
+  showRun();
   const advance = () => {
     settings.at++;
     draw();
@@ -138,7 +144,8 @@ function play(settings) {
 
 const stepBy = (by) => (settings) => {
   pause();
-  settings.at = Math.max(0, settings.at + by);
+  showRun();
+  settings.at += by;
 };
 
 const SHARED_ACTIONS = {
@@ -183,6 +190,7 @@ for (const input of inputs) {
 for (const button of document.querySelectorAll("button[data-needs], [data-needs] button")) {
   button.addEventListener("click", () => {
     if (isDead(button)) return;
+    stage.firstPick = null;
     (STEPS[place.step].actions?.[button.id] ?? SHARED_ACTIONS[button.id])(settingsNow());
     draw();
   });

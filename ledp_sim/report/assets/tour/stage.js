@@ -43,19 +43,27 @@ export function momentOf(settings, moments) {
   return moments[settings.at];
 }
 
+/** A small screen shows a copy of the listing beside the picture, in place of the one in the words. */
 export function lightLine(line) {
-  for (const [i, item] of [
-    ...document.querySelectorAll("section:not([hidden]) .code li"),
-  ].entries())
+  const listing = document.querySelector("section:not([hidden]) .code");
+  for (const [i, item] of [...listing.children].entries())
     item.setAttribute("aria-current", i + 1 === line ? "step" : "false");
+  byId("listing").replaceChildren(listing.cloneNode(true));
+}
+
+function fillTest(who, terms, verdict) {
+  byId("tester").textContent = who;
+  for (const [i, cell] of [...byId("test").querySelectorAll("b")].entries())
+    cell.textContent = withMinus(terms[i]);
+  byId("verdict").textContent = verdict;
 }
 
 /** Shows d + ν ≤ k + ℓ with numbers. */
-export function showTest(who, test) {
-  byId("tester").textContent = who;
-  const terms = test && roundedTest([test.count, test.fresh], [test.threshold, test.offset]).flat();
-  for (const [i, cell] of [...byId("test").querySelectorAll("b")].entries()) {
-    cell.textContent = test ? withMinus(terms[i]) : "·";
-  }
-  byId("verdict").textContent = test ? (test.stops ? "yes: stop" : "no: stay") : "not asked yet";
+export function showTest(who, { count, fresh, threshold, offset, stops }) {
+  const terms = roundedTest([count, fresh], [threshold, offset]).flat();
+  fillTest(who, terms, stops ? "yes: stop" : "no: stay");
 }
+
+/** Before its first test, a vertex has only its offset. */
+export const showOffset = (who, offset) =>
+  fillTest(who, ["·", "·", "·", decimals(offset, 2)], "not asked yet");

@@ -34,7 +34,7 @@ export const constants = {
     const rows = [
       row("The largest core number here", Math.max(...cores)),
       row("The scale of the noise, 8/ε", 8 / epsilon, "stopping"),
-      row("Algorithm 4's step, 60 ln(n)/ε", step, "stopping"),
+      row("The paper's step, 60 ln(n)/ε", step, "stopping"),
     ];
     const most = Math.max(...rows.map(({ value }) => value));
     drawBars(stage.picture, { title: `Signal and noise, at ε = ${epsilon}`, rows, most });
@@ -46,8 +46,12 @@ export const constants = {
     const asked = rounds
       ? `takes ${counted(rounds, "round")}`
       : "asks nobody, since its first k is above n";
+    const stepUsed =
+      step < 1
+        ? "The paper's step is below 1 here, and counts are whole. With a step of 1"
+        : "With the paper's step";
     tell(
-      `With the paper's step, Algorithm 4 ${asked}, and its estimates ${spanOf(peeled.estimates)}. ` +
+      `${stepUsed}, Algorithm 4 ${asked}, and its estimates ${spanOf(peeled.estimates)}. ` +
         `Algorithm 7's ${spanOf(climbed.estimates)}. The true core numbers ${spanOf(cores)}.`,
     );
   },

@@ -39,6 +39,7 @@ export const coring = {
       shaded: deepest,
       onPick: pickingPairs(toggleEdge),
       onEdge: (pair) => {
+        stage.firstPick = null;
         toggleEdge(pair);
         stage.redraw();
       },

@@ -100,7 +100,9 @@ export const curating = {
       caption: (v) => `${run.stops[v] ? run.estimates[v] : "?"}${shows ? ` (${cores[v]})` : ""}`,
     });
     drawAccount(run, asked, refusal);
-    for (const id of ["ask-mat", "ask-fresh", "ask-exact", "reveal"]) setLive(id, !isOver);
+    for (const kind of ["MAT", "fresh", "exact"])
+      setLive(`ask-${kind.toLowerCase()}`, !isOver && kind !== refused);
+    setLive("reveal", !isOver);
     setLive("again", asked.length || refused);
     showLegend(STATES);
     const right = cores.filter((core, vertex) => core === run.estimates[vertex]).length;

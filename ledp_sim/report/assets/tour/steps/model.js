@@ -8,6 +8,7 @@ import { momentOf, showLegend, stage, tell } from "../stage.js";
 import { graphOf, listed, NAMES } from "../toy.js";
 
 const ASKED_K = 2;
+const LONGEST_LIST = 5;
 const PARTS_OF_A_ROUND = ["ask", "count", "answer", "post"];
 const FLIGHT = { duration: 600, easing: "ease-out" };
 
@@ -29,6 +30,14 @@ function drawMessage(root, from, to, text, look) {
   message.animate([{ transform: start }, { transform: "none" }], FLIGHT);
 }
 
+/** A long list would run into the next one, so it names those that it lacks. */
+function shortList(neighbours, vertex) {
+  const names = (vertices) => vertices.map((each) => NAMES[each]).join("");
+  const lacking = [...NAMES.keys()].filter((each) => each !== vertex && !neighbours.includes(each));
+  if (neighbours.length <= LONGEST_LIST) return names(neighbours) || "none";
+  return lacking.length ? `not ${names(lacking)}` : "all";
+}
+
 function describePart(run, round, part) {
   const stopped = run.stopped[round - 1];
   if (part === "ask")
@@ -38,7 +47,8 @@ function describePart(run, round, part) {
   if (part === "answer") return "Each sends back one word: “stop” for yes, and “stay” for no.";
   if (part === "post")
     return `The answers are public: ${stopped.length ? listed(stopped) : "nobody"} stopped. From that, every vertex knows who is still active.`;
-  return "Beside each vertex is all that it knows: its own neighbours. The curator knows the ten names, and no edge.";
+  const isShortened = run.graph.some((neighbours) => neighbours.length > LONGEST_LIST);
+  return `Beside each vertex is all that it knows: its own neighbours${isShortened ? " (“not A” means all but A)" : ""}. The curator knows the ten names, and no edge.`;
 }
 
 export const messaging = {
@@ -57,7 +67,7 @@ export const messaging = {
     const isAsked = (vertex) => !run.stops[vertex] || run.stops[vertex] >= round;
     const marks = NAMES.map((inside, vertex) => {
       const turn = (2 * Math.PI * (vertex + 0.5)) / NAMES.length;
-      const knows = run.graph[vertex].map((other) => NAMES[other]).join("") || "none";
+      const knows = shortList(run.graph[vertex], vertex);
       const counts = part === "count" && isAsked(vertex);
       return {
         inside,

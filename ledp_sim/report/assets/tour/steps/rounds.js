@@ -1,7 +1,7 @@
 // A chain, on which Algorithm 4 needs many rounds and Algorithm 7 few.
 
 import { axes } from "../../shared/chart.js";
-import { number, svg } from "../../shared/dom.js";
+import { counted, number, svg } from "../../shared/dom.js";
 import { algorithm4, algorithm7, levelsInGroup, NO_NOISE } from "../mechanisms.js";
 import { stage, tell } from "../stage.js";
 
@@ -31,10 +31,11 @@ export const chain = {
     drawStopRounds(stage.picture, "Algorithm 4", peeled, most);
     drawStopRounds(stage.second, "Algorithm 7", climbed, most);
     const top = Math.max(...climbed.estimates);
-    const moves = `Algorithm 4 waits for the chain to peel to its middle. Algorithm 7 raises k every ${levelsInGroup(length)} rounds.`;
+    const saved = counted(peeled.thresholds.length - climbed.thresholds.length, "round");
+    const moves = `Algorithm 7 saves ${saved}, and raises k every ${levelsInGroup(length)} rounds.`;
     const cut = `At k = ${number(top)}, above every count, all who are left stop at once. It pays in accuracy: that is their estimate, and every true core number is 1.`;
-    tell(
-      `${moves} ${top > 2 ? cut : "This short chain is gone before k passes 2, so that saves nothing yet."}`,
-    );
+    const uncut =
+      "This short chain is gone before k passes 2, so both peel it to its middle. Algorithm 4 just begins with a round in which nobody stops.";
+    tell(`${moves} ${top > 2 ? cut : uncut}`);
   },
 };
