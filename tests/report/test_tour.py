@@ -35,12 +35,13 @@ LESSONS = {
         (["#again", "#reveal", "#ask-mat", "#k", "#ask-mat"], "cost nothing.*Nobody is left"),
     ],
     "adversary": [(["#epsilon", "#guess-with"], "(Right|Wrong): A and B"), (["#deal"], "Is the")],
-    "many-runs": [([], "In these 800 runs.* allows 11.9% to 88.1%")],
+    "many-runs": [([], "In these 800 runs.* from 11.9% to 88.1%")],
     "constants": [
         ([], "asks nobody"),
         (["#epsilon"], "8 rounds, and its estimates go from 1 to 3"),
     ],
 }
+SEEDED = "() => { crypto.getRandomValues = (words) => words.fill(1) }"
 
 
 def target_of(page, name):
@@ -83,7 +84,9 @@ def by_keyboard(page, name):
 )
 def test_every_step(open_page, tour_file, barriers, use, screen):
     page = open_page(tour_file)
+    page.evaluate(SEEDED)
     page.set_viewport_size(screen)
+    page.emulate_media(color_scheme="dark" if screen is PHONE else "light")
     assert page.locator("#contents option").count() == len(LESSONS)
     for step, lesson in LESSONS.items():
         assert page.locator("section:visible").get_attribute("data-step") == step
@@ -147,6 +150,36 @@ def test_an_arrow_goes_through_a_step_and_escape_drops_a_pick(open_page, tour_fi
     assert visited == ["peeling"] * 10 + ["model"]
 
 
+def test_a_clicker_works_after_a_control_is_clicked(open_page, tour_file):
+    page = open_page(tour_file, "#algorithm-4")
+
+    def after(*keys):
+        for key in keys:
+            page.keyboard.press(key)
+        return [page.input_value(name) for name in ("#contents", "#at", "#epsilon")]
+
+    by_mouse(page, "#epsilon")
+    assert after("ArrowDown", "ArrowRight") == ["algorithm-4", "1", "14"]
+    by_mouse(page, "#epsilon")
+    assert after("ArrowLeft") == ["algorithm-4", "0", "14"]
+    page.dispatch_event("#contents", "pointerdown")
+    page.focus("#contents")
+    assert after("ArrowRight") == ["algorithm-4", "1", "14"]
+    # What the keyboard reaches keeps the arrows, until Escape.
+    page.focus("#at")
+    assert after("Tab", "ArrowLeft", "Escape", "ArrowRight") == ["algorithm-4", "2", "13"]
+    page.focus("#contents")
+    assert after("ArrowDown")[0] == "algorithm-7"
+    assert after("PageDown")[0] == "rounds"
+
+
+def test_a_number_in_a_link_is_brought_into_range(open_page, tour_file):
+    page = open_page(tour_file)
+    for given, shown in [("0.5", "1"), ("8.0", "8"), ("-3", "1"), ("1e12", "200"), ("x", "64")]:
+        page.evaluate("(hash) => { location.hash = hash }", f"algorithm-4?epsilon={given}")
+        expect(page.locator("output[for=epsilon]")).to_have_text(shown)
+
+
 def test_play_runs_to_the_end(open_page, tour_file):
     page = open_page(tour_file, "#algorithm-7")
     page.clock.install()
@@ -168,7 +201,9 @@ def test_play_runs_to_the_end(open_page, tour_file):
     ],
 )
 def test_a_downloaded_run_verifies_and_passes_the_audit(open_page, tour_file, cli, place, names):
-    page = open_page(tour_file, f"#{place}")
+    page = open_page(tour_file)
+    page.evaluate(SEEDED)
+    page.goto(f"{tour_file.as_uri()}#{place}")
     for name in [*names, "summary"]:
         page.click(name)
     for button in ("#save-run", "#save-graph"):
