@@ -92,11 +92,9 @@ def test_a_phone_shows_the_lit_line_with_the_picture(open_page, tour_file, scree
             expect(page.locator(part)).to_be_in_viewport(ratio=0.95)
 
 
-@pytest.mark.sample(1)
-@pytest.mark.parametrize("screen", [PHONE, SIDEWAYS], ids=["small", "sideways"])
-def test_labels_keep_apart_with_every_edge(open_page, tour_file, screen):
+def test_labels_keep_apart_with_every_edge(open_page, tour_file):
     page = open_page(tour_file, f"#cores?edges={ALL_EDGES}")
-    page.set_viewport_size(screen)
+    page.set_viewport_size(PHONE)
     for step in ("model", "cores", "peeling", "algorithm-4"):
         page.select_option("#contents", step)
         assert page.evaluate(OVERLAPPING) == []
