@@ -100,12 +100,18 @@ def short_search(monkeypatch, few_forgeries):
     monkeypatch.setattr("ledp_sim.audits.audit._SAMPLED_NON_EDGES", 2000)
 
 
+@pytest.fixture(scope="session")
+def find_browser():
+    def find(variable, *names):
+        path = next(filter(None, map(shutil.which, [os.environ.get(variable, ""), *names])), None)
+        return path or skip_or_fail(f"no {names[0]} found: install it, or set {variable}")
+
+    return find
+
+
 @pytest.fixture(scope="module")
-def browser():
-    names = (os.environ.get("LEDP_BROWSER", BROWSERS[0]), *BROWSERS)
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        skip_or_fail("no Chromium found: install it, or set LEDP_BROWSER, to test the pages")
+def browser(find_browser):
+    path = find_browser("LEDP_BROWSER", *BROWSERS)
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
