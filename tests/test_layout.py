@@ -159,3 +159,26 @@ def test_no_two_classes_or_types_share_a_name():
     names = Counter("".join(found) for text in texts for found in pattern.findall(text))
     assert names["Board"] == 1
     assert [name for name, times in names.items() if times > 1] == []
+
+
+VIEWS = (
+    *("cli/inspect*.py", "cli/diff.py", "cli/summaries.py", "report/*.py", "pictures/*.py"),
+    *("runs/plot.py", "runs/run.py", "runs/against_truth.py"),
+    *("experiments/comparison.py", "experiments/explanation.py", "experiments/score_words.py"),
+    *("curator/ladder.py", "curator/rounds.py", "report/assets/replay/*.js"),
+    *("transcript/cards.py", "transcript/rounds.py", "transcript/summary.py"),
+)
+CLASSES = r"\w+Query|Stops|Bits|Counts|Released|Cores|Subgraph|Ordering|Number|Values|Data"
+KINDS = "threshold|count|follow-up|pairs|release|cores|subgraph|ordering|number|values|data"
+# A test of a class, of a kind's name or of a form, or a look-up by a kind.
+BRANCH = re.compile(
+    rf'(isinstance\(.*, |case )({CLASSES})\b|[=!]==? "({KINDS})"|(?<!dtype)\.kind ([=!]=|(not )?in )'
+    r"|form is |\[(outcome|query|result\??)\.kind\]"
+)
+
+
+def test_the_views_seldom_branch_on_a_kind():
+    paths = (path for pattern in VIEWS for path in PACKAGE.glob(pattern))
+    lines = (line.strip() for path in paths for line in path.read_text("utf-8").splitlines())
+    branches = list(filter(BRANCH.search, lines))
+    assert 5 < len(branches) <= 15, branches

@@ -34,6 +34,7 @@ NOT_ENTERED = {
     *("data", "own_scores", "settings", "vertices", "result.changed", "counterexample.other_end"),
     *("evaluation", "per_round", "explanation.steps", "top", "worst_overrun"),
 }
+ADDED = ("finished", "active")  # By inspect, to the columns of rounds_frame.
 USERS_CODE = """
 from ledp_sim import CountQuery, Data, Protocol
 
@@ -138,7 +139,9 @@ def check_inspect(page, cli):
         inspect = "inspect", f"{name}.jsonl", "--json"
         whole = cli(*inspect).json
         page.check(keys_of(whole), "What the transcript shows", "Inspect")
-        Page("columns.md").check(whole["per_round"][0], "rounds_frame")
+        columns = {key: cell for key, cell in whole["per_round"][0].items() if key not in ADDED}
+        Page("columns.md").check(columns, "rounds_frame")
+        page.check([f"per_round[].{key}" for key in ADDED], "Inspect")
         for number in (1, whole["rounds"]):
             page.check(keys_of(cli(*inspect, "--round", number).json), "One round")
         page.check(keys_of(cli(*inspect, "--vertex", 0).json), "One vertex")

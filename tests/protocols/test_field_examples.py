@@ -51,14 +51,15 @@ def test_every_command_takes_it_under_faults(cli, spec):
     file = spec.rsplit(":", 1)[0]
     assert len(Path(file).read_text().splitlines()) < 60
     words = ["run", "karate", "--protocol", spec, "--seed", 1, "--dropout", 0.02, "--liars", 0.1]
-    assert cli(*words, "--transcript", "t", "--json").json["evaluation"]["own_scores"]
+    own_scores = cli(*words, "--transcript", "t", "--json").json["evaluation"]["own_scores"]
+    assert own_scores
     cli(*words, "--engine", "array", "--transcript", "again", "--out", "out.csv")
     assert Path("t").read_bytes() == Path("again").read_bytes()
     assert "Verified" in cli("verify", "t", "--protocol", spec).out
     assert len(cli("inspect", "t", "--round", 1, "--json").json["outputs"]) == 34
     assert "answered in" in cli("inspect", "t", "--vertex", 0).out
     cli("report", "t", "--graph", "karate", "--protocol", spec, "--out", "replay.html")
-    assert "own_scores" in Path("replay.html").read_text()
+    assert all(name.replace("_", " ") in Path("replay.html").read_text() for name in own_scores)
 
 
 def test_without_noise_they_are_right():
