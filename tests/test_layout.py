@@ -172,8 +172,8 @@ CLASSES = r"\w+Query|Stops|Bits|Counts|Released|Cores|Subgraph|Ordering|Number|V
 KINDS = "threshold|count|follow-up|pairs|release|cores|subgraph|ordering|number|values|data"
 # A test of a class, of a kind's name or of a form, or a look-up by a kind.
 BRANCH = re.compile(
-    rf'(isinstance\(.*, |case )({CLASSES})\b|[=!]==? "({KINDS})"|(?<!dtype)\.kind ([=!]=|(not )?in )'
-    r"|form is |\[(outcome|query|result\??)\.kind\]"
+    rf'(isinstance\(.*, |case )({CLASSES})\b|[=!]==? "({KINDS})"'
+    r"|(?<!dtype)\.kind ([=!]=|(not )?in )|form is |\[(outcome|query|result\??)\.kind\]"
 )
 
 

@@ -39,17 +39,21 @@ def _chart(bars: Bars) -> str:
     low, high = min(0, *bars.ys), max(0, *bars.ys)
     across = _WIDTH / (bars.xs[-1] - bars.xs[0] + bars.width)
     down = _HEIGHT / (high - low or 1)
+    name, part = bars.marked or ("", [])
     shapes = (
         f'<rect x="{(x - bars.xs[0]) * across:.1f}" y="{(high - max(y, 0)) * down:.1f}" '
-        f'width="{0.9 * bars.width * across:.1f}" height="{y and max(1, abs(y) * down):.1f}"/>'
-        for x, y in zip(bars.xs, bars.ys, strict=True)
+        f'width="{0.9 * bars.width * across:.1f}" height="{y and max(1, abs(y) * down):.1f}" '
+        f'fill="{colour}"/>'
+        for heights, colour in zip((bars.ys, part), COLOURS, strict=False)
+        for x, y in zip(bars.xs, heights, strict=False)
     )
+    note = f"{bars.note} Orange: {name}." if name else bars.note
     ends = "".join(f"<span>{figure(end)}</span>" for end in dict.fromkeys(bars.ends))
     return (
         f'<div style="font-size:12px;line-height:{_LINE}px;width:{_WIDTH}px">'
         f"<b>{_text(bars.y_name)}, by {_text(bars.x_name)}</b>"
-        f"<div>The longest bar is {figure(max(bars.ys, key=abs))}. {_text(bars.note)}</div>"
-        f'<svg width="{_WIDTH}" height="{_HEIGHT}" fill="{COLOURS[0]}" aria-hidden="true" '
+        f"<div>The longest bar is {figure(max(bars.ys, key=abs))}. {_text(note)}</div>"
+        f'<svg width="{_WIDTH}" height="{_HEIGHT}" aria-hidden="true" '
         f'style="display:block;border-bottom:1px solid">{"".join(shapes)}</svg>'
         f'<div style="display:flex;justify-content:space-between">{ends}</div></div>'
     )

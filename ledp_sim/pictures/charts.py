@@ -64,7 +64,7 @@ def in_a_row(
     starts = width * np.arange(len(parts))
     chosen = starts + parts.argmax(axis=1)
     xs, ends = first + starts + (width - 1) / 2, (first, first + len(numbers) - 1)
-    note = f"A bar is the longest of {width:,}." if width > 1 else ""
+    note = f"Each bar shows the largest of {width:,} values." if width > 1 else ""
     bars = Bars(x_name, y_name, xs.tolist(), numbers[chosen].tolist(), ends, width, note)
     return bars if truths is None else bars._replace(truths=truths[chosen].tolist())
 

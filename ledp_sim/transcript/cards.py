@@ -70,5 +70,5 @@ def record_card(record: Round) -> str:
         "with labels": f"transcript.expand({record.round})",
     }
     has_numbers = said.size and said.dtype.kind in "if"
-    charts = [histogram("number published", said)._replace(y_name="times")] if has_numbers else []
+    charts = [histogram("value", said)._replace(y_name="numbers")] if has_numbers else []
     return card(f"Round {record.round:,}", facts, charts)
