@@ -4,7 +4,7 @@ import { drawingIn, rem, shortened, svg, vertices } from "../shared/dom.js";
 import { drawLegend, drawMarks } from "../shared/marks.js";
 import { dropOverprinted } from "./labels.js";
 import { chosenAmong } from "./result.js";
-import { endOf, graph, neighbours } from "./run.js";
+import { graph, lastCounted, neighbours } from "./run.js";
 
 const MOST_VERTICES_ON_SPRINGS = 200; // As in private.py, which lays out a larger graph as a disc.
 const SPREADING_STEPS = 60;
@@ -89,7 +89,7 @@ export function drawGraph({ run, part, say }, pair, onPick) {
   const [marks, radius] = placedMarks(run, width, height);
   const point = ({ x, y }) => `${Math.round(x)},${Math.round(y)}`;
   const segment = (u, v) => `M${point(marks[u])}L${point(marks[v])}`;
-  const lasts = (v) => endOf(marks[v]);
+  const lasts = (v) => lastCounted(marks[v]);
   const edges = neighbours.flatMap((group, u) =>
     group.filter((v) => v > u).map((v) => [Math.min(lasts(u), lasts(v)), segment(u, v)]),
   );

@@ -95,7 +95,6 @@ function draw() {
   const ended = page.round > 0 && page.round === Number(byId("slider").max);
   for (const button of byId("views").children) {
     button.setAttribute("aria-pressed", button.dataset.view === page.view);
-    if (button.dataset.view === page.view) byId("views").scrollLeft = button.offsetLeft - 4 * rem();
   }
   byId("paired").setAttribute("aria-pressed", page.paired);
   byId("panels").classList.toggle("paired", page.paired);
@@ -104,6 +103,9 @@ function draw() {
   byId("who").placeholder =
     page.view === "vertex" ? graph.labels[runs[0].detail.vertex] : "a label";
   byId("pick-pair").hidden = !(graph?.labels && ["truth", "worlds"].includes(page.view));
+  // On a phone, the row of views scrolls.
+  byId("views").scrollLeft =
+    byId("views").querySelector("[aria-pressed=true]").offsetLeft - 4 * rem();
   byId("slider").max = lastRound();
   page.size = windowSize();
   for (const panel of panels) panel.root.hidden = !shownPanels().includes(panel);

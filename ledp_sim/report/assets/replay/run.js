@@ -31,6 +31,9 @@ export function fateOf({ stops, silences, rests, laneStops }, place, lane) {
 export const endOf = ({ stop, silence, rest }) =>
   Math.min(...[stop, silence, rest].map((round) => round || FOREVER));
 
+/** The last round in which its neighbours count it. A rest is known before its round. */
+export const lastCounted = (fate) => endOf(fate) - (endOf(fate) === fate.rest);
+
 class Run {
   constructor(recorded) {
     Object.assign(this, recorded);
@@ -86,7 +89,8 @@ class Run {
   /** For each round, from 0, how many of these vertices were still active when it began. */
   activeAmong(group, lane) {
     const counts = new Array(this.last + 1).fill(0);
-    for (const vertex of group) counts[Math.min(endOf(this.fate(vertex, lane)), this.last)] += 1;
+    for (const vertex of group)
+      counts[Math.min(lastCounted(this.fate(vertex, lane)), this.last)] += 1;
     for (let round = this.last - 1; round >= 0; round--) counts[round] += counts[round + 1];
     return counts;
   }
