@@ -79,7 +79,7 @@ def _print_rounds(run: "RunDescription") -> None:
         if has_stops:
             yield from (f"{stops:,}", "#" * math.ceil(_LONGEST_BAR * stops / max(*stopped, 1)))
 
-    header = [*fields, "rounds", "query", "asked", *(["stopped", ""] if has_stops else [])]
+    header = [*fields, "rounds", "query", "answered", *(["stopped", ""] if has_stops else [])]
     rows = map(list, map(cells, parts, stopped))
     print_table(header, rows, left=[header.index("query"), len(fields) + 4])
 

@@ -26,7 +26,7 @@ def scores_in_words(
     lines_of, promise = _WORDS[outcome.kind]
     lines = list(lines_of(outcome, scores))
     if not lines and "own_scores" not in scores:
-        yield "error", "unknown: the protocol is scored by no exact_answer or score_outcome"
+        yield "error", "unknown without the protocol's exact_answer or score_outcome"
     yield from lines
     # A bound with more slack than the largest core number says nothing.
     met = scores["within_bound"]

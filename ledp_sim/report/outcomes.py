@@ -47,7 +47,7 @@ def judged_result(
     if isinstance(chart, Scatter) and len(chart.discs) > _MOST_DISCS:
         chart = _rounded(chart)
     lines = list(scores_in_words(outcome, scores, graph.n))
-    return {"scores": lines, "chart": chart and chart._asdict()}
+    return {"scores": lines, "lacksCode": source is None, "chart": chart and chart._asdict()}
 
 
 def _rounded(chart: Scatter) -> Scatter:

@@ -45,16 +45,19 @@ def test_a_reload_keeps_the_place(open_page, report):
         page.wait_for_function("(r) => document.getElementById('slider').value == r", arg=round_)
 
 
-def test_a_capital_n_goes_to_the_next_stop(open_page, report):
-    page = open_page(report)
-    page.keyboard.press("N")
-    assert page.input_value("#slider") == "1"
+def test_a_link_keeps_its_round_and_the_keys_work_after_a_lookup(open_page, report):
+    page = open_page(report, "#round=6")
+    assert page.evaluate("location.hash") == "#round=6"
+    page.fill("#who", "Javert")
+    for key in ("Enter", "N"):
+        page.keyboard.press(key)
+    assert page.input_value("#slider") == "7"
 
 
 def test_a_public_page_finds_a_vertex_by_part_of_its_label(open_report, runs):
     page, run = open_report(runs[1]), runs[1]
     stop = max(run.transcript.history("Valjean"))
-    for typed in ("Valjean", " VALJEAN ", "valj", "Valjéan"):
+    for typed in ("Valjean", " VALJEAN ", "valj", "Vałjéan"):
         page.fill("#who", typed)
         expected = f"Vertex Valjean stops in round {stop}. Core estimate: {run.cores['Valjean']}."
         assert page.inner_text("#found") == expected
@@ -77,6 +80,8 @@ def test_a_run_that_is_over_has_nothing_happening_beside_one_that_goes_on(open_r
     dropped = short.transcript.board.dropped
     assert page.locator("#crowd .silent").count() == dropped
     assert f"rounds. In all, {dropped} vertices fell silent. The" in page.inner_text("#sentence")
+    bars = page.locator("#result-chart title").all_text_contents()
+    assert sum(int(each.split()[-3]) for each in bars) == dropped
     view(page, "vertex")
     assert all("true core number" in page.inner_text(f"#vertex{end}") for end in ("", "-2"))
 

@@ -68,7 +68,7 @@ def test_groups_that_climb_at_once_show_their_stops(open_report):
     page = open_report(transcript)
     page.click("#next-stop")
     assert "gave 0 stops" not in page.inner_text("#sentence")
-    assert page.locator("#crowd .stopping").count() > 0
+    assert page.locator("#crowd :is(.stopping, .partly)").count() > 0
     view(page, "ladder")
     assert page.locator("#rungs .band").count() == transcript.board.lanes
     assert page.locator("#rungs .stopping").count() > 0

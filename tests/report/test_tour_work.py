@@ -43,7 +43,7 @@ def test_edits_and_games_outlast_history_new_noise_and_a_reload(open_page, tour_
     page.wait_for_url("**.XY&seed=2")
     page.reload()
     page.go_forward()
-    expect(page.locator("#told")).to_contain_text("You added the edge X\N{EN DASH}Y. H has risen")
+    expect(page.locator("#told")).to_contain_text("You added the edge X\N{EN DASH}Y. H is in core")
     assert drawn_at(page, "curator") == sitting
     assert "of 1The best guesser" in drawn_at(page, "adversary")
 

@@ -38,7 +38,7 @@ class AnswerForm:
 class _StopsForm(AnswerForm):
     """Stay or stop, in each lane. A record has only those that stop in some lane."""
 
-    noun = "vertices that stop"
+    noun = "vertices that say stop"
 
     def speakers(self, board: Board | None, record: Any) -> Ints:
         return distinct(np.concatenate(record.answers.arrays))

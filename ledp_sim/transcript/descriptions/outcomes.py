@@ -61,7 +61,7 @@ def _cores(cores: Cores) -> OutcomeDescription:
         f"core estimates from {numbers.min():g} to {numbers.max():g}",
         "cores",
         table,
-        lambda board: histogram("estimated core number", numbers),
+        lambda board: _with_the_silent("estimated core number", numbers, board),
         lambda board: VertexResults("core", "core estimate", numbers, "estimates", interval),
         background="Core number k puts a vertex in a group where all have k neighbours or more.",
     )
@@ -73,9 +73,15 @@ def _values(values: Values) -> OutcomeDescription:
         f"{name} for each vertex, from {figure(numbers.min())} to {figure(numbers.max())}",
         "values",
         lambda board: {"vertex": range(board.n), name: values.values},
-        lambda board: histogram(name, numbers),
+        lambda board: _with_the_silent(name, numbers, board),
         lambda board: VertexResults(name, name.replace("_", " "), numbers),
     )
+
+
+def _with_the_silent(name: str, numbers: Numbers, board: Board) -> Bars:
+    """The result for a silent vertex is a guess, and should not pass for the others'."""
+    marked = ("fell silent", board.silent_rounds() > 0) if board.dropped else None
+    return histogram(name, numbers, marked)
 
 
 def _subgraph(subgraph: Subgraph) -> OutcomeDescription:

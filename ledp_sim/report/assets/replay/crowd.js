@@ -31,10 +31,10 @@ function drawCrowd({ run, part, say }, found) {
     caption: labelled && run.labels[i],
   }));
   const radius = (labelled ? 0.2 : 0.36) * Math.min(across, down);
-  const showMarks = drawMarks(root, marks, radius);
-  fitTexts(root.querySelectorAll(".label"), across);
   const { x: cx, y: cy } = marks[found] ?? {};
   if (marks[found]) svg(root, "circle", { class: "picked", cx, cy, r: 1.4 * radius + 2 });
+  const showMarks = drawMarks(root, marks, radius);
+  fitTexts(root.querySelectorAll(".label"), across);
   return showMarks;
 }
 

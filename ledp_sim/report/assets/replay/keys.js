@@ -11,6 +11,7 @@ export function listenToKeys(actions) {
     const { target } = event;
     const key = event.key?.toLowerCase();
     if (key === "tab") usesMouse = false;
+    if (["enter", "escape"].includes(key) && target.matches("input[list]")) target.blur();
     if (event.altKey || event.ctrlKey || event.metaKey || !Object.hasOwn(actions, key)) return;
     const keepsKeys = target.matches("input[list]") || (!usesMouse && target.matches("select"));
     const keepsSpace = !usesMouse && target.matches("button");

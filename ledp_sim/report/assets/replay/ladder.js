@@ -77,7 +77,7 @@ function caption(run, round) {
   const where = (text) => (level === null ? "" : `${text}. `);
   if (!run.rungs.length) return "This run has no thresholds and no levels.";
   if (run.lanes > 1)
-    return `${where(`Level ${level}`)}All groups climb at once, each in its own column, under its own threshold.`;
+    return `${where(`Level ${level}`)}All groups climb at once, each in a lane with its own threshold. A column is a lane.`;
   if (run.bandWord === "phase")
     return `${where(`Round ${round}, in phase ${group}`)}Each mark rises until its stop. A band is a phase, which ends with the next new highest threshold.`;
   return `${where(`Level ${level}, in group ${group}`)}A vertex that does not stop moves up a level. A band is a group of levels, with its thresholds.`;

@@ -5,7 +5,13 @@ import { sentence } from "./result.js";
 import { fateOf } from "./run.js";
 
 const MOST_SUGGESTED = 4;
-const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").trim().toLowerCase();
+// Unicode does not take these apart into a letter and an accent.
+const PLAINER = { ø: "o", ł: "l", đ: "d", ı: "i", ß: "ss", æ: "ae", œ: "oe", "’": "'" };
+
+function plain(text) {
+  const bare = text.normalize("NFKD").replace(/\p{M}/gu, "").trim().toLowerCase();
+  return bare.replace(/./gu, (letter) => PLAINER[letter] ?? letter);
+}
 
 /** Gives the `vertex` whose label is the text, or else the only one that is like it, or `whyNot`. */
 export function lookUp(labels, text) {
@@ -26,16 +32,18 @@ export function lookUp(labels, text) {
   return { whyNot: `${number(found.length)} labels are like that, such as ${some.join(", ")}.` };
 }
 
-export function fateInWords(fates, place, label) {
+export function fateInWords({ decides }, fates, place, label) {
   const { stop, silence, rest } = fateOf(fates, place);
   const result = fates.results?.numbers[place];
   const inWords = { true: "yes", false: "no" }[result] ?? number(result);
-  const stopping = fates.laneStops.length ? "stops in its last group" : "stops";
+  const hasLanes = fates.laneStops.length > 0;
   const facts = [
-    stop && `${stopping} in round ${number(stop)}`,
+    stop && `${hasLanes ? "has stopped in every lane by" : "stops in"} round ${number(stop)}`,
     rest && `is not asked from round ${number(rest)} on`,
     silence && `falls silent in round ${number(silence)}`,
   ].filter(Boolean);
-  const concluded = fates.results ? ` ${sentence(`${fates.results.name}: ${inWords}`)}` : "";
-  return `Vertex ${shortened(label, 40)} ${facts.join(", and ") || `never ${stopping}`}.${concluded}`;
+  if (decides && !facts.length)
+    facts.push(hasLanes ? "stays in some lane to the end" : "never stops");
+  const fate = `Vertex ${shortened(label, 40)} ${facts.join(", and ")}`.trim();
+  return `${fate}. ${sentence(fates.results && `${fates.results.name}: ${inWords}`)}`.trim();
 }

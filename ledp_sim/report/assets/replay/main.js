@@ -49,9 +49,10 @@ function readPlace() {
   page.paired = panels.length > 1 && linked.length !== 1;
   page.view = offeredViews().includes(given.view) ? given.view : "curator";
   for (const id of ["who", "one", "other"]) byId(id).value = given[id];
-  page.round = 0;
+  page.round = Number.parseInt(given.round, 10) || 0;
+  byId("slider").max = 0; // Or a round that was the last would follow the new runs to their end.
+  pause();
   draw();
-  stepTo(Number.parseInt(given.round, 10) || 0);
 }
 
 function enter(id, vertex) {
@@ -177,6 +178,7 @@ function warnings() {
   const found = [];
   if (runs.some((run) => run.noise))
     found.push("Not private: this file holds the true graph and the vertices' secret noise.");
+  else if (graph?.heads) found.push("Not private: this file holds the true graph.");
   else if (graph) found.push("Not private: this file holds facts from the true graph.");
   if (runs.some((run) => !run.summary.private))
     found.push("A run here is not private: its answers can give edges away.");

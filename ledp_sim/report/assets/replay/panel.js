@@ -103,7 +103,10 @@ export function addPanel(run, suffix, onChange) {
     offerChoices(panel, choose);
     for (const name of Object.keys(VIEWS)) part(name).hidden = name !== view;
     const { vertex, whyNot } = labels && chosen.sought ? lookUp(labels, chosen.sought) : {};
-    say("found", vertex === undefined ? (whyNot ?? "") : fateInWords(dots, vertex, labels[vertex]));
+    say(
+      "found",
+      vertex === undefined ? (whyNot ?? "") : fateInWords(panel.run, dots, vertex, labels[vertex]),
+    );
     moving = [...tellStory(panel), ...VIEWS[view](panel, { ...chosen, found: vertex })];
   };
   panel.show = (round) => {

@@ -58,7 +58,7 @@ class Run {
   states({ oneLane } = {}) {
     return {
       ...(this.decides || this.rungs.length ? STATES : { active: "vertex" }),
-      ...(this.lanes > 1 && !oneLane && { partly: "stops in some group" }),
+      ...(this.lanes > 1 && !oneLane && { partly: "stops in some lane" }),
       ...(this.dots.rests.length && { resting: "is asked no more" }),
       ...(this.summary.dropped && { silent: "fell silent" }),
     };
@@ -70,10 +70,11 @@ class Run {
     return this.hasNews(round) || (record && record.thresholds[0] !== before?.thresholds[0]);
   }
 
-  /** Whether this round has a stop, a silence, or answers that are no stay or stop. */
+  /** Whether this round has a stop, fewer active vertices, or answers that are no stay or stop. */
   hasNews(round) {
-    const record = this.rounds[round - 1];
-    return Boolean(record && (record.stops || record.silent || !record.decides));
+    const [before, record] = [this.rounds[round - 2], this.rounds[round - 1]];
+    const active = before?.active ?? this.summary.vertices;
+    return Boolean(record && (record.stops || record.active < active || !record.decides));
   }
 
   /** Needs the graph, as all that follow do. */

@@ -25,7 +25,7 @@ function pastOf(run) {
 
 function announcement({ thresholds }, { before }) {
   const [now] = thresholds;
-  if (thresholds.length > 1) return `announced ${thresholds.length} thresholds, one for each group`;
+  if (thresholds.length > 1) return `announced ${thresholds.length} thresholds, one for each lane`;
   if (before === undefined) return `announced the threshold ${number(now)}`;
   if (now === before) return `kept the threshold at ${number(now)}`;
   return `${now > before ? "raised" : "dropped"} the threshold to ${number(now)}`;
@@ -43,7 +43,10 @@ function motive({ thresholds: [now] }, { highest }) {
 function happening(run, record, past) {
   const { asked, stops, subject } = record;
   const noise = record.noisy ? "Under noise" : "With no noise";
-  const stopped = run.lanes > 1 ? `that gave ${counted(stops, "stop")}` : `${some(stops)} stopped`;
+  const stopped =
+    run.lanes > 1
+      ? `that gave ${counted(stops, "stop")} in all lanes together`
+      : `${some(stops)} stopped`;
   if (!asked) return "The curator heard from nobody.";
   if (!record.thresholds.length) {
     const who = asked === run.summary.vertices ? "every vertex" : eachOf(asked, "");
@@ -89,7 +92,9 @@ export function tellStory({ run, follow }) {
     parties: ofRound(({ asked, silent }) => vertices(asked + silent)),
     randomizer: ofRound(({ words }) => words),
     privacy: ofRound((_, round) => privacy(run, round)),
-    outputs: ofRound(({ outputs }) => outputs[0] + (outputs.length > 1 ? " …" : "")),
+    outputs: ofRound(
+      ({ outputs: [first, ...more], decides }) => first + (more.length && !decides ? " …" : ""),
+    ),
   };
   return Object.entries(parts).map(([name, textAt]) => follow(name, textAt));
 }

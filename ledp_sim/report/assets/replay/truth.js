@@ -17,10 +17,11 @@ function whoLied({ liars, liarsMayHide, seeded }) {
 }
 
 function drawJudged({ run, part, say }) {
-  const { scores, chart } = run.truth.judged ?? {};
+  const { scores, chart, lacksCode } = run.truth.judged ?? {};
   if (!scores) return say("scores", "The transcript is incomplete, so there is no result.");
   const said = scores.map(([name, words]) => sentence(`${name}: ${words}`));
-  const note = chart ? chart.note : "No true answer is known, so this is the result alone.";
+  const why = lacksCode ? "The report was made without --protocol" : "No true answer is known";
+  const note = chart ? chart.note : `${why}, so this is the result alone.`;
   say("scores", [...said, whoLied(run.truth), note].filter(Boolean).join(" "));
   if (chart) drawChart(part("scatter-chart"), chart);
   else drawResult(part("scatter-chart"), run.result);

@@ -39,9 +39,10 @@ function drawStar({ run, part }, vertex, onPick) {
   return parts;
 }
 
-function factsAbout({ detail, lanes }, vertex) {
-  const fate = fateInWords(detail.fates, vertex, graph.labels[vertex]);
-  const lane = lanes > 1 ? ` Shown here is the first of its ${lanes} groups.` : "";
+function factsAbout(run, vertex) {
+  const { detail, lanes } = run;
+  const fate = fateInWords(run, detail.fates, vertex, graph.labels[vertex]);
+  const lane = lanes > 1 ? ` Shown here is the first of its ${lanes} lanes.` : "";
   return `${fate} Its true core number is ${graph.cores[vertex]}.${lane}`;
 }
 

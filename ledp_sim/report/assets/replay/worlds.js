@@ -35,7 +35,7 @@ function aroundPair(pair) {
 function drawWorld({ run, part, say }, name, pair, joined) {
   const { drawn, size, start } = aroundPair(pair);
   const some = drawn.length < size ? `${drawn.length} of their` : "their";
-  const lane = run.lanes > 1 ? ", in the first group" : "";
+  const lane = run.lanes > 1 ? ", in the first lane" : "";
   say(`${name}-caption`, `The two ends, and ${some} ${counted(size, "other neighbour")}${lane}.`);
   const [root, width, height] = drawingIn(
     part(name),

@@ -19,7 +19,7 @@ function describeCores(graph, cores, deepest) {
   const others = `${NAMES[busy]} has ${counted(graph[busy].length, "neighbour")}, but its core number is only ${cores[busy]}: too few of them are well connected themselves.`;
   const group = `The shaded ${top}-core is ${listed(deepest)}. Each has at least ${counted(top, "neighbour")} inside it.`;
   const lifted = cores[NAMES.indexOf("H")];
-  if (lifted > 1) return `H has risen to core ${lifted}. ${group}`;
+  if (lifted > 1) return `H is in core ${lifted}, and began in core 1. ${group}`;
   return gaps[busy] ? `${group} ${others}` : group;
 }
 
