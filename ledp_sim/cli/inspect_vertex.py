@@ -9,6 +9,7 @@ from ledp_sim.cli.printing import print_fields, print_json, print_table, print_t
 from ledp_sim.datatypes.text import count, output_in_words, printable, quoted, span
 
 if TYPE_CHECKING:
+    from ledp_sim.curator.rounds import RunDescription
     from ledp_sim.graph.graph import Graph
     from ledp_sim.transcript.descriptions.queries import QueryDescription
     from ledp_sim.transcript.transcript import Transcript
@@ -33,10 +34,10 @@ def _conclusion(transcript: "Transcript", label: str) -> list[tuple[str, str, An
     return [(results.key, results.noun, results.numbers[vertex].item()), *interval]
 
 
-def _public_figures(transcript: "Transcript", label: str) -> dict[str, Any]:
+def _public_figures(run: "RunDescription", label: str) -> dict[str, Any]:
     from ledp_sim.transcript.rounds import round_table
 
-    vertex = transcript.number_of(label)
+    transcript, vertex = run.transcript, run.transcript.number_of(label)
     table = round_table(transcript.board)
     history = [
         {key: table[number - 1][key] for key in ("round", "query", "threshold")}
@@ -45,16 +46,18 @@ def _public_figures(transcript: "Transcript", label: str) -> dict[str, Any]:
     ]
     conclusion = {key: value for key, _, value in _conclusion(transcript, label)}
     stop_round = int(transcript.board.final_rounds()[vertex])
-    return {"vertex": label, "stop_round": stop_round, **conclusion, "history": history}
+    stops = {"stop_round": stop_round, "finished_round": int(run.stops[vertex])}
+    return {"vertex": label, **stops, **conclusion, "history": history}
 
 
 def show_answers(transcript: "Transcript", label: str, *, json: bool) -> None:
     from ledp_sim.curator.rounds import RunDescription, queries_in_words
 
+    run = RunDescription(transcript)
     if json:
-        print_json(_public_figures(transcript, label))
+        print_json(_public_figures(run, label))
         return
-    history, described = transcript.history(label), RunDescription(transcript).rounds
+    history, described = transcript.history(label), run.rounds
 
     def in_words(round_: int) -> str:
         words = str(history[round_]).split()
@@ -100,16 +103,15 @@ def show_why(
     from ledp_sim.curator.rounds import RunDescription
     from ledp_sim.graph.exact import core_numbers
 
-    vertex = transcript.number_of(label)
+    run, vertex = RunDescription(transcript), transcript.number_of(label)
     truth = {"degree": len(graph.neighbours(vertex)), "true_core": int(core_numbers(graph)[vertex])}
     if json:
         why = {"private": False, **truth, "steps": steps}
-        print_json(_public_figures(transcript, label) | {"explanation": why})
+        print_json(_public_figures(run, label) | {"explanation": why})
         return
     print()
     print_text(f"Why vertex {quoted(label)} answered as it did (NOT PRIVATE: this reads the graph)")
     answered = [step for step in steps if step["output"] != "silent"]
-    run = RunDescription(transcript)
     alike = defaultdict(list)
     for step in answered:
         alike[run.rounds[step["round"] - 1].query.subject].append(step)
@@ -130,6 +132,8 @@ def show_why(
         value, threshold = (_cell(stops[0][key]) for key in ("value", "threshold"))
         where = f"in round {stops[0]['round']:,}, with {value} against the threshold {threshold}"
         private.insert(0, ("stopped", where))
+    elif run.stops[vertex]:
+        private.insert(0, ("stopped", f"for good in round {run.stops[vertex]:,}"))
     _print_conclusion(transcript, label, private)
 
 

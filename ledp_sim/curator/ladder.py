@@ -43,7 +43,7 @@ def ladder_of(transcript: Transcript) -> Ladder:
     if groups is not None:
         asked = {round_: query.thresholds[0] for round_, query in board.peeling}
         rungs = {
-            round_: Rung(level, group, asked.get(round_, threshold))
+            round_: Rung(level, int(group), asked.get(round_, float(threshold)))
             for level, (round_, (group, threshold)) in enumerate(groups.items())
         }
         return Ladder(rungs, of_levels=True)

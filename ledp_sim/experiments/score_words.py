@@ -23,10 +23,10 @@ def scores_in_words(
         yield "scored", f"only the honest vertices that stayed: {n - left_out:,} of {n:,}"
         if left_out == n:
             return
-    lines_of, promise = _WORDS[outcome.kind]
+    lines_of, promise, method = _WORDS[outcome.kind]
     lines = list(lines_of(outcome, scores))
     if not lines and "own_scores" not in scores:
-        yield "error", "unknown without the protocol's exact_answer or score_outcome"
+        yield "error", f"unknown without the protocol's {method}"
     yield from lines
     # A bound with more slack than the largest core number says nothing.
     met = scores["within_bound"]
@@ -80,12 +80,12 @@ def _mean_error(scores: dict[str, Any]) -> str:
     return figure(scores["mean_error"]) + share
 
 
-# For each kind of outcome: its lines, and what a proved bound promises of it.
-_WORDS: dict[str, tuple[Callable[[Any, dict[str, Any]], _Lines], str]] = {
-    "cores": (_cores, "core{over} - {slack} <= estimate <= {times}core + {slack}"),
-    "subgraph": (_subgraph, "density >= optimum{over} - {slack}"),
-    "ordering": (_ordering, "out-degree <= {times}degeneracy + {slack}"),
-    "number": (_number, ""),
-    "values": (_values, ""),
-    "data": (lambda *_: iter(()), ""),
+# For each kind of outcome: its lines, what a proved bound promises, and a method that scores need.
+_WORDS: dict[str, tuple[Callable[[Any, dict[str, Any]], _Lines], str, str]] = {
+    "cores": (_cores, "core{over} - {slack} <= estimate <= {times}core + {slack}", ""),
+    "subgraph": (_subgraph, "density >= optimum{over} - {slack}", ""),
+    "ordering": (_ordering, "out-degree <= {times}degeneracy + {slack}", ""),
+    "number": (_number, "", "exact_answer"),
+    "values": (_values, "", "exact_answer"),
+    "data": (lambda *_: iter(()), "", "score_outcome"),
 }

@@ -1,6 +1,6 @@
 """Charts as data. A card, a figure and the replay each draw them in their own way."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from ledp_sim.datatypes.text import figure
 
 _MOST_RANGES = 60
 _MOST_PLACES = 200
+_SAME: dict[str, Any] = {"rtol": 1e-12, "atol": 1e-300}
 
 
 class Bars(NamedTuple):
@@ -41,12 +42,13 @@ def histogram(name: str, values: ArrayLike, marked: tuple[str, Bools] | None = N
     numbers = np.ravel(values).astype(float)
     low, high = float(numbers.min()), float(numbers.max())
     # Values that differ only in their last digit would leave the bars no width.
-    width = 1 if np.isclose(low, high, rtol=1e-12, atol=0) else (high - low) / (_MOST_RANGES - 1)
+    width = 1 if np.isclose(low, high, **_SAME) else (high - low) / (_MOST_RANGES - 1)
     is_whole = bool((numbers == numbers.round()).all())
     width = float(np.ceil(width)) if is_whole else width
     places, first, bar = np.unique((numbers - low) // width, return_index=True, return_inverse=True)
     xs, note = numbers[first], ""
-    if not np.allclose(xs[bar], numbers, rtol=1e-12, atol=0):
+    # Bars stand at the values themselves, if each has one and none is crowded out.
+    if not np.allclose(xs[bar], numbers, **_SAME) or (np.diff(xs) < width / 4).any():
         xs = low + places * width + (width - is_whole) / 2
         note = f"A bar holds a range {figure(width)} wide."
     part = marked and (marked[0], np.bincount(bar, marked[1]).tolist())

@@ -228,7 +228,8 @@ class Protocol(Model):
     def groups(self, board: Board) -> dict[int, tuple[int, float]] | None:
         """Say which rounds are levels. Override this in a level protocol.
 
-        ``ledp-sim inspect`` and the replay's ladder then arrange the rounds by group.
+        ``ledp-sim inspect`` and the replay's ladder then arrange the rounds by group. Where the
+        levels are releases, the ladder has a vertex climb until the last one that it answers.
 
         Args:
             board: The `Board` of the run.
@@ -260,6 +261,7 @@ class Protocol(Model):
         Returns:
             One finite number for a `Number`, or one for each vertex for `Values`. For `Data`
             with one list of numbers, give the true list, and pictures show it beside the result.
+            They go without it if your method fails there, or gives anything else.
             The default is None, with which the outcome is not compared with anything.
 
         Raises:

@@ -27,12 +27,13 @@ def result_data(run: RunDescription) -> dict[str, Any] | None:
     if (described := run.result) is None:
         return None
     chart, data = described.chart(run.board), described.figures.get("data")
+    text = shortened(json.dumps(data, ensure_ascii=False), _LONGEST_DATA)
     return {
         "words": described.words,
         "listed": described.listed and f"{described.listed[0]}: {run.named(described.listed[1])}",
         "background": described.background,
         "chart": chart and chart._asdict(),
-        "json": data and shortened(json.dumps(data, ensure_ascii=False), _LONGEST_DATA),
+        "json": None if data is None else text,
     }
 
 

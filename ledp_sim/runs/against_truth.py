@@ -53,7 +53,7 @@ def _ordering(ordering: Ordering, truth: Truth) -> Bars:
 def _number(number: Number, truth: Truth) -> Bars | None:
     if (exact := truth.exact(number.value)) is None:
         return None
-    heights = [number.value, float(exact)]
+    heights = [float(number.value), float(exact)]
     return Bars("", number.name, [0, 1], heights, (0, 1), labels=["estimate", "truth"])
 
 

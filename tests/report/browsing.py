@@ -18,7 +18,7 @@ def loss_in(detail):
 
 OVERFLOWING = """() => {
     const { scrollWidth, scrollHeight } = document.documentElement;
-    const cut = [...document.querySelectorAll(".sentence, .callout, .tuple, .legend")]
+    const cut = [...document.querySelectorAll(".sentence, .callout, .tuple, dd, .legend")]
         .filter((e) => e.scrollHeight > e.clientHeight + 1 || e.scrollWidth > e.clientWidth + 1);
     const outside = [...document.querySelectorAll("svg text")].filter((e) => {
         const box = e.getBoundingClientRect();

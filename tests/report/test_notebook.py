@@ -119,3 +119,12 @@ def test_the_replay_plays_in_a_frame(open_page, tmp_path):
     frame.locator("#forward").click()
     assert re.match(r"round 1 of", frame.locator("#position").inner_text())
     assert set(HOSTILE) < set(frame.locator("#crowd title").all_text_contents())
+
+
+@pytest.mark.parametrize("values", [[0] * 7 + [1.999, 2.001, 59], [5e-324] + [0] * 9])
+def test_values_that_are_close_get_bars_that_can_be_seen(values):
+    run = interact("kite").finish(Values(values=values))
+    bars = run.plot().axes[0].patches
+    assert sum(bar.get_height() for bar in bars) == 10
+    assert all(bar.get_width() > 0.2 for bar in bars)
+    assert "nan" not in run._repr_html_()

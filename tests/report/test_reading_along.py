@@ -98,7 +98,8 @@ LAYOUTS = """() => {
     return Array.from({ length: Number(slider.max) + 1 }, (_, round) => {
         slider.value = round;
         slider.dispatchEvent(new Event("input"));
-        const steady = boxes(".view, #rungs, #graph, #belief-chart, #with, #star, #active-chart");
+        const steady = boxes(
+            ".view, #rungs, #graph, #belief-chart, #with, #star, #active-chart, #release-chart");
         return {
             places: `${steady.map(([, box]) => [box.top + scrollY, box.height].map(Math.round))}`,
             clashes: [...clashes(boxes(".label")), ...clashes(boxes("figure, .sentence"))],

@@ -9,7 +9,7 @@ import pytest
 from browsing import view
 from examples import ROOT
 
-from ledp_sim import evaluate, interact, simulate, write_report
+from ledp_sim import Data, evaluate, explain, interact, simulate, write_report
 
 KARATE = nx.karate_club_graph()
 
@@ -159,3 +159,31 @@ def test_bars_hold_equal_ranges_and_a_persons_motives_are_not_guessed(open_repor
         "#result-chart rect", "all => all.map((e) => e.getBBox().height)"
     )
     assert bars == pytest.approx([bars[0]] * 50)
+
+
+def test_k_cored_has_one_story_of_a_stop(open_report, cli):
+    simulate(KARATE, "k-cored", 20, seed=1, transcript="t.jsonl")
+    inspect = "inspect", "t.jsonl", "--vertex", 4
+    assert "for good in round 2" in cli(*inspect, "--graph", "karate").out
+    assert cli(*inspect, "--json").json["finished_round"] == 2
+    page = open_report("t.jsonl")
+    view(page, "ladder")
+    page.locator("#slider").fill("2")
+    assert "4" in titles(page, "#rungs .stopping")
+    assert "group 2: ≤ 2" in page.locator("#rungs text").all_text_contents()  # 1.5², rounded down.
+
+
+def test_a_tie_is_rounded_as_explain_does_and_a_line_has_gaps(open_report):
+    curator = interact("kite", 4, seed=1)
+    curator.ask(1.125)
+    run = curator.finish(Data(data={}))
+    page = at_end(open_report, run, "kite", seed=1)
+    assert page.inner_text("#result-chart") == "{}"
+    view(page, "vertex")
+    page.fill("#who", "3")
+    assert explain(run, 3, "kite", seed=1)[0]["reason"] in page.inner_text("#vertex-sentence")
+
+    page = open_report(simulate(KARATE, epsilon=8, seed=1), KARATE, seed=1)
+    view(page, "vertex")
+    page.fill("#who", "24")  # Its rounds 4 and 6 have noise in place of a chance.
+    assert page.locator("#chance-chart .ahead").first.get_attribute("d").count("M") == 3

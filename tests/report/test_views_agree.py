@@ -124,12 +124,25 @@ def check_curator(truth, drawn):
 
 def check_result(truth, end):
     results = list(truth.vertices.values())
+    for each in results:
+        round_ = each["finished_round"]
+        assert not round_ or truth.state(each["vertex"], round_) == "stopping"
     if "in_subgraph" in results[0]:
         assert end["members"] == [each["vertex"] for each in results if each["in_subgraph"]]
     elif "core" in results[0]:
         expected = sorted(Counter(each["core"] for each in results).items())
         for title, (core, size) in zip(end["result"], expected, strict=True):
-            assert all(map(near, title.split(": "), (core, size)))
+            assert all(map(near, re.split(": |, ", title), (core, size)))
+
+
+def check_scatter(truth, titles):
+    """Each vertex whose true core number was asked for is in a disc, unless it fell silent."""
+    discs = [re.fullmatch(r"true (\S+), estimate (\S+): (\d+)", each).groups() for each in titles]
+    scored = [v for v in truth.labels if truth.state(v, len(truth.rounds)) != "silent"]
+    assert sum(int(size) for *_, size in discs) == len(scored)
+    for label in set(scored) & set(truth.why):
+        pair = truth.why[label]["true_core"], truth.vertices[label]["core"]
+        assert any(all(map(near, disc, pair)) for disc in discs)
 
 
 def check_ladder(truth, drawn):
@@ -204,4 +217,6 @@ def test_each_view_draws_what_inspect_says(cli, open_report, protocol, dropout):
             truth.check_published(views["releases"][round_], round_)
     check_curator(truth, views["curator"])
     check_result(truth, views["curator"][-1])
+    if "core" in truth.vertices[truth.labels[0]]:
+        check_scatter(truth, views["truth"][-1]["chart"])
     check_vertex(truth, views["vertex"])

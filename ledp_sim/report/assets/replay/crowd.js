@@ -4,7 +4,7 @@ import { roundChart } from "../shared/chart.js";
 import { drawingIn, number, rem, svg, vertices } from "../shared/dom.js";
 import { drawLegend, drawMarks } from "../shared/marks.js";
 import { fitTexts } from "./labels.js";
-import { drawRelease } from "./releases.js";
+import { drawRelease, whatIsDrawn } from "./releases.js";
 import { showResultAtEnd } from "./result.js";
 import { fateOf } from "./run.js";
 
@@ -55,16 +55,26 @@ function drawRounds({ run, part }) {
 }
 
 export function drawCuratorView(panel, { found }) {
-  const { run, part, say } = panel;
+  const { run, part, say, follow } = panel;
   const showRelease = (round) => {
     const isRelease = round > 0 && !run.rounds[round - 1].decides;
     part("everyone").hidden = isRelease;
     part("heard").hidden = !isRelease;
-    if (isRelease) drawRelease(panel, "heard", round, { label: run.labels?.[found] });
+    if (isRelease)
+      drawRelease(part("heard-chart"), run.releases[round], { label: run.labels?.[found] });
   };
+  // The caption is measured where it will stand, in place of the crowd.
+  [part("everyone").hidden, part("heard").hidden] = [true, false];
+  const showCaption = follow("heard-caption", (round) => whatIsDrawn(run, round));
   showRelease(0);
   part("thresholds").hidden = !run.peels;
   part("activity").hidden = run.last < 2;
   say("active-title", run.decides ? "Active after each round" : "Vertices that answered");
-  return [drawCrowd(panel, found), ...drawRounds(panel), showRelease, showResultAtEnd(panel)];
+  return [
+    drawCrowd(panel, found),
+    ...drawRounds(panel),
+    showCaption,
+    showRelease,
+    showResultAtEnd(panel),
+  ];
 }

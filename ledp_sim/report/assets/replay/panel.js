@@ -28,6 +28,7 @@ const families = [...new Set(runs.map((run) => run.family))];
 const budgetOf = ({ summary }) =>
   summary.private ? `ε = ${number(summary.budget)}` : "not private";
 const MOST_ROUNDS_MEASURED = 400;
+const MOST_TEXTS_MEASURED = 25;
 
 /** Its budget, and its place among the page's runs if another of its family has the same. */
 function nameOf(run) {
@@ -41,13 +42,13 @@ function makeRoom(element, last, textAt) {
   const step = Math.ceil((last + 1) / MOST_ROUNDS_MEASURED);
   const texts = [textAt(last, true), textAt(last)];
   for (let round = 0; round < last; round += step) texts.push(textAt(round));
-  const longest = texts.sort((one, other) => other.length - one.length).slice(0, 3);
-  element.style.height = "";
-  const heights = longest.map((text) => {
+  const longest = [...new Set(texts)].sort((one, other) => other.length - one.length);
+  element.style.minHeight = "";
+  const heights = longest.slice(0, MOST_TEXTS_MEASURED).map((text) => {
     element.textContent = text;
     return element.offsetHeight;
   });
-  element.style.height = `${Math.max(...heights) + 1}px`;
+  element.style.minHeight = `${Math.max(...heights) + 1}px`;
 }
 
 function offerChoices(panel, choose) {

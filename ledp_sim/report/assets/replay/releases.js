@@ -49,9 +49,16 @@ function drawGrids(canvas, tables, labels) {
   svg(root, "text", { y: top + labels.length * down, dy: "1.2em" }, scale);
 }
 
-function whatIsDrawn({ labels, published, width, entries }, { asked }) {
+/** Empty for a round without a release. */
+export function whatIsDrawn(run, round) {
+  if (!(round in run.releases)) return "";
+  const [{ labels, published, width, entries }, { asked }] = [
+    run.releases[round],
+    run.rounds[round - 1],
+  ];
   const some = labels.length < asked;
   const who = some ? `${labels.length} of the ${number(asked)} vertices` : vertices(asked);
+  if (!asked) return "Nobody answered.";
   if (!width)
     return `${who}${some ? ", evenly spread" : ""}, from the lowest answer to the highest.`;
   const shown = published[0].length;
@@ -59,13 +66,8 @@ function whatIsDrawn({ labels, published, width, entries }, { asked }) {
   return `A row for each of ${who}, with ${cut} ${entries}.`;
 }
 
-/** Draws a round's release in the figure whose parts start with `name`. */
-export function drawRelease({ run, part, say }, name, round, { truth, remark = "", label }) {
-  const release = run.releases[round];
-  const { labels, published, width } = release;
-  const canvas = part(`${name}-chart`);
-  const caption = labels.length ? whatIsDrawn(release, run.rounds[round - 1]) : "Nobody answered.";
-  say(`${name}-caption`, caption + remark);
+/** `truth` adds the true values, and `label` marks a vertex. */
+export function drawRelease(canvas, { labels, published, width }, { truth, label }) {
   if (!labels.length) return canvas.replaceChildren();
   const { sampled: truths, name: truthsName } = truth ?? {};
   if (width) drawGrids(canvas, { published, ...(truths && { [truthsName]: truths }) }, labels);
@@ -75,25 +77,29 @@ export function drawRelease({ run, part, say }, name, round, { truth, remark = "
   }
 }
 
-export function drawReleasesView(panel) {
-  const { run, say } = panel;
+export function drawReleasesView({ run, part, follow }) {
   const rounds = Object.keys(run.releases).map(Number);
+  const latest = (now) => rounds.findLast((each) => each <= now);
+  const title = (round) => {
+    if (round) return `Round ${round}: what was published, and the truth`;
+    return rounds.length ? "Nothing is released yet" : "No releases";
+  };
+  const caption = (round) => {
+    if (!rounds.length) return "This run has only stays and stops.";
+    if (!round) return `The first release is in round ${rounds[0]}.`;
+    const lacking = " True values need the code: make the report with --protocol.";
+    return whatIsDrawn(run, round) + (run.truth.releases[round].sampled ? "" : lacking);
+  };
   let drawn = null;
   return [
+    follow("release-title", (now) => title(latest(now))),
+    follow("release-caption", (now) => caption(latest(now))),
     (now) => {
-      const round = rounds.findLast((each) => each <= now);
-      if (round === drawn) return;
-      drawn = round;
-      if (round === undefined) {
-        say("release-title", rounds.length ? "Nothing is released yet" : "No releases");
-        const first = `The first release is in round ${rounds[0]}.`;
-        say("release-caption", rounds.length ? first : "This run has only stays and stops.");
-        return say("release-chart", "");
-      }
-      const truth = run.truth.releases[round];
-      const lacking = " True values need the code: make the report with --protocol.";
-      say("release-title", `Round ${round}: what was published, and the truth`);
-      drawRelease(panel, "release", round, { truth, remark: truth.sampled ? "" : lacking });
+      if (latest(now) === drawn) return;
+      drawn = latest(now);
+      const canvas = part("release-chart");
+      if (drawn) drawRelease(canvas, run.releases[drawn], { truth: run.truth.releases[drawn] });
+      else canvas.replaceChildren();
     },
   ];
 }

@@ -72,7 +72,7 @@ function inWords({ name = "It", values }) {
 }
 
 /**
- * Each line has one value for each round from 0, or null. What is yet to come is drawn faint.
+ * Each line has one value for each round from 0, or null for a gap. What is yet to come is drawn faint.
  * A line whose look is "dots" has a dot for each value. One that is `stepped` holds each value
  * for its whole round. Gives a function that moves to a round.
  */
@@ -86,12 +86,13 @@ export function roundChart(canvas, { lines, guides = [], ...options }) {
   const clip = svg(svg(root, "clipPath", { id: past }), "rect", { height: "100%" });
   for (const { values, look = "", stepped } of lines) {
     const point = (value, round) => `${x(round).toFixed(1)},${y(value).toFixed(1)}`;
-    const points = values.flatMap((value, round) => {
-      if (value === null) return [];
+    const pieces = values.map((value, round) => {
+      if (value === null) return "";
       const span = stepped ? [Math.max(round - 0.5, 0), Math.min(round + 0.5, xs[1])] : [round];
-      return span.map((at) => point(value, at));
+      const goesOn = !look.includes("dots") && (values[round - 1] ?? null) !== null;
+      return `${goesOn ? "L" : "M"}${span.map((at) => point(value, at)).join("L")}h0.1`;
     });
-    const d = points.length ? `M${points.join(look.includes("dots") ? "h0M" : "L")}h0.1` : "";
+    const d = pieces.join("");
     svg(root, "path", { class: `line ahead ${look}`, d });
     svg(root, "path", { class: `line ${look}`, d, "clip-path": `url(#${past})` });
   }

@@ -48,13 +48,21 @@ export function shortened(label, length) {
 export const total = (terms) => terms.reduce((sum, term) => sum + term, 0);
 export const withMinus = (value) => `${value}`.replace("-", "−");
 
+/** The nearest whole number of units of the last decimal. A tie goes to the even one. */
+function inUnits(value, decimals) {
+  const units = Math.round(value.toFixed(decimals) * 10 ** decimals);
+  const isTie = /50{30}$/.test(value.toFixed(decimals + 31));
+  return isTie ? units - (units % 2) : units;
+}
+
 /**
  * The terms of "left ≤ right", as experiments/reasons.py rounds them: to three digits, and further
  * until the test is as true or as false as it is.
  */
 export function roundedTest(left, right) {
-  for (let scale = 100; scale < 1e16; scale *= 10) {
-    const sides = [left, right].map((terms) => terms.map((term) => Math.round(term * scale)));
+  for (let decimals = 2; decimals < 16; decimals++) {
+    const scale = 10 ** decimals;
+    const sides = [left, right].map((terms) => terms.map((term) => inUnits(term, decimals)));
     const showsDigits = sides.flat().some((term) => Math.abs(term) >= 100) || !left.some(Boolean);
     if (showsDigits && total(sides[0]) <= total(sides[1]) === total(left) <= total(right))
       return sides.map((terms) => terms.map((term) => term / scale));
