@@ -93,7 +93,8 @@ export function tellStory({ run, follow }) {
     randomizer: ofRound(({ words }) => words),
     privacy: ofRound((_, round) => privacy(run, round)),
     outputs: ofRound(
-      ({ outputs: [first, ...more], decides }) => first + (more.length && !decides ? " …" : ""),
+      ({ outputs: [first, ...more], decides }) =>
+        first + (more.length && !decides ? " and more" : ""),
     ),
   };
   return Object.entries(parts).map(([name, textAt]) => follow(name, textAt));
