@@ -5,9 +5,10 @@ For peeling, the groups are its *phases*: one starts with each new highest thres
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ledp_sim.curator.settings import known_protocol
+from ledp_sim.datatypes.model import as_python
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.transcript import Transcript
@@ -42,9 +43,10 @@ def ladder_of(transcript: Transcript) -> Ladder:
     groups = protocol.groups(board) if protocol else None
     if groups is not None:
         asked = {round_: query.thresholds[0] for round_, query in board.peeling}
+        given: Any = as_python(list(groups.items()))  # A user's may hold NumPy's numbers.
         rungs = {
-            round_: Rung(level, int(group), asked.get(round_, float(threshold)))
-            for level, (round_, (group, threshold)) in enumerate(groups.items())
+            round_: Rung(level, group, asked.get(round_, threshold))
+            for level, (round_, (group, threshold)) in enumerate(given)
         }
         return Ladder(rungs, of_levels=True)
     rungs = {}

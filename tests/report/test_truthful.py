@@ -5,6 +5,7 @@ import re
 
 import field
 import networkx as nx
+import numpy as np
 import pytest
 from browsing import view
 from examples import ROOT
@@ -187,3 +188,15 @@ def test_a_tie_is_rounded_as_explain_does_and_a_line_has_gaps(open_report):
     view(page, "vertex")
     page.fill("#who", "24")  # Its rounds 4 and 6 have noise in place of a chance.
     assert page.locator("#chance-chart .ahead").first.get_attribute("d").count("M") == 3
+
+
+@pytest.mark.parametrize("given", [(0, None), (np.int64(0), np.float32(2))])
+def test_a_users_groups_may_lack_a_threshold_or_hold_numpys_numbers(tmp_path, given):
+    class Grouped(field.FirstDay):
+        def groups(self, board):
+            return {1: given}
+
+    write_report(simulate("kite", Grouped, seed=1), tmp_path / "r.html")
+    assert '"rung":{"level":0,"group":0,"threshold":2.5}' in (tmp_path / "r.html").read_text(
+        "utf-8"
+    )
