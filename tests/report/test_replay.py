@@ -1,6 +1,7 @@
 """The replay of one run: its controls, its views and its belief."""
 
 import json
+import math
 import re
 
 import field
@@ -125,8 +126,10 @@ def test_the_pages_belief_is_the_audits(open_report, settings):
     for pair, detail, sentence in (most_exposed, *others):
         expected = audit(transcript, GRAPH, tuple(pair))
         assert loss_in(detail) == pytest.approx(expected.max_loss, abs=1e-4)
-        shown = float(re.search(r"it is at \D*([\d.]+)%", sentence)[1])
-        assert shown == pytest.approx(100 * expected.belief, abs=0.1001)
+        belief = f"{expected.belief:.1%}"
+        if math.isfinite(expected.max_loss) and not 0.001 <= expected.belief <= 0.999:
+            belief = "over 99.9%" if expected.belief > 0.5 else "under 0.1%"
+        assert f"it is at {belief}" in sentence
 
 
 @pytest.mark.sample(1)

@@ -153,7 +153,7 @@ def test_without_the_seed_the_page_has_chances_and_no_noise(open_report):
     page = open_report(run_of(ALGORITHM_7), CLUBS)
     view(page, "vertex")
     page.click("#forward")
-    assert re.search(r"chance to stop is \D*[\d.]+%\.$", page.inner_text("#vertex-sentence"))
+    assert page.inner_text("#vertex-sentence").endswith("its chance to stop is under 0.1%.")
     assert json.loads(page.text_content("#data"))["runs"][0]["truth"]["noise"] is None
 
 
