@@ -1,5 +1,7 @@
 // The keys of a clicker, which are also those that work a slider or a list.
 
+import { onKeyPress } from "../shared/keys.js";
+
 const PAGE_KEYS = { PageUp: -1, PageDown: 1 };
 const ARROW_KEYS = { ArrowLeft: -1, ArrowRight: 1 };
 
@@ -8,14 +10,8 @@ const ARROW_KEYS = { ArrowLeft: -1, ArrowRight: 1 };
  * keeps Page Up and Page Down. `leaveControl` moves the focus away from it.
  */
 export function listenToKeys({ onPage, onArrow, onEscape, leaveControl }) {
-  let cameByPointer = false;
-  document.addEventListener("pointerdown", () => {
-    cameByPointer = true;
-  });
-  document.addEventListener("keydown", (event) => {
+  onKeyPress((event, cameByPointer) => {
     const { key } = event;
-    if (key === "Tab") cameByPointer = false;
-    if (event.altKey || event.ctrlKey || event.metaKey) return;
     if (event.target.matches("select, [type=range]")) {
       const isTaken = key.startsWith("Arrow") ? cameByPointer : key in PAGE_KEYS;
       if (!isTaken && key !== "Escape") return;
