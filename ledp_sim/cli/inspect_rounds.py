@@ -20,13 +20,12 @@ _LONGEST_BAR = 10  # Characters.
 
 
 def show_all(transcript: "Transcript", *, json: bool) -> None:
-    from ledp_sim.curator.ladder import protocol_of
     from ledp_sim.curator.rounds import RunDescription
     from ledp_sim.transcript.rounds import round_table
     from ledp_sim.transcript.summary import summarize
 
-    protocol, run = protocol_of(transcript), RunDescription(transcript)
-    figures = summarize(transcript) | {"origin": protocol and protocol.origin()}
+    run = RunDescription(transcript)
+    figures = summarize(transcript) | {"origin": run.protocol and run.protocol.origin()}
     if json:
         rows = zip(round_table(transcript.board), run.rounds, strict=True)
         table = [row | {"finished": each.finished, "active": each.active} for row, each in rows]
@@ -52,9 +51,13 @@ def _split_rounds(rounds: _Part) -> list[_Part]:
     parts = [list(part) for _, part in itertools.groupby(rounds, group_of)]
     if len(parts) > _TABLE_ROWS and any(each.finished for each in rounds):
         # First merge the parts without stops, which say least.
-        alike = [(quiet, list(each)) for quiet, each in itertools.groupby(parts, is_quiet)]
-        merged = ([list(itertools.chain(*each))] if quiet else each for quiet, each in alike)
-        parts = list(itertools.chain(*merged))
+        merged = []
+        for quiet, alike in itertools.groupby(parts, is_quiet):
+            if quiet:
+                merged.append(list(itertools.chain(*alike)))
+            else:
+                merged.extend(alike)
+        parts = merged
     size = math.ceil(len(parts) / _TABLE_ROWS)
     return [list(itertools.chain(*parts[i : i + size])) for i in range(0, len(parts), size)]
 

@@ -20,16 +20,13 @@ _LONGEST_VALUE = 18
 _WHAT_THE_SEED_ADDS = "The run's --seed shows any noise, and checks that this is the run's graph."
 
 
-def _conclusion(transcript: "Transcript", label: str) -> list[tuple[str, str, Any]]:
+def _conclusion(run: "RunDescription", label: str) -> list[tuple[str, str, Any]]:
     """What the result says of the vertex. Each part has its key in JSON, and its name."""
-    from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
-
-    if transcript.result is None:
+    if run.result is None:
         return []
-    described = description_of_outcome(transcript.result.outcome)
-    vertex, results = transcript.number_of(label), described.by_vertex(transcript.board)
+    vertex, results = run.transcript.number_of(label), run.result.by_vertex(run.board)
     if results is None:
-        return [("result", "result", described.words)]
+        return [("result", "result", run.result.words)]
     interval = [("interval", "interval", results.intervals(vertex))] if results.intervals else []
     return [(results.key, results.noun, results.numbers[vertex].item()), *interval]
 
@@ -44,7 +41,7 @@ def _public_figures(run: "RunDescription", label: str) -> dict[str, Any]:
         | {"output": output}
         for number, output in transcript.history(label).items()
     ]
-    conclusion = {key: value for key, _, value in _conclusion(transcript, label)}
+    conclusion = {key: value for key, _, value in _conclusion(run, label)}
     stop_round = int(transcript.board.final_rounds()[vertex])
     stops = {"stop_round": stop_round, "finished_round": int(run.stops[vertex])}
     return {"vertex": label, **stops, **conclusion, "history": history}
@@ -73,16 +70,14 @@ def show_answers(transcript: "Transcript", label: str, *, json: bool) -> None:
         for said, rounds in runs
     )
     print_table(["rounds", "query", "output"], rows, left=[1, 2])
-    _print_conclusion(transcript, label)
+    _print_conclusion(run, label)
     print("\nTo see why, add --graph GRAPH.")
 
 
 def _print_conclusion(
-    transcript: "Transcript", label: str, private: Sequence[tuple[str, object]] = ()
+    run: "RunDescription", label: str, private: Sequence[tuple[str, object]] = ()
 ) -> None:
-    from ledp_sim.curator.ladder import protocol_of
-
-    parts = [(name, value) for _, name, value in _conclusion(transcript, label)]
+    parts = [(name, value) for _, name, value in _conclusion(run, label)]
     fields = [
         (name, " to ".join(map(_cell, value)) if isinstance(value, list) else _cell(value, 100))
         for name, value in parts or [("result", "none: the transcript is incomplete")]
@@ -90,7 +85,7 @@ def _print_conclusion(
     ]
     print()
     print_fields([*fields, *private])
-    protocol = protocol_of(transcript)
+    protocol = run.protocol
     if len(fields) > 1 and protocol and not private and (caveat := protocol.interval_caveat()):
         print()
         print_text(printable(caveat))
@@ -99,7 +94,6 @@ def _print_conclusion(
 def show_why(
     transcript: "Transcript", label: str, graph: "Graph", steps: list[_Step], *, json: bool
 ) -> None:
-    from ledp_sim.curator.ladder import protocol_of
     from ledp_sim.curator.rounds import RunDescription
     from ledp_sim.graph.exact import core_numbers
 
@@ -122,7 +116,7 @@ def show_why(
     if len(answered) < len(steps):
         print(f"\nIt fell silent in round {steps[-1]['round']:,}.")
     elif not steps:
-        protocol = protocol_of(transcript) if transcript.complete else None
+        protocol = run.protocol if transcript.complete else None
         advice = protocol.advice(transcript.board) if protocol else None
         print()
         print_text(printable(f"It was never asked. {advice or ''}"))
@@ -134,7 +128,7 @@ def show_why(
         private.insert(0, ("stopped", where))
     elif run.stops[vertex]:
         private.insert(0, ("stopped", f"for good in round {run.stops[vertex]:,}"))
-    _print_conclusion(transcript, label, private)
+    _print_conclusion(run, label, private)
 
 
 def _cell(value: object, width: int = _LONGEST_VALUE) -> str:

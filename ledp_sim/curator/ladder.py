@@ -7,6 +7,7 @@ import math
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from ledp_sim.board import Board
 from ledp_sim.curator.settings import known_protocol
 from ledp_sim.datatypes.model import as_python
 from ledp_sim.errors import InputError
@@ -34,9 +35,7 @@ def protocol_of(transcript: Transcript) -> Protocol | None:
     return None
 
 
-def ladder_of(transcript: Transcript) -> Ladder:
-    board = transcript.board
-    protocol = protocol_of(transcript)
+def ladder_of(board: Board, protocol: Protocol | None) -> Ladder:
     if board.lanes > 1:
         rungs = {each.round: Rung(i, None, None) for i, each in enumerate(board.peeling)}
         return Ladder(rungs, of_levels=True)

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.curator.ladder import Ladder, Rung, ladder_of
+from ledp_sim.curator.ladder import Ladder, Rung, ladder_of, protocol_of
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.datatypes.text import MOST_LISTED, first_few, label_in_a_cell, output_in_words, span
+from ledp_sim.transcript.descriptions.answers import form_of
 from ledp_sim.transcript.descriptions.outcomes import OutcomeDescription, description_of_outcome
 from ledp_sim.transcript.descriptions.queries import QueryDescription, description_of_query
 from ledp_sim.transcript.records import Round
@@ -48,7 +49,8 @@ class RunDescription:
     def __init__(self, transcript: Transcript) -> None:
         self.transcript = transcript
         board = self.board = transcript.board
-        self.ladder = ladder_of(transcript)
+        self.protocol = protocol_of(transcript)
+        self.ladder = ladder_of(board, self.protocol)
         result = transcript.result
         self.result = description_of_outcome(result.outcome) if result else None
         queries = [description_of_query(record.query) for record in board.rounds]
@@ -56,7 +58,7 @@ class RunDescription:
         self.rests = np.zeros_like(self.stops)
         for record, query in zip(board.rounds, queries, strict=True):
             if query.zero_stops:
-                stopping = board.parties(record.round)[query.form.said(record) == 0]
+                stopping = board.parties(record.round)[form_of(record).said(record) == 0]
                 self.stops[stopping] = record.round
             if record.round in self.ladder.rungs and not board.peeling:
                 self.rests[self.rests == 0] = record.round
@@ -67,6 +69,7 @@ class RunDescription:
         finished = np.bincount(self.stops, minlength=board.next_round)[1:].tolist()
         active = board.n - np.bincount(self.ends, minlength=board.next_round)[1:].cumsum()
         rungs = map(self.ladder.rungs.get, range(1, board.next_round))
+        # The board counts only the word "stop", and not a published 0.
         counts = board.asked, map(max, board.stops, finished), finished, active.tolist()
         spent = accumulate(board.costs)
         self.rounds = list(map(RoundDescription, board.rounds, queries, rungs, *counts, spent))
@@ -88,7 +91,7 @@ class RunDescription:
 
     def _tally(self, round_: RoundDescription) -> str:
         record, finished, lanes = round_.record, round_.finished, self.board.lanes
-        speakers = round_.query.form.speakers(self.board, record)
+        speakers = form_of(record).speakers(self.board, record)
         tally = f"{round_.asked - finished:,} {'move up' if round_.query.zero_stops else 'stay'}"
         if lanes > 1:
             tally += f" in some lane, though {len(speakers) - finished:,} of them stop in another"
@@ -98,7 +101,7 @@ class RunDescription:
 
     def _published(self, round_: RoundDescription) -> list[str]:
         first = self.board.parties(round_.record.round)[:MOST_LISTED]
-        outputs = round_.query.form.outputs(self.board, round_.record, first)
+        outputs = form_of(round_.record).outputs(self.board, round_.record, first)
         said = [
             f"{self.named([vertex])}: {output_in_words(output, _LONGEST_OUTPUT)}"
             for vertex, output in zip(first, outputs, strict=True)

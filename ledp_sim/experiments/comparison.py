@@ -7,6 +7,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, Numbers, row_sums
+from ledp_sim.transcript.descriptions.answers import form_of
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.descriptions.queries import description_of_query
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
@@ -101,7 +102,7 @@ class _Side:
 
     def spoken(self, record: Round) -> tuple[Ints, Numbers, object]:
         """Whose answers it spells out, those answers, and what others must share to compare."""
-        form = description_of_query(record.query).form
+        form = form_of(record)
         said = form.said(record)
         shape = form, said.shape[1:], form.by_number and self._labels
         return self._numbers[form.speakers(self.board, record)], said, shape
@@ -153,13 +154,11 @@ def _first_round(a: Board, b: Board, first_answer: int | None) -> dict[str, Any]
 
 def _results(a: Transcript, b: Transcript, in_a: Ints) -> dict[str, Any]:
     one, other = (each.result.outcome if each.result else None for each in (a, b))
-    ours, theirs = (
-        outcome and description_of_outcome(outcome).by_vertex(each.board)
-        for outcome, each in ((one, a), (other, b))
-    )
+    first, second = (description_of_outcome(each) if each else None for each in (one, other))
+    ours, theirs = first and first.by_vertex(a.board), second and second.by_vertex(b.board)
     found = {
         "same": one == other and (a.header.vertices == b.header.vertices or not ours),
-        "described": [outcome and outcome.describe() for outcome in (one, other)],
+        "described": [each and each.words for each in (first, second)],
     }
     if not (one and other and ours and theirs) or one.kind != other.kind:
         return found

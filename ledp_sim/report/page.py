@@ -146,13 +146,12 @@ def _page(
     names = set() if protocol is None else _names_among(runs, protocol)
     codes = [protocol if run.header.protocol in names else None for run in runs]
     runs = list(map(_with_code_if_known, runs, codes))
-    described = list(map(RunDescription, runs))
-    data: dict[str, Any] = {"runs": list(map(public_data, described)), "truth": None}
+    data: dict[str, Any] = {"runs": [public_data(RunDescription(r)) for r in runs], "truth": None}
     if graph is not None:
         if len({run.header.vertices for run in runs}) > 1:
             raise InputError("With a graph, all the transcripts must have the same vertices.")
         loaded = aligned(graph, runs[0].header.vertices)
-        data["truth"] = graph_data(loaded, described)
+        data["truth"] = graph_data(loaded, data["runs"])
         detailed = data["truth"]["detailed"]
         for i, shown in enumerate(data["runs"]):
             liars = _liars_of(given[i])
@@ -197,9 +196,10 @@ def _truth(
     source = known_protocol(run, protocol)
     if source or seed is not None:
         run = with_code(run, protocol)
-    # A run in which nobody lied gets the same page as its transcript.
     found = np.empty(0, np.int64) if seed is None else check_seed(run.board, graph, seed, liars)
-    known = liars if liars is not None and len(liars) else found
-    truth = private_data(RunDescription(run), graph, source, known, detailed=detailed)
+    # A run in which nobody lied gets the same page as its transcript.
+    known = liars if liars is not None and len(liars) else None
+    shown = found if known is None else known
+    truth = private_data(RunDescription(run), graph, source, shown, detailed=detailed)
     noise = None if seed is None else noise_data(run.board, seed)
-    return truth | {"noise": noise, "seeded": seed is not None, "liarsMayHide": known is found}
+    return truth | {"noise": noise, "seeded": seed is not None, "liarsMayHide": known is None}

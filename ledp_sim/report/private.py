@@ -23,10 +23,10 @@ _MOST_VERTICES_ON_SPRINGS = 200  # As in assets/replay/graph.js.
 _GOLDEN_ANGLE = 3 - math.sqrt(5)  # In units of pi.
 
 
-def graph_data(graph: Graph, runs: Sequence[RunDescription]) -> dict[str, Any]:
-    """What all the runs of a page share."""
-    numbers_per_vertex = sum(4 + run.board.lanes + numbers_for_each_vertex(run) for run in runs)
-    if graph.m + graph.n * numbers_per_vertex > _MOST_DETAIL:
+def graph_data(graph: Graph, runs: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """What all the runs of a page share, given the public data of each."""
+    per_vertex = sum(4 + run["lanes"] + numbers_for_each_vertex(run["releases"]) for run in runs)
+    if graph.m + graph.n * per_vertex > _MOST_DETAIL:
         return {"detailed": False}
     tails, heads = graph.edges()
     cores = core_numbers(graph)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.curator.ladder import protocol_of
 from ledp_sim.curator.rounds import RunDescription
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.by_hand import is_built_in
@@ -22,7 +21,7 @@ _SAMPLED_DOTS = 1000
 
 
 def public_data(run: RunDescription) -> dict[str, Any]:
-    transcript, board, protocol = run.transcript, run.board, protocol_of(run.transcript)
+    transcript, board, protocol = run.transcript, run.board, run.protocol
     shown = np.arange(board.n)
     if board.n > MOST_DOTS:
         shown = np.argsort(run.ends, kind="stable")[evenly(board.n, _SAMPLED_DOTS)]
@@ -93,4 +92,4 @@ def _rounds(run: RunDescription) -> dict[str, Any]:
         }
         for each in run.rounds
     ]
-    return {"rounds": rounds, "queries": [query._asdict() | {"form": None} for query in places]}
+    return {"rounds": rounds, "queries": [query._asdict() for query in places]}

@@ -9,7 +9,7 @@ from ledp_sim.curator.rounds import RunDescription
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.bookkeeper import with_boards
-from ledp_sim.transcript.descriptions.answers import BITS, NUMBERS
+from ledp_sim.transcript.descriptions.answers import BITS, NUMBERS, form_of
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 
 _ENTRIES_SHOWN = 32  # Of a row.
@@ -31,16 +31,16 @@ def evenly(size: int, most: int) -> Ints:
 
 def _samples(run: RunDescription) -> dict[int, _Sample]:
     """By round. Numbers are in rising order, and rows in the order of their vertices."""
-    board, releases = run.board, [each for each in run.rounds if not each.query.thresholds]
+    board, releases = run.board, [each.record for each in run.rounds if not each.query.thresholds]
     samples = {}
-    for record, query, *_ in releases:
-        parties = board.parties(record.round)
-        if query.form is BITS:
+    for record in releases:
+        parties, form = board.parties(record.round), form_of(record)
+        if form is BITS:
             first = parties[:_MOST_WITH_ROWS]
             bits = 1 * board.pair_bits(record.round, first[:, None], first)
             samples[record.round] = _Sample(first, bits, len(parties), "pairs")
             continue
-        numbers = query.form.said(record)
+        numbers = form.said(record)
         width = numbers.shape[1] if numbers.ndim > 1 else None
         room = _NUMBERS_IN_ALL_PICTURES // len(releases) // min(width or 1, _ENTRIES_SHOWN)
         most = min(max(room, _FEWEST), _MOST_WITH_ROWS if width else _MOST_WITH_NUMBERS)
@@ -69,9 +69,9 @@ def release_data(run: RunDescription) -> dict[int, dict[str, Any]]:
     }
 
 
-def numbers_for_each_vertex(run: RunDescription) -> int:
-    """The most that `true_releases` holds of one vertex, with `of_all`."""
-    return sum(2 * min(each.width or 1, _ENTRIES_SHOWN) for each in _samples(run).values())
+def numbers_for_each_vertex(releases: dict[int, dict[str, Any]]) -> int:
+    """The most that `true_releases` holds of one vertex, going by the run's `release_data`."""
+    return sum(2 * min(each["width"] or 1, _ENTRIES_SHOWN) for each in releases.values())
 
 
 def true_releases(run: RunDescription, graph: Graph, *, of_all: bool) -> dict[int, dict[str, Any]]:

@@ -7,9 +7,8 @@ from typing import Any
 from ledp_sim.datatypes.text import count, figure, first_few, output_in_words, shortened
 from ledp_sim.pictures.cards import card
 from ledp_sim.pictures.charts import histogram, in_a_row
-from ledp_sim.transcript.descriptions.answers import Output
+from ledp_sim.transcript.descriptions.answers import Output, form_of
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
-from ledp_sim.transcript.descriptions.queries import description_of_query
 from ledp_sim.transcript.records import Round
 
 _MOST_NAMED = 12
@@ -61,11 +60,11 @@ def tuple_card(
 
 def record_card(record: Round) -> str:
     """A record does not know the vertices' labels."""
-    query = description_of_query(record.query)
-    said = query.form.said(record)
+    form = form_of(record)
+    said = form.said(record)
     facts = {
-        "query": query.words,
-        query.form.noun: f"{len(said):,}",
+        "query": record.query.describe(),
+        form.noun: f"{len(said):,}",
         "silent": len(record.silent) or None,
         "with labels": f"transcript.expand({record.round})",
     }

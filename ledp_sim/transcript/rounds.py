@@ -7,7 +7,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.transcript.descriptions.answers import Output
+from ledp_sim.transcript.descriptions.answers import Output, form_of
 from ledp_sim.transcript.descriptions.queries import description_of_query
 
 SILENT = "silent"
@@ -31,7 +31,7 @@ def round_table(board: Board) -> list[dict[str, Any]]:
 def outputs_of(board: Board, round_: int, vertices: Ints) -> list[Output | None]:
     """What each said, if only by falling silent. None stands for a vertex that was not asked."""
     record = board.rounds[round_ - 1]
-    said = description_of_query(record.query).form.outputs(board, record, vertices)
+    said = form_of(record).outputs(board, record, vertices)
     silent = set(record.silent)
     return [
         SILENT if v in silent else each for v, each in zip(vertices.tolist(), said, strict=True)

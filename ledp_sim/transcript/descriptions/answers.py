@@ -83,4 +83,9 @@ class _BitsForm(AnswerForm):
         ]
 
 
-NUMBERS, STOPS, BITS = AnswerForm(), _StopsForm(), _BitsForm()
+NUMBERS, BITS = AnswerForm(), _BitsForm()
+_FORMS = {"threshold": _StopsForm(), "pairs": BITS}
+
+
+def form_of(record: Any) -> AnswerForm:
+    return _FORMS.get(record.answers.kind, NUMBERS)

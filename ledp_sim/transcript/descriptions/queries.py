@@ -14,7 +14,6 @@ from ledp_sim.datatypes.text import quoted, shortened
 from ledp_sim.randomizers.built_in.triangles import GRID
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
-from ledp_sim.transcript.descriptions.answers import BITS, NUMBERS, STOPS, AnswerForm
 from ledp_sim.transcript.descriptions.noise import CLAIMED, noise_in_words, scale_in_words
 from ledp_sim.transcript.queries import (
     CountQuery,
@@ -49,7 +48,6 @@ _VALUES = {
 
 class QueryDescription(NamedTuple):
     words: str  # The query and its noise.
-    form: AnswerForm
     subject: str  # What a party publishes, or compares with the thresholds.
     noisy: bool
     value_name: str = "true value"  # What `subject` is called, before any noise.
@@ -74,7 +72,7 @@ def _thresholds(query: ThresholdQuery) -> QueryDescription:
         subject, name, above = f"its value of {own.name}", "value", own.above
         words = f"{_call(own.name, own.parameters)} at or {'above' if above else 'below'} {words}"
     noisy = not isinstance(noise, NoNoise)
-    return QueryDescription(words, STOPS, subject, noisy, name, query.thresholds, above)
+    return QueryDescription(words, subject, noisy, name, query.thresholds, above)
 
 
 def _count(query: CountQuery) -> QueryDescription:
@@ -91,13 +89,13 @@ def _follow_up(query: FollowUpQuery) -> QueryDescription:
 
 def _counting(words: str, subject: str, epsilon: Fraction | None) -> QueryDescription:
     noise = f"discrete Laplace noise of {scale_in_words(epsilon)}" if epsilon else "no noise"
-    return QueryDescription(f"{words}: {noise}", NUMBERS, subject, bool(epsilon))
+    return QueryDescription(f"{words}: {noise}", subject, bool(epsilon))
 
 
 def _pairs(query: PairsQuery) -> QueryDescription:
     words = f"one bit for each pair: {'randomized response' if query.epsilon else 'no noise'}"
     subject = "one bit for each later vertex: neighbour or not"
-    return QueryDescription(words, BITS, subject, bool(query.epsilon))
+    return QueryDescription(words, subject, bool(query.epsilon))
 
 
 def _release(query: ReleaseQuery) -> QueryDescription:
@@ -117,7 +115,7 @@ def _release(query: ReleaseQuery) -> QueryDescription:
     shared = f" for the pool {quoted(query.pool)}" if query.pool else ""
     words = f"{', '.join(parts)}: {law}{claim}{shared}"
     noisy = query.private or bool(query.finite)
-    described = QueryDescription(words, NUMBERS, subject + _meaning(query), noisy, name)
+    described = QueryDescription(words, subject + _meaning(query), noisy, name)
     if query.name == "MoveUp" and not query.users_claim and not query.width:
         return described._replace(value_name="count + bias - threshold", zero_stops=True)
     return described
