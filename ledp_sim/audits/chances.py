@@ -13,7 +13,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, runs_of
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.finite import FiniteLaw
+from ledp_sim.randomizers.finite_law import FiniteLaw
 from ledp_sim.randomizers.law import Law
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries import AnyQuery, Bits, PairsQuery, ThresholdQuery

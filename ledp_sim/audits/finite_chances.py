@@ -7,7 +7,7 @@ import numpy as np
 from ledp_sim.audits.possible import Chances
 from ledp_sim.audits.unlikely import UNLIKELY, counting_unlikely, small_and_precise
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
-from ledp_sim.randomizers.finite import FiniteLaw
+from ledp_sim.randomizers.finite_law import FiniteLaw
 
 _MOST_LISTED = 16  # At most this many outputs are enumerated in full.
 # A chance may come from 1 - p, and then has no digits below 2^-53. Adding this much to both sides

@@ -1,6 +1,5 @@
 """A user's finite law: the chance of each answer, for one answer or for each entry of a row."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Self
 
@@ -9,10 +8,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.errors import CodeError
-from ledp_sim.randomizers.integer_noise import Uniforms
-from ledp_sim.randomizers.law import Bounds, Law, Layout
+from ledp_sim.randomizers.finite_law import FiniteLaw
+from ledp_sim.randomizers.law import Law, Layout
 from ledp_sim.randomizers.list_function import as_numbers, defines
 from ledp_sim.randomizers.release import Release, Width
 
@@ -120,23 +119,3 @@ class FiniteRelease(Release):
             raise ValueError(f"the chances of the answers must add up to 1, not {total:.12g}")
         scaled: Floats = chances / totals[..., None]
         return scaled
-
-
-@dataclass(frozen=True)
-class FiniteLaw(Law):
-    """A value has the chances of the answers along its last axis."""
-
-    answers: int
-
-    @property
-    def bounds(self) -> Bounds:
-        return 0, self.answers - 1
-
-    def __getitem__(self, places: Ints | slice) -> Self:
-        return self
-
-    def draw(self, values: Numbers, uniforms: Uniforms) -> Ints:
-        upto = np.cumsum(np.moveaxis(values, -1, 0), axis=0)
-        # The first answer whose running total reaches the draw. One with no chance never does.
-        outputs: Ints = (upto < uniforms(1)[0] * upto[-1]).sum(axis=0)
-        return outputs

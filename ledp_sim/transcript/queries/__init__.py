@@ -2,10 +2,11 @@
 
 from typing import TypeAlias
 
+from ledp_sim.transcript.queries.chosen import Released
 from ledp_sim.transcript.queries.count import CountQuery, Counts
 from ledp_sim.transcript.queries.follow_up import FollowUpQuery, FollowUps
 from ledp_sim.transcript.queries.pairs import Bits, PairsQuery
-from ledp_sim.transcript.queries.release import Released, ReleaseQuery
+from ledp_sim.transcript.queries.release import ReleaseQuery
 from ledp_sim.transcript.queries.threshold import Stops, ThresholdQuery
 
 AnyQuery: TypeAlias = ThresholdQuery | CountQuery | PairsQuery | ReleaseQuery | FollowUpQuery

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
@@ -19,10 +18,8 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import USE_COINS_AND_FIELDS, RefusalError, TranscriptError
 from ledp_sim.limits import LONGEST_NAME
 from ledp_sim.randomizers.law import Layout, ReleasePlan
-from ledp_sim.transcript import bits
-from ledp_sim.transcript.packed import PackedRows
-from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
-from ledp_sim.transcript.queries.query import Tally, VertexIds, Whole, Wholes, ascending
+from ledp_sim.transcript.queries.chosen import Asked, ChosenQuery, Released, as_asked
+from ledp_sim.transcript.queries.query import Whole
 
 if TYPE_CHECKING:  # A member loads it only for a round that needs it.
     from ledp_sim.randomizers.release import Release
@@ -39,29 +36,7 @@ _PROVED = {
 _Amount = Annotated[float, Field(ge=0, le=1e18)]
 
 
-class Released(NumbersAnswers):
-    """One noisy value, or one row, for each party, in the order of their numbers."""
-
-    field: ClassVar[str] = "values"
-
-    kind: Literal["release"] = "release"
-    values: Annotated[
-        Annotated[Wholes, Tag("integers")] | Annotated[PackedRows, Tag("rows")],
-        Discriminator(lambda given: "integers" if isinstance(given, list | tuple) else "rows"),
-    ]
-
-    @classmethod
-    def of(cls, numbers: Ints) -> NumbersAnswers:
-        if numbers.ndim == 1:
-            return super().of(numbers)
-        return cls.model_construct(values=PackedRows.of(numbers))
-
-    @cached_property
-    def array(self) -> Ints:
-        return self.values.array if isinstance(self.values, PackedRows) else super().array
-
-
-class ReleaseQuery(NamesCode, NumbersQuery, ExtendedModel):
+class ReleaseQuery(NamesCode, ChosenQuery, ExtendedModel):
     """To the chosen vertices: publish the named function of your neighbours, under noise."""
 
     later_fields: ClassVar = ("width", "grid", "finite", "pool")
@@ -70,9 +45,7 @@ class ReleaseQuery(NamesCode, NumbersQuery, ExtendedModel):
     kind: Literal["release"] = "release"
     name: str = Field(min_length=1, max_length=LONGEST_NAME)
     parameters: Parameters
-    asked: VertexIds | str | None = Field(
-        description="Vertex numbers, or one bit for each vertex in base64, or null for everyone."
-    )
+    asked: Asked
     bounds: tuple[Whole, Whole] | None
     private: bool = Field(description="False if there is no noise, or no finite cost.")
     joint_cost: Ratio | None = Field(description="Null if there is none.")
@@ -111,7 +84,7 @@ class ReleaseQuery(NamesCode, NumbersQuery, ExtendedModel):
         return cls(
             name=type(release).__name__,
             parameters=parameters,
-            asked=_compact(plan.parties, board.n),
+            asked=as_asked(plan.parties, board.n),
             bounds=plan.law.bounds,
             private=private,
             joint_cost=plan.joint if private and plan.joint else None,
@@ -127,16 +100,6 @@ class ReleaseQuery(NamesCode, NumbersQuery, ExtendedModel):
     @classmethod
     def rebuilt(cls, query: Self, board: Board) -> Self:
         return super().rebuilt(query, board).holding(query.code)
-
-    def _chosen(self, board: Board, round_: int) -> Ints:
-        if self.asked is None:
-            return np.arange(board.n)
-        if isinstance(self.asked, tuple):
-            return ascending(np.array(self.asked, dtype=np.int64), board.n)
-        try:
-            return np.flatnonzero(bits.unpack(self.asked, board.n))
-        except ValueError:
-            raise TranscriptError("the bits that say who is asked are malformed") from None
 
     def plan(self, board: Board) -> ReleasePlan:
         return board.derive(self._confirmed_plan)
@@ -200,17 +163,6 @@ class ReleaseQuery(NamesCode, NumbersQuery, ExtendedModel):
     def lacks_code(self) -> bool:
         return self.code is None
 
-    def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
-        if self.width and board.n * self.width > limits.NUMBERS_IN_A_ROUND:
-            raise TranscriptError(f"width times vertices exceeds {limits.NUMBERS_IN_A_ROUND:,}")
-        tally = super().check_answers(board, answers, silent)
-        if self.bounds:
-            low, high = self.bounds
-            if ((answers.array < low) | (answers.array > high)).any():
-                raise TranscriptError(f"a value lies outside the bounds, {low} to {high}")
-            tally = tally._replace(bits=answers.array.size * (high - low).bit_length())
-        return tally
-
     def own_totals(self, board: Board) -> tuple[Ints, Floats] | None:
         if self.code is None:
             return None
@@ -230,15 +182,3 @@ def _own_totals(board: Board, plan: ReleasePlan) -> Floats | None:
         return None
     totals: Floats = np.nextafter(board.own_spent[plan.parties] + plan.own, np.inf)
     return totals
-
-
-def _compact(parties: Ints, n: int) -> tuple[int, ...] | str | None:
-    """The parties as the field `asked` holds them: as numbers if they are few, or else as bits."""
-    if len(parties) == n:
-        return None
-    # A number takes its digits and a comma, and six bits take one character.
-    if len(parties) * (len(str(n)) + 1) <= max(n / 6, 120):
-        return tuple(parties.tolist())
-    marks = np.zeros(n, dtype=bool)
-    marks[parties] = True
-    return bits.pack(marks)

@@ -1,0 +1,30 @@
+"""Drawing one of a few answers, each with a chance that is given."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ledp_sim.datatypes.arrays import Ints, Numbers
+from ledp_sim.randomizers.integer_noise import Uniforms
+from ledp_sim.randomizers.law import Bounds, Law
+
+
+@dataclass(frozen=True)
+class FiniteLaw(Law):
+    """A value has the chances of the answers along its last axis."""
+
+    answers: int
+
+    @property
+    def bounds(self) -> Bounds:
+        return 0, self.answers - 1
+
+    def __getitem__(self, places: Ints | slice) -> Self:
+        return self
+
+    def draw(self, values: Numbers, uniforms: Uniforms) -> Ints:
+        upto = np.cumsum(np.moveaxis(values, -1, 0), axis=0)
+        # The first answer whose running total reaches the draw. One with no chance never does.
+        outputs: Ints = (upto < uniforms(1)[0] * upto[-1]).sum(axis=0)
+        return outputs
