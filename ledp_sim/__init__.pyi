@@ -21,6 +21,9 @@ from .experiments.evaluation import exact_cores as exact_cores
 from .experiments.explanation import explain as explain
 from .graph.graph import Graph as Graph
 from .interaction.interact import interact as interact
+from .protocols.array_queries import SumQuery as SumQuery
+from .protocols.array_queries import TableQuery as TableQuery
+from .protocols.array_queries import ThresholdSum as ThresholdSum
 from .protocols.catalogue import list_protocols as list_protocols
 from .protocols.estimators.counts import denoise as denoise
 from .protocols.protocol import Protocol as Protocol

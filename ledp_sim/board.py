@@ -52,8 +52,12 @@ class Ledger(NamedTuple):
     lanes: int = 0
     last_thresholds: tuple[float, ...] = ()  # Kept only if the next ones must exceed them.
     followed_up: bool = False
-    users_values: bool = False  # Whether the thresholds are for a user's values, not counts.
+    users_values: type | None = None  # How the thresholds' values are recorded. None for counts.
     pools: tuple[tuple[str, Cost], ...] = ()  # Those that are paid for, each with its cost.
+    # For each vertex, what sums and tables have revealed about having it as a neighbour.
+    exposures: Floats | float = 0.0
+    paid_for_exposures: Cost = Fraction(0)  # The part of `spent` that covers the two largest.
+    largest_weights: Floats | float = 0.0  # By vertex and lane, over all rounds of `ThresholdSum`.
 
 
 class PeelingRound(NamedTuple):
@@ -270,14 +274,14 @@ class Board:
         return parties
 
     def released(self, round_: int = -1) -> Numbers:
-        """Read the answers to a `CountQuery`, a `FollowUpQuery` or a `Release`.
+        """Read the numbers that a round published, as for a `SumQuery`, `CountQuery` or `Release`.
 
         Args:
             round_: The round's number. The default is the latest.
 
         Returns:
-            A read-only array with a number for each vertex, or a row if the release has a width.
-            It holds integers, or floats if the release has a grid. A vertex that was not asked or
+            A read-only array with a number for each vertex, or a row if the query asks for rows.
+            It holds integers, or floats if the query has a grid. A vertex that was not asked or
             is silent has 0, so use `parties` to tell that from an answer of 0.
 
         Raises:
@@ -324,7 +328,7 @@ class Board:
         return self.rounds[round_ - 1 if round_ > 0 else round_]
 
     def stop_rounds(self, lane: int = 0) -> Ints:
-        """Find when each vertex stopped, under a `ThresholdQuery` or a `ThresholdValue`.
+        """Find when each vertex stopped, under a `ThresholdQuery`, `ThresholdSum` or the like.
 
         Rounds of every kind are counted. If one release came first, then a vertex that stopped at
         the first threshold has the stop round 2.
@@ -423,8 +427,8 @@ class Board:
         AboveThreshold is paid for in its first round, so its later rounds cost 0.
 
         Args:
-            query: A `ThresholdQuery`, `CountQuery`, `PairsQuery` or `FollowUpQuery`. It cannot be
-                your own `Release` or `ThresholdValue`.
+            query: Any query that ledp-sim provides, such as a `SumQuery` or a `CountQuery`. It
+                cannot be your own `Release` or `ThresholdValue`.
 
         Returns:
             The cost as a `Fraction`, or infinity for a query without noise.
@@ -432,5 +436,7 @@ class Board:
         Raises:
             TranscriptError: The query may not follow the rounds so far, whatever the budget.
         """
+        if hasattr(query, "recorded"):
+            query = query.recorded(self)
         cost: Cost = query.charged_to(self.ledger._replace(spent=0)).spent
         return cost

@@ -15,9 +15,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ledp_sim import LedpError, Member, RefusalError
+from ledp_sim import LedpError, Member, RefusalError, SumQuery, TableQuery, ThresholdSum
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.messages import Ask, parsed
+from ledp_sim.transcript.packed import PackedRows
 from ledp_sim.transcript.queries.release import ReleaseQuery, built_in_release
 
 N = 5
@@ -57,6 +58,49 @@ def some_release(rng, board):
     return None
 
 
+def some_weights(rng, *shape):
+    numbers = rng.choice([[0, 0, 1], [0, 0, 1], [-1, 0, 1], [-7, 0, 2], [0, 1, 10**9]])
+    return np.reshape(rng.choices(numbers, k=math.prod(shape)), shape)
+
+
+def some_arrays(rng, board):
+    cost, row, among = rng.choice(SHARES), rng.choice([(), (2,)]), some_weights(rng, board.n) > 0
+    ones = np.reshape(rng.choices([0.5, 0.5, 0.52, 0.55, 0], k=3 * math.prod(row)), (3, *row))
+    ranks = rng.choice([None, None, some_weights(rng, board.n)])
+    query = rng.choice(
+        [
+            SumQuery(weights=some_weights(rng, board.n, *row), cost=cost, later_in=ranks),
+            TableQuery(values=some_weights(rng, 3, *row), cost=cost, among=among),
+            TableQuery(chances=np.stack([1 - ones, ones], axis=-1), among=among),
+        ]
+    )
+    with suppress(LedpError):
+        return query.recorded(board).model_dump(mode="json")
+    return None
+
+
+def exposure_of(query):
+    """For each vertex, from the manual. Also what is charged in full."""
+    weights = PackedRows(**query["weights"]).array
+    if query["kind"] == "chances":
+        places = PackedRows(**query["table"]).array
+        laws = np.array(query["chances"])[places].reshape(len(places), -1, query["answers"])
+        with np.errstate(all="ignore"):
+            ratios = np.nan_to_num(np.diff(np.log(laws), axis=0), posinf=1e9, neginf=-1e9)
+        loss = max(each.max(axis=2).sum(axis=1).max(initial=0) for each in (ratios, -ratios))
+        return weights[:, 0] * loss, 0
+    cost, sizes = Fraction(query["cost"]), np.abs(weights).sum(axis=1)
+    if query.get("later_in"):
+        return 0, cost
+    if query["kind"] == "table":
+        sizes = sizes * np.diff(PackedRows(**query["table"]).array, axis=0).any()
+    return float(cost) / 2 * sizes / max(sizes.max(), 1), 0
+
+
+def two_largest(numbers):
+    return np.sort(np.ravel(numbers))[-2:].sum()
+
+
 def altered(rng, value):
     """One part of it is replaced, removed or doubled."""
     if not (isinstance(value, dict | list) and value) or rng.random() < 0.1:
@@ -74,10 +118,15 @@ def altered(rng, value):
 
 def cost_of(query):
     """From the manual, and not from the code under test. MoveUp's is for all its rounds."""
+    if "weights" in query:
+        exposure, in_full = exposure_of(query)
+        return two_largest(exposure) + in_full
     kind, noise = query["kind"], query.get("randomizer") or query.get("parameters") or query
     rate = {key: Fraction(v) for key, v in noise.items() if str(v)[0].isdigit() and key != "kind"}
     if kind == "threshold":
-        assert "own_value" not in query or query["own_value"] is None
+        if query.get("own_value"):
+            assert "weights" in query["own_value"]
+            return rate["epsilon"]
         return len(query["thresholds"]) * cost_of_a_lane(noise, rate)
     if kind == "release":
         return rate["epsilon"] * (2 if query["name"] in ("SecondLook", "MoveUp") else 1)
@@ -114,6 +163,7 @@ class Victim:
         self.noise, self.lanes, self.threshold = some_noise(rng), rng.choice([1, 1, 2]), -9
         self.sent, self.replies, self.refusal = [], {}, None
         self.spent, self.peeling, self.stopped, self.followed_up = 0, None, set(), False
+        self.exposures, self.largest_weights, self.compares_sums = 0, 0, rng.random() < 0.2
         self.unposted, self.opens_as_triangles = None, rng.random() < 0.2
 
     def send(self, text):
@@ -151,6 +201,9 @@ class Victim:
             self.followed_up = True
         elif query["kind"] == "threshold":
             self.judge_threshold(query, answer)
+        elif "weights" in query:
+            exposure, in_full = exposure_of(query)
+            self.exposures, self.spent = self.exposures + exposure, self.spent + in_full
         elif query.get("name") == "MoveUp":  # The degree that it released sets its rounds.
             lowered = (np.array([self.replies[1][1]]) - query["parameters"]["degree_bias"]).item()
             group = math.ceil(math.log(max(self.n, 2), 1.5)) / 4
@@ -158,7 +211,8 @@ class Victim:
             self.spent += cost_of(query) / rounds
         else:
             self.spent += cost_of(query)
-        assert self.spent <= self.epsilon * (1 + 1e-9), "it overspent"
+        spent = self.spent + two_largest(self.exposures)
+        assert spent <= self.epsilon * (1 + 1e-9), "it overspent"
 
     def judge_threshold(self, query, answer):
         noise, stops = query["randomizer"], {i for i, word in enumerate(answer) if word == "stop"}
@@ -166,7 +220,14 @@ class Victim:
         assert not stops & self.stopped
         active = self.neighbours - self.left["silent"]
         counts = [len(active - self.left[lane]) for lane in range(len(answer))]
-        assert self.member._vertex._counts == counts, "an edge must move a count by one"
+        if sums := query.get("own_value"):
+            sizes = np.abs(PackedRows(**sums["weights"]).array) * sums["grid"]
+            self.largest_weights = np.maximum(self.largest_weights, sizes)
+            allowed = Fraction(noise.get("sensitivity", 2))
+            assert two_largest(self.largest_weights.sum(axis=1)) <= allowed, "too large a weight"
+        else:
+            assert self.member._vertex._counts == counts, "an edge must move a count by one"
+        assert not self.peeling or bool(self.peeling.get("own_value")) == bool(sums)
         if not self.peeling or noise["kind"] == "fresh" or cost_of(self.peeling) != cost_of(query):
             self.spent += cost_of(query)
         elif noise["kind"] == "stepped":
@@ -187,7 +248,7 @@ class Victim:
     def header(self):
         return {
             "type": "header",
-            "version": 3,
+            "version": 4,
             "protocol": "hostile",
             "epsilon": self.rng.choice([self.epsilon] * 19 + [2 * self.epsilon]),
             "private": True,
@@ -212,8 +273,14 @@ class Victim:
         self.threshold += rng.choice([3, 3, 3, 3, 1, 0])
         thresholds = list(range(self.threshold, self.threshold + self.lanes))
         peeling = {"kind": "threshold", "thresholds": thresholds, "randomizer": self.noise}
+        if self.compares_sums != (rng.random() < 0.05):
+            weights = some_weights(rng, board.n, self.lanes) / rng.choice([1, 3])
+            sums = ThresholdSum(weights=weights, threshold=9, cost="1/5", sensitivity=3)
+            with suppress(LedpError):
+                peeling = sums.recorded(board).model_dump(mode="json")
         count = {"kind": "count", "neighbours": rng.choice(["all", "later"]), "epsilon": share}
         others = [some_release(rng, board) or count, count, {"kind": "pairs", "epsilon": share}]
+        others += [some_arrays(rng, board) or count] * 2
         if board.peeling and "follow_up" in self.noise:
             others += [{"kind": "follow-up", "epsilon": self.noise["follow_up"]}] * 2
         query = rng.choice([peeling] * 3 + others + others[:1])
@@ -243,8 +310,14 @@ class Victim:
             answers["rows"] = [said.get(v) or made_up.get(v, "") for v in range(N)]
         else:
             choices = [0, 1] if getattr(query, "bounds", None) else [0, 2, 9, 10**15, -(10**15)]
-            numbers = [rng.choice(choices) if each is None else each for each in said.values()]
-            answers["values" if kind == "release" else "counts"] = numbers
+            shape = query.layout.shape if query else ()
+            numbers = [
+                np.full(shape, rng.choice(choices)).tolist() if each is None else each
+                for each in said.values()
+            ]
+            if shape:
+                numbers = PackedRows.of(np.array(numbers, int).reshape(-1, *shape)).model_dump()
+            answers["counts" if kind in ("count", "follow-up") else "values"] = numbers
         return ask | {"type": "round", "answers": answers, "silent": silent}
 
     def stops(self, words, vertex, lane):

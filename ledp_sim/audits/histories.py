@@ -13,7 +13,7 @@ import numpy as np
 
 from ledp_sim.audits.all_graphs import AllGraphs
 from ledp_sim.audits.chances import chances_of, chances_under
-from ledp_sim.audits.claims import shared_cost
+from ledp_sim.audits.claims import rounds_judged_with
 from ledp_sim.audits.possible import Chances
 from ledp_sim.audits.rounding import sure_ratios
 from ledp_sim.audits.shared_costs import accumulated, sensitivity_rate
@@ -22,6 +22,7 @@ from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator, Moment
 from ledp_sim.datatypes.arrays import Bools, Floats
 from ledp_sim.datatypes.lists import Lists
+from ledp_sim.datatypes.model import exact
 from ledp_sim.engines.faults import Lies, with_faults
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.protocols.protocol import Protocol
@@ -33,9 +34,12 @@ from ledp_sim.randomizers.list_function import (
 )
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
+from ledp_sim.transcript.queries.derived import DerivedQuery
 from ledp_sim.transcript.queries.query import Query
+from ledp_sim.transcript.queries.summed_value import SummedValue
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.usercode.blame import place_of
+from ledp_sim.vertex.vertex import Budget
 
 _Options: TypeAlias = tuple[dict[int, Chances], Floats]  # A fork's options and extremes.
 
@@ -52,9 +56,10 @@ class History(NamedTuple):
     # A curator that has asked the last round and awaits its answers. None if one must start anew.
     curator: Curator | None
     coin_seed: str
-    # For each claim that rounds share: the least and the greatest ratios of each vertex so far.
+    # For each cost that rounds share: the least and the greatest ratios of each vertex so far.
+    # Under a sensitivity, they have a last axis for the lanes.
     shared: Mapping[str, Floats] = MappingProxyType({})
-    # For a user's own value: the margins, by vertex, list and threshold round.
+    # For a user's own value: the margins, by vertex, list, lane and threshold round.
     margins: Floats | None = None
 
 
@@ -104,6 +109,7 @@ class Forks:
         if isinstance(query, Result):
             return None
         moment, board = curator.moment(query), curator.board
+        _refuse_as_vertices_would(query, curator)
         parties = query.parties(board, board.next_round).tolist()
         lists = self._graphs.lists_of(*parties)
         so_far = history.peeling if isinstance(query, ThresholdQuery) else self._graphs.zero_ratios
@@ -111,10 +117,11 @@ class Forks:
         if not parties:
             options = self._options(query, {}, so_far)
         elif isinstance(query, ThresholdQuery) and query.own_value:
-            now = np.zeros((board.n, self._graphs.lists_of_one, 1))
-            now[parties] = users_margins(query, lists, board).reshape(len(parties), -1, 1)
-            margins = now if margins is None else np.concatenate([margins, now], axis=2)
-            chances = chances_at(query, board, lists, [np.concatenate(margins[parties])])
+            now = np.zeros((board.n, self._graphs.lists_of_one, len(query.thresholds), 1))
+            now[parties] = users_margins(query, lists, board).reshape(now[parties].shape)
+            margins = now if margins is None else np.concatenate([margins, now], axis=3)
+            by_lane = np.concatenate(margins[parties]).swapaxes(0, 1)
+            chances = chances_at(query, board, lists, by_lane)
             options = self._options(query, dict(zip(parties, chances, strict=True)), so_far)
         elif (key := _key_of_release(query, board, lists)) in self._of_releases:
             options = self._of_releases[key]
@@ -140,6 +147,16 @@ class Forks:
                 extremes[:, vertex] = _extremes(ratios)
             options[vertex] = Chances(answers, ratios, complete)
         return options, extremes
+
+
+def _refuse_as_vertices_would(query: AnyQuery, curator: Curator) -> None:
+    """Where vertices derive the cost, a query that costs too much leaks nothing."""
+    value = query.own_value if isinstance(query, ThresholdQuery) else None
+    if curator.header.private and (
+        isinstance(query, DerivedQuery) or isinstance(value, SummedValue)
+    ):
+        with curator.explaining_refusals(query):
+            Budget(exact(curator.header.epsilon)).charge(query, curator.board)
 
 
 def _key_of_release(query: AnyQuery, board: Board, lists: Lists) -> Hashable:
@@ -199,7 +216,7 @@ def shared_extremes(fork: Fork, silent: Sequence[int] = ()) -> Floats | None:
     None if the query is judged by its answers alone.
     """
     query = fork.query
-    name, rate = shared_cost(query), sensitivity_rate(query)
+    name, rate = rounds_judged_with(query), sensitivity_rate(query)
     if not name or (rate is None and isinstance(query, ThresholdQuery)):
         return None
     now = fork.extremes
@@ -230,7 +247,7 @@ def successors(
         record = _round_of(fork, parts)
         shared = dict(history.shared)
         extremes = shared_extremes(fork, record.silent)
-        if extremes is not None and (name := shared_cost(fork.query)):
+        if extremes is not None and (name := rounds_judged_with(fork.query)):
             shared[name] = extremes
         yield History(
             moments=(*history.moments, fork.moment),

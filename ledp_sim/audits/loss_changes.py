@@ -8,11 +8,10 @@ from ledp_sim.audits.chances import chances_under
 from ledp_sim.audits.possible import require_possible
 from ledp_sim.audits.toggling import ToggledEnds, toggled
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats, Numbers
+from ledp_sim.datatypes.arrays import Floats, Numbers, parts_of
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.queries import Bits, PairsQuery
-from ledp_sim.transcript.queries.count import CountingQuery
 from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
 from ledp_sim.transcript.records import Round
 
@@ -58,10 +57,9 @@ def _changes_for_numbers(
     place_of = np.full(len(graph.vertices), -1)
     place_of[rows] = np.arange(len(rows))
     asked = np.flatnonzero(place_of[ends.who] >= 0)
-    parts = [np.arange(len(asked))]
-    if not isinstance(query, CountingQuery):  # A count copies no list.
-        parts = list(graph.batches(ends.who[asked], query.layout.size, _TOGGLED_IN_A_BATCH))
-    for batch in counted(parts, "batch"):
+    copied = 1 if query.additive else graph.degrees()[ends.who[asked]]
+    sizes = np.full(len(asked), query.layout.size) + copied
+    for batch in counted(parts_of(sizes, _TOGGLED_IN_A_BATCH), "batch"):
         part = asked[batch]
         places = place_of[ends.who[part]]
         own_law, own = law[places], values[places]
@@ -77,10 +75,10 @@ def _toggled_values(
     query: NumbersQuery, graph: Lists, ends: ToggledEnds, values: Numbers, board: Board
 ) -> Numbers:
     """What each end's value, now `values`, would be with its pair toggled."""
-    if not isinstance(query, CountingQuery):
+    if not query.additive:
         return query.values(toggled(graph, *ends), board)
-    place, gap = query.places_and_gap(board) or (np.zeros(board.n, dtype=np.int8), 0)
-    return np.where(place[ends.other] >= place[ends.who] + gap, values + ends.move, values)
+    alone = Lists(graph.vertices[ends.who], np.arange(len(ends.who) + 1), ends.other)
+    return values + (query.values(alone, board).T * ends.move).T
 
 
 def _changes_for_pairs(query: PairsQuery, answers: Bits, ends: ToggledEnds) -> LossChanges:

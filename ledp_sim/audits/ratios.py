@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim.audits.alike import representatives
-from ledp_sim.audits.claims import claimed_costs, shared_cost
+from ledp_sim.audits.claims import claimed_costs, rounds_judged_with
 from ledp_sim.audits.lanes import Lane, groups
 from ledp_sim.audits.likelihood import check_grid, running_log_chances, shifted_log_chances
 from ledp_sim.audits.loss_changes import loss_changes
@@ -78,7 +78,7 @@ def exposures(
     lists = graph.lists()
     for record, before in counted(with_boards(board), f"{stage} in round", len(board.rounds)):
         query: Query = record.query
-        has_own_claim = not shared_cost(query)
+        has_own_claim = not rounds_judged_with(query)
         if has_own_claim and isinstance(query, OneShotQuery):
             tried, like = representatives(query, before, ends)
             changes = loss_changes(record, before, lists, tried)

@@ -4,12 +4,12 @@ A pool is held to the sum of what its rounds can lose. The sensitivity of a valu
 largest move at each end. Under a user's stay-or-stop law, each round's two answers are judged.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ledp_sim.audits.claims import claimed_costs, shared_cost
+from ledp_sim.audits.claims import claimed_costs, rounds_judged_with
 from ledp_sim.audits.likelihood import stay_and_stop_log_chances
 from ledp_sim.audits.loss_changes import LossChanges, loss_changes
 from ledp_sim.audits.possible import require_possible
@@ -17,10 +17,11 @@ from ledp_sim.audits.rounding import users_law_ratios
 from ledp_sim.audits.stop_chances import rules_of, users_margins
 from ledp_sim.audits.toggling import ToggledEnds, toggled
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Bools, Floats
+from ledp_sim.datatypes.arrays import Bools, Floats, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers.laplace import LaplaceNoise
+from ledp_sim.randomizers.randomizer import Rule
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries import ReleaseQuery, ThresholdQuery
@@ -60,9 +61,10 @@ def shared_changes(
 ) -> Iterator[SharedChanges]:
     """For each round that shares a claim, how toggling each end changes its chances.
 
-    `real` lists are the graph's own, and must be able to give the answers on the board.
+    `real` lists are the graph's own, and must be able to give the answers on the board. Others are
+    a search's, which leaves out the rounds that are proved.
     """
-    if not any(shared_cost(each.query) for each in board.rounds):
+    if not any(rounds_judged_with(each.query) for each in board.rounds):
         return
     pools: dict[str, Floats] = {}
     thresholds = _UsersValueRounds(board, lists, ends)
@@ -73,10 +75,9 @@ def shared_changes(
             pools[query.pool] = accumulated(query, pools.get(query.pool), np.array(extremes))
             changes = LossChanges(seen, *pools[query.pool])
             yield SharedChanges(record.round, changes, float(query.edge_cost), np.ptp(extremes, 0))
-        elif isinstance(query, ThresholdQuery) and query.own_value:
+        elif isinstance(query, ThresholdQuery) and query.own_value and (real or query.claimed):
             thresholds.add(record, query, before)
-    if board.ledger.users_values:
-        yield from thresholds.changes(real=real)
+    yield from thresholds.changes(real=real)
 
 
 class _UsersValueRounds:
@@ -86,47 +87,52 @@ class _UsersValueRounds:
         self._board = board
         self._lists = lists
         self._ends = ends
-        # By round: for each list, and for each end with its pair toggled. NaN if not answered.
+        # By round, in each lane: for each list, and for each end with its pair toggled. NaN if it
+        # did not answer there.
         self._own: list[Floats] = []
         self._toggled: list[Floats] = []
         self._claims: list[float] = []
+        self._stop_rounds = np.column_stack(
+            [board.stop_rounds(lane)[lists.vertices] for lane in range(board.lanes)]
+        )
 
     def add(self, record: Round, query: ThresholdQuery, before: Board) -> None:
         lists, ends = self._lists, self._ends
-        if len(ends.who) * len(self._board.peeling) > _MOST_MARGINS:
+        if len(ends.who) * len(self._board.peeling) * self._board.lanes > _MOST_MARGINS:
             raise TooLargeError(
-                f"The audit takes at most {_MOST_MARGINS // 2:,} pairs times threshold rounds. "
-                "Audit a smaller graph, or one pair."
+                f"The audit takes at most {_MOST_MARGINS // 2:,} pairs times threshold rounds "
+                "times lanes. Audit a smaller graph, or one pair."
             )
         answered = np.isin(lists.vertices, self._board.parties(record.round))
-        own = np.full(len(answered), np.nan)
+        own = np.full(self._stop_rounds.shape, np.nan)
         rows = np.flatnonzero(answered)
         for part in lists.batches(rows):
             own[rows[part]] = users_margins(query, lists.take(rows[part]), before)
-        instead = np.full(len(ends.who), np.nan)
+        instead = np.full((len(ends.who), len(query.thresholds)), np.nan)
         places = np.flatnonzero(answered[ends.who])
         for part in counted(list(lists.batches(ends.who[places])), "batch"):
             changed = toggled(lists, *ends.take(places[part]))
             instead[places[part]] = users_margins(query, changed, before)
-        self._own.append(own)
-        self._toggled.append(instead)
+        stopped = (self._stop_rounds > 0) & (self._stop_rounds < record.round)
+        self._own.append(np.where(stopped, np.nan, own))
+        self._toggled.append(np.where(stopped[ends.who], np.nan, instead))
         self._claims.append(claimed_costs(query, before, ends.who[:1], ends.other[:1]).item())
 
     def changes(self, *, real: bool) -> Iterator[SharedChanges]:
-        board, who = self._board, self._ends.who
+        if not self._claims:
+            return
+        board, who, stop_rounds = self._board, self._ends.who, self._stop_rounds
         first = board.peeling[0].query
         rules = rules_of(first, board, [each.query.thresholds[0] for each in board.peeling])
-        own = stay_and_stop_log_chances(rules, np.column_stack(self._own))
-        instead = stay_and_stop_log_chances(rules, np.column_stack(self._toggled))
-        stop_rounds = board.stop_rounds()[self._lists.vertices]
+        own, instead = (_log_chances(rules, each) for each in (self._own, self._toggled))
         rate = sensitivity_rate(first)
         extremes = None
-        earlier = np.zeros(len(who))
+        earlier = np.zeros((len(who), board.lanes))
         for time, (round_, query) in enumerate(board.peeling):
             stopped = (stop_rounds > 0) & (stop_rounds <= round_)
             if real:
                 require_possible(_as_given(own[..., time], stopped))
-            either = instead[..., time], own[:, who, time]
+            either = instead[..., time], own[..., time][:, who]
             given = [_as_given(chances, stopped[who]) for chances in either]
             moves = np.nan_to_num(self._toggled[time] - self._own[time][who])
             if rate is None:
@@ -138,9 +144,16 @@ class _UsersValueRounds:
                 move = rate * np.abs(moves)
                 extremes = accumulated(query, extremes, np.array([-move, move]))
             so_far = _difference(*given)
-            changes = LossChanges(_difference(so_far, earlier), *extremes)
-            yield SharedChanges(round_, changes, self._claims[time], moves)
+            changes = LossChanges(*map(row_sums, (_difference(so_far, earlier), *extremes)))
+            yield SharedChanges(round_, changes, self._claims[time], row_sums(moves))
             earlier = so_far
+
+
+def _log_chances(rules: Sequence[Rule], margins_by_round: list[Floats]) -> Floats:
+    """Of a stay and of a stop, by list, lane and round."""
+    margins = np.stack(margins_by_round, axis=-1)
+    chances = stay_and_stop_log_chances(rules, margins.reshape(-1, len(rules)))
+    return chances.reshape(2, *margins.shape)
 
 
 def _as_given(stay_and_stop: Floats, stopped: Bools) -> Floats:
@@ -150,5 +163,5 @@ def _as_given(stay_and_stop: Floats, stopped: Bools) -> Floats:
 
 def _difference(ones: Floats, others: Floats) -> Floats:
     """An infinity less itself is 0 here, and not NaN."""
-    difference: Floats = np.subtract(ones, others, out=np.zeros(len(ones)), where=ones != others)
+    difference: Floats = np.subtract(ones, others, out=np.zeros(ones.shape), where=ones != others)
     return difference

@@ -189,7 +189,8 @@ def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> P
     """Updates `worst` if the next query's mechanism can lose more than it claims."""
     board = fork.curator.board
     shared = shared_extremes(fork)
-    losses = graphs.losses(fork.extremes if shared is None else shared)
+    by_lane = fork.extremes if shared is None else shared
+    losses = graphs.losses(by_lane.reshape(*fork.extremes.shape, -1).sum(axis=-1))
     claims = claimed_costs(fork.query, board, graphs.ones, graphs.others)[:, None]
     over = exceeds(losses, claims)
     if not over.any():

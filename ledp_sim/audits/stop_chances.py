@@ -1,7 +1,7 @@
 """How likely each answer to a threshold query is, with each of a vertex's lists."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 from functools import lru_cache
 
@@ -26,8 +26,8 @@ class TooManyAnswersError(InputError):
 
 
 def users_margins(query: ThresholdQuery, lists: Lists, board: Board) -> Numbers:
-    """For each list, how far the user's own value is from stopping. At most 0 is a stop."""
-    return query.in_place_of_counts(lists, board) - query.thresholds[0]
+    """By list and lane, how far the user's own value is from stopping. At most 0 is a stop."""
+    return np.subtract(query.in_place_of_counts(lists, board), query.thresholds)
 
 
 def rules_of(query: ThresholdQuery, board: Board, thresholds: Sequence[float]) -> tuple[Rule, ...]:
@@ -41,9 +41,7 @@ def rules_of(query: ThresholdQuery, board: Board, thresholds: Sequence[float]) -
 
 def chances_of_stops(query: ThresholdQuery, board: Board, lists: Lists) -> list[Chances]:
     lanes = range(len(query.thresholds))
-    if len(lanes) > _MOST_LANES_TO_LIST:
-        raise TooManyAnswersError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
-    by_lane = [_margins_so_far(query, board, lists, lane) for lane in lanes]
+    by_lane = (_margins_so_far(query, board, lists, lane) for lane in lanes)
     return chances_at(query, board, lists, by_lane)
 
 
@@ -63,9 +61,11 @@ def _thresholds_so_far(query: ThresholdQuery, board: Board, lane: int) -> list[f
 
 
 def chances_at(
-    query: ThresholdQuery, board: Board, lists: Lists, margins: Sequence[Numbers]
+    query: ThresholdQuery, board: Board, lists: Lists, margins: Iterable[Numbers]
 ) -> list[Chances]:
     """`chances_of_stops`, from each lane's margins by list and threshold round."""
+    if len(query.thresholds) > _MOST_LANES_TO_LIST:
+        raise TooManyAnswersError(f"Enumeration takes at most {_MOST_LANES_TO_LIST} lanes.")
     by_lane = [_lane_chances(query, board, lists, *each) for each in enumerate(margins)]
     vertices = (int(lists.vertices[rows.start]) for rows in runs_of(lists.vertices))
     return list(map(_joined, vertices, zip(*by_lane, strict=True)))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ledp_sim.cli.printing import print_fields, print_text
 from ledp_sim.datatypes.text import count, figure, first_few, printable, quoted
+from ledp_sim.versions import BUILT_IN_FORMAT_VERSION
 
 if TYPE_CHECKING:
     from ledp_sim.runs.run import Run
@@ -30,6 +31,8 @@ def print_summary(
         epsilon += ", while the seed stays secret"
     if figures["private"] and figures["claimed"]:
         epsilon += ", as the protocol's author claims. Check it with ledp-sim audit."
+    elif figures["proved"] and transcript.header.version > BUILT_IN_FORMAT_VERSION:
+        epsilon += ", proved"  # That goes without saying for our own protocols.
     if figures.get("origin"):
         print_fields([("whose", printable(str(figures["origin"])))])
     print_fields(

@@ -4,6 +4,7 @@ from ledp_sim.cli.options import Json, ProtocolCode, Set, TranscriptArgument, pa
 from ledp_sim.cli.printing import print_json, print_text
 from ledp_sim.datatypes.text import count
 from ledp_sim.errors import TranscriptError
+from ledp_sim.versions import BUILT_IN_FORMAT_VERSION
 
 
 def verify(
@@ -46,6 +47,8 @@ def verify(
     budget = f"It costs epsilon {float(board.spent):g}, of a budget of {header.epsilon:g}."
     if checked.claimed:
         budget += " That cost is its author's claim, which ledp-sim audit can check."
+    elif checked.proved and header.version > BUILT_IN_FORMAT_VERSION:
+        budget += " That cost is proved."
     how = f"all as {header.protocol} produces them"
     if header.protocol == ByHand.name:
         how = "all chosen by hand, and within the rules"

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple, get_args
 
 from pydantic import ValidationError
@@ -10,7 +11,8 @@ from ledp_sim.board import Board
 from ledp_sim.curator.run_checks import check_outcome, check_parties
 from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.datatypes.model import exact, parameters_of
-from ledp_sim.errors import CodeError, RefusalError, TranscriptError
+from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
+from ledp_sim.protocols.array_queries import ArrayQuery
 from ledp_sim.protocols.by_hand import is_built_in
 from ledp_sim.protocols.estimators.silence import with_silent_estimated
 from ledp_sim.protocols.protocol import Protocol
@@ -20,6 +22,7 @@ from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.records import Header, Record, Result, Round
+from ledp_sim.transcript.refusals import why_refused
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.blame import blamed, blaming, place_of
 from ledp_sim.usercode.lending import take_back_plain_names
@@ -100,6 +103,9 @@ class Curator:
             step = self._step = next(self._rounds)
         except StopIteration as end:
             return self._result(end.value)
+        if isinstance(step, ArrayQuery):
+            self._step = self._recorded(step)
+            return self._step
         if known and known.step == step:
             return known.query
         if isinstance(step, Release):
@@ -113,6 +119,14 @@ class Curator:
         # Raised at the yield, so that the traceback has its line.
         self._rounds.throw(TypeError(f"run must yield queries or releases, not {step!r:.60}"))
         raise CodeError(f"{place_of(self._run)}: run must yield queries or releases.")
+
+    def _recorded(self, step: ArrayQuery) -> AnyQuery:
+        try:
+            return step.recorded(self.board)
+        except InputError as error:
+            with blaming(self._run):
+                self._rounds.throw(error)  # At the yield, so that the message has its line.
+            raise
 
     def _result(self, outcome: object) -> Result:
         place = place_of(self._run)
@@ -143,6 +157,16 @@ class Curator:
                 f"Round {record.round} overspends the budget of {self.header.epsilon:g}."
             )
 
+    @contextmanager
+    def explaining_refusals(self, query: AnyQuery) -> Iterator[None]:
+        """A vertex knows only numbers, so the labels of those to blame are added here."""
+        try:
+            yield
+        except RefusalError as error:
+            why = why_refused(query, self.board, self.header)
+            error.args = (str(error).removesuffix(why) + why,)  # A member has said it already.
+            raise
+
     @property
     def overspent(self) -> bool:
         return self.header.private and self.board.spent > self._budget
@@ -164,7 +188,8 @@ async def curate(
     while not isinstance(step := curator.next(), Result):
         if isinstance(step, ReleaseQuery):
             check_parties(step, curator.board)
-        record = await ask(step)
+        with curator.explaining_refusals(step):
+            record = await ask(step)
         curator.record(record)
         publish(record)
         if on_round:

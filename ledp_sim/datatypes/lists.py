@@ -63,6 +63,20 @@ class Lists(NamedTuple):
         matrix.indices, matrix.indptr = self.entries.astype(np.int32), self.starts.astype(np.int32)
         return matrix
 
+    def sums(self, weights: Ints, ranks: Ints | None = None) -> Ints:
+        """For each list, the sum of its neighbours' weights. With `ranks`, of the higher ones."""
+        counted: Any = slice(None)
+        if ranks is not None:
+            counted = ranks[self.entries] > ranks[self.vertices].repeat(self.degrees())
+        if len(self.vertices) == 1:  # A single vertex does without SciPy.
+            own: Ints = weights[self.entries[counted]].sum(axis=0, keepdims=True)
+            return own
+        matrix = self.matrix(len(weights))
+        if ranks is not None:
+            matrix.data *= counted
+        sums: Ints = matrix @ weights
+        return sums
+
     def take(self, rows: Ints) -> "Lists":
         if len(rows) and (rows[1:] - rows[:-1] == 1).all():
             starts = self.starts[rows[0] : rows[-1] + 2]

@@ -102,16 +102,16 @@ def explain(
         key = vertex_keys(seed, number + 1, number)
 
     steps: list[Step] = []
-    users_values: list[float] = []
+    users_values: list[list[float]] = []  # By round and lane.
     for record, before in with_boards(board):
         query = record.query
         if not isinstance(query, ThresholdQuery):
             if number in board.parties(record.round):
                 steps.append(_release(query, board, before, own, key))
         elif query.own_value and number in board.parties(record.round):
-            users_values.append(query.own_value.code._values_of_lists(own, before).item())
+            users_values.append(query.own_value.values(own, before)[0].tolist())
     for lane in range(board.lanes if board.peeling else 0):
-        steps += _stays_and_stop(board, lane, own, users_values, key)
+        steps += _stays_and_stop(board, lane, own, [each[lane] for each in users_values], key)
     if silent := int(board.silent_rounds()[number]):
         kind = board.rounds[silent - 1].query.kind
         steps.append({"round": silent, "query": kind, "output": SILENT})
@@ -129,7 +129,7 @@ def _stays_and_stop(
         return
     thresholds = [each.query.thresholds[lane] for each in asked]
     rules = rules_of(asked[0].query, board, thresholds)
-    values = users_values
+    values = users_values[: len(asked)]
     if not board.ledger.users_values:
         leaving = np.sort(board.last_rounds(lane)[own.entries])
         values = (len(leaving) - np.searchsorted(leaving, [each.round for each in asked])).tolist()

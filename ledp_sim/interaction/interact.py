@@ -21,6 +21,7 @@ from ledp_sim.engines.launch import vertices_of
 from ledp_sim.engines.network import Network
 from ledp_sim.errors import InputError, RefusalError, TranscriptError
 from ledp_sim.graph.graph import Graph
+from ledp_sim.protocols.array_queries import ArrayQuery
 from ledp_sim.protocols.by_hand import ByHand, needs_no_code, plain_outcome
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.randomizers.laplace import LaplaceNoise
@@ -57,7 +58,7 @@ def interact(graph: Any, epsilon: float = 1.0, seed: int | None = None) -> "Inte
         A curator, which shows only what is public. It has these members.
 
         ``ask(query)``
-            Puts a `ThresholdQuery`, `CountQuery`, `PairsQuery` or `FollowUpQuery` to the vertices.
+            Puts a query of ledp-sim's own to the vertices, such as a `CountQuery` or a `SumQuery`.
             It returns a mapping from each vertex that was asked to its answer. The mapping's
             attribute ``stopped`` lists the vertices that are no longer active because of this
             round. In a notebook, the mapping shows as a card.
@@ -80,7 +81,7 @@ def interact(graph: Any, epsilon: float = 1.0, seed: int | None = None) -> "Inte
             Ends the run, and returns a `Run`. The outcome is your conclusion. It is a dictionary
             from each vertex to its core number, or any outcome such as ``Number(value=3)``.
             Without one, a vertex's estimate is the highest threshold up to its stop, rounded
-            down, or one more if it never stopped. That needs threshold rounds in one lane, and
+            down, or one more if it never stopped. That needs peeling in one lane, and
             otherwise the result is empty.
 
     Raises:
@@ -192,11 +193,11 @@ class Interaction:
             return self._run.transcript
         return Transcript(self._curator.header, self._curator.keeper.copy().board, None)
 
-    def ask(self, query: float | AnyQuery) -> Replies:
+    def ask(self, query: float | AnyQuery | ArrayQuery) -> Replies:
         """Put one query to the vertices, and get a mapping from each vertex to its answer.
 
         Args:
-            query: a `ThresholdQuery`, `CountQuery`, `PairsQuery` or `FollowUpQuery`. A number is
+            query: any of ledp-sim's own, such as a `CountQuery` or a `SumQuery`. A number is
                 a threshold, under the noise of the first threshold round. If this is the first,
                 it takes the paper's MAT, which costs all that is left of the budget, once.
 
@@ -218,7 +219,8 @@ class Interaction:
         # A vertex would find this out only after it has taken the round as answered.
         check_parameter(least_noise_parameter(rebuilt))
         try:
-            record = wait_for(self._network.ask(rebuilt))
+            with self._curator.explaining_refusals(rebuilt):
+                record = wait_for(self._network.ask(rebuilt))
         except BaseException as error:
             self._cut_short = not isinstance(error, RefusalError)
             raise
@@ -268,12 +270,14 @@ class Interaction:
     def _as_query(self, query: Any) -> AnyQuery:
         if isinstance(query, Real) and not isinstance(query, bool):
             return self._threshold_query(query)
+        if isinstance(query, ArrayQuery):
+            return query.recorded(self.board)
         if isinstance(query, get_args(AnyQuery)) and needs_no_code(query):
             return cast(AnyQuery, query)
         raise InputError(
-            "ask takes a threshold, or a ThresholdQuery, CountQuery, PairsQuery or FollowUpQuery "
-            "with ledp-sim's own noise. A randomizer of your own goes in a Protocol, so that the "
-            "audit can run its code again."
+            "ask takes a threshold, or a query with ledp-sim's own noise, such as a "
+            "ThresholdQuery, CountQuery or SumQuery. A randomizer of your own goes in a Protocol, "
+            "so that the audit can run its code again."
         )
 
     def _threshold_query(self, threshold: Any) -> ThresholdQuery:

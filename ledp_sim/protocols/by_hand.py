@@ -50,7 +50,7 @@ def needs_no_code(query: AnyQuery) -> bool:
 
 def plain_outcome(board: Board) -> Outcome:
     """The highest threshold by each vertex's stop, which is its core number in exact peeling."""
-    if not board.peeling or board.lanes > 1:
+    if not board.peeling or board.lanes > 1 or board.ledger.users_values:
         return Data(data=None)
     announced = np.full(board.next_round + 1, -np.inf)
     for round_, query in board.peeling:

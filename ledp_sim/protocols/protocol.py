@@ -12,6 +12,7 @@ from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.model import Model, budget_fraction, exact, is_ours
+from ledp_sim.protocols.array_queries import ArrayQuery
 from ledp_sim.protocols.names import register
 from ledp_sim.randomizers.release import Release
 from ledp_sim.randomizers.threshold_value import ThresholdValue
@@ -21,7 +22,7 @@ from ledp_sim.usercode.loading import blank_from, loaded_from
 
 _T = TypeVar("_T")
 # Yields queries, and returns what it concludes. After each yield, the board has the answers.
-Rounds: TypeAlias = Generator[AnyQuery | Release | ThresholdValue, None, _T]
+Rounds: TypeAlias = Generator[AnyQuery | ArrayQuery | Release | ThresholdValue, None, _T]
 Eta: TypeAlias = Annotated[float, Field(ge=0.01, le=100)]
 
 NO_SLOW_CASCADE = (
@@ -154,7 +155,7 @@ class Protocol(Model):
         return self.noise
 
     def epsilon_share(self, part: float | Fraction) -> Fraction | None:
-        """Take a share of the budget, to give to a query as its `epsilon`.
+        """Take a share of the budget, to give to a query as its `cost` or its `epsilon`.
 
         The result is exact, so shares that add up to 1 spend the budget and no more. A share that
         is a rounded float, such as ``1 / 22``, is lowered in its 14th digit, so that an even
@@ -164,8 +165,8 @@ class Protocol(Model):
             part: The share, as a float or a `Fraction`. 1 is the whole budget.
 
         Returns:
-            `part` times `epsilon`, as a `Fraction`. If `noise` is False it is None, which counts,
-            pairs and releases take to mean no noise.
+            `part` times `epsilon`, as a `Fraction`. If `noise` is False it is None, which sums,
+            counts, pairs and releases take to mean no noise.
         """
         return exact(self.epsilon) * budget_fraction(part) if self.noise else None
 
@@ -173,9 +174,9 @@ class Protocol(Model):
     def run(self, board: Board) -> Rounds[Outcome]:
         """Yield one query for each round, and then return the outcome. You must define this.
 
-        It may yield a `ThresholdQuery`, `CountQuery`, `PairsQuery` or `FollowUpQuery`, or an
-        instance of your own `Release` or `ThresholdValue`. When a ``yield`` returns, the answers
-        are on the board.
+        It may yield a `SumQuery`, `TableQuery`, `ThresholdSum`, `ThresholdQuery`, `CountQuery`,
+        `PairsQuery` or `FollowUpQuery`, or an instance of your own `Release` or `ThresholdValue`.
+        When a ``yield`` returns, the answers are on the board.
 
         It must depend on the fields and the board alone, because `verify` replays it. So:
 

@@ -10,12 +10,10 @@ from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.errors import CodeError
-from ledp_sim.randomizers.finite_law import FiniteLaw
+from ledp_sim.randomizers.finite_law import FiniteLaw, scaled_to_one
 from ledp_sim.randomizers.law import Law, Layout
 from ledp_sim.randomizers.list_function import as_numbers, defines
 from ledp_sim.randomizers.release import Release, Width
-
-_SLACK_IN_A_SUM = 1e-6  # Enough for 32-bit floats. The chances are then scaled to 1.
 
 
 def _as_float(number: object) -> object:
@@ -112,10 +110,4 @@ class FiniteRelease(Release):
         chances = as_numbers(found, size, shape, expected).astype(np.float64, copy=False)
         if not chances.min(initial=0) >= 0:
             raise ValueError("it must give chances, which are neither negative nor NaN")
-        totals = chances @ np.ones(self.answers)
-        off = np.abs(totals - 1)
-        if off.max(initial=0) > _SLACK_IN_A_SUM:
-            total = totals.flat[off.argmax()]
-            raise ValueError(f"the chances of the answers must add up to 1, not {total:.12g}")
-        scaled: Floats = chances / totals[..., None]
-        return scaled
+        return scaled_to_one(chances)

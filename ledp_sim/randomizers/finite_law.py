@@ -5,9 +5,22 @@ from typing import Self
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Ints, Numbers
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.randomizers.integer_noise import Uniforms
 from ledp_sim.randomizers.law import Bounds, Law
+
+_SLACK_IN_A_SUM = 1e-6  # Enough for 32-bit floats. The chances are then scaled to 1.
+
+
+def scaled_to_one(chances: Floats) -> Floats:
+    """Raises ValueError unless the chances along the last axis nearly add up to 1."""
+    totals = chances @ np.ones(chances.shape[-1])
+    off = np.abs(totals - 1)
+    if off.max(initial=0) > _SLACK_IN_A_SUM:
+        total = totals.flat[off.argmax()]
+        raise ValueError(f"the chances of the answers must add up to 1, not {total:.12g}")
+    scaled: Floats = chances / totals[..., None]
+    return scaled
 
 
 @dataclass(frozen=True)

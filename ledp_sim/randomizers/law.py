@@ -15,6 +15,9 @@ from ledp_sim.datatypes.model import Cost, exact
 from ledp_sim.randomizers.integer_noise import Uniforms
 
 Bounds: TypeAlias = tuple[int, int]
+# Own costs and exposures are floats, whose sums are rounded up. Lowering each, and the noise's
+# parameter with it, by far more than that lets an even split fit the budget and stay true.
+ALLOWANCE = 1 - 2.0**-38
 # Values round up from a little below a half. Exact halves are common, and the last digit of a sum,
 # which may differ between `value` and `values`, would decide them.
 _ROUNDS_UP_WITH = 0.5 + 2.0**-20 / 3

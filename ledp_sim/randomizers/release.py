@@ -15,14 +15,11 @@ from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.errors import CodeError, InputError
 from ledp_sim.limits import LONGEST_NAME
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
-from ledp_sim.randomizers.law import Bounds, Law, Layout, ReleasePlan
+from ledp_sim.randomizers.law import ALLOWANCE, Bounds, Law, Layout, ReleasePlan
 from ledp_sim.randomizers.list_function import ListFunction, defines, require_either
 from ledp_sim.randomizers.randomizer import as_cost
 from ledp_sim.usercode.blame import blaming
 
-# Own costs are floats, whose sums are rounded up. Lowering each cost, and the noise's parameter
-# with it, by far more than that lets an even split fit the budget and keeps every claim true.
-_ALLOWANCE = 1 - 2.0**-38
 _NEARLY_A_STEP = 1e-6  # A bound this near to a step is on it, as 1 is for the grid 1/11.
 
 
@@ -261,7 +258,7 @@ class Release(ListFunction):
                 what = "noise times grid" if layout.grid else "noise"
                 least = limits.SMALLEST_NOISE_PARAMETER
                 raise ValueError(f"{what} must be finite and at least {least:g} for every party")
-        epsilons *= _ALLOWANCE
+        epsilons *= ALLOWANCE
         return NumberLaw(epsilons[:, None] if layout.width else epsilons, bounds)
 
 
@@ -281,7 +278,7 @@ def _plan(board: Board, release: Release) -> ReleasePlan:
             f"vertices, and the limit for a round is {limits.NUMBERS_IN_A_ROUND:,} in all."
         )
     with blaming(release.parties):
-        parties = board.heard_from(_as_parties(release.parties(board), board.n), board.next_round)
+        parties = board.heard_from(as_parties(release.parties(board), board.n), board.next_round)
     law = release._answer_law(board, parties)
     if release.epsilon is None:
         return ReleasePlan(parties, law, np.inf, layout=layout)
@@ -299,7 +296,7 @@ def _plan(board: Board, release: Release) -> ReleasePlan:
             raise ValueError("own_cost must be finite and not negative for every party")
         if pool and own.any():
             raise ValueError("a round in a Pool has no own cost")
-    return ReleasePlan(parties, law, joint, own * _ALLOWANCE if own.any() else None, layout, pool)
+    return ReleasePlan(parties, law, joint, own * ALLOWANCE if own.any() else None, layout, pool)
 
 
 def _is_range(bounds: Any) -> bool:
@@ -312,7 +309,7 @@ def _as_pool(pool: Pool) -> tuple[str, Cost]:
     return pool.name, as_cost(pool.cost)
 
 
-def _as_parties(chosen: Any, n: int) -> Ints:
+def as_parties(chosen: Any, n: int) -> Ints:
     if chosen is None:
         return np.arange(n)
     listed = chosen if isinstance(chosen, np.ndarray) else np.array(list(chosen))

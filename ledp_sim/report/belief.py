@@ -1,7 +1,7 @@
 """What the page needs to compute the curator's belief in an edge, round by round.
 
-The page's script knows the built-in laws. A user's stay-or-stop law goes in as a table. Their value
-is Python, which the page cannot run, so its ratios are computed here for some pairs.
+The page's script knows the built-in laws. A user's stay-or-stop law goes in as a table. For any
+other value than a count, the ratios are computed here for some pairs.
 """
 
 import dataclasses
@@ -19,13 +19,13 @@ from ledp_sim.datatypes.model import is_ours
 from ledp_sim.errors import TooLargeError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.geometric import GeometricRule
-from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import UsersRule
 from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.descriptions.answers import BITS
-from ledp_sim.transcript.queries import PairsQuery
+from ledp_sim.transcript.queries import PairsQuery, ThresholdQuery
 from ledp_sim.transcript.queries.count import CountingQuery
+from ledp_sim.transcript.queries.query import Query
 from ledp_sim.transcript.transcript import Transcript
 
 _CANDIDATE_PAIRS = 200
@@ -41,7 +41,7 @@ def belief_data(transcript: Transcript, graph: Graph) -> dict[str, Any]:
     board = transcript.board
     if any(record.query.lacks_code for record in board.rounds):
         return _no_belief(graph, "It needs the protocol's code: make the report with --protocol.")
-    releases = [r.round for r in board.rounds if isinstance(r.query.code, ListFunction)]
+    releases = [r.round for r in board.rounds if not _is_known_to_the_page(r.query)]
     ones, others = _pairs(graph, _MOST_RATIOS // len(releases) if releases else 0)
     try:
         rules = _rules(board, graph)
@@ -58,6 +58,12 @@ def belief_data(transcript: Transcript, graph: Graph) -> dict[str, Any]:
         "computed": np.column_stack([ones, others]).tolist() if releases else None,
         "ratios": {round_: _json_numbers(found[round_].round(7)) for round_ in releases},
     }
+
+
+def _is_known_to_the_page(query: Query) -> bool:
+    if isinstance(query, ThresholdQuery):
+        return not query.own_value
+    return isinstance(query, CountingQuery | PairsQuery)
 
 
 def _counts_and_bits(board: Board) -> dict[str, Any]:

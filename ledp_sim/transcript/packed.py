@@ -1,6 +1,7 @@
-"""The compact form of a round's rows of integers."""
+"""The compact form of rows of integers: a round's answers, or a query's weights."""
 
 import base64
+import math
 from functools import cached_property
 from typing import Literal, Self
 
@@ -54,6 +55,12 @@ class PackedRows(Model):
         if int(entries.max(initial=0)) + self.least > limits.RECORDED_NUMBER:
             raise ValueError(f"holds a number beyond {limits.RECORDED_NUMBER:.0e}")
         return read_only(entries.astype(np.int64).reshape(self.rows, self.width) + self.least)
+
+    def shaped(self, shape: tuple[int, ...]) -> Ints:
+        """With each row in this shape. Raises ValueError if there is none, or it does not fit."""
+        if not self.rows or self.width != math.prod(shape):
+            raise ValueError(f"an array should have rows of the shape {shape}")
+        return self.array.reshape(self.rows, *shape)
 
     @model_validator(mode="after")
     def _can_be_unpacked(self) -> Self:

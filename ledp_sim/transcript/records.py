@@ -21,7 +21,7 @@ class Header(ExtendedModel):
     later_fields: ClassVar = ("coin_seed",)
 
     type: Literal["header"] = "header"
-    version: Literal[1, 2, 3]
+    version: Literal[1, 2, 3, 4]
     protocol: str = Field(pattern=PROTOCOL_NAME)
     epsilon: float = Field(ge=limits.SMALLEST_EPSILON, le=limits.LARGEST_EPSILON)
     private: bool = Field(description="False when the run does not keep to epsilon.")

@@ -19,6 +19,7 @@ def summarize(transcript: Transcript) -> dict[str, Any]:
         "messages": sum(board.asked),
         "bits": board.bits,
         "claimed": transcript.claimed,
+        "proved": transcript.proved,
     }
     if board.dropped:
         figures["dropped"] = board.dropped

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ledp_sim.board import Board
+from ledp_sim.datatypes.model import exact
 from ledp_sim.datatypes.text import count, place_of_label
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
@@ -111,7 +112,8 @@ class Transcript:
 
         Of a file, this is only what its records say. `verify` confirms them.
         """
-        return self.header.private and all(is_proved(record.query) for record in self.board.rounds)
+        within_budget = self.header.private and self.board.spent <= exact(self.header.epsilon)
+        return within_budget and all(is_proved(record.query) for record in self.board.rounds)
 
     def __iter__(self) -> Iterator[Record]:
         yield self.header

@@ -33,6 +33,7 @@ from ledp_sim.transcript.queries import (
 )
 from ledp_sim.transcript.queries.release import built_in_release
 from ledp_sim.transcript.records import Header, Result, Round, encode
+from ledp_sim.transcript.refusals import why_refused
 from ledp_sim.vertex.noise import checked_seed, vertex_keys
 from ledp_sim.vertex.vertex import Vertex
 
@@ -55,7 +56,7 @@ class Member:
             can remove the noise. By default the noise comes from the operating system.
         protocol: the one protocol that it agrees to, as for `simulate`. A run must have its
             parameters, but may have any epsilon up to `epsilon`. The member runs that code, and so
-            must trust it. By default it answers any built-in query, and no user's randomizer.
+            must trust it. By default it answers any query that needs no code of a user's.
 
     Attributes:
         unlisted: once the header has come, the labels in `neighbours` that it leaves out, since
@@ -79,6 +80,7 @@ class Member:
         (None, None, 4.0)
     """
 
+    _header: Header
     _keeper: Bookkeeper
 
     def __init__(
@@ -156,6 +158,8 @@ class Member:
             reply = self._take(line)
         except LedpError as error:
             why = f": {error}." if isinstance(error, TranscriptError) else f". {error}"
+            if isinstance(error, RefusalError) and self._vertex:
+                why += why_refused(self._query, self._keeper.board, self._header)
             if isinstance(error, CodeError):  # Its words may tell of the list, or of this machine.
                 why = ": the code for it failed. In Python, this error's cause says how."
             self._refusal = f"Vertex {quoted(self._label)} refused {what}{why}"
@@ -206,6 +210,7 @@ class Member:
         self.unlisted = sorted(self._neighbours - numbers.keys())
         neighbours = [numbers[label] for label in self._neighbours if label in numbers]
         key = vertex_keys(self._seed, number + 1, number).tobytes()
+        self._header = header
         self._keeper = Bookkeeper(n, header.version, header.coin_seed)
         self._vertex = Vertex(number, neighbours, key, exact(header.epsilon))
 

@@ -1,5 +1,6 @@
 """A vertex: it pays for each query from its budget, and answers from its list and its key."""
 
+import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -27,12 +28,14 @@ class Budget:
     others, since the other end of an edge may have answered them.
     """
 
-    __slots__ = ("_last_round", "_limit", "ledger")
+    __slots__ = ("_last_round", "_limit", "_paid_on", "ledger")
 
     def __init__(self, limit: Cost) -> None:
         self._limit = limit
         self._last_round = 0
         self.ledger = Board.ledger
+        # The board, the round and the query for which its ledger last changed to that board's.
+        self._paid_on: tuple[weakref.ref[Board], int, Query] | None = None
 
     def charge(self, query: Query, board: Board) -> None:
         """Pay for `query` or raise RefusalError. Call this before drawing any noise."""
@@ -41,14 +44,28 @@ class Budget:
             raise RefusalError(f"It has answered round {self._last_round}, and repeats none.")
         try:
             common = board.derive(query.ledger_after)
-            own = common if board.ledger is self.ledger else query.charged_to(self.ledger)
+            covered = board.ledger is self.ledger or self._is_covered_by(board)
+            own = common if covered else query.charged_to(self.ledger)
         except TranscriptError as error:
             raise RefusalError(f"It has not paid for that: {error}.") from None
         # Most rounds keep the total, and `is` finds that out faster than comparing fractions.
         if own.spent is not self.ledger.spent or common is not own:
             self._check(own.spent if common is own else max(own.spent, common.spent))
+        if own is not self.ledger:
+            self._paid_on = (weakref.ref(board), board.next_round, query) if covered else None
         self.ledger = own
         self._last_round = board.next_round
+
+    def _is_covered_by(self, board: Board) -> bool:
+        """Whether the board's ledger has all that its own has, and only adds rounds for others.
+
+        It can then take that one over. A ledger of its own would hold a number for every vertex.
+        """
+        if self._paid_on is None:
+            return self.ledger is Board.ledger
+        earlier, round_, query = self._paid_on
+        posted = earlier() is board and round_ < board.next_round
+        return posted and board.rounds[round_ - 1].query is query
 
     def _check(self, spent: Cost) -> None:
         if spent > self._limit:
@@ -149,7 +166,7 @@ class Vertex(Party):
                     counts[lane] -= len(self._neighbours & gone)
             self._seen += 1
         if query.own_value:
-            counts = query.in_place_of_counts(self._own_list(), board).tolist()
+            counts = query.in_place_of_counts(self._own_list(), board)[0].tolist()
         stops: tuple[int, ...] = ()
         answered = False
         for lane, coordinate in enumerate(self._lanes):

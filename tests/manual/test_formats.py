@@ -250,11 +250,15 @@ def test_the_keys_of_transcripts_and_protocol_files():
         ("FollowUpQuery", "FollowUps", "Counts and follow-ups"),
         ("PairsQuery", "Bits", "Pairs"),
         ("ReleaseQuery", "Released", "Releases"),
+        ("SumRecord", "Sums", "Sums and tables"),
+        ("TableRecord", "TableValues", "Sums and tables"),
+        ("ChancesRecord", "Choices", "Sums and tables"),
     ]:
         check(query, "query.", "A round", heading)
         check(answers, "answers.", "A round", heading)
     check("UsersValue", "query.own_value.", "Threshold rounds")
-    check("PackedRows", "answers.values.", "Releases")
+    check("SummedValue", "query.own_value.", "Threshold rounds")
+    check("PackedRows", "", "Packed rows")
     for record, key, heading in [
         ("ThresholdQuery", "randomizer", "The randomizer of a threshold round"),
         ("Result", "outcome", "The outcome"),

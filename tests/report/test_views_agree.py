@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pytest
 from examples import EVERY_PROTOCOL, ROOT
 
@@ -17,13 +18,14 @@ EXAMPLES = [
     f"{path}:{name}"
     for path in sorted((ROOT / "protocols").glob("*.py"))
     for name in re.findall(r"^class (\w+)\(Protocol\)", path.read_text("utf-8"), re.MULTILINE)
-]
+] + [f"{ROOT}/tests/arrays.py:EveryArray"]
 # Settings with which a run has rounds, stops in several of them, and is soon over.
 SETTINGS = {
     "levels": {"eta": 8},
     "levels-2022": {"eta": 8, "epsilon": 3000},
     "levels-parallel": {"eta": 8},
     "k-cored": {"epsilon": 20},
+    "EveryArray": {"epsilon": 20},
     "BinaryTree": {"levels": 3},
     "DegreeHistogram": {"buckets": 8},
 }
@@ -180,13 +182,16 @@ def check_vertex(truth, drawn):
             sentence = rounds[step["round"]]["sentence"]
             if step["output"] == "silent":
                 assert "fell silent" in sentence
+            elif step["lane"] == 0 and step["test"].startswith("value"):
+                assert sentence.endswith(f"{step['threshold']:g}, and answers “{step['output']}”.")
             elif step["lane"] == 0:
                 assert f"counts {step['value']} active" in sentence
                 assert sentence.endswith(f"It stops if {step['test']}: {step['reason']}.")
             elif isinstance(step["output"], int | float):
                 said, value = re.findall(r"(?:published|:) (\S*\d)", sentence)
                 assert near(said, step["output"])
-                assert near(value, step["value"])
+                chances = isinstance(step["value"], list)
+                assert near(value, np.argmax(step["value"]) if chances else step["value"])
 
 
 @pytest.mark.sample(5)

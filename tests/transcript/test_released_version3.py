@@ -17,6 +17,11 @@ def lines_of(name):
     return gzip.decompress((FOLDER / f"{name}.jsonl.gz").read_bytes()).splitlines()
 
 
+def as_written_today(name):
+    header, *rest = lines_of(name)
+    return [header.replace(b'"version":3,', b'"version":4,', 1), *rest]
+
+
 def figures_in(path):
     """Each row's cells, without the one that depends on the version."""
 
@@ -45,12 +50,12 @@ def test_it_opens_whole_and_verifies(name):
 def test_the_same_seed_gives_the_same_bytes(name, engine):
     graph, protocol, settings = RUNS[name]
     run = simulate(graph, protocol, seed=1, engine=engine, **settings)
-    assert run.transcript.to_bytes().splitlines() == lines_of(name)
+    assert run.transcript.to_bytes().splitlines() == as_written_today(name)
 
 
 @pytest.mark.parametrize("name", BY_HAND)
 def test_the_same_seed_gives_the_same_bytes_by_hand(name):
-    assert by_hand(name).transcript.to_bytes().splitlines() == lines_of(name)
+    assert by_hand(name).transcript.to_bytes().splitlines() == as_written_today(name)
 
 
 def test_a_sweep_resumes_with_every_row_of_its_file(tmp_path, monkeypatch):

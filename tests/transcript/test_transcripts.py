@@ -85,9 +85,9 @@ def test_verify_names_the_first_wrong_line(name, tmp_path):
 
 
 def test_a_newer_format_is_named(tmp_path):
-    data = simulate("kite").transcript.to_bytes().replace(b'"version":2', b'"version":4')
+    data = simulate("kite").transcript.to_bytes().replace(b'"version":2', b'"version":5')
     (tmp_path / "t.jsonl").write_bytes(data)
-    with pytest.raises(InputError, match=r"version 4.*Upgrade"):
+    with pytest.raises(InputError, match=r"version 5.*Upgrade"):
         read_transcript(tmp_path / "t.jsonl")
 
 

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from ledp_sim import FollowUpQuery, Member, SteppedNoise
 from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.queries.derived import DerivedQuery
+from ledp_sim.transcript.queries.summed_value import SummedValue
 from ledp_sim.vertex.vertex import Budget
 
 
@@ -23,6 +25,7 @@ def test_the_hostile_curator_gets_far_enough_to_matter():
         query.get("name", query["kind"]) for v in victims for query, _ in v.replies.values()
     }
     assert answered >= {"threshold", "count", "pairs", "follow-up", "MoveUp", "ClosedPairs"}
+    assert answered >= {"sum", "table", "chances"}
     assert max(len(victim.replies) for victim in victims) > 5
     assert any(victim.member.result for victim in victims)
 
@@ -31,6 +34,10 @@ def forgetting_the_ask(member, line, open_round=Member._open_round):
     member._query = None
     member._vertex.budget._last_round = 0
     return open_round(member, line)
+
+
+def forgetting_exposures(query, ledger, charged_to=DerivedQuery.charged_to):
+    return charged_to(query, ledger._replace(exposures=0.0))
 
 
 def believing_the_round(member, record):
@@ -47,10 +54,21 @@ def believing_the_round(member, record):
         (Member, "_open_round", forgetting_the_ask),
         (Member, "_post", believing_the_round),
         (Bookkeeper, "_check_stops", lambda *_: None),
+        (DerivedQuery, "charged_to", forgetting_exposures),
+        (SummedValue, "charged_to", lambda _, ledger, sensitivity: ledger),
     ],
-    ids=["no limit", "any stride", "any follow-up", "a round twice", "misquoted", "stops twice"],
+    ids=[
+        "no limit",
+        "any stride",
+        "any follow-up",
+        "a round twice",
+        "misquoted",
+        "stops twice",
+        "any exposure",
+        "any weight",
+    ],
 )
 def test_the_hostile_curator_catches_a_member_that_trusts(kind, name, broken, monkeypatch):
     monkeypatch.setattr(kind, name, broken)
     with pytest.raises(AssertionError):
-        list(map(play, range(500)))
+        list(map(play, range(2000)))

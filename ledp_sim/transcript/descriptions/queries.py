@@ -1,18 +1,21 @@
 """One description for each kind of query."""
 
 import inspect
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from string import Template
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import Parameters, describe_call
-from ledp_sim.datatypes.text import quoted, shortened
+from ledp_sim.datatypes.text import count, quoted, shortened, span
 from ledp_sim.randomizers.built_in.triangles import GRID
 from ledp_sim.randomizers.laplace import LaplaceNoise
+from ledp_sim.randomizers.law import Layout
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.descriptions.noise import CLAIMED, noise_in_words, scale_in_words
 from ledp_sim.transcript.queries import (
@@ -22,12 +25,17 @@ from ledp_sim.transcript.queries import (
     ReleaseQuery,
     ThresholdQuery,
 )
+from ledp_sim.transcript.queries.derived import DerivedQuery, NoisyDerivedQuery
 from ledp_sim.transcript.queries.query import Query
+from ledp_sim.transcript.queries.summed_value import SummedValue
+from ledp_sim.transcript.queries.sums import SumRecord
+from ledp_sim.transcript.queries.tables import TableLookup
 
 _MOST_THRESHOLDS_SHOWN = 6
 _LONGEST_MEANING = 140  # Characters.
 _LONG_FRACTION = re.compile(r"[0-9]{1,60}/[1-9][0-9]{6,59}")
 _FINGERPRINT = re.compile(r"(array\[[0-9x]*\]#[0-9a-f]{4})[0-9a-f]{12}")
+_SUM = "the sum of its neighbours' weights"
 # The value of each built-in release, before its noise.
 _VALUES = {
     "MoveUp": (
@@ -67,10 +75,15 @@ def _thresholds(query: ThresholdQuery) -> QueryDescription:
     words = f"threshold {shown}{more}: {noise_in_words(noise)}"
     subject, name, above = "its count of active neighbours", "count", False
     if own:
+        if isinstance(own, SummedValue):
+            what, subject = _sum_of(own.weights.array, own.grid), _SUM
+        else:
+            what, subject = _call(own.name, own.parameters), f"its value of {own.name}"
         if isinstance(noise, LaplaceNoise):
-            words += f", for a claimed sensitivity of {float(noise.sensitivity):g}"
-        subject, name, above = f"its value of {own.name}", "value", own.above
-        words = f"{_call(own.name, own.parameters)} at or {'above' if above else 'below'} {words}"
+            how = "claimed" if query.claimed else "proved"
+            words += f", for a {how} sensitivity of {float(noise.sensitivity):g}"
+        name, above = "value", own.above
+        words = f"{what} at or {'above' if above else 'below'} {words}"
     noisy = not isinstance(noise, NoNoise)
     return QueryDescription(words, subject, noisy, name, query.thresholds, above)
 
@@ -98,12 +111,46 @@ def _pairs(query: PairsQuery) -> QueryDescription:
     return QueryDescription(words, subject, bool(query.epsilon))
 
 
+def _sum(query: SumRecord) -> QueryDescription:
+    words, subject = _sum_of(query.weights.array, query.grid), _SUM
+    if query.later_in:
+        words, subject = f"{words} over later neighbours", f"{_SUM}, over those of a higher rank"
+    return _derived(query, words, subject)
+
+
+def _sum_of(weights: Ints, grid: float | None) -> str:
+    ends = (f"{end * (grid or 1):.4g}" for end in (weights.min(), weights.max()))
+    weighted = count(weights.any(axis=1).sum(), "vertex", "vertices")
+    return f"sum of the weights {span(*ends)} ({weighted} not 0)"
+
+
+def _table(query: TableLookup) -> QueryDescription:
+    among = "" if query.among.all() else f" among {count(query.among.sum(), 'vertex', 'vertices')}"
+    words = f"table of {count(query.table.rows, 'row')}, by the count of neighbours{among}"
+    return _derived(query, words, f"what a table gives for its count of neighbours{among}")
+
+
+def _derived(query: DerivedQuery, words: str, subject: str) -> QueryDescription:
+    private = query.edge_cost < math.inf
+    law, name = "no noise", "true value"
+    if not isinstance(query, NoisyDerivedQuery):
+        law, name = f"its chances of {query.layout.answers:,} answers", "chances"
+    elif private:
+        law = f"discrete Laplace noise of scale {(query.grid or 1) / query.rate:.4g}"
+    proved = f", at a proved cost of at most {float(query.edge_cost):.4g}" if private else ""
+    words = f"{', '.join([words, *_layout_in_words(query.layout)])}: {law}{proved}"
+    return QueryDescription(words, subject, private or bool(query.layout.answers), name)
+
+
+def _layout_in_words(layout: Layout) -> Iterator[str]:
+    if layout.width:
+        yield f"a row of {layout.width:,}"
+    if layout.grid:
+        yield f"on a grid of {layout.grid:g}"
+
+
 def _release(query: ReleaseQuery) -> QueryDescription:
-    parts = [_call(query.name, query.parameters)]
-    if query.width:
-        parts.append(f"a row of {query.width:,}")
-    if query.grid:
-        parts.append(f"on a grid of {query.grid:g}")
+    parts = [_call(query.name, query.parameters), *_layout_in_words(query.layout)]
     law = "discrete Laplace noise" if query.private else "no noise"
     subject, name = f"its {'row' if query.width else 'value'} of {query.name}", "true value"
     if query.finite:
@@ -152,4 +199,7 @@ _DESCRIPTIONS: dict[str, Callable[[Any], QueryDescription]] = {
     "follow-up": _follow_up,
     "pairs": _pairs,
     "release": _release,
+    "sum": _sum,
+    "table": _table,
+    "chances": _table,
 }

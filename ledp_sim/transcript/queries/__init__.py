@@ -7,10 +7,15 @@ from ledp_sim.transcript.queries.count import CountQuery, Counts
 from ledp_sim.transcript.queries.follow_up import FollowUpQuery, FollowUps
 from ledp_sim.transcript.queries.pairs import Bits, PairsQuery
 from ledp_sim.transcript.queries.release import ReleaseQuery
+from ledp_sim.transcript.queries.sums import SumRecord, Sums
+from ledp_sim.transcript.queries.tables import ChancesRecord, Choices, TableRecord, TableValues
 from ledp_sim.transcript.queries.threshold import Stops, ThresholdQuery
 
-AnyQuery: TypeAlias = ThresholdQuery | CountQuery | PairsQuery | ReleaseQuery | FollowUpQuery
-AnyAnswers: TypeAlias = Stops | Counts | Bits | Released | FollowUps
+_Derived: TypeAlias = SumRecord | TableRecord | ChancesRecord
+AnyQuery: TypeAlias = (
+    ThresholdQuery | CountQuery | PairsQuery | ReleaseQuery | FollowUpQuery | _Derived
+)
+AnyAnswers: TypeAlias = Stops | Counts | Bits | Released | FollowUps | Sums | TableValues | Choices
 
 __all__ = [
     "AnyAnswers",

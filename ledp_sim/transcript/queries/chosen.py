@@ -18,9 +18,7 @@ from ledp_sim.transcript.queries.query import Tally, VertexIds, Wholes, ascendin
 
 Asked: TypeAlias = Annotated[
     VertexIds | str | None,
-    Field(
-        description="Vertex numbers, or one bit for each vertex in base64, or null for everyone."
-    ),
+    Field(description="Vertex numbers, or a bit for each vertex in base64, or null for everyone."),
 ]
 
 

@@ -27,6 +27,8 @@ class Counts(NumbersAnswers):
 class CountingQuery(NumbersQuery):
     """Every vertex counts the neighbours that lie far enough after it on some public scale."""
 
+    additive: ClassVar = True
+
     if TYPE_CHECKING:
 
         @property

@@ -34,6 +34,7 @@ class NumbersAnswers(Answers):
 
 class NumbersQuery(OneShotQuery):
     answered_by: ClassVar[type[NumbersAnswers]]
+    additive: ClassVar[bool] = False  # Whether a list's value is the sum of its single neighbours'.
 
     @abstractmethod
     def plan(self, board: Board) -> ReleasePlan: ...

@@ -14,11 +14,12 @@ from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, ExtendedModel, as_python, read_only
-from ledp_sim.errors import RefusalError, TranscriptError
+from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise, as_recorded, rebuilt
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer
+from ledp_sim.transcript.queries.derived import check_rows
 from ledp_sim.transcript.queries.query import (
     Answers,
     Query,
@@ -26,6 +27,7 @@ from ledp_sim.transcript.queries.query import (
     VertexIds,
     Whole,
 )
+from ledp_sim.transcript.queries.summed_value import SummedValue
 from ledp_sim.transcript.queries.users_value import UsersValue
 
 if TYPE_CHECKING:  # A member loads it only for a round that needs it.
@@ -59,7 +61,7 @@ class ThresholdQuery(Query, ExtendedModel):
 
     The vertex makes that comparison under the noise of `randomizer`, and answers stay or stop. A
     stop is final. To compare something other than the count of active neighbours, yield a
-    `ThresholdValue` instead.
+    `ThresholdSum` or a `ThresholdValue` instead.
 
     Each threshold belongs to one lane, which is a peeling of its own with its own active vertices.
     Most protocols have one lane, and build the query with `at`. The first threshold round fixes
@@ -79,7 +81,7 @@ class ThresholdQuery(Query, ExtendedModel):
             randomizers need integers, and refuse even 2.0.
         randomizer: A `LaplaceNoise`, `GeometricNoise`, `HazardNoise`, `SteppedNoise`, `FreshNoise`
             or `NoNoise`, or your own `StayOrStop`.
-        own_value: Leave this out. ledp-sim sets it when it records a `ThresholdValue`.
+        own_value: Leave this out. ledp-sim sets it for a `ThresholdSum` or a `ThresholdValue`.
 
     Raises:
         ValueError: An argument is not as above.
@@ -111,7 +113,7 @@ class ThresholdQuery(Query, ExtendedModel):
         BeforeValidator(as_python),
     ]
     randomizer: AnyRandomizer = Field(discriminator="kind")
-    own_value: UsersValue | None = None
+    own_value: UsersValue | SummedValue | None = None
 
     @field_validator("randomizer", mode="before")
     @classmethod
@@ -159,17 +161,18 @@ class ThresholdQuery(Query, ExtendedModel):
                 f"{self.randomizer.kind} noise is proved for counts of active neighbours alone. "
                 "A value of your own takes LaplaceNoise, or a StayOrStop"
             )
-        if self.own_value and len(self.thresholds) > 1:
+        if isinstance(self.own_value, SummedValue):
+            if self.claimed or self.own_value.weights.width != len(self.thresholds):
+                raise ValueError("sums take LaplaceNoise, and a weight for each lane")
+        elif self.own_value and len(self.thresholds) > 1:
             raise ValueError("a value of your own has one lane")
         return self
 
     def in_place_of_counts(self, lists: Lists, board: Board) -> Numbers:
-        """The user's value for each list, mirrored in the threshold if it stops above it."""
+        """The user's value by list and lane, mirrored in the threshold if it stops above it."""
         assert self.own_value is not None
-        if self.own_value.code is None:
-            raise RefusalError(f"It was given the name {self.own_value.name}, and not the code.")
-        values: Numbers = self.own_value.code._values_of_lists(lists, board)
-        return 2 * self.thresholds[0] - values if self.own_value.above else values
+        values = self.own_value.values(lists, board)
+        return 2 * np.array(self.thresholds) - values if self.own_value.above else values
 
     def _chosen(self, board: Board, round_: int) -> Ints:
         final = board.final_rounds()
@@ -185,28 +188,42 @@ class ThresholdQuery(Query, ExtendedModel):
     @property
     def edge_cost(self) -> Cost:
         if self.own_value and isinstance(self.randomizer, LaplaceNoise):
-            return self.randomizer.epsilon  # Its sensitivity is claimed for this very value.
+            return self.randomizer.epsilon  # Its sensitivity is for these values, in all lanes.
         return len(self.thresholds) * self.randomizer.edge_cost
 
+    def ledger_after(self, board: Board) -> Ledger:
+        if isinstance(self.own_value, SummedValue):
+            check_rows(self.own_value.weights, board)
+        return self.charged_to(board.ledger)
+
     def charged_to(self, ledger: Ledger) -> Ledger:
-        noise = self.randomizer
+        ledger = self._with_its_noise(ledger)
+        if isinstance(self.own_value, SummedValue) and isinstance(self.randomizer, LaplaceNoise):
+            return self.own_value.charged_to(ledger, self.randomizer.sensitivity)
+        return ledger
+
+    def _with_its_noise(self, ledger: Ledger) -> Ledger:
+        noise, values = self.randomizer, type(self.own_value) if self.own_value else None
         if not ledger.lanes:
             return ledger._replace(
                 spent=ledger.spent + self.edge_cost,
                 randomizer=noise,
                 lanes=len(self.thresholds),
-                users_values=self.own_value is not None,
+                users_values=values,
                 last_thresholds=self.thresholds if noise.least_rise else (),
             )
         same_noise = noise is ledger.randomizer or noise == ledger.randomizer
         if not same_noise or len(self.thresholds) != ledger.lanes:
-            what = "its epsilon or sensitivity" if self.own_value else "the number of lanes"
+            other_lanes = not self.own_value or len(self.thresholds) != ledger.lanes
+            what = "the number of lanes" if other_lanes else "its epsilon or sensitivity"
             raise TranscriptError(
                 f"the randomizer or {what} changes during the run, which must keep what its first "
                 "threshold round had"
             )
-        if ledger.users_values != (self.own_value is not None):
-            raise TranscriptError("a run compares either counts or values of its own, and not both")
+        if ledger.users_values is not values:
+            raise TranscriptError(
+                "a run compares either counts or values of its own or sums, and not two of those"
+            )
         if ledger.last_thresholds:
             rise = min(map(operator.sub, self.thresholds, ledger.last_thresholds))
             least = ledger.randomizer.least_rise
@@ -217,7 +234,7 @@ class ThresholdQuery(Query, ExtendedModel):
 
     @property
     def claimed(self) -> bool:
-        return self.own_value is not None or isinstance(self.randomizer, CustomNoise)
+        return isinstance(self.own_value, UsersValue) or isinstance(self.randomizer, CustomNoise)
 
     @property
     def code(self) -> object:

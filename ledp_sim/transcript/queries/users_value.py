@@ -4,7 +4,11 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import Field
 
+from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Numbers
+from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import NamesCode, Parameters
+from ledp_sim.errors import RefusalError
 from ledp_sim.limits import LONGEST_NAME
 
 if TYPE_CHECKING:  # A member loads it only for a round that needs it.
@@ -22,3 +26,10 @@ class UsersValue(NamesCode):
     def of(cls, code: "ThresholdValue") -> Self:
         parameters = code._parameters_to_record()
         return cls(name=type(code).__name__, parameters=parameters, above=code.above).holding(code)
+
+    def values(self, lists: Lists, board: Board) -> Numbers:
+        """By list, in its one lane."""
+        if self.code is None:
+            raise RefusalError(f"It was given the name {self.name}, and not the code.")
+        values: Numbers = self.code._values_of_lists(lists, board)[:, None]
+        return values

@@ -92,12 +92,12 @@ class Shard(Party):
         return outputs
 
     def _users_values(self, query: ThresholdQuery, board: Board) -> Floats:
-        """For each of its vertices, what stands in for the count of active neighbours."""
+        """By lane and vertex, what stands in for the count of active neighbours."""
         _, rows = self._rows_of(query.parties(board, board.next_round))
-        values = np.zeros(len(self._keys))
-        for part in self._lists.batches(rows):
+        values = np.zeros((len(self._keys), len(query.thresholds)))
+        for part in self._lists.batches(rows, len(query.thresholds)):
             values[rows[part]] = query.in_place_of_counts(self._lists.take(rows[part]), board)
-        return values
+        return np.ascontiguousarray(values.T)
 
     def _stay_or_stop(self, query: ThresholdQuery, board: Board) -> Stops:
         if not self._lanes:
@@ -108,8 +108,9 @@ class Shard(Party):
             self._counts = [degrees.astype(np.int32) for _ in lanes]
         values: Sequence[Numbers] = self._counts
         if query.own_value:
-            values = [self._users_values(query, board)]
-            self._lanes[0].changed(np.arange(len(self._keys)))
+            values = list(self._users_values(query, board))
+            for lane in self._lanes:
+                lane.changed(np.arange(len(self._keys)))
         else:
             for departures in board.departures[self._departures_seen :]:
                 self._discount(departures)

@@ -10,6 +10,7 @@ from pathlib import Path
 import field
 import networkx as nx
 import pytest
+from arrays import EveryArray
 from examples import EVERY_PROTOCOL, FIELD_EXAMPLES, ROOT
 from users import USERS_PROTOCOLS
 
@@ -72,6 +73,13 @@ def test_the_network_is_the_same_on_all_three_engines(client, protocol):
     runs.append(simulate(GRAPH, protocol, scheduler=client, **settings))
     assert len({(run.transcript.to_bytes(), run.traffic[:3]) for run in runs}) == 1
     assert runs[0].transcript.board.dropped
+
+
+def test_sums_and_tables_are_the_same_under_faults(client):
+    settings = {"dropout": 0.02, "liars": 0.1, "epsilon": 20, "seed": 4}
+    here = simulate(GRAPH, EveryArray, engine="array", **settings).transcript
+    there = simulate(GRAPH, EveryArray, scheduler=client, **settings).transcript
+    assert here.to_bytes() == there.to_bytes()
 
 
 def test_a_global_that_run_has_set_gets_its_remedy(client, tmp_path):

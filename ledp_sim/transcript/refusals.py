@@ -1,0 +1,62 @@
+"""Saying which vertices' weights, in which rounds, make a query too costly. All of it is public."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.datatypes.model import Cost, exact
+from ledp_sim.datatypes.text import first_few, quoted
+from ledp_sim.randomizers.laplace import LaplaceNoise
+from ledp_sim.transcript.queries.derived import DerivedQuery, two_largest
+from ledp_sim.transcript.queries.query import Query
+from ledp_sim.transcript.queries.summed_value import SummedValue
+from ledp_sim.transcript.queries.tables import ChancesRecord
+from ledp_sim.transcript.queries.threshold import ThresholdQuery
+from ledp_sim.transcript.records import Header
+
+
+def why_refused(query: Query | None, board: Board, header: Header) -> str:
+    """What to add to the refusal of the next round's query, if its arrays are to blame."""
+    if isinstance(query, ChancesRecord) and query.edge_cost == math.inf:
+        count = int(query.step_costs.argmax())
+        return f" An answer has the chance 0 for just one of the counts {count} and {count + 1}."
+    rounds = [*((record.round, record.query) for record in board.rounds), (board.next_round, query)]
+    if isinstance(query, DerivedQuery) and query.shares_its_cost and query.weights.rows == board.n:
+        allowed = exact(header.epsilon) - board.spent + board.ledger.paid_for_exposures
+        by_round = {
+            round_: each.exposure
+            for round_, each in rounds
+            if isinstance(each, DerivedQuery) and each.shares_its_cost
+        }
+        totals = board.ledger.exposures + query.exposure
+        return _too_high("exposures", totals, allowed, by_round, header.vertices)
+    if isinstance(query, ThresholdQuery) and isinstance(query.randomizer, LaplaceNoise):
+        largest, rises = np.zeros((board.n, len(query.thresholds))), {}
+        for round_, each in rounds:
+            value = getattr(each, "own_value", None)
+            if isinstance(value, SummedValue) and value.sizes.shape == largest.shape:
+                rises[round_] = (value.sizes > largest).any(axis=1)
+                largest = np.maximum(largest, value.sizes)
+        what = "largest weights, summed over the lanes,"
+        return _too_high(
+            what, largest.sum(axis=1), query.randomizer.sensitivity, rises, header.vertices
+        )
+    return ""
+
+
+def _too_high(
+    what: str, totals: Floats, allowed: Cost, by_round: dict[int, Any], labels: Sequence[str]
+) -> str:
+    if two_largest(totals) <= allowed or allowed <= 0:
+        return ""
+    vertices = np.argsort(-totals, kind="stable")[: np.count_nonzero(2 * totals > float(allowed))]
+    named = first_few(vertices.tolist(), lambda v: f"{quoted(labels[v])} with {totals[v]:.6g}", 4)
+    rounds = [round_ for round_, each in by_round.items() if each[vertices].any()]
+    return (
+        f" Any two vertices' {what} may add up to {float(allowed):.6g}. These have more than half "
+        f"of that: {named}. It comes from round{'s' * (len(rounds) > 1)} {first_few(rounds)}."
+    )
