@@ -21,6 +21,7 @@ CLASSES = {
     "katz": "Katz",
     "ldpgen": "LdpGen",
     "leaky": "Leaky",
+    "loads": "Loads",
 }
 
 

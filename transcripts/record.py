@@ -38,6 +38,7 @@ EXAMPLES = {
         f"{PROTOCOLS}/binary_tree.py:BinaryTree",
         {"epsilon": 8, "levels": 3},
     ),
+    "karate-loads": ("karate", f"{PROTOCOLS}/loads.py:Loads", {"epsilon": 8}),
     "kite-katz": ("kite", f"{PROTOCOLS}/katz.py:Katz", {"epsilon": 8, "alpha": 0.1}),
 }
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from examples import ROOT
 
 from ledp_sim import audit, evaluate, load_graph, simulate
 from ledp_sim.protocols.catalogue import BUILT_IN
@@ -164,3 +165,9 @@ def test_where_intervals_fail_the_summary_says_what_they_assume(cli):
     text = " ".join(cli("run", "row:2000,40", "--engine", "array", "--seed", 0).out.split())
     assert "assume that the graph peels quickly" in text
     assert "90%" not in text
+
+
+@pytest.mark.parametrize("name", REQUIRED)
+def test_loads_reaches_nine_tenths_of_the_best_density(name):
+    scores = mean_scores(real_graph(name), f"{ROOT}/protocols/loads.py:Loads")
+    assert scores["density"] >= 0.9 * REQUIRED[name][2]

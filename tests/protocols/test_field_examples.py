@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from examples import FIELD_EXAMPLES
 
-from ledp_sim import audit, audit_protocol, evaluate, exact_cores, simulate
+from benchmarks.proved import both_forms, mean_scores
+from ledp_sim import audit, audit_protocol, evaluate, exact_cores, load_graph, simulate
 from ledp_sim.curator.settings import choose_protocol
 
 pytestmark = pytest.mark.usefixtures("few_forgeries")
@@ -77,3 +78,11 @@ def test_without_noise_they_are_right():
     scores = evaluate(run, "power-law:2000,20")
     assert abs(scores["own_scores"]["surplus_edges"]) < 0.1 * scores["edges"]
     assert np.less(run.data["source"], run.data["target"]).all()
+
+
+def test_the_manuals_proved_forms_are_as_accurate(tmp_path):
+    graph = load_graph("power-law:1500,8")
+    for name, claimed, proved in both_forms(tmp_path):
+        old, new = (mean_scores(each, claimed, graph) for each in (claimed, proved))
+        key = next(iter(old))
+        assert new[key] == pytest.approx(old[key], rel=0.06), name
