@@ -8,15 +8,15 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
-from contextlib import AbstractContextManager, redirect_stdout
-from typing import Annotated, Any
+from contextlib import redirect_stdout
+from typing import Annotated, Any, TextIO
 
 import typer
 
 from ledp_sim.cli.help import Command, Commands
 from ledp_sim.cli.options import until_the_command_ends
 from ledp_sim.cli.pages import COMMANDS
-from ledp_sim.cli.printing import only_json_on_standard_output, print_line
+from ledp_sim.cli.printing import json_stream, print_line
 from ledp_sim.errors import ArgumentError, InputError, InputWarning, LedpError
 from ledp_sim.versions import __version__
 
@@ -52,11 +52,12 @@ def _options_before_a_command(
 def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(*args: Any, **kwargs: Any) -> None:
+        json_stream.set(sys.stdout)
         try:
             # The commands print these warnings themselves, as notes.
             with (
                 warnings.catch_warnings(action="ignore", category=InputWarning),
-                _redirected_printing(kwargs),
+                redirect_stdout(_stream_for_text(kwargs)),
                 until_the_command_ends,
             ):
                 command(*args, **kwargs)
@@ -75,12 +76,10 @@ def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-def _redirected_printing(options: dict[str, Any]) -> AbstractContextManager[object]:
+def _stream_for_text(options: dict[str, Any]) -> TextIO:
     """If JSON or a file's rows go to standard output, all other text goes to standard error."""
-    if options.get("json"):
-        return only_json_on_standard_output()
     rows = any(options.get(name) in _STANDARD_OUTPUT for name in ("out", "transcript"))
-    return redirect_stdout(sys.stderr if rows else sys.stdout)
+    return sys.stderr if rows or options.get("json") else sys.stdout
 
 
 def _is_from_printing(error: BaseException) -> bool:

@@ -138,7 +138,7 @@ def audit(
             )
         loaded = read_transcript(transcript)
         check_recorded(loaded.header, protocol, typed)
-        truth = read_true_graph(source, loaded, toggle, json=json)
+        truth = read_true_graph(source, loaded, toggle)
         with progress("Auditing"):
             found = auditing.audit(loaded, truth, edge, protocol, top=top, out=out)
         if not json:

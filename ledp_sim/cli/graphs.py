@@ -143,7 +143,7 @@ def run(
 
     # Workers read parts themselves, so that this process never holds the edges.
     if toggle or not (on_dask and isinstance(source, GraphFiles) and source.in_parts):
-        source = read_and_describe(source, json=json, counts=not no_evaluate)
+        source = read_and_describe(source, counts=not no_evaluate)
         if toggle:
             source = _toggled(source, toggle, reveal=not no_evaluate, seeded=seed is not None)
     with round_progress(chosen.name) as on_round:
@@ -160,7 +160,7 @@ def run(
             **network.given(),
         )
     if isinstance(source, GraphFiles):
-        print_what_was_read(f"{len(source.paths)} parts on the workers", source.notes, json=json)
+        print_what_was_read(f"{len(source.paths)} parts on the workers", source.notes)
     if out is not None:
         _write_result(out, result)
 
@@ -218,7 +218,7 @@ def exact(
 
     source = reading.locate(graph)
     reserve([out], reading.inputs(source))
-    loaded = read_and_describe(source, json=json)
+    loaded = read_and_describe(source)
     cores = core_numbers(loaded)
     if out is not None:
         write_table(out, {"vertex": loaded.labels, "core": cores.tolist()})

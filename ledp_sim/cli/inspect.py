@@ -48,7 +48,7 @@ def inspect(
         inspect_vertex.show_answers(loaded, vertex, json=json)
     else:
         loaded.number_of(vertex)  # Refuses a wrong label before the graph is read.
-        truth = read_true_graph(reading.locate(graph), loaded, toggle, json=json)
+        truth = read_true_graph(reading.locate(graph), loaded, toggle)
         loaded = with_code(loaded, protocol)
         steps = explain(loaded, vertex, truth, seed)
         inspect_vertex.show_why(loaded, vertex, truth, steps, json=json)

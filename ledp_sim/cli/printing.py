@@ -5,7 +5,7 @@ import os
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
@@ -24,22 +24,12 @@ _NAME_WIDTH = 18
 _WIDEST_BAR = 25
 _CLOCK_AND_MARGINS = 13  # With room for an echoed ^C, which would otherwise break the line.
 
-_json_stream: ContextVar[TextIO] = ContextVar("json_stream")
-
-
-@contextmanager
-def only_json_on_standard_output() -> Iterator[None]:
-    """Whatever else is printed, by a user's code too, goes to standard error."""
-    token = _json_stream.set(sys.stdout)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        _json_stream.reset(token)
+# Standard output as it was when the command began. With --json, all other text is sent elsewhere.
+json_stream: ContextVar[TextIO] = ContextVar("json_stream")
 
 
 def print_json(figures: dict[str, Any]) -> None:
-    print(json.dumps(figures, indent=2, allow_nan=False), file=_json_stream.get())
+    print(json.dumps(figures, indent=2, allow_nan=False), file=json_stream.get())
 
 
 def print_text(text: str) -> None:
@@ -123,7 +113,7 @@ def print_table(
             print("  " + "  ".join(aligned).rstrip())
 
 
-def read_and_describe(found: "Graph | GraphFiles", *, json: bool, counts: bool = True) -> "Graph":
+def read_and_describe(found: "Graph | GraphFiles", *, counts: bool = True) -> "Graph":
     """Read the graph, and say in one line what was assumed.
 
     With `counts`, that line also counts the edges, which is not private.
@@ -138,31 +128,27 @@ def read_and_describe(found: "Graph | GraphFiles", *, json: bool, counts: bool =
         size += f" and {count(graph.m, 'edge')} (not private)"
         notes += [f"{count(graph.loops, 'loop')} dropped"] if graph.loops else []
         notes += [f"{count(graph.repeats, 'repeat')} merged"] if graph.repeats else []
-    print_what_was_read(size, notes, json=json)
+    print_what_was_read(size, notes)
     return graph
 
 
 def read_true_graph(
-    found: "Graph | GraphFiles",
-    transcript: "Transcript",
-    toggle: tuple[str, str] | None,
-    *,
-    json: bool,
+    found: "Graph | GraphFiles", transcript: "Transcript", toggle: tuple[str, str] | None
 ) -> "Graph":
     """The graph that a run is said to have been on, numbered as in its transcript."""
     from ledp_sim.reading import aligned
 
-    graph = read_and_describe(found, json=json)
+    graph = read_and_describe(found)
     numbered = aligned(graph, transcript.header.vertices)
     print_doubts(numbered.notes[len(graph.notes) :])
     return numbered.toggled(*toggle) if toggle else numbered
 
 
-def print_what_was_read(what: str, notes: Sequence[str], *, json: bool) -> None:
+def print_what_was_read(what: str, notes: Sequence[str]) -> None:
     from ledp_sim.reading import Doubt
 
     assumed = dict.fromkeys(note for note in notes if not isinstance(note, Doubt))
-    print_line(f"Read {what}: {'; '.join(assumed)}.", sys.stderr if json else sys.stdout)
+    print_line(f"Read {what}: {'; '.join(assumed)}.")
     print_doubts(notes)
 
 

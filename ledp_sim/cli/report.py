@@ -49,7 +49,7 @@ def report(
     source = reading.locate(graph) if graph else None
     reserve([out], [*transcripts, *files_of(protocol), *(reading.inputs(source) if source else ())])
     loaded = list(map(read_transcript, transcripts))
-    truth = read_and_describe(source, json=False) if source else None
+    truth = read_and_describe(source) if source else None
     if truth is not None and toggle:
         truth = truth.toggled(*toggle)
     seeds = seed or None

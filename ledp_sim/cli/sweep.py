@@ -142,7 +142,7 @@ def sweep(
     for name, source in sources.items():
         if len(sources) > 1:
             print_line(f"{quoted_path(name)}:")
-        graphs[name] = read_and_describe(source, json=False)
+        graphs[name] = read_and_describe(source)
     chosen = _split_at_commas(measures) if measures else None
     plan = Sweep(graphs, settings, grid, trials, seed, against, chosen)
     total = len(plan.trials)
