@@ -51,8 +51,11 @@ def print_note(text: str) -> None:
     print_line(f"Note: {text}", sys.stderr)
 
 
-def _wrapped(text: str, width: int) -> str:
-    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
+def _wrapped(text: str, width: int, start: str = "", indent: int = 0) -> str:
+    """The first line follows `start`, and the others are indented."""
+    wrapper = textwrap.TextWrapper(width, start, " " * indent)
+    wrapper.break_long_words = wrapper.break_on_hyphens = False  # Flags and paths stay whole.
+    return wrapper.fill(text)
 
 
 def print_written(
@@ -74,16 +77,8 @@ def print_written(
 
 def print_fields(fields: Iterable[tuple[str, object]]) -> None:
     for name, value in fields:
-        print(
-            textwrap.fill(
-                str(value),
-                _LINE_WIDTH,
-                initial_indent=f"  {printable(name):<{_NAME_WIDTH}} ",
-                subsequent_indent=f"  {'':<{_NAME_WIDTH}} ",
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
-        )
+        start = f"  {printable(name):<{_NAME_WIDTH}} "
+        print(_wrapped(str(value), _LINE_WIDTH, start, _NAME_WIDTH + 3))
 
 
 def print_table(
