@@ -14,7 +14,7 @@ from typing import Annotated, Any, TextIO
 import typer
 
 from ledp_sim.cli.help import Command, Commands
-from ledp_sim.cli.options import until_the_command_ends
+from ledp_sim.cli.options import until_the_command_ends, with_groups_expanded
 from ledp_sim.cli.pages import COMMANDS
 from ledp_sim.cli.printing import json_stream, print_line
 from ledp_sim.errors import ArgumentError, InputError, InputWarning, LedpError
@@ -102,7 +102,7 @@ def _error_message(error: BaseException) -> str | None:
 
 for _name, (_command, _help, _page) in COMMANDS.items():
     Command.pages[_name] = _page
-    app.command(_name, help=_help, cls=Command)(_reporting_errors(_command))
+    app.command(_name, help=_help, cls=Command)(_reporting_errors(with_groups_expanded(_command)))
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """The audit command: of one transcript against its graph, or of a protocol by itself."""
 
 import math
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,7 +20,6 @@ from ledp_sim.cli.options import (
     TrueToggle,
     flag,
     parse_settings,
-    reads_a_graph,
     reserve,
     switch,
 )
@@ -36,11 +36,31 @@ if TYPE_CHECKING:
     from ledp_sim.audits.audit import Audit
     from ledp_sim.audits.small_graphs import ProtocolAudit
 
-_ALONE = "Without a transcript"
 _UNKNOWN_LOSS = {"max_loss": None, "log_ratio": None, "belief": None, "within_epsilon": False}
 
 
-@reads_a_graph
+@dataclass(frozen=True)
+class SearchFlags:
+    """How far the check of a protocol by itself goes."""
+
+    heading = "Without a transcript"
+
+    size: int = flag("N", "How many vertices the small graphs have, 2 to 5. Default: 4.", default=4)
+    rounds: int = flag("R", "How many rounds to check on them. Default: 30.", default=30)
+    histories: int = flag(
+        "N",
+        "Check each round after at most N sequences of earlier answers. Default: 400.",
+        default=400,
+    )
+    silence: bool = switch("--silence", "Let any vertex fall silent in any round.")
+    run_size: int = flag(
+        "N",
+        "How many vertices the two generated graphs have. With 0, they are as small as "
+        "the others, and longer neighbour lists are not searched. Default: 1000.",
+        default=1000,
+    )
+
+
 def audit(
     transcript: Annotated[
         str | None,
@@ -70,24 +90,7 @@ def audit(
     protocol: ProtocolCode = None,
     epsilon: float | None = flag("E", "Short for --set epsilon=E.", PROTOCOL),
     set_: Set = None,
-    size: int = flag(
-        "N", "How many vertices the small graphs have, 2 to 5. Default: 4.", _ALONE, default=4
-    ),
-    rounds: int = flag("R", "How many rounds to check on them. Default: 30.", _ALONE, default=30),
-    histories: int = flag(
-        "N",
-        "Check each round after at most N sequences of earlier answers. Default: 400.",
-        _ALONE,
-        default=400,
-    ),
-    silence: bool = switch("--silence", "Let any vertex fall silent in any round.", _ALONE),
-    run_size: int = flag(
-        "N",
-        "How many vertices the two generated graphs have. With 0, they are as small as "
-        "the others, and longer neighbour lists are not searched. Default: 1000.",
-        _ALONE,
-        default=1000,
-    ),
+    search: SearchFlags,
     reading: ReadingFlags,
 ) -> None:
     """Check what a transcript, or a protocol, reveals about edges.
@@ -118,17 +121,11 @@ def audit(
                 "Give a transcript and its --graph, or --protocol alone to check every small graph."
             )
         chosen = choose_protocol(protocol, typed)
+        keywords = {name: value for name, value in vars(search).items() if name != "size"}
         with progress("Checking"):
-            found = audit_protocol(
-                chosen,
-                size,
-                rounds=rounds,
-                histories=histories,
-                silence=silence,
-                run_size=run_size,
-            )
+            found = audit_protocol(chosen, search.size, **keywords)
         if not json:
-            verdicts.print_small_graphs(found, chosen.name, size, rounds)
+            verdicts.print_small_graphs(found, chosen.name, search.size, search.rounds)
             verdicts.print_verdict(found)
     else:
         if source is None:

@@ -1,12 +1,12 @@
 """The commands that take a graph: run, densest, order, triangles and exact."""
 
+from dataclasses import dataclass
 from json import dumps
 from typing import TYPE_CHECKING
 
 from typer import Context
 
 from ledp_sim.cli.options import (
-    ENGINE,
     OUTPUT,
     PROTOCOL,
     GraphArgument,
@@ -17,9 +17,7 @@ from ledp_sim.cli.options import (
     Seed,
     Set,
     flag,
-    on_a_network,
     parse_settings,
-    reads_a_graph,
     reserve,
     switch,
 )
@@ -45,8 +43,33 @@ if TYPE_CHECKING:
 _COMMANDS_FOR = {"subgraph": ["densest"], "ordering": ["order"], "number": ["run", "triangles"]}
 
 
-@reads_a_graph
-@on_a_network
+@dataclass(frozen=True)
+class EngineFlags:
+    """The fields have the names of `simulate`'s arguments."""
+
+    heading = "How it runs"
+
+    engine: str = flag(
+        "NAME",
+        "agents, array, dask or members. All give the same transcript. Default: auto, by size.",
+        default="auto",
+    )
+    sampler: str = flag(
+        "NAME",
+        "geometric is the paper's near-linear Algorithm 6. Its results have the same "
+        "distribution, but a seed gives another transcript. Default: rounds.",
+        default="rounds",
+    )
+    scheduler: str | None = flag(
+        "WHERE",
+        "Join the Dask cluster with this address or scheduler file.",
+        names=["--scheduler", "--scheduler-file"],
+    )
+    timeout: float = flag(
+        "SECONDS", "How long to wait for a busy Dask cluster. Default: 60.", default=60
+    )
+
+
 def run(
     context: Context,
     graph: GraphArgument,
@@ -89,28 +112,7 @@ def run(
     ),
     no_evaluate: bool = switch("--no-evaluate", "Do not compare with the true answer.", OUTPUT),
     json: Json = False,
-    engine: str = flag(
-        "NAME",
-        "agents, array, dask or members. All give the same transcript. Default: auto, by size.",
-        ENGINE,
-        default="auto",
-    ),
-    sampler: str = flag(
-        "NAME",
-        "geometric is the paper's near-linear Algorithm 6. Its results have the same "
-        "distribution, but a seed gives another transcript. Default: rounds.",
-        ENGINE,
-        default="rounds",
-    ),
-    scheduler: str | None = flag(
-        "WHERE",
-        "Join the Dask cluster with this address or scheduler file.",
-        ENGINE,
-        names=["--scheduler", "--scheduler-file"],
-    ),
-    timeout: float = flag(
-        "SECONDS", "How long to wait for a busy Dask cluster. Default: 60.", ENGINE, default=60
-    ),
+    engine: EngineFlags,
     network: NetworkFlags,
     reading: ReadingFlags,
 ) -> None:
@@ -137,7 +139,7 @@ def run(
     if chosen.preset == "paper" and not preset_that_counts(chosen.name, chosen.preset):
         print_note(f"{chosen.name} is not in the paper, so the preset changes nothing.")
     Conditions.of(**network.given())  # Refuses bad flags before the graph is read.
-    on_dask = EngineChoice(engine, sampler, scheduler, timeout).on_dask
+    on_dask = EngineChoice(**vars(engine)).on_dask
     source = reading.locate(graph)
     reserve([transcript, out], [*reading.inputs(source), *files_of(protocol)])
 
@@ -146,19 +148,9 @@ def run(
         source = read_and_describe(source, counts=not no_evaluate)
         if toggle:
             source = _toggled(source, toggle, reveal=not no_evaluate, seeded=seed is not None)
+    options = vars(engine) | network.given() | {"transcript": transcript}
     with round_progress(chosen.name) as on_round:
-        result = simulate(
-            source,
-            chosen,
-            seed=seed,
-            engine=engine,
-            sampler=sampler,
-            scheduler=scheduler,
-            timeout=timeout,
-            transcript=transcript,
-            on_round=on_round,
-            **network.given(),
-        )
+        result = simulate(source, chosen, seed=seed, on_round=on_round, **options)
     if isinstance(source, GraphFiles):
         print_what_was_read(f"{len(source.paths)} parts on the workers", source.notes)
     if out is not None:
@@ -208,7 +200,6 @@ def _write_result(path: str, result: "Run") -> None:
         write_in_parts(path, [result.columns()])
 
 
-@reads_a_graph
 def exact(
     graph: GraphArgument, *, out: Out = None, json: Json = False, reading: ReadingFlags
 ) -> None:

@@ -9,13 +9,11 @@ from ledp_sim.cli.options import (
     TrueGraph,
     TrueToggle,
     flag,
-    reads_a_graph,
 )
 from ledp_sim.cli.printing import read_true_graph
 from ledp_sim.errors import InputError
 
 
-@reads_a_graph
 def inspect(
     transcript: TranscriptArgument,
     *,

@@ -4,8 +4,8 @@ import functools
 import inspect
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from dataclasses import dataclass, fields, is_dataclass
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -20,10 +20,7 @@ if TYPE_CHECKING:
 # The groups of options in the help.
 PROTOCOL = "The protocol"
 OUTPUT = "Output"
-ENGINE = "How it runs"
-_READING = "Reading the graph, if the guess is wrong"
 _DOUBTS = "Settling a doubt about the graph"
-_NETWORK = "A simulated network"
 
 
 def flag(
@@ -124,6 +121,8 @@ def parse_settings(assignments: Sequence[str] | None) -> dict[str, str]:
 class ReadingFlags:
     """How to read a graph file. Each field becomes an option of the commands that read one."""
 
+    heading = "Reading the graph, if the guess is wrong"
+
     vertices: str | None = flag("FILE", "The public vertex set, one on each line or row.")
     format: str | None = flag(
         "F",
@@ -187,6 +186,8 @@ class ReadingFlags:
 class NetworkFlags:
     """The simulated network. The values stay text, as a sweep takes several between commas."""
 
+    heading = "A simulated network"
+
     latency: str | None = flag("MS", "Simulate a network with this median message time.")
     deadline: str | None = flag("MS", "A vertex that answers later than this drops out.")
     dropout: str | None = flag("P", "The chance that a vertex drops out, each time it is asked.")
@@ -197,31 +198,25 @@ class NetworkFlags:
         return {name: text for name, text in vars(self).items() if text is not None}
 
 
-_Command: TypeAlias = Callable[..., None]
+def with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
+    """A parameter whose type is a dataclass becomes one option for each of its fields.
 
+    In the help they come last, under the class's `heading` unless they name another.
+    """
+    own = inspect.signature(command).parameters.values()
+    groups = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
+    parameters = [p for p in own if p.name not in groups]
+    for group in groups.values():
+        for field in inspect.signature(group).parameters.values():
+            field.default.rich_help_panel = field.default.rich_help_panel or group.heading
+            parameters.append(field.replace(kind=field.KEYWORD_ONLY))
 
-def _grouped(
-    name: str, group: Callable[..., object], heading: str
-) -> Callable[[_Command], _Command]:
-    """Replace a command's parameter `name` with one option for each field of `group`."""
-    fields = inspect.signature(group).parameters
-    for field in fields.values():
-        field.default.rich_help_panel = field.default.rich_help_panel or heading
+    @functools.wraps(command)
+    def expanded(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
+        command(**given)
 
-    def expand(command: _Command) -> _Command:
-        @functools.wraps(command)
-        def expanded(**given: Any) -> None:
-            together = group(**{field: given.pop(field) for field in fields})
-            command(**given, **{name: together})
-
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
-        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *fields.values())]
-        vars(expanded)["__signature__"] = inspect.Signature(parameters)
-        expanded.__annotations__ = {p.name: p.annotation for p in parameters}
-        return expanded
-
-    return expand
-
-
-reads_a_graph = _grouped("reading", ReadingFlags, _READING)
-on_a_network = _grouped("network", NetworkFlags, _NETWORK)
+    vars(expanded)["__signature__"] = inspect.Signature(parameters)
+    expanded.__annotations__ = {p.name: p.annotation for p in parameters}
+    return expanded

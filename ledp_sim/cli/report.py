@@ -10,7 +10,6 @@ from ledp_sim.cli.options import (
     TrueGraph,
     TrueToggle,
     flag,
-    reads_a_graph,
     reserve,
 )
 from ledp_sim.cli.printing import print_line, read_and_describe
@@ -18,7 +17,6 @@ from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
 
 
-@reads_a_graph
 def report(
     transcripts: Annotated[
         list[str],

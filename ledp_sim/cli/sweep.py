@@ -15,9 +15,7 @@ from ledp_sim.cli.options import (
     ReadingFlags,
     Seed,
     flag,
-    on_a_network,
     parse_settings,
-    reads_a_graph,
     reserve,
     switch,
 )
@@ -45,8 +43,6 @@ def _split_at_commas(given: Sequence[str]) -> list[str]:
     return [item.strip() for each in given for item in each.split(",")]
 
 
-@reads_a_graph
-@on_a_network
 def sweep(
     parts: Annotated[
         list[str] | None,
