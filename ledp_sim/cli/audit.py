@@ -45,18 +45,16 @@ class SearchFlags:
 
     heading = "Without a transcript"
 
-    size: int = flag("N", "How many vertices the small graphs have, 2 to 5. Default: 4.", default=4)
-    rounds: int = flag("R", "How many rounds to check on them. Default: 30.", default=30)
+    size: int = flag("N", "How many vertices the small graphs have, 2 to 5.", default=4)
+    rounds: int = flag("R", "How many rounds to check on them.", default=30)
     histories: int = flag(
-        "N",
-        "Check each round after at most N sequences of earlier answers. Default: 400.",
-        default=400,
+        "N", "Check each round after at most N sequences of earlier answers.", default=400
     )
     silence: bool = switch("--silence", "Let any vertex fall silent in any round.")
     run_size: int = flag(
         "N",
         "How many vertices the two generated graphs have. With 0, they are as small as "
-        "the others, and longer neighbour lists are not searched. Default: 1000.",
+        "the others, and longer neighbour lists are not searched.",
         default=1000,
     )
 

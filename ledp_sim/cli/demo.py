@@ -33,7 +33,7 @@ _ROWS = {
 
 
 def demo(
-    folder: str = flag("DIR", "Where to put the files. Default: ledp-demo.", default="ledp-demo"),
+    folder: str = flag("DIR", "Where to put the files.", default="ledp-demo"),
     seed: Seed = None,
 ) -> None:
     """Write a tour to play with, and see the algorithms on a small graph.

@@ -57,7 +57,7 @@ class EngineFlags:
     sampler: str = flag(
         "NAME",
         "geometric is the paper's near-linear Algorithm 6. Its results have the same "
-        "distribution, but a seed gives another transcript. Default: rounds.",
+        "distribution, but a seed gives another transcript.",
         default="rounds",
     )
     scheduler: str | None = flag(
@@ -65,9 +65,7 @@ class EngineFlags:
         "Join the Dask cluster with this address or scheduler file.",
         names=["--scheduler", "--scheduler-file"],
     )
-    timeout: float = flag(
-        "SECONDS", "How long to wait for a busy Dask cluster. Default: 60.", default=60
-    )
+    timeout: float = flag("SECONDS", "How long to wait for a busy Dask cluster.", default=60)
 
 
 def run(

@@ -32,7 +32,12 @@ def flag(
     names: Sequence[str] = (),
     least: int | None = None,
 ) -> Any:
-    """An option that takes a value, as a parameter's default. `names` replace the parameter's."""
+    """An option that takes a value, as a parameter's default. `names` replace the parameter's.
+
+    A `default` is added to the help, unless that speaks of it already.
+    """
+    if default and "Default" not in help:
+        help += f" Default: {default}."
     return Option(default, *names, metavar=value, help=help, rich_help_panel=group, min=least)
 
 

@@ -67,12 +67,10 @@ def sweep(
     set_: list[str] | None = flag(
         "NAME=A,B", "Values of a parameter, such as eta=1,2,4.", names=["--set"]
     ),
-    trials: int = flag("N", "The runs of each combination. Default: 5.", default=5),
+    trials: int = flag("N", "The runs of each combination.", default=5),
     seed: Seed = None,
     jobs: int | None = flag("N", "How many processes to use. Default: one for each core.", least=1),
-    out: str = flag(
-        "FILE.csv", "One row for each run. Default: sweep.csv.", OUTPUT, default="sweep.csv"
-    ),
+    out: str = flag("FILE.csv", "One row for each run.", OUTPUT, default="sweep.csv"),
     resume: bool = switch(
         "--resume", "Run only what that file lacks, to finish a sweep or to extend it.", OUTPUT
     ),
