@@ -100,9 +100,9 @@ def _error_message(error: BaseException) -> str | None:
     return f"Error: {error}" if isinstance(error, LedpError | OSError) else None
 
 
-for _name, (_command, _help, _page) in COMMANDS.items():
-    Command.pages[_name] = _page
-    app.command(_name, help=_help, cls=Command)(_reporting_errors(with_groups_expanded(_command)))
+for _name, _page in COMMANDS.items():
+    _command = _reporting_errors(with_groups_expanded(_page.function))
+    app.command(_name, help=_page.summary, cls=Command)(_command)
 
 
 def main() -> None:

@@ -1,20 +1,13 @@
 """Help pages: what a command does, an example, and then its own options in groups."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from ledp_sim.cli.pages import COMMANDS
+
 _NAME_COLUMN = 24  # The width of the options' names. A longer one gets a line to itself.
-
-
-class Page(NamedTuple):
-    """What a command's help says besides its docstring and its options' own help."""
-
-    group: str  # Its heading in the list of commands.
-    examples: tuple[str, ...]
-    # By parameter: other words for this command, or None to accept the flag without showing it.
-    reworded: Mapping[str, str | None] = {}
 
 
 def _write_examples(formatter: Any, examples: Iterable[str]) -> None:
@@ -46,7 +39,7 @@ def _row(parameter: Any, text: str) -> tuple[str, str, str]:
 
 
 class Command(TyperCommand):
-    pages: ClassVar[dict[str, Page]] = {}
+    pages = COMMANDS
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         formatter.write_text(self.help)
@@ -71,10 +64,8 @@ class Commands(TyperGroup):
     def format_help(self, ctx: Any, formatter: Any) -> None:
         formatter.write_text(self.help)
         _write_examples(formatter, ["demo", "run karate --epsilon 2", "run --help", "--version"])
-        _write_groups(
-            formatter,
-            (
-                (Command.pages[name].group, name, str(command.help).partition("\n")[0])
-                for name, command in self.commands.items()
-            ),
+        rows = (
+            (COMMANDS[name].group, name, str(command.help).partition("\n")[0])
+            for name, command in self.commands.items()
         )
+        _write_groups(formatter, rows)

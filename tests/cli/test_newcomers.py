@@ -31,7 +31,7 @@ def test_help_starts_with_an_example_and_fits_the_screen(cli, command):
 def test_the_examples_in_the_help_run(cli):
     for name in ("edges.csv", "a.csv", "b.csv"):
         Path(name).write_text("1,2\n2,3\n")
-    for command, (_, _, page) in COMMANDS.items():
+    for command, page in COMMANDS.items():
         if command == "inspect":
             cli("run", "karate", "--seed", 1, "--transcript", "t.jsonl")
         for example in page.examples:

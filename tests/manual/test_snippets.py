@@ -89,7 +89,7 @@ def test_every_other_block_is_checked(page):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_examples_of_the_help_are_commands(name):
-    for example in COMMANDS[name][2].examples:
+    for example in COMMANDS[name].examples:
         check_without_running(f"ledp-sim {example}")
 
 
