@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit
@@ -69,12 +70,13 @@ def _read(path: str) -> "Transcript":
         raise InputError(f"Cannot compare {quoted_path(path)}. {error}") from None
 
 
-def _print_settings(found: dict[str, Any]) -> None:
-    def shown(value: object) -> str:
-        return "none" if value is None else output_in_words(value, _LONGEST_CELL)
+def _cell(value: object, absent: str = "none") -> str:
+    return absent if value is None else output_in_words(value, _LONGEST_CELL)
 
+
+def _print_settings(found: dict[str, Any]) -> None:
     fields = [
-        (name.removeprefix("header."), f"{shown(one)} in A, {shown(other)} in B")
+        (name.removeprefix("header."), f"{_cell(one)} in A, {_cell(other)} in B")
         for name, (one, other) in found["settings"].items()
     ]
     fields += [
@@ -111,20 +113,11 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
     print_fields([("answers differ", f"for {len(vertices):,} of {shared}")])
     if not vertices:
         return
-    print()
-    print_table(
-        ["vertex", "first in round", "A", "B"],
-        (
-            [
-                label_in_a_cell(label),
-                f"{round_:,}",
-                *(_said(each, label, round_) for each in (a, b)),
-            ]
-            for label, round_ in itertools.islice(vertices.items(), _MOST_ROWS)
-        ),
-        left=[0, 2, 3],
+    rows = (
+        [label_in_a_cell(label), f"{round_:,}", _said(a, label, round_), _said(b, label, round_)]
+        for label, round_ in vertices.items()
     )
-    _print_rest(len(vertices))
+    _print_first_rows(["vertex", "first in round", "A", "B"], rows, len(vertices), left=[0, 2, 3])
 
 
 def _said(transcript: "Transcript", label: str, round_: int) -> str:
@@ -134,10 +127,14 @@ def _said(transcript: "Transcript", label: str, round_: int) -> str:
 
     board, vertex = transcript.board, np.array([transcript.number_of(label)])
     said = outputs_of(board, round_, vertex)[0] if round_ <= len(board.rounds) else None
-    return "not asked" if said is None else output_in_words(said, _LONGEST_CELL)
+    return _cell(said, absent="not asked")
 
 
-def _print_rest(total: int) -> None:
+def _print_first_rows(
+    header: list[str], rows: Iterable[list[str]], total: int, left: list[int]
+) -> None:
+    print()
+    print_table(header, itertools.islice(rows, _MOST_ROWS), left)
     if total > _MOST_ROWS:
         print(f"  and {total - _MOST_ROWS:,} more, which --json lists")
 
@@ -161,23 +158,10 @@ def _print_results(result: dict[str, Any], shared: int, a: "Transcript") -> None
         only = ([label for label, pair in changed.items() if pair[side]] for side in (0, 1))
         print_fields(zip(["only in A", "only in B"], map(first_few, only), strict=True))
     elif changed:
-        _print_changes(results.plural, changed, result["mean_change"], shared)
+        among = f"for {len(changed):,} of {count(shared, 'vertex', 'vertices')}"
+        mean = figure(result["mean_change"])
+        print_fields([(f"{results.plural} differ", f"{among}, by {mean} on average")])
+        rows = ([label_in_a_cell(label), *map(_cell, pair)] for label, pair in changed.items())
+        _print_first_rows(["vertex", "A", "B"], rows, len(changed), left=[0])
     else:
         print_fields([(results.plural, "the same; only intervals or unshared vertices differ")])
-
-
-def _print_changes(plural: str, changed: dict[str, list[float]], mean: float, shared: int) -> None:
-    among = count(shared, "vertex", "vertices")
-    print_fields(
-        [(f"{plural} differ", f"for {len(changed):,} of {among}, by {figure(mean)} on average")]
-    )
-    print()
-    print_table(
-        ["vertex", "A", "B"],
-        (
-            [label_in_a_cell(label), *(output_in_words(each, _LONGEST_CELL) for each in pair)]
-            for label, pair in itertools.islice(changed.items(), _MOST_ROWS)
-        ),
-        left=[0],
-    )
-    _print_rest(len(changed))
