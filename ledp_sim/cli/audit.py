@@ -157,26 +157,23 @@ def audit(
         raise Exit(1)
 
 
-def _as_json(found: "Audit | ProtocolAudit") -> dict[str, Any]:
-    def finite(figures: dict[str, Any]) -> dict[str, Any]:
-        """JSON has no infinity or NaN, so they become null."""
-        lost = [k for k, v in figures.items() if isinstance(v, float) and not math.isfinite(v)]
-        return figures | dict.fromkeys(lost)
-
+def _as_json(found: "Audit | ProtocolAudit") -> Any:
     derived = ("belief", "max_loss", "within_epsilon", "passed", "verdict", "cause")
-    return finite(
+    return _plain(
         {name: value for name, value in vars(found).items() if name != "finding"}
         | {name: getattr(found, name) for name in derived if hasattr(found, name)}
         | {"unbounded": found.max_loss == math.inf}
-        | {
-            key: (case := getattr(found, key)) and finite(case._asdict())
-            for key in ("overrun", "worst_overrun")
-        }
         | ({} if getattr(found, "loss_is_known", True) else _UNKNOWN_LOSS)
-        | {
-            key: list(map(finite, vars(found)[key]))
-            for key in ("histogram", "top")
-            if key in vars(found)
-        }
         | {"counterexample": examples.example_as_json(found.counterexample)}
     )
+
+
+def _plain(value: Any) -> Any:
+    """A named tuple becomes a dictionary. JSON has no infinity or NaN, so they become null."""
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
