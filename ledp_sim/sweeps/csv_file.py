@@ -164,24 +164,17 @@ class SweepFile:
         return _Earlier(path, rows, outdated, self._refusal(strangers, path) if strangers else None)
 
     def _refusal(self, strangers: Sequence[Row], path: Path) -> InputError:
-        planned = [
-            {"graph": t.graph, "setting": t.setting, "epsilon": t.protocol.epsilon}
-            | t.swept
-            | {"trial": t.number}
-            for t in self._trials
-        ]
+        planned = [trial.settings() for trial in self._trials]
         cause = (
             "repeat each other, or were made with another seed, other edges or other settings, "
             "as after an edit of a default"
         )
-        for column in planned[0]:
+        for column in ("graph", "setting", "epsilon", *self._swept, "trial"):
             cells = {".", *(normpath(csv_cell(each[column]).strip('"')) for each in planned)}
-            if missing := [
-                row[column] for row in strangers if normpath(row.get(column, "")) not in cells
-            ]:
-                cause = (
-                    f"include the {printable(column)} {quoted(missing[0])}, which this sweep lacks"
-                )
+            found = (row.get(column, "") for row in strangers)
+            if missing := [cell for cell in found if normpath(cell) not in cells]:
+                lacking = f"{printable(column)} {quoted(missing[0])}"
+                cause = f"include the {lacking}, which this sweep lacks"
                 break
         return InputError(
             f"Cannot resume {quoted_path(path)}: this sweep would lose "

@@ -10,21 +10,11 @@ from typing import NamedTuple
 
 from ledp_sim.datatypes.text import count, did_you_mean, printable, quoted
 from ledp_sim.errors import InputError
-from ledp_sim.sweeps.plan import COLUMNS, LATER_COLUMNS, Row
+from ledp_sim.sweeps.plan import COLUMNS, LATER_COLUMNS, Row, Trial
 
 # What is shown unless the user chooses. A protocol's own scores come between the two.
 _SCORES = ("mean_factor", "mean_error", "relative_error", "density", "max_out_degree")
 _COSTS = ("rounds", "bytes_sent", "bytes_received", "simulated_seconds")
-_NO_MEASURES = (
-    "setting",
-    "protocol",
-    "preset",
-    "epsilon",
-    "trial",
-    "graph",
-    "vertices",
-    "failed_because",
-)
 _COUNTS = ("rounds", "messages", "bits", "bytes_sent", "bytes_received")
 _TITLES = {"max_out_degree": "largest out-degree", "dropped": "vertices dropped"}
 _MOST_DECIMALS = 4
@@ -34,23 +24,23 @@ def measure_title(measure: str) -> str:
     return printable(_TITLES.get(measure, measure.replace("_", " ")))
 
 
-def check_measures(chosen: Iterable[str], own: Iterable[str], swept: Iterable[str]) -> None:
-    known = [c for c in (*COLUMNS, *LATER_COLUMNS, *own) if c not in (*_NO_MEASURES, *swept)]
+def check_measures(chosen: Iterable[str], own: Iterable[str], trial: Trial) -> None:
+    """`trial` is any of the sweep's, as all have the same columns of settings."""
+    others = {*trial.settings(), "failed_because"}
+    known = [column for column in (*COLUMNS, *LATER_COLUMNS, *own) if column not in others]
     for measure in chosen:
         if measure not in known:
             near = did_you_mean(measure, known) or f" Choose among {printable(', '.join(known))}."
             raise InputError(f"A sweep does not measure {quoted(measure)}.{near}")
 
 
-def measures_in(
-    rows: Sequence[Row], swept: Sequence[str], chosen: Sequence[str] | None
-) -> list[str]:
+def measures_in(rows: Sequence[Row], trial: Trial, chosen: Sequence[str] | None) -> list[str]:
     """Those of the chosen or the usual measures that some row has."""
     own = [column for column in rows[0] if column not in (*COLUMNS, *LATER_COLUMNS)]
     dropped = ["dropped"] if any(row["dropped"] for row in rows) else []
-    usual = [column for column in (*_SCORES, *own, *dropped, *_COSTS) if column not in swept]
+    usual = [name for name in (*_SCORES, *own, *dropped, *_COSTS) if name not in trial.swept]
     wanted = dict.fromkeys(chosen or usual)
-    check_measures(wanted, own, swept)
+    check_measures(wanted, own, trial)
     found = [column for column in wanted if any(row[column] is not None for row in rows)]
     if not found:
         raise InputError(f"None of these protocols has the measure {quoted(min(wanted))}.")

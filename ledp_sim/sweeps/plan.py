@@ -33,6 +33,7 @@ Row: TypeAlias = dict[str, Any]
 
 class Trial(NamedTuple):
     graph: str
+    vertices: int
     setting: str  # The protocol as the user named it.
     protocol: Protocol
     swept: Row  # The value of each swept parameter, or None if this protocol lacks it.
@@ -40,17 +41,16 @@ class Trial(NamedTuple):
     number: int
     seed: int | None
 
-    def settings(self, graph: Graph) -> Row:
+    def settings(self) -> Row:
         """The cells of its row that are known before it runs."""
-        protocol = self.protocol
         return {
             "setting": self.setting,
-            "protocol": protocol.name,
-            "preset": protocol.preset,
-            "epsilon": protocol.epsilon,
+            "protocol": self.protocol.name,
+            "preset": self.protocol.preset,
+            "epsilon": self.protocol.epsilon,
             "trial": self.number,
             "graph": self.graph,
-            "vertices": graph.n,
+            "vertices": self.vertices,
         } | self.swept
 
 
@@ -106,7 +106,9 @@ def plan_trials(
         if type(protocol) not in kinds:
             kinds.append(type(protocol))
         own_seed = _own_seed(seed, _numbered(run, kinds.index(type(protocol)) + 1))
-        planned.append(Trial(name, title, protocol, swept, network, number, own_seed))
+        planned.append(
+            Trial(name, graphs[name].n, title, protocol, swept, network, number, own_seed)
+        )
     return planned
 
 

@@ -46,7 +46,6 @@ class Sweep:
             grid = {**grid, "epsilon": _EPSILONS}
         self._graphs = graphs
         self._seed = checked_seed(seed)
-        self._swept = list(grid)
         self._measures = measures
         self.trials: list[Trial] = plan_trials(graphs, protocols, grid, trials, self._seed)
         # The columns that vary, apart from the protocol and the trial.
@@ -56,7 +55,7 @@ class Sweep:
         self._plot = SweepPlot(graphs, self.trials, self._axes, against)
         # The names of a protocol's own scores are known only after it has run.
         if all(type(t.protocol).score_outcome is Protocol.score_outcome for t in self.trials):
-            check_measures(measures or (), (), self._swept)
+            check_measures(measures or (), (), self.trials[0])
         self.rows: list[Row] = []
 
     def open_file(self, path: PathLike, *, resume: bool, redo: bool) -> SweepFile:
@@ -96,12 +95,11 @@ class Sweep:
             raise
         if file:
             file.finish()
-        columns = sweep_columns(rows.values(), self._swept)
+        columns = sweep_columns(rows.values(), self.trials[0].swept)
         self.rows = [{name: rows[place].get(name) for name in columns} for place in sorted(rows)]
 
     def _row(self, place: int, figures: Row) -> Row:
-        trial = self.trials[place]
-        return {"failed_because": None} | figures | trial.settings(self._graphs[trial.graph])
+        return {"failed_because": None} | figures | self.trials[place].settings()
 
     def cells(self) -> list[list[Row]]:
         """The trials of each combination of graph, protocol and settings."""
@@ -125,11 +123,11 @@ class Sweep:
         return f"{shown(row['setting'])} on {short_names(self._graphs)[row['graph']]}{settings}"
 
     def means(self) -> Means:
-        measures = measures_in(self.rows, self._swept, self._measures)
+        measures = measures_in(self.rows, self.trials[0], self._measures)
         return means_of(self.cells(), self._axes, measures)
 
     def plot(self, path: PathLike) -> None:
-        self._plot.draw(self.cells(), measures_in(self.rows, self._swept, self._measures), path)
+        self._plot.draw(self.cells(), measures_in(self.rows, self.trials[0], self._measures), path)
 
 
 def files_read(protocols: Iterable[ProtocolLike]) -> list[object]:

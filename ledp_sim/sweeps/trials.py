@@ -61,7 +61,7 @@ def _figures(graphs: Mapping[str, Graph], trials: Sequence[Trial], place: int) -
     if isinstance(run.outcome, Subgraph):
         found["subgraph_size"] = len(run.outcome.members)
     figures = {column: found[column] for column in (*COLUMNS, *LATER_COLUMNS) if column in found}
-    taken = {*trial.settings(graph), "failed_because", "run_id"}
+    taken = {*trial.settings(), "failed_because", "run_id"}
     for name, number in scores.get("own_scores", {}).items():
         figures[beside_ours(name, taken | figures.keys())] = number
     return figures
