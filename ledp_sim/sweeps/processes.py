@@ -10,8 +10,8 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Generator
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
@@ -22,11 +22,10 @@ from ledp_sim.usercode.sending import unpickled
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import work; work()"
 
 
-@contextmanager
-def in_processes(function: bytes, calls: int, jobs: int) -> Iterator[Iterator[tuple[int, Any]]]:
+def in_processes(function: bytes, calls: int, jobs: int) -> Generator[tuple[int, Any], None, None]:
     """Gives each number below `calls` with its result, or with its error, as it finishes.
 
-    `function` comes from `pickled`. A worker that dies is replaced. Leaving the block ends them.
+    `function` comes from `pickled`. A worker that dies is replaced. Closing this ends them all.
     """
     waiting: SimpleQueue[int] = SimpleQueue()
     replies: SimpleQueue[Any] = SimpleQueue()
@@ -39,17 +38,14 @@ def in_processes(function: bytes, calls: int, jobs: int) -> Iterator[Iterator[tu
         feeding = (workers[-1], function, waiting, replies)
         threading.Thread(target=_feed, args=feeding, daemon=True).start()
 
-    def results() -> Iterator[tuple[int, Any]]:
+    try:
+        for _ in range(min(jobs, calls)):
+            add_worker()
         for _ in range(calls):
             number, result, is_alive = _next_reply(replies)
             if not is_alive and not waiting.empty():
                 add_worker()
             yield number, result
-
-    try:
-        for _ in range(min(jobs, calls)):
-            add_worker()
-        yield results()
     finally:
         for worker in workers:
             worker.kill()

@@ -1,7 +1,7 @@
 """Running a sweep's trials. Each gives a row, also if it fails."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -41,7 +41,7 @@ def run_trials(
         yield map(here, range(len(trials)))
         return
     sent = pickled(run, *{type(trial.protocol) for trial in trials})
-    with in_processes(sent, len(trials), jobs) as finished:
+    with closing(in_processes(sent, len(trials), jobs)) as finished:
         yield finished
 
 
