@@ -8,10 +8,12 @@ starts, since that code may have another `helper`.
 import importlib
 import inspect
 import sys
+import traceback
 from collections.abc import Mapping, Sequence
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
+from typing import cast
 
 from ledp_sim.usercode.source import SourceCode
 
@@ -31,7 +33,7 @@ def take_back_plain_names() -> None:
             del sys.modules[name]
 
 
-class Lender(MetaPathFinder):
+class Lender(MetaPathFinder, Loader):
     """The last resort of any import that happens while a user's code is running."""
 
     def __init__(self, sources: Mapping[str, SourceCode]) -> None:
@@ -40,30 +42,21 @@ class Lender(MetaPathFinder):
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if path:
-            return None
-        namespace = self._calling_namespace()
+        namespace = None if path else self._calling_namespace()
         if namespace is None:
             return None
         source = self._sources[namespace]
         if source.find(fullname):
-            return ModuleSpec(fullname, _Loan(namespace))
+            return ModuleSpec(fullname, self, loader_state=namespace)
         return PathFinder.find_spec(fullname, source.folders)  # A compiled module.
-
-    def _calling_namespace(self) -> str | None:
-        frame = inspect.currentframe()
-        while frame:
-            namespace = str(frame.f_globals.get("__name__")).partition(".")[0]
-            if namespace in self._sources:
-                return namespace
-            frame = frame.f_back
-        return None
-
-
-class _Loan(Loader):
-    def __init__(self, namespace: str) -> None:
-        self._namespace = namespace
 
     def exec_module(self, module: ModuleType) -> None:
         del sys.modules[module.__name__]
-        lend(self._namespace, module.__name__)
+        lend(cast(ModuleSpec, module.__spec__).loader_state, module.__name__)
+
+    def _calling_namespace(self) -> str | None:
+        for frame, _ in traceback.walk_stack(inspect.currentframe()):
+            namespace = str(frame.f_globals.get("__name__")).partition(".")[0]
+            if namespace in self._sources:
+                return namespace
+        return None
