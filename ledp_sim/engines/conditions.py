@@ -31,11 +31,6 @@ class Conditions(Model):
         return self
 
     @property
-    def given(self) -> bool:
-        """Whether the user gave any network setting."""
-        return self != Conditions()
-
-    @property
     def silences(self) -> bool:
         """Whether vertices can fall silent."""
         return self.dropout is not None or self.deadline is not None

@@ -81,7 +81,7 @@ class Network:
         n = keeper.board.n
         self._engine = engine
         self._conditions = conditions
-        self._perfect = not conditions.given
+        self._perfect = conditions == Conditions()
         self._keeper = keeper  # The vertices' own, which the curator cannot touch.
         self._board = self._keeper.board
         self._chance = Chance(seed)
@@ -96,7 +96,8 @@ class Network:
             answers, _ = await self._engine(query, board, None)
             return self._keeper.add(query, answers)
         asked = query.parties(board, board.next_round)
-        delays = self._delays()
+        latency = self._conditions.latency
+        delays = Delays(latency, self._numbers(_RADIUS), self._numbers(_ANGLE)) if latency else None
         answering, silent = self._in_time_and_silent(asked, delays)
 
         def arrivals() -> Ints:
@@ -113,11 +114,6 @@ class Network:
 
     def _numbers(self, purpose: int) -> ByVertex:
         return self._chance.numbers(purpose, self._board.next_round, self._board.n)
-
-    def _delays(self) -> Delays | None:
-        if (latency := self._conditions.latency) is None:
-            return None
-        return Delays(latency, self._numbers(_RADIUS), self._numbers(_ANGLE))
 
     def _in_time_and_silent(self, asked: Ints, delays: Delays | None) -> tuple[Ints, Ints]:
         """Splits those who are asked, and moves the clock."""
@@ -139,10 +135,5 @@ class Network:
             return None
         seconds = None if self._conditions.latency is None else self._milliseconds / 1000
         sent, received = bytes_per_vertex(self._board)
-        return Traffic(
-            simulated_seconds=seconds,
-            bytes_sent=sent,
-            bytes_received=received,
-            liars=np.flatnonzero(self._lying),
-            silences=self._conditions.silences,
-        )
+        liars = np.flatnonzero(self._lying)
+        return Traffic(seconds, sent, received, liars, self._conditions.silences)
