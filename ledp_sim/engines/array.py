@@ -1,8 +1,5 @@
 """All vertices in one shard of NumPy arrays."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-
 from ledp_sim.board import Board
 from ledp_sim.engines.network import Arrivals, Engine
 from ledp_sim.errors import RefusalError
@@ -11,8 +8,7 @@ from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.vertex.shards.shard import Shard
 
 
-@asynccontextmanager
-async def array_engine(shard: Shard) -> AsyncIterator[Engine]:
+def array_engine(shard: Shard) -> Engine:
     async def ask(query: AnyQuery, board: Board, _: Arrivals | None) -> tuple[Answers, None]:
         try:
             reply = shard.answer(query, board)
@@ -20,4 +16,4 @@ async def array_engine(shard: Shard) -> AsyncIterator[Engine]:
             raise RefusalError(f"Every vertex refused round {board.next_round}. {error}") from None
         return query.join([reply]), None
 
-    yield ask
+    return ask

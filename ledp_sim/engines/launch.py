@@ -84,22 +84,19 @@ async def launch(
         return
 
     assert isinstance(graph, Graph)
+    central = choice.sampler == "geometric"
+    small = graph.n <= _MOST_AGENTS and graph.m <= _MOST_EDGES
     if choice.engine == "members":
         members = Members(graph, protocol, seed)
         yield Launched("members", members.ask, graph.labels, graph.nodes, [members.tell])
-        return
-    central = choice.sampler == "geometric"
-    small = graph.n <= _MOST_AGENTS and graph.m <= _MOST_EDGES
-    if choice.engine == "agents" or (choice.engine == "auto" and small and not central):
-        name = "agents"
-        engine = agents_engine(vertices_of(graph, seed, budget), graph.labels, choice.timeout)
+    elif choice.engine == "agents" or (choice.engine == "auto" and small and not central):
+        vertices = vertices_of(graph, seed, budget)
+        async with agents_engine(vertices, graph.labels, choice.timeout) as ask:
+            yield Launched("agents", ask, graph.labels, graph.nodes)
     else:
-        name = "central" if central else "array"
-        lanes = SampledCoordinates if central else Coordinates
+        name, lanes = ("central", SampledCoordinates) if central else ("array", Coordinates)
         shard = Shard(0, vertex_keys(seed, graph.n), graph.starts, graph.entries, budget, lanes)
-        engine = array_engine(shard)
-    async with engine as ask:
-        yield Launched(name, ask, graph.labels, graph.nodes)
+        yield Launched(name, array_engine(shard), graph.labels, graph.nodes)
 
 
 def vertices_of(graph: Graph, seed: int | None, budget: Cost) -> Iterator[Vertex]:

@@ -21,10 +21,16 @@ CONNECT_SECONDS = 10
 async def connect(scheduler: Any) -> AsyncIterator[Any]:
     """A client of our own on this event loop, whatever kind the user's is."""
     async with AsyncExitStack() as stack:
-        options: dict[str, Any] = {}
+        options: dict[str, Any] = {"set_as_default": False, "timeout": CONNECT_SECONDS}
         if scheduler is None:
-            with children_ignore_interrupts():
-                scheduler = await stack.enter_async_context(_local_cluster())
+            try:
+                with children_ignore_interrupts():
+                    scheduler = await stack.enter_async_context(_local_cluster())
+            except RuntimeError as error:
+                raise AbortedError(
+                    f"The local Dask cluster did not start ({error}). A script must call simulate "
+                    'under `if __name__ == "__main__":`.'
+                ) from None
             options["direct_to_workers"] = True
         elif isinstance(scheduler, Client):
             if scheduler.scheduler is None:
@@ -37,13 +43,7 @@ async def connect(scheduler: Any) -> AsyncIterator[Any]:
         elif isinstance(scheduler, os.PathLike) or _names_a_file(scheduler):
             scheduler = _address_in(Path(scheduler))
         try:
-            client = Client(
-                scheduler,
-                asynchronous=True,
-                set_as_default=False,
-                timeout=CONNECT_SECONDS,
-                **options,
-            )
+            client = Client(scheduler, asynchronous=True, **options)
             await stack.enter_async_context(client)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(
@@ -78,29 +78,18 @@ def _address_in(path: Path) -> str:
     )
 
 
-@asynccontextmanager
-async def _local_cluster() -> AsyncIterator[Any]:
-    async with AsyncExitStack() as stack:
-        try:
-            cluster = await stack.enter_async_context(
-                LocalCluster(
-                    n_workers=min(8, max(2, os.cpu_count() or 2)),
-                    threads_per_worker=1,
-                    host="127.0.0.1",
-                    # Dask always serves HTTP, and on every interface unless it is told where.
-                    dashboard_address="127.0.0.1:0",
-                    worker_dashboard_address="127.0.0.1:0",
-                    scheduler_kwargs={"dashboard": False},
-                    memory_limit=0,  # An actor cannot spill, so a limit could only kill it.
-                    silence_logs=logging.CRITICAL + 1,
-                    # What a user's code prints must not land among the results.
-                    preload="import sys; sys.stdout = sys.stderr",
-                    asynchronous=True,
-                )
-            )
-        except RuntimeError as error:
-            raise AbortedError(
-                f"The local Dask cluster did not start ({error}). A script must call simulate "
-                'under `if __name__ == "__main__":`.'
-            ) from None
-        yield cluster
+def _local_cluster() -> Any:
+    return LocalCluster(
+        n_workers=min(8, max(2, os.cpu_count() or 2)),
+        threads_per_worker=1,
+        host="127.0.0.1",
+        # Dask always serves HTTP, and on every interface unless it is told where.
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,  # An actor cannot spill, so a limit could only kill it.
+        silence_logs=logging.CRITICAL + 1,
+        # What a user's code prints must not land among the results.
+        preload="import sys; sys.stdout = sys.stderr",
+        asynchronous=True,
+    )
