@@ -110,8 +110,12 @@ def sweep(
     from ledp_sim.sweeps.sweep import Sweep, files_read
 
     settings = _split_at_commas(protocols or ["peel,levels"])
-    grid = _grid(set_, epsilons)
-    grid |= {name: _split_at_commas([text]) for name, text in network.given().items()}
+    grid = _grid(parse_settings(set_))
+    if epsilons:
+        if "epsilon" in grid:
+            raise InputError("epsilon is given twice: by --epsilons, and by --set.")
+        grid["epsilon"] = _epsilons(epsilons)
+    grid |= _grid(network.given())
     if not (parts or graph):
         raise InputError("A sweep needs a graph. Give one, or several with --graph A --graph B.")
     _warn_if_separate(parts or [])
@@ -143,11 +147,8 @@ def sweep(
     file = plan.open_file(out, resume=resume, redo=redo)
     _print_start(file, out, total, resume=resume or redo)
     with progress("Sweep") as show:
-        plan.run(
-            jobs or os.cpu_count() or 1,
-            file,
-            lambda done: show(done, total, f"{done:,} of {total:,} runs"),
-        )
+        jobs = jobs or os.cpu_count() or 1
+        plan.run(jobs, file, lambda done: show(done, total, f"{done:,} of {total:,} runs"))
 
     try:
         means = plan.means()
@@ -189,16 +190,13 @@ def _cost(trials: Sequence["Trial"]) -> str:
     return f"Publishing {runs} would cost epsilon {epsilon:g} {scope}."
 
 
-def _grid(assignments: list[str] | None, epsilons: list[str] | None) -> dict[str, list[Any]]:
-    grid: dict[str, list[Any]] = {
-        k: _split_at_commas([v]) for k, v in parse_settings(assignments).items()
-    }
-    if epsilons and "epsilon" in grid:
-        raise InputError("epsilon is given twice: by --epsilons, and by --set.")
+def _grid(typed: dict[str, str]) -> dict[str, list[Any]]:
+    return {name: _split_at_commas([text]) for name, text in typed.items()}
+
+
+def _epsilons(given: Sequence[str]) -> list[float]:
     try:
-        return (
-            grid | {"epsilon": list(map(float, _split_at_commas(epsilons)))} if epsilons else grid
-        )
+        return list(map(float, _split_at_commas(given)))
     except ValueError:
         raise InputError("--epsilons takes numbers between commas, such as 0.5,1,2.") from None
 
