@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from json import dumps
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from typer import Context
 
@@ -146,7 +146,7 @@ def run(
         source = read_and_describe(source, counts=not no_evaluate)
         if toggle:
             source = _toggled(source, toggle, reveal=not no_evaluate, seeded=seed is not None)
-    options = vars(engine) | network.given() | {"transcript": transcript}
+    options: dict[str, Any] = vars(engine) | network.given() | {"transcript": transcript}
     with round_progress(chosen.name) as on_round:
         result = simulate(source, chosen, seed=seed, on_round=on_round, **options)
     if isinstance(source, GraphFiles):

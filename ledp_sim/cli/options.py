@@ -209,7 +209,7 @@ def with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
     In the help they come last, under the class's `heading` unless they name another.
     """
     own = inspect.signature(command).parameters.values()
-    groups = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
     parameters = [p for p in own if p.name not in groups]
     for group in groups.values():
         for field in inspect.signature(group).parameters.values():
