@@ -13,7 +13,7 @@ import numpy as np
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.estimators.posterior import Beliefs
-from ledp_sim.protocols.estimators.silence import survival
+from ledp_sim.protocols.estimators.silence import corrected
 from ledp_sim.protocols.estimators.stepped import Climb, estimate
 from ledp_sim.protocols.estimators.stops import thresholds_of
 from ledp_sim.protocols.levels import groups_by_threshold
@@ -33,8 +33,6 @@ _LARGEST_LEAP = 1  # It keeps a leap within the factor 2 that the bound has anyw
 # A follow-up is taken for a lie if it exceeds the vertex's last threshold by this many offset
 # bounds: one for the offset, and one for the follow-up's own noise, which is no larger.
 _CREDIBLE_OFFSET_BOUNDS = 2
-# For a run without noise: a rate so high that the estimator cannot tell it from no noise.
-_NOISELESS_RATE = 50.0
 # About two standard deviations of what one vertex adds to a density, at epsilon 1.
 _DENSITY_MARGIN = 4
 
@@ -53,57 +51,37 @@ class LevelsStepped(Protocol):
     def _ask(self, board: Board) -> Rounds[None]:
         """All the rounds: the climb, and then the follow-up."""
         noise = self._noise()
-        yield from self._climb(board, noise or NoNoise())
-        yield FollowUpQuery(epsilon=noise.follow_up if noise else None)
-
-    def _climb(self, board: Board, noise: SteppedNoise | NoNoise) -> Rounds[None]:
         stride = self._stride()
         # Growing by this share in each round, the threshold gains 1 + psi in L + 1 rounds.
         creep = (1 + self._psi) ** (1 / (self._group_length(board.n) + 1)) - 1
         k = -round(_START_BELOW_ZERO / self.epsilon) if self.noise else 0
         last = board.n + self._offset_bound(board.n)
         while board.active:
-            yield ThresholdQuery.at(k, noise)
+            yield ThresholdQuery.at(k, noise or NoNoise())
             if k >= last:
-                return
+                break
             # Those who stayed form a core of about k less the stops, so it is safe to leap.
             k = max(
                 k + stride,
                 math.floor((1 + creep) * k),
                 math.floor((1 + self._leap) * (k - board.stops[-1])),
             )
+        yield FollowUpQuery(epsilon=noise.follow_up if noise else None)
 
     def _estimate(self, board: Board) -> Beliefs:
         thresholds = thresholds_of(board)
-        follow_ups = board.released()
         stop_rounds = np.minimum(board.last_rounds(), len(thresholds)) - 1
         reached = thresholds[stop_rounds]
         offset_bound = self._offset_bound(board.n)
-        credible = follow_ups <= reached + _CREDIBLE_OFFSET_BOUNDS * offset_bound
+        credible = board.released() <= reached + _CREDIBLE_OFFSET_BOUNDS * offset_bound
         usable = np.flatnonzero(credible & (board.stop_rounds() > 0) & (board.silent_rounds() == 0))
         beliefs = np.zeros((3, board.n), dtype=np.int64)  # The rows are those of `Beliefs`.
         if len(usable):
-            noise = self._noise()
-            climb = Climb(
-                n=board.n,
-                offset_rate=float(noise.offset) if noise else _NOISELESS_RATE,
-                follow_up_rate=float(noise.follow_up or 0) if noise else _NOISELESS_RATE,
-                stride=self._stride(),
-                thresholds=thresholds,
-                active=np.maximum(board.asked[: len(thresholds)], 1),
-                stop_rounds=stop_rounds[usable],
-                follow_ups=follow_ups[usable],
-            )
-            for row, found in zip(beliefs, estimate(climb), strict=True):
-                row[usable] = found
+            beliefs[:, usable] = estimate(Climb(board, self._noise(), usable))
         # Whatever the statistics say, stay inside the range that the proof is about.
         lowest = reached - math.floor(self._overshoot(board.n))
         beliefs[0] = beliefs[0].clip(lowest, reached + offset_bound)
-        if board.dropped:
-            beliefs[:] = np.round(beliefs / survival(board)[stop_rounds])
-        value, low, high = beliefs
-        value = value.clip(0, board.n - 1)
-        return Beliefs(value, low.clip(0, value), high.clip(value, board.n - 1))
+        return corrected(beliefs, board, stop_rounds)
 
     def guarantee(self, n: int) -> Guarantee:
         return Guarantee(2 + self.eta, self._overshoot(n) + self._offset_bound(n))

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 
@@ -17,12 +17,12 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import read_only
 from ledp_sim.protocols.estimators import version1
-from ledp_sim.protocols.estimators.silence import survival
+from ledp_sim.protocols.estimators.silence import corrected
 from ledp_sim.protocols.estimators.stops import (
+    Evidence,
     Settling,
     Totals,
     estimate_by_round,
-    gather_evidence,
     thresholds_of,
 )
 from ledp_sim.protocols.protocol import Guarantee, Rounds, cores
@@ -31,6 +31,8 @@ from ledp_sim.randomizers.hazard import HazardNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.transcript.outcomes import Cores
 from ledp_sim.transcript.queries import ThresholdQuery
+
+_Noise: TypeAlias = HazardNoise | GeometricNoise | NoNoise
 
 # These are empirical, except the last and where it says otherwise. Distances between thresholds are
 # in units of 1/epsilon.
@@ -65,20 +67,14 @@ class TunedSchedule:
     """The thresholds of a run, the estimates that follow from it, and their bounds."""
 
     n: int
-    noise: HazardNoise | GeometricNoise | NoNoise
+    noise: _Noise
     first: int = 0
     stride: int = 1
     growth: float = 0  # A threshold k is followed by k + max(stride, growth * k).
     settling: Settling | None = None
 
     @classmethod
-    def plan(
-        cls,
-        n: int,
-        noise: HazardNoise | GeometricNoise | NoNoise,
-        growth: float,
-        longest: float = math.inf,
-    ) -> Self:
+    def plan(cls, n: int, noise: _Noise, growth: float, longest: float = math.inf) -> Self:
         if isinstance(noise, NoNoise):
             classical = Settling(every=1, drop=0, quiet=0, longest=longest)
             return cls(n, noise, growth=growth, settling=classical)
@@ -124,12 +120,13 @@ class TunedSchedule:
         settling = self.settling
         settle_at = settling.drop if settling else math.inf
         last = (1 + self.growth) * (self.n + self._lingering() + self.stride)
+        honest_lingering = self._outlasting(_SCALES_THAT_ONLY_LIARS_LAST) + 2 * self.stride
         above_all_counts = math.inf  # The first threshold that no count can have exceeded.
         while board.active and k <= last:
             if k >= board.active:
                 above_all_counts = min(above_all_counts, k)
             yield ThresholdQuery.at(k, self.noise)
-            if k > above_all_counts + self._longest_honest_lingering():
+            if k > above_all_counts + honest_lingering:
                 return  # Only liars are left.
             if settling and k >= settle_at:
                 settle_at = k + settling.every
@@ -155,12 +152,8 @@ class TunedSchedule:
         value, low, high = _estimate_by_round(Totals.of(board), self.noise, self.settling)
         # Whatever the statistics say, stay inside the range that the proof is about.
         value = np.clip(value, highest - math.floor(self.overshoot()), highest + self.undershoot())
-        if board.dropped:
-            value, low, high = (
-                np.round(each / survival(board)).astype(np.int64) for each in (value, low, high)
-            )
-        value, high = np.clip([value, high], 0, self.n - 1)
-        return cores(value[stops], np.minimum(low, value)[stops], np.maximum(high, value)[stops])
+        by_round = corrected(np.array([value, low, high]), board, np.arange(len(highest)))
+        return cores(*(each[stops] for each in by_round))
 
     # The bounds below hold with probability 1 - O(1/n), and docs/explanation/bounds.md proves them.
     # A draw passes 2 ln(n) noise scales with chance 1/n^2, which is enough for one draw at each
@@ -170,14 +163,14 @@ class TunedSchedule:
         """J: no vertex stays for this many units after the threshold has reached its count."""
         if isinstance(self.noise, NoNoise):
             return 0
-        return math.ceil(2 * math.log(self.n) / _lingering_rate(self.noise)) + self.stride
+        return self._outlasting(2 * math.log(self.n)) + self.stride
 
-    def _longest_honest_lingering(self) -> float:
-        """Like `_lingering`, but so long that a vertex that outlasts it must be lying."""
+    def _outlasting(self, scales: float) -> int:
+        """A vertex outlasts its count by this many units with a chance of about exp(-scales)."""
         if isinstance(self.noise, NoNoise):
-            return 2 * self.stride
-        rate = _lingering_rate(self.noise)
-        return math.ceil(_SCALES_THAT_ONLY_LIARS_LAST / rate) + 2 * self.stride
+            return 0
+        rate = self.noise.late if isinstance(self.noise, HazardNoise) else self.noise.threshold
+        return math.ceil(scales / rate)
 
     def undershoot(self) -> int:
         """U: no vertex stops with a count more than this above the highest threshold so far."""
@@ -216,12 +209,7 @@ class TunedSchedule:
 def _estimate_by_round(totals: Totals, noise: HazardNoise, settling: Settling | None) -> Ints:
     """The rows are those of `Beliefs`."""
     by_round = version1.estimate_by_round if totals.version == 1 else estimate_by_round
-    found = np.array(by_round(gather_evidence(totals, noise, settling)))
+    found = np.array(by_round(Evidence(totals, noise, settling)))
     # Rounds after the last stop take the values of that stop's round.
     rounds = np.minimum(np.arange(len(totals.thresholds)), found.shape[1] - 1)
     return read_only(found[:, rounds])
-
-
-def _lingering_rate(noise: HazardNoise | GeometricNoise) -> Fraction:
-    """A vertex outlasts its count by x units of threshold with a chance of about exp(-rate x)."""
-    return noise.late if isinstance(noise, HazardNoise) else noise.threshold

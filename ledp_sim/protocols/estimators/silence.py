@@ -3,21 +3,26 @@
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats
-from ledp_sim.protocols.estimators.posterior import INTERVAL_TAIL
+from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.protocols.estimators.posterior import INTERVAL_TAIL, Beliefs
 from ledp_sim.protocols.protocol import cores
 from ledp_sim.transcript.outcomes import Cores
 
 
-def survival(board: Board) -> Floats:
-    """For each round, the chance that a vertex had not fallen silent before it.
+def corrected(beliefs: Ints, board: Board, rounds: Ints) -> Beliefs:
+    """Make up for the vertices that fell silent before these rounds, and keep to what is possible.
 
-    Silence does not depend on the graph, so counts have shrunk by about this share.
+    The rows are those of `Beliefs`. Silence does not depend on the graph, so by each round the
+    counts have shrunk by about the chance that a vertex had not fallen silent.
     """
-    silent = np.array([len(record.silent) for record in board.rounds])
-    staying = 1 - silent / np.maximum(silent + board.asked, 1)
-    # Callers divide by the result, so it is never less than the share of one vertex.
-    return np.cumprod(np.append(1.0, staying[:-1])).clip(min=1 / board.n)
+    if board.dropped:
+        silent = np.array([len(record.silent) for record in board.rounds])
+        staying = 1 - silent / np.maximum(silent + board.asked, 1)
+        # It is divided by, so it is never less than the share of one vertex.
+        survival = np.cumprod(np.append(1.0, staying[:-1])).clip(min=1 / board.n)
+        beliefs = np.round(beliefs / survival[rounds]).astype(np.int64)
+    value, low, high = beliefs.clip(0, board.n - 1)
+    return Beliefs(value, np.minimum(low, value), np.maximum(high, value))
 
 
 def with_silent_estimated(outcome: Cores, board: Board) -> Cores:

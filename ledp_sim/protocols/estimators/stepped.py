@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.protocols.estimators.cliques import early_fall
 from ledp_sim.protocols.estimators.posterior import (
@@ -21,11 +22,15 @@ from ledp_sim.protocols.estimators.posterior import (
     Beliefs,
     summarize_posterior,
 )
+from ledp_sim.protocols.estimators.stops import thresholds_of
 from ledp_sim.randomizers.discrete_laplace import log_tail
+from ledp_sim.randomizers.stepped import SteppedNoise
 from ledp_sim.transcript.queries.follow_up import FOLLOW_UP_GAP
 
 # Step 1: the fit.
 
+# For a run without noise: a rate so high that the estimator cannot tell it from no noise.
+_NOISELESS_RATE = 50.0
 # Every count up to 128 is a candidate, and beyond that they grow by 2%. Empirical: the fit's time
 # grows with the square of their number, and fewer make the estimates coarser.
 _EVERY_COUNT_TO = 128
@@ -67,17 +72,20 @@ _LEAST_EXPECTED_FOLLOW_UP = 0.5
 _CLIQUE_LOOK_BACK = 2
 
 
-class Climb(NamedTuple):
-    """The public facts of a run that the estimator reads."""
+class Climb:
+    """The public facts of a run that the estimator reads, for these vertices, which all stopped."""
 
-    n: int
-    offset_rate: float
-    follow_up_rate: float
-    stride: int
-    thresholds: Ints  # For each round.
-    active: Ints  # For each round, how many vertices were asked.
-    stop_rounds: Ints  # For each vertex, counted from 0.
-    follow_ups: Ints  # For each vertex.
+    def __init__(self, board: Board, noise: SteppedNoise | None, vertices: Ints) -> None:
+        self.n = board.n
+        self.offset_rate = float(noise.offset) if noise else _NOISELESS_RATE
+        self.follow_up_rate = float(noise.follow_up or 0) if noise else _NOISELESS_RATE
+        self.stride = noise.stride if noise else 1
+        # For each round: its threshold, and how many vertices were asked.
+        self.thresholds = thresholds_of(board)
+        self.active: Ints = np.maximum(board.asked[: len(self.thresholds)], 1)
+        # For each of the vertices. Rounds are counted from 0.
+        self.stop_rounds = board.stop_rounds()[vertices] - 1
+        self.follow_ups = board.released()[vertices]
 
 
 class _Fit(NamedTuple):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
+from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.protocols.estimators.cliques import early_fall
 from ledp_sim.protocols.estimators.posterior import (
     LEAST_WEIGHT,
@@ -85,17 +85,6 @@ class Settling(NamedTuple):
     longest: float  # The most rounds in one settling.
 
 
-class _History(NamedTuple):
-    """Each field has one entry for each round."""
-
-    thresholds: Ints
-    rises: Floats  # By how much the highest threshold rose. It is infinite in the first round.
-    stops: Ints
-    latest_rise: Ints  # The last round with a rise, this one included.
-    cascade: Bools  # Whether the round is in a settling whose first round was not quiet.
-    slow: Bools  # Whether it is in a slow cascade.
-
-
 def thresholds_of(board: Board) -> Ints:
     """For each threshold round, the threshold of its first lane."""
     return np.array([each.query.thresholds[0] for each in board.peeling], dtype=np.int64)
@@ -117,52 +106,46 @@ class Totals(NamedTuple):
         return cls(board.n, board.version, board.active, *by_round)
 
 
-def _history(totals: Totals, quiet: int) -> _History:
-    thresholds = np.array(totals.thresholds, dtype=np.int64)
-    stops = np.array(totals.stops)
-    if totals.version == 1 or not stops.any():
-        stops[-1] += totals.active  # Those still active count as stopping in the last round.
-        if not stops.any():
-            stops[-1] = 1  # All fell silent, and the fit needs at least one stop.
-    else:
-        # Vertices that never stop are almost surely liars, and say nothing about the others.
-        end = np.flatnonzero(stops)[-1] + 1
-        thresholds, stops = thresholds[:end], stops[:end]
-    rises = np.diff(np.maximum.accumulate(thresholds), prepend=-np.inf)
-    latest_rise = np.flatnonzero(rises > 0)[np.cumsum(rises > 0) - 1]
-    cascade = (rises == 0) & (np.append(stops, 0)[latest_rise + 1] > quiet)
-    rounds_until_next_rise = np.bincount(latest_rise)[latest_rise]
-    slow = cascade & (rounds_until_next_rise > _SLOW_CASCADE_LOGS * math.log2(totals.n))
-    return _History(thresholds, rises, stops, latest_rise, cascade, slow)
+class _History:
+    """Each attribute has one entry for each round."""
+
+    def __init__(self, totals: Totals, quiet: int) -> None:
+        thresholds = np.array(totals.thresholds, dtype=np.int64)
+        stops = np.array(totals.stops)
+        if totals.version == 1 or not stops.any():
+            stops[-1] += totals.active  # Those still active count as stopping in the last round.
+            if not stops.any():
+                stops[-1] = 1  # All fell silent, and the fit needs at least one stop.
+        else:
+            # Vertices that never stop are almost surely liars, and say nothing about the others.
+            end = np.flatnonzero(stops)[-1] + 1
+            thresholds, stops = thresholds[:end], stops[:end]
+        self.thresholds, self.stops = thresholds, stops
+        # By how much the highest threshold rose. It is infinite in the first round.
+        self.rises: Floats = np.diff(np.maximum.accumulate(thresholds), prepend=-np.inf)
+        # The last round with a rise, this one included.
+        self.latest_rise: Ints = np.flatnonzero(self.rises > 0)[np.cumsum(self.rises > 0) - 1]
+        # Whether the round is in a settling whose first round was not quiet.
+        self.cascade = (self.rises == 0) & (np.append(stops, 0)[self.latest_rise + 1] > quiet)
+        until_next_rise = np.bincount(self.latest_rise)[self.latest_rise]
+        # Whether it is in a slow cascade.
+        self.slow = self.cascade & (until_next_rise > _SLOW_CASCADE_LOGS * math.log2(totals.n))
 
 
-class Evidence(NamedTuple):
+class Evidence:
     """What the stops show about counts and overdue vertices. Arrays are indexed by round."""
 
-    n: int
-    noise: HazardNoise
-    settling: Settling | None
-    history: _History
-    active: Ints
-    counts: Beliefs  # The effective degree of a vertex that stopped in the round.
-    overdue: Floats  # The share of the active vertices that were overdue.
-    # Scales every allowance for overdue vertices. It is 1 without settling, and 0 if the curator
-    # settles at every threshold with no drop, which leaves no one overdue.
-    lag_weight: float
-
-
-def gather_evidence(totals: Totals, noise: HazardNoise, settling: Settling | None) -> Evidence:
-    history = _history(totals, settling.quiet if settling else 0)
-    return Evidence(
-        n=totals.n,
-        noise=noise,
-        settling=settling,
-        history=history,
-        active=np.array(totals.asked[: len(history.rises)]),
-        counts=_effective_degrees(totals.n, noise, history),
-        overdue=_overdue_shares(totals, noise, history),
-        lag_weight=1 - 1 / (settling.drop + settling.every) if settling else 1,
-    )
+    def __init__(self, totals: Totals, noise: HazardNoise, settling: Settling | None) -> None:
+        self.n = totals.n
+        self.noise = noise
+        self.settling = settling
+        self.history = _History(totals, settling.quiet if settling else 0)
+        self.active = np.array(totals.asked[: len(self.history.rises)])
+        self.counts = _effective_degrees(totals.n, noise, self.history)
+        self.overdue = _overdue_shares(totals, noise, self.history)
+        # Scales every allowance for overdue vertices. It is 1 without settling, and 0 if the
+        # curator settles at every threshold with no drop, which leaves no one overdue.
+        self.lag_weight = 1 - 1 / (settling.drop + settling.every) if settling else 1
 
 
 def estimate_by_round(evidence: Evidence) -> Beliefs:
