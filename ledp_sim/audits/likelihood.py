@@ -69,14 +69,10 @@ def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Fl
 
 def _grid_of_one(rules: Sequence[Rule], margins: Numbers, stopped: bool) -> tuple[Numbers, Floats]:
     """Offsets and log weights for a vertex with these margins. A grid for a stay serves a stop."""
-    noisy = [i for i, rule in enumerate(rules) if rule.has_offset]
+    noisy = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
     if not noisy:
         return np.zeros(1), np.zeros(1)
-    rule = rules[noisy[0]]
-    assert isinstance(rule, OffsetRule)
-    if not stopped:
-        noisy.append(noisy[-1])  # `offset_grid` treats the last as a stop, so repeat it.
-    return offset_grid(rule, margins[noisy])
+    return offset_grid(noisy, margins[[rule.has_offset for rule in rules]], stopped)
 
 
 def last_log_chances(rules: Sequence[Rule], margins: Numbers) -> tuple[float, float]:
@@ -128,8 +124,7 @@ def grid_for(rules: Sequence[Rule], margins: Floats) -> tuple[Numbers, Floats]:
     if not noisy or not len(margins):
         return np.zeros(1), np.zeros(1)
     check_grid(grid_size(noisy))
-    met = np.unique(margins)
-    offsets, weights = offset_grid(noisy, np.append(met, met[-1]))
+    offsets, weights = offset_grid(noisy, np.unique(margins))
     check_grid(len(offsets))
     return offsets, weights
 
@@ -155,9 +150,7 @@ def shifted_log_chances(
     A stop is a stretch of its own. Row 0 has the margins one lower, and row 1 one higher.
     """
     lengths = np.diff(bounds)[:, None]
-    offsets, log_weights = offset_grid(
-        rules[0], values if stopped else np.append(values, values[-1])
-    )
+    offsets, log_weights = offset_grid(rules[0], values, stopped)
     stops = np.zeros(len(values), dtype=bool)
     stops[-1] = stopped
     chances = np.empty((3, len(values), len(offsets)))

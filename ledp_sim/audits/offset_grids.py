@@ -1,7 +1,7 @@
 """For each rule with threshold noise: offsets and log weights, to average over its offset."""
 
 import math
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -29,8 +29,8 @@ class LaplaceRuleForValues(LaplaceRule):
     """A user's value has no unit, so the audit makes a grid for each list's own margins."""
 
 
-def offset_grid(rule: OffsetRule, margins: Numbers) -> tuple[Numbers, Floats]:
-    """For a vertex with these margins, which stayed at all of them but the last."""
+def offset_grid(rule: OffsetRule, margins: Numbers, stops: bool = False) -> tuple[Numbers, Floats]:
+    """For any answers at these margins. If it `stops` at the last, fewer offsets may do."""
     match rule:
         case ReversedSigns():
             offsets, log_weights = _for_geometric(rule, -margins)
@@ -38,7 +38,7 @@ def offset_grid(rule: OffsetRule, margins: Numbers) -> tuple[Numbers, Floats]:
         case GeometricRule():
             return _for_geometric(rule, margins)
         case LaplaceRule():
-            return _for_laplace(rule, margins)
+            return _for_laplace(rule, margins[:-1] if stops else margins)
         case UsersOffsetRule():
             return _for_users_law(rule, margins)
     assert isinstance(rule, SteppedRule)
@@ -70,26 +70,17 @@ def _for_geometric(rule: GeometricRule, margins: Numbers) -> tuple[Numbers, Floa
     corners = np.unique(np.append(np.maximum(-margins, 0), 0)).astype(np.int64)
     gaps = np.flatnonzero(np.diff(corners) > _WIDE_GAP)
     starts = [0, *(corners[gaps + 1] - 2)]
-    last_corners = [*corners[gaps], corners[-1]]
-    ends = [*starts[1:], math.inf]
-    offsets, log_weights = zip(
-        *map(partial(_stretch, rule), starts, last_corners, ends), strict=True
-    )
-    return np.concatenate(offsets), np.concatenate(log_weights)
-
-
-def _stretch(
-    rule: GeometricRule, start: int, last_corner: int, end: float
-) -> tuple[Floats, Floats]:
-    """The grid for the offsets from `start`, and below `end`."""
-    smooth = last_corner + 2
-    nodes, log_counts = smooth_sum(rule.query, end - smooth)
-    offsets: Floats = np.append(np.arange(start, float(smooth)), smooth + nodes)
-    log_weights: Floats = np.append(np.zeros(smooth - start), log_counts)
-    log_weights -= rule.threshold * offsets
-    log_weights[:-1] += math.log(-math.expm1(-rule.threshold))
-    # From the last offset on, the law no longer changes, so that one carries all the rest.
-    log_weights[-1] += math.log(-math.expm1(-rule.threshold * (end - offsets[-1])))
+    smooth_from = [*(corners[gaps] + 2), corners[-1] + 2]
+    grids = []
+    for start, smooth, end in zip(starts, smooth_from, [*starts[1:], math.inf], strict=True):
+        nodes, log_counts = smooth_sum(rule.query, end - smooth)
+        offsets = np.append(np.arange(start, float(smooth)), smooth + nodes)
+        log_weights = np.append(np.zeros(smooth - start), log_counts) - rule.threshold * offsets
+        log_weights[:-1] += math.log(-math.expm1(-rule.threshold))
+        # From the last offset to `end`, the law no longer changes, so that one carries them all.
+        log_weights[-1] += math.log(-math.expm1(-rule.threshold * (end - offsets[-1])))
+        grids.append((offsets, log_weights))
+    offsets, log_weights = np.hstack(grids)
     return offsets, log_weights
 
 
@@ -98,14 +89,12 @@ def _edge_move(rule: LaplaceRule) -> float:
     return 0 if isinstance(rule, LaplaceRuleForValues) else 1 / rule.threshold_scale
 
 
-def _for_laplace(rule: LaplaceRule, margins: Numbers) -> tuple[Floats, Floats]:
+def _for_laplace(rule: LaplaceRule, stays: Numbers) -> tuple[Floats, Floats]:
     # A liar may stay where only an enormous offset would explain it.
-    overdue = min(-margins[:-1].min(initial=0) / rule.threshold_scale, _MOST_SCALES_OVERDUE)
+    overdue = min(-stays.min(initial=0) / rule.threshold_scale, _MOST_SCALES_OVERDUE)
+    reach = NEGLIGIBLE_LOG * (1 + math.ceil(overdue / NEGLIGIBLE_LOG - 0.25))
     # The last term allows for one edge, which moves the integrand.
-    reach = NEGLIGIBLE_LOG * (1 + math.ceil(overdue / NEGLIGIBLE_LOG - 0.25)) + math.ceil(
-        _edge_move(rule)
-    )
-    points, log_weights = _laplace_quadrature(reach)
+    points, log_weights = _laplace_quadrature(reach + math.ceil(_edge_move(rule)))
     return points * rule.threshold_scale, log_weights
 
 
