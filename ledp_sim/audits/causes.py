@@ -17,7 +17,6 @@ from ledp_sim.audits.shared_costs import sensitivity_rate
 from ledp_sim.audits.time_limit import next_in_time
 from ledp_sim.audits.verdict import (
     NOTHING_COVERS,
-    Counterexample,
     Finding,
     Overrun,
     ends_in,
@@ -62,7 +61,8 @@ def overrun_in_words(finding: Finding, worst: Overrun, grows_with: str) -> str:
         sentences.append(f"It seems to have no bound, and grows with {grows_with}.")
     by_rounding = 0.0
     with suppress(Exception):  # The verdict stands, whatever a replay of the user's code does.
-        if replay := _Replay.of(finding):
+        if isinstance(query.code, ListFunction):
+            replay = _Replay(finding)
             by_rounding = replay.by_rounding
             sentences += replay.public_causes()
     if isinstance(query, ReleaseQuery) and worst.loss < math.inf:
@@ -73,8 +73,8 @@ def overrun_in_words(finding: Finding, worst: Overrun, grows_with: str) -> str:
 def grows_with_answers(finding: Finding) -> bool:
     """Whether an overrun's loss still rises when its ends' earlier answers are huge already."""
     with suppress(Exception):
-        replay = _Replay.of(finding)
-        return bool(replay and replay.grows_with_answers())
+        if isinstance(finding.query.code, ListFunction):
+            return _Replay(finding).grows_with_answers()
     return False
 
 
@@ -116,7 +116,9 @@ class _Replay:
         by_rounding: the most of the loss that rounding to a grid can explain.
     """
 
-    def __init__(self, example: Counterexample, query: AnyQuery) -> None:
+    def __init__(self, finding: Finding) -> None:
+        example, query = finding.counterexample, finding.query
+        assert example is not None
         assert example.transcript is not None
         self._transcript = example.transcript
         self._board = example.transcript.board
@@ -128,19 +130,11 @@ class _Replay:
         for probe in self._probes(None, self._board.coin_seed):
             if loss := pair_loss(probe, self._ends):
                 self._losses[probe.board.next_round] = loss
-                self.by_rounding += (
-                    2 * probe.plan.layout.size * np.max(chances_under(probe.plan.law).rates)
-                )
+                rate = np.max(chances_under(probe.plan.law).rates)
+                self.by_rounding += 2 * probe.plan.layout.size * rate
             for end, moves in zip(self._ends, self._moves, strict=True):
-                if isinstance(query, ThresholdQuery) and probe.is_party(end.vertex):
+                if isinstance(query, ThresholdQuery) and end.vertex in probe.plan.parties:
                     moves[probe.board.next_round] = np.diff(probe.values_at(end)).item()
-
-    @classmethod
-    def of(cls, finding: Finding) -> "_Replay | None":
-        example = finding.counterexample
-        if example and isinstance(finding.query.code, ListFunction):
-            return cls(example, finding.query)
-        return None
 
     def _probes(self, changed: Round | None, coins: str | None) -> Iterator[Probe]:
         """At the example's round, and at the earlier ones that share its claim."""

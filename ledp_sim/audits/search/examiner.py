@@ -17,12 +17,11 @@ from ledp_sim.audits.search.probe import (
     in_each_order,
     lists_of,
     one_row_calls,
-    raise_unless_holds,
     single_calls,
     with_fewer_neighbours,
 )
 from ledp_sim.audits.search.watch import DrawWatch
-from ledp_sim.audits.verdict import HOLDS, EdgeEnd, Finding
+from ledp_sim.audits.verdict import EdgeEnd, Finding
 from ledp_sim.datatypes.arrays import Ints, Numbers, parts_of, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
@@ -83,9 +82,7 @@ class Examiner:
                 rows = np.union1d(rows, _extreme(lists, together))
             lists, together = lists.take(rows), together[rows]
         alone = self._watch.values(lists, single=True)
-        differing = self.probe.differing(alone, together)
-        if len(differing):
-            row = differing[0]
+        for row in self.probe.differing(alone, together):
             end = end_in(lists, row, self.probe.board.n)
             raise FindingError(_explain_differing_forms(self.probe, end, alone[row], together[row]))
 
@@ -101,11 +98,9 @@ class Examiner:
             except CodeError as error:
                 cause = f"{error} That happens only in a second copy of the code. {_KEEP_NOTHING}"
                 raise DisagreementError(Finding("undecided", cause)) from error
-            differing = self.probe.differing(theirs, values)
-            if len(differing):
-                row = differing[0]
+            for row in self.probe.differing(theirs, values):
                 end = end_in(lists, row, self.probe.board.n)
-                raise_unless_holds(_check_memory_on_short_lists(self.probe, end))
+                _check_memory_on_short_lists(self.probe, end)
                 raise DisagreementError(_explain_memory(self.probe, end, values[row], theirs[row]))
 
 
@@ -126,7 +121,7 @@ def _explain_failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
     def fails(end: EdgeEnd) -> bool:
         with suppress(CodeError):
             probe.values_at(end)
-            probe.values_one_by_one(lists_of(end.vertex, end.lists()))
+            probe.values_at(end, single=True)
             return False
         return True
 
@@ -144,7 +139,7 @@ def _explain_differing_forms(
     probe: Probe, end: EdgeEnd, alone: Numbers, together: Numbers
 ) -> Finding:
     def differing(end: EdgeEnd) -> list[tuple[Numbers, Numbers]]:
-        singly = probe.values_one_by_one(lists_of(end.vertex, end.lists()))
+        singly = probe.values_at(end, single=True)
         at_once = probe.values_at(end)
         return [(singly[row], at_once[row]) for row in probe.differing(singly, at_once)]
 
@@ -174,17 +169,12 @@ def _explain_memory(probe: Probe, end: EdgeEnd, first: Numbers, second: Numbers)
         f"{place_of(probe.method)}: one list has the value {one} or {other}, depending on which "
         f"lists came before it, or on chance. {_KEEP_NOTHING}"
     )
-    return Finding("broken", cause, probe.example(end, in_each_order(_one_at_a_time(probe, end))))
+    calls = one_row_calls(end) if defines(probe.code, "values") else single_calls(end)
+    return Finding("broken", cause, probe.example(end, in_each_order(calls)))
 
 
-def _one_at_a_time(probe: Probe, end: EdgeEnd) -> list[str]:
-    if defines(probe.code, "values"):
-        return one_row_calls(end)
-    return single_calls(end)
-
-
-def _check_memory_on_short_lists(probe: Probe, end: EdgeEnd) -> Finding:
-    """Two fresh copies get the same two lists, in opposite orders."""
+def _check_memory_on_short_lists(probe: Probe, end: EdgeEnd) -> None:
+    """Raises FindingError if two fresh copies disagree on two lists, given in opposite orders."""
 
     def in_order(rows: list[Lists]) -> Numbers:
         with probe.afresh() as fresh:
@@ -195,8 +185,7 @@ def _check_memory_on_short_lists(probe: Probe, end: EdgeEnd) -> Finding:
         with suppress(CodeError):
             ones, others = in_order(rows), in_order(rows[::-1])[::-1]
             for row in probe.differing(ones, others):
-                return _explain_memory(probe, short, ones[row], others[row])
-    return HOLDS
+                raise FindingError(_explain_memory(probe, short, ones[row], others[row]))
 
 
 def _short_lists(end: EdgeEnd, n: int) -> Iterator[EdgeEnd]:

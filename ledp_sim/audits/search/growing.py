@@ -11,7 +11,6 @@ so each is also tried as an only neighbour.
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -177,14 +176,8 @@ class Growth:
         """
         board = self._probe.board
         parties = self._plan.parties
-        first_and_last = (
-            islice((each.round for each in rounds if isinstance(each.query, NumbersQuery)), 1)
-            for rounds in (board.rounds, reversed(board.rounds))
-        )
-        rankings = [
-            *(row_sums(board.released(r)) for each in first_and_last for r in each),
-            degrees,
-        ]
+        rounds = [each.round for each in board.rounds if isinstance(each.query, NumbersQuery)]
+        rankings = [*(row_sums(board.released(r)) for r in rounds[:1] + rounds[-1:]), degrees]
         ranks = np.linspace(len(parties) - 1, 0, _PARTIES_IN_A_RANKING).astype(int)
         ranked = [parties[np.argsort(each[parties], kind="stable")[ranks]] for each in rankings]
         return list(dict.fromkeys([*np.ravel(ranked).tolist(), int(self._random.choice(parties))]))
@@ -198,10 +191,8 @@ class Growth:
                 owners = owners[asked]
                 distinct, places = np.unique(owners, return_inverse=True)
                 without = self._values(Lists.empty(distinct))[places]
-                with_edge = self._values(
-                    Lists(owners, np.arange(len(owners) + 1), neighbours[asked])
-                )
-                found[:, asked] = self._probe.ratios(owners, without, with_edge)
+                with_edge = Lists(owners, np.arange(len(owners) + 1), neighbours[asked])
+                found[:, asked] = self._probe.ratios(owners, without, self._values(with_edge))
             return found
 
         others = some_others(vertex, self._n)
@@ -325,16 +316,14 @@ class Growth:
         """Of each steepest step: its chain, its list's size, its new neighbour and its loss."""
         together = Chains(chains, self._n)
         chain, size, below, above = self._steepest_steps(together, sizes)
-        if not len(chain):
-            return chain, size, chain, np.zeros(0)
-        self.moved = True
+        self.moved |= len(chain) > 0
         others = np.array([each.order for each in chains])[chain, size]
         losses = np.abs(self._probe.ratios(together.vertices[chain], below, above)).max(axis=0)
         return chain, size, others, losses
 
     def _ends(self, vertex: int, other: int, sizes: Ints) -> list[EdgeEnd]:
         """The lists at which the edge to `other` makes an answer likeliest, and least likely."""
-        if not self._probe.is_party(vertex):
+        if vertex not in self._plan.parties:
             return []
         moves = []
         most = 2 * len(sizes), 2 * sizes.sum() + len(sizes)

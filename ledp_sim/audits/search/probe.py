@@ -79,9 +79,8 @@ class Probe:
     def afresh(self) -> Iterator["Probe"]:
         """The same round, in a copy that has seen no list yet."""
         with second_copy(self.transcript) as protocol:
-            yield Probe(
-                self.transcript, *query_at(self.transcript, self.board.next_round, protocol)
-            )
+            query, board = query_at(self.transcript, self.board.next_round, protocol)
+            yield Probe(self.transcript, query, board)
 
     @cached_property
     def code(self) -> ListFunction:
@@ -104,15 +103,13 @@ class Probe:
         """The user's method that `Probe.values` calls."""
         return self.code.values if defines(self.code, "values") else self.code.value
 
-    def values(self, lists: Lists) -> Numbers:
-        return values_in_bulk(self.code, lists, self.board)
+    def values(self, lists: Lists, *, single: bool = False) -> Numbers:
+        """With `single`, each list gets a call of its own."""
+        return (values_one_by_one if single else values_in_bulk)(self.code, lists, self.board)
 
-    def values_one_by_one(self, lists: Lists) -> Numbers:
-        return values_one_by_one(self.code, lists, self.board)
-
-    def values_at(self, end: EdgeEnd) -> Numbers:
+    def values_at(self, end: EdgeEnd, *, single: bool = False) -> Numbers:
         """Without the edge, and with it."""
-        return self.values(lists_of(end.vertex, end.lists()))
+        return self.values(lists_of(end.vertex, end.lists()), single=single)
 
     def rounded_at(self, end: EdgeEnd) -> Numbers:
         """`values_at`, in steps of the grid if there is one, as `ratios` takes them."""
@@ -132,7 +129,7 @@ class Probe:
 
     def ratios_at(self, end: EdgeEnd) -> Floats:
         """The least and the greatest log ratio of that end's answer."""
-        if not self.is_party(end.vertex):
+        if end.vertex not in self.plan.parties:
             return np.zeros(2)
         return self.ratios(end.vertex, *self.rounded_at(end)[:, None])[:, 0]
 
@@ -141,11 +138,6 @@ class Probe:
         place = np.unravel_index(np.abs(one - other).argmax(), np.shape(one))
         where = f" at {list(map(int, place))}" if place else ""
         return f"{one[place]:.15g}{where}", f"{other[place]:.15g}"
-
-    def is_party(self, vertex: int) -> bool:
-        parties = self.plan.parties
-        place = np.searchsorted(parties, vertex)
-        return bool(place < len(parties) and parties[place] == vertex)
 
     def example(
         self, end: EdgeEnd, calls: Sequence[str] = (), values: Numbers | None = None
