@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 
@@ -32,6 +34,9 @@ from ledp_sim.usercode.blame import located_message
 _MOST_RISES = 20
 _MOST_LANES = 3
 _SHARING_ROUNDS_AGAIN = 4
+
+# For each rise of the threshold: the first round that has it, and the threshold.
+_Rises: TypeAlias = dict[float, tuple[int, float]]
 
 
 @dataclass
@@ -98,7 +103,7 @@ class RunSearch:
                         if record.round in chosen:
                             self._search_values(probe, second, chosen[record.round])
                         if isinstance(record.query, ThresholdQuery) and record.query.law_code:
-                            self._search_stop_law(probe, second, rises.get(record.round, []))
+                            self._search_stop_law(probe, second, rises)
                 twin.post(record)
             twin.finish()
         self._found = gravest(self._found, twin.finding)
@@ -208,11 +213,10 @@ class RunSearch:
             moved[name] = moved.get(name, False) or growth.moved
         return overrun
 
-    def _search_stop_law(
-        self, probe: Probe, twin: Probe | None, new: list[tuple[float, float]]
-    ) -> None:
-        for threshold, rise in new:
-            check_law(probe, twin, threshold, rise)
+    def _search_stop_law(self, probe: Probe, twin: Probe | None, rises: _Rises) -> None:
+        for rise, (round_, threshold) in rises.items():
+            if round_ == probe.board.next_round:
+                check_law(probe, twin, threshold, rise)
         is_last = probe.board.next_round == self.transcript.board.peeling[-1].round
         # Steady counts stand for lists only where a vertex compares its count.
         if self.grow and is_last and not shared_cost(probe.query):
@@ -235,15 +239,12 @@ def _fails_anyway(probe: Probe | None) -> bool:
     return False
 
 
-def _first_rises(board: Board) -> dict[int, list[tuple[float, float]]]:
-    """By round: the thresholds whose rise is new, with that rise. Each has a law of its own."""
-    found: dict[float, tuple[int, float]] = {}
+def _first_rises(board: Board) -> _Rises:
+    """Each rise has a law of its own."""
+    found: _Rises = {}
     highest = [-math.inf] * board.lanes
     for round_, query in board.peeling:
         for lane, threshold in enumerate(query.thresholds[:_MOST_LANES]):
             found.setdefault(threshold - highest[lane], (round_, threshold))
             highest[lane] = max(highest[lane], threshold)
-    by_round: dict[int, list[tuple[float, float]]] = {}
-    for rise, (round_, threshold) in list(found.items())[:_MOST_RISES]:
-        by_round.setdefault(round_, []).append((threshold, rise))
-    return by_round
+    return dict(islice(found.items(), _MOST_RISES))

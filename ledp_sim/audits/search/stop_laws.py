@@ -11,6 +11,7 @@ import numpy as np
 from ledp_sim.audits.likelihood import log_sum, rules_for
 from ledp_sim.audits.offset_grids import FEWER_OFFSETS_ADVICE, grid_size, offset_grid
 from ledp_sim.audits.rounding import exceeds, keeps_growing, users_law_ratios
+from ledp_sim.audits.search.chains import sizes_up_to
 from ledp_sim.audits.search.coins import check_draws, generator_states
 from ledp_sim.audits.search.examiner import DisagreementError
 from ledp_sim.audits.search.probe import FindingError, Probe, in_each_order
@@ -25,6 +26,7 @@ from ledp_sim.audits.verdict import (
 )
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.errors import TooLargeError
+from ledp_sim.randomizers.custom import CustomNoise
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import StayOrStop
 from ledp_sim.transcript.queries import ThresholdQuery
@@ -45,8 +47,7 @@ def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -
     """Raises FindingError unless the chance to stop is a function of one margin."""
     counts = _counts(probe.board.n - 1, _MARGINS_TRIED_ALONE)
     margins = counts - threshold
-    rule = _rule(probe, rise)
-    code = _law_code(probe)
+    rule, code = _noise(probe).rule(rise), _noise(probe).code
     place = place_of(getattr(code, "log_stop" if isinstance(code, StayOrStop) else "rule"))
 
     def example(row: int, calls: Sequence[str]) -> Counterexample:
@@ -63,16 +64,12 @@ def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -
         if not finding.holds:
             call = f"draws_coins(lambda: {_call(probe, margins[:2], rise)})"
             raise FindingError(finding._replace(counterexample=example(0, [call])))
-    row = _first_difference(alone, together)
-    if row is not None:
+    for row in _differing(alone, together):
         # Show it with two margins if they are enough, and otherwise with all.
-        pair = margins[row] + np.arange(2)
-        if _first_difference(rule.log_stop(pair)[:1], alone[row : row + 1]) is not None:
-            company = pair
-            beside = rule.log_stop(pair)[0]
-        else:
-            company = margins
-            beside = together[row]
+        company = pair = margins[row] + np.arange(2)
+        beside = rule.log_stop(pair)[0]
+        if not _differing(beside, alone[row]):
+            company, beside = margins, together[row]
         cause = (
             f"{place}: at the margin {margins[row]:g}, the log chance to stop is {alone[row]:.6g} "
             f"alone, and {beside:.6g} among other margins. Each entry must depend on its own "
@@ -80,10 +77,9 @@ def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -
         )
         raise FindingError(Finding("broken", cause, example(row, calls_at(pair[:1], company))))
     if twin:
-        other = _rule(twin, rise)
+        other = _noise(twin).rule(rise)
         backwards = [other.log_stop(margin) for margin in margins[::-1, None]]
-        row = _first_difference(alone, np.concatenate(backwards)[::-1])
-        if row is not None:
+        for row in _differing(alone, np.concatenate(backwards)[::-1]):
             cause = (
                 f"{place}: at the margin {margins[row]:g}, two copies of the code give different "
                 "chances. It must keep nothing from one call to the next, and draw nothing."
@@ -92,27 +88,22 @@ def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -
             raise DisagreementError(Finding("broken", cause, example(row, calls)))
 
 
-def _rule(probe: Probe, rise: float) -> Rule:
+def _noise(probe: Probe) -> CustomNoise:
     assert isinstance(probe.query, ThresholdQuery)
-    return probe.query.randomizer.rule(rise)
+    assert isinstance(probe.query.randomizer, CustomNoise)
+    return probe.query.randomizer
 
 
-def _law_code(probe: Probe) -> object:
-    assert isinstance(probe.query, ThresholdQuery)
-    return probe.query.law_code
-
-
-def _first_difference(one: Floats, other: Floats) -> int | None:
-    """Ignores tiny ones, since NumPy may round a long array differently from a short one."""
-    rows = np.flatnonzero(~np.isclose(one, other, rtol=1e-9, atol=1e-14))
-    return int(rows[0]) if len(rows) else None
+def _differing(one: Floats, other: Floats) -> list[int]:
+    """The rows. Ignores tiny differences, since NumPy may round a long array unlike a short one."""
+    return np.flatnonzero(~np.isclose(one, other, rtol=1e-9, atol=1e-14)).tolist()
 
 
 def _call(probe: Probe, margins: Numbers, rise: float) -> str:
     listed = f"np.array({margins.tolist()})"
     risen = "np.inf" if rise == math.inf else rise
-    law = "code" if probe.query.code is _law_code(probe) else "code.randomizer()"
-    if isinstance(_law_code(probe), StayOrStop):
+    law = "code" if probe.query.code is _noise(probe).code else "code.randomizer()"
+    if isinstance(_noise(probe).code, StayOrStop):
         return f"{law}.log_stop({listed}, {risen})"
     return f"{law}.rule({risen}).log_stop({listed})"
 
@@ -127,8 +118,7 @@ def _counts(largest: int, most: int, thresholds: Sequence[float] = ()) -> Ints:
     if largest < most:
         return np.arange(largest + 1)
     asked = np.unique(np.clip(thresholds, 0, largest)).astype(np.int64)
-    sparse = np.geomspace(most // 3, largest, most // 3).round().astype(np.int64)
-    return np.union1d(np.append(np.arange(most // 3), sparse), asked[:: 1 + len(asked) * 3 // most])
+    return np.union1d(sizes_up_to(largest, 2 * (most // 3)), asked[:: 1 + len(asked) * 3 // most])
 
 
 class _Case(NamedTuple):
@@ -146,9 +136,8 @@ def check_cost(probe: Probe, lane: int) -> int:
 
     `probe` is at one of the threshold rounds. Gives how many counts were tried.
     """
-    assert isinstance(probe.query, ThresholdQuery)
     asked = probe.transcript.board.peeling
-    noise = probe.query.randomizer
+    noise = _noise(probe)
     thresholds = [each.query.thresholds[lane] for each in asked]
     rules = rules_for(noise, thresholds)
     offset_rule = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
@@ -163,9 +152,8 @@ def check_cost(probe: Probe, lane: int) -> int:
     margins = np.unique(counts[:, None] - np.unique(thresholds[: len(rules)]))
     offsets, weights = offset_grid(offset_rule, margins) if offset_rule else np.zeros((2, 1), int)
     cases = list(_worst_cases(rules, thresholds, counts, offsets, weights))
-    claims = float(noise.edge_cost) * np.array(
-        [case.time + 1 if noise.pays_each_round else 1 for case in cases]
-    )
+    rounds = np.array([case.time + 1 for case in cases])
+    claims = float(noise.edge_cost) * np.where(noise.pays_each_round, rounds, 1)
     losses = np.array([case.loss for case in cases])
     over = np.flatnonzero(exceeds(losses, claims))
     if not len(over):
@@ -181,7 +169,6 @@ def check_cost(probe: Probe, lane: int) -> int:
     story = f"That is when their other neighbours stay, and {first.answers}."
     so_far = thresholds[: first.time + 1]
     finding = law_overrun(probe, overrun(over[0]), ends, [(so_far, first.stops)], story)
-    rounds = np.array([case.time + 1 for case in cases])
     grows_with = "the number of rounds" if keeps_growing(rounds, losses / claims) else ""
     raise FindingError(finding._replace(worst=overrun(worst), grows_with=grows_with))
 

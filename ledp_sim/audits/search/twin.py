@@ -10,8 +10,8 @@ from ledp_sim.audits.verdict import HOLDS, Finding
 from ledp_sim.curator.curator import Curator
 from ledp_sim.errors import USE_COINS_AND_FIELDS
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
-from ledp_sim.transcript.records import Result, Round
+from ledp_sim.transcript.queries import ReleaseQuery
+from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.blame import place_and_cause, place_of
 
@@ -21,50 +21,45 @@ class Twin:
 
     def __init__(self, transcript: Transcript, protocol: Protocol) -> None:
         self._transcript = transcript
-        self._run = protocol.run
         self._curator = Curator.replaying(protocol, transcript.header)
         self.finding = HOLDS
 
     def at(self, probe: Probe) -> Probe | None:
         what = f"asks something else in round {probe.board.next_round}"
-        step = self._next(probe.query, what)
-        if step is None or isinstance(step, Result):
+        self._expect(probe.query, what)
+        if not self.finding.holds:
             return None
-        twin = Probe(self._transcript, step, self._curator.board)
-        if isinstance(step, ReleaseQuery) and not all(
-            map(np.array_equal, _noise_and_costs(probe), _noise_and_costs(twin))
-        ):
-            self._differs(what)
-            return None
-        self._asked = step
-        return twin
+        twin = Probe(self._transcript, self._step, self._curator.board)
+        if isinstance(twin.query, ReleaseQuery):
+            same = map(np.array_equal, _noise_and_costs(probe), _noise_and_costs(twin))
+            if not all(same):
+                self._differs(what)
+        return twin if self.finding.holds else None
 
     def post(self, record: Round) -> None:
         if self.finding.holds:
-            self._curator.keeper.post(record.model_copy(update={"query": self._asked}))
+            self._curator.keeper.post(record.model_copy(update={"query": self._step}))
 
     def finish(self) -> None:
         if self._transcript.result:
-            self._next(self._transcript.result, "ends with another result")
+            self._expect(self._transcript.result, "ends with another result")
 
-    def _next(self, expected: object, what: str) -> AnyQuery | Result | None:
+    def _expect(self, expected: object, what: str) -> None:
         if not self.finding.holds:
-            return None
+            return
         try:
-            step = self._curator.next()
-            if step == expected:
-                return step
+            self._step: Any = self._curator.next()
+            if self._step != expected:
+                self._differs(what)
         except Exception as error:
-            what = f"fails ({place_and_cause(error)})"
-        self._differs(what)
-        return None
+            self._differs(f"fails ({place_and_cause(error)})")
 
     def _differs(self, what: str) -> None:
         cause = (
-            f"{place_of(self._run)}: given the same answers again, the protocol {what}. So it "
-            "depends on more than its fields and the board: on something that a randomizer kept "
-            "of a list, which would be a leak, on random numbers, or on a file that has changed. "
-            + USE_COINS_AND_FIELDS
+            f"{place_of(self._curator.protocol.run)}: given the same answers again, the protocol "
+            f"{what}. So it depends on more than its fields and the board: on something that a "
+            "randomizer kept of a list, which would be a leak, on random numbers, or on a file "
+            f"that has changed. {USE_COINS_AND_FIELDS}"
         )
         self.finding = Finding("undecided", cause)
 
