@@ -29,23 +29,20 @@ def concluded(result: _Result, finding: Finding, search: Search, *, provable: bo
     if finding.forged:
         cause += f" The earlier answers are forged ({finding.forged}), but any graph can give them."
     finding = finding._replace(cause=cause, query=None)
-    of_each_subclass: dict[str, Any] = {
+    fields: dict[str, Any] = {
         "finding": finding.none_if_holds(),
         "overrun": result.overrun or finding.overrun,
         "lists_searched": search.totals.lists,
         "loaded_afresh": search.totals.loaded_afresh,
         "short_of_time": search.totals.short_of_time,
+        "proved": provable and finding.holds and search.account.all_proved,
+        "not_examined": () if finding.broken else search.account.not_examined,
+        "forged_runs": len(search.forged),
+        "forged_runs_unfinished": search.forged.count(False),
+        "worst_overrun": worst,
+        "seems_unbounded": bool(grows_with or (worst and worst.loss == math.inf)),
     }
-    return replace(
-        result,
-        **of_each_subclass,
-        proved=provable and finding.holds and search.account.all_proved,
-        not_examined=() if finding.broken else search.account.not_examined,
-        forged_runs=len(search.forged),
-        forged_runs_unfinished=search.forged.count(False),
-        worst_overrun=worst,
-        seems_unbounded=bool(grows_with or (worst and worst.loss == math.inf)),
-    )
+    return replace(result, **fields)
 
 
 def _worst_in(finding: Finding) -> Overrun:

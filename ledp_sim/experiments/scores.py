@@ -36,8 +36,9 @@ def score(
 ) -> dict[str, Any]:
     """The scores of a complete transcript. `truth` is the graph's core numbers."""
     assert transcript.result is not None
-    figures = _our_scores(transcript, graph, truth, protocol, liars)
-    own = _own_scores(protocol, transcript.result.outcome, graph) if protocol else None
+    outcome, honest = transcript.result.outcome, honest_vertices(transcript.board, liars)
+    figures = _our_scores(outcome, graph, truth, honest, protocol)
+    own = _own_scores(protocol, outcome, graph) if protocol else None
     return figures if own is None else figures | {"own_scores": own}
 
 
@@ -63,11 +64,8 @@ def _as_score(name: str, number: object) -> float | None:
 
 
 def _our_scores(
-    transcript: Transcript, graph: Graph, truth: Ints, protocol: Protocol | None, liars: ArrayLike
+    outcome: Outcome, graph: Graph, truth: Ints, honest: Bools, protocol: Protocol | None
 ) -> dict[str, Any]:
-    assert transcript.result is not None
-    outcome = transcript.result.outcome
-    honest = honest_vertices(transcript.board, liars)
     figures: dict[str, Any] = {"edges": graph.m, "degeneracy": int(truth.max())}
     bound = protocol.guarantee(graph.n) if protocol and honest.all() else None
     if isinstance(outcome, Data):
