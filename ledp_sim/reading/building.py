@@ -13,13 +13,7 @@ from ledp_sim.datatypes.text import is_number, quoted
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph, adjacency, without_loops
 from ledp_sim.reading.doubts import Doubt, warn_of
-from ledp_sim.reading.labels import (
-    Codes,
-    LabelColumn,
-    number_vertices,
-    respelling,
-    sided,
-)
+from ledp_sim.reading.labels import Codes, LabelColumn, Numbering, distinct_codes, respelling, sided
 from ledp_sim.reading.odd_labels import SIDES
 from ledp_sim.reading.odd_rows import RIM, doubts_about_rows
 from ledp_sim.reading.options import ReadOptions
@@ -95,11 +89,18 @@ class Coded:
             tails, heads = ends[:, ~is_half]
         self.edges += [tails, heads]
 
-    def listed(self, vertices: LabelColumn | None) -> LabelColumn | None:
-        if vertices is None or not len(self._without):
-            return vertices
-        coded = self.codes.of(vertices)
-        return list(map(self.codes.label, coded[~np.isin(coded, self._without)].tolist()))
+    def number(self, vertices: LabelColumn | None, *, merge_alike: bool) -> tuple[Numbering, Ints]:
+        """Numbers the `vertices`, or else all that were met. Also gives the former's codes."""
+        listed = self.codes.of([] if vertices is None else vertices)
+        listed = listed[~np.isin(listed, self._without)]
+        if merge_alike:
+            respell = respelling(self.codes, self.edges + self.declared, listed)
+            self.edges = list(map(respell, self.edges))
+            self.declared = list(map(respell, self.declared))
+        present = distinct_codes(self.edges + self.declared if vertices is None else [listed])
+        if not len(present):
+            raise InputError("The graph has no vertices. Give at least one edge, or a vertex list.")
+        return Numbering(self.codes, present), listed
 
 
 def build_graph(
@@ -107,18 +108,13 @@ def build_graph(
 ) -> Graph:
     """`notes` may grow while `batches` is consumed. `vertices`, if given, is the vertex set."""
     coded = Coded(batches, options)
+    numbering, listed = coded.number(vertices, merge_alike=options.merge_alike)
     codes, edges, declared = coded.codes, coded.edges, coded.declared
-    listed = coded.listed(vertices)
-    if options.merge_alike:
-        respell = respelling(codes, edges + declared, listed)
-        edges, declared = list(map(respell, edges)), list(map(respell, declared))
-
-    numbering = number_vertices(codes, edges + declared, listed)
     for column in declared:
         numbering(column)  # Refuses one that the vertex list lacks.
     tables = [] if coded.is_declared else [*edges[::2], *declared]
-    if isinstance(vertices, ListedInAFile) and listed:
-        tables.append(codes.of([*listed[:RIM], *listed[-RIM:]]))
+    if isinstance(vertices, ListedInAFile):
+        tables.append(np.append(listed[:RIM], listed[-RIM:]))
     rims = [numbering(rim).tolist() for rows in tables for rim in (rows[:RIM], rows[::-1][:RIM])]
     del tables
     size = sum(map(len, edges)) // 2
@@ -134,8 +130,8 @@ def build_graph(
     graph = Graph(labels, labels, *lists.result(), loops=size - len(lower))
     if codes.others:
         notes += doubts_about_rows(rims, graph, len(codes.others), notes)
-    if isinstance(vertices, ListedInAFile) and vertices.lacks_header and listed:
-        first = str(next(iter(listed)))
+    if isinstance(vertices, ListedInAFile) and vertices.lacks_header:
+        first = codes.label(int(listed[0]))
         is_lone = not len(graph.neighbours(labels.index(first)))
         if is_lone and not is_number(first) and not any(quoted(first) in note for note in notes):
             text = f"{quoted(first)} is in no edge, and may be the list's header. If so, say"

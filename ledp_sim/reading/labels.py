@@ -194,12 +194,10 @@ class Numbering:
         return doubts_about(self._codes.words(self._present), self._present[self._present >= 0])
 
 
-def respelling(
-    codes: Codes, columns: Sequence[Ints], listed: LabelColumn | None
-) -> Callable[[Ints], Ints]:
+def respelling(codes: Codes, columns: Sequence[Ints], listed: Ints) -> Callable[[Ints], Ints]:
     """Gives all labels that look alike one code: that of a listed one, or else of the plainest."""
-    vouched = set(codes.of([] if listed is None else listed).tolist())
-    present = distinct_codes([*columns, np.array(list(vouched), dtype=np.int64)])
+    vouched = set(listed.tolist())
+    present = distinct_codes([*columns, listed])
     table = ~np.arange(len(codes.others) + 1)
     groups = lookalikes(codes.words(present), present[present >= 0])
     coded = iter(codes.of([label for group in groups for label in group]).tolist())
@@ -208,14 +206,6 @@ def respelling(
         best = next((code for code in alike if code in vouched), alike[0])
         table[[~code for code in alike if code < 0 and code not in vouched]] = best
     return lambda column: np.where(column < 0, table.take(~column, mode="clip"), column)
-
-
-def number_vertices(codes: Codes, columns: Sequence[Ints], listed: LabelColumn | None) -> Numbering:
-    """Of the `listed` vertices if there are any, and else of all in the columns."""
-    present = distinct_codes(columns if listed is None else [codes.of(listed)])
-    if not len(present):
-        raise InputError("The graph has no vertices. Give at least one edge, or a vertex list.")
-    return Numbering(codes, present)
 
 
 def sided(side: str, labels: Any) -> Any:

@@ -8,13 +8,7 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.graph.graph import pair_keys
 from ledp_sim.reading.building import Batch, Coded
-from ledp_sim.reading.labels import (
-    LabelColumn,
-    Numbering,
-    distinct_codes,
-    number_vertices,
-    respelling,
-)
+from ledp_sim.reading.labels import LabelColumn, Numbering, distinct_codes
 from ledp_sim.reading.options import ReadOptions
 
 
@@ -51,10 +45,7 @@ class Share:
         shares: Sequence[Sequence[LabelColumn]], vertices: LabelColumn | None, options: ReadOptions
     ) -> tuple[Sequence[str], list[Ints], list[str]]:
         """All labels in the public order, the numbers of each share's labels, and any doubts."""
-        start = Coded((), options)
-        codes, listed = start.codes, start.listed(vertices)
-        coded = [np.concatenate([codes.of(column) for column in share]) for share in shares]
-        if options.merge_alike:
-            coded = list(map(respelling(codes, coded, listed), coded))
-        numbering = number_vertices(codes, coded, listed)
-        return numbering.labels(), list(map(numbering, coded)), numbering.doubts()
+        coded = Coded((), options)
+        coded.declared = [np.concatenate(list(map(coded.codes.of, share))) for share in shares]
+        numbering, _ = coded.number(vertices, merge_alike=options.merge_alike)
+        return numbering.labels(), list(map(numbering, coded.declared)), numbering.doubts()
