@@ -8,7 +8,12 @@ import numpy as np
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared
 from ledp_sim.reading.doubts import miscounted
-from ledp_sim.reading.formats.input import Input, natural, vertex_in_range
+from ledp_sim.reading.formats.declared import (
+    declared_graph,
+    natural,
+    vertex_in_range,
+)
+from ledp_sim.reading.formats.input import Input
 
 
 def read_dimacs(file: Input) -> Iterator[Batch]:
@@ -33,5 +38,4 @@ def read_dimacs(file: Input) -> Iterator[Batch]:
         raise InputError(f"{declared:,} edges declared, {found:,} found. Is the file whole?")
     if found != declared:
         file.notes.append(miscounted(declared, found))
-    yield Batch(np.arange(1, n + 1))
-    yield Batch(np.array(ends[0::2]), np.array(ends[1::2]))
+    yield from declared_graph(np.arange(1, n + 1), np.array(ends))

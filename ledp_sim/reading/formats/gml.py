@@ -8,7 +8,10 @@ from ledp_sim import limits
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.formats.input import Input, labels_by_id
+from ledp_sim.reading.formats.declared import (
+    labelled_graph,
+)
+from ledp_sim.reading.formats.input import Input
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]"]+|"')
 _PADDING = re.compile(r"^\+?0*(?=[0-9]+$)")
@@ -54,7 +57,7 @@ def _items(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
 
 def read_gml(file: Input) -> Iterator[Batch]:
     text = "".join(block.decode() for _, block in file.blocks())
-    names: dict[str, str | None] = {}
+    names: dict[str, str] = {}
     ends: list[str] = []
     graphs = 0
     for path, values, position in _items(text):
@@ -63,7 +66,7 @@ def read_gml(file: Input) -> Iterator[Batch]:
         elif path == ("graph", "node"):
             if "id" not in values or values["id"] in names:
                 raise _error(text, position, "ends a node with a missing or repeated id")
-            names[values["id"]] = values.get("label") or values.get("name")
+            names[values["id"]] = values.get("label") or values.get("name", "")
         elif path == ("graph", "edge"):
             if "source" not in values or "target" not in values:
                 raise _error(text, position, "ends an edge without a source or a target")
@@ -71,11 +74,9 @@ def read_gml(file: Input) -> Iterator[Batch]:
     if graphs != 1:
         raise InputError(f"it holds {graphs} GML graphs, and one is needed.")
 
-    labels = labels_by_id(file, names)
-    if not labels.keys() >= set(ends):  # Ids are numbers, so 01 is 1.
-        id_of = {_PADDING.sub("", id_): id_ for id_ in labels}
-        ends = [end if end in labels else id_of.get(_PADDING.sub("", end), end) for end in ends]
-    if (unknown := next((end for end in ends if end not in labels), None)) is not None:
+    if not names.keys() >= set(ends):  # Ids are numbers, so 01 is 1.
+        id_of = {_PADDING.sub("", id_): id_ for id_ in names}
+        ends = [end if end in names else id_of.get(_PADDING.sub("", end), end) for end in ends]
+    if (unknown := next((end for end in ends if end not in names), None)) is not None:
         raise InputError(f"an edge names the node {quoted(unknown)}, which is not declared.")
-    yield Batch(list(labels.values()))
-    yield Batch([labels[end] for end in ends[0::2]], [labels[end] for end in ends[1::2]])
+    yield from labelled_graph(names, ends, file.notes)

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ledp_sim.datatypes.text import quoted
-from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import text_blocks
 from ledp_sim.files.source import Source
 from ledp_sim.reading.doubts import Doubt
@@ -74,33 +72,3 @@ class Input:
 
     def table_rows(self) -> Iterator[TextRow]:
         return self.rows(self.sample.delimiter, self.sample.first_line)
-
-
-def natural(word: str, line: int, what: str) -> int:
-    if not (word.isascii() and word.isdigit() and len(word) < 100):
-        raise InputError(f"line {line} has {quoted(word)} where {what} should be.")
-    return int(word)
-
-
-def vertex_in_range(word: str, line: int, n: int) -> int:
-    """For formats that number their vertices from 1 to n."""
-    vertex = natural(word, line, "a vertex number")
-    if not 1 <= vertex <= n:
-        raise InputError(f"line {line} names vertex {vertex}, outside the declared 1 to {n:,}.")
-    return vertex
-
-
-def is_zero(word: str, line: int) -> bool:
-    try:
-        return float(word.replace(",", ".").lower().replace("d", "e")) == 0
-    except ValueError:
-        raise InputError(f"line {line} has {quoted(word)} where a number should be.") from None
-
-
-def labels_by_id(file: Input, names: dict[str, str | None]) -> dict[str, str]:
-    """Each vertex's name, or its id if it has none. Ids alone if names would merge vertices."""
-    labels = {id_: name or id_ for id_, name in names.items()}
-    if len(set(labels.values())) == len(labels):
-        return labels
-    file.notes.append("names repeat, so vertices are labelled by id")
-    return {id_: id_ for id_ in names}

@@ -10,7 +10,8 @@ import numpy as np
 from ledp_sim.datatypes.text import count
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared, sided_batch
-from ledp_sim.reading.formats.input import Input, is_zero, natural, vertex_in_range
+from ledp_sim.reading.formats.declared import is_zero, natural, vertex_in_range
+from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.labels import sided
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b(.*)", re.IGNORECASE)

@@ -8,7 +8,14 @@ import numpy as np
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared
-from ledp_sim.reading.formats.input import Input, is_zero, labels_by_id, natural, vertex_in_range
+from ledp_sim.reading.formats.declared import (
+    declared_graph,
+    is_zero,
+    labelled_graph,
+    natural,
+    vertex_in_range,
+)
+from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import words
 
 _PAIRS = ("*edges", "*arcs", "*links")
@@ -92,14 +99,8 @@ def read_pajek(file: Input) -> Iterator[Batch]:
     if network.n is None:
         raise InputError("it has no *Vertices line. If it is not a Pajek file, name its --format.")
     check_declared(network.n, len(network.names) + len(network.ends))
-    vertices = np.arange(1, network.n + 1)
-    ends = np.array(network.ends)
-    if not any(network.names.values()):
-        yield Batch(vertices)
-        yield Batch(ends[0::2], ends[1::2])
-        return
-
-    names = {str(vertex): network.names.get(vertex) for vertex in vertices.tolist()}
-    labels = np.array(["", *labels_by_id(file, names).values()], dtype=object)
-    yield Batch(labels[1:].tolist())
-    yield Batch(labels[ends[0::2]].tolist(), labels[ends[1::2]].tolist())
+    if any(network.names.values()):
+        names = dict.fromkeys(range(1, network.n + 1), "") | network.names
+        yield from labelled_graph(names, network.ends, file.notes)
+    else:
+        yield from declared_graph(np.arange(1, network.n + 1), np.array(network.ends))

@@ -10,6 +10,9 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
 from ledp_sim.reading.building import Batch
+from ledp_sim.reading.formats.declared import (
+    declared_graph,
+)
 from ledp_sim.reading.formats.input import Input
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding\s*=\s*['\"](?![Uu][Tt][Ff])([\w.-]+)")
@@ -69,17 +72,14 @@ def read_xml(file: Input) -> Iterator[Batch]:
     chunks = utf8_chunks(file.source, encoding)
     # XML forbids comments and blanks before its declaration, but editors add them.
     lines = next(chunks).splitlines(keepends=True)
+    start = b"".join(lines[file.options.skip_lines :]).lstrip()
     try:
-        for chunk in itertools.chain([b"".join(lines[file.options.skip_lines :]).lstrip()], chunks):
-            found.parser.Parse(chunk)
-            yield Batch(found.vertices)
-            yield Batch(found.ends[0::2], found.ends[1::2])
+        for chunk in itertools.chain([start], chunks, [None]):
+            found.parser.Parse(chunk or b"", chunk is None)
+            yield from declared_graph(found.vertices, found.ends)
             found.vertices = []
             found.ends = []
-        found.parser.Parse(b"", True)
     except expat.ExpatError as error:
         raise InputError(
             f"it is not well-formed XML ({error}). If it is not UTF-8, name its --encoding."
         ) from None
-    yield Batch(found.vertices)
-    yield Batch(found.ends[0::2], found.ends[1::2])
