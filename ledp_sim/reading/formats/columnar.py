@@ -1,5 +1,6 @@
 """The fast path for large tables. It leaves anything odd, and all errors, to the careful one."""
 
+import io
 import re
 from contextlib import suppress
 from typing import Any
@@ -19,9 +20,7 @@ _WHITESPACE = "".join(filter(str.isspace, map(chr, range(0x3001))))
 _RARE_BLANKS = (b"\v", b"\f", b"\x1c", b"\x1d", b"\x1e", b"\x1f")
 
 
-def columns_in(
-    block: bytes, layout: TableLayout, comments: str | None, *, settled: bool
-) -> Batch | None:
+def columns_in(block: bytes, layout: TableLayout, comments: str | None) -> Batch | None:
     """The block's edges, or None unless it is certain that splitting it as text gives the same."""
     delimiter = layout.delimiter
     quoted = b'"' in block
@@ -41,7 +40,7 @@ def columns_in(
     cells = _cells(block, layout)
     if cells is None and delimiter == BLANKS and not quoted:
         cells = _cells(_single_spaced(block), layout)
-    if cells is None or _has_comments(block, cells, layout, comments, settled=settled):
+    if cells is None or _has_comments(block, cells, layout, comments):
         return None
     if layout.repeated and _has_header(cells, layout):
         return None
@@ -53,9 +52,8 @@ def _is_wider_than_header(block: bytes, layout: TableLayout) -> bool:
     """Arrow refuses rows of unequal width, so the first speaks for all."""
     if not layout.header or layout.delimiter == BLANKS:
         return False
-    first = re.match(rb"\n*(.*)", block)
-    assert first is not None
-    return re.sub(rb'"[^"]*"', b"", first[1]).count(layout.delimiter.encode()) >= len(layout.header)
+    first = io.BytesIO(block.lstrip(b"\n")).readline()
+    return re.sub(rb'"[^"]*"', b"", first).count(layout.delimiter.encode()) >= len(layout.header)
 
 
 def _quotes_are_plain(block: bytes, delimiter: str) -> bool:
@@ -117,14 +115,11 @@ def _stripped(column: Any) -> Texts:
 
 
 def _has_comments(
-    block: bytes,
-    cells: dict[int, Texts],
-    layout: TableLayout,
-    comments: str | None,
-    *,
-    settled: bool,
+    block: bytes, cells: dict[int, Texts], layout: TableLayout, comments: str | None
 ) -> bool:
-    marks = "".join(MARKERS) if not settled else "" if comments == "none" else comments or ""
+    """`comments` are the user's marks, if any were given."""
+    settled = comments is not None
+    marks = MARKERS if comments is None else "" if comments == "none" else comments
     present = [mark.encode()[0] for mark in marks if mark.encode() in block]
     if not present:
         return False

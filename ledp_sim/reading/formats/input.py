@@ -35,12 +35,11 @@ class Input:
         _, block = next(self.blocks(1 << 18), (1, b""))
         return block[: block.find(b"\n", 1 << 18) + 1 or None].decode()
 
-    def blocks(self, size: int = _BLOCK) -> Iterator[tuple[int, bytes]]:
+    def blocks(self, size: int = _BLOCK, first_line: int = 1) -> Iterator[tuple[int, bytes]]:
         r"""Whole lines of valid UTF-8, each ending in \n, with the number of the first."""
         doubt = Doubt("not UTF-8, so read as Windows-1252 (--encoding overrides)")
-        skip = self.options.skip_lines
-        blocks = text_blocks(self.source, self.options.encoding, size)
-        for first, block, guessed in blocks:
+        skip = max(self.options.skip_lines, first_line - 1)
+        for first, block, guessed in text_blocks(self.source, self.options.encoding, size):
             if guessed:
                 self.notes.append(doubt)
             if first > skip:

@@ -81,12 +81,8 @@ def detect_layout(file: Input) -> TableLayout:
     like_an_edge = all(own) and any(name in labels or is_quantity(name) for name in own)
     repeated = None if like_an_edge and header and header[0] else written
 
-    _tell(
-        file,
-        skipped[:-1] if written else skipped,
-        header,
-        plan.describe(header, len(header or ()) or width),
-    )
+    title = skipped[:-1] if written else skipped
+    _tell(file, title, header, plan.describe(header, len(header or ()) or width))
     first_line = skipped[-1].line + 1 if skipped else file.sample.first_line
     return TableLayout(delimiter, first_line, plan, header, width, marked_are_edges, repeated)
 

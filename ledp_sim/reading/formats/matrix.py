@@ -77,7 +77,7 @@ def _judge(file: Input, reading: _Reading) -> bool | None:
     return matrices.is_adjacency(values[:corner, :corner], labelled=reading.matching)
 
 
-def is_matrix(file: Input, *, doubting: bool = True) -> bool:
+def is_matrix(file: Input, *, doubting: bool) -> bool:
     """Raises InputError where the user must say."""
     verdicts = [_judge(file, reading) for reading in _square(file)]
     if True in verdicts:

@@ -24,7 +24,7 @@ from ledp_sim.runtime.threads import map_ahead
 _SPLIT_WHOLE = 1 << 19
 _RIM_BYTES = 1 << 16
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
-_LEADING_COMMENTS = re.compile(rb"(?:[#%][ \t][^\n]*\n)+")
+_LEADING_COMMENTS = re.compile(r"(?:[#%][ \t][^\n]*\n)+")
 
 
 def read_table(file: Input) -> Iterator[Batch]:
@@ -39,10 +39,9 @@ def read_table(file: Input) -> Iterator[Batch]:
     suspect = layout.header and layout.delimiter != BLANKS and layout.marked_rows_are_edges
     comments = file.options.comments or ("none" if suspect else None)
     rows = 0
-    settled = file.options.comments is not None
     rims: list[bytes] = []
     for first, block, batch in map_ahead(
-        lambda each: (*each, columns_in(each[1], layout, comments, settled=settled)),
+        lambda each: (*each, columns_in(each[1], layout, file.options.comments)),
         _blocks_of_edges(file, layout),
     ):
         rims[1:] = [block]
@@ -59,11 +58,10 @@ def read_table(file: Input) -> Iterator[Batch]:
         rows += len(batch.tails)
         yield sided_batch(batch.tails, batch.heads) if bipartite else batch
     _note_counts(file, rows)
-    header = layout.header if len(layout.header or ()) >= layout.width else None
+    header = layout.header or []
+    titles = header if len(header) >= layout.width else [""] * layout.width
     cells = partial(_cells_at_the_rims, rims, layout.delimiter)
-    file.notes += doubts_about_unused(
-        layout.plan, header or [""] * layout.width, file.options, cells
-    )
+    file.notes += doubts_about_unused(layout.plan, titles, file.options, cells)
 
 
 def _cells_at_the_rims(
@@ -81,15 +79,13 @@ def _cells_at_the_rims(
 
 def _blocks_of_edges(file: Input, layout: TableLayout) -> Iterator[tuple[int, bytes]]:
     """Blocks from the first edge on, never cut inside a quoted cell."""
+    start = layout.first_line
+    is_as_saved = file.options.comments is None and not file.options.skip_lines
+    if is_as_saved and (top := _LEADING_COMMENTS.match(file.start)):
+        start = max(start, top[0].count("\n") + 1)  # They would keep a block off the fast path.
     held = b""
     held_from = 0
-    for first, block in file.blocks():
-        skip = max(0, layout.first_line - first)
-        if file.options.comments is None and first == 1 and (top := _LEADING_COMMENTS.match(block)):
-            skip = max(skip, top[0].count(b"\n"))  # They would keep the block off the fast path.
-        if skip >= 1:
-            first = first + skip
-            block = b"".join(block.split(b"\n", skip)[skip:])
+    for first, block in file.blocks(first_line=start):
         if held:
             first = held_from
             block = held + block
@@ -110,6 +106,7 @@ def _cells(rows: list[TextRow], layout: TableLayout, options: ReadOptions) -> It
     is_wide = layout.plan.is_wide
     left, right, *_ = layout.plan.ends
     last = max(left, right)
+    width = max(layout.width, max(layout.plan.ends) + 1)
     for row in rows:
         cells = row.cells
         marked = not settled and cells[0].startswith(MARKERS)
@@ -133,11 +130,7 @@ def _cells(rows: list[TextRow], layout: TableLayout, options: ReadOptions) -> It
                 f"line {row.line} has more cells than the header. "
                 "Put quotes around a label that contains the delimiter."
             )
-        if (
-            is_wide
-            and not layout.header
-            and any(cells[max(layout.width, max(layout.plan.ends) + 1) :])
-        ):
+        if is_wide and not layout.header and any(cells[width:]):
             raise InputError(f"line {row.line} is longer than the others. See --format adjlist.")
         yield cells
 
