@@ -14,10 +14,10 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import IO, TypeAlias, cast
+from typing import IO, Any, TypeAlias
 from urllib.parse import unquote
 
 from ledp_sim import limits
@@ -35,8 +35,7 @@ _ARCHIVES = (b"PK\x03\x04", OLD_EXCEL)
 _COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
 # Hidden files, Excel's locks, READMEs, and what Spark leaves beside its parts, such as _SUCCESS.
 _CLUTTER = re.compile(r"(\.|~\$).*|_[^.]*|(readme|licen[cs]e)(\..*)?")
-TOO_LARGE = "it decompresses to more than the limit for a file of its size. Unpack it first."
-_DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeDecodeError)
+_DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
 
 
 class CutShortError(InputError):
@@ -68,22 +67,14 @@ class Source:
                 # read1 hands over all that precedes the cut in a truncated stream.
                 while chunk := stream.read1(_CHUNK):
                     size += len(chunk)
-                    if size > allowance(self._raw.tell()):
-                        raise InputError(
-                            f"it decompresses to more than {limits.DECOMPRESSED_BYTES >> 20} MB, "
-                            f"and over {limits.COMPRESSION_RATIO} times its size, which is the "
-                            "limit. If that is right, decompress it first."
-                        )
+                    check_unpacked(size, self._raw.tell())
                     yield chunk
         except EOFError:
             raise CutShortError("the compressed data is cut short. Copy the file again.") from None
         except InputError:
             raise
-        except (*_DAMAGE, NotImplementedError, RuntimeError, ValueError) as error:
+        except _DAMAGE as error:
             raise InputError(f"the file is damaged or cannot be unpacked ({error}).") from None
-
-    def _swells(self, size: int) -> bool:
-        return size > limits.COMPRESSION_RATIO * self._raw.tell()
 
     def refuse_bomb(self) -> None:
         """Skim content that swells from its start, which is far quicker than parsing it.
@@ -94,33 +85,33 @@ class Source:
         with suppress(CutShortError):
             for chunk in self.chunks():
                 size += len(chunk)
-                if size == self._raw.tell() or (size >= _SKIM and not self._swells(size)):
+                packed = self._raw.tell()
+                if size == packed or _SKIM <= size <= limits.COMPRESSION_RATIO * packed:
                     return
 
-    def _unwrap(self, stack: ExitStack) -> io.BufferedIOBase:
+    def _unwrap(self, stack: ExitStack) -> Any:
         self._raw.seek(0)
+        stream: Any
         stream = stack.enter_context(self._archive.open(self._path)) if self._archive else self._raw
         for _ in range(_LAYERS + (not self._archive)):
             magic = stream.read(10)
             stream.seek(0)
-            inner: object
             if magic.startswith(b"\x1f\x8b"):
-                inner = stack.enter_context(gzip.GzipFile(fileobj=stream, mode="rb"))
+                stream = stack.enter_context(gzip.GzipFile(fileobj=stream, mode="rb"))
             elif magic.startswith(b"BZh") and magic[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
-                inner = stack.enter_context(bz2.BZ2File(stream))
+                stream = stack.enter_context(bz2.BZ2File(stream))
             elif magic.startswith(b"\xfd7zXZ\x00"):
-                inner = stack.enter_context(lzma.LZMAFile(stream))  # noqa: SIM115
+                stream = stack.enter_context(lzma.LZMAFile(stream))  # noqa: SIM115
             elif magic.startswith((*_ARCHIVES, b"PK\x05\x06")):
                 archive = stack.enter_context(_as_archive(stream))
                 if _is_numpy(archive):
                     stream.seek(0)
-                    return cast(io.BufferedIOBase, stream)
+                    return stream
                 member = _only_member(archive)
                 self.name = _content_name(member)
-                inner = stack.enter_context(archive.open(member))
+                stream = stack.enter_context(archive.open(member))
             else:
-                return cast(io.BufferedIOBase, stream)
-            stream = cast(IO[bytes], inner)
+                return stream
         raise InputError(f"it is compressed more than {_LAYERS} times over. Unpack it first.")
 
 
@@ -148,37 +139,34 @@ def _as_archive(stream: IO[bytes]) -> zipfile.ZipFile:
     if stream.read(4) == OLD_EXCEL:
         return Sheets(stream)
     archive = zipfile.ZipFile(stream)
-    if sum(each.file_size for each in archive.infolist()) > allowance(stream.seek(0, os.SEEK_END)):
-        raise InputError(TOO_LARGE)
+    check_unpacked(sum(each.file_size for each in archive.infolist()), stream.seek(0, os.SEEK_END))
     is_document = not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
     return Sheets(stream) if is_document else archive
 
 
 def zip_members(path: str) -> list[str]:
     """The files in a zip archive on disk. Anything else has none, and opening it tells more."""
-    try:
-        if path == "-" or not Path(path).is_file():
-            return []
-        with Path(path).open("rb") as file:
-            if file.read(4) not in _ARCHIVES:
-                return []
-            archive = _as_archive(file)
-    except (*_DAMAGE, NotImplementedError, ValueError):
+    if path == "-" or not os.path.isfile(path):  # noqa: PTH113 - Path raises on too long a name
         return []
-    if _is_numpy(archive):
-        return []
-    return [name for name in archive.namelist() if not name.endswith("/")]
+    with suppress(*_DAMAGE), Path(path).open("rb") as file:
+        if file.read(4) in _ARCHIVES and not _is_numpy(archive := _as_archive(file)):
+            return [name for name in archive.namelist() if not name.endswith("/")]
+    return []
 
 
-def allowance(size: int) -> int:
-    """How many bytes a file of this size may unpack to."""
-    return max(limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * size)
+def check_unpacked(size: int, packed: int) -> None:
+    """Refuse `size` bytes if they are too many to come out of `packed` bytes of a file."""
+    if size > max(limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * packed):
+        raise InputError(
+            f"it decompresses to more than {limits.DECOMPRESSED_BYTES >> 20} MB, and over "
+            f"{limits.COMPRESSION_RATIO} times its size, which is the limit. If that is right, "
+            "decompress it first."
+        )
 
 
 def _only_member(archive: zipfile.ZipFile) -> str:
     """Of an archive that comes through a pipe, or lies inside another."""
-    names = archive.namelist()
-    files = [name for name in names if not name.endswith("/")]
+    files = [name for name in archive.namelist() if not name.endswith("/")]
     if len(files) > 1:
         files = [name for name in files if not is_clutter(name) and "readme" not in name.lower()]
     if len(files) != 1:
@@ -189,10 +177,6 @@ def _only_member(archive: zipfile.ZipFile) -> str:
             f"the zip archive holds {len(files)} data files{listed}. Unpack it and give one."
         )
     return files[0]
-
-
-def _open_raw(name: str) -> AbstractContextManager[IO[bytes]]:
-    return nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb")
 
 
 @contextmanager
@@ -215,7 +199,7 @@ def open_source(path: PathLike) -> Iterator[Source]:
     shown = "standard input" if name == "-" else quoted_path(name)
     with _named_in_errors(shown), ExitStack() as stack:
         try:
-            raw = stack.enter_context(_open_raw(name))
+            raw = sys.stdin.buffer if name == "-" else stack.enter_context(Path(name).open("rb"))
             if name != "-" and Path(name).is_char_device() and not raw.isatty():
                 raise ValueError("it is a device, not a file")
             if name == "-" or not stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
@@ -251,9 +235,9 @@ class Opener(ExitStack):
                 self.close()
                 self._latest = None
                 try:
-                    raw = self.enter_context(_open_raw(path))
+                    raw = self.enter_context(Path(path).open("rb"))  # noqa: SIM115
                     self._latest = path, raw, _as_archive(raw)
-                except (*_DAMAGE, ValueError) as error:
+                except _DAMAGE as error:
                     raise _unopenable(error) from None
             _, raw, archive = self._latest
             source = Source(raw, member, archive)

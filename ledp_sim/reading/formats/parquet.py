@@ -9,7 +9,7 @@ import numpy as np
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
-from ledp_sim.files.source import TOO_LARGE, allowance
+from ledp_sim.files.source import check_unpacked
 from ledp_sim.reading.building import Batch, sided_batch
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.labels import LabelColumn, column_of
@@ -52,11 +52,10 @@ class _Table:
         """These columns, a lot at a time, with the number of rows before each lot."""
         stored = [name for name in names if name in self._stored] or self._stored[:1]
         row = 0
-        left = allowance(self._size)
+        unpacked = 0
         for batch in self.file.iter_batches(size, columns=stored):
-            left -= max(batch.nbytes, 8 * batch.num_rows)
-            if left < 0:
-                raise InputError(TOO_LARGE)
+            unpacked += max(batch.nbytes, 8 * batch.num_rows)
+            check_unpacked(unpacked, self._size)
             rows = slice(row, row + batch.num_rows)
             yield row, [self._column(name, batch, rows) for name in names]
             row = rows.stop

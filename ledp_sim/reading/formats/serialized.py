@@ -2,7 +2,6 @@
 
 import io
 import json
-import zipfile
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +9,6 @@ import numpy as np
 
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.errors import InputError
-from ledp_sim.files.source import TOO_LARGE, allowance
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.objects.conversion import batches_of
@@ -34,7 +32,7 @@ def read_json(file: Input) -> Iterator[Batch]:
 def read_numpy(file: Input) -> Iterator[Batch]:
     data = io.BytesIO(b"".join(file.source.chunks()))
     try:
-        found = _archive(data) if file.source.magic.startswith(b"PK") else _array(data)
+        found = _archive(data) if file.source.magic.startswith(b"PK\x03\x04") else _array(data)
     except InputError:
         raise
     except Exception as error:  # NumPy, SciPy and zipfile each fail in their own ways.
@@ -52,12 +50,9 @@ def _array(data: io.BytesIO) -> Any:
 
 
 def _archive(data: io.BytesIO) -> Any:
+    """Its unpacked size was checked when the file was opened, as that of any zip archive is."""
     from scipy import sparse
 
-    unpacked = sum(member.file_size for member in zipfile.ZipFile(data).infolist())
-    if unpacked > allowance(len(data.getbuffer())):
-        raise InputError(TOO_LARGE)
-    data.seek(0)
     with np.load(data, allow_pickle=False) as arrays:
         keys = list(arrays)
         if "format" in keys and "shape" in keys:
