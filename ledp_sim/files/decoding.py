@@ -14,19 +14,14 @@ from ledp_sim.files.source import Source
 
 # Bytes that Windows-1252 lacks, a whole word of accents, or pieces of UTF-8.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|\xc3[\xa1-\xbf]")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def marked_encoding(start: bytes) -> str | None:
     """The encoding that the first bytes give away, by a byte-order mark or by UTF-16's zeros."""
-    for mark, name in _MARKS:
-        if start.startswith(mark):
-            return name
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     even, odd = start[0:400:2], start[1:400:2]
     for zeros, others, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > max(1, len(zeros) // 4) and others.count(0) <= len(others) // 10:

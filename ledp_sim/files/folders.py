@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path, PurePath
 
 from ledp_sim.datatypes.text import quoted_path
@@ -35,11 +36,9 @@ def files_in(path: PathLike) -> list[str]:
 
 def files_beside(path: str) -> list[str]:
     """What else is in the folder of `path`, named in the same way."""
-    folder = Path(path).parent
-    try:
-        return [str(entry) for entry in folder.iterdir()]
-    except (OSError, ValueError):
-        return []
+    with suppress(OSError, ValueError):
+        return [str(entry) for entry in Path(path).parent.iterdir()]
+    return []
 
 
 def files_among(archive: str, members: Sequence[str]) -> list[str]:

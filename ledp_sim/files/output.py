@@ -15,6 +15,8 @@ from ledp_sim.errors import AbortedError, InputError
 from ledp_sim.files.locks import locked
 from ledp_sim.files.source import PathLike
 
+_DESCRIPTORS = {"/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}
+
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] = ()) -> None:
     """Refuse, before any work is done, a path that cannot be written or that is already in use."""
@@ -76,10 +78,6 @@ def _is_device(path: Path) -> bool:
     return path.exists() and (not path.is_file() or str(path).startswith(("/dev/std", "/dev/fd/")))
 
 
-def _descriptor(path: Path) -> int | None:
-    return {"/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}.get(str(path))
-
-
 def _open_beside(path: Path) -> tuple[Path, IO[bytes]]:
     """Create NAME.partial.EXT, or the first free numbered variant, with the file's permissions."""
     stem, dot, suffixes = path.name.partition(".")
@@ -135,7 +133,7 @@ def open_output(name: PathLike, *, keep_partial: bool = False) -> Iterator[Outpu
 
 
 def _open(target: Path, *, in_place: bool) -> tuple[Path, IO[bytes]]:
-    if (descriptor := _descriptor(target)) is not None:
+    if (descriptor := _DESCRIPTORS.get(str(target))) is not None:
         # Opened again, a redirected file would have two writers, each at its own place.
         sys.stdout.flush()
         return target, os.fdopen(os.dup(descriptor), "wb", buffering=0)

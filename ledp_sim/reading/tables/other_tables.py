@@ -75,14 +75,12 @@ def _is_plainly_a_matrix(values: Floats) -> bool:
 
 def check_pair(pair: Pair, options: ReadOptions, notes: list[str]) -> None:
     """Refuse two columns that are not an edge's two ends in one graph."""
-    one = pair.one
-    other = pair.other
     odd = pair.odd_column
     if odd and odd.flaw:
         notes.append(Doubt(f"column {odd} {odd.flaw}, but was read as labels"))
     if options.bipartite:
         return
-    if one.numbers and pair.meets and names.are_two_kinds(one.name, other.name):
+    if pair.one.numbers and pair.meets and names.are_two_kinds(pair.one.name, pair.other.name):
         raise InputError(
             f"{pair} use the same numbers, and seem to name different things. If they do, say "
             f"--bipartite. If not, say {pair.flag}."
