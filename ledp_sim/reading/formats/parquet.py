@@ -109,11 +109,8 @@ def _read(table: _Table, file: Input) -> Iterator[Batch]:
     seen = columns_of(header, rows)
     kinds = [str(field.type) for field in table.file.schema_arrow if field.name in table.levels]
     counts_rows = len(kinds) == len(table.levels) == 1 and kinds[0].startswith(("int", "time"))
-    if (
-        table.levels
-        and not counts_rows
-        and index_holds_an_endpoint(seen[len(names) :], seen[: len(names)], options)
-    ):
+    stored, index = seen[: len(names)], seen[len(names) :]
+    if index and not counts_rows and index_holds_an_endpoint(index, stored, options):
         names += table.levels
     header = [name or f"level_{place}" for place, name in enumerate(header[: len(names)])]
     plan = plan_table(header, [row[: len(names)] for row in rows], options, file.notes)

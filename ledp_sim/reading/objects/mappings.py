@@ -92,8 +92,7 @@ def is_node_link(source: Any) -> bool:
 def _from_node_link(source: Mapping[Any, Any]) -> Found:
     """NetworkX's own reader would add a vertex for each link that refers to one by position."""
     declared = [_id_of(node, place) for place, node in enumerate(source["nodes"])]
-    links = source.get("links", source.get("edges"))
-    links = [link["data"] if _is_wrapped(link) else link for link in links]
+    links = map(_unwrapped, source.get("links", source.get("edges")))
     found = from_rows(links, ReadOptions(), [])
     ends = [[_id_of(end, None) for end in side] for side in (found.tails, found.heads)]
     try:
@@ -109,14 +108,14 @@ def _from_node_link(source: Mapping[Any, Any]) -> Found:
     return Found("node-link data", ends[0], ends[1], declared)
 
 
-def _is_wrapped(item: Any) -> bool:
+def _unwrapped(item: Any) -> Any:
     """Cytoscape puts each node and link under the key "data"."""
     inside = isinstance(item, Mapping) and isinstance(item.get("data"), Mapping)
-    return inside and "id" not in item and "source" not in item
+    return item["data"] if inside and "id" not in item and "source" not in item else item
 
 
 def _id_of(node: Any, place: int | None) -> Any:
     if isinstance(node, Mapping):
-        inner: Any = node["data"] if _is_wrapped(node) else node
+        inner = _unwrapped(node)
         node = next((inner[key] for key in ("id", "key", "name") if key in inner), place)
     return tuple(_id_of(part, None) for part in node) if isinstance(node, list) else node

@@ -47,11 +47,8 @@ def _could_say_no_edge(column: Column) -> bool:
         return False
     value_of = {cell: yes_or_no(cell) for cell in set(column.cells)}
     values = [value for value in map(value_of.get, column.cells) if value is not None]
-    if (
-        not any(values)
-        or all(values)
-        or 2 * sum(value_of[label] is not None for label in column.labels) < len(column.labels)
-    ):
+    readable = sum(value_of[label] is not None for label in column.labels)
+    if not any(values) or all(values) or 2 * readable < len(column.labels):
         return False
     if 2 * values.count(0) > len(values) >= _FEW:
         return True
