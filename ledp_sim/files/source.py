@@ -17,7 +17,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, TypeAlias
+from typing import IO, TypeAlias, cast
 from urllib.parse import unquote
 
 from ledp_sim import limits
@@ -89,29 +89,30 @@ class Source:
                 if size == packed or _SKIM <= size <= limits.COMPRESSION_RATIO * packed:
                     return
 
-    def _unwrap(self, stack: ExitStack) -> Any:
+    def _unwrap(self, stack: ExitStack) -> io.BufferedIOBase:
         self._raw.seek(0)
-        stream: Any
         stream = stack.enter_context(self._archive.open(self._path)) if self._archive else self._raw
         for _ in range(_LAYERS + (not self._archive)):
             magic = stream.read(10)
             stream.seek(0)
+            inner: object
             if magic.startswith(b"\x1f\x8b"):
-                stream = stack.enter_context(gzip.GzipFile(fileobj=stream, mode="rb"))
+                inner = stack.enter_context(gzip.GzipFile(fileobj=stream, mode="rb"))
             elif magic.startswith(b"BZh") and magic[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
-                stream = stack.enter_context(bz2.BZ2File(stream))
+                inner = stack.enter_context(bz2.BZ2File(stream))
             elif magic.startswith(b"\xfd7zXZ\x00"):
-                stream = stack.enter_context(lzma.LZMAFile(stream))  # noqa: SIM115
+                inner = stack.enter_context(lzma.LZMAFile(stream))  # noqa: SIM115
             elif magic.startswith((*_ARCHIVES, b"PK\x05\x06")):
                 archive = stack.enter_context(_as_archive(stream))
                 if _is_numpy(archive):
                     stream.seek(0)
-                    return stream
+                    return cast(io.BufferedIOBase, stream)
                 member = _only_member(archive)
                 self.name = _content_name(member)
-                stream = stack.enter_context(archive.open(member))
+                inner = stack.enter_context(archive.open(member))
             else:
-                return stream
+                return cast(io.BufferedIOBase, stream)
+            stream = cast(IO[bytes], inner)
         raise InputError(f"it is compressed more than {_LAYERS} times over. Unpack it first.")
 
 
@@ -235,7 +236,7 @@ class Opener(ExitStack):
                 self.close()
                 self._latest = None
                 try:
-                    raw = self.enter_context(Path(path).open("rb"))  # noqa: SIM115
+                    raw: IO[bytes] = self.enter_context(Path(path).open("rb"))  # noqa: SIM115
                     self._latest = path, raw, _as_archive(raw)
                 except _DAMAGE as error:
                     raise _unopenable(error) from None

@@ -10,10 +10,7 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared
 from ledp_sim.reading.formats import splitting
-from ledp_sim.reading.formats.declared import (
-    natural,
-    vertex_in_range,
-)
+from ledp_sim.reading.formats.declared import natural, vertex_in_range
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.formats.splitting import BLANKS
 

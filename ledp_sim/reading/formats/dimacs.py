@@ -8,11 +8,7 @@ import numpy as np
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared
 from ledp_sim.reading.doubts import miscounted
-from ledp_sim.reading.formats.declared import (
-    declared_graph,
-    natural,
-    vertex_in_range,
-)
+from ledp_sim.reading.formats.declared import declared_graph, natural, vertex_in_range
 from ledp_sim.reading.formats.input import Input
 
 

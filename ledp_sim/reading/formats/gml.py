@@ -8,9 +8,7 @@ from ledp_sim import limits
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.formats.declared import (
-    labelled_graph,
-)
+from ledp_sim.reading.formats.declared import labelled_graph
 from ledp_sim.reading.formats.input import Input
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]"]+|"')

@@ -80,8 +80,8 @@ def _cells_at_the_rims(
 def _blocks_of_edges(file: Input, layout: TableLayout) -> Iterator[tuple[int, bytes]]:
     """Blocks from the first edge on, never cut inside a quoted cell."""
     start = layout.first_line
-    is_as_saved = file.options.comments is None and not file.options.skip_lines
-    if is_as_saved and (top := _LEADING_COMMENTS.match(file.start)):
+    top = _LEADING_COMMENTS.match(file.start)
+    if top and file.options.comments is None and not file.options.skip_lines:
         start = max(start, top[0].count("\n") + 1)  # They would keep a block off the fast path.
     held = b""
     held_from = 0

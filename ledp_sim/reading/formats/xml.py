@@ -10,9 +10,7 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
 from ledp_sim.reading.building import Batch
-from ledp_sim.reading.formats.declared import (
-    declared_graph,
-)
+from ledp_sim.reading.formats.declared import declared_graph
 from ledp_sim.reading.formats.input import Input
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding\s*=\s*['\"](?![Uu][Tt][Ff])([\w.-]+)")
