@@ -159,9 +159,9 @@ def check_unpacked(size: int, packed: int) -> None:
     """Refuse `size` bytes if they are too many to come out of `packed` bytes of a file."""
     if size > max(limits.DECOMPRESSED_BYTES, limits.COMPRESSION_RATIO * packed):
         raise InputError(
-            f"it decompresses to more than {limits.DECOMPRESSED_BYTES >> 20} MB, and over "
-            f"{limits.COMPRESSION_RATIO} times its size, which is the limit. If that is right, "
-            "decompress it first."
+            "it decompresses to more than the limit, which is the larger of "
+            f"{limits.DECOMPRESSED_BYTES >> 20} MB and {limits.COMPRESSION_RATIO} times its size. "
+            "If that is right, unpack it first."
         )
 
 
