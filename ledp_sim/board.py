@@ -8,17 +8,19 @@ import math
 from collections.abc import Callable, Hashable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
-from ledp_sim.datatypes.coins import PublicCoins
 from ledp_sim.datatypes.model import Cost, as_python
 from ledp_sim.errors import InputError
 from ledp_sim.versions import FORMAT_VERSION
+
+if TYPE_CHECKING:  # A member draws no coins, unless its owner has named a protocol.
+    from ledp_sim.datatypes.coins import PublicCoins
 
 _T = TypeVar("_T")
 # A round keeps this many coins, and this many labels with a coin for each vertex.
@@ -254,7 +256,9 @@ class Board:
             raise InputError(f"One label gives at most {limits.NUMBERS_IN_A_ROUND:,} coins.")
         return self.derive(Board._coins, self.coin_seed).draw(parts, sizes)
 
-    def _coins(self, seed: str) -> PublicCoins:
+    def _coins(self, seed: str) -> "PublicCoins":
+        from ledp_sim.datatypes.coins import PublicCoins
+
         return PublicCoins(seed, most=_COINS_KEPT + _LABELS_KEPT * self.n)
 
     def parties(self, round_: int = -1) -> Ints:

@@ -360,7 +360,7 @@ def _asked(parties: Any, n: int) -> Asked:
         raise ValueError("parties should be a list of vertex numbers, or a boolean for each vertex")
     chosen = as_parties(parties, n)
     # A mask of zeros and ones would be taken for the vertices 0 and 1.
-    is_mask = np.shape(parties) == (n,) and n > 2 and chosen.max(initial=0) <= 1
+    is_mask = np.array(parties).shape == (n,) and n > 2 and chosen.max(initial=0) <= 1
     if is_mask and np.asarray(parties).dtype != bool:
         raise ValueError("parties has a 0 or 1 for each vertex. Give booleans, or vertex numbers")
     return as_asked(chosen, n)

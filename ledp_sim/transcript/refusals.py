@@ -1,7 +1,6 @@
 """Saying which vertices' weights, in which rounds, make a query too costly. All of it is public."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -33,7 +32,7 @@ def why_refused(query: Query | None, board: Board, header: Header) -> str:
             if isinstance(each, DerivedQuery) and each.shares_its_cost
         }
         totals = board.ledger.exposures + query.exposure
-        return _too_high("exposures", totals, allowed, by_round, header.vertices)
+        return _too_high("exposures", totals, allowed, by_round, header)
     if isinstance(query, ThresholdQuery) and isinstance(query.randomizer, LaplaceNoise):
         largest, rises = np.zeros((board.n, len(query.thresholds))), {}
         for round_, each in rounds:
@@ -42,19 +41,17 @@ def why_refused(query: Query | None, board: Board, header: Header) -> str:
                 rises[round_] = (value.sizes > largest).any(axis=1)
                 largest = np.maximum(largest, value.sizes)
         what = "largest weights, summed over the lanes,"
-        return _too_high(
-            what, largest.sum(axis=1), query.randomizer.sensitivity, rises, header.vertices
-        )
+        return _too_high(what, largest.sum(axis=1), query.randomizer.sensitivity, rises, header)
     return ""
 
 
 def _too_high(
-    what: str, totals: Floats, allowed: Cost, by_round: dict[int, Any], labels: Sequence[str]
+    what: str, totals: Floats, allowed: Cost, by_round: dict[int, Any], header: Header
 ) -> str:
     if two_largest(totals) <= allowed or allowed <= 0:
         return ""
-    vertices = np.argsort(-totals, kind="stable")[: np.count_nonzero(2 * totals > float(allowed))]
-    named = first_few(vertices.tolist(), lambda v: f"{quoted(labels[v])} with {totals[v]:.6g}", 4)
+    vertices: Any = np.argsort(-totals, kind="stable")[: (2 * totals > float(allowed)).sum()]
+    named = first_few(vertices, lambda v: f"{quoted(header.vertices[v])} with {totals[v]:.6g}", 4)
     rounds = [round_ for round_, each in by_round.items() if each[vertices].any()]
     return (
         f" Any two vertices' {what} may add up to {float(allowed):.6g}. These have more than half "

@@ -121,7 +121,7 @@ MOVING = [
         (sums, "norms", lambda rows: np.abs(rows).max(axis=1), TIGHT["a row"]),
         (tables, "norms", lambda rows: rows.sum(axis=1), TIGHT["a falling table"]),
         (derived, "two_largest", lambda all_: max(all_), TIGHT["groups of one"]),
-        (sums.SumRecord, "_ends_that_count", 1, TIGHT["rounded"]),
+        (sums.SumRecord, "rate", 1.0, TIGHT["rounded"]),
         (tables, "row_sums", lambda rows: rows.max(axis=1), TIGHT["a row of chances"]),
         (summed_value.SummedValue, "charged_to", forgetting_weights, MOVING),
     ],

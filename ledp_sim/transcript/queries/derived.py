@@ -61,7 +61,7 @@ class DerivedQuery(ChosenQuery):
 
     @property
     def bounds(self) -> Bounds | None:
-        return None
+        return (0, self.layout.answers - 1) if self.layout.answers else None
 
     @property
     @abstractmethod
@@ -69,8 +69,13 @@ class DerivedQuery(ChosenQuery):
         """For each vertex, the most that a party's answer reveals about having it as neighbour."""
 
     @property
+    def ends_that_count(self) -> int:
+        """How many of an edge's two ends can count it."""
+        return 2
+
+    @property
     def shares_its_cost(self) -> bool:
-        return self.edge_cost < math.inf
+        return self.edge_cost < math.inf and self.ends_that_count == 2
 
     def ledger_after(self, board: Board) -> Ledger:
         check_rows(self.weights, board)
@@ -111,15 +116,11 @@ class NoisyDerivedQuery(DerivedQuery):
     def moves(self) -> Floats:
         """For each vertex, by how many steps in all it can move the value of a neighbour."""
 
-    @property
-    def _ends_that_count(self) -> int:
-        return 2
-
     @cached_property
     def rate(self) -> float:
         """What one step of a move costs, which is the parameter of the noise."""
         largest = max(float(self.moves.max()), 1)
-        return float(self.edge_cost) / (self._ends_that_count * largest)
+        return float(self.edge_cost) / (self.ends_that_count * largest)
 
     @cached_property
     def exposure(self) -> Floats:

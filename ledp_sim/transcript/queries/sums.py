@@ -44,12 +44,8 @@ class SumRecord(NoisyDerivedQuery):
         return None if self.later_in is None else self.later_in.shaped(())
 
     @property
-    def _ends_that_count(self) -> int:
+    def ends_that_count(self) -> int:
         return 2 if self.later_in is None else 1
-
-    @property
-    def shares_its_cost(self) -> bool:
-        return super().shares_its_cost and self.later_in is None
 
     def values(self, lists: Lists, board: Board) -> Ints:
         return lists.sums(self._weights, self._ranks)

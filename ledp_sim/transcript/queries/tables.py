@@ -14,7 +14,7 @@ from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.randomizers.finite_law import FiniteLaw, scaled_to_one
-from ledp_sim.randomizers.law import Bounds, Layout, ReleasePlan
+from ledp_sim.randomizers.law import Layout, ReleasePlan
 from ledp_sim.transcript.packed import PackedRows
 from ledp_sim.transcript.queries.chosen import Released
 from ledp_sim.transcript.queries.derived import DerivedQuery, NoisyDerivedQuery, norms
@@ -121,10 +121,6 @@ class ChancesRecord(TableLookup):
     @property
     def layout(self) -> Layout:
         return Layout(self.width, answers=self.answers)
-
-    @property
-    def bounds(self) -> Bounds:
-        return 0, self.answers - 1
 
     def plan(self, board: Board) -> ReleasePlan:
         parties = board.derive(self.parties, board.next_round)
