@@ -26,6 +26,7 @@ from ledp_sim.transcript.queries.chosen import Asked, ChosenQuery
 Grid: TypeAlias = Annotated[float, Field(ge=1e-12, le=1e12)] | None
 # Exposures are lowered by less than the noise's parameter, which leaves room for their rounding.
 _HALF_THE_ALLOWANCE = (1 + ALLOWANCE) / 2
+_ROUNDED_UP = 1 + 2.0**-51  # It more than makes up for a sum that was rounded down.
 _NEARLY_ALL = 1 - Fraction(1, 2**30)
 
 
@@ -35,7 +36,8 @@ def two_largest(numbers: Floats) -> Fraction:
     >>> two_largest(np.array([0.5, 2, 1])), two_largest(np.array([3.0]))
     (Fraction(3, 1), Fraction(3, 1))
     """
-    return sum(map(Fraction, np.partition(np.append(numbers, 0), -2)[-2:].tolist()), Fraction(0))
+    first = numbers.argmax()
+    return Fraction(numbers[first]) + Fraction(np.delete(numbers, first).max(initial=0))
 
 
 def check_sums(weights: Ints) -> None:
@@ -84,8 +86,8 @@ class DerivedQuery(ChosenQuery):
     def charged_to(self, ledger: Ledger) -> Ledger:
         if not self.shares_its_cost:
             return super().charged_to(ledger)
-        added = np.nextafter(ledger.exposures + self.exposure, np.inf)  # Rounded up, never down.
-        exposures = np.where(self.exposure > 0, added, ledger.exposures)
+        exposures = ledger.exposures + self.exposure
+        np.multiply(exposures, _ROUNDED_UP, out=exposures, where=self.exposure > 0)
         more: Cost = max(two_largest(exposures) - ledger.paid_for_exposures, Fraction(0))
         if more > self.edge_cost * _NEARLY_ALL:  # The round's own cost covers it, and is exact.
             more = self.edge_cost
