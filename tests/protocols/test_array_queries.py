@@ -277,7 +277,8 @@ def test_a_transcript_needs_none_of_the_code(cli):
     assert cli("inspect", "t", "--json").json["proved"]
     for round_ in range(1, run.rounds + 1):
         assert "proved" in cli("inspect", "t", "--round", round_).out
-    assert "so it st" in cli("inspect", "t", "--vertex", 2, "--graph", "karate", "--seed", 1).out
+    why = cli("inspect", "t", "--vertex", 2, "--graph", "karate", "--seed", 1).out
+    assert "Its last answer in each of 2 lanes" in why
     cli("report", "t", "--graph", "karate", "--seed", 1, "--out", "replay.html")
     assert 'unbelieved":' not in Path("replay.html").read_text("utf-8")
 

@@ -10,7 +10,7 @@ import pytest
 from browsing import view
 from examples import ROOT
 
-from ledp_sim import Data, evaluate, explain, interact, simulate, write_report
+from ledp_sim import Data, ThresholdSum, evaluate, explain, interact, simulate, write_report
 
 KARATE = nx.karate_club_graph()
 
@@ -200,3 +200,12 @@ def test_a_users_groups_may_lack_a_threshold_or_hold_numpys_numbers(tmp_path, gi
     assert '"rung":{"level":0,"group":0,"threshold":2.5}' in (tmp_path / "r.html").read_text(
         "utf-8"
     )
+
+
+def test_a_lane_is_named_by_all_its_thresholds_and_their_side(open_report):
+    curator = interact(KARATE, seed=1)
+    for thresholds in ([90, 80], [70, 80]):
+        curator.ask(ThresholdSum(weights=np.zeros((34, 2)), threshold=thresholds, cost=1))
+    page = open_report(curator.transcript)
+    view(page, "ladder")
+    assert page.locator("#rungs text.name").all_text_contents() == ["≥ 70 to 90", "≥ 80"]

@@ -35,7 +35,6 @@ _MOST_THRESHOLDS_SHOWN = 6
 _LONGEST_MEANING = 140  # Characters.
 _LONG_FRACTION = re.compile(r"[0-9]{1,60}/[1-9][0-9]{6,59}")
 _FINGERPRINT = re.compile(r"(array\[[0-9x]*\]#[0-9a-f]{4})[0-9a-f]{12}")
-_SUM = "the sum of its neighbours' weights"
 # The value of each built-in release, before its noise.
 _VALUES = {
     "MoveUp": (
@@ -76,7 +75,7 @@ def _thresholds(query: ThresholdQuery) -> QueryDescription:
     subject, name, above = "its count of active neighbours", "count", False
     if own:
         if isinstance(own, SummedValue):
-            what, subject = _sum_of(own.weights.array, own.grid), _SUM
+            what, subject = _sum_of(own.weights.array, own.grid), "its sum of weights"
         else:
             what, subject = _call(own.name, own.parameters), f"its value of {own.name}"
         if isinstance(noise, LaplaceNoise):
@@ -112,9 +111,9 @@ def _pairs(query: PairsQuery) -> QueryDescription:
 
 
 def _sum(query: SumRecord) -> QueryDescription:
-    words, subject = _sum_of(query.weights.array, query.grid), _SUM
+    words, subject = _sum_of(query.weights.array, query.grid), "the sum of its neighbours' weights"
     if query.later_in:
-        words, subject = f"{words} over later neighbours", f"{_SUM}, over those of a higher rank"
+        words, subject = f"{words} over later neighbours", f"{subject}, over those of a higher rank"
     return _derived(query, words, subject)
 
 

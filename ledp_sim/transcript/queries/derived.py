@@ -57,6 +57,7 @@ def check_rows(weights: PackedRows, board: Board) -> None:
 class DerivedQuery(ChosenQuery):
     """Each party adds up its neighbours' `weights`, and publishes what follows from that sum."""
 
+    kind: str
     asked: Asked
     weights: PackedRows
     width: int | None = Field(ge=1, le=limits.WIDTH, description="Null if an answer is no row.")

@@ -32,21 +32,27 @@ function bandsOf({ rungs }) {
   return bands;
 }
 
-/** A band is named by the thresholds that were asked in it. */
-function nameOfBand({ bandWord, rounds }, band) {
-  const sorted = band.map(({ threshold }) => threshold).sort((one, other) => one - other);
-  const span = [...new Set([sorted[0], sorted.at(-1)].map(number))].join(" to ");
-  const sign = rounds.find((record) => record.rung).above ? "≥" : "≤";
-  return `${bandWord} ${band[0].group}: ${sign} ${span}`;
+/** The side of a threshold on which a vertex stops, if that is the same in all rounds. */
+function sideOfStops({ rounds }) {
+  const signs = new Set(rounds.filter(({ rung }) => rung).map(({ above }) => (above ? "≥" : "≤")));
+  return signs.size === 1 ? `${[...signs]} ` : "";
+}
+
+/** Bands and columns are named by the thresholds that were asked in them. */
+function spanOf(thresholds) {
+  const sorted = [...thresholds].sort((one, other) => one - other);
+  return [...new Set([sorted[0], sorted.at(-1)].map(number))].join(" to ");
 }
 
 /** Gives where the bands begin, to the right of their names. */
 function drawBands(root, run, y, right) {
   const bands = bandsOf(run);
   const places = bands.map((band) => [y(band.at(-1).level + 0.5), y(band[0].level - 0.5)]);
+  const sign = sideOfStops(run);
   const names = bands.map((band, i) => {
+    const span = spanOf(band.map(({ threshold }) => threshold));
     const beside = { y: (places[i][0] + places[i][1]) / 2, dy: "0.35em" };
-    return svg(root, "text", beside, nameOfBand(run, band));
+    return svg(root, "text", beside, `${run.bandWord} ${band[0].group}: ${sign}${span}`);
   });
   dropOverprinted(names);
   const left = 6 + names.reduce((most, name) => Math.max(most, name.getBBox().width), 0);
@@ -60,13 +66,15 @@ function drawBands(root, run, y, right) {
 /** All groups at once: each is a column with its own climbers. */
 function drawColumns(root, run, right, [top, bottom], found) {
   const across = right / run.lanes;
-  const { thresholds } = run.rounds.find((record) => record.thresholds.length);
-  return thresholds.map((threshold, lane) => {
+  const records = run.rounds.filter((record) => record.thresholds.length);
+  const sign = sideOfStops(run);
+  return records[0].thresholds.map((_, lane) => {
+    const span = spanOf(records.map(({ thresholds }) => thresholds[lane]));
     const x = lane * across;
     const place = { x, y: top, width: across, height: bottom - top };
     svg(root, "rect", { class: lane % 2 ? "band odd" : "band", ...place });
     const under = { x: x + across / 2, y: bottom, dy: "1.2em", "text-anchor": "middle" };
-    svg(root, "text", { class: "name", ...under }, `≤ ${number(threshold)}`);
+    svg(root, "text", { class: "name", ...under }, sign + span);
     const most = Math.max(2, Math.floor(across / 7));
     return { from: x, to: x + across, who: climbers(run, lane, most, found) };
   });
@@ -77,7 +85,7 @@ function caption(run, round) {
   const where = (text) => (level === null ? "" : `${text}. `);
   if (!run.rungs.length) return "This run has no thresholds and no levels.";
   if (run.lanes > 1)
-    return `${where(`Level ${level}`)}All groups climb at once, each in a lane with its own threshold. A column is a lane.`;
+    return `${where(`Level ${level}`)}All lanes climb at once. A column is a lane, with the thresholds that were asked in it.`;
   if (run.bandWord === "phase")
     return `${where(`Round ${round}, in phase ${group}`)}Each mark rises until its stop. A band is a phase, which ends with the next new highest threshold.`;
   return `${where(`Level ${level}, in group ${group}`)}A vertex that does not stop moves up a level. A band is a group of levels, with its thresholds.`;
