@@ -136,4 +136,4 @@ class Network:
         seconds = None if self._conditions.latency is None else self._milliseconds / 1000
         sent, received = bytes_per_vertex(self._board)
         liars = np.flatnonzero(self._lying)
-        return Traffic(seconds, sent, received, liars, self._conditions.silences)
+        return Traffic(seconds, sent, received, liars, silences=self._conditions.silences)

@@ -85,8 +85,8 @@ class Source:
         with suppress(CutShortError):
             for chunk in self.chunks():
                 size += len(chunk)
-                packed = self._raw.tell()
-                if size == packed or _SKIM <= size <= limits.COMPRESSION_RATIO * packed:
+                swells = size > limits.COMPRESSION_RATIO * self._raw.tell()
+                if size == self._raw.tell() or (size >= _SKIM and not swells):
                     return
 
     def _unwrap(self, stack: ExitStack) -> io.BufferedIOBase:

@@ -119,7 +119,8 @@ def _has_comments(
 ) -> bool:
     """`comments` are the user's marks, if any were given."""
     settled = comments is not None
-    marks = MARKERS if comments is None else "" if comments == "none" else comments
+    given = "" if comments == "none" else comments
+    marks = MARKERS if given is None else given
     present = [mark.encode()[0] for mark in marks if mark.encode() in block]
     if not present:
         return False

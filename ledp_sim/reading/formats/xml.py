@@ -72,12 +72,14 @@ def read_xml(file: Input) -> Iterator[Batch]:
     lines = next(chunks).splitlines(keepends=True)
     start = b"".join(lines[file.options.skip_lines :]).lstrip()
     try:
-        for chunk in itertools.chain([start], chunks, [None]):
-            found.parser.Parse(chunk or b"", chunk is None)
+        for chunk in itertools.chain([start], chunks):
+            found.parser.Parse(chunk)
             yield from declared_graph(found.vertices, found.ends)
             found.vertices = []
             found.ends = []
+        found.parser.Parse(b"", True)
     except expat.ExpatError as error:
         raise InputError(
             f"it is not well-formed XML ({error}). If it is not UTF-8, name its --encoding."
         ) from None
+    yield from declared_graph(found.vertices, found.ends)
