@@ -59,8 +59,8 @@ def first_problem(error: ValidationError) -> str:
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
     message = message.replace("Unable to extract tag using discriminator", "lacks the key")
     message = _IN_WORDS.get(problem["type"]) or _IN_WORDS.get(message.rpartition(" ")[2], message)
-    if problem["type"] == "extra_forbidden" and (near := nearest(place, missing)):
-        message += f", though {quoted(near)} is"
+    if problem["type"] == "extra_forbidden" and missing:
+        message += f", though {quoted(nearest(place, missing) or missing[0])} is"
     elif isinstance(kind := problem["input"], type) and problem["type"] != "extra_forbidden":
         message = f"is the class {kind.__name__}. Make an object of it, as in {kind.__name__}(...)"
     return printable(f"{place} {message}".strip()[:300])

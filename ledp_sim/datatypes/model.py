@@ -57,7 +57,8 @@ class _WithPlainErrors(ModelMetaclass):
         except TypeError as error:
             if not str(error).startswith("BaseModel.__init__() takes 1"):
                 raise
-            advice = "give each argument by its name, as in epsilon=0.5"
+            example = "cost" if "cost" in getattr(cls, "model_fields", ()) else "epsilon"
+            advice = f"give each argument by its name, as in {example}=0.5"
             raise WrongTypeError(f"Bad {cls.__name__}: {advice}.") from None
         raise plain  # Without pydantic's error as its context, which Dask would fail to unpickle.
 

@@ -5,18 +5,18 @@ These classes take what is natural to write. `recorded` turns one into the recor
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import ConfigDict, PlainValidator, ValidationError, model_validator
+from pydantic import PlainValidator, ValidationError, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.mistakes import first_problem
-from ledp_sim.datatypes.model import Factor, Model, Ratio, as_python
+from ledp_sim.datatypes.model import Factor, Model, Ratio, as_python, read_only
+from ledp_sim.datatypes.text import count
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.law import Layout
@@ -34,28 +34,30 @@ _BITS_OF_A_WEIGHT = 20  # Real weights of a `ThresholdSum` keep this many, below
 
 
 def _as_array(given: Any) -> Numbers:
+    index: Any = getattr(given, "index", None)  # That of pandas, unless it is a list's method.
+    if np.ma.is_masked(given) or (np.ndim(index) and list(index) != list(range(len(index)))):
+        raise ValueError("has an index or a mask, which would be lost. Give it by vertex number")
     try:
         array = np.array(given.toarray() if hasattr(given, "toarray") else given)
         if array.dtype.kind in "Of":
             array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise ValueError("should be an array of numbers, with rows of one length") from None
+        kind = type(given).__name__
+        raise ValueError(f"is a {kind} that makes no array of numbers, or of equal rows") from None
     if array.dtype.kind not in "biuf":
         raise ValueError(f"should hold numbers or booleans, and its dtype is {array.dtype}")
     if not np.isfinite(array).all():
         place = np.argwhere(~np.isfinite(array))[0].tolist()
         what = "NaN" if np.isnan(array[tuple(place)]) else "an infinite number"
         raise ValueError(f"has {what}" + (f" at {place}" if place else ""))
-    return array
+    return read_only(array)
 
 
-Array: TypeAlias = Annotated[Numbers, PlainValidator(_as_array)]
+Array: TypeAlias = Annotated[Any, PlainValidator(_as_array)]
 
 
 class ArrayQuery(Model):
     """The base of `SumQuery`, `TableQuery` and `ThresholdSum`."""
-
-    model_config = ConfigDict(arbitrary_types_allowed=True)
 
     def recorded(self, board: Board) -> AnyQuery:
         """Raises InputError if its arrays do not fit the board, or could not be priced."""
@@ -84,11 +86,12 @@ class SumQuery(ArrayQuery):
 
     Args:
         weights: An array with a number or a boolean for each vertex, or with a row of up to
-            100,000 for each. With rows, each vertex publishes a row of sums.
+            100,000 for each. With rows, each vertex publishes a row of sums. A neighbour that has
+            stopped or fallen silent still counts, unless you give it a 0.
         cost: The most that the round may cost an edge, at both its ends together, as a positive
             number. None means no noise, and no privacy.
-        parties: Who answers, as vertex numbers or as a boolean for each vertex. By default everyone
-            does, even a vertex that has stopped. Choosing fewer does not lower the cost.
+        parties: Who answers, as a list of vertex numbers or a boolean for each vertex. By default
+            everyone does, even a vertex that has stopped. Choosing fewer does not lower the cost.
         later_in: An array with a rank for each vertex, which may be any number. A vertex then
             counts only neighbours of a higher rank, so an edge within a tie counts at neither end.
             That halves the noise, and the round shares its cost with no other.
@@ -121,7 +124,7 @@ class SumQuery(ArrayQuery):
 
     weights: Array
     cost: Ratio | None
-    parties: Any = None
+    parties: Array | None = None
     later_in: Array | None = None
     grid: Grid = None
 
@@ -195,7 +198,7 @@ class TableQuery(ArrayQuery):
     cost: Ratio | None = None
     chances: Array | None = None
     among: Array | None = None
-    parties: Any = None
+    parties: Array | None = None
     grid: Grid = None
 
     @model_validator(mode="after")
@@ -203,15 +206,15 @@ class TableQuery(ArrayQuery):
         if (self.values is None) == (self.chances is None):
             raise ValueError("give either values or chances")
         if self.chances is None and "cost" not in self.model_fields_set:
-            raise ValueError("cost is missing")
+            raise ValueError("values need a cost, as in cost=0.5")
         if self.values is None and (self.cost or self.grid):
             raise ValueError("chances take no cost and no grid. The cost follows from them")
         return self
 
     def _record(self, n: int) -> TableRecord | ChancesRecord:
-        among = np.ones(n) if self.among is None else _for_each_vertex("among", self.among, n)
-        if not np.isin(among, (0, 1)).all():
-            raise ValueError("among should have a boolean for each vertex")
+        among = np.ones(n) if self.among is None else self.among
+        if among.shape != (n,) or not np.isin(among, (0, 1)).all():
+            raise ValueError(f"among should have a boolean for each of the {n:,} vertices")
         shared = {"asked": _asked(self.parties, n), "weights": _packed(among.astype(np.int64))}
         if self.chances is None:
             values = _for_each_count("values", self.values, "(counts,) or (counts, width)", 1)
@@ -221,9 +224,9 @@ class TableQuery(ArrayQuery):
             )
         shapes = "(counts, answers) or (counts, width, answers)"
         chances = _for_each_count("chances", self.chances, shapes, 2)
-        if chances.min() < 0 or chances.shape[-1] < 2:
-            raise ValueError("chances should be for two or more answers, and none is negative")
-        _width(chances.shape[1:], n)
+        if chances.min() < 0:
+            raise ValueError(f"the chance at {np.argwhere(chances < 0)[0].tolist()} is negative")
+        _width(chances.shape[1:], n)  # The limits are on all the chances of a row.
         distinct, places = np.unique(chances.astype(np.float64), return_inverse=True)
         return ChancesRecord(
             **shared,
@@ -296,10 +299,9 @@ class ThresholdSum(ArrayQuery):
     def _record(self, n: int) -> ThresholdQuery:
         weights = _for_each_vertex("weights", self.weights, n, rows=True).reshape(n, -1)
         lanes = weights.shape[1]
-        if lanes > limits.LANES or self.threshold.shape not in ((), (lanes,)):
+        if (given := self.threshold.shape) not in ((), (lanes,)):
             raise ValueError(
-                f"threshold should be one number, or one for each lane. The weights make {lanes:,} "
-                f"lanes, of at most {limits.LANES:,}"
+                f"threshold has the shape {given}, for {count(lanes, 'lane')} of weights"
             )
         # With a power of 2 for a step, every sum is exact.
         grid = 2.0 ** (math.floor(math.log2(self.sensitivity)) - _BITS_OF_A_WEIGHT)
@@ -355,12 +357,11 @@ def _packed(array: Ints) -> PackedRows:
     return PackedRows.of(array.reshape(len(array), -1))
 
 
-def _asked(parties: Any, n: int) -> Asked:
-    if not isinstance(parties, Iterable | None) or getattr(parties, "ndim", 1) != 1:
-        raise ValueError("parties should be a list of vertex numbers, or a boolean for each vertex")
+def _asked(parties: Numbers | None, n: int) -> Asked:
+    if parties is None:
+        return None
     chosen = as_parties(parties, n)
     # A mask of zeros and ones would be taken for the vertices 0 and 1.
-    is_mask = np.array(parties).shape == (n,) and n > 2 and chosen.max(initial=0) <= 1
-    if is_mask and np.asarray(parties).dtype != bool:
-        raise ValueError("parties has a 0 or 1 for each vertex. Give booleans, or vertex numbers")
+    if parties.ndim != 1 or (len(parties) == n > 2 and parties.dtype != bool and chosen[-1] <= 1):
+        raise ValueError("parties should be vertex numbers or booleans, and not a 0 or 1 for each")
     return as_asked(chosen, n)

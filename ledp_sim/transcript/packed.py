@@ -3,10 +3,10 @@
 import base64
 import math
 from functools import cached_property
-from typing import Literal, Self
+from typing import Annotated, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Ints
@@ -68,3 +68,9 @@ class PackedRows(Model):
             raise ValueError(f"has more than {limits.NUMBERS_IN_A_ROUND:,} entries")
         _ = self.array
         return self
+
+
+# For a query's arrays, which are always read from their text. `of` takes its array on trust.
+CheckedRows: TypeAlias = Annotated[
+    PackedRows, AfterValidator(lambda p: PackedRows(**p.model_dump()))
+]

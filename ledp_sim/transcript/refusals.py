@@ -23,7 +23,9 @@ def why_refused(query: Query | None, board: Board, header: Header) -> str:
     if isinstance(query, ChancesRecord) and query.edge_cost == math.inf:
         count = int(query.step_costs.argmax())
         return f" An answer has the chance 0 for just one of the counts {count} and {count + 1}."
-    rounds = [*((record.round, record.query) for record in board.rounds), (board.next_round, query)]
+    if isinstance(query, DerivedQuery) and query.edge_cost == math.inf:
+        return " A cost of None means no noise."
+    rounds: list[Any] = list(enumerate([*(each.query for each in board.rounds), query], start=1))
     if isinstance(query, DerivedQuery) and query.shares_its_cost and query.weights.rows == board.n:
         allowed = exact(header.epsilon) - board.spent + board.ledger.paid_for_exposures
         by_round = {
@@ -33,16 +35,18 @@ def why_refused(query: Query | None, board: Board, header: Header) -> str:
         }
         totals = board.ledger.exposures + query.exposure
         return _too_high("exposures", totals, allowed, by_round, header)
-    if isinstance(query, ThresholdQuery) and isinstance(query.randomizer, LaplaceNoise):
-        largest, rises = np.zeros((board.n, len(query.thresholds))), {}
-        for round_, each in rounds:
-            value = getattr(each, "own_value", None)
-            if isinstance(value, SummedValue) and value.sizes.shape == largest.shape:
-                rises[round_] = (value.sizes > largest).any(axis=1)
-                largest = np.maximum(largest, value.sizes)
-        what = "largest weights, summed over the lanes,"
-        return _too_high(what, largest.sum(axis=1), query.randomizer.sensitivity, rises, header)
-    return ""
+    if not isinstance(query, ThresholdQuery) or not isinstance(query.randomizer, LaplaceNoise):
+        return ""
+    largest, rises = np.zeros((board.n, len(query.thresholds))), {}
+    for round_, each in rounds:
+        value = getattr(each, "own_value", None)
+        if isinstance(value, SummedValue):
+            if each.randomizer != query.randomizer or value.sizes.shape != largest.shape:
+                return ""  # That is why it is refused.
+            rises[round_] = (value.sizes > largest).any(axis=1)
+            largest = np.maximum(largest, value.sizes)
+    what = "largest weights, summed over the lanes,"
+    return _too_high(what, largest.sum(axis=1), query.randomizer.sensitivity, rises, header)
 
 
 def _too_high(

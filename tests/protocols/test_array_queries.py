@@ -7,6 +7,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from arrays import EveryArray, asking
 from examples import ROOT
@@ -15,9 +16,11 @@ from scipy.special import expit
 
 from ledp_sim import (
     AbortedError,
+    Board,
     CountQuery,
     InputError,
     LaplaceNoise,
+    LedpError,
     Member,
     Protocol,
     RefusalError,
@@ -41,6 +44,8 @@ from ledp_sim import (
 )
 from ledp_sim.engines.launch import vertices_of
 from ledp_sim.transcript.bookkeeper import Bookkeeper
+from ledp_sim.transcript.packed import PackedRows
+from ledp_sim.transcript.queries.sums import SumRecord
 
 pytestmark = pytest.mark.usefixtures("few_forgeries")
 
@@ -175,15 +180,17 @@ class Degree(ThresholdValue):
         Degree(epsilon=1, threshold=99),
         ThresholdQuery.at(-99, LaplaceNoise(epsilon=1)),
         ThresholdSum(weights=ONES, threshold=99, cost=1, sensitivity=3),
+        ThresholdSum(weights=0 * ONES, threshold=99, cost=1, sensitivity=1),
         ThresholdSum(weights=np.zeros((10, 2)), threshold=99, cost=1),
     ],
-    ids=["a claimed value", "counts", "another sensitivity", "more lanes"],
+    ids=["a claimed value", "counts", "more sensitivity", "less", "more lanes"],
 )
 def test_no_other_thresholds_ride_on_its_cost(other):
     sums = ThresholdSum(weights=ONES, threshold=99, cost=1)
     for queries in ([sums, other], [other, sums]):
-        with pytest.raises(RefusalError, match="not paid"):
+        with pytest.raises(RefusalError, match="not paid") as refusal:
             board_after(*queries, epsilon=9)
+        assert "more than half" not in str(refusal.value)
 
 
 def test_a_vertex_counts_the_rounds_that_asked_only_others_and_keeps_no_ledger_apart():
@@ -217,7 +224,7 @@ MISTAKES = [
     (SumQuery, {"weights": 1}, r"has the shape \(\)"),
     (SumQuery, {"weights": np.ones((10, 0))}, "has the shape"),
     (SumQuery, {"weights": np.ones((10, 2, 2))}, "a number or a row"),
-    (SumQuery, {"weights": [[1], [1, 2]]}, "rows of one length"),
+    (SumQuery, {"weights": [[1], [1, 2]]}, "a list that makes no array"),
     (SumQuery, {"weights": ["1"] * 10}, "numbers or booleans"),
     (SumQuery, {"weights": ONES / 2}, "not whole.*grid="),
     (SumQuery, {"weights": [10**30] * 10}, "too large"),
@@ -226,7 +233,7 @@ MISTAKES = [
     (SumQuery, {"weights": ONES * 9e12}, "too large for its cost"),
     (SumQuery, {"weights": np.ones((10, 100_001), bool)}, "too wide"),
     (SumQuery, {"weights": ONES, "later_in": [1, 2]}, "later_in should have one entry"),
-    (SumQuery, {"weights": ONES, "parties": NUMBER % 2}, "a 0 or 1 for each vertex"),
+    (SumQuery, {"weights": ONES, "parties": NUMBER % 2}, "not a 0 or 1 for each"),
     (SumQuery, {"weights": ONES, "parties": [10]}, "numbers below 10"),
     (SumQuery, {"weights": ONES, "parties": 3}, "parties"),
     (TableQuery, {}, "either values or chances"),
@@ -234,9 +241,15 @@ MISTAKES = [
     (TableQuery, {"values": [0, 1], "among": NUMBER}, "among should have a boolean"),
     (TableQuery, {"chances": [[0.5, 0.5]]}, "no cost"),
     (TableQuery, {"chances": [[0.5, 0.6]], "cost": None}, "add up to 1, not 1.1"),
-    (TableQuery, {"chances": [[1.5, -0.5]], "cost": None}, "negative"),
+    (TableQuery, {"chances": [[1.5, -0.5]], "cost": None}, r"at \[0, 1\] is negative"),
+    (TableQuery, {"chances": [[1]], "cost": None}, "answers should be greater"),
+    (SumQuery, {"weights": pd.Series(ONES, NUMBER[::-1])}, "has an index"),
+    (SumQuery, {"weights": ONES, "parties": pd.Series(NUMBER < 2, list("abcdefghij"))}, "index"),
+    (SumQuery, {"weights": np.ma.masked_equal(NUMBER, 3)}, "or a mask"),
+    (SumQuery, {"weights": {"Ann": 1}}, "is a dict"),
+    (ThresholdSum, {"weights": np.zeros((10, 10_001)), "threshold": 1}, "at most 10000"),
     (TableQuery, {"chances": [0.5, 0.5], "cost": None}, r"\(counts, answers\)"),
-    (ThresholdSum, {"weights": ONES, "threshold": ONES}, "one for each lane"),
+    (ThresholdSum, {"weights": ONES, "threshold": ONES}, r"shape \(10,\), for 1 lane of"),
     (ThresholdSum, {"weights": ONES, "threshold": math.nan}, "threshold has NaN"),
     (ThresholdSum, {"weights": ONES * 1e300, "threshold": 1}, "too large"),
 ]
@@ -254,6 +267,21 @@ def test_a_mistake_is_named_with_its_line_before_anyone_answers(kind, fields, wo
     with pytest.raises(InputError, match=words):
         curator.ask(kind(**({"cost": 1} | fields)))
     assert (curator.spent, len(curator.ask(SumQuery(weights=ONES, cost=1)))) == (0, 10)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: SumQuery(ONES, 1), "as in cost=0.5"),
+        (lambda: SumQuery(weights=ONES, epsilon=1), "epsilon is not a known field, though 'cost'"),
+        (lambda: TableQuery(values=[0, 1]), "values need a cost"),
+        (lambda: interact("kite").ask(SumQuery(weights=ONES, cost=None)), "None means no noise"),
+    ],
+    ids=range(4),
+)
+def test_a_slip_about_the_cost_names_it(call, words):
+    with pytest.raises(LedpError, match=words):
+        call()
 
 
 @pytest.mark.parametrize("faults", [{}, {"dropout": 0.03, "liars": 0.2}], ids=["none", "faults"])
@@ -338,16 +366,70 @@ def test_a_file_that_overspends_is_not_called_proved_and_a_wrong_one_is_not_read
         read_transcript(file)
 
 
-def test_a_member_refuses_weights_for_other_vertices():
-    header, first, second, _ = (
-        simulate("kite", asking(*BANDS[1:3]), seed=1).transcript.to_bytes().splitlines()
-    )
-    member = Member(0, [1, 2, 3, 5], 1, seed=1)
-    ask = {"type": "ask", "round": 1, "query": json.loads(first)["query"]}
-    for line in (header, json.dumps(ask), first):
-        member.receive(line)
-    with pytest.raises(RefusalError, match="weights for 11 vertices, of 10"):
-        member.receive(second.replace(b'"rows":10', b'"rows":11'))
+def rows(array):
+    return PackedRows.of(np.reshape(array, (len(array), -1))).model_dump()
+
+
+SUM = SumQuery(weights=ONES, later_in=NUMBER, cost=0.5)
+VALUES, CHANCES = TableQuery(values=[0, 1], cost=0.5), TableQuery(chances=[[0.5, 0.5]] * 2)
+SUMS = ThresholdSum(weights=ONES, threshold=99, cost=0.5)
+CLAIM = {"kind": "custom", "name": "A", "parameters": {}, "claimed_cost": "1", "each_round": False}
+
+
+def summed(weights, grid=1.0):
+    return {"own_value": {"weights": rows(weights), "grid": grid, "above": True}}
+
+
+@pytest.mark.parametrize(
+    ("query", "change", "words"),
+    [
+        (CHANCES, {"weights": rows(29 * (NUMBER == 1))}, "0 or 1"),
+        (VALUES, {"weights": rows(-1 * (NUMBER == 1))}, "0 or 1"),
+        (VALUES, {"weights": rows([1] * 11)}, "weights for 11 vertices, of 10"),
+        (VALUES, {"table": rows([10**15])}, "steps from zero"),
+        (VALUES, {"width": 2}, "rows of the shape"),
+        (CHANCES, {"table": rows([[0, -1]])}, "not listed"),
+        (CHANCES, {"table": rows([[0, 1]])}, "not listed"),
+        (CHANCES, {"chances": [0.6]}, "add up to 1"),
+        (SUM, {"later_in": rows([0] * 9)}, "one rank for each"),
+        (SUM, {"weights": rows([10**14] * 10), "cost": "1000000"}, "too large"),
+        (SUMS, summed([1] * 9), "weights for 9 vertices"),
+        (SUMS, summed([10**14] * 10, 2.0**-50), "too large"),
+        (SUMS, summed([1] * 10, 0.1), "power of 2"),
+        (SUMS, {"thresholds": [1, 2]}, "a weight for each lane"),
+        (SUMS, {"randomizer": CLAIM}, "sums take LaplaceNoise"),
+    ],
+    ids=range(15),
+)
+def test_a_member_checks_a_record_that_was_written_by_hand(query, change, words):
+    before = SumQuery(weights=ONES, parties=[], cost=0.1)
+    transcript = simulate("kite", asking(before, query), seed=1).transcript
+    header, first, second, _ = transcript.to_bytes().splitlines()
+    member = Member(0, [1, 2, 3, 5], 1)
+    member.receive(header), member.receive(first)
+    ask = {"type": "ask", "round": 2, "query": json.loads(second)["query"] | change}
+    with pytest.raises(RefusalError, match=words):
+        member.receive(json.dumps(ask))
+
+
+def test_an_array_cannot_change_once_it_is_checked():
+    query = SumQuery(weights=ONES, grid=0.5, cost=1)
+    board = board_after(query, ThresholdSum(weights=ONES, threshold=99, cost=1), epsilon=2)
+    for array in (query.weights, board.ledger.exposures, board.ledger.largest_weights):
+        with pytest.raises(ValueError, match="read-only"):
+            array[3] = np.nan
+    fields = dict(board.rounds[0].query)
+    with pytest.raises(ValueError, match="least"):
+        SumRecord(**fields | {"weights": PackedRows.of(np.full((10, 1), -(2**63)))})
+
+
+def test_rounding_never_lowers_what_is_charged():
+    board = board_after(*(SumQuery(weights=1 + (k == NUMBER % 3), cost=0.1) for k in range(3)))
+    rate = Fraction(board.rounds[0].query.plan(Board(10)).law.epsilons[0])
+    assert 2 * 4 * rate < board.spent < 0.2
+    tiny = SumQuery(weights=ONES, cost=1e-13 * 2).recorded(board)
+    large = tiny.charged_to(board.ledger._replace(exposures=ONES * 1e6))
+    assert (large.exposures > 1e6).all()
 
 
 def test_a_mask_takes_a_bit_for_each_vertex():

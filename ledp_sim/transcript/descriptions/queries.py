@@ -120,7 +120,7 @@ def _sum(query: SumRecord) -> QueryDescription:
 def _sum_of(weights: Ints, grid: float | None) -> str:
     ends = (f"{end * (grid or 1):.4g}" for end in (weights.min(), weights.max()))
     weighted = count(weights.any(axis=1).sum(), "vertex", "vertices")
-    return f"sum of the weights {span(*ends)} ({weighted} not 0)"
+    return f"sum of weights ({span(*ends)}, on {weighted})"
 
 
 def _table(query: TableLookup) -> QueryDescription:

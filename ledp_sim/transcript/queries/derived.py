@@ -15,12 +15,12 @@ from pydantic import Field, model_validator
 from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints, row_sums
-from ledp_sim.datatypes.model import Cost, Ratio
+from ledp_sim.datatypes.model import Cost, Ratio, read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.integer_noise import keeps_its_law
 from ledp_sim.randomizers.law import ALLOWANCE, Bounds, Layout, ReleasePlan
-from ledp_sim.transcript.packed import PackedRows
+from ledp_sim.transcript.packed import CheckedRows, PackedRows
 from ledp_sim.transcript.queries.chosen import Asked, ChosenQuery
 
 Grid: TypeAlias = Annotated[float, Field(ge=1e-12, le=1e12)] | None
@@ -59,7 +59,7 @@ class DerivedQuery(ChosenQuery):
 
     kind: str
     asked: Asked
-    weights: PackedRows
+    weights: CheckedRows
     width: int | None = Field(ge=1, le=limits.WIDTH, description="Null if an answer is no row.")
 
     @property
@@ -94,7 +94,7 @@ class DerivedQuery(ChosenQuery):
             more = self.edge_cost
         return ledger._replace(
             spent=ledger.spent + more,
-            exposures=exposures,
+            exposures=read_only(exposures),
             paid_for_exposures=ledger.paid_for_exposures + more,
         )
 
@@ -117,7 +117,10 @@ class NoisyDerivedQuery(DerivedQuery):
     @property
     @abstractmethod
     def moves(self) -> Floats:
-        """For each vertex, by how many steps in all it can move the value of a neighbour."""
+        """For each vertex, by how many steps in all it can move the value of a neighbour.
+
+        Raises ValueError if the arrays allow no such bound, and so validates the record.
+        """
 
     @cached_property
     def rate(self) -> float:

@@ -1,5 +1,6 @@
 """How a threshold query records a `ThresholdSum`: by its weights."""
 
+import math
 from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar, Self
@@ -10,9 +11,9 @@ from pydantic import Field, model_validator
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Model
+from ledp_sim.datatypes.model import Model, read_only
 from ledp_sim.errors import TranscriptError
-from ledp_sim.transcript.packed import PackedRows
+from ledp_sim.transcript.packed import CheckedRows
 from ledp_sim.transcript.queries.derived import check_sums, two_largest
 
 
@@ -21,13 +22,15 @@ class SummedValue(Model):
 
     code: ClassVar[None] = None
 
-    weights: PackedRows = Field(description="A row for each vertex, with an entry for each lane.")
+    weights: CheckedRows = Field(description="A row for each vertex, with an entry for each lane.")
     grid: float = Field(gt=0, le=1e12, description="The weights count steps of this size.")
     above: bool = Field(description="Whether a vertex stops at or above it, and not at or below.")
 
     @model_validator(mode="after")
     def _can_be_summed(self) -> Self:
         check_sums(self.weights.array)
+        if math.frexp(self.grid)[0] != 0.5:
+            raise ValueError("the grid must be a power of 2, so that sums are exact")
         return self
 
     @cached_property
@@ -46,4 +49,4 @@ class SummedValue(Model):
                 f"its weights need a sensitivity of {float(needed):.15g}, and it has "
                 f"{float(sensitivity):.15g}"
             )
-        return ledger._replace(largest_weights=largest)
+        return ledger._replace(largest_weights=read_only(largest))

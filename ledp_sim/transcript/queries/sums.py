@@ -8,7 +8,7 @@ from pydantic import Field
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.transcript.packed import PackedRows
+from ledp_sim.transcript.packed import CheckedRows
 from ledp_sim.transcript.queries.chosen import Released
 from ledp_sim.transcript.queries.derived import NoisyDerivedQuery, check_sums, norms
 
@@ -26,7 +26,7 @@ class SumRecord(NoisyDerivedQuery):
     additive: ClassVar = True
 
     kind: Literal["sum"] = "sum"
-    later_in: PackedRows | None = Field(description="If given, only higher ranks count.")
+    later_in: CheckedRows | None = Field(description="If given, only higher ranks count.")
 
     @cached_property
     def moves(self) -> Floats:

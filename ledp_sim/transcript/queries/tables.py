@@ -15,7 +15,7 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.randomizers.finite_law import FiniteLaw, scaled_to_one
 from ledp_sim.randomizers.law import Layout, ReleasePlan
-from ledp_sim.transcript.packed import PackedRows
+from ledp_sim.transcript.packed import CheckedRows
 from ledp_sim.transcript.queries.chosen import Released
 from ledp_sim.transcript.queries.derived import DerivedQuery, NoisyDerivedQuery, norms
 
@@ -41,7 +41,7 @@ class Choices(Released):
 class TableLookup(DerivedQuery):
     """Each party counts its neighbours whose weight is 1, and takes that row of a table."""
 
-    table: PackedRows = Field(description="A row for each count. The last serves higher ones too.")
+    table: CheckedRows = Field(description="A row for each count. The last serves higher ones too.")
 
     @cached_property
     def among(self) -> Ints:
@@ -80,7 +80,7 @@ class ChancesRecord(TableLookup):
 
     kind: Literal["chances"] = "chances"
     answers: int = Field(ge=2, le=limits.WIDTH, description="How many there are to choose from.")
-    chances: tuple[Annotated[float, Field(ge=0)], ...] = Field(
+    chances: tuple[Annotated[float, Field(ge=0, le=2)], ...] = Field(
         fail_fast=True, repr=False, description="The table has places in this list."
     )
 

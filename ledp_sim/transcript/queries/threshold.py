@@ -4,10 +4,10 @@ import itertools
 import operator
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
@@ -32,6 +32,16 @@ from ledp_sim.transcript.queries.users_value import UsersValue
 
 if TYPE_CHECKING:  # A member loads it only for a round that needs it.
     from ledp_sim.randomizers.threshold_value import ThresholdValue
+
+
+def _form_of(value: object) -> str:
+    fields = value if isinstance(value, dict) else getattr(value, "__dict__", ())
+    return "sum" if "weights" in fields else "code"
+
+
+_Value: TypeAlias = Annotated[
+    Annotated[UsersValue, Tag("code")] | Annotated[SummedValue, Tag("sum")], Discriminator(_form_of)
+]
 
 
 class Stops(Answers):
@@ -113,7 +123,7 @@ class ThresholdQuery(Query, ExtendedModel):
         BeforeValidator(as_python),
     ]
     randomizer: AnyRandomizer = Field(discriminator="kind")
-    own_value: UsersValue | SummedValue | None = None
+    own_value: _Value | None = None
 
     @field_validator("randomizer", mode="before")
     @classmethod
@@ -215,7 +225,7 @@ class ThresholdQuery(Query, ExtendedModel):
         same_noise = noise is ledger.randomizer or noise == ledger.randomizer
         if not same_noise or len(self.thresholds) != ledger.lanes:
             other_lanes = not self.own_value or len(self.thresholds) != ledger.lanes
-            what = "the number of lanes" if other_lanes else "its epsilon or sensitivity"
+            what = "the number of lanes" if other_lanes else "its cost, epsilon or sensitivity"
             raise TranscriptError(
                 f"the randomizer or {what} changes during the run, which must keep what its first "
                 "threshold round had"

@@ -78,7 +78,7 @@ function answerInWords(run, vertex, round, count, chances) {
   if (!record) return `It has ${counted(count, "neighbour")}, and knows of no other edge.`;
   if (silence && round >= silence) return `It fell silent in round ${number(silence)}.`;
   if (stop && round > stop && record.decides)
-    return `It stopped in round ${number(stop)}, and answers no more.`;
+    return `It stopped in round ${number(stop)}, and answers no more${run.lanes > 1 ? " in this lane" : ""}.`;
   if (!record.thresholds.length) return releaseInWords(run, vertex, round);
   const [threshold] = record.thresholds;
   const [answer, truthful] = [round === stop, count <= threshold].map((s) => (s ? "stop" : "stay"));
