@@ -19,7 +19,6 @@ from ledp_sim.versions import FORMAT_VERSION
 _FROZEN = (np.ndarray, ReleasePlan, ReleaseQuery)
 # With `LIST_NAMES` and the arrays, these must be all that a round changes on the board.
 _TOTALS = ("ledger", "bits", "next_round", "active", "dropped")
-_NOBODY = np.empty(0, dtype=np.int64)
 
 
 class Bookkeeper:
@@ -102,7 +101,11 @@ class Bookkeeper:
             raise TranscriptError(f"a {query.kind} query has {answers.kind} answers")
         ledger = board.derive(query.ledger_after)  # The very one that the vertices have.
         cost = 0 if ledger is board.ledger else board.cost_of(query)
-        silent = self._checked_silence(record)
+        silent = np.array(record.silent, dtype=np.int64)
+        if record.silent:
+            ascending(silent, board.n)
+            if not np.isin(silent, query.parties(board, record.round)).all():
+                raise TranscriptError("a vertex that was not asked falls silent")
         if isinstance(query, ThresholdQuery):
             tally = self._post_stops(query, answers, silent)
         else:
@@ -121,14 +124,6 @@ class Bookkeeper:
         self._set_on_board(
             ledger=ledger, bits=board.bits + tally.bits, next_round=record.round + 1, _derived={}
         )
-
-    def _checked_silence(self, record: Round) -> Ints:
-        if not record.silent:
-            return _NOBODY
-        silent = ascending(np.array(record.silent, dtype=np.int64), self.board.n)
-        if not np.isin(silent, record.query.parties(self.board, record.round)).all():
-            raise TranscriptError("a vertex that was not asked falls silent")
-        return silent
 
     def _post_stops(self, query: ThresholdQuery, stops: Stops, silent: Ints) -> Tally:
         board, lanes = self.board, stops.arrays
