@@ -19,6 +19,8 @@ from ledp_sim.transcript.records import Header, Record, Result, Round
 from ledp_sim.transcript.transcript import Transcript, at_line
 from ledp_sim.usercode.arguments import checks_arguments
 
+_LIKELY_CAUSES = "The code may have changed, or may use np.random or a global"
+
 
 @checks_arguments
 def verify(transcript: TranscriptLike, protocol: ProtocolLike | None = None) -> Transcript:
@@ -140,7 +142,7 @@ def query_at(
         earlier: Iterable[Record] = [transcript.header, *transcript.board.rounds[: round_ - 1]]
         curator, _, _ = _replay(enumerate(earlier, start=1), protocol)
         if isinstance(curator.protocol, ByHand) and round_ <= len(transcript.board.rounds):
-            _tell(curator.protocol, transcript.board.rounds[round_ - 1])
+            _tell(curator.protocol, transcript.board.rounds[round_ - 1].query)
         query = curator.next()
         if not isinstance(query, Result):
             return query, curator.board
@@ -158,25 +160,18 @@ def _replay(
         curator = _curator_for(header, kind)
     result = None
     for line, record in records:
+        assert not isinstance(record, Header)
         with at_line(line):
-            if isinstance(curator.protocol, ByHand):
-                _tell(curator.protocol, record)
-            if isinstance(record, Round):
-                _replay_round(curator, record, header.version)
-            elif isinstance(record, Result):
-                _replay_result(curator, record)
-                result = record
+            _replay_record(curator, record, header.version)
+        result = record if isinstance(record, Result) else None
     return curator, Transcript(header, curator.board, result, curator.protocol), line
 
 
-def _tell(protocol: ByHand, record: Record) -> None:
+def _tell(protocol: ByHand, step: AnyQuery | Result) -> None:
     """A person may have chosen any query and any result, so only the rules and the budget count."""
-    if isinstance(record, Result):
-        protocol.tell(record.outcome)
-    elif isinstance(record, Round):
-        if not needs_no_code(record.query):
-            raise TranscriptError("a run by hand has no code, and this round needs some")
-        protocol.tell(record.query)
+    if not (isinstance(step, Result) or needs_no_code(step)):
+        raise TranscriptError("a run by hand has no code, and this round needs some")
+    protocol.tell(step.outcome if isinstance(step, Result) else step)
 
 
 def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
@@ -194,34 +189,41 @@ def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
     return curator
 
 
-def _replay_round(curator: Curator, record: Round, version: int) -> None:
+def _replay_record(curator: Curator, record: Round | Result, version: int) -> None:
+    """Raises TranscriptError unless its query, or the result, is the protocol's next step."""
+    found = record.query if isinstance(record, Round) else record
+    if isinstance(curator.protocol, ByHand):
+        _tell(curator.protocol, found)
+    if isinstance(record, Result):
+        curator.keeper.check_result(record)
     expected = curator.next()
-    same = record.query == expected or _is_unmarked_claim(record.query, expected)
-    # The protocol's own query has the code that the record only names.
-    curator.keeper.post(record.model_copy(update={"query": expected}) if same else record)
-    if isinstance(expected, Result):
-        raise _unlike_the_protocol(curator, f"the protocol ends after round {expected.rounds}")
-    if not same and not (version == 1 and version1.same_query(record.query, expected)):
-        raise _unlike_the_protocol(curator, _difference(record.query, expected))
+    same = found == expected or _is_unmarked_claim(found, expected)
+    if isinstance(record, Round):
+        # The protocol's own query has the code that the record only names.
+        curator.keeper.post(record.model_copy(update={"query": expected}) if same else record)
+    if not same and not (version == 1 and version1.same_query(found, expected)):
+        difference = _difference(found, expected)
+        if not is_ours(type(curator.protocol)):
+            difference += f". {_LIKELY_CAUSES}. {USE_COINS_AND_FIELDS.rstrip('.')}"
+        raise TranscriptError(difference)
     if curator.overspent:
         raise TranscriptError(f"this round overspends the budget of {curator.header.epsilon:g}")
 
 
-def _is_unmarked_claim(found: AnyQuery, expected: AnyQuery | Result) -> bool:
+def _is_unmarked_claim(found: AnyQuery | Result, expected: AnyQuery | Result) -> bool:
     """Releases that wrote formats 2 and 3 took a user's file for ours if it lay in the package."""
     if not (isinstance(expected, ReleaseQuery) and is_ours(type(expected.code))):
         return False
     return found == expected.model_copy(update={"users_claim": False})
 
 
-def _unlike_the_protocol(curator: Curator, difference: str) -> TranscriptError:
-    if is_ours(type(curator.protocol)):
-        return TranscriptError(difference)
-    causes = "The code may have changed, or may use np.random or a global"
-    return TranscriptError(f"{difference}. {causes}. {USE_COINS_AND_FIELDS.rstrip('.')}")
-
-
-def _difference(found: AnyQuery, expected: AnyQuery) -> str:
+def _difference(found: AnyQuery | Result, expected: AnyQuery | Result) -> str:
+    if isinstance(found, Result):
+        if isinstance(expected, Result):
+            return "the result is not the one that follows from the answers"
+        return f"the result comes before round {found.rounds + 1}"
+    if isinstance(expected, Result):
+        return f"the protocol ends after round {expected.rounds}"
     if isinstance(found, ThresholdQuery) and isinstance(expected, ThresholdQuery):
         for one, other in zip(found.thresholds, expected.thresholds, strict=False):
             if one != other:
@@ -233,14 +235,3 @@ def _difference(found: AnyQuery, expected: AnyQuery) -> str:
         )
         return f"the query is not the protocol's: it differs in '{name}'"
     return f"the query is ({found.describe()}), not the protocol's ({expected.describe()})"
-
-
-def _replay_result(curator: Curator, result: Result) -> None:
-    curator.keeper.check_result(result)
-    expected = curator.next()
-    if not isinstance(expected, Result):
-        raise _unlike_the_protocol(curator, f"the result comes before round {result.rounds + 1}")
-    if result != expected:
-        raise _unlike_the_protocol(
-            curator, "the result is not the one that follows from the answers"
-        )
