@@ -6,6 +6,8 @@ from ledp_sim.datatypes.text import count
 from ledp_sim.errors import TranscriptError
 from ledp_sim.versions import BUILT_IN_FORMAT_VERSION
 
+_JSON_KEYS = ("protocol", "rounds", "private", "epsilon", "spent", "claimed", "proved")
+
 
 def verify(
     transcript: TranscriptArgument,
@@ -20,6 +22,7 @@ def verify(
     """
     from ledp_sim.curator import settings, verification
     from ledp_sim.protocols.by_hand import ByHand
+    from ledp_sim.transcript.summary import summarize
 
     try:
         checked = verification.verify(transcript, protocol)
@@ -30,19 +33,8 @@ def verify(
         raise
     header, board = checked.header, checked.board
     if json:
-        print_json(
-            {
-                "verified": True,
-                "cause": None,
-                "protocol": header.protocol,
-                "rounds": len(board.rounds),
-                "private": header.private,
-                "epsilon": header.epsilon if header.private else None,
-                "spent": float(board.spent) if header.private else None,
-                "claimed": checked.claimed,
-                "proved": checked.proved,
-            }
-        )
+        figures = summarize(checked) | {"spent": float(board.spent) if header.private else None}
+        print_json({"verified": True, "cause": None} | {key: figures[key] for key in _JSON_KEYS})
         return
     budget = f"It costs epsilon {float(board.spent):g}, of a budget of {header.epsilon:g}."
     if checked.claimed:
