@@ -9,7 +9,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries import Bits, Stops
-from ledp_sim.transcript.queries.numbers import NumbersAnswers, NumbersQuery
+from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.queries.query import Answers, Query
 
 
@@ -30,21 +30,11 @@ def with_faults(
     query: Query, board: Board, answers: Any, asked: Ints, answering: Ints, lies: Lies
 ) -> Answers:
     """Keep only the answers of `answering`, and put in the lies. `answers` are from `asked`."""
-    if isinstance(query, NumbersQuery):
-        return _faulty_numbers(query, board, answers, asked, answering, lies)
     if isinstance(answers, Stops):
         return _faulty_stops(board, answers, answering, lies)
-    return _faulty_bits(board, answers, asked, answering, lies)
-
-
-def _faulty_numbers(
-    query: NumbersQuery,
-    board: Board,
-    answers: NumbersAnswers,
-    asked: Ints,
-    answering: Ints,
-    lies: Lies,
-) -> Answers:
+    if isinstance(answers, Bits):
+        return _faulty_bits(board, answers, asked, answering, lies)
+    assert isinstance(query, NumbersQuery)
     shape = query.layout.shape
     numbers = np.zeros((board.n, *shape), dtype=np.int64)
     numbers[asked] = answers.array
