@@ -22,8 +22,6 @@ def least_noise_parameter(query: Query) -> float:
     match query.randomizer if isinstance(query, ThresholdQuery) else query:
         case GeometricNoise(threshold=rate) | HazardNoise(settle=GeometricNoise(threshold=rate)):
             return float(rate)
-        case SteppedNoise(offset=rate):
-            return float(rate)
-        case CountingQuery(epsilon=epsilon) if epsilon:
-            return float(epsilon)
+        case SteppedNoise(offset=parameter) | CountingQuery(epsilon=parameter) if parameter:
+            return float(parameter)
     return math.inf
