@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _Step = dict[str, Any]
 _LONGEST_OUTPUT = 40  # Characters.
 _LONGEST_VALUE = 18
+_WHOSE_CHANCE = "The chance is for someone who knows its earlier answers, but not its noise."
 _WHAT_THE_SEED_ADDS = "The run's --seed shows any noise, and checks that this is the run's graph."
 
 
@@ -156,18 +157,12 @@ def _print_thresholds(query: "QueryDescription", steps: list[_Step]) -> None:
         print_text(f"Its last answer in each of {lanes} lanes. --json has the others too.")
         steps = sorted({step["lane"]: step for step in steps}.values(), key=lambda s: s["lane"])
         columns = {"lane": "lane"} | columns
-    print_table(
-        [*columns.values(), "chance to stop", "with its noise" if seeded else "answer"],
-        (
-            [
-                *(_cell(step[key]) for key in columns),
-                _percent(step["chance"]),
-                step["reason"] or step["output"],
-            ]
-            for step in steps
-        ),
-        left=[len(columns) + 1],
-    )
+    shown = [
+        step | {"chance": _percent(step["chance"]), "reason": step["reason"] or step["output"]}
+        for step in steps
+    ]
+    columns["chance"] = "chance to stop"
+    _print_steps(shown, columns, "with its noise" if seeded else "answer")
     side = "above" if query.above else "below"
     value = printable(f"It asks whether {query.subject} is at or {side} the threshold.")
     tests = " or if ".join(dict.fromkeys(step["test"] for step in steps if seeded))
@@ -177,22 +172,18 @@ def _print_thresholds(query: "QueryDescription", steps: list[_Step]) -> None:
         ("noise", "The noise is drawn in each round."),
         ("offset", "The offset is drawn once."),
     ]
+    terms = [sentence for word, sentence in drawn if word in tests]
     print()
-    print_text(
-        " ".join(
-            [
-                value,
-                "The chance is for someone who knows its earlier answers, but not its noise.",
-                noise,
-                *(sentence for word, sentence in drawn if word in tests),
-            ]
-        )
-    )
+    print_text(" ".join([value, _WHOSE_CHANCE, noise, *terms]))
 
 
 def _print_releases(query: "QueryDescription", steps: list[_Step]) -> None:
     print_text(printable(f"It publishes {query.subject}."))
-    header = ["round", query.value_name, "released", "with its noise" if steps[0]["reason"] else ""]
-    keys = "round", "value", "output"
-    rows = ([*(_cell(step[key]) for key in keys), step["reason"] or ""] for step in steps)
-    print_table(header, rows, left=[3], keys=1)
+    columns = {"round": "round", "value": query.value_name, "output": "released"}
+    _print_steps(steps, columns, "with its noise" if steps[0]["reason"] else "", keys=1)
+
+
+def _print_steps(steps: list[_Step], columns: dict[str, str], last: str, keys: int = 0) -> None:
+    """`columns` has a heading for each key that is shown. The reasons follow, under `last`."""
+    rows = ([*(_cell(step[key]) for key in columns), step["reason"] or ""] for step in steps)
+    print_table([*columns.values(), last], rows, left=[len(columns)], keys=keys)
