@@ -23,6 +23,8 @@ from ledp_sim.transcript.summary import summarize
 from ledp_sim.transcript.transcript import Transcript
 
 _O = TypeVar("_O", Cores, Subgraph, Ordering, Number, Values, Data)
+# A result is in the attribute that is named after its kind, except for these.
+_ATTRIBUTES = {"ordering": "order", "number": "value"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -171,7 +173,7 @@ class Run:
 
     def _outcome_as(self, kind: type[_O]) -> _O:
         if not isinstance(self.outcome, kind):
-            use = description_of_outcome(self.outcome).attribute
+            use = _ATTRIBUTES.get(self.outcome.kind, self.outcome.kind)
             raise AttributeError(f"A run of {self.protocol.name} has its result in .{use}.")
         return self.outcome
 

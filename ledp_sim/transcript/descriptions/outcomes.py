@@ -33,7 +33,6 @@ class OutcomeDescription(NamedTuple):
     """What needs the run's board, or takes long for a large one, is a function of the board."""
 
     words: str
-    attribute: str  # Where a `Run` has it.
     table: Callable[[Board], Table]  # With `by_vertex`, its column "vertex" has their numbers.
     chart: Callable[[Board], Bars | None] = lambda board: None
     by_vertex: Callable[[Board], VertexResults | None] = lambda board: None
@@ -59,7 +58,6 @@ def _cores(cores: Cores) -> OutcomeDescription:
 
     return OutcomeDescription(
         f"core estimates from {numbers.min():g} to {numbers.max():g}",
-        "cores",
         table,
         lambda board: _with_the_silent("estimated core number", numbers, board),
         lambda board: VertexResults("core", "core estimate", numbers, "estimates", interval),
@@ -71,7 +69,6 @@ def _values(values: Values) -> OutcomeDescription:
     name, numbers = values.name, np.array(values.values)
     return OutcomeDescription(
         f"{name} for each vertex, from {figure(numbers.min())} to {figure(numbers.max())}",
-        "values",
         lambda board: {"vertex": range(board.n), name: values.values},
         lambda board: _with_the_silent(name, numbers, board),
         lambda board: VertexResults(name, name.replace("_", " "), numbers),
@@ -87,7 +84,6 @@ def _with_the_silent(name: str, numbers: Numbers, board: Board) -> Bars:
 def _subgraph(subgraph: Subgraph) -> OutcomeDescription:
     return OutcomeDescription(
         f"a subgraph of {count(len(subgraph.members), 'vertex', 'vertices')}",
-        "subgraph",
         lambda board: {"vertex": subgraph.members},
         lambda board: members_by(subgraph, "last active round", board.last_rounds()),
         lambda board: VertexResults("in_subgraph", "in subgraph", _inside(subgraph, board.n)),
@@ -107,7 +103,6 @@ def _ordering(ordering: Ordering) -> OutcomeDescription:
     positions = np.argsort(ordering.order) + 1
     return OutcomeDescription(
         "an ordering of the vertices",
-        "order",
         lambda board: {"vertex": ordering.order},
         lambda board: in_order(ordering, "last active round", board.last_rounds()),
         lambda board: VertexResults("position", "position", positions, "positions"),
@@ -122,7 +117,7 @@ def in_order(ordering: Ordering, name: str, numbers: Ints) -> Bars:
 def _number(number: Number) -> OutcomeDescription:
     name, value = number.name, number.value
     return OutcomeDescription(
-        f"{name}: {figure(value)}", "value", lambda board: {name: [value]}, figures={name: value}
+        f"{name}: {figure(value)}", lambda board: {name: [value]}, figures={name: value}
     )
 
 
@@ -133,7 +128,6 @@ def _data(data: Data) -> OutcomeDescription:
         outline = shortened(", ".join(parts), _LONGEST_OUTLINE)
     return OutcomeDescription(
         printable(f"{data.name} ({outline})"),
-        "data",
         lambda board: _data_as_table(data.name, data.data),
         lambda board: entries_of(data),
         figures={"data": data.data},
