@@ -14,7 +14,6 @@ from ledp_sim.curator.settings import (
     files_of,
     resolve,
 )
-from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.launch import EngineChoice, launch
 from ledp_sim.engines.network import Network
@@ -199,14 +198,8 @@ async def simulate_async(
         launched = await stack.enter_async_context(launch(source, chosen, seed, choice))
         curator = Curator(chosen, launched.labels, coin_seed=coin_seed(seed))
         network = Network(launched.ask, Bookkeeper.at_start_of(curator.board), conditions, seed)
-        writer = None if path is None else stack.enter_context(open_writer(path))
-        listeners = [writer.write, *launched.listeners] if writer else launched.listeners
-        try:
-            transcript = await curate(curator, network.ask, listeners, on_round)
-        except BaseException as error:
-            if writer:
-                error.add_note(f"The finished rounds are in {quoted_path(writer.path)}.")
-            raise
+        writers = [] if path is None else [stack.enter_context(open_writer(path))]
+        transcript = await curate(curator, network.ask, [*writers, *launched.listeners], on_round)
     return Run(transcript, chosen, launched.name, launched.nodes, network.traffic())
 
 

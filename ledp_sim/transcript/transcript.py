@@ -148,9 +148,9 @@ class Transcript:
             InputError: the path cannot be used.
             AbortedError: writing failed, for example on a full disk.
         """
-        with open_writer(path) as writer:
+        with open_writer(path) as write:
             for record in self:
-                writer.write(record)
+                write(record)
 
     def number_of(self, label: object) -> int:
         """The number that the records use for a vertex."""
