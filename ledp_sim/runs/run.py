@@ -18,7 +18,7 @@ from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.cards import run_card
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
-from ledp_sim.transcript.rounds import answer_columns
+from ledp_sim.transcript.rounds import frame_of_answers
 from ledp_sim.transcript.summary import summarize
 from ledp_sim.transcript.transcript import Transcript
 
@@ -215,8 +215,7 @@ class Run:
         Raises:
             InputError: pandas is missing.
         """
-        columns = answer_columns(self.transcript.board, self.nodes)
-        return require("pandas", "frames").DataFrame(columns)
+        return frame_of_answers(self.transcript.board, self.nodes)
 
     def plot(self, graph: Any = None) -> Any:
         """Draw the result, and beside it the course of the rounds.

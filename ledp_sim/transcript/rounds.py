@@ -7,6 +7,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.descriptions.answers import Output, form_of
 from ledp_sim.transcript.descriptions.queries import description_of_query
 
@@ -44,7 +45,7 @@ def outputs_in(board: Board, round_: int) -> tuple[Ints, list[Any]]:
     return asked, outputs_of(board, round_, asked)
 
 
-def answer_columns(board: Board, names: Sequence[Hashable]) -> dict[str, list[Any]]:
+def frame_of_answers(board: Board, names: Sequence[Hashable]) -> Any:
     columns: dict[str, list[Any]] = {"round": [], "query": [], "vertex": [], "output": []}
     for record in board.rounds:
         asked, outputs = outputs_in(board, record.round)
@@ -52,4 +53,4 @@ def answer_columns(board: Board, names: Sequence[Hashable]) -> dict[str, list[An
         columns["query"] += [record.query.kind] * len(asked)
         columns["vertex"] += [names[vertex] for vertex in asked.tolist()]
         columns["output"] += outputs
-    return columns
+    return require("pandas", "frames").DataFrame(columns)

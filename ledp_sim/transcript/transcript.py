@@ -20,7 +20,7 @@ from ledp_sim.transcript.proved import is_proved
 from ledp_sim.transcript.records import Header, Record, Result, Round, encode, record_adapter
 from ledp_sim.transcript.rounds import (
     ROUND_COLUMNS,
-    answer_columns,
+    frame_of_answers,
     outputs_in,
     outputs_of,
     round_table,
@@ -228,9 +228,7 @@ class Transcript:
         Raises:
             InputError: pandas is missing.
         """
-        return require("pandas", "frames").DataFrame(
-            answer_columns(self.board, self.header.vertices)
-        )
+        return frame_of_answers(self.board, self.header.vertices)
 
 
 @contextmanager
