@@ -8,6 +8,7 @@ from typing import NamedTuple, get_args
 from pydantic import ValidationError
 
 from ledp_sim.board import Board
+from ledp_sim.curator.copying import CopyingBookkeeper
 from ledp_sim.curator.run_checks import check_outcome, check_parties
 from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.datatypes.model import exact, parameters_of
@@ -18,7 +19,6 @@ from ledp_sim.protocols.estimators.silence import with_silent_estimated
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.release import Release
 from ledp_sim.randomizers.threshold_value import ThresholdValue
-from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.records import Header, Record, Result, Round
@@ -45,7 +45,7 @@ def header_for(protocol: Protocol, labels: Sequence[str], coin_seed: str | None)
 class Moment(NamedTuple):
     """A run as it was when a query had been asked, and not yet answered."""
 
-    keeper: Bookkeeper
+    keeper: CopyingBookkeeper
     step: object  # What the protocol yielded.
     query: AnyQuery
 
@@ -65,7 +65,7 @@ class Curator:
         self.header = header_for(protocol, labels, coin_seed)
         self.protocol = protocol
         self._budget = exact(self.header.epsilon)
-        self.keeper = Bookkeeper(len(labels), version, self.header.coin_seed)
+        self.keeper = CopyingBookkeeper(len(labels), version, self.header.coin_seed)
         self.board = self.keeper.board
         self._run = protocol.run
         self._step: object = None

@@ -1,24 +1,19 @@
 """Posting rounds on a board, and keeping its accounts."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ledp_sim import limits
-from ledp_sim.board import LIST_NAMES, Board, PeelingRound
+from ledp_sim.board import Board, PeelingRound
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import read_only
 from ledp_sim.errors import TranscriptError
-from ledp_sim.randomizers.law import ReleasePlan
-from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, Stops, ThresholdQuery
+from ledp_sim.transcript.queries import AnyQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.query import Answers, Tally, ascending
 from ledp_sim.transcript.records import Result, Round
 from ledp_sim.versions import FORMAT_VERSION
-
-_FROZEN = (np.ndarray, ReleasePlan, ReleaseQuery)
-# With `LIST_NAMES` and the arrays, these must be all that a round changes on the board.
-_TOTALS = ("ledger", "bits", "next_round", "active", "dropped")
 
 
 class Bookkeeper:
@@ -39,36 +34,9 @@ class Bookkeeper:
         self._start_lanes(lanes=1)
 
     @classmethod
-    def at_start_of(cls, board: Board) -> "Bookkeeper":
+    def at_start_of(cls, board: Board) -> Self:
         """One for the same run as `board`, before its first round."""
         return cls(board.n, board.version, board.coin_seed)
-
-    def copy(self) -> "Bookkeeper":
-        """One with a board of its own, which later rounds of this one do not change."""
-        copy = Bookkeeper.at_start_of(self.board)
-        copy.catch_up_with(self)
-        return copy
-
-    def catch_up_with(self, other: "Bookkeeper") -> None:
-        """Take the state of one that is further on in the same run, without checking its rounds.
-
-        The board and its lists stay the same objects, since a running protocol holds them.
-        """
-        if other.board.lanes != self.board.lanes:
-            self._start_lanes(other.board.lanes)
-        self._own_spent[:] = other._own_spent
-        self._silent_rounds[:] = other._silent_rounds
-        self._stop_rounds[:] = other._stop_rounds
-        self._open_lanes[:] = other._open_lanes
-        self._bits_due = other._bits_due
-        mine, theirs = vars(self.board), vars(other.board)
-        for name in LIST_NAMES:
-            list.__setitem__(mine[name], slice(None), theirs[name])
-        mine.update({name: theirs[name] for name in _TOTALS if name in theirs})
-        mine["_derived"] = derived = theirs["_derived"].copy()
-        for key, found in theirs["_derived"].items():
-            if type(found) not in _FROZEN:  # A user's code may have changed it.
-                del derived[key]
 
     def _set_on_board(self, **members: object) -> None:
         vars(self.board).update(members)

@@ -10,8 +10,8 @@ import pytest
 
 from ledp_sim import CountQuery, Data, Protocol, Release, audit_protocol, simulate
 from ledp_sim.audits import histories
+from ledp_sim.curator.copying import CopyingBookkeeper
 from ledp_sim.curator.settings import choose_protocol
-from ledp_sim.transcript.bookkeeper import Bookkeeper
 
 pytestmark = pytest.mark.usefixtures("few_forgeries")
 
@@ -28,7 +28,7 @@ def state_of(keeper):
 @pytest.mark.parametrize("protocol", ["levels-parallel", "k-cored", field.Pooled])
 def test_catching_up_gives_the_state_that_posting_gives(protocol):
     board = simulate("karate", protocol, 4, seed=1, dropout=0.05).transcript.board
-    posting, catching_up = (Bookkeeper.at_start_of(board) for _ in range(2))
+    posting, catching_up = (CopyingBookkeeper.at_start_of(board) for _ in range(2))
     stops = catching_up.board.stops
     for record in board.rounds:
         earlier = posting.copy()
