@@ -156,7 +156,8 @@ def print_verdict(
             scope += ", as far as the transcript goes"
         if found.short_of_time:
             scope += ", in a search that was cut short"
-        print_text(f"Verdict: holds{scope}. That is evidence, and not a proof.")
+        why = "Each round met has a proof" if found.proved else "That is evidence, and not a proof"
+        print_text(f"Verdict: holds{scope}. {why}.")
         return
     if finding.overrun:
         print(f"Verdict: {finding.verdict.upper()}. A claim of cost is WRONG.")

@@ -215,7 +215,7 @@ class Interaction:
         rebuilt = self._curator.next()
         assert not isinstance(rebuilt, Result)
         if not len(rebuilt.parties(self.board, self.board.next_round)):
-            raise InputError("Every vertex has stopped, so nobody is left to ask. Call finish().")
+            raise InputError("All have stopped or parties is empty, so nobody is left to ask.")
         # A vertex would find this out only after it has taken the round as answered.
         check_parameter(least_noise_parameter(rebuilt))
         try:

@@ -301,6 +301,7 @@ def test_a_transcript_needs_none_of_the_code(cli):
     Path("t").write_bytes(b"\n".join(lines) + b"\n")
     found = cli("audit", "t", "--graph", "karate", "--top", 1, "--json").json
     assert found["proved"]
+    assert "holds. Each round met has a proof." in cli("audit", "t", "--graph", "karate").out
     assert 5 < found["max_loss"] <= run.transcript.board.spent
     assert cli("inspect", "t", "--json").json["proved"]
     for round_ in range(1, run.rounds + 1):
