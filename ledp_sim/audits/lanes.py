@@ -1,7 +1,7 @@
 """One lane's threshold rounds, laid out for computing chances. They are numbered from 0."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,10 @@ from ledp_sim.audits.toggling import ToggledEnds
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.graph.graph import Graph
-from ledp_sim.randomizers.randomizer import Rule
 
 
 class Lane(NamedTuple):
-    rules: list[Rule]
+    rules: list[Any]  # After `only(with_offset=True)`, each is an `OffsetRule`.
     thresholds: Numbers
     # The rest have one entry for each vertex.
     last: Ints  # The last round in which its neighbours count it, or -1.
@@ -32,6 +31,17 @@ class Lane(NamedTuple):
         answered = np.where(stops | (silent == 0), last + 1, np.searchsorted(rounds, silent))
         rules = rules_for(board.peeling[0].query.randomizer, thresholds)
         return cls(rules, np.array(thresholds), last, answered, stops)
+
+    def only(self, *, with_offset: bool) -> "Lane":
+        """Its rounds with an offset, or those without, numbered anew.
+
+        The two kinds share no noise, so their log chances add up.
+        """
+        times = np.flatnonzero([rule.has_offset == with_offset for rule in self.rules])
+        last = np.searchsorted(times, self.last, side="right") - 1
+        answered = np.searchsorted(times, self.answered)
+        stops = self.stops & np.isin(self.last, times)
+        return Lane([self.rules[t] for t in times], self.thresholds[times], last, answered, stops)
 
     def margins(self, neighbours: Ints, times: Ints) -> Numbers:
         """Of a vertex with these neighbours, in these rounds."""

@@ -7,6 +7,7 @@ integral, for Laplace noise) over that offset.
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,27 @@ def log_answers(rule: Rule, margins: Numbers, stops: Bools) -> Floats:
     chances = np.array(rule.log_stay(margins), dtype=float)
     chances[stops] = rule.log_stop(margins[stops])
     return chances
+
+
+class NumberedRules:
+    """Many rounds share a rule, which then takes all their margins in one call.
+
+    Attributes:
+        used: for each round, the place of its rule among the `distinct` ones.
+    """
+
+    def __init__(self, rules: Iterable[Any]) -> None:
+        numbers: dict[Any, int] = {}
+        self.used = np.array([numbers.setdefault(rule, len(numbers)) for rule in rules])
+        self.distinct = list(numbers)
+
+    def log_answers(self, used: Ints, margins: Numbers, stops: Bools) -> Floats:
+        """`log_answers`, with row i under the rule numbered `used[i]`."""
+        chances = np.empty(margins.shape)
+        for number in set(used.tolist()):
+            rows = used == number
+            chances[rows] = log_answers(self.distinct[number], margins[rows], stops[rows])
+        return chances
 
 
 def running_log_chances(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[float]:
@@ -137,29 +159,18 @@ def check_grid(offsets: float) -> None:
 
 
 def shifted_log_chances(
-    rules: Sequence[OffsetRule],
-    used: Ints,
-    values: Numbers,
-    bounds: Ints,
-    stopped: bool,
-    places: Ints,
+    rules: NumberedRules, values: Numbers, bounds: Ints, stopped: bool, cuts: Ints
 ) -> Floats:
-    """`log_chance` for stretches of equal rounds, with the margins moved before `bounds[places]`.
+    """`log_chance` for stretches of equal rounds, with the margins moved before each of the `cuts`.
 
-    Stretch i runs from `bounds[i]` to the next, under `rules[used[i]]` at the margin `values[i]`.
-    A stop is a stretch of its own. Row 0 has the margins one lower, and row 1 one higher.
+    Stretch i runs from `bounds[i]` to the next, at the margin `values[i]`. A stop is a stretch of
+    its own, and each cut is a bound. Row 0 has the margins one lower, and row 1 one higher.
     """
-    lengths = np.diff(bounds)[:, None]
-    offsets, log_weights = offset_grid(rules[0], values, stopped)
-    stops = np.zeros(len(values), dtype=bool)
-    stops[-1] = stopped
-    chances = np.empty((3, len(values), len(offsets)))
-    for number in set(used.tolist()):
-        rows = used == number
-        for table, move in zip(chances, (-1, 0, 1), strict=True):
-            moved = values[rows, None] + (offsets + move)
-            table[rows] = lengths[rows] * log_answers(rules[number], moved, stops[rows])
-    lower, same, higher = chances
+    lengths, places = np.diff(bounds)[:, None], np.searchsorted(bounds, cuts)
+    offsets, log_weights = offset_grid(rules.distinct[0], values, stopped)
+    used, stops = rules.used[bounds[:-1]], stopped & (bounds[1:] == bounds[-1])
+    shifted = (values[:, None] + (offsets + move) for move in (-1, 0, 1))
+    lower, same, higher = (lengths * rules.log_answers(used, each, stops) for each in shifted)
     nothing = np.zeros((1, len(offsets)))
     after = np.cumsum(np.vstack([same, nothing])[::-1], axis=0)[::-1][places] + log_weights
     before = (np.cumsum(np.vstack([nothing, moved]), axis=0)[places] for moved in (lower, higher))

@@ -9,7 +9,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ledp_sim.audits.likelihood import grid_for, log_answers, stay_and_stop_log_chances
+from ledp_sim.audits.likelihood import (
+    NumberedRules,
+    grid_for,
+    stay_and_stop_log_chances,
+)
 from ledp_sim.audits.offset_grids import grid_size
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.randomizers.randomizer import OffsetRule
@@ -46,24 +50,18 @@ class _Answers:
     """Gives one code to all the answers that agree in their margin, their rule and their word."""
 
     def __init__(self, rules: Sequence[OffsetRule], margins: Floats, stops: Bools) -> None:
-        numbers: dict[OffsetRule, int] = {}
-        used = np.array([numbers.setdefault(rule, len(numbers)) for rule in rules])
-        self._rules = list(numbers)
+        self._rules = numbered = NumberedRules(rules)
         given = np.isfinite(margins)
         self._margins, places = np.unique(margins[given], return_inverse=True)
         self.codes = np.full(margins.shape, _NO_ANSWER)
-        self.codes[given] = places * 2 * len(numbers) + (2 * used + stops)[given]
+        self.codes[given] = places * 2 * len(numbered.distinct) + (2 * numbered.used + stops)[given]
 
     def chances(self, codes: Ints) -> tuple[Floats, Floats]:
         """The weights of a grid of offsets, and the chance of each of these answers at each."""
-        places, rule_numbers = np.divmod(codes // 2, len(self._rules))
+        places, rule_numbers = np.divmod(codes // 2, len(self._rules.distinct))
         margins, stops = self._margins[places], codes % 2 == 1
-        offsets, log_weights = grid_for(self._rules, margins)
-        logs = np.empty((len(codes), len(offsets)))
-        for number in np.unique(rule_numbers):
-            rows = rule_numbers == number
-            moved = margins[rows, None] + offsets
-            logs[rows] = log_answers(self._rules[number], moved, stops[rows])
+        offsets, log_weights = grid_for(self._rules.distinct, margins)
+        logs = self._rules.log_answers(rule_numbers, margins[:, None] + offsets, stops)
         return np.exp(log_weights), np.exp(logs)
 
 

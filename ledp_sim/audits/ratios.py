@@ -13,7 +13,12 @@ import numpy as np
 from ledp_sim.audits.alike import representatives
 from ledp_sim.audits.claims import claimed_costs, rounds_judged_with
 from ledp_sim.audits.lanes import Lane, groups
-from ledp_sim.audits.likelihood import check_grid, running_log_chances, shifted_log_chances
+from ledp_sim.audits.likelihood import (
+    NumberedRules,
+    check_grid,
+    running_log_chances,
+    shifted_log_chances,
+)
 from ledp_sim.audits.loss_changes import loss_changes
 from ledp_sim.audits.offset_grids import grid_size
 from ledp_sim.audits.possible import require_possible
@@ -22,7 +27,6 @@ from ledp_sim.audits.toggling import ToggledEnds
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.graph.graph import Graph, pair_keys
-from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries.query import OneShotQuery, Query
@@ -56,18 +60,11 @@ def ends_of(graph: Graph, ones: Ints, others: Ints) -> ToggledEnds:
 
 
 def exposures(
-    board: Board,
-    graph: Graph,
-    ones: Ints,
-    others: Ints,
-    *,
-    with_counts: bool = True,
-    stage: str = "losses",
+    board: Board, graph: Graph, ones: Ints, others: Ints, *, for_table: bool = False
 ) -> Iterator[MechanismLosses]:
     """The mechanisms' noise is independent, so their ratios add up to the transcript's.
 
-    Without `with_counts`, the threshold rounds on counts of neighbours are left out. `stage` is
-    for the progress bar.
+    `for_table` leaves out the threshold rounds on counts, which the table takes one by one.
     """
     ends = ends_of(graph, ones, others)
     move = ends.move[: len(ones)]
@@ -75,7 +72,7 @@ def exposures(
     def both_ends(changes: Floats) -> Floats:
         return changes[: len(ones)] + changes[len(ones) :]
 
-    lists = graph.lists()
+    lists, stage = graph.lists(), "table" if for_table else "losses"
     for record, before in counted(with_boards(board), f"{stage} in round", len(board.rounds)):
         query: Query = record.query
         has_own_claim = not rounds_judged_with(query)
@@ -85,7 +82,7 @@ def exposures(
             seen, least, most = (both_ends(each[like]) for each in changes)
             claims = claimed_costs(query, before, ones, others)
             yield MechanismLosses(record.round, move * seen, np.maximum(-least, most), claims)
-        elif has_own_claim and with_counts and record.round == board.peeling[-1].round:
+        elif has_own_claim and not for_table and record.round == board.peeling[-1].round:
             lanes = (Lane.of(board, lane) for lane in counted(range(board.lanes), "lane"))
             by_lane = (_lane_changes(graph, lane, ends) for lane in lanes)
             ratios = move * both_ends(sum(by_lane, np.zeros(len(ends.who))))
@@ -114,63 +111,47 @@ def running_ratios(board: Board, graph: Graph, one: int, other: int) -> Floats:
 
 
 def _lane_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Floats:
-    until = lane.until(ends)
-    return _plain_changes(graph, lane, ends, until) + _offset_changes(graph, lane, ends, until)
+    plain, noisy = lane.only(with_offset=False), lane.only(with_offset=True)
+    changes = _plain_changes(graph, plain, ends) if plain.rules else np.zeros(len(ends.who))
+    return changes + _offset_changes(graph, noisy, ends) if noisy.rules else changes
 
 
-def _plain_changes(graph: Graph, lane: Lane, ends: ToggledEnds, until: Ints) -> Floats:
+def _plain_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Floats:
     """Rounds without threshold noise are independent, so their changes simply add up."""
-    changes = np.zeros(len(until))
-    if all(rule.has_offset for rule in lane.rules):
-        return changes
+    changes = np.zeros(len(ends.who))
     totals = np.zeros((2, graph.n))  # With one neighbour fewer, and with one more.
-    rounds = zip(groups(until, len(lane.rules)), lane.margins_by_round(graph), strict=True)
-    for time, (ending, (active, margins)) in enumerate(
-        counted(rounds, "threshold", len(lane.rules))
-    ):
-        if not lane.rules[time].has_offset:
-            totals[:, active] += lane.plain_changes(time, active, margins)
+    rounds = counted(lane.margins_by_round(graph), "threshold", len(lane.rules))
+    endings = groups(lane.until(ends), len(lane.rules))
+    for time, ((active, margins), ending) in enumerate(zip(rounds, endings, strict=True)):
+        totals[:, active] += lane.plain_changes(time, active, margins)
         changes[ending] = totals[(ends.move[ending] + 1) // 2, ends.who[ending]]
     return changes
 
 
-def _offset_changes(graph: Graph, lane: Lane, ends: ToggledEnds, until: Ints) -> Floats:
+def _offset_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Floats:
     """Rounds with threshold noise share a vertex's offset, so they are summed over it together."""
-    changes = np.zeros(len(until))
-    times = np.flatnonzero([rule.has_offset for rule in lane.rules])
-    if not len(times):
-        return changes
-    numbers: dict[OffsetRule, int] = {}
-    noisy = (rule for rule in lane.rules if isinstance(rule, OffsetRule))
-    used = np.array([numbers.setdefault(rule, len(numbers)) for rule in noisy])
-    rules = list(numbers)
-    check_grid(grid_size(rules[0]))
-    answered = np.searchsorted(times, lane.answered - 1, side="right")
-    cuts = np.searchsorted(times, until, side="right")
+    check_grid(grid_size(lane.rules[0]))
+    changes = np.zeros(len(ends.who))
+    cuts = lane.until(ends) + 1
+    rules = NumberedRules(lane.rules)
     # A vertex's rounds fall into a few stretches of equal rounds. A stretch ends where the
     # threshold or the rule changes, or a neighbour stops.
-    steps = np.flatnonzero((np.diff(lane.thresholds[times]) != 0) | (np.diff(used) != 0)) + 1
-    gone = np.searchsorted(times, lane.last, side="right")
+    steps = np.flatnonzero((np.diff(lane.thresholds) != 0) | (np.diff(rules.used) != 0)) + 1
     known: dict[tuple[bytes, bytes, bool, bytes], Floats] = {}
     for vertex, mine in enumerate(counted(groups(ends.who, graph.n), "vertex")):
-        size = answered[vertex]
+        size, stopped = lane.answered[vertex], bool(lane.stops[vertex])
         if not len(mine) or not size:
             continue
         neighbours = graph.neighbours(vertex)
-        stopped = bool(lane.stops[vertex] and times[size - 1] == lane.last[vertex])
         wanted = np.unique(np.append(cuts[mine], 0))
-        inner = np.append(steps[: np.searchsorted(steps, size)], np.minimum(gone[neighbours], size))
-        stays = size - 1 if stopped else size
-        bounds = np.unique(np.concatenate([[stays, size], inner, wanted]))
-        margins = lane.margins(neighbours, times[bounds[:-1]])
+        inner = np.append(steps[steps < size], np.minimum(lane.last[neighbours] + 1, size))
+        bounds = np.unique(np.concatenate([[size - stopped, size], inner, wanted]))
+        margins = lane.margins(neighbours, bounds[:-1])
         key = (margins.tobytes(), bounds.tobytes(), stopped, wanted.tobytes())
         if key not in known:
             if len(known) * len(bounds) > _MOST_REMEMBERED:
                 known.clear()
-            places = np.searchsorted(bounds, wanted)
-            known[key] = shifted_log_chances(
-                rules, used[bounds[:-1]], margins, bounds, stopped, places
-            )
+            known[key] = shifted_log_chances(rules, margins, bounds, stopped, wanted)
         chances = known[key]
         require_possible(chances[0, 0])
         moved = chances[(ends.move[mine] + 1) // 2, np.searchsorted(wanted, cuts[mine])]

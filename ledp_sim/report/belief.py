@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.audits.likelihood import rules_for
+from ledp_sim.audits.lanes import Lane
+from ledp_sim.audits.likelihood import NumberedRules
 from ledp_sim.audits.offset_grids import grid_size, offset_grid
 from ledp_sim.audits.ratios import are_edges, exposures
 from ledp_sim.board import Board
@@ -101,18 +102,12 @@ def _json_numbers(values: Floats) -> list[float | str]:
 
 def _rules(board: Board, graph: Graph) -> dict[str, Any]:
     """The distinct rules, and for each lane the one that each threshold round used."""
-    if board.ledger.users_values:
+    if board.ledger.users_values or not board.peeling:
         return {"rules": [], "used": []}
     thresholds = np.array([each.query.thresholds for each in board.peeling]).T
-    numbers: dict[Rule, int] = {}
-    used = []
-    for lane in thresholds:
-        rules = rules_for(board.peeling[0].query.randomizer, lane.tolist())
-        used.append([numbers.setdefault(rule, len(numbers)) for rule in rules])
-    return {
-        "rules": [_rule(rule, thresholds, graph, len(numbers)) for rule in numbers],
-        "used": used,
-    }
+    numbered = NumberedRules(rule for n in range(board.lanes) for rule in Lane.of(board, n).rules)
+    rules = [_rule(rule, thresholds, graph, len(numbered.distinct)) for rule in numbered.distinct]
+    return {"rules": rules, "used": numbered.used.reshape(thresholds.shape).tolist()}
 
 
 def _rule(rule: Rule, thresholds: Ints, graph: Graph, among: int) -> dict[str, Any]:
