@@ -17,10 +17,10 @@ from ledp_sim.audits.claims import rounds_judged_with
 from ledp_sim.audits.possible import Chances
 from ledp_sim.audits.rounding import sure_ratios
 from ledp_sim.audits.shared_costs import accumulated, sensitivity_rate
-from ledp_sim.audits.stop_chances import chances_at, users_margins
+from ledp_sim.audits.stop_chances import chances_of_stops, margins_in
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator, Moment
-from ledp_sim.datatypes.arrays import Bools, Floats
+from ledp_sim.datatypes.arrays import Bools, Floats, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import exact
 from ledp_sim.engines.faults import Lies, with_faults
@@ -59,8 +59,7 @@ class History(NamedTuple):
     # For each cost that rounds share: the least and the greatest ratios of each vertex so far.
     # Under a sensitivity, they have a last axis for the lanes.
     shared: Mapping[str, Floats] = MappingProxyType({})
-    # For a user's own value: the margins, by vertex, list, lane and threshold round.
-    margins: Floats | None = None
+    margins: Numbers | None = None  # By vertex, list, lane and threshold round.
 
 
 class Fork(NamedTuple):
@@ -71,7 +70,7 @@ class Fork(NamedTuple):
     moment: Moment
     options: dict[int, Chances]  # For each party, with ratios in place of log chances.
     extremes: Floats  # The least and the greatest ratios of each vertex in this mechanism.
-    margins: Floats | None  # As in a `History`, with this round's.
+    margins: Numbers | None  # As in a `History`, with this round's.
 
     @property
     def query(self) -> AnyQuery:
@@ -115,28 +114,29 @@ class Forks:
         so_far = history.peeling if isinstance(query, ThresholdQuery) else self._graphs.zero_ratios
         margins = history.margins
         if not parties:
-            options = self._options(query, {}, so_far)
-        elif isinstance(query, ThresholdQuery) and query.own_value:
-            now = np.zeros((board.n, self._graphs.lists_of_one, len(query.thresholds), 1))
-            now[parties] = users_margins(query, lists, board).reshape(now[parties].shape)
+            options = self._options(query, [], [], so_far)
+        elif isinstance(query, ThresholdQuery):
+            found = margins_in(query, lists, board)
+            now = np.zeros((board.n, self._graphs.lists_of_one, found.shape[1], 1), found.dtype)
+            now[parties] = found.reshape(now[parties].shape)
             margins = now if margins is None else np.concatenate([margins, now], axis=3)
-            by_lane = np.concatenate(margins[parties]).swapaxes(0, 1)
-            chances = chances_at(query, board, lists, by_lane)
-            options = self._options(query, dict(zip(parties, chances, strict=True)), so_far)
+            chances = chances_of_stops(query, board, parties, margins)
+            options = self._options(query, parties, chances, so_far)
         elif (key := _key_of_release(query, board, lists)) in self._of_releases:
             options = self._of_releases[key]
         else:
-            chances = chances_of(query, board, lists)
-            options = self._options(query, dict(zip(parties, chances, strict=True)), so_far)
+            options = self._options(query, parties, chances_of(query, board, lists), so_far)
             if key:
                 self._of_releases[key] = options
         return Fork(history, curator, moment, *options, margins)
 
-    def _options(self, query: AnyQuery, chances: dict[int, Chances], so_far: Floats) -> _Options:
+    def _options(
+        self, query: AnyQuery, parties: list[int], chances: list[Chances], so_far: Floats
+    ) -> _Options:
         extremes = np.array([so_far, so_far])
         options = {}
         users_law = query.claimed and isinstance(query, ThresholdQuery)
-        for vertex, (answers, logs, complete) in chances.items():
+        for vertex, (answers, logs, complete) in zip(parties, chances, strict=True):
             possible, ratios, extremes[:, vertex] = _ratios_of(
                 logs.tobytes(), logs.shape[1], users_law
             )

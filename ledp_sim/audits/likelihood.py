@@ -7,6 +7,7 @@ integral, for Laplace noise) over that offset.
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -97,8 +98,10 @@ def _grid_of_one(rules: Sequence[Rule], margins: Numbers, stopped: bool) -> tupl
     return offset_grid(noisy, margins[[rule.has_offset for rule in rules]], stopped)
 
 
-def last_log_chances(rules: Sequence[Rule], margins: Numbers) -> tuple[float, float]:
-    """The log chance of staying until the last round and then staying, and that of stopping."""
+@lru_cache(maxsize=1 << 15)  # On the small graphs, many lists and histories meet the same margins.
+def last_log_chances(rules: tuple[Rule, ...], met: tuple[float, ...]) -> tuple[float, float]:
+    """The log chance of staying until the last margin and then staying, and that of stopping."""
+    margins = np.array(met)
     offsets, terms = _grid_of_one(rules, margins, stopped=False)
     rounds_under = defaultdict(list)
     for time, rule in enumerate(rules[:-1]):

@@ -14,7 +14,7 @@ from ledp_sim.audits.likelihood import stay_and_stop_log_chances
 from ledp_sim.audits.loss_changes import LossChanges, loss_changes
 from ledp_sim.audits.possible import require_possible
 from ledp_sim.audits.rounding import users_law_ratios
-from ledp_sim.audits.stop_chances import rules_of, users_margins
+from ledp_sim.audits.stop_chances import margins_in, rules_of
 from ledp_sim.audits.toggling import ToggledEnds, toggled
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, row_sums
@@ -107,12 +107,12 @@ class _UsersValueRounds:
         own = np.full(self._stop_rounds.shape, np.nan)
         rows = np.flatnonzero(answered)
         for part in lists.batches(rows):
-            own[rows[part]] = users_margins(query, lists.take(rows[part]), before)
+            own[rows[part]] = margins_in(query, lists.take(rows[part]), before)
         instead = np.full((len(ends.who), len(query.thresholds)), np.nan)
         places = np.flatnonzero(answered[ends.who])
         for part in counted(list(lists.batches(ends.who[places])), "batch"):
             changed = toggled(lists, *ends.take(places[part]))
-            instead[places[part]] = users_margins(query, changed, before)
+            instead[places[part]] = margins_in(query, changed, before)
         stopped = (self._stop_rounds > 0) & (self._stop_rounds < record.round)
         self._own.append(np.where(stopped, np.nan, own))
         self._toggled.append(np.where(stopped[ends.who], np.nan, instead))
