@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.audits.conclusion import concluded
-from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
+from ledp_sim.audits.counterexamples import explain_loss, explain_overrun
 from ledp_sim.audits.pairs import PairRow, Pairs, PairTable
 from ledp_sim.audits.ratios import MechanismLosses, are_edges, exposures, running_ratios
 from ledp_sim.audits.rounding import exceeds
@@ -19,10 +19,8 @@ from ledp_sim.audits.unlikely import unlikely_answers_counted
 from ledp_sim.audits.verdict import (
     HOLDS,
     AuditResult,
-    EdgeEnd,
     Finding,
     Overrun,
-    broken_by_loss,
     finding_of,
     gravest,
     undecided_by_failure,
@@ -314,11 +312,9 @@ def audit_pairs(
     if search.finding.broken:
         finding = search.finding
     elif overrun:
-        finding = explain_overrun(overrun, transcript, _ends(transcript, loaded, overrun.pair))
+        finding = explain_overrun(overrun, transcript, loaded)
     elif exceeds(loss, transcript.header.epsilon):
-        ends = _ends(transcript, loaded, pair)
-        example = plain_counterexample(transcript, len(transcript.board.rounds), ends)
-        finding = broken_by_loss(loss, transcript.header.epsilon, example)
+        finding = explain_loss(loss, pair, len(transcript.rounds), transcript, loaded)
     else:
         finding = failure
     result = Audit(
@@ -345,14 +341,6 @@ def _exact_losses(
         if exceeds(found.losses, found.claims).any():
             overruns.append(_largest_overrun(transcript, graph, ones, others, found))
     return ratios, worst_of(overruns) if overruns else None
-
-
-def _ends(transcript: Transcript, graph: Graph, pair: tuple[str, str]) -> tuple[EdgeEnd, EdgeEnd]:
-    def end(vertex: int, other: int) -> EdgeEnd:
-        return EdgeEnd(vertex, tuple(np.setdiff1d(graph.neighbours(vertex), other).tolist()), other)
-
-    one, other = map(transcript.number_of, pair)
-    return end(one, other), end(other, one)
 
 
 def _check_noise_parameters(transcript: Transcript) -> Finding:

@@ -1,37 +1,51 @@
 """Turning a pair that loses too much, in some graph, into a counterexample."""
 
-from dataclasses import replace
+import math
+from itertools import permutations
+
+import numpy as np
 
 from ledp_sim.audits.claims import shared_cost
 from ledp_sim.audits.search.overruns import check_claim, shared_counterexample
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.search.stop_laws import Schedule, law_overrun
-from ledp_sim.audits.verdict import Counterexample, EdgeEnd, Finding, Overrun, broken_by_overrun
+from ledp_sim.audits.verdict import (
+    NOTHING_COVERS,
+    EdgeEnd,
+    Finding,
+    Overrun,
+    broken_by_overrun,
+    pair_example,
+    told_apart,
+)
 from ledp_sim.board import Board
 from ledp_sim.curator.verification import query_at
+from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
 
 
-def plain_counterexample(
-    transcript: Transcript, round_: int, ends: tuple[EdgeEnd, EdgeEnd]
-) -> Counterexample:
-    """The two ends' lists as they are: not shortened, and with no calls for a script."""
-    one, other = (
-        Counterexample(round_, end.vertex, end.lists(), transcript=transcript) for end in ends
-    )
-    return replace(one, other_end=other)
-
-
-def explain_overrun(
-    overrun: Overrun, transcript: Transcript, ends: tuple[EdgeEnd, EdgeEnd]
+def explain_loss(
+    loss: float, pair: tuple[str, str], round_: int, transcript: Transcript, graph: Graph
 ) -> Finding:
+    """The finding for a pair that loses more than the budget by that round."""
+    shown, budget = told_apart(loss, transcript.header.epsilon)
+    cause = f"One edge can lose {shown} by round {round_}, and epsilon is {budget}."
+    remedy = "The rounds need more noise, or a larger budget."
+    if loss == math.inf:
+        remedy = NOTHING_COVERS if transcript.header.private else "The run was made without noise."
+    example = pair_example(transcript, round_, _ends(transcript, graph, pair))
+    return Finding("broken", f"{cause} {remedy}", example)
+
+
+def explain_overrun(overrun: Overrun, transcript: Transcript, graph: Graph) -> Finding:
     """The finding for an overrun, with the best counterexample that its kind of round allows.
 
     A release's lists are shortened. Those of a threshold round stay whole, since the earlier
     answers depend on them too.
     """
+    ends = _ends(transcript, graph, overrun.pair)
     if transcript.protocol is None:
         query = transcript.board.rounds[overrun.round - 1].query
     else:
@@ -47,8 +61,15 @@ def explain_overrun(
     if shared_cost(query):
         example = shared_counterexample(transcript, overrun.round, query, ends)
     else:
-        example = plain_counterexample(transcript, overrun.round, ends)
+        example = pair_example(transcript, overrun.round, ends)
     return broken_by_overrun(query, overrun, example)
+
+
+def _ends(transcript: Transcript, graph: Graph, pair: tuple[str, str]) -> list[EdgeEnd]:
+    return [
+        EdgeEnd(vertex, tuple(np.setdiff1d(graph.neighbours(vertex), other).tolist()), other)
+        for vertex, other in permutations(map(transcript.number_of, pair))
+    ]
 
 
 def _lane(board: Board, last: ThresholdQuery, lane: int) -> Schedule:

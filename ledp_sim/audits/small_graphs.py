@@ -13,17 +13,15 @@ import numpy as np
 from ledp_sim.audits.account import Account
 from ledp_sim.audits.all_graphs import AllGraphs
 from ledp_sim.audits.claims import claimed_costs
-from ledp_sim.audits.counterexamples import explain_overrun, plain_counterexample
+from ledp_sim.audits.counterexamples import explain_loss, explain_overrun
 from ledp_sim.audits.forging import accepts
 from ledp_sim.audits.histories import Fork, Forks, History, shared_extremes, successors
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.stop_chances import TooManyAnswersError
 from ledp_sim.audits.verdict import (
     AuditResult,
-    EdgeEnd,
     Finding,
     Overrun,
-    broken_by_loss,
     finding_of,
     gravest,
     undecided_by_failure,
@@ -31,8 +29,10 @@ from ledp_sim.audits.verdict import (
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.datatypes.text import figure
 from ledp_sim.errors import InputError, RefusalError
+from ledp_sim.graph.graph import Graph
 from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.reading import load_graph
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.vertex.noise import coin_seed
@@ -181,8 +181,7 @@ def _check_budget(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> Protoc
     worst = replace(worst, max_loss=loss, pair=pair, edges=edges, round=round_)
     if worst.within_epsilon or worst.overrun:
         return worst
-    example = plain_counterexample(_transcript(fork), round_, _ends(pair, edges))
-    return replace(worst, finding=broken_by_loss(loss, worst.epsilon, example))
+    return replace(worst, finding=explain_loss(loss, pair, round_, *_run_of(fork, edges)))
 
 
 def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> ProtocolAudit:
@@ -203,7 +202,7 @@ def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> P
         return worst
     pair, edges = graphs.pair_and_edges(place)
     overrun = Overrun(pair, board.next_round, fork.query.describe(), loss, claim)
-    finding = explain_overrun(overrun, _transcript(fork), _ends(pair, edges))
+    finding = explain_overrun(overrun, *_run_of(fork, edges))
     return replace(worst, overrun=overrun, overrun_edges=edges, finding=finding)
 
 
@@ -212,14 +211,8 @@ def _simplest_greatest(losses: Floats) -> int:
     return int((losses >= losses.max() * (1 - _EQUAL_LOSSES)).argmax())
 
 
-def _transcript(fork: Fork) -> Transcript:
-    """The fork's history, on a board of its own: later rounds will change the curator's."""
-    return Transcript(fork.curator.header, fork.moment.keeper.board, None, fork.curator.protocol)
-
-
-def _ends(pair: tuple[str, str], edges: tuple[tuple[str, str], ...]) -> tuple[EdgeEnd, EdgeEnd]:
-    def end(vertex: str, other: str) -> EdgeEnd:
-        around = (u if v == vertex else v for u, v in edges if vertex in (u, v))
-        return EdgeEnd(int(vertex), tuple(sorted(map(int, around))), int(other))
-
-    return end(*pair), end(*pair[::-1])
+def _run_of(fork: Fork, edges: tuple[tuple[str, str], ...]) -> tuple[Transcript, Graph]:
+    """The fork's history is on a board of its own: later rounds will change the curator's."""
+    curator = fork.curator
+    transcript = Transcript(curator.header, fork.moment.keeper.board, None, curator.protocol)
+    return transcript, load_graph(list(edges), vertices=curator.header.vertices)

@@ -4,8 +4,8 @@ Every check gives a `Finding`, and `gravest` is the one rule that combines findi
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from ledp_sim.audits.rounding import exceeds
@@ -46,6 +46,9 @@ class EdgeEnd(NamedTuple):
     def lists(self) -> tuple[Neighbours, Neighbours]:
         """Its neighbours without the edge, and with it."""
         return self.neighbours, tuple(sorted((*self.neighbours, self.other)))
+
+
+_Calls: TypeAlias = Callable[[EdgeEnd], tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,17 @@ class Counterexample:
     other_end: "Counterexample | None" = None
     calls: tuple[str, ...] = ()
     transcript: Transcript | None = field(default=None, compare=False, repr=False)
+
+
+def pair_example(
+    transcript: Transcript, round_: int, ends: Sequence[EdgeEnd], calls: _Calls = lambda _: ()
+) -> Counterexample:
+    """The two ends' lists as they are, not shortened. `calls` gives an end's calls for a script."""
+    one, other = (
+        Counterexample(round_, end.vertex, end.lists(), calls=calls(end), transcript=transcript)
+        for end in ends
+    )
+    return replace(one, other_end=other)
 
 
 def ends_in(example: Counterexample) -> list[EdgeEnd]:
@@ -242,16 +256,6 @@ def unlikely_overrun(overrun: Overrun) -> Finding:
 def undecided_by_failure(error: Exception, where: str, remedy: str = "") -> Finding:
     why = str(error) if isinstance(error, LedpError) else place_and_cause(error)
     return Finding("undecided", f"{where} {why.rstrip('.')}. {remedy}".strip())
-
-
-def broken_by_loss(loss: float, epsilon: float, example: Counterexample) -> Finding:
-    shown, budget = told_apart(loss, epsilon)
-    cause = f"One edge can lose {shown} by round {example.round}, and epsilon is {budget}."
-    remedy = "The rounds need more noise, or a larger budget."
-    if loss == math.inf:
-        private = example.transcript is None or example.transcript.header.private
-        remedy = NOTHING_COVERS if private else "The run was made without noise."
-    return Finding("broken", f"{cause} {remedy}", example)
 
 
 def told_apart(loss: float, allowed: float) -> tuple[str, str]:

@@ -18,6 +18,7 @@ from ledp_sim.audits.verdict import (
     Finding,
     Overrun,
     broken_by_overrun,
+    pair_example,
 )
 from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.list_function import defines
@@ -33,15 +34,13 @@ def shared_counterexample(
     earlier = transcript.board.rounds[: round_ - 1]
     rounds = [*(r.round for r in earlier if shared_cost(r.query) == shared_cost(query)), round_]
 
-    def example(end: EdgeEnd) -> Counterexample:
+    def calls(end: EdgeEnd) -> tuple[str]:
         asked = [r for r in rounds[:-1] if end.vertex in transcript.board.parties(r)]
         if end.vertex in query.parties(transcript.board, round_):
             asked.append(round_)
-        call = f"moves_by_round({end.vertex}, {asked})"
-        return Counterexample(round_, end.vertex, end.lists(), calls=(call,), transcript=transcript)
+        return (f"moves_by_round({end.vertex}, {asked})",)
 
-    one, other = map(example, ends)
-    return replace(one, other_end=other)
+    return pair_example(transcript, round_, ends, calls)
 
 
 def pair_loss(probe: Probe, ends: Sequence[EdgeEnd]) -> float:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -23,6 +22,7 @@ from ledp_sim.audits.verdict import (
     Neighbours,
     Overrun,
     broken_by_overrun,
+    pair_example,
 )
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.errors import TooLargeError
@@ -190,12 +190,11 @@ def law_overrun(
         rise = met[-1] - max(met[:-1], default=-math.inf)
         return _call(probe, np.array([counts[-1] - met[-1]]), rise)
 
-    def example(end: EdgeEnd) -> Counterexample:
-        calls = [call(end.vertex, each, lane) for lane in lanes for each in end.lists()]
-        return replace(probe.example(end, calls), round=overrun.round)
+    def calls(end: EdgeEnd) -> tuple[str, ...]:
+        return tuple(call(end.vertex, each, lane) for lane in lanes for each in end.lists())
 
-    one, other = map(example, ends)
-    return broken_by_overrun(probe.query, overrun, replace(one, other_end=other), story)
+    example = pair_example(probe.transcript, overrun.round, ends, calls)
+    return broken_by_overrun(probe.query, overrun, example, story)
 
 
 def _worst_cases(
