@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ledp_sim.audits.likelihood import log_chance, rules_for
+from ledp_sim.audits.rounding import difference
 from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.broken import BrokenNoise
@@ -105,7 +106,6 @@ def worst_case_loss(
     worst = 0.0
     for pair in range(vertices * (vertices - 1) // 2):
         without = graphs[graphs >> pair & 1 == 0]
-        one, other = chances[without], chances[without | 1 << pair]
-        differ = one != other
-        worst = max(worst, float(np.abs(one[differ] - other[differ]).max(initial=0)))
+        ratios = difference(chances[without | 1 << pair], chances[without])
+        worst = max(worst, float(np.abs(ratios).max()))
     return worst

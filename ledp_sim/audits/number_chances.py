@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ledp_sim.audits.possible import Chances, require_possible
+from ledp_sim.audits.rounding import difference
 from ledp_sim.datatypes.arrays import Floats, Ints, row_sums
-from ledp_sim.randomizers.discrete_laplace import NumberLaw, log_tail
+from ledp_sim.randomizers.discrete_laplace import NumberLaw
 
 _MOST_LISTED = 8  # A range of at most this many outputs is enumerated in full.
 
@@ -20,18 +21,11 @@ class NumberChances(NumberLaw):
     def check_possible(self, outputs: Ints, values: Ints) -> None:
         """Raises InputError if the outputs show that these were not the values."""
         if self.epsilons is None:
-            require_possible(self.log_chance(outputs, values))
+            require_possible(self._without_noise(outputs, values))
 
-    def log_chance(self, outputs: Ints, values: Ints) -> Floats:
-        """Of each entry."""
-        if (epsilons := self.epsilons) is None:
-            return np.where(outputs == self._clipped(values), 0.0, -np.inf)
-        chances: Floats = np.log(np.tanh(epsilons / 2)) - epsilons * np.abs(outputs - values)
-        if self.bounds:
-            low, high = self.bounds
-            chances = np.where(outputs == low, log_tail(values - low, epsilons), chances)
-            chances = np.where(outputs == high, log_tail(high - values, epsilons), chances)
-        return chances
+    def _without_noise(self, outputs: Ints, values: Ints) -> Floats:
+        """The log chance of each entry."""
+        return np.where(outputs == self._clipped(values), 0.0, -np.inf)
 
     def log_ratio(self, outputs: Ints, values: Ints, instead: Ints) -> Floats:
         """For each row, the log of how much likelier its output would be with `instead`."""
@@ -43,9 +37,7 @@ class NumberChances(NumberLaw):
         So the part that grows with the distance is subtracted in integers.
         """
         if (epsilons := self.epsilons) is None:
-            with np.errstate(invalid="ignore"):
-                ratios = self.log_chance(outputs, instead) - self.log_chance(outputs, values)
-            return np.where(np.isnan(ratios), 0.0, ratios)
+            return difference(*(self._without_noise(outputs, each) for each in (instead, values)))
         steps, rest = self._steps_and_rest(outputs, values, epsilons)
         other_steps, other_rest = self._steps_and_rest(outputs, instead, epsilons)
         exact: Floats = epsilons * (steps - other_steps) + (other_rest - rest)
@@ -93,7 +85,7 @@ class NumberChances(NumberLaw):
         """For each output, its log chance under each value, less a term of its own."""
         output, value = np.divmod(np.arange(len(outputs) * len(values)), len(values))
         if self.epsilons is None:
-            logs: Floats = row_sums(self.log_chance(outputs[output], values[value]))
+            logs: Floats = row_sums(self._without_noise(outputs[output], values[value]))
         else:
             logs = self.log_ratio(outputs[output], values[:1], values[value])
         return logs.reshape(len(outputs), -1)

@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 
-from ledp_sim.audits.number_chances import NumberChances
 from ledp_sim.audits.quadrature import smooth_sum
 from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.errors import TooLargeError
@@ -134,7 +133,7 @@ def _for_users_law(rule: UsersOffsetRule, margins: Numbers) -> tuple[Numbers, Fl
         )
     if rule.randomizer.one_sided:
         return geometric_grid(reach, rule.epsilon)
-    # The two ends carry the tails.
     offsets = np.arange(-reach, reach + 1)
-    law = NumberChances(np.array(rule.epsilon), (-reach, reach))
-    return offsets, law.log_chance(offsets, np.zeros_like(offsets))
+    log_weights = np.log(np.tanh(rule.epsilon / 2)) - rule.epsilon * np.abs(offsets)
+    log_weights[[0, -1]] = log_tail(np.array(reach), rule.epsilon)  # The two ends carry the tails.
+    return offsets, log_weights

@@ -33,6 +33,13 @@ def keeps_growing(sizes: Ints, losses: Floats) -> bool:
     return bool(0 < quarter * _CLEARLY_MORE < half and half * _CLEARLY_MORE < whole)
 
 
+def difference(ones: Floats, others: Floats) -> Floats:
+    """Of two log chances. An infinity less itself is 0 here, and not NaN."""
+    differ = ones != others
+    found: Floats = np.subtract(ones, others, out=np.zeros(differ.shape), where=differ)
+    return found
+
+
 def sure_ratios(with_edge: Floats, without: Floats, *, users_law: bool) -> Floats:
     """The difference of two log chances, less what rounding can explain. NaN if both chances are 0.
 

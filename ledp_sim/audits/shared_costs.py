@@ -13,7 +13,7 @@ from ledp_sim.audits.claims import claimed_costs, rounds_judged_with
 from ledp_sim.audits.likelihood import stay_and_stop_log_chances
 from ledp_sim.audits.loss_changes import LossChanges, loss_changes
 from ledp_sim.audits.possible import require_possible
-from ledp_sim.audits.rounding import users_law_ratios
+from ledp_sim.audits.rounding import difference, users_law_ratios
 from ledp_sim.audits.stop_chances import margins_in, rules_of
 from ledp_sim.audits.toggling import ToggledEnds, toggled
 from ledp_sim.board import Board
@@ -143,8 +143,8 @@ class _UsersValueRounds:
             else:
                 move = rate * np.abs(moves)
                 extremes = accumulated(query, extremes, np.array([-move, move]))
-            so_far = _difference(*given)
-            changes = LossChanges(*map(row_sums, (_difference(so_far, earlier), *extremes)))
+            so_far = difference(*given)
+            changes = LossChanges(*map(row_sums, (difference(so_far, earlier), *extremes)))
             yield SharedChanges(round_, changes, self._claims[time], row_sums(moves))
             earlier = so_far
 
@@ -159,9 +159,3 @@ def _log_chances(rules: Sequence[Rule], margins_by_round: list[Floats]) -> Float
 def _as_given(stay_and_stop: Floats, stopped: Bools) -> Floats:
     chances: Floats = np.where(stopped, stay_and_stop[1], stay_and_stop[0])
     return chances
-
-
-def _difference(ones: Floats, others: Floats) -> Floats:
-    """An infinity less itself is 0 here, and not NaN."""
-    difference: Floats = np.subtract(ones, others, out=np.zeros(ones.shape), where=ones != others)
-    return difference

@@ -15,6 +15,7 @@ from ledp_sim.audits.likelihood import log_chance, log_sum, rules_for
 from ledp_sim.audits.number_chances import NumberChances
 from ledp_sim.audits.offset_grids import geometric_grid, grid_size
 from ledp_sim.audits.ratios import exposures
+from ledp_sim.randomizers.discrete_laplace import log_tail
 from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.transcript import bits
 from ledp_sim.transcript.bookkeeper import Bookkeeper
@@ -131,13 +132,23 @@ def test_vertices_missing_from_the_graph_are_isolated():
     assert audit(transcript, [(1, 2)]) == audit(transcript, {0: [], 1: [2]})
 
 
+def log_clipped(outputs, values, epsilon, bounds):
+    chances = np.log(np.tanh(epsilon / 2)) - epsilon * np.abs(outputs - values)
+    if bounds:
+        low, high = bounds
+        chances = np.where(outputs == low, log_tail(values - low, epsilon), chances)
+        chances = np.where(outputs == high, log_tail(high - values, epsilon), chances)
+    return chances
+
+
 @pytest.mark.parametrize("bounds", [None, (0, 1), (-3, 4)])
 @pytest.mark.parametrize("epsilon", [1e-13, 0.003, 0.7, 40])
 def test_a_ratio_keeps_its_digits_however_far_the_value_lies(epsilon, bounds):
     law = NumberChances(np.array(epsilon), bounds)
     low, high = bounds or (-3, 4)
     outputs, near = np.mgrid[low : high + 1, -9:9].reshape(2, -1)
-    direct = law.log_chance(outputs, near + 2) - law.log_chance(outputs, near)
+    moved, still = (log_clipped(outputs, each, epsilon, bounds) for each in (near + 2, near))
+    direct = moved - still
     assert law.log_ratio(outputs, near, near + 2) == pytest.approx(direct, abs=1e-12)
     for far in (10**8, -(10**14)):
         least, most = law.extreme_ratios(np.array([far]), np.array([far + 1]))
