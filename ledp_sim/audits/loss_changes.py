@@ -29,34 +29,25 @@ class LossChanges(NamedTuple):
 
 def loss_changes(record: Round, board: Board, graph: Lists, ends: ToggledEnds) -> LossChanges:
     """`board` has the earlier rounds. Raises InputError if the graph cannot have answered so."""
-    if isinstance(record.query, NumbersQuery):
-        return _changes_for_numbers(record.query, record, board, graph, ends)
-    assert isinstance(record.query, PairsQuery)
-    assert isinstance(record.answers, Bits)
-    return _changes_for_pairs(record.query, record.answers, ends)
-
-
-def _changes_for_numbers(
-    query: NumbersQuery, record: Round, board: Board, graph: Lists, ends: ToggledEnds
-) -> LossChanges:
-    plan, answers = query.plan(board), record.answers
+    query, answers = record.query, record.answers
+    if isinstance(query, PairsQuery) and isinstance(answers, Bits):
+        return _changes_for_pairs(query, answers, ends)
+    assert isinstance(query, NumbersQuery)
     assert isinstance(answers, NumbersAnswers)
+    plan = query.plan(board)
     heard = np.flatnonzero(~np.isin(plan.parties, record.silent))
-    answer_of = np.full(board.n, -1)
-    answer_of[plan.parties[heard]] = np.arange(len(heard))
-    rows = np.flatnonzero(answer_of[graph.vertices] >= 0)
+    answered = np.isin(graph.vertices, plan.parties[heard])
+    rows, place_of = np.flatnonzero(answered), np.cumsum(answered) - 1
     changes = np.zeros((3, len(ends.who)))
     if not len(rows):
         return LossChanges(*changes)
     # From here on, arrays have a place for each list whose vertex answered.
-    given = answer_of[graph.vertices[rows]]
+    given = np.searchsorted(plan.parties[heard], graph.vertices[rows])
     outputs, law = answers.array[given], chances_under(plan.law)[heard[given]]
     batches = graph.batches(rows, query.layout.size)
     values = np.concatenate([query.values(graph.take(rows[part]), board) for part in batches])
     law.check_possible(outputs, values)
-    place_of = np.full(len(graph.vertices), -1)
-    place_of[rows] = np.arange(len(rows))
-    asked = np.flatnonzero(place_of[ends.who] >= 0)
+    asked = np.flatnonzero(answered[ends.who])
     copied = 1 if query.additive else graph.degrees()[ends.who[asked]]
     sizes = np.full(len(asked), query.layout.size) + copied
     for batch in counted(parts_of(sizes, _TOGGLED_IN_A_BATCH), "batch"):

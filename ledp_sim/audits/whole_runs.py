@@ -13,6 +13,7 @@ from ledp_sim.audits.small_graphs import ProtocolAudit, check_small_graphs
 from ledp_sim.audits.verdict import (
     HOLDS,
     Finding,
+    ends_in,
     finding_of,
     gravest,
     not_examined,
@@ -118,11 +119,9 @@ def audit_protocol(
 
 def _accepted_size(protocol: Protocol, size: int) -> int:
     """Halves the size until the protocol accepts it. 0 if it never does."""
-    while size >= 2:
-        if accepts(protocol, size):
-            return size
+    while size >= 2 and not accepts(protocol, size):
         size //= 2
-    return 0
+    return size if size >= 2 else 0
 
 
 def _require_small_graphs(protocol: Protocol, vertices: int) -> None:
@@ -139,8 +138,7 @@ def _overrun_edges(finding: Finding) -> tuple[tuple[str, str], ...]:
     example = finding.counterexample
     if finding.overrun is None or example is None:
         return ()
-    ends = filter(None, (example, example.other_end))
-    return tuple((str(end.vertex), str(other)) for end in ends for other in end.lists[0])
+    return tuple((str(end.vertex), str(v)) for end in ends_in(example) for v in end.neighbours)
 
 
 def _check_runs(protocol: Protocol, size: int, search: Search, advice: str) -> Finding:
