@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.audits.likelihood import rules_for
+from ledp_sim.audits.lanes import Lane
 from ledp_sim.board import Board
 from ledp_sim.errors import InputError
 from ledp_sim.experiments.reasons import Comparison, coin_test, noise_for, offset_in_test
@@ -27,21 +27,19 @@ def noise_data(board: Board, seed: int) -> dict[str, Any] | None:
     if not board.peeling:
         return None
     keys = vertex_keys(seed, board.n)
-    rounds = [each.round for each in board.peeling]
-    tossed = np.searchsorted(rounds, board.last_rounds(), side="right")
+    lane = Lane.of(board, 0)
+    tossed = lane.last + 1
     if tossed.sum() > _MOST_COINS:
         raise InputError(f"A report holds at most {_MOST_COINS:,} coins. Leave out the seed.")
     starts = np.cumsum(tossed) - tossed
-    thresholds = (each.query.thresholds[0] for each in board.peeling)
-    rules = rules_for(board.peeling[0].query.randomizer, thresholds)
     draws, tests = np.empty(tossed.sum(), dtype="<f8"), {}
-    for place, (round_, rule) in enumerate(zip(rounds, rules, strict=True)):
+    for place, ((round_, _), rule) in enumerate(zip(board.peeling, lane.rules, strict=True)):
         who = np.flatnonzero(tossed > place)
         coins = coins_for_each(keys[who], 0, round_)
         noise = noise_for(rule, coins)
         draws[starts[who] + place] = coins if noise is None else noise
         tests[round_] = coin_test(rule) if noise is None else _OF_A_COUNT.test(rule)
-    moved = next((rule for rule in rules if isinstance(rule, OffsetRule)), None)
+    moved = next((rule for rule in lane.rules if isinstance(rule, OffsetRule)), None)
     return {
         "tests": tests,
         "offsets": moved and offset_in_test(moved, draw_offsets(moved, keys, 0)).tolist(),

@@ -8,18 +8,15 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.curator.rounds import RunDescription
-from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol, resolve
+from ledp_sim.curator.settings import ProtocolLike, files_of, resolve
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.errors import InputError, TranscriptError
-from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.files.output import check_outputs, write_file
 from ledp_sim.files.source import PathLike
-from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.names import former_names
 from ledp_sim.reading import aligned
 from ledp_sim.report.bundle import page_of
-from ledp_sim.report.noise import noise_data
 from ledp_sim.report.private import graph_data, private_data
 from ledp_sim.report.public import public_data
 from ledp_sim.runs.run import Run
@@ -69,7 +66,7 @@ def write_report(
         True
     """
     check_outputs([path], [*_listed(transcript), graph, *files_of(protocol)])
-    write_file(path, _page(transcript, graph, protocol, seed).encode())
+    write_file(path, replay(transcript, graph, protocol, seed)._page.encode())
 
 
 class Replay:
@@ -121,21 +118,6 @@ def replay(
         >>> replay(simulate("clubs", "levels-stepped", seed=1))
         <Replay: a notebook shows it. Elsewhere, write_report puts it in a file.>
     """
-    return Replay(_page(transcript, graph, protocol, seed))
-
-
-def _listed(given: TranscriptLike | Sequence[TranscriptLike]) -> list[TranscriptLike]:
-    if isinstance(given, str) or not isinstance(given, Collection):
-        return [given]
-    return list(given)
-
-
-def _page(
-    transcript: TranscriptLike | Sequence[TranscriptLike],
-    graph: Any,
-    protocol: ProtocolLike | None,
-    seed: int | Sequence[int] | None,
-) -> str:
     given = _listed(transcript)
     seeds = list(seed) if isinstance(seed, Sequence) else [seed] * len(given)
     if not given or len(seeds) != len(given):
@@ -155,8 +137,14 @@ def _page(
         detailed = data["truth"]["detailed"]
         for i, shown in enumerate(data["runs"]):
             liars = _liars_of(given[i])
-            shown["truth"] = _truth(runs[i], loaded, codes[i], seeds[i], liars, detailed=detailed)
-    return page_of("replay", data)
+            shown["truth"] = private_data(runs[i], loaded, codes[i], seeds[i], liars, detailed)
+    return Replay(page_of("replay", data))
+
+
+def _listed(given: TranscriptLike | Sequence[TranscriptLike]) -> list[TranscriptLike]:
+    if isinstance(given, str) or not isinstance(given, Collection):
+        return [given]
+    return list(given)
 
 
 def _names_among(runs: Sequence[Transcript], protocol: ProtocolLike) -> set[str]:
@@ -182,24 +170,3 @@ def _liars_of(given: TranscriptLike) -> Ints | None:
     if not isinstance(given, Run):
         return None
     return given.traffic.liars if given.traffic else np.empty(0, dtype=np.int64)
-
-
-def _truth(
-    run: Transcript,
-    graph: Graph,
-    protocol: ProtocolLike | None,
-    seed: int | None,
-    liars: Ints | None,
-    *,
-    detailed: bool,
-) -> dict[str, Any]:
-    source = known_protocol(run, protocol)
-    if source or seed is not None:
-        run = with_code(run, protocol)
-    found = np.empty(0, np.int64) if seed is None else check_seed(run.board, graph, seed, liars)
-    # A run in which nobody lied gets the same page as its transcript.
-    known = liars if liars is not None and len(liars) else None
-    shown = found if known is None else known
-    truth = private_data(RunDescription(run), graph, source, shown, detailed=detailed)
-    noise = None if seed is None else noise_data(run.board, seed)
-    return truth | {"noise": noise, "seeded": seed is not None, "liarsMayHide": known is None}

@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.curator.rounds import RunDescription
+from ledp_sim.curator.settings import ProtocolLike, known_protocol
+from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.graph.exact import core_numbers
 from ledp_sim.graph.graph import Graph
-from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.belief import belief_data
+from ledp_sim.report.noise import noise_data
 from ledp_sim.report.outcomes import judged_result
 from ledp_sim.report.public import MOST_DOTS, fates
 from ledp_sim.report.releases import numbers_for_each_vertex, true_releases
+from ledp_sim.transcript.transcript import Transcript
 
 # Beyond this many numbers for edges and stops, the page keeps only the aggregate views.
 _MOST_DETAIL = 4_000_000
@@ -42,20 +46,36 @@ def graph_data(graph: Graph, runs: Sequence[dict[str, Any]]) -> dict[str, Any]:
 
 
 def private_data(
-    run: RunDescription, graph: Graph, source: Protocol | None, liars: Ints, *, detailed: bool
+    transcript: Transcript,
+    graph: Graph,
+    protocol: ProtocolLike | None,
+    seed: int | None,
+    known_liars: Ints | None,
+    detailed: bool,
 ) -> dict[str, Any]:
+    source = known_protocol(transcript, protocol)
+    if source or seed is not None:
+        transcript = with_code(transcript, protocol)
+    run, board = RunDescription(transcript), transcript.board
+    found = np.empty(0, np.int64) if seed is None else check_seed(board, graph, seed, known_liars)
+    # A run in which nobody lied gets the same page as its transcript.
+    known = known_liars if known_liars is not None and len(known_liars) else None
+    liars = found if known is None else known
     detail = detailed and {
         "fates": fates(run, np.arange(graph.n)),
         "liars": liars.tolist(),
         # The page opens with a vertex that lasts long enough to be worth watching.
         "vertex": int(np.argsort(run.ends, kind="stable")[graph.n * 19 // 20]),
-        **belief_data(run.transcript, graph),
+        **belief_data(transcript, graph),
     }
     return {
-        "judged": judged_result(run.transcript, graph, source, liars),
+        "judged": judged_result(transcript, graph, source, liars),
         "liars": len(liars),
         "releases": true_releases(run, graph, of_all=detailed),
         "detail": detail or None,
+        "noise": None if seed is None else noise_data(board, seed),
+        "seeded": seed is not None,
+        "liarsMayHide": known is None,
     }
 
 
