@@ -17,7 +17,7 @@ from ledp_sim.audits.rounding import difference, users_law_ratios
 from ledp_sim.audits.stop_chances import margins_in, rules_of
 from ledp_sim.audits.toggling import ToggledEnds, toggled
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Bools, Floats, row_sums
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints, row_sums
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers.laplace import LaplaceNoise
@@ -26,7 +26,6 @@ from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries import ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Query
-from ledp_sim.transcript.records import Round
 
 _MOST_MARGINS = 100_000_000  # Ends times threshold rounds.
 
@@ -36,6 +35,14 @@ class SharedChanges(NamedTuple):
     changes: LossChanges  # `seen` is this round's. The extremes cover the earlier rounds too.
     claim: float
     moves: Floats  # How far each end's value moves in this round. In a pool, it has no sign.
+
+
+class _ValueRound(NamedTuple):
+    """A threshold round's margins, by lane. They are NaN for a vertex that did not answer there."""
+
+    own: Floats  # For each list.
+    toggled: Floats  # For each end, with its pair toggled.
+    claim: float
 
 
 def sensitivity_rate(query: Query) -> float | None:
@@ -67,7 +74,8 @@ def shared_changes(
     if not any(rounds_judged_with(each.query) for each in board.rounds):
         return
     pools: dict[str, Floats] = {}
-    thresholds = _UsersValueRounds(board, lists, ends)
+    # The sum over a vertex's offset depends on all its margins, so those are collected first.
+    rounds: list[_ValueRound] = []
     for record, before in counted(with_boards(board), "shared claims in round", len(board.rounds)):
         query = record.query
         if isinstance(query, ReleaseQuery) and query.pool:
@@ -76,77 +84,66 @@ def shared_changes(
             changes = LossChanges(seen, *pools[query.pool])
             yield SharedChanges(record.round, changes, float(query.edge_cost), np.ptp(extremes, 0))
         elif isinstance(query, ThresholdQuery) and query.own_value and (real or query.claimed):
-            thresholds.add(record, query, before)
-    yield from thresholds.changes(real=real)
+            rounds.append(_value_round(query, board, before, lists, ends))
+    if rounds:
+        yield from _value_changes(board, rounds, lists.vertices, ends.who, real=real)
 
 
-class _UsersValueRounds:
-    """Collects the margins first, since the sum over a vertex's offset depends on all of them."""
-
-    def __init__(self, board: Board, lists: Lists, ends: ToggledEnds) -> None:
-        self._board = board
-        self._lists = lists
-        self._ends = ends
-        # By round, in each lane: for each list, and for each end with its pair toggled. NaN if it
-        # did not answer there.
-        self._own: list[Floats] = []
-        self._toggled: list[Floats] = []
-        self._claims: list[float] = []
-        self._stop_rounds = np.column_stack(
-            [board.stop_rounds(lane)[lists.vertices] for lane in range(board.lanes)]
+def _value_round(
+    query: ThresholdQuery, board: Board, before: Board, lists: Lists, ends: ToggledEnds
+) -> _ValueRound:
+    if len(ends.who) * len(board.peeling) * board.lanes > _MOST_MARGINS:
+        raise TooLargeError(
+            f"The audit takes at most {_MOST_MARGINS // 2:,} pairs times threshold rounds "
+            "times lanes. Audit a smaller graph, or one pair."
         )
+    answered = np.isin(lists.vertices, board.parties(before.next_round))
+    own, instead = (np.full((len(each), board.lanes), np.nan) for each in (answered, ends.who))
+    rows, places = np.flatnonzero(answered), np.flatnonzero(answered[ends.who])
+    for part in lists.batches(rows):
+        own[rows[part]] = margins_in(query, lists.take(rows[part]), before)
+    for part in counted(list(lists.batches(ends.who[places])), "batch"):
+        instead[places[part]] = margins_in(query, toggled(lists, *ends.take(places[part])), before)
+    stopped = _stopped_by(before.next_round - 1, board, lists.vertices)
+    own[stopped] = instead[stopped[ends.who]] = np.nan
+    claim = claimed_costs(query, before, ends.who[:1], ends.other[:1]).item()
+    return _ValueRound(own, instead, claim)
 
-    def add(self, record: Round, query: ThresholdQuery, before: Board) -> None:
-        lists, ends = self._lists, self._ends
-        if len(ends.who) * len(self._board.peeling) * self._board.lanes > _MOST_MARGINS:
-            raise TooLargeError(
-                f"The audit takes at most {_MOST_MARGINS // 2:,} pairs times threshold rounds "
-                "times lanes. Audit a smaller graph, or one pair."
-            )
-        answered = np.isin(lists.vertices, self._board.parties(record.round))
-        own = np.full(self._stop_rounds.shape, np.nan)
-        rows = np.flatnonzero(answered)
-        for part in lists.batches(rows):
-            own[rows[part]] = margins_in(query, lists.take(rows[part]), before)
-        instead = np.full((len(ends.who), len(query.thresholds)), np.nan)
-        places = np.flatnonzero(answered[ends.who])
-        for part in counted(list(lists.batches(ends.who[places])), "batch"):
-            changed = toggled(lists, *ends.take(places[part]))
-            instead[places[part]] = margins_in(query, changed, before)
-        stopped = (self._stop_rounds > 0) & (self._stop_rounds < record.round)
-        self._own.append(np.where(stopped, np.nan, own))
-        self._toggled.append(np.where(stopped[ends.who], np.nan, instead))
-        self._claims.append(claimed_costs(query, before, ends.who[:1], ends.other[:1]).item())
 
-    def changes(self, *, real: bool) -> Iterator[SharedChanges]:
-        if not self._claims:
-            return
-        board, who, stop_rounds = self._board, self._ends.who, self._stop_rounds
-        first = board.peeling[0].query
-        rules = rules_of(first, board, [each.query.thresholds[0] for each in board.peeling])
-        own, instead = (_log_chances(rules, each) for each in (self._own, self._toggled))
-        rate = sensitivity_rate(first)
-        extremes = None
-        earlier = np.zeros((len(who), board.lanes))
-        for time, (round_, query) in enumerate(board.peeling):
-            stopped = (stop_rounds > 0) & (stop_rounds <= round_)
-            if real:
-                require_possible(_as_given(own[..., time], stopped))
-            either = instead[..., time], own[..., time][:, who]
-            given = [_as_given(chances, stopped[who]) for chances in either]
-            moves = np.nan_to_num(self._toggled[time] - self._own[time][who])
-            if rate is None:
-                # An end that answers this round could have given the other answer.
-                done = np.isnan(self._toggled[time])
-                possible = (np.where(done, *two) for two in zip(given, either, strict=True))
-                extremes = np.sort(users_law_ratios(*possible), axis=0)
-            else:
-                move = rate * np.abs(moves)
-                extremes = accumulated(query, extremes, np.array([-move, move]))
-            so_far = difference(*given)
-            changes = LossChanges(*map(row_sums, (difference(so_far, earlier), *extremes)))
-            yield SharedChanges(round_, changes, self._claims[time], row_sums(moves))
-            earlier = so_far
+def _stopped_by(round_: int, board: Board, vertices: Ints) -> Bools:
+    rounds = np.column_stack([board.stop_rounds(lane)[vertices] for lane in range(board.lanes)])
+    return (rounds > 0) & (rounds <= round_)
+
+
+def _value_changes(
+    board: Board, rounds: list[_ValueRound], vertices: Ints, who: Ints, *, real: bool
+) -> Iterator[SharedChanges]:
+    first = board.peeling[0].query
+    rules = rules_of(first, board, [each.query.thresholds[0] for each in board.peeling])
+    own = _log_chances(rules, [each.own for each in rounds])
+    instead = _log_chances(rules, [each.toggled for each in rounds])
+    rate = sensitivity_rate(first)
+    extremes = None
+    earlier = np.zeros((len(who), board.lanes))
+    for time, ((round_, query), met) in enumerate(zip(board.peeling, rounds, strict=True)):
+        stopped = _stopped_by(round_, board, vertices)
+        if real:
+            require_possible(_as_given(own[..., time], stopped))
+        either = instead[..., time], own[..., time][:, who]
+        given = [_as_given(chances, stopped[who]) for chances in either]
+        moves = np.nan_to_num(met.toggled - met.own[who])
+        if rate is None:
+            # An end that answers this round could have given the other answer.
+            done = np.isnan(met.toggled)
+            possible = (np.where(done, *two) for two in zip(given, either, strict=True))
+            extremes = np.sort(users_law_ratios(*possible), axis=0)
+        else:
+            move = rate * np.abs(moves)
+            extremes = accumulated(query, extremes, np.array([-move, move]))
+        so_far = difference(*given)
+        changes = LossChanges(*map(row_sums, (difference(so_far, earlier), *extremes)))
+        yield SharedChanges(round_, changes, met.claim, row_sums(moves))
+        earlier = so_far
 
 
 def _log_chances(rules: Sequence[Rule], margins_by_round: list[Floats]) -> Floats:
