@@ -63,16 +63,11 @@ def _logs(chances: Floats, largest: Floats) -> Floats:
 
 
 def _ratios(chances: Floats, instead: Floats) -> Floats:
-    ratios = np.zeros(np.broadcast_shapes(chances.shape, instead.shape))
-    # In a wide row, an edge changes few chances.
-    changed = np.nonzero(chances != instead)
-    before, after = (np.broadcast_to(each, ratios.shape)[changed] for each in (chances, instead))
-    largest = np.maximum(before, after)
-    found = _logs(after, largest) - _logs(before, largest)
+    largest = np.maximum(chances, instead)
+    ratios = _logs(instead, largest) - _logs(chances, largest)
     if counting_unlikely.get():
-        with np.errstate(divide="ignore"):
-            found = np.where(small_and_precise(largest), np.log(after) - np.log(before), found)
-    ratios[changed] = found
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.where(small_and_precise(largest), np.log(instead) - np.log(chances), ratios)
     return ratios
 
 
