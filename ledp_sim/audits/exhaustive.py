@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ledp_sim.audits.likelihood import log_chance, rules_for
+from ledp_sim.audits.likelihood import last_log_chances, rules_for
 from ledp_sim.audits.rounding import difference
-from ledp_sim.datatypes.arrays import Floats
+from ledp_sim.datatypes.arrays import Floats, Numbers
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.broken import BrokenNoise
-from ledp_sim.randomizers.randomizer import Randomizer
+from ledp_sim.randomizers.randomizer import Randomizer, Rule
 
 _LARGEST_TABLE = 20_000_000
 _MOST_ROUNDS = 20
@@ -45,17 +45,12 @@ def transcript_log_chances(
     digits = vertices ** np.arange(rounds)
     counted = np.array([digits[: (*string, True).index(True) + 1].sum() for string in strings])
 
-    rules = rules_for(randomizer, thresholds)
-    factors = {}
-    for degree in range(vertices):
-        for code in map(sum, itertools.combinations_with_replacement(set(counted), degree)):
-            margins = code // digits % vertices - np.array(thresholds)
-            factors[code] = [
-                log_chance(rules[: len(string)], margins[: len(string)], np.array(string))
-                for string in strings
-            ]
-    codes = np.array(sorted(factors))
-    table = np.array([factors[code] for code in codes])
+    # Each other vertex adds one of those numbers, or 0 if it is no neighbour.
+    others = itertools.combinations_with_replacement({0, *counted}, vertices - 1)
+    codes = np.unique(list(map(sum, others)))
+    margins = codes[:, None] // digits % vertices - np.array(thresholds)
+    rules = tuple(rules_for(randomizer, thresholds))
+    table = np.array([[_log_chance(rules, row, string) for string in strings] for row in margins])
 
     outcome = np.indices((outcomes,) * vertices, sparse=True)
     chances = np.zeros((1 << len(pairs), *(outcomes,) * vertices))
@@ -64,6 +59,11 @@ def transcript_log_chances(
         own = sum(counted[outcome[sum(pair) - v]] for pair in mine)
         chances[graph] += table[np.searchsorted(codes, own), outcome[v]]
     return chances
+
+
+def _log_chance(rules: tuple[Rule, ...], margins: Numbers, stops: tuple[bool, ...]) -> float:
+    met = tuple(margins[: len(stops)].tolist())
+    return last_log_chances(rules[: len(stops)], met, stops[:-1])[stops[-1]]
 
 
 def worst_case_loss(

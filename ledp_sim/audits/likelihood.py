@@ -5,7 +5,7 @@ integral, for Laplace noise) over that offset.
 """
 
 import math
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
@@ -72,22 +72,11 @@ def running_log_chances(rules: Sequence[Rule], margins: Numbers, stops: Bools) -
 
     `margins` are its counts less the thresholds.
     """
-    return (float(log_sum(terms)) for terms in _terms(rules, margins, stops))
-
-
-def log_chance(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> float:
-    """The log chance of all of a vertex's answers."""
-    last = deque(_terms(rules, margins, stops), maxlen=1)
-    return float(log_sum(last[0])) if last else 0.0
-
-
-def _terms(rules: Sequence[Rule], margins: Numbers, stops: Bools) -> Iterator[Floats]:
-    """After each round, the log chance of each offset together with the answers so far."""
     offsets, terms = _grid_of_one(rules, margins, stopped=bool(stops[-1:].any()))
     for rule, margin, stop in zip(rules, margins, stops, strict=True):
         moved = margin + offsets if rule.has_offset else np.array([margin])
         terms = terms + (rule.log_stop if stop else rule.log_stay)(moved)
-        yield terms
+        yield float(log_sum(terms))
 
 
 def _grid_of_one(rules: Sequence[Rule], margins: Numbers, stopped: bool) -> tuple[Numbers, Floats]:
@@ -99,16 +88,18 @@ def _grid_of_one(rules: Sequence[Rule], margins: Numbers, stopped: bool) -> tupl
 
 
 @lru_cache(maxsize=1 << 15)  # On the small graphs, many lists and histories meet the same margins.
-def last_log_chances(rules: tuple[Rule, ...], met: tuple[float, ...]) -> tuple[float, float]:
-    """The log chance of staying until the last margin and then staying, and that of stopping."""
+def last_log_chances(
+    rules: tuple[Rule, ...], met: tuple[float, ...], stops: tuple[bool, ...]
+) -> tuple[float, float]:
+    """The log chance of these earlier answers and then a stay, and that of them and a stop."""
     margins = np.array(met)
     offsets, terms = _grid_of_one(rules, margins, stopped=False)
-    rounds_under = defaultdict(list)
-    for time, rule in enumerate(rules[:-1]):
-        rounds_under[rule].append(time)
-    for rule, times in rounds_under.items():
+    rounds_like = defaultdict(list)
+    for time, rule_and_answer in enumerate(zip(rules[:-1], stops, strict=True)):
+        rounds_like[rule_and_answer].append(time)
+    for (rule, stopped), times in rounds_like.items():
         moved = margins[times, None] + (offsets if rule.has_offset else 0)
-        terms = terms + rule.log_stay(moved).sum(axis=0)
+        terms = terms + (rule.log_stop if stopped else rule.log_stay)(moved).sum(axis=0)
     last = rules[-1]
     moved = margins[-1:] + (offsets if last.has_offset else 0)
     stay, stop = log_sum(terms + np.array([last.log_stay(moved), last.log_stop(moved)])).tolist()
@@ -164,10 +155,10 @@ def check_grid(offsets: float) -> None:
 def shifted_log_chances(
     rules: NumberedRules, values: Numbers, bounds: Ints, stopped: bool, cuts: Ints
 ) -> Floats:
-    """`log_chance` for stretches of equal rounds, with the margins moved before each of the `cuts`.
+    """The log chance of a vertex's answers, with its margins moved before each of the `cuts`.
 
-    Stretch i runs from `bounds[i]` to the next, at the margin `values[i]`. A stop is a stretch of
-    its own, and each cut is a bound. Row 0 has the margins one lower, and row 1 one higher.
+    Its rounds are equal from `bounds[i]` to the next, at the margin `values[i]`. A stop has bounds
+    of its own, and each cut is a bound. Row 0 has the margins one lower, and row 1 one higher.
     """
     lengths, places = np.diff(bounds)[:, None], np.searchsorted(bounds, cuts)
     offsets, log_weights = offset_grid(rules.distinct[0], values, stopped)

@@ -66,8 +66,8 @@ def _lane_chances(
     stop_rounds = board.stop_rounds(lane if board.peeling else 0)
     for vertex, stopped_in in zip(parties, stop_rounds[parties], strict=True):
         size = sum(r <= stopped_in for r, _ in board.peeling) if stopped_in else len(rules)
-        met = map(tuple, margins[vertex, :, :size].tolist())
-        stay, stop = np.array([last_log_chances(rules[:size], row) for row in met]).T
+        met, stays = map(tuple, margins[vertex, :, :size].tolist()), (False,) * (size - 1)
+        stay, stop = np.array([last_log_chances(rules[:size], row, stays) for row in met]).T
         yield {False: stop} if stopped_in else {False: stay, True: stop}
 
 

@@ -11,7 +11,7 @@ from scipy import stats
 from users import USERS_PROTOCOLS
 
 from ledp_sim import InputError, audit, load_graph, simulate
-from ledp_sim.audits.likelihood import log_chance, log_sum, rules_for
+from ledp_sim.audits.likelihood import log_sum, rules_for, running_log_chances
 from ledp_sim.audits.number_chances import NumberChances
 from ledp_sim.audits.offset_grids import geometric_grid, grid_size
 from ledp_sim.audits.ratios import exposures
@@ -21,6 +21,10 @@ from ledp_sim.transcript import bits
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 
 GRAPH = nx.compose(nx.complete_graph(5), nx.path_graph(8))
+
+
+def log_chance(rules, margins, stops):
+    return [0.0, *running_log_chances(rules, margins, stops)][-1]
 
 
 def log_release(transcript, record, graph, v):
