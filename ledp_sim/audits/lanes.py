@@ -1,7 +1,7 @@
 """One lane's threshold rounds, laid out for computing chances. They are numbered from 0."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from ledp_sim.audits.toggling import ToggledEnds
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints, Numbers
 from ledp_sim.graph.graph import Graph
+from ledp_sim.randomizers.randomizer import Rule
 
 
 class Lane(NamedTuple):
-    rules: list[Any]  # After `only(with_offset=True)`, each is an `OffsetRule`.
+    rules: list[Rule]
     thresholds: Numbers
     # The rest have one entry for each vertex.
     last: Ints  # The last round in which its neighbours count it, or -1.

@@ -8,7 +8,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -53,8 +52,8 @@ class NumberedRules:
         used: for each round, the place of its rule among the `distinct` ones.
     """
 
-    def __init__(self, rules: Iterable[Any]) -> None:
-        numbers: dict[Any, int] = {}
+    def __init__(self, rules: Iterable[Rule]) -> None:
+        numbers: dict[Rule, int] = {}
         self.used = np.array([numbers.setdefault(rule, len(numbers)) for rule in rules])
         self.distinct = list(numbers)
 

@@ -12,7 +12,7 @@ from ledp_sim.randomizers.broken import ReversedSigns
 from ledp_sim.randomizers.discrete_laplace import log_tail
 from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.laplace import LaplaceRule
-from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, log_complement
+from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, Rule, log_complement
 from ledp_sim.randomizers.stay_or_stop import UsersOffsetRule
 from ledp_sim.randomizers.stepped import SteppedRule
 
@@ -28,7 +28,7 @@ class LaplaceRuleForValues(LaplaceRule):
     """A user's value has no unit, so the audit makes a grid for each list's own margins."""
 
 
-def offset_grid(rule: OffsetRule, margins: Numbers, stops: bool = False) -> tuple[Numbers, Floats]:
+def offset_grid(rule: Rule, margins: Numbers, stops: bool = False) -> tuple[Numbers, Floats]:
     """For any answers at these margins. If it `stops` at the last, fewer offsets may do."""
     match rule:
         case ReversedSigns():
@@ -44,7 +44,7 @@ def offset_grid(rule: OffsetRule, margins: Numbers, stops: bool = False) -> tupl
     return _for_stepped(rule, margins)
 
 
-def grid_size(rule: OffsetRule) -> float:
+def grid_size(rule: Rule) -> float:
     """About how many offsets `offset_grid` gives, apart from those that depend on the margins."""
     match rule:
         case GeometricRule():

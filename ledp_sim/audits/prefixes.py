@@ -16,7 +16,7 @@ from ledp_sim.audits.likelihood import (
 )
 from ledp_sim.audits.offset_grids import grid_size
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
-from ledp_sim.randomizers.randomizer import OffsetRule
+from ledp_sim.randomizers.randomizer import Rule
 
 _WEIGHTS_IN_A_ROUND = 1 << 18
 _FACTORS_FOR_EACH_WEIGHT = 8
@@ -25,7 +25,7 @@ _LOG_OF_SAFE = -600  # A sum this large has lost nothing that matters by underfl
 _NO_ANSWER = -1
 
 
-def log_chances_so_far(rules: Sequence[OffsetRule], margins: Floats, stops: Bools) -> Floats:
+def log_chances_so_far(rules: Sequence[Rule], margins: Floats, stops: Bools) -> Floats:
     """`running_log_chances` for many rows of margins, which are NaN after a row's last answer.
 
     What it gives in those places means nothing. `stops` says whose last answer is a stop.
@@ -49,7 +49,7 @@ def log_chances_so_far(rules: Sequence[OffsetRule], margins: Floats, stops: Bool
 class _Answers:
     """Gives one code to all the answers that agree in their margin, their rule and their word."""
 
-    def __init__(self, rules: Sequence[OffsetRule], margins: Floats, stops: Bools) -> None:
+    def __init__(self, rules: Sequence[Rule], margins: Floats, stops: Bools) -> None:
         self._rules = numbered = NumberedRules(rules)
         given = np.isfinite(margins)
         self._margins, places = np.unique(margins[given], return_inverse=True)

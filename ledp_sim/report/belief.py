@@ -120,7 +120,7 @@ def _rule(rule: Rule, thresholds: Ints, graph: Graph, among: int) -> dict[str, A
         fields = {key: min(value, _NEARLY_INFINITE) for key, value in parameters.items()}
         return {"kind": type(rule).__name__} | fields
     ends = np.array([-thresholds.max(), graph.degrees().max() + 1 - thresholds.min()])
-    size = np.abs(ends).sum() * 3 + (grid_size(rule) if isinstance(rule, OffsetRule) else 0)
+    size = np.abs(ends).sum() * 3 + grid_size(rule)
     if ends.dtype.kind != "i" or size * among > _LARGEST_TABLE:
         raise TooLargeError("The law of this randomizer does not fit in the page.")
     offsets, weights = offset_grid(rule, ends) if isinstance(rule, OffsetRule) else (ends[:0], None)
