@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from ledp_sim.audits.claims import shared_cost
-from ledp_sim.audits.search.overruns import check_claim, shared_counterexample
+from ledp_sim.audits.search.overruns import check_claim, shared_overrun
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.search.stop_laws import Schedule, law_overrun
 from ledp_sim.audits.verdict import (
@@ -59,10 +59,8 @@ def explain_overrun(overrun: Overrun, transcript: Transcript, graph: Graph) -> F
             lanes = [_lane(probe.board, query, n) for n in range(len(query.thresholds))]
             return law_overrun(probe, overrun, ends, lanes)
     if shared_cost(query):
-        example = shared_counterexample(transcript, overrun.round, query, ends)
-    else:
-        example = pair_example(transcript, overrun.round, ends)
-    return broken_by_overrun(query, overrun, example)
+        return shared_overrun(transcript, query, overrun, ends)
+    return broken_by_overrun(query, overrun, pair_example(transcript, overrun.round, ends))
 
 
 def _ends(transcript: Transcript, graph: Graph, pair: tuple[str, str]) -> list[EdgeEnd]:

@@ -12,11 +12,11 @@ import numpy as np
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.chains import LONG_LIST, Chain, sizes_up_to, some_others
 from ledp_sim.audits.search.effort import Effort
-from ledp_sim.audits.search.overruns import shared_counterexample
+from ledp_sim.audits.search.overruns import shared_overrun
 from ledp_sim.audits.search.probe import FindingError
 from ledp_sim.audits.shared_costs import shared_changes
 from ledp_sim.audits.toggling import ToggledEnds
-from ledp_sim.audits.verdict import EdgeEnd, Finding, Overrun, broken_by_overrun, worst_of
+from ledp_sim.audits.verdict import EdgeEnd, Finding, Overrun, worst_of
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.transcript.records import Round
@@ -152,5 +152,4 @@ def _finding(transcript: Transcript, overrun: Overrun, both: Lists) -> Finding:
     query = transcript.board.rounds[overrun.round - 1].query
     (one, mine), (other, theirs) = both.each()
     ends = EdgeEnd(one, tuple(mine.tolist()), other), EdgeEnd(other, tuple(theirs.tolist()), one)
-    example = shared_counterexample(transcript, overrun.round, query, ends)
-    return broken_by_overrun(query, overrun, example)
+    return shared_overrun(transcript, query, overrun, ends)

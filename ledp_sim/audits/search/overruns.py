@@ -13,7 +13,6 @@ from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.probe import Probe, with_fewer_neighbours
 from ledp_sim.audits.verdict import (
     HOLDS,
-    Counterexample,
     EdgeEnd,
     Finding,
     Overrun,
@@ -27,20 +26,20 @@ from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.transcript import Transcript
 
 
-def shared_counterexample(
-    transcript: Transcript, round_: int, query: AnyQuery, ends: Sequence[EdgeEnd]
-) -> Counterexample:
+def shared_overrun(
+    transcript: Transcript, query: AnyQuery, overrun: Overrun, ends: Sequence[EdgeEnd]
+) -> Finding:
     """Its script shows each end's values in all the rounds that share this query's claim."""
-    earlier = transcript.board.rounds[: round_ - 1]
-    rounds = [*(r.round for r in earlier if shared_cost(r.query) == shared_cost(query)), round_]
+    board, round_ = transcript.board, overrun.round
+    earlier = [r for r in board.rounds[: round_ - 1] if shared_cost(r.query) == shared_cost(query)]
 
     def calls(end: EdgeEnd) -> tuple[str]:
-        asked = [r for r in rounds[:-1] if end.vertex in transcript.board.parties(r)]
-        if end.vertex in query.parties(transcript.board, round_):
+        asked = [r.round for r in earlier if end.vertex in board.parties(r.round)]
+        if end.vertex in query.parties(board, round_):
             asked.append(round_)
         return (f"moves_by_round({end.vertex}, {asked})",)
 
-    return pair_example(transcript, round_, ends, calls)
+    return broken_by_overrun(query, overrun, pair_example(transcript, round_, ends, calls))
 
 
 def pair_loss(probe: Probe, ends: Sequence[EdgeEnd]) -> float:
