@@ -187,7 +187,7 @@ class _Forger:
             share = np.mean(self._forgery.numbers > 0)
             rows = (self._random.random(board.n - 1 - vertex) < share for vertex in range(board.n))
             return Bits(rows=tuple(map(bits.pack, rows)))
-        return query.answered_by.of(_numbers(query, board, self._forgery, self._random))
+        return query.answered_by.of(self._numbers(query, board))
 
     def _stopping(self, query: ThresholdQuery, board: Board, lane: int) -> Ints:
         forgery, threshold = self._forgery, query.thresholds[lane]
@@ -202,20 +202,17 @@ class _Forger:
         due = (stays <= len(board.peeling)) & (log_stop > -math.inf).any() | (log_stop == 0).all()
         return np.flatnonzero(due & (board.stop_rounds(lane) == 0) if board.peeling else due)
 
-
-def _numbers(
-    query: NumbersQuery, board: Board, forgery: Forgery, random: np.random.Generator
-) -> Ints:
-    plan, layout = query.plan(board), query.layout
-    numbers = forgery.numbers.repeat(math.prod(layout.shape)).reshape(board.n, *layout.shape)
-    if forgery.shuffled:
-        numbers = random.permuted(numbers, axis=0)
-    steps = numbers[plan.parties] / (1 if forgery.in_steps else layout.grid or 1)
-    bounds = plan.law.bounds or (-limits.RELEASED_VALUE, limits.RELEASED_VALUE)
-    forged: Ints = steps.round().clip(*bounds).astype(np.int64)
-    if layout.answers and len(forged):
-        # A finite law may rule an answer out for every list, and the protocol may rely on that.
-        chances = query.values(Lists.empty(plan.parties), board)
-        possible = np.take_along_axis(chances, forged[..., None], axis=-1)[..., 0] > 0
-        forged = np.where(possible, forged, chances.argmax(axis=-1))
-    return forged
+    def _numbers(self, query: NumbersQuery, board: Board) -> Ints:
+        forgery, plan, layout = self._forgery, query.plan(board), query.layout
+        numbers = forgery.numbers.repeat(math.prod(layout.shape)).reshape(board.n, *layout.shape)
+        if forgery.shuffled:
+            numbers = self._random.permuted(numbers, axis=0)
+        steps = numbers[plan.parties] / (1 if forgery.in_steps else layout.grid or 1)
+        bounds = plan.law.bounds or (-limits.RELEASED_VALUE, limits.RELEASED_VALUE)
+        forged: Ints = steps.round().clip(*bounds).astype(np.int64)
+        if layout.answers and len(forged):
+            # A finite law may rule an answer out for every list, and the protocol may rely on that.
+            chances = query.values(Lists.empty(plan.parties), board)
+            possible = np.take_along_axis(chances, forged[..., None], axis=-1)[..., 0] > 0
+            forged = np.where(possible, forged, chances.argmax(axis=-1))
+        return forged

@@ -79,10 +79,9 @@ class Fork(NamedTuple):
     @property
     def total_extremes(self) -> Floats:
         """`extremes`, for all the mechanisms together."""
-        others = self.history.one_shot
-        if not isinstance(self.query, ThresholdQuery):
-            return _added(others, self.history.peeling, self.extremes)
-        return _added(others, self.extremes)
+        if isinstance(self.query, ThresholdQuery):
+            return _added(self.history.one_shot, self.extremes)
+        return _added(self.history.one_shot, self.history.peeling, self.extremes)
 
     @property
     def size(self) -> int:

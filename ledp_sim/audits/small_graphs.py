@@ -20,7 +20,6 @@ from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.stop_chances import TooManyAnswersError
 from ledp_sim.audits.verdict import (
     AuditResult,
-    Finding,
     Overrun,
     finding_of,
     gravest,
@@ -134,7 +133,6 @@ def check_small_graphs(
     seeds = range(min(_COIN_SEEDS, histories) if protocol.uses_coins else 1)
     zeros = graphs.zero_ratios
     frontier = [History((), None, zeros, zeros, None, coin_seed(seed)) for seed in seeds]
-    examined = 0
     complete = not protocol.uses_coins
     for round_ in counted(range(1, rounds + 1), "small graphs in round"):
         try:
@@ -143,18 +141,17 @@ def check_small_graphs(
         except MemoryError:
             raise
         except TooManyAnswersError:  # The whole runs still examine it.
-            complete = False
-            break
+            return replace(worst, complete=False)
         except Exception as error:
-            worst = replace(worst, finding=gravest(finding_of(worst), _failure(error, vertices)))
-            complete = False
-            break
+            remedy = "Lower the rounds' costs." if isinstance(error, RefusalError) else ""
+            failure = undecided_by_failure(error, f"It fails on {vertices} vertices.", remedy)
+            return replace(worst, complete=False, finding=gravest(finding_of(worst), failure))
         forks = [fork for fork in forks_or_ends if fork is not None]
         for fork in counted(forks, "judging"):
             account.meet_on_small_graphs(fork.query, asks_somebody=bool(fork.options))
             worst = _check_budget(graphs, fork, worst)
             worst = _check_stated_cost(graphs, fork, worst)
-        examined += len(forks)
+        worst = replace(worst, histories=worst.histories + len(forks))
         if on_round:
             on_round(round_)
         if round_ == rounds or not forks:
@@ -162,12 +159,7 @@ def check_small_graphs(
         complete &= sum(fork.size for fork in forks) <= histories
         complete &= all(each.complete for fork in forks for each in fork.options.values())
         frontier = list(successors(graphs, forks, histories, chooser))
-    return replace(worst, histories=examined, complete=complete)
-
-
-def _failure(error: Exception, vertices: int) -> Finding:
-    remedy = "Lower the rounds' costs." if isinstance(error, RefusalError) else ""
-    return undecided_by_failure(error, f"It fails on {vertices} vertices.", remedy)
+    return replace(worst, complete=complete)
 
 
 def _check_budget(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> ProtocolAudit:

@@ -65,22 +65,19 @@ class Search:
 
     @property
     def finding(self) -> Finding:
-        return gravest(self._found, self._check_values_moved())
-
-    def beside(self, exact: Finding) -> Finding:
-        """With what the real runs' exact losses show. Their counterexample is the plainer one."""
-        return exact if exact.broken else gravest(self.finding, exact)
-
-    def _check_values_moved(self) -> Finding:
         constant = [name for name, moved in self.totals.moved.items() if not moved]
         if not (constant and self._grow):
-            return HOLDS
+            return self._found
         cause = (
             f"{printable(constant[0])} claims a cost, and no list that was tried moves its value. "
             "If it keeps a cache, or reads the graph from elsewhere, make it use its neighbours "
             "alone. Otherwise audit it with parameters at which neighbours matter."
         )
-        return Finding("undecided", cause)
+        return gravest(self._found, Finding("undecided", cause))
+
+    def beside(self, exact: Finding) -> Finding:
+        """With what the real runs' exact losses show. Their counterexample is the plainer one."""
+        return exact if exact.broken else gravest(self.finding, exact)
 
     def through(self, transcript: Transcript, graph: Lists) -> None:
         known = self._known(transcript)
