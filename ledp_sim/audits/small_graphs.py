@@ -20,6 +20,7 @@ from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.stop_chances import TooManyAnswersError
 from ledp_sim.audits.verdict import (
     AuditResult,
+    Finding,
     Overrun,
     finding_of,
     gravest,
