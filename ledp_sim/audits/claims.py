@@ -25,8 +25,7 @@ def planned_costs(plan: ReleasePlan, n: int, ones: Ints, others: Ints) -> Floats
     own = np.zeros(n)
     if plan.own is not None:
         own[plan.parties] = plan.own
-    claims: Floats = float(plan.joint) + own[ones] + own[others]
-    return claims
+    return float(plan.joint) + own[ones] + own[others]
 
 
 def shared_cost(query: Query) -> str | None:

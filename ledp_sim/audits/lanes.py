@@ -47,8 +47,7 @@ class Lane(NamedTuple):
     def margins(self, neighbours: Ints, times: Ints) -> Numbers:
         """Of a vertex with these neighbours, in these rounds."""
         leaving = np.sort(self.last[neighbours])
-        margins: Numbers = len(leaving) - np.searchsorted(leaving, times) - self.thresholds[times]
-        return margins
+        return len(leaving) - np.searchsorted(leaving, times) - self.thresholds[times]
 
     def until(self, ends: ToggledEnds) -> Ints:
         """For each end, the last round in which the edge moves a count that it answers by."""

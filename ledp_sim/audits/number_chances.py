@@ -40,8 +40,7 @@ class NumberChances(NumberLaw):
             return difference(*(self._without_noise(outputs, each) for each in (instead, values)))
         steps, rest = self._steps_and_rest(outputs, values, epsilons)
         other_steps, other_rest = self._steps_and_rest(outputs, instead, epsilons)
-        exact: Floats = epsilons * (steps - other_steps) + (other_rest - rest)
-        return exact
+        return epsilons * (steps - other_steps) + (other_rest - rest)
 
     def _steps_and_rest(
         self, outputs: Ints, values: Ints, epsilons: Floats

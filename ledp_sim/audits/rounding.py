@@ -36,8 +36,7 @@ def keeps_growing(sizes: Ints, losses: Floats) -> bool:
 def difference(ones: Floats, others: Floats) -> Floats:
     """Of two log chances. An infinity less itself is 0 here, and not NaN."""
     differ = ones != others
-    found: Floats = np.subtract(ones, others, out=np.zeros(differ.shape), where=differ)
-    return found
+    return np.subtract(ones, others, out=np.zeros(differ.shape), where=differ)
 
 
 def sure_ratios(with_edge: Floats, without: Floats, *, users_law: bool) -> Floats:
@@ -58,8 +57,7 @@ def sure_ratios(with_edge: Floats, without: Floats, *, users_law: bool) -> Float
                 least = UNLIKELY
                 doubt += np.minimum(np.exp(-smaller) * _ROUNDING_OF_A_CHANCE, 1)
             ratios = np.where(np.isfinite(larger) & (larger < np.log(least)), 0, ratios)
-    sure: Floats = np.sign(ratios) * np.maximum(np.abs(ratios) - doubt, 0)
-    return sure
+    return np.sign(ratios) * np.maximum(np.abs(ratios) - doubt, 0)
 
 
 def users_law_ratios(with_edge: Floats, without: Floats) -> Floats:

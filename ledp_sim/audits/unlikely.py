@@ -37,13 +37,11 @@ def small_and_precise(chances: Floats) -> Bools:
     """
     digits = chances / _LAST_DIGIT
     rounded = (digits > 0.5) & (np.abs(digits - digits.round()) < 1e-3)
-    precise: Bools = _is_small(chances) & ~rounded
-    return precise
+    return _is_small(chances) & ~rounded
 
 
 def _is_small(chances: Floats) -> Bools:
-    small: Bools = (chances > NEAR_UNDERFLOW) & (chances < _SMALL)
-    return small
+    return (chances > NEAR_UNDERFLOW) & (chances < _SMALL)
 
 
 def believed(log_chances: Floats) -> Floats:

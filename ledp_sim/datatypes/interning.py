@@ -15,8 +15,7 @@ _FREE = -1
 def hashes_of(rows: Numbers) -> Numbers:
     mixed = rows * _ODD
     mixed ^= mixed >> np.uint64(32)
-    hashes: Numbers = mixed @ np.cumprod(np.full(rows.shape[1], _ODD))
-    return hashes
+    return mixed @ np.cumprod(np.full(rows.shape[1], _ODD))
 
 
 class Interner:
@@ -66,8 +65,7 @@ class Interner:
 
     def _places(self, rows: Numbers) -> Ints:
         spare_bits = np.uint64(65 - len(self._slots).bit_length())
-        places: Ints = (hashes_of(rows) >> spare_bits).view(np.int64)
-        return places
+        return (hashes_of(rows) >> spare_bits).view(np.int64)
 
     def _next(self, places: Ints) -> Ints:
         return (places + 1) & (len(self._slots) - 1)

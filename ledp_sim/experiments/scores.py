@@ -153,8 +153,7 @@ def score_cores(
 
 def _ranks(values: Numbers) -> Floats:
     _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
-    ranks: Floats = (np.cumsum(sizes) - sizes / 2)[group]
-    return ranks
+    return (np.cumsum(sizes) - sizes / 2)[group]
 
 
 def _rank_correlation(one: Numbers, other: Numbers) -> float | None:

@@ -14,8 +14,7 @@ from ledp_sim.randomizers.law import Bounds, Law
 def log_tail(least: Numbers, epsilon: float | Floats) -> Floats:
     """The log chance that the noise is `least` or more."""
     tail = -epsilon * np.maximum(least, 1.0 - least) - np.logaddexp(0, -epsilon)
-    chances: Floats = np.where(least >= 1, tail, np.log1p(-np.exp(tail)))
-    return chances
+    return np.where(least >= 1, tail, np.log1p(-np.exp(tail)))
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,7 @@ def scaled_to_one(chances: Floats) -> Floats:
     if off.max(initial=0) > _SLACK_IN_A_SUM:
         total = totals.flat[off.argmax()]
         raise ValueError(f"the chances of the answers must add up to 1, not {total:.12g}")
-    scaled: Floats = chances / totals[..., None]
-    return scaled
+    return chances / totals[..., None]
 
 
 @dataclass(frozen=True)

@@ -72,8 +72,7 @@ def _digit(uniform: Floats, epsilon: float | Floats) -> Ints:
     """One digit of a draw, with mass proportional to exp(-epsilon x) on 0 to `_DIGIT` - 1."""
     with np.errstate(divide="ignore"):
         real = np.log1p(uniform * np.expm1(-epsilon * _DIGIT)) / -epsilon
-    digits: Ints = np.minimum(real, _DIGIT - 1).astype(np.int64)
-    return digits
+    return np.minimum(real, _DIGIT - 1).astype(np.int64)
 
 
 def draw_laplace(uniforms: Uniforms, epsilon: float | Floats) -> Ints:

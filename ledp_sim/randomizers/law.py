@@ -46,8 +46,7 @@ class Layout(NamedTuple):
         """Rounded to whole steps of the grid."""
         if self.grid is None:
             return numbers
-        steps: Ints = np.floor(numbers / self.grid + _ROUNDS_UP_WITH).astype(np.int64)
-        return steps
+        return np.floor(numbers / self.grid + _ROUNDS_UP_WITH).astype(np.int64)
 
     def from_steps(self, steps: Numbers) -> Numbers:
         """

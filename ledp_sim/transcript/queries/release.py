@@ -180,5 +180,4 @@ def _own_totals(board: Board, plan: ReleasePlan) -> Floats | None:
     """What each party will have spent in own costs. Sums are rounded up, never down."""
     if plan.own is None:
         return None
-    totals: Floats = np.nextafter(board.own_spent[plan.parties] + plan.own, np.inf)
-    return totals
+    return np.nextafter(board.own_spent[plan.parties] + plan.own, np.inf)
