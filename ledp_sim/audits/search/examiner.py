@@ -82,7 +82,8 @@ class Examiner:
                 rows = np.union1d(rows, _extreme(lists, together))
             lists, together = lists.take(rows), together[rows]
         alone = self._watch.values(lists, single=True)
-        for row in self.probe.differing(alone, together):
+        if len(differing := self.probe.differing(alone, together)):
+            row = differing[0]
             end = end_in(lists, row, self.probe.board.n)
             raise FindingError(_explain_differing_forms(self.probe, end, alone[row], together[row]))
 
@@ -98,7 +99,8 @@ class Examiner:
             except CodeError as error:
                 cause = f"{error} That happens only in a second copy of the code. {_KEEP_NOTHING}"
                 raise DisagreementError(Finding("undecided", cause)) from error
-            for row in self.probe.differing(theirs, values):
+            if len(differing := self.probe.differing(theirs, values)):
+                row = differing[0]
                 end = end_in(lists, row, self.probe.board.n)
                 _check_memory_on_short_lists(self.probe, end)
                 raise DisagreementError(_explain_memory(self.probe, end, values[row], theirs[row]))

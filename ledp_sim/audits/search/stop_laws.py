@@ -64,11 +64,11 @@ def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -
         if not finding.holds:
             call = f"draws_coins(lambda: {_call(probe, margins[:2], rise)})"
             raise FindingError(finding._replace(counterexample=example(0, [call])))
-    for row in _differing(alone, together):
+    if (row := _first_difference(alone, together)) is not None:
         # Show it with two margins if they are enough, and otherwise with all.
-        company = pair = margins[row] + np.arange(2)
-        beside = rule.log_stop(pair)[0]
-        if not _differing(beside, alone[row]):
+        pair = margins[row] + np.arange(2)
+        company, beside = pair, rule.log_stop(pair)[0]
+        if _first_difference(beside, alone[row]) is None:
             company, beside = margins, together[row]
         cause = (
             f"{place}: at the margin {margins[row]:g}, the log chance to stop is {alone[row]:.6g} "
@@ -79,7 +79,7 @@ def check_law(probe: Probe, twin: Probe | None, threshold: float, rise: float) -
     if twin:
         other = _noise(twin).rule(rise)
         backwards = [other.log_stop(margin) for margin in margins[::-1, None]]
-        for row in _differing(alone, np.concatenate(backwards)[::-1]):
+        if (row := _first_difference(alone, np.concatenate(backwards)[::-1])) is not None:
             cause = (
                 f"{place}: at the margin {margins[row]:g}, two copies of the code give different "
                 "chances. It must keep nothing from one call to the next, and draw nothing."
@@ -94,9 +94,10 @@ def _noise(probe: Probe) -> CustomNoise:
     return probe.query.randomizer
 
 
-def _differing(one: Floats, other: Floats) -> list[int]:
-    """The rows. Ignores tiny differences, since NumPy may round a long array unlike a short one."""
-    return np.flatnonzero(~np.isclose(one, other, rtol=1e-9, atol=1e-14)).tolist()
+def _first_difference(one: Floats, other: Floats) -> int | None:
+    """Ignores tiny ones, since NumPy may round a long array differently from a short one."""
+    rows = np.flatnonzero(~np.isclose(one, other, rtol=1e-9, atol=1e-14))
+    return int(rows[0]) if len(rows) else None
 
 
 def _call(probe: Probe, margins: Numbers, rise: float) -> str:

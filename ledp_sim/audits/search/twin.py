@@ -22,6 +22,7 @@ class Twin:
     def __init__(self, transcript: Transcript, protocol: Protocol) -> None:
         self._transcript = transcript
         self._curator = Curator.replaying(protocol, transcript.header)
+        self._step: Any = None  # Its latest query, or its result.
         self.finding = HOLDS
 
     def at(self, probe: Probe) -> Probe | None:
@@ -48,7 +49,7 @@ class Twin:
         if not self.finding.holds:
             return
         try:
-            self._step: Any = self._curator.next()
+            self._step = self._curator.next()
             if self._step != expected:
                 self._differs(what)
         except Exception as error:
