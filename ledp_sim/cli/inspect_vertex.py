@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ledp_sim.cli.printing import print_fields, print_json, print_table, print_text
+from ledp_sim.cli.printing import print_fields, print_json, print_paragraph, print_table, print_text
 from ledp_sim.datatypes.text import count, output_in_words, printable, quoted, span
 
 if TYPE_CHECKING:
@@ -88,8 +88,7 @@ def _print_conclusion(
     print_fields([*fields, *private])
     protocol = run.protocol
     if len(fields) > 1 and protocol and not private and (caveat := protocol.interval_caveat()):
-        print()
-        print_text(printable(caveat))
+        print_paragraph(printable(caveat))
 
 
 def show_why(
@@ -104,8 +103,9 @@ def show_why(
         why = {"private": False, **truth, "steps": steps}
         print_json(_public_figures(run, label) | {"explanation": why})
         return
-    print()
-    print_text(f"Why vertex {quoted(label)} answered as it did (NOT PRIVATE: this reads the graph)")
+    print_paragraph(
+        f"Why vertex {quoted(label)} answered as it did (NOT PRIVATE: this reads the graph)"
+    )
     answered = [step for step in steps if step["output"] != "silent"]
     alike = defaultdict(list)
     for step in answered:
@@ -119,8 +119,7 @@ def show_why(
     elif not steps:
         protocol = run.protocol if transcript.complete else None
         advice = protocol.advice(transcript.board) if protocol else None
-        print()
-        print_text(printable(f"It was never asked. {advice or ''}"))
+        print_paragraph(printable(f"It was never asked. {advice or ''}"))
     private = [("true core number", truth["true_core"]), ("true degree", f"{truth['degree']:,}")]
     stops = [step for step in steps if step["output"] == "stop"]
     if len(stops) == 1 == transcript.board.lanes:
@@ -173,8 +172,7 @@ def _print_thresholds(query: "QueryDescription", steps: list[_Step]) -> None:
         ("offset", "The offset is drawn once."),
     ]
     terms = [sentence for word, sentence in drawn if word in tests]
-    print()
-    print_text(" ".join([value, _WHOSE_CHANCE, noise, *terms]))
+    print_paragraph(" ".join([value, _WHOSE_CHANCE, noise, *terms]))
 
 
 def _print_releases(query: "QueryDescription", steps: list[_Step]) -> None:

@@ -36,6 +36,11 @@ def print_text(text: str) -> None:
     print(_wrapped(text, _LINE_WIDTH))
 
 
+def print_paragraph(text: str) -> None:
+    """After a blank line."""
+    print(f"\n{_wrapped(text, _LINE_WIDTH)}")
+
+
 def print_line(text: str, stream: TextIO | None = None) -> None:
     """One line in a pipe or a file, where it is searched for. On a screen, it breaks at blanks."""
     stream = stream or sys.stdout

@@ -3,7 +3,7 @@
 import textwrap
 
 from ledp_sim.cli.options import Json
-from ledp_sim.cli.printing import print_json, print_text
+from ledp_sim.cli.printing import print_json, print_paragraph
 
 _HEADINGS = {
     "cores": "Core numbers, with ledp-sim run",
@@ -34,8 +34,7 @@ def protocols(json: Json = False) -> None:
         for each in listed:
             if each["finds"] == finds:
                 print_row(each, each["use"])
-    print()
-    print_text(
+    print_paragraph(
         "Choose one with --protocol NAME. Ours are ledp-sim's own. The paper is Dhulipala, Li and "
         "Liu's (arXiv 2312.07706), whose constants need an epsilon in the tens. Rounds are the "
         "most for n vertices: sweep measures them on your graph."

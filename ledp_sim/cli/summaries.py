@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ledp_sim.cli.printing import print_fields, print_text
+from ledp_sim.cli.printing import print_fields, print_paragraph, print_text
 from ledp_sim.datatypes.text import count, figure, first_few, printable, quoted
 from ledp_sim.versions import BUILT_IN_FORMAT_VERSION
 
@@ -96,8 +96,7 @@ def print_run(
     caveat = (intervals_matter or not is_ours(type(run.protocol))) and figures["interval_caveat"]
     print_summary(figures, run.transcript, seeded=seeded)
     for remark in filter(None, (figures["advice"], caveat)):
-        print()
-        print_text(printable(" ".join(str(remark).split())))
+        print_paragraph(printable(" ".join(str(remark).split())))
     if evaluation is None:
         return
     print("\nAgainst the true graph (not private)")

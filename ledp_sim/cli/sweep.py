@@ -22,6 +22,7 @@ from ledp_sim.cli.options import (
 from ledp_sim.cli.printing import (
     print_doubts,
     print_line,
+    print_paragraph,
     print_table,
     print_text,
     print_written,
@@ -156,8 +157,9 @@ def sweep(
         error.add_note(f"All runs are in {quoted_path(out)}. To use them, add --resume.")
         raise
     _print_means(means)
-    print()
-    print_text(f"{_cost(plan.trials)} The scores come from the true graph, and are not private.")
+    print_paragraph(
+        f"{_cost(plan.trials)} The scores come from the true graph, and are not private."
+    )
     for path in table or ():
         tables.write_means(means, path)
     for path in pictures:
@@ -228,16 +230,14 @@ def _print_means(means: "Means") -> None:
     titles = ["\n".join(title.rsplit(" ", 1)) for title in means.measures]
     for graph, lines in means.sections.items():
         widths = [max(len(line.cells[i][1]) for line in lines) for i in range(len(titles))]
-        print()
-        print_text(graph)
+        print_paragraph(graph)
         print_table(
             [*means.keys, *titles],
             ([*line.keys, *map(_with_spread, line.cells, widths)] for line in lines),
             left=[0],
             keys=len(means.keys),
         )
-    print()
-    print_text(" ".join(means.notes))
+    print_paragraph(" ".join(means.notes))
 
 
 def _with_spread(cell: tuple[str, str], width: int) -> str:

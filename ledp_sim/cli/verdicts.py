@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from ledp_sim.cli import counterexample as examples
-from ledp_sim.cli.printing import print_fields, print_table, print_text
+from ledp_sim.cli.printing import print_fields, print_paragraph, print_table, print_text
 from ledp_sim.datatypes.text import count, label_in_a_cell, printable, quoted
 
 if TYPE_CHECKING:
@@ -92,8 +92,7 @@ def print_audit(found: "Audit", *, one_pair: bool) -> None:
         _print_histogram(found)
     if found.top:
         _print_top(found)
-    print()
-    print_text(
+    print_paragraph(
         f"Someone who knows every other edge, and is at 50% on that pair before the run, is at "
         f"{found.belief:.0%} after it. Epsilon {found.epsilon:g} promises between "
         f"{belief_after(-found.epsilon):.0%} and {belief_after(found.epsilon):.0%}."
