@@ -1,13 +1,15 @@
 """The examples in protocols/ that use rows, grids, pools and finite laws."""
 
+import re
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
-from examples import FIELD_EXAMPLES
+from examples import FIELD_EXAMPLES, ROOT
+from test_layout import lines_of_code
 
-from benchmarks.proved import both_forms, mean_scores
+from benchmarks.proved import CLASSES, both_forms, mean_scores
 from ledp_sim import audit, audit_protocol, evaluate, exact_cores, load_graph, simulate
 from ledp_sim.curator.settings import choose_protocol
 
@@ -86,3 +88,16 @@ def test_the_manuals_proved_forms_are_as_accurate(tmp_path):
         old, new = (mean_scores(each, claimed, graph) for each in (claimed, proved))
         key = next(iter(old))
         assert new[key] == pytest.approx(old[key], rel=0.06), name
+
+
+def test_the_manuals_proved_forms_take_half_the_lines(tmp_path):
+    def size(file):
+        """The claimed forms also score themselves, which is left out."""
+        kept = tmp_path / "kept.py"
+        kept.write_text(re.split("    def (?:exact_answer|score_outcome)", file.read_text())[0])
+        return lines_of_code(kept)
+
+    assert len(list(both_forms(tmp_path))) == 3
+    for file in CLASSES:
+        assert 2 * size(tmp_path / file) <= size(ROOT / "protocols" / file), file
+        assert (tmp_path / file).read_text().count("\nclass ") == 1
