@@ -119,6 +119,7 @@ def _offset_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Iterator[tup
         answered = times < lengths[batch, None]
         found = _changes_by_moves(graph, lane, who[batch], moves)
         changes[(starts[batch, None] + times)[answered]] = found[answered]
+    # Now hand out those changes, round by round, to the pairs with a track that goes on.
     track_of = track_of.reshape(2, -1)
     pairs, longest = np.arange(track_of.shape[1]), lengths[track_of].max(axis=0)
     for time in range(len(lane.rules)):

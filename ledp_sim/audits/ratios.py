@@ -113,7 +113,9 @@ def running_ratios(board: Board, graph: Graph, one: int, other: int) -> Floats:
 def _lane_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Floats:
     plain, noisy = lane.only(with_offset=False), lane.only(with_offset=True)
     changes = _plain_changes(graph, plain, ends) if plain.rules else np.zeros(len(ends.who))
-    return changes + _offset_changes(graph, noisy, ends) if noisy.rules else changes
+    if noisy.rules:
+        changes += _offset_changes(graph, noisy, ends)
+    return changes
 
 
 def _plain_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Floats:
@@ -145,7 +147,8 @@ def _offset_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Floats:
         neighbours = graph.neighbours(vertex)
         wanted = np.unique(np.append(cuts[mine], 0))
         inner = np.append(steps[steps < size], np.minimum(lane.last[neighbours] + 1, size))
-        bounds = np.unique(np.concatenate([[size - stopped, size], inner, wanted]))
+        stays = size - 1 if stopped else size
+        bounds = np.unique(np.concatenate([[stays, size], inner, wanted]))
         margins = lane.margins(neighbours, bounds[:-1])
         key = (margins.tobytes(), bounds.tobytes(), stopped, wanted.tobytes())
         if key not in known:

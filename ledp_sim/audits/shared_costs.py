@@ -105,7 +105,8 @@ def _value_round(
     for part in counted(list(lists.batches(ends.who[places])), "batch"):
         instead[places[part]] = margins_in(query, toggled(lists, *ends.take(places[part])), before)
     stopped = _stopped_by(before.next_round - 1, board, lists.vertices)
-    own[stopped] = instead[stopped[ends.who]] = np.nan
+    own[stopped] = np.nan
+    instead[stopped[ends.who]] = np.nan
     claim = claimed_costs(query, before, ends.who[:1], ends.other[:1]).item()
     return _ValueRound(own, instead, claim)
 

@@ -215,7 +215,8 @@ class Interaction:
         rebuilt = self._curator.next()
         assert not isinstance(rebuilt, Result)
         if not len(rebuilt.parties(self.board, self.board.next_round)):
-            raise InputError("All have stopped or parties is empty, so nobody is left to ask.")
+            why = "It has no parties" if self.board.active else "Call finish(): all have stopped"
+            raise InputError(f"{why}, so nobody is left to ask.")
         # A vertex would find this out only after it has taken the round as answered.
         check_parameter(least_noise_parameter(rebuilt))
         try:

@@ -5,11 +5,12 @@ These classes take what is natural to write. `recorded` turns one into the recor
 
 import math
 from abc import abstractmethod
+from collections.abc import Set
 from fractions import Fraction
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import PlainValidator, ValidationError, model_validator
+from pydantic import BeforeValidator, PlainValidator, ValidationError, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board
@@ -18,6 +19,7 @@ from ledp_sim.datatypes.mistakes import first_problem
 from ledp_sim.datatypes.model import Factor, Model, Ratio, as_python, read_only
 from ledp_sim.datatypes.text import count
 from ledp_sim.errors import InputError
+from ledp_sim.randomizers.finite_law import scaled_to_one
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.law import Layout
 from ledp_sim.randomizers.none import NoNoise
@@ -36,7 +38,9 @@ _BITS_OF_A_WEIGHT = 20  # Real weights of a `ThresholdSum` keep this many, below
 def _as_array(given: Any) -> Numbers:
     index: Any = getattr(given, "index", None)  # That of pandas, unless it is a list's method.
     if np.ma.is_masked(given) or (np.ndim(index) and list(index) != list(range(len(index)))):
-        raise ValueError("has an index or a mask, which would be lost. Give it by vertex number")
+        raise ValueError(
+            "has an index or a mask, which would be lost. Give a plain array, in order"
+        )
     try:
         array = np.array(given.toarray() if hasattr(given, "toarray") else given)
         if array.dtype.kind in "Of":
@@ -54,6 +58,10 @@ def _as_array(given: Any) -> Numbers:
 
 
 Array: TypeAlias = Annotated[Any, PlainValidator(_as_array)]
+# Only here does the order not matter.
+Parties: TypeAlias = Annotated[
+    Array | None, BeforeValidator(lambda given: list(given) if isinstance(given, Set) else given)
+]
 
 
 class ArrayQuery(Model):
@@ -90,8 +98,8 @@ class SumQuery(ArrayQuery):
             stopped or fallen silent still counts, unless you give it a 0.
         cost: The most that the round may cost an edge, at both its ends together, as a positive
             number. None means no noise, and no privacy.
-        parties: Who answers, as a list of vertex numbers or a boolean for each vertex. By default
-            everyone does, even a vertex that has stopped. Choosing fewer does not lower the cost.
+        parties: Who answers, as a list or set of vertex numbers, or a boolean for each vertex. By
+            default all do, even those that have stopped. Choosing fewer does not lower the cost.
         later_in: An array with a rank for each vertex, which may be any number. A vertex then
             counts only neighbours of a higher rank, so an edge within a tie counts at neither end.
             That halves the noise, and the round shares its cost with no other.
@@ -124,7 +132,7 @@ class SumQuery(ArrayQuery):
 
     weights: Array
     cost: Ratio | None
-    parties: Array | None = None
+    parties: Parties = None
     later_in: Array | None = None
     grid: Grid = None
 
@@ -198,7 +206,7 @@ class TableQuery(ArrayQuery):
     cost: Ratio | None = None
     chances: Array | None = None
     among: Array | None = None
-    parties: Array | None = None
+    parties: Parties = None
     grid: Grid = None
 
     @model_validator(mode="after")
@@ -226,6 +234,7 @@ class TableQuery(ArrayQuery):
         chances = _for_each_count("chances", self.chances, shapes, 2)
         if chances.min() < 0:
             raise ValueError(f"the chance at {np.argwhere(chances < 0)[0].tolist()} is negative")
+        scaled_to_one(chances)  # For its message, which says what they add up to.
         _width(chances.shape[1:], n)  # The limits are on all the chances of a row.
         distinct, places = np.unique(chances.astype(np.float64), return_inverse=True)
         return ChancesRecord(
@@ -363,5 +372,5 @@ def _asked(parties: Numbers | None, n: int) -> Asked:
     chosen = as_parties(parties, n)
     # A mask of zeros and ones would be taken for the vertices 0 and 1.
     if parties.ndim != 1 or (len(parties) == n > 2 and parties.dtype != bool and chosen[-1] <= 1):
-        raise ValueError("parties should be vertex numbers or booleans, and not a 0 or 1 for each")
+        raise ValueError("parties should list vertex numbers, or booleans in place of 0 and 1")
     return as_asked(chosen, n)

@@ -68,6 +68,7 @@ class Bookkeeper:
         if answers.kind != query.kind:
             raise TranscriptError(f"a {query.kind} query has {answers.kind} answers")
         ledger = board.derive(query.ledger_after)  # The very one that the vertices have.
+        # Without noise the totals are infinite, and have no difference.
         cost = ledger.spent - board.spent if ledger.spent < np.inf else board.cost_of(query)
         silent = np.array(record.silent, dtype=np.int64)
         if record.silent:

@@ -63,7 +63,7 @@ def board_after(*queries, graph="kite", engine="array", **settings):
 def test_without_noise_the_answers_are_the_sums_and_the_rows(engine):
     rows, ranks, table = np.column_stack([NUMBER - 4, NUMBER / 4]), NUMBER // 3, [[7, 0], [0, 1]]
     board = board_after(
-        SumQuery(weights=rows, grid=0.25, parties=[1, 9], cost=None),
+        SumQuery(weights=rows, grid=0.25, parties={9, 1}, cost=None),
         SumQuery(weights=NUMBER, later_in=ranks / 7, cost=None),
         TableQuery(values=table, among=NUMBER > 7, cost=None),
         TableQuery(chances=np.eye(5)),
@@ -233,14 +233,14 @@ MISTAKES = [
     (SumQuery, {"weights": ONES * 9e12}, "too large for its cost"),
     (SumQuery, {"weights": np.ones((10, 100_001), bool)}, "too wide"),
     (SumQuery, {"weights": ONES, "later_in": [1, 2]}, "later_in should have one entry"),
-    (SumQuery, {"weights": ONES, "parties": NUMBER % 2}, "not a 0 or 1 for each"),
+    (SumQuery, {"weights": ONES, "parties": NUMBER % 2}, "booleans in place of 0 and 1"),
     (SumQuery, {"weights": ONES, "parties": [10]}, "numbers below 10"),
     (SumQuery, {"weights": ONES, "parties": 3}, "parties"),
     (TableQuery, {}, "either values or chances"),
     (TableQuery, {"values": []}, "should have the shape"),
     (TableQuery, {"values": [0, 1], "among": NUMBER}, "among should have a boolean"),
     (TableQuery, {"chances": [[0.5, 0.5]]}, "no cost"),
-    (TableQuery, {"chances": [[0.5, 0.6]], "cost": None}, "add up to 1, not 1.1"),
+    (TableQuery, {"chances": [[30, 70]], "cost": None}, "add up to 1, not 100"),
     (TableQuery, {"chances": [[1.5, -0.5]], "cost": None}, r"at \[0, 1\] is negative"),
     (TableQuery, {"chances": [[1]], "cost": None}, "answers should be greater"),
     (SumQuery, {"weights": pd.Series(ONES, NUMBER[::-1])}, "has an index"),
@@ -422,6 +422,13 @@ def test_an_array_cannot_change_once_it_is_checked():
     fields = dict(board.rounds[0].query)
     with pytest.raises(ValueError, match="least"):
         SumRecord(**fields | {"weights": PackedRows.of(np.full((10, 1), -(2**63)))})
+
+
+def test_the_price_follows_from_the_record_and_not_from_what_it_has_cached():
+    query = ThresholdSum(weights=1000 * ONES, threshold=3500, cost=1).recorded(Board(10))
+    query.own_value.sizes[:] = 1
+    with pytest.raises(RefusalError, match="sensitivity of 2000"):
+        board_after(query)
 
 
 def test_rounding_never_lowers_what_is_charged():

@@ -158,7 +158,9 @@ class ThresholdQuery(Query, ExtendedModel):
         if not board.peeling or query.randomizer != noise:
             noise = rebuilt(as_recorded(query.randomizer))
         own = query.own_value
-        if own and own.code is not None:
+        if isinstance(own, SummedValue):
+            own = SummedValue(**own.model_dump())
+        elif own and own.code is not None:
             own = UsersValue.of(own.code)
         return cls(thresholds=query.thresholds, randomizer=noise, own_value=own)
 
