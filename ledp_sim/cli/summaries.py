@@ -31,7 +31,7 @@ def print_summary(
         epsilon += ", while the seed stays secret"
     if figures["private"] and figures["claimed"]:
         epsilon += ", as the protocol's author claims. Check it with ledp-sim audit."
-    elif figures["proved"] and transcript.header.version > BUILT_IN_FORMAT_VERSION:
+    elif transcript.proved and transcript.header.version > BUILT_IN_FORMAT_VERSION:
         epsilon += ", proved"  # That goes without saying for our own protocols.
     if figures.get("origin"):
         print_fields([("whose", printable(str(figures["origin"])))])

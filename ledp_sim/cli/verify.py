@@ -33,7 +33,8 @@ def verify(
         raise
     header, board = checked.header, checked.board
     if json:
-        figures = summarize(checked) | {"spent": float(board.spent) if header.private else None}
+        spent = float(board.spent) if header.private else None
+        figures = summarize(checked) | {"spent": spent, "proved": checked.proved}
         print_json({"verified": True, "cause": None} | {key: figures[key] for key in _JSON_KEYS})
         return
     budget = f"It costs epsilon {float(board.spent):g}, of a budget of {header.epsilon:g}."

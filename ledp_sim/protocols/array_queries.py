@@ -38,9 +38,7 @@ _BITS_OF_A_WEIGHT = 20  # Real weights of a `ThresholdSum` keep this many, below
 def _as_array(given: Any) -> Numbers:
     index: Any = getattr(given, "index", None)  # That of pandas, unless it is a list's method.
     if np.ma.is_masked(given) or (np.ndim(index) and list(index) != list(range(len(index)))):
-        raise ValueError(
-            "has an index or a mask, which would be lost. Give a plain array, in order"
-        )
+        raise ValueError("has an index or a mask, which would be lost. Give a plain array")
     try:
         array = np.array(given.toarray() if hasattr(given, "toarray") else given)
         if array.dtype.kind in "Of":

@@ -19,11 +19,11 @@ def summarize(transcript: Transcript) -> dict[str, Any]:
         "messages": sum(board.asked),
         "bits": board.bits,
         "claimed": transcript.claimed,
-        "proved": transcript.proved,
     }
     if board.dropped:
         figures["dropped"] = board.dropped
     if transcript.result:
         for name, value in description_of_outcome(transcript.result.outcome).figures.items():
             figures.setdefault(name, copy.deepcopy(value))
+    figures.setdefault("proved", transcript.proved)  # Last, since a `Number` may have that name.
     return figures

@@ -11,7 +11,16 @@ from pathlib import Path
 import pytest
 from examples import copy_of
 
-from ledp_sim import AbortedError, InputError, read_transcript, simulate, sweep, verify
+from ledp_sim import (
+    AbortedError,
+    InputError,
+    Number,
+    interact,
+    read_transcript,
+    simulate,
+    sweep,
+    verify,
+)
 from ledp_sim.protocols.catalogue import BUILT_IN
 from ledp_sim.protocols.names import OUR_NAMES
 
@@ -387,7 +396,13 @@ def test_no_key_of_a_summary_can_be_taken_for_a_number(cli):
     from ledp_sim.curator.run_checks import TAKEN_KEYS
 
     keys = set(cli("run", "kite", "--dropout", 0.5, "--transcript", "t", "--json").json)
-    assert keys | set(cli("inspect", "t", "--json").json) <= TAKEN_KEYS
+    assert keys | set(cli("inspect", "t", "--json").json) <= TAKEN_KEYS | {"proved"}
+
+
+def test_a_number_keeps_the_name_that_a_newer_key_has(cli):
+    interact("kite").finish(Number(name="proved", value=7)).transcript.write("t")
+    assert cli("inspect", "t", "--json").json["proved"] == 7
+    assert cli("verify", "t", "--json").json["proved"] is True
 
 
 @pytest.mark.parametrize("spec", ["mine.py:Mine", "mine:Mine"])

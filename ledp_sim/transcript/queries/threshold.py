@@ -234,7 +234,7 @@ class ThresholdQuery(Query, ExtendedModel):
             )
         if ledger.users_values is not values:
             raise TranscriptError(
-                "a run compares either counts or values of its own or sums, and not two of those"
+                "earlier thresholds were for another kind of value, and a run has one and not both"
             )
         if ledger.last_thresholds:
             rise = min(map(operator.sub, self.thresholds, ledger.last_thresholds))
