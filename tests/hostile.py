@@ -280,10 +280,11 @@ class Victim:
                 peeling = sums.recorded(board).model_dump(mode="json")
         count = {"kind": "count", "neighbours": rng.choice(["all", "later"]), "epsilon": share}
         others = [some_release(rng, board) or count, count, {"kind": "pairs", "epsilon": share}]
-        others += [some_arrays(rng, board) or count] * 2
         if board.peeling and "follow_up" in self.noise:
             others += [{"kind": "follow-up", "epsilon": self.noise["follow_up"]}] * 2
         query = rng.choice([peeling] * 3 + others + others[:1])
+        if rng.random() < 0.2:
+            query = some_arrays(rng, board) or query
         if self.opens_as_triangles and board.next_round <= 3:  # Its last release needs those.
             query = others[2] if board.next_round == 3 else count
         elif self.opens_as_triangles and board.next_round == 4:
