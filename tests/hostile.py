@@ -197,7 +197,7 @@ class Victim:
         if query["kind"] == "follow-up":
             assert not self.followed_up
             assert len(self.peeling["thresholds"]) == 1
-            assert query["epsilon"] == self.peeling["randomizer"]["follow_up"]
+            assert query["epsilon"] == self.peeling["randomizer"].get("follow_up")
             self.followed_up = True
         elif query["kind"] == "threshold":
             self.judge_threshold(query, answer)
