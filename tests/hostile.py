@@ -42,17 +42,16 @@ def some_noise(rng):
     return rng.choice([geometric, stepped, stepped, *others])
 
 
-def some_release(rng, board):
-    name, fields = rng.choice(
-        [
-            ("MoveUp", {"level": rng.randint(-1, 2), "degree_bias": rng.choice([0, 3, -(2**62)])}),
-            ("SecondLook", {"high_from": rng.choice([1, 3, 10**30])}),
-            ("LaterNeighbours", {}),
-            ("ClosedPairs", {"slack": rng.choice([-9, 9, 2**63 - 1]), "flip_chance": 0.25}),
-        ]
-    )
+def some_release(rng, board, name=None):
+    releases = {
+        "MoveUp": {"level": rng.randint(-1, 2), "degree_bias": rng.choice([0, 3, -(2**62)])},
+        "SecondLook": {"high_from": rng.choice([1, 3, 10**30])},
+        "LaterNeighbours": {},
+        "ClosedPairs": {"slack": rng.choice([-9, 9, 2**63 - 1]), "flip_chance": 0.25},
+    }
+    name = name or rng.choice(list(releases))
     with suppress(LedpError):
-        release = built_in_release(name)(epsilon=rng.choice(SHARES), **fields)
+        release = built_in_release(name)(epsilon=rng.choice(SHARES), **releases[name])
         query = ReleaseQuery.of(board, release).model_dump(mode="json")
         return query | rng.choice([{}] * 9 + [{"joint_cost": None, "own_cost": 0}])
     return None
@@ -288,12 +287,12 @@ class Victim:
         if self.opens_as_triangles and board.next_round <= 3:  # Its last release needs those.
             query = others[2] if board.next_round == 3 else count
         elif self.opens_as_triangles and board.next_round == 4:
-            query = others[0]
+            query = some_release(rng, board, rng.choice(["ClosedPairs"] * 3 + [None])) or count
         return {"type": "ask", "round": board.next_round, "query": query}
 
     def round_for(self, ask, board):
         """The others say anything that they could, and now and then so does the victim."""
-        rng, query = self.rng, self.member._query
+        rng, query = self.rng, None if self.refusal else self.member._query
         parties = query.parties(board, board.next_round).tolist() if query else []
         silent = [v for v in parties if rng.random() < 0.05]
         said = {v: None for v in parties if v not in silent}

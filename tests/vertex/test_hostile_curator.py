@@ -20,7 +20,8 @@ def test_a_hostile_curator_gains_no_more_than_epsilon(seed):
 
 
 def test_the_hostile_curator_gets_far_enough_to_matter():
-    victims = [victim for seed in range(150) for victim in play(seed)]
+    # The rarest kinds reach one member in 100, so each is expected about eight times.
+    victims = [victim for seed in range(400) for victim in play(seed)]
     answered = {
         query.get("name", query["kind"]) for v in victims for query, _ in v.replies.values()
     }
