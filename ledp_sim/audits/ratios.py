@@ -28,8 +28,8 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries.query import OneShotQuery, Query
+from ledp_sim.transcript.walking import with_boards
 
 _MOST_REMEMBERED = 1 << 22  # The size of the cache in `_offset_changes`, in stretches of rounds.
 

@@ -23,9 +23,9 @@ from ledp_sim.errors import TooLargeError
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.randomizer import Rule
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries import ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Query
+from ledp_sim.transcript.walking import with_boards
 
 _MOST_MARGINS = 100_000_000  # Ends times threshold rounds.
 

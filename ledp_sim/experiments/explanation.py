@@ -29,12 +29,12 @@ from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.randomizer import OffsetRule, Rule
 from ledp_sim.reading import aligned
-from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.descriptions.queries import description_of_query
 from ledp_sim.transcript.queries import PairsQuery, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.rounds import SILENT, outputs_of
+from ledp_sim.transcript.walking import with_boards
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.noise import Keys, checked_seed, vertex_keys
 from ledp_sim.vertex.shards.coordinates import draw_offsets

@@ -14,8 +14,8 @@ from ledp_sim.engines.faults import Lies, with_faults
 from ledp_sim.engines.network import Chance
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
-from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries.query import Answers, Query
+from ledp_sim.transcript.walking import with_boards
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shards.shard import Shard
 

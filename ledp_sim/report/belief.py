@@ -22,12 +22,12 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.geometric import GeometricRule
 from ledp_sim.randomizers.randomizer import NEGLIGIBLE_LOG, OffsetRule, Rule
 from ledp_sim.randomizers.stay_or_stop import UsersRule
-from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.descriptions.answers import BITS
 from ledp_sim.transcript.queries import PairsQuery, ThresholdQuery
 from ledp_sim.transcript.queries.count import CountingQuery
 from ledp_sim.transcript.queries.query import Query
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import with_boards
 
 _CANDIDATE_PAIRS = 200
 _NON_EDGE_PENALTY = 1e9  # Ranks a non-edge below the edges, unless its ratio is infinite.

@@ -8,9 +8,9 @@ from ledp_sim.board import Board
 from ledp_sim.curator.rounds import RunDescription
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.graph.graph import Graph
-from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.descriptions.answers import BITS, NUMBERS, form_of
 from ledp_sim.transcript.queries.numbers import NumbersQuery
+from ledp_sim.transcript.walking import with_boards
 
 _ENTRIES_SHOWN = 32  # Of a row.
 # How many vertices a picture has: fewer for rows, and fewer if there are many rounds.

@@ -1,6 +1,6 @@
 """Posting rounds on a board, and keeping its accounts."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -153,11 +153,3 @@ class Bookkeeper:
                 f"the result is for {result.rounds} rounds, but {rounds} precede it"
             )
         result.outcome.check(self.board.n)
-
-
-def with_boards(board: Board) -> Iterator[tuple[Round, Board]]:
-    """Each round, with the board as it was before it. That is one object, which moves on."""
-    keeper = Bookkeeper.at_start_of(board)
-    for record in board.rounds:
-        yield record, keeper.board
-        keeper.post(record)

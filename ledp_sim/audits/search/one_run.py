@@ -26,9 +26,9 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError, TooLargeError
 from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.bookkeeper import with_boards
 from ledp_sim.transcript.queries import ThresholdQuery
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import with_boards
 from ledp_sim.usercode.blame import located_message
 
 _MOST_RISES = 20
