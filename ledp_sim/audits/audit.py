@@ -30,7 +30,8 @@ from ledp_sim.audits.verdict import (
 from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Floats, Ints, distinct
-from ledp_sim.datatypes.text import count, figure, quoted
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.words import count, figure
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike

@@ -25,7 +25,7 @@ from ledp_sim.audits.verdict import (
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.text import output_in_words
+from ledp_sim.datatypes.words import output_in_words
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, Stops, ThresholdQuery

@@ -27,7 +27,7 @@ from ledp_sim.audits.verdict import (
     undecided_by_failure,
 )
 from ledp_sim.datatypes.arrays import Floats
-from ledp_sim.datatypes.text import figure
+from ledp_sim.datatypes.words import figure
 from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.pictures.cards import card

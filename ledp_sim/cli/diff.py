@@ -15,14 +15,8 @@ from ledp_sim.cli.printing import (
     print_text,
     progress,
 )
-from ledp_sim.datatypes.text import (
-    count,
-    figure,
-    first_few,
-    label_in_a_cell,
-    output_in_words,
-    quoted_path,
-)
+from ledp_sim.datatypes.text import first_few, label_in_a_cell, quoted_path
+from ledp_sim.datatypes.words import count, figure, output_in_words
 from ledp_sim.errors import InputError, TranscriptError
 
 if TYPE_CHECKING:

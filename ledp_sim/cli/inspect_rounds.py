@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ledp_sim.cli.printing import print_fields, print_json, print_table
 from ledp_sim.cli.summaries import print_summary
-from ledp_sim.datatypes.text import first_few, span
+from ledp_sim.datatypes.text import first_few
+from ledp_sim.datatypes.words import span
 
 if TYPE_CHECKING:
     from ledp_sim.curator.ladder import Rung

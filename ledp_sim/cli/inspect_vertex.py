@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ledp_sim.cli.printing import print_fields, print_json, print_paragraph, print_table, print_text
-from ledp_sim.datatypes.text import count, output_in_words, printable, quoted, span
+from ledp_sim.datatypes.text import printable, quoted
+from ledp_sim.datatypes.words import count, output_in_words, span
 
 if TYPE_CHECKING:
     from ledp_sim.curator.rounds import RunDescription

@@ -10,7 +10,8 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from ledp_sim.datatypes.text import count, printable, quoted_path
+from ledp_sim.datatypes.text import printable, quoted_path
+from ledp_sim.datatypes.words import count
 from ledp_sim.files.table import form_of
 
 if TYPE_CHECKING:

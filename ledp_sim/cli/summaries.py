@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ledp_sim.cli.printing import print_fields, print_paragraph, print_text
-from ledp_sim.datatypes.text import count, figure, first_few, printable, quoted
+from ledp_sim.datatypes.text import first_few, printable, quoted
+from ledp_sim.datatypes.words import count, figure
 from ledp_sim.versions import BUILT_IN_FORMAT_VERSION
 
 if TYPE_CHECKING:

@@ -29,7 +29,8 @@ from ledp_sim.cli.printing import (
     progress,
     read_and_describe,
 )
-from ledp_sim.datatypes.text import count, quoted_path
+from ledp_sim.datatypes.text import quoted_path
+from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:

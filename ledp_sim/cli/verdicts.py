@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from ledp_sim.cli import counterexample as examples
 from ledp_sim.cli.printing import print_fields, print_paragraph, print_table, print_text
-from ledp_sim.datatypes.text import count, label_in_a_cell, printable, quoted
+from ledp_sim.datatypes.text import label_in_a_cell, printable, quoted
+from ledp_sim.datatypes.words import count
 
 if TYPE_CHECKING:
     from ledp_sim.audits.audit import Audit

@@ -2,7 +2,7 @@
 
 from ledp_sim.cli.options import Json, ProtocolCode, Set, TranscriptArgument, parse_settings
 from ledp_sim.cli.printing import print_json, print_text
-from ledp_sim.datatypes.text import count
+from ledp_sim.datatypes.words import count
 from ledp_sim.errors import TranscriptError
 from ledp_sim.versions import BUILT_IN_FORMAT_VERSION
 

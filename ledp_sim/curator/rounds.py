@@ -9,7 +9,8 @@ import numpy as np
 from ledp_sim.curator.ladder import Ladder, Rung, ladder_of, protocol_of
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import Cost
-from ledp_sim.datatypes.text import MOST_LISTED, first_few, label_in_a_cell, output_in_words, span
+from ledp_sim.datatypes.text import MOST_LISTED, first_few, label_in_a_cell
+from ledp_sim.datatypes.words import output_in_words, span
 from ledp_sim.transcript.descriptions.answers import form_of
 from ledp_sim.transcript.descriptions.outcomes import OutcomeDescription, description_of_outcome
 from ledp_sim.transcript.descriptions.queries import QueryDescription, description_of_query

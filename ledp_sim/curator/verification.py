@@ -9,7 +9,7 @@ from ledp_sim.curator import version1
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import ProtocolLike, recorded_kind, recorded_protocol
 from ledp_sim.datatypes.model import is_ours
-from ledp_sim.datatypes.text import count
+from ledp_sim.datatypes.words import count
 from ledp_sim.errors import USE_COINS_AND_FIELDS, InputError, TranscriptError
 from ledp_sim.protocols.by_hand import ByHand, needs_no_code
 from ledp_sim.protocols.protocol import Protocol

@@ -15,7 +15,8 @@ from ledp_sim.board import Board
 from ledp_sim.curator.settings import ProtocolLike
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.text import output_in_words, quoted
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.words import output_in_words
 from ledp_sim.errors import InputError, TooLargeError
 from ledp_sim.experiments.reasons import (
     Comparison,

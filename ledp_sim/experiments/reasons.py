@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
-from ledp_sim.datatypes.text import output_in_words
+from ledp_sim.datatypes.words import output_in_words
 from ledp_sim.randomizers.broken import NoQueryNoise, ReversedSigns
 from ledp_sim.randomizers.fresh import FreshRule
 from ledp_sim.randomizers.geometric import GeometricRule

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
-from ledp_sim.datatypes.text import figure, printable
+from ledp_sim.datatypes.text import printable
+from ledp_sim.datatypes.words import figure
 from ledp_sim.experiments.scores import key_of_exact
 from ledp_sim.protocols.protocol import Guarantee
 from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Outcome, Subgraph, Values

@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ledp_sim.datatypes.text import is_number
+from ledp_sim.datatypes.words import is_number
 from ledp_sim.files.output import open_output, write_file
 from ledp_sim.files.source import PathLike
 from ledp_sim.files.workbooks import as_workbook

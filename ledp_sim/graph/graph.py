@@ -9,7 +9,7 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints, gather_rows, row_of_each_entry
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.text import count, place_of_label
+from ledp_sim.datatypes.words import count, place_of_label
 from ledp_sim.errors import InputError
 from ledp_sim.runtime.threads import map_ahead
 

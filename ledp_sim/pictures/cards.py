@@ -6,7 +6,8 @@ It is plain HTML with no script. All text is escaped here, and takes the noteboo
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from ledp_sim.datatypes.text import figure, printable
+from ledp_sim.datatypes.text import printable
+from ledp_sim.datatypes.words import figure
 from ledp_sim.pictures.charts import Bars
 from ledp_sim.pictures.look import COLOURS
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim.datatypes.arrays import Bools, Numbers
-from ledp_sim.datatypes.text import figure
+from ledp_sim.datatypes.words import figure
 
 _MOST_RANGES = 60
 _MOST_PLACES = 200

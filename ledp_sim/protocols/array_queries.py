@@ -17,7 +17,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.mistakes import first_problem
 from ledp_sim.datatypes.model import Factor, Model, Ratio, as_python, read_only
-from ledp_sim.datatypes.text import count
+from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.finite_law import scaled_to_one
 from ledp_sim.randomizers.laplace import LaplaceNoise

@@ -9,7 +9,8 @@ import numpy as np
 
 from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.text import is_number, quoted
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.words import is_number
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph, adjacency, without_loops
 from ledp_sim.reading.doubts import Doubt, warn_of

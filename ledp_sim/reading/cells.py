@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from ledp_sim.datatypes.text import is_number
+from ledp_sim.datatypes.words import is_number
 
 MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "inf", "nat", "<na>", "\\n"}
 _TICKS = {"true": 1.0, "yes": 1.0, "x": 1.0, "✓": 1.0, "false": 0.0, "no": 0.0}

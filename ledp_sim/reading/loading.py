@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.datatypes.text import did_you_mean, is_number, quoted, quoted_path
+from ledp_sim.datatypes.text import did_you_mean, quoted, quoted_path
+from ledp_sim.datatypes.words import is_number
 from ledp_sim.errors import InputError
 from ledp_sim.files.folders import files_beside, files_in
 from ledp_sim.files.source import Opener, PathLike

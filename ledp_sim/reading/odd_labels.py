@@ -9,8 +9,9 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints, distinct
 from ledp_sim.datatypes.interning import hashes_of
-from ledp_sim.datatypes.text import count, quoted
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.datatypes.text_arrays import Texts
+from ledp_sim.datatypes.words import count
 from ledp_sim.reading.cells import MISSING
 from ledp_sim.reading.doubts import Doubt
 

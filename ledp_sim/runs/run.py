@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
-from ledp_sim.datatypes.text import count
+from ledp_sim.datatypes.words import count
 from ledp_sim.engines.network import Traffic, honest_vertices
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.catalogue import title_of

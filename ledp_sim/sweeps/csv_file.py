@@ -17,7 +17,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.datatypes.text import count, is_number, printable, quoted, quoted_path
+from ledp_sim.datatypes.text import printable, quoted, quoted_path
+from ledp_sim.datatypes.words import count, is_number
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.output import GrowingFile, versions_of

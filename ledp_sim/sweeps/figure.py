@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from statistics import mean
 
-from ledp_sim.datatypes.text import count, printable, quoted
+from ledp_sim.datatypes.text import printable, quoted
+from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import PathLike
 from ledp_sim.graph.generators import GENERATORS

@@ -8,7 +8,8 @@ from pathlib import PurePath
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from ledp_sim.datatypes.text import count, did_you_mean, printable, quoted
+from ledp_sim.datatypes.text import did_you_mean, printable, quoted
+from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 from ledp_sim.sweeps.plan import COLUMNS, LATER_COLUMNS, Row, Trial
 

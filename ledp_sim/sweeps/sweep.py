@@ -6,7 +6,8 @@ from numbers import Real
 from typing import Any
 
 from ledp_sim.curator.settings import ProtocolLike, files_of
-from ledp_sim.datatypes.text import count, quoted_path
+from ledp_sim.datatypes.text import quoted_path
+from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import reserved
 from ledp_sim.files.source import PathLike

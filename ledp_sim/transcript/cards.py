@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from ledp_sim.datatypes.text import count, figure, first_few, output_in_words, shortened
+from ledp_sim.datatypes.text import first_few, shortened
+from ledp_sim.datatypes.words import count, figure, output_in_words
 from ledp_sim.pictures.cards import card
 from ledp_sim.pictures.charts import histogram, in_a_row
 from ledp_sim.transcript.descriptions.answers import Output, form_of

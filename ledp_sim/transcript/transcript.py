@@ -9,7 +9,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.model import exact
-from ledp_sim.datatypes.text import count, place_of_label
+from ledp_sim.datatypes.words import count, place_of_label
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
 from ledp_sim.runtime.optional import require

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ledp_sim.datatypes.text import count
+from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared, sided_batch
 from ledp_sim.reading.formats.declared import is_zero, natural, vertex_in_range

@@ -7,7 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from ledp_sim import limits
-from ledp_sim.datatypes.text import count, quoted
+from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, sided_batch
 from ledp_sim.reading.cells import is_integer, is_quantity

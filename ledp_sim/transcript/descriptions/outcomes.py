@@ -8,7 +8,8 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, Numbers
-from ledp_sim.datatypes.text import count, figure, printable, shortened
+from ledp_sim.datatypes.text import printable, shortened
+from ledp_sim.datatypes.words import count, figure
 from ledp_sim.pictures.charts import Bars, histogram, in_a_row
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 
