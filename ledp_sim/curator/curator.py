@@ -10,8 +10,9 @@ from pydantic import ValidationError
 from ledp_sim.board import Board
 from ledp_sim.curator.copying import CopyingBookkeeper
 from ledp_sim.curator.run_checks import check_outcome, check_parties
-from ledp_sim.datatypes.mistakes import as_input_error
-from ledp_sim.datatypes.model import exact, parameters_of
+from ledp_sim.datatypes.model import exact
+from ledp_sim.datatypes.parameters import parameters_of
+from ledp_sim.datatypes.words import as_input_error
 from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
 from ledp_sim.protocols.array_queries import ArrayQuery
 from ledp_sim.protocols.by_hand import is_built_in

@@ -3,7 +3,7 @@
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.curator.settings import ProtocolLike, choose_protocol
-from ledp_sim.datatypes.model import describe_call
+from ledp_sim.datatypes.words import describe_call
 from ledp_sim.errors import TranscriptError
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.records import Header, Result

@@ -1,8 +1,7 @@
 """What all public records share: frozen, validated, and exact about privacy parameters."""
 
-import math
 import re
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
 from pkgutil import resolve_name
@@ -19,12 +18,10 @@ from pydantic import (
     WithJsonSchema,
     model_serializer,
 )
-from pydantic_core import PydanticSerializationError
 
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.mistakes import FieldError
-from ledp_sim.datatypes.text import printable
-from ledp_sim.errors import InputError, WrongTypeError
+from ledp_sim.errors import WrongTypeError
 
 _RATIO = r"^[1-9][0-9]{0,59}(/[1-9][0-9]{0,59})?$"
 _TYPED_DIGITS = 12  # A float with more digits is taken for the result of arithmetic.
@@ -135,37 +132,6 @@ def read_only(array: Numbers) -> Numbers:
 
 def fields_of(model: BaseModel) -> dict[str, Any]:
     return {name: getattr(model, name) for name in type(model).__pydantic_fields__}
-
-
-def parameters_of(model: BaseModel, without: Set[str] = frozenset()) -> Parameters:
-    """A protocol's or a randomizer's fields, as a transcript holds them."""
-    try:
-        parameters = model.model_dump(mode="json", exclude=set(without))
-        unfit = [name for name, value in parameters.items() if not _is_json(value)]
-    except PydanticSerializationError:
-        fields = fields_of(model).items()
-        unfit = [name for name, value in fields if name not in without and not _is_json(value)]
-        if not unfit:
-            raise
-    if unfit:
-        raise InputError(
-            f"The parameter {unfit[0]} of {type(model).__name__} must be a number, a string, a "
-            "boolean or None, since the transcript records it. For infinity, use None. Work out "
-            "anything larger in run, and hand it to a release as a NumPy array. Make a function a "
-            "method."
-        )
-    return parameters
-
-
-def _is_json(value: object) -> bool:
-    if isinstance(value, float):
-        return math.isfinite(value)
-    return value is None or isinstance(value, str | int | Fraction)
-
-
-def describe_call(name: str, parameters: Parameters) -> str:
-    listed = ", ".join(f"{key}={value}" for key, value in parameters.items())
-    return printable(f"{name}({listed})")
 
 
 def exact(number: float | Fraction) -> Fraction:

@@ -1,8 +1,12 @@
-"""Numbers, answers and labels in words, for views and messages. A member needs none of these."""
+"""Words for numbers, answers, labels and settings, in views and messages. A member needs none."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
+from pydantic import ValidationError
+
+from ledp_sim.datatypes.mistakes import first_problem
 from ledp_sim.datatypes.text import did_you_mean, printable, quoted, shortened
 from ledp_sim.errors import InputError
 
@@ -59,3 +63,17 @@ def place_of_label(label: object, labels: Sequence[str], holder: str) -> int:
         near = "" if is_number(str(label)) else did_you_mean(label, labels)
         examples = f" Its labels go from {quoted(labels[0])} to {quoted(labels[-1])}."
         raise InputError(f"The {holder} has no vertex {quoted(label)}.{near or examples}") from None
+
+
+def describe_call(name: str, parameters: Mapping[str, object]) -> str:
+    listed = ", ".join(f"{key}={value}" for key, value in parameters.items())
+    return printable(f"{name}({listed})")
+
+
+@contextmanager
+def as_input_error(what: str) -> Iterator[None]:
+    """For a record that we make from what the user gave. `what` says what that is."""
+    try:
+        yield
+    except ValidationError as error:
+        raise InputError(f"Bad {what}: {first_problem(error)}.") from None

@@ -15,7 +15,8 @@ from pydantic import ConfigDict, field_validator
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import Model, Parameters, fields_of, parameters_of, read_only
+from ledp_sim.datatypes.model import Model, Parameters, fields_of, read_only
+from ledp_sim.datatypes.parameters import parameters_of
 from ledp_sim.errors import CodeError
 from ledp_sim.limits import RELEASED_VALUE
 from ledp_sim.randomizers.law import clipping

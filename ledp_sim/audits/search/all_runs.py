@@ -18,7 +18,7 @@ from ledp_sim.audits.verdict import HOLDS, Finding, gravest, unlikely_overrun
 from ledp_sim.board import Board
 from ledp_sim.curator.verification import replayed_with
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import parameters_of
+from ledp_sim.datatypes.parameters import parameters_of
 from ledp_sim.datatypes.text import printable
 from ledp_sim.errors import USE_COINS_AND_FIELDS, LedpError
 from ledp_sim.protocols.by_hand import ByHand

@@ -16,7 +16,7 @@ from ledp_sim.curator.settings import build, recorded_protocol
 from ledp_sim.curator.verification import query_at
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers, row_sums
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import parameters_of
+from ledp_sim.datatypes.parameters import parameters_of
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.discrete_laplace import NumberLaw

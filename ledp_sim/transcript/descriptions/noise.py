@@ -2,7 +2,8 @@
 
 from fractions import Fraction
 
-from ledp_sim.datatypes.model import describe_call, parameters_of
+from ledp_sim.datatypes.parameters import parameters_of
+from ledp_sim.datatypes.words import describe_call
 from ledp_sim.randomizers.broken import BrokenNoise
 from ledp_sim.randomizers.custom import CustomNoise
 from ledp_sim.randomizers.fresh import FreshNoise

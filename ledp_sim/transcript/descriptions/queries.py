@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Ints
-from ledp_sim.datatypes.model import Parameters, describe_call
+from ledp_sim.datatypes.model import Parameters
 from ledp_sim.datatypes.text import quoted, shortened
-from ledp_sim.datatypes.words import count, span
+from ledp_sim.datatypes.words import count, describe_call, span
 from ledp_sim.randomizers.built_in.triangles import GRID
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.law import Layout

@@ -15,7 +15,7 @@ from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Cost, ExtendedModel, as_python, read_only
 from ledp_sim.errors import TranscriptError
-from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise, as_recorded, rebuilt
+from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer
@@ -128,7 +128,11 @@ class ThresholdQuery(Query, ExtendedModel):
     @field_validator("randomizer", mode="before")
     @classmethod
     def _as_it_will_run(cls, randomizer: object) -> object:
-        return as_recorded(randomizer) if isinstance(randomizer, Randomizer) else randomizer
+        if not isinstance(randomizer, Randomizer):
+            return randomizer
+        from ledp_sim.randomizers.recording import as_recorded  # A member is sent only text.
+
+        return as_recorded(randomizer)
 
     @classmethod
     def at(cls, threshold: float, randomizer: Randomizer) -> Self:
@@ -156,6 +160,8 @@ class ThresholdQuery(Query, ExtendedModel):
     def rebuilt(cls, query: Self, board: Board) -> Self:
         noise = board.ledger.randomizer
         if not board.peeling or query.randomizer != noise:
+            from ledp_sim.randomizers.recording import as_recorded, rebuilt
+
             noise = rebuilt(as_recorded(query.randomizer))
         own = query.own_value
         if isinstance(own, SummedValue):

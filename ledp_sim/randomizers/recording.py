@@ -1,0 +1,79 @@
+"""From the randomizer that a protocol gives to the one that is recorded, and that vertices run.
+
+A member never comes here: it makes each randomizer from the text of its record.
+"""
+
+import math
+from typing import get_args
+
+from ledp_sim.datatypes.model import Model, Parameters, fields_of
+from ledp_sim.datatypes.parameters import parameters_of
+from ledp_sim.datatypes.words import describe_call
+from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise
+from ledp_sim.randomizers.randomizer import Randomizer, as_cost
+
+_LISTED = get_args(AnyRandomizer)
+# A subclass that overrides any of these is no longer one of our randomizers.
+_LAW_MEMBERS = (
+    "rule",
+    "_rule",
+    "_make_rule",
+    "_rates",
+    "edge_cost",
+    "pays_each_round",
+    "whole_thresholds",
+    "least_rise",
+)
+
+
+def as_recorded(randomizer: Randomizer) -> Randomizer:
+    """The randomizer to record: ours if its law is ours, or a `CustomNoise` that holds its code."""
+    if ours := _as_ours(randomizer):
+        return ours
+    cost = as_cost(randomizer.edge_cost)
+    if not cost:
+        raise ValueError(f"{type(randomizer).__name__} must claim a cost above 0")
+    return CustomNoise(
+        name=type(randomizer).__name__,
+        parameters=_flat_parameters(randomizer),
+        claimed_cost=None if cost == math.inf else cost,  # type: ignore[arg-type, unused-ignore]
+        each_round=randomizer.pays_each_round,
+    ).holding(randomizer)
+
+
+def rebuilt(recorded: Randomizer) -> Randomizer:
+    """A result of `as_recorded`, validated again from its fields, so that it has nothing cached."""
+    if isinstance(recorded, CustomNoise) and recorded.code is not None:
+        return as_recorded(recorded.code)
+    fields = fields_of(recorded)
+    inner = {
+        name: rebuilt(value) for name, value in fields.items() if isinstance(value, Randomizer)
+    }
+    return recorded.model_validate(fields | inner)
+
+
+def _as_ours(randomizer: Randomizer) -> Randomizer | None:
+    """The built-in randomizer that behaves exactly like this one, if there is one."""
+    kind = type(randomizer)
+    parent = next((base for base in kind.__mro__ if base in _LISTED), None)
+    if parent is None:
+        return None
+    assert issubclass(parent, Randomizer)
+    if kind is not parent and any(
+        getattr(kind, name, None) is not getattr(parent, name, None) for name in _LAW_MEMBERS
+    ):
+        return None
+    fields = {name: getattr(randomizer, name) for name in parent.model_fields if name != "kind"}
+    inner = {name: _as_ours(v) for name, v in fields.items() if isinstance(v, Randomizer)}
+    if None in inner.values():
+        return None
+    same = kind is parent and all(fields[name] is value for name, value in inner.items())
+    return randomizer if same else parent.model_validate(fields | inner)
+
+
+def _flat_parameters(model: Model) -> Parameters:
+    inner = {name: value for name, value in fields_of(model).items() if isinstance(value, Model)}
+    parameters = parameters_of(model, {"kind", *inner})
+    for name, value in inner.items():
+        parameters[name] = describe_call(type(value).__name__, _flat_parameters(value))
+    return parameters
