@@ -1,11 +1,7 @@
 """A user's function of one list and the board: what all their randomizers start from."""
 
 import hashlib
-import itertools
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import ConfigDict, field_validator
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
+from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import Model, Parameters, fields_of, read_only
 from ledp_sim.datatypes.parameters import parameters_of
@@ -21,8 +17,6 @@ from ledp_sim.errors import CodeError
 from ledp_sim.limits import RELEASED_VALUE
 from ledp_sim.randomizers.law import clipping
 from ledp_sim.usercode.blame import blaming
-
-_LENGTHS_ON_TRIAL = (0, 1, 4, 16, 64, 256, 1024)  # Some lie below any cap, and some above.
 
 
 class ListFunction(Model):
@@ -94,12 +88,6 @@ class ListFunction(Model):
         fingerprints = {name: _fingerprint(array) for name, array in arrays.items()}
         return parameters_of(self, {*arrays, *self._fields_of_the_query}) | fingerprints
 
-    def _values_of_lists(self, lists: Lists, board: Board) -> Numbers:
-        """The value for each list, by whichever of its two methods suits their number."""
-        if len(lists.vertices) == 1 and not self._last_digits_matter():
-            return values_one_by_one(self, lists, board)
-        return values_in_bulk(self, lists, board)
-
     def _integer_of_list(self, own: Lists, board: Board) -> int:
         """The value for one list, where that is an integer."""
         if not defines(self, "value"):
@@ -110,10 +98,6 @@ class ListFunction(Model):
             if isinstance(found, int | np.int64) and abs(int(found)) <= RELEASED_VALUE:
                 return int(found)
             return int(self._checked_values([found], 1)[0])
-
-    def _next_parties(self, board: Board) -> Ints:
-        """The vertices that the next round asks."""
-        raise NotImplementedError
 
     def _checked_values(self, found: Any, size: int) -> Numbers:
         """What the user's code gave for `size` lists, checked, and not yet rounded to a grid."""
@@ -152,71 +136,10 @@ def _fingerprint(array: Numbers) -> str:
     return f"array[{'x'.join(map(str, array.shape))}]#{digest}"
 
 
-def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:
-    """The value for each list, from its `values` method if it has one."""
-    if not defines(code, "values"):
-        return values_one_by_one(code, lists, board)
-    in_order = (lists.vertices[1:] > lists.vertices[:-1]).all()
-    if not in_order and board.derive(needs_rows_in_order, code):
-        return _row_by_row(code, lists, board)
-    return values_in_one_call(code, lists, board)
-
-
 def values_in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     with blaming(code.values):
         found = code.values(lists.vertices.copy(), lists.matrix(board.n), board)
         return code._checked_values(found, len(lists.vertices))
-
-
-def _row_by_row(code: ListFunction, lists: Lists, board: Board) -> Numbers:
-    rows = np.arange(len(lists.vertices))[:, None]
-    return np.concatenate([values_in_one_call(code, lists.take(row), board) for row in rows])
-
-
-def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
-    """Whether `values` is right only as a run calls it: with each vertex once, in order.
-
-    The audit saves time if it may repeat a vertex. For code that is wrong even in order, the
-    answer is False.
-    """
-
-    def agrees_with(alone: Callable[..., Numbers], vertices: Ints) -> bool:
-        lists = _lists_on_trial(board.n, tuple(vertices.tolist()))
-        with suppress(CodeError):
-            return not unlike(
-                values_in_one_call(code, lists, board), alone(code, lists, board)
-            ).any()
-        return False
-
-    parties = code._next_parties(board)
-    repeated = parties[[-1, len(parties) // 2, 0]].repeat(len(_lengths_on_trial(board.n)))
-    # `value` settles most cases, and is far quicker than a matrix for each row.
-    if defines(code, "value") and agrees_with(values_one_by_one, repeated):
-        return False
-    in_order = parties[: len(_LENGTHS_ON_TRIAL)]
-    return not agrees_with(_row_by_row, repeated) and agrees_with(_row_by_row, in_order)
-
-
-def _lengths_on_trial(n: int) -> list[int]:
-    return sorted({min(length, n - 1) for length in _LENGTHS_ON_TRIAL})
-
-
-@lru_cache(maxsize=64)
-def _lists_on_trial(n: int, vertices: tuple[int, ...]) -> Lists:
-    lengths = itertools.cycle(_lengths_on_trial(n))
-    spread = (np.linspace(0, n - 2, next(lengths)).astype(np.int64) for _ in vertices)
-    # Skip each vertex's own number.
-    rows = [np.where(row >= v, row + 1, row) for row, v in zip(spread, vertices, strict=True)]
-    return Lists.of_rows(np.array(vertices), rows)
-
-
-def values_one_by_one(code: ListFunction, lists: Lists, board: Board) -> Numbers:
-    """The value for each list, with one call to its code for each."""
-    if not defines(code, "value"):
-        return _row_by_row(code, lists, board)
-    with blaming(code.value):
-        found = [code.value(vertex, neighbours, board) for vertex, neighbours in lists.each()]
-        return code._checked_values(found, len(found))
 
 
 def as_numbers(found: Any, size: int, shape: tuple[int, ...], expected: str) -> Numbers:
@@ -259,11 +182,3 @@ def as_integers(
     if numbers.dtype.kind == "f" and (numbers % 1 != 0).any():
         raise ValueError(f"it must give integers. {remedy}")
     return numbers.astype(np.int64)
-
-
-def unlike(ones: Numbers, others: Numbers) -> Bools:
-    """For each entry. Floats may differ a little, as sums do that are taken in another order."""
-    same: Bools = (
-        ones == others if ones.dtype.kind == "i" else np.isclose(ones, others, 1e-9, 1e-12)
-    )
-    return ~same

@@ -231,9 +231,6 @@ class Release(ListFunction):
         """
         return 0
 
-    def _next_parties(self, board: Board) -> Ints:
-        return self._plan_of_round(board).parties
-
     def _plan_of_round(self, board: Board) -> ReleasePlan:
         return board.derive(_plan, self)
 

@@ -7,8 +7,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import BeforeValidator
 
-from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Floats, Ints
+from ledp_sim.datatypes.arrays import Floats
 from ledp_sim.datatypes.model import Factor, Ratio, as_python
 from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.laplace import LaplaceNoise
@@ -128,9 +127,6 @@ class ThresholdValue(ListFunction):
     @cached_property
     def _takes_integers(self) -> bool:
         return self.randomizer().whole_thresholds
-
-    def _next_parties(self, board: Board) -> Ints:
-        return board.heard_from(np.flatnonzero(board.final_rounds() == 0), board.next_round)
 
     def _last_digits_matter(self) -> bool:
         return self.epsilon is None

@@ -21,9 +21,8 @@ from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.law import ReleasePlan
-from ledp_sim.randomizers.list_function import (
-    ListFunction,
-    defines,
+from ledp_sim.randomizers.list_function import ListFunction, defines
+from ledp_sim.randomizers.list_values import (
     needs_rows_in_order,
     unlike,
     values_in_bulk,
