@@ -13,22 +13,19 @@ from ledp_sim.randomizers.custom import AnyRandomizer, CustomNoise
 from ledp_sim.randomizers.randomizer import Randomizer, as_cost
 
 _LISTED = get_args(AnyRandomizer)
-# A subclass that overrides any of these is no longer one of our randomizers.
-_LAW_MEMBERS = (
-    "rule",
-    "_rule",
-    "_make_rule",
-    "_rates",
-    "edge_cost",
-    "pays_each_round",
-    "whole_thresholds",
-    "least_rise",
-)
+# A subclass that overrides any member of its law or its price is no longer one of our randomizers.
+_LAW = ("rule", "_rule", "_make_rule", "_rates")
+_PRICE = ("edge_cost", "pays_each_round", "whole_thresholds", "least_rise")
 
 
-def as_recorded(randomizer: Randomizer) -> Randomizer:
-    """The randomizer to record: ours if its law is ours, or a `CustomNoise` that holds its code."""
-    if ours := _as_ours(randomizer):
+def as_recorded(randomizer: Randomizer, *, anew: bool = False) -> Randomizer:
+    """The randomizer to record: ours if its law is ours, or a `CustomNoise` that holds its code.
+
+    With `anew`, it is validated again from its fields, so that it has nothing cached.
+    """
+    if anew and isinstance(randomizer, CustomNoise) and randomizer.code is not None:
+        randomizer = randomizer.code
+    if ours := _as_ours(randomizer, anew):
         return ours
     cost = as_cost(randomizer.edge_cost)
     if not cost:
@@ -41,18 +38,7 @@ def as_recorded(randomizer: Randomizer) -> Randomizer:
     ).holding(randomizer)
 
 
-def rebuilt(recorded: Randomizer) -> Randomizer:
-    """A result of `as_recorded`, validated again from its fields, so that it has nothing cached."""
-    if isinstance(recorded, CustomNoise) and recorded.code is not None:
-        return as_recorded(recorded.code)
-    fields = fields_of(recorded)
-    inner = {
-        name: rebuilt(value) for name, value in fields.items() if isinstance(value, Randomizer)
-    }
-    return recorded.model_validate(fields | inner)
-
-
-def _as_ours(randomizer: Randomizer) -> Randomizer | None:
+def _as_ours(randomizer: Randomizer, anew: bool) -> Randomizer | None:
     """The built-in randomizer that behaves exactly like this one, if there is one."""
     kind = type(randomizer)
     parent = next((base for base in kind.__mro__ if base in _LISTED), None)
@@ -60,15 +46,15 @@ def _as_ours(randomizer: Randomizer) -> Randomizer | None:
         return None
     assert issubclass(parent, Randomizer)
     if kind is not parent and any(
-        getattr(kind, name, None) is not getattr(parent, name, None) for name in _LAW_MEMBERS
+        getattr(kind, name, None) is not getattr(parent, name, None) for name in _LAW + _PRICE
     ):
         return None
     fields = {name: getattr(randomizer, name) for name in parent.model_fields if name != "kind"}
-    inner = {name: _as_ours(v) for name, v in fields.items() if isinstance(v, Randomizer)}
+    inner = {name: _as_ours(v, anew) for name, v in fields.items() if isinstance(v, Randomizer)}
     if None in inner.values():
         return None
     same = kind is parent and all(fields[name] is value for name, value in inner.items())
-    return randomizer if same else parent.model_validate(fields | inner)
+    return randomizer if same and not anew else parent.model_validate(fields | inner)
 
 
 def _flat_parameters(model: Model) -> Parameters:

@@ -160,9 +160,9 @@ class ThresholdQuery(Query, ExtendedModel):
     def rebuilt(cls, query: Self, board: Board) -> Self:
         noise = board.ledger.randomizer
         if not board.peeling or query.randomizer != noise:
-            from ledp_sim.randomizers.recording import as_recorded, rebuilt
+            from ledp_sim.randomizers.recording import as_recorded
 
-            noise = rebuilt(as_recorded(query.randomizer))
+            noise = as_recorded(query.randomizer, anew=True)
         own = query.own_value
         if isinstance(own, SummedValue):
             own = SummedValue(**own.model_dump())
