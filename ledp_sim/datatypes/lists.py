@@ -38,10 +38,8 @@ class Lists(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Lists"]) -> "Lists":
-        columns = zip(
-            *((each.vertices, each.degrees(), each.entries) for each in parts), strict=True
-        )
-        vertices, degrees, entries = map(np.concatenate, columns)
+        arrays = ((each.vertices, each.degrees(), each.entries) for each in parts)
+        vertices, degrees, entries = map(np.concatenate, zip(*arrays, strict=True))
         return cls(vertices, np.append(0, np.cumsum(degrees)), entries)
 
     def degrees(self) -> Ints:

@@ -5,7 +5,6 @@ one in any run that is labelled private.
 """
 
 import math
-from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ledp_sim.datatypes.arrays import Floats, Numbers
@@ -18,7 +17,6 @@ from ledp_sim.randomizers.randomizer import OneRuleRandomizer, Rule, log_complem
 Flaw: TypeAlias = Literal["no-query-noise", "half-noise", "reversed-signs", "answers-on"]
 
 
-@dataclass(frozen=True, eq=False)
 class NoQueryNoise(GeometricRule):
     """Stop when d + A <= k."""
 
@@ -26,7 +24,6 @@ class NoQueryNoise(GeometricRule):
         return ExactRule().log_stop(margin)
 
 
-@dataclass(frozen=True, eq=False)
 class ReversedSigns(GeometricRule):
     """Stop when d - A + B <= k."""
 
@@ -88,13 +85,8 @@ class BrokenNoise(OneRuleRandomizer):
     def _make_rule(self) -> Rule:
         sound = GeometricNoise.costing(self.claimed_epsilon)
         threshold, query = float(sound.threshold), float(sound.query)
-        match self.flaw:
-            case "no-query-noise":
-                return NoQueryNoise(threshold, query)
-            case "half-noise":
-                return GeometricRule(2 * threshold, 2 * query)
-            case "reversed-signs":
-                return ReversedSigns(threshold, query)
-            case "answers-on":
-                # Each answer is sound. The flaw is to give more of them after a stop.
-                return GeometricRule(threshold, query)
+        if self.flaw == "half-noise":
+            return GeometricRule(2 * threshold, 2 * query)
+        # With "answers-on", each answer is sound. The flaw is to give more of them after a stop.
+        flawed = {"no-query-noise": NoQueryNoise, "reversed-signs": ReversedSigns}
+        return flawed.get(self.flaw, GeometricRule)(threshold, query)

@@ -1,10 +1,9 @@
 """A user's finite law: the chance of each answer, for one answer or for each entry of a row."""
 
-from fractions import Fraction
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
 from ledp_sim import limits
 from ledp_sim.board import Board
@@ -14,10 +13,6 @@ from ledp_sim.randomizers.finite_law import FiniteLaw, scaled_to_one
 from ledp_sim.randomizers.law import Law, Layout
 from ledp_sim.randomizers.list_function import as_numbers, defines
 from ledp_sim.randomizers.release import Release, Width
-
-
-def _as_float(number: object) -> object:
-    return float(number) if isinstance(number, Fraction) else number
 
 
 class FiniteRelease(Release):
@@ -81,7 +76,7 @@ class FiniteRelease(Release):
     _fields_of_the_query: ClassVar = ("answers", "width")
 
     # NumPy's functions do not take fractions.
-    epsilon: Annotated[float, BeforeValidator(_as_float), Field(gt=0)] | None  # type: ignore[assignment]
+    epsilon: PositiveFloat | None  # type: ignore[assignment]
     answers: int = Field(ge=2)
     width: Width = None
 

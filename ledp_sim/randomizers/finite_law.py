@@ -1,7 +1,6 @@
 """Drawing one of a few answers, each with a chance that is given."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -31,9 +30,6 @@ class FiniteLaw(Law):
     @property
     def bounds(self) -> Bounds:
         return 0, self.answers - 1
-
-    def __getitem__(self, places: Ints | slice) -> Self:
-        return self
 
     def draw(self, values: Numbers, uniforms: Uniforms) -> Ints:
         upto = np.cumsum(np.moveaxis(values, -1, 0), axis=0)

@@ -73,9 +73,8 @@ class GeometricNoise(OneRuleRandomizer):
         Raises:
             ValueError: `epsilon` is not a positive number.
         """
-        return cls(
-            threshold=budget_fraction(epsilon) * 3 / 10, query=budget_fraction(epsilon) * 4 / 10
-        )
+        budget = budget_fraction(epsilon)
+        return cls(threshold=budget * 3 / 10, query=budget * 4 / 10)
 
     @property
     def edge_cost(self) -> Cost:

@@ -68,9 +68,9 @@ class Law(ABC):
         def bounds(self) -> Bounds | None:
             """The least and the greatest output."""
 
-    @abstractmethod
     def __getitem__(self, places: Ints | slice) -> Self:
-        """The law of the parties at these places."""
+        """The law of the parties at these places. By default all have the same."""
+        return self
 
     @abstractmethod
     def draw(self, values: Numbers, uniforms: Uniforms) -> Ints: ...

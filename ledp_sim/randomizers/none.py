@@ -1,7 +1,6 @@
 """Stay or stop, truthfully."""
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar, Literal, final
 
 import numpy as np
@@ -11,7 +10,6 @@ from ledp_sim.datatypes.model import Cost
 from ledp_sim.randomizers.randomizer import OneRuleRandomizer, Rule
 
 
-@dataclass(frozen=True, eq=False)
 class ExactRule(Rule):
     """No noise: stop when the margin is at most 0."""
 

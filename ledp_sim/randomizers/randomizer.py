@@ -46,7 +46,6 @@ class Rule(ABC):
         return log_complement(self.log_stop(margin))
 
 
-@dataclass(frozen=True, eq=False)
 class OffsetRule(Rule):
     """A rule with threshold noise."""
 

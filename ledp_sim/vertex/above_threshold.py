@@ -24,19 +24,10 @@ def _stop_chance(rule: Rule, margin: float) -> float:
 class Coordinate:
     """One AboveThreshold instance, held by one party."""
 
-    __slots__ = (
-        "_coins",
-        "_highest",
-        "_key",
-        "_lane",
-        "_offset",
-        "_randomizer",
-        "_rule",
-        "stopped",
-    )
+    __slots__ = ("_coins", "_highest", "_key", "_lane", "_noise", "_offset", "_rule", "stopped")
 
     def __init__(self, randomizer: Randomizer, key: bytes, lane: int = 0) -> None:
-        self._randomizer = randomizer
+        self._noise = randomizer
         # Most randomizers have one rule for all rounds.
         self._rule = randomizer.rule(0) if isinstance(randomizer, OneRuleRandomizer) else None
         self._key = key
@@ -50,7 +41,7 @@ class Coordinate:
         """True for stop. The caller must never repeat a round, which would reuse its noise."""
         if self.stopped:
             raise RefusalError("It has stopped, and answers no more threshold queries.")
-        rule = self._rule or self._randomizer.rule(threshold - self._highest)
+        rule = self._rule or self._noise.rule(threshold - self._highest)
         if threshold > self._highest:
             self._highest = threshold
         margin = value - threshold

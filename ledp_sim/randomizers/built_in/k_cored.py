@@ -55,9 +55,8 @@ class MoveUp(Release):
         """The published bias is 6 e^s / (e^2s - 1)^3. It is rearranged so as not to overflow."""
         s = self.noise(board)
         bias = np.floor(6 * np.exp(-5 * s) / -(np.expm1(-2 * s) ** 3)).clip(max=_LARGEST_TERM)
-        threshold = math.floor(
-            min(BASE ** (self.level // levels_in_a_group(board.n)), _LARGEST_TERM)
-        )
+        group = self.level // levels_in_a_group(board.n)
+        threshold = math.floor(min(BASE**group, _LARGEST_TERM))
         difference: NDArray[Any] = bias.astype(np.int64) - threshold
         return difference
 
