@@ -21,13 +21,12 @@ from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 from ledp_sim.randomizers.finite_law import scaled_to_one
 from ledp_sim.randomizers.laplace import LaplaceNoise
-from ledp_sim.randomizers.law import Layout
+from ledp_sim.randomizers.law import Grid, Layout
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.release import as_parties
 from ledp_sim.transcript.packed import PackedRows
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.queries.chosen import Asked, as_asked
-from ledp_sim.transcript.queries.derived import Grid
 from ledp_sim.transcript.queries.summed_value import SummedValue
 from ledp_sim.transcript.queries.sums import SumRecord
 from ledp_sim.transcript.queries.tables import ChancesRecord, TableRecord

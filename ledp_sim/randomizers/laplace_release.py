@@ -3,10 +3,9 @@
 from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import Field
 
 from ledp_sim.datatypes.arrays import Numbers
-from ledp_sim.randomizers.law import Layout
+from ledp_sim.randomizers.law import Grid, Layout
 from ledp_sim.randomizers.list_function import as_integers, as_numbers, within_limit
 from ledp_sim.randomizers.release import Release, Width
 
@@ -65,7 +64,7 @@ class LaplaceRelease(Release):
     _fields_of_the_query: ClassVar = ("width", "grid")
 
     width: Width = None
-    grid: float | None = Field(default=None, ge=1e-12, le=1e12)
+    grid: Grid = None
 
     def _answer_layout(self) -> Layout:
         return Layout(self.width, self.grid)

@@ -6,15 +6,17 @@ axis, and each is drawn independently.
 
 from abc import ABC, abstractmethod
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, NamedTuple, Self, TypeAlias
+from typing import TYPE_CHECKING, Annotated, NamedTuple, Self, TypeAlias
 
 import numpy as np
+from pydantic import Field
 
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.model import Cost, exact
 from ledp_sim.randomizers.integer_noise import Uniforms
 
 Bounds: TypeAlias = tuple[int, int]
+Grid: TypeAlias = Annotated[float, Field(ge=1e-12, le=1e12)] | None
 # Own costs and exposures are floats, whose sums are rounded up. Lowering each, and the noise's
 # parameter with it, by far more than that lets an even split fit the budget and stay true.
 ALLOWANCE = 1 - 2.0**-38

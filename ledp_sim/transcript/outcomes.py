@@ -1,6 +1,5 @@
 """What a protocol can conclude. Each outcome can check that it fits the run."""
 
-from collections.abc import Sequence
 from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
@@ -11,7 +10,7 @@ from ledp_sim.datatypes.json_data import as_json
 from ledp_sim.datatypes.mistakes import NAME
 from ledp_sim.datatypes.model import Described, as_python
 from ledp_sim.errors import TranscriptError
-from ledp_sim.transcript.queries.query import Real, VertexIds, Wholes, ascending
+from ledp_sim.transcript.queries.query import Real, VertexIds, Wholes, ascending, check_length
 
 _NOT_A_COLUMN = (
     "should be a flat list or array of numbers within 1e15 of zero: no matrix, NaN or infinity"
@@ -27,11 +26,6 @@ NumberList: TypeAlias = Annotated[
     ),
 ]
 Name: TypeAlias = Annotated[str, Field(pattern=NAME)]
-
-
-def _check_one_per_vertex(values: Sequence[object], n: int) -> None:
-    if len(values) != n:
-        raise TranscriptError(f"there are {len(values):,} values for {n:,} vertices")
 
 
 class Cores(Described):
@@ -74,7 +68,7 @@ class Cores(Described):
             raise TranscriptError("the intervals have only one end")
         for values in (self.estimates, self.low, self.high):
             if values is not None:
-                _check_one_per_vertex(values, n)
+                check_length(values, n)
 
 
 class Subgraph(Described):
@@ -133,7 +127,7 @@ class Ordering(Described):
     order: VertexIds
 
     def check(self, n: int) -> None:
-        _check_one_per_vertex(self.order, n)
+        check_length(self.order, n)
         ascending(np.sort(self.order), n)
 
 
@@ -208,7 +202,7 @@ class Values(Described):
     def check(self, n: int) -> None:
         if self.name in ("vertex", "stop_round", "history"):
             raise TranscriptError(f"the name {self.name} is taken")
-        _check_one_per_vertex(self.values, n)
+        check_length(self.values, n)
 
 
 class Data(Described):

@@ -45,10 +45,8 @@ class Released(NumbersAnswers):
 
 
 class ChosenQuery(NumbersQuery):
-    if TYPE_CHECKING:
-
-        @property
-        def asked(self) -> Asked: ...
+    if TYPE_CHECKING:  # Each subclass declares these, in the order of its record.
+        asked: Asked
 
         @property
         def bounds(self) -> Bounds | None: ...

@@ -29,10 +29,8 @@ class CountingQuery(NumbersQuery):
 
     additive: ClassVar = True
 
-    if TYPE_CHECKING:
-
-        @property
-        def epsilon(self) -> Fraction | None: ...
+    if TYPE_CHECKING:  # Each subclass gives it its place in the record.
+        epsilon: Fraction | None
 
     @abstractmethod
     def places_and_gap(self, board: Board) -> tuple[Ints, int] | None:
@@ -91,9 +89,8 @@ class CountQuery(CountingQuery):
 
     @property
     def edge_cost(self) -> Cost:
-        if self.epsilon is None:
-            return math.inf
-        return self.epsilon if self.neighbours == "later" else 2 * self.epsilon
+        one_end = self.epsilon or math.inf
+        return one_end if self.neighbours == "later" else 2 * one_end
 
     def places_and_gap(self, board: Board) -> tuple[Ints, int] | None:
         return None if self.neighbours == "all" else (board.derive(_ranks), 1)

@@ -7,7 +7,7 @@ import math
 from abc import abstractmethod
 from fractions import Fraction
 from functools import cached_property
-from typing import Annotated, Self, TypeAlias
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -19,11 +19,10 @@ from ledp_sim.datatypes.model import Cost, Ratio, read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.integer_noise import keeps_its_law
-from ledp_sim.randomizers.law import ALLOWANCE, Bounds, Layout, ReleasePlan
+from ledp_sim.randomizers.law import ALLOWANCE, Bounds, Grid, Layout, ReleasePlan
 from ledp_sim.transcript.packed import CheckedRows, PackedRows
 from ledp_sim.transcript.queries.chosen import Asked, ChosenQuery
 
-Grid: TypeAlias = Annotated[float, Field(ge=1e-12, le=1e12)] | None
 # Exposures are lowered by less than the noise's parameter, which leaves room for their rounding.
 _HALF_THE_ALLOWANCE = (1 + ALLOWANCE) / 2
 _ROUNDED_UP = 1 + 2.0**-51  # It more than makes up for a sum that was rounded down.
@@ -57,7 +56,6 @@ def check_rows(weights: PackedRows, board: Board) -> None:
 class DerivedQuery(ChosenQuery):
     """Each party adds up its neighbours' `weights`, and publishes what follows from that sum."""
 
-    kind: str
     asked: Asked
     weights: CheckedRows
     width: int | None = Field(ge=1, le=limits.WIDTH, description="Null if an answer is no row.")

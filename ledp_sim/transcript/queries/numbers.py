@@ -13,7 +13,7 @@ from ledp_sim.datatypes.lists import Lists
 from ledp_sim.datatypes.model import read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.law import Layout, ReleasePlan
-from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Tally
+from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Tally, check_length
 
 
 class NumbersAnswers(Answers):
@@ -58,8 +58,7 @@ class NumbersQuery(OneShotQuery):
     def check_answers(self, board: Board, answers: NumbersAnswers, silent: Ints) -> Tally:
         numbers = answers.array
         asked = len(self.parties(board, board.next_round)) - len(silent)
-        if len(numbers) != asked:
-            raise TranscriptError(f"there are {len(numbers):,} values for {asked:,} vertices")
+        check_length(numbers, asked)
         if numbers.shape[1:] != self.layout.shape:
             raise TranscriptError("the answers do not have the width that the query states")
         # A sign, and the binary digits.

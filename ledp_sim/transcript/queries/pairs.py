@@ -14,7 +14,7 @@ from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.model import Cost, Ratio
 from ledp_sim.errors import TranscriptError
 from ledp_sim.transcript import bits
-from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Tally
+from ledp_sim.transcript.queries.query import Answers, OneShotQuery, Tally, check_length
 
 
 class Bits(Answers):
@@ -101,10 +101,7 @@ class PairsQuery(OneShotQuery):
         return Bits(rows=tuple(row for part in parts for row in part.rows))
 
     def check_answers(self, board: Board, answers: Bits, silent: Ints) -> Tally:
-        if len(answers.rows) != board.n:
-            raise TranscriptError(
-                f"there are {len(answers.rows):,} values for {board.n:,} vertices"
-            )
+        check_length(answers.rows, board.n)
         heard = np.setdiff1d(self.parties(board, board.next_round), silent)
         lengths = np.zeros(board.n, dtype=np.int64)
         lengths[heard] = board.n - 1 - heard

@@ -4,8 +4,8 @@ Unless it says otherwise, a method's `board` holds the rounds before the query's
 """
 
 from abc import abstractmethod
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self, TypeAlias
+from collections.abc import Sequence, Sized
+from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -41,6 +41,12 @@ def ascending(vertices: Ints, n: int) -> Ints:
     return vertices
 
 
+def check_length(found: Sized, vertices: int) -> None:
+    """Raises TranscriptError unless there is one value for each of that many vertices."""
+    if len(found) != vertices:
+        raise TranscriptError(f"there are {len(found):,} values for {vertices:,} vertices")
+
+
 class Answers(Model):
     """What comes back from a query of the same kind."""
 
@@ -50,10 +56,7 @@ OwnAnswers: TypeAlias = Answers | Ints | None
 
 
 class Query(Described):
-    if TYPE_CHECKING:
-
-        @property
-        def kind(self) -> str: ...
+    kind: str
 
     @classmethod
     def rebuilt(cls, query: Self, board: Board) -> Self:

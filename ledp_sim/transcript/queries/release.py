@@ -17,7 +17,7 @@ from ledp_sim.datatypes.model import Cost, ExtendedModel, NamesCode, Parameters,
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import USE_COINS_AND_FIELDS, RefusalError, TranscriptError
 from ledp_sim.limits import LONGEST_NAME
-from ledp_sim.randomizers.law import Layout, ReleasePlan
+from ledp_sim.randomizers.law import Grid, Layout, ReleasePlan
 from ledp_sim.transcript.queries.chosen import Asked, ChosenQuery, Released, as_asked
 from ledp_sim.transcript.queries.query import Whole
 
@@ -33,6 +33,7 @@ _PROVED = {
     "LaterNeighbours": "ledp_sim.randomizers.built_in.triangles",
     "ClosedPairs": "ledp_sim.randomizers.built_in.triangles",
 }
+_Name = Annotated[str, Field(min_length=1, max_length=LONGEST_NAME)]
 _Amount = Annotated[float, Field(ge=0, le=1e18)]
 
 
@@ -43,7 +44,7 @@ class ReleaseQuery(NamesCode, ChosenQuery, ExtendedModel):
     answered_by: ClassVar = Released
 
     kind: Literal["release"] = "release"
-    name: str = Field(min_length=1, max_length=LONGEST_NAME)
+    name: _Name
     parameters: Parameters
     asked: Asked
     bounds: tuple[Whole, Whole] | None
@@ -53,17 +54,12 @@ class ReleaseQuery(NamesCode, ChosenQuery, ExtendedModel):
     own_spent: _Amount = Field(description="The most that a vertex has spent in own costs so far.")
     users_claim: bool = Field(description="Whether the costs are a user's claim.")
     width: int | None = Field(default=None, ge=1, le=limits.WIDTH, description="Of each row.")
-    grid: float | None = Field(
-        default=None, ge=1e-12, le=1e12, description="Answers and bounds count steps of this size."
-    )
+    grid: Grid = Field(default=None, description="Answers and bounds count steps of this size.")
     finite: Literal[True] | None = Field(
         default=None, description="Whether the answers, within the bounds, have a user's chances."
     )
-    pool: str | None = Field(
-        default=None,
-        min_length=1,
-        max_length=LONGEST_NAME,
-        description="All rounds with this name share one joint cost.",
+    pool: _Name | None = Field(
+        default=None, description="All rounds with this name share one joint cost."
     )
 
     @model_validator(mode="after")
@@ -76,10 +72,9 @@ class ReleaseQuery(NamesCode, ChosenQuery, ExtendedModel):
     def of(cls, board: Board, release: "Release") -> Self:
         parameters = release._parameters_to_record()
         plan = release._plan_of_round(board)
-        own_totals = _own_totals(board, plan)
         own_spent = board.ledger.most_own_spent
-        if own_totals is not None:
-            own_spent = max(own_spent, float(own_totals.max()))
+        if plan.own is not None:
+            own_spent = max(own_spent, float(_own_totals(board, plan.parties, plan.own).max()))
         private = plan.joint != math.inf
         return cls(
             name=type(release).__name__,
@@ -167,11 +162,9 @@ class ReleaseQuery(NamesCode, ChosenQuery, ExtendedModel):
         return self.code is None
 
     def own_totals(self, board: Board) -> tuple[Ints, Floats] | None:
-        if self.code is None:
+        if self.code is None or (plan := self.plan(board)).own is None:
             return None
-        plan = self.plan(board)
-        totals = _own_totals(board, plan)
-        return None if totals is None else (plan.parties, totals)
+        return plan.parties, _own_totals(board, plan.parties, plan.own)
 
 
 def built_in_release(name: str) -> "type[Release] | None":
@@ -179,8 +172,6 @@ def built_in_release(name: str) -> "type[Release] | None":
     return getattr(import_module(_PROVED[name]), name) if name in _PROVED else None
 
 
-def _own_totals(board: Board, plan: ReleasePlan) -> Floats | None:
+def _own_totals(board: Board, parties: Ints, own: Floats) -> Floats:
     """What each party will have spent in own costs. Sums are rounded up, never down."""
-    if plan.own is None:
-        return None
-    return np.nextafter(board.own_spent[plan.parties] + plan.own, np.inf)
+    return np.nextafter(board.own_spent[parties] + own, np.inf)
