@@ -24,10 +24,19 @@ def _stop_chance(rule: Rule, margin: float) -> float:
 class Coordinate:
     """One AboveThreshold instance, held by one party."""
 
-    __slots__ = ("_coins", "_highest", "_key", "_lane", "_noise", "_offset", "_rule", "stopped")
+    __slots__ = (
+        "_coins",
+        "_highest",
+        "_key",
+        "_lane",
+        "_offset",
+        "_randomizer",
+        "_rule",
+        "stopped",
+    )
 
     def __init__(self, randomizer: Randomizer, key: bytes, lane: int = 0) -> None:
-        self._noise = randomizer
+        self._randomizer = randomizer
         # Most randomizers have one rule for all rounds.
         self._rule = randomizer.rule(0) if isinstance(randomizer, OneRuleRandomizer) else None
         self._key = key
@@ -41,18 +50,15 @@ class Coordinate:
         """True for stop. The caller must never repeat a round, which would reuse its noise."""
         if self.stopped:
             raise RefusalError("It has stopped, and answers no more threshold queries.")
-        rule = self._rule or self._noise.rule(threshold - self._highest)
+        rule = self._rule or self._randomizer.rule(threshold - self._highest)
         if threshold > self._highest:
             self._highest = threshold
         margin = value - threshold
         if rule.has_offset:
-            margin += self._own_offset(rule)
+            if self._offset is None:
+                assert isinstance(rule, OffsetRule)
+                own = partial(uniforms, self._key, Use.OFFSET, self._lane, 0)
+                self._offset = rule.draw_offset(lambda rows: own(rows)[:, None]).item()
+            margin += self._offset
         self.stopped = self._coins.flip(round_, _stop_chance(rule, margin))
         return self.stopped
-
-    def _own_offset(self, rule: Rule) -> float:
-        if self._offset is None:
-            assert isinstance(rule, OffsetRule)
-            own = partial(uniforms, self._key, Use.OFFSET, self._lane, 0)
-            self._offset = rule.draw_offset(lambda rows: own(rows)[:, None]).item()
-        return self._offset
