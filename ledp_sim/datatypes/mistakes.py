@@ -27,10 +27,10 @@ class FieldError(ArgumentError, ValidationError):
 
     @classmethod
     def of(cls, title: str, problems: list[ErrorDetails]) -> Self:
-        lines = [
-            InitErrorDetails(type=_as_own(each), loc=each["loc"], input=each["input"])
-            for each in problems
-        ]
+        lines = []
+        for each in problems:
+            own = PydanticCustomError(each["type"], each["msg"], each.get("ctx"))
+            lines.append(InitErrorDetails(type=own, loc=each["loc"], input=each["input"]))
         return cls.from_exception_data(title, lines)
 
     def __new__(cls, *args: Any) -> Self:
@@ -41,10 +41,6 @@ class FieldError(ArgumentError, ValidationError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.of, (self.title, self.errors())
-
-
-def _as_own(problem: ErrorDetails) -> PydanticCustomError:
-    return PydanticCustomError(problem["type"], problem["msg"], problem.get("ctx"))
 
 
 def first_problem(error: ValidationError) -> str:

@@ -39,9 +39,8 @@ class RiseRule(Rule):
     def log_stop(self, margin: Numbers) -> Floats:
         # A tiny exposure is itself the chance, and must not underflow.
         log_exposure = self._log_exposure(margin)
-        return np.where(
-            log_exposure < -NEGLIGIBLE_LOG, log_exposure, log_complement(-np.exp(log_exposure))
-        )
+        tiny = log_exposure < -NEGLIGIBLE_LOG
+        return np.where(tiny, log_exposure, log_complement(-np.exp(log_exposure)))
 
 
 _rise_rule = lru_cache(maxsize=4096)(RiseRule)

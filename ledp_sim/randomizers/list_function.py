@@ -144,23 +144,22 @@ def values_in_one_call(code: ListFunction, lists: Lists, board: Board) -> Number
 
 def as_numbers(found: Any, size: int, shape: tuple[int, ...], expected: str) -> Numbers:
     """An array of `size` values, each of this shape. `expected` says that shape in words."""
+    must = f"it must give {expected} for each vertex"
     try:
         numbers = np.asarray(found.toarray() if hasattr(found, "toarray") else found)
     except ValueError:
-        raise ValueError(f"it must give {expected} for each vertex, whatever its list") from None
+        raise ValueError(f"{must}, whatever its list") from None
     if numbers.dtype == object and None in numbers:
         raise ValueError("it gives None, as if a return were missing")
     if numbers.shape != (size, *shape):
         given = numbers.shape[1:] if numbers.shape[:1] == (size,) else numbers.shape
         hint = ". A row needs a width, which LaplaceRelease and FiniteRelease take"
-        raise ValueError(
-            f"it must give {expected} for each vertex, and gives the shape {given}"
-            + (hint if numbers.ndim == len(shape) + 2 else "")
-        )
+        gives_rows = numbers.ndim == len(shape) + 2
+        raise ValueError(f"{must}, and gives the shape {given}{hint if gives_rows else ''}")
     if numbers.dtype == object:  # Fractions, as from arithmetic with epsilon.
         numbers = numbers.astype(np.float64)
     if numbers.dtype.kind not in "biuf":
-        raise ValueError(f"it must give {expected} for each vertex, and gives {numbers.dtype}")
+        raise ValueError(f"{must}, and gives {numbers.dtype}")
     return numbers
 
 

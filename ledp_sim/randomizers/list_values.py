@@ -93,7 +93,6 @@ def _lists_on_trial(n: int, vertices: tuple[int, ...]) -> Lists:
 
 def unlike(ones: Numbers, others: Numbers) -> Bools:
     """For each entry. Floats may differ a little, as sums do that are taken in another order."""
-    same: Bools = (
-        ones == others if ones.dtype.kind == "i" else np.isclose(ones, others, 1e-9, 1e-12)
-    )
-    return ~same
+    if ones.dtype.kind == "i":
+        return np.not_equal(ones, others)
+    return ~np.isclose(ones, others, 1e-9, 1e-12)

@@ -45,9 +45,8 @@ def _as_ours(randomizer: Randomizer, anew: bool) -> Randomizer | None:
     if parent is None:
         return None
     assert issubclass(parent, Randomizer)
-    if kind is not parent and any(
-        getattr(kind, name, None) is not getattr(parent, name, None) for name in _LAW + _PRICE
-    ):
+    kept = (getattr(kind, name, None) is getattr(parent, name, None) for name in _LAW + _PRICE)
+    if kind is not parent and not all(kept):
         return None
     fields = {name: getattr(randomizer, name) for name in parent.model_fields if name != "kind"}
     inner = {name: _as_ours(v, anew) for name, v in fields.items() if isinstance(v, Randomizer)}

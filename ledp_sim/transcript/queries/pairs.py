@@ -29,17 +29,13 @@ class Bits(Answers):
     def _packed(self) -> tuple[Ints, Numbers]:
         """Where each row starts, and the bytes of all rows."""
         sizes = ((len(self.rows) - vertex + 6) // 8 for vertex in range(len(self.rows)))
-        rows = [
-            base64.b64decode(row).ljust(size, b"\0")
-            for row, size in zip(self.rows, sizes, strict=True)
-        ]
+        decoded = map(base64.b64decode, self.rows)
+        rows = [row.ljust(size, b"\0") for row, size in zip(decoded, sizes, strict=True)]
         return np.cumsum([0, *map(len, rows)]), np.frombuffer(b"".join([*rows, b"\0"]), np.uint8)
 
     def row(self, vertex: int) -> Bools:
-        length = len(self.rows) - 1 - vertex
-        if not self.rows[vertex]:
-            return np.zeros(length, bool)
-        return bits.unpack(self.rows[vertex], length)
+        text, length = self.rows[vertex], len(self.rows) - 1 - vertex
+        return bits.unpack(text, length) if text else np.zeros(length, bool)
 
     def between(self, ones: Ints, others: Ints) -> Bools:
         """The bit of each pair. A vertex and itself give False."""
