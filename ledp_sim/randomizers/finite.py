@@ -10,9 +10,9 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.errors import CodeError
 from ledp_sim.randomizers.finite_law import FiniteLaw, scaled_to_one
-from ledp_sim.randomizers.law import Law, Layout
+from ledp_sim.randomizers.law import Law, Layout, Width
 from ledp_sim.randomizers.list_function import as_numbers, defines
-from ledp_sim.randomizers.release import Release, Width
+from ledp_sim.randomizers.release import Release
 
 
 class FiniteRelease(Release):

@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ledp_sim.datatypes.arrays import Numbers
-from ledp_sim.randomizers.law import Grid, Layout
+from ledp_sim.randomizers.law import Grid, Layout, Width
 from ledp_sim.randomizers.list_function import as_integers, as_numbers, within_limit
-from ledp_sim.randomizers.release import Release, Width
+from ledp_sim.randomizers.release import Release
 
 
 class LaplaceRelease(Release):

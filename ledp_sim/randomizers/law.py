@@ -11,11 +11,13 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple, Self, TypeAlias
 import numpy as np
 from pydantic import Field
 
+from ledp_sim import limits
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.model import Cost, exact
 from ledp_sim.randomizers.integer_noise import Uniforms
 
 Bounds: TypeAlias = tuple[int, int]
+Width: TypeAlias = Annotated[int, Field(ge=1, le=limits.WIDTH)] | None
 Grid: TypeAlias = Annotated[float, Field(ge=1e-12, le=1e12)] | None
 # Own costs and exposures are floats, whose sums are rounded up. Lowering each, and the noise's
 # parameter with it, by far more than that lets an even split fit the budget and stay true.

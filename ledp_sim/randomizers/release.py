@@ -2,11 +2,10 @@
 
 import math
 from fractions import Fraction
-from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import AfterValidator
 
 from ledp_sim import limits
 from ledp_sim.board import Board
@@ -21,15 +20,6 @@ from ledp_sim.randomizers.randomizer import as_cost
 from ledp_sim.usercode.blame import blaming
 
 _NEARLY_A_STEP = 1e-6  # A bound this near to a step is on it, as 1 is for the grid 1/11.
-
-
-def _within_width(width: int) -> int:
-    if not 1 <= width <= limits.WIDTH:
-        raise ValueError(f"should lie between 1 and the limit of {limits.WIDTH:,}, not {width:,}")
-    return width
-
-
-Width: TypeAlias = Annotated[int, AfterValidator(_within_width)] | None
 
 
 class Pool(NamedTuple):

@@ -10,7 +10,13 @@ from numpy.typing import ArrayLike
 
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.model import Cost
-from ledp_sim.randomizers import integer_noise
+from ledp_sim.randomizers.integer_noise import (
+    Uniforms,
+    draw_geometric,
+    draw_laplace_offset,
+    geometric_quantile,
+    laplace_quantile,
+)
 from ledp_sim.randomizers.randomizer import OffsetRule, Randomizer, Rule, as_cost
 from ledp_sim.usercode.blame import blaming
 
@@ -134,11 +140,10 @@ class UsersOffsetRule(UsersRule, OffsetRule):
     epsilon: float
 
     def offset(self, uniform: Floats) -> Numbers:
-        if self.randomizer.one_sided:
-            return integer_noise.geometric_quantile(uniform, self.epsilon)
-        return integer_noise.laplace_quantile(uniform, self.epsilon)
+        quantile = geometric_quantile if self.randomizer.one_sided else laplace_quantile
+        return quantile(uniform, self.epsilon)
 
-    def draw_offset(self, uniforms: integer_noise.Uniforms) -> Numbers:
+    def draw_offset(self, uniforms: Uniforms) -> Numbers:
         if self.randomizer.one_sided:
-            return integer_noise.draw_geometric(uniforms, self.epsilon).ravel()
-        return integer_noise.draw_laplace_offset(uniforms, self.epsilon)
+            return draw_geometric(uniforms, self.epsilon).ravel()
+        return draw_laplace_offset(uniforms, self.epsilon)

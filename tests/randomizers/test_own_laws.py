@@ -190,7 +190,7 @@ def test_without_noise_the_values_come_back():
         (lambda: constant(FiniteRelease, [-1, 2], answers=2), "negative"),
         (lambda: constant(FiniteRelease, [0.5, 0.5], answers=2, width=2), r"shape \(2, 2\)"),
         (lambda: constant(Release, 0, cost=Pool(0.5, "a")), "name and then a cost"),
-        (lambda: constant(LaplaceRelease, 0, width=10**9), "limit of 100,000"),
+        (lambda: constant(LaplaceRelease, 0, width=10**9), "less than or equal to 100000"),
         (lambda: constant(FiniteRelease, 0, answers=10**9), "width times answers is 1,000,000"),
         (lambda: constant(LaplaceRelease, 0, width=10**5), "limit for a round is 200,000,000"),
     ],

@@ -19,7 +19,7 @@ from ledp_sim.datatypes.model import Cost, Ratio, read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.integer_noise import keeps_its_law
-from ledp_sim.randomizers.law import ALLOWANCE, Bounds, Grid, Layout, ReleasePlan
+from ledp_sim.randomizers.law import ALLOWANCE, Bounds, Grid, Layout, ReleasePlan, Width
 from ledp_sim.transcript.packed import CheckedRows, PackedRows
 from ledp_sim.transcript.queries.chosen import Asked, ChosenQuery
 
@@ -58,7 +58,7 @@ class DerivedQuery(ChosenQuery):
 
     asked: Asked
     weights: CheckedRows
-    width: int | None = Field(ge=1, le=limits.WIDTH, description="Null if an answer is no row.")
+    width: Width = Field(description="Null if an answer is no row.")
 
     @property
     def bounds(self) -> Bounds | None:

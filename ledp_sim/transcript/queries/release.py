@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ledp_sim import limits
 from ledp_sim.board import Board, Ledger
 from ledp_sim.datatypes.arrays import Floats, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
@@ -17,7 +16,7 @@ from ledp_sim.datatypes.model import Cost, ExtendedModel, NamesCode, Parameters,
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import USE_COINS_AND_FIELDS, RefusalError, TranscriptError
 from ledp_sim.limits import LONGEST_NAME
-from ledp_sim.randomizers.law import Grid, Layout, ReleasePlan
+from ledp_sim.randomizers.law import Grid, Layout, ReleasePlan, Width
 from ledp_sim.transcript.queries.chosen import Asked, ChosenQuery, Released, as_asked
 from ledp_sim.transcript.queries.query import Whole
 
@@ -53,7 +52,7 @@ class ReleaseQuery(NamesCode, ChosenQuery, ExtendedModel):
     own_cost: _Amount = Field(description="The largest among the parties.")
     own_spent: _Amount = Field(description="The most that a vertex has spent in own costs so far.")
     users_claim: bool = Field(description="Whether the costs are a user's claim.")
-    width: int | None = Field(default=None, ge=1, le=limits.WIDTH, description="Of each row.")
+    width: Width = Field(default=None, description="Of each row.")
     grid: Grid = Field(default=None, description="Answers and bounds count steps of this size.")
     finite: Literal[True] | None = Field(
         default=None, description="Whether the answers, within the bounds, have a user's chances."
