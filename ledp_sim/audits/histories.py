@@ -26,8 +26,12 @@ from ledp_sim.datatypes.model import exact
 from ledp_sim.engines.faults import Lies, with_faults
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.randomizers.list_function import defines, values_in_one_call
-from ledp_sim.randomizers.list_values import values_in_bulk, values_one_by_one
+from ledp_sim.randomizers.list_function import (
+    defines,
+    values_in_bulk,
+    values_in_one_call,
+    values_one_by_one,
+)
 from ledp_sim.randomizers.release import Release
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.derived import DerivedQuery

@@ -23,8 +23,7 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
     >>> count(1, "edge"), count(1200, "vertex", "vertices")
     ('1 edge', '1,200 vertices')
     """
-    plural = plural or noun + "s"
-    return f"{number:,} {noun if number == 1 else plural}"
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def figure(number: float) -> str:

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from pkgutil import resolve_name
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,6 +18,9 @@ from ledp_sim.errors import CodeError
 from ledp_sim.limits import RELEASED_VALUE
 from ledp_sim.randomizers.law import clipping
 from ledp_sim.usercode.blame import blaming
+
+# It is imported by name, when it is wanted: only an audit gives rows that are out of order.
+_TRIAL = "ledp_sim.randomizers.row_order:needs_rows_in_order"
 
 
 class ListFunction(Model):
@@ -88,6 +92,12 @@ class ListFunction(Model):
         fingerprints = {name: _fingerprint(array) for name, array in arrays.items()}
         return parameters_of(self, {*arrays, *self._fields_of_the_query}) | fingerprints
 
+    def _values_of_lists(self, lists: Lists, board: Board) -> Numbers:
+        """The value for each list, by whichever of its two methods suits their number."""
+        if len(lists.vertices) == 1 and not self._last_digits_matter():
+            return values_one_by_one(self, lists, board)
+        return values_in_bulk(self, lists, board)
+
     def _integer_of_list(self, own: Lists, board: Board) -> int:
         """The value for one list, where that is an integer."""
         if not defines(self, "value"):
@@ -136,10 +146,34 @@ def _fingerprint(array: Numbers) -> str:
     return f"array[{'x'.join(map(str, array.shape))}]#{digest}"
 
 
+def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+    """The value for each list, from its `values` method if it has one."""
+    if not defines(code, "values"):
+        return values_one_by_one(code, lists, board)
+    in_order = (lists.vertices[1:] > lists.vertices[:-1]).all()
+    if not in_order and board.derive(resolve_name(_TRIAL), code):
+        return values_row_by_row(code, lists, board)
+    return values_in_one_call(code, lists, board)
+
+
 def values_in_one_call(code: ListFunction, lists: Lists, board: Board) -> Numbers:
     with blaming(code.values):
         found = code.values(lists.vertices.copy(), lists.matrix(board.n), board)
         return code._checked_values(found, len(lists.vertices))
+
+
+def values_row_by_row(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+    rows = np.arange(len(lists.vertices))[:, None]
+    return np.concatenate([values_in_one_call(code, lists.take(row), board) for row in rows])
+
+
+def values_one_by_one(code: ListFunction, lists: Lists, board: Board) -> Numbers:
+    """The value for each list, with one call to its code for each."""
+    if not defines(code, "value"):
+        return values_row_by_row(code, lists, board)
+    with blaming(code.value):
+        found = [code.value(vertex, neighbours, board) for vertex, neighbours in lists.each()]
+        return code._checked_values(found, len(found))
 
 
 def as_numbers(found: Any, size: int, shape: tuple[int, ...], expected: str) -> Numbers:

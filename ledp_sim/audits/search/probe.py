@@ -21,13 +21,13 @@ from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.discrete_laplace import NumberLaw
 from ledp_sim.randomizers.law import ReleasePlan
-from ledp_sim.randomizers.list_function import ListFunction, defines
-from ledp_sim.randomizers.list_values import (
-    needs_rows_in_order,
-    unlike,
+from ledp_sim.randomizers.list_function import (
+    ListFunction,
+    defines,
     values_in_bulk,
     values_one_by_one,
 )
+from ledp_sim.randomizers.row_order import needs_rows_in_order, unlike
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.loading import fresh_copy

@@ -117,10 +117,7 @@ class ReleaseQuery(NamesCode, ChosenQuery, ExtendedModel):
         return Layout(self.width, self.grid, answers)
 
     def values(self, lists: Lists, board: Board) -> Numbers:
-        # For a built-in release, a member takes `integer_function` and never comes here.
-        from ledp_sim.randomizers.list_values import values_of_lists
-
-        return self.layout.in_steps(values_of_lists(self.code, lists, board))
+        return self.layout.in_steps(self.code._values_of_lists(lists, board))
 
     def integer_function(self) -> Callable[[Lists, Board], int]:
         release: Release = self.code

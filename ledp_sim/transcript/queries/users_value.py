@@ -31,6 +31,5 @@ class UsersValue(NamesCode):
         """By list, in its one lane."""
         if self.code is None:
             raise RefusalError(f"It was given the name {self.name}, and not the code.")
-        from ledp_sim.randomizers.list_values import values_of_lists  # Only a user's code needs it.
-
-        return values_of_lists(self.code, lists, board)[:, None]
+        values: Numbers = self.code._values_of_lists(lists, board)[:, None]
+        return values

@@ -1,7 +1,4 @@
-"""Calling a user's `value` or `values` on any lists, as engines and audits do.
-
-A member does without this for the built-in releases, whose value is one integer of its one list.
-"""
+"""The audit's trial of whether a user's `values` needs its rows in the order of a run."""
 
 import itertools
 from collections.abc import Callable
@@ -14,42 +11,16 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Bools, Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
 from ledp_sim.errors import CodeError
-from ledp_sim.randomizers.list_function import ListFunction, defines, values_in_one_call
+from ledp_sim.randomizers.list_function import (
+    ListFunction,
+    defines,
+    values_in_one_call,
+    values_one_by_one,
+    values_row_by_row,
+)
 from ledp_sim.randomizers.release import Release
-from ledp_sim.usercode.blame import blaming
 
 _LENGTHS_ON_TRIAL = (0, 1, 4, 16, 64, 256, 1024)  # Some lie below any cap, and some above.
-
-
-def values_of_lists(code: ListFunction, lists: Lists, board: Board) -> Numbers:
-    """The value for each list, by whichever of its two methods suits their number."""
-    if len(lists.vertices) == 1 and not code._last_digits_matter():
-        return values_one_by_one(code, lists, board)
-    return values_in_bulk(code, lists, board)
-
-
-def values_in_bulk(code: ListFunction, lists: Lists, board: Board) -> Numbers:
-    """The value for each list, from its `values` method if it has one."""
-    if not defines(code, "values"):
-        return values_one_by_one(code, lists, board)
-    in_order = (lists.vertices[1:] > lists.vertices[:-1]).all()
-    if not in_order and board.derive(needs_rows_in_order, code):
-        return _row_by_row(code, lists, board)
-    return values_in_one_call(code, lists, board)
-
-
-def values_one_by_one(code: ListFunction, lists: Lists, board: Board) -> Numbers:
-    """The value for each list, with one call to its code for each."""
-    if not defines(code, "value"):
-        return _row_by_row(code, lists, board)
-    with blaming(code.value):
-        found = [code.value(vertex, neighbours, board) for vertex, neighbours in lists.each()]
-        return code._checked_values(found, len(found))
-
-
-def _row_by_row(code: ListFunction, lists: Lists, board: Board) -> Numbers:
-    rows = np.arange(len(lists.vertices))[:, None]
-    return np.concatenate([values_in_one_call(code, lists.take(row), board) for row in rows])
 
 
 def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
@@ -75,7 +46,7 @@ def needs_rows_in_order(board: Board, code: ListFunction) -> bool:
     if defines(code, "value") and agrees_with(values_one_by_one, repeated):
         return False
     in_order = parties[: len(_LENGTHS_ON_TRIAL)]
-    return not agrees_with(_row_by_row, repeated) and agrees_with(_row_by_row, in_order)
+    return not agrees_with(values_row_by_row, repeated) and agrees_with(values_row_by_row, in_order)
 
 
 def _lengths_on_trial(n: int) -> list[int]:
