@@ -161,10 +161,7 @@ def sweep(
     print_paragraph(
         f"{_cost(plan.trials)} The scores come from the true graph, and are not private."
     )
-    for path in table or ():
-        tables.write_means(means, path)
-    for path in pictures:
-        plan.plot(path)
+    plan.save(table or (), pictures)
     print_written(*written, table=out, always_csv=True, remark=why_no_plot)
     if failures := plan.failures():
         for failure in failures[:_MOST_FAILURES]:
@@ -174,7 +171,7 @@ def sweep(
 
 
 def _print_start(file: "SweepFile", out: str, total: int, *, resume: bool) -> None:
-    if file.is_resumed:
+    if file.resumed:
         print_text(f"Resuming: {len(file.kept):,} of {count(total, 'run')} done.")
         print_doubts([file.doubt])
     elif resume:
@@ -231,13 +228,9 @@ def _print_means(means: "Means") -> None:
     titles = ["\n".join(title.rsplit(" ", 1)) for title in means.measures]
     for graph, lines in means.sections.items():
         widths = [max(len(line.cells[i][1]) for line in lines) for i in range(len(titles))]
+        rows = ([*line.keys, *map(_with_spread, line.cells, widths)] for line in lines)
         print_paragraph(graph)
-        print_table(
-            [*means.keys, *titles],
-            ([*line.keys, *map(_with_spread, line.cells, widths)] for line in lines),
-            left=[0],
-            keys=len(means.keys),
-        )
+        print_table([*means.keys, *titles], rows, left=[0], keys=len(means.keys))
     print_paragraph(" ".join(means.notes))
 
 

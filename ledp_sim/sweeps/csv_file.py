@@ -10,6 +10,7 @@ import hashlib
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from itertools import takewhile
 from os.path import normpath
 from pathlib import Path
@@ -32,6 +33,10 @@ from ledp_sim.versions import __version__
 
 _WORDS: Row = {"": None, "True": True, "False": False, "TRUE": True, "FALSE": False}
 _RUN_ID = re.compile(r"[0-9a-f]{16}_[0-9a-f]{8}")
+_OUTDATED = (
+    "may not be what this sweep would give now: the file was edited or saved by a spreadsheet, or "
+    "the code, the version or the graphs have changed. To run those again, say"
+)
 
 
 def _hash(*parts: object) -> str:
@@ -77,11 +82,10 @@ class RunIds:
         """Of the row's trial. A graph is known by its edges, and a file by where it is."""
         graph, setting = names = _as_typed(row.get("graph", "")), _as_typed(row.get("setting", ""))
         if names not in self._places:
+            namesakes_last = sorted(enumerate(self.trials), key=lambda each: each[1].graph == graph)
             self._places[names] = {
                 self.request(trial, names): place
-                for place, trial in sorted(
-                    enumerate(self.trials), key=lambda t: t[1].graph == graph
-                )
+                for place, trial in namesakes_last
                 if Path(trial.setting).absolute() == Path(setting).absolute()
             }
         return self._places[names].get(row["run_id"].partition("_")[0])
@@ -96,11 +100,11 @@ class _Earlier(NamedTuple):
     refusal: InputError | None  # Why this sweep cannot go on with the file.
 
 
-class SweepFile:
+class SweepFile(AbstractContextManager[Any]):
     """To resume, it takes the finished rows of the target and of its partial files.
 
     Only with `redo` do outdated ones run again. A file is rewritten before the end only if it loses
-    no row by that.
+    no row by that. Rows are added inside a `with` block.
     """
 
     def __init__(self, target: PathLike, ids: RunIds, *, resume: bool, redo: bool) -> None:
@@ -108,7 +112,6 @@ class SweepFile:
             raise InputError(
                 "A sweep saves its rows as CSV, one by one. Give a name ending in .csv."
             )
-        self._trials = ids.trials
         self._ids = ids
         self._swept = list(ids.trials[0].swept)
         self._columns: list[str] = []
@@ -123,29 +126,13 @@ class SweepFile:
         outdated = {p: file.outdated[p] for p, file in newest.items() if p in file.outdated}
         self.kept = {p: file.rows[p] for p, file in newest.items() if not (redo and p in outdated)}
         self._old_seals = {} if redo else outdated
-        self.is_resumed = bool(own)
+        doubt = Doubt(f"{count(len(outdated), 'kept row')} {_OUTDATED}", redo=True)
+        self.doubt = doubt if self._old_seals else None
+        self.resumed = [file.path for file in own]
         # Whether the target has something that is lost when this sweep ends.
-        self.replaces = Path(target).is_file() and Path(target).resolve() not in (
-            file.path for file in own
-        )
-        self._superseded = [file.path for file in own]
+        self.replaces = Path(target).is_file() and Path(target).resolve() not in self.resumed
         loses_none = own and own[0].rows.keys() <= self.kept.keys()
         self._file = GrowingFile(target, own[0].path if loses_none else None)
-
-    @property
-    def path(self) -> Path:
-        return self._file.path
-
-    @property
-    def doubt(self) -> Doubt | None:
-        if not self._old_seals:
-            return None
-        text = (
-            f"{count(len(self._old_seals), 'kept row')} may not be what this sweep would give now: "
-            "the file was edited or saved by a spreadsheet, or the code, the version or the graphs "
-            "have changed. To run those again, say"
-        )
-        return Doubt(text, redo=True)
 
     def _earlier(self, path: Path) -> _Earlier:
         rows, outdated, strangers = {}, {}, []
@@ -158,14 +145,14 @@ class SweepFile:
                 cells = self._without_text(row).items()
                 rows[place] = {name: _number_in(cell, name, path) for name, cell in cells}
                 seal = row["run_id"].partition("_")[2]
-                if seal != self._ids.seal(self._trials[place], rows[place]):
+                if seal != self._ids.seal(self._ids.trials[place], rows[place]):
                     outdated[place] = seal
         except InputError as error:
             return _Earlier(path, rows, outdated, error)
         return _Earlier(path, rows, outdated, self._refusal(strangers, path) if strangers else None)
 
     def _refusal(self, strangers: Sequence[Row], path: Path) -> InputError:
-        planned = [trial.settings() for trial in self._trials]
+        planned = [trial.settings() for trial in self._ids.trials]
         cause = (
             "repeat each other, or were made with another seed, other edges or other settings, "
             "as after an edit of a default"
@@ -192,14 +179,16 @@ class SweepFile:
         else:
             self._file.replace(self._everything())
 
-    def finish(self) -> None:
-        self._file.finish(self._everything(), self._superseded)
-
-    def abandon(self) -> int:
-        """The sweep ended early. The file stays if it has finished runs. Returns how many."""
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        """If the sweep ended early, the file stays only if it has finished runs."""
+        if error is None:
+            self._file.finish(self._everything(), self.resumed)
+            return
         finished = sum(not row["failed_because"] for row in self._rows.values()) or len(self.kept)
         self._file.abandon(keep=bool(finished))
-        return finished
+        if finished:
+            where = f"{count(finished, 'finished run')} kept in {quoted_path(self._file.path)}"
+            error.add_note(f"{where}. To go on from there, add --resume.")
 
     def _everything(self) -> bytes:
         self._columns = [*sweep_columns(self._rows.values(), self._swept), "run_id"]
@@ -208,7 +197,7 @@ class SweepFile:
 
     def _line(self, place: int) -> str:
         row = self._rows[place]
-        trial = self._trials[place]
+        trial = self._ids.trials[place]
         seal = self._old_seals.get(place) or self._ids.seal(trial, self._without_text(row))
         run_id = f"{self._ids.request(trial)}_{seal}"
         return csv_line(map((row | {"run_id": run_id}).get, self._columns))
@@ -222,10 +211,9 @@ class SweepFile:
 def _read(path: Path) -> Iterator[dict[str, str]]:
     with open_source(path) as source:
         text = b"".join(utf8_chunks(source)).decode(errors="replace")
+        reader = csv.reader(io.StringIO(text, newline=""))
         try:
-            rows = [
-                row for row in csv.reader(io.StringIO(text, newline="")) if "".join(row).strip()
-            ]
+            rows = [row for row in reader if "".join(row).strip()]
         except csv.Error as error:
             raise InputError(f"it is not the CSV of a sweep ({error}).") from None
         header = rows.pop(0) if rows else ["run_id"]
@@ -246,9 +234,8 @@ def _read(path: Path) -> Iterator[dict[str, str]]:
 
 def _as_typed(cell: str) -> str:
     """Without the apostrophe that keeps a spreadsheet from running it."""
-    return (
-        cell[1:] if cell.startswith("'") and csv_cell(cell[1:]).startswith(("'", "\"'")) else cell
-    )
+    is_guarded = cell.startswith("'") and csv_cell(cell[1:]).startswith(("'", "\"'"))
+    return cell[1:] if is_guarded else cell
 
 
 def _number_in(cell: str, column: str, path: Path) -> object:

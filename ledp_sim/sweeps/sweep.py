@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from contextlib import nullcontext
 from numbers import Real
 from typing import Any
 
 from ledp_sim.curator.settings import ProtocolLike, files_of
-from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import reserved
@@ -14,11 +14,11 @@ from ledp_sim.files.source import PathLike
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import load_graph
-from ledp_sim.sweeps import plots
 from ledp_sim.sweeps.csv_file import RunIds, SweepFile
 from ledp_sim.sweeps.figure import SweepPlot
 from ledp_sim.sweeps.means import Means, check_measures, means_of, measures_in, short_names, shown
 from ledp_sim.sweeps.plan import Row, Trial, plan_trials, sweep_columns
+from ledp_sim.sweeps.plots import check_plottable
 from ledp_sim.sweeps.processes import with_its_place
 from ledp_sim.sweeps.tables import check_table, write_means
 from ledp_sim.sweeps.trials import run_trials
@@ -42,17 +42,15 @@ class Sweep:
         against: str | None,
         measures: Sequence[str] | None,
     ) -> None:
-        varied = len(graphs) > 1 or any(len(values) > 1 for values in grid.values())
-        if "epsilon" not in grid and (against == "epsilon" or not (varied or against)):
+        # The columns that vary, apart from the protocol and the trial.
+        self._axes = [key for key, values in {"graph": graphs, **grid}.items() if len(values) > 1]
+        if "epsilon" not in grid and (against == "epsilon" or not (self._axes or against)):
             grid = {**grid, "epsilon": _EPSILONS}
+            self._axes.append("epsilon")
         self._graphs = graphs
         self._seed = checked_seed(seed)
         self._measures = measures
         self.trials: list[Trial] = plan_trials(graphs, protocols, grid, trials, self._seed)
-        # The columns that vary, apart from the protocol and the trial.
-        self._axes = [key for key in grid if len(grid[key]) > 1]
-        if len(graphs) > 1:
-            self._axes.insert(0, "graph")
         self._plot = SweepPlot(graphs, self.trials, self._axes, against)
         # The names of a protocol's own scores are known only after it has run.
         if all(type(t.protocol).score_outcome is Protocol.score_outcome for t in self.trials):
@@ -74,28 +72,21 @@ class Sweep:
         rows = {place: self._row(place, figures) for place, figures in kept.items()}
         missing = [place for place in range(len(self.trials)) if place not in kept]
         first_error = None  # Only one is held, as its traceback holds its run.
-        try:
-            with run_trials(self._graphs, [self.trials[p] for p in missing], jobs) as finished:
+        trials = [self.trials[place] for place in missing]
+        with file or nullcontext(), run_trials(self._graphs, trials, jobs) as finished:
+            if file:
+                file.add(rows)
+            for number, found in finished:
+                place = missing[number]
+                if isinstance(found, BaseException):
+                    first_error = found if place == 0 else first_error
+                    found = {"failed_because": str(with_its_place(found)) or "Out of memory."}
+                rows[place] = self._row(place, found)
                 if file:
-                    file.add(rows)
-                for number, found in finished:
-                    place = missing[number]
-                    if isinstance(found, BaseException):
-                        first_error = found if place == 0 else first_error
-                        found = {"failed_because": str(with_its_place(found)) or "Out of memory."}
-                    rows[place] = self._row(place, found)
-                    if file:
-                        file.add({place: rows[place]})
-                    on_row(len(rows))
+                    file.add({place: rows[place]})
+                on_row(len(rows))
             if first_error and all(row["failed_because"] for row in rows.values()):
                 raise first_error
-        except BaseException as error:
-            if file and (saved := file.abandon()):
-                where = f"{count(saved, 'finished run')} kept in {quoted_path(file.path)}"
-                error.add_note(f"{where}. To go on from there, add --resume.")
-            raise
-        if file:
-            file.finish()
         columns = sweep_columns(rows.values(), self.trials[0].swept)
         self.rows = [{name: rows[place].get(name) for name in columns} for place in sorted(rows)]
 
@@ -127,8 +118,12 @@ class Sweep:
         measures = measures_in(self.rows, self.trials[0], self._measures)
         return means_of(self.cells(), self._axes, measures)
 
-    def plot(self, path: PathLike) -> None:
-        self._plot.draw(self.cells(), measures_in(self.rows, self.trials[0], self._measures), path)
+    def save(self, tables: Iterable[PathLike | None], plots: Iterable[PathLike | None]) -> None:
+        for path in filter(None, tables):
+            write_means(self.means(), path)
+        for path in filter(None, plots):
+            measures = measures_in(self.rows, self.trials[0], self._measures)
+            self._plot.draw(self.cells(), measures, path)
 
 
 def files_read(protocols: Iterable[ProtocolLike]) -> list[object]:
@@ -207,7 +202,7 @@ def sweep(
     """
     protocols = _listed(protocols)
     if plot is not None:
-        plots.check_plottable(plot)
+        check_plottable(plot)
     if table is not None:
         check_table(table)
     if not isinstance(settings, Mapping | None):
@@ -232,10 +227,7 @@ def sweep(
         for failure in plan.failures():
             warn_caller(failure)
         try:
-            if table is not None:
-                write_means(plan.means(), table)
-            if plot is not None:
-                plan.plot(plot)
+            plan.save([table], [plot])
         except InputError as error:  # To raise it would lose the rows.
             warn_caller(f"No table or plot was made. {error}")
     return [row for cell in plan.cells() for row in cell]
