@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from statistics import mean
+from typing import Any
 
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.datatypes.words import count
@@ -33,11 +34,9 @@ class SweepPlot:
         known = dict.fromkeys(["epsilon", "vertices", "rounds", *numeric])
         if against is not None and against not in known:
             raise InputError(f"Cannot plot against {quoted(against)}. Choose {', '.join(known)}.")
-        # The axes that can change along a line. By default the first one does.
-        moving = [
-            key for key in axes if key in numeric or (key == "graph" and _is_a_series(graphs))
-        ]
-        first = moving[0] if moving else "epsilon"
+        # What can change along a line. By default the first such axis does.
+        moving = [*numeric, "graph"] if _is_a_series(graphs) else numeric
+        first = next((key for key in axes if key in moving), "epsilon")
         self._x = against or ("vertices" if first == "graph" else first)  # The column plotted.
         self._along = {"rounds": first, "vertices": "graph"}.get(self._x, self._x)
         self._family = {name: _family(short) for name, short in short_names(graphs).items()}
@@ -49,14 +48,15 @@ class SweepPlot:
         graphs, settings = (short_names(c[0][key] for c in cells) for key in ("graph", "setting"))
         measures = [measure for measure in measures if measure != self._x] or measures
         every_family = ", ".join(dict.fromkeys(self._family.values()))
-        groups: dict[str, list[Sequence[Row]]] = {}
+        rows: dict[str, list[Any]] = {}  # Of panels, by their title.
         for cell in cells:
             title = every_family if self._along == "graph" else graphs[cell[0]["graph"]]
-            groups.setdefault(title, []).append(cell)
-        rows = {
-            title: [self._panel(group, measure, settings) for measure in measures]
-            for title, group in groups.items()
-        }
+            empty = [plots.Panel(measure_title(m), _symbol(self._x), "", {}) for m in measures]
+            for measure, panel in zip(measures, rows.setdefault(title, empty), strict=True):
+                points = panel.lines.setdefault(self._line_name(cell[0], settings), [])
+                if scored := [row for row in cell if row[measure] is not None]:
+                    values = [row[measure] for row in scored]
+                    points += [(x, values) for x in self._x_values(scored)]
         trials = len(cells[0])
         caption = f"Mean and range of {count(trials, 'trial')}" if trials > 1 else "One trial"
         if "epsilon" not in self._axes and len(epsilons := {c[0]["epsilon"] for c in cells}) == 1:
@@ -64,16 +64,6 @@ class SweepPlot:
         if self._x == "rounds" and self._along in self._axes:
             caption += f", with a point for each {_symbol(self._along)}"
         plots.plot(rows, " ".join([f"{caption}.", *left_out(cells)]), path)
-
-    def _panel(
-        self, cells: Sequence[Sequence[Row]], measure: str, settings: dict[str, str]
-    ) -> plots.Panel:
-        lines: dict[str, list[tuple[float, list[float]]]] = {}
-        for cell in cells:
-            points = lines.setdefault(self._line_name(cell[0], settings), [])
-            if scored := [row for row in cell if row[measure] is not None]:
-                points += [(x, [row[measure] for row in scored]) for x in self._x_values(scored)]
-        return plots.Panel(measure_title(measure), _symbol(self._x), "", lines)
 
     def _x_values(self, cell: Sequence[Row]) -> Iterable[float]:
         if cell[0][self._x] is None:  # A protocol without the parameter gets a horizontal line.

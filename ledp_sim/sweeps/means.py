@@ -95,15 +95,13 @@ def means_of(cells: Sequence[Sequence[Row]], axes: Sequence[str], measures: Sequ
         line = Line([name, *(shown(cell[0][key]) for key in keys)], list(figures))
         sections.setdefault(graphs[cell[0]["graph"]], []).append(line)
     trials = len(cells[0])
-    notes = [
-        f"Mean ± standard deviation of {count(trials, 'trial')}." if trials > 1 else "One trial."
-    ]
+    of_several = f"Mean ± standard deviation of {count(trials, 'trial')}."
+    notes = [of_several if trials > 1 else "One trial."]
     if any(measure.startswith("bytes_") and measure in _COSTS for measure in measures):
         notes.append("Bytes are those of an average vertex.")
     notes += left_out(cells, mark="*")
-    return Means(
-        ["protocol", *map(printable, keys)], list(map(measure_title, measures)), sections, notes
-    )
+    titles = list(map(measure_title, measures))
+    return Means(["protocol", *map(printable, keys)], titles, sections, notes)
 
 
 def left_out(cells: Sequence[Sequence[Row]], mark: str = "") -> list[str]:

@@ -70,7 +70,7 @@ def _figure(rows: Mapping[str, Sequence[Panel]], caption: str) -> Any:
     from matplotlib.figure import Figure
 
     panels = [panel for row in rows.values() for panel in row]
-    names = list(panels[0].lines)
+    names = list(map(_wrapped, panels[0].lines))
     lines = [points for panel in panels for points in panel.lines.values()]
     has_bars = len({x for points in lines for x, _ in points}) <= 1 and max(map(len, lines)) <= 1
     size = len(panels) // len(rows)
@@ -79,9 +79,9 @@ def _figure(rows: Mapping[str, Sequence[Panel]], caption: str) -> Any:
     width = max(across * (3.2 if across < 4 else 2.1), 6)
     height = 2.8 if len(rows) * down == 1 else 2.1
     if has_bars:
-        longest = max(len(line) for name in names for line in _wrapped(name).split("\n"))
+        longest = max(len(line) for name in names for line in name.split("\n"))
         width += 0.08 * longest
-        height = 0.8 + 0.28 * len(names) * max(_wrapped(name).count("\n") + 1 for name in names)
+        height = 0.8 + 0.28 * len(names) * max(name.count("\n") + 1 for name in names)
     figure = Figure(figsize=(width, len(rows) * (down * height + 0.25) + 0.3), layout="constrained")
     parts = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
     for part, (title, row) in zip(parts, rows.items(), strict=True):
@@ -91,7 +91,9 @@ def _figure(rows: Mapping[str, Sequence[Panel]], caption: str) -> Any:
             axes = part.add_subplot(down, across, place + 1)
             if not any(panel.lines.values()):
                 axes.set_axis_off()
-            elif has_bars:
+                continue
+            axes.set_title(textwrap.fill(panel.title, _LONGEST_TITLE))
+            if has_bars:
                 _draw_bars(axes, panel, named=place % across == 0)
             else:
                 _draw_lines(axes, panel, [other[place] for other in rows.values()])
@@ -135,8 +137,7 @@ def _add_legend(figure: Any, names: Sequence[str]) -> None:
     handles = [Line2D([], [], **_look(place)) for place in range(len(names))]
     width, height = figure.get_size_inches()
     for columns in range(min(len(names), _MOST_LEGEND_COLUMNS), 0, -1):
-        labels = list(map(_wrapped, names))
-        legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+        legend = figure.legend(handles, names, loc="outside lower center", ncols=columns)
         box = legend.get_window_extent()
         if box.width / figure.dpi <= width or columns == 1:
             break
@@ -159,15 +160,21 @@ def _draw_bars(axes: Any, panel: Panel, *, named: bool) -> None:
             axes.annotate(text, end, (4, 0), textcoords="offset points", va="center", fontsize=9)
     labels = [_wrapped(name) if named else "" for name in panel.lines]
     axes.set_yticks(range(len(labels)), labels)
-    axes.set_ylim(len(labels) - 0.5, -0.5)
-    axes.margins(x=0.3)  # Room for the numbers.
+    # The margin makes room for the numbers.
+    axes.set(ylim=(len(labels) - 0.5, -0.5), xmargin=0.3, xlabel=panel.y_label)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(3))
     axes.xaxis.set_major_formatter(ticker.FuncFormatter(_plain))
-    axes.set(title=textwrap.fill(panel.title, _LONGEST_TITLE), xlabel=panel.y_label)
 
 
 def _plain(value: float, _: object) -> str:
     return f"{value:,.10g}"
+
+
+def _log_ticks(values: Sequence[float]) -> Any:
+    from matplotlib import ticker
+
+    is_wide = max(values) > _ONLY_POWERS_OF_TEN_ABOVE * min(values)
+    return ticker.LogLocator(subs=(1,) if is_wide else (1, 2, 5))
 
 
 def _values_in(panel: Panel) -> list[float]:
@@ -199,9 +206,7 @@ def _draw_lines(axes: Any, panel: Panel, column: Sequence[Panel]) -> None:
         axes.set_xscale("log")
     if min(ranges)[0] > 0 and any(high > _LOG_SCALE_ABOVE * low for low, high in ranges):
         axes.set_yscale("log")
-        narrow = max(values) < _ONLY_POWERS_OF_TEN_ABOVE * min(values)
-        marks: tuple[int, ...] = (1, 2, 5) if narrow else (1,)
-        axes.yaxis.set_major_locator(ticker.LogLocator(subs=marks))
+        axes.yaxis.set_major_locator(_log_ticks(values))
     elif min(values) == max(values) > 0:
         axes.set_ylim(0, 2 * max(values))
     elif min(values) == 0:
@@ -211,14 +216,10 @@ def _draw_lines(axes: Any, panel: Panel, column: Sequence[Panel]) -> None:
     if few_and_apart:
         axes.set_xticks(xs)
     elif xs[0] > 0:
-        marks = (1,) if xs[-1] > _ONLY_POWERS_OF_TEN_ABOVE * xs[0] else (1, 2, 5)
         near = xs[-1] < _EVEN_TICKS_BELOW * xs[0]
-        axes.xaxis.set_major_locator(
-            ticker.MaxNLocator(5) if near else ticker.LogLocator(subs=marks)
-        )
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(5) if near else _log_ticks(xs))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(ticker.FuncFormatter(_plain))
         axis.set_minor_locator(ticker.NullLocator())
-    title = textwrap.fill(panel.title, _LONGEST_TITLE)
-    axes.set(title=title, xlabel=panel.x_label, ylabel=panel.y_label)
+    axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
     axes.grid(axis="y", color="#e3e3e3")

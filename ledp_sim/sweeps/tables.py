@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 
 from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.files.output import write_file
 from ledp_sim.files.source import PathLike
-from ledp_sim.sweeps.means import Line, Means
+from ledp_sim.sweeps.means import Means
 
 _IN_LATEX = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},
@@ -26,14 +27,9 @@ _IN_LATEX = {
     **{"ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}"},
     **{"ł": r"\l{}", "Ł": r"\L{}", "ı": r"\i{}"},  # noqa: RUF001
 }
-# Each combining accent, with its command.
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
+# The combining accents, and the command for each.
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_ACCENT_COMMANDS = dict(zip(_ACCENTS, "`'^~=u.\"rHvc", strict=True))
 
 
 def check_table(path: PathLike) -> None:
@@ -58,21 +54,14 @@ def _markdown_text(text: str) -> str:
 
 
 def _markdown(means: Means) -> list[str]:
-    def row(cells: list[str]) -> str:
-        return f"| {' | '.join(map(_markdown_text, cells))} |"
-
     header = ["graph", *("ε" if key == "epsilon" else key for key in means.keys), *means.measures]
-    return [
-        row(header),
-        row(["---"] * 2 + ["---:"] * (len(header) - 2)),
-        *(
-            row([graph, *line.keys, *(" ± ".join(filter(None, cell)) for cell in line.cells)])
-            for graph, lines in means.sections.items()
-            for line in lines
-        ),
-        "",
-        _markdown_text(" ".join(means.notes)),
-    ]
+    rows = [header, ["---"] * 2 + ["---:"] * (len(header) - 2)]
+    for graph, lines in means.sections.items():
+        for line in lines:
+            figures = (" ± ".join(filter(None, cell)) for cell in line.cells)
+            rows.append([graph, *line.keys, *figures])
+    table = (f"| {' | '.join(map(_markdown_text, cells))} |" for cells in rows)
+    return [*table, "", _markdown_text(" ".join(means.notes))]
 
 
 def _latex_text(text: str) -> str:
@@ -87,7 +76,7 @@ def _latex_text(text: str) -> str:
         if one in _IN_LATEX or one.isascii():
             return _IN_LATEX.get(one, one)
         if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-            return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+            return f"\\{_ACCENT_COMMANDS[marks[0]]}{{{letter}}}"
         return f"{{[}}U+{ord(one):04X}{{]}}"
 
     return re.sub("-(?=-)", "-{}", "".join(map(character, unicodedata.normalize("NFC", text))))
@@ -97,28 +86,23 @@ def _latex(means: Means) -> list[str]:
     """A measure takes two columns, so that its means and its spreads both line up."""
     columns = len(means.keys) + 2 * len(means.measures)
 
-    def row(line: Line) -> str:
-        figures = (
-            _latex_number(mean) + " & " + _latex_number(spread, r"{}\pm ")
-            for mean, spread in line.cells
-        )
-        return " & ".join([*map(_latex_text, line.keys), *figures]) + r" \\"
+    def row(cells: Iterable[str]) -> str:
+        return " & ".join(cells) + r" \\"
+
+    def across(text: str) -> str:
+        return row([rf"\multicolumn{{{columns}}}{{l}}{{{text}}}"])
 
     def heading(title: str) -> str:
         lines = r"\\".join(map(_latex_text, title.rsplit(" ", 1)))
-        return (
-            rf"\multicolumn{{2}}{{c}}{{\begin{{tabular}}[b]{{@{{}}c@{{}}}}{lines}\end{{tabular}}}}"
-        )
+        stacked = rf"\begin{{tabular}}[b]{{@{{}}c@{{}}}}{lines}\end{{tabular}}"
+        return rf"\multicolumn{{2}}{{c}}{{{stacked}}}"
 
     keys = (_latex_text("ε" if key == "epsilon" else key) for key in means.keys)
     body = []
     for graph, lines in means.sections.items():
-        title = rf"\multicolumn{{{columns}}}{{l}}{{\textit{{{_latex_text(graph)}}}}} \\"
-        body += [r"\midrule", title, *map(row, lines)]
-    notes = (
-        rf"\multicolumn{{{columns}}}{{l}}{{\footnotesize {_latex_text(note)}}} \\"
-        for note in means.notes
-    )
+        body += [r"\midrule", across(rf"\textit{{{_latex_text(graph)}}}")]
+        for line in lines:
+            body.append(row([*map(_latex_text, line.keys), *map(_latex_figure, line.cells)]))
     return [
         r"% For \input in a table. It needs no package, and uses the rules of booktabs if it can.",
         r"\begingroup",
@@ -126,18 +110,20 @@ def _latex(means: Means) -> list[str]:
         r"\footnotesize\setlength{\tabcolsep}{4pt}",
         rf"\begin{{tabular}}{{l{'r' * (len(means.keys) - 1)}{'r@{}l' * len(means.measures)}}}",
         r"\toprule",
-        " & ".join([*keys, *map(heading, means.measures)]) + r" \\",
+        row([*keys, *map(heading, means.measures)]),
         *body,
         r"\bottomrule",
-        *notes,
+        *(across(rf"\footnotesize {_latex_text(note)}") for note in means.notes),
         r"\end{tabular}",
         r"\endgroup",
     ]
 
 
-def _latex_number(text: str, before: str = "") -> str:
-    number = re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", text.replace(",", "{,}"))
-    return f"${before}{number}$" if text else ""
+def _latex_figure(cell: tuple[str, str]) -> str:
+    """A mean and its spread, in two columns."""
+    marked = (text.replace(",", "{,}") for text in cell)
+    mean, spread = (re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", text) for text in marked)
+    return (mean and f"${mean}$") + " & " + (spread and rf"${{}}\pm {spread}$")
 
 
 _FORMATS = {".md": _markdown, ".tex": _latex}
