@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Generator
 from contextlib import suppress
+from functools import cache, partial
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
@@ -35,8 +36,23 @@ def in_processes(function: bytes, calls: int, jobs: int) -> Generator[tuple[int,
 
     def add_worker() -> None:
         workers.append(_start())
-        feeding = (workers[-1], function, waiting, replies)
-        threading.Thread(target=_feed, args=feeding, daemon=True).start()
+        threading.Thread(target=feed, args=[workers[-1]], daemon=True).start()
+
+    def feed(worker: subprocess.Popen[bytes]) -> None:
+        assert worker.stdin
+        assert worker.stdout
+        try:
+            number = waiting.get_nowait()
+            with worker.stdin, worker.stdout:
+                _send(function, worker.stdin)
+                while True:
+                    _send(number, worker.stdin)
+                    replies.put((number, pickle.load(worker.stdout), True))
+                    number = waiting.get_nowait()
+        except Empty:
+            pass
+        except Exception as error:
+            replies.put((number, AbortedError(_why_no_reply(worker, error)), False))
 
     try:
         for _ in range(min(jobs, calls)):
@@ -70,38 +86,15 @@ def _start() -> subprocess.Popen[bytes]:
     )
 
 
-def _feed(
-    worker: subprocess.Popen[bytes],
-    function: bytes,
-    waiting: SimpleQueue[int],
-    replies: SimpleQueue[Any],
-) -> None:
-    assert worker.stdin
-    assert worker.stdout
-    try:
-        number = waiting.get_nowait()
-        with worker.stdin, worker.stdout:
-            _send(function, worker.stdin)
-            while True:
-                _send(number, worker.stdin)
-                replies.put((number, pickle.load(worker.stdout), True))
-                number = waiting.get_nowait()
-    except Empty:
-        pass
-    except (EOFError, OSError):
-        failure = f"A worker process {_how_it_ended(worker.wait())}"
-        replies.put((number, AbortedError(failure), False))
-    except Exception as error:
-        failure = f"A worker's reply cannot be read. {cause_of(error)}"
-        replies.put((number, AbortedError(failure), False))
-
-
-def _how_it_ended(status: int) -> str:
-    if status >= 0:
-        return f"ended in the middle of a run, with the exit status {status}. Try --jobs 1."
-    if status == -signal.SIGKILL:
-        return "was killed, maybe for lack of memory. Try --jobs 1."
-    return f"was ended by a signal: {signal.strsignal(-status)}."
+def _why_no_reply(worker: subprocess.Popen[bytes], error: Exception) -> str:
+    if not isinstance(error, EOFError | OSError):
+        return f"A worker's reply cannot be read. {cause_of(error)}"
+    if (status := worker.wait()) == -signal.SIGKILL:
+        return "A worker process was killed, maybe for lack of memory. Try --jobs 1."
+    if status < 0:
+        return f"A worker process was ended by a signal: {signal.strsignal(-status)}."
+    how = f"in the middle of a run, with the exit status {status}"
+    return f"A worker process ended {how}. Try --jobs 1."
 
 
 def _send(message: object, pipe: IO[bytes]) -> None:
@@ -118,13 +111,12 @@ def work() -> None:
     sys.stdout = sys.stderr
     requests: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
-    sent = requests.get()
-    function = None
+    # It is unpickled in the first call, whose reply can then say why that failed.
+    load_function = cache(partial(unpickled, requests.get()))
     while True:
         number = requests.get()
         try:
-            function = function or unpickled(sent)
-            _send(function(number), outgoing)
+            _send(load_function()(number), outgoing)
         except (Exception, SystemExit) as error:
             _send(with_its_place(error), outgoing)
 
