@@ -42,21 +42,14 @@ class Lender(MetaPathFinder, Loader):
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        namespace = None if path else self._calling_namespace()
-        if namespace is None:
-            return None
-        source = self._sources[namespace]
-        if source.find(fullname):
-            return ModuleSpec(fullname, self, loader_state=namespace)
-        return PathFinder.find_spec(fullname, source.folders)  # A compiled module.
+        for frame, _ in () if path else traceback.walk_stack(inspect.currentframe()):
+            namespace = str(frame.f_globals.get("__name__")).partition(".")[0]
+            if source := self._sources.get(namespace):
+                if source.find(fullname):
+                    return ModuleSpec(fullname, self, loader_state=namespace)
+                return PathFinder.find_spec(fullname, source.folders)  # A compiled module.
+        return None
 
     def exec_module(self, module: ModuleType) -> None:
         del sys.modules[module.__name__]
         lend(cast(ModuleSpec, module.__spec__).loader_state, module.__name__)
-
-    def _calling_namespace(self) -> str | None:
-        for frame, _ in traceback.walk_stack(inspect.currentframe()):
-            namespace = str(frame.f_globals.get("__name__")).partition(".")[0]
-            if namespace in self._sources:
-                return namespace
-        return None

@@ -45,17 +45,14 @@ def load(spec: str) -> Any:
         cause = place_and_cause(error)
         raise InputError(f"Cannot load {quoted_path(where)}. {cause}") from error
     if not hasattr(module, name):
-        classes = [key for key, value in vars(module).items() if _defined_in(module, value)]
+        kinds = ((key, value) for key, value in vars(module).items() if isinstance(value, type))
+        classes = [key for key, kind in kinds if kind.__module__ == module.__name__]
         known = f"Its classes are {', '.join(classes)}." if classes else "It defines no class."
         raise InputError(f"{quoted_path(where)} has no {quoted(name)}. {known}")
     found = getattr(module, name)
     if source and isinstance(found, type) and not is_ours(found):
         _homes[found] = Home(source, name)
     return found
-
-
-def _defined_in(module: ModuleType, value: object) -> bool:
-    return isinstance(value, type) and value.__module__ == module.__name__
 
 
 def _source_in(where: str) -> SourceCode | None:
@@ -69,7 +66,6 @@ def _source_in(where: str) -> SourceCode | None:
     importlib.invalidate_caches()
     # The working folder comes last, so that it hides no installed package.
     folders = [*sys.path, str(Path.cwd())]
-    spec = None
     for part in where.split("."):
         spec = PathFinder.find_spec(part, folders)
         if spec is None:
@@ -133,12 +129,9 @@ def fresh_copy(kind: type) -> Iterator[type | None]:
     with ExitStack() as stack:
         copy = None
         if home:
-            token = copying.set(True)
-            try:
-                with suppress(Exception, SystemExit):
-                    module = stack.enter_context(namespaces.run_afresh(home.source))
-                    copy = getattr(module, home.name)
-                    _homes.setdefault(copy, home)
-            finally:
-                copying.reset(token)
+            with suppress(Exception, SystemExit), ExitStack() as loading:
+                loading.callback(copying.reset, copying.set(True))
+                module = stack.enter_context(namespaces.run_afresh(home.source))
+                copy = getattr(module, home.name)
+                _homes.setdefault(copy, home)
         yield None if copy is kind else copy

@@ -10,9 +10,9 @@ import itertools
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib.abc import Loader, MetaPathFinder
+from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, SourceFileLoader
-from importlib.readers import FileReader
+from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -67,19 +67,20 @@ class _Finder(MetaPathFinder):
         source = _sources.get(namespace)
         if source is None:
             return None
-        file = source.find(name) if name else File(source.folder, b"", source.folder)
+        file = source.find(name) if name else File(source.folders[0], b"", source.folders[0])
         if file is None:
             return None
-        spec = ModuleSpec(fullname, _Loader(namespace, source, file), origin=file.path)
-        spec.has_location = True
-        if file.package_folder:
-            spec.submodule_search_locations = [file.package_folder]
-        return spec
+        loader = _Loader(fullname, source, file)
+        folders = [file.package_folder] if file.package_folder else None
+        return spec_from_file_location(fullname, loader=loader, submodule_search_locations=folders)
 
 
-class _Loader(Loader):
-    def __init__(self, namespace: str, source: SourceCode, file: File) -> None:
-        self._namespace = namespace
+class _Loader(SourceFileLoader):
+    """It runs the text that was read. Its base serves `importlib.resources` and `pkgutil`."""
+
+    def __init__(self, name: str, source: SourceCode, file: File) -> None:
+        super().__init__(name, file.path)
+        self._namespace = name.partition(".")[0]
         self._source = source
         self._file = file
         self._path_before: list[str] | None = None  # While the file runs.
@@ -97,33 +98,21 @@ class _Loader(Loader):
                 sys.path.remove(entry)
             self._path_before = None
 
-    def get_resource_reader(self, name: str) -> FileReader:
-        """For `importlib.resources`."""
-        return FileReader(SourceFileLoader(name, self._file.path))
-
-    def get_data(self, path: str) -> bytes:
-        """For `pkgutil.get_data`."""
-        return Path(path).read_bytes()
-
     def _note_added_folders(self) -> list[str]:
         """Gives the entries of `sys.path` that the running file has put there."""
-        if self._path_before is None:
+        if (before := self._path_before) is None:
             return []
         added = []
-        ahead = True  # Of every entry that was there before.
-        for entry in sys.path:
-            if entry in self._path_before:
-                ahead = False
-                continue
+        ahead = list(itertools.takewhile(lambda entry: entry not in before, sys.path))
+        for entry in (entry for entry in sys.path if entry not in before):
             folder = str(Path(entry).resolve())
             if Path(folder).is_dir() and not is_installed(folder):
                 added.append(entry)
-                hidden = filter(self._is_yet_to_run, self._source.files) if ahead else ()
+                # A folder that comes first hides the modules that are yet to run.
+                names = self._source.files if entry in ahead else ()
+                hidden = (name for name in names if f"{self._namespace}.{name}" not in sys.modules)
                 self._source.add_folder(folder, hidden)
         return added
-
-    def _is_yet_to_run(self, name: str) -> bool:
-        return f"{self._namespace}.{name}" not in sys.modules
 
     def _in_namespace(self, name: str) -> str:
         self._note_added_folders()

@@ -9,7 +9,7 @@ import io
 import pickle
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
@@ -30,8 +30,12 @@ def pickled(thing: object, *kinds: type) -> bytes:
     """For `unpickled`. `kinds` are the classes in it that may be a user's."""
     theirs = [kind for kind in kinds if not is_ours(kind)]
     data = io.BytesIO()
-    with _by_value(theirs) as by_value:
-        pickler = _Pickler(data, by_value)
+    pickler = _Pickler(data)
+    with ExitStack() as stack:
+        for module in _modules_beside(theirs):
+            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
         try:
             pickler.dump(thing)
         except Exception as error:
@@ -55,10 +59,9 @@ def unpickled(data: bytes) -> Any:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, file: io.BytesIO, by_value: set[str]) -> None:
+    def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
         self.sources: dict[int, SourceCode] = {}
-        self._by_value = by_value
 
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, type) and (home := loaded_from(thing)):
@@ -69,12 +72,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             if source := namespaces.source_of(module):
                 self.sources[id(source)] = source
         # cloudpickle would send a cached function by name, and cannot send a cached property.
-        if isinstance(thing, _CachedFunction) and (
-            thing.__module__ in self._by_value or "<locals>" in thing.__qualname__
-        ):
-            return _cached_function, (thing.__wrapped__, thing.cache_parameters())
+        if isinstance(thing, _CachedFunction):
+            copied = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+            if thing.__module__ in copied or "<locals>" in thing.__qualname__:
+                return _cached_function, (thing.__wrapped__, thing.cache_parameters())
         if isinstance(thing, functools.cached_property):
-            return _cached_property, (thing.func, thing.attrname)
+            return functools.cached_property, (thing.func,), {"attrname": thing.attrname}
         return super().reducer_override(thing)
 
 
@@ -86,32 +89,14 @@ def _cached_function(function: Callable[..., object], parameters: dict[str, Any]
     return functools.lru_cache(**parameters)(function)
 
 
-def _cached_property(function: Callable[..., object], name: str) -> object:
-    made = functools.cached_property(function)
-    made.attrname = name
-    return made
-
-
-@contextmanager
-def _by_value(kinds: list[type]) -> Iterator[set[str]]:
-    """Makes cloudpickle copy the user's modules from these classes' folders. Gives their names."""
+def _modules_beside(kinds: list[type]) -> Iterator[ModuleType]:
+    """The user's modules from these classes' folders, which cloudpickle must copy."""
     imported = (kind.__module__ for kind in kinds if not namespaces.source_of(kind.__module__))
-    folders = {_folder_of(name) or Path.cwd() for name in imported}
-    names = {"__main__"}
-    if not folders:
-        yield names
-        return
-    registered = cloudpickle.list_registry_pickle_by_value()
-    with ExitStack() as stack:
+    if folders := {_folder_of(name) or Path.cwd() for name in imported}:
         for name, module in list(sys.modules.items()):
-            if is_users(_file_of(name)) and _folder_of(name) in folders:
-                if namespaces.source_of(name) or module.__name__ != name:
-                    continue
-                names.add(name)
-                if name not in registered:
-                    cloudpickle.register_pickle_by_value(module)
-                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        yield names
+            is_beside = is_users(_file_of(name)) and _folder_of(name) in folders
+            if is_beside and module.__name__ == name and not namespaces.source_of(name):
+                yield module
 
 
 def _file_of(module_name: str) -> str:
@@ -120,8 +105,7 @@ def _file_of(module_name: str) -> str:
 
 def _folder_of(module_name: str) -> Path | None:
     """The folder that it was imported from: its own, or that of its outermost package."""
-    file = _file_of(module_name)
-    if not file:
+    if not (file := _file_of(module_name)):
         return None
     path = Path(file).absolute()
     return path.parents[min(package_depth(module_name, path), len(path.parents) - 1)]

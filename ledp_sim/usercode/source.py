@@ -24,24 +24,22 @@ class SourceCode:
     """A user's code, read once, so that every copy and every worker runs the same text.
 
     Attributes:
-        folder: where its imports look first.
+        folders: where its imports look: its own, and then those that it has put on `sys.path`.
         entry: the module that the user named.
         files: by module name.
         own_names: the top-level names of those modules. They are imported only from `folders`.
-        added_folders: the folders that the code has put on `sys.path`.
-        hidden_by: for a top-level name, the added folder whose module hides the one in `folder`.
+        hidden_by: for a top-level name, the added folder whose module hides the one in its own.
     """
 
-    folder: str
+    folders: list[str]
     entry: str
     files: dict[str, File]
     own_names: set[str]
-    added_folders: list[str] = field(default_factory=list)
     hidden_by: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of_file(cls, path: Path) -> Self:
-        source = cls(str(path.parent), path.stem.replace(".", "_"), {}, set())
+        source = cls([str(path.parent)], path.stem.replace(".", "_"), {}, set())
         source._add(source.entry, File(str(path), path.read_bytes()))
         return source
 
@@ -49,23 +47,19 @@ class SourceCode:
     def of_module(cls, name: str, path: Path) -> Self:
         """`path` is the file of the module `name`, which may lie inside packages."""
         folder = path.parents[package_depth(name, path)]
-        source = cls(str(folder), name, {}, {name.partition(".")[0]})
+        source = cls([str(folder)], name, {}, {name.partition(".")[0]})
         source._follow(name)
         return source
 
-    @property
-    def folders(self) -> list[str]:
-        return [self.folder, *self.added_folders]
-
     def add_folder(self, folder: str, may_hide: Iterable[str]) -> None:
         if folder not in self.folders:
-            self.added_folders.append(folder)
+            self.folders.append(folder)
             for name in may_hide:
                 if any(Path(folder, name + end).is_file() for end in (".py", "/__init__.py")):
                     self.hidden_by[name] = folder
 
     def digest(self) -> str:
-        content = repr((self.folder, self.entry, sorted(self.files.items())))
+        content = repr((self.folders[0], self.entry, sorted(self.files.items())))
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
     def owns(self, name: str) -> bool:
@@ -94,12 +88,10 @@ class SourceCode:
             return self.files[name]
         bases = [Path(each, *name.split(".")) for each in ([hiding] if hiding else self.folders)]
         for base in bases:
-            for path, package in (
-                (base / "__init__.py", str(base)),
-                (base.with_suffix(".py"), None),
-            ):
-                if path.is_file():
-                    return File(str(path), path.read_bytes(), package)
+            if (path := base / "__init__.py").is_file():
+                return File(str(path), path.read_bytes(), str(base))
+            if (path := base.with_suffix(".py")).is_file():
+                return File(str(path), path.read_bytes())
         return next((File(str(base), b"", str(base)) for base in bases if base.is_dir()), None)
 
     def _add(self, name: str, file: File) -> None:
@@ -118,8 +110,7 @@ class SourceCode:
 
 def package_depth(module_name: str, path: Path) -> int:
     """How many package folders enclose the module's file."""
-    dots = module_name.count(".")
-    return dots + 1 if path.name == "__init__.py" else dots
+    return module_name.count(".") + (path.name == "__init__.py")
 
 
 def _imports(text: bytes, package: str) -> Iterator[tuple[str, bool]]:
@@ -132,9 +123,8 @@ def _imports(text: bytes, package: str) -> Iterator[tuple[str, bool]]:
         if isinstance(node, ast.Import):
             yield from ((alias.name, False) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            parents = (
-                package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
-            )
+            kept = package.count(".") + 2 - node.level if node.level else 0
+            parents = package.split(".")[:kept]
             for alias in node.names:
                 parts = filter(None, [*parents, node.module, alias.name.strip("*")])
                 if name := ".".join(parts):
