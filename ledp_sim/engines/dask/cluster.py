@@ -4,7 +4,7 @@ import json
 import logging
 import os
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ async def connect(scheduler: Any) -> AsyncIterator[Any]:
     """A client of our own on this event loop, whatever kind the user's is."""
     async with AsyncExitStack() as stack:
         options: dict[str, Any] = {"set_as_default": False, "timeout": CONNECT_SECONDS}
+        options["security"] = getattr(scheduler, "security", None)  # Of a client or a cluster.
         if scheduler is None:
             try:
                 with children_ignore_interrupts():
@@ -35,10 +36,8 @@ async def connect(scheduler: Any) -> AsyncIterator[Any]:
         elif isinstance(scheduler, Client):
             if scheduler.scheduler is None:
                 raise InputError("The Dask client is closed. Give one that is connected.")
-            options["security"] = scheduler.security
             scheduler = scheduler.scheduler.address
         elif hasattr(scheduler, "scheduler_address"):  # A cluster, which has a loop of its own.
-            options["security"] = getattr(scheduler, "security", None)
             scheduler = scheduler.scheduler_address
         elif isinstance(scheduler, os.PathLike) or _names_a_file(scheduler):
             scheduler = _address_in(Path(scheduler))
@@ -62,16 +61,14 @@ def _names_a_file(scheduler: object) -> bool:
 
 def _address_in(path: Path) -> str:
     """Read a scheduler file. Dask's own `scheduler_file` would wait for ever for a missing one."""
+    cause: str | None = "it is not JSON with an address as text"
     try:
-        address = json.loads(path.read_bytes())["address"]
+        with suppress(ValueError, LookupError, TypeError, RecursionError):
+            address = json.loads(path.read_bytes())["address"]
+            if isinstance(address, str) and address:
+                return address
     except OSError as error:
         cause = error.strerror
-    except (ValueError, LookupError, TypeError, RecursionError):
-        cause = "it is not JSON with an address"
-    else:
-        if isinstance(address, str) and address:
-            return address
-        cause = "its address is not text"
     raise InputError(
         f"Cannot read the scheduler file {quoted_path(path)}: {cause}. Give the file that "
         "dask scheduler --scheduler-file wrote."

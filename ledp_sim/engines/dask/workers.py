@@ -3,7 +3,8 @@
 import asyncio
 import logging
 import pkgutil
-from collections.abc import Awaitable, Sequence
+from collections.abc import Awaitable, Iterable, Sequence
+from itertools import compress
 from typing import Any
 
 from ledp_sim.datatypes.text import printable
@@ -37,14 +38,12 @@ class Workers:
             raise self._aborted("The Dask scheduler was lost while starting.") from None
         # A task that a worker cannot import would shut that worker down.
         await self._check_copy(None)
-        checks = list(map(self._check_copy, self.addresses))
-        await self._gather("while starting", checks, quick=True)
+        await self._gather("while starting", map(self._check_copy, self.addresses), quick=True)
         self._tasks = [
             self._client.submit(ShardActor, actor=True, workers=[address], retries=0, pure=False)
             for address in self.addresses
         ]
-        starting = list(map(_ready, self._tasks))
-        self.actors = await self._gather("while starting", starting, quick=True)
+        self.actors = await self._gather("while starting", map(_ready, self._tasks), quick=True)
 
     async def _check_copy(self, worker: str | None) -> None:
         """Check that a worker, or the scheduler if `worker` is None, has this copy of ledp-sim.
@@ -88,10 +87,10 @@ class Workers:
         async def one(actor: Any, given: tuple[Any, ...]) -> Any:
             return await getattr(actor, method)(*given)
 
-        return await self._gather(when, list(map(one, self.actors, arguments)))
+        return await self._gather(when, map(one, self.actors, arguments))
 
     async def _gather(
-        self, when: str, work: Sequence[Awaitable[Any]], quick: bool = False
+        self, when: str, work: Iterable[Awaitable[Any]], quick: bool = False
     ) -> list[Any]:
         """Wait for one piece of work on each worker, and name the worker if one fails.
 
@@ -123,16 +122,11 @@ class Workers:
                 # A call to a dead actor may never return.
                 if gone := set(self.addresses) - await self._alive(when):
                     raise await self._lost(min(gone), when, "it left the cluster")
-                late = ", ".join(
-                    a for a, c in zip(self.addresses, calls, strict=False) if c in pending
-                )
+                late = ", ".join(compress(self.addresses, (call in pending for call in calls)))
                 if quick and not told and clock() - began > min(_QUIET_SECONDS, self._patience / 2):
                     told = True
-                    _log.warning(
-                        "Waiting up to %g seconds for a paused or busy Dask worker: %s",
-                        self._patience,
-                        late,
-                    )
+                    warning = "Waiting up to %g seconds for a paused or busy Dask worker: %s"
+                    _log.warning(warning, self._patience, late)
                 if quick and clock() - began > self._patience:
                     raise self._aborted(
                         f"A Dask worker was still paused or busy after {self._patience:g} seconds: "
