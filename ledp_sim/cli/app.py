@@ -61,11 +61,8 @@ def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
                 until_the_command_ends,
             ):
                 command(*args, **kwargs)
-        except typer.Exit:
-            raise
         except (Exception, KeyboardInterrupt, SystemExit) as error:
-            message = None if _is_from_printing(error) else _error_message(error)
-            if message is None:
+            if _is_from_printing(error) or (message := _error_message(error)) is None:
                 raise
             notes = getattr(error, "__notes__", getattr(error.__context__, "__notes__", []))
             print_line(" ".join([message, *notes]), sys.stderr)
@@ -88,7 +85,7 @@ def _is_from_printing(error: BaseException) -> bool:
 
 
 def _error_message(error: BaseException) -> str | None:
-    """None for a fault of our own, whose traceback is wanted."""
+    """None for a command's `Exit`, and for a fault of our own, whose traceback is wanted."""
     from ledp_sim.usercode.blame import located_message
 
     if isinstance(error, KeyboardInterrupt):

@@ -1,5 +1,6 @@
 """A first look, with no files: the paper's two algorithms, where they fail, and what mends them."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -70,7 +71,7 @@ def demo(
 
     page = Path(folder, "report.html").absolute()
     write_report([run.transcript for run in runs.values()], page, _SMALL, seed=known_seed)
-    print("\nOpen in a browser the tour, and then the replay of parts 1 to 3:")
+    print("Open in a browser the tour, and then the replay of parts 1 to 3:")
     for path in (tour, page):
         print(f"  {printable(str(path))}")
     recorded = printable(shlex.quote(str(Path(folder, "peel.jsonl"))))
@@ -83,6 +84,13 @@ def demo(
         ],
         left=[0, 1],
     )
+
+
+def _print_part(text: str, header: list[str], rows: Iterable[list[str]]) -> None:
+    print_text(text)
+    print()
+    print_table(header, rows, left=[0])
+    print()
 
 
 def _compare_on_the_small_graph(runs: dict[tuple[str, int], "Run"]) -> None:
@@ -99,11 +107,8 @@ def _compare_on_the_small_graph(runs: dict[tuple[str, int], "Run"]) -> None:
             means = (mean(run.cores[v] for v in truth if truth[v] == core) for core in cores)
             return [name, f"{run.rounds:,}", *(f"{each:.1f}" for each in means)]
 
-        print_text(text)
-        print()
         header = [f"epsilon {epsilon}", "rounds", *(f"core {core}" for core in cores)]
-        print_table(header, map(row, names), left=[0])
-        print()
+        _print_part(text, header, map(row, names))
 
     papers, ours = list(_PROTOCOLS)[:2], list(_PROTOCOLS)[2:]
     first = runs["Algorithm 4", 1].guarantee
@@ -144,16 +149,11 @@ def _compare_on_a_larger_graph(folder: str, seed: int | None) -> None:
             path = Path(folder, f"{name}.jsonl")
             run = simulate(graph, name, 1, seed, "agents", transcript=path, on_round=on_round)
         figures[name] = run.summary() | evaluate(run, graph)
-    print_text(
+    text = (
         f"4. More vertices help the estimator. The tuned protocols at epsilon 1 on {graph.n:,}, "
         f"with core numbers up to {figures['peel']['degeneracy']}. The scores read the true graph."
     )
-    print()
-    print_table(
-        ["", *figures],
-        (
-            [title, *(format(run[key], form) for run in figures.values())]
-            for key, (title, form) in _ROWS.items()
-        ),
-        left=[0],
-    )
+    rows = []
+    for key, (title, form) in _ROWS.items():
+        rows.append([title, *(format(run[key], form) for run in figures.values())])
+    _print_part(text, ["", *figures], rows)

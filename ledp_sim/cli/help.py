@@ -1,6 +1,6 @@
 """Help pages: what a command does, an example, and then its own options in groups."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
@@ -16,15 +16,12 @@ def _write_examples(formatter: Any, examples: Iterable[str]) -> None:
             formatter.write(f"  ledp-sim {example}\n")
 
 
-def _write_groups(formatter: Any, rows: Iterable[tuple[str, str, str]]) -> None:
+def _write_groups(formatter: Any, rows: Sequence[tuple[str, str, str]]) -> None:
     """Each row has a group, a name and a text. All groups get the same column widths."""
-    groups: dict[str, list[tuple[str, str]]] = {}
-    listed = list(rows)
-    width = max(len(name) for _, name, _ in listed if len(name) <= _NAME_COLUMN)
-    for group, name, text in listed:
-        groups.setdefault(group, []).append((name.ljust(width), text))
-    for group, entries in groups.items():
-        with formatter.section(group):
+    width = max(len(name) for _, name, _ in rows if len(name) <= _NAME_COLUMN)
+    for heading in dict.fromkeys(group for group, _, _ in rows):
+        entries = [(name.ljust(width), text) for group, name, text in rows if group == heading]
+        with formatter.section(heading):
             formatter.write_dl(entries, col_max=width)
 
 
@@ -64,8 +61,8 @@ class Commands(TyperGroup):
     def format_help(self, ctx: Any, formatter: Any) -> None:
         formatter.write_text(self.help)
         _write_examples(formatter, ["demo", "run karate --epsilon 2", "run --help", "--version"])
-        rows = (
+        rows = [
             (COMMANDS[name].group, name, str(command.help).partition("\n")[0])
             for name, command in self.commands.items()
-        )
+        ]
         _write_groups(formatter, rows)

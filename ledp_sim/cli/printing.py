@@ -45,12 +45,11 @@ def print_paragraph(text: str) -> None:
 def print_line(text: str, stream: TextIO | None = None) -> None:
     """One line in a pipe or a file, where it is searched for. On a screen, it breaks at blanks."""
     stream = stream or sys.stdout
-    width = None
     if stream.isatty():
         with suppress(OSError):
             width = os.get_terminal_size(stream.fileno()).columns or _LINE_WIDTH
-    lines = [_wrapped(line, width) for line in text.split("\n")] if width else [text]
-    print(*lines, sep="\n", file=stream)
+            text = "\n".join(_wrapped(line, width) for line in text.split("\n"))
+    print(text, file=stream)
 
 
 def print_note(text: str) -> None:
@@ -70,11 +69,8 @@ def print_written(
     """`table` is the one that may hold CSV under a name that does not say so."""
     is_csv = table is not None and (always_csv or form_of(table) == "csv")
     hides_csv = is_csv and Path(table or "").suffix.lower() not in ("", ".csv", ".txt")
-    names = [
-        quoted_path(path) + (" (as CSV)" if path == table and hides_csv else "")
-        for path in paths
-        if path is not None
-    ]
+    note = {table: " (as CSV)"} if hides_csv else {}
+    names = [quoted_path(path) + note.get(path, "") for path in paths if path is not None]
     if names:
         listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
         print()
@@ -173,19 +169,14 @@ def progress(title: str) -> Iterator[Callable[[int, int, str], None]]:
         yield lambda done, total, detail: None
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
     from ledp_sim.runtime.progress import watching
 
     console = Console(stderr=True)
     bar_width = min(_WIDEST_BAR, console.width // 8)
     room = console.width - len(title) - bar_width - _CLOCK_AND_MARGINS
-    columns = (
-        TextColumn(title),
-        BarColumn(bar_width),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}"),
-    )
+    columns = title, BarColumn(bar_width), TimeElapsedColumn(), "{task.description}"
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=None)
 

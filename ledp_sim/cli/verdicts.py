@@ -38,11 +38,9 @@ def _search_fields(found: "Audit | ProtocolAudit") -> list[tuple[str, str]]:
     scope = "in the rounds that were met" if found.forged_runs else "and within the budget"
     fields = [("costs", f"all proved, {scope}")] if found.proved else []
     if found.lists_searched:
-        copies = (
-            "with the code loaded twice"
-            if found.loaded_afresh
-            else "but the code could not be loaded twice, so a cache may hide"
-        )
+        copies = "with the code loaded twice"
+        if not found.loaded_afresh:
+            copies = "but the code could not be loaded twice, so a cache may hide"
         fields.append(("searched", f"{count(found.lists_searched, 'list')}, {copies}"))
     if found.forged_runs:
         runs = f"in {count(found.forged_runs, 'more run')}"
@@ -106,39 +104,23 @@ def print_audit(found: "Audit", *, one_pair: bool) -> None:
 
 def _print_histogram(found: "Audit") -> None:
     most = max(each["edges"] for each in found.histogram)
+    rows = []
+    for each in found.histogram:
+        bar = "#" * math.ceil(_LONGEST_BAR * each["edges"] / max(most, 1))
+        rows.append([_loss(each["high"]), f"{each['non_edges']:,}", f"{each['edges']:,}", bar])
     print()
-    print_table(
-        ["loss up to", "non-edges", "edges", ""],
-        (
-            [
-                _loss(each["high"]),
-                f"{each['non_edges']:,}",
-                f"{each['edges']:,}",
-                "#" * math.ceil(_LONGEST_BAR * each["edges"] / max(most, 1)),
-            ]
-            for each in found.histogram
-        ),
-        left=[3],
-    )
+    print_table(["loss up to", "non-edges", "edges", ""], rows, left=[3])
 
 
 def _print_top(found: "Audit") -> None:
+    rows = []
+    for row in found.top:
+        pair = [*map(label_in_a_cell, (row["u"], row["v"])), "yes" if row["is_edge"] else "no"]
+        costliest = f"{row['round']:,}" if row["round"] else "none"
+        rows.append([*pair, _loss(row["loss"]), costliest, _loss(row["round_loss"])])
     print()
-    print_table(
-        ["pair", "", "edge", "loss", "costliest\nround", "loss in\nthat round"],
-        (
-            [
-                label_in_a_cell(row["u"]),
-                label_in_a_cell(row["v"]),
-                "yes" if row["is_edge"] else "no",
-                _loss(row["loss"]),
-                f"{row['round']:,}" if row["round"] else "none",
-                _loss(row["round_loss"]),
-            ]
-            for row in found.top
-        ),
-        left=[0, 1, 2],
-    )
+    header = ["pair", "", "edge", "loss", "costliest\nround", "loss in\nthat round"]
+    print_table(header, rows, left=[0, 1, 2])
     if found.tied > len(found.top):
         print(f"  {found.tied - len(found.top):,} more tie with these, so the choice is arbitrary.")
 
@@ -159,11 +141,10 @@ def print_verdict(
         why = "Each round met has a proof" if found.proved else "That is evidence, and not a proof"
         print_text(f"Verdict: holds{scope}. {why}.")
         return
+    wrong_claim = " A claim of cost is WRONG." if finding.overrun else ""
+    print(f"Verdict: {finding.verdict.upper()}.{wrong_claim}")
     if finding.overrun:
-        print(f"Verdict: {finding.verdict.upper()}. A claim of cost is WRONG.")
         print_text(printable(finding.overrun.randomizer) + ".")
-    else:
-        print(f"Verdict: {finding.verdict.upper()}.")
     print_text(finding.cause)
     example = finding.counterexample
     if example and example.transcript:
