@@ -56,14 +56,6 @@ def grid_size(rule: Rule) -> float:
     return 0
 
 
-def geometric_grid(last: int, epsilon: float) -> tuple[Numbers, Floats]:
-    """The values up to `last`, which carries the whole tail, and their log chances."""
-    values = np.arange(last + 1)
-    log_weights: Floats = -epsilon * values.astype(np.float64)
-    log_weights[:-1] += math.log(-math.expm1(-epsilon))
-    return values, log_weights
-
-
 def _for_geometric(rule: GeometricRule, margins: Numbers) -> tuple[Numbers, Floats]:
     # The law has a corner where a margin passes 0. Far from any, few offsets stand for many.
     corners = np.unique(np.append(np.maximum(-margins, 0), 0)).astype(np.int64)
@@ -131,9 +123,9 @@ def _for_users_law(rule: UsersOffsetRule, margins: Numbers) -> tuple[Numbers, Fl
             f"The audit would add up {reach:,} offsets of {type(rule.randomizer).__name__}. "
             f"{FEWER_OFFSETS_ADVICE}"
         )
-    if rule.randomizer.one_sided:
-        return geometric_grid(reach, rule.epsilon)
-    offsets = np.arange(-reach, reach + 1)
-    log_weights = np.log(np.tanh(rule.epsilon / 2)) - rule.epsilon * np.abs(offsets)
-    log_weights[[0, -1]] = log_tail(np.array(reach), rule.epsilon)  # The two ends carry the tails.
+    offsets = np.arange(0 if rule.randomizer.one_sided else -reach, reach + 1)
+    log_not_negative = 0.0 if rule.randomizer.one_sided else -np.logaddexp(0, -rule.epsilon)
+    # At first each has the chance of the whole tail from it on. Only the ends keep that.
+    log_weights = log_not_negative - rule.epsilon * np.abs(offsets)
+    log_weights[np.abs(offsets) < reach] += math.log(-math.expm1(-rule.epsilon))
     return offsets, log_weights

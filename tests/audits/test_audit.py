@@ -13,7 +13,7 @@ from users import USERS_PROTOCOLS
 from ledp_sim import InputError, audit, load_graph, simulate
 from ledp_sim.audits.likelihood import log_sum, rules_for, running_log_chances
 from ledp_sim.audits.number_chances import NumberChances
-from ledp_sim.audits.offset_grids import geometric_grid, grid_size
+from ledp_sim.audits.offset_grids import grid_size
 from ledp_sim.audits.ratios import exposures
 from ledp_sim.randomizers.discrete_laplace import log_tail
 from ledp_sim.randomizers.geometric import GeometricRule
@@ -167,7 +167,9 @@ def test_a_few_offsets_stand_for_all(a, b, rounds, spread):
     rule = GeometricRule(a, b)
     stops = np.arange(rounds) == rounds - 1
     margins = np.linspace(40, -25, rounds).astype(int) * spread
-    offsets, log_weights = geometric_grid(round(45 / b) + 25 * spread, a)
+    offsets = np.arange(round(45 / b) + 25 * spread + 1)
+    log_weights = -a * offsets
+    log_weights[:-1] += np.log(-np.expm1(-a))  # The last offset carries the whole tail.
     for stay in margins[:-1]:
         log_weights = log_weights + rule.log_stay(stay + offsets)
     whole = log_sum(log_weights + rule.log_stop(margins[-1] + offsets))
