@@ -1,6 +1,7 @@
 """Checking a randomizer with no sampling: every small graph, and every transcript."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,11 +32,8 @@ def transcript_log_chances(
     pairs = list(itertools.combinations(range(vertices), 2))
     answers_on = isinstance(randomizer, BrokenNoise) and randomizer.flaw == "answers-on"
     outcomes = 2**rounds if answers_on else rounds + 1
-    if (
-        vertices < 2
-        or not 0 < rounds <= _MOST_ROUNDS
-        or outcomes**vertices << len(pairs) > _LARGEST_TABLE
-    ):
+    in_range = vertices >= 2 and 0 < rounds <= _MOST_ROUNDS
+    if not in_range or outcomes**vertices << len(pairs) > _LARGEST_TABLE:
         raise InputError("Enumeration needs a few rounds on 2 to 4 vertices. Use fewer of either.")
     if answers_on:
         strings = list(itertools.product((False, True), repeat=rounds))
@@ -102,10 +100,7 @@ def worst_case_loss(
         3.0
     """
     chances = transcript_log_chances(randomizer, thresholds, vertices)
-    graphs = np.arange(len(chances))
-    worst = 0.0
-    for pair in range(vertices * (vertices - 1) // 2):
-        without = graphs[graphs >> pair & 1 == 0]
-        ratios = difference(chances[without | 1 << pair], chances[without])
-        worst = max(worst, float(np.abs(ratios).max()))
-    return worst
+    # For each pair, a view in which axis 1 says whether it is an edge.
+    pairs = range(math.comb(vertices, 2))
+    views = (chances.reshape(-1, 2, chances[0].size << pair) for pair in pairs)
+    return max(0.0, *(float(np.abs(difference(view[:, 1], view[:, 0])).max()) for view in views))

@@ -18,15 +18,17 @@ _ROUNDING = 2.0**-48
 class FiniteChances(FiniteLaw):
     """It has the methods of `NumberChances`."""
 
-    @property
-    def rates(self) -> float:
-        return 1.0
+    rates = 1.0
 
     def check_possible(self, outputs: Ints, values: Numbers) -> None:
         """In a private law, what is impossible is so with every list, and only shows a liar."""
 
     def log_ratio(self, outputs: Ints, values: Numbers, instead: Numbers) -> Floats:
-        return _row_ratios(_ratios(_of_outputs(values, outputs), _of_outputs(instead, outputs)))
+        ratios = _ratios(_of_outputs(values, outputs), _of_outputs(instead, outputs))
+        with np.errstate(invalid="ignore"):
+            totals = row_sums(ratios)
+        # NaN means that a row is impossible with both lists, which tells nothing.
+        return np.where(np.isnan(totals), 0.0, totals)
 
     def extreme_ratios(self, values: Numbers, instead: Numbers) -> tuple[Floats, Floats]:
         changed = np.nonzero((values != instead) @ np.ones(self.answers, dtype=bool))
@@ -44,9 +46,8 @@ class FiniteChances(FiniteLaw):
             every = itertools.product(range(self.answers), repeat=entries)
             rows = np.array(list(every)).reshape(-1, *shape)
         else:
-            rows = np.unique(
-                [_most_telling(*two) for two in itertools.product(values, values)], axis=0
-            )
+            pairs = itertools.product(values, values)
+            rows = np.unique([_most_telling(*pair) for pair in pairs], axis=0)
         largest = values.max(axis=0)
         # Any two of the lists will be compared, so negligible chances must look alike.
         has_negligible = ((values > 0) & (values < UNLIKELY)).any(axis=0)
@@ -73,13 +74,6 @@ def _ratios(chances: Floats, instead: Floats) -> Floats:
 
 def _of_outputs(table: Floats, outputs: Ints) -> Floats:
     return np.take_along_axis(table, outputs[..., None], axis=-1)[..., 0]
-
-
-def _row_ratios(ratios: Floats) -> Floats:
-    """NaN would mean that a row is impossible with both lists, which tells nothing."""
-    with np.errstate(invalid="ignore"):
-        totals = row_sums(ratios)
-    return np.where(np.isnan(totals), 0.0, totals)
 
 
 def _most_telling(chances: Floats, instead: Floats) -> Ints:

@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -22,12 +23,9 @@ _ROWS_IN_A_BATCH = 128
 
 
 def rules_for(randomizer: Randomizer, thresholds: Iterable[float]) -> list[Rule]:
-    rules = []
-    highest = -math.inf
-    for threshold in thresholds:
-        rules.append(randomizer.rule(threshold - highest))
-        highest = max(highest, threshold)
-    return rules
+    asked = list(thresholds)
+    highest = accumulate(asked, max, initial=-math.inf)  # Before each round.
+    return [randomizer.rule(each - before) for each, before in zip(asked, highest, strict=False)]
 
 
 def log_sum(terms: Floats) -> Floats:

@@ -19,16 +19,15 @@ def smooth_sum(rate: float, length: float = math.inf) -> tuple[Floats, Floats]:
     The last point is a whole number that stands for itself: `length` - 1, or the first beyond
     NEGLIGIBLE_LOG / `rate`, whichever is less.
     """
-    points = []
-    counts = []
+    panels = []
     start = 0
     while start <= NEGLIGIBLE_LOG / rate and start < length - 1:
         width = int(min(max(1, min(start // 8, 0.5 / rate)), length - 1 - start))
         nodes, weights = _panel(width)
-        points.append(float(start) + nodes)
-        counts.append(weights)
+        panels.append([float(start) + nodes, weights])
         start += width
-    return np.concatenate([*points, [float(start)]]), np.log(np.concatenate([*counts, [1]]))
+    points, counts = np.column_stack([*panels, [float(start), 1]])
+    return points, np.log(counts)
 
 
 def _panel(width: int) -> tuple[Floats, Floats]:

@@ -37,15 +37,13 @@ class Chains:
             places[chain.order] = np.arange(len(chain.order))
         self._earliest = self._places.min(axis=0)
 
-    def batches(self, chains: Ints, sizes: Ints, value_size: int) -> Iterator[tuple[Ints, Lists]]:
-        """For each i, the list of size `sizes[i]` in chain `chains[i]`. A batch names its i."""
-        by_size = np.argsort(sizes, kind="stable")
-        for part in parts_of(sizes[by_size] + (value_size - 1), ENTRIES_IN_A_BATCH):
-            rows = by_size[part]
-            members = (self._earliest < sizes[rows[-1]]).nonzero()[0]
+    def batches(self, chains: Ints, sizes: Ints, value_size: int) -> Iterator[Lists]:
+        """For each i, the list of size `sizes[i]` in chain `chains[i]`. The sizes ascend."""
+        for rows in parts_of(sizes + (value_size - 1), ENTRIES_IN_A_BATCH):
+            members = (self._earliest < sizes[rows][-1]).nonzero()[0]
             places = self._places.take(members, axis=1).take(chains[rows], axis=0)
             marks = places < sizes[rows, None].astype(places.dtype)
-            yield rows, marked_lists(self.vertices[chains[rows]], members, marks, sizes[rows])
+            yield marked_lists(self.vertices[chains[rows]], members, marks, sizes[rows])
 
 
 def marked_lists(vertices: Ints, members: Ints, marks: Bools, sizes: Ints) -> Lists:

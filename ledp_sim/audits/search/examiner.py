@@ -79,7 +79,8 @@ class Examiner:
         if not defines(code, "value"):
             rows = _spread(len(together), _REAL_ROWS_ALONE if real else chains * _GROWN_ROWS_ALONE)
             if real:
-                rows = np.union1d(rows, _extreme(lists, together))
+                ranked = np.argsort([lists.degrees(), row_sums(together)], kind="stable")
+                rows = np.union1d(rows, [ranked[:, :_EXTREME_ROWS], ranked[:, -_EXTREME_ROWS:]])
             lists, together = lists.take(rows), together[rows]
         alone = self._watch.values(lists, single=True)
         if len(differing := self.probe.differing(alone, together)):
@@ -112,11 +113,6 @@ def _spread(size: int, wanted: int) -> Ints:
     starts = np.arange(0, size, gap)
     rows: Ints = np.minimum(starts + np.arange(len(starts)) % gap, size - 1)
     return rows
-
-
-def _extreme(lists: Lists, values: Numbers) -> Ints:
-    ranked = np.argsort([lists.degrees(), row_sums(values)], kind="stable")
-    return np.append(ranked[:, :_EXTREME_ROWS], ranked[:, -_EXTREME_ROWS:])
 
 
 def _explain_failure(probe: Probe, lists: Lists, error: CodeError) -> Finding:
@@ -194,8 +190,6 @@ def _short_lists(end: EdgeEnd, n: int) -> Iterator[EdgeEnd]:
     """Lists of doubling length, which begin as that of `end`, and then that one itself."""
     unused = np.setdiff1d(np.arange(min(n, _LONGEST_SHORT_LIST)), [end.vertex, *end.lists()[1]])
     pool = [*end.neighbours, *unused.tolist()]
-    size = 0
-    while size <= len(pool):
+    for size in (0, *(2**power for power in range(len(pool).bit_length()))):
         yield end._replace(neighbours=tuple(sorted(pool[:size])))
-        size = max(1, 2 * size)
     yield end

@@ -233,14 +233,13 @@ class Growth:
         """Every round gets the coarsest pass."""
         return self._coarse or self._effort.allows(len(sizes), int(sizes.sum()))
 
-    def _affordable(
-        self, chains: list[Chain], sizes: Ints, lists: float, entries: float
-    ) -> Iterator[list[Chain]]:
-        """As many of the chains as effort allows, several at a time. Each takes at most so much."""
+    def _affordable(self, chains: list[Chain], sizes: Ints, *most: float) -> Iterator[list[Chain]]:
+        """As many of the chains as effort allows, several at a time.
+
+        `most` is how many lists and entries each can take.
+        """
         while chains and self._affords(sizes):
-            some = (
-                len(chains) if self._coarse else self._effort.at_once(len(chains), lists, entries)
-            )
+            some = len(chains) if self._coarse else self._effort.at_once(len(chains), *most)
             yield chains[:some]
             chains = chains[some:]
 
@@ -344,11 +343,10 @@ class Growth:
     def _values_in(self, chains: Chains, chain: Ints, sizes: Ints) -> Numbers:
         """For each i, the value of the list of size `sizes[i]` in the chain `chain[i]`."""
         share = np.count_nonzero(np.bincount(chain)) / len(chain)
-        places, found = [], []
-        for rows, lists in chains.batches(chain, sizes, self._plan.layout.size):
-            places.append(rows)
-            found.append(self._values(lists, chains=math.ceil(share * len(rows))))
-        return np.concatenate(found)[np.argsort(np.concatenate(places))]
+        by_size = np.argsort(sizes, kind="stable")
+        batches = chains.batches(chain[by_size], sizes[by_size], self._plan.layout.size)
+        found = [self._values(lists, math.ceil(share * len(lists.vertices))) for lists in batches]
+        return np.concatenate(found)[np.argsort(by_size)]
 
     def _values(self, lists: Lists, chains: int = 1) -> Numbers:
         keep = self._coarse and self._effort.allows(0, 0)

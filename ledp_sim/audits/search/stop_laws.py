@@ -150,9 +150,7 @@ def check_cost(probe: Probe, lane: int) -> int:
         name = type(probe.query.code).__name__
         raise TooLargeError(f"{name} has too many offsets to add up. {FEWER_OFFSETS_ADVICE}")
     counts = _counts(largest, int(_MOST_TERMS / len(rules) / size), thresholds)
-    margins = np.unique(counts[:, None] - np.unique(thresholds[: len(rules)]))
-    offsets, weights = offset_grid(offset_rule, margins) if offset_rule else np.zeros((2, 1), int)
-    cases = list(_worst_cases(rules, thresholds, counts, offsets, weights))
+    cases = list(_worst_cases(rules, thresholds, counts, offset_rule))
     rounds = np.array([case.time + 1 for case in cases])
     claims = float(noise.edge_cost) * np.where(noise.pays_each_round, rounds, 1)
     losses = np.array([case.loss for case in cases])
@@ -199,13 +197,11 @@ def law_overrun(
 
 
 def _worst_cases(
-    rules: Sequence[Rule],
-    thresholds: Sequence[float],
-    counts: Ints,
-    offsets: Numbers,
-    weights: Floats,
+    rules: Sequence[Rule], thresholds: Sequence[float], counts: Ints, offset_rule: Rule | None
 ) -> Iterator[_Case]:
     """For each round, the counts that lose most under each pattern of answers."""
+    met = np.unique(counts[:, None] - np.unique(thresholds[: len(rules)]))
+    offsets, weights = offset_grid(offset_rule, met) if offset_rule else np.zeros((2, 1), int)
     # The log chance of having stayed so far, without the edge and with it, by count and offset.
     apart = joined = np.tile(weights, (len(counts), 1))
     stopped_before: Floats | None = None
