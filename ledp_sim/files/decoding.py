@@ -39,14 +39,12 @@ def utf8_chunks(source: Source, encoding: str | None = None) -> Iterator[bytes]:
         name = codecs.lookup(encoding).name
     except (LookupError, ValueError):
         raise InputError(f"{quoted(encoding)} is not an encoding. Try --encoding cp1252.") from None
-    if name in ("utf-8", "utf-8-sig"):
-        yield start.removeprefix(codecs.BOM_UTF8)
-        yield from chunks
-        return
+    chunks = itertools.chain([start], chunks)
+    if name not in ("utf-8", "utf-8-sig"):
+        chunks = (text.encode() for text in codecs.iterdecode(chunks, name))
     try:
-        texts = codecs.iterdecode(itertools.chain([start], chunks), name)
-        yield next(texts, "").removeprefix("\ufeff").encode()
-        yield from (text.encode() for text in texts)
+        yield next(chunks, b"").removeprefix(codecs.BOM_UTF8)
+        yield from chunks
     except UnicodeError:
         raise InputError(f"it is not valid {name} text. Name the right --encoding.") from None
 

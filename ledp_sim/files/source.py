@@ -32,7 +32,6 @@ _SKIM = 32 << 20
 _HELD = 64 << 20  # Detection reads the start several times, which is all of a small file.
 _LAYERS = 3
 _ARCHIVES = (b"PK\x03\x04", OLD_EXCEL)
-_COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
 # Hidden files, Excel's locks, READMEs, and what Spark leaves beside its parts, such as _SUCCESS.
 _CLUTTER = re.compile(r"(\.|~\$).*|_[^.]*|(readme|licen[cs]e)(\..*)?")
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
@@ -102,15 +101,12 @@ class Source:
                 inner = stack.enter_context(bz2.BZ2File(stream))
             elif magic.startswith(b"\xfd7zXZ\x00"):
                 inner = stack.enter_context(lzma.LZMAFile(stream))  # noqa: SIM115
-            elif magic.startswith((*_ARCHIVES, b"PK\x05\x06")):
-                archive = stack.enter_context(_as_archive(stream))
-                if _is_numpy(archive):
-                    stream.seek(0)
-                    return cast(io.BufferedIOBase, stream)
-                member = _only_member(archive)
+            elif magic.startswith((*_ARCHIVES, b"PK\x05\x06")) and (archive := _as_archive(stream)):
+                member = _only_member(stack.enter_context(archive))
                 self.name = _content_name(member)
                 inner = stack.enter_context(archive.open(member))
             else:
+                stream.seek(0)
                 return cast(io.BufferedIOBase, stream)
             stream = cast(IO[bytes], inner)
         raise InputError(f"it is compressed more than {_LAYERS} times over. Unpack it first.")
@@ -123,26 +119,20 @@ def is_clutter(path: str) -> bool:
 
 def _content_name(path: str) -> str:
     """The name without the suffixes of compression. What is left hints at the format."""
-    name = Path(path).name.lower()
-    while name.endswith(_COMPRESSED_SUFFIXES):
-        name = name.rpartition(".")[0]
-    return name
+    return re.sub(r"(\.(gz|gzip|bz2|xz|zip))+\Z", "", Path(path).name.lower())
 
 
-def _is_numpy(archive: zipfile.ZipFile) -> bool:
-    names = archive.namelist()
-    return bool(names) and all(name.endswith(".npy") for name in names)
-
-
-def _as_archive(stream: IO[bytes]) -> zipfile.ZipFile:
-    """A zip archive, or the sheets of a workbook."""
+def _as_archive(stream: IO[bytes]) -> zipfile.ZipFile | None:
+    """A zip archive, or the sheets of a workbook. None for NumPy's, which is read as one file."""
     stream.seek(0)
     if stream.read(4) == OLD_EXCEL:
         return Sheets(stream)
     archive = zipfile.ZipFile(stream)
     check_unpacked(sum(each.file_size for each in archive.infolist()), stream.seek(0, os.SEEK_END))
-    is_document = not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
-    return Sheets(stream) if is_document else archive
+    names = archive.namelist()
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        return Sheets(stream)
+    return None if names and all(name.endswith(".npy") for name in names) else archive
 
 
 def zip_members(path: str) -> list[str]:
@@ -150,7 +140,7 @@ def zip_members(path: str) -> list[str]:
     if path == "-" or not os.path.isfile(path):  # noqa: PTH113 - Path raises on too long a name
         return []
     with suppress(*_DAMAGE), Path(path).open("rb") as file:
-        if file.read(4) in _ARCHIVES and not _is_numpy(archive := _as_archive(file)):
+        if file.read(4) in _ARCHIVES and (archive := _as_archive(file)):
             return [name for name in archive.namelist() if not name.endswith("/")]
     return []
 
@@ -181,66 +171,50 @@ def _only_member(archive: zipfile.ZipFile) -> str:
 
 
 @contextmanager
-def _named_in_errors(shown: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"Cannot read {shown}: {error}") from None
-
-
-def _unopenable(error: Exception) -> InputError:
-    cause = getattr(error, "strerror", None) or str(error)
-    return InputError(f"{cause.lower()}. Check the path.")
-
-
-@contextmanager
 def open_source(path: PathLike) -> Iterator[Source]:
-    """Open `path`, or standard input for "-". An InputError raised inside gains the file's name."""
-    name = os.fspath(path)
-    shown = "standard input" if name == "-" else quoted_path(name)
-    with _named_in_errors(shown), ExitStack() as stack:
-        try:
-            raw = sys.stdin.buffer if name == "-" else stack.enter_context(Path(name).open("rb"))
-            if name != "-" and Path(name).is_char_device() and not raw.isatty():
-                raise ValueError("it is a device, not a file")
-            if name == "-" or not stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
-                # Detecting a format takes more than one pass, and a pipe allows only one.
-                copy = stack.enter_context(tempfile.TemporaryFile())
-                shutil.copyfileobj(raw, copy)
-                raw = copy
-            elif os.fstat(raw.fileno()).st_size <= _HELD:
-                raw = io.BytesIO(raw.read())
-        except (OSError, ValueError) as error:
-            raise _unopenable(error) from None
-        source = Source(raw, name)
-        source.refuse_bomb()
+    """As `Opener.open`, for one file."""
+    with Opener() as opener, opener.open(os.fspath(path)) as source:
         yield source
 
 
 class Opener(ExitStack):
-    """Opens files, and members of zip archives. It keeps the latest archive open until it ends.
+    """Opens files, and members of zip archives. It keeps the latest file open until it ends.
 
     Opening an archive reads the names of all its members, which may be thousands.
     """
 
-    _latest: tuple[str, IO[bytes], zipfile.ZipFile] | None = None
+    _path: str | None = None
 
     @contextmanager
-    def open(self, path: str, member: str | None) -> Iterator[Source]:
-        if member is None:
-            with open_source(path) as source:
-                yield source
-            return
-        with _named_in_errors(f"{quoted_path(member)} in {quoted_path(path)}"):
-            if not self._latest or self._latest[0] != path:
-                self.close()
-                self._latest = None
-                try:
-                    raw: IO[bytes] = self.enter_context(Path(path).open("rb"))  # noqa: SIM115
-                    self._latest = path, raw, _as_archive(raw)
-                except _DAMAGE as error:
-                    raise _unopenable(error) from None
-            _, raw, archive = self._latest
-            source = Source(raw, member, archive)
+    def open(self, path: str, member: str | None = None) -> Iterator[Source]:
+        """`path` is "-" for standard input. An InputError raised inside gains the file's name."""
+        try:
+            if path != self._path:
+                self._change_to(path, is_archive=member is not None)
+            source = Source(self._raw, member or path, self._archive)
             source.refuse_bomb()
             yield source
+        except InputError as error:
+            shown = "standard input" if path == "-" else quoted_path(path)
+            within = f"{quoted_path(member)} in " if member else ""
+            raise InputError(f"Cannot read {within}{shown}: {error}") from None
+
+    def _change_to(self, path: str, *, is_archive: bool) -> None:
+        self.close()
+        self._path = None
+        try:
+            raw = sys.stdin.buffer if path == "-" else self.enter_context(Path(path).open("rb"))  # noqa: SIM115
+            if path != "-" and Path(path).is_char_device() and not raw.isatty():
+                raise ValueError("it is a device, not a file")
+            if path == "-" or not stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
+                # Detecting a format takes more than one pass, and a pipe allows only one.
+                copy = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+                shutil.copyfileobj(raw, copy)
+                raw = copy
+            elif os.fstat(raw.fileno()).st_size <= _HELD:
+                raw = io.BytesIO(raw.read())
+            self._archive = _as_archive(raw) if is_archive else None
+        except _DAMAGE as error:
+            cause = getattr(error, "strerror", None) or str(error)
+            raise InputError(f"{cause.lower()}. Check the path.") from None
+        self._path, self._raw = path, raw

@@ -17,8 +17,6 @@ _EXACT = 10**15  # A spreadsheet would round a larger number.
 class Sheet(str):
     """The name of a sheet, where that of a file could stand."""
 
-    __slots__ = ()
-
 
 class Sheets(zipfile.ZipFile):
     """Those that are not empty. A cell holds its value, and a formula the last that was saved."""
