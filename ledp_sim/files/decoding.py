@@ -10,7 +10,7 @@ import numpy as np
 from ledp_sim import limits
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
-from ledp_sim.files.source import Source
+from ledp_sim.files.source import Source, refusing
 
 # Bytes that Windows-1252 lacks, a whole word of accents, or pieces of UTF-8.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|\xc3[\xa1-\xbf]")
@@ -42,11 +42,9 @@ def utf8_chunks(source: Source, encoding: str | None = None) -> Iterator[bytes]:
     chunks = itertools.chain([start], chunks)
     if name not in ("utf-8", "utf-8-sig"):
         chunks = (text.encode() for text in codecs.iterdecode(chunks, name))
-    try:
+    with refusing(f"it is not valid {name} text. Name the right --encoding.", UnicodeError):
         yield next(chunks, b"").removeprefix(codecs.BOM_UTF8)
         yield from chunks
-    except UnicodeError:
-        raise InputError(f"it is not valid {name} text. Name the right --encoding.") from None
 
 
 def text_blocks(

@@ -21,7 +21,7 @@ from typing import IO, TypeAlias, cast
 from urllib.parse import unquote
 
 from ledp_sim import limits
-from ledp_sim.datatypes.text import quoted, quoted_path
+from ledp_sim.datatypes.text import printable, quoted, quoted_path
 from ledp_sim.errors import InputError
 from ledp_sim.files.workbooks import OLD_EXCEL, Sheets
 
@@ -39,6 +39,17 @@ _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError
 
 class CutShortError(InputError):
     """A compressed stream ends before its end marker. What came before is intact."""
+
+
+@contextmanager
+def refusing(message: str, *failures: type[Exception]) -> Iterator[None]:
+    """Turns a library's `failures` into an InputError. Their own words fill the {} of `message`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except failures as error:
+        raise InputError(message.format(printable(str(error)))) from None
 
 
 class Source:
@@ -60,8 +71,9 @@ class Source:
     def chunks(self) -> Iterator[bytes]:
         """The decompressed content from its start."""
         size = 0
+        damaged = "the file is damaged or cannot be unpacked ({})."
         try:
-            with ExitStack() as stack:
+            with refusing(damaged, *_DAMAGE), ExitStack() as stack:
                 stream = self._unwrap(stack)
                 # read1 hands over all that precedes the cut in a truncated stream.
                 while chunk := stream.read1(_CHUNK):
@@ -70,10 +82,6 @@ class Source:
                     yield chunk
         except EOFError:
             raise CutShortError("the compressed data is cut short. Copy the file again.") from None
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            raise InputError(f"the file is damaged or cannot be unpacked ({error}).") from None
 
     def refuse_bomb(self) -> None:
         """Skim content that swells from its start, which is far quicker than parsing it.

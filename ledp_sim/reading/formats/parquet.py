@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.datatypes.text import printable, quoted
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
-from ledp_sim.files.source import check_unpacked
+from ledp_sim.files.source import check_unpacked, refusing
 from ledp_sim.reading.building import Batch, sided_batch
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.labels import LabelColumn, column_of
@@ -82,12 +82,9 @@ def read_parquet(file: Input) -> Iterator[Batch]:
     import pyarrow as pa
 
     data = b"".join(file.source.chunks())
-    try:
+    failures = (pa.ArrowException, OSError, ValueError, KeyError, TypeError)
+    with refusing("it is not a whole Parquet file ({}).", *failures):
         yield from _read(_Table(data, file.source.partitions), file)
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"it is not a whole Parquet file ({printable(str(error))}).") from None
 
 
 def _read(table: _Table, file: Input) -> Iterator[Batch]:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ledp_sim.datatypes.text import printable, quoted
+from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
+from ledp_sim.files.source import refusing
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.objects.conversion import batches_of
@@ -16,11 +17,8 @@ from ledp_sim.reading.objects.mappings import is_node_link
 
 
 def read_json(file: Input) -> Iterator[Batch]:
-    text = b"".join(block for _, block in file.blocks())
-    try:
-        data = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"it is not one JSON value ({error}). Give an edge list.") from None
+    with refusing("it is not one JSON value ({}). Give an edge list.", ValueError, RecursionError):
+        data = json.loads(b"".join(block for _, block in file.blocks()))
     if not is_node_link(data):
         raise InputError(
             "it is JSON, but not node-link JSON, with 'nodes' and 'links' or 'edges'. Convert it "
@@ -31,22 +29,19 @@ def read_json(file: Input) -> Iterator[Batch]:
 
 def read_numpy(file: Input) -> Iterator[Batch]:
     data = io.BytesIO(b"".join(file.source.chunks()))
-    try:
-        found = _archive(data) if file.source.magic.startswith(b"PK\x03\x04") else _array(data)
-    except InputError:
-        raise
-    except Exception as error:  # NumPy, SciPy and zipfile each fail in their own ways.
-        raise InputError(printable(f"NumPy cannot read it as plain arrays ({error}).")) from None
+    # NumPy, SciPy and zipfile each fail in their own ways.
+    with refusing("NumPy cannot read it as plain arrays ({}).", Exception):
+        is_zip = file.source.magic.startswith(b"PK\x03\x04")
+        # A pickle could run code.
+        found = _archive(data) if is_zip else np.lib.format.read_array(data, allow_pickle=False)
+        if hasattr(found, "check_format"):
+            found.check_format()  # SciPy's compiled code trusts the indices.
     if isinstance(found, np.ndarray) and found.shape == (2, 3) and file.options.columns is None:
         raise InputError(
             "it is unclear which two rows or columns of its 2 x 3 array hold the endpoints. For "
             "two weighted edges, say --columns 1,2. For an edge index, save its transpose."
         )
     yield from batches_of(found, file.options, file.notes)
-
-
-def _array(data: io.BytesIO) -> Any:
-    return np.lib.format.read_array(data, allow_pickle=False)  # A pickle could run code.
 
 
 def _archive(data: io.BytesIO) -> Any:
@@ -57,10 +52,10 @@ def _archive(data: io.BytesIO) -> Any:
         keys = list(arrays)
         if "format" in keys and "shape" in keys:
             data.seek(0)
-            return _checked(sparse.load_npz(data))
+            return sparse.load_npz(data)
         if "adj_indptr" in keys:  # The citation and co-purchase benchmarks.
             layout = tuple(arrays[f"adj_{part}"] for part in ("data", "indices", "indptr"))
-            return _checked(sparse.csr_array(layout, shape=tuple(arrays["adj_shape"])))
+            return sparse.csr_array(layout, shape=tuple(arrays["adj_shape"]))
         edges = [key for key in keys if key in ("edge_index", "edges", "adj", "adjacency")]
         if len(edges) == 1 or len(keys) == 1:
             return arrays[(edges or keys)[0]]
@@ -69,9 +64,3 @@ def _archive(data: io.BytesIO) -> Any:
         listed = ", ".join(map(quoted, keys[:8]))
         raise InputError(f"it is unclear which of the arrays {listed} is edges. Save it alone.")
     return np.rec.fromarrays(list(columns.values()), [(k, c.dtype) for k, c in columns.items()])
-
-
-def _checked(matrix: Any) -> Any:
-    if hasattr(matrix, "check_format"):
-        matrix.check_format()  # SciPy's compiled code trusts the indices.
-    return matrix

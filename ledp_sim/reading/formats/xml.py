@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from xml.parsers import expat
 
@@ -9,6 +10,7 @@ from ledp_sim import limits
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
 from ledp_sim.files.decoding import marked_encoding, utf8_chunks
+from ledp_sim.files.source import refusing
 from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.declared import declared_graph
 from ledp_sim.reading.formats.input import Input
@@ -16,6 +18,7 @@ from ledp_sim.reading.formats.input import Input
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding\s*=\s*['\"](?![Uu][Tt][Ff])([\w.-]+)")
 # The elements that nodes and edges stand in. Elsewhere those names are someone's attribute data.
 _CONTAINERS = ("graph", "nodes", "edges")
+_ID_ATTRIBUTES = {"node": ("id",), "edge": ("source", "target")}
 
 
 class _Collector:
@@ -26,8 +29,7 @@ class _Collector:
         self.parser.StartDoctypeDeclHandler = self._doctype
         self._path: list[str] = []
         self._graphs = 0
-        self.vertices: list[str] = []
-        self.ends: list[str] = []
+        self.ids = defaultdict[str, list[str]](list)  # By the kind of element that names them.
 
     def _error(self, problem: str) -> InputError:
         return InputError(f"line {self.parser.CurrentLineNumber} {problem}.")
@@ -48,18 +50,13 @@ class _Collector:
             if self._graphs > 1:
                 raise self._error("starts a second graph. Save one for each file")
         if path and path[-1] in _CONTAINERS and "data" not in path:
-            if name == "node":
-                self.vertices.append(self._required(attributes, "id"))
-            elif name == "edge":
-                self.ends += [self._required(attributes, end) for end in ("source", "target")]
-            elif name == "hyperedge":
+            if name == "hyperedge":
                 raise self._error("has a hyperedge, and only ordinary edges are supported")
+            for key in _ID_ATTRIBUTES.get(name, ()):
+                if not attributes.get(key):
+                    raise self._error(f"has a node or an edge without its {key}")
+                self.ids[name].append(attributes[key])
         path.append(name)
-
-    def _required(self, attributes: dict[str, str], key: str) -> str:
-        if not attributes.get(key):
-            raise self._error(f"has a node or an edge without its {key}")
-        return attributes[key]
 
 
 def read_xml(file: Input) -> Iterator[Batch]:
@@ -71,15 +68,8 @@ def read_xml(file: Input) -> Iterator[Batch]:
     # XML forbids comments and blanks before its declaration, but editors add them.
     lines = next(chunks).splitlines(keepends=True)
     start = b"".join(lines[file.options.skip_lines :]).lstrip()
-    try:
-        for chunk in itertools.chain([start], chunks):
-            found.parser.Parse(chunk)
-            yield from declared_graph(found.vertices, found.ends)
-            found.vertices = []
-            found.ends = []
-        found.parser.Parse(b"", True)
-    except expat.ExpatError as error:
-        raise InputError(
-            f"it is not well-formed XML ({error}). If it is not UTF-8, name its --encoding."
-        ) from None
-    yield from declared_graph(found.vertices, found.ends)
+    malformed = "it is not well-formed XML ({}). If it is not UTF-8, name its --encoding."
+    with refusing(malformed, expat.ExpatError):
+        for chunk in itertools.chain([start], chunks, [None]):  # None ends the document.
+            found.parser.Parse(chunk or b"", chunk is None)
+            yield from declared_graph(found.ids.pop("node", []), found.ids.pop("edge", []))

@@ -11,6 +11,7 @@ import numpy as np
 
 from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
+from ledp_sim.files.source import refusing
 from ledp_sim.graph.graph import Graph
 from ledp_sim.reading.building import Batch, build_graph, sided_batch
 from ledp_sim.reading.labels import sided
@@ -129,14 +130,12 @@ def _as_list(field: Any) -> list[Hashable]:
 
 def _labels(named: Iterable[Hashable], ends: Iterable[Hashable]) -> dict[Hashable, str]:
     """A text for each node: `str`, or `repr` where that would merge nodes such as 1 and "1"."""
-    try:
+    with refusing("Every vertex must be hashable ({}).", TypeError):
         # Equal nodes may print differently, as 1 and 1.0 do, and labels are public. So the vertex
         # set's own spelling wins, and among the edges' spellings their order plays no part.
         unique = dict.fromkeys(named)
         spellings = {(node, repr(node)) for node in ends if node not in unique}
         unique |= dict.fromkeys(node for node, _ in sorted(spellings, key=lambda pair: pair[1]))
-    except TypeError as error:
-        raise InputError(f"Every vertex must be hashable ({error}).") from None
 
     for node in unique:
         if node is None or (isinstance(node, float) and np.isnan(node)) or str(node) == "<NA>":

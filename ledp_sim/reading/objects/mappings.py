@@ -6,6 +6,7 @@ from typing import Any
 
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
+from ledp_sim.files.source import refusing
 from ledp_sim.reading.doubts import Doubt
 from ledp_sim.reading.objects.found import Found, from_pairs, is_collection
 from ledp_sim.reading.objects.tables import from_columns, from_rows
@@ -95,10 +96,8 @@ def _from_node_link(source: Mapping[Any, Any]) -> Found:
     links = map(_unwrapped, source.get("links", source.get("edges")))
     found = from_rows(links, ReadOptions(), [])
     ends = [[_id_of(end, None) for end in side] for side in (found.tails, found.heads)]
-    try:
+    with refusing("a vertex's id must be a number, a string or a list of them.", TypeError):
         strangers = {end for side in ends for end in side}.difference(declared)
-    except TypeError:
-        raise InputError("a vertex's id must be a number, a string or a list of them.") from None
 
     positions = set(range(len(declared)))
     if strangers and positions.issuperset([*ends[0], *ends[1]]) and not positions & set(declared):

@@ -10,6 +10,7 @@ import numpy as np
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
+from ledp_sim.files.source import refusing
 from ledp_sim.reading.building import check_declared
 from ledp_sim.reading.cells import entry, is_integer, is_quantity
 from ledp_sim.reading.doubts import Doubt
@@ -127,11 +128,9 @@ def _is_matrix(array: Any, options: ReadOptions, *, labelled: bool) -> bool:
 
 
 def _from_matrix(array: Any, rows: Any, columns: Any) -> Found:
-    try:
+    with refusing("an adjacency matrix holds numbers, and this does not.", TypeError, ValueError):
         entries = np.nan_to_num(array.astype(float) if array.dtype.kind in "OU" else array)
         tails, heads = np.nonzero(entries)
-    except (TypeError, ValueError):
-        raise InputError("an adjacency matrix holds numbers, and this one does not.") from None
     if entries.dtype.kind in "iuf" and entries.size:
         matrices.refuse_totals(entries[-1].astype(float), entries.sum(axis=0))
     return Found("adjacency matrix", *map(nodes_in, (rows[tails], columns[heads], rows, columns)))
