@@ -35,8 +35,9 @@ class ListedInAFile(list[str]):
     lacks_header = False
 
 
-def sided_batch(tails: LabelColumn, heads: LabelColumn) -> Batch:
-    return Batch(sided("left", tails), sided("right", heads))
+def edge_batch(ends: Iterable[LabelColumn], *, bipartite: bool) -> Batch:
+    tails, heads = map(sided, ("left", "right"), ends) if bipartite else ends
+    return Batch(tails, heads)
 
 
 def check_declared(n: int, mentioned: int | None = None) -> None:
@@ -51,10 +52,8 @@ def check_declared(n: int, mentioned: int | None = None) -> None:
 
 
 def vertex_set_note(*, listed: bool, declared: bool) -> str:
-    if listed:
-        return "vertex set from the vertex list"
-    from_edges = "from the edges (public: see --vertices)"
-    return f"vertex set {'as declared' if declared else from_edges}"
+    unlisted = "as declared" if declared else "from the edges (public: see --vertices)"
+    return f"vertex set {'from the vertex list' if listed else unlisted}"
 
 
 class Coded:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from codecs import BOM_UTF8
 from contextlib import suppress
 from typing import Any
 
@@ -9,10 +10,9 @@ import numpy as np
 
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.text_arrays import Texts
-from ledp_sim.reading.building import Batch
 from ledp_sim.reading.formats.layout import MARKERS, TableLayout
 from ledp_sim.reading.formats.splitting import BLANKS, LONGEST_QUOTED_CELL
-from ledp_sim.reading.labels import column_of
+from ledp_sim.reading.labels import LabelColumn, column_of
 
 _WORTH_IMPORTING = 1 << 18
 _QUOTE, _NEWLINE, _SPACE = b'"\n '
@@ -20,15 +20,17 @@ _WHITESPACE = "".join(filter(str.isspace, map(chr, range(0x3001))))
 _RARE_BLANKS = (b"\v", b"\f", b"\x1c", b"\x1d", b"\x1e", b"\x1f")
 
 
-def columns_in(block: bytes, layout: TableLayout, comments: str | None) -> Batch | None:
-    """The block's edges, or None unless it is certain that splitting it as text gives the same."""
+def columns_in(block: bytes, layout: TableLayout, comments: str | None) -> list[LabelColumn] | None:
+    """Tails and heads, or None unless it is certain that splitting it as text gives the same."""
     delimiter = layout.delimiter
     quoted = b'"' in block
     if len(block) < _WORTH_IMPORTING or not delimiter.isascii() or len(delimiter) > 1:
         return None
-    if not layout.plan.is_plain:
-        return None
-    if block.startswith(b"\xef\xbb\xbf") or _is_wider_than_header(block, layout):
+    if (
+        not layout.plan.is_plain
+        or block.startswith(BOM_UTF8)
+        or _is_wider_than_header(block, layout)
+    ):
         return None
     if delimiter == BLANKS:
         if any(blank in block for blank in _RARE_BLANKS) or (quoted and b"\t" in block):
@@ -40,12 +42,9 @@ def columns_in(block: bytes, layout: TableLayout, comments: str | None) -> Batch
     cells = _cells(block, layout)
     if cells is None and delimiter == BLANKS and not quoted:
         cells = _cells(_single_spaced(block), layout)
-    if cells is None or _has_comments(block, cells, layout, comments):
+    if cells is None or _has_comments(block, cells, layout, comments) or _has_header(cells, layout):
         return None
-    if layout.repeated and _has_header(cells, layout):
-        return None
-    tails, heads = (column_of(cells[end]) for end in layout.plan.ends)
-    return Batch(tails, heads)
+    return [column_of(cells[end]) for end in layout.plan.ends]
 
 
 def _is_wider_than_header(block: bytes, layout: TableLayout) -> bool:

@@ -9,8 +9,8 @@ import numpy as np
 
 from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
-from ledp_sim.reading.building import Batch, check_declared, sided_batch
-from ledp_sim.reading.formats.declared import is_zero, natural, vertex_in_range
+from ledp_sim.reading.building import Batch, check_declared, edge_batch
+from ledp_sim.reading.formats.declared import declared_graph, is_zero, natural, vertex_in_range
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.labels import sided
 
@@ -47,8 +47,7 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
         for row in range(1 if general else column + gap, rows + 1)
     )
 
-    tails = array("q")
-    heads = array("q")
+    ends = array("q")
     found = 0
     for line, fields in itertools.islice(lines, min(declared, 1 << 62)):
         found += 1
@@ -62,23 +61,21 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
             column = vertex_in_range(fields[1], line, columns)
             values = [] if "pattern" in kind else fields[2:]
         if not values or not all(is_zero(value, line) for value in values):
-            tails.append(row)
-            heads.append(column)
+            ends.extend((row, column))
     found += sum(1 for _ in lines)
     if found != declared:
         raise InputError(f"{declared:,} entries declared, {found:,} found. Is the file whole?")
 
     check_declared(n, 2 * found)
-    if len(tails) < found and not dense:
-        file.notes.append(f"{count(found - len(tails), 'stored zero')} not taken as edges")
+    if (zeros := found - len(ends) // 2) and not dense:
+        file.notes.append(f"{count(zeros, 'stored zero')} not taken as edges")
 
     if rows == columns and not file.options.bipartite:
-        yield Batch(np.arange(1, n + 1))
-        yield Batch(np.array(tails), np.array(heads))
+        yield from declared_graph(np.arange(1, n + 1), np.array(ends))
     else:
         file.notes.append("rows are 'left:' and columns 'right:' vertices")
         yield Batch(sided("left", range(1, rows + 1)) + sided("right", range(1, columns + 1)))
-        yield sided_batch(np.array(tails), np.array(heads))
+        yield edge_batch(np.array(ends).reshape(-1, 2).T, bipartite=True)
 
 
 def _commented_sizes(file: Input, first: list[str]) -> list[str] | None:
@@ -87,7 +84,6 @@ def _commented_sizes(file: Input, first: list[str]) -> list[str] | None:
     found = comments and re.search(r"%\s*(\d+)[ \t]+(\d+)[ \t]+(\d+)\s*\Z", comments[0])
     if not found or first == list(found.groups()):
         return None
-    if len(first) != 3:
-        return list(found.groups())
-    entries = sum(1 for _ in file.fields(comment_marks="%"))
-    return list(found.groups()) if found[3] == str(entries) else None
+    entries = file.fields(comment_marks="%")
+    fits = len(first) != 3 or found[3] == str(sum(1 for _ in entries))
+    return list(found.groups()) if fits else None

@@ -10,7 +10,7 @@ from ledp_sim.datatypes.text import quoted
 from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import check_unpacked, refusing
-from ledp_sim.reading.building import Batch, sided_batch
+from ledp_sim.reading.building import Batch, edge_batch
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.labels import LabelColumn, column_of
 from ledp_sim.reading.objects.conversion import batches_of
@@ -124,8 +124,7 @@ def _read(table: _Table, file: Input) -> Iterator[Batch]:
 
     def edges(numbered: tuple[int, list[Any]]) -> Batch:
         row, columns = numbered
-        tails, heads = map(_labels, columns, chosen, (row, row))
-        return sided_batch(tails, heads) if options.bipartite else Batch(tails, heads)
+        return edge_batch(map(_labels, columns, chosen, (row, row)), bipartite=options.bipartite)
 
     yield from map_ahead(edges, table.batches(chosen, _ROWS))
 
@@ -157,8 +156,7 @@ def _labels(column: Any, name: str, rows_before: int) -> LabelColumn:
         if pa.types.is_floating(column.type):
             column = column.cast(pa.int64())  # Fails unless every value is whole.
         if pa.types.is_integer(column.type):
-            numbers: LabelColumn = column.to_numpy()
-            return numbers
+            return np.asarray(column)
         if _holds_uuids(column):
             return _as_cells(column)
         column.validate(full=True)  # Parquet's reader lets broken UTF-8 through.

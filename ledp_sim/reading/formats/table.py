@@ -10,7 +10,7 @@ from ledp_sim import limits
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
-from ledp_sim.reading.building import Batch, sided_batch
+from ledp_sim.reading.building import Batch, edge_batch
 from ledp_sim.reading.cells import is_integer, is_quantity
 from ledp_sim.reading.doubts import Doubt, miscounted
 from ledp_sim.reading.formats import splitting
@@ -41,23 +41,21 @@ def read_table(file: Input) -> Iterator[Batch]:
     comments = file.options.comments or ("none" if suspect else None)
     rows = 0
     rims: list[bytes] = []
-    for first, block, batch in map_ahead(
+    for first, block, ends in map_ahead(
         lambda each: (*each, columns_in(each[1], layout, file.options.comments)),
         _blocks_of_edges(file, layout),
     ):
         rims[1:] = [block]
-        if batch is None:
+        if ends is None:
             found = split_rows(block.decode(), first, layout.delimiter, comments)
             table = list(_cells(found, layout, file.options))
             if not layout.plan.is_plain:
                 rows += len(table)
                 yield from layout.plan.batches(table, bipartite=bipartite)
                 continue
-            tails, heads = ([cells[end] for cells in table] for end in layout.plan.ends)
-            batch = Batch(tails, heads)
-        assert batch.heads is not None
-        rows += len(batch.tails)
-        yield sided_batch(batch.tails, batch.heads) if bipartite else batch
+            ends = [[cells[end] for cells in table] for end in layout.plan.ends]
+        rows += len(ends[0])
+        yield edge_batch(ends, bipartite=bipartite)
     _note_counts(file, rows)
     header = layout.header or []
     titles = header if len(header) >= layout.width else [""] * layout.width
@@ -84,21 +82,17 @@ def _blocks_of_edges(file: Input, layout: TableLayout) -> Iterator[tuple[int, by
     top = _LEADING_COMMENTS.match(file.start)
     if top and file.options.comments is None and not file.options.skip_lines:
         start = max(start, top[0].count("\n") + 1)  # They would keep a block off the fast path.
-    held = b""
-    held_from = 0
-    for first, block in file.blocks(first_line=start):
-        if held:
-            first = held_from
-            block = held + block
-        open_quote = layout.delimiter != BLANKS and b'"' in block and block.count(b'"') % 2
-        if open_quote and len(block) < limits.GRAPH_LINE_BYTES:
-            held = block
-            held_from = first
-        else:
-            held = b""
-            yield first, block
-    if held:
-        yield held_from, held
+    blocks = file.blocks(first_line=start)
+    for first, block in blocks:
+        while _ends_in_quotes(block, layout) and (following := next(blocks, None)):
+            block += following[1]
+        yield first, block
+
+
+def _ends_in_quotes(block: bytes, layout: TableLayout) -> bool:
+    """A quote that stays open for longer than any line may be is a stray one."""
+    may_span_lines = layout.delimiter != BLANKS and len(block) < limits.GRAPH_LINE_BYTES
+    return may_span_lines and b'"' in block and block.count(b'"') % 2 == 1
 
 
 def _cells(rows: list[TextRow], layout: TableLayout, options: ReadOptions) -> Iterator[list[str]]:

@@ -13,7 +13,7 @@ from ledp_sim.datatypes.text_arrays import Texts
 from ledp_sim.errors import InputError
 from ledp_sim.files.source import refusing
 from ledp_sim.graph.graph import Graph
-from ledp_sim.reading.building import Batch, build_graph, sided_batch
+from ledp_sim.reading.building import Batch, build_graph, edge_batch
 from ledp_sim.reading.labels import sided
 from ledp_sim.reading.objects import tables
 from ledp_sim.reading.objects.found import Found, is_collection, nodes_in
@@ -70,7 +70,7 @@ def _find(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     if found.declared is not None:
         across = () if found.declared_heads is None else found.declared_heads
         declared = [*sided("left", found.declared), *sided("right", across)]
-    return Found(found.kind, *sided_batch(*ends)[:2], declared)
+    return Found(found.kind, *edge_batch(ends, bipartite=True)[:2], declared)
 
 
 def _by_shape(source: Any, options: ReadOptions, notes: list[str]) -> Found:
