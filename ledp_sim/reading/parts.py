@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -77,21 +77,9 @@ class _Glance:
     prose: bool = False
     ends: Pair | None = None
     lead: Lead | None = None
-    is_wide: bool = False
-
-    @property
-    def labels(self) -> frozenset[str]:
-        return self.ends.one.labels | self.ends.other.labels if self.ends else frozenset()
-
-    @property
-    def meets_well(self) -> bool:
-        return self.is_wide or (self.ends is not None and self.ends.meets_well)
-
-    @property
-    def keys(self) -> frozenset[str]:
-        """The first column, if each row has a label of its own there."""
-        once = bool(self.columns) and self.columns[0].distinct and not self.is_wide
-        return self.columns[0].labels if once else frozenset()
+    labels: frozenset[str] = frozenset()  # Of the two ends.
+    meets_well: bool = False
+    keys: frozenset[str] = frozenset()  # The first column, if no label repeats there.
 
 
 def _has_an_index(header: Sequence[str]) -> bool:
@@ -117,6 +105,8 @@ def _glance(part: Part, opener: Opener, options: ReadOptions) -> _Glance:
             seen.columns = columns_of(header, rows)
             if header and _has_an_index(header):
                 seen.columns = seen.columns[1:]
+            if seen.columns and seen.columns[0].distinct:
+                seen.keys = seen.columns[0].labels
             seen.whole = file.sample.whole
 
             layout = detect_layout(file)
@@ -124,7 +114,10 @@ def _glance(part: Part, opener: Opener, options: ReadOptions) -> _Glance:
             seen.lead = Lead(layout.header, layout.plan) if layout.header else None
             cells = columns_of([""] * (max(ends) + 1), rows)
             seen.ends = Pair(*(cells[end] for end in ends))
-            seen.is_wide = layout.plan.is_wide
+            seen.labels = seen.ends.one.labels | seen.ends.other.labels
+            seen.meets_well = layout.plan.is_wide or seen.ends.meets_well
+            if layout.plan.is_wide:
+                seen.keys = frozenset()
     return seen
 
 
@@ -206,31 +199,20 @@ def _are_a_series(parts: Sequence[Part]) -> bool:
     return len({re.sub(r"[0-9a-f-]{8,}|\d+|^x[a-z]{2}$", "", p.name.lower()) for p in parts}) == 1
 
 
-class _Others:
-    """The endpoints in all the files but one. A set for each file would take quadratic time."""
-
-    def __init__(self, uses: Counter[str], own: Set[str]) -> None:
-        self._uses = uses
-        self._only_own = {label for label in own if uses[label] == 1}
-
-    def __len__(self) -> int:
-        return len(self._uses) - len(self._only_own)
-
-    def count_among(self, labels: Set[str]) -> int:
-        return sum(label in self._uses for label in labels - self._only_own)
-
-
 def _sort_out(
     seen: dict[Part, _Glance], notes: list[str], listed: bool
 ) -> tuple[list[Part], list[Part]]:
     """The files of edges, and those of vertices. A name raises a suspicion, and the rows decide."""
     of_vertices, documents, suspects = _suspects(seen)
     uses = Counter(label for part in seen.keys() - suspects for label in seen[part].labels)
+    others = set(uses)  # The endpoints in all the files but the one at hand.
     edges = []
     tables = []
     for part, glance in seen.items():
         name = quoted(part.name)
-        others = _Others(uses, glance.labels if part not in suspects else frozenset())
+        # A new set for each file would take quadratic time, so its own are put back below.
+        own = {label for label in glance.labels if uses[label] == 1 and part not in suspects}
+        others -= own
         like_edges = _is_like_edges(glance, others, part in of_vertices, part in documents)
 
         if part not in suspects:
@@ -242,10 +224,8 @@ def _sort_out(
                     "Give the edge files themselves."
                 )
             unnamed = glance.lead and not names.named_pairs(glance.lead.header)
-            stranger = unnamed or (
-                others and glance.labels and not others.count_among(glance.labels)
-            )
-            if lists_all or (stranger and not like_edges):
+            is_apart = others and glance.labels and others.isdisjoint(glance.labels)
+            if lists_all or ((unnamed or is_apart) and not like_edges):
                 notes.append(Doubt(f"{name} may describe vertices or data, but was read as edges"))
         elif like_edges:
             edges.append(part)
@@ -257,6 +237,7 @@ def _sort_out(
             notes.append(f"{name} left out")
         else:
             notes.append(Doubt(f"{name} may not be edges, and was left out (--part chooses)"))
+        others |= own
     return edges, tables
 
 
@@ -278,7 +259,7 @@ def _suspects(seen: dict[Part, _Glance]) -> tuple[set[Part], set[Part], set[Part
     return of_vertices, documents, next(each for each in tiers if len(each) < len(seen))
 
 
-def _is_like_edges(glance: _Glance, others: _Others, of_vertices: bool, document: bool) -> bool:
+def _is_like_edges(glance: _Glance, others: set[str], of_vertices: bool, document: bool) -> bool:
     """`others` are the endpoints in the other files."""
     if of_vertices:
         return glance.meets_well and not glance.keys
@@ -286,20 +267,20 @@ def _is_like_edges(glance: _Glance, others: _Others, of_vertices: bool, document
         return False
     # The words of a document meet by chance, but are not the graph's vertices.
     columns = (column.labels for column in glance.ends.columns)
-    known = all(2 * others.count_among(labels) > len(labels) for labels in columns)
+    known = all(2 * len(others & labels) > len(labels) for labels in columns)
     return known or (glance.meets_well and not document)
 
 
-def _lists_most(glance: _Glance, ends: _Others) -> bool:
+def _lists_most(glance: _Glance, ends: set[str]) -> bool:
     least = min(len(ends), len(glance.keys)) / 2 if glance.whole else 0
-    return ends.count_among(glance.keys) > least
+    return len(ends & glance.keys) > least
 
 
-def _lists_all(glance: _Glance, ends: _Others) -> bool:
+def _lists_all(glance: _Glance, ends: set[str]) -> bool:
     """As a table of vertices does, it has one row for each of the other files' endpoints."""
     if len(glance.keys) < 4 or (glance.ends and glance.ends.overlap > 0.7):
         return False
-    listed = ends.count_among(glance.keys)
+    listed = len(ends & glance.keys)
     return bool(listed) and (listed == len(ends) or not glance.whole)
 
 
