@@ -7,6 +7,7 @@ any other label gets a negative one. So "007" and "7" stay apart, and numeric fi
 import itertools
 import re
 import threading
+from array import array
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -53,7 +54,7 @@ class Codes:
     def __init__(self) -> None:
         self.others: list[str] = []  # The labels that are no plain natural numbers.
         # By the labels' width in words: a table of them, and the code of each of its rows.
-        self._known: dict[int, tuple[Interner, Ints]] = {}
+        self._known: dict[int, tuple[Interner, array[int]]] = {}
 
     def of(self, column: LabelColumn | Numbers) -> Ints:
         """An array may hold any integers, which stand for their text."""
@@ -74,14 +75,10 @@ class Codes:
         found = np.empty(len(texts), dtype=np.int64)
         for which, rows in texts.words:
             width = rows.shape[1]
-            table, codes = self._known.get(width) or (Interner(width), np.empty(0, np.int64))
-            before = len(table.rows)
+            table, codes = self._known.setdefault(width, (Interner(width), array("q")))
             numbers = table(rows)
-            if len(codes) < len(table.rows):
-                codes = np.resize(codes, 2 * len(table.rows))
-            codes[before : len(table.rows)] = self._new(labels_of(table.rows[before:]))
-            self._known[width] = (table, codes)
-            found[which] = codes.take(numbers)
+            codes.frombytes(self._new(labels_of(table.rows[len(codes) :])).tobytes())
+            found[which] = np.frombuffer(codes, np.int64).take(numbers)
         return found
 
     def _new(self, labels: list[str]) -> Ints:
@@ -89,7 +86,7 @@ class Codes:
         plain &= np.fromiter(map(len, labels), np.int64, len(labels)) <= _DIGITS
         digits = itertools.compress(labels, plain.tolist())
         plain[plain] = list(map(bool, map(_INTEGER.fullmatch, digits)))
-        codes: Ints = -len(self.others) - np.cumsum(~plain)
+        codes: Ints = -len(self.others) - np.cumsum(~plain, dtype=np.int64)
         codes[plain] = list(map(int, itertools.compress(labels, plain.tolist())))
         self.others += itertools.compress(labels, (~plain).tolist())
         return codes
