@@ -102,6 +102,14 @@ class Coded:
             raise InputError("The graph has no vertices. Give at least one edge, or a vertex list.")
         return Numbering(self.codes, present), listed
 
+    def take_edges(self, numbering: Numbering) -> tuple[Ints, Ints, int]:
+        """Their lower and upper ends, and the number of loops. Each batch is freed once used."""
+        size = sum(map(len, self.edges)) // 2
+        batched = ((self.edges.pop(), self.edges.pop()) for _ in range(len(self.edges) // 2))
+        pairs = map_ahead(lambda ends: (numbering(ends[0]), numbering(ends[1])), batched)
+        lower, upper = without_loops(pairs, size)
+        return lower, upper, size - len(lower)
+
 
 def build_graph(
     batches: Iterable[Batch], notes: list[str], vertices: LabelColumn | None, options: ReadOptions
@@ -117,17 +125,13 @@ def build_graph(
         tables.append(np.append(listed[:RIM], listed[-RIM:]))
     rims = [numbering(rim).tolist() for rows in tables for rim in (rows[:RIM], rows[::-1][:RIM])]
     del tables
-    size = sum(map(len, edges)) // 2
-    # Each batch is freed as soon as it is used.
-    batched = ((edges.pop(), edges.pop()) for _ in range(len(edges) // 2))
-    pairs = map_ahead(lambda ends: (numbering(ends[0]), numbering(ends[1])), batched)
-    lower, upper = without_loops(pairs, size)
+    lower, upper, loops = coded.take_edges(numbering)
     with ThreadPoolExecutor(1) as thread:
         lists = thread.submit(adjacency, lower, upper, numbering.n)
         labels = numbering.labels()
         notes += numbering.doubts()
 
-    graph = Graph(labels, labels, *lists.result(), loops=size - len(lower))
+    graph = Graph(labels, labels, *lists.result(), loops=loops)
     if codes.others:
         notes += doubts_about_rows(rims, graph, len(codes.others), notes)
     if isinstance(vertices, ListedInAFile) and vertices.lacks_header:

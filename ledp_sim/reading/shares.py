@@ -4,41 +4,32 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.arrays import Ints, row_of_each_entry
 from ledp_sim.datatypes.text_arrays import Texts
-from ledp_sim.graph.graph import pair_keys
+from ledp_sim.graph.graph import adjacency, pair_keys
 from ledp_sim.reading.building import Batch, Coded
 from ledp_sim.reading.labels import LabelColumn, Numbering, distinct_codes
 from ledp_sim.reading.options import ReadOptions
 
 
-class Share:
+class Share(Coded):
     """The edges that one of several processes has read, before the vertices have their numbers."""
 
     def __init__(self, batches: Iterable[Batch], options: ReadOptions) -> None:
-        coded = Coded(batches, options)
-        self._codes = coded.codes
-        self._edges = list(zip(coded.edges[::2], coded.edges[1::2], strict=True))
-        self._present = distinct_codes(coded.edges + coded.declared)
+        super().__init__(batches, options)
+        self._present = distinct_codes(self.edges + self.declared)
 
     def labels(self) -> list[LabelColumn]:
-        others = map(self._codes.label, self._present[self._present < 0].tolist())
+        others = map(self.codes.label, self._present[self._present < 0].tolist())
         return [Texts.of(list(others)), self._present[self._present >= 0]]
 
     def split(self, numbers: Ints, owned: Sequence[range]) -> Iterator[Ints]:
         """For each shard, its entries as `pair_keys`. `numbers` are those of `labels`."""
-        numbering = Numbering(self._codes, self._present, numbers)
-        keys = np.empty(2 * sum(len(tails) for tails, _ in self._edges), dtype=np.int64)
-        size = 0
-        while self._edges:
-            one, other = map(numbering, self._edges.pop())
-            both = np.append(pair_keys(one, other), pair_keys(other, one))[np.tile(one != other, 2)]
-            keys[size : size + len(both)], size = both, size + len(both)
-        keys = keys[:size]
-        keys.sort()
+        lower, upper, _ = self.take_edges(Numbering(self.codes, self._present, numbers))
+        starts, entries = adjacency(lower, upper, owned[-1].stop)
         for own in owned:
-            first, last = np.searchsorted(keys, [own.start << 32, own.stop << 32])
-            yield pair_keys(keys[first:last] & 0xFFFFFFFF, (keys[first:last] >> 32) - own.start)
+            rows = starts[own.start : own.stop + 1]
+            yield pair_keys(entries[rows[0] : rows[-1]], row_of_each_entry(rows))
 
     @staticmethod
     def join_labels(
