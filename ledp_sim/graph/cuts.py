@@ -64,14 +64,10 @@ def _denser_than(target: Fraction, tails: Any, heads: Any, n: int) -> Any:
     return members[:n]
 
 
-def _main() -> None:
+if __name__ == "__main__":
     import scipy.sparse.csgraph  # noqa: F401 - before the clock starts
 
     *job, seconds = pickle.load(sys.stdin.buffer)
     faulthandler.dump_traceback_later(seconds, exit=True)  # Its timer needs no interpreter.
     for density in _denser_densities(*job):
         print(density, flush=True)
-
-
-if __name__ == "__main__":
-    _main()

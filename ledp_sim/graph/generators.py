@@ -24,7 +24,8 @@ def _check_size(n: int, edges: int) -> None:
         )
 
 
-def _graph(n: int, *pairs: tuple[Ints, Ints]) -> Graph:
+def _graph(n: int, *pairs: tuple[Ints, Ints] | Ints) -> Graph:
+    """Each of `pairs` has some tails and their heads."""
     size = sum(len(tails) for tails, _ in pairs)
     lower, upper = without_loops(pairs, size)
     starts, entries = adjacency(lower, upper, n)
@@ -50,8 +51,7 @@ def clique(n: int = 30) -> Graph:
 def uniform(n: int = 2000, degree: int = 10, seed: int = 0) -> Graph:
     """Edges between uniformly random pairs, for a mean degree of about `degree`."""
     _check_size(n, n * degree // 2)
-    tails, heads = np.random.default_rng(seed).integers(n, size=(2, n * degree // 2))
-    return _graph(n, (tails, heads))
+    return _graph(n, np.random.default_rng(seed).integers(n, size=(2, n * degree // 2)))
 
 
 def power_law_edges(n: int, edges: int, seed: int) -> tuple[Ints, Ints]:
@@ -87,8 +87,7 @@ def nested(n: int = 1200, degree: int = 80, seed: int = 0) -> Graph:
     layers = []
     for share, thinning in ((1, 10), (2, 4), (4, 2), (8, 1)):
         size = max(1, n // share)
-        tails, heads = random.integers(size, size=(2, size * degree // (2 * thinning)))
-        layers.append((tails, heads))
+        layers.append(random.integers(size, size=(2, size * degree // (2 * thinning))))
     return _graph(n, *layers)
 
 
@@ -98,8 +97,8 @@ def geometric(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
 
     _check_size(n, n * degree // 2)
     points = np.random.default_rng(seed).random((n, 2))
-    tails, heads = KDTree(points).query_pairs(np.sqrt(degree / np.pi / n), output_type="ndarray").T
-    return _graph(n, (tails, heads))
+    reach = np.sqrt(degree / np.pi / n)
+    return _graph(n, KDTree(points).query_pairs(reach, output_type="ndarray").T)
 
 
 def small_world(n: int = 2000, degree: int = 20, seed: int = 0) -> Graph:
@@ -118,20 +117,12 @@ def clubs() -> Graph:
     cliques = [combinations(range(*span), 2) for span in ((0, 24), (24, 36), (36, 42))]
     bridges = [(0, 24), (1, 25), (30, 36), (12, 37)]
     hangers_on = zip(range(42, 50), (4, 8, 16, 20, 27, 33, 39, 41), strict=True)
-    tails, heads = np.array(list(chain(*cliques, bridges, hangers_on))).T
-    return _graph(50, (tails, heads))
+    return _graph(50, np.array(list(chain(*cliques, bridges, hangers_on))).T)
 
 
 GENERATORS: dict[str, Callable[..., Graph]] = {
-    "clubs": clubs,
-    "nested": nested,
-    "power-law": power_law,
-    "uniform": uniform,
-    "geometric": geometric,
-    "small-world": small_world,
-    "row": row,
-    "path": path,
-    "clique": clique,
+    each.__name__.replace("_", "-"): each
+    for each in (clubs, nested, power_law, uniform, geometric, small_world, row, path, clique)
 }
 CLASSICS = {
     "karate": "karate_club_graph",

@@ -122,7 +122,12 @@ def pair_keys(rows: Ints, columns: Ints) -> Ints:
 
 def compress(keys: Ints, n: int) -> tuple[Ints, Ints]:
     """Compressed sparse rows from `pair_keys`, with repeats merged. Sorts `keys` in place."""
-    _sort(keys)
+    if len(keys) < _WORTH_THREADS:
+        keys.sort()
+    else:  # One thread takes the lower half of the keys, and one the upper.
+        middle = len(keys) // 2
+        keys.partition(middle)
+        list(map_ahead(np.ndarray.sort, [keys[:middle], keys[middle:]]))
     repeats = np.flatnonzero(keys[1:] == keys[:-1])
     columns = keys.astype("<i8", copy=False).view("<i4")[::2]
 
@@ -137,17 +142,7 @@ def compress(keys: Ints, n: int) -> tuple[Ints, Ints]:
         return row_starts(), entries.result()
 
 
-def _sort(keys: Ints) -> None:
-    """In place, and on two threads: one takes the lower half of the keys, and one the upper."""
-    if len(keys) < _WORTH_THREADS:
-        keys.sort()
-        return
-    middle = len(keys) // 2
-    keys.partition(middle)
-    list(map_ahead(np.ndarray.sort, [keys[:middle], keys[middle:]]))
-
-
-def without_loops(pairs: Iterable[tuple[Ints, Ints]], size: int) -> tuple[Ints, Ints]:
+def without_loops(pairs: Iterable[Iterable[Ints]], size: int) -> tuple[Ints, Ints]:
     """The lower and the upper ends of the edges in some batches, which hold `size` in all."""
     lower, upper = np.empty((2, size), dtype=np.int32)
     end = 0
