@@ -1,10 +1,11 @@
 """Long loops say how far they have come, to whoever watches. Usually nobody does."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from operator import length_hint
 from typing import TypeAlias, TypeVar
 
 _T = TypeVar("_T")
@@ -18,47 +19,21 @@ _SECONDS_UNTIL_SHOWN = 0.5  # A loop within a loop is left out while it is young
 class _Loop:
     name: str
     total: int
-    started: float
+    started: float = 0
     done: int = 0
 
 
-class _Watcher:
-    def __init__(self, show: Show) -> None:
-        self._show = show
-        self._loops: list[_Loop] = []  # From the outermost.
-
-    def count(self, items: Iterable[_T], name: str, total: int) -> Iterator[_T]:
-        loop = _Loop(name, total, time.monotonic())
-        between_reports = 1 + total // _MOST_REPORTS
-        self._loops.append(loop)
-        try:
-            for item in items:
-                if loop.done % between_reports == 0:
-                    self._report()
-                yield item
-                loop.done += 1
-        finally:
-            self._loops.remove(loop)
-
-    def _report(self) -> None:
-        now = time.monotonic()
-        outermost, *inner = self._loops
-        slow = (loop for loop in inner if now - loop.started >= _SECONDS_UNTIL_SHOWN)
-        shown = [outermost, *(loop for loop in slow if loop.total > 1)]
-        words = ", ".join(f"{loop.name} {loop.done + 1:,} of {loop.total:,}" for loop in shown)
-        self._show(shown[-1].done, shown[-1].total, words)
-
-
-_watcher: ContextVar[_Watcher | None] = ContextVar("watcher", default=None)
+# Who watches, and the loops that are running, from the outermost.
+_watched: ContextVar[tuple[Show, list[_Loop]] | None] = ContextVar("watched", default=None)
 
 
 @contextmanager
 def watching(show: Show) -> Iterator[None]:
-    token = _watcher.set(_Watcher(show))
+    token = _watched.set((show, []))
     try:
         yield
     finally:
-        _watcher.reset(token)
+        _watched.reset(token)
 
 
 def counted(items: Iterable[_T], name: str, total: int | None = None) -> Iterable[_T]:
@@ -70,8 +45,27 @@ def counted(items: Iterable[_T], name: str, total: int | None = None) -> Iterabl
     1 2 letter 2 of 2
     ['a', 'b']
     """
-    if total is None:
-        assert isinstance(items, Sized)
-        total = len(items)
-    watcher = _watcher.get()
-    return watcher.count(items, name, total) if watcher else items
+    loop = _Loop(name, length_hint(items) if total is None else total)
+    watched = _watched.get()
+    return _count(items, loop, *watched) if watched else items
+
+
+def _count(items: Iterable[_T], loop: _Loop, show: Show, loops: list[_Loop]) -> Iterator[_T]:
+    loop.started = time.monotonic()
+    between_reports = 1 + loop.total // _MOST_REPORTS
+    loops.append(loop)
+    try:
+        for item in items:
+            if loop.done % between_reports == 0:
+                _report(show, *loops)
+            yield item
+            loop.done += 1
+    finally:
+        loops.remove(loop)
+
+
+def _report(show: Show, outermost: _Loop, *inner: _Loop) -> None:
+    slow = (loop for loop in inner if time.monotonic() - loop.started >= _SECONDS_UNTIL_SHOWN)
+    shown = [outermost, *(loop for loop in slow if loop.total > 1)]
+    words = ", ".join(f"{loop.name} {loop.done + 1:,} of {loop.total:,}" for loop in shown)
+    show(shown[-1].done, shown[-1].total, words)
