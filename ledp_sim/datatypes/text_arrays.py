@@ -25,10 +25,9 @@ class Texts:
 
     @classmethod
     def of(cls, labels: Sequence[str]) -> Self:
-        joined, pieces = "".join(labels), list[bytes]()
-        if not joined.isascii():
-            pieces = [label.encode(errors=_ERRORS) for label in labels]
-        lengths = np.fromiter(map(len, pieces or labels), np.int64, len(labels))
+        joined = "".join(labels)
+        pieces = labels if joined.isascii() else (each.encode(errors=_ERRORS) for each in labels)
+        lengths = np.fromiter(map(len, pieces), np.int64, len(labels))
         data = np.frombuffer(joined.encode(errors=_ERRORS), np.uint8)
         return cls(np.append(0, np.cumsum(lengths)), data)
 

@@ -100,7 +100,7 @@ class Coded:
         present = distinct_codes(self.edges + self.declared if vertices is None else [listed])
         if not len(present):
             raise InputError("The graph has no vertices. Give at least one edge, or a vertex list.")
-        return Numbering(self.codes, present), listed
+        return Numbering(self.codes, self.codes.in_public_order(present)), listed
 
     def take_edges(self, numbering: Numbering) -> tuple[Ints, Ints, int]:
         """Their lower and upper ends, and the number of loops. Each batch is freed once used."""

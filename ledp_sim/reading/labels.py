@@ -101,12 +101,12 @@ class Codes:
             return self.others
         return list(map(self.label, negative.tolist()))
 
-    def public_order(self, present: Ints) -> Ints:
+    def in_public_order(self, present: Ints) -> Ints:
         """Sorts these ascending codes: plain integers by value, then all else by code point.
 
         >>> codes = Codes()
         >>> present = np.sort(codes.of(["b", "10", "007", "9", "-1"]))
-        >>> [codes.label(code) for code in present[codes.public_order(present)].tolist()]
+        >>> [codes.label(code) for code in codes.in_public_order(present).tolist()]
         ['-1', '9', '10', '007', 'b']
         """
         others = int(np.searchsorted(present, 0))
@@ -119,7 +119,7 @@ class Codes:
             rest = np.array(sorted(range(others), key=labels.__getitem__), dtype=np.int64)
         else:
             rest = texts.order()
-        return np.concatenate([first, np.arange(others, len(present)), rest[~np.isin(rest, first)]])
+        return np.hstack([present[first], present[others:], present[rest[~np.isin(rest, first)]]])
 
 
 def distinct_codes(columns: Sequence[Ints]) -> Ints:
@@ -134,44 +134,38 @@ def distinct_codes(columns: Sequence[Ints]) -> Ints:
 
 
 class Numbering:
-    """From codes to vertex numbers. `present` holds each code once, ascending.
+    """From codes to vertex numbers. `present` holds each code once.
 
-    Without `numbers` for them, they are numbered in the public order.
+    Without `numbers` for them, they are in the public order, and are numbered by their places.
     """
 
     def __init__(self, codes: Codes, present: Ints, numbers: Ints | None = None) -> None:
         self._present = present
         self.n = len(present)
         self._codes = codes
-        self._ordered = present
-        if numbers is None:
-            numbers = np.arange(self.n, dtype=np.int32)
-            if present.min(initial=0) < 0:
-                order = codes.public_order(present)
-                numbers[order], self._ordered = numbers.copy(), present[order]
-
-        dense = self.n and present[-1] - present[0] < 16 * self.n
+        self._least = present.min() if self.n else 0
+        dense = self.n and present.max() - self._least < 16 * self.n
         self._sparse = None if dense else Interner(1)
         self._lock = threading.Lock()
         # Spare entries at the ends stand for all codes beyond them.
         places = self._places(present)
         self._table = np.full(places.max(initial=0) + 2, -1, dtype=np.int32)
-        self._table[places] = numbers
+        self._table[places] = np.arange(self.n) if numbers is None else numbers
 
     def _places(self, column: Ints) -> Ints:
         if self._sparse is None:
-            places: Ints = np.subtract(column, self._present[0] - 1, dtype=np.int64)
+            places: Ints = np.subtract(column, self._least - 1, dtype=np.int64)
             return places
         with self._lock:  # The table grows as it is used, and threads share it.
             return self._sparse(column.astype(np.uint64)[:, None])
 
     def labels(self) -> tuple[str, ...]:
         """In the public order. Numbers become text only here: a worker has no need of it."""
-        if self._ordered is self._present:
+        if self._least >= 0:
             # `map` would keep the interpreter's lock from the thread that sorts the edges.
             return tuple([str(code) for code in self._present.tolist()])
         others = self._codes.others  # A call of `label` for each would take twice as long.
-        labels = [others[~code] if code < 0 else str(code) for code in self._ordered.tolist()]
+        labels = [others[~code] if code < 0 else str(code) for code in self._present.tolist()]
         # Copies lie in memory in this order, which halves the time of every later pass.
         copies = "\0".join(labels).split("\0")
         return tuple(copies if len(copies) == len(labels) else labels)
