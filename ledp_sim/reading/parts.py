@@ -20,7 +20,7 @@ from ledp_sim.reading.formats.input import Input, Lead
 from ledp_sim.reading.formats.layout import detect_layout, split_sample
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names
-from ledp_sim.reading.tables.evidence import Column, Pair, columns_of, pairs_of
+from ledp_sim.reading.tables.evidence import Column, Pair, column_at, columns_of, pairs_of
 from ledp_sim.reading.vertices import vertices_in
 
 # Words in the names of files.
@@ -110,10 +110,8 @@ def _glance(part: Part, opener: Opener, options: ReadOptions) -> _Glance:
             seen.whole = file.sample.whole
 
             layout = detect_layout(file)
-            ends = layout.plan.ends[:2]
             seen.lead = Lead(layout.header, layout.plan) if layout.header else None
-            cells = columns_of([""] * (max(ends) + 1), rows)
-            seen.ends = Pair(*(cells[end] for end in ends))
+            seen.ends = Pair(*(column_at(end, None, rows) for end in layout.plan.ends[:2]))
             seen.labels = seen.ends.one.labels | seen.ends.other.labels
             seen.meets_well = layout.plan.is_wide or seen.ends.meets_well
             if layout.plan.is_wide:

@@ -56,7 +56,9 @@ def choose_endpoints(
         if pair != first:
             pair, rival = first, pair
     elif must_ask:
-        offers = [f"for {each}, say {each.flag}" for each in (pair, rival) if each]
+        offers = [
+            Doubt(f"for {p}, say", columns=positions_of(p.columns)) for p in (pair, rival) if p
+        ]
         offers += [Doubt(f"if {_IS_WIDE}, say", columns=everything)] if wide else []
         raise InputError(
             f"it is unclear which two columns hold the endpoints: {'; '.join(offers)}. Any other "
@@ -64,10 +66,8 @@ def choose_endpoints(
         )
     if wide:
         other = f" The endpoints may also be {rival}." if rival else ""
-        text = (
-            f"{pair} were read, but more columns seem to hold vertices.{other} If {_IS_WIDE}, say"
-        )
-        notes.append(Doubt(text, columns=everything))
+        text = f"{pair} were read, but more columns seem to hold vertices.{other}"
+        notes.append(Doubt(f"{text} If {_IS_WIDE}, say", columns=everything))
     elif rival:
         text = f"the endpoints may be {rival}. If so, say"
         notes.append(Doubt(text, columns=positions_of(rival.columns)))
@@ -119,9 +119,7 @@ def _by_name(named: Pair, candidates: Sequence[Column]) -> _Choice:
     """Names win, unless position proposes another pair with as good a claim."""
     span = _may_be_a_span(named)
     rest = [column for column in candidates if column not in named.columns]
-    first = Pair(*candidates[:2])
-    if span and len(rest) > 1:
-        first = Pair(*rest[:2])
+    first = Pair(*rest[:2]) if span and len(rest) > 1 else Pair(*candidates[:2])
     if span and named.one.flaw and rest and (len(rest) > 1 or not named.meets):
         return _Choice(first, named, must_ask=True)
 
@@ -170,9 +168,7 @@ def _by_position(candidates: Sequence[Column], strict: bool) -> _Choice:
     rivals.sort(key=_how_well, reverse=True)
     if rival := next((pair for pair in rivals if _overturns(pair, first)), None):
         only_words = rival.columns == tuple(each for each in candidates if not each.numbers)
-        if strict and only_words:
-            return _Choice(rival)
-        return _Choice(rival, first, must_ask=True)
+        return _Choice(rival) if strict and only_words else _Choice(rival, first, must_ask=True)
     if strict and not first.meets_well:
         best, second = sorted(pairs_of(candidates), key=_how_well, reverse=True)[:2]
         return _Choice(best, second, must_ask=True)

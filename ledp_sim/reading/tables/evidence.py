@@ -110,10 +110,6 @@ class Pair:
         return f"columns {self.one} and {self.other}"
 
     @property
-    def flag(self) -> str:
-        return f"--columns {self.one.place + 1},{self.other.place + 1}"
-
-    @property
     def columns(self) -> tuple[Column, Column]:
         return self.one, self.other
 
@@ -172,12 +168,14 @@ def as_cells(values: Iterable[object]) -> list[str]:
     return list(map(as_cell, values))
 
 
+def column_at(place: int, header: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> Column:
+    name = header[place] if header and place < len(header) else ""
+    return Column(place, name, [row[place] if place < len(row) else "" for row in rows])
+
+
 def columns_of(header: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> list[Column]:
-    header = header or [""] * min(max(map(len, rows), default=0), MOST_COLUMNS)
-    return [
-        Column(place, name, [row[place] if place < len(row) else "" for row in rows])
-        for place, name in enumerate(header)
-    ]
+    width = len(header) if header else min(max(map(len, rows), default=0), MOST_COLUMNS)
+    return [column_at(place, header, rows) for place in range(width)]
 
 
 def positions_of(columns: Iterable[Column]) -> tuple[int, ...]:

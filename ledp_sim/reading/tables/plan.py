@@ -17,7 +17,7 @@ from ledp_sim.reading.odd_rows import kind_of
 from ledp_sim.reading.options import ReadOptions
 from ledp_sim.reading.tables import names, other_tables
 from ledp_sim.reading.tables.endpoints import choose_endpoints
-from ledp_sim.reading.tables.evidence import MOST_COLUMNS, Column, columns_of, positions_of
+from ledp_sim.reading.tables.evidence import MOST_COLUMNS, column_at, columns_of, positions_of
 from ledp_sim.reading.tables.lists import pieces, separator_in
 from ledp_sim.reading.tables.wide import Wide, find_wide
 
@@ -65,15 +65,12 @@ class Plan:
         return [Batch(tails, heads), Batch(vertices, are_all=False)]
 
     def describe(self, header: Sequence[str] | None, width: int) -> str:
-        def shown(place: int) -> str:
-            return str(Column(place, header[place] if header and place < len(header) else "", ()))
-
-        vertex, *others = map(shown, self.ends)
+        vertex, *others = (str(column_at(end, header, ())) for end in self.ends)
         text = f"columns {vertex} and {others[0]}"
         if self.is_wide:
             text = f"a vertex in column {vertex}, and its neighbours in {', '.join(others)}"
         if self.where is not None:
-            text += f", where {shown(self.where)} says so"
+            text += f", where {column_at(self.where, header, ())} says so"
         unused = len(set(range(width)) - {*self.ends, self.where})
         return f"{text} ({unused:,} more ignored)" if unused else text
 
@@ -108,13 +105,9 @@ def plan_table(
     may_be_wide = options.format != "edgelist"
     if options.columns is not None:
         ends = names.chosen_columns(header or [], options.columns)
-        key, *lists = (
-            Column(end, "", [""] * len(rows)) if end >= len(columns) else columns[end]
-            for end in ends
-        )
-        if len(lists) == 1 and not (
-            may_be_wide and not options.bipartite and separator_in(lists[0], key)
-        ):
+        key, *lists = (column_at(end, header, rows) for end in ends)
+        may_hold_lists = may_be_wide and not options.bipartite
+        if len(lists) == 1 and not (may_hold_lists and separator_in(lists[0], key)):
             return Plan(ends, where)
         if rows and max(ends) >= len(columns):
             raise InputError(f"it has no column {max(ends) + 1}.")
@@ -128,7 +121,7 @@ def plan_table(
         return Plan(choose_endpoints(header, compared, options, notes, first_two, wide), where)
     separators = {column.place: separator_in(column, wide.key) for column in wide.lists}
     nobody = {*MISSING, ".", "?"} - {cell.lower() for cell in wide.key.cells if cell}
-    plan = Plan(wide.ends, where, separators, frozenset(nobody))
+    plan = Plan((wide.key.place, *separators), where, separators, frozenset(nobody))
     notes += _doubts_about_wide(wide, [plan.neighbours(row) for row in rows], options)
     return plan
 

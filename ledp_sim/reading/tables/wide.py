@@ -23,10 +23,6 @@ class Wide(NamedTuple):
     perhaps: Sequence[Column] = ()  # More columns that could hold neighbours.
     is_sure: bool = True
 
-    @property
-    def ends(self) -> tuple[int, ...]:
-        return tuple(column.place for column in (self.key, *self.lists))
-
 
 def find_wide(columns: Sequence[Column]) -> Wide | None:
     """The table as a wide one, if more than two of its columns hold vertices, or one has lists."""
