@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Coroutine, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from multiprocessing import resource_tracker
 from types import FrameType
 from typing import TypeVar
@@ -53,27 +53,23 @@ async def _interruptible(work: Coroutine[None, None, _T]) -> _T:
 
 def _in_a_thread(work: Coroutine[None, None, _T]) -> _T:
     """A notebook's loop is busy running this very call, so the run gets a thread and a loop."""
-    loop = asyncio.new_event_loop()
-    try:
+    with closing(asyncio.new_event_loop()) as loop, ThreadPoolExecutor(1) as pool:
         task = loop.create_task(work)
-        with ThreadPoolExecutor(1) as pool:
-            thread = pool.submit(threading.get_ident).result()
-            running = pool.submit(loop.run_until_complete, task)
-            try:
-                while wait([running], timeout=0.2).not_done:
-                    pass  # On Windows, a wait without end would be deaf to an interrupt.
-                return running.result()
-            finally:
-                loop.call_soon_threadsafe(task.cancel)
-                while wait([running], timeout=0.05).not_done:
-                    if _in_users_code(sys._current_frames().get(thread)):
-                        ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                            ctypes.c_ulong(thread), ctypes.py_object(KeyboardInterrupt)
-                        )
-                if task.done() and not task.cancelled():
-                    task.exception()  # Or asyncio would log it as an error that nobody saw.
-    finally:
-        loop.close()
+        thread = pool.submit(threading.get_ident).result()
+        running = pool.submit(loop.run_until_complete, task)
+        try:
+            while wait([running], timeout=0.2).not_done:
+                pass  # On Windows, a wait without end would be deaf to an interrupt.
+            return running.result()
+        finally:
+            loop.call_soon_threadsafe(task.cancel)
+            while wait([running], timeout=0.05).not_done:
+                if _in_users_code(sys._current_frames().get(thread)):
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                        ctypes.c_ulong(thread), ctypes.py_object(KeyboardInterrupt)
+                    )
+            if task.done() and not task.cancelled():
+                task.exception()  # Or asyncio would log it as an error that nobody saw.
 
 
 def _in_users_code(frame: FrameType | None) -> bool:
@@ -88,12 +84,9 @@ def _in_users_code(frame: FrameType | None) -> bool:
 @contextmanager
 def children_ignore_interrupts() -> Iterator[None]:
     """Processes started in this block ignore Ctrl-C. This process gets it after the block."""
-    if not hasattr(signal, "pthread_sigmask"):
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            resource_tracker.ensure_running()  # Starting it later would lift the block.
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
-        return
-    resource_tracker.ensure_running()  # Starting it later would lift the block.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -2,8 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import islice
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import TypeVar
 
 _T = TypeVar("_T")
@@ -19,21 +19,19 @@ def map_ahead(function: Callable[[_T], _R], items: Iterable[_T]) -> Iterator[_R]
     >>> list(map_ahead(abs, [-1, 2, -3, 4]))
     [1, 2, 3, 4]
     """
-    pending: deque[Future[_R]] = deque()
+    pending: deque[Callable[[], _R]] = deque()  # Each gives one result.
     remaining = iter(items)
-    # A thread for a lone item would only be waited for, so the first waits for a second.
-    held = list(islice(remaining, 1))
     with ThreadPoolExecutor(_THREADS) as threads:
         while True:
             try:
                 item = next(remaining)
             except Exception as error:
-                yield from map(function, held)
-                yield from (each.result() for each in pending)
+                yield from (result() for result in pending)
                 if isinstance(error, StopIteration):
                     return
                 raise
-            pending.extend(threads.submit(function, each) for each in (*held, item))
-            held.clear()
+            # A thread for a lone item would only be waited for, so the first is left to this one.
+            work = partial(function, item)
+            pending.append(threads.submit(work).result if pending else work)
             if len(pending) > _THREADS:
-                yield pending.popleft().result()
+                yield pending.popleft()()
