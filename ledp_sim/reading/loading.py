@@ -150,14 +150,9 @@ def load_graph(
     """
     if isinstance(columns, str) and "," in columns:
         columns = columns.split(",")
-    options = ReadOptions(
-        *(format, header, columns, delimiter, encoding, comments, skip_lines, bipartite),
-        where=where,
-        missing=_as_labels(missing),
-        without=_as_labels(without),
-        merge_alike=merge_alike,
-        part=_as_labels(part),
-    )
+    layout = (format, header, columns, delimiter, encoding, comments, skip_lines)
+    missing, without, part = map(_as_labels, (missing, without, part))
+    options = ReadOptions(*layout, bipartite, where, missing, without, merge_alike, part)
     found = locate(source, vertices, options)
     return found.read() if isinstance(found, GraphFiles) else found
 

@@ -81,18 +81,14 @@ def detect_layout(file: Input) -> TableLayout:
     like_an_edge = all(own) and any(name in labels or is_quantity(name) for name in own)
     repeated = None if like_an_edge and header and header[0] else written
 
-    title = skipped[:-1] if written else skipped
-    _tell(file, title, header, plan.describe(header, len(header or ()) or width))
+    if delimiter not in (BLANKS, ",", "\t"):
+        file.notes.append(f"{delimiter_name(delimiter)}-separated")
+    if title := skipped[:-1] if written else skipped:
+        file.notes.append(Doubt(f"title {quoted(' '.join(title[0].cells).strip(), 30)} skipped"))
+    columns = plan.describe(header, len(header or ()) or width)
+    file.notes.append(columns if header else f"no header, {columns}")
     first_line = skipped[-1].line + 1 if skipped else file.sample.first_line
     return TableLayout(delimiter, first_line, plan, header, width, marked_are_edges, repeated)
-
-
-def _tell(file: Input, title: Sequence[TextRow], header: list[str] | None, columns: str) -> None:
-    if file.sample.delimiter not in (BLANKS, ",", "\t"):
-        file.notes.append(f"{delimiter_name(file.sample.delimiter)}-separated")
-    if title:
-        file.notes.append(Doubt(f"title {quoted(' '.join(title[0].cells).strip(), 30)} skipped"))
-    file.notes.append(columns if header else f"no header, {columns}")
 
 
 def _marked(rows: Sequence[TextRow]) -> list[TextRow]:

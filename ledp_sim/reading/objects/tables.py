@@ -46,9 +46,8 @@ def from_columns(
         notes.append(plan.describe(header, len(columns)))
     if not plan.is_plain:
         return _by_plan(kind, plan, columns, options)
-    notes += doubts_about_unused(
-        plan, header or [""] * len(columns), options, partial(_rims, columns)
-    )
+    header = header or [""] * len(columns)
+    notes += doubts_about_unused(plan, header, options, partial(_rims, columns))
     chosen = [columns[end] for end in ends]
     tails, heads = (each if isinstance(each, list | Texts) else np.asarray(each) for each in chosen)
     return Found(kind, nodes_in(tails), nodes_in(heads))
@@ -87,8 +86,7 @@ def from_sparse(source: Any, options: ReadOptions) -> Found:
 
 def from_array(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     array = np.ma.filled(source, 0) if np.ma.isMaskedArray(source) else np.asarray(source)
-    if array.dtype.names:
-        fields = array.dtype.names
+    if fields := array.dtype.names:
         return from_columns("records", fields, [array[name] for name in fields], options, notes)
     if not array.size:
         return from_pairs("edge array", [])
@@ -150,23 +148,21 @@ def from_frame(frame: Any, options: ReadOptions, notes: list[str]) -> Found:
         return found
     if index is not None and (index.names != [None] or index.dtype.kind not in "iuM"):
         levels = [index.get_level_values(i) for i in range(index.nlevels)]
-        seen = [
-            Column(0, str(t), as_cells(c[:SAMPLE_ROWS]))
-            for t, c in zip(titles, columns, strict=True)
-        ]
-        own = [Column(0, str(each.name or ""), as_cells(each[:SAMPLE_ROWS])) for each in levels]
-        if index_holds_an_endpoint(own, seen, options):
+        own = [_sampled(each.name or "", each) for each in levels]
+        if index_holds_an_endpoint(own, list(map(_sampled, titles, columns)), options):
             titles += [each.name or f"level_{i}" for i, each in enumerate(levels)]
             columns += [each.to_numpy() for each in levels]
     return from_columns("data frame", titles, columns, options, notes)
 
 
+def _sampled(title: object, column: Any) -> Column:
+    return Column(0, str(title), as_cells(column[:SAMPLE_ROWS]))
+
+
 def _values(column: Any, width: int) -> Any:
     """A long column of nothing but strings stays in bulk. A matrix is never that long."""
     rows = getattr(column, "iloc", column)
-    if len(column) <= max(_WORTH_IMPORTING, width):
-        return np.asarray(column)
-    if type(np.asarray(rows[:1]).tolist()[0]) is str:
+    if len(column) > max(_WORTH_IMPORTING, width) and type(np.asarray(rows[:1]).tolist()[0]) is str:
         import pyarrow as pa
 
         with suppress(pa.ArrowException, ValueError, TypeError):
@@ -239,11 +235,10 @@ def from_rows(source: Any, options: ReadOptions, notes: list[str]) -> Found:
     widths = set(map(len, rows))
     if len(widths) > 1 and max(widths) > 3:
         raise InputError("its items differ in length. Give one pair of vertices for each edge.")
-    if len(widths) != 1 or (
-        widths == {2} and options.columns is None and not (fields or options.where)
-    ):
+    is_unnamed = options.columns is None and not fields
+    if len(widths) != 1 or (widths == {2} and is_unnamed and not options.where):
         return from_pairs("list of pairs", rows)
-    if options.columns is None and not fields:
+    if is_unnamed:
         if len(rows) == 2 and min(widths) > 3 and not any(map(is_collection, rows[0][2:])):
             return Found("edge index", *map(nodes_in, rows))
         numbers = all(isinstance(x, int | float | np.number) for row in rows[:CORNER] for x in row)
