@@ -56,9 +56,7 @@ def choose_endpoints(
         if pair != first:
             pair, rival = first, pair
     elif must_ask:
-        offers = [
-            Doubt(f"for {p}, say", columns=positions_of(p.columns)) for p in (pair, rival) if p
-        ]
+        offers = [f"for {each}, say {each.flag}" for each in (pair, rival) if each]
         offers += [Doubt(f"if {_IS_WIDE}, say", columns=everything)] if wide else []
         raise InputError(
             f"it is unclear which two columns hold the endpoints: {'; '.join(offers)}. Any other "

@@ -110,6 +110,10 @@ class Pair:
         return f"columns {self.one} and {self.other}"
 
     @property
+    def flag(self) -> str:
+        return f"--columns {self.one.place + 1},{self.other.place + 1}"
+
+    @property
     def columns(self) -> tuple[Column, Column]:
         return self.one, self.other
 

@@ -83,5 +83,5 @@ def check_pair(pair: Pair, options: ReadOptions, notes: list[str]) -> None:
     if pair.one.numbers and pair.meets and names.are_two_kinds(pair.one.name, pair.other.name):
         raise InputError(
             f"{pair} use the same numbers, and seem to name different things. If they do, say "
-            f"--bipartite. If not, say --columns {pair.one.place + 1},{pair.other.place + 1}."
+            f"--bipartite. If not, say {pair.flag}."
         )
