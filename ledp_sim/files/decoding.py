@@ -34,11 +34,10 @@ def utf8_chunks(source: Source, encoding: str | None = None) -> Iterator[bytes]:
     chunks = source.chunks()
     start = next(chunks, b"")
     encoding = encoding or marked_encoding(start) or "utf-8"
-    try:
+    unknown = f"{quoted(encoding)} is not an encoding. Try --encoding cp1252."
+    with refusing(unknown, LookupError, ValueError):
         "".encode(encoding)  # Refuses codecs that are not text encodings, too.
         name = codecs.lookup(encoding).name
-    except (LookupError, ValueError):
-        raise InputError(f"{quoted(encoding)} is not an encoding. Try --encoding cp1252.") from None
     chunks = itertools.chain([start], chunks)
     if name not in ("utf-8", "utf-8-sig"):
         chunks = (text.encode() for text in codecs.iterdecode(chunks, name))

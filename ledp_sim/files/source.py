@@ -43,13 +43,13 @@ class CutShortError(InputError):
 
 @contextmanager
 def refusing(message: str, *failures: type[Exception]) -> Iterator[None]:
-    """Turns a library's `failures` into an InputError. Their own words fill the {} of `message`."""
+    """Turns a library's `failures` into an InputError. Their words fill any "({})" in `message`."""
     try:
         yield
     except InputError:
         raise
     except failures as error:
-        raise InputError(message.format(printable(str(error)))) from None
+        raise InputError(message.replace("({})", f"({printable(str(error))})")) from None
 
 
 class Source:

@@ -10,6 +10,7 @@ import numpy as np
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.errors import InputError
+from ledp_sim.files.source import refusing
 from ledp_sim.graph.graph import Graph, adjacency, without_loops
 
 _MOST_VERTICES = 20_000_000
@@ -147,16 +148,13 @@ def named_graph(spec: str) -> Any:
     name, _, listed = spec.partition(":")
     signature = inspect.signature(GENERATORS[name])
     given = [part.rpartition("=") for part in listed.split(",") if part.strip()]
-    try:
+    usage = ",".join(f"{key}={each.default}" for key, each in signature.parameters.items())
+    wrong = f"Cannot generate {quoted(spec)}. It takes natural numbers, as in {name}:{usage}."
+    with refusing(wrong, TypeError, ValueError):
         arguments = signature.bind(
             *(int(value) for key, _, value in given if not key),
             **{key.strip(): int(value) for key, _, value in given if key},
         ).arguments
-        if min(arguments.values(), default=0) < 0:
-            raise ValueError
-    except (TypeError, ValueError):
-        usage = ",".join(f"{key}={each.default}" for key, each in signature.parameters.items())
-        raise InputError(
-            f"Cannot generate {quoted(spec)}. It takes natural numbers, as in {name}:{usage}."
-        ) from None
+    if min(arguments.values(), default=0) < 0:
+        raise InputError(wrong)
     return GENERATORS[name](**arguments)

@@ -152,7 +152,8 @@ def _labels(column: Any, name: str, rows_before: int) -> LabelColumn:
     if column.null_count:
         row = rows_before + column.to_pylist().index(None) + 1
         raise InputError(f"row {row} has no endpoint in the column {quoted(name)}.")
-    try:
+    problem = f"the column {quoted(name)} holds {column.type} values, which are not labels."
+    with refusing(f"{problem} Choose others with --columns A,B.", pa.ArrowException):
         if pa.types.is_floating(column.type):
             column = column.cast(pa.int64())  # Fails unless every value is whole.
         if pa.types.is_integer(column.type):
@@ -161,8 +162,3 @@ def _labels(column: Any, name: str, rows_before: int) -> LabelColumn:
             return _as_cells(column)
         column.validate(full=True)  # Parquet's reader lets broken UTF-8 through.
         return column_of(Texts.from_arrow(column))
-    except pa.ArrowException:
-        raise InputError(
-            f"the column {quoted(name)} holds {column.type} values, which are not labels. "
-            "Choose others with --columns A,B."
-        ) from None
