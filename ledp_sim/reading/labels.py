@@ -65,10 +65,6 @@ class Codes:
         if len(column) > _AT_A_TIME:
             starts = range(0, len(column), _AT_A_TIME)
             return np.concatenate([self.of(column[i : i + _AT_A_TIME]) for i in starts])
-        codes = self._of_text(column)
-        return codes.astype(np.int32) if codes.max(initial=0) < 1 << 31 else codes
-
-    def _of_text(self, column: LabelColumn) -> Ints:
         if isinstance(column, np.ndarray):
             column = written(column)
         texts = column if isinstance(column, Texts) else Texts.of(column)
@@ -79,7 +75,7 @@ class Codes:
             numbers = table(rows)
             codes.frombytes(self._new(labels_of(table.rows[len(codes) :])).tobytes())
             found[which] = np.frombuffer(codes, np.int64).take(numbers)
-        return found
+        return found.astype(np.int32) if found.max(initial=0) < 1 << 31 else found
 
     def _new(self, labels: list[str]) -> Ints:
         plain = np.fromiter(map(str.isdigit, labels), bool, len(labels))

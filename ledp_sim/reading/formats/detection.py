@@ -78,9 +78,8 @@ def read_batches(file: Input) -> Iterator[Batch]:
 
 def _holds_a_matrix(file: Input, key: str) -> bool:
     options = file.options
-    if key not in (*TABLES, "adjlist") or options.columns is not None or file.lead:
-        return False
-    if options.format and key not in ("csv", "tsv"):
+    may_hold_one = ("csv", "tsv") if options.format else (*TABLES, "adjlist")
+    if key not in may_hold_one or options.columns is not None or file.lead:
         return False
     try:
         rows = file.sample.rows

@@ -42,10 +42,9 @@ class Input:
         for first, block, guessed in text_blocks(self.source, self.options.encoding, size):
             if guessed:
                 self.notes.append(doubt)
-            if first > skip:
-                yield first, block
-            elif block.count(b"\n") > skip - first + 1:
-                yield skip + 1, block.split(b"\n", skip - first + 1)[-1]
+            skipped = min(max(0, skip + 1 - first), len(block))
+            if rest := block.split(b"\n", skipped)[-1]:
+                yield first + skipped, rest
 
     def lines(self, size: int = _BLOCK) -> Iterator[tuple[int, str]]:
         for first, block in self.blocks(size):

@@ -59,10 +59,9 @@ def _as_columns(
     titles = list(map(str, source))
     nested = all(isinstance(value, Mapping) for value in source.values())
     if nested:  # As pandas gives them: each column by row number.
-        if any(keys != columns[0] for keys in columns):
-            return None
+        same_rows = all(keys == columns[0] for keys in columns)
         columns = [list(value.values()) for value in source.values()]
-        if any(isinstance(cell, Mapping) for cell in columns[0]):
+        if not same_rows or any(isinstance(cell, Mapping) for cell in columns[0]):
             return None
     if options.columns is not None:
         return columns

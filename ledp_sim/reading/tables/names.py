@@ -72,11 +72,14 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
+def _last(words: Sequence[str], *ignored: str) -> str:
+    return next((word for word in reversed(words) if word not in ignored), "")
+
+
 def is_attribute(name: str) -> bool:
     parts = words_of(name) or [""]
-    if parts in (["no"], ["nr"], ["w"], ["t"]) or parts[-1] in ("note", "comment"):
-        return True
-    return bool(_ATTRIBUTES.intersection(parts))
+    is_short_form = parts in (["no"], ["nr"], ["w"], ["t"])
+    return is_short_form or parts[-1] in ("note", "comment") or not _ATTRIBUTES.isdisjoint(parts)
 
 
 def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
@@ -130,7 +133,7 @@ def is_id(name: str) -> bool:
 
 def names_vertices(name: str) -> bool:
     """Whether it could head a list of vertices, as id, Label and user_id do."""
-    last = "".join(words_of(name)[-1:]).removesuffix("s")
+    last = _last(words_of(name)).removesuffix("s")
     return is_key(name) or name.lower() in _PEOPLE or last in ("id", "name", "label")
 
 
@@ -147,7 +150,7 @@ def stem(name: str) -> tuple[str, ...]:
 
 def is_relation(name: str, *, plural: bool = False) -> bool:
     """Whether it says what a neighbour is to a vertex, as friend2 and "Best friend's name" do."""
-    last = "".join([word for word in stem(name) if word not in ("id", "name", "s")][-1:])
+    last = _last(stem(name), "id", "name", "s")
     return last.removesuffix("s") in _RELATIONS and (last.endswith("s") or not plural)
 
 
@@ -194,10 +197,7 @@ def are_positions(names: Sequence[str]) -> bool:
 
 def are_two_kinds(one: str, other: str) -> bool:
     """As users and films are. The last word counts: a game_partner_id is a partner."""
-    kinds = set()
-    for name in (one, other):
-        words = [word for word in words_of(name) if word not in ("id", "no", "name", "number")]
-        kinds.update(words[-1:])
+    kinds = {_last(words_of(name), "id", "no", "name", "number") for name in (one, other)}
     return bool(kinds & _PEOPLE and kinds & _THINGS)
 
 
