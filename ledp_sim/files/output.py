@@ -210,8 +210,7 @@ class GrowingFile:
                 partial.unlink(missing_ok=True)
 
     def abandon(self, *, keep: bool) -> None:
-        if self._held is not None:
-            if keep:
-                write_file(self._target, self._held)
-        elif self._is_new and self._is_begun and not keep:
+        if keep and self._held is not None:
+            write_file(self._target, self._held)
+        elif not keep and self._is_new and self._is_begun:
             self.path.unlink(missing_ok=True)

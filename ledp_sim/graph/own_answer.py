@@ -15,10 +15,9 @@ def exact_numbers(estimates: Any, graph: Graph, protocol: Protocol | None) -> An
         return None
     with blaming(protocol.exact_answer):
         answer = protocol.exact_answer(graph.lists().matrix(graph.n))
-        if answer is not None:
-            truth = np.asarray(answer, dtype=float)
-            if truth.shape != np.shape(estimates) or not np.isfinite(truth).all():
-                raise ValueError(
-                    "exact_answer must give finite numbers, as many as the outcome has"
-                )
+        if answer is None:
+            return None
+        truth = np.asarray(answer, dtype=float)
+        if truth.shape != np.shape(estimates) or not np.isfinite(truth).all():
+            raise ValueError("exact_answer must give finite numbers, as many as the outcome has")
     return answer
