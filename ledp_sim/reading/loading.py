@@ -190,11 +190,12 @@ def locate(
         _check_names(sources)
         paths = tuple(path for each in sources for path in files_in(each))
         notes: list[str] = []
+        labels = None
         if isinstance(vertices, _PATHS):
-            vertices = read_vertex_list(vertices, options.encoding, notes)
+            labels = read_vertex_list(vertices, options.encoding, notes)
         elif vertices is not None:
-            vertices = list(map(str, vertices))
-        return GraphFiles(paths, options, vertices, paths == tuple(map(os.fspath, sources)), notes)
+            labels = list(map(str, vertices))
+        return GraphFiles(paths, options, labels, paths == tuple(map(os.fspath, sources)), notes)
     if isinstance(vertices, _PATHS):
         raise InputError("A vertex file goes with a graph file. Pass the vertices themselves.")
     return from_object(source, vertices, options)

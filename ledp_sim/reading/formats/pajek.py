@@ -50,14 +50,11 @@ class _Network:
         self.section = section
         self.cells = 0
 
-    def _matrix_shape(self) -> tuple[int, int]:
-        n = self.n or 0
-        return self.first_mode or n, n - self.first_mode
-
     def end_section(self) -> None:
-        rows, columns = self._matrix_shape()
-        if self.section == "*matrix" and self.cells != rows * columns:
-            raise InputError(f"its matrix has {self.cells:,} entries, not {rows * columns:,}.")
+        n = self.n or 0
+        size = (self.first_mode or n) * (n - self.first_mode)
+        if self.section == "*matrix" and self.cells != size:
+            raise InputError(f"its matrix has {self.cells:,} entries, not {size:,}.")
 
     def add(self, line: int, fields: list[str]) -> None:
         if self.section in _OTHER_DATA:
@@ -65,7 +62,7 @@ class _Network:
         if self.n is None:
             raise InputError(f"line {line} is above *Vertices. If not Pajek, name the --format.")
         if self.section == "*matrix":
-            width = max(1, self._matrix_shape()[1])
+            width = max(1, self.n - self.first_mode)
             for cell, word in enumerate(fields, self.cells):
                 if not is_zero(word, line):
                     self.ends.extend((cell // width + 1, cell % width + 1 + self.first_mode))

@@ -39,13 +39,13 @@ class _Table:
         self.names = [name for name in self._stored if not name.startswith(_UNNAMED_INDEX)]
         self.fixed = {key: value for key, value in partitions if key not in self._stored}
         index = (self.file.schema_arrow.pandas_metadata or {}).get("index_columns", ())
-        self._ranges = {
-            str(each["name"]): range(each["start"], each["stop"], each["step"])
-            for each in index
-            if isinstance(each, dict) and each["name"] not in (None, *self._stored)
-        }
-        if any(len(each) != self.file.metadata.num_rows for each in self._ranges.values()):
-            self._ranges = {}  # Another program has kept the note, and changed the rows.
+        self._ranges: dict[str, range] = {}
+        for each in index:
+            if isinstance(each, dict) and each["name"] not in (None, *self._stored):
+                rows = range(each["start"], each["stop"], each["step"])
+                # Another program may have kept the note, and changed the rows.
+                if len(rows) == self.file.metadata.num_rows:
+                    self._ranges[str(each["name"])] = rows
         self.levels = [*(name for name in self._stored if name not in self.names), *self._ranges]
 
     def batches(self, names: Sequence[str], size: int) -> Iterator[tuple[int, list[Any]]]:

@@ -105,7 +105,7 @@ def delimiter_name(delimiter: str) -> str:
     return next((name for name, mark in DELIMITERS.items() if mark == delimiter), quoted(delimiter))
 
 
-def detect_delimiter(lines: Sequence[str], *, spreadsheet: bool) -> str:
+def detect_delimiter(lines: Sequence[str], spreadsheet: bool) -> str:
     """The delimiter of these non-empty lines, of which the first few may be a title."""
     lines = [_NETWORKX_DATA.sub("", line) if line.rstrip()[-1:] == "}" else line for line in lines]
     lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines]
@@ -186,10 +186,8 @@ def take_sample(text: Iterator[str], options: ReadOptions, spreadsheet: bool) ->
             break
     if in_quotes:  # A stray quote, which should hide no line.
         content = [line for line in lines if has_content(line)]
-    if named := options.delimiter or (hint and hint[1]):
-        delimiter = named_delimiter(named)
-    else:
-        delimiter = detect_delimiter(content, spreadsheet=spreadsheet)
+    named = options.delimiter or (hint and hint[1])
+    delimiter = named_delimiter(named) if named else detect_delimiter(content, spreadsheet)
 
     first = options.skip_lines + 1
     rows = split_rows("\n".join([*lines, ""]), first, delimiter, options.comments)

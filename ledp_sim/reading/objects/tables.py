@@ -48,9 +48,7 @@ def from_columns(
         return _by_plan(kind, plan, columns, options)
     header = header or [""] * len(columns)
     notes += doubts_about_unused(plan, header, options, partial(_rims, columns))
-    chosen = [columns[end] for end in ends]
-    tails, heads = (each if isinstance(each, list | Texts) else np.asarray(each) for each in chosen)
-    return Found(kind, nodes_in(tails), nodes_in(heads))
+    return Found(kind, *(nodes_in(columns[end]) for end in ends))
 
 
 def _rims(columns: Sequence[Any], places: list[int], size: int) -> list[Sequence[str]]:
