@@ -27,31 +27,27 @@ class Interner:
     """
 
     def __init__(self, width: int) -> None:
-        self._size = 0
-        self._rows: Numbers = np.empty((0, width), dtype="<u8")
+        self._room: Numbers = np.empty((0, width), dtype="<u8")
+        self.rows = self._room  # By number: the part of the room that is in use.
         self._slots: Ints = np.empty(0, dtype=np.int32)
 
-    @property
-    def rows(self) -> Numbers:
-        """By number."""
-        return self._rows[: self._size]
-
     def __call__(self, rows: Numbers) -> Ints:
-        if self._size + len(rows) >= len(self._rows):
-            self._grow(self._size + len(rows))
+        if len(self.rows) + len(rows) >= len(self._room):
+            self._grow(len(self.rows) + len(rows))
         numbers, places = np.empty(len(rows), dtype=np.int32), self._places(rows)
         pending = np.arange(len(rows))
         while len(pending):
             held = self._slots.take(places)
             if len(free := np.flatnonzero(held == _FREE)):
                 new = free[self._claim(places[free], np.arange(len(free)))]
-                self._slots[places[new]] = np.arange(self._size, self._size + len(new))
-                self._rows[self._size : self._size + len(new)] = rows.take(new, axis=0)
-                self._size += len(new)
+                start, end = len(self.rows), len(self.rows) + len(new)
+                self._slots[places[new]] = np.arange(start, end)
+                self._room[start:end] = rows.take(new, axis=0)
+                self.rows = self._room[:end]
                 held[free] = self._slots[places[free]]
             numbers[pending] = held
             differs = np.zeros(len(rows), dtype=bool)  # any(axis=1) is slow on short rows.
-            differs[np.flatnonzero(self._rows.take(held, axis=0) != rows) // rows.shape[1]] = True
+            differs[np.flatnonzero(self.rows.take(held, axis=0) != rows) // rows.shape[1]] = True
             other = np.flatnonzero(differs)
             pending, places = pending.take(other), self._next(places.take(other))
             rows = rows.take(other, axis=0)
@@ -72,10 +68,11 @@ class Interner:
 
     def _grow(self, needed: int) -> None:
         capacity, old = 1 << needed.bit_length(), self.rows
-        self._rows = np.empty((capacity, old.shape[1]), dtype="<u8")
-        self._rows[: self._size] = old
+        self._room = np.empty((capacity, old.shape[1]), dtype="<u8")
+        self.rows = self._room[: len(old)]
+        self.rows[:] = old
         self._slots = np.full(2 * capacity, _FREE, dtype=np.int32)
-        pending, places = np.arange(self._size), self._places(old)
+        pending, places = np.arange(len(old)), self._places(old)
         while len(pending):
             placed = self._slots.take(places) == _FREE
             placed[placed] = self._claim(places[placed], pending[placed])
