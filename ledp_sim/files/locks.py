@@ -18,14 +18,18 @@ from ledp_sim.errors import InputError
 _held: ContextVar[frozenset[Path]] = ContextVar("held", default=frozenset())
 
 
+def is_device(path: Path) -> bool:
+    return path.exists() and (not path.is_file() or str(path).startswith(("/dev/std", "/dev/fd/")))
+
+
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Raises InputError at once if another writer has the file."""
+    """Raises InputError at once if another writer has the file. A device is never locked."""
     target = path.resolve()
-    lock = target.with_name(f".{target.name}.lock")
+    lock = target.parent / f".{target.name}.lock"
     with ExitStack() as stack:
         try:
-            if lock not in _held.get():
+            if lock not in _held.get() and not is_device(path):
                 _take(lock, stack)
         except (BlockingIOError, FileExistsError):
             raise InputError(

@@ -6,13 +6,13 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from ledp_sim.datatypes.text import quoted_path
 from ledp_sim.errors import AbortedError, InputError
-from ledp_sim.files.locks import locked
+from ledp_sim.files.locks import is_device, locked
 from ledp_sim.files.source import PathLike
 
 _DESCRIPTORS = {"/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}
@@ -38,12 +38,8 @@ def reserved(outputs: Sequence[PathLike | None], inputs: Iterable[object] = ()) 
     check_outputs(outputs, inputs)
     with ExitStack() as stack:
         for path in (Path(output) for output in outputs if output is not None):
-            stack.enter_context(_lock_on(path))
+            stack.enter_context(locked(path))
         yield
-
-
-def _lock_on(path: Path) -> AbstractContextManager[None]:
-    return nullcontext() if _is_device(path) else locked(path)
 
 
 def _problem_with(path: Path, used: Sequence[Path]) -> str | None:
@@ -51,7 +47,7 @@ def _problem_with(path: Path, used: Sequence[Path]) -> str | None:
         return "results are not written to standard output (use --json, or /dev/stdout)"
     if path.is_dir():
         return "it is a folder"
-    if _is_device(path):
+    if is_device(path):
         return None
     if any(_same_file(path, other) for other in used):
         return "this command already reads or writes that file"
@@ -72,10 +68,6 @@ def _same_file(one: Path, other: Path) -> bool:
     with suppress(OSError, ValueError):
         return one.resolve() == other.resolve() or one.samefile(other)
     return False
-
-
-def _is_device(path: Path) -> bool:
-    return path.exists() and (not path.is_file() or str(path).startswith(("/dev/std", "/dev/fd/")))
 
 
 def _open_beside(path: Path) -> tuple[Path, IO[bytes]]:
@@ -114,7 +106,7 @@ def open_output(name: PathLike, *, keep_partial: bool = False) -> Iterator[Outpu
     With `keep_partial`, what was written stays readable at its `path` after a failure or a kill.
     """
     target = Path(name)
-    with _lock_on(target):
+    with locked(target):
         with _reporting(target):
             path, handle = _open(target, in_place=keep_partial and not target.exists())
         try:
@@ -137,7 +129,7 @@ def _open(target: Path, *, in_place: bool) -> tuple[Path, IO[bytes]]:
         # Opened again, a redirected file would have two writers, each at its own place.
         sys.stdout.flush()
         return target, os.fdopen(os.dup(descriptor), "wb", buffering=0)
-    if in_place or _is_device(target):
+    if in_place or is_device(target):
         return target, target.open("ab", buffering=0)
     return _open_beside(target.resolve())
 
@@ -162,7 +154,7 @@ def write_file(path: PathLike, data: bytes) -> None:
 
 def versions_of(target: PathLike) -> list[Path]:
     """The file if it exists, and the partial ones that were to replace it. Newest first."""
-    if _is_device(Path(target)):
+    if is_device(Path(target)):
         return []
     path = Path(target).resolve()
     stem, dot, suffixes = map(re.escape, path.name.partition("."))
@@ -182,7 +174,7 @@ class GrowingFile:
         self._target = Path(target)
         self.path = path or self._target
         self._is_new = path is None
-        self._held = b"" if _is_device(self._target) else None
+        self._held = b"" if is_device(self._target) else None
         self._is_begun = False
 
     def replace(self, data: bytes) -> None:
