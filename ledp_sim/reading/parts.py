@@ -123,13 +123,7 @@ def plan_parts(
     paths: Sequence[str], options: ReadOptions, notes: list[str], listed: bool
 ) -> list[Part]:
     """`listed` says that the user named each file, and so is only warned of an odd one."""
-    parts = []
-    for path in dict.fromkeys(paths):
-        members = zip_members(path)
-        if not (options.part or any(isinstance(member, Sheet) for member in members)):
-            members = files_among(path, members)
-        _refuse_repeats(path, members)
-        parts += [Part(path, member) for member in members] or [Part(path)]
+    parts = [part for path in dict.fromkeys(paths) for part in _parts_in(path, options)]
     listed = listed and len(parts) == len(set(paths))
     if options.part:
         parts, listed = _chosen(parts, options.part), True
@@ -180,14 +174,19 @@ def _without_backups(parts: Sequence[Part], notes: list[str]) -> list[Part]:
     return kept
 
 
-def _refuse_repeats(path: str, members: Sequence[str]) -> None:
-    """The later member may add to the earlier one, or may be meant to replace it."""
+def _parts_in(path: str, options: ReadOptions) -> list[Part]:
+    """The members of an archive, or else the file itself."""
+    members = zip_members(path)
+    if not (options.part or any(isinstance(member, Sheet) for member in members)):
+        members = files_among(path, members)
+    # A later member of one name may add to the earlier one, or may be meant to replace it.
     for member, times in Counter(members).items():
-        if times > 1 and not is_about(PurePath(member).name):
+        if times > 1 and not is_about(member):
             raise InputError(
                 f"Cannot read {quoted_path(path)}: it holds {times} files with the name "
                 f"{quoted(member)}. Make the archive again, with a name of its own for each part."
             )
+    return [Part(path, member) for member in members] or [Part(path)]
 
 
 def _are_a_series(parts: Sequence[Part]) -> bool:
