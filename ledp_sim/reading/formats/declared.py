@@ -24,6 +24,13 @@ def vertex_in_range(word: str, line: int, n: int) -> int:
     return vertex
 
 
+def edge_in(words: Sequence[str], line: int, rows: int, columns: int) -> tuple[int, int]:
+    """The first two words, as a place in a matrix of this shape."""
+    if len(words) < 2:
+        raise InputError(f"line {line} has one endpoint, and an edge needs two.")
+    return vertex_in_range(words[0], line, rows), vertex_in_range(words[1], line, columns)
+
+
 def is_zero(word: str, line: int) -> bool:
     try:
         return float(word.replace(",", ".").lower().replace("d", "e")) == 0

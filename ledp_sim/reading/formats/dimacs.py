@@ -8,7 +8,7 @@ import numpy as np
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared
 from ledp_sim.reading.doubts import miscounted
-from ledp_sim.reading.formats.declared import declared_graph, natural, vertex_in_range
+from ledp_sim.reading.formats.declared import declared_graph, edge_in, natural
 from ledp_sim.reading.formats.input import Input
 
 
@@ -22,10 +22,7 @@ def read_dimacs(file: Input) -> Iterator[Batch]:
     check_declared(n)
     ends = array("q")
     for line, fields in lines:
-        pair = fields[1:3] if fields[0] in ("e", "a") else fields[:2]
-        if len(pair) < 2:
-            raise InputError(f"line {line} has one endpoint, and an edge needs two.")
-        ends.extend(vertex_in_range(word, line, n) for word in pair)
+        ends.extend(edge_in(fields[1:] if fields[0] in ("e", "a") else fields, line, n, n))
 
     check_declared(n, len(ends))
     found = len(ends) // 2

@@ -10,7 +10,7 @@ import numpy as np
 from ledp_sim.datatypes.words import count
 from ledp_sim.errors import InputError
 from ledp_sim.reading.building import Batch, check_declared, edge_batch
-from ledp_sim.reading.formats.declared import declared_graph, is_zero, natural, vertex_in_range
+from ledp_sim.reading.formats.declared import declared_graph, edge_in, is_zero, natural
 from ledp_sim.reading.formats.input import Input
 from ledp_sim.reading.labels import sided
 
@@ -54,11 +54,8 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
         if dense:
             row, column = next(places)
             values = fields
-        elif len(fields) < 2:
-            raise InputError(f"line {line} has one endpoint, and an entry needs two.")
         else:
-            row = vertex_in_range(fields[0], line, rows)
-            column = vertex_in_range(fields[1], line, columns)
+            row, column = edge_in(fields, line, rows, columns)
             values = [] if "pattern" in kind else fields[2:]
         if not values or not all(is_zero(value, line) for value in values):
             ends.extend((row, column))
