@@ -79,6 +79,7 @@ class Codes:
 
     def _new(self, labels: list[str]) -> Ints:
         plain = np.fromiter(map(str.isdigit, labels), bool, len(labels))
+        plain &= np.fromiter(map(len, labels), np.int64, len(labels)) <= _DIGITS
         digits = itertools.compress(labels, plain.tolist())
         plain[plain] = list(map(bool, map(_INTEGER.fullmatch, digits)))
         codes: Ints = -len(self.others) - np.cumsum(~plain, dtype=np.int64)
