@@ -219,7 +219,7 @@ class Opener(ExitStack):
                 copy = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
                 shutil.copyfileobj(raw, copy)
                 raw = copy
-            elif os.fstat(raw.fileno()).st_size <= _HELD:
+            elif not is_archive and os.fstat(raw.fileno()).st_size <= _HELD:
                 raw = io.BytesIO(raw.read())
             self._archive = _as_archive(raw) if is_archive else None
         except _DAMAGE as error:
