@@ -58,7 +58,7 @@ def read_matrix_market(file: Input) -> Iterator[Batch]:
             row, column = edge_in(fields, line, rows, columns)
             values = [] if "pattern" in kind else fields[2:]
         if not values or not all(is_zero(value, line) for value in values):
-            ends.extend((row, column))
+            ends.fromlist([row, column])
     found += sum(1 for _ in lines)
     if found != declared:
         raise InputError(f"{declared:,} entries declared, {found:,} found. Is the file whole?")
