@@ -62,6 +62,7 @@ class Source:
         # The folders above it that are named as KEY=VALUE.
         self.partitions = [tuple(map(unquote, name.split("=", 1))) for name in folders]
         self.name = _content_name(path)
+        self._refuse_bomb()
 
     @cached_property
     def magic(self) -> bytes:
@@ -83,7 +84,7 @@ class Source:
         except EOFError:
             raise CutShortError("the compressed data is cut short. Copy the file again.") from None
 
-    def refuse_bomb(self) -> None:
+    def _refuse_bomb(self) -> None:
         """Skim content that swells from its start, which is far quicker than parsing it.
 
         Content of the size that it has in the file is not compressed.
@@ -179,10 +180,20 @@ def _only_member(archive: zipfile.ZipFile) -> str:
 
 
 @contextmanager
+def _named_in_errors(path: str, member: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        shown = "standard input" if path == "-" else quoted_path(path)
+        within = f"{quoted_path(member)} in " if member else ""
+        raise InputError(f"Cannot read {within}{shown}: {error}") from None
+
+
+@contextmanager
 def open_source(path: PathLike) -> Iterator[Source]:
-    """As `Opener.open`, for one file."""
-    with Opener() as opener, opener.open(os.fspath(path)) as source:
-        yield source
+    """Open `path`, or standard input for "-". An InputError raised inside gains the file's name."""
+    with _named_in_errors(os.fspath(path), None), Opener() as opener:
+        yield opener.source(os.fspath(path), None)
 
 
 class Opener(ExitStack):
@@ -194,18 +205,15 @@ class Opener(ExitStack):
     _path: str | None = None
 
     @contextmanager
-    def open(self, path: str, member: str | None = None) -> Iterator[Source]:
-        """`path` is "-" for standard input. An InputError raised inside gains the file's name."""
-        try:
-            if path != self._path:
-                self._change_to(path, is_archive=member is not None)
-            source = Source(self._raw, member or path, self._archive)
-            source.refuse_bomb()
-            yield source
-        except InputError as error:
-            shown = "standard input" if path == "-" else quoted_path(path)
-            within = f"{quoted_path(member)} in " if member else ""
-            raise InputError(f"Cannot read {within}{shown}: {error}") from None
+    def open(self, path: str, member: str | None) -> Iterator[Source]:
+        """As `open_source`, for one part of a graph."""
+        with _named_in_errors(path, member):
+            yield self.source(path, member)
+
+    def source(self, path: str, member: str | None) -> Source:
+        if path != self._path:
+            self._change_to(path, is_archive=member is not None)
+        return Source(self._raw, member or path, self._archive)
 
     def _change_to(self, path: str, *, is_archive: bool) -> None:
         self.close()
