@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import chain, combinations
 from typing import Any
 
@@ -29,10 +30,9 @@ def _graph(n: int, *pairs: tuple[Ints, Ints] | Ints) -> Graph:
     """Each of `pairs` has some tails and their heads."""
     size = sum(len(tails) for tails, _ in pairs)
     lower, upper = without_loops(pairs, size)
-    starts, entries = adjacency(lower, upper, n)
     labels, notes = tuple(map(str, range(n))), ("generated", "vertex set as declared")
-    loops, repeats = size - len(lower), len(lower) - len(entries) // 2
-    return Graph(labels, labels, starts, entries, notes, loops, repeats)
+    graph = Graph(labels, labels, *adjacency(lower, upper, n), notes, loops=size - len(lower))
+    return replace(graph, repeats=len(lower) - graph.m)
 
 
 def row(n: int = 2000, reach: int = 20) -> Graph:
