@@ -171,11 +171,8 @@ def _only_member(archive: zipfile.ZipFile) -> str:
         files = [name for name in files if not is_clutter(name) and "readme" not in name.lower()]
     if len(files) != 1:
         listed = "".join(f", {quoted(name)}" for name in files[:5])
-        if isinstance(archive, Sheets):
-            raise InputError(f"it has {len(files)} filled sheets{listed}. Save one by itself.")
-        raise InputError(
-            f"the zip archive holds {len(files)} data files{listed}. Unpack it and give one."
-        )
+        kind = "filled sheets" if isinstance(archive, Sheets) else "data files"
+        raise InputError(f"it holds {len(files)} {kind}{listed}. Unpack or save one by itself.")
     return files[0]
 
 
