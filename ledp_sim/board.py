@@ -88,6 +88,10 @@ class Board:
     are numbered from 1. Where a method takes a round, -1 is the latest, and -2 the one before it.
     The lists below have an entry for each round, so ``board.stops[0]`` belongs to round 1.
 
+    A stage, from `Protocol.stage`, has a board of its own. Its rounds are not on this one, and
+    count here only in `spent`. A vertex that fell silent in another stage falls silent on this
+    board when it is first asked.
+
     The board is read-only, and so are its lists. That guards against accidents. Privacy does not
     rest on the curator's board, since the vertices keep their own. For a serializer that wants a
     plain list, use ``list(board.stops)``.
@@ -103,6 +107,7 @@ class Board:
         costs: For each round, what it added to `spent`.
         rounds: For each round, its record. That has its number as ``round``, and its ``query``.
         peeling: The threshold rounds alone, each as a pair of its number and its `ThresholdQuery`.
+        stages: The board of each stage so far, in order.
 
     Example:
         >>> from ledp_sim import CountQuery, interact
@@ -130,6 +135,7 @@ class Board:
     bits: int = 0
     dropped: int = 0
     peeling: ReadOnlyList[PeelingRound]
+    stages: ReadOnlyList["Board"]
 
     # What ledp-sim's own vertices and estimators read.
     bits_by_round: ReadOnlyList[int]
@@ -139,6 +145,15 @@ class Board:
     own_spent: Floats  # By each vertex. Kept only where the randomizers' code is at hand.
     # Who has left each lane, in order. Before the lanes are known, one entry serves for all.
     departures: ReadOnlyList[Any]
+    result: Any = None  # The last record, once it has come.
+    spent_in_stages: Cost = 0  # Those that have ended.
+    absent: frozenset[int] = frozenset()  # Who had fallen silent when a stage last began or ended.
+
+    # Only a stage's board has these.
+    outer: "Board | None" = None  # That of the run or stage which it is part of.
+    after: int = 0  # How many rounds `outer` had before it.
+    path: tuple[int, ...] = ()  # Its number there, from 1, after the `path` of `outer`.
+    opening: Any = None  # The `Stage` record that began it.
 
     _stop_rounds: Ints  # By lane and vertex.
     _silent_rounds: Ints
@@ -148,7 +163,7 @@ class Board:
     def __init__(self, n: int, version: int = FORMAT_VERSION, coin_seed: str | None = None) -> None:
         """The board before the first round."""
         vars(self).update(
-            {name: ReadOnlyList() for name in LIST_NAMES},
+            {name: ReadOnlyList() for name in (*LIST_NAMES, "stages")},
             n=n,
             active=n,
             version=version,
@@ -171,8 +186,9 @@ class Board:
 
     @property
     def spent(self) -> Cost:
-        """The epsilon that the rounds have cost, as a `Fraction`. It is infinite without noise."""
-        return self.ledger.spent
+        """What the rounds and the stages have cost, as a `Fraction`. Without noise, infinity."""
+        under_way = sum(stage.spent for stage in self.stages[-1:] if not stage.result)
+        return self.ledger.spent + self.spent_in_stages + under_way
 
     @property
     def lanes(self) -> int:

@@ -16,6 +16,7 @@ COMPRESSION_RATIO = 200
 SHEET_CELLS = 20_000_000  # In the rectangle that a sheet of a workbook spans.
 NESTING = 64
 LONGEST_NAME = 200  # Of a randomizer or a pool, in a transcript.
+STAGES = 1_000  # In one run, at every depth together.
 LANES = 10_000
 # Vertices times lanes: the number of AboveThreshold instances in one run.
 INSTANCES = 1_000_000_000

@@ -13,6 +13,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.text import printable
 from ledp_sim.transcript.proved import is_proved
 from ledp_sim.transcript.queries.query import Query
+from ledp_sim.transcript.refusals import round_name
 
 _MOST_NAMED = 3
 _ASK_SOMEBODY = (
@@ -23,7 +24,12 @@ _ASK_SOMEBODY = (
 
 class Turn(NamedTuple):
     name: str
+    stage: tuple[int, ...]  # Its path. Another stage may ask the same with other parameters.
     number: int = 0  # From 1, or 0 for any turn.
+
+    @property
+    def any_time(self) -> "Turn":
+        return self._replace(number=0)
 
 
 class Account:
@@ -42,21 +48,23 @@ class Account:
     def meet_real(self, board: Board) -> None:
         self.longest_peeling = max(self.longest_peeling, len(board.peeling))
         for round_, turn in turns(board):
-            self._meet(turn, f"round {round_} ({turn.name})")
+            self._meet(turn, f"{round_name(board, round_)} ({turn.name})")
             if board.asked[round_ - 1]:
-                self._searched |= {turn, Turn(turn.name)}
+                self._searched |= {turn, turn.any_time}
 
     def meet_forged(self, board: Board, *, searched: bool, cut: bool) -> None:
         """Forged answers can add turns without end, so any one of those stands for the rest."""
         self._forged_run_was_cut |= cut
         for round_, turn in turns(board):
-            self._meet(Turn(turn.name), f"{turn.name}, in round {round_} of a forged run")
+            self._meet(
+                turn.any_time, f"{turn.name}, in {round_name(board, round_)} of a forged run"
+            )
             if searched and board.asked[round_ - 1]:
-                self._searched |= {turn, Turn(turn.name)}
+                self._searched |= {turn, turn.any_time}
 
-    def meet_on_small_graphs(self, query: Query, *, asks_somebody: bool) -> None:
+    def meet_on_small_graphs(self, query: Query, board: Board, *, asks_somebody: bool) -> None:
         if not is_proved(query):
-            turn = Turn(name_of(query))
+            turn = Turn(name_of(query), board.path)
             self._meet(turn, f"{turn.name}, on the small graphs")
             if asks_somebody:
                 self._searched.add(turn)
@@ -77,8 +85,8 @@ class Account:
     @property
     def unsearched(self) -> list[Turn]:
         missing = [turn for turn in self._unproved if turn not in self._searched]
-        numbered = {turn.name for turn in missing if turn.number}
-        return [turn for turn in missing if turn.number or turn.name not in numbered]
+        numbered = {turn.any_time for turn in missing if turn.number}
+        return [turn for turn in missing if turn.number or turn not in numbered]
 
     @property
     def all_proved(self) -> bool:
@@ -107,7 +115,7 @@ def turns(board: Board) -> Iterator[tuple[int, Turn]]:
         if not is_proved(record.query):
             name = name_of(record.query)
             so_far[name] += 1
-            yield record.round, Turn(name, so_far[name])
+            yield record.round, Turn(name, board.path, so_far[name])
 
 
 def name_of(query: Query) -> str:

@@ -39,12 +39,14 @@ from ledp_sim.files.table import write_in_parts
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.pictures.cards import card
 from ledp_sim.pictures.charts import in_a_row
+from ledp_sim.protocols.by_hand import ByHand
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.reading import aligned
 from ledp_sim.transcript.proved import least_noise_parameter
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.transcript import Transcript, parts_of_run
+from ledp_sim.transcript.walking import boards_in, placed_rounds
 from ledp_sim.usercode.arguments import checks_arguments
 
 _SAMPLED_NON_EDGES = 20_000
@@ -253,8 +255,11 @@ def audit(
     found, pairs = audit_pairs(transcript, loaded, edge, search)
     if edge is not None:
         search.account.keep_to_this_run()
-    elif code := _code_at_hand(transcript, protocol):
-        search.through_forged_runs(code, transcript.header.vertices)
+    else:
+        # Where a person chose the stages, each has its own code.
+        for run in transcript.stages if transcript.header.protocol == ByHand.name else [transcript]:
+            if code := _code_at_hand(run, protocol if run is transcript else None):
+                search.through_forged_runs(code, transcript.header.vertices)
     finding = gravest(search.beside(finding_of(found)), _check_noise_parameters(transcript))
     found = replace(found, finished=transcript.complete)
     found = concluded(found, finding, search, provable=transcript.complete and transcript.proved)
@@ -286,7 +291,8 @@ def audit_pairs(
     """
     labels = transcript.header.vertices
     if edge is None:
-        ones, others = np.hstack([loaded.edges(), _non_edges(loaded, transcript.board.order())])
+        longest = max(boards_in(transcript.board), key=lambda board: len(board.peeling))
+        ones, others = np.hstack([loaded.edges(), _non_edges(loaded, longest.order())])
     else:
         ones, others = (np.array([transcript.number_of(label)]) for label in edge)
     if not len(ones) or ones[0] == others[0]:
@@ -294,14 +300,19 @@ def audit_pairs(
     search.through(transcript, loaded.lists())
     joined = are_edges(loaded, ones, others)
     ratios = np.zeros(len(ones))
-    overrun, failure = None, HOLDS
+    overrun, overrun_in, failure = None, transcript, HOLDS
     try:
-        ratios, overrun = _exact_losses(transcript, loaded, ones, others)
-        if not overrun and has_finite_law(transcript.board):
-            with unlikely_answers_counted():
-                _, unlikely = _exact_losses(transcript, loaded, ones, others)
-            if unlikely:
-                search.account.leave_out(unlikely_overrun(unlikely))
+        # Each stage has noise of its own, so their ratios add up.
+        for part in parts_of_run(transcript):
+            more, found = _exact_losses(part, loaded, ones, others)
+            ratios += more
+            if found and not overrun:
+                overrun, overrun_in = found, part
+            if not overrun and has_finite_law(part.board):
+                with unlikely_answers_counted():
+                    _, unlikely = _exact_losses(part, loaded, ones, others)
+                if unlikely:
+                    search.account.leave_out(unlikely_overrun(unlikely).on(part.board))
     except (CodeError, TooLargeError) as error:
         ratios[:] = np.nan
         failure = undecided_by_failure(error, "The loss cannot be computed.")
@@ -313,9 +324,11 @@ def audit_pairs(
     if search.finding.broken:
         finding = search.finding
     elif overrun:
-        finding = explain_overrun(overrun, transcript, loaded)
+        finding = explain_overrun(overrun, overrun_in, loaded).on(overrun_in.board)
     elif exceeds(loss, transcript.header.epsilon):
-        finding = explain_loss(loss, pair, len(transcript.rounds), transcript, loaded)
+        _, board, record = placed_rounds(transcript.board)[-1]
+        [last] = (part for part in parts_of_run(transcript) if part.board is board)
+        finding = explain_loss(loss, pair, transcript.header, record.round, last, loaded).on(board)
     else:
         finding = failure
     result = Audit(
@@ -346,11 +359,11 @@ def _exact_losses(
 
 def _check_noise_parameters(transcript: Transcript) -> Finding:
     """Versions up to 0.2.0 accepted parameters so small that the noise broke its law."""
-    for record in transcript.board.rounds:
+    for number, record in enumerate(transcript.rounds, start=1):
         try:
             check_parameter(least_noise_parameter(record.query))
         except RefusalError as error:
-            cause = f"The noise of round {record.round} may not have kept its law, and may leak."
+            cause = f"The noise of round {number} may not have kept its law, and may leak."
             return Finding("undecided", f"{cause} {error}")
     return HOLDS
 

@@ -30,8 +30,9 @@ from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
-from ledp_sim.transcript.records import Result, Round
+from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.rounds import SILENT, outputs_of
+from ledp_sim.transcript.walking import records_of
 from ledp_sim.vertex.noise import coin_seed
 
 _MOST_ROUNDS_NAMED = 8
@@ -140,11 +141,14 @@ class _Replay:
         """At the example's round, and at the earlier ones that share its claim."""
         header, shared = self._transcript.header, shared_cost(self._query)
         curator = Curator(self._transcript.protocol, header.vertices, header.version, coins)
-        for record in self._board.rounds[: self._round - 1]:
+        for record in records_of(self._board, before=self._round):
+            if not isinstance(record, Round):
+                continue  # The curator begins and ends the stages.
             query = _next_like(record.query, curator)
-            if shared and shared_cost(query) == shared:
+            is_own = not curator.board.outer
+            if is_own and shared and shared_cost(query) == shared:
                 yield Probe(self._transcript, query, curator.board)
-            said = changed if changed and changed.round == record.round else record
+            said = changed if is_own and changed and changed.round == record.round else record
             curator.keeper.post(said.model_copy(update={"query": query}))
         yield Probe(self._transcript, _next_like(self._query, curator), curator.board)
 
@@ -232,7 +236,7 @@ class _Replay:
 
 def _next_like(recorded: AnyQuery, curator: Curator) -> AnyQuery:
     query = next_in_time(curator)
-    if isinstance(query, Result) or name_of(query) != name_of(recorded):
+    if query is None or name_of(query) != name_of(recorded):
         raise TranscriptError("the protocol has gone another way")
     return query
 

@@ -17,8 +17,7 @@ def concluded(result: _Result, finding: Finding, search: Search, *, provable: bo
     finding = gravest(finding, search.account.finding)
     worst, grows_with, cause = None, "", finding.cause
     if finding.overrun:
-        name = name_of(finding.query)
-        cases = [finding, *(each for each in search.overruns if name_of(each.query) == name)]
+        cases = [finding, *(each for each in search.overruns if _whose(each) == _whose(finding))]
         worst_case = max(cases, key=lambda each: _worst_in(each).excess)
         worst = worst_of(filter(None, [result.overrun, _worst_in(worst_case)]))
         grows_with = next((each.grows_with for each in cases if each.grows_with), "")
@@ -28,21 +27,28 @@ def concluded(result: _Result, finding: Finding, search: Search, *, provable: bo
         cause = overrun_in_words(finding, worst, grows_with)
     if finding.forged:
         cause += f" The earlier answers are forged ({finding.forged}), but any graph can give them."
+    if finding.stage and not finding.holds:
+        cause = f"In stage {finding.stage}, whose rounds count from 1: {cause}"
     finding = finding._replace(cause=cause, query=None)
     fields: dict[str, Any] = {
         "finding": finding.none_if_holds(),
         "overrun": result.overrun or finding.overrun,
         "lists_searched": search.totals.lists,
-        "loaded_afresh": search.totals.loaded_afresh,
+        "loaded_afresh": search.totals.loaded_afresh and not search.totals.ever_stale,
         "short_of_time": search.totals.short_of_time,
         "proved": provable and finding.holds and search.account.all_proved,
         "not_examined": () if finding.broken else search.account.not_examined,
         "forged_runs": len(search.forged),
         "forged_runs_unfinished": search.forged.count(False),
         "worst_overrun": worst,
+        "stage": None if finding.holds else finding.stage,
         "seems_unbounded": bool(grows_with or (worst and worst.loss == math.inf)),
     }
     return replace(result, **fields)
+
+
+def _whose(finding: Finding) -> tuple[str, str | None]:
+    return name_of(finding.query), finding.stage
 
 
 def _worst_in(finding: Finding) -> Overrun:

@@ -17,6 +17,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats, Ints, parts_of
 from ledp_sim.graph.graph import Graph
 from ledp_sim.runtime.progress import counted
+from ledp_sim.transcript.walking import round_numbers
 
 _TIE = 1e-9  # Of steps that differ by less than this share, the earliest counts.
 _NO_LOSS = 1e-12  # A smaller log ratio is what rounding leaves of steps that cancel.
@@ -27,30 +28,35 @@ _MARGINS_IN_A_BATCH = 1 << 21
 
 
 def costliest_rounds(
-    board: Board, graph: Graph, ones: Ints, others: Ints, ratios: Floats
+    run: Board, graph: Graph, ones: Ints, others: Ints, ratios: Floats
 ) -> tuple[Ints, Floats]:
     """Each pair's costliest round and its step. Both are 0 for a pair that loses nothing."""
     rounds = np.zeros(len(ones), dtype=np.int32)
     costs = np.zeros(len(ones))
     towards = np.where(np.abs(ratios) < _NO_LOSS, 0, np.sign(ratios))
+    for board, numbers in round_numbers(run).items():
+        for round_, pairs, steps in _steps(board, graph, ones, others):
+            with np.errstate(invalid="ignore"):
+                steps, best = steps * towards[pairs], costs[pairs]
+            is_earlier = numbers[round_] < rounds[pairs]
+            wins = np.where(is_earlier, steps >= best * (1 - _TIE), steps > best * (1 + _TIE))
+            rounds[pairs[wins]], costs[pairs[wins]] = numbers[round_], steps[wins]
+    return rounds, costs
 
-    def consider(round_: int, pairs: Ints, steps: Floats) -> None:
-        with np.errstate(invalid="ignore"):
-            steps, best = steps * towards[pairs], costs[pairs]
-        is_earlier = round_ < rounds[pairs]
-        wins = np.where(is_earlier, steps >= best * (1 - _TIE), steps > best * (1 + _TIE))
-        rounds[pairs[wins]], costs[pairs[wins]] = round_, steps[wins]
 
+def _steps(
+    board: Board, graph: Graph, ones: Ints, others: Ints
+) -> Iterator[tuple[int, Ints, Floats]]:
+    """Rounds, each with some pairs and their steps."""
     for found in exposures(board, graph, ones, others, for_table=True):
         assert found.round is not None
-        consider(found.round, np.arange(len(ones)), found.ratios)
+        yield found.round, np.arange(len(ones)), found.ratios
     if board.peeling and not board.ledger.users_values:
         lanes = [Lane.of(board, lane) for lane in range(board.lanes)]
         for part in counted(_parts(lanes, ones, others), "table part"):
             steps = _threshold_steps(graph, lanes, ends_of(graph, ones[part], others[part]))
             for each, (pairs, step) in zip(counted(board.peeling, "threshold"), steps, strict=True):
-                consider(each.round, part[pairs], step)
-    return rounds, costs
+                yield each.round, part[pairs], step
 
 
 def _parts(lanes: list[Lane], ones: Ints, others: Ints) -> list[Ints]:

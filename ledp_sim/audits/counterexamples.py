@@ -23,18 +23,24 @@ from ledp_sim.curator.verification import query_at
 from ledp_sim.graph.graph import Graph
 from ledp_sim.randomizers.list_function import ListFunction
 from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.transcript.records import Header
 from ledp_sim.transcript.transcript import Transcript
 
 
 def explain_loss(
-    loss: float, pair: tuple[str, str], round_: int, transcript: Transcript, graph: Graph
+    loss: float,
+    pair: tuple[str, str],
+    run: Header,
+    round_: int,
+    transcript: Transcript,
+    graph: Graph,
 ) -> Finding:
-    """The finding for a pair that loses more than the budget by that round."""
-    shown, budget = told_apart(loss, transcript.header.epsilon)
+    """The finding for a pair that loses more than the run's budget by a round of `transcript`."""
+    shown, budget = told_apart(loss, run.epsilon)
     cause = f"One edge can lose {shown} by round {round_}, and epsilon is {budget}."
     remedy = "The rounds need more noise, or a larger budget."
     if loss == math.inf:
-        remedy = NOTHING_COVERS if transcript.header.private else "The run was made without noise."
+        remedy = NOTHING_COVERS if run.private else "The run was made without noise."
     example = pair_example(transcript, round_, _ends(transcript, graph, pair))
     return Finding("broken", f"{cause} {remedy}", example)
 

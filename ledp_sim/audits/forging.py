@@ -18,7 +18,6 @@ from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import exact
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.list_function import ListFunction
@@ -26,8 +25,8 @@ from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries import AnyQuery, Bits, PairsQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.queries.query import Answers
-from ledp_sim.transcript.records import Result
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import boards_in
 from ledp_sim.vertex.noise import coin_seed
 from ledp_sim.vertex.vertex import Budget
 
@@ -63,8 +62,9 @@ class Forgery(NamedTuple):
 
     def describe(self, board: Board) -> str:
         """As far as this run has rounds of numbers, and of stops."""
-        parts = [self.words] if len(board.peeling) < len(board.rounds) else []
-        if board.peeling:
+        boards = boards_in(board)
+        parts = [self.words] if any(len(each.peeling) < len(each.rounds) for each in boards) else []
+        if any(each.peeling for each in boards):
             how = "gradually" if np.ptp(self.stays) else "together"
             parts.append(f"vertices stop {how}" + (", and very late" if self.late else ""))
         return "; ".join(parts)
@@ -136,13 +136,14 @@ class RunLength:
     """Counts the rounds of one of the audit's own runs."""
 
     def __init__(self) -> None:
-        self._of_values = 0
+        self._rounds = self._of_values = 0
 
     def is_exceeded(self, board: Board) -> bool:
-        """Call it once after each round."""
+        """Call it once after each round, with the board that has it."""
         query = board.rounds[-1].query
+        self._rounds += 1
         self._of_values += query.claimed and isinstance(query.code, ListFunction)
-        return len(board.rounds) > MOST_ROUNDS or self._of_values > MOST_ROUNDS_OF_VALUES
+        return self._rounds > MOST_ROUNDS or self._of_values > MOST_ROUNDS_OF_VALUES
 
 
 class ForgedRun(NamedTuple):
@@ -158,26 +159,24 @@ def forged_run(
 ) -> ForgedRun:
     """Late stops take at least `late` threshold rounds."""
     curator = Curator(protocol, labels, coin_seed=coin_seed(seed))
-    board, forger = curator.board, _Forger(forgery, np.random.default_rng(seed), late)
-    budget, length = Budget(exact(protocol.epsilon)), RunLength()
-    step, cut, out_of_time = None, False, False
+    forger, length = _Forger(forgery, np.random.default_rng(seed), late), RunLength()
+    cut = out_of_time = False
     # A failure or a refusal leaks nothing, since the answers are public.
     with suppress(Exception):
         try:
-            while not (cut or isinstance(step := next_in_time(curator), Result)):
-                budget.charge(step, board)
-                curator.keeper.add(step, forger.answers(step, board))
-                cut = length.is_exceeded(board)
+            while not cut and (query := next_in_time(curator)):
+                Budget(curator.budget).charge(query, curator.board)
+                curator.keeper.add(query, forger.answers(query, curator.board))
+                cut = length.is_exceeded(curator.board)
         except OutOfTimeError:
             cut = out_of_time = True
-    result = step if isinstance(step, Result) else None
-    return ForgedRun(Transcript(curator.header, board, result, protocol), cut, out_of_time)
+    return ForgedRun(curator.transcript, cut, out_of_time)
 
 
 class _Forger:
     def __init__(self, forgery: Forgery, random: np.random.Generator, late: int) -> None:
         self._forgery, self._random, self._late = forgery, random, late
-        self._highest: dict[int, float] = {}  # Each lane's highest threshold so far.
+        self._highest: dict[tuple[Board, int], float] = {}  # Each lane's highest threshold so far.
 
     def answers(self, query: AnyQuery, board: Board) -> Answers:
         if isinstance(query, ThresholdQuery):
@@ -195,8 +194,8 @@ class _Forger:
         if forgery.late:
             late = max(self._late, _LATE_FOR_VALUES if query.own_value else _LATE)
             stays = stays * late // _GRADUALLY_OVER
-        highest = self._highest.get(lane, -math.inf)
-        self._highest[lane] = max(highest, threshold)
+        highest = self._highest.get((board, lane), -math.inf)
+        self._highest[board, lane] = max(highest, threshold)
         # A law may leave no choice in some round, and the protocol may rely on that.
         log_stop = query.randomizer.rule(threshold - highest).log_stop(_FAR_AND_NEAR_MARGINS)
         due = (stays <= len(board.peeling)) & (log_stop > -math.inf).any() | (log_stop == 0).all()

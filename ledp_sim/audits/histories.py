@@ -22,7 +22,6 @@ from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator, Moment
 from ledp_sim.datatypes.arrays import Bools, Floats, Numbers
 from ledp_sim.datatypes.lists import Lists
-from ledp_sim.datatypes.model import exact
 from ledp_sim.engines.faults import Lies, with_faults
 from ledp_sim.errors import USE_COINS_AND_FIELDS, CodeError
 from ledp_sim.protocols.protocol import Protocol
@@ -37,29 +36,33 @@ from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.queries.derived import DerivedQuery
 from ledp_sim.transcript.queries.query import Query
 from ledp_sim.transcript.queries.summed_value import SummedValue
-from ledp_sim.transcript.records import Result, Round
+from ledp_sim.transcript.records import Round
 from ledp_sim.usercode.blame import place_of
 from ledp_sim.vertex.vertex import Budget
 
 _Options: TypeAlias = tuple[dict[int, Chances], Floats]  # A fork's options and extremes.
 
 
-class History(NamedTuple):
-    """The rounds so far."""
+class _Mechanisms(NamedTuple):
+    """What the later rounds of one board share with its earlier ones."""
 
-    moments: tuple[Moment, ...]  # At each round's query.
-    last: Round | None
-    # The ratios of each vertex's answers: in the threshold rounds, which are one mechanism, and in
-    # all the others.
-    peeling: Floats
-    one_shot: Floats
-    # A curator that has asked the last round and awaits its answers. None if one must start anew.
-    curator: Curator | None
-    coin_seed: str
+    peeling: Floats  # The ratios of each vertex's answers in the threshold rounds.
+    margins: Numbers | None = None  # By vertex, list, lane and threshold round.
     # For each cost that rounds share: the least and the greatest ratios of each vertex so far.
     # Under a sensitivity, they have a last axis for the lanes.
     shared: Mapping[str, Floats] = MappingProxyType({})
-    margins: Numbers | None = None  # By vertex, list, lane and threshold round.
+
+
+class History(NamedTuple):
+    """The rounds so far."""
+
+    coin_seed: str
+    one_shot: Floats  # The ratios of each vertex's answers, but for those to thresholds.
+    by_board: Mapping[tuple[int, ...], _Mechanisms] = MappingProxyType({})  # By its path.
+    moments: tuple[Moment, ...] = ()  # At each round's query.
+    last: Round | None = None
+    # A curator that has asked the last round and awaits its answers. None if one must start anew.
+    curator: Curator | None = None
 
 
 class Fork(NamedTuple):
@@ -70,7 +73,8 @@ class Fork(NamedTuple):
     moment: Moment
     options: dict[int, Chances]  # For each party, with ratios in place of log chances.
     extremes: Floats  # The least and the greatest ratios of each vertex in this mechanism.
-    margins: Numbers | None  # As in a `History`, with this round's.
+    path: tuple[int, ...]  # Of the query's board.
+    mechanisms: _Mechanisms  # Of that board, with this round's margins.
 
     @property
     def query(self) -> AnyQuery:
@@ -79,9 +83,10 @@ class Fork(NamedTuple):
     @property
     def total_extremes(self) -> Floats:
         """`extremes`, for all the mechanisms together."""
-        if isinstance(self.query, ThresholdQuery):
-            return _added(self.history.one_shot, self.extremes)
-        return _added(self.history.one_shot, self.history.peeling, self.extremes)
+        peels = isinstance(self.query, ThresholdQuery)
+        earlier = self.history.by_board.items()
+        others = (each.peeling for path, each in earlier if not (peels and path == self.path))
+        return _added(self.history.one_shot, *others, self.extremes)
 
     @property
     def size(self) -> int:
@@ -103,15 +108,17 @@ class Forks:
         curator = history.curator or _started_anew(self._protocol, self._graphs, history)
         if history.last:
             curator.record(history.last)
-        query = curator.next()
-        if isinstance(query, Result):
+        if not (moment := curator.next_moment()):
             return None
-        moment, board = curator.moment(query), curator.board
+        query, board, zeros = moment.query, curator.board, self._graphs.zero_ratios
         _refuse_as_vertices_would(query, curator)
-        parties = query.parties(board, board.next_round).tolist()
+        parties = [
+            v for v in query.parties(board, board.next_round).tolist() if v not in board.absent
+        ]
         lists = self._graphs.lists_of(*parties)
-        so_far = history.peeling if isinstance(query, ThresholdQuery) else self._graphs.zero_ratios
-        margins = history.margins
+        mechanisms = history.by_board.get(board.path, _Mechanisms(zeros))
+        so_far = mechanisms.peeling if isinstance(query, ThresholdQuery) else zeros
+        margins = mechanisms.margins
         if not parties:
             options = self._options(query, [], [], so_far)
         elif isinstance(query, ThresholdQuery):
@@ -127,7 +134,8 @@ class Forks:
             options = self._options(query, parties, chances_of(query, board, lists), so_far)
             if key:
                 self._of_releases[key] = options
-        return Fork(history, curator, moment, *options, margins)
+        mechanisms = mechanisms._replace(margins=margins)
+        return Fork(history, curator, moment, *options, board.path, mechanisms)
 
     def _options(
         self, query: AnyQuery, parties: list[int], chances: list[Chances], so_far: Floats
@@ -151,11 +159,9 @@ class Forks:
 def _refuse_as_vertices_would(query: AnyQuery, curator: Curator) -> None:
     """Where vertices derive the cost, a query that costs too much leaks nothing."""
     value = query.own_value if isinstance(query, ThresholdQuery) else None
-    if curator.header.private and (
-        isinstance(query, DerivedQuery) or isinstance(value, SummedValue)
-    ):
+    if isinstance(query, DerivedQuery) or isinstance(value, SummedValue):
         with curator.explaining_refusals(query):
-            Budget(exact(curator.header.epsilon)).charge(query, curator.board)
+            Budget(curator.budget).charge(query, curator.board)
 
 
 def _key_of_release(query: AnyQuery, board: Board, lists: Lists) -> Hashable:
@@ -219,14 +225,14 @@ def shared_extremes(fork: Fork, silent: Sequence[int] = ()) -> Floats | None:
     if not name or (rate is None and isinstance(query, ThresholdQuery)):
         return None
     now = fork.extremes
-    if rate is not None and fork.margins is not None:
-        margins = fork.margins[..., -1]
+    if rate is not None and fork.mechanisms.margins is not None:
+        margins = fork.mechanisms.margins[..., -1]
         move = rate * np.abs(margins[:, :, None] - margins[:, None])
         now = np.array([-move, move])
     if silent:
         now = now.copy()
         now[:, list(silent)] = 0
-    return accumulated(query, fork.history.shared.get(name), now)
+    return accumulated(query, fork.mechanisms.shared.get(name), now)
 
 
 def successors(
@@ -235,28 +241,27 @@ def successors(
     """The histories that are one round longer: all of them, or a random `most`."""
     previous = None
     for fork, number in _sample(forks, most, chooser):
-        history = fork.history
+        history, mechanisms = fork.history, fork.mechanisms
         parts = {}
         peels = isinstance(fork.query, ThresholdQuery)
-        ratios = (history.peeling if peels else graphs.zero_ratios).copy()
+        ratios = (mechanisms.peeling if peels else graphs.zero_ratios).copy()
         for vertex, option in fork.options.items():
             number, choice = divmod(number, len(option.answers))
             parts[vertex] = option.answers[choice]
             ratios[vertex] = option.logs[choice]
         record = _round_of(fork, parts)
-        shared = dict(history.shared)
         extremes = shared_extremes(fork, record.silent)
         if extremes is not None and (name := rounds_judged_with(fork.query)):
-            shared[name] = extremes
+            mechanisms = mechanisms._replace(shared={**mechanisms.shared, name: extremes})
+        if peels:
+            mechanisms = mechanisms._replace(peeling=ratios)
         yield History(
+            coin_seed=history.coin_seed,
+            one_shot=history.one_shot if peels else _added(history.one_shot, ratios),
+            by_board={**history.by_board, fork.path: mechanisms},
             moments=(*history.moments, fork.moment),
             last=record,
-            peeling=ratios if peels else history.peeling,
-            one_shot=history.one_shot if peels else _added(history.one_shot, ratios),
             curator=fork.curator if fork is not previous else None,  # Only one can have it.
-            coin_seed=history.coin_seed,
-            shared=shared,
-            margins=fork.margins,
         )
         previous = fork
 
@@ -279,7 +284,7 @@ def _round_of(fork: Fork, parts: dict[int, Any]) -> Round:
     board = fork.curator.board
     heard = np.array([vertex for vertex, part in parts.items() if part is not None], dtype=np.int64)
     answers = query.join([parts[vertex] for vertex in heard.tolist()])
-    silent = tuple(vertex for vertex, part in parts.items() if part is None)
+    silent = tuple(np.setdiff1d(query.parties(board, board.next_round), heard).tolist())
     if silent or board.dropped:
         answers = with_faults(query, board, answers, heard, heard, Lies(heard[:0]))
     return Round(round=board.next_round, query=fork.query, answers=answers, silent=silent)

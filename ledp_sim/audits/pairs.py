@@ -11,7 +11,9 @@ from ledp_sim.audits.costliest import costliest_rounds
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.graph.graph import Graph
 from ledp_sim.runtime.progress import counted
+from ledp_sim.transcript.refusals import stage_name
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import placed_rounds
 
 PairRow: TypeAlias = dict[str, Any]
 
@@ -64,20 +66,25 @@ class PairTable:
     def __init__(self, pairs: Pairs, transcript: Transcript, graph: Graph) -> None:
         self._pairs = pairs
         self._labels = np.array(transcript.header.vertices, dtype=object)
+        placed = placed_rounds(transcript.board) if transcript.stages else []
+        self._stages = [None, *(stage_name(each.board) for each in placed)]  # By round.
         self._rounds, self._costs = costliest_rounds(
             transcript.board, graph, pairs.ones, pairs.others, pairs.ratios
         )
 
     def _columns(self, rows: slice) -> dict[str, list[Any]]:
         ones, others, joined, ratios = self._pairs.take(rows)
+        rounds = self._rounds[rows].tolist()
+        stages = {"stage": [self._stages[round_] for round_ in rounds]} if self._stages[1:] else {}
         return {
             "u": self._labels[ones].tolist(),
             "v": self._labels[others].tolist(),
             "is_edge": joined.tolist(),
             "loss": np.abs(ratios).tolist(),
             "log_ratio": (ratios + 0.0).tolist(),  # Turns -0.0 into 0.0.
-            "round": [round_ or None for round_ in self._rounds[rows].tolist()],
+            "round": [round_ or None for round_ in rounds],
             "round_loss": self._costs[rows].tolist(),
+            **stages,
         }
 
     def parts(self) -> Iterator[dict[str, list[Any]]]:

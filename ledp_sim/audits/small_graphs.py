@@ -34,7 +34,8 @@ from ledp_sim.pictures.cards import card
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import load_graph
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.refusals import stage_name
+from ledp_sim.transcript.transcript import Transcript, as_it_stands
 from ledp_sim.vertex.noise import coin_seed
 
 _MOST_VERTICES = 5
@@ -120,6 +121,7 @@ def check_small_graphs(
     silence: bool,
     on_round: Callable[[int], None] | None,
     account: Account,
+    with_coins: bool = False,
 ) -> ProtocolAudit:
     """The first half of `audit_protocol`, which documents the arguments."""
     if not 2 <= vertices <= _MOST_VERTICES or rounds < 1 or histories < 1:
@@ -131,10 +133,10 @@ def check_small_graphs(
         return replace(worst, complete=False)
     graphs = AllGraphs(vertices)
     chooser = random.Random(0)
-    seeds = range(min(_COIN_SEEDS, histories) if protocol.uses_coins else 1)
-    zeros = graphs.zero_ratios
-    frontier = [History((), None, zeros, zeros, None, coin_seed(seed)) for seed in seeds]
-    complete = not protocol.uses_coins
+    with_coins |= protocol.uses_coins
+    seeds = range(min(_COIN_SEEDS, histories) if with_coins else 1)
+    frontier = [History(coin_seed(seed), graphs.zero_ratios) for seed in seeds]
+    complete = not with_coins
     for round_ in counted(range(1, rounds + 1), "small graphs in round"):
         try:
             following = Forks(protocol, graphs, silence=silence)
@@ -149,7 +151,11 @@ def check_small_graphs(
             return replace(worst, complete=False, finding=gravest(finding_of(worst), failure))
         forks = [fork for fork in forks_or_ends if fork is not None]
         for fork in counted(forks, "judging"):
-            account.meet_on_small_graphs(fork.query, asks_somebody=bool(fork.options))
+            board = fork.curator.board
+            if board.coin_seed and not with_coins:  # Only now does a stage show that it has some.
+                limits = vertices, rounds, histories, silence
+                return check_small_graphs(protocol, *limits, on_round, account, with_coins=True)
+            account.meet_on_small_graphs(fork.query, board, asks_somebody=bool(fork.options))
             worst = _check_budget(graphs, fork, worst)
             worst = _check_stated_cost(graphs, fork, worst)
         worst = replace(worst, histories=worst.histories + len(forks))
@@ -170,11 +176,13 @@ def _check_budget(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> Protoc
     if loss <= worst.max_loss:
         return worst
     pair, edges = graphs.pair_and_edges(_simplest_greatest(losses))
-    round_ = fork.curator.board.next_round
+    round_ = len(fork.history.moments) + 1
     worst = replace(worst, max_loss=loss, pair=pair, edges=edges, round=round_)
     if worst.within_epsilon or worst.overrun:
         return worst
-    return replace(worst, finding=explain_loss(loss, pair, round_, *_run_of(fork, edges)))
+    header, board = fork.curator.header, fork.curator.board
+    finding = explain_loss(loss, pair, header, board.next_round, *_run_of(fork, edges))
+    return replace(worst, finding=finding.on(board))
 
 
 def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> ProtocolAudit:
@@ -191,11 +199,15 @@ def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> P
     loss, claim = float(losses.flat[place]), float(claims[place // losses.shape[1], 0])
     # Keep the first round that shows an overrun, which is the easiest to understand.
     known = worst.overrun
-    if known and (known.round != board.next_round or loss - claim <= known.excess):
+    is_later = known and (finding_of(worst).stage, known.round) != (
+        stage_name(board),
+        board.next_round,
+    )
+    if known and (is_later or loss - claim <= known.excess):
         return worst
     pair, edges = graphs.pair_and_edges(place)
     overrun = Overrun(pair, board.next_round, fork.query.describe(), loss, claim)
-    finding = explain_overrun(overrun, *_run_of(fork, edges))
+    finding = explain_overrun(overrun, *_run_of(fork, edges)).on(board)
     return replace(worst, overrun=overrun, overrun_edges=edges, finding=finding)
 
 
@@ -205,7 +217,8 @@ def _simplest_greatest(losses: Floats) -> int:
 
 
 def _run_of(fork: Fork, edges: tuple[tuple[str, str], ...]) -> tuple[Transcript, Graph]:
-    """The fork's history is on a board of its own: later rounds will change the curator's."""
-    curator = fork.curator
-    transcript = Transcript(curator.header, fork.moment.keeper.board, None, curator.protocol)
-    return transcript, load_graph(list(edges), vertices=curator.header.vertices)
+    """Of the run or the stage that the fork is in. Later rounds will change the curator's own."""
+    transcript = fork.curator.transcript
+    for number in fork.path:
+        transcript = transcript.stages[number - 1]
+    return as_it_stands(transcript), load_graph(list(edges), vertices=transcript.header.vertices)

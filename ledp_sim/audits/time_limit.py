@@ -6,7 +6,6 @@ from typing import Any
 
 from ledp_sim.curator.curator import Curator
 from ledp_sim.transcript.queries import AnyQuery
-from ledp_sim.transcript.records import Result
 
 _SECONDS_FOR_A_STEP = 3.0
 
@@ -19,8 +18,8 @@ class _Interrupt(BaseException):
     """It gets past a user's `except Exception`."""
 
 
-def next_in_time(curator: Curator) -> AnyQuery | Result:
-    """Looks at the clock before each line of Python. A signal would need the main thread."""
+def next_in_time(curator: Curator) -> AnyQuery | None:
+    """`next_query`, with a look at the clock before each line. A signal needs the main thread."""
     deadline = time.monotonic() + _SECONDS_FOR_A_STEP
 
     def check(*_: object) -> Any:
@@ -31,7 +30,7 @@ def next_in_time(curator: Curator) -> AnyQuery | Result:
     before = sys.gettrace()
     try:
         sys.settrace(check)
-        return curator.next()
+        return curator.next_query()
     except _Interrupt:
         raise OutOfTimeError from None
     finally:

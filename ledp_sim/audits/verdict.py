@@ -9,7 +9,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from ledp_sim.audits.rounding import exceeds
+from ledp_sim.board import Board
 from ledp_sim.errors import LedpError
+from ledp_sim.transcript.refusals import stage_name
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.blame import place_and_cause
 
@@ -140,6 +142,11 @@ class Finding(NamedTuple):
     grows_with: str = ""  # If that loss seems to have no bound: what raises it, in words.
     forged: str = ""  # If the earlier answers are forged: how, in words.
     not_examined: str = ""  # If it is undecided only since something was left out: what that is.
+    stage: str | None = None  # The one whose rounds it speaks of.
+
+    def on(self, board: Board) -> "Finding":
+        """The same, as found among that board's rounds."""
+        return self._replace(stage=stage_name(board))
 
     @property
     def holds(self) -> bool:
@@ -178,6 +185,7 @@ class _Coverage:
     forged_runs_unfinished: int = 0
     worst_overrun: Overrun | None = None
     seems_unbounded: bool = False
+    stage: str | None = None
 
 
 class AuditResult(_Coverage):

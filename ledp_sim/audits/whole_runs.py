@@ -29,6 +29,7 @@ from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.runs.simulation import simulate
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import outermost
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.usercode.loading import loaded_from
 
@@ -189,5 +190,6 @@ def _run(protocol: Protocol, graph: Graph) -> Transcript:
     try:
         return simulate(graph, protocol, seed=0, engine="array", on_round=cut_short).transcript
     except _LongEnoughError as cut:
-        header = header_for(protocol, graph.labels, cut.board.coin_seed)
-        return Transcript(header, cut.board, None, protocol)
+        board = outermost(cut.board)
+        header = header_for(protocol, graph.labels, board.coin_seed)
+        return Transcript(header, board, None, protocol)

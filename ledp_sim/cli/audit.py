@@ -147,7 +147,9 @@ def audit(
     if json:
         print_json(_as_json(found))
     if found.counterexample and counterexample:
-        examples.write_script(counterexample, found.counterexample, found.cause or "", protocol)
+        examples.write_script(
+            counterexample, found.counterexample, found.cause or "", protocol, found.stage
+        )
         print(f"\nWrote {quoted_path(counterexample)}. Run it with python.")
     elif found.counterexample and found.counterexample.calls and not json:
         print("\nFor a script that runs it, add --counterexample FILE.py.")

@@ -2,15 +2,18 @@
 
 import textwrap
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from string import Template
 from typing import TYPE_CHECKING, Any
 
 from ledp_sim.cli.printing import print_fields
 from ledp_sim.datatypes.text import quoted
+from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
     from ledp_sim.audits.verdict import Counterexample, Neighbours
+    from ledp_sim.transcript.records import Header
 
 _MOST_LISTED = 10
 _MOST_ENTRIES = 4
@@ -185,9 +188,27 @@ def history_beside(script: str) -> Path:
     return Path(script).with_suffix(".history.jsonl")
 
 
-def write_script(path: str, example: "Counterexample", cause: str, protocol: str | None) -> None:
+def _code_of(header: "Header") -> str | None:
+    """FILE.py:Class for a protocol that has been loaded."""
+    from ledp_sim.curator.settings import recorded_kind
+    from ledp_sim.usercode.loading import home_of
+
+    with suppress(InputError):
+        if home := home_of(recorded_kind(header)):
+            return f"{home.source.files[home.source.entry].path}:{home.name}"
+    return None
+
+
+def write_script(
+    path: str, example: "Counterexample", cause: str, protocol: str | None, stage: str | None
+) -> None:
+    """The history of an example in a `stage` is that stage's, as a run by itself."""
     from ledp_sim.files.output import write_file
 
+    assert example.transcript is not None
+
+    if stage:
+        protocol = _code_of(example.transcript.header)
     where, _, name = (protocol or "").rpartition(":")
     code = f"{Path(where).absolute()}:{name}" if where.lower().endswith(".py") else protocol
     text = _SCRIPT.substitute(
@@ -205,6 +226,5 @@ def write_script(path: str, example: "Counterexample", cause: str, protocol: str
         for call in end.calls:
             shown = f"  {textwrap.shorten(call, 160, placeholder=' ...')} ="
             text += f"print({shown!r}, {call})\n"
-    assert example.transcript is not None
     write_file(history_beside(path), example.transcript.to_bytes())
     write_file(path, text.encode())

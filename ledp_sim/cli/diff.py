@@ -70,7 +70,7 @@ def _cell(value: object, absent: str = "none") -> str:
 
 def _print_settings(found: dict[str, Any]) -> None:
     fields = [
-        (name.removeprefix("header."), f"{_cell(one)} in A, {_cell(other)} in B")
+        (name.replace("header.", ""), f"{_cell(one)} in A, {_cell(other)} in B")
         for name, (one, other) in found["settings"].items()
     ]
     fields += [
@@ -100,6 +100,9 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
         print_fields([("first to differ", f"round {first['round']:,}, in its query")])
         if queries[0] != queries[1]:
             print_fields(zip(["A asks", "B asks"], queries, strict=True))
+    if "stages" in first:
+        stages = (stage or "none" for stage in first["stages"])
+        print_fields([("its stage", "{} in A, {} in B".format(*stages))])
     if not found["shared_vertices"]:
         print_fields([("answers", "not compared, as they have no vertex in common")])
         return
@@ -115,13 +118,7 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
 
 
 def _said(transcript: "Transcript", label: str, round_: int) -> str:
-    import numpy as np
-
-    from ledp_sim.transcript.rounds import outputs_of
-
-    board, vertex = transcript.board, np.array([transcript.number_of(label)])
-    said = outputs_of(board, round_, vertex)[0] if round_ <= len(board.rounds) else None
-    return _cell(said, absent="not asked")
+    return _cell(transcript.history(label).get(round_), absent="not asked")
 
 
 def _print_first_rows(

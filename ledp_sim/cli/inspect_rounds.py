@@ -5,13 +5,12 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ledp_sim.cli.printing import print_fields, print_json, print_table
+from ledp_sim.cli.printing import print_fields, print_json, print_table, print_text
 from ledp_sim.cli.summaries import print_summary
 from ledp_sim.datatypes.text import first_few
 from ledp_sim.datatypes.words import span
 
 if TYPE_CHECKING:
-    from ledp_sim.curator.ladder import Rung
     from ledp_sim.curator.rounds import RoundDescription, RunDescription
     from ledp_sim.transcript.transcript import Transcript
 
@@ -28,14 +27,16 @@ def show_all(transcript: "Transcript", *, json: bool) -> None:
     run = RunDescription(transcript)
     figures = summarize(transcript) | {"origin": run.protocol and run.protocol.origin()}
     if json:
-        rows = zip(round_table(transcript.board), run.rounds, strict=True)
+        rows = zip(round_table(transcript.board), run.all_rounds, strict=True)
         table = [row | {"finished": each.finished, "active": each.active} for row, each in rows]
         print_json(figures | {"complete": transcript.complete, "per_round": table})
         return
     print_summary(figures, transcript)
-    if run.rounds:
+    for part, rounds in itertools.groupby(run.all_rounds, lambda each: each.run):
         print()
-        _print_rounds(run)
+        if transcript.stages:
+            print_text(part.heading)
+        _print_rounds(part, list(rounds))
 
 
 def _split_rounds(rounds: _Part) -> list[_Part]:
@@ -63,22 +64,22 @@ def _split_rounds(rounds: _Part) -> list[_Part]:
     return [list(itertools.chain(*parts[i : i + size])) for i in range(0, len(parts), size)]
 
 
-def _print_rounds(run: "RunDescription") -> None:
+def _print_rounds(run: "RunDescription", rounds: _Part) -> None:
     from ledp_sim.curator.rounds import queries_in_words
 
-    parts = _split_rounds(run.rounds)
+    parts = _split_rounds(rounds)
     stopped = [sum(each.finished for each in part) for part in parts]
     # For each column about the ladder: its title, and the field of a rung that it shows.
     fields = {"group": "group", "levels": "level"} if run.ladder.of_levels else {"phase": "group"}
     fields = fields if run.ladder.rungs else {}
-    has_stops = any(each.decides for each in run.rounds)
+    has_stops = any(each.decides for each in rounds)
 
     def cells(part: _Part, stops: int) -> Iterator[str]:
         rungs = [each.rung for each in part if each.rung]
         for field in fields.values():
             ends = [getattr(rungs[end], field) for end in (0, -1)] if rungs else ["", ""]
             yield "all" if None in ends else span(*ends)
-        yield span(part[0].record.round, part[-1].record.round)
+        yield span(part[0].number, part[-1].number)
         yield from (queries_in_words(part), f"{part[0].asked:,}")
         if has_stops:
             yield from (f"{stops:,}", "#" * math.ceil(_LONGEST_BAR * stops / max(*stopped, 1)))
@@ -88,7 +89,8 @@ def _print_rounds(run: "RunDescription") -> None:
     print_table(header, rows, left=[header.index("query"), len(fields) + 4])
 
 
-def _place_on_ladder(run: "RunDescription", rung: "Rung | None") -> dict[str, Any]:
+def _place_on_ladder(described: "RoundDescription") -> dict[str, Any]:
+    run, rung = described.run, described.rung
     if rung is None:
         return dict.fromkeys(["level", "group"]) if run.ladder.of_levels else {}
     if not run.ladder.of_levels:
@@ -99,19 +101,22 @@ def _place_on_ladder(run: "RunDescription", rung: "Rung | None") -> dict[str, An
 
 def show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     from ledp_sim.curator.rounds import RunDescription
+    from ledp_sim.transcript.walking import placed_rounds
 
-    expanded, run = transcript.expand(number), RunDescription(transcript)
-    described = run.rounds[number - 1]
-    place = _place_on_ladder(run, described.rung)
+    expanded, rounds = transcript.expand(number), RunDescription(transcript).all_rounds
+    described, board = rounds[number - 1], transcript.board
+    among, place = placed_rounds(board)[number - 1].place(board), _place_on_ladder(described)
     if json:
-        print_json({"round": number} | place | expanded._asdict())
+        print_json(among | place | expanded._asdict())
         return
+    if stage := among.get("stage"):
+        place = {"stage": f"{stage}, its round {described.record.round:,}"} | place
     cost, spent = expanded.privacy_parameters.values()
     privacy = "none: not private"
     if cost is not None:
         privacy = f"epsilon {cost:g}, of which {round(spent or 0, 9):g} is newly spent"
-    outputs = run.outputs_in_words(described)
-    title = f"Round {number:,} of {len(run.rounds):,}"
+    outputs = described.run.outputs_in_words(described)
+    title = f"Round {number:,} of {len(rounds):,}"
     print(title if transcript.complete else f"{title} (incomplete)")
     print_fields(
         [

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _Step = dict[str, Any]
 _LONGEST_OUTPUT = 40  # Characters.
 _LONGEST_VALUE = 18
+_OF_A_ROUND = ("round", "stage", "round_in_stage", "query", "threshold")
 _WHOSE_CHANCE = "The chance is for someone who knows its earlier answers, but not its noise."
 _WHAT_THE_SEED_ADDS = "The run's --seed shows any noise, and checks that this is the run's graph."
 
@@ -35,17 +36,18 @@ def _conclusion(run: "RunDescription", label: str) -> list[tuple[str, str, Any]]
 
 def _public_figures(run: "RunDescription", label: str) -> dict[str, Any]:
     from ledp_sim.transcript.rounds import round_table
+    from ledp_sim.transcript.walking import round_numbers
 
     transcript, vertex = run.transcript, run.transcript.number_of(label)
     table = round_table(transcript.board)
     history = [
-        {key: table[number - 1][key] for key in ("round", "query", "threshold")}
+        {key: cell for key, cell in table[number - 1].items() if key in _OF_A_ROUND}
         | {"output": output}
         for number, output in transcript.history(label).items()
     ]
     conclusion = {key: value for key, _, value in _conclusion(run, label)}
-    stop_round = int(transcript.board.final_rounds()[vertex])
-    stops = {"stop_round": stop_round, "finished_round": int(run.stops[vertex])}
+    own = {"stop_round": run.board.final_rounds()[vertex], "finished_round": run.stops[vertex]}
+    stops = {key: int(round_numbers(run.board)[run.board][each]) for key, each in own.items()}
     return {"vertex": label, **stops, **conclusion, "history": history}
 
 
@@ -56,7 +58,7 @@ def show_answers(transcript: "Transcript", label: str, *, json: bool) -> None:
     if json:
         print_json(_public_figures(run, label))
         return
-    history, described = transcript.history(label), run.rounds
+    history, described = transcript.history(label), run.all_rounds
 
     def in_words(round_: int) -> str:
         words = str(history[round_]).split()
@@ -66,12 +68,16 @@ def show_answers(transcript: "Transcript", label: str, *, json: bool) -> None:
         return output_in_words(history[round_], _LONGEST_OUTPUT)
 
     print_text(f"Vertex {quoted(label)} answered in {count(len(history), 'round')}")
-    runs = [(said, list(rounds)) for said, rounds in itertools.groupby(history, in_words)]
-    rows = (
-        [span(rounds[0], rounds[-1]), queries_in_words([described[r - 1] for r in rounds]), said]
-        for said, rounds in runs
-    )
-    print_table(["rounds", "query", "output"], rows, left=[1, 2])
+    for part, its_rounds in itertools.groupby(history, lambda round_: described[round_ - 1].run):
+        if transcript.stages:
+            print()
+            print_text(part.heading)
+        runs = [(said, list(rounds)) for said, rounds in itertools.groupby(its_rounds, in_words)]
+        rows = (
+            [span(each[0], each[-1]), queries_in_words([described[r - 1] for r in each]), said]
+            for said, each in runs
+        )
+        print_table(["rounds", "query", "output"], rows, left=[1, 2])
     _print_conclusion(run, label)
     print("\nTo see why, add --graph GRAPH.")
 
@@ -100,9 +106,10 @@ def show_why(
 
     run, vertex = RunDescription(transcript), transcript.number_of(label)
     truth = {"degree": len(graph.neighbours(vertex)), "true_core": int(core_numbers(graph)[vertex])}
+    figures = _public_figures(run, label)
     if json:
         why = {"private": False, **truth, "steps": steps}
-        print_json(_public_figures(run, label) | {"explanation": why})
+        print_json(figures | {"explanation": why})
         return
     print_paragraph(
         f"Why vertex {quoted(label)} answered as it did (NOT PRIVATE: this reads the graph)"
@@ -110,13 +117,16 @@ def show_why(
     answered = [step for step in steps if step["output"] != "silent"]
     alike = defaultdict(list)
     for step in answered:
-        alike[run.rounds[step["round"] - 1].query.subject].append(step)
-    for part in alike.values():
-        query = run.rounds[part[0]["round"] - 1].query
+        described = run.all_rounds[step["round"] - 1]
+        alike[described.run, described.query.subject].append(step)
+    for (part, _), its_steps in alike.items():
+        query = run.all_rounds[its_steps[0]["round"] - 1].query
         print()
-        (_print_thresholds if query.thresholds else _print_releases)(query, part)
+        if transcript.stages:
+            print_text(part.heading)
+        (_print_thresholds if query.thresholds else _print_releases)(query, its_steps)
     if len(answered) < len(steps):
-        print(f"\nIt fell silent in round {steps[-1]['round']:,}.")
+        print(f"\nIt fell silent in round {steps[len(answered)]['round']:,}.")
     elif not steps:
         protocol = run.protocol if transcript.complete else None
         advice = protocol.advice(transcript.board) if protocol else None
@@ -127,8 +137,8 @@ def show_why(
         value, threshold = (_cell(stops[0][key]) for key in ("value", "threshold"))
         where = f"in round {stops[0]['round']:,}, with {value} against the threshold {threshold}"
         private.insert(0, ("stopped", where))
-    elif run.stops[vertex]:
-        private.insert(0, ("stopped", f"for good in round {run.stops[vertex]:,}"))
+    elif finished := figures["finished_round"]:
+        private.insert(0, ("stopped", f"for good in round {finished:,}"))
     _print_conclusion(run, label, private)
 
 

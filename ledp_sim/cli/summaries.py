@@ -23,6 +23,7 @@ def print_summary(
     figures: dict[str, Any], transcript: "Transcript", *, seeded: bool = False
 ) -> None:
     from ledp_sim.protocols.catalogue import title_of
+    from ledp_sim.transcript.summary import stages_in_words
 
     engine = f", {figures['engine']} engine" if "engine" in figures else ""
     size = count(figures["vertices"], "vertex", "vertices")
@@ -40,6 +41,7 @@ def print_summary(
         [
             ("epsilon", epsilon),
             ("rounds", f"{figures['rounds']:,}"),
+            *stages_in_words(transcript.board),
             ("messages", f"{figures['messages']:,}, with {count(figures['bits'], 'bit')} in all"),
             *_network_fields(figures),
             *_result_fields(transcript),

@@ -42,10 +42,11 @@ def verify(
         budget += " That cost is its author's claim, which ledp-sim audit can check."
     elif checked.proved and header.version > BUILT_IN_FORMAT_VERSION:
         budget += " That cost is proved."
+    stages = f", {count(len(board.stages), 'stage')}" if board.stages else ""
     how = f"all as {header.protocol} produces them"
     if header.protocol == ByHand.name:
         how = "all chosen by hand, and within the rules"
     print_text(
-        f"Verified: {count(len(board.rounds), 'round')} and a result, {how}. "
+        f"Verified: {count(len(checked.rounds), 'round')}{stages} and a result, {how}. "
         + (budget if header.private else "The run is NOT PRIVATE, as its header says.")
     )

@@ -18,7 +18,7 @@ class CopyingBookkeeper(Bookkeeper):
     """The curator's. A vertex's board only ever gains a round that has been checked."""
 
     def copy(self) -> Self:
-        """One with a board of its own, which later rounds of this one do not change."""
+        """One with its rounds on a board of its own, for `catch_up_with`. It has no stages."""
         copy = self.at_start_of(self.board)
         copy.catch_up_with(self)
         return copy

@@ -2,30 +2,32 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import NamedTuple, get_args
+from contextlib import contextmanager, suppress
+from typing import NamedTuple, TypeAlias, get_args
 
 from pydantic import ValidationError
 
 from ledp_sim.board import Board
 from ledp_sim.curator.copying import CopyingBookkeeper
 from ledp_sim.curator.run_checks import check_outcome, check_parties
-from ledp_sim.datatypes.model import exact
+from ledp_sim.curator.stages import next_coin_seed, stage_protocol, stage_record
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.datatypes.parameters import parameters_of
 from ledp_sim.datatypes.words import as_input_error
 from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
 from ledp_sim.protocols.array_queries import ArrayQuery
 from ledp_sim.protocols.by_hand import is_built_in
 from ledp_sim.protocols.estimators.silence import with_silent_estimated
-from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.protocols.protocol import Protocol, Rounds
+from ledp_sim.protocols.stage_call import StageCall
 from ledp_sim.randomizers.release import Release
 from ledp_sim.randomizers.threshold_value import ThresholdValue
-from ledp_sim.transcript.outcomes import Cores, Outcome
+from ledp_sim.transcript.outcomes import Cores, Data, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
-from ledp_sim.transcript.records import Header, Record, Result, Round
-from ledp_sim.transcript.refusals import why_refused
+from ledp_sim.transcript.records import Header, Record, Result, Round, Stage, budget_of
+from ledp_sim.transcript.refusals import round_name, why_refused
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.usercode.blame import blamed, blaming, place_of
+from ledp_sim.usercode.blame import blamed, blaming, place_and_cause, place_of
 from ledp_sim.usercode.lending import take_back_plain_names
 from ledp_sim.versions import BUILT_IN_FORMAT_VERSION, FORMAT_VERSION
 
@@ -43,12 +45,22 @@ def header_for(protocol: Protocol, labels: Sequence[str], coin_seed: str | None)
         )
 
 
+# A result may be a stage's. The run's own sets the `result` of the curator's `transcript`.
+NextStep: TypeAlias = AnyQuery | Stage | Result
+
+
 class Moment(NamedTuple):
     """A run as it was when a query had been asked, and not yet answered."""
 
-    keeper: CopyingBookkeeper
+    keeper: CopyingBookkeeper  # Of the board that has the round before.
     step: object  # What the protocol yielded.
     query: AnyQuery
+
+
+class _Running(NamedTuple):
+    protocol: Protocol
+    steps: Rounds[Outcome]
+    budget: Cost
 
 
 class Curator:
@@ -64,46 +76,86 @@ class Curator:
         take_back_plain_names()
         protocol.check_size(len(labels))
         self.header = header_for(protocol, labels, coin_seed)
-        self.protocol = protocol
-        self._budget = exact(self.header.epsilon)
         self.keeper = CopyingBookkeeper(len(labels), version, self.header.coin_seed)
-        self.board = self.keeper.board
-        self._run = protocol.run
+        self._coin_seed = coin_seed
         self._step: object = None
-        with blaming(self._run, ValidationError):
-            self._rounds = protocol.run(self.board)
-        if not isinstance(self._rounds, Iterator):
-            raise CodeError(f"{place_of(self._run)}: run must yield a query for each round.")
+        self._outcome: Outcome | None = None  # Of a stage that has just ended.
+        self._running: list[_Running] = []  # The protocol, and then the stages under way.
+        self._start(protocol)
+
+    def _start(self, protocol: Protocol) -> None:
+        with blaming(protocol.run, ValidationError):
+            steps = protocol.run(self.board)
+        if not isinstance(steps, Iterator):
+            raise CodeError(f"{place_of(protocol.run)}: run must yield a query for each round.")
+        self._running.append(_Running(protocol, steps, budget_of(protocol)))
 
     @classmethod
     def replaying(cls, protocol: Protocol, header: Header) -> "Curator":
         return cls(protocol, header.vertices, header.version, header.coin_seed)
 
-    def next(self, known: Moment | None = None) -> AnyQuery | Result:
-        """The next query, or the result. Call `record` before asking again."""
+    @property
+    def protocol(self) -> Protocol:
+        """That of the innermost stage under way, or else the run's. So with the next two."""
+        return self._running[-1].protocol
+
+    @property
+    def budget(self) -> Cost:
+        return self._running[-1].budget
+
+    @property
+    def board(self) -> Board:
+        return self.keeper.current.board
+
+    @property
+    def transcript(self) -> Transcript:
+        """Of the whole run. Its board goes on with the curator."""
+        board = self.keeper.board
+        return Transcript(self.header, board, board.result, self._running[0].protocol)
+
+    def next(self, known: Moment | None = None, beside: object = None) -> NextStep:
+        """The protocol's next step. Call `record` before asking again.
+
+        `beside` is what a transcript has in its place, and gives a stage its public coins.
+        """
         try:
-            return self._next(known)
+            return self._next(known, beside)
         # Other errors keep their own type and traceback, which say more to a caller in Python.
         except (ValidationError, SystemExit) as error:
-            raise blamed(self._run, error) from error
+            raise blamed(self.protocol.run, error) from error
 
-    def moment(self, query: AnyQuery) -> Moment:
-        """For `repeats`. `query` is what `next` has just given."""
-        return Moment(self.keeper.copy(), self._step, query)
+    def next_query(self, known: Moment | None = None) -> AnyQuery | None:
+        """Begins and ends stages on the way to the next query. None if the run ends first."""
+        while isinstance(step := self.next(known), Stage | Result):
+            self.record(step)
+            if self.keeper.board.result:
+                return None
+        return step
+
+    def next_moment(self) -> Moment | None:
+        """`next_query`, for `repeats`."""
+        keeper = self.keeper.current
+        query = self.next_query()
+        return Moment(keeper.copy(), self._step, query) if query else None
 
     def repeats(self, moment: Moment) -> bool:
         """Whether the protocol asks the same at the next moment of an earlier run of it.
 
         This takes the place of `record` and `next`, and spares their work on a known round.
         """
-        self.keeper.catch_up_with(moment.keeper)
-        return self.next(moment) == moment.query
+        self.keeper.current.catch_up_with(moment.keeper)
+        return self.next_query(moment) == moment.query
 
-    def _next(self, known: Moment | None) -> AnyQuery | Result:
+    def _next(self, known: Moment | None, beside: object) -> NextStep:
+        protocol, steps, _ = self._running[-1]
+        outcome, self._outcome = self._outcome, None
         try:
-            step = self._step = next(self._rounds)
+            step = self._step = steps.send(outcome) if outcome else next(steps)
         except StopIteration as end:
             return self._result(end.value)
+        if isinstance(step, StageCall):
+            recorded = beside.coin_seed if isinstance(beside, Stage) else None
+            return self._stage(step, recorded or next_coin_seed(self._coin_seed, self.board))
         if isinstance(step, ArrayQuery):
             self._step = self._recorded(step)
             return self._step
@@ -118,19 +170,29 @@ class Curator:
                 query: AnyQuery = kind.rebuilt(step, self.board)
                 return query
         # Raised at the yield, so that the traceback has its line.
-        self._rounds.throw(TypeError(f"run must yield queries or releases, not {step!r:.60}"))
-        raise CodeError(f"{place_of(self._run)}: run must yield queries or releases.")
+        steps.throw(TypeError(f"run must yield queries or releases, not {step!r:.60}"))
+        raise CodeError(f"{place_of(protocol.run)}: run must yield queries or releases.")
+
+    def _stage(self, call: StageCall, coin_seed: str) -> Stage:
+        try:
+            return stage_record(stage_protocol(call, self.protocol, self.board.n), coin_seed)
+        except InputError as error:
+            with suppress(Exception):
+                self._running[-1].steps.throw(error)  # At the yield, which gives it that line.
+            raise InputError(place_and_cause(error)) from error
 
     def _recorded(self, step: ArrayQuery) -> AnyQuery:
         try:
             return step.recorded(self.board)
         except InputError as error:
-            with blaming(self._run):
-                self._rounds.throw(error)  # At the yield, so that the message has its line.
+            with blaming(self.protocol.run):
+                self._running[-1].steps.throw(
+                    error
+                )  # At the yield, so that the message has its line.
             raise
 
     def _result(self, outcome: object) -> Result:
-        place = place_of(self._run)
+        place = place_of(self.protocol.run)
         kinds = get_args(Outcome)
         if not isinstance(outcome, kinds) and not (isinstance(outcome, dict) and "kind" in outcome):
             names = ", ".join(kind.__name__ for kind in kinds)
@@ -140,7 +202,7 @@ class Curator:
             )
         result = Result.model_validate({"rounds": len(self.board.rounds), "outcome": outcome})
         try:
-            self.keeper.check_result(result)
+            self.keeper.current.check_result(result)
         except TranscriptError as error:
             raise TranscriptError(f"{place}: in the outcome of run, {error}.") from None
         if self.board.dropped and isinstance(result.outcome, Cores):
@@ -149,14 +211,29 @@ class Curator:
             )
         return result
 
-    def record(self, record: Round) -> None:
-        before = self.board.ledger
-        self.keeper.post(record)
-        # Vertices refuse an overspending query themselves, but a round may ask none of them.
-        if self.board.ledger is not before and self.overspent:
+    def record(self, record: Stage | Round | Result) -> None:
+        """Post the round of the last query, or else the last step itself."""
+        board = self.board
+        # Vertices refuse to overspend themselves, but a round or a stage may ask none of them.
+        if isinstance(record, Stage) and board.spent + budget_of(record) > self.budget:
+            left = float(self.budget - board.spent)
             raise RefusalError(
-                f"Round {record.round} overspends the budget of {self.header.epsilon:g}."
+                f"A stage of {record.protocol} with epsilon {float(budget_of(record)):.15g} "
+                f"overspends the budget of {self.protocol.name}, of which {left:.15g} is left."
             )
+        before = board.ledger
+        self.keeper.post(record)
+        if board.ledger is not before and self.overspent:
+            raise RefusalError(
+                f"The budget of {self.protocol.epsilon:g} is overspent in "
+                f"{round_name(board, len(board.rounds))}."
+            )
+        if isinstance(record, Stage):
+            self._start(record.code)
+        elif isinstance(record, Result) and board.outer:
+            self._running.pop()
+            # Only data can be changed, which would change the record too.
+            self._outcome = record.outcome.model_copy(deep=isinstance(record.outcome, Data))
 
     @contextmanager
     def explaining_refusals(self, query: AnyQuery) -> Iterator[None]:
@@ -170,7 +247,7 @@ class Curator:
 
     @property
     def overspent(self) -> bool:
-        return self.header.private and self.board.spent > self._budget
+        return self.board.spent > self.budget
 
 
 async def curate(
@@ -178,24 +255,27 @@ async def curate(
     ask: Callable[[AnyQuery], Awaitable[Round]],
     listeners: Sequence[Callable[[Record], None]],
     on_round: Callable[[Board], None] | None = None,
-) -> Transcript:
-    """The curator's coroutine. The listeners get each record as soon as it exists."""
+) -> None:
+    """The curator's coroutine. It ends with the run, or with the stage that is under way.
 
-    def publish(record: Record) -> None:
-        for listener in listeners:
-            listener(record)
-
-    publish(curator.header)
-    while not isinstance(step := curator.next(), Result):
+    The listeners get each record after the first as soon as it exists.
+    """
+    board = curator.board
+    while not board.result:
+        step = curator.next()
+        record: Stage | Round | Result
+        if isinstance(step, Result):
+            check_outcome(curator.protocol, step.outcome)
         if isinstance(step, ReleaseQuery):
             check_parties(step, curator.board)
-        with curator.explaining_refusals(step):
-            record = await ask(step)
+        if isinstance(step, Stage | Result):
+            record = step
+        else:
+            with curator.explaining_refusals(step):
+                record = await ask(step)
         curator.record(record)
-        publish(record)
-        if on_round:
+        for listener in listeners:
+            listener(record)
+        if on_round and isinstance(record, Round):
             on_round(curator.board)
         await asyncio.sleep(0)  # Lets a cancellation in, even if the engine never waits.
-    check_outcome(curator.protocol, step.outcome)
-    publish(step)
-    return Transcript(curator.header, curator.board, step, curator.protocol)

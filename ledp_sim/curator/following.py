@@ -1,12 +1,11 @@
 """Running a protocol beside a curator who claims to run it, to have its code for each round."""
 
-from ledp_sim.board import Board
-from ledp_sim.curator.curator import Curator
+from ledp_sim.curator.curator import Curator, NextStep
 from ledp_sim.curator.settings import ProtocolLike, choose_protocol
 from ledp_sim.datatypes.words import describe_call
 from ledp_sim.errors import TranscriptError
 from ledp_sim.transcript.queries import AnyQuery
-from ledp_sim.transcript.records import Header, Result
+from ledp_sim.transcript.records import Header, Result, Round, Stage
 from ledp_sim.usercode.blame import blaming
 
 
@@ -28,9 +27,14 @@ class Follower:
             theirs, ours = (describe_call(each.protocol, each.parameters) for each in (header, own))
             raise TranscriptError(f"the run is of {theirs:.200}, and its owner named {ours}")
 
-    def next(self, board: Board) -> AnyQuery | Result:
-        """What the protocol does after the rounds on `board`. Call it once for each round."""
+    def next(self, found: AnyQuery | Stage | Result) -> NextStep:
+        """What the protocol does where the curator has done this. Then `post` any round."""
         with blaming(self._protocol.run):
-            if board.rounds:
-                self._curator.record(board.rounds[-1])
-            return self._curator.next()
+            step = self._curator.next(beside=found)
+            if isinstance(step, Stage | Result) and step == found:
+                self._curator.record(step)
+            return step
+
+    def post(self, record: Round) -> None:
+        with blaming(self._protocol.run):
+            self._curator.record(record)

@@ -1,6 +1,8 @@
 """What happened in each round of a run: who was asked, who moved or stopped, and what was said."""
 
+import itertools
 from collections.abc import Sequence
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -15,12 +17,16 @@ from ledp_sim.transcript.descriptions.answers import form_of
 from ledp_sim.transcript.descriptions.outcomes import OutcomeDescription, description_of_outcome
 from ledp_sim.transcript.descriptions.queries import QueryDescription, description_of_query
 from ledp_sim.transcript.records import Round
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.refusals import stage_name
+from ledp_sim.transcript.transcript import Transcript, parts_of_run
+from ledp_sim.transcript.walking import placed_rounds
 
 _LONGEST_OUTPUT = 36  # Characters.
 
 
 class RoundDescription(NamedTuple):
+    run: "RunDescription"  # Of the run or the stage whose own round it is.
+    number: int  # Among that one's own, or in `all_rounds` among those.
     record: Round
     query: QueryDescription
     rung: Rung | None
@@ -37,7 +43,7 @@ class RoundDescription(NamedTuple):
 
 
 class RunDescription:
-    """The arrays have a round for each vertex, or 0 for never."""
+    """It tells of the run's own rounds. The arrays have one for each vertex, or 0 for never."""
 
     ladder: Ladder
     result: OutcomeDescription | None
@@ -72,8 +78,28 @@ class RunDescription:
         rungs = map(self.ladder.rungs.get, range(1, board.next_round))
         # The board counts only the word "stop", and not a published 0.
         counts = board.asked, map(max, board.stops, finished), finished, active.tolist()
-        spent = accumulate(board.costs)
-        self.rounds = list(map(RoundDescription, board.rounds, queries, rungs, *counts, spent))
+        costs = list(board.costs)
+        for stage in board.stages:
+            if stage.after < len(costs):
+                costs[stage.after] += stage.spent
+        columns = itertools.count(1), board.rounds, queries, rungs, *counts, accumulate(costs)
+        self.rounds = list(map(partial(RoundDescription, self), *columns))
+
+    @cached_property
+    def all_rounds(self) -> list[RoundDescription]:
+        """With those of its stages."""
+        stages = map(RunDescription, parts_of_run(self.transcript)[:-1])
+        rounds = {part.board: part.rounds for part in (*stages, self)}
+        return [
+            rounds[board][record.round - 1]._replace(number=number)
+            for number, board, record in placed_rounds(self.board)
+        ]
+
+    @property
+    def heading(self) -> str:
+        """Over its rounds, among those of other stages."""
+        stage = stage_name(self.board)
+        return f"Stage {stage}" if stage else f"{self.transcript.header.protocol} itself"
 
     def outputs_in_words(self, round_: RoundDescription) -> list[str]:
         """Lines that say who stopped, the first few things published, and who fell silent."""

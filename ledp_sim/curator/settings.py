@@ -20,10 +20,11 @@ from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import PathLike, open_source
 from ledp_sim.protocols.broken import BrokenPeel
+from ledp_sim.protocols.by_hand import ByHand
 from ledp_sim.protocols.catalogue import BUILT_IN
 from ledp_sim.protocols.names import OUR_NAMES, class_named, former_names
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.records import PROTOCOL_NAME, Header
+from ledp_sim.transcript.records import PROTOCOL_NAME, Header, Stage
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode import loading
 
@@ -93,10 +94,12 @@ def files_of(protocol: ProtocolLike | None) -> list[object]:
     return [_without_preset(protocol)[0], *loading.source_files(resolve(protocol)[0])]
 
 
-def recorded_kind(header: Header, protocol: ProtocolLike | None = None) -> type[Protocol]:
+def recorded_kind(header: Header | Stage, protocol: ProtocolLike | None = None) -> type[Protocol]:
     """The class that a transcript comes from: the given one, or a known one of its name."""
     name = quoted(header.protocol)
     kind = class_named(header.protocol) if protocol is None else resolve(protocol)[0]
+    if header.protocol == ByHand.name:  # Any code is for its stages, and has now been loaded.
+        return ByHand
     if kind is None:
         raise InputError(
             f"The transcript comes from the protocol {name}, which is not built in. Name the "
@@ -107,7 +110,7 @@ def recorded_kind(header: Header, protocol: ProtocolLike | None = None) -> type[
     return _checked_class(kind, kind.name)
 
 
-def recorded_protocol(header: Header, kind: type[Protocol]) -> Protocol:
+def recorded_protocol(header: Header | Stage, kind: type[Protocol]) -> Protocol:
     computed = kind.__pydantic_computed_fields__
     name_of = {field.serialization_alias: name for name, field in kind.model_fields.items()}
     name_of |= {name: name for name in kind.model_fields}

@@ -2,21 +2,25 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from ledp_sim.board import Board
 from ledp_sim.curator import version1
-from ledp_sim.curator.curator import Curator
+from ledp_sim.curator.curator import Curator, NextStep
 from ledp_sim.curator.settings import ProtocolLike, recorded_kind, recorded_protocol
+from ledp_sim.curator.stages import RECORDED
 from ledp_sim.datatypes.model import is_ours
-from ledp_sim.datatypes.words import count
-from ledp_sim.errors import USE_COINS_AND_FIELDS, InputError, TranscriptError
+from ledp_sim.datatypes.words import count, describe_call
+from ledp_sim.errors import USE_COINS_AND_FIELDS, InputError, RefusalError, TranscriptError
 from ledp_sim.protocols.by_hand import ByHand, needs_no_code
 from ledp_sim.protocols.protocol import Protocol
+from ledp_sim.protocols.stage_call import StageCall
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery, ThresholdQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript, numbered_records
-from ledp_sim.transcript.records import Header, Record, Result, Round
+from ledp_sim.transcript.records import Header, Record, Result, Round, Stage
 from ledp_sim.transcript.transcript import Transcript, at_line
+from ledp_sim.transcript.walking import records_of
 from ledp_sim.usercode.arguments import checks_arguments
 
 _LIKELY_CAUSES = "The code may have changed, or may use np.random or a global"
@@ -81,16 +85,16 @@ def with_code(transcript: Transcript, protocol: ProtocolLike | None) -> Transcri
     """The transcript, with the code behind each randomizer that its records only name."""
     if protocol is not None:
         recorded_kind(transcript.header, protocol)
-    if not any(record.query.lacks_code for record in transcript.board.rounds):
+    if not any(record.query.lacks_code for record in transcript.rounds):
         return transcript
     return replayed_with(transcript, protocol or transcript.protocol)
 
 
 def replayed_with(transcript: Transcript, protocol: ProtocolLike | None) -> Transcript:
     """The transcript, with that protocol's own queries in place of the equal recorded ones."""
-    rounds: Iterable[Record] = [transcript.header, *transcript.board.rounds]
-    curator, _, _ = _replay(enumerate(rounds, start=1), protocol)
-    return Transcript(transcript.header, curator.board, transcript.result, curator.protocol)
+    rounds: Iterable[Record] = [transcript.header, *records_of(transcript.board)]
+    _, replayed, _ = _replay(enumerate(rounds, start=1), protocol)
+    return replace(replayed, result=transcript.result)
 
 
 def rewind(
@@ -103,7 +107,8 @@ def rewind(
     Args:
         transcript: a `Run`, a `Transcript`, or the path of a transcript's file.
         round: the round, counted from 1. In an incomplete transcript, it may also be the one after
-            the last.
+            the last. As on a board, the rounds of stages do not count: for one of those, give
+            the stage, from `Transcript.stages`.
         protocol: the code of a protocol that is not built in, as for `verify`.
 
     Returns:
@@ -139,14 +144,17 @@ def query_at(
 ) -> tuple[AnyQuery, Board]:
     """The protocol's query for a round, and the board before that round."""
     if 1 <= round_ <= len(transcript.board.rounds) + 1:
-        earlier: Iterable[Record] = [transcript.header, *transcript.board.rounds[: round_ - 1]]
+        earlier: Iterable[Record] = [transcript.header, *records_of(transcript.board, round_)]
         curator, _, _ = _replay(enumerate(earlier, start=1), protocol)
         if isinstance(curator.protocol, ByHand) and round_ <= len(transcript.board.rounds):
             _tell(curator.protocol, transcript.board.rounds[round_ - 1].query)
         query = curator.next()
-        if not isinstance(query, Result):
+        if not (isinstance(query, Stage | Result) or curator.board.outer):
             return query, curator.board
-    raise InputError(f"There is no round {round_}: the rounds are 1 to {len(transcript.rounds)}.")
+    own = " of its own" if transcript.stages else ""
+    raise InputError(
+        f"There is no round {round_}{own}: the rounds are 1 to {len(transcript.board.rounds)}."
+    )
 
 
 def _replay(
@@ -158,20 +166,24 @@ def _replay(
     kind = recorded_kind(header, protocol)
     with at_line(line):
         curator = _curator_for(header, kind)
-    result = None
     for line, record in records:
         assert not isinstance(record, Header)
         with at_line(line):
             _replay_record(curator, record, header.version)
-        result = record if isinstance(record, Result) else None
-    return curator, Transcript(header, curator.board, result, curator.protocol), line
+    return curator, replace(curator.transcript, header=header), line
 
 
-def _tell(protocol: ByHand, step: AnyQuery | Result) -> None:
-    """A person may have chosen any query and any result, so only the rules and the budget count."""
-    if not (isinstance(step, Result) or needs_no_code(step)):
+def _tell(protocol: ByHand, step: NextStep) -> None:
+    """A person may have chosen any step, so only the rules and the budget count."""
+    if isinstance(step, Stage):
+        chosen = step.code or recorded_protocol(step, recorded_kind(step))
+        protocol.tell(StageCall(chosen, RECORDED, {}))
+    elif isinstance(step, Result):
+        protocol.tell(step.outcome)
+    elif needs_no_code(step):
+        protocol.tell(step)
+    else:
         raise TranscriptError("a run by hand has no code, and this round needs some")
-    protocol.tell(step.outcome if isinstance(step, Result) else step)
 
 
 def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
@@ -189,14 +201,14 @@ def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
     return curator
 
 
-def _replay_record(curator: Curator, record: Round | Result, version: int) -> None:
-    """Raises TranscriptError unless its query, or the result, is the protocol's next step."""
+def _replay_record(curator: Curator, record: Stage | Round | Result, version: int) -> None:
+    """Raises TranscriptError unless the record, or its query, is the protocol's next step."""
     found = record.query if isinstance(record, Round) else record
     if isinstance(curator.protocol, ByHand):
         _tell(curator.protocol, found)
     if isinstance(record, Result):
-        curator.keeper.check_result(record)
-    expected = curator.next()
+        curator.keeper.current.check_result(record)
+    expected = curator.next(beside=found)
     same = found == expected or _is_unmarked_claim(found, expected)
     if isinstance(record, Round):
         # The protocol's own query has the code that the record only names.
@@ -207,17 +219,27 @@ def _replay_record(curator: Curator, record: Round | Result, version: int) -> No
             difference += f". {_LIKELY_CAUSES}. {USE_COINS_AND_FIELDS.rstrip('.')}"
         raise TranscriptError(difference)
     if curator.overspent:
-        raise TranscriptError(f"this round overspends the budget of {curator.header.epsilon:g}")
+        raise TranscriptError(f"this round overspends the budget of {curator.protocol.epsilon:g}")
+    if not isinstance(record, Round):
+        try:
+            curator.record(expected if isinstance(expected, Stage) else record)
+        except RefusalError:
+            raise TranscriptError("this stage overspends the budget") from None
 
 
-def _is_unmarked_claim(found: AnyQuery | Result, expected: AnyQuery | Result) -> bool:
+def _is_unmarked_claim(found: NextStep, expected: NextStep) -> bool:
     """Releases that wrote formats 2 and 3 took a user's file for ours if it lay in the package."""
     if not (isinstance(expected, ReleaseQuery) and is_ours(type(expected.code))):
         return False
     return found == expected.model_copy(update={"users_claim": False})
 
 
-def _difference(found: AnyQuery | Result, expected: AnyQuery | Result) -> str:
+def _difference(found: NextStep, expected: NextStep) -> str:
+    if isinstance(expected, Stage):
+        call = describe_call(expected.protocol, {"epsilon": expected.epsilon} | expected.parameters)
+        return f"the protocol begins the stage {call} here, and this is not that stage's line"
+    if isinstance(found, Stage):
+        return "the protocol begins no stage here"
     if isinstance(found, Result):
         if isinstance(expected, Result):
             return "the result is not the one that follows from the answers"

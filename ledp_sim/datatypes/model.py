@@ -93,7 +93,7 @@ class Described(Model):
 
 
 class NamesCode(Model):
-    """A record with the `name` and `parameters` of a class. In memory it may hold its object."""
+    """A record with the name and `parameters` of a class. In memory it may hold its object."""
 
     @property
     def code(self) -> Any:
@@ -106,7 +106,7 @@ class NamesCode(Model):
         return self
 
     def __hash__(self) -> int:
-        return hash((vars(self)["name"], *vars(self)["parameters"].values()))
+        return hash(tuple(vars(self)["parameters"].values()))
 
 
 class ExtendedModel(Model):

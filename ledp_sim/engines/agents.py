@@ -14,6 +14,7 @@ from ledp_sim.engines.network import Arrivals, Engine
 from ledp_sim.errors import AbortedError, CodeError, InputError, RefusalError
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers, OwnAnswers
+from ledp_sim.transcript.refusals import round_name
 from ledp_sim.vertex.shards.memory import check_room
 from ledp_sim.vertex.vertex import Message, Vertex, serve
 
@@ -89,7 +90,6 @@ class _Courier:
 
     async def _exchange(self, message: Message, asked: Sequence[int]) -> dict[int, OwnAnswers]:
         inbox = self._inbox
-        round_ = message.board.next_round
         inbox.replies = {}
         inbox.expected = len(asked)
         inbox.done.clear()
@@ -108,27 +108,27 @@ class _Courier:
             if len(inbox.replies) == before and not inbox.failures:
                 silent = self._labels[min(set(asked) - inbox.replies.keys())]
                 raise AbortedError(
-                    f"Vertex {quoted(silent)} did not answer round {round_} "
+                    f"Vertex {quoted(silent)} did not answer {round_name(message.board)} "
                     f"within {self._timeout:g} seconds."
                 )
         if inbox.failures:
             number = min(inbox.failures)
-            raise _blame(self._labels[number], round_, inbox.failures[number])
+            raise _blame(self._labels[number], round_name(message.board), inbox.failures[number])
         return inbox.replies
 
 
-def _blame(label: str, round_: int, error: BaseException) -> BaseException:
+def _blame(label: str, round_: str, error: BaseException) -> BaseException:
     """The error to raise for a vertex's failure, naming the vertex and the round."""
     blamed: Exception
     if isinstance(error, KeyboardInterrupt | MemoryError | InputError):
         return error
     if isinstance(error, RefusalError):
-        blamed = RefusalError(f"Vertex {quoted(label)} refused round {round_}. {error}")
+        blamed = RefusalError(f"Vertex {quoted(label)} refused {round_}. {error}")
     elif isinstance(error, CodeError):
-        blamed = CodeError(f"{error} That was at vertex {quoted(label)}, in round {round_}.")
+        blamed = CodeError(f"{error} That was at vertex {quoted(label)}, in {round_}.")
     else:
         cause = printable(f"{type(error).__name__}: {error}")
-        blamed = AbortedError(f"Vertex {quoted(label)} failed in round {round_} ({cause}).")
+        blamed = AbortedError(f"Vertex {quoted(label)} failed in {round_} ({cause}).")
     blamed.__cause__ = error
     return blamed
 

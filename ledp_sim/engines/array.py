@@ -5,6 +5,7 @@ from ledp_sim.engines.network import Arrivals, Engine
 from ledp_sim.errors import RefusalError
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
+from ledp_sim.transcript.refusals import round_name
 from ledp_sim.vertex.shards.shard import Shard
 
 
@@ -13,7 +14,7 @@ def array_engine(shard: Shard) -> Engine:
         try:
             reply = shard.answer(query, board)
         except RefusalError as error:
-            raise RefusalError(f"Every vertex refused round {board.next_round}. {error}") from None
+            raise RefusalError(f"Every vertex refused {round_name(board)}. {error}") from None
         return query.join([reply]), None
 
     return ask

@@ -1,12 +1,11 @@
 """Choosing an engine, and handing each vertex its adjacency list and its key."""
 
-import math
 from collections.abc import AsyncIterator, Callable, Hashable, Iterator, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ledp_sim.datatypes.model import Cost, exact
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.datatypes.text import quoted
 from ledp_sim.engines.agents import agents_engine
 from ledp_sim.engines.array import array_engine
@@ -17,7 +16,7 @@ from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import GraphFiles
 from ledp_sim.runtime.optional import require
-from ledp_sim.transcript.records import Record
+from ledp_sim.transcript.records import Record, budget_of
 from ledp_sim.vertex.noise import KEY_BYTES, vertex_keys
 from ledp_sim.vertex.shards.coordinates import Coordinates
 from ledp_sim.vertex.shards.sampled import SampledCoordinates
@@ -71,7 +70,7 @@ class EngineChoice:
 async def launch(
     graph: Graph | GraphFiles, protocol: Protocol, seed: int | None, choice: EngineChoice
 ) -> AsyncIterator[Launched]:
-    budget = exact(protocol.epsilon) if protocol.private else math.inf
+    budget = budget_of(protocol)
     if isinstance(graph, GraphFiles) and not (choice.on_dask and graph.in_parts):
         graph = graph.read()
     if choice.on_dask:
@@ -79,8 +78,9 @@ async def launch(
         from ledp_sim.engines.dask.engine import dask_engine
 
         on_cluster = dask_engine(graph, budget, seed, choice.scheduler, choice.timeout)
-        async with on_cluster as (ask, labels):
-            yield Launched("dask", ask, labels, graph.nodes if isinstance(graph, Graph) else labels)
+        async with on_cluster as (ask, tell, labels):
+            nodes = graph.nodes if isinstance(graph, Graph) else labels
+            yield Launched("dask", ask, labels, nodes, [tell])
         return
 
     assert isinstance(graph, Graph)

@@ -6,7 +6,8 @@ privacy noise.
 """
 
 import math
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
+from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -20,9 +21,10 @@ from ledp_sim.engines.faults import Lies, with_faults
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
-from ledp_sim.transcript.records import Round
+from ledp_sim.transcript.records import Header, Record, Result, Round, Stage
 from ledp_sim.transcript.traffic import bytes_per_vertex
-from ledp_sim.vertex.noise import Stream, Use, master_key
+from ledp_sim.transcript.walking import first_silences
+from ledp_sim.vertex.noise import Stream, Use, master_key, stage_key
 from ledp_sim.vertex.shards.draws import uniforms_by_place
 
 # Gives the parties whose answers count, in the order in which those arrive.
@@ -49,16 +51,16 @@ class Traffic(NamedTuple):
 
 def honest_vertices(board: Board, liars: ArrayLike) -> Bools:
     """For each vertex, whether it neither lied nor fell silent. Only those are scored."""
-    honest: Bools = board.silent_rounds() == 0
+    honest: Bools = first_silences(board) == 0
     honest[np.asarray(liars, dtype=np.int64)] = False
     return honest
 
 
 class Chance:
-    """The network's random numbers."""
+    """The network's random numbers, in a run or in the stage with that path."""
 
-    def __init__(self, seed: int | None) -> None:
-        self._stream = Stream(master_key(seed, "network"))
+    def __init__(self, seed: int | None, path: Sequence[int] = ()) -> None:
+        self._stream = Stream(reduce(stage_key, path, master_key(seed, "network")))
 
     def numbers(self, purpose: int, round_: int, size: int) -> ByVertex:
         return uniforms_by_place(self._stream, Use.NETWORK, purpose, round_, size)
@@ -76,19 +78,28 @@ class Chance:
 
 class Network:
     def __init__(
-        self, engine: Engine, keeper: Bookkeeper, conditions: Conditions, seed: int | None
+        self, engine: Engine, header: Header, conditions: Conditions, seed: int | None
     ) -> None:
-        n = keeper.board.n
+        n = len(header.vertices)
         self._engine = engine
         self._conditions = conditions
         self._perfect = conditions == Conditions()
-        self._keeper = keeper  # The vertices' own, which the curator cannot touch.
+        # The vertices' own, which the curator cannot touch.
+        self._keeper = Bookkeeper(n, coin_seed=header.coin_seed)
         self._board = self._keeper.board
+        self._seed = seed
         self._chance = Chance(seed)
         self._milliseconds = 0.0
         self._lying = np.zeros(n, dtype=bool)
         if conditions.liars:
             self._lying[self._chance.order_of_liars(n)[: round(conditions.liars * n)]] = True
+
+    def tell(self, record: Record) -> None:
+        """The vertices hear when a stage begins or ends."""
+        if isinstance(record, Stage | Result):
+            self._keeper.post(record)
+            self._board = self._keeper.current.board
+            self._chance = Chance(self._seed, self._board.path)
 
     async def ask(self, query: AnyQuery) -> Round:
         board = self._board
@@ -120,6 +131,8 @@ class Network:
         heard = np.ones(len(asked), dtype=bool)
         if dropout := self._conditions.dropout:
             heard = self._numbers(_DROPOUT)(asked) > dropout
+        if self._board.absent:
+            heard &= ~np.isin(asked, list(self._board.absent))
         if delays:
             deadline = self._conditions.deadline or math.inf
             slow = delays.slow_among(asked[heard], deadline)

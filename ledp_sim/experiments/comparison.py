@@ -1,6 +1,7 @@
 """How two transcripts differ. It needs no graph, and takes time in proportion to their size."""
 
 import itertools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from ledp_sim.transcript.descriptions.answers import form_of
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.descriptions.queries import description_of_query
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
-from ledp_sim.transcript.records import Header, Round
+from ledp_sim.transcript.refusals import stage_name
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import PlacedRound, placed_rounds
 
 _NOBODY = np.empty(0, dtype=np.int64)
 
@@ -56,13 +58,13 @@ def diff(one: TranscriptLike, other: TranscriptLike) -> dict[str, Any]:
     rounds = first_rounds[differing].tolist()
     return {
         "same": a == b,
-        "settings": _settings(a.header, b.header),
+        "settings": _settings(a, b),
         "shared_vertices": int(shared.sum()),
         "unshared_vertices": [
             [labels[vertex] for vertex in np.flatnonzero(~shared).tolist()],
             [b.header.vertices[vertex] for vertex in np.flatnonzero(in_a >= len(labels)).tolist()],
         ],
-        "rounds": [len(a.board.rounds), len(b.board.rounds)],
+        "rounds": [len(a.rounds), len(b.rounds)],
         "first_round": _first_round(a.board, b.board, rounds[0] if rounds else None),
         "vertices": dict(zip((labels[v] for v in differing.tolist()), rounds, strict=True)),
         "result": _results(a, b, in_a),
@@ -77,13 +79,19 @@ def _numbers_in(a: Transcript, b: Transcript) -> Ints:
     return np.array([number_of.get(label, a.board.n) for label in b.header.vertices])
 
 
-def _settings(a: Header, b: Header) -> dict[str, list[Any]]:
-    one, other = (
-        header.model_dump(include={"protocol", "epsilon"})
-        | header.parameters
-        | {f"header.{key}": getattr(header, key) for key in ("private", "coin_seed", "version")}
-        for header in (a, b)
-    )
+def _settings_of(transcript: Transcript) -> dict[str, Any]:
+    header = transcript.header
+    settings = header.model_dump(include={"protocol", "epsilon"}) | header.parameters
+    for key in ("private", "coin_seed", "version"):
+        settings[f"header.{key}"] = getattr(header, key)
+    for number, stage in enumerate(transcript.stages, start=1):
+        own = _settings_of(stage).items()
+        settings |= {f"stage {number}: {key}": value for key, value in own}
+    return settings
+
+
+def _settings(a: Transcript, b: Transcript) -> dict[str, list[Any]]:
+    one, other = _settings_of(a), _settings_of(b)
     keys = (key for key in one | other if one.get(key) != other.get(key))
     return {key: [one.get(key), other.get(key)] for key in keys}
 
@@ -95,41 +103,49 @@ class _Side:
         self.board = transcript.board
         self._labels = transcript.header.vertices
         self._numbers = numbers
-        self._active_were_listed = False
+        self._active_were_listed: set[Board] = set()
 
-    def silent(self, record: Round | None) -> Ints:
-        return self._numbers[list(record.silent)] if record else _NOBODY
+    def silent(self, placed: PlacedRound | None) -> Ints:
+        return self._numbers[list(placed.record.silent)] if placed else _NOBODY
 
-    def spoken(self, record: Round) -> tuple[Ints, Numbers, object]:
+    def spoken(self, placed: PlacedRound) -> tuple[Ints, Numbers, object]:
         """Whose answers it spells out, those answers, and what others must share to compare."""
+        _, board, record = placed
         form = form_of(record)
         said = form.said(record)
-        shape = form, said.shape[1:], form.by_number and self._labels
-        return self._numbers[form.speakers(self.board, record)], said, shape
+        stage = board.path[len(self.board.path) :]
+        shape = form, said.shape[1:], form.by_number and self._labels, stage
+        return self._numbers[form.speakers(board, record)], said, shape
 
-    def parties_not_yet_listed(self, record: Round | None) -> Ints:
-        """The active vertices only ever get fewer, so it is enough to list them once."""
-        if record is None:
+    def parties_not_yet_listed(self, placed: PlacedRound | None) -> Ints:
+        """A board's active vertices only ever get fewer, so it is enough to list them once."""
+        if placed is None:
             return _NOBODY
+        _, board, record = placed
         if description_of_query(record.query).thresholds:
-            if self._active_were_listed:
+            if board in self._active_were_listed:
                 return _NOBODY
-            self._active_were_listed = True
-        return self._numbers[self.board.parties(record.round)]
+            self._active_were_listed.add(board)
+        return self._numbers[board.parties(record.round)]
+
+
+def _side_by_side(a: Board, b: Board) -> Iterator[tuple[int, tuple[Any, Any]]]:
+    return enumerate(itertools.zip_longest(placed_rounds(a), placed_rounds(b)), start=1)
 
 
 def _first_rounds(a: _Side, b: _Side) -> Ints:
     """For each vertex of `a`, the first round in which its answers differ, or 0."""
     first = np.zeros(a.board.n + 1, dtype=np.int64)
-    records = itertools.zip_longest(a.board.rounds, b.board.rounds)
-    for round_, (one, other) in enumerate(records, start=1):
+    for round_, (one, other) in _side_by_side(a.board, b.board):
         silent = np.setxor1d(a.silent(one), b.silent(other))
         differing = np.concatenate([silent, *_differing(a, one, b, other)])
         first[differing[first[differing] == 0]] = round_
     return first[:-1]
 
 
-def _differing(a: _Side, one: Round | None, b: _Side, other: Round | None) -> list[Ints]:
+def _differing(
+    a: _Side, one: PlacedRound | None, b: _Side, other: PlacedRound | None
+) -> list[Ints]:
     """Who answers differently in a round, of those that have answered alike until then."""
     if one and other:
         ours, our_answers, our_shape = a.spoken(one)
@@ -143,12 +159,14 @@ def _differing(a: _Side, one: Round | None, b: _Side, other: Round | None) -> li
 
 def _first_round(a: Board, b: Board, first_answer: int | None) -> dict[str, Any] | None:
     """The first round in which the queries differ, or the answers of a shared vertex do."""
-    for round_, records in enumerate(itertools.zip_longest(a.rounds, b.rounds), start=1):
-        one, other = (record and record.query for record in records)
+    for round_, both in _side_by_side(a, b):
+        one, other = (placed and placed.record.query for placed in both)
         same_query = bool(one == other)
         if round_ == first_answer or not same_query:
             queries = [query and query.describe() for query in (one, other)]
-            return {"round": round_, "same_query": same_query, "queries": queries}
+            found = {"round": round_, "same_query": same_query, "queries": queries}
+            stages = [placed and stage_name(placed.board) for placed in both]
+            return found | ({"stages": stages} if a.stages or b.stages else {})
     return None
 
 

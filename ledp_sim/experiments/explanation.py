@@ -35,11 +35,11 @@ from ledp_sim.transcript.queries import PairsQuery, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
 from ledp_sim.transcript.rounds import SILENT, outputs_of
-from ledp_sim.transcript.walking import with_boards
+from ledp_sim.transcript.walking import boards_in, placed_rounds, with_boards
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.noise import Keys, checked_seed, vertex_keys
 from ledp_sim.vertex.shards.coordinates import draw_offsets
-from ledp_sim.vertex.shards.draws import coins_for_each, uniforms_for_entries
+from ledp_sim.vertex.shards.draws import coins_for_each, stage_keys, uniforms_for_entries
 
 Step: TypeAlias = dict[str, Any]
 
@@ -89,19 +89,27 @@ def explain(
         ('count + offset <= threshold', '6 + 0 <= 6, so it stops')
     """
     transcript = with_code(as_transcript(transcript), protocol)
-    board = transcript.board
+    run, seed = transcript.board, checked_seed(seed)
     loaded = aligned(graph, transcript.header.vertices)
     number = transcript.number_of(vertex)
     own = loaded.lists().take(np.array([number]))
-    key = None
-    if (seed := checked_seed(seed)) is not None:
-        if number in check_seed(board, loaded, seed):
-            raise InputError(
-                f"The seed fits, and shows that vertex {quoted(vertex)} lied in this run. Its "
-                "answers come from neither its edges nor its noise."
-            )
-        key = vertex_keys(seed, number + 1, number)
+    places = {(each.board, each.record.round): each.place(run) for each in placed_rounds(run)}
+    steps = []
+    for board in boards_in(run):
+        key = None
+        if seed is not None:
+            if number in check_seed(board, loaded, seed):
+                raise InputError(
+                    f"The seed fits, and shows that vertex {quoted(vertex)} lied in this run. Its "
+                    "answers come from neither its edges nor its noise."
+                )
+            key = stage_keys(vertex_keys(seed, number + 1, number), *board.path)
+        steps += [step | places[board, step["round"]] for step in _steps_on(board, own, key)]
+    return [dict.fromkeys(_KEYS) | step for step in sorted(steps, key=lambda step: step["round"])]
 
+
+def _steps_on(board: Board, own: Lists, key: Keys | None) -> list[Step]:
+    number = int(own.vertices[0])
     steps: list[Step] = []
     users_values: list[list[float]] = []  # By round and lane.
     for record, before in with_boards(board):
@@ -116,7 +124,7 @@ def explain(
     if silent := int(board.silent_rounds()[number]):
         kind = board.rounds[silent - 1].query.kind
         steps.append({"round": silent, "query": kind, "output": SILENT})
-    return [dict.fromkeys(_KEYS) | step for step in sorted(steps, key=lambda step: step["round"])]
+    return steps
 
 
 def _stays_and_stop(

@@ -15,8 +15,10 @@ from ledp_sim.engines.network import Chance
 from ledp_sim.errors import InputError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.queries.query import Answers, Query
+from ledp_sim.transcript.refusals import round_name
 from ledp_sim.transcript.walking import with_boards
 from ledp_sim.vertex.noise import vertex_keys
+from ledp_sim.vertex.shards.draws import stage_keys
 from ledp_sim.vertex.shards.shard import Shard
 
 # A random lie is the true answer at most half the time, so this many liars cannot all be hidden.
@@ -47,7 +49,8 @@ class _Replayed(NamedTuple):
 
 
 def _replay(board: Board, graph: Graph, seed: int) -> Iterator[_Replayed]:
-    shard = Shard(0, vertex_keys(seed, graph.n), graph.starts, graph.entries, math.inf)
+    keys = stage_keys(vertex_keys(seed, graph.n), *board.path)
+    shard = Shard(0, keys, graph.starts, graph.entries, math.inf)
     for record, before in with_boards(board):
         query = record.query
         asked, heard = query.parties(before, record.round), board.parties(record.round)
@@ -61,8 +64,8 @@ def check_seed(board: Board, graph: Graph, seed: int, known_liars: Ints | None =
     The seed also orders the vertices, and a run's liars are the first few. Their number and their
     way of lying are not recorded, so the fewest that explain the board are taken.
     """
-    chance = Chance(seed)
-    order = chance.order_of_liars(board.n)
+    chance = Chance(seed, board.path)
+    order = Chance(seed).order_of_liars(board.n)
     least = first_wrong = 0
     for each in _replay(board, graph, seed):
         if not each.fits_without(order, least):
@@ -88,8 +91,8 @@ def check_seed(board: Board, graph: Graph, seed: int, known_liars: Ints | None =
     liars = np.sort(order[: guesses[0][0]]) if guesses and empty.isdisjoint(guesses) else None
     if liars is None or (known_liars is not None and not np.isin(liars, known_liars).all()):
         raise InputError(
-            f"That is not the run's seed, or not its graph: round {first_wrong} would have had "
-            "other answers. A run with --toggle needs it here too. No seed fits a run with the "
-            "geometric sampler, or one in which all answer as liars do."
+            f"That is not the run's seed, or not its graph: {round_name(board, first_wrong)} would "
+            "have had other answers. A run with --toggle needs it here too. No seed fits a run "
+            "with the geometric sampler, or one in which all answer as liars do."
         )
     return liars

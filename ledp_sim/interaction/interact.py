@@ -9,9 +9,10 @@ from pydantic import ValidationError
 
 from ledp_sim import limits
 from ledp_sim.board import Board
-from ledp_sim.curator.curator import Curator
+from ledp_sim.curator.curator import Curator, curate
 from ledp_sim.curator.run_checks import mistake_in
-from ledp_sim.curator.settings import choose_protocol
+from ledp_sim.curator.settings import ProtocolLike, choose_protocol
+from ledp_sim.curator.stages import RECORDED, stage_protocol
 from ledp_sim.datatypes.model import exact
 from ledp_sim.datatypes.words import as_input_error, count, figure
 from ledp_sim.engines.agents import agents_engine
@@ -22,22 +23,23 @@ from ledp_sim.errors import InputError, RefusalError, TranscriptError
 from ledp_sim.graph.graph import Graph
 from ledp_sim.protocols.array_queries import ArrayQuery
 from ledp_sim.protocols.by_hand import ByHand, needs_no_code, plain_outcome
+from ledp_sim.protocols.stage_call import StageCall
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.reading import load_graph
 from ledp_sim.runs.run import Run
 from ledp_sim.runtime.interrupts import wait_for
-from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.descriptions.answers import Output
 from ledp_sim.transcript.descriptions.queries import description_of_query
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.proved import least_noise_parameter
 from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Answers
-from ledp_sim.transcript.records import Result
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.records import Result, Stage
+from ledp_sim.transcript.transcript import Transcript, as_it_stands
+from ledp_sim.transcript.walking import placed_rounds
 from ledp_sim.usercode.arguments import checks_arguments
-from ledp_sim.vertex.noise import checked_seed
+from ledp_sim.vertex.noise import checked_seed, coin_seed
 
 _PATIENCE = 60  # Seconds.
 
@@ -67,11 +69,15 @@ def interact(graph: Any, epsilon: float = 1.0, seed: int | None = None) -> "Inte
             noise of the first threshold round. If this is the first, it uses the paper's MAT,
             which costs all that is left of the budget, and then nothing in later rounds.
 
+        ``stage(protocol, share, **parameters)``
+            Runs a whole protocol with that share of epsilon, as `Protocol.stage` does, and returns
+            its `Run`. The stage has a board of its own, so who is active here does not change.
+
         ``active``
             A list of the vertices that have not stopped.
 
         ``spent``
-            How much of epsilon the rounds have cost.
+            How much of epsilon the rounds and stages have cost.
 
         ``board``, ``transcript``
             The rounds so far, as a `Board` and as a `Transcript`.
@@ -87,7 +93,7 @@ def interact(graph: Any, epsilon: float = 1.0, seed: int | None = None) -> "Inte
         InputError: the graph, epsilon or the seed cannot be used. ``ask`` raises it for a bad
             query, or if nobody is left to ask, and ``finish`` for a bad outcome. Both raise it
             once the run is finished.
-        RefusalError: the vertices refuse a query of ``ask``. That costs nothing and leaves no
+        RefusalError: a query, or a stage at its start, is refused. That costs nothing and leaves no
             record, so you may ask something else.
 
     Example:
@@ -125,13 +131,13 @@ class Replies(Mapping[Hashable, Output]):
 
     def __init__(self, transcript: Transcript, nodes: Sequence[Hashable]) -> None:
         board = transcript.board
-        self._number = len(board.rounds)
+        self._number = len(transcript.rounds)
         self._round = transcript.expand(self._number)
         self._is_threshold = bool(description_of_query(board.rounds[-1].query).thresholds)
         asked = (nodes[v] for v in board.parties().tolist())
         self._said = dict(zip(asked, self._round.outputs, strict=True))
         # Those that are no longer active. With several lanes, that takes a stop in each.
-        finished = np.flatnonzero(board.final_rounds() == self._number)
+        finished = np.flatnonzero(board.final_rounds() == len(board.rounds))
         self.stopped = [nodes[v] for v in finished.tolist()]
 
     def __getitem__(self, vertex: Hashable) -> Output:
@@ -162,17 +168,16 @@ class Interaction:
     def __init__(self, graph: Graph, protocol: ByHand, seed: int | None) -> None:
         self._protocol = protocol
         self._nodes = graph.nodes
-        self._curator = Curator(protocol, graph.labels)
+        self._curator = Curator(protocol, graph.labels, coin_seed=coin_seed(seed))
         self._vertices = list(vertices_of(graph, seed, exact(protocol.epsilon)))
-        keeper = Bookkeeper.at_start_of(self.board)
-        self._network = Network(self._put_to_agents, keeper, Conditions(), seed)
+        self._network = Network(self._put_to_agents, self._curator.header, Conditions(), seed)
         self._run: Run | None = None
         self._cut_short = False
 
     @property
     def board(self) -> Board:
         """The public state, as a protocol reads it."""
-        return self._curator.board
+        return self._curator.keeper.board
 
     @property
     def spent(self) -> float:
@@ -188,9 +193,7 @@ class Interaction:
     @property
     def transcript(self) -> Transcript:
         """The rounds so far. It is incomplete until `finish`."""
-        if self._run:
-            return self._run.transcript
-        return Transcript(self._curator.header, self._curator.keeper.copy().board, None)
+        return self._run.transcript if self._run else as_it_stands(self._curator.transcript)
 
     def ask(self, query: float | AnyQuery | ArrayQuery) -> Replies:
         """Put one query to the vertices, and get a mapping from each vertex to its answer.
@@ -204,15 +207,10 @@ class Interaction:
             RefusalError: the vertices refuse. Nothing is spent, and you may ask something else.
             InputError: that is no such query, nobody is left to ask, or the run is finished.
         """
-        self._check_unfinished()
-        if self._cut_short:
-            raise InputError(
-                "The last round was cut short after some vertices had answered, and they repeat "
-                "none. Call finish() to keep the rounds before it, or interact again."
-            )
+        self._check_can_ask()
         self._protocol.tell(self._as_query(query))
-        rebuilt = self._curator.next()
-        assert not isinstance(rebuilt, Result)
+        rebuilt = self._curator.next_query()
+        assert rebuilt is not None
         if not len(rebuilt.parties(self.board, self.board.next_round)):
             why = "It has no parties" if self.board.active else "Call finish(): all have stopped"
             raise InputError(f"{why}, so nobody is left to ask.")
@@ -225,7 +223,21 @@ class Interaction:
             self._cut_short = not isinstance(error, RefusalError)
             raise
         self._curator.record(record)
-        return Replies(Transcript(self._curator.header, self.board, None), self._nodes)
+        return Replies(self._curator.transcript, self._nodes)
+
+    def stage(self, protocol: ProtocolLike, share: float, /, **parameters: Any) -> Run:
+        """Run a whole protocol with that share of epsilon, on a board of its own."""
+        self._check_can_ask()
+        curator, network = self._curator, self._network
+        call = StageCall(protocol, share, parameters)
+        chosen = stage_protocol(call, self._protocol, self.board.n)
+        self._protocol.tell(StageCall(chosen, RECORDED, {}))
+        opening = curator.next()
+        assert isinstance(opening, Stage)
+        curator.record(opening)
+        network.tell(opening)
+        wait_for(curate(curator, network.ask, [network.tell]))
+        return Run(curator.transcript.stages[-1], chosen, "agents", self._nodes)
 
     def finish(self, outcome: Outcome | Mapping[Hashable, float] | None = None) -> Run:
         """End the run with your conclusion: each vertex's core number, or any outcome.
@@ -251,8 +263,8 @@ class Interaction:
         self._protocol.tell(outcome)
         result = self._curator.next()
         assert isinstance(result, Result)
-        transcript = Transcript(self._curator.header, self.board, result, self._protocol)
-        self._run = Run(transcript, self._protocol, "agents", self._nodes)
+        self._curator.record(result)
+        self._run = Run(self._curator.transcript, self._protocol, "agents", self._nodes)
         return self._run
 
     def _as_cores(self, estimates: Mapping[Hashable, float]) -> Cores:
@@ -266,6 +278,19 @@ class Interaction:
     def _check_unfinished(self) -> None:
         if self._run:
             raise InputError("This run is finished, and has its .transcript. Call interact again.")
+        if self._curator.board.outer:
+            raise InputError(
+                "A stage has failed halfway, so this run cannot go on. Its rounds are in "
+                ".transcript. Call interact again."
+            )
+
+    def _check_can_ask(self) -> None:
+        self._check_unfinished()
+        if self._cut_short:
+            raise InputError(
+                "The last round was cut short after some vertices had answered, and they repeat "
+                "none. Call finish() to keep the rounds before it, or interact again."
+            )
 
     def _as_query(self, query: Any) -> AnyQuery:
         if isinstance(query, Real) and not isinstance(query, bool):
@@ -299,7 +324,7 @@ class Interaction:
     def __repr__(self) -> str:
         board = self.board
         return (
-            f"<Curator after {count(len(board.rounds), 'round')}: {board.active:,} of "
+            f"<Curator after {count(len(placed_rounds(board)), 'round')}: {board.active:,} of "
             f"{count(board.n, 'vertex', 'vertices')} active, epsilon {figure(self.spent)} of "
             f"{self._protocol.epsilon:g} spent>"
         )

@@ -9,6 +9,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.model import is_ours
 from ledp_sim.errors import InputError
 from ledp_sim.protocols.protocol import Protocol, Rounds
+from ledp_sim.protocols.stage_call import StageCall
 from ledp_sim.transcript.outcomes import Cores, Data, Outcome
 from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
 from ledp_sim.transcript.queries.query import Query
@@ -19,15 +20,15 @@ class ByHand(Protocol):
 
     name: ClassVar[str] = "by-hand"
 
-    _told: list[AnyQuery | Outcome] = PrivateAttr(default_factory=list)
+    _told: list[AnyQuery | StageCall | Outcome] = PrivateAttr(default_factory=list)
 
-    def tell(self, step: AnyQuery | Outcome) -> None:
+    def tell(self, step: AnyQuery | StageCall | Outcome) -> None:
         self._told.append(step)
 
     def run(self, board: Board) -> Rounds[Outcome]:
         while self._told:
             step = self._told.pop()
-            if not isinstance(step, Query):
+            if not isinstance(step, Query | StageCall):
                 return step
             yield step
         raise InputError(

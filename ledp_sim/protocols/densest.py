@@ -49,6 +49,8 @@ class Densest(Peel):
     c_prime: float | None = Field(default=None, ge=0, le=1e9)
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        if board.peeling:
+            self.check_fresh(board)
         if self.preset == "paper":
             estimates = yield from algorithm_4(
                 board, paper_noise(self), self._step(board.n), self.eta

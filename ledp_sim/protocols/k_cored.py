@@ -41,6 +41,7 @@ class KCoreD(Protocol):
     name: ClassVar[str] = "k-cored"
 
     def run(self, board: Board) -> Generator[CountQuery | Release, None, Cores]:
+        self.check_fresh(board)
         yield CountQuery(neighbours="all", epsilon=self.epsilon_share(_DEGREE_SHARE))
         bias = _degree_bias(self.epsilon) if self.noise else 0
         levels = np.zeros(board.n, dtype=np.int64)

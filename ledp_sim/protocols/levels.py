@@ -95,6 +95,8 @@ class Levels(Protocol):
     eta: Eta = 1.0
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        if board.peeling or self.preset == "paper" or self.noise:
+            self.check_fresh(board)
         if self.preset == "tuned":
             return (yield from self._tuned(board.n).find_cores(board))
         estimates = yield from algorithm_7(board, paper_noise(self), self.eta)

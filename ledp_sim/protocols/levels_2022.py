@@ -29,6 +29,7 @@ class Levels2022(Protocol):
         return group_length(n, psi_for(self.eta)) ** 2
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        self.check_fresh(board)
         # Both ends of an edge pay in every round.
         share = exact(self.epsilon) / (2 * self._most_rounds(board.n))
         noise = FreshNoise(epsilon=share) if self.noise else NoNoise()

@@ -62,6 +62,8 @@ class LevelsParallel(Protocol):
             )
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        if board.peeling:
+            self.check_fresh(board)
         query = self._query(board.n)
         for _ in range(group_length(board.n, self._psi)):
             if board.active:

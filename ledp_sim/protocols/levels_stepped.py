@@ -45,6 +45,7 @@ class LevelsStepped(Protocol):
     eta: Eta = 1.0
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        self.check_fresh(board)
         yield from self._ask(board)
         return cores(*self._estimate(board))
 
@@ -137,6 +138,8 @@ class OrderStepped(LevelsStepped):
     finds: ClassVar[str] = "ordering"
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        if board.peeling:
+            self.check_fresh(board)
         yield from self._ask(board)
         return Ordering(order=tuple(_order(board).tolist()))
 
@@ -148,6 +151,7 @@ class DensestStepped(LevelsStepped):
     finds: ClassVar[str] = "subgraph"
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        self.check_fresh(board)
         yield from self._ask(board)
         estimates = self._estimate(board).value
         backwards = _order(board)[::-1]

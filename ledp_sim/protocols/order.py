@@ -24,6 +24,8 @@ class Order(Peel):
     algorithm: ClassVar[int] = 9
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        if board.peeling:
+            self.check_fresh(board)
         if self.preset == "tuned":
             yield from self._tuned(board.n).run(board)
         else:

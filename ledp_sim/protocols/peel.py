@@ -78,6 +78,8 @@ class Peel(Protocol):
         return self
 
     def run(self, board: Board) -> Rounds[Outcome]:
+        if board.peeling or (self.preset == "tuned" and self.noise):
+            self.check_fresh(board)
         if self.preset == "tuned":
             return (yield from self._tuned(board.n).find_cores(board))
         estimates = yield from algorithm_4(board, paper_noise(self), self._step(board.n), self.eta)

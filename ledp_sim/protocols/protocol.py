@@ -12,17 +12,20 @@ from ledp_sim import limits
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Numbers
 from ledp_sim.datatypes.model import Model, budget_fraction, exact, is_ours
+from ledp_sim.errors import InputError
 from ledp_sim.protocols.array_queries import ArrayQuery
 from ledp_sim.protocols.names import register
+from ledp_sim.protocols.stage_call import StageCall
 from ledp_sim.randomizers.release import Release
 from ledp_sim.randomizers.threshold_value import ThresholdValue
 from ledp_sim.transcript.outcomes import Cores, Outcome
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.usercode.loading import blank_from, loaded_from
+from ledp_sim.versions import FIRST_VERSION_WITH_STAGES
 
 _T = TypeVar("_T")
 # Yields queries, and returns what it concludes. After each yield, the board has the answers.
-Rounds: TypeAlias = Generator[AnyQuery | ArrayQuery | Release | ThresholdValue, None, _T]
+Rounds: TypeAlias = Generator[AnyQuery | ArrayQuery | Release | ThresholdValue | StageCall, Any, _T]
 Eta: TypeAlias = Annotated[float, Field(ge=0.01, le=100)]
 
 NO_SLOW_CASCADE = (
@@ -176,7 +179,7 @@ class Protocol(Model):
 
         It may yield a `SumQuery`, `TableQuery`, `ThresholdSum`, `ThresholdQuery`, `CountQuery`,
         `PairsQuery` or `FollowUpQuery`, or an instance of your own `Release` or `ThresholdValue`.
-        When a ``yield`` returns, the answers are on the board.
+        When a ``yield`` returns, the answers are on the board. `stage` runs a whole protocol.
 
         It must depend on the fields and the board alone, because `verify` replays it. So:
 
@@ -200,6 +203,60 @@ class Protocol(Model):
             TypeError: `run` yields something that is not a query. Any exception of your own in
                 `run` also keeps its type.
         """
+
+    def stage(self, protocol: Any, share: float | Fraction, /, **parameters: Any) -> StageCall:
+        """Run another protocol as a part of this one: ``outcome = yield from self.stage(...)``.
+
+        A stage is a run within the run. It has a fresh board, on which every vertex is active, and
+        noise and coins of its own. So its outcome is distributed as if it ran alone with its share
+        of the budget. `Board.stages` keeps its board. It may have stages itself.
+        docs/how-to/build-on-a-protocol.md has examples.
+
+        Args:
+            protocol: A name, a class, an object or "FILE.py:Class", as for `simulate`. A file is
+                looked for beside this protocol's own, and then in the working folder.
+            share: Its part of this protocol's `epsilon`, as for `epsilon_share`. What it leaves
+                unspent is free again afterwards. Without `noise`, it has none either.
+            **parameters: Its other fields, such as ``eta=0.5`` or ``preset="paper"``.
+
+        Returns:
+            What to yield from. That gives the stage's outcome, such as `Cores` or `Ordering`.
+
+        Raises:
+            InputError: The protocol or a parameter is unknown, the share is no positive number or
+                gives an epsilon below 0.001, or the protocol refuses so many vertices.
+            RefusalError: Less than its share is left, or one of its rounds would exceed the share.
+
+        Example:
+            >>> from ledp_sim import Number, Protocol, simulate
+            >>> class Degeneracy(Protocol):
+            ...     def run(self, board):
+            ...         rough = yield from self.stage("degree", 0.1)
+            ...         cores = yield from self.stage("peel", 0.9)
+            ...         return Number(name="top", value=max(map(min, rough.high, cores.estimates)))
+            >>> run = simulate("karate", Degeneracy, epsilon=20, seed=1)
+            >>> run.value, [float(stage.spent) for stage in run.transcript.board.stages]
+            (4, [2.0, 18.0])
+        """
+        return StageCall(protocol, share, parameters)
+
+    def check_fresh(self, board: Board) -> None:
+        """Refuse a board that has rounds. Call this in a `run` that reads rounds by their number.
+
+        Such a `run` would go wrong if another protocol called it halfway, and not as a `stage`.
+
+        Args:
+            board: The `Board` that `run` was given.
+
+        Raises:
+            InputError: The board has a round.
+        """
+        # Earlier releases let such a run go on, and its transcript still verifies.
+        if board.rounds and board.version >= FIRST_VERSION_WITH_STAGES:
+            raise InputError(
+                f"{self.name} would go wrong on a board with earlier rounds. Run it as a stage, "
+                f'with a board of its own: outcome = yield from self.stage("{self.name}", SHARE).'
+            )
 
     def check_size(self, n: int) -> None:
         """Refuse a graph by its number of vertices. Override this if the protocol has such limits.

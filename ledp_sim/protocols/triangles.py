@@ -48,6 +48,7 @@ class Triangles(Protocol):
             )
 
     def run(self, board: Board) -> Generator[CountQuery | PairsQuery | Release, None, Number]:
+        self.check_fresh(board)
         yield CountQuery(neighbours="all", epsilon=self.epsilon_share(_DEGREE_SHARE))
         later = LaterNeighbours(epsilon=self.epsilon_share(_LATER_SHARE))
         yield later

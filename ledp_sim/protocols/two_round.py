@@ -32,6 +32,7 @@ class TwoRound(Protocol):
     name: ClassVar[str] = "two-round"
 
     def run(self, board: Board) -> Generator[CountQuery | Release, None, Cores]:
+        self.check_fresh(board)
         yield CountQuery(neighbours="all", epsilon=self.epsilon_share(_DEGREE_SHARE))
         high_from = math.ceil(_HIGH_FROM / self.epsilon)
         look = SecondLook(epsilon=self.epsilon_share(_SECOND_LOOK_SHARE), high_from=high_from)

@@ -12,7 +12,7 @@ from ledp_sim.experiments.reasons import Comparison, coin_test, noise_for, offse
 from ledp_sim.randomizers.randomizer import OffsetRule
 from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shards.coordinates import draw_offsets
-from ledp_sim.vertex.shards.draws import coins_for_each
+from ledp_sim.vertex.shards.draws import coins_for_each, stage_keys
 
 _MOST_COINS = 1_000_000
 _OF_A_COUNT = Comparison("count", 0, 0, above=False)
@@ -26,7 +26,7 @@ def noise_data(board: Board, seed: int) -> dict[str, Any] | None:
     """
     if not board.peeling:
         return None
-    keys = vertex_keys(seed, board.n)
+    keys = stage_keys(vertex_keys(seed, board.n), *board.path)
     lane = Lane.of(board, 0)
     tossed = lane.last + 1
     if tossed.sum() > _MOST_COINS:

@@ -3,12 +3,13 @@
 import html
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ledp_sim.curator.rounds import RunDescription
-from ledp_sim.curator.settings import ProtocolLike, files_of, resolve
+from ledp_sim.curator.settings import ProtocolLike, files_of, known_protocol, resolve
 from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.errors import InputError, TranscriptError
@@ -21,7 +22,7 @@ from ledp_sim.report.private import graph_data, private_data
 from ledp_sim.report.public import public_data
 from ledp_sim.runs.run import Run
 from ledp_sim.transcript.reading import TranscriptLike, as_transcript
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.transcript import Transcript, parts_of_run
 from ledp_sim.usercode.arguments import checks_arguments
 
 
@@ -128,16 +129,20 @@ def replay(
     names = set() if protocol is None else _names_among(runs, protocol)
     codes = [protocol if run.header.protocol in names else None for run in runs]
     runs = list(map(_with_code_if_known, runs, codes))
-    data: dict[str, Any] = {"runs": [public_data(RunDescription(r)) for r in runs], "truth": None}
     if graph is not None:
         if len({run.header.vertices for run in runs}) > 1:
             raise InputError("With a graph, all the transcripts must have the same vertices.")
+        runs = list(map(_with_code_for_the_truth, runs, codes, seeds))
+    # Each stage is shown as a run of its own.
+    parts = [(i, part) for i, run in enumerate(runs) for part in parts_of_run(run)]
+    shown = [public_data(RunDescription(part), runs[i]) for i, part in parts]
+    data: dict[str, Any] = {"runs": shown, "truth": None}
+    if graph is not None:
         loaded = aligned(graph, runs[0].header.vertices)
-        data["truth"] = graph_data(loaded, data["runs"])
+        data["truth"] = graph_data(loaded, shown)
         detailed = data["truth"]["detailed"]
-        for i, shown in enumerate(data["runs"]):
-            liars = _liars_of(given[i])
-            shown["truth"] = private_data(runs[i], loaded, codes[i], seeds[i], liars, detailed)
+        for each, (i, part) in zip(shown, parts, strict=True):
+            each["truth"] = private_data(part, loaded, seeds[i], _liars_of(given[i]), detailed)
     return Replay(page_of("replay", data))
 
 
@@ -163,6 +168,14 @@ def _with_code_if_known(run: Transcript, protocol: ProtocolLike | None) -> Trans
         with suppress(InputError, TranscriptError):
             return with_code(run, protocol)
     return run
+
+
+def _with_code_for_the_truth(
+    run: Transcript, protocol: ProtocolLike | None, seed: int | None
+) -> Transcript:
+    """Here code that does not fit is an error, and so is a seed without the code."""
+    source = known_protocol(run, protocol)
+    return replace(with_code(run, protocol), protocol=source) if source or seed is not None else run
 
 
 def _liars_of(given: TranscriptLike) -> Ints | None:

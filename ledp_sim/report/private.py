@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from ledp_sim.curator.rounds import RunDescription
-from ledp_sim.curator.settings import ProtocolLike, known_protocol
-from ledp_sim.curator.verification import with_code
 from ledp_sim.datatypes.arrays import Floats, Ints
 from ledp_sim.experiments.seeds import check_seed
 from ledp_sim.graph.exact import core_numbers
@@ -48,14 +46,10 @@ def graph_data(graph: Graph, runs: Sequence[dict[str, Any]]) -> dict[str, Any]:
 def private_data(
     transcript: Transcript,
     graph: Graph,
-    protocol: ProtocolLike | None,
     seed: int | None,
     known_liars: Ints | None,
     detailed: bool,
 ) -> dict[str, Any]:
-    source = known_protocol(transcript, protocol)
-    if source or seed is not None:
-        transcript = with_code(transcript, protocol)
     run, board = RunDescription(transcript), transcript.board
     found = np.empty(0, np.int64) if seed is None else check_seed(board, graph, seed, known_liars)
     # A run in which nobody lied gets the same page as its transcript.
@@ -69,7 +63,7 @@ def private_data(
         **belief_data(transcript, graph),
     }
     return {
-        "judged": judged_result(transcript, graph, source, liars),
+        "judged": judged_result(transcript, graph, run.protocol, liars),
         "liars": len(liars),
         "releases": true_releases(run, graph, of_all=detailed),
         "detail": detail or None,

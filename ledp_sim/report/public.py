@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ledp_sim.curator.ladder import protocol_of
 from ledp_sim.curator.rounds import RunDescription
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.protocols.by_hand import is_built_in
@@ -12,15 +13,18 @@ from ledp_sim.protocols.catalogue import preset_that_counts
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.report.outcomes import result_data
 from ledp_sim.report.releases import evenly, release_data
-from ledp_sim.transcript.summary import summarize
+from ledp_sim.transcript.refusals import stage_name
+from ledp_sim.transcript.summary import stages_in_words, summarize
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import round_numbers
 
 # Up to this many, each vertex is drawn. A larger graph is drawn as a sample of its vertices.
 MOST_DOTS = 2500
 _SAMPLED_DOTS = 1000
 
 
-def public_data(run: RunDescription) -> dict[str, Any]:
+def public_data(run: RunDescription, whole: Transcript) -> dict[str, Any]:
+    """`run` is the `whole` one, or one of its stages."""
     transcript, board, protocol = run.transcript, run.board, run.protocol
     shown = np.arange(board.n)
     if board.n > MOST_DOTS:
@@ -30,6 +34,7 @@ def public_data(run: RunDescription) -> dict[str, Any]:
     return {
         "summary": summary | {"budget": transcript.header.epsilon},
         "family": _family(transcript, protocol),
+        **(_among_stages(run, whole) if whole.stages else {}),
         "origin": protocol and protocol.origin(),
         "builtIn": protocol is not None and is_built_in(protocol),
         "advice": protocol.advice(board) if protocol and transcript.complete else None,
@@ -42,6 +47,17 @@ def public_data(run: RunDescription) -> dict[str, Any]:
         "releases": release_data(run),
         "result": result_data(run),
         "truth": None,
+    }
+
+
+def _among_stages(run: RunDescription, whole: Transcript) -> dict[str, Any]:
+    """It has a title that says so, and for each of its own rounds the number in the whole run."""
+    name = _family(whole, protocol_of(whole))
+    part = "its own rounds" if run.board is whole.board else f"stage {stage_name(run.board)}"
+    return {
+        "family": f"{name}: {part}",
+        "stages": [f"{title}: {words}" for title, words in stages_in_words(whole.board)],
+        "numbers": round_numbers(whole.board)[run.board].tolist(),
     }
 
 
@@ -89,7 +105,8 @@ def _rounds(run: RunDescription) -> dict[str, Any]:
             "active": each.active,
             "outputs": run.outputs_in_words(each),
             "spent": float(each.spent) if each.spent < np.inf else None,
+            "cost": float(cost) if each.spent < np.inf else None,
         }
-        for each in run.rounds
+        for each, cost in zip(run.rounds, run.board.costs, strict=True)
     ]
     return {"rounds": rounds, "queries": [query._asdict() for query in places]}

@@ -1,6 +1,7 @@
 """A run's figure: its result, and its rounds."""
 
 import textwrap
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,18 @@ from ledp_sim.pictures.look import COLOURS, STYLE, import_matplotlib
 from ledp_sim.runs.against_truth import Truth
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.outcomes import Outcome
+from ledp_sim.transcript.refusals import stage_name
+from ledp_sim.transcript.walking import boards_in, placed_rounds, round_numbers
 
 _BLUE, _ORANGE = COLOURS[:2]
 _GREY = "#8a93a0"
 _NOTE: dict[str, Any] = {"fontsize": 9, "color": "#555555"}
+_STAGE_NOTE: dict[str, Any] = {
+    "xytext": (4, 4),
+    "textcoords": "offset points",
+    "fontsize": 7,
+    "bbox": {"color": "white", "pad": 1},
+}
 
 
 def plot_run(title: str, board: Board, outcome: Outcome, truth: Truth | None) -> Any:
@@ -24,7 +33,7 @@ def plot_run(title: str, board: Board, outcome: Outcome, truth: Truth | None) ->
 
     with pyplot.rc_context(STYLE):
         figure = pyplot.figure(figsize=(9, 3.6), layout="constrained")
-        upper = "thresholds" if board.peeling else "asked"
+        upper = "thresholds" if any(each.peeling for each in boards_in(board)) else "asked"
         places: Any = [["result", upper], ["result", "asked"]]
         axes = figure.subplot_mosaic(places)
         for each in (axes[name] for name in axes if name != "result"):
@@ -44,23 +53,30 @@ def plot_run(title: str, board: Board, outcome: Outcome, truth: Truth | None) ->
     return figure
 
 
-def _draw_rounds(axes: dict[str, Any], board: Board) -> None:
-    borders = np.arange(len(board.rounds) + 1) + 0.5
+def _draw_rounds(axes: dict[str, Any], run: Board) -> None:
+    rounds = placed_rounds(run)
+    borders = np.arange(len(rounds) + 1) + 0.5
     asked = axes["asked"]
     asked.set(xlabel="round", ylabel="vertices\nanswering")
-    if not board.rounds:
+    if not rounds:
         _write_in(asked, "Nobody was asked anything.")
         return
-    asked.stairs(board.asked, borders, fill=True, color=_BLUE)
-    if board.peeling:
-        lanes = np.full((board.lanes, len(board.rounds)), np.nan)
+    answering = [board.asked[record.round - 1] for _, board, record in rounds]
+    asked.stairs(answering, borders, fill=True, color=_BLUE)
+    for board, numbers in round_numbers(run).items():
+        lanes = np.full((board.lanes, len(rounds)), np.nan)
         for round_, query in board.peeling:
-            lanes[:, round_ - 1] = query.thresholds
-        for lane in lanes:
+            lanes[:, numbers[round_] - 1] = query.thresholds
+        for lane in lanes if board.peeling else ():
             axes["thresholds"].stairs(lane, borders, baseline=None, color=_ORANGE, linewidth=2)
+    if "thresholds" in axes:
         axes["thresholds"].sharex(asked)
         axes["thresholds"].set(ylabel="threshold")
         axes["thresholds"].tick_params(labelbottom=False)
+    for board, (first, *_) in groupby(rounds, lambda each: each.board) if run.stages else ():
+        words = f"stage {stage_name(board)}" if board is not run else "own rounds"
+        asked.axvline(first.number - 0.5, color="black", linewidth=0.8)
+        asked.annotate(words, (first.number - 0.5, 0), rotation=90, **_STAGE_NOTE)
 
 
 def _write_in(axes: Any, text: str) -> None:

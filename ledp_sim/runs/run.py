@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from ledp_sim.curator.settings import recorded_kind, recorded_protocol
+from ledp_sim.datatypes.arrays import Bools
 from ledp_sim.datatypes.words import count
 from ledp_sim.engines.network import Traffic, honest_vertices
 from ledp_sim.errors import InputError
@@ -20,7 +22,9 @@ from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.rounds import frame_of_answers
 from ledp_sim.transcript.summary import summarize
+from ledp_sim.transcript.traffic import bytes_per_vertex
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import boards_in, first_silences, round_numbers
 
 _O = TypeVar("_O", Cores, Subgraph, Ordering, Number, Values, Data)
 # A result is in the attribute that is named after its kind, except for these.
@@ -85,8 +89,8 @@ class Run:
 
     @property
     def rounds(self) -> int:
-        """How many rounds the run had."""
-        return len(self.transcript.board.rounds)
+        """How many rounds the run had, with those of its stages."""
+        return len(self.transcript.rounds)
 
     @property
     def messages(self) -> int:
@@ -94,12 +98,29 @@ class Run:
 
         The curator's one broadcast in each round is not counted.
         """
-        return sum(self.transcript.board.asked)
+        return sum(sum(board.asked) for board in boards_in(self.transcript.board))
 
     @property
     def bits(self) -> int:
         """The total size of the vertices' answers, in bits."""
-        return self.transcript.board.bits
+        return sum(board.bits for board in boards_in(self.transcript.board))
+
+    @property
+    def stages(self) -> tuple["Run", ...]:
+        """A tuple with a run for each of its stages, to read, score, plot or audit like any other.
+
+        The stages were not timed one by one, so their ``simulated_seconds`` is None.
+        """
+        runs = []
+        for stage in self.transcript.stages:
+            protocol = stage.protocol or recorded_protocol(
+                stage.header, recorded_kind(stage.header)
+            )
+            traffic = self.traffic and Traffic(
+                None, *bytes_per_vertex(stage.board), self.traffic.liars, self.traffic.silences
+            )
+            runs.append(Run(stage, protocol, self.engine, self.nodes, traffic))
+        return tuple(runs)
 
     @property
     def epsilon(self) -> float | None:
@@ -115,8 +136,10 @@ class Run:
 
         It is None if the protocol has no proved bound, or if a vertex dropped out or lied.
         """
-        faulty = self.transcript.board.dropped or (self.traffic and len(self.traffic.liars))
-        return None if faulty else self.protocol.guarantee(len(self.nodes))
+        return self.protocol.guarantee(len(self.nodes)) if self._honest().all() else None
+
+    def _honest(self) -> Bools:
+        return honest_vertices(self.transcript.board, self.traffic.liars if self.traffic else ())
 
     @property
     def outcome(self) -> Outcome:
@@ -184,8 +207,10 @@ class Run:
         if described.by_vertex(board):
             rows = list(table["vertex"])
             table["vertex"] = [self.nodes[vertex] for vertex in rows]
+            if board.stages and isinstance(self.outcome, Cores):
+                table["stop_round"] = round_numbers(board)[board][board.final_rounds()].tolist()
             if self.traffic and self.traffic.silences:
-                table["silent_round"] = board.silent_rounds()[rows].tolist()
+                table["silent_round"] = first_silences(board)[rows].tolist()
         return table
 
     def to_frame(self) -> Any:
@@ -232,11 +257,10 @@ class Run:
             InputError: the graph cannot be read or does not fit the run, or matplotlib is missing.
                 That comes with the extra "plot".
         """
-        board, truth = self.transcript.board, None
+        labels, truth = self.transcript.header.vertices, None
         if graph is not None:
-            honest = honest_vertices(board, self.traffic.liars if self.traffic else ())
-            truth = Truth(aligned(graph, self.transcript.header.vertices), self.protocol, honest)
-        return plot_run(self._title(), board, self.outcome, truth)
+            truth = Truth(aligned(graph, labels), self.protocol, self._honest())
+        return plot_run(self._title(), self.transcript.board, self.outcome, truth)
 
     def summary(self) -> dict[str, Any]:
         """The run's main figures, as a dictionary.
@@ -255,7 +279,7 @@ class Run:
         }
         if traffic := self.traffic:
             figures |= {
-                "dropped": self.transcript.board.dropped,
+                "dropped": int(first_silences(self.transcript.board).astype(bool).sum()),
                 "liars": len(traffic.liars),
                 "simulated_seconds": traffic.simulated_seconds,
                 "bytes_sent": traffic.bytes_sent,

@@ -22,7 +22,6 @@ from ledp_sim.files.source import PathLike
 from ledp_sim.reading import GraphFiles, ReadOptions, locate
 from ledp_sim.runs.run import Run
 from ledp_sim.runtime.interrupts import wait_for
-from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.writing import open_writer
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.noise import checked_seed, coin_seed
@@ -197,10 +196,13 @@ async def simulate_async(
         stack.enter_context(reserved([path], inputs))
         launched = await stack.enter_async_context(launch(source, chosen, seed, choice))
         curator = Curator(chosen, launched.labels, coin_seed=coin_seed(seed))
-        network = Network(launched.ask, Bookkeeper.at_start_of(curator.board), conditions, seed)
+        network = Network(launched.ask, curator.header, conditions, seed)
         writers = [] if path is None else [stack.enter_context(open_writer(path))]
-        transcript = await curate(curator, network.ask, [*writers, *launched.listeners], on_round)
-    return Run(transcript, chosen, launched.name, launched.nodes, network.traffic())
+        listeners = [*writers, network.tell, *launched.listeners]
+        for listener in listeners:
+            listener(curator.header)
+        await curate(curator, network.ask, listeners, on_round)
+    return Run(curator.transcript, chosen, launched.name, launched.nodes, network.traffic())
 
 
 def densest(

@@ -1,7 +1,7 @@
 """Posting rounds on a board, and keeping its accounts."""
 
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ledp_sim.datatypes.model import read_only
 from ledp_sim.errors import TranscriptError
 from ledp_sim.transcript.queries import AnyQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.query import Answers, Tally, ascending
-from ledp_sim.transcript.records import Result, Round
+from ledp_sim.transcript.records import Result, Round, Stage
 from ledp_sim.versions import FORMAT_VERSION
 
 
@@ -23,6 +23,8 @@ class Bookkeeper:
     """
 
     _bits_due: int  # In a threshold round that all answer.
+    _stage: "Bookkeeper | None" = None  # That of the stage that is under way.
+    _stages_begun = 0
 
     def __init__(self, n: int, version: int = FORMAT_VERSION, coin_seed: str | None = None) -> None:
         self.board = Board(n, version, coin_seed)
@@ -35,8 +37,13 @@ class Bookkeeper:
 
     @classmethod
     def at_start_of(cls, board: Board) -> Self:
-        """One for the same run as `board`, before its first round."""
+        """One for the same run or stage as `board`, by itself and before its first round."""
         return cls(board.n, board.version, board.coin_seed)
+
+    @property
+    def current(self) -> Self:
+        """The one whose board gets the next round: that of the innermost stage, or else itself."""
+        return cast(Self, self._stage.current) if self._stage else self
 
     def _set_on_board(self, **members: object) -> None:
         vars(self.board).update(members)
@@ -53,12 +60,46 @@ class Bookkeeper:
     def add(self, query: AnyQuery, answers: Answers, silent: Iterable[int] = ()) -> Round:
         """Make the record of the next round, and post it."""
         listed = tuple(map(int, silent))
-        record = Round(round=self.board.next_round, query=query, answers=answers, silent=listed)
+        round_ = self.current.board.next_round
+        record = Round(round=round_, query=query, answers=answers, silent=listed)
         self.post(record)
         return record
 
-    def post(self, record: Round) -> None:
-        """Add a round. Raises TranscriptError if it cannot follow the ones before it."""
+    def post(self, record: Stage | Round | Result) -> None:
+        """Raises TranscriptError if the record cannot follow the ones before it."""
+        if isinstance(record, Stage):
+            self._stages_begun += 1
+            if self._stages_begun > limits.STAGES or len(self.board.path) >= limits.NESTING:
+                raise TranscriptError(
+                    f"a run has at most {limits.STAGES:,} stages, nested {limits.NESTING} deep"
+                )
+        if self._stage:
+            self._stage.post(record)
+            if self._stage.board.result:
+                self.end_stage(self._stage.board)
+        elif isinstance(record, Round):
+            self._post_round(record)
+        elif isinstance(record, Stage):
+            self._begin_stage(record)
+        else:
+            self.check_result(record)
+            self._set_on_board(result=record)
+
+    def _begin_stage(self, record: Stage) -> None:
+        board = self.board
+        path = (*board.path, len(board.stages) + 1)
+        self._stage = type(self)(board.n, board.version, record.coin_seed)
+        self._stage._set_on_board(
+            outer=board, after=len(board.rounds), path=path, opening=record, absent=_silent(board)
+        )
+        list.append(board.stages, self._stage.board)
+
+    def end_stage(self, stage: Board) -> None:
+        spent = self.board.spent_in_stages + stage.spent
+        self._set_on_board(spent_in_stages=spent, absent=_silent(stage), _derived={})
+        self._stage = None
+
+    def _post_round(self, record: Round) -> None:
         board, query = self.board, record.query
         answers: Any = record.answers  # Of the query's kind, as is checked below.
         if record.round != board.next_round:
@@ -69,12 +110,16 @@ class Bookkeeper:
             raise TranscriptError(f"a {query.kind} query has {answers.kind} answers")
         ledger = board.derive(query.ledger_after)  # The very one that the vertices have.
         # Without noise the totals are infinite, and have no difference.
-        cost = ledger.spent - board.spent if ledger.spent < np.inf else board.cost_of(query)
+        cost = ledger.spent - board.ledger.spent if ledger.spent < np.inf else board.cost_of(query)
         silent = np.array(record.silent, dtype=np.int64)
         if record.silent:
             ascending(silent, board.n)
             if not np.isin(silent, query.parties(board, record.round)).all():
                 raise TranscriptError("a vertex that was not asked falls silent")
+        if board.absent:
+            heard = np.setdiff1d(query.parties(board, record.round), silent)
+            if not board.absent.isdisjoint(heard.tolist()):
+                raise TranscriptError("a vertex answers that fell silent in another stage")
         if isinstance(query, ThresholdQuery):
             tally = self._post_stops(query, answers, silent)
         else:
@@ -153,3 +198,7 @@ class Bookkeeper:
                 f"the result is for {result.rounds} rounds, but {rounds} precede it"
             )
         result.outcome.check(self.board.n)
+
+
+def _silent(board: Board) -> frozenset[int]:
+    return board.absent.union(np.flatnonzero(board.silent_rounds()).tolist())

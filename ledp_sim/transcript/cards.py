@@ -11,6 +11,8 @@ from ledp_sim.pictures.charts import histogram, in_a_row
 from ledp_sim.transcript.descriptions.answers import Output, form_of
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.records import Round
+from ledp_sim.transcript.rounds import round_table
+from ledp_sim.transcript.summary import stages_in_words, summarize
 
 _MOST_NAMED = 12
 _LONGEST = 30  # Characters, of an answer. A label may have twice as many.
@@ -19,18 +21,21 @@ _LONGEST = 30  # Characters, of an answer. A label may have twice as many.
 def run_card(title: str, transcript: Any, **more: object) -> str:
     """For a run or its `Transcript`, whose file imports this one. `title` is in angle brackets."""
     board, header = transcript.board, transcript.header
+    figures, records = summarize(transcript), transcript.rounds
     result = transcript.result and description_of_outcome(transcript.result.outcome)
     claim = ", as its author claims" if transcript.claimed else ""
     spent = f"epsilon {float(board.spent):.4g} of {header.epsilon:g}{claim}"
     facts = {
         "result": result.words if result else "none yet",
         "spent": spent if header.private else "NOT PRIVATE",
-        "messages": f"{sum(board.asked):,}, with {count(board.bits, 'bit')} in all",
-        "first query": board.rounds[0].query.describe() if board.rounds else None,
-        "last query": board.rounds[-1].query.describe() if board.rounds[1:] else None,
-        "fell silent": board.dropped or None,
+        **dict(stages_in_words(board)),
+        "messages": f"{figures['messages']:,}, with {count(figures['bits'], 'bit')} in all",
+        "first query": records[0].query.describe() if records else None,
+        "last query": records[-1].query.describe() if records[1:] else None,
+        "fell silent": figures.get("dropped"),
     }
-    rounds = board.rounds and in_a_row("round", "vertices that answered", board.asked)
+    asked = [row["asked"] for row in round_table(board)]
+    rounds = asked and in_a_row("round", "vertices that answered", asked)
     charts = [chart for chart in (rounds, result and result.chart(board)) if chart]
     return card(title[1:-1], facts | more, charts)
 

@@ -13,7 +13,7 @@ from ledp_sim.datatypes.mistakes import first_problem
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import CutShortError, PathLike, Source, open_source
-from ledp_sim.transcript.records import Header, Record, Result, record_adapter
+from ledp_sim.transcript.records import Header, Record, Result, Stage, record_adapter
 from ledp_sim.transcript.transcript import Transcript, assembled, at_line
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.versions import FORMAT_VERSION
@@ -75,8 +75,9 @@ def read_transcript(path: PathLike) -> Transcript:
 
 
 def numbered_records(path: PathLike) -> Iterator[tuple[int, Record]]:
-    """The records with their line numbers: one header, then rounds, then at most one result."""
+    """The records with their line numbers: one header first, and nothing after the result."""
     previous: Record | None = None
+    under_way = 1  # The run, and its stages.
     with open_source(path) as source:
         for line, (text, ended) in enumerate(_lines(source), start=1):
             if not text.strip():
@@ -84,7 +85,7 @@ def numbered_records(path: PathLike) -> Iterator[tuple[int, Record]]:
             if previous is None:
                 _check_first_line(text)
             with at_line(line):
-                if isinstance(previous, Result):
+                if not under_way:
                     raise TranscriptError("there is more after the result")
                 try:
                     record = record_adapter().validate_json(text, strict=True)
@@ -94,6 +95,7 @@ def numbered_records(path: PathLike) -> Iterator[tuple[int, Record]]:
                     raise TranscriptError(first_problem(error)) from None
                 _check_place(record, first=previous is None)
             previous = record
+            under_way += isinstance(record, Stage) - isinstance(record, Result)
             yield line, record
         if previous is None:
             raise InputError("it is empty, or incomplete: it ends before its header does.")

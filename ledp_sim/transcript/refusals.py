@@ -1,4 +1,4 @@
-"""Saying which vertices' weights, in which rounds, make a query too costly. All of it is public."""
+"""Saying which round is refused, and which weights make it too costly. All of it is public."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Floats
-from ledp_sim.datatypes.model import Cost, exact
+from ledp_sim.datatypes.model import Cost
 from ledp_sim.datatypes.text import first_few, quoted
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.transcript.queries.derived import DerivedQuery, two_largest
@@ -15,7 +15,18 @@ from ledp_sim.transcript.queries.query import Query
 from ledp_sim.transcript.queries.summed_value import SummedValue
 from ledp_sim.transcript.queries.tables import ChancesRecord
 from ledp_sim.transcript.queries.threshold import ThresholdQuery
-from ledp_sim.transcript.records import Header
+from ledp_sim.transcript.records import Header, budget_of
+
+
+def stage_name(board: Board) -> str | None:
+    """Such as "2.1 (peel)", for the first stage within the second. None if it is no stage's."""
+    return f"{'.'.join(map(str, board.path))} ({board.opening.protocol})" if board.outer else None
+
+
+def round_name(board: Board, round_: int | None = None) -> str:
+    """By default, of the round to come."""
+    stage = f" of stage {stage_name(board)}" if board.outer else ""
+    return f"round {round_ or board.next_round}{stage}"
 
 
 def why_refused(query: Query | None, board: Board, header: Header) -> str:
@@ -27,7 +38,7 @@ def why_refused(query: Query | None, board: Board, header: Header) -> str:
         return " A cost of None means no noise."
     rounds: list[Any] = list(enumerate([*(each.query for each in board.rounds), query], start=1))
     if isinstance(query, DerivedQuery) and query.shares_its_cost and query.weights.rows == board.n:
-        allowed = exact(header.epsilon) - board.spent + board.ledger.paid_for_exposures
+        allowed = budget_of(board.opening or header) - board.spent + board.ledger.paid_for_exposures
         by_round = {
             round_: each.exposure
             for round_, each in rounds

@@ -10,20 +10,26 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.descriptions.answers import Output, form_of
 from ledp_sim.transcript.descriptions.queries import description_of_query
+from ledp_sim.transcript.walking import boards_in, placed_rounds
 
 SILENT = "silent"
 ROUND_COLUMNS = ("round", "query", "threshold", "asked", "stopped")
 
 
-def round_table(board: Board) -> list[dict[str, Any]]:
+def round_table(run: Board) -> list[dict[str, Any]]:
     """One row for each round. `threshold` is None unless the round has exactly one."""
     rows = []
-    for record, asked, stopped in zip(board.rounds, board.asked, board.stops, strict=True):
+    any_silent = any(each.dropped for each in boards_in(run))
+    for placed in placed_rounds(run):
+        _, board, record = placed
         thresholds = description_of_query(record.query).thresholds
-        threshold = thresholds[0] if len(thresholds) == 1 else None
-        cells = record.round, record.query.kind, threshold, asked, stopped
-        row = dict(zip(ROUND_COLUMNS, cells, strict=True))
-        if board.dropped:
+        row = placed.place(run) | {
+            "query": record.query.kind,
+            "threshold": thresholds[0] if len(thresholds) == 1 else None,
+            "asked": board.asked[record.round - 1],
+            "stopped": board.stops[record.round - 1],
+        }
+        if any_silent:
             row["silent"] = len(record.silent)
         rows.append(row)
     return rows
@@ -45,12 +51,13 @@ def outputs_in(board: Board, round_: int) -> tuple[Ints, list[Any]]:
     return asked, outputs_of(board, round_, asked)
 
 
-def frame_of_answers(board: Board, names: Sequence[Hashable]) -> Any:
-    columns: dict[str, list[Any]] = {"round": [], "query": [], "vertex": [], "output": []}
-    for record in board.rounds:
-        asked, outputs = outputs_in(board, record.round)
-        columns["round"] += [record.round] * len(asked)
-        columns["query"] += [record.query.kind] * len(asked)
+def frame_of_answers(run: Board, names: Sequence[Hashable]) -> Any:
+    place = ("round", "stage", "round_in_stage") if run.stages else ("round",)
+    columns: dict[str, list[Any]] = {name: [] for name in (*place, "query", "vertex", "output")}
+    for placed in placed_rounds(run):
+        asked, outputs = outputs_in(placed.board, placed.record.round)
+        for name, cell in (placed.place(run) | {"query": placed.record.query.kind}).items():
+            columns[name] += [cell] * len(asked)
         columns["vertex"] += [names[vertex] for vertex in asked.tolist()]
         columns["output"] += outputs
     return require("pandas", "frames").DataFrame(columns)

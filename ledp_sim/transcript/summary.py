@@ -1,29 +1,66 @@
 """A transcript's figures in total."""
 
 import copy
+from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any
 
+import numpy as np
+
+from ledp_sim.board import Board
+from ledp_sim.datatypes.words import count
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.refusals import stage_name
+from ledp_sim.transcript.walking import boards_in, first_silences, placed_rounds
 
 
-def summarize(transcript: Transcript) -> dict[str, Any]:
+def summarize(transcript: Any) -> dict[str, Any]:
+    """Of a `Transcript`, whose file imports this one for its card."""
     header, board = transcript.header, transcript.board
-    figures = {
+    boards = boards_in(board)
+    figures: dict[str, Any] = {
         "protocol": header.protocol,
         "preset": header.parameters.get("preset"),
         "epsilon": header.epsilon if header.private else None,
         "private": header.private,
         "vertices": board.n,
-        "rounds": len(board.rounds),
-        "messages": sum(board.asked),
-        "bits": board.bits,
+        "rounds": sum(len(each.rounds) for each in boards),
+        "messages": sum(sum(each.asked) for each in boards),
+        "bits": sum(each.bits for each in boards),
         "claimed": transcript.claimed,
     }
-    if board.dropped:
-        figures["dropped"] = board.dropped
+    if dropped := int(np.count_nonzero(first_silences(board))):
+        figures["dropped"] = dropped
+    if board.stages:
+        figures["stages"] = _stages_of(board)
     if transcript.result:
         for name, value in description_of_outcome(transcript.result.outcome).figures.items():
             figures.setdefault(name, copy.deepcopy(value))
     figures.setdefault("proved", transcript.proved)  # Last, since a `Number` may have that name.
     return figures
+
+
+def _stages_of(run: Board) -> list[dict[str, Any]]:
+    return [
+        {
+            "stage": stage_name(stage),
+            "protocol": stage.opening.protocol,
+            "epsilon": stage.opening.epsilon if stage.opening.private else None,
+            "spent": float(stage.spent) if stage.opening.private else None,
+            "rounds": len(placed_rounds(stage)),
+        }
+        for stage in sorted(boards_in(run)[:-1], key=attrgetter("path"))
+    ]
+
+
+def stages_in_words(run: Board) -> Iterator[tuple[str, str]]:
+    """What each stage cost, and then the run's own rounds."""
+    for each in _stages_of(run):
+        cost = (
+            ", epsilon {spent:.4g} of its {epsilon:.4g}".format(**each) if each["epsilon"] else ""
+        )
+        number = each["stage"].split()[0]
+        yield f"stage {number}", f"{each['protocol']}, {count(each['rounds'], 'round')}{cost}"
+    if run.stages and run.rounds:
+        cost = f", epsilon {float(run.ledger.spent):.4g}" if run.spent < np.inf else ""
+        yield "in no stage", count(len(run.rounds), "round") + cost

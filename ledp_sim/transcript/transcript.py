@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.model import exact
 from ledp_sim.datatypes.words import count, place_of_label
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.source import PathLike
@@ -17,7 +16,15 @@ from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.cards import run_card, tuple_card
 from ledp_sim.transcript.descriptions.answers import Output
 from ledp_sim.transcript.proved import is_proved
-from ledp_sim.transcript.records import Header, Record, Result, Round, encode, record_adapter
+from ledp_sim.transcript.records import (
+    Header,
+    Record,
+    Result,
+    Round,
+    budget_of,
+    encode,
+    record_adapter,
+)
 from ledp_sim.transcript.rounds import (
     ROUND_COLUMNS,
     frame_of_answers,
@@ -25,6 +32,7 @@ from ledp_sim.transcript.rounds import (
     outputs_of,
     round_table,
 )
+from ledp_sim.transcript.walking import boards_in, placed_rounds, records_of
 from ledp_sim.transcript.writing import open_writer
 from ledp_sim.usercode.arguments import checks_arguments
 
@@ -51,6 +59,7 @@ class Transcript:
     a card with figures and small charts, and so does each of its rounds.
 
     The records have the fields of the file's lines, which docs/reference/transcripts.md explains.
+    Its methods number the rounds through the whole run, with those of its `stages`.
 
     Attributes:
         header: the first record. It has the name of the `protocol`, its `epsilon` and other
@@ -93,8 +102,18 @@ class Transcript:
 
         A record has its number in `round`, the `query`, the `answers`, and the vertices that fell
         `silent`. Its answers are in the file's compact form, and `expand` spells them out.
+        The rounds of stages are here too, each with the number that it has in its stage.
         """
-        return tuple(self.board.rounds)
+        return tuple(each.record for each in placed_rounds(self.board))
+
+    @property
+    def stages(self) -> tuple["Transcript", ...]:
+        """A tuple with a transcript for each stage, which serves wherever that of a run does."""
+        stages = []
+        for board in self.board.stages:
+            header = self.header.model_copy(update=board.opening.model_dump(exclude={"type"}))
+            stages.append(Transcript(header, board, board.result, board.opening.code))
+        return tuple(stages)
 
     @property
     def complete(self) -> bool:
@@ -104,7 +123,7 @@ class Transcript:
     @property
     def claimed(self) -> bool:
         """Whether the cost of some round is only its author's claim, and not proved by ledp-sim."""
-        return any(record.query.claimed for record in self.board.rounds)
+        return any(record.query.claimed for record in self.rounds)
 
     @property
     def proved(self) -> bool:
@@ -112,12 +131,15 @@ class Transcript:
 
         Of a file, this is only what its records say. `verify` confirms them.
         """
-        within_budget = self.header.private and self.board.spent <= exact(self.header.epsilon)
-        return within_budget and all(is_proved(record.query) for record in self.board.rounds)
+        within_budget = all(
+            budget_of(each.opening or self.header) >= each.spent for each in boards_in(self.board)
+        )
+        proofs = (is_proved(record.query) for record in self.rounds)
+        return self.header.private and within_budget and all(proofs)
 
     def __iter__(self) -> Iterator[Record]:
         yield self.header
-        yield from self.board.rounds
+        yield from records_of(self.board)
         if self.result is not None:
             yield self.result
 
@@ -175,13 +197,14 @@ class Transcript:
         Raises:
             InputError: there is no such round.
         """
-        rounds = self.board.rounds
+        rounds = placed_rounds(self.board)
         if not 1 <= number <= len(rounds):
             raise InputError(f"There is no round {number}: the rounds are 1 to {len(rounds)}.")
-        query = rounds[number - 1].query
-        parties, outputs = outputs_in(self.board, number)
+        _, board, record = rounds[number - 1]
+        query = record.query
+        parties, outputs = outputs_in(board, record.round)
         cost = float(query.edge_cost) if query.edge_cost < np.inf else None
-        newly_spent = None if cost is None else float(self.board.costs[number - 1])
+        newly_spent = None if cost is None else float(board.costs[record.round - 1])
         return RoundTuple(
             tuple(self.header.vertices[vertex] for vertex in parties.tolist()),
             query.describe(),
@@ -204,9 +227,11 @@ class Transcript:
         Raises:
             InputError: the transcript has no such vertex.
         """
-        board = self.board
         vertex = np.array([self.number_of(label)])
-        outputs = {r.round: outputs_of(board, r.round, vertex)[0] for r in board.rounds}
+        outputs = {
+            number: outputs_of(board, record.round, vertex)[0]
+            for number, board, record in placed_rounds(self.board)
+        }
         return {number: said for number, said in outputs.items() if said is not None and said != ""}
 
     def rounds_frame(self) -> Any:
@@ -231,6 +256,16 @@ class Transcript:
         return frame_of_answers(self.board, self.header.vertices)
 
 
+def parts_of_run(run: Transcript) -> list[Transcript]:
+    """Its stages at every depth and then itself, as in `boards_in`. Each has rounds of its own."""
+    return [*(part for stage in run.stages for part in parts_of_run(stage)), run]
+
+
+def as_it_stands(run: Transcript) -> Transcript:
+    """A copy that later rounds do not change."""
+    return replace(assembled(enumerate(run, start=1)), protocol=run.protocol)
+
+
 @contextmanager
 def at_line(line: int) -> Iterator[None]:
     try:
@@ -244,15 +279,11 @@ def assembled(records: Iterator[tuple[int, Record]]) -> Transcript:
     _, header = next(records)
     assert isinstance(header, Header)
     keeper = Bookkeeper(len(header.vertices), header.version, header.coin_seed)
-    result = None
     for line, record in records:
+        assert not isinstance(record, Header)
         with at_line(line):
-            if isinstance(record, Round):
-                keeper.post(record)
-            elif isinstance(record, Result):
-                keeper.check_result(record)
-                result = record
-    return Transcript(header, keeper.board, result)
+            keeper.post(record)
+    return Transcript(header, keeper.board, keeper.board.result)
 
 
 def _from_lines(text: bytes) -> Transcript:

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import replace
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -106,8 +107,7 @@ def home_of(kind: type) -> Home | None:
     if not (module and file and names):
         return None
     if source := namespaces.source_of(module.__name__):
-        in_source = module.__name__.partition(".")[2] == source.entry
-        return Home(source, names[0]) if in_source else None
+        return Home(replace(source, entry=module.__name__.partition(".")[2]), names[0])
     with suppress(OSError, IndexError):
         if module.__name__ != "__main__":
             return Home(SourceCode.of_module(module.__name__, Path(file).absolute()), names[0])

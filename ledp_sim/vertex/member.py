@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from ledp_sim import limits
+from ledp_sim.board import Board
 from ledp_sim.datatypes.model import as_python, exact
 from ledp_sim.datatypes.text import did_you_mean, quoted
 from ledp_sim.errors import (
@@ -32,8 +33,8 @@ from ledp_sim.transcript.queries import (
     ThresholdQuery,
 )
 from ledp_sim.transcript.queries.release import built_in_release
-from ledp_sim.transcript.records import Header, Result, Round, encode
-from ledp_sim.transcript.refusals import why_refused
+from ledp_sim.transcript.records import Header, Result, Round, Stage, encode
+from ledp_sim.transcript.refusals import round_name, why_refused
 from ledp_sim.vertex.noise import checked_seed, vertex_keys
 from ledp_sim.vertex.vertex import Vertex
 
@@ -81,7 +82,6 @@ class Member:
     """
 
     _header: Header
-    _keeper: Bookkeeper
 
     def __init__(
         self,
@@ -109,6 +109,7 @@ class Member:
 
             self._follower = Follower(protocol)
         self._vertex: Vertex | None = None  # Until the header comes.
+        self._keeper = Bookkeeper(0)
         self._query: AnyQuery | None = None  # That of the next round, once it is paid for.
         self._said: Said | None = None  # Its answer to that query.
         self._lines = hashlib.sha256()
@@ -119,7 +120,7 @@ class Member:
     @property
     def spent(self) -> float:
         """The epsilon that the queries which it has accepted cost an edge."""
-        return float(self._vertex.budget.ledger.spent) if self._vertex else 0.0
+        return float(self._vertex.spent) if self._vertex else 0.0
 
     @property
     def fingerprint(self) -> str:
@@ -133,7 +134,7 @@ class Member:
         """Take one line from the curator. docs/reference/transcripts.md describes the lines.
 
         Args:
-            text: the header, an ask, a round or the result, in at most 2 million characters.
+            text: the header, an ask, a round, a stage or a result, in at most 2 million characters.
 
         Returns:
             Its reply, as one line of JSON, if this is an ask that it has to answer. Otherwise None.
@@ -154,12 +155,14 @@ class Member:
         what = "a line"
         try:
             line = parsed(text, CuratorsLine)
-            what = f"round {line.round}" if isinstance(line, Ask | Round) else f"the {line.type}"
+            what = f"the {line.type}"
+            if isinstance(line, Ask | Round):
+                what = round_name(self._keeper.current.board, line.round)
             reply = self._take(line)
         except LedpError as error:
             why = f": {error}." if isinstance(error, TranscriptError) else f". {error}"
             if isinstance(error, RefusalError) and self._vertex:
-                why += why_refused(self._query, self._keeper.board, self._header)
+                why += why_refused(self._query, self._keeper.current.board, self._header)
             if isinstance(error, CodeError):  # Its words may tell of the list, or of this machine.
                 why = ": the code for it failed. In Python, this error's cause says how."
             self._refusal = f"Vertex {quoted(self._label)} refused {what}{why}"
@@ -182,13 +185,8 @@ class Member:
             self._start(line)
         elif isinstance(line, Round):
             self._post(line)
-        elif self._query is not None:
-            raise TranscriptError("the round that was asked last has not been posted")
-        elif self._follower and self._follower.next(self._keeper.board) != line:
-            raise TranscriptError("it is not what the protocol gives on this vertex's board")
         else:
-            self._keeper.check_result(line)
-            self.result = line
+            self._begin_or_end(line)
         self._lines.update(encode(line))
         return None
 
@@ -214,50 +212,62 @@ class Member:
         self._keeper = Bookkeeper(n, header.version, header.coin_seed)
         self._vertex = Vertex(number, neighbours, key, exact(header.epsilon))
 
+    def _begin_or_end(self, line: Stage | Result) -> None:
+        assert self._vertex is not None
+        if self._query is not None:
+            raise TranscriptError("the round that was asked last has not been posted")
+        if self._follower and self._follower.next(line) != line:
+            raise TranscriptError("it is not what the protocol gives on this vertex's board")
+        self._keeper.post(line)
+        self._vertex.on(self._keeper.current.board)
+        self.result = self._keeper.board.result
+
     def _open_round(self, line: Ask | Round) -> AnyQuery:
         """Pay for the round's one query, and answer it if this is an ask for this vertex."""
         assert self._vertex is not None
-        vertex, board = self._vertex, self._keeper.board
+        vertex, board = self._vertex, self._keeper.current.board
         if line.round != board.next_round:
             raise TranscriptError(f"round {board.next_round} is due")
         if self._query is None:
-            query = self._query = self._with_code(line.query)
-            if isinstance(line, Ask) and vertex.number in query.parties(board, line.round):
+            query = self._query = self._with_code(line.query, board)
+            may_answer = isinstance(line, Ask) and vertex.number not in board.absent
+            if may_answer and vertex.number in query.parties(board, line.round):
                 context = copy_context()
                 context.run(clipping.set, True)
                 answers = query.join([context.run(vertex.answer, query, board)])
                 self._said = _said_in(answers, vertex.number, 0)
             else:
-                vertex.budget.charge(query, board)
+                vertex.charged(query, board)
         elif line.query != self._query:
             raise TranscriptError("its query is not the one that was asked")
         return self._query
 
     def _post(self, record: Round) -> None:
         assert self._vertex is not None
-        self._keeper.add(self._open_round(record), record.answers, record.silent)
-        number, answered = self._vertex.number, self._keeper.board.parties().tolist()
+        posted = self._keeper.add(self._open_round(record), record.answers, record.silent)
+        number, answered = self._vertex.number, self._keeper.current.board.parties().tolist()
         if number in answered:
             place = number if isinstance(record.answers, Bits) else answered.index(number)
             if _said_in(record.answers, number, place) != self._said:
                 truth = "gave another" if self._said is not None else "got no ask for it"
                 raise TranscriptError(f"it has an answer for this vertex, which {truth}")
+        if self._follower:
+            self._follower.post(posted)
         self._query = self._said = None
 
-    def _with_code(self, query: AnyQuery) -> AnyQuery:
+    def _with_code(self, query: AnyQuery, board: Board) -> AnyQuery:
         """The same query, made from code that the member itself holds."""
-        board = self._keeper.board
         lanes = len(query.thresholds) if isinstance(query, ThresholdQuery) else 1
         if lanes * board.n > limits.MEMBER_INSTANCES:
             raise TranscriptError(f"lanes times vertices exceeds {limits.MEMBER_INSTANCES:,}")
         if isinstance(query, PairsQuery) and board.n > limits.RANDOMIZED_RESPONSE_VERTICES:
             raise TranscriptError("it has too many pairs")
-        own: AnyQuery | Result = query
+        own: AnyQuery | Stage | Result = query
         if self._follower:
-            own = self._follower.next(board)
+            own = self._follower.next(query)
         elif isinstance(query, ReleaseQuery) and (kind := built_in_release(query.name)):
             own = ReleaseQuery.of(board, kind(**query.parameters))
-        if isinstance(own, Result) or own != query:
+        if isinstance(own, Stage | Result) or own != query:
             raise TranscriptError("its query is not what the member's own code gives on its board")
         if own.lacks_code:
             raise TranscriptError("it needs a user's code, and its owner has named no protocol")

@@ -45,6 +45,7 @@ class Use(IntEnum):
     PAIRS = 5
     WAITS = 6
     NETWORK = 7
+    STAGE = 8
 
 
 class Stream:
@@ -90,6 +91,11 @@ def vertex_keys(seed: int | None, stop: int, start: int = 0) -> Keys:
     skip = start % 2  # A block holds two keys.
     data = keystream(master, (start // 2, Use.KEYS, 0, 0), KEY_BYTES * (stop - start + skip))
     return np.frombuffer(data, dtype="<u4").reshape(-1, 8)[skip:]
+
+
+def stage_key(key: bytes, number: int) -> bytes:
+    """A vertex's key in that stage. It is a part of its stream that serves nothing else."""
+    return keystream(key, (0, Use.STAGE, 0, number), KEY_BYTES)
 
 
 def to_uniform(words: Numbers) -> Floats:

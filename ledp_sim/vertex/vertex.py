@@ -3,7 +3,7 @@
 import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from ledp_sim.transcript import bits
 from ledp_sim.transcript.queries import AnyQuery, Bits, PairsQuery, Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.transcript.queries.query import OwnAnswers, Query
+from ledp_sim.transcript.records import budget_of
 from ledp_sim.vertex.above_threshold import Coordinate
-from ledp_sim.vertex.noise import Keys, ReleaseDraws, Use, uniforms
+from ledp_sim.vertex.noise import Keys, ReleaseDraws, Use, stage_key, uniforms
 from ledp_sim.vertex.recipe import Recipe
 
 
@@ -28,12 +29,13 @@ class Budget:
     others, since the other end of an edge may have answered them.
     """
 
-    __slots__ = ("_last_round", "_limit", "_paid_on", "ledger")
+    __slots__ = ("_last_round", "_limit", "_paid_on", "in_stages", "ledger")
 
     def __init__(self, limit: Cost) -> None:
         self._limit = limit
         self._last_round = 0
         self.ledger = Board.ledger
+        self.in_stages: Cost = 0  # What it has paid in the stages that it has left.
         # The board, the round and the query for which its ledger last changed to that board's.
         self._paid_on: tuple[weakref.ref[Board], int, Query] | None = None
 
@@ -50,7 +52,7 @@ class Budget:
             raise RefusalError(f"It has not paid for that: {error}.") from None
         # Most rounds keep the total, and `is` finds that out faster than comparing fractions.
         if own.spent is not self.ledger.spent or common is not own:
-            self._check(own.spent if common is own else max(own.spent, common.spent))
+            self.check(own.spent if common is own else max(own.spent, common.spent), board)
         if own is not self.ledger:
             self._paid_on = (weakref.ref(board), board.next_round, query) if covered else None
         self.ledger = own
@@ -67,37 +69,82 @@ class Budget:
         posted = earlier() is board and round_ < board.next_round
         return posted and board.rounds[round_ - 1].query is query
 
-    def _check(self, spent: Cost) -> None:
+    def check(self, in_rounds: Cost, board: Board, what: str = "query") -> None:
+        """Raises RefusalError unless it can spend so much beside the board's stages so far."""
+        spent = in_rounds + max(self.in_stages, board.spent_in_stages)
         if spent > self._limit:
             total, limit = float(spent), float(self._limit)
             # Show enough digits to tell the two apart.
             digits = 17 if f"{total:g}" == f"{limit:g}" else 6
             raise RefusalError(
-                f"The query would bring its spending to {total:.{digits}g}, "
+                f"The {what} would bring its spending to {total:.{digits}g}, "
                 f"and its budget is {limit:.{digits}g}."
             )
 
 
 class Party(ABC):
-    """What one vertex and a shard of many share: the budget, and which randomizer answers."""
+    """What one vertex and a shard of many share: the budget, and which randomizer answers.
 
-    __slots__ = ("budget",)
+    In a stage it is a new party, with keys of its own and the stage's share as its budget.
+    Proof: docs/explanation/proofs/stages.md.
+    """
+
+    __slots__ = ("_last_stage", "_stage", "budget")
 
     def __init__(self, epsilon: Cost) -> None:
         self.budget = Budget(epsilon)
+        self._stage: Self | None = None  # The party that it is in a stage, until it leaves that.
+        self._last_stage = 0
+
+    @property
+    def spent(self) -> Cost:
+        under_way = self._stage.spent if self._stage else 0
+        return self.budget.ledger.spent + self.budget.in_stages + under_way
 
     def answer(self, query: Query, board: Board) -> OwnAnswers:
         """Answer the board's next round. It is the vertices' board, and not the curator's.
 
         Raises RefusalError, before any noise is drawn, if answering is not safe.
         """
-        self.budget.charge(query, board)
+        party = self.charged(query, board)
         if isinstance(query, ThresholdQuery):
-            return self._stay_or_stop(query, board)
+            return party._stay_or_stop(query, board)
         if isinstance(query, PairsQuery):
-            return self._flip_pairs(query, board)
+            return party._flip_pairs(query, board)
         assert isinstance(query, NumbersQuery)
-        return self._release(query, board)
+        return party._release(query, board)
+
+    def charged(self, query: Query, board: Board) -> Self:
+        """The party that it is on this board, once that has paid for the query."""
+        party = self.on(board)
+        party._leave_stage()
+        party.budget.charge(query, board)
+        return party
+
+    def on(self, board: Board) -> Self:
+        """The party that it is on this board. Raises RefusalError for a stage that is not safe."""
+        if board.outer is None:
+            return self
+        outer, number = self.on(board.outer), board.path[-1]
+        if outer._stage is None or number != outer._last_stage:
+            if number <= outer._last_stage:  # It would draw the same noise again.
+                raise RefusalError(f"It has been in stage {outer._last_stage}, and repeats none.")
+            outer._leave_stage()
+            share, in_rounds = budget_of(board.opening), outer.budget.ledger.spent
+            outer.budget.check(
+                max(in_rounds, board.outer.ledger.spent) + share, board.outer, "stage"
+            )
+            outer._stage, outer._last_stage = outer._for_stage(number, share), number
+        return outer._stage
+
+    def _leave_stage(self) -> None:
+        if self._stage:
+            self.budget.in_stages += self._stage.spent
+            self._stage = None
+
+    @abstractmethod
+    def _for_stage(self, number: int, share: Cost) -> Self:
+        """The same lists, with that stage's keys and nothing drawn."""
 
     @abstractmethod
     def _lists_and_keys(self) -> tuple[Lists, Keys]:
@@ -136,6 +183,9 @@ class Vertex(Party):
         self._lanes: list[Coordinate] = []
         self._counts: list[int] = []  # For each lane, its active neighbours.
         self._seen = 0  # How many of the board's departures it has taken off its counts.
+
+    def _for_stage(self, number: int, share: Cost) -> Self:
+        return type(self)(self.number, self._neighbours, stage_key(self._key, number), share)
 
     def _own_list(self) -> Lists:
         if self._list is None:

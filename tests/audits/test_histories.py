@@ -92,7 +92,7 @@ def test_shortcuts_give_what_a_plain_replay_gives(protocol, monkeypatch):
     def plain_repeats(curator, moment):
         if curator.board.next_round < moment.keeper.board.next_round:
             curator.record(moment.keeper.board.rounds[-1])
-        return curator.next() == moment.query
+        return curator.next_query() == moment.query
 
     def audited():
         return audit_protocol(choose_protocol(protocol), 3, rounds=6, histories=30, run_size=0)

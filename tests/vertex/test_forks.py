@@ -37,7 +37,7 @@ def peeling(noise, *thresholds):
 def losses(protocol, *, silence=True, most=10**9):
     """The worst for one entry of one list, for an edge on one board, and for an edge on two."""
     zero, forks = GRAPHS.zero_ratios, Forks(protocol, GRAPHS, silence=silence)
-    frontier, boards = [History((), None, zero, zero, None, "0" * 64)], []
+    frontier, boards = [History("0" * 64, zero)], []
     while found := list(filter(None, map(forks.after, frontier))):
         boards += [fork.total_extremes for fork in found]
         frontier = list(successors(GRAPHS, found, most, random.Random(0)))

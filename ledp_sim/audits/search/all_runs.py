@@ -26,7 +26,8 @@ from ledp_sim.protocols.catalogue import BUILT_IN
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.finite import FiniteRelease
 from ledp_sim.runtime.progress import counted
-from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.transcript import Transcript, parts_of_run
+from ledp_sim.transcript.walking import outermost
 
 # Every protocol gets the first few forged runs, and more while they have taken less than this much
 # work. That is counted in calls of the user's code.
@@ -80,9 +81,9 @@ class Search:
         return exact if exact.broken else gravest(self.finding, exact)
 
     def through(self, transcript: Transcript, graph: Lists) -> None:
-        known = self._known(transcript)
-        self._search(RunSearch(transcript, graph, self.totals, known, grow=self._grow))
-        self.account.meet_real(transcript.board)
+        for part in parts_of_run(transcript):
+            self._search(RunSearch(part, graph, self.totals, self._known(part), grow=self._grow))
+            self.account.meet_real(part.board)
 
     def through_forged_runs(self, protocol: Protocol, labels: Sequence[str]) -> None:
         if asks_only_proved_queries(protocol) or not protocol.private:
@@ -114,44 +115,51 @@ class Search:
 
     def _through_forged(self, forged: ForgedRun, forgery: Forgery) -> int:
         """Gives the work that it took."""
-        transcript, before = forged.transcript, self.totals.lists
-        board = transcript.board
-        no_edges, known = Lists.empty(np.arange(board.n)), self._known(transcript)
-        run = RunSearch(transcript, no_edges, self.totals, known, brief=True, forgery=forgery)
-        # Only coins can make a first round differ.
-        if len(board.rounds) > 1 or board.coin_seed or not (known and self._grow):
-            self._search(run)
-        self.account.meet_forged(board, searched=run.whole, cut=forged.cut)
-        self.forged.append(run.whole and transcript.complete)
+        work, whole = _WORK_OF_A_RUN - self.totals.lists, forged.transcript.complete
+        for part in parts_of_run(forged.transcript):
+            board, known = part.board, self._known(part)
+            no_edges = Lists.empty(np.arange(board.n))
+            run = RunSearch(part, no_edges, self.totals, known, brief=True, forgery=forgery)
+            # Only coins can make the run's first round differ.
+            may_differ = len(part.rounds) > 1 or board.coin_seed or board.outer
+            if may_differ or not (known and self._grow):
+                self._search(run)
+            self.account.meet_forged(board, searched=run.whole, cut=forged.cut)
+            whole &= run.whole
+            work += _WORK_OF_A_STOP_LAW * _has_stop_law(board) + _WORK_OF_A_ROUND * len(
+                board.rounds
+            )
+        self.forged.append(whole)
         if forged.out_of_time:
             self.totals.short_of_time = True
             return _WORK_FOR_UNSEARCHED_ROUNDS
-        fixed = _WORK_OF_A_RUN + _WORK_OF_A_STOP_LAW * _has_stop_law(board)
-        return fixed + _WORK_OF_A_ROUND * len(board.rounds) + self.totals.lists - before
+        return work + self.totals.lists
 
     def _known(self, transcript: Transcript) -> frozenset[int]:
         searched = self.account.has_searched
         return frozenset(round_ for round_, turn in turns(transcript.board) if searched(turn))
 
     def _search(self, run: RunSearch) -> None:
-        if not run.transcript.claimed:
+        board = run.transcript.board
+        if not run.transcript.claimed or isinstance(run.transcript.protocol, ByHand):
             return
         try:
             finding = run.search()
         except DisagreementError as error:
             finding = self._confirmed(error.finding, run)
-        if run.forgery and not (finding.counterexample and finding.counterexample.round == 1):
-            finding = finding._replace(forged=run.forgery.describe(run.transcript.board))
+        finding, example = finding.on(board), finding.counterexample
+        is_first = example and example.round == 1 and not (board.outer or board.stages)
+        if run.forgery and not is_first:
+            finding = finding._replace(forged=run.forgery.describe(outermost(board)))
         if finding.overrun:
             self.overruns.append(finding)
         self._found = gravest(self._found, finding)
-        board = run.transcript.board
         if self._found.holds and run.grow and (has_finite_law(board) or _has_stop_law(board)):
             again = replace(run, known=frozenset(range(board.next_round)), brief=True)
             with unlikely_answers_counted(), suppress(DisagreementError):
                 finding = again.search()
             if finding.overrun:
-                self.account.leave_out(unlikely_overrun(finding.worst or finding.overrun))
+                self.account.leave_out(unlikely_overrun(finding.worst or finding.overrun).on(board))
 
     def _confirmed(self, finding: Finding, run: RunSearch) -> Finding:
         """The first copy has run before. So the code is at fault only if fresh copies disagree."""

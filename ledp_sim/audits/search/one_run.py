@@ -52,6 +52,7 @@ class Tried:
 
     lists: int = 0
     loaded_afresh: bool = False
+    ever_stale: bool = False  # Whether some run or stage could not be loaded afresh.
     short_of_time: bool = False
     moved: dict[str, bool] = field(default_factory=dict)
     paces: dict[str, Pace] = field(default_factory=lambda: defaultdict(Pace))
@@ -94,6 +95,7 @@ class RunSearch:
         chosen, rises = self._rounds_of_values(), _first_rises(board)
         with second_copy(transcript) as protocol:
             self.totals.loaded_afresh = type(protocol) is not type(transcript.protocol)
+            self.totals.ever_stale |= not self.totals.loaded_afresh
             twin = Twin(transcript, protocol)
             for record, before in counted(with_boards(board), "searching round", len(board.rounds)):
                 probe = Probe(transcript, record.query, before)

@@ -11,8 +11,10 @@ from ledp_sim.curator.curator import Curator
 from ledp_sim.errors import USE_COINS_AND_FIELDS
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.transcript.queries import ReleaseQuery
-from ledp_sim.transcript.records import Round
+from ledp_sim.transcript.records import Result, Round, Stage
+from ledp_sim.transcript.refusals import round_name
 from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import records_of
 from ledp_sim.usercode.blame import place_and_cause, place_of
 
 
@@ -22,10 +24,13 @@ class Twin:
     def __init__(self, transcript: Transcript, protocol: Protocol) -> None:
         self._transcript = transcript
         self._curator = Curator.replaying(protocol, transcript.header)
-        self._step: Any = None  # Its latest query, or its result.
+        self._records = records_of(transcript.board)
+        self._step: Any = None  # Its latest.
         self.finding = HOLDS
 
     def at(self, probe: Probe) -> Probe | None:
+        """Takes it up to the probe's query. That must be the next of the run's own."""
+        self._through_stages()
         what = f"asks something else in round {probe.board.next_round}"
         self._expect(probe.query, what)
         if not self.finding.holds:
@@ -42,16 +47,31 @@ class Twin:
             self._curator.keeper.post(record.model_copy(update={"query": self._step}))
 
     def finish(self) -> None:
+        self._through_stages()
         if self._transcript.result:
             self._expect(self._transcript.result, "ends with another result")
+
+    def _through_stages(self) -> None:
+        for record in self._records:
+            if not isinstance(record, Round):
+                self._expect(record, "begins or ends a stage in another way")
+            elif self._curator.board.outer:
+                self._expect(
+                    record.query, f"asks something else in {round_name(self._curator.board)}"
+                )
+                self.post(record)
+            else:
+                return
 
     def _expect(self, expected: object, what: str) -> None:
         if not self.finding.holds:
             return
         try:
-            self._step = self._curator.next()
+            self._step = self._curator.next(beside=expected)
             if self._step != expected:
                 self._differs(what)
+            elif isinstance(self._step, Stage | Result):
+                self._curator.record(self._step)
         except Exception as error:
             self._differs(f"fails ({place_and_cause(error)})")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ledp_sim.reading import GraphFiles, Part, ReadOptions, Share
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers, OwnAnswers
+from ledp_sim.transcript.records import Result, Stage, record_adapter
 from ledp_sim.usercode.sending import unpickled
 from ledp_sim.vertex.noise import Keys, vertex_keys
 from ledp_sim.vertex.shards.shard import Shard
@@ -21,6 +22,10 @@ from ledp_sim.vertex.shards.shard import Shard
 # A call to a dead peer never returns, and would hold this worker's one thread for actors.
 _PEER_SECONDS = 300
 _NO_GLOBALS = f"If run sets a global, no worker sees it. {USE_COINS_AND_FIELDS}"
+
+
+# What a shard is told: the header's coin seed, a round's answers and who was silent, or a line.
+News: TypeAlias = str | tuple[Answers, Sequence[int]] | bytes | None
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class ShardActor:
         self._shard: Shard | None = None
         self._keeper = Bookkeeper(0)
         self._asked: AnyQuery | None = None
+        self._calls = 0
         self._share: Share | None = None
         self._place = 0
         self._inbox: dict[tuple[str, int], Any] = {}
@@ -105,23 +111,21 @@ class ShardActor:
         self._shard = Shard(job.own.start, keys, *edges, job.budget)
         self._keeper = Bookkeeper(job.n)
 
-    def answer(
-        self,
-        round_: int,
-        query: bytes,
-        last: tuple[Answers, Sequence[int]] | None,
-        coin_seed: str | None = None,
-    ) -> OwnAnswers:
-        """`last` is the round before: its answers, and who was silent."""
+    def answer(self, call: int, query: bytes, news: Sequence[News]) -> OwnAnswers:
+        """`call` counts the queries, and `news` is what has happened since the last."""
         if self._shard is None:
             raise AbortedError("it was restarted, and its vertices are gone")
-        if self._asked is None:
-            self._keeper = Bookkeeper(self._keeper.board.n, coin_seed=coin_seed)
-        if self._asked and last and self._keeper.board.next_round == round_ - 1:
-            self._keeper.add(self._asked, *last)
+        for each in news if call > self._calls else ():
+            if isinstance(each, bytes):
+                self._keeper.post(cast(Stage | Result, record_adapter().validate_json(each)))
+            elif isinstance(each, tuple) and self._asked:
+                self._keeper.add(self._asked, *each)
+            elif isinstance(each, str):
+                self._keeper = Bookkeeper(self._keeper.board.n, coin_seed=each)
+        self._calls = call
         asked = unpickled(query)
         try:
-            reply = self._shard.answer(asked, self._keeper.board)
+            reply = self._shard.answer(asked, self._keeper.current.board)
         except CodeError as error:
             if isinstance(error.__cause__, LookupError | NameError):
                 raise CodeError(f"{error} {_NO_GLOBALS}") from error

@@ -1,7 +1,8 @@
 """Shards on Dask workers. Once they are loaded, only public messages travel."""
 
 import dataclasses
-from collections.abc import AsyncIterator, Sequence
+import itertools
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints, row_of_each_entry
 from ledp_sim.datatypes.model import Cost
-from ledp_sim.engines.dask.actor import Assignment
+from ledp_sim.engines.dask.actor import Assignment, News
 from ledp_sim.engines.dask.cluster import connect
 from ledp_sim.engines.dask.workers import Workers
 from ledp_sim.engines.network import Arrivals, Engine
@@ -17,6 +18,8 @@ from ledp_sim.graph.graph import Graph, compress, pair_keys
 from ledp_sim.reading import GraphFiles
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
+from ledp_sim.transcript.records import Header, Record, Round, encode
+from ledp_sim.transcript.refusals import round_name
 from ledp_sim.usercode.sending import pickled
 from ledp_sim.vertex.noise import vertex_keys
 
@@ -43,8 +46,8 @@ async def _read_parts(workers: Workers, files: GraphFiles) -> Sequence[str]:
 @asynccontextmanager
 async def dask_engine(
     graph: Graph | GraphFiles, budget: Cost, seed: int | None, scheduler: Any, patience: float
-) -> AsyncIterator[tuple[Engine, Sequence[str]]]:
-    """Gives the engine and the vertex labels. This process never opens `GraphFiles`."""
+) -> AsyncIterator[tuple[Engine, Callable[[Record], None], Sequence[str]]]:
+    """Gives the engine, its listener and the labels. This process never opens `GraphFiles`."""
     async with connect(scheduler) as client:
         workers = Workers(client, patience)
         await workers.start()
@@ -61,16 +64,26 @@ async def dask_engine(
             edges = shard_from_graph(graph, own) if isinstance(graph, Graph) else len(peers)
             return (Assignment(n, own, budget, keys, edges),)
 
+        news: list[News] = []  # Since the last query.
+        calls = itertools.count(1)
+
+        def tell(record: Record) -> None:
+            if isinstance(record, Header):
+                news.append(record.coin_seed)
+            elif isinstance(record, Round):
+                news.append((record.answers, record.silent))
+            else:
+                news.append(encode(record))
+
         async def ask(query: AnyQuery, board: Board, _: Arrivals | None) -> tuple[Answers, None]:
-            last = (board.rounds[-1].answers, board.rounds[-1].silent) if board.rounds else None
-            sent = pickled(query, type(query.code or query))
-            message = (board.next_round, sent, last, board.coin_seed)
+            message = (next(calls), pickled(query, type(query.code or query)), news.copy())
+            news.clear()
             workers.asked = True
-            parts = await workers.call(f"in round {board.next_round}", "answer", [message] * shards)
+            parts = await workers.call(f"in {round_name(board)}", "answer", [message] * shards)
             return query.join(parts), None
 
         await workers.call("while loading", "load", list(map(job, owned)))
-        yield ask, labels
+        yield ask, tell, labels
 
 
 def shard_from_graph(graph: Graph, own: range) -> tuple[Ints, Ints]:

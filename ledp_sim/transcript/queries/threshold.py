@@ -236,11 +236,12 @@ class ThresholdQuery(Query, ExtendedModel):
             what = "the number of lanes" if other_lanes else "its cost, epsilon or sensitivity"
             raise TranscriptError(
                 f"the randomizer or {what} changes during the run, which must keep what its first "
-                "threshold round had"
+                "threshold round had. For another, use a stage"
             )
         if ledger.users_values is not values:
             raise TranscriptError(
-                "earlier thresholds were for another kind of value, and a run has one and not both"
+                "earlier thresholds were for another kind of value, and a run has one and not "
+                "both. For another, use a stage"
             )
         if ledger.last_thresholds:
             rise = min(map(operator.sub, self.thresholds, ledger.last_thresholds))

@@ -34,6 +34,13 @@ def uniforms_for_each(keys: Keys, use: Use, lane: int, round_: int, size: int) -
     return to_uniform(words[0::2] | words[1::2] << np.uint64(32))
 
 
+def stage_keys(keys: Keys, *path: int) -> Keys:
+    """Row i is `stage_key` of key i, for each number of the path in turn."""
+    for number in path:
+        keys = blocks(keys, (0, Use.STAGE, 0, number), words=8).T.copy()
+    return keys
+
+
 def uniforms_for_entries(keys: Keys, round_: int, shape: tuple[int, ...], rows: int) -> Floats:
     """For a release, by row, vertex and entry of its answer. Each entry has draws of its own."""
     drawn = uniforms_for_each(keys, Use.COUNT, 0, round_, rows * math.prod(shape))

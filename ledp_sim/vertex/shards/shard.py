@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property, partial
 from itertools import cycle
+from typing import Self
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from ledp_sim.transcript.queries import Stops, ThresholdQuery
 from ledp_sim.transcript.queries.numbers import NumbersQuery
 from ledp_sim.vertex.noise import Keys
 from ledp_sim.vertex.shards.coordinates import Coordinates
-from ledp_sim.vertex.shards.draws import uniforms_for_entries
+from ledp_sim.vertex.shards.draws import stage_keys, uniforms_for_entries
 from ledp_sim.vertex.shards.memory import check_room
 from ledp_sim.vertex.vertex import Party
 
@@ -56,6 +57,10 @@ class Shard(Party):
         self._lanes: list[Coordinates] = []
         self._counts: list[Ints] = []  # For each lane, the active neighbours.
         self._departures_seen = 0
+
+    def _for_stage(self, number: int, share: Cost) -> Self:
+        keys = stage_keys(self._keys, number)
+        return type(self)(self._first, keys, self._starts, self._entries, share, self._coordinates)
 
     def _degrees(self) -> Ints:
         if self._has_all_vertices:

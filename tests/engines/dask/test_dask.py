@@ -12,6 +12,7 @@ import networkx as nx
 import pytest
 from arrays import EveryArray
 from examples import EVERY_PROTOCOL, FIELD_EXAMPLES, ROOT
+from staged import Nested
 from users import USERS_PROTOCOLS
 
 from ledp_sim import AbortedError, InputError, RefusalError, load_graph, read_transcript, simulate
@@ -60,6 +61,15 @@ def test_a_users_code_reaches_workers_that_lack_its_file(client, protocol):
     runs = [simulate(GRAPH, protocol, 4, 4, engine) for engine in ("agents", "array")]
     runs.append(simulate(GRAPH, protocol, 4, 4, scheduler=client))
     assert len({run.transcript.to_bytes() for run in runs}) == 1
+
+
+@pytest.mark.parametrize("dropout", [None, 0.02])
+def test_so_it_is_with_stages_and_their_coins(client, dropout):
+    settings = {"epsilon": 10, "seed": 4, "claims": True, "dropout": dropout}
+    on_dask = simulate(GRAPH, Nested, scheduler=client, **settings)
+    assert (
+        on_dask.transcript.to_bytes() == simulate(GRAPH, Nested, **settings).transcript.to_bytes()
+    )
 
 
 @pytest.mark.sample(4)
@@ -162,12 +172,12 @@ def test_a_repeated_call_never_releases_twice():
     query = pickled(CountQuery(neighbours="all", epsilon=0.1))
     actor = ShardActor()
     with pytest.raises(AbortedError, match="restarted"):
-        actor.answer(1, query, None)
+        actor.answer(1, query, [])
     job = Assignment(10, range(5), math.inf, None, shard_from_graph(load_graph("kite"), range(5)))
     actor.load(job)
-    actor.answer(1, query, None)
+    actor.answer(1, query, [])
     with pytest.raises(RefusalError, match="repeats none"):
-        actor.answer(1, query, None)
+        actor.answer(1, query, [])
     with pytest.raises(AbortedError, match="loaded twice"):
         actor.load(job)
 

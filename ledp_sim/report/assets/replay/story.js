@@ -64,13 +64,22 @@ function ending({ result, advice }) {
 }
 
 function privacy(run, round) {
-  const { spent } = run.rounds[round - 1];
+  const { spent, cost } = run.rounds[round - 1];
   if (spent === null) return "no guarantee";
-  const fresh = spent - (run.rounds[round - 2]?.spent ?? 0);
   const brief = (value) => Number(value.toPrecision(3));
-  const now = fresh > 1e-9 * spent ? brief(fresh) : "none";
+  const now = cost > 1e-9 * spent ? brief(cost) : "none";
   return `ε = ${brief(spent)} charged so far, ${now} in this round (a cap, not a loss)`;
 }
+
+const stagesOf = ({ stages }) =>
+  `This is one part of a run with stages, and the list above has the others. ${stages
+    .map((line) => `${line[0].toUpperCase()}${line.slice(1)}.`)
+    .join(" ")}`;
+
+const closingOf = ({ stages, last }) =>
+  stages
+    ? `This part has ${counted(last, "round")}.`
+    : `This run ended after ${counted(last, "round")}.`;
 
 function storyOf(run) {
   const pasts = pastOf(run);
@@ -78,9 +87,10 @@ function storyOf(run) {
   return (round, isOver) => {
     const record = run.rounds[round - 1];
     const silence = record?.silent && `${vertices(record.silent)} fell silent, for good.`;
-    let said = [run.origin, OPENING, run.result?.background];
-    if (isOver || !run.last) said = [`This run ended after ${counted(run.last, "round")}.`, lost];
-    else if (record) said = [happening(run, record, pasts[round - 1]), silence];
+    const among = run.stages && `Round ${number(run.numbers[round] ?? 0)} of the whole run.`;
+    let said = run.stages ? [stagesOf(run)] : [run.origin, OPENING, run.result?.background];
+    if (isOver || !run.last) said = [closingOf(run), lost];
+    else if (record) said = [among, happening(run, record, pasts[round - 1]), silence];
     return [...said, round === run.last && ending(run)].filter(Boolean).join(" ");
   };
 }
