@@ -39,6 +39,7 @@ EXAMPLES = {
         {"epsilon": 8, "levels": 3},
     ),
     "karate-loads": ("karate", f"{PROTOCOLS}/loads.py:Loads", {"epsilon": 8}),
+    "karate-top-core": ("karate", f"{PROTOCOLS}/top_core.py:TopCore", {"epsilon": 8}),
     "kite-katz": ("kite", f"{PROTOCOLS}/katz.py:Katz", {"epsilon": 8, "alpha": 0.1}),
 }
 

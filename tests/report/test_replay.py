@@ -9,6 +9,7 @@ import networkx as nx
 import pytest
 from browsing import OVERFLOWING, PHONE, loss_in, shown_loss, view
 from examples import EVERY_PROTOCOL, ROOT
+from staged import in_turn
 from users import USERS_PROTOCOLS
 
 from ledp_sim import audit, load_graph, read_transcript, simulate
@@ -244,3 +245,20 @@ def test_the_keys_work_after_a_click_and_a_choice_keeps_the_focus(open_report):
     page.keyboard.press("Tab")
     page.keyboard.press("Space")
     assert page.inner_text(":focus[aria-pressed=true]") == "ε = 2"
+
+
+def test_each_stage_is_a_run_on_the_page_with_its_own_noise_and_belief(open_report):
+    run = simulate(GRAPH, in_turn(("degree", 0.5), ("levels-stepped", 0.5)), 4, seed=1)
+    page = open_report(run.transcript, GRAPH, seed=1)
+    parts = ["stage 1 (degree)", "stage 2 (levels-stepped)", "its own rounds"]
+    assert page.locator("#family option").all_inner_texts() == [f"InTurn: {each}" for each in parts]
+    assert "Stage 2: levels-stepped" in page.inner_text("#sentence")
+    page.click("#paired")
+    page.select_option("#family", index=1)
+    page.click("#forward")
+    assert page.inner_text("#sentence").startswith("Round 2 of the whole run.")
+    assert page.locator("#crowd .stopping").count() == run.transcript.board.stages[1].stops[0]
+    page.keyboard.press("End")
+    view(page, "truth")
+    loss = audit(run.stages[1], GRAPH, ("32", "33")).max_loss
+    assert shown_loss(page, "32", "33") == pytest.approx(loss, abs=1e-3)

@@ -1,0 +1,18 @@
+"""The density of the top core, in two steps. It makes no claim: both costs are proved."""
+
+import numpy as np
+
+from ledp_sim import Number, Protocol, SumQuery
+
+
+class TopCore(Protocol):
+    name = "top-core"
+    finds = "number"
+
+    def run(self, board):
+        cores = yield from self.stage("levels-stepped", 0.5)
+        top = np.array(cores.estimates) == max(cores.estimates)
+        # Each edge within the top core is counted once, by its lower-numbered end.
+        ranks = np.arange(board.n)
+        yield SumQuery(weights=top, parties=top, later_in=ranks, cost=self.epsilon_share(0.5))
+        return Number(name="density", value=board.released().sum() / top.sum())
