@@ -47,6 +47,10 @@ class Listed(Protocol):
 
     def score_outcome(self, outcome, adjacency):
         return {"luck": 1}
+
+class Staged(Protocol):
+    def run(self, board):
+        return (yield from self.stage("degree", 1))
 """
 LEAKY = f"{ROOT}/protocols/leaky.py:Leaky"
 FAULTS = ("--dropout", 0.1, "--latency", 10, "--liars", 0.1)
@@ -62,6 +66,7 @@ RUNS = {
     "ordering": (["order"], "Scores of an ordering"),
     "number": (["triangles"], "Scores of other numbers"),
     "values": (["run", "--protocol", LEAKY], "Scores of other numbers"),
+    "stages": (["run", "--protocol", "listed.py:Staged"], "Scores of core numbers"),
     "data": (["run", "--protocol", "listed.py:Listed"], "The evaluation"),
 }
 
@@ -145,7 +150,7 @@ def check_inspect(page, cli):
         for number in (1, whole["rounds"]):
             page.check(keys_of(cli(*inspect, "--round", number).json), "One round")
         page.check(keys_of(cli(*inspect, "--vertex", 0).json), "One vertex")
-    for name in ("cores", "levels", "lanes", "pairs", "number"):
+    for name in ("cores", "levels", "lanes", "pairs", "number", "stages"):
         why = "--vertex", 0, "--graph", "kite", "--seed", 1, "--json"
         found = cli("inspect", f"{name}.jsonl", *why).json
         page.check(keys_of(found), "One vertex")
@@ -180,7 +185,13 @@ def test_json_keys(cli, run):
     page.check(keys_of(cli("exact", "kite", "--json").json), "Exact")
     page.check(keys_of(cli("protocols", "--json").json), "Protocols")
     page.check(keys_of({"protocols": ledp_sim.list_protocols()}), "Protocols")
-    for other, status in [("cores", 0), ("levels", 1), ("number", 1), ("incomplete", 1)]:
+    for other, status in [
+        ("cores", 0),
+        ("levels", 1),
+        ("number", 1),
+        ("stages", 1),
+        ("incomplete", 1),
+    ]:
         files = "cores.jsonl", f"{other}.jsonl"
         page.check(keys_of(cli("diff", *files, "--json", status=status).json), "Diff")
         page.check(keys_of(ledp_sim.diff(*files)), "Diff")
@@ -214,6 +225,9 @@ def test_columns(cli, run):
         page.check(columns_of(out), "Exact core numbers")
         cli("audit", "cores.jsonl", "--graph", "kite", "--out", out)
         page.check(columns_of(out), "The pairs of an audit")
+    run("stages")
+    cli("audit", "stages.jsonl", "--graph", "kite", "--out", "out.csv")
+    page.check(columns_of("out.csv"), "The pairs of an audit")
     for keyed in ("true", "false"):
         run("data", "--set", f"keyed={keyed}", "--out", "out.csv")
         page.check(columns_of("out.csv"), "Any other data")
@@ -225,7 +239,7 @@ def test_columns(cli, run):
 
     result = ledp_sim.simulate("kite", seed=1, dropout=0.1)
     page.check(result.to_frame(), "Core numbers", "With dropouts")
-    for source in (result, result.transcript):
+    for source in (result, result.transcript, ledp_sim.read_transcript("stages.jsonl")):
         page.check(source.rounds_frame(), "rounds_frame")
         page.check(source.answers_frame(), "answers_frame")
     assert not page.unused_rows()
@@ -242,6 +256,7 @@ def test_the_keys_of_transcripts_and_protocol_files():
 
     check("Header", "", "The header")
     check("Round", "", "A round")
+    check("Stage", "", "A stage")
     check("Result", "", "The result")
     page.check(Reply.model_fields, "The lines of a member")
     for query, answers, heading in [
