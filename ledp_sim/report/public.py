@@ -52,10 +52,11 @@ def public_data(run: RunDescription, whole: Transcript) -> dict[str, Any]:
 
 def _among_stages(run: RunDescription, whole: Transcript) -> dict[str, Any]:
     """It has a title that says so, and for each of its own rounds the number in the whole run."""
-    name = _family(whole, protocol_of(whole))
-    part = "its own rounds" if run.board is whole.board else f"stage {stage_name(run.board)}"
+    is_whole = run.board is whole.board
+    part = "its own rounds" if is_whole else f"stage {stage_name(run.board)}"
     return {
-        "family": f"{name}: {part}",
+        "family": f"{_family(whole, protocol_of(whole))}: {part}",
+        "stage": None if is_whole else stage_name(run.board),
         "stages": [f"{title}: {words}" for title, words in stages_in_words(whole.board)],
         "numbers": round_numbers(whole.board)[run.board].tolist(),
     }

@@ -1,7 +1,7 @@
 """A run's figure: its result, and its rounds."""
 
 import textwrap
-from itertools import groupby
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -18,12 +18,7 @@ from ledp_sim.transcript.walking import boards_in, placed_rounds, round_numbers
 _BLUE, _ORANGE = COLOURS[:2]
 _GREY = "#8a93a0"
 _NOTE: dict[str, Any] = {"fontsize": 9, "color": "#555555"}
-_STAGE_NOTE: dict[str, Any] = {
-    "xytext": (4, 4),
-    "textcoords": "offset points",
-    "fontsize": 7,
-    "bbox": {"color": "white", "pad": 1},
-}
+_STAGES_KEY = {"loc": "outside lower right", "ncols": 3, "frameon": False, "fontsize": 9}
 
 
 def plot_run(title: str, board: Board, outcome: Outcome, truth: Truth | None) -> Any:
@@ -61,22 +56,23 @@ def _draw_rounds(axes: dict[str, Any], run: Board) -> None:
     if not rounds:
         _write_in(asked, "Nobody was asked anything.")
         return
-    answering = [board.asked[record.round - 1] for _, board, record in rounds]
-    asked.stairs(answering, borders, fill=True, color=_BLUE)
-    for board, numbers in round_numbers(run).items():
-        lanes = np.full((board.lanes, len(rounds)), np.nan)
+    boards = {board: numbers for board, numbers in round_numbers(run).items() if board.rounds}
+    for (board, numbers), colour in zip(boards.items(), cycle(COLOURS)):
+        answering, lanes = np.zeros(len(rounds)), np.full((board.lanes, len(rounds)), np.nan)
+        answering[numbers[1:] - 1] = board.asked
+        label = "own rounds" if board is run else f"stage {stage_name(board)}"
+        asked.stairs(answering, borders, fill=True, color=colour, label=label)
         for round_, query in board.peeling:
             lanes[:, numbers[round_] - 1] = query.thresholds
         for lane in lanes if board.peeling else ():
-            axes["thresholds"].stairs(lane, borders, baseline=None, color=_ORANGE, linewidth=2)
+            line = colour if run.stages else _ORANGE
+            axes["thresholds"].stairs(lane, borders, baseline=None, color=line, linewidth=2)
     if "thresholds" in axes:
         axes["thresholds"].sharex(asked)
         axes["thresholds"].set(ylabel="threshold")
         axes["thresholds"].tick_params(labelbottom=False)
-    for board, (first, *_) in groupby(rounds, lambda each: each.board) if run.stages else ():
-        words = f"stage {stage_name(board)}" if board is not run else "own rounds"
-        asked.axvline(first.number - 0.5, color="black", linewidth=0.8)
-        asked.annotate(words, (first.number - 0.5, 0), rotation=90, **_STAGE_NOTE)
+    if run.stages and len(boards) <= len(COLOURS):
+        asked.figure.legend(*asked.get_legend_handles_labels(), **_STAGES_KEY)
 
 
 def _write_in(axes: Any, text: str) -> None:

@@ -253,12 +253,15 @@ def test_each_stage_is_a_run_on_the_page_with_its_own_noise_and_belief(open_repo
     parts = ["stage 1 (degree)", "stage 2 (levels-stepped)", "its own rounds"]
     assert page.locator("#family option").all_inner_texts() == [f"InTurn: {each}" for each in parts]
     assert "Stage 2: levels-stepped" in page.inner_text("#sentence")
-    page.click("#paired")
-    page.select_option("#family", index=1)
-    page.click("#forward")
-    assert page.inner_text("#sentence").startswith("Round 2 of the whole run.")
+    for place in ("1 (degree), its round 1.", "2 (levels-stepped), its round 1."):
+        page.click("#forward")
+        assert page.inner_text("#sentence").startswith(f"Stage {place}")
+    assert page.inner_text("#position") == f"round 2 of {run.rounds}"
     assert page.locator("#crowd .stopping").count() == run.transcript.board.stages[1].stops[0]
-    page.keyboard.press("End")
+    page.select_option("#family", index=0)
+    assert page.inner_text("#position") == f"round 1 of {run.rounds}"
+    page.locator("#slider").fill(str(run.rounds))
+    assert re.search("stage's result: .* curator's result: ", page.inner_text("#sentence"))
     view(page, "truth")
     loss = audit(run.stages[1], GRAPH, ("32", "33")).max_loss
     assert shown_loss(page, "32", "33") == pytest.approx(loss, abs=1e-3)

@@ -100,8 +100,10 @@ def test_diff_names_the_stage_of_the_first_difference(cli):
 def test_the_figure_has_every_round_and_names_the_stages():
     figure = RUN.plot(GRAPH)
     [asked] = (axes for axes in figure.axes if axes.get_xlabel() == "round")
-    assert asked.patches[0].get_data().values.tolist() == RUN.rounds_frame()["asked"].tolist()
-    assert "stage 3 (two-round)" in [text.get_text() for text in asked.texts]
+    drawn = {patch.get_label(): patch.get_data().values for patch in asked.patches}
+    assert sum(drawn.values()).tolist() == RUN.rounds_frame()["asked"].tolist()
+    assert drawn["stage 3 (two-round)"][-4:].tolist() == [0, 34, 34, 0]
+    assert [text.get_text() for text in figure.legends[0].texts] == list(drawn)
     pytest.importorskip("matplotlib.pyplot").close(figure)
 
 

@@ -5,7 +5,7 @@ import { keepInUrl } from "../shared/url.js";
 import { listenToKeys } from "./keys.js";
 import { lookUp } from "./lookup.js";
 import { addPanel } from "./panel.js";
-import { graph, runs } from "./run.js";
+import { graph, runs, wholes } from "./run.js";
 
 // Skimming gives each kind of round this long, or less if all of them would take longer.
 const SKIM_MILLISECONDS = { eventful: [1200, 40_000], quiet: [250, 10_000] };
@@ -13,16 +13,16 @@ const SHORTEST_WAIT = 50; // Milliseconds.
 const PHONE = matchMedia("(width < 46rem), (height < 32rem)"); // As in style.css.
 const VIEWS_WITH_LOOKUP = ["curator", "ladder"];
 const page = { round: 0, view: "", paired: false, timer: null, size: "", nextEnd: "one" };
-const panels = runs.slice(0, 2).map((run, i) => addPanel(run, i ? "-2" : "", draw));
+const panels = wholes.slice(0, 2).map(([run], i) => addPanel(run, i ? "-2" : "", drawChosen));
 
 const shownPanels = () => panels.slice(0, page.paired ? 2 : 1);
-const lastRound = () => Math.max(...shownPanels().map(({ run }) => run.last));
+const lastRound = () => Math.max(...shownPanels().map(({ run }) => run.end));
 const offeredViews = () => [...byId("views").children].map((button) => button.dataset.view);
 
 /** What the page shows if its URL says nothing. */
 function firstPlace() {
   const [one, other] = runs[0].detail?.pair.map((vertex) => graph.labels[vertex]) ?? ["", ""];
-  const shown = runs.length > 1 && !PHONE.matches ? "1,2" : "1";
+  const shown = wholes.length > 1 && !PHONE.matches ? `1,${wholes[0].length + 1}` : "1";
   return { view: "curator", runs: shown, who: "", one, other };
 }
 
@@ -44,7 +44,8 @@ function readPlace() {
   const query = location.hash.slice(1).replace(/^\d/, "runs=$&");
   const given = { ...firstPlace(), ...Object.fromEntries(new URLSearchParams(query)) };
   const linked = given.runs.split(",").flatMap((place) => runs[place - 1] ?? []);
-  const shown = [...linked, ...runs.filter((run) => !linked.includes(run))];
+  const others = wholes.filter((parts) => !linked.some((run) => parts.includes(run)));
+  const shown = [...linked, ...others.map(([first]) => first)];
   for (const [i, panel] of panels.entries()) panel.run = shown[i];
   page.paired = panels.length > 1 && linked.length !== 1;
   page.view = offeredViews().includes(given.view) ? given.view : "curator";
@@ -52,8 +53,34 @@ function readPlace() {
   page.round = Number.parseInt(given.round, 10) || 0;
   byId("slider").max = 0; // Or a round that was the last would follow the new runs to their end.
   pause();
+  followStages();
   draw();
 }
+
+/** Has each panel show the stage that the round is in. Gives whether that changes any. */
+function followStages() {
+  const before = panels.map(({ run }) => run);
+  for (const panel of panels) [panel.run] = panel.run.partAt(page.round);
+  return panels.some(({ run }, i) => run !== before[i]);
+}
+
+function drawChosen(round) {
+  page.round = round ?? page.round;
+  draw();
+}
+
+function goTo(round) {
+  page.round = Math.max(0, Math.min(lastRound(), round));
+  if (followStages()) draw();
+  else show(page.round);
+}
+
+/** Whether a test of `Run` holds for this round in a run that is shown. */
+const anyShown = (test, round) =>
+  shownPanels().some(({ run }) => {
+    const [part, own] = run.partAt(round);
+    return part[test](own);
+  });
 
 function enter(id, vertex) {
   byId(id).value = graph.labels[vertex];
@@ -126,7 +153,7 @@ function pause() {
 
 function stepTo(round) {
   pause();
-  show(round);
+  goTo(round);
 }
 
 /** Gives a function from a round to how long it stays on the screen, in milliseconds. */
@@ -134,7 +161,7 @@ function pace() {
   const speed = Number(byId("speed").value);
   if (speed) return () => 1000 / speed;
   const kinds = Array.from({ length: lastRound() + 1 }, (_, round) =>
-    shownPanels().some(({ run }) => run.isEventful(round)) ? "eventful" : "quiet",
+    anyShown("isEventful", round) ? "eventful" : "quiet",
   );
   const waits = {};
   for (const [kind, [each, all]] of Object.entries(SKIM_MILLISECONDS)) {
@@ -149,7 +176,7 @@ function play() {
     let [round, wait] = [page.round, 0];
     while (wait < SHORTEST_WAIT && round < lastRound()) wait += waitAt(round++);
     page.timer = setTimeout(() => {
-      show(round);
+      goTo(round);
       if (page.round === lastRound()) pause();
       else goOn();
     }, wait);
@@ -161,7 +188,7 @@ function play() {
 
 function togglePlay() {
   if (page.timer) return pause();
-  if (page.round === lastRound()) show(0);
+  if (page.round === lastRound()) goTo(0);
   play();
 }
 
@@ -170,7 +197,7 @@ const forward = () => stepTo(page.round + 1);
 
 function toNextStop() {
   let round = page.round + 1;
-  while (round < lastRound() && !shownPanels().some(({ run }) => run.hasNews(round))) round++;
+  while (round < lastRound() && !anyShown("hasNews", round)) round++;
   stepTo(round);
 }
 
@@ -190,7 +217,7 @@ function warnings() {
 function introduce() {
   document.title = `${runs[0].family}: ledp-sim replay`;
   byId("headline").textContent =
-    `Replay of ${runs.length > 1 ? `${runs.length} runs` : "a run"} in the local model`;
+    `Replay of ${wholes.length > 1 ? `${wholes.length} runs` : "a run"} in the local model`;
   byId("banner").textContent = warnings();
   byId("banner").hidden = !warnings();
   // For each view, whether the page holds the data that it needs.
@@ -206,7 +233,7 @@ function introduce() {
     if (!offered[button.dataset.view]) button.remove();
   }
   byId("views").hidden = byId("views").children.length === 1;
-  byId("paired").hidden = runs.length === 1;
+  byId("paired").hidden = wholes.length === 1;
   const labels = new Set(runs.flatMap((run) => run.labels ?? []));
   byId("labels").append(...[...labels].map((label) => new Option(label, label)));
 }

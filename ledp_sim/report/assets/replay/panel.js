@@ -72,7 +72,10 @@ function offerChoices(panel, choose) {
   buttons[focused]?.focus();
 }
 
-/** Its parts have the template's names as ids, followed by `suffix`. */
+/**
+ * Its parts have the template's names as ids, followed by `suffix`. `onChange` gets the first round
+ * of a stage that was chosen.
+ */
 export function addPanel(run, suffix, onChange) {
   const root = byId("panel").content.firstElementChild.cloneNode(true);
   for (const node of root.querySelectorAll("[data-id]")) node.id = node.dataset.id + suffix;
@@ -90,8 +93,9 @@ export function addPanel(run, suffix, onChange) {
   let moving = [];
 
   function choose(chosen) {
+    const isOtherPart = panel.run.parts.includes(chosen) && chosen !== panel.run;
     panel.run = chosen;
-    onChange();
+    onChange(isOtherPart ? chosen.numbers[1] : undefined);
   }
   part("family").append(...families.map((family) => new Option(family, family)));
   part("family").addEventListener("change", () => {
@@ -111,8 +115,8 @@ export function addPanel(run, suffix, onChange) {
     moving = [...tellStory(panel), ...VIEWS[view](panel, { ...chosen, found: vertex })];
   };
   panel.show = (round) => {
-    const own = Math.min(round, panel.run.last);
-    for (const move of moving) move(own, round > own);
+    const own = panel.run.ownBy(round);
+    for (const move of moving) move(own, round > panel.run.numbers[own]);
   };
   return panel;
 }

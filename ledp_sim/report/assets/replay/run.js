@@ -39,6 +39,8 @@ class Run {
     Object.assign(this, recorded);
     this.rounds = recorded.rounds.map((record) => ({ ...record, ...this.queries[record.query] }));
     this.last = this.rounds.length;
+    // For each of its own rounds, from 0, the number in the whole run.
+    this.numbers ??= Array.from({ length: this.last + 1 }, (_, round) => round);
     this.peels = this.rounds.some((record) => record.thresholds.length);
     this.decides = this.rounds.some((record) => record.decides);
     this.rungs = this.rounds.flatMap((record) => record.rung ?? []);
@@ -48,6 +50,24 @@ class Run {
     this.liars = new Set(this.detail?.liars);
     const bytes = Uint8Array.from(atob(this.noise?.draws ?? ""), (c) => c.charCodeAt(0));
     this.draws = new DataView(bytes.buffer);
+  }
+
+  /** The last round of the whole run, which may have other parts. */
+  get end() {
+    return Math.max(...this.parts.map((part) => part.numbers.at(-1)));
+  }
+
+  /** How many of its own rounds have ended by this round of the whole run. */
+  ownBy(round) {
+    return this.stages
+      ? this.numbers.findLastIndex((number) => number <= round)
+      : Math.min(round, this.last);
+  }
+
+  /** The part that has this round of the whole run, and the round's number there. */
+  partAt(round) {
+    const part = this.stages && this.parts.find((each) => each.numbers.includes(round || 1));
+    return part ? [part, part.ownBy(round)] : [this, this.stages ? this.last + 1 : round];
   }
 
   thresholdsOf(lane) {
@@ -116,4 +136,13 @@ class Run {
   }
 }
 
+/** Each stage is here as a run. The rounds outside the stages follow them, as one more. */
 export const runs = data.runs.map((recorded) => new Run(recorded));
+
+/** For each transcript, its parts. */
+export const wholes = [];
+for (const [i, run] of runs.entries()) {
+  if (!runs[i - 1]?.stage) wholes.push([]);
+  run.parts = wholes.at(-1);
+  run.parts.push(run);
+}

@@ -58,9 +58,9 @@ function happening(run, record, past) {
   return `The curator ${announcement(record, past)}. ${noise}, ${eachOf(asked, "active ")} checked ${question}, and ${stopped}.${why}`;
 }
 
-function ending({ result, advice }) {
+function ending({ result, advice, stage }) {
   if (!result) return "The transcript ends here: it is incomplete.";
-  return advice ?? `The curator's result: ${result.words}.`;
+  return advice ?? `The ${stage ? "stage" : "curator"}'s result: ${result.words}.`;
 }
 
 function privacy(run, round) {
@@ -72,9 +72,12 @@ function privacy(run, round) {
 }
 
 const stagesOf = ({ stages }) =>
-  `This is one part of a run with stages, and the list above has the others. ${stages
+  `The run has stages, and the page follows them one by one. ${stages
     .map((line) => `${line[0].toUpperCase()}${line.slice(1)}.`)
     .join(" ")}`;
+
+const placeOf = ({ stage, stages }, round) =>
+  stages && `${stage ? `Stage ${stage}, its` : "The protocol's own"} round ${number(round)}.`;
 
 const closingOf = ({ stages, last }) =>
   stages
@@ -84,14 +87,19 @@ const closingOf = ({ stages, last }) =>
 function storyOf(run) {
   const pasts = pastOf(run);
   const lost = run.summary.dropped && `In all, ${vertices(run.summary.dropped)} fell silent.`;
+  const whole = run.parts.at(-1);
+  const endsTheRun = run.stage && run.result && run.numbers.at(-1) === run.end;
   return (round, isOver) => {
     const record = run.rounds[round - 1];
     const silence = record?.silent && `${vertices(record.silent)} fell silent, for good.`;
-    const among = run.stages && `Round ${number(run.numbers[round] ?? 0)} of the whole run.`;
-    let said = run.stages ? [stagesOf(run)] : [run.origin, OPENING, run.result?.background];
-    if (isOver || !run.last) said = [closingOf(run), lost];
-    else if (record) said = [among, happening(run, record, pasts[round - 1]), silence];
-    return [...said, round === run.last && ending(run)].filter(Boolean).join(" ");
+    let said = run.stages
+      ? [OPENING, stagesOf(run)]
+      : [run.origin, OPENING, run.result?.background];
+    if (!run.last || (isOver && round === run.last)) said = [closingOf(run), lost];
+    else if (record)
+      said = [placeOf(run, round), happening(run, record, pasts[round - 1]), silence];
+    if (round === run.last) said.push(ending(run), endsTheRun && ending(whole));
+    return said.filter(Boolean).join(" ");
   };
 }
 
