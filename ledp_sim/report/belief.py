@@ -27,7 +27,7 @@ from ledp_sim.transcript.queries import PairsQuery, ThresholdQuery
 from ledp_sim.transcript.queries.count import CountingQuery
 from ledp_sim.transcript.queries.query import Query
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.transcript.walking import with_boards
+from ledp_sim.transcript.walking import outermost, placed_rounds, with_boards
 
 _CANDIDATE_PAIRS = 200
 _NON_EDGE_PENALTY = 1e9  # Ranks a non-edge below the edges, unless its ratio is infinite.
@@ -43,7 +43,9 @@ def belief_data(transcript: Transcript, graph: Graph) -> dict[str, Any]:
     if any(record.query.lacks_code for record in board.rounds):
         return _no_belief(graph, "It needs the protocol's code: make the report with --protocol.")
     releases = [r.round for r in board.rounds if not _is_known_to_the_page(r.query)]
-    ones, others = _pairs(graph, _MOST_RATIOS // len(releases) if releases else 0)
+    # The page adds up the ratios of all the stages, so they take the same pairs.
+    in_all = sum(not _is_known_to_the_page(r.record.query) for r in placed_rounds(outermost(board)))
+    ones, others = _pairs(graph, _MOST_RATIOS // in_all if in_all else 0)
     try:
         rules = _rules(board, graph)
         found = {each.round: each.ratios for each in exposures(board, graph, ones, others)}

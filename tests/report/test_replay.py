@@ -247,7 +247,7 @@ def test_the_keys_work_after_a_click_and_a_choice_keeps_the_focus(open_report):
     assert page.inner_text(":focus[aria-pressed=true]") == "ε = 2"
 
 
-def test_each_stage_is_a_run_on_the_page_with_its_own_noise_and_belief(open_report):
+def test_the_page_follows_the_stages_and_adds_up_their_losses(open_report):
     run = simulate(GRAPH, in_turn(("degree", 0.5), ("levels-stepped", 0.5)), 4, seed=1)
     page = open_report(run.transcript, GRAPH, seed=1)
     parts = ["stage 1 (degree)", "stage 2 (levels-stepped)", "its own rounds"]
@@ -263,5 +263,5 @@ def test_each_stage_is_a_run_on_the_page_with_its_own_noise_and_belief(open_repo
     page.locator("#slider").fill(str(run.rounds))
     assert re.search("stage's result: .* curator's result: ", page.inner_text("#sentence"))
     view(page, "truth")
-    loss = audit(run.stages[1], GRAPH, ("32", "33")).max_loss
+    loss = audit(run, GRAPH, ("32", "33")).max_loss
     assert shown_loss(page, "32", "33") == pytest.approx(loss, abs=1e-3)

@@ -28,8 +28,15 @@ export function groupIn(joined, vertex, partner) {
   return joined ? [...apart, partner] : apart;
 }
 
-/** One entry for each round, from 0. Null if the page cannot compute it for this pair. */
-export function logRatios(run, [one, other]) {
+/** One entry for each round of the whole run, from 0. Null if the page cannot compute it. */
+export function logRatios({ parts, end }, pair) {
+  const own = parts.map((part) => ownLogRatios(part, pair));
+  if (own.includes(null)) return null;
+  const sumBy = (round) => parts.reduce((sum, part, i) => sum + own[i][part.ownBy(round)], 0);
+  return Array.from({ length: end + 1 }, (_, round) => sumBy(round));
+}
+
+function ownLogRatios(run, [one, other]) {
   const { detail } = run;
   const place = detail.computed?.findIndex((pair) => pair.includes(one) && pair.includes(other));
   if (detail.unbelieved || place === -1) return null;
@@ -61,7 +68,9 @@ export function logRatios(run, [one, other]) {
 export const aboutLiars = (run, pair) =>
   pair.some((vertex) => run.liars.has(vertex)) ? " It is misled: an end of this pair lied." : "";
 
-export function whyNoBelief({ detail }) {
+export function whyNoBelief({ parts }) {
+  const details = parts.map((part) => part.detail);
+  const detail = details.find((each) => each.unbelieved) ?? details.find((each) => each.computed);
   if (detail.unbelieved) return `The belief is left out. ${detail.unbelieved}`;
   return (
     `This page holds the belief for ${detail.computed.length} of the edges only. ` +

@@ -32,15 +32,16 @@ export function lookUp(labels, text) {
   return { whyNot: `${number(found.length)} labels are like that, such as ${some.join(", ")}.` };
 }
 
-export function fateInWords({ decides }, fates, place, label) {
+export function fateInWords({ decides, numbers }, fates, place, label) {
   const { stop, silence, rest } = fateOf(fates, place);
   const result = fates.results?.numbers[place];
   const inWords = { true: "yes", false: "no" }[result] ?? number(result);
   const hasLanes = fates.laneStops.length > 0;
   const facts = [
-    stop && `${hasLanes ? "has stopped in every lane by" : "stops in"} round ${number(stop)}`,
-    rest && `is not asked from round ${number(rest)} on`,
-    silence && `falls silent in round ${number(silence)}`,
+    stop &&
+      `${hasLanes ? "has stopped in every lane by" : "stops in"} round ${number(numbers[stop])}`,
+    rest && `is not asked from round ${number(numbers[rest])} on`,
+    silence && `falls silent in round ${number(numbers[silence])}`,
   ].filter(Boolean);
   if (decides && !facts.length)
     facts.push(hasLanes ? "stays in some lane to the end" : "never stops");

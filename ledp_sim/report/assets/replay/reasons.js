@@ -76,9 +76,10 @@ function answerInWords(run, vertex, round, count, chances) {
   const record = run.rounds[round - 1];
   const { stop, silence } = run.fate(vertex, 0);
   if (!record) return `It has ${counted(count, "neighbour")}, and knows of no other edge.`;
-  if (silence && round >= silence) return `It fell silent in round ${number(silence)}.`;
+  if (silence && round >= silence)
+    return `It fell silent in round ${number(run.numbers[silence])}.`;
   if (stop && round > stop && record.decides)
-    return `It stopped in round ${number(stop)}, and answers no more${run.lanes > 1 ? " in this lane" : ""}.`;
+    return `It stopped in round ${number(run.numbers[stop])}, and answers no more${run.lanes > 1 ? " in this lane" : ""}.`;
   if (!record.thresholds.length) return releaseInWords(run, vertex, round);
   const [threshold] = record.thresholds;
   const [answer, truthful] = [round === stop, count <= threshold].map((s) => (s ? "stop" : "stay"));

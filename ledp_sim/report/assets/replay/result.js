@@ -18,7 +18,7 @@ export function onlyAtEnd({ run, say }, caption, canvas, draw) {
     ended = round === run.last;
     say(canvas, "");
     if (ended) draw();
-    else say(caption, `It comes after round ${number(run.last)}.`);
+    else say(caption, `It comes after round ${number(run.numbers.at(-1))}.`);
   };
 }
 

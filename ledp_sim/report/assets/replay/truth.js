@@ -47,16 +47,25 @@ function drawBelief({ run, part, follow }, pair, ratios) {
   const liars = aboutLiars(run, pair);
   const what = liars ? "Had both ends been honest, the loss would be" : LOSS_SO_FAR;
   const loss = (ratio) => (Number.isFinite(ratio) ? Math.abs(ratio).toFixed(4) : "infinite");
+  const inWholeRun = (ofRound) => (round) => ofRound(run.numbers[round]);
   return [
-    follow("belief-sentence", (round) => start + (round ? now(round) : "") + liars),
-    follow("belief-detail", (round) => `${what}: ${loss(ratios[round])}`),
-    roundChart(part("belief-chart"), {
-      description: "The belief in this edge, by round",
-      ys: [0, 100],
-      yUnit: "%",
-      lines: [{ values: ratios.map((ratio) => 100 * beliefAfter(ratio)), stepped: true }],
-      guides: limitsOf(run.summary),
-    }),
+    follow(
+      "belief-sentence",
+      inWholeRun((round) => start + (round ? now(round) : "") + liars),
+    ),
+    follow(
+      "belief-detail",
+      inWholeRun((round) => `${what}: ${loss(ratios[round])}`),
+    ),
+    inWholeRun(
+      roundChart(part("belief-chart"), {
+        description: "The belief in this edge, by round",
+        ys: [0, 100],
+        yUnit: "%",
+        lines: [{ values: ratios.map((ratio) => 100 * beliefAfter(ratio)), stepped: true }],
+        guides: limitsOf(run.parts.at(-1).summary),
+      }),
+    ),
   ];
 }
 

@@ -89,7 +89,7 @@ function describeWorld(run, pair, joined, ratios) {
   return (round) => {
     const seen = `Active neighbours: ${counts[0][round]} for ${names[0]}, and ${counts[1][round]} for ${names[1]}.`;
     if (!ratios) return `${seen} ${whyNoBelief(run)}`;
-    const ratio = joined ? ratios[round] : -ratios[round];
+    const ratio = (joined ? 1 : -1) * ratios[run.numbers[round]];
     return `${seen} The answers so far are ${likelihood(ratio)}: belief ${percent(beliefAfter(ratio))}.${aboutLiars(run, pair)}`;
   };
 }
