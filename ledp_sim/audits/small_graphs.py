@@ -198,12 +198,10 @@ def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> P
     place = _simplest_greatest(np.where(over, losses - np.where(over, claims, 0), 0))
     loss, claim = float(losses.flat[place]), float(claims[place // losses.shape[1], 0])
     # Keep the first round that shows an overrun, which is the easiest to understand.
-    known = worst.overrun
-    is_later = known and (finding_of(worst).stage, known.round) != (
-        stage_name(board),
-        board.next_round,
-    )
-    if known and (is_later or loss - claim <= known.excess):
+    known, is_same_stage = worst.overrun, finding_of(worst).stage == stage_name(board)
+    if known and not (is_same_stage and known.round == board.next_round):
+        return worst
+    if known and loss - claim <= known.excess:
         return worst
     pair, edges = graphs.pair_and_edges(place)
     overrun = Overrun(pair, board.next_round, fork.query.describe(), loss, claim)

@@ -12,7 +12,6 @@ from ledp_sim.curator.copying import CopyingBookkeeper
 from ledp_sim.curator.run_checks import check_outcome, check_parties
 from ledp_sim.curator.stages import next_coin_seed, stage_protocol, stage_record
 from ledp_sim.datatypes.model import Cost
-from ledp_sim.datatypes.parameters import parameters_of
 from ledp_sim.datatypes.words import as_input_error
 from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
 from ledp_sim.protocols.array_queries import ArrayQuery
@@ -34,15 +33,9 @@ from ledp_sim.versions import BUILT_IN_FORMAT_VERSION, FORMAT_VERSION
 
 def header_for(protocol: Protocol, labels: Sequence[str], coin_seed: str | None) -> Header:
     with as_input_error(f"name for {type(protocol).__name__}"):
-        return Header(
-            version=BUILT_IN_FORMAT_VERSION if is_built_in(protocol) else FORMAT_VERSION,
-            coin_seed=coin_seed if protocol.uses_coins else None,
-            protocol=protocol.name,
-            epsilon=protocol.epsilon,
-            private=protocol.private,
-            parameters=parameters_of(protocol, {"epsilon"}),
-            vertices=tuple(labels),
-        )
+        settings = stage_record(protocol, coin_seed).model_dump(exclude={"type"})
+    version = BUILT_IN_FORMAT_VERSION if is_built_in(protocol) else FORMAT_VERSION
+    return Header(version=version, vertices=tuple(labels), **settings)
 
 
 # A result may be a stage's. The run's own sets the `result` of the curator's `transcript`.
@@ -157,7 +150,7 @@ class Curator:
             recorded = beside.coin_seed if isinstance(beside, Stage) else None
             return self._stage(step, recorded or next_coin_seed(self._coin_seed, self.board))
         if isinstance(step, ArrayQuery):
-            self._step = self._recorded(step)
+            self._step = self._recorded(step, steps)
             return self._step
         if known and known.step == step:
             return known.query
@@ -181,14 +174,12 @@ class Curator:
                 self._running[-1].steps.throw(error)  # At the yield, which gives it that line.
             raise InputError(place_and_cause(error)) from error
 
-    def _recorded(self, step: ArrayQuery) -> AnyQuery:
+    def _recorded(self, step: ArrayQuery, steps: Rounds[Outcome]) -> AnyQuery:
         try:
             return step.recorded(self.board)
         except InputError as error:
             with blaming(self.protocol.run):
-                self._running[-1].steps.throw(
-                    error
-                )  # At the yield, so that the message has its line.
+                steps.throw(error)  # At the yield, so that the message has its line.
             raise
 
     def _result(self, outcome: object) -> Result:
@@ -206,9 +197,8 @@ class Curator:
         except TranscriptError as error:
             raise TranscriptError(f"{place}: in the outcome of run, {error}.") from None
         if self.board.dropped and isinstance(result.outcome, Cores):
-            return Result(
-                rounds=result.rounds, outcome=with_silent_estimated(result.outcome, self.board)
-            )
+            filled = with_silent_estimated(result.outcome, self.board)
+            return Result(rounds=result.rounds, outcome=filled)
         return result
 
     def record(self, record: Stage | Round | Result) -> None:

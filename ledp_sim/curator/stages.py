@@ -22,9 +22,7 @@ def stage_protocol(call: StageCall, caller: Protocol, n: int) -> Protocol:
     """Raises InputError unless the call gives a protocol that can run on `n` vertices."""
     if "epsilon" in call.parameters:
         raise InputError("A stage takes its epsilon from its share. Leave out epsilon.")
-    settings = dict(call.parameters)
-    if call.share is not RECORDED:
-        settings["epsilon"] = _epsilon(as_python(call.share), caller.epsilon)
+    settings = call.parameters | {"epsilon": _epsilon(as_python(call.share), caller.epsilon)}
     if not caller.noise:
         settings["noise"] = False
     chosen = choose_protocol(_beside(caller, call.protocol), **settings)
@@ -32,19 +30,14 @@ def stage_protocol(call: StageCall, caller: Protocol, n: int) -> Protocol:
     return chosen
 
 
-# As a share: the protocol has the epsilon that a transcript gives it.
-RECORDED = object()
-
-
-def _epsilon(share: object, whole: float) -> float:
+def _epsilon(share: Any, whole: float) -> float:
     """That part of the whole. It is rounded down, so that shares which add up to 1 fit."""
-    is_number = isinstance(share, int | float | Fraction) and not isinstance(share, bool)
-    if not (is_number and 0 < share <= 1):  # type: ignore[operator]
+    if type(share) not in (int, float, Fraction) or not 0 < share <= 1:
         raise InputError(
             f"A stage's share is its part of the budget: a positive number up to 1, unlike "
             f"{quoted(share)}."
         )
-    part = exact(whole) * budget_fraction(share)  # type: ignore[arg-type]
+    part = exact(whole) * budget_fraction(share)
     return float(part) if exact(float(part)) <= part else math.nextafter(part, 0)
 
 
@@ -58,7 +51,7 @@ def _beside(caller: Protocol, named: Any) -> Any:
     return named
 
 
-def stage_record(protocol: Protocol, coin_seed: str) -> Stage:
+def stage_record(protocol: Protocol, coin_seed: str | None) -> Stage:
     return Stage(
         protocol=protocol.name,
         epsilon=protocol.epsilon,

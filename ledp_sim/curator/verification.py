@@ -9,8 +9,7 @@ from ledp_sim.board import Board
 from ledp_sim.curator import version1
 from ledp_sim.curator.curator import Curator, NextStep
 from ledp_sim.curator.settings import ProtocolLike, recorded_kind, recorded_protocol
-from ledp_sim.curator.stages import RECORDED
-from ledp_sim.datatypes.model import is_ours
+from ledp_sim.datatypes.model import exact, is_ours
 from ledp_sim.datatypes.words import count, describe_call
 from ledp_sim.errors import USE_COINS_AND_FIELDS, InputError, RefusalError, TranscriptError
 from ledp_sim.protocols.by_hand import ByHand, needs_no_code
@@ -177,7 +176,7 @@ def _tell(protocol: ByHand, step: NextStep) -> None:
     """A person may have chosen any step, so only the rules and the budget count."""
     if isinstance(step, Stage):
         chosen = step.code or recorded_protocol(step, recorded_kind(step))
-        protocol.tell(StageCall(chosen, RECORDED, {}))
+        protocol.tell(StageCall(chosen, min(exact(step.epsilon) / exact(protocol.epsilon), 1), {}))
     elif isinstance(step, Result):
         protocol.tell(step.outcome)
     elif needs_no_code(step):

@@ -12,7 +12,7 @@ from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator, curate
 from ledp_sim.curator.run_checks import mistake_in
 from ledp_sim.curator.settings import ProtocolLike, choose_protocol
-from ledp_sim.curator.stages import RECORDED, stage_protocol
+from ledp_sim.curator.stages import stage_protocol
 from ledp_sim.datatypes.model import exact
 from ledp_sim.datatypes.words import as_input_error, count, figure
 from ledp_sim.engines.agents import agents_engine
@@ -230,14 +230,14 @@ class Interaction:
         self._check_can_ask()
         curator, network = self._curator, self._network
         call = StageCall(protocol, share, parameters)
-        chosen = stage_protocol(call, self._protocol, self.board.n)
-        self._protocol.tell(StageCall(chosen, RECORDED, {}))
+        stage_protocol(call, self._protocol, self.board.n)  # A mistake would end its `run`.
+        self._protocol.tell(call)
         opening = curator.next()
         assert isinstance(opening, Stage)
         curator.record(opening)
         network.tell(opening)
         wait_for(curate(curator, network.ask, [network.tell]))
-        return Run(curator.transcript.stages[-1], chosen, "agents", self._nodes)
+        return Run(curator.transcript.stages[-1], opening.code, "agents", self._nodes)
 
     def finish(self, outcome: Outcome | Mapping[Hashable, float] | None = None) -> Run:
         """End the run with your conclusion: each vertex's core number, or any outcome.

@@ -106,7 +106,6 @@ class RunSearch:
                             self._search_values(probe, second, chosen[record.round])
                         if isinstance(record.query, ThresholdQuery) and record.query.law_code:
                             self._search_stop_law(probe, second, rises)
-                twin.post(record)
             twin.finish()
         self._found = gravest(self._found, twin.finding)
         if self.grow:

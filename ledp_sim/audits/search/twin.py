@@ -1,5 +1,7 @@
 """A second run of the protocol beside the first, over the same answers."""
 
+from collections.abc import Generator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,11 +12,10 @@ from ledp_sim.audits.verdict import HOLDS, Finding
 from ledp_sim.curator.curator import Curator
 from ledp_sim.errors import USE_COINS_AND_FIELDS
 from ledp_sim.protocols.protocol import Protocol
-from ledp_sim.transcript.queries import ReleaseQuery
-from ledp_sim.transcript.records import Result, Round, Stage
+from ledp_sim.transcript.queries import AnyQuery, ReleaseQuery
+from ledp_sim.transcript.records import Result, Stage
 from ledp_sim.transcript.refusals import round_name
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.transcript.walking import records_of
 from ledp_sim.usercode.blame import place_and_cause, place_of
 
 
@@ -24,56 +25,44 @@ class Twin:
     def __init__(self, transcript: Transcript, protocol: Protocol) -> None:
         self._transcript = transcript
         self._curator = Curator.replaying(protocol, transcript.header)
-        self._records = records_of(transcript.board)
-        self._step: Any = None  # Its latest.
+        self._own_queries = self._replay()
         self.finding = HOLDS
 
     def at(self, probe: Probe) -> Probe | None:
-        """Takes it up to the probe's query. That must be the next of the run's own."""
-        self._through_stages()
-        what = f"asks something else in round {probe.board.next_round}"
-        self._expect(probe.query, what)
-        if not self.finding.holds:
+        """Takes it up to the probe's round. That must be the next of the run's own."""
+        if not (query := next(self._own_queries, None)):
             return None
-        twin = Probe(self._transcript, self._step, self._curator.board)
-        if isinstance(twin.query, ReleaseQuery):
+        twin = Probe(self._transcript, query, self._curator.board)
+        if isinstance(query, ReleaseQuery):
             same = map(np.array_equal, _noise_and_costs(probe), _noise_and_costs(twin))
             if not all(same):
-                self._differs(what)
+                self._differs(f"asks something else in {round_name(twin.board)}")
+                self._own_queries.close()
         return twin if self.finding.holds else None
 
-    def post(self, record: Round) -> None:
-        if self.finding.holds:
-            self._curator.keeper.post(record.model_copy(update={"query": self._step}))
-
     def finish(self) -> None:
-        self._through_stages()
-        if self._transcript.result:
-            self._expect(self._transcript.result, "ends with another result")
+        next(self._own_queries, None)
 
-    def _through_stages(self) -> None:
-        for record in self._records:
-            if not isinstance(record, Round):
-                self._expect(record, "begins or ends a stage in another way")
-            elif self._curator.board.outer:
-                self._expect(
-                    record.query, f"asks something else in {round_name(self._curator.board)}"
-                )
-                self.post(record)
-            else:
-                return
-
-    def _expect(self, expected: object, what: str) -> None:
-        if not self.finding.holds:
-            return
-        try:
-            self._step = self._curator.next(beside=expected)
-            if self._step != expected:
-                self._differs(what)
-            elif isinstance(self._step, Stage | Result):
-                self._curator.record(self._step)
-        except Exception as error:
-            self._differs(f"fails ({place_and_cause(error)})")
+    def _replay(self) -> Generator[AnyQuery, None, None]:
+        curator = self._curator
+        record: Any
+        for record in islice(self._transcript, 1, None):
+            recorded = getattr(record, "query", record)
+            try:
+                step = curator.next(beside=recorded)
+            except Exception as error:
+                return self._differs(f"fails ({place_and_cause(error)})")
+            if step != recorded and isinstance(recorded, Result):
+                return self._differs("ends with another result")
+            if step != recorded:
+                return self._differs(f"asks something else in {round_name(curator.board)}")
+            if isinstance(step, Stage | Result):
+                curator.record(step)
+                continue
+            if not curator.board.outer:
+                yield step
+            curator.keeper.add(step, record.answers, record.silent)
+        return None
 
     def _differs(self, what: str) -> None:
         cause = (
