@@ -41,9 +41,8 @@ def top_core(graph: Any) -> None:
     errors, sizes = [], []
     for seed in SEEDS:
         run = simulate(graph, f"{FOLDER}/top_core.py:TopCore", 1, seed, "array")
-        estimates = np.array(run.stages[0].outcome.estimates)
-        top = estimates == estimates.max()
-        errors.append(abs(run.value * top.sum() / max((top[tails] & top[heads]).sum(), 1) - 1))
+        top = np.isin(np.arange(graph.n), run.transcript.board.parties())
+        errors.append(abs(run.value * top.sum() / (top[tails] & top[heads]).sum() - 1))
         sizes.append(int(top.sum()))
     header("what", "mean", "least", "most")
     for name, values in (("error of TopCore", errors), ("size of its set", sizes)):

@@ -350,8 +350,8 @@ class Board:
     def stop_rounds(self, lane: int = 0) -> Ints:
         """Find when each vertex stopped, under a `ThresholdQuery`, `ThresholdSum` or the like.
 
-        Rounds of every kind are counted. If one release came first, then a vertex that stopped at
-        the first threshold has the stop round 2.
+        Rounds of every kind are counted, but not those of a stage. If one release came first, then
+        a vertex that stopped at the first threshold has the stop round 2.
 
         Args:
             lane: The lane's place among the query's thresholds, from 0. Default: 0.

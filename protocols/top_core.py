@@ -11,8 +11,9 @@ class TopCore(Protocol):
 
     def run(self, board):
         cores = yield from self.stage("levels-stepped", 0.5)
-        top = np.array(cores.estimates) == max(cores.estimates)
+        # A k-core has more than k vertices, so a few stray estimates make none.
+        falling, ranks = np.sort(cores.estimates)[::-1], np.arange(board.n)
+        top = np.array(cores.estimates) >= falling[falling <= ranks][0]
         # Each edge within the top core is counted once, by its lower-numbered end.
-        ranks = np.arange(board.n)
         yield SumQuery(weights=top, parties=top, later_in=ranks, cost=self.epsilon_share(0.5))
         return Number(name="density", value=board.released().sum() / top.sum())

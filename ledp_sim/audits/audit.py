@@ -39,7 +39,6 @@ from ledp_sim.files.table import write_in_parts
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.pictures.cards import card
 from ledp_sim.pictures.charts import in_a_row
-from ledp_sim.protocols.by_hand import ByHand
 from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.randomizers.integer_noise import check_parameter
 from ledp_sim.reading import aligned
@@ -256,10 +255,8 @@ def audit(
     if edge is not None:
         search.account.keep_to_this_run()
     else:
-        # Where a person chose the stages, each has its own code.
-        for run in transcript.stages if transcript.header.protocol == ByHand.name else [transcript]:
-            if code := _code_at_hand(run, protocol if run is transcript else None):
-                search.through_forged_runs(code, transcript.header.vertices)
+        code = _code_at_hand(transcript, protocol)
+        search.through_forged_runs(code, transcript.header.vertices, transcript.board)
     finding = gravest(search.beside(finding_of(found)), _check_noise_parameters(transcript))
     found = replace(found, finished=transcript.complete)
     found = concluded(found, finding, search, provable=transcript.complete and transcript.proved)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.overruns import pair_loss
 from ledp_sim.audits.search.probe import Probe
 from ledp_sim.audits.shared_costs import sensitivity_rate
-from ledp_sim.audits.time_limit import next_in_time
+from ledp_sim.audits.time_limit import in_time
 from ledp_sim.audits.verdict import (
     NOTHING_COVERS,
     Finding,
@@ -143,7 +145,9 @@ class _Replay:
         curator = Curator(self._transcript.protocol, header.vertices, header.version, coins)
         for record in records_of(self._board, before=self._round):
             if not isinstance(record, Round):
-                continue  # The curator begins and ends the stages.
+                step: Any = in_time(partial(curator.next, beside=record))  # With the same coins.
+                curator.record(step)
+                continue
             query = _next_like(record.query, curator)
             is_own = not curator.board.outer
             if is_own and shared and shared_cost(query) == shared:
@@ -235,7 +239,7 @@ class _Replay:
 
 
 def _next_like(recorded: AnyQuery, curator: Curator) -> AnyQuery:
-    query = next_in_time(curator)
+    query = in_time(curator.next_query)
     if query is None or name_of(query) != name_of(recorded):
         raise TranscriptError("the protocol has gone another way")
     return query

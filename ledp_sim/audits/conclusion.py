@@ -29,6 +29,8 @@ def concluded(result: _Result, finding: Finding, search: Search, *, provable: bo
         cause += f" The earlier answers are forged ({finding.forged}), but any graph can give them."
     if finding.stage and not finding.holds:
         cause = f"In stage {finding.stage}, whose rounds count from 1: {cause}"
+    elif (example := finding.counterexample) and example.transcript and example.transcript.stages:
+        cause = f"Outside the stages, whose rounds do not count here: {cause}"
     finding = finding._replace(cause=cause, query=None)
     fields: dict[str, Any] = {
         "finding": finding.none_if_holds(),

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledp_sim import limits
-from ledp_sim.audits.time_limit import OutOfTimeError, next_in_time
+from ledp_sim.audits.time_limit import OutOfTimeError, in_time
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.datatypes.arrays import Ints, Numbers
@@ -155,16 +155,23 @@ class ForgedRun(NamedTuple):
 
 
 def forged_run(
-    protocol: Protocol, labels: Sequence[str], forgery: Forgery, seed: int, late: int
+    protocol: Protocol,
+    labels: Sequence[str],
+    forgery: Forgery,
+    seed: int,
+    late: int,
+    place: Board | None = None,
 ) -> ForgedRun:
-    """Late stops take at least `late` threshold rounds."""
+    """Late stops take at least `late` threshold rounds. It is named as the stage in `place` is."""
     curator = Curator(protocol, labels, coin_seed=coin_seed(seed))
+    if place:
+        curator.keeper.stand_in_for(place)
     forger, length = _Forger(forgery, np.random.default_rng(seed), late), RunLength()
     cut = out_of_time = False
     # A failure or a refusal leaks nothing, since the answers are public.
     with suppress(Exception):
         try:
-            while not cut and (query := next_in_time(curator)):
+            while not cut and (query := in_time(curator.next_query)):
                 Budget(curator.budget).charge(query, curator.board)
                 curator.keeper.add(query, forger.answers(query, curator.board))
                 cut = length.is_exceeded(curator.board)

@@ -2,11 +2,10 @@
 
 import sys
 import time
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
-from ledp_sim.curator.curator import Curator
-from ledp_sim.transcript.queries import AnyQuery
-
+_T = TypeVar("_T")
 _SECONDS_FOR_A_STEP = 3.0
 
 
@@ -18,8 +17,8 @@ class _Interrupt(BaseException):
     """It gets past a user's `except Exception`."""
 
 
-def next_in_time(curator: Curator) -> AnyQuery | None:
-    """`next_query`, with a look at the clock before each line. A signal needs the main thread."""
+def in_time(step: Callable[[], _T]) -> _T:
+    """Looks at the clock before each line of Python. A signal would need the main thread."""
     deadline = time.monotonic() + _SECONDS_FOR_A_STEP
 
     def check(*_: object) -> Any:
@@ -30,7 +29,7 @@ def next_in_time(curator: Curator) -> AnyQuery | None:
     before = sys.gettrace()
     try:
         sys.settrace(check)
-        return curator.next_query()
+        return step()
     except _Interrupt:
         raise OutOfTimeError from None
     finally:

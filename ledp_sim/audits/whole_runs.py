@@ -169,6 +169,7 @@ def _check_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> F
         if not (transcript.complete or asks_only_proved_queries(protocol)):
             rest = f"what follows round {len(transcript.rounds):,}, where a run was cut"
             search.account.leave_out(cut := not_examined(rest, _IF_CUT))
+        search.meet_stages(transcript)
         if transcript.proved:
             return HOLDS  # The vertices kept to the budget.
         found, _ = audit_pairs(transcript, graph, None, search)

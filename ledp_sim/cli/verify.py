@@ -23,6 +23,7 @@ def verify(
     from ledp_sim.curator import settings, verification
     from ledp_sim.protocols.by_hand import ByHand
     from ledp_sim.transcript.summary import summarize
+    from ledp_sim.transcript.walking import boards_in
 
     try:
         checked = verification.verify(transcript, protocol)
@@ -42,7 +43,7 @@ def verify(
         budget += " That cost is its author's claim, which ledp-sim audit can check."
     elif checked.proved and header.version > BUILT_IN_FORMAT_VERSION:
         budget += " That cost is proved."
-    stages = f", {count(len(board.stages), 'stage')}" if board.stages else ""
+    stages = f", {count(len(boards_in(board)) - 1, 'stage')}" if board.stages else ""
     how = f"all as {header.protocol} produces them"
     if header.protocol == ByHand.name:
         how = "all chosen by hand, and within the rules"

@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from ledp_sim.board import LIST_NAMES
+from ledp_sim.board import LIST_NAMES, Board
 from ledp_sim.randomizers.law import ReleasePlan
 from ledp_sim.transcript.bookkeeper import Bookkeeper
 from ledp_sim.transcript.queries import ReleaseQuery
@@ -22,6 +22,10 @@ class CopyingBookkeeper(Bookkeeper):
         copy = self.at_start_of(self.board)
         copy.catch_up_with(self)
         return copy
+
+    def stand_in_for(self, stage: Board) -> None:
+        """Give its board that stage's name, though nothing lies around it."""
+        self._set_on_board(path=stage.path, opening=stage.opening)
 
     def catch_up_with(self, other: Self) -> None:
         """Take the state of one that is further on in the same run, without checking its rounds.

@@ -206,10 +206,10 @@ class Curator:
         board = self.board
         # Vertices refuse to overspend themselves, but a round or a stage may ask none of them.
         if isinstance(record, Stage) and board.spent + budget_of(record) > self.budget:
-            left = float(self.budget - board.spent)
+            share = f"epsilon {record.epsilon:.15g}" if record.private else "no privacy"
             raise RefusalError(
-                f"A stage of {record.protocol} with epsilon {float(budget_of(record)):.15g} "
-                f"overspends the budget of {self.protocol.name}, of which {left:.15g} is left."
+                f"A stage of {record.protocol} with {share} overspends the budget of "
+                f"{self.protocol.name}, of which {float(self.budget - board.spent):.15g} is left."
             )
         before = board.ledger
         self.keeper.post(record)

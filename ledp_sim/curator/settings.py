@@ -98,11 +98,12 @@ def recorded_kind(header: Header | Stage, protocol: ProtocolLike | None = None) 
     """The class that a transcript comes from: the given one, or a known one of its name."""
     name = quoted(header.protocol)
     kind = class_named(header.protocol) if protocol is None else resolve(protocol)[0]
-    if header.protocol == ByHand.name:  # Any code is for its stages, and has now been loaded.
-        return ByHand
+    if header.protocol == ByHand.name and kind and not is_ours(kind):
+        return ByHand  # That code is for its stages, and has now been loaded.
     if kind is None:
+        what = "has a stage of" if isinstance(header, Stage) else "comes from"
         raise InputError(
-            f"The transcript comes from the protocol {name}, which is not built in. Name the "
+            f"The transcript {what} the protocol {name}, which is not built in. Name the "
             "code that defines it with --protocol FILE.py:Class, or import it in Python."
         )
     if header.protocol not in {kind.name, *former_names(kind)}:

@@ -85,8 +85,9 @@ def _settings_of(transcript: Transcript) -> dict[str, Any]:
     for key in ("private", "coin_seed", "version"):
         settings[f"header.{key}"] = getattr(header, key)
     for number, stage in enumerate(transcript.stages, start=1):
-        own = _settings_of(stage).items()
-        settings |= {f"stage {number}: {key}": value for key, value in own}
+        own = _settings_of(stage)
+        del own["header.version"]
+        settings |= {f"stage {number}: {key}": value for key, value in own.items()}
     return settings
 
 

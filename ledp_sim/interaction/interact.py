@@ -71,7 +71,8 @@ def interact(graph: Any, epsilon: float = 1.0, seed: int | None = None) -> "Inte
 
         ``stage(protocol, share, **parameters)``
             Runs a whole protocol with that share of epsilon, as `Protocol.stage` does, and returns
-            its `Run`. The stage has a board of its own, so who is active here does not change.
+            its outcome, which knows the vertices by number. The stage has a board of its own, so
+            who is active here does not change.
 
         ``active``
             A list of the vertices that have not stopped.
@@ -225,7 +226,7 @@ class Interaction:
         self._curator.record(record)
         return Replies(self._curator.transcript, self._nodes)
 
-    def stage(self, protocol: ProtocolLike, share: float, /, **parameters: Any) -> Run:
+    def stage(self, protocol: ProtocolLike, share: float, /, **parameters: Any) -> Outcome:
         """Run a whole protocol with that share of epsilon, on a board of its own."""
         self._check_can_ask()
         curator, network = self._curator, self._network
@@ -237,7 +238,8 @@ class Interaction:
         curator.record(opening)
         network.tell(opening)
         wait_for(curate(curator, network.ask, [network.tell]))
-        return Run(curator.transcript.stages[-1], opening.code, "agents", self._nodes)
+        outcome: Outcome = self.board.stages[-1].result.outcome
+        return outcome.model_copy(deep=True)
 
     def finish(self, outcome: Outcome | Mapping[Hashable, float] | None = None) -> Run:
         """End the run with your conclusion: each vertex's core number, or any outcome.

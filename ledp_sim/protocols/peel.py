@@ -16,6 +16,7 @@ from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.randomizer import Randomizer
 from ledp_sim.transcript.outcomes import Outcome
 from ledp_sim.transcript.queries import ThresholdQuery
+from ledp_sim.versions import FIRST_VERSION_WITH_STAGES
 
 # Thresholds are rounded, so that a last-digit difference between machines is not in the transcript.
 THRESHOLD_DECIMALS = 6
@@ -42,6 +43,8 @@ def algorithm_4(board: Board, noise: Randomizer, step: float, eta: float | None)
     """
     k = step  # Line 1.
     estimates = np.zeros(board.n)  # Line 2.
+    # After one earlier round, earlier releases let the last to stop count as left. That verifies.
+    slip = board.version < FIRST_VERSION_WITH_STAGES and len(board.rounds) == 1
     while k <= board.n and board.active:  # Line 7.
         # The classical algorithm removes below k. Half a unit keeps ties off whole counts.
         query = ThresholdQuery.at(k - 0.5 if k.is_integer() else k, noise)
@@ -49,7 +52,7 @@ def algorithm_4(board: Board, noise: Randomizer, step: float, eta: float | None)
             yield query  # Lines 9 to 15: each vertex that is left stays or stops.
             if not board.stops[-1] or not board.active:  # Line 16.
                 break
-        still_left = board.last_rounds() == board.next_round
+        still_left = board.last_rounds() == board.next_round - (slip and not board.active)
         estimates[still_left] = k  # Line 18.
         k = round(k + step if eta is None else (1 + eta) * k, THRESHOLD_DECIMALS)  # Line 19.
     return estimates

@@ -1,5 +1,6 @@
 """What a protocol is: a function from the public record to the next query, or to the result."""
 
+import warnings
 from abc import abstractmethod
 from collections.abc import Generator, Mapping
 from fractions import Fraction
@@ -35,6 +36,9 @@ NO_SLOW_CASCADE = (
 
 # Keeps a whole end of an interval from being rounded away because of a float's last digit.
 _ROUNDING_SLACK = 1e-6
+
+# A user's field may have had one of these names before the methods did, and it still works.
+warnings.filterwarnings("ignore", 'Field name "(stage|check_fresh)" in .* shadows')
 
 
 class Guarantee(NamedTuple):

@@ -143,6 +143,7 @@ class Run:
 
     @property
     def outcome(self) -> Outcome:
+        """The result as the protocol returned it, which knows the vertices by number."""
         assert self.transcript.result is not None
         return self.transcript.result.outcome
 

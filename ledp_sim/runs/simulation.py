@@ -17,13 +17,14 @@ from ledp_sim.curator.settings import (
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.launch import EngineChoice, launch
 from ledp_sim.engines.network import Network
-from ledp_sim.files.output import reserved
+from ledp_sim.files.output import check_outputs, reserved
 from ledp_sim.files.source import PathLike
 from ledp_sim.reading import GraphFiles, ReadOptions, locate
 from ledp_sim.runs.run import Run
 from ledp_sim.runtime.interrupts import wait_for
 from ledp_sim.transcript.writing import open_writer
 from ledp_sim.usercode.arguments import checks_arguments
+from ledp_sim.usercode.blame import named_files
 from ledp_sim.vertex.noise import checked_seed, coin_seed
 
 
@@ -106,7 +107,8 @@ def simulate(
         dropout: the chance, from 0 to 1, that a vertex drops out each time that it is asked.
         liars: the share of the vertices that lie, from 0 to 1.
         lie: what the liars answer: "stay", "stop" or "random". It needs `liars`. Default: "random".
-        on_round: a function that is called with the `Board` after each round.
+        on_round: a function that is called with the `Board` after each round. In a stage, it
+            is the stage's.
 
     Returns:
         A `Run`, which holds the result and the transcript.
@@ -202,6 +204,7 @@ async def simulate_async(
         for listener in listeners:
             listener(curator.header)
         await curate(curator, network.ask, listeners, on_round)
+        check_outputs([path], named_files)  # A stage's file is known only once it is loaded.
     return Run(curator.transcript, chosen, launched.name, launched.nodes, network.traffic())
 
 

@@ -20,13 +20,16 @@ from ledp_sim.transcript.records import Header, budget_of
 
 def stage_name(board: Board) -> str | None:
     """Such as "2.1 (peel)", for the first stage within the second. None if it is no stage's."""
-    return f"{'.'.join(map(str, board.path))} ({board.opening.protocol})" if board.outer else None
+    number = ".".join(map(str, board.path))
+    return f"{number} ({board.opening.protocol})" if number else None
 
 
 def round_name(board: Board, round_: int | None = None) -> str:
     """By default, of the round to come."""
-    stage = f" of stage {stage_name(board)}" if board.outer else ""
-    return f"round {round_ or board.next_round}{stage}"
+    name = f"round {round_ or board.next_round}"
+    if board.opening:
+        return f"{name} of stage {stage_name(board)}"
+    return f"{name} outside the stages" if board.stages else name
 
 
 def why_refused(query: Query | None, board: Board, header: Header) -> str:

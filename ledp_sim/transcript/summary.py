@@ -31,12 +31,13 @@ def summarize(transcript: Any) -> dict[str, Any]:
     }
     if dropped := int(np.count_nonzero(first_silences(board))):
         figures["dropped"] = dropped
-    if board.stages:
-        figures["stages"] = _stages_of(board)
     if transcript.result:
         for name, value in description_of_outcome(transcript.result.outcome).figures.items():
             figures.setdefault(name, copy.deepcopy(value))
-    figures.setdefault("proved", transcript.proved)  # Last, since a `Number` may have that name.
+    # These come last, since a `Number` may have one of their names.
+    figures.setdefault("proved", transcript.proved)
+    if board.stages:
+        figures.setdefault("stages", _stages_of(board))
     return figures
 
 

@@ -107,7 +107,9 @@ def home_of(kind: type) -> Home | None:
     if not (module and file and names):
         return None
     if source := namespaces.source_of(module.__name__):
-        return Home(replace(source, entry=module.__name__.partition(".")[2]), names[0])
+        entry = module.__name__.partition(".")[2]
+        # A fresh copy's modules are soon forgotten, and its stages are audited after that.
+        return _homes.setdefault(kind, Home(replace(source, entry=entry), names[0]))
     with suppress(OSError, IndexError):
         if module.__name__ != "__main__":
             return Home(SourceCode.of_module(module.__name__, Path(file).absolute()), names[0])

@@ -112,6 +112,7 @@ class Member:
         self._keeper = Bookkeeper(0)
         self._query: AnyQuery | None = None  # That of the next round, once it is paid for.
         self._said: Said | None = None  # Its answer to that query.
+        self._lanes = 1  # And all that a run or any stage has beyond its first, since boards stay.
         self._lines = hashlib.sha256()
         self._refusal: str | None = None
         self.unlisted: list[str] = []
@@ -257,8 +258,9 @@ class Member:
 
     def _with_code(self, query: AnyQuery, board: Board) -> AnyQuery:
         """The same query, made from code that the member itself holds."""
-        lanes = len(query.thresholds) if isinstance(query, ThresholdQuery) else 1
-        if lanes * board.n > limits.MEMBER_INSTANCES:
+        if isinstance(query, ThresholdQuery) and not board.peeling:
+            self._lanes += len(query.thresholds) - 1
+        if self._lanes * board.n > limits.MEMBER_INSTANCES:
             raise TranscriptError(f"lanes times vertices exceeds {limits.MEMBER_INSTANCES:,}")
         if isinstance(query, PairsQuery) and board.n > limits.RANDOMIZED_RESPONSE_VERTICES:
             raise TranscriptError("it has too many pairs")

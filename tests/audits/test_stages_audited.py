@@ -9,6 +9,7 @@ from examples import ROOT
 from staged import Degrees, Nested, in_turn
 
 from ledp_sim import (
+    CountQuery,
     Data,
     Protocol,
     Release,
@@ -100,6 +101,62 @@ def test_the_answers_of_a_stage_are_forged_too():
     found = audit(simulate(KARATE, Outer, seed=1), KARATE)
     assert found.verdict == "broken"
     assert "forged" in found.cause
+
+
+class WorseAtOneAnswer(Release):
+    at: int
+
+    def value(self, vertex, neighbours, board):
+        return len(neighbours) * (1 + (board.released(1)[vertex] == self.at))
+
+    def joint_cost(self, board):
+        return 2 * self.epsilon
+
+
+class RareSlip(Protocol):
+    at: int = 1234
+
+    def run(self, board):
+        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.25))
+        yield WorseAtOneAnswer(epsilon=self.epsilon_share(0.25), at=self.at)
+        return Data(data=None)
+
+
+class Frail(Protocol):
+    def run(self, board):
+        yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.5))
+        assert np.abs(board.released()).max() < 200
+        return Data(data=None)
+
+
+def test_a_stage_is_forged_by_itself_with_its_own_parameters():
+    found = audit(simulate(KARATE, in_turn((Frail, 0.5), (RareSlip, 0.5)), seed=1), KARATE)
+    assert (found.verdict, found.stage) == ("broken", "2 (RareSlip)")
+    assert "answered 1234" in found.cause
+
+
+class HubsOnly(Release):
+    def parties(self, board):
+        return board.released(1) > 500
+
+    def value(self, vertex, neighbours, board):
+        return len(neighbours)
+
+    def joint_cost(self, board):
+        return 2 * self.epsilon
+
+
+def test_a_round_that_only_forged_answers_reach_counts_as_searched_for_its_stage():
+    class Hubs(Protocol):
+        def run(self, board):
+            yield CountQuery(neighbours="all", epsilon=self.epsilon_share(0.25))
+            yield HubsOnly(epsilon=self.epsilon_share(0.25))
+            return Data(data=None)
+
+    person = interact(KARATE, seed=1)
+    person.stage(Hubs, 1)
+    run = person.finish()
+    assert audit(run, KARATE).verdict == audit(run.stages[0], KARATE).verdict == "holds"
 
 
 def test_a_list_that_a_stage_keeps_for_the_run_is_noticed():

@@ -1,6 +1,8 @@
 """Running one protocol as a stage of another."""
 
 import json
+import subprocess
+import sys
 from fractions import Fraction
 
 import networkx as nx
@@ -103,7 +105,7 @@ def test_no_noise_reaches_the_stages_and_a_private_run_has_no_stage_without():
     run = simulate(KARATE, in_turn(("peel", 0.5)), noise=False)
     assert run.cores == nx.core_number(nx.karate_club_graph())
     assert run.summary()["stages"][0]["spent"] is None
-    with pytest.raises(RefusalError, match="epsilon inf overspends"):
+    with pytest.raises(RefusalError, match="with no privacy overspends"):
         simulate(KARATE, in_turn((choose_protocol("peel", noise=False), 0.5)))
 
 
@@ -177,8 +179,30 @@ def test_a_file_is_found_beside_the_protocol_that_names_it(cli, tmp_path):
     assert "4 rounds, 1 stage" in cli("verify", "t.jsonl", "--protocol", "code/both.py:Both").out
 
 
-def called_after(query, protocol):
-    called = choose_protocol(protocol, epsilon=0.5)
+def test_a_transcript_does_not_replace_the_file_of_a_stage(tmp_path):
+    code = (ROOT / "protocols/loads.py").read_text()
+    (path := tmp_path / "first.py").write_text(code)
+    with pytest.raises(InputError, match="Cannot write"):
+        simulate("kite", in_turn((f"{path}:Loads", 1)), transcript=path)
+    assert path.read_text() == code
+
+
+def test_a_field_may_still_be_called_stage():
+    code = (
+        "from ledp_sim import Data, Protocol, simulate\n"
+        "class Old(Protocol):\n"
+        "    stage: int = 2\n"
+        "    def run(self, board):\n"
+        "        yield from ()\n"
+        "        return Data(data=self.stage)\n"
+        "print(simulate('kite', Old, stage=3).data)"
+    )
+    ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert (ran.stdout, ran.stderr) == ("3\n", "")
+
+
+def called_after(query, protocol, epsilon=0.5):
+    called = choose_protocol(protocol, epsilon=epsilon)
 
     class Halfway(Protocol):
         def run(self, board):
@@ -208,13 +232,18 @@ def test_a_built_in_refuses_a_used_board_where_it_would_go_wrong(earlier, protoc
             simulate("kite", halfway, seed=1)
 
 
-def test_such_a_run_of_an_earlier_release_still_verifies(monkeypatch):
-    halfway = called_after(COUNT, "two-round")
+@pytest.mark.parametrize(
+    ("protocol", "as_it_was"),
+    [("two-round", [4, 4, 3, 6, 2, 5, 3, 2, 2, 1]), ("peel:paper", [3, 3, 3, 4, 3, 3, 3, 2, 1, 1])],
+)
+def test_such_a_run_of_an_earlier_release_still_verifies(protocol, as_it_was, monkeypatch):
+    halfway = called_after(COUNT, protocol, 400)
     with monkeypatch.context() as earlier:
         earlier.setattr(curator, "FORMAT_VERSION", 3)
         earlier.setattr(simulation, "Curator", lambda *given, **_: curator.Curator(*given, 3))
-        transcript = simulate("kite", halfway, seed=1).transcript
+        transcript = simulate("kite", halfway, 500, seed=1).transcript
     assert verify(transcript).header.version == 3
+    assert list(transcript.result.outcome.estimates) == as_it_was
 
 
 @pytest.fixture(scope="module")
@@ -264,7 +293,7 @@ def test_verify_finds_a_changed_line(nested_lines, place, change, cause, tmp_pat
 def test_a_person_can_run_stages_between_their_own_queries(tmp_path):
     person = interact(KARATE, epsilon=10, seed=1)
     person.ask(CountQuery(neighbours="all", epsilon=1))
-    assert len(person.stage(Inner, 0.5).cores) == 34
+    assert len(person.stage(Inner, 0.5).estimates) == 34
     with pytest.raises(RefusalError, match="of which 3 is left"):
         person.stage("peel", 0.4)
     person.stage(Sampled, 0.1)
@@ -289,7 +318,8 @@ def test_top_core_is_short_proved_and_close_to_the_density_of_its_set():
     assert len(path.read_text().splitlines()) < 25
     run = simulate(graph, f"{path}:TopCore", seed=1, engine="array")
     estimates = np.array(run.stages[0].outcome.estimates)
-    top = estimates == estimates.max()
+    top = estimates >= max(k for k in estimates if (estimates >= k).sum() > k)
+    assert run.transcript.board.parties().tolist() == np.flatnonzero(top).tolist()
     tails, heads = graph.edges()
     assert run.value == pytest.approx((top[tails] & top[heads]).sum() / top.sum(), rel=0.1)
     assert run.transcript.proved

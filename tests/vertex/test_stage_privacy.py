@@ -208,6 +208,17 @@ def test_a_member_takes_no_stage_while_a_round_is_open_and_is_silent_in_later_on
     assert member.receive(ask) is None
 
 
+def test_a_members_limit_on_lanes_is_for_all_stages_together(monkeypatch):
+    monkeypatch.setattr("ledp_sim.limits.MEMBER_INSTANCES", 10)
+    query = ThresholdQuery(thresholds=[0] * 4, randomizer=FreshNoise(epsilon=0.01))
+    ask = json.dumps({"type": "ask", "round": 1, "query": query.model_dump(mode="json")})
+    member, answers = new_member(), {"kind": "threshold", "stopped": [[]] * 4}
+    member.receive(changed_type(ask, "round", answers=answers, silent=[0]))
+    member.receive(stage(0.5).model_dump_json())
+    with pytest.raises(RefusalError, match="lanes times vertices"):
+        member.receive(ask)
+
+
 def changed_type(line, kind, **more):
     return json.dumps(json.loads(line) | {"type": kind} | more)
 

@@ -63,6 +63,7 @@ class Search:
         self.totals = Tried()
         self.overruns: list[Finding] = []
         self.forged: list[bool] = []
+        self._stages: dict[object, Transcript] = {}  # One for each protocol and its parameters.
 
     @property
     def finding(self) -> Finding:
@@ -80,15 +81,33 @@ class Search:
         """With what the real runs' exact losses show. Their counterexample is the plainer one."""
         return exact if exact.broken else gravest(self.finding, exact)
 
+    def meet_stages(self, run: Transcript) -> None:
+        for stage in parts_of_run(run)[:-1]:
+            self._stages.setdefault(
+                (type(stage.protocol), *stage.header.parameters.values()), stage
+            )
+
     def through(self, transcript: Transcript, graph: Lists) -> None:
+        self.meet_stages(transcript)
         for part in parts_of_run(transcript):
             self._search(RunSearch(part, graph, self.totals, self._known(part), grow=self._grow))
             self.account.meet_real(part.board)
 
-    def through_forged_runs(self, protocol: Protocol, labels: Sequence[str]) -> None:
-        if asks_only_proved_queries(protocol) or not protocol.private:
+    def through_forged_runs(
+        self, protocol: Protocol | None, labels: Sequence[str], place: Board | None = None
+    ) -> None:
+        """Of the protocol, and of each stage by itself. What comes before one may hide its slip."""
+        self._forge(protocol, labels, place)
+        for stage in self._stages.values():
+            if not self._found.broken:
+                self._forge(stage.protocol, labels, stage.board)
+
+    def _forge(self, protocol: Protocol | None, labels: Sequence[str], place: Board | None) -> None:
+        if not protocol or asks_only_proved_queries(protocol) or not protocol.private:
             return
-        if len(labels) > _MOST_FORGED_VERTICES and accepts(protocol, _MOST_FORGED_VERTICES):
+        every_part = [protocol, *(each.protocol or protocol for each in self._stages.values())]
+        is_large = len(labels) > _MOST_FORGED_VERTICES
+        if is_large and all(accepts(each, _MOST_FORGED_VERTICES) for each in every_part):
             labels = labels[:_MOST_FORGED_VERTICES]
         work, loading = 0, 0.0
         every = forgeries(len(labels), parameters_of(protocol).values())
@@ -99,7 +118,8 @@ class Search:
             # What a user's code warns of, after such answers, is of no interest.
             with with_nothing_cached(protocol) as fresh, warnings.catch_warnings(action="ignore"):
                 loading += time.monotonic() - start
-                run = forged_run(fresh, labels, forgery, number, self.account.longest_peeling)
+                late = self.account.longest_peeling
+                run = forged_run(fresh, labels, forgery, number, late, place)
                 work += self._through_forged(run, forgery)
 
     def _needs_another(self, done: int, work: int, loading: float) -> bool:
