@@ -149,21 +149,35 @@ def cost_of_a_lane(noise, rate):
     return offset + max(offset, math.log1p(1 / within_stride), rate.get("follow_up", 0))
 
 
+def new_account(epsilon):
+    costs = {"spent": 0, "exposures": 0, "largest_weights": 0, "followed_up": False}
+    stops = {"peeling": None, "stopped": set(), "left": defaultdict(set)}
+    return {"epsilon": epsilon, "replies": {}, **costs, **stops}
+
+
 class Victim:
     """A member, the lines that it was sent, and the judge's account of what it answered."""
 
     def __init__(self, rng, number):
         self.rng, self.number, self.epsilon = rng, number, rng.choice([0.5, 1, 3])
         lists = [rng.sample(range(N + 1), rng.randrange(N)) for _ in range(2)]
-        self.neighbours, self.left = set(map(str, lists[0])) - {str(number)}, defaultdict(set)
+        self.neighbours = set(map(str, lists[0])) - {str(number)}
         seed = rng.randrange(1 << 30)
         # The twin has another list, and must refuse alike for as long as it answers alike.
         self.member, self.twin = (Member(number, each, self.epsilon, seed) for each in lists)
         self.noise, self.lanes, self.threshold = some_noise(rng), rng.choice([1, 1, 2]), -9
-        self.sent, self.replies, self.refusal = [], {}, None
-        self.spent, self.peeling, self.stopped, self.followed_up = 0, None, set(), False
-        self.exposures, self.largest_weights, self.compares_sums = 0, 0, rng.random() < 0.2
-        self.unposted, self.opens_as_triangles = None, rng.random() < 0.2
+        self.sent, self.refusal, self.unposted = [], None, None
+        self.compares_sums, self.opens_as_triangles = rng.random() < 0.2, rng.random() < 0.2
+        self.around = []  # The judge's account of each board around the stage under way.
+        vars(self).update(new_account(self.epsilon))
+
+    @property
+    def board(self):
+        return self.member._keeper.current.board
+
+    @property
+    def cost(self):
+        return self.spent + two_largest(self.exposures)
 
     def send(self, text):
         self.sent.append(text)
@@ -184,6 +198,17 @@ class Victim:
             self.neighbours = {labels.index(each) for each in self.neighbours if each in labels}
         elif line["type"] == "round":
             self.judge_round(line)
+        elif line["type"] == "stage":
+            assert self.unposted is None, "it left a round unposted"
+            assert line["private"]
+            assert self.cost + line["epsilon"] <= self.epsilon * (1 + 1e-9), "too large a stage"
+            self.around.append({name: getattr(self, name) for name in new_account(0)})
+            vars(self).update(new_account(line["epsilon"]))
+        elif line["type"] == "result" and self.around:
+            assert self.unposted is None, "it left a round unposted"
+            cost = self.cost
+            vars(self).update(self.around.pop())
+            self.spent += cost
 
     def judge_reply(self, ask, answer):
         if ask["round"] in self.replies:
@@ -210,8 +235,7 @@ class Victim:
             self.spent += cost_of(query) / rounds
         else:
             self.spent += cost_of(query)
-        spent = self.spent + two_largest(self.exposures)
-        assert spent <= self.epsilon * (1 + 1e-9), "it overspent"
+        assert self.cost <= self.epsilon * (1 + 1e-9), "it overspent"
 
     def judge_threshold(self, query, answer):
         noise, stops = query["randomizer"], {i for i, word in enumerate(answer) if word == "stop"}
@@ -225,7 +249,8 @@ class Victim:
             allowed = Fraction(noise.get("sensitivity", 2))
             assert two_largest(self.largest_weights.sum(axis=1)) <= allowed, "too large a weight"
         else:
-            assert self.member._vertex._counts == counts, "an edge must move a count by one"
+            own = self.member._vertex.on(self.board)._counts
+            assert own == counts, "an edge must move a count by one"
         assert not self.peeling or bool(self.peeling.get("own_value")) == bool(sums)
         if not self.peeling or noise["kind"] == "fresh" or cost_of(self.peeling) != cost_of(query):
             self.spent += cost_of(query)
@@ -254,6 +279,15 @@ class Victim:
             "parameters": {},
             "vertices": list(map(str, range(N))),
         }
+
+    def result(self):
+        outcome = {"kind": "cores", "estimates": [0] * N}
+        return {"type": "result", "rounds": len(self.board.rounds), "outcome": outcome}
+
+    def stage(self):
+        epsilon = self.epsilon * self.rng.choice([0.25, 0.5, 0.5, 1])
+        settings = {"protocol": "hostile", "epsilon": epsilon, "private": True, "parameters": {}}
+        return {"type": "stage", **settings}
 
     def ask(self, board):
         """Mostly one that may pass, since a refusal ends the game."""
@@ -294,7 +328,7 @@ class Victim:
         """The others say anything that they could, and now and then so does the victim."""
         rng, query = self.rng, None if self.refusal else self.member._query
         parties = query.parties(board, board.next_round).tolist() if query else []
-        silent = [v for v in parties if rng.random() < 0.05]
+        silent = [v for v in parties if rng.random() < (0.98 if v in board.absent else 0.05)]
         said = {v: None for v in parties if v not in silent}
         if self.number in said and rng.random() < 0.95:
             said[self.number] = self.replies.get(ask["round"], (None, None))[1]
@@ -334,7 +368,7 @@ def received(member, text):
         return (str(error),)
 
 
-def play(seed):
+def play(seed, stages=False):
     """Two members, each on a board of its own. Raises AssertionError if either is let down."""
     rng = random.Random(seed)
     victims = [Victim(rng, number) for number in rng.sample(range(N), 2)]
@@ -362,15 +396,18 @@ def play(seed):
         if victim.refusal or victim.member._vertex is None:
             victim.send(rng.choice(victim.sent or ["{}"]))
             continue
-        board = victim.member._keeper.board
+        if stages and rng.random() < 0.25:
+            deliver(
+                victim, victim.result() if victim.around and rng.random() < 0.7 else victim.stage()
+            )
+            continue
+        board = victim.board
         if rng.random() < mischief:  # Two queries for one round.
             deliver(victim, victim.ask(board))
         deliver(victim, ask := victim.ask(board))
         deliver(victim, victim.round_for(ask, board))
     for victim in victims:
-        outcome = {"kind": "cores", "estimates": [0] * N}
-        rounds = len(victim.member._keeper.board.rounds) if victim.member._vertex else 0
-        deliver(victim, {"type": "result", "rounds": rounds, "outcome": outcome})
+        deliver(victim, victim.result())
     return victims
 
 
@@ -380,12 +417,12 @@ if __name__ == "__main__":
     while time.monotonic() < end:
         seed = random.getrandbits(48)
         try:
-            for victim in play(seed):
+            for victim in play(seed, stages=seed % 2):
                 totals.update(members=1, lines=len(victim.sent), refused=bool(victim.refusal))
                 totals.update(
                     query.get("name", query["kind"]) for query, _ in victim.replies.values()
                 )
         except Exception as error:
-            error.add_note(f"To repeat it: play({seed})")
+            error.add_note(f"To repeat it: play({seed}, stages={seed % 2})")
             raise
     print(dict(totals))

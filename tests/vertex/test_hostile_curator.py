@@ -49,7 +49,7 @@ def believing_the_round(member, record):
 @pytest.mark.parametrize(
     ("kind", "name", "broken"),
     [
-        (Budget, "_check", lambda *_: None),
+        (Budget, "check", lambda *_: None),
         (SteppedNoise, "least_rise", 0),
         (FollowUpQuery, "charged_to", lambda _, ledger: ledger),
         (Member, "_open_round", forgetting_the_ask),
@@ -73,3 +73,14 @@ def test_the_hostile_curator_catches_a_member_that_trusts(kind, name, broken, mo
     monkeypatch.setattr(kind, name, broken)
     with pytest.raises(AssertionError):
         list(map(play, range(2000)))
+
+
+def test_stages_do_not_help_it_unless_a_member_forgets_what_they_cost(monkeypatch):
+    victims = [victim for seed in range(150) for victim in play(seed, stages=True)]
+    boards = [victim.member._keeper.board for victim in victims]
+    assert sum(len(stage.rounds) for board in boards for stage in board.stages) > 100
+    assert any(stage.stages for board in boards for stage in board.stages)
+    check = Budget.check
+    monkeypatch.setattr(Budget, "check", lambda own, *given: given[2:] or check(own, *given))
+    with pytest.raises(AssertionError, match="too large a stage"):
+        [play(seed, stages=True) for seed in range(150)]
