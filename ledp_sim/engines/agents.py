@@ -2,8 +2,9 @@
 
 import asyncio
 import gc
-from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Iterable, Sequence
+from contextlib import ExitStack, asynccontextmanager
+from typing import NoReturn
 
 import numpy as np
 
@@ -84,16 +85,12 @@ class _Courier:
             check_room(lanes, board.n, _BYTES_PER_LANE)
         # Only those asked are woken. They wake in the order of delivery, and so reply in it.
         asked = arrivals() if arrivals else query.parties(board, board.next_round)
-        replies = await self._exchange(Message(query, board), asked.tolist())
-        answered = np.sort(asked)
-        return query.join([replies[number] for number in answered.tolist()]), answered
-
-    async def _exchange(self, message: Message, asked: Sequence[int]) -> dict[int, OwnAnswers]:
         inbox = self._inbox
         inbox.replies = {}
         inbox.expected = len(asked)
         inbox.done.clear()
-        for number in asked:
+        message = Message(query, board)
+        for number in asked.tolist():
             self.links[number].deliver(message)
 
         while len(inbox.replies) < len(asked) and not inbox.failures:
@@ -106,46 +103,28 @@ class _Courier:
                 alarm.cancel()
             inbox.done.clear()
             if len(inbox.replies) == before and not inbox.failures:
-                silent = self._labels[min(set(asked) - inbox.replies.keys())]
+                silent = self._labels[min(set(asked.tolist()) - inbox.replies.keys())]
                 raise AbortedError(
-                    f"Vertex {quoted(silent)} did not answer {round_name(message.board)} "
+                    f"Vertex {quoted(silent)} did not answer {round_name(board)} "
                     f"within {self._timeout:g} seconds."
                 )
         if inbox.failures:
             number = min(inbox.failures)
-            raise _blame(self._labels[number], round_name(message.board), inbox.failures[number])
-        return inbox.replies
+            _blame(self._labels[number], round_name(board), inbox.failures[number])
+        answered = np.sort(asked)
+        return query.join([inbox.replies[number] for number in answered.tolist()]), answered
 
 
-def _blame(label: str, round_: str, error: BaseException) -> BaseException:
-    """The error to raise for a vertex's failure, naming the vertex and the round."""
-    blamed: Exception
+def _blame(label: str, round_: str, error: BaseException) -> NoReturn:
+    """Raises the error for a vertex's failure, naming the vertex and the round."""
     if isinstance(error, KeyboardInterrupt | MemoryError | InputError):
-        return error
+        raise error
     if isinstance(error, RefusalError):
-        blamed = RefusalError(f"Vertex {quoted(label)} refused {round_}. {error}")
-    elif isinstance(error, CodeError):
-        blamed = CodeError(f"{error} That was at vertex {quoted(label)}, in {round_}.")
-    else:
-        cause = printable(f"{type(error).__name__}: {error}")
-        blamed = AbortedError(f"Vertex {quoted(label)} failed in {round_} ({cause}).")
-    blamed.__cause__ = error
-    return blamed
-
-
-@contextmanager
-def _fewer_collections() -> Iterator[None]:
-    """Each round's futures set off the cycle collector, which would take half the time."""
-    before = gc.get_threshold()
-    # Leave the collector alone if the caller, or another run, has turned it off or down.
-    changing = 0 < before[0] < _COLLECT_AFTER
-    if changing:
-        gc.set_threshold(_COLLECT_AFTER, *before[1:])
-    try:
-        yield
-    finally:
-        if changing:
-            gc.set_threshold(*before)
+        raise RefusalError(f"Vertex {quoted(label)} refused {round_}. {error}") from error
+    if isinstance(error, CodeError):
+        raise CodeError(f"{error} That was at vertex {quoted(label)}, in {round_}.") from error
+    cause = printable(f"{type(error).__name__}: {error}")
+    raise AbortedError(f"Vertex {quoted(label)} failed in {round_} ({cause}).") from error
 
 
 @asynccontextmanager
@@ -156,7 +135,13 @@ async def agents_engine(
     courier = _Courier(labels, patience)
     tasks: list[asyncio.Task[None]] = []
     try:
-        with _fewer_collections():
+        with ExitStack() as afterwards:
+            # Each round's futures set off the cycle collector, which would take half the time.
+            # Leave it alone if the caller, or another run, has turned it off or down.
+            before = gc.get_threshold()
+            if 0 < before[0] < _COLLECT_AFTER:
+                gc.set_threshold(_COLLECT_AFTER, *before[1:])
+                afterwards.callback(gc.set_threshold, *before)
             for vertex, link in zip(vertices, courier.links, strict=True):
                 tasks.append(asyncio.create_task(serve(vertex, link)))
             await asyncio.sleep(0)  # Until each waits for its first message.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,22 +16,21 @@ _SPREAD = 0.5
 _FIRST_GUESS = 32
 
 
-class Delays:
+class Delays(NamedTuple):
     """Each vertex has two uniform numbers, for the radius and the angle of Box and Muller's method.
 
     They give two normal numbers: one for the query's way, and one for the answer's.
     """
 
-    def __init__(self, median: float, for_radius: ByVertex, for_angle: ByVertex) -> None:
-        self._median = median
-        self._for_radius = for_radius
-        self._for_angle = for_angle
+    median: float
+    for_radius: ByVertex
+    for_angle: ByVertex
 
     def of(self, vertices: Ints) -> Floats:
-        radius = _SPREAD * np.sqrt(-2 * np.log(self._for_radius(vertices)))
-        angle = 2 * np.pi * self._for_angle(vertices)
+        radius = _SPREAD * np.sqrt(-2 * np.log(self.for_radius(vertices)))
+        angle = 2 * np.pi * self.for_angle(vertices)
         both: Floats = np.exp(radius * np.cos(angle)) + np.exp(radius * np.sin(angle))
-        return self._median * both
+        return self.median * both
 
     def in_order(self, vertices: Ints) -> Ints:
         return vertices[np.argsort(self.of(vertices))]
@@ -42,10 +41,10 @@ class Delays:
         Only those matter to the clock. No delay exceeds twice the median times e^radius, so the
         radius alone rules out most vertices.
         """
-        drawn = self._for_radius(vertices)
+        drawn = self.for_radius(vertices)
         widest = vertices[drawn < _FIRST_GUESS / max(len(vertices), 1)]
         limit = min(deadline, self.of(widest).max(initial=0))
-        if limit <= 2 * self._median:
+        if limit <= 2 * self.median:
             return vertices
-        least_radius = math.log(limit / (2 * self._median))
+        least_radius = math.log(limit / (2 * self.median))
         return vertices[drawn <= math.exp(-((least_radius / _SPREAD) ** 2) / 2)]

@@ -17,7 +17,7 @@ from ledp_sim.protocols.protocol import Protocol
 from ledp_sim.reading import GraphFiles
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.records import Record, budget_of
-from ledp_sim.vertex.noise import KEY_BYTES, vertex_keys
+from ledp_sim.vertex.noise import vertex_keys
 from ledp_sim.vertex.shards.coordinates import Coordinates
 from ledp_sim.vertex.shards.sampled import SampledCoordinates
 from ledp_sim.vertex.shards.shard import Shard
@@ -46,11 +46,8 @@ class EngineChoice:
     timeout: float = 60.0
 
     def __post_init__(self) -> None:
-        for kind, given, known in (
-            ("engine", self.engine, ENGINES),
-            ("sampler", self.sampler, SAMPLERS),
-        ):
-            if given not in known:
+        for kind, known in (("engine", ENGINES), ("sampler", SAMPLERS)):
+            if (given := getattr(self, kind)) not in known:
                 raise InputError(f"There is no {kind} {quoted(given)}. Choose {', '.join(known)}.")
         if self.scheduler is not None and self.engine not in ("auto", "dask"):
             raise InputError("A scheduler is for the dask engine. Use --engine dask.")
@@ -100,8 +97,6 @@ async def launch(
 
 
 def vertices_of(graph: Graph, seed: int | None, budget: Cost) -> Iterator[Vertex]:
-    keys = vertex_keys(seed, graph.n).tobytes()
-    starts, entries = graph.starts.tolist(), graph.entries.tolist()
-    for v in range(graph.n):
-        key = keys[KEY_BYTES * v : KEY_BYTES * (v + 1)]
-        yield Vertex(v, entries[starts[v] : starts[v + 1]], key, budget)
+    keys = vertex_keys(seed, graph.n)
+    for (vertex, neighbours), key in zip(graph.lists().each(), keys, strict=True):
+        yield Vertex(vertex, neighbours.tolist(), key.tobytes(), budget)
