@@ -4,6 +4,7 @@ For peeling, the groups are its *phases*: one starts with each new highest thres
 """
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -36,24 +37,23 @@ def protocol_of(transcript: Transcript) -> Protocol | None:
 
 
 def ladder_of(board: Board, protocol: Protocol | None) -> Ladder:
+    asked = {round_: query.thresholds[0] for round_, query in board.peeling}
     if board.lanes > 1:
-        rungs = {each.round: Rung(i, None, None) for i, each in enumerate(board.peeling)}
-        return Ladder(rungs, of_levels=True)
+        return Ladder({each: Rung(i, None, None) for i, each in enumerate(asked)}, of_levels=True)
     groups = protocol.groups(board) if protocol else None
-    if groups is not None:
-        asked = {round_: query.thresholds[0] for round_, query in board.peeling}
-        given: Any = as_python(list(groups.items()))  # A user's may hold NumPy's numbers.
-        rungs = {
-            round_: Rung(level, group, asked.get(round_, threshold))
-            for level, (round_, (group, threshold)) in enumerate(given)
-        }
-        return Ladder(rungs, of_levels=True)
-    rungs = {}
-    phase = 0
-    highest = -math.inf
-    for level, (round_, query) in enumerate(board.peeling):
-        if query.thresholds[0] > highest:
-            phase += 1
-            highest = query.thresholds[0]
-        rungs[round_] = Rung(level, phase, query.thresholds[0])
-    return Ladder(rungs, of_levels=False)
+    # A user's groups may hold NumPy's numbers.
+    given: Any = _phases(asked) if groups is None else as_python(list(groups.items()))
+    rungs = {
+        round_: Rung(level, group, asked.get(round_, threshold))
+        for level, (round_, (group, threshold)) in enumerate(given)
+    }
+    return Ladder(rungs, of_levels=groups is not None)
+
+
+def _phases(asked: dict[int, float]) -> Iterator[tuple[int, tuple[int, float]]]:
+    """Each round with its phase and its threshold, as in the items of `Protocol.groups`."""
+    phase, highest = 0, -math.inf
+    for round_, threshold in asked.items():
+        if threshold > highest:
+            phase, highest = phase + 1, threshold
+        yield round_, (phase, threshold)
