@@ -1,7 +1,5 @@
 """Mistakes that a new run refuses. A transcript that holds one still verifies."""
 
-import operator
-
 import numpy as np
 
 from ledp_sim.board import Board
@@ -70,9 +68,7 @@ def mistake_in(protocol: Protocol, outcome: Outcome) -> str | None:
     ):
         return f"the name {outcome.name} is taken by one of ledp-sim's own figures. Choose another"
     if isinstance(outcome, Cores) and outcome.low and outcome.high:
-        is_reversed = list(map(operator.gt, outcome.low, outcome.high))
-        if any(is_reversed):
-            vertex = is_reversed.index(True)
-            low, high = outcome.low[vertex], outcome.high[vertex]
-            return f"low is above high for vertex number {vertex}: {low:g} and {high:g}"
+        for vertex, (low, high) in enumerate(zip(outcome.low, outcome.high, strict=False)):
+            if low > high:
+                return f"low is above high for vertex number {vertex}: {low:g} and {high:g}"
     return None
