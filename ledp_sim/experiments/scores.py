@@ -20,7 +20,7 @@ from ledp_sim.graph.exact import best_density, density, out_degrees
 from ledp_sim.graph.graph import Graph
 from ledp_sim.graph.own_answer import exact_numbers
 from ledp_sim.protocols.protocol import Guarantee, Protocol
-from ledp_sim.transcript.outcomes import Cores, Data, Number, Ordering, Outcome, Subgraph, Values
+from ledp_sim.transcript.outcomes import Cores, Number, Ordering, Outcome, Subgraph, Values
 from ledp_sim.transcript.transcript import Transcript
 from ledp_sim.usercode.blame import blaming
 
@@ -68,19 +68,17 @@ def _our_scores(
 ) -> dict[str, Any]:
     figures: dict[str, Any] = {"edges": graph.m, "degeneracy": int(truth.max())}
     bound = protocol.guarantee(graph.n) if protocol and honest.all() else None
-    if isinstance(outcome, Data):
-        return figures | {"within_bound": None}
     if isinstance(outcome, Subgraph):
         return figures | _score_subgraph(outcome, graph, truth, bound)
     if isinstance(outcome, Ordering):
         return figures | _score_ordering(outcome, graph, figures["degeneracy"], bound)
-    if not honest.all() and not isinstance(outcome, Number):
+    if isinstance(outcome, Cores | Values) and not honest.all():
         figures["left_out"] = int((~honest).sum())
-        if not honest.any():
-            return figures | {"within_bound": None}
-    if isinstance(outcome, Cores):
+    if isinstance(outcome, Cores) and honest.any():
         return figures | score_cores(outcome, truth, honest, bound)
-    return figures | _score_numbers(outcome, graph, honest, protocol) | {"within_bound": None}
+    if isinstance(outcome, Number) or (isinstance(outcome, Values) and honest.any()):
+        figures |= _score_numbers(outcome, graph, honest, protocol)
+    return figures | {"within_bound": None}
 
 
 def _score_numbers(
