@@ -10,6 +10,7 @@ from ledp_sim.datatypes.arrays import Ints, Numbers
 from ledp_sim.graph.graph import Graph
 from ledp_sim.transcript.descriptions.answers import BITS, NUMBERS, form_of
 from ledp_sim.transcript.queries.numbers import NumbersQuery
+from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.walking import with_boards
 
 _ENTRIES_SHOWN = 32  # Of a row.
@@ -29,26 +30,21 @@ def evenly(size: int, most: int) -> Ints:
     return np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
 
 
-def _samples(run: RunDescription) -> dict[int, _Sample]:
-    """By round. Numbers are in rising order, and rows in the order of their vertices."""
-    board, releases = run.board, [each.record for each in run.rounds if not each.query.thresholds]
-    samples = {}
-    for record in releases:
-        parties, form = board.parties(record.round), form_of(record)
-        if form is BITS:
-            first = parties[:_MOST_WITH_ROWS]
-            bits = 1 * board.pair_bits(record.round, first[:, None], first)
-            samples[record.round] = _Sample(first, bits, len(parties), "pairs")
-            continue
-        numbers = form.said(record)
-        width = numbers.shape[1] if numbers.ndim > 1 else None
-        room = _NUMBERS_IN_ALL_PICTURES // len(releases) // min(width or 1, _ENTRIES_SHOWN)
-        most = min(max(room, _FEWEST), _MOST_WITH_ROWS if width else _MOST_WITH_NUMBERS)
-        places = evenly(len(parties), most)
-        if not width:
-            places = np.argsort(numbers, kind="stable")[places]
-        samples[record.round] = _Sample(parties[places], _first_entries(numbers[places]), width)
-    return samples
+def _sample(board: Board, record: Round) -> _Sample:
+    """Numbers are in rising order, and rows in the order of their vertices."""
+    parties, form = board.parties(record.round), form_of(record)
+    if form is BITS:
+        first = parties[:_MOST_WITH_ROWS]
+        bits = 1 * board.pair_bits(record.round, first[:, None], first)
+        return _Sample(first, bits, len(parties), "pairs")
+    numbers, pictures = form.said(record), len(board.rounds) - len(board.peeling)
+    width = numbers.shape[1] if numbers.ndim > 1 else None
+    room = _NUMBERS_IN_ALL_PICTURES // pictures // min(width or 1, _ENTRIES_SHOWN)
+    most = min(max(room, _FEWEST), _MOST_WITH_ROWS if width else _MOST_WITH_NUMBERS)
+    places = evenly(len(parties), most)
+    if not width:
+        places = np.argsort(numbers, kind="stable")[places]
+    return _Sample(parties[places], _first_entries(numbers[places]), width)
 
 
 def _first_entries(numbers: Numbers) -> Numbers:
@@ -58,6 +54,8 @@ def _first_entries(numbers: Numbers) -> Numbers:
 def release_data(run: RunDescription) -> dict[int, dict[str, Any]]:
     """By round: what some or all of its parties published."""
     labels = run.transcript.header.vertices
+    releases = (each.record for each in run.rounds if not each.query.thresholds)
+    samples = {record.round: _sample(run.board, record) for record in releases}
     return {
         round_: {
             "labels": [labels[vertex] for vertex in sample.vertices.tolist()],
@@ -65,7 +63,7 @@ def release_data(run: RunDescription) -> dict[int, dict[str, Any]]:
             "width": sample.width,
             "entries": sample.entries,
         }
-        for round_, sample in _samples(run).items()
+        for round_, sample in samples.items()
     }
 
 
@@ -79,12 +77,12 @@ def true_releases(run: RunDescription, graph: Graph, *, of_all: bool) -> dict[in
 
     `of_all` adds every vertex's value, as `all`, and what it `said`.
     """
-    board, samples = run.board, _samples(run)
+    board = run.board
     found: dict[int, dict[str, Any]] = {}
     for (record, before), each in zip(with_boards(board), run.rounds, strict=True):
-        if record.round not in samples:
+        if each.query.thresholds:
             continue
-        query, sampled = record.query, samples[record.round].vertices
+        query, sampled = record.query, _sample(board, record).vertices
         truth = found[record.round] = dict[str, Any](name=each.query.value_name)
         if not isinstance(query, NumbersQuery):
             rows = (np.isin(sampled, graph.neighbours(v)) for v in sampled.tolist())
@@ -106,7 +104,7 @@ def true_releases(run: RunDescription, graph: Graph, *, of_all: bool) -> dict[in
 def _values(query: NumbersQuery, before: Board, graph: Graph, who: Ints) -> Numbers:
     lists, layout = graph.lists(), query.layout
     parts = []
-    for part in lists.batches(who, layout.size) if len(who) else ():
+    for part in lists.batches(who, layout.size):
         values = query.values(lists.take(who[part]), before)
         if layout.answers:
             values = values[..., 1].round(4) if layout.answers == 2 else values.argmax(axis=-1)
