@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from ledp_sim.board import Board
+from ledp_sim.datatypes.arrays import Bools, Floats, Ints
 from ledp_sim.datatypes.model import exact
 from ledp_sim.protocols.peel import Peel, algorithm_4, paper_noise, paper_noise_bound
 from ledp_sim.protocols.protocol import Guarantee, Rounds
@@ -33,6 +34,13 @@ _QUERY_SHARE = Fraction(3, 10)
 _STANDARD_ERRORS = 2
 # The paper leaves c' open. Its peeling is off by at most 120 ln(n) / epsilon.
 _DEFAULT_C_PRIME = 120
+
+
+def densest_suffix(backwards: Ints, densities: Floats, allowed: Bools | bool = True) -> Subgraph:
+    """Entry i is about the last i + 1 vertices. No density is believed beyond that of a clique."""
+    clique_densities = np.arange(len(backwards)) / 2
+    best = np.where(allowed, np.minimum(densities, clique_densities), -np.inf).argmax()
+    return Subgraph(members=tuple(sorted(backwards[: best + 1].tolist())))
 
 
 class Densest(Peel):
@@ -65,9 +73,7 @@ class Densest(Peel):
         sizes = np.arange(1, board.n + 1)
         density = np.cumsum(board.released()[backwards]) / sizes
         margin = _STANDARD_ERRORS * self._deviation() / np.sqrt(sizes)
-        clique_density = (sizes - 1) / 2
-        credible = np.minimum(density - margin, clique_density)
-        return Subgraph(members=tuple(sorted(backwards[: credible.argmax() + 1].tolist())))
+        return densest_suffix(backwards, density - margin)
 
     def _window(self, n: int) -> float:
         """How far below the top estimate the paper's subgraph reaches."""

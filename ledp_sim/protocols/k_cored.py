@@ -59,8 +59,7 @@ class KCoreD(Protocol):
         return "A baseline: k-CoreD, by Mundra, Papamanthou, Shun and Liu."
 
     def groups(self, board: Board) -> dict[int, tuple[int, float]]:
+        size = levels_in_a_group(board.n)
         # Round 1 has the degrees, so round r is level r - 2.
-        groups = {
-            r: int((r - 2) // levels_in_a_group(board.n)) for r in range(2, len(board.rounds) + 1)
-        }
+        groups = {r: int((r - 2) // size) for r in range(2, board.next_round)}
         return {round_: (group, math.floor(BASE**group)) for round_, group in groups.items()}

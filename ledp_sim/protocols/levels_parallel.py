@@ -78,16 +78,15 @@ class LevelsParallel(Protocol):
         if not isinstance(query.randomizer, GeometricNoise):
             return self.guarantee(board.n).interval(estimates, board.n)
         # Noise can let a vertex top one high lane, so estimate from how many lanes it topped.
-        value, low, high = (column[topped] for column in self._by_lanes_topped(board, topped))
+        value, low, high = np.array(self._by_lanes_topped(board, query, topped))[:, topped]
         error = math.floor(self._noise_bound(board.n))
         value = np.clip(np.clip(value, estimates - error, estimates + error), 0, board.n - 1)
         # The fit is of degrees. The core number may be lower by the protocol's factor.
         low = np.floor(low / (2 + self.eta))
         return cores(value, np.minimum(low, value), np.maximum(high, value))
 
-    def _by_lanes_topped(self, board: Board, topped: Ints) -> Beliefs:
+    def _by_lanes_topped(self, board: Board, query: ThresholdQuery, topped: Ints) -> Beliefs:
         """For each number of lanes topped, an estimate of the vertex's steady count."""
-        query = self._query(board.n)
         rule = query.randomizer.rule(0)
         assert isinstance(rule, OffsetRule)
         degrees = np.unique(np.geomspace(1, board.n, _CANDIDATE_DEGREES).round().astype(int) - 1)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ledp_sim.board import Board
 from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.protocols.densest import densest_suffix
 from ledp_sim.protocols.estimators.posterior import Beliefs
 from ledp_sim.protocols.estimators.silence import corrected
 from ledp_sim.protocols.estimators.stepped import Climb, estimate
@@ -20,7 +21,7 @@ from ledp_sim.protocols.levels import groups_by_threshold
 from ledp_sim.protocols.protocol import NO_SLOW_CASCADE, Eta, Guarantee, Protocol, Rounds, cores
 from ledp_sim.randomizers.none import NoNoise
 from ledp_sim.randomizers.stepped import SteppedNoise
-from ledp_sim.transcript.outcomes import Ordering, Outcome, Subgraph
+from ledp_sim.transcript.outcomes import Ordering, Outcome
 from ledp_sim.transcript.queries import FollowUpQuery, ThresholdQuery
 
 # The first threshold lies this many times 1/epsilon below 0, so that vertices of low degree stop
@@ -160,12 +161,9 @@ class DensestStepped(LevelsStepped):
         # its others. That is the mean of its follow-up and its estimate.
         density = np.cumsum((board.released() + estimates)[backwards]) / (2 * sizes)
         margin = _DENSITY_MARGIN / np.sqrt(sizes) / self.epsilon if self.noise else 0
-        clique_density = (sizes - 1) / 2
-        credible = np.minimum(density - margin, clique_density)
         # Take only whole rounds: part of one would be chosen by its follow-ups' noise.
         ends_a_round = np.diff(board.last_rounds()[backwards], append=0) != 0
-        best = np.where(ends_a_round, credible, -np.inf).argmax()
-        return Subgraph(members=tuple(sorted(backwards[: best + 1].tolist())))
+        return densest_suffix(backwards, density - margin, ends_a_round)
 
     def guarantee(self, n: int) -> None:  # type: ignore[override]
         """Nothing is proved about which suffix it picks."""
