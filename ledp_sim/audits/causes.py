@@ -27,6 +27,7 @@ from ledp_sim.audits.verdict import (
 from ledp_sim.board import Board
 from ledp_sim.curator.curator import Curator
 from ledp_sim.datatypes.arrays import Ints
+from ledp_sim.datatypes.text import first_few
 from ledp_sim.datatypes.words import output_in_words
 from ledp_sim.errors import TranscriptError
 from ledp_sim.randomizers.list_function import ListFunction
@@ -37,7 +38,6 @@ from ledp_sim.transcript.rounds import SILENT, outputs_of
 from ledp_sim.transcript.walking import records_of
 from ledp_sim.vertex.noise import coin_seed
 
-_MOST_ROUNDS_NAMED = 8
 _OTHER_COINS = 4
 _LONGEST_ANSWER = 40  # Characters.
 _NOTABLY_WORSE = 1.01
@@ -193,7 +193,7 @@ class _Replay:
         elif {1, -1} <= set(np.sign(list(self._moves[0].values()))):
             yield "It raises a value in one round and lowers it in another, which is not monotone."
         elif len(self._losses) > 1:
-            yield f"It counts in rounds {_listed(list(self._losses))}."
+            yield f"It counts in rounds {first_few(list(self._losses), str)}."
         for record in self._rounds_of_numbers():
             if answers := self._answers_that_matter(record):
                 yield f"It takes a public answer: in round {record.round}, {answers}."
@@ -243,16 +243,6 @@ def _next_like(recorded: AnyQuery, curator: Curator) -> AnyQuery:
     if query is None or name_of(query) != name_of(recorded):
         raise TranscriptError("the protocol has gone another way")
     return query
-
-
-def _listed(rounds: list[int]) -> str:
-    """
-    >>> _listed([2, 3]), _listed(list(range(1, 11)))
-    ('2 and 3', '1, 2, 3, 4, 5, 6, 7, 8 and 2 more')
-    """
-    named, rest = list(map(str, rounds[:_MOST_ROUNDS_NAMED])), rounds[_MOST_ROUNDS_NAMED:]
-    *first, last = [*named, f"{len(rest):,} more"] if rest else named
-    return f"{', '.join(first)} and {last}"
 
 
 def _changed(board: Board, record: Round, vertices: Ints, times: int, plus: int) -> Round:
