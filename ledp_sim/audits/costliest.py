@@ -61,10 +61,8 @@ def _steps(
 
 def _parts(lanes: list[Lane], ones: Ints, others: Ints) -> list[Ints]:
     """The positions of the pairs, in parts whose steps fit in memory."""
-    held = 0
-    for lane in lanes:
-        answers = lane.only(with_offset=True).answered
-        held += int(answers[ones].sum() + answers[others].sum())
+    answers = np.sum([lane.only(with_offset=True).answered for lane in lanes], axis=0)
+    held = answers[ones].sum() + answers[others].sum()
     parts = math.ceil(held / max(_HELD_AT_LEAST, _HELD_FOR_EACH_PAIR * len(ones)))
     return np.array_split(np.argsort(ones, kind="stable"), np.clip(parts, 1, len(ones)))
 
@@ -98,9 +96,9 @@ def _plain_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Iterator[tupl
     who, until = ends.who.reshape(2, -1), lane.until(ends).reshape(2, -1)
     pairs, last = np.arange(who.shape[1]), until.max(axis=0)
     changes = np.zeros((graph.n, 2))
-    for time, (active, margins) in enumerate(lane.margins_by_round(graph)):
+    for time, (active, in_round) in enumerate(lane.plain_changes(graph)):
         pairs = pairs[last[pairs] >= time]
-        changes[active] = lane.plain_changes(time, active, margins).T
+        changes[active] = in_round.T
         found = changes[who.take(pairs, axis=1), (ends.move[pairs] + 1) // 2]
         yield pairs, np.where(until.take(pairs, axis=1) >= time, found, 0)
 

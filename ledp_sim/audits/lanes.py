@@ -53,26 +53,22 @@ class Lane(NamedTuple):
         """For each end, the last round in which the edge moves a count that it answers by."""
         return np.minimum(self.answered[ends.who] - 1, self.last[ends.other])
 
-    def margins_by_round(self, graph: Graph) -> Iterator[tuple[Ints, Numbers]]:
-        """For each round, the vertices that answer it, and their margins."""
+    def plain_changes(self, graph: Graph) -> Iterator[tuple[Ints, Floats]]:
+        """For each round, who answers it, and how the log chance of each answer would change.
+
+        Row 0 is for one neighbour fewer, and row 1 for one more. No round may have an offset.
+        """
         counts = graph.degrees().astype(np.int64)
         active = np.arange(graph.n)
         leaving = groups(self.last + 1, len(self.rules) + 1)
         for time, threshold in enumerate(self.thresholds):
             np.subtract.at(counts, graph.neighbours_of_all(leaving[time]), 1)
             active = active[self.answered[active] > time]
-            yield active, counts[active] - threshold
-
-    def plain_changes(self, time: int, active: Ints, margins: Numbers) -> Floats:
-        """In a round without an offset, how the log chance of each vertex's answer would change.
-
-        Row 0 is for one neighbour fewer, and row 1 for one more.
-        """
-        stops = self.stops[active] & (self.last[active] == time)
-        moved = margins[:, None] + np.array([-1, 0, 1])
-        lower, same, higher = log_answers(self.rules[time], moved, stops).T
-        require_possible(same)
-        return np.array([lower - same, higher - same])
+            stops = self.stops[active] & (self.last[active] == time)
+            margins = (counts[active] - threshold)[:, None] + np.array([-1, 0, 1])
+            lower, same, higher = log_answers(self.rules[time], margins, stops).T
+            require_possible(same)
+            yield active, np.array([lower - same, higher - same])
 
 
 def groups(values: Ints, size: int) -> list[Ints]:

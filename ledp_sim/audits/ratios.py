@@ -86,9 +86,8 @@ def exposures(
             lanes = (Lane.of(board, lane) for lane in counted(range(board.lanes), "lane"))
             by_lane = (_lane_changes(graph, lane, ends) for lane in lanes)
             ratios = move * both_ends(sum(by_lane, np.zeros(len(ends.who))))
-            yield MechanismLosses(
-                None, ratios, np.abs(ratios), claimed_costs(query, before, ones, others)
-            )
+            claims = claimed_costs(query, before, ones, others)
+            yield MechanismLosses(None, ratios, np.abs(ratios), claims)
     for shared in shared_changes(board, lists, ends, real=True):
         seen, least, most = map(both_ends, shared.changes)
         claims = np.full(len(ones), shared.claim)
@@ -122,10 +121,10 @@ def _plain_changes(graph: Graph, lane: Lane, ends: ToggledEnds) -> Floats:
     """Rounds without threshold noise are independent, so their changes simply add up."""
     changes = np.zeros(len(ends.who))
     totals = np.zeros((2, graph.n))  # With one neighbour fewer, and with one more.
-    rounds = counted(lane.margins_by_round(graph), "threshold", len(lane.rules))
+    rounds = counted(lane.plain_changes(graph), "threshold", len(lane.rules))
     endings = groups(lane.until(ends), len(lane.rules))
-    for time, ((active, margins), ending) in enumerate(zip(rounds, endings, strict=True)):
-        totals[:, active] += lane.plain_changes(time, active, margins)
+    for (active, in_round), ending in zip(rounds, endings, strict=True):
+        totals[:, active] += in_round
         changes[ending] = totals[(ends.move[ending] + 1) // 2, ends.who[ending]]
     return changes
 

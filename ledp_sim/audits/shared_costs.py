@@ -129,9 +129,9 @@ def _value_changes(
     for time, ((round_, query), met) in enumerate(zip(board.peeling, rounds, strict=True)):
         stopped = _stopped_by(round_, board, vertices)
         if real:
-            require_possible(_as_given(own[..., time], stopped))
+            require_possible(np.where(stopped, own[1, ..., time], own[0, ..., time]))
         either = instead[..., time], own[..., time][:, who]
-        given = [_as_given(chances, stopped[who]) for chances in either]
+        given = [np.where(stopped[who], stop, stay) for stay, stop in either]
         moves = np.nan_to_num(met.toggled - met.own[who])
         if rate is None:
             # An end that answers this round could have given the other answer.
@@ -152,8 +152,3 @@ def _log_chances(rules: Sequence[Rule], margins_by_round: list[Floats]) -> Float
     margins = np.stack(margins_by_round, axis=-1)
     chances = stay_and_stop_log_chances(rules, margins.reshape(-1, len(rules)))
     return chances.reshape(2, *margins.shape)
-
-
-def _as_given(stay_and_stop: Floats, stopped: Bools) -> Floats:
-    chances: Floats = np.where(stopped, stay_and_stop[1], stay_and_stop[0])
-    return chances

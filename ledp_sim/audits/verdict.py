@@ -227,13 +227,12 @@ class AuditResult(_Coverage):
     def _caveats(self) -> dict[str, object]:
         """What a notebook shows beside the verdict."""
         searched = f"{self.lists_searched:,} lists tried, which is evidence and not a proof"
+        too_slow = "your code is too slow for the whole search"
         return {
             "cause": self.cause,
             "costs": "all proved" if self.proved else None,
             "your code": searched if self.lists_searched and self.passed else None,
-            "cut short": "your code is too slow for the whole search"
-            if self.short_of_time
-            else None,
+            "cut short": too_slow if self.short_of_time else None,
         }
 
 
