@@ -11,8 +11,8 @@ from ledp_sim.board import Board
 from ledp_sim.curator.copying import CopyingBookkeeper
 from ledp_sim.curator.run_checks import check_outcome, check_parties
 from ledp_sim.curator.stages import next_coin_seed, stage_protocol, stage_record
+from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.datatypes.model import Cost
-from ledp_sim.datatypes.words import as_input_error
 from ledp_sim.errors import CodeError, InputError, RefusalError, TranscriptError
 from ledp_sim.protocols.array_queries import ArrayQuery
 from ledp_sim.protocols.by_hand import is_built_in
@@ -214,10 +214,8 @@ class Curator:
         before = board.ledger
         self.keeper.post(record)
         if board.ledger is not before and self.overspent:
-            raise RefusalError(
-                f"The budget of {self.protocol.epsilon:g} is overspent in "
-                f"{round_name(board, len(board.rounds))}."
-            )
+            name = round_name(board, len(board.rounds)).replace("round", "Round", 1)
+            raise RefusalError(f"{name} overspends the budget of {self.protocol.epsilon:g}.")
         if isinstance(record, Stage):
             self._start(record.code)
         elif isinstance(record, Result) and board.outer:

@@ -13,9 +13,9 @@ from typing import Any, TypeAlias
 from pydantic import TypeAdapter, ValidationError
 
 from ledp_sim import limits
+from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.datatypes.model import as_python, fields_of, is_ours
 from ledp_sim.datatypes.text import did_you_mean, quoted, quoted_path
-from ledp_sim.datatypes.words import as_input_error
 from ledp_sim.errors import InputError, TranscriptError
 from ledp_sim.files.decoding import utf8_chunks
 from ledp_sim.files.source import PathLike, open_source

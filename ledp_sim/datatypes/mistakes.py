@@ -1,12 +1,14 @@
 """Pydantic's errors, in our own words."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Self
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from ledp_sim.datatypes.text import nearest, printable, quoted
-from ledp_sim.errors import ArgumentError
+from ledp_sim.errors import ArgumentError, InputError
 
 NAME = r"^[a-z][a-z0-9_]{0,39}$"
 # By pydantic's name for the problem, or by the end of its message.
@@ -58,3 +60,12 @@ def first_problem(error: ValidationError) -> str:
     elif isinstance(kind := problem["input"], type) and problem["type"] != "extra_forbidden":
         message = f"is the class {kind.__name__}. Make an object of it, as in {kind.__name__}(...)"
     return printable(f"{place} {message}".strip()[:300])
+
+
+@contextmanager
+def as_input_error(what: str) -> Iterator[None]:
+    """For a record that we make from what the user gave. `what` says what that is."""
+    try:
+        yield
+    except ValidationError as error:
+        raise InputError(f"Bad {what}: {first_problem(error)}.") from None

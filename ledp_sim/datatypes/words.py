@@ -1,12 +1,8 @@
 """Words for numbers, answers, labels and settings, in views and messages. A member needs none."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 
-from pydantic import ValidationError
-
-from ledp_sim.datatypes.mistakes import first_problem
 from ledp_sim.datatypes.text import did_you_mean, printable, quoted, shortened
 from ledp_sim.errors import InputError
 
@@ -67,12 +63,3 @@ def place_of_label(label: object, labels: Sequence[str], holder: str) -> int:
 def describe_call(name: str, parameters: Mapping[str, object]) -> str:
     listed = ", ".join(f"{key}={value}" for key, value in parameters.items())
     return printable(f"{name}({listed})")
-
-
-@contextmanager
-def as_input_error(what: str) -> Iterator[None]:
-    """For a record that we make from what the user gave. `what` says what that is."""
-    try:
-        yield
-    except ValidationError as error:
-        raise InputError(f"Bad {what}: {first_problem(error)}.") from None

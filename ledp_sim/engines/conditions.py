@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.datatypes.model import Model, as_python
-from ledp_sim.datatypes.words import as_input_error
 
 
 class Conditions(Model):

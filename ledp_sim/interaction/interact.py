@@ -13,8 +13,9 @@ from ledp_sim.curator.curator import Curator, curate
 from ledp_sim.curator.run_checks import mistake_in
 from ledp_sim.curator.settings import ProtocolLike, choose_protocol
 from ledp_sim.curator.stages import stage_protocol
+from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.datatypes.model import exact
-from ledp_sim.datatypes.words import as_input_error, count, figure
+from ledp_sim.datatypes.words import count, figure
 from ledp_sim.engines.agents import agents_engine
 from ledp_sim.engines.conditions import Conditions
 from ledp_sim.engines.launch import vertices_of

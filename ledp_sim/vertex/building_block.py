@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ledp_sim.datatypes.arrays import Floats
-from ledp_sim.datatypes.words import as_input_error
+from ledp_sim.datatypes.mistakes import as_input_error
 from ledp_sim.errors import InputError, RefusalError
 from ledp_sim.randomizers.laplace import LaplaceNoise
 from ledp_sim.vertex.above_threshold import Coordinate

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 from browsing import OVERFLOWING, PHONE, loss_in, shown_loss, view
 from examples import EVERY_PROTOCOL, ROOT
-from staged import in_turn
+from staged import Nested, in_turn
 from users import USERS_PROTOCOLS
 
 from ledp_sim import audit, load_graph, read_transcript, simulate
@@ -265,3 +265,16 @@ def test_the_page_follows_the_stages_and_adds_up_their_losses(open_report):
     view(page, "truth")
     loss = audit(run, GRAPH, ("32", "33")).max_loss
     assert shown_loss(page, "32", "33") == pytest.approx(loss, abs=1e-3)
+
+
+def test_every_view_goes_through_nested_stages_with_each_rounds_own_figures(open_report):
+    run = simulate("florentine", Nested, 10, seed=1, dropout=0.02, claims=True)
+    page, rounds = open_report(run, "florentine", seed=1), run.rounds_frame().fillna({"stage": ""})
+    for name in ("curator", "ladder", "vertex", "releases", "truth", "worlds"):
+        view(page, name)
+        page.keyboard.press("Home")
+        for row in rounds.itertuples():
+            page.keyboard.press("ArrowRight")
+            assert f"{row.stage}" in page.text_content("#sentence")
+            assert f"round {row.round_in_stage}." in page.text_content("#sentence")
+            assert page.text_content("#parties").startswith(f"{row.asked + row.silent} vert")

@@ -17,6 +17,7 @@ READ_VIEWS = Path(__file__).with_name("read_views.js").read_text("utf-8")
 EXAMPLES = [
     f"{path}:{name}"
     for path in sorted((ROOT / "protocols").glob("*.py"))
+    if path.name != "top_core.py"  # These checks know one board. test_replay.py has the stages.
     for name in re.findall(r"^class (\w+)\(Protocol\)", path.read_text("utf-8"), re.MULTILINE)
 ] + [f"{ROOT}/tests/arrays.py:EveryArray"]
 # Settings with which a run has rounds, stops in several of them, and is soon over.

@@ -94,7 +94,7 @@ def test_it_refuses_once_others_have_overspent_even_if_the_total_stays():
     first = ReleaseQuery.of(party.board, Degree(epsilon=None, asked=0))
     party.keeper.add(first, first.join([]))
     second = ReleaseQuery.of(party.board, Degree(epsilon=None, asked=4))
-    assert second.ledger_after(party.board).spent is party.board.spent
+    assert second.ledger_after(party.board).spent is party.board.ledger.spent
     with pytest.raises(RefusalError, match="budget"):
         party.vertex.answer(second, party.board)
 
