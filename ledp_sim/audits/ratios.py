@@ -70,7 +70,8 @@ def exposures(
     move = ends.move[: len(ones)]
 
     def both_ends(changes: Floats) -> Floats:
-        return changes[: len(ones)] + changes[len(ones) :]
+        with np.errstate(invalid="ignore"):  # NaN is for what is impossible both ways.
+            return changes[: len(ones)] + changes[len(ones) :]
 
     lists, stage = graph.lists(), "table" if for_table else "losses"
     for record, before in counted(with_boards(board), f"{stage} in round", len(board.rounds)):
