@@ -71,7 +71,8 @@ class Budget:
 
     def check(self, in_rounds: Cost, board: Board, what: str = "query") -> None:
         """Raises RefusalError unless it can spend so much beside the board's stages so far."""
-        spent = in_rounds + max(self.in_stages, board.spent_in_stages)
+        in_stages = max(self.in_stages, board.spent_in_stages)
+        spent = in_rounds + in_stages if in_stages else in_rounds  # Adding fractions is slow.
         if spent > self._limit:
             total, limit = float(spent), float(self._limit)
             # Show enough digits to tell the two apart.
