@@ -1,6 +1,5 @@
 """The inspect command."""
 
-from ledp_sim.cli import inspect_rounds, inspect_vertex
 from ledp_sim.cli.options import (
     Json,
     ProtocolCode,
@@ -27,8 +26,8 @@ def inspect(
     reading: ReadingFlags,
 ) -> None:
     """Show a transcript's rounds, or why a vertex answered as it did."""
+    from ledp_sim.cli import inspect_rounds, inspect_vertex
     from ledp_sim.curator.verification import with_code
-    from ledp_sim.experiments.explanation import explain
     from ledp_sim.transcript.reading import read_transcript
 
     if round is not None and vertex is not None:
@@ -47,6 +46,4 @@ def inspect(
     else:
         loaded.number_of(vertex)  # Refuses a wrong label before the graph is read.
         truth = read_true_graph(reading.locate(graph), loaded, toggle)
-        loaded = with_code(loaded, protocol)
-        steps = explain(loaded, vertex, truth, seed)
-        inspect_vertex.show_why(loaded, vertex, truth, steps, json=json)
+        inspect_vertex.show_why(with_code(loaded, protocol), vertex, truth, seed, json=json)

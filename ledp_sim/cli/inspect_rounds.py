@@ -3,27 +3,24 @@
 import itertools
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from ledp_sim.cli.printing import print_fields, print_json, print_table, print_text
 from ledp_sim.cli.summaries import print_summary
+from ledp_sim.curator.rounds import RoundDescription, RunDescription, queries_in_words
 from ledp_sim.datatypes.text import first_few
 from ledp_sim.datatypes.words import span
+from ledp_sim.transcript.rounds import round_table
+from ledp_sim.transcript.summary import summarize
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import placed_rounds
 
-if TYPE_CHECKING:
-    from ledp_sim.curator.rounds import RoundDescription, RunDescription
-    from ledp_sim.transcript.transcript import Transcript
-
-_Part: TypeAlias = "list[RoundDescription]"
+_Part: TypeAlias = list[RoundDescription]
 _TABLE_ROWS = 13
 _LONGEST_BAR = 10  # Characters.
 
 
-def show_all(transcript: "Transcript", *, json: bool) -> None:
-    from ledp_sim.curator.rounds import RunDescription
-    from ledp_sim.transcript.rounds import round_table
-    from ledp_sim.transcript.summary import summarize
-
+def show_all(transcript: Transcript, *, json: bool) -> None:
     run = RunDescription(transcript)
     figures = summarize(transcript) | {"origin": run.protocol and run.protocol.origin()}
     if json:
@@ -42,7 +39,7 @@ def show_all(transcript: "Transcript", *, json: bool) -> None:
 def _split_rounds(rounds: _Part) -> list[_Part]:
     """One part for each group or phase. If that makes too many, neighbouring parts are merged."""
 
-    def group_of(each: "RoundDescription") -> int:
+    def group_of(each: RoundDescription) -> int:
         """A round without a group gets a negative number of its own."""
         rung = each.rung
         return -each.record.round if rung is None or rung.group is None else rung.group
@@ -64,9 +61,7 @@ def _split_rounds(rounds: _Part) -> list[_Part]:
     return [list(itertools.chain(*parts[i : i + size])) for i in range(0, len(parts), size)]
 
 
-def _print_rounds(run: "RunDescription", rounds: _Part) -> None:
-    from ledp_sim.curator.rounds import queries_in_words
-
+def _print_rounds(run: RunDescription, rounds: _Part) -> None:
     parts = _split_rounds(rounds)
     stopped = [sum(each.finished for each in part) for part in parts]
     # For each column about the ladder: its title, and the field of a rung that it shows.
@@ -89,7 +84,7 @@ def _print_rounds(run: "RunDescription", rounds: _Part) -> None:
     print_table(header, rows, left=[header.index("query"), len(fields) + 4])
 
 
-def _place_on_ladder(described: "RoundDescription") -> dict[str, Any]:
+def _place_on_ladder(described: RoundDescription) -> dict[str, Any]:
     run, rung = described.run, described.rung
     if rung is None:
         return dict.fromkeys(["level", "group"]) if run.ladder.of_levels else {}
@@ -99,10 +94,7 @@ def _place_on_ladder(described: "RoundDescription") -> dict[str, Any]:
     return {"level": rung.level, "group": every if rung.group is None else rung.group}
 
 
-def show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
-    from ledp_sim.curator.rounds import RunDescription
-    from ledp_sim.transcript.walking import placed_rounds
-
+def show_round(transcript: Transcript, number: int, *, json: bool) -> None:
     expanded, rounds = transcript.expand(number), RunDescription(transcript).all_rounds
     described, board = rounds[number - 1], transcript.board
     among, place = placed_rounds(board)[number - 1].place(board), _place_on_ladder(described)
@@ -115,19 +107,11 @@ def show_round(transcript: "Transcript", number: int, *, json: bool) -> None:
     privacy = "none: not private"
     if cost is not None:
         privacy = f"epsilon {cost:g}, of which {round(spent or 0, 9):g} is newly spent"
-    outputs = described.run.outputs_in_words(described)
     title = f"Round {number:,} of {len(rounds):,}"
     print(title if transcript.complete else f"{title} (incomplete)")
-    print_fields(
-        [
-            *(
-                (key, "all at once" if isinstance(at, list) else at)
-                for key, at in place.items()
-                if at is not None
-            ),
-            ("parties", f"{len(expanded.parties):,} asked: {first_few(expanded.parties)}"),
-            ("randomizer", expanded.randomizer),
-            ("privacy parameters", privacy),
-            *itertools.zip_longest(["outputs"], outputs, fillvalue=""),
-        ]
-    )
+    shown = {key: "all at once" if isinstance(at, list) else at for key, at in place.items()}
+    shown["parties"] = f"{len(expanded.parties):,} asked: {first_few(expanded.parties)}"
+    shown |= {"randomizer": expanded.randomizer, "privacy parameters": privacy}
+    print_fields((name, value) for name, value in shown.items() if value is not None)
+    outputs = described.run.outputs_in_words(described)
+    print_fields(itertools.zip_longest(["outputs"], outputs, fillvalue=""))

@@ -2,20 +2,20 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ledp_sim.cli.printing import print_fields, print_json, print_paragraph, print_table, print_text
+from ledp_sim.curator.rounds import RunDescription, queries_in_words
 from ledp_sim.datatypes.text import printable, quoted
 from ledp_sim.datatypes.words import count, output_in_words, span
+from ledp_sim.experiments.explanation import Step, explain
+from ledp_sim.graph.exact import core_numbers
+from ledp_sim.graph.graph import Graph
+from ledp_sim.transcript.descriptions.queries import QueryDescription
+from ledp_sim.transcript.rounds import round_table
+from ledp_sim.transcript.transcript import Transcript
+from ledp_sim.transcript.walking import round_numbers
 
-if TYPE_CHECKING:
-    from ledp_sim.curator.rounds import RunDescription
-    from ledp_sim.graph.graph import Graph
-    from ledp_sim.transcript.descriptions.queries import QueryDescription
-    from ledp_sim.transcript.transcript import Transcript
-
-_Step = dict[str, Any]
 _LONGEST_OUTPUT = 40  # Characters.
 _LONGEST_VALUE = 18
 _OF_A_ROUND = ("round", "stage", "round_in_stage", "query", "threshold")
@@ -23,7 +23,7 @@ _WHOSE_CHANCE = "The chance is for someone who knows its earlier answers, but no
 _WHAT_THE_SEED_ADDS = "The run's --seed shows any noise, and checks that this is the run's graph."
 
 
-def _conclusion(run: "RunDescription", label: str) -> list[tuple[str, str, Any]]:
+def _conclusion(run: RunDescription, label: str) -> list[tuple[str, str, Any]]:
     """What the result says of the vertex. Each part has its key in JSON, and its name."""
     if run.result is None:
         return []
@@ -34,10 +34,7 @@ def _conclusion(run: "RunDescription", label: str) -> list[tuple[str, str, Any]]
     return [(results.key, results.noun, results.numbers[vertex].item()), *interval]
 
 
-def _public_figures(run: "RunDescription", label: str) -> dict[str, Any]:
-    from ledp_sim.transcript.rounds import round_table
-    from ledp_sim.transcript.walking import round_numbers
-
+def _public_figures(run: RunDescription, label: str) -> dict[str, Any]:
     transcript, vertex = run.transcript, run.transcript.number_of(label)
     table = round_table(transcript.board)
     history = [
@@ -51,9 +48,7 @@ def _public_figures(run: "RunDescription", label: str) -> dict[str, Any]:
     return {"vertex": label, **stops, **conclusion, "history": history}
 
 
-def show_answers(transcript: "Transcript", label: str, *, json: bool) -> None:
-    from ledp_sim.curator.rounds import RunDescription, queries_in_words
-
+def show_answers(transcript: Transcript, label: str, *, json: bool) -> None:
     run = RunDescription(transcript)
     if json:
         print_json(_public_figures(run, label))
@@ -70,21 +65,17 @@ def show_answers(transcript: "Transcript", label: str, *, json: bool) -> None:
     print_text(f"Vertex {quoted(label)} answered in {count(len(history), 'round')}")
     for part, its_rounds in itertools.groupby(history, lambda round_: described[round_ - 1].run):
         if transcript.stages:
-            print()
-            print_text(part.heading)
-        runs = [(said, list(rounds)) for said, rounds in itertools.groupby(its_rounds, in_words)]
-        rows = (
-            [span(each[0], each[-1]), queries_in_words([described[r - 1] for r in each]), said]
-            for said, each in runs
-        )
+            print_paragraph(part.heading)
+        rows = []
+        for said, alike in itertools.groupby(its_rounds, in_words):
+            rounds = [described[round_ - 1] for round_ in alike]
+            rows.append([span(rounds[0].number, rounds[-1].number), queries_in_words(rounds), said])
         print_table(["rounds", "query", "output"], rows, left=[1, 2])
     _print_conclusion(run, label)
     print("\nTo see why, add --graph GRAPH.")
 
 
-def _print_conclusion(
-    run: "RunDescription", label: str, private: Sequence[tuple[str, object]] = ()
-) -> None:
+def _print_conclusion(run: RunDescription, label: str, *private: tuple[str, object]) -> None:
     parts = [(name, value) for _, name, value in _conclusion(run, label)]
     fields = [
         (name, " to ".join(map(_cell, value)) if isinstance(value, list) else _cell(value, 100))
@@ -99,21 +90,17 @@ def _print_conclusion(
 
 
 def show_why(
-    transcript: "Transcript", label: str, graph: "Graph", steps: list[_Step], *, json: bool
+    transcript: Transcript, label: str, graph: Graph, seed: int | None, *, json: bool
 ) -> None:
-    from ledp_sim.curator.rounds import RunDescription
-    from ledp_sim.graph.exact import core_numbers
-
+    steps = explain(transcript, label, graph, seed)
     run, vertex = RunDescription(transcript), transcript.number_of(label)
     truth = {"degree": len(graph.neighbours(vertex)), "true_core": int(core_numbers(graph)[vertex])}
     figures = _public_figures(run, label)
     if json:
-        why = {"private": False, **truth, "steps": steps}
-        print_json(figures | {"explanation": why})
+        print_json(figures | {"explanation": {"private": False, **truth, "steps": steps}})
         return
-    print_paragraph(
-        f"Why vertex {quoted(label)} answered as it did (NOT PRIVATE: this reads the graph)"
-    )
+    title = f"Why vertex {quoted(label)} answered as it did"
+    print_paragraph(f"{title} (NOT PRIVATE: this reads the graph)")
     answered = [step for step in steps if step["output"] != "silent"]
     alike = defaultdict(list)
     for step in answered:
@@ -128,8 +115,7 @@ def show_why(
     if len(answered) < len(steps):
         print(f"\nIt fell silent in round {steps[len(answered)]['round']:,}.")
     elif not steps:
-        protocol = run.protocol if transcript.complete else None
-        advice = protocol.advice(transcript.board) if protocol else None
+        advice = transcript.complete and run.protocol and run.protocol.advice(run.board)
         print_paragraph(printable(f"It was never asked. {advice or ''}"))
     private = [("true core number", truth["true_core"]), ("true degree", f"{truth['degree']:,}")]
     stops = [step for step in steps if step["output"] == "stop"]
@@ -139,7 +125,7 @@ def show_why(
         private.insert(0, ("stopped", where))
     elif finished := figures["finished_round"]:
         private.insert(0, ("stopped", f"for good in round {finished:,}"))
-    _print_conclusion(run, label, private)
+    _print_conclusion(run, label, *private)
 
 
 def _cell(value: object, width: int = _LONGEST_VALUE) -> str:
@@ -160,7 +146,7 @@ def _percent(chance: float | None) -> str:
     return "<0.1%" if chance < 0.001 else ">99.9%" if chance > 0.999 else f"{chance:.1%}"
 
 
-def _print_thresholds(query: "QueryDescription", steps: list[_Step]) -> None:
+def _print_thresholds(query: QueryDescription, steps: list[Step]) -> None:
     seeded, lanes = steps[0]["reason"] is not None, len(query.thresholds)
     columns = {"round": "round", "value": query.value_name, "threshold": "threshold"}
     if lanes > 1:
@@ -186,13 +172,13 @@ def _print_thresholds(query: "QueryDescription", steps: list[_Step]) -> None:
     print_paragraph(" ".join([value, _WHOSE_CHANCE, noise, *terms]))
 
 
-def _print_releases(query: "QueryDescription", steps: list[_Step]) -> None:
+def _print_releases(query: QueryDescription, steps: list[Step]) -> None:
     print_text(printable(f"It publishes {query.subject}."))
     columns = {"round": "round", "value": query.value_name, "output": "released"}
     _print_steps(steps, columns, "with its noise" if steps[0]["reason"] else "", keys=1)
 
 
-def _print_steps(steps: list[_Step], columns: dict[str, str], last: str, keys: int = 0) -> None:
+def _print_steps(steps: list[Step], columns: dict[str, str], last: str, keys: int = 0) -> None:
     """`columns` has a heading for each key that is shown. The reasons follow, under `last`."""
     rows = ([*(_cell(step[key]) for key in columns), step["reason"] or ""] for step in steps)
     print_table([*columns.values(), last], rows, left=[len(columns)], keys=keys)
