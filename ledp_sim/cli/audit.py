@@ -140,16 +140,13 @@ def audit(
             verdicts.print_audit(found, one_pair=edge is not None)
             verdicts.print_verdict(found, one_pair=edge is not None, finished=found.finished)
         if out is not None and found.loss_is_known:
-            remark = "It holds the graph, so it is NOT PRIVATE."
-            print_written(out, table=out, remark=remark)
+            print_written(out, table=out, remark="It holds the graph, so it is NOT PRIVATE.")
         elif out is not None:
             print(f"\nThe losses are unknown, so {quoted_path(out)} is not written.")
     if json:
         print_json(_as_json(found))
     if found.counterexample and counterexample:
-        examples.write_script(
-            counterexample, found.counterexample, found.cause or "", protocol, found.stage
-        )
+        examples.write_script(counterexample, found, protocol)
         print(f"\nWrote {quoted_path(counterexample)}. Run it with python.")
     elif found.counterexample and found.counterexample.calls and not json:
         print("\nFor a script that runs it, add --counterexample FILE.py.")
@@ -161,13 +158,11 @@ def audit(
 
 def _as_json(found: "Audit | ProtocolAudit") -> Any:
     derived = ("belief", "max_loss", "within_epsilon", "passed", "verdict", "cause")
-    return _plain(
-        {name: value for name, value in vars(found).items() if name != "finding"}
-        | {name: getattr(found, name) for name in derived if hasattr(found, name)}
-        | {"unbounded": found.max_loss == math.inf}
-        | ({} if getattr(found, "loss_is_known", True) else _UNKNOWN_LOSS)
-        | {"counterexample": examples.example_as_json(found.counterexample)}
-    )
+    figures = {name: value for name, value in vars(found).items() if name != "finding"}
+    figures |= {name: getattr(found, name) for name in derived if hasattr(found, name)}
+    figures["unbounded"] = found.max_loss == math.inf
+    figures |= {} if getattr(found, "loss_is_known", True) else _UNKNOWN_LOSS
+    return _plain(figures | {"counterexample": examples.example_as_json(found.counterexample)})
 
 
 def _plain(value: Any) -> Any:

@@ -8,10 +8,12 @@ from string import Template
 from typing import TYPE_CHECKING, Any
 
 from ledp_sim.cli.printing import print_fields
-from ledp_sim.datatypes.text import quoted
+from ledp_sim.datatypes.text import first_few, quoted
 from ledp_sim.errors import InputError
 
 if TYPE_CHECKING:
+    from ledp_sim.audits.audit import Audit
+    from ledp_sim.audits.small_graphs import ProtocolAudit
     from ledp_sim.audits.verdict import Counterexample, Neighbours
     from ledp_sim.transcript.records import Header
 
@@ -131,12 +133,9 @@ def _listed(neighbours: "Neighbours") -> str:
     >>> _listed(()), _listed((1, 4, 5, 6, 7))
     ('[]', '[1, 4 to 7]')
     """
-    runs: list[list[int]] = []
-    for neighbour in neighbours:
-        if runs and runs[-1][-1] == neighbour - 1:
-            runs[-1].append(neighbour)
-        else:
-            runs.append([neighbour])
+    import numpy as np
+
+    runs = np.split(np.array(neighbours), np.flatnonzero(np.diff(neighbours) != 1) + 1)
     parts = [f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs]
     if len(parts) > _MOST_LISTED:
         parts = [*parts[:_MOST_LISTED], "..."]
@@ -156,15 +155,14 @@ def _values_in_words(one: Any, other: Any) -> Iterator[str]:
     differ = values[0] != values[1]
     change = np.ptp(values[:, differ], axis=0) / np.abs(values[:, differ]).max(axis=0)
     places = np.argwhere(differ)[np.argsort(-change, kind="stable")].tolist()
-    for value in values:
+
+    def in_words(value: Any) -> str:
         if not value.ndim:
-            yield f": value {value:.15g}"
-            continue
-        entries = [f"value{at} = {value[tuple(at)]:.6g}" for at in places[:_MOST_ENTRIES]]
-        more = len(places) - len(entries)
-        yield f": {', '.join(entries) or 'the same value'}" + (
-            f" and {more:,} more" if more else ""
-        )
+            return f": value {value:.15g}"
+        entries = first_few(places, lambda at: f"value{at} = {value[tuple(at)]:.6g}", _MOST_ENTRIES)
+        return f": {entries if places else 'the same value'}"
+
+    return map(in_words, values)
 
 
 def print_counterexample(example: "Counterexample", labels: tuple[str, ...]) -> None:
@@ -172,16 +170,10 @@ def print_counterexample(example: "Counterexample", labels: tuple[str, ...]) -> 
     for end in _ends(example):
         label = labels[end.vertex]
         vertex = label if label == str(end.vertex) else f"{end.vertex} ({quoted(label)})"
-        without = with_edge = ""
-        if end.values:
-            without, with_edge = _values_in_words(*end.values)
-        print_fields(
-            [
-                ("vertex" if end is example else "and the other end", vertex),
-                ("neighbours", _listed(end.lists[0]) + without),
-                ("with the edge", f"those and vertex {_added_neighbour(end)}{with_edge}"),
-            ]
-        )
+        without, with_edge = _values_in_words(*end.values) if end.values else ("", "")
+        print_fields([("vertex" if end is example else "and the other end", vertex)])
+        print_fields([("neighbours", _listed(end.lists[0]) + without)])
+        print_fields([("with the edge", f"those and vertex {_added_neighbour(end)}{with_edge}")])
 
 
 def history_beside(script: str) -> Path:
@@ -199,20 +191,19 @@ def _code_of(header: "Header") -> str | None:
     return None
 
 
-def write_script(
-    path: str, example: "Counterexample", cause: str, protocol: str | None, stage: str | None
-) -> None:
-    """The history of an example in a `stage` is that stage's, as a run by itself."""
+def write_script(path: str, found: "Audit | ProtocolAudit", protocol: str | None) -> None:
+    """The history of an example in a stage is that stage's, as a run by itself."""
     from ledp_sim.files.output import write_file
 
+    example = found.counterexample
+    assert example is not None
     assert example.transcript is not None
-
-    if stage:
+    if found.stage:
         protocol = _code_of(example.transcript.header)
     where, _, name = (protocol or "").rpartition(":")
     code = f"{Path(where).absolute()}:{name}" if where.lower().endswith(".py") else protocol
     text = _SCRIPT.substitute(
-        cause=textwrap.fill(cause, 100, initial_indent="# ", subsequent_indent="# "),
+        cause=textwrap.fill(found.cause or "", 100, initial_indent="# ", subsequent_indent="# "),
         round=example.round,
         history=repr(history_beside(path).name),
         protocol=repr(code if where else None),
