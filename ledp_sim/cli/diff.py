@@ -73,11 +73,8 @@ def _print_settings(found: dict[str, Any]) -> None:
         (name.replace("header.", ""), f"{_cell(one)} in A, {_cell(other)} in B")
         for name, (one, other) in found["settings"].items()
     ]
-    fields += [
-        (f"vertices only in {side}", first_few(labels))
-        for side, labels in zip("AB", found["unshared_vertices"], strict=True)
-        if labels
-    ]
+    only = zip("AB", found["unshared_vertices"], strict=True)
+    fields += [(f"vertices only in {side}", first_few(labels)) for side, labels in only if labels]
     if fields:
         print("\nSettings")
         print_fields(fields)
@@ -92,14 +89,12 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
     if first is None:
         print_fields([("first to differ", "none")])
         return
-    if first["same_query"]:
-        differing = count(Counter(vertices.values())[first["round"]], "answer")
-        print_fields([("first to differ", f"round {first['round']:,}, in {differing}")])
-    else:
-        queries = [query or "no such round" for query in first["queries"]]
-        print_fields([("first to differ", f"round {first['round']:,}, in its query")])
-        if queries[0] != queries[1]:
-            print_fields(zip(["A asks", "B asks"], queries, strict=True))
+    answers = count(Counter(vertices.values())[first["round"]], "answer")
+    where = answers if first["same_query"] else "its query"
+    print_fields([("first to differ", f"round {first['round']:,}, in {where}")])
+    one, other = (query or "no such round" for query in first["queries"])
+    if one != other and not first["same_query"]:
+        print_fields([("A asks", one), ("B asks", other)])
     if "stages" in first:
         stages = (stage or "none" for stage in first["stages"])
         print_fields([("its stage", "{} in A, {} in B".format(*stages))])
@@ -108,13 +103,12 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
         return
     shared = count(found["shared_vertices"], "vertex", "vertices")
     print_fields([("answers differ", f"for {len(vertices):,} of {shared}")])
-    if not vertices:
-        return
     rows = (
         [label_in_a_cell(label), f"{round_:,}", _said(a, label, round_), _said(b, label, round_)]
         for label, round_ in vertices.items()
     )
-    _print_first_rows(["vertex", "first in round", "A", "B"], rows, len(vertices), left=[0, 2, 3])
+    if vertices:
+        _print_first_rows(["vertex", "first in round", "A", "B"], rows, len(vertices), [0, 2, 3])
 
 
 def _said(transcript: "Transcript", label: str, round_: int) -> str:

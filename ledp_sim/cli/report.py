@@ -52,7 +52,5 @@ def report(
         truth = truth.toggled(*toggle)
     seeds = seed or None
     write_report(loaded, out, truth, protocol, seeds[0] if seeds and len(seeds) == 1 else seeds)
-    holds = (
-        "It holds the graph, so it is NOT PRIVATE." if graph else "It holds only the transcript."
-    )
-    print_line(f"Wrote {quoted_path(out)}. {holds}")
+    holds = "the graph, so it is NOT PRIVATE" if graph else "only the transcript"
+    print_line(f"Wrote {quoted_path(out)}. It holds {holds}.")

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ledp_sim.runs.run import Run
     from ledp_sim.transcript.transcript import Transcript
 
+_Figures = dict[str, Any]
 _VERTICES_SHOWN = 4
 _POOR_COVERAGE = 0.75  # Intervals are built to cover about 0.9.
 # In this range, levels-stepped errs less on most graphs in docs/explanation/accuracy.md.
@@ -19,9 +20,7 @@ _STEPPED_IS_BETTER = (0.5, 4)
 _STEPPED_ADVICE = "On social graphs, --protocol levels-stepped usually errs less, in fewer rounds."
 
 
-def print_summary(
-    figures: dict[str, Any], transcript: "Transcript", *, seeded: bool = False
-) -> None:
+def print_summary(figures: _Figures, transcript: "Transcript", *, seeded: bool = False) -> None:
     from ledp_sim.protocols.catalogue import title_of
     from ledp_sim.transcript.summary import stages_in_words
 
@@ -37,16 +36,10 @@ def print_summary(
         epsilon += ", proved"  # That goes without saying for our own protocols.
     if figures.get("origin"):
         print_fields([("whose", printable(str(figures["origin"])))])
-    print_fields(
-        [
-            ("epsilon", epsilon),
-            ("rounds", f"{figures['rounds']:,}"),
-            *stages_in_words(transcript.board),
-            ("messages", f"{figures['messages']:,}, with {count(figures['bits'], 'bit')} in all"),
-            *_network_fields(figures),
-            *_result_fields(transcript),
-        ]
-    )
+    print_fields([("epsilon", epsilon), ("rounds", f"{figures['rounds']:,}")])
+    print_fields(stages_in_words(transcript.board))
+    print_fields(_network_fields(figures))
+    print_fields(_result_fields(transcript))
 
 
 def _result_fields(transcript: "Transcript") -> Iterator[tuple[str, str]]:
@@ -73,9 +66,9 @@ def _result_fields(transcript: "Transcript") -> Iterator[tuple[str, str]]:
         yield "some vertices", ", ".join(shown)
 
 
-def _network_fields(figures: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    seconds = figures.get("simulated_seconds")
-    if seconds is not None:
+def _network_fields(figures: _Figures) -> Iterator[tuple[str, str]]:
+    yield "messages", f"{figures['messages']:,}, with {count(figures['bits'], 'bit')} in all"
+    if (seconds := figures.get("simulated_seconds")) is not None:
         yield "simulated time", f"{seconds:,.2f} seconds"
     if "bytes_sent" in figures:
         sent, received = figure(figures["bytes_sent"]), figure(figures["bytes_received"])
@@ -85,9 +78,7 @@ def _network_fields(figures: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield title, count(figures[key], "vertex", "vertices")
 
 
-def print_run(
-    run: "Run", evaluation: dict[str, Any] | None, *, seeded: bool, written: bool
-) -> None:
+def print_run(run: "Run", evaluation: _Figures | None, *, seeded: bool, written: bool) -> None:
     """No interval is on the screen, so they are spoken of only if they are `written`, or fail."""
     from ledp_sim.datatypes.model import is_ours
     from ledp_sim.experiments.score_words import coverage_of, scores_in_words
@@ -109,11 +100,10 @@ def print_run(
 
 def print_what_next(run: "Run", *, written: bool, recorded: bool) -> None:
     protocol = run.protocol
-    lines = []
     least, most = _STEPPED_IS_BETTER
     is_default = (protocol.name, protocol.preset) == ("peel", "tuned")
-    if is_default and protocol.noise and least <= protocol.epsilon <= most:
-        lines.append(_STEPPED_ADVICE)
+    is_beaten = is_default and protocol.noise and least <= protocol.epsilon <= most
+    lines = [_STEPPED_ADVICE] if is_beaten else []
     missing = [] if written else ["--out FILE.csv saves the result"]
     missing += [] if recorded else ["--transcript FILE saves the rounds"]
     if missing:

@@ -47,7 +47,6 @@ def verify(
     how = f"all as {header.protocol} produces them"
     if header.protocol == ByHand.name:
         how = "all chosen by hand, and within the rules"
-    print_text(
-        f"Verified: {count(len(checked.rounds), 'round')}{stages} and a result, {how}. "
-        + (budget if header.private else "The run is NOT PRIVATE, as its header says.")
-    )
+    rounds = count(len(checked.rounds), "round")
+    privacy = budget if header.private else "The run is NOT PRIVATE, as its header says."
+    print_text(f"Verified: {rounds}{stages} and a result, {how}. {privacy}")
