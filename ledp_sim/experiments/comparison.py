@@ -1,7 +1,7 @@
 """How two transcripts differ. It needs no graph, and takes time in proportion to their size."""
 
-import itertools
 from collections.abc import Iterator
+from itertools import compress, zip_longest
 from typing import Any
 
 import numpy as np
@@ -51,19 +51,18 @@ def diff(one: TranscriptLike, other: TranscriptLike) -> dict[str, Any]:
     labels = a.header.vertices
     in_a = _numbers_in(a, b)
     first_rounds = _first_rounds(_Side(a, np.arange(len(labels))), _Side(b, in_a))
-    shared = np.zeros(len(labels), dtype=bool)
-    shared[in_a[in_a < len(labels)]] = True
+    shared = np.isin(np.arange(len(labels)), in_a)
+    unshared = compress(labels, ~shared), compress(b.header.vertices, in_a >= len(labels))
     differing = np.flatnonzero(shared & (first_rounds > 0))
     differing = differing[np.argsort(first_rounds[differing], kind="stable")]
     rounds = first_rounds[differing].tolist()
+    ours, theirs = _settings_of(a), _settings_of(b)
+    settings = {key: [ours.get(key), theirs.get(key)] for key in ours | theirs}
     return {
         "same": a == b,
-        "settings": _settings(a, b),
+        "settings": {key: pair for key, pair in settings.items() if pair[0] != pair[1]},
         "shared_vertices": int(shared.sum()),
-        "unshared_vertices": [
-            [labels[vertex] for vertex in np.flatnonzero(~shared).tolist()],
-            [b.header.vertices[vertex] for vertex in np.flatnonzero(in_a >= len(labels)).tolist()],
-        ],
+        "unshared_vertices": list(map(list, unshared)),
         "rounds": [len(a.rounds), len(b.rounds)],
         "first_round": _first_round(a.board, b.board, rounds[0] if rounds else None),
         "vertices": dict(zip((labels[v] for v in differing.tolist()), rounds, strict=True)),
@@ -91,12 +90,6 @@ def _settings_of(transcript: Transcript) -> dict[str, Any]:
     return settings
 
 
-def _settings(a: Transcript, b: Transcript) -> dict[str, list[Any]]:
-    one, other = _settings_of(a), _settings_of(b)
-    keys = (key for key in one | other if one.get(key) != other.get(key))
-    return {key: [one.get(key), other.get(key)] for key in keys}
-
-
 class _Side:
     """One transcript's answers, with its vertices numbered as in the first of the two."""
 
@@ -118,10 +111,8 @@ class _Side:
         shape = form, said.shape[1:], form.by_number and self._labels, stage
         return self._numbers[form.speakers(board, record)], said, shape
 
-    def parties_not_yet_listed(self, placed: PlacedRound | None) -> Ints:
+    def parties_not_yet_listed(self, placed: PlacedRound) -> Ints:
         """A board's active vertices only ever get fewer, so it is enough to list them once."""
-        if placed is None:
-            return _NOBODY
         _, board, record = placed
         if description_of_query(record.query).thresholds:
             if board in self._active_were_listed:
@@ -131,7 +122,7 @@ class _Side:
 
 
 def _side_by_side(a: Board, b: Board) -> Iterator[tuple[int, tuple[Any, Any]]]:
-    return enumerate(itertools.zip_longest(placed_rounds(a), placed_rounds(b)), start=1)
+    return enumerate(zip_longest(placed_rounds(a), placed_rounds(b)), start=1)
 
 
 def _first_rounds(a: _Side, b: _Side) -> Ints:
@@ -155,7 +146,7 @@ def _differing(
             both, in_one, in_other = np.intersect1d(ours, theirs, return_indices=True)
             changed = row_sums(our_answers[in_one] != their_answers[in_other]) > 0
             return [np.setxor1d(ours, theirs), both[changed]]
-    return [a.parties_not_yet_listed(one), b.parties_not_yet_listed(other)]
+    return [side.parties_not_yet_listed(each) for side, each in ((a, one), (b, other)) if each]
 
 
 def _first_round(a: Board, b: Board, first_answer: int | None) -> dict[str, Any] | None:

@@ -1,10 +1,10 @@
 """Being the curator, one query at a time."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import compress
 from numbers import Real
 from typing import Any, cast, get_args
 
-import numpy as np
 from pydantic import ValidationError
 
 from ledp_sim import limits
@@ -139,8 +139,7 @@ class Replies(Mapping[Hashable, Output]):
         asked = (nodes[v] for v in board.parties().tolist())
         self._said = dict(zip(asked, self._round.outputs, strict=True))
         # Those that are no longer active. With several lanes, that takes a stop in each.
-        finished = np.flatnonzero(board.final_rounds() == len(board.rounds))
-        self.stopped = [nodes[v] for v in finished.tolist()]
+        self.stopped = list(compress(nodes, board.final_rounds() == len(board.rounds)))
 
     def __getitem__(self, vertex: Hashable) -> Output:
         if vertex not in self._said:
@@ -154,11 +153,9 @@ class Replies(Mapping[Hashable, Output]):
         return len(self._said)
 
     def __repr__(self) -> str:
-        stops = len(self.stopped)
-        tally = f"{len(self) - stops:,} stay, {stops:,} stop"
-        return (
-            f"<Round {self._number}: {tally if self._is_threshold else count(len(self), 'answer')}>"
-        )
+        tally = f"{len(self) - len(self.stopped):,} stay, {len(self.stopped):,} stop"
+        said = tally if self._is_threshold else count(len(self), "answer")
+        return f"<Round {self._number}: {said}>"
 
     def _repr_html_(self) -> str:
         return self._round._repr_html_()
@@ -189,8 +186,7 @@ class Interaction:
     @property
     def active(self) -> list[Hashable]:
         """The vertices that have not stopped."""
-        stops = self.board.final_rounds().tolist()
-        return [node for node, stop in zip(self._nodes, stops, strict=True) if not stop]
+        return list(compress(self._nodes, self.board.final_rounds() == 0))
 
     @property
     def transcript(self) -> Transcript:
@@ -254,9 +250,8 @@ class Interaction:
             outcome = self._as_cores(outcome)
         if not isinstance(outcome, get_args(Outcome)):
             kinds = ", ".join(kind.__name__ for kind in get_args(Outcome))
-            raise InputError(
-                f"finish takes a dictionary or one of {kinds}, and not a {type(outcome).__name__}."
-            )
+            given = type(outcome).__name__
+            raise InputError(f"finish takes a dictionary or one of {kinds}, and not a {given}.")
         try:
             outcome.check(self.board.n)
         except TranscriptError as error:
@@ -325,9 +320,7 @@ class Interaction:
             return await ask(query, board, who)
 
     def __repr__(self) -> str:
-        board = self.board
-        return (
-            f"<Curator after {count(len(placed_rounds(board)), 'round')}: {board.active:,} of "
-            f"{count(board.n, 'vertex', 'vertices')} active, epsilon {figure(self.spent)} of "
-            f"{self._protocol.epsilon:g} spent>"
-        )
+        rounds = count(len(placed_rounds(self.board)), "round")
+        active = f"{self.board.active:,} of {count(self.board.n, 'vertex', 'vertices')} active"
+        spent = f"epsilon {figure(self.spent)} of {self._protocol.epsilon:g} spent"
+        return f"<Curator after {rounds}: {active}, {spent}>"
