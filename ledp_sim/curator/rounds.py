@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledp_sim.curator.ladder import Ladder, Rung, ladder_of, protocol_of
+from ledp_sim.curator.ladder import Rung, ladder_of, protocol_of
 from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.datatypes.text import MOST_LISTED, first_few, label_in_a_cell
 from ledp_sim.datatypes.words import output_in_words, span
 from ledp_sim.transcript.descriptions.answers import form_of
-from ledp_sim.transcript.descriptions.outcomes import OutcomeDescription, description_of_outcome
+from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.descriptions.queries import QueryDescription, description_of_query
 from ledp_sim.transcript.records import Round
 from ledp_sim.transcript.refusals import stage_name
@@ -45,9 +45,6 @@ class RoundDescription(NamedTuple):
 class RunDescription:
     """It tells of the run's own rounds. The arrays have one for each vertex, or 0 for never."""
 
-    ladder: Ladder
-    result: OutcomeDescription | None
-    rounds: list[RoundDescription]
     stops: Ints  # When it stopped for good, which takes a stop in each lane.
     silences: Ints
     rests: Ints  # From when it was asked about no more levels, though it had not stopped.
@@ -90,10 +87,8 @@ class RunDescription:
         """With those of its stages."""
         stages = map(RunDescription, parts_of_run(self.transcript)[:-1])
         rounds = {part.board: part.rounds for part in (*stages, self)}
-        return [
-            rounds[board][record.round - 1]._replace(number=number)
-            for number, board, record in placed_rounds(self.board)
-        ]
+        placed = placed_rounds(self.board)
+        return [rounds[board][own.round - 1]._replace(number=n) for n, board, own in placed]
 
     @property
     def heading(self) -> str:
@@ -103,13 +98,11 @@ class RunDescription:
 
     def outputs_in_words(self, round_: RoundDescription) -> list[str]:
         """Lines that say who stopped, the first few things published, and who fell silent."""
-        record, lines = round_.record, []
-        if round_.decides:
-            lines.append(self._tally(round_))
+        lines = [self._tally(round_)] if round_.decides else []
         if not round_.query.thresholds:
             lines += self._published(round_)
-        if record.silent:
-            lines.append(f"{len(record.silent):,} silent: {self.named(record.silent)}")
+        if silent := round_.record.silent:
+            lines.append(f"{len(silent):,} silent: {self.named(silent)}")
         return lines
 
     def named(self, vertices: Any) -> str:
@@ -129,10 +122,8 @@ class RunDescription:
     def _published(self, round_: RoundDescription) -> list[str]:
         first = self.board.parties(round_.record.round)[:MOST_LISTED]
         outputs = form_of(round_.record).outputs(self.board, round_.record, first)
-        said = [
-            f"{self.named([vertex])}: {output_in_words(output, _LONGEST_OUTPUT)}"
-            for vertex, output in zip(first, outputs, strict=True)
-        ]
+        words = (output_in_words(output, _LONGEST_OUTPUT) for output in outputs)
+        said = [f"{self.named([v])}: {each}" for v, each in zip(first, words, strict=True)]
         more = [f"and {round_.asked - len(said):,} more"] if round_.asked > len(said) else []
         if any(isinstance(output, list | str) for output in outputs):
             return said + more

@@ -200,11 +200,9 @@ def _release(
         said = board.pair_bits(round_, vertex, np.arange(vertex + 1, board.n))
         flipped = np.count_nonzero(truth != said)
         words = f"{flipped:,} of its {len(truth):,} bits are flipped"
-        return step | {
-            "value": "".join(map(str, truth.astype(int).tolist())),
-            "chance": query.flip_chance,
-            "reason": words if len(truth) else "it has no pair to answer for",
-        }
+        step["value"] = "".join(map(str, truth.astype(int).tolist()))
+        step["reason"] = words if len(truth) else "it has no pair to answer for"
+        return step | {"chance": query.flip_chance}
     plan, layout = query.plan(before), query.layout
     law = plan.law[np.flatnonzero(plan.parties == vertex)]
     values = query.values(own, before)
@@ -212,16 +210,13 @@ def _release(
     drawn = None if key is None else partial(uniforms_for_entries, key, round_, layout.shape)
     if not isinstance(law, NumberLaw):  # Its value is the chance of each answer.
         if drawn:
-            step["coin"] = drawn(1)[0, 0].tolist()
-            step["reason"] = (
-                f"coin {output_in_words(step['coin'], 20)}, against the chances' running sum"
-            )
+            coin = step["coin"] = drawn(1)[0, 0].tolist()
+            step["reason"] = f"coin {output_in_words(coin, 20)}, against the chances' running sum"
         return step
     chances_under(law).check_possible(np.array([layout.in_steps(np.array(output))]), values)
     if drawn:
         noisy = NumberLaw(law.epsilons).draw(values, drawn)
         step["noise"] = layout.from_steps(noisy - values)[0].tolist()
-        step["reason"] = sum_in_words(
-            step["value"], step["noise"], layout.from_steps(noisy)[0].tolist(), output
-        )
+        total = layout.from_steps(noisy)[0].tolist()
+        step["reason"] = sum_in_words(step["value"], step["noise"], total, output)
     return step

@@ -4,8 +4,8 @@ The page's script knows the built-in laws. A user's stay-or-stop law goes in as 
 other value than a count, the ratios are computed here for some pairs.
 """
 
-import dataclasses
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -118,8 +118,7 @@ def _rule(rule: Rule, thresholds: Ints, graph: Graph, among: int) -> dict[str, A
             raise TooLargeError(
                 "At this epsilon the page's sums are too large. Use one nearer to 1."
             )
-        parameters = dataclasses.asdict(rule)
-        fields = {key: min(value, _NEARLY_INFINITE) for key, value in parameters.items()}
+        fields = {key: min(value, _NEARLY_INFINITE) for key, value in asdict(rule).items()}
         return {"kind": type(rule).__name__} | fields
     ends = np.array([-thresholds.max(), graph.degrees().max() + 1 - thresholds.min()])
     size = np.abs(ends).sum() * 3 + grid_size(rule)

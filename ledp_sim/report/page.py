@@ -81,11 +81,9 @@ class Replay:
 
     def _repr_html_(self) -> str:
         # The frame keeps the page's script and styles apart from the notebook's.
-        return (
-            '<div><iframe title="ledp-sim replay" sandbox="allow-scripts" width="100%" '
-            f'height="720" style="border:1px solid #888" srcdoc="{html.escape(self._page)}">'
-            "</iframe></div>"
-        )
+        frame = 'title="ledp-sim replay" sandbox="allow-scripts"'
+        look = 'width="100%" height="720" style="border:1px solid #888"'
+        return f'<div><iframe {frame} {look} srcdoc="{html.escape(self._page)}"></iframe></div>'
 
 
 @checks_arguments
@@ -126,8 +124,7 @@ def replay(
     if seed is not None and graph is None:
         raise InputError("A seed shows why vertices answered as they did, so it needs the graph.")
     runs = list(map(as_transcript, given))
-    names = set() if protocol is None else _names_among(runs, protocol)
-    codes = [protocol if run.header.protocol in names else None for run in runs]
+    codes = [None] * len(runs) if protocol is None else _codes_for(runs, protocol)
     runs = list(map(_with_code_if_known, runs, codes))
     if graph is not None:
         if len({run.header.vertices for run in runs}) > 1:
@@ -147,19 +144,17 @@ def replay(
 
 
 def _listed(given: TranscriptLike | Sequence[TranscriptLike]) -> list[TranscriptLike]:
-    if isinstance(given, str) or not isinstance(given, Collection):
-        return [given]
-    return list(given)
+    return [given] if isinstance(given, str) or not isinstance(given, Collection) else list(given)
 
 
-def _names_among(runs: Sequence[Transcript], protocol: ProtocolLike) -> set[str]:
-    """The names under which the protocol appears in these transcripts."""
+def _codes_for(runs: Sequence[Transcript], protocol: ProtocolLike) -> Sequence[ProtocolLike | None]:
+    """For each transcript, the protocol if it comes from that, under this name or a former one."""
     kind, _ = resolve(protocol)
     recorded = {run.header.protocol for run in runs}
     names = (recorded & {kind.name}) or (recorded & former_names(kind))
     if not names:
         raise InputError("No transcript comes from the protocol that was named.")
-    return names
+    return [protocol if run.header.protocol in names else None for run in runs]
 
 
 def _with_code_if_known(run: Transcript, protocol: ProtocolLike | None) -> Transcript:

@@ -111,16 +111,13 @@ class Run:
 
         The stages were not timed one by one, so their ``simulated_seconds`` is None.
         """
-        runs = []
-        for stage in self.transcript.stages:
-            protocol = stage.protocol or recorded_protocol(
-                stage.header, recorded_kind(stage.header)
-            )
-            traffic = self.traffic and Traffic(
-                None, *bytes_per_vertex(stage.board), self.traffic.liars, self.traffic.silences
-            )
-            runs.append(Run(stage, protocol, self.engine, self.nodes, traffic))
-        return tuple(runs)
+        return tuple(map(self._run_of, self.transcript.stages))
+
+    def _run_of(self, stage: Transcript) -> "Run":
+        protocol = stage.protocol or recorded_protocol(stage.header, recorded_kind(stage.header))
+        if traffic := self.traffic:
+            traffic = Traffic(None, *bytes_per_vertex(stage.board), traffic.liars, traffic.silences)
+        return Run(stage, protocol, self.engine, self.nodes, traffic)
 
     @property
     def epsilon(self) -> float | None:
@@ -279,13 +276,10 @@ class Run:
             "interval_caveat": self.protocol.interval_caveat(),
         }
         if traffic := self.traffic:
-            figures |= {
-                "dropped": int(first_silences(self.transcript.board).astype(bool).sum()),
-                "liars": len(traffic.liars),
-                "simulated_seconds": traffic.simulated_seconds,
-                "bytes_sent": traffic.bytes_sent,
-                "bytes_received": traffic.bytes_received,
-            }
+            figures["dropped"] = int(first_silences(self.transcript.board).astype(bool).sum())
+            figures["liars"] = len(traffic.liars)
+            for key in ("simulated_seconds", "bytes_sent", "bytes_received"):
+                figures[key] = getattr(traffic, key)
         return figures
 
     def _title(self) -> str:

@@ -1,6 +1,5 @@
 """How a transcript and a round look in a notebook."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,13 +51,12 @@ def tuple_card(
         "randomizer": randomizer,
         "newly spent": "no guarantee" if spent is None else f"epsilon {figure(spent)}",
     }
+    pairs = list(zip(parties, outputs, strict=True))
     if all(said in ("stay", "stop", "silent") for said in outputs):
-        who = defaultdict(list)
-        for party, said in zip(parties, outputs, strict=True):
-            who[str(said)].append(party)
-        facts |= {f"{len(who[said]):,} {said}": _listed(who[said]) for said in sorted(who)[::-1]}
+        for word in sorted(set(outputs), key=str, reverse=True):
+            who = [party for party, said in pairs if said == word]
+            facts[f"{len(who):,} {word}"] = _listed(who)
     else:
-        pairs = zip(parties, outputs, strict=True)
         facts["outputs"] = _listed([f"{v}: {output_in_words(said, _LONGEST)}" for v, said in pairs])
     numbers = [said for said in outputs if isinstance(said, int | float)]
     return card("A round", facts, [histogram("answer", numbers)] if numbers else [])

@@ -40,9 +40,8 @@ def outputs_of(board: Board, round_: int, vertices: Ints) -> list[Output | None]
     record = board.rounds[round_ - 1]
     said = form_of(record).outputs(board, record, vertices)
     silent = set(record.silent)
-    return [
-        SILENT if v in silent else each for v, each in zip(vertices.tolist(), said, strict=True)
-    ]
+    pairs = zip(vertices.tolist(), said, strict=True)
+    return [SILENT if vertex in silent else each for vertex, each in pairs]
 
 
 def outputs_in(board: Board, round_: int) -> tuple[Ints, list[Any]]:

@@ -57,9 +57,8 @@ def _stages_of(run: Board) -> list[dict[str, Any]]:
 def stages_in_words(run: Board) -> Iterator[tuple[str, str]]:
     """What each stage cost, and then the run's own rounds."""
     for each in _stages_of(run):
-        cost = (
-            ", epsilon {spent:.4g} of its {epsilon:.4g}".format(**each) if each["epsilon"] else ""
-        )
+        spent, budget = each["spent"], each["epsilon"]
+        cost = f", epsilon {spent:.4g} of its {budget:.4g}" if budget else ""
         number = each["stage"].split()[0]
         yield f"stage {number}", f"{each['protocol']}, {count(each['rounds'], 'round')}{cost}"
     if run.stages and run.rounds:

@@ -117,9 +117,8 @@ def in_order(ordering: Ordering, name: str, numbers: Ints) -> Bars:
 
 def _number(number: Number) -> OutcomeDescription:
     name, value = number.name, number.value
-    return OutcomeDescription(
-        f"{name}: {figure(value)}", lambda board: {name: [value]}, figures={name: value}
-    )
+    words = f"{name}: {figure(value)}"
+    return OutcomeDescription(words, lambda board: {name: [value]}, figures={name: value})
 
 
 def _data(data: Data) -> OutcomeDescription:

@@ -162,10 +162,9 @@ def _release(query: ReleaseQuery) -> QueryDescription:
     shared = f" for the pool {quoted(query.pool)}" if query.pool else ""
     words = f"{', '.join(parts)}: {law}{claim}{shared}"
     noisy = query.private or bool(query.finite)
-    described = QueryDescription(words, subject + _meaning(query), noisy, name)
-    if query.name == "MoveUp" and not query.users_claim and not query.width:
-        return described._replace(value_name="count + bias - threshold", zero_stops=True)
-    return described
+    moves_up = query.name == "MoveUp" and not query.users_claim and not query.width
+    name = "count + bias - threshold" if moves_up else name
+    return QueryDescription(words, subject + _meaning(query), noisy, name, zero_stops=moves_up)
 
 
 def _meaning(query: ReleaseQuery) -> str:
