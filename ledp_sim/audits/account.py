@@ -35,72 +35,64 @@ class Turn(NamedTuple):
 class Account:
     """
     Attributes:
+        searched: the turns that some run has put to a vertex.
+        left_out: a finding for each thing that could not be examined.
         longest_peeling: the most threshold rounds that a real run has had.
     """
 
     def __init__(self) -> None:
         self._unproved: dict[Turn, str] = {}  # Each that was met, in words.
-        self._searched: set[Turn] = set()
-        self._left_out: list[Finding] = []
+        self.searched: set[Turn] = set()
+        self.left_out: list[Finding] = []
         self._forged_run_was_cut = False
         self.longest_peeling = 0
 
     def meet_real(self, board: Board) -> None:
         self.longest_peeling = max(self.longest_peeling, len(board.peeling))
         for round_, turn in turns(board):
-            self._meet(turn, f"{round_name(board, round_)} ({turn.name})")
+            self._unproved.setdefault(turn, f"{round_name(board, round_)} ({turn.name})")
             if board.asked[round_ - 1]:
-                self._searched |= {turn, turn.any_time}
+                self.searched |= {turn, turn.any_time}
 
     def meet_forged(self, board: Board, *, searched: bool, cut: bool) -> None:
         """Forged answers can add turns without end, so any one of those stands for the rest."""
         self._forged_run_was_cut |= cut
         for round_, turn in turns(board):
-            self._meet(
-                turn.any_time, f"{turn.name}, in {round_name(board, round_)} of a forged run"
-            )
+            words = f"{turn.name}, in {round_name(board, round_)} of a forged run"
+            self._unproved.setdefault(turn.any_time, words)
             if searched and board.asked[round_ - 1]:
-                self._searched |= {turn, turn.any_time}
+                self.searched |= {turn, turn.any_time}
 
     def meet_on_small_graphs(self, query: Query, board: Board, *, asks_somebody: bool) -> None:
         if not is_proved(query):
             turn = Turn(name_of(query), board.path)
-            self._meet(turn, f"{turn.name}, on the small graphs")
+            self._unproved.setdefault(turn, f"{turn.name}, on the small graphs")
             if asks_somebody:
-                self._searched.add(turn)
-
-    def _meet(self, turn: Turn, words: str) -> None:
-        self._unproved.setdefault(turn, words)
-
-    def leave_out(self, finding: Finding) -> None:
-        self._left_out.append(finding)
+                self.searched.add(turn)
 
     def keep_to_this_run(self) -> None:
         """For a verdict on one pair in one run. There, a round that asked nobody loses nothing."""
-        self._searched.update(self._unproved)
-
-    def has_searched(self, turn: Turn) -> bool:
-        return turn in self._searched
+        self.searched.update(self._unproved)
 
     @property
     def unsearched(self) -> list[Turn]:
-        missing = [turn for turn in self._unproved if turn not in self._searched]
+        missing = [turn for turn in self._unproved if turn not in self.searched]
         numbered = {turn.any_time for turn in missing if turn.number}
         return [turn for turn in missing if turn.number or turn not in numbered]
 
     @property
     def all_proved(self) -> bool:
-        return not (self._unproved or self._left_out or self._forged_run_was_cut)
+        return not (self._unproved or self.left_out or self._forged_run_was_cut)
 
     @property
     def not_examined(self) -> tuple[str, ...]:
-        left_out = (each.not_examined for each in self._left_out)
+        left_out = (each.not_examined for each in self.left_out)
         return tuple(dict.fromkeys([*left_out, *map(self._unproved.__getitem__, self.unsearched)]))
 
     @property
     def finding(self) -> Finding:
-        if self._left_out:
-            return self._left_out[0]
+        if self.left_out:
+            return self.left_out[0]
         names = self.not_examined
         if not names:
             return HOLDS

@@ -11,8 +11,8 @@ import numpy as np
 
 from ledp_sim.audits.conclusion import concluded
 from ledp_sim.audits.counterexamples import explain_loss, explain_overrun
-from ledp_sim.audits.pairs import PairRow, Pairs, PairTable
-from ledp_sim.audits.ratios import MechanismLosses, are_edges, exposures, running_ratios
+from ledp_sim.audits.pairs import PairRow, Pairs, list_pairs
+from ledp_sim.audits.ratios import are_edges, exposures, running_ratios
 from ledp_sim.audits.rounding import exceeds
 from ledp_sim.audits.search.all_runs import Search, has_finite_law
 from ledp_sim.audits.unlikely import unlikely_answers_counted
@@ -35,7 +35,6 @@ from ledp_sim.datatypes.words import count, figure
 from ledp_sim.errors import CodeError, InputError, RefusalError, TooLargeError
 from ledp_sim.files.output import check_outputs
 from ledp_sim.files.source import PathLike
-from ledp_sim.files.table import write_in_parts
 from ledp_sim.graph.graph import Graph, pair_keys
 from ledp_sim.pictures.cards import card
 from ledp_sim.pictures.charts import in_a_row
@@ -181,11 +180,8 @@ class Audit(AuditResult):
             sizes = [each["edges"] + each["non_edges"] for each in self.histogram]
             ends = 0, self.histogram[-1]["high"]
             charts = [in_a_row("loss", "pairs", sizes)._replace(ends=ends)]
-        return card(
-            f"Audit: {self.verdict}. It reads the graph, so it is not private.",
-            facts | self._caveats(),
-            charts,
-        )
+        title = f"Audit: {self.verdict}. It reads the graph, so it is not private."
+        return card(title, facts | self._caveats(), charts)
 
 
 @checks_arguments
@@ -263,13 +259,8 @@ def audit(
     if not found.loss_is_known:
         return found
     tied, tied_edges = pairs.ties()
-    found = replace(found, tied=tied, tied_edges=tied_edges, histogram=pairs.histogram())
-    if not top and out is None:
-        return found
-    table = PairTable(pairs.ranked(top if out is None else None), transcript, loaded)
-    if out is not None:
-        write_in_parts(out, table.parts())
-    return replace(found, top=table.first(top))
+    listed = list_pairs(pairs, transcript, loaded, top, out) if top or out is not None else ()
+    return replace(found, tied=tied, tied_edges=tied_edges, histogram=pairs.histogram(), top=listed)
 
 
 def _code_at_hand(transcript: Transcript, given: ProtocolLike | None) -> Protocol | None:
@@ -309,7 +300,7 @@ def audit_pairs(
                 with unlikely_answers_counted():
                     _, unlikely = _exact_losses(part, loaded, ones, others)
                 if unlikely:
-                    search.account.leave_out(unlikely_overrun(unlikely).on(part.board))
+                    search.account.left_out.append(unlikely_overrun(unlikely).on(part.board))
     except (CodeError, TooLargeError) as error:
         ratios[:] = np.nan
         failure = undecided_by_failure(error, "The loss cannot be computed.")
@@ -345,12 +336,22 @@ def _exact_losses(
     transcript: Transcript, graph: Graph, ones: Ints, others: Ints
 ) -> tuple[Floats, Overrun | None]:
     """Each pair's log ratio, and the case that most exceeds a claim."""
+    board, labels = transcript.board, transcript.header.vertices
     ratios = np.zeros(len(ones))
     overruns = []
-    for found in exposures(transcript.board, graph, ones, others):
+    for found in exposures(board, graph, ones, others):
         ratios += found.ratios
-        if exceeds(found.losses, found.claims).any():
-            overruns.append(_largest_overrun(transcript, graph, ones, others, found))
+        if not (over := exceeds(found.losses, found.claims)).any():
+            continue
+        worst = np.where(over, found.losses - found.claims, 0).argmax()
+        one, other = int(ones[worst]), int(others[worst])
+        round_, loss, claim = found.round, float(found.losses[worst]), float(found.claims[worst])
+        if round_ is None:  # The first threshold round that exceeds the claim, or else the last.
+            losses = np.abs(running_ratios(board, graph, one, other))
+            first = int(np.append(exceeds(losses[:-1], claim), True).argmax())
+            round_, loss = board.peeling[first].round, float(losses[first])
+        described = board.rounds[round_ - 1].query.describe()
+        overruns.append(Overrun((labels[one], labels[other]), round_, described, loss, claim))
     return ratios, worst_of(overruns) if overruns else None
 
 
@@ -365,28 +366,8 @@ def _check_noise_parameters(transcript: Transcript) -> Finding:
     return HOLDS
 
 
-def _largest_overrun(
-    transcript: Transcript, graph: Graph, ones: Ints, others: Ints, found: MechanismLosses
-) -> Overrun:
-    board = transcript.board
-    labels = transcript.header.vertices
-    worst = np.where(exceeds(found.losses, found.claims), found.losses - found.claims, 0).argmax()
-    one, other = int(ones[worst]), int(others[worst])
-    loss, claim = float(found.losses[worst]), float(found.claims[worst])
-    round_ = found.round
-    if round_ is None:  # The first threshold round that exceeds the claim, or else the last.
-        losses = np.abs(running_ratios(board, graph, one, other))
-        first = int(np.append(exceeds(losses[:-1], claim), True).argmax())
-        round_ = board.peeling[first].round
-        loss = float(losses[first])
-    described = board.rounds[round_ - 1].query.describe()
-    return Overrun((labels[one], labels[other]), round_, described, loss, claim)
-
-
 def _non_edges(graph: Graph, order: Ints) -> tuple[Ints, Ints]:
     n = graph.n
-    ones: Ints
-    others: Ints
     if n * (n - 1) // 2 - graph.m <= _SAMPLED_NON_EDGES:
         ones, others = np.triu_indices(n, 1)
     else:

@@ -31,12 +31,11 @@ def concluded(result: _Result, finding: Finding, search: Search, *, provable: bo
         cause = f"In stage {finding.stage}, whose rounds count from 1: {cause}"
     elif (example := finding.counterexample) and example.transcript and example.transcript.stages:
         cause = f"Outside the stages, whose rounds do not count here: {cause}"
-    finding = finding._replace(cause=cause, query=None)
     fields: dict[str, Any] = {
-        "finding": finding.none_if_holds(),
+        "finding": finding._replace(cause=cause, query=None).none_if_holds(),
         "overrun": result.overrun or finding.overrun,
         "lists_searched": search.totals.lists,
-        "loaded_afresh": search.totals.loaded_afresh and not search.totals.ever_stale,
+        "loaded_afresh": min(search.totals.loaded_afresh, default=False),
         "short_of_time": search.totals.short_of_time,
         "proved": provable and finding.holds and search.account.all_proved,
         "not_examined": () if finding.broken else search.account.not_examined,

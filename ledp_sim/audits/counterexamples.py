@@ -28,20 +28,15 @@ from ledp_sim.transcript.transcript import Transcript
 
 
 def explain_loss(
-    loss: float,
-    pair: tuple[str, str],
-    run: Header,
-    round_: int,
-    transcript: Transcript,
-    graph: Graph,
+    loss: float, pair: tuple[str, str], run: Header, round_: int, part: Transcript, graph: Graph
 ) -> Finding:
-    """The finding for a pair that loses more than the run's budget by a round of `transcript`."""
+    """The finding for a pair that loses more than the run's budget by a round of that part."""
     shown, budget = told_apart(loss, run.epsilon)
     cause = f"One edge can lose {shown} by round {round_}, and epsilon is {budget}."
     remedy = "The rounds need more noise, or a larger budget."
     if loss == math.inf:
         remedy = NOTHING_COVERS if run.private else "The run was made without noise."
-    example = pair_example(transcript, round_, _ends(transcript, graph, pair))
+    example = pair_example(part, round_, _ends(part, graph, pair))
     return Finding("broken", f"{cause} {remedy}", example)
 
 
@@ -58,8 +53,7 @@ def explain_overrun(overrun: Overrun, transcript: Transcript, graph: Graph) -> F
         probe = Probe(transcript, *query_at(transcript, overrun.round, transcript.protocol))
         query = probe.query
         if isinstance(query.code, ListFunction):
-            finding = check_claim(probe, [ends[0]], [ends[1]])
-            if finding.broken:
+            if (finding := check_claim(probe, [ends[0]], [ends[1]])).broken:
                 return finding
         elif isinstance(query, ThresholdQuery) and query.claimed:
             lanes = [_lane(probe.board, query, n) for n in range(len(query.thresholds))]
@@ -70,10 +64,8 @@ def explain_overrun(overrun: Overrun, transcript: Transcript, graph: Graph) -> F
 
 
 def _ends(transcript: Transcript, graph: Graph, pair: tuple[str, str]) -> list[EdgeEnd]:
-    return [
-        EdgeEnd(vertex, tuple(np.setdiff1d(graph.neighbours(vertex), other).tolist()), other)
-        for vertex, other in permutations(map(transcript.number_of, pair))
-    ]
+    ends = permutations(map(transcript.number_of, pair))
+    return [EdgeEnd(u, tuple(np.setdiff1d(graph.neighbours(u), v).tolist()), v) for u, v in ends]
 
 
 def _lane(board: Board, last: ThresholdQuery, lane: int) -> Schedule:

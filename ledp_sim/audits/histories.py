@@ -73,8 +73,7 @@ class Fork(NamedTuple):
     moment: Moment
     options: dict[int, Chances]  # For each party, with ratios in place of log chances.
     extremes: Floats  # The least and the greatest ratios of each vertex in this mechanism.
-    path: tuple[int, ...]  # Of the query's board.
-    mechanisms: _Mechanisms  # Of that board, with this round's margins.
+    mechanisms: _Mechanisms  # Of the query's board, with this round's margins.
 
     @property
     def query(self) -> AnyQuery:
@@ -84,8 +83,8 @@ class Fork(NamedTuple):
     def total_extremes(self) -> Floats:
         """`extremes`, for all the mechanisms together."""
         peels = isinstance(self.query, ThresholdQuery)
-        earlier = self.history.by_board.items()
-        others = (each.peeling for path, each in earlier if not (peels and path == self.path))
+        earlier, own = self.history.by_board.items(), self.curator.board.path
+        others = (each.peeling for path, each in earlier if not (peels and path == own))
         return _added(self.history.one_shot, *others, self.extremes)
 
     @property
@@ -112,9 +111,8 @@ class Forks:
             return None
         query, board, zeros = moment.query, curator.board, self._graphs.zero_ratios
         _refuse_as_vertices_would(query, curator)
-        parties = [
-            v for v in query.parties(board, board.next_round).tolist() if v not in board.absent
-        ]
+        asked = query.parties(board, board.next_round).tolist()
+        parties = [vertex for vertex in asked if vertex not in board.absent]
         lists = self._graphs.lists_of(*parties)
         mechanisms = history.by_board.get(board.path, _Mechanisms(zeros))
         so_far = mechanisms.peeling if isinstance(query, ThresholdQuery) else zeros
@@ -135,7 +133,7 @@ class Forks:
             if key:
                 self._of_releases[key] = options
         mechanisms = mechanisms._replace(margins=margins)
-        return Fork(history, curator, moment, *options, board.path, mechanisms)
+        return Fork(history, curator, moment, *options, mechanisms)
 
     def _options(
         self, query: AnyQuery, parties: list[int], chances: list[Chances], so_far: Floats
@@ -144,9 +142,8 @@ class Forks:
         options = {}
         users_law = query.claimed and isinstance(query, ThresholdQuery)
         for vertex, (answers, logs, complete) in zip(parties, chances, strict=True):
-            possible, ratios, extremes[:, vertex] = _ratios_of(
-                logs.tobytes(), logs.shape[1], users_law
-            )
+            found = _ratios_of(logs.tobytes(), logs.shape[1], users_law)
+            possible, ratios, extremes[:, vertex] = found
             answers = list(itertools.compress(answers, possible))
             if self._silence:  # It is as likely in every graph, so the ratios stay the same.
                 answers.append(None)
@@ -255,10 +252,9 @@ def successors(
             mechanisms = mechanisms._replace(shared={**mechanisms.shared, name: extremes})
         if peels:
             mechanisms = mechanisms._replace(peeling=ratios)
-        yield History(
-            coin_seed=history.coin_seed,
+        yield history._replace(
             one_shot=history.one_shot if peels else _added(history.one_shot, ratios),
-            by_board={**history.by_board, fork.path: mechanisms},
+            by_board={**history.by_board, fork.curator.board.path: mechanisms},
             moments=(*history.moments, fork.moment),
             last=record,
             curator=fork.curator if fork is not previous else None,  # Only one can have it.

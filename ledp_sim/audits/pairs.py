@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ledp_sim.audits.costliest import costliest_rounds
 from ledp_sim.datatypes.arrays import Bools, Floats, Ints
+from ledp_sim.files.source import PathLike
+from ledp_sim.files.table import write_in_parts
 from ledp_sim.graph.graph import Graph
 from ledp_sim.runtime.progress import counted
 from ledp_sim.transcript.refusals import stage_name
@@ -44,54 +45,44 @@ class Pairs(NamedTuple):
         ranges = list(itertools.pairwise(ends))
         if np.isinf(losses).any():
             ranges.append((math.inf, math.inf))
-        edges, non_edges = (
-            np.bincount(places[chosen], minlength=len(ranges)).tolist()
-            for chosen in (self.joined, ~self.joined)
-        )
+        edges = np.bincount(places[self.joined], minlength=len(ranges)).tolist()
+        non_edges = np.bincount(places[~self.joined], minlength=len(ranges)).tolist()
         return tuple(
             {"low": low, "high": high, "edges": edges[place], "non_edges": non_edges[place]}
             for place, (low, high) in enumerate(ranges)
         )
 
-    def ranked(self, most: int | None) -> "Pairs":
-        return self.take(np.argsort(-np.abs(self.ratios), kind="stable")[:most])
-
     def take(self, rows: Ints | slice) -> "Pairs":
         return Pairs(self.ones[rows], self.others[rows], self.joined[rows], self.ratios[rows])
 
 
-class PairTable:
-    """Some pairs under their labels, each with the round that cost it most."""
+def list_pairs(
+    pairs: Pairs, transcript: Transcript, graph: Graph, top: int, out: PathLike | None
+) -> tuple[PairRow, ...]:
+    """Gives the `top` pairs, and writes all to `out`, each with the round that cost it most."""
+    ranking = np.argsort(-np.abs(pairs.ratios), kind="stable")
+    pairs = pairs.take(ranking[:top] if out is None else ranking)
+    board, labels = transcript.board, np.array(transcript.header.vertices, dtype=object)
+    placed = placed_rounds(board) if board.stages else []
+    stages = [None, *(stage_name(each.board) for each in placed)]  # By round.
+    costliest, costs = costliest_rounds(board, graph, pairs.ones, pairs.others, pairs.ratios)
 
-    def __init__(self, pairs: Pairs, transcript: Transcript, graph: Graph) -> None:
-        self._pairs = pairs
-        self._labels = np.array(transcript.header.vertices, dtype=object)
-        placed = placed_rounds(transcript.board) if transcript.stages else []
-        self._stages = [None, *(stage_name(each.board) for each in placed)]  # By round.
-        self._rounds, self._costs = costliest_rounds(
-            transcript.board, graph, pairs.ones, pairs.others, pairs.ratios
-        )
-
-    def _columns(self, rows: slice) -> dict[str, list[Any]]:
-        ones, others, joined, ratios = self._pairs.take(rows)
-        rounds = self._rounds[rows].tolist()
-        stages = {"stage": [self._stages[round_] for round_ in rounds]} if self._stages[1:] else {}
+    def columns(rows: slice) -> dict[str, list[Any]]:
+        ones, others, joined, ratios = pairs.take(rows)
+        rounds = costliest[rows].tolist()
         return {
-            "u": self._labels[ones].tolist(),
-            "v": self._labels[others].tolist(),
+            "u": labels[ones].tolist(),
+            "v": labels[others].tolist(),
             "is_edge": joined.tolist(),
             "loss": np.abs(ratios).tolist(),
             "log_ratio": (ratios + 0.0).tolist(),  # Turns -0.0 into 0.0.
             "round": [round_ or None for round_ in rounds],
-            "round_loss": self._costs[rows].tolist(),
-            **stages,
+            "round_loss": costs[rows].tolist(),
+            **({"stage": [stages[round_] for round_ in rounds]} if stages[1:] else {}),
         }
 
-    def parts(self) -> Iterator[dict[str, list[Any]]]:
-        for start in counted(range(0, len(self._rounds), _ROWS_IN_A_PART), "writing part"):
-            yield self._columns(slice(start, start + _ROWS_IN_A_PART))
-
-    def first(self, rows: int) -> tuple[PairRow, ...]:
-        columns = self._columns(slice(rows))
-        values = zip(*columns.values(), strict=True)
-        return tuple(dict(zip(columns, row, strict=True)) for row in values)
+    if out is not None:
+        starts = counted(range(0, len(costs), _ROWS_IN_A_PART), "writing part")
+        write_in_parts(out, (columns(slice(start, start + _ROWS_IN_A_PART)) for start in starts))
+    first = columns(slice(top))
+    return tuple(dict(zip(first, row, strict=True)) for row in zip(*first.values(), strict=True))

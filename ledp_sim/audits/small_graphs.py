@@ -140,7 +140,7 @@ def check_small_graphs(
     for round_ in counted(range(1, rounds + 1), "small graphs in round"):
         try:
             following = Forks(protocol, graphs, silence=silence)
-            forks_or_ends = list(map(following.after, counted(frontier, "history")))
+            forks = list(filter(None, map(following.after, counted(frontier, "history"))))
         except MemoryError:
             raise
         except TooManyAnswersError:  # The whole runs still examine it.
@@ -149,7 +149,6 @@ def check_small_graphs(
             remedy = "Lower the rounds' costs." if isinstance(error, RefusalError) else ""
             failure = undecided_by_failure(error, f"It fails on {vertices} vertices.", remedy)
             return replace(worst, complete=False, finding=gravest(finding_of(worst), failure))
-        forks = [fork for fork in forks_or_ends if fork is not None]
         for fork in counted(forks, "judging"):
             board = fork.curator.board
             if board.coin_seed and not with_coins:  # Only now does a stage show that it has some.
@@ -187,7 +186,7 @@ def _check_budget(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> Protoc
 
 def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> ProtocolAudit:
     """Updates `worst` if the next query's mechanism can lose more than it claims."""
-    board = fork.curator.board
+    board, round_ = fork.curator.board, fork.curator.board.next_round
     shared = shared_extremes(fork)
     by_lane = fork.extremes if shared is None else shared
     losses = graphs.losses(by_lane.reshape(*fork.extremes.shape, -1).sum(axis=-1))
@@ -199,12 +198,10 @@ def _check_stated_cost(graphs: AllGraphs, fork: Fork, worst: ProtocolAudit) -> P
     loss, claim = float(losses.flat[place]), float(claims[place // losses.shape[1], 0])
     # Keep the first round that shows an overrun, which is the easiest to understand.
     known, is_same_stage = worst.overrun, finding_of(worst).stage == stage_name(board)
-    if known and not (is_same_stage and known.round == board.next_round):
-        return worst
-    if known and loss - claim <= known.excess:
+    if known and not (is_same_stage and known.round == round_ and loss - claim > known.excess):
         return worst
     pair, edges = graphs.pair_and_edges(place)
-    overrun = Overrun(pair, board.next_round, fork.query.describe(), loss, claim)
+    overrun = Overrun(pair, round_, fork.query.describe(), loss, claim)
     finding = explain_overrun(overrun, *_run_of(fork, edges)).on(board)
     return replace(worst, overrun=overrun, overrun_edges=edges, finding=finding)
 
@@ -217,6 +214,6 @@ def _simplest_greatest(losses: Floats) -> int:
 def _run_of(fork: Fork, edges: tuple[tuple[str, str], ...]) -> tuple[Transcript, Graph]:
     """Of the run or the stage that the fork is in. Later rounds will change the curator's own."""
     transcript = fork.curator.transcript
-    for number in fork.path:
+    for number in fork.curator.board.path:
         transcript = transcript.stages[number - 1]
     return as_it_stands(transcript), load_graph(list(edges), vertices=transcript.header.vertices)

@@ -36,6 +36,7 @@ from ledp_sim.usercode.loading import loaded_from
 # One has hubs, and the other deep cores.
 _GRAPHS = (power_law, nested)
 _LARGEST_RUN = 1_000_000  # Vertices.
+_IF_REFUSED = "So there is nothing to audit. Set --run-size to a size that it accepts."
 _IF_CUT = (
     "Check that it has an end. If it ends sooner with fewer vertices, lower --run-size. Otherwise "
     "audit the transcript of a run, which is never cut."
@@ -98,11 +99,13 @@ def audit_protocol(
     size = _accepted_size(chosen, run_size)
     # Even without whole runs, the small graphs mean nothing unless the code can be believed.
     search = Search(grow=bool(size))
-    small = check_small_graphs(
-        chosen, vertices, rounds, histories, silence, on_round, search.account
-    )
+    limits = vertices, rounds, histories, silence
+    small = check_small_graphs(chosen, *limits, on_round, search.account)
     if not size:
-        _require_small_graphs(chosen, vertices)
+        try:
+            chosen.check_size(vertices)
+        except InputError as error:
+            raise InputError(f"{str(error).rstrip('.')}. {_IF_REFUSED}") from error
     # The size is to blame for a failure only if the protocol works on the small graphs.
     advice = "For another size, set --run-size." if size and small.passed else ""
     in_runs = _check_runs(chosen, size or vertices, search, advice)
@@ -123,16 +126,6 @@ def _accepted_size(protocol: Protocol, size: int) -> int:
     while size >= 2 and not accepts(protocol, size):
         size //= 2
     return size if size >= 2 else 0
-
-
-def _require_small_graphs(protocol: Protocol, vertices: int) -> None:
-    try:
-        protocol.check_size(vertices)
-    except InputError as error:
-        raise InputError(
-            f"{str(error).rstrip('.')}. So there is nothing to audit. Set --run-size to a size "
-            "that it accepts."
-        ) from error
 
 
 def _overrun_edges(finding: Finding) -> tuple[tuple[str, str], ...]:
@@ -168,7 +161,7 @@ def _check_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> F
         cut = HOLDS
         if not (transcript.complete or asks_only_proved_queries(protocol)):
             rest = f"what follows round {len(transcript.rounds):,}, where a run was cut"
-            search.account.leave_out(cut := not_examined(rest, _IF_CUT))
+            search.account.left_out.append(cut := not_examined(rest, _IF_CUT))
         search.meet_stages(transcript)
         if transcript.proved:
             return HOLDS  # The vertices kept to the budget.
@@ -177,8 +170,7 @@ def _check_run(chosen: Protocol, graph: Graph, search: Search, advice: str) -> F
 
 
 class _LongEnoughError(Exception):
-    def __init__(self, board: Board) -> None:
-        self.board = board
+    """Its argument is the board of the last round."""
 
 
 def _run(protocol: Protocol, graph: Graph) -> Transcript:
@@ -191,6 +183,6 @@ def _run(protocol: Protocol, graph: Graph) -> Transcript:
     try:
         return simulate(graph, protocol, seed=0, engine="array", on_round=cut_short).transcript
     except _LongEnoughError as cut:
-        board = outermost(cut.board)
+        board = outermost(*cut.args)
         header = header_for(protocol, graph.labels, board.coin_seed)
         return Transcript(header, board, None, protocol)

@@ -83,14 +83,13 @@ class Search:
 
     def meet_stages(self, run: Transcript) -> None:
         for stage in parts_of_run(run)[:-1]:
-            self._stages.setdefault(
-                (type(stage.protocol), *stage.header.parameters.values()), stage
-            )
+            key = type(stage.protocol), *stage.header.parameters.values()
+            self._stages.setdefault(key, stage)
 
     def through(self, transcript: Transcript, graph: Lists) -> None:
         self.meet_stages(transcript)
         for part in parts_of_run(transcript):
-            self._search(RunSearch(part, graph, self.totals, self._known(part), grow=self._grow))
+            self._search(RunSearch(part, graph, self.totals, self._known(part.board), self._grow))
             self.account.meet_real(part.board)
 
     def through_forged_runs(
@@ -137,7 +136,7 @@ class Search:
         """Gives the work that it took."""
         work, whole = _WORK_OF_A_RUN - self.totals.lists, forged.transcript.complete
         for part in parts_of_run(forged.transcript):
-            board, known = part.board, self._known(part)
+            board, known = part.board, self._known(part.board)
             no_edges = Lists.empty(np.arange(board.n))
             run = RunSearch(part, no_edges, self.totals, known, brief=True, forgery=forgery)
             # Only coins can make the run's first round differ.
@@ -146,18 +145,16 @@ class Search:
                 self._search(run)
             self.account.meet_forged(board, searched=run.whole, cut=forged.cut)
             whole &= run.whole
-            work += _WORK_OF_A_STOP_LAW * _has_stop_law(board) + _WORK_OF_A_ROUND * len(
-                board.rounds
-            )
+            work += _WORK_OF_A_ROUND * len(board.rounds)
+            work += _WORK_OF_A_STOP_LAW * _has_stop_law(board)
         self.forged.append(whole)
         if forged.out_of_time:
             self.totals.short_of_time = True
             return _WORK_FOR_UNSEARCHED_ROUNDS
         return work + self.totals.lists
 
-    def _known(self, transcript: Transcript) -> frozenset[int]:
-        searched = self.account.has_searched
-        return frozenset(round_ for round_, turn in turns(transcript.board) if searched(turn))
+    def _known(self, board: Board) -> frozenset[int]:
+        return frozenset(round_ for round_, turn in turns(board) if turn in self.account.searched)
 
     def _search(self, run: RunSearch) -> None:
         board = run.transcript.board
@@ -178,12 +175,12 @@ class Search:
             again = replace(run, known=frozenset(range(board.next_round)), brief=True)
             with unlikely_answers_counted(), suppress(DisagreementError):
                 finding = again.search()
-            if finding.overrun:
-                self.account.leave_out(unlikely_overrun(finding.worst or finding.overrun).on(board))
+            if overrun := finding.overrun:
+                self.account.left_out.append(unlikely_overrun(finding.worst or overrun).on(board))
 
     def _confirmed(self, finding: Finding, run: RunSearch) -> Finding:
         """The first copy has run before. So the code is at fault only if fresh copies disagree."""
-        if not self.totals.loaded_afresh:
+        if not self.totals.loaded_afresh[-1]:
             return finding
         try:
             with second_copy(run.transcript) as protocol, suppress(LedpError):

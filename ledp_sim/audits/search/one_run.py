@@ -45,16 +45,15 @@ class Tried:
 
     Attributes:
         lists: how many lists the code was tried on.
-        loaded_afresh: whether the second copy came from a new run of the user's files.
+        loaded_afresh: for each search, whether its second copy came from loading the files anew.
         moved: by a release's name, whether its value ever changed.
         paces: by a release's name too.
     """
 
     lists: int = 0
-    loaded_afresh: bool = False
-    ever_stale: bool = False  # Whether some run or stage could not be loaded afresh.
+    loaded_afresh: list[bool] = field(default_factory=list)
     short_of_time: bool = False
-    moved: dict[str, bool] = field(default_factory=dict)
+    moved: dict[str, bool] = field(default_factory=lambda: defaultdict(bool))
     paces: dict[str, Pace] = field(default_factory=lambda: defaultdict(Pace))
 
 
@@ -94,8 +93,7 @@ class RunSearch:
         board = transcript.board
         chosen, rises = self._rounds_of_values(), _first_rises(board)
         with second_copy(transcript) as protocol:
-            self.totals.loaded_afresh = type(protocol) is not type(transcript.protocol)
-            self.totals.ever_stale |= not self.totals.loaded_afresh
+            self.totals.loaded_afresh.append(type(protocol) is not type(transcript.protocol))
             twin = Twin(transcript, protocol)
             for record, before in counted(with_boards(board), "searching round", len(board.rounds)):
                 probe = Probe(transcript, record.query, before)
@@ -210,8 +208,7 @@ class RunSearch:
         finally:
             self._count(examiner.lists, effort)
         if examiner.probe.query.edge_cost:
-            name, moved = type(examiner.probe.code).__name__, self.totals.moved
-            moved[name] = moved.get(name, False) or growth.moved
+            self.totals.moved[type(examiner.probe.code).__name__] |= growth.moved
         return overrun
 
     def _search_stop_law(self, probe: Probe, twin: Probe | None, rises: _Rises) -> None:
