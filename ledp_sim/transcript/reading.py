@@ -93,19 +93,15 @@ def numbered_records(path: PathLike) -> Iterator[tuple[int, Record]]:
                     if not ended and error.errors()[0]["type"] == "json_invalid":
                         break  # The writer was interrupted in the middle of this line.
                     raise TranscriptError(first_problem(error)) from None
-                _check_place(record, first=previous is None)
+                if isinstance(record, Header) != (previous is None):
+                    raise TranscriptError("a transcript has one header, and it comes first")
+                if isinstance(record, Header) and len(set(record.vertices)) < len(record.vertices):
+                    raise TranscriptError("two vertices have the same label")
             previous = record
             under_way += isinstance(record, Stage) - isinstance(record, Result)
             yield line, record
         if previous is None:
             raise InputError("it is empty, or incomplete: it ends before its header does.")
-
-
-def _check_place(record: Record, *, first: bool) -> None:
-    if isinstance(record, Header) != first:
-        raise TranscriptError("a transcript has one header, and it comes first")
-    if isinstance(record, Header) and len(set(record.vertices)) < len(record.vertices):
-        raise TranscriptError("two vertices have the same label")
 
 
 def _check_first_line(text: bytes) -> None:
@@ -121,20 +117,17 @@ def _check_first_line(text: bytes) -> None:
 
 def _lines(source: Source) -> Iterator[tuple[bytes, bool]]:
     """Each line, and whether it has its line end."""
-    pending: list[bytes] = []
-    size = 0
+    pending = bytearray()
     try:
         for chunk in utf8_chunks(source):
             *whole, rest = chunk.split(b"\n" if b"\n" in chunk else b"\r")
             for piece in whole:
-                yield b"".join([*pending, piece]), True
-                pending = []
-                size = 0
-            pending.append(rest)
-            size += len(rest)
-            if size > limits.TRANSCRIPT_LINE_BYTES:
+                yield b"".join([pending, piece]), True
+                pending.clear()
+            pending += rest
+            if len(pending) > limits.TRANSCRIPT_LINE_BYTES:
                 limit = limits.TRANSCRIPT_LINE_BYTES >> 20
                 raise InputError(f"a line is longer than the limit of {limit:,} MB.")
     except CutShortError:
         pass  # An interrupted run leaves its gzip stream open.
-    yield b"".join(pending), False
+    yield bytes(pending), False

@@ -131,9 +131,8 @@ class Transcript:
 
         Of a file, this is only what its records say. `verify` confirms them.
         """
-        within_budget = all(
-            budget_of(each.opening or self.header) >= each.spent for each in boards_in(self.board)
-        )
+        boards = boards_in(self.board)
+        within_budget = all(budget_of(each.opening or self.header) >= each.spent for each in boards)
         proofs = (is_proved(record.query) for record in self.rounds)
         return self.header.private and within_budget and all(proofs)
 
@@ -205,12 +204,9 @@ class Transcript:
         parties, outputs = outputs_in(board, record.round)
         cost = float(query.edge_cost) if query.edge_cost < np.inf else None
         newly_spent = None if cost is None else float(board.costs[record.round - 1])
-        return RoundTuple(
-            tuple(self.header.vertices[vertex] for vertex in parties.tolist()),
-            query.describe(),
-            {"epsilon": cost, "newly_spent": newly_spent},
-            tuple(outputs),
-        )
+        labels = tuple(self.header.vertices[vertex] for vertex in parties.tolist())
+        privacy = {"epsilon": cost, "newly_spent": newly_spent}
+        return RoundTuple(labels, query.describe(), privacy, tuple(outputs))
 
     def history(self, label: object) -> dict[int, Output]:
         """List what one vertex answered.
@@ -228,11 +224,9 @@ class Transcript:
             InputError: the transcript has no such vertex.
         """
         vertex = np.array([self.number_of(label)])
-        outputs = {
-            number: outputs_of(board, record.round, vertex)[0]
-            for number, board, record in placed_rounds(self.board)
-        }
-        return {number: said for number, said in outputs.items() if said is not None and said != ""}
+        rounds = placed_rounds(self.board)
+        said = {number: outputs_of(board, each.round, vertex)[0] for number, board, each in rounds}
+        return {number: each for number, each in said.items() if each is not None and each != ""}
 
     def rounds_frame(self) -> Any:
         """A pandas data frame with a row for each round.
