@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import NamedTuple, TypeAlias, get_args
+from typing import NamedTuple, TypeAlias, cast, get_args
 
 from pydantic import ValidationError
 
@@ -160,8 +160,7 @@ class Curator:
             step = ThresholdQuery.of(step)
         for kind in get_args(AnyQuery):
             if isinstance(step, kind):
-                query: AnyQuery = kind.rebuilt(step, self.board)
-                return query
+                return cast(AnyQuery, kind.rebuilt(step, self.board))
         # Raised at the yield, so that the traceback has its line.
         steps.throw(TypeError(f"run must yield queries or releases, not {step!r:.60}"))
         raise CodeError(f"{place_of(protocol.run)}: run must yield queries or releases.")
@@ -251,13 +250,12 @@ async def curate(
     board = curator.board
     while not board.result:
         step = curator.next()
-        record: Stage | Round | Result
         if isinstance(step, Result):
             check_outcome(curator.protocol, step.outcome)
         if isinstance(step, ReleaseQuery):
             check_parties(step, curator.board)
         if isinstance(step, Stage | Result):
-            record = step
+            record: Stage | Round | Result = step
         else:
             with curator.explaining_refusals(step):
                 record = await ask(step)

@@ -115,9 +115,7 @@ def recorded_protocol(header: Header | Stage, kind: type[Protocol]) -> Protocol:
     computed = kind.__pydantic_computed_fields__
     name_of = {field.serialization_alias: name for name, field in kind.model_fields.items()}
     name_of |= {name: name for name in kind.model_fields}
-    given = {
-        name_of.get(k, k): value for k, value in header.parameters.items() if k not in computed
-    }
+    given = {name_of.get(k, k): v for k, v in header.parameters.items() if k not in computed}
     return build(kind, given | {"epsilon": header.epsilon})
 
 
@@ -125,8 +123,7 @@ def check_recorded(header: Header, protocol: ProtocolLike | None, typed: Mapping
     """Raises TranscriptError unless the run was made with these settings."""
     if not typed:
         return
-    kind = recorded_kind(header, protocol)
-    recorded = recorded_protocol(header, kind)
+    recorded = recorded_protocol(header, recorded_kind(header, protocol))
     expected = choose_protocol(recorded, typed)
     for key in typed:
         if (found := getattr(recorded, key)) != getattr(expected, key):
@@ -176,11 +173,9 @@ def check_settings(
     """Raises InputError for a key that is no field. One of `other_names` may have been meant."""
     if unknown := set(keys) - kind.model_fields.keys():
         key = min(unknown)
-        known = ", ".join(kind.model_fields)
+        known = f"Its settings are {', '.join(kind.model_fields)}."
         near = did_you_mean(key, [*kind.model_fields, *other_names])
-        raise InputError(
-            f"{kind.name} has no setting {quoted(key)}.{near} Its settings are {known}."
-        )
+        raise InputError(f"{kind.name} has no setting {quoted(key)}.{near} {known}")
 
 
 def from_text(kind: type[Protocol], key: str, text: str) -> object:

@@ -64,7 +64,6 @@ def verify(transcript: TranscriptLike, protocol: ProtocolLike | None = None) -> 
         ...     print(error)
         The transcript is wrong at line 2: the threshold is -3, where the protocol asks -2.
     """
-    records: Iterator[tuple[int, Record]]
     if isinstance(transcript, str | os.PathLike):
         records = numbered_records(transcript)
     else:
@@ -142,18 +141,17 @@ def query_at(
     transcript: Transcript, round_: int, protocol: ProtocolLike | None
 ) -> tuple[AnyQuery, Board]:
     """The protocol's query for a round, and the board before that round."""
-    if 1 <= round_ <= len(transcript.board.rounds) + 1:
+    rounds = transcript.board.rounds
+    if 1 <= round_ <= len(rounds) + 1:
         earlier: Iterable[Record] = [transcript.header, *records_of(transcript.board, round_)]
         curator, _, _ = _replay(enumerate(earlier, start=1), protocol)
-        if isinstance(curator.protocol, ByHand) and round_ <= len(transcript.board.rounds):
-            _tell(curator.protocol, transcript.board.rounds[round_ - 1].query)
+        if isinstance(curator.protocol, ByHand) and round_ <= len(rounds):
+            _tell(curator.protocol, rounds[round_ - 1].query)
         query = curator.next()
         if not (isinstance(query, Stage | Result) or curator.board.outer):
             return query, curator.board
     own = " of its own" if transcript.stages else ""
-    raise InputError(
-        f"There is no round {round_}{own}: the rounds are 1 to {len(transcript.board.rounds)}."
-    )
+    raise InputError(f"There is no round {round_}{own}: the rounds are 1 to {len(rounds)}.")
 
 
 def _replay(
@@ -193,10 +191,8 @@ def _curator_for(header: Header, kind: type[Protocol]) -> Curator:
     if curator.header.private != header.private:
         raise TranscriptError(f"with these parameters, private cannot be {header.private}")
     if curator.protocol.uses_coins != (header.coin_seed is not None):
-        uses, has = ("uses no", "a") if header.coin_seed else ("uses", "no")
-        raise TranscriptError(
-            f"the protocol {uses} public coins, and the header has {has} coin_seed"
-        )
+        uses, has = ("uses no", "has a") if header.coin_seed else ("uses", "has no")
+        raise TranscriptError(f"the protocol {uses} public coins, and the header {has} coin_seed")
     return curator
 
 
@@ -228,9 +224,8 @@ def _replay_record(curator: Curator, record: Stage | Round | Result, version: in
 
 def _is_unmarked_claim(found: NextStep, expected: NextStep) -> bool:
     """Releases that wrote formats 2 and 3 took a user's file for ours if it lay in the package."""
-    if not (isinstance(expected, ReleaseQuery) and is_ours(type(expected.code))):
-        return False
-    return found == expected.model_copy(update={"users_claim": False})
+    is_our_release = isinstance(expected, ReleaseQuery) and is_ours(type(expected.code))
+    return is_our_release and found == expected.model_copy(update={"users_claim": False})
 
 
 def _difference(found: NextStep, expected: NextStep) -> str:
@@ -250,9 +245,6 @@ def _difference(found: NextStep, expected: NextStep) -> str:
             if one != other:
                 return f"the threshold is {one}, where the protocol asks {other}"
     if found.describe() == expected.describe():
-        fields = type(found).model_fields
-        name = next(
-            name for name in fields if getattr(found, name) != getattr(expected, name, None)
-        )
+        name = next(name for name, value in found if value != getattr(expected, name, None))
         return f"the query is not the protocol's: it differs in '{name}'"
     return f"the query is ({found.describe()}), not the protocol's ({expected.describe()})"

@@ -149,11 +149,9 @@ class Protocol(Model):
     @field_validator("epsilon")
     @classmethod
     def _in_range(cls, epsilon: float) -> float:
-        if not limits.SMALLEST_EPSILON <= epsilon <= limits.LARGEST_EPSILON:
-            raise ValueError(
-                f"should lie between {limits.SMALLEST_EPSILON:g} and {limits.LARGEST_EPSILON:g}, "
-                f"and {epsilon:g} does not"
-            )
+        low, high = limits.SMALLEST_EPSILON, limits.LARGEST_EPSILON
+        if not low <= epsilon <= high:
+            raise ValueError(f"should lie between {low:g} and {high:g}, and {epsilon:g} does not")
         return epsilon
 
     @property

@@ -79,9 +79,8 @@ class ShardActor:
 
     def send(self, peers: Sequence[Any], owned: Sequence[range]) -> None:
         [numbers] = self._take("numbers", 1)
-        share = self._share
-        assert share is not None
-        for peer, keys in enumerate(share.split(numbers, owned)):
+        assert self._share is not None
+        for peer, keys in enumerate(self._share.split(numbers, owned)):
             self._post(peers, peer, "edges", keys)
         self._share = None
 

@@ -36,9 +36,8 @@ async def _read_parts(workers: Workers, files: GraphFiles) -> Sequence[str]:
     [(parts, planned)] = await workers.call(when, "plan", [(sent,)])
     shares = [(sent, parts[i :: len(peers)], peers, i) for i in range(len(peers))]
     read = await workers.call(when, "read", shares)
-    [(labels, doubts)] = await workers.call(
-        when, "number", [(peers, files.vertices, files.options)]
-    )
+    numbering = peers, files.vertices, files.options
+    [(labels, doubts)] = await workers.call(when, "number", [numbering])
     files.conclude(note for notes in (planned, *read, doubts) for note in notes)
     return tuple(labels)
 
