@@ -294,7 +294,7 @@ def audit_pairs(
         for part in parts_of_run(transcript):
             more, found = _exact_losses(part, loaded, ones, others)
             ratios += more
-            if found and not overrun:
+            if found and not (overrun and overrun.excess >= found.excess):
                 overrun, overrun_in = found, part
             if not overrun and has_finite_law(part.board):
                 with unlikely_answers_counted():

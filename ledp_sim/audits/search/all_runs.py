@@ -63,7 +63,7 @@ class Search:
         self.totals = Tried()
         self.overruns: list[Finding] = []
         self.forged: list[bool] = []
-        self._stages: dict[object, Transcript] = {}  # One for each protocol and its parameters.
+        self._stages: dict[object, Transcript] = {}  # One for each protocol and its settings.
 
     @property
     def finding(self) -> Finding:
@@ -83,7 +83,7 @@ class Search:
 
     def meet_stages(self, run: Transcript) -> None:
         for stage in parts_of_run(run)[:-1]:
-            key = type(stage.protocol), *stage.header.parameters.values()
+            key = type(stage.protocol), stage.header.epsilon, *stage.header.parameters.values()
             self._stages.setdefault(key, stage)
 
     def through(self, transcript: Transcript, graph: Lists) -> None:
