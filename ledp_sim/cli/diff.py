@@ -112,7 +112,13 @@ def _print_rounds(found: dict[str, Any], a: "Transcript", b: "Transcript") -> No
 
 
 def _said(transcript: "Transcript", label: str, round_: int) -> str:
-    return _cell(transcript.history(label).get(round_), absent="not asked")
+    from ledp_sim.transcript.rounds import output_of
+    from ledp_sim.transcript.walking import placed_round, round_count
+
+    if round_ > round_count(transcript.board):
+        return "not asked"
+    said = output_of(placed_round(transcript.board, round_), transcript.number_of(label))
+    return _cell(said, absent="not asked")
 
 
 def _print_first_rows(

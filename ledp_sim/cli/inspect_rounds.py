@@ -13,7 +13,7 @@ from ledp_sim.datatypes.words import span
 from ledp_sim.transcript.rounds import round_table
 from ledp_sim.transcript.summary import summarize
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.transcript.walking import placed_rounds
+from ledp_sim.transcript.walking import placed_round
 
 _Part: TypeAlias = list[RoundDescription]
 _TABLE_ROWS = 13
@@ -31,7 +31,7 @@ def show_all(transcript: Transcript, *, json: bool) -> None:
     print_summary(figures, transcript)
     for part, rounds in itertools.groupby(run.all_rounds, lambda each: each.run):
         print()
-        if transcript.stages:
+        if transcript.board.stages:
             print_text(part.heading)
         _print_rounds(part, list(rounds))
 
@@ -97,7 +97,7 @@ def _place_on_ladder(described: RoundDescription) -> dict[str, Any]:
 def show_round(transcript: Transcript, number: int, *, json: bool) -> None:
     expanded, rounds = transcript.expand(number), RunDescription(transcript).all_rounds
     described, board = rounds[number - 1], transcript.board
-    among, place = placed_rounds(board)[number - 1].place(board), _place_on_ladder(described)
+    among, place = placed_round(board, number).place(board), _place_on_ladder(described)
     if json:
         print_json(among | place | expanded._asdict())
         return

@@ -44,7 +44,8 @@ def _public_figures(run: RunDescription, label: str) -> dict[str, Any]:
     ]
     conclusion = {key: value for key, _, value in _conclusion(run, label)}
     own = {"stop_round": run.board.final_rounds()[vertex], "finished_round": run.stops[vertex]}
-    stops = {key: int(round_numbers(run.board)[run.board][each]) for key, each in own.items()}
+    in_whole_run = round_numbers(run.board)[run.board]
+    stops = {key: int(in_whole_run[each]) for key, each in own.items()}
     return {"vertex": label, **stops, **conclusion, "history": history}
 
 
@@ -64,7 +65,7 @@ def show_answers(transcript: Transcript, label: str, *, json: bool) -> None:
 
     print_text(f"Vertex {quoted(label)} answered in {count(len(history), 'round')}")
     for part, its_rounds in itertools.groupby(history, lambda round_: described[round_ - 1].run):
-        if transcript.stages:
+        if transcript.board.stages:
             print_paragraph(part.heading)
         rows = []
         for said, alike in itertools.groupby(its_rounds, in_words):
@@ -109,7 +110,7 @@ def show_why(
     for (part, _), its_steps in alike.items():
         query = run.all_rounds[its_steps[0]["round"] - 1].query
         print()
-        if transcript.stages:
+        if transcript.board.stages:
             print_text(part.heading)
         (_print_thresholds if query.thresholds else _print_releases)(query, its_steps)
     if len(answered) < len(steps):

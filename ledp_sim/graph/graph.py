@@ -120,6 +120,12 @@ def pair_keys(rows: Ints, columns: Ints) -> Ints:
     return keys
 
 
+def keys_to_shard(starts: Ints, entries: Ints, own: range) -> Ints:
+    """As `pair_keys`, each neighbour of a vertex in `own`, with that vertex's place in `own`."""
+    rows = starts[own.start : own.stop + 1]
+    return pair_keys(entries[rows[0] : rows[-1]], row_of_each_entry(rows))
+
+
 def compress(keys: Ints, n: int) -> tuple[Ints, Ints]:
     """Compressed sparse rows from `pair_keys`, with repeats merged. Sorts `keys` in place."""
     if len(keys) < _WORTH_THREADS:

@@ -38,7 +38,7 @@ from ledp_sim.transcript.queries import AnyQuery, ThresholdQuery
 from ledp_sim.transcript.queries.query import Answers
 from ledp_sim.transcript.records import Result, Stage
 from ledp_sim.transcript.transcript import Transcript, as_it_stands
-from ledp_sim.transcript.walking import placed_rounds
+from ledp_sim.transcript.walking import round_count
 from ledp_sim.usercode.arguments import checks_arguments
 from ledp_sim.vertex.noise import checked_seed, coin_seed
 
@@ -133,7 +133,7 @@ class Replies(Mapping[Hashable, Output]):
 
     def __init__(self, transcript: Transcript, nodes: Sequence[Hashable]) -> None:
         board = transcript.board
-        self._number = len(transcript.rounds)
+        self._number = round_count(board)
         self._round = transcript.expand(self._number)
         self._is_threshold = bool(description_of_query(board.rounds[-1].query).thresholds)
         asked = (nodes[v] for v in board.parties().tolist())
@@ -320,7 +320,7 @@ class Interaction:
             return await ask(query, board, who)
 
     def __repr__(self) -> str:
-        rounds = count(len(placed_rounds(self.board)), "round")
+        rounds = count(round_count(self.board), "round")
         active = f"{self.board.active:,} of {count(self.board.n, 'vertex', 'vertices')} active"
         spent = f"epsilon {figure(self.spent)} of {self._protocol.epsilon:g} spent"
         return f"<Curator after {rounds}: {active}, {spent}>"

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ledp_sim.datatypes.arrays import Ints, row_of_each_entry
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.text_arrays import Texts
-from ledp_sim.graph.graph import adjacency, pair_keys
+from ledp_sim.graph.graph import adjacency, keys_to_shard
 from ledp_sim.reading.building import Batch, Coded
 from ledp_sim.reading.labels import LabelColumn, Numbering, distinct_codes
 from ledp_sim.reading.options import ReadOptions
@@ -28,8 +28,7 @@ class Share(Coded):
         lower, upper, _ = self.take_edges(Numbering(self.codes, self._present, numbers))
         starts, entries = adjacency(lower, upper, owned[-1].stop)
         for own in owned:
-            rows = starts[own.start : own.stop + 1]
-            yield pair_keys(entries[rows[0] : rows[-1]], row_of_each_entry(rows))
+            yield keys_to_shard(starts, entries, own)
 
     @staticmethod
     def join_labels(

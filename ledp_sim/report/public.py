@@ -34,7 +34,7 @@ def public_data(run: RunDescription, whole: Transcript) -> dict[str, Any]:
     return {
         "summary": summary | {"budget": transcript.header.epsilon},
         "family": _family(transcript, protocol),
-        **(_among_stages(run, whole) if whole.stages else {}),
+        **(_among_stages(run, whole) if whole.board.stages else {}),
         "origin": protocol and protocol.origin(),
         "builtIn": protocol is not None and is_built_in(protocol),
         "advice": protocol.advice(board) if protocol and transcript.complete else None,

@@ -24,7 +24,7 @@ from ledp_sim.transcript.rounds import frame_of_answers
 from ledp_sim.transcript.summary import summarize
 from ledp_sim.transcript.traffic import bytes_per_vertex
 from ledp_sim.transcript.transcript import Transcript
-from ledp_sim.transcript.walking import boards_in, first_silences, round_numbers
+from ledp_sim.transcript.walking import boards_in, first_silences, round_count, round_numbers
 
 _O = TypeVar("_O", Cores, Subgraph, Ordering, Number, Values, Data)
 # A result is in the attribute that is named after its kind, except for these.
@@ -90,7 +90,7 @@ class Run:
     @property
     def rounds(self) -> int:
         """How many rounds the run had, with those of its stages."""
-        return len(self.transcript.rounds)
+        return round_count(self.transcript.board)
 
     @property
     def messages(self) -> int:

@@ -10,8 +10,8 @@ from ledp_sim.pictures.charts import histogram, in_a_row
 from ledp_sim.transcript.descriptions.answers import Output, form_of
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.records import Round
-from ledp_sim.transcript.rounds import round_table
 from ledp_sim.transcript.summary import stages_in_words, summarize
+from ledp_sim.transcript.walking import placed_rounds
 
 _MOST_NAMED = 12
 _LONGEST = 30  # Characters, of an answer. A label may have twice as many.
@@ -33,7 +33,7 @@ def run_card(title: str, transcript: Any, **more: object) -> str:
         "last query": records[-1].query.describe() if records[1:] else None,
         "fell silent": figures.get("dropped"),
     }
-    asked = [row["asked"] for row in round_table(board)]
+    asked = [own.asked[record.round - 1] for _, own, record in placed_rounds(board)]
     rounds = asked and in_a_row("round", "vertices that answered", asked)
     charts = [chart for chart in (rounds, result and result.chart(board)) if chart]
     return card(title[1:-1], facts | more, charts)

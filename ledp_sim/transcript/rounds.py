@@ -10,7 +10,7 @@ from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.runtime.optional import require
 from ledp_sim.transcript.descriptions.answers import Output, form_of
 from ledp_sim.transcript.descriptions.queries import description_of_query
-from ledp_sim.transcript.walking import boards_in, placed_rounds
+from ledp_sim.transcript.walking import PlacedRound, boards_in, placed_rounds
 
 SILENT = "silent"
 ROUND_COLUMNS = ("round", "query", "threshold", "asked", "stopped")
@@ -42,6 +42,12 @@ def outputs_of(board: Board, round_: int, vertices: Ints) -> list[Output | None]
     silent = set(record.silent)
     pairs = zip(vertices.tolist(), said, strict=True)
     return [SILENT if vertex in silent else each for vertex, each in pairs]
+
+
+def output_of(placed: PlacedRound, vertex: int) -> Output | None:
+    """For one vertex. An empty row of bits counts as no answer."""
+    [said] = outputs_of(placed.board, placed.record.round, np.array([vertex]))
+    return None if said == "" else said
 
 
 def outputs_in(board: Board, round_: int) -> tuple[Ints, list[Any]]:

@@ -11,7 +11,7 @@ from ledp_sim.board import Board
 from ledp_sim.datatypes.words import count
 from ledp_sim.transcript.descriptions.outcomes import description_of_outcome
 from ledp_sim.transcript.refusals import stage_name
-from ledp_sim.transcript.walking import boards_in, first_silences, placed_rounds
+from ledp_sim.transcript.walking import boards_in, first_silences, round_count
 
 
 def summarize(transcript: Any) -> dict[str, Any]:
@@ -24,7 +24,7 @@ def summarize(transcript: Any) -> dict[str, Any]:
         "epsilon": header.epsilon if header.private else None,
         "private": header.private,
         "vertices": board.n,
-        "rounds": sum(len(each.rounds) for each in boards),
+        "rounds": round_count(board),
         "messages": sum(sum(each.asked) for each in boards),
         "bits": sum(each.bits for each in boards),
         "claimed": transcript.claimed,
@@ -48,7 +48,7 @@ def _stages_of(run: Board) -> list[dict[str, Any]]:
             "protocol": stage.opening.protocol,
             "epsilon": stage.opening.epsilon if stage.opening.private else None,
             "spent": float(stage.spent) if stage.opening.private else None,
-            "rounds": len(placed_rounds(stage)),
+            "rounds": round_count(stage),
         }
         for stage in sorted(boards_in(run)[:-1], key=attrgetter("path"))
     ]

@@ -28,11 +28,17 @@ from ledp_sim.transcript.records import (
 from ledp_sim.transcript.rounds import (
     ROUND_COLUMNS,
     frame_of_answers,
+    output_of,
     outputs_in,
-    outputs_of,
     round_table,
 )
-from ledp_sim.transcript.walking import boards_in, placed_rounds, records_of
+from ledp_sim.transcript.walking import (
+    boards_in,
+    placed_round,
+    placed_rounds,
+    records_of,
+    round_count,
+)
 from ledp_sim.transcript.writing import open_writer
 from ledp_sim.usercode.arguments import checks_arguments
 
@@ -146,7 +152,8 @@ class Transcript:
         return isinstance(other, Transcript) and list(self) == list(other)
 
     def __repr__(self) -> str:
-        size = f"{count(self.board.n, 'vertex', 'vertices')}, {count(len(self.rounds), 'round')}"
+        rounds = count(round_count(self.board), "round")
+        size = f"{count(self.board.n, 'vertex', 'vertices')}, {rounds}"
         state = "" if self.complete else ", incomplete"
         return f"<Transcript of {self.header.protocol}: {size}{state}>"
 
@@ -196,10 +203,10 @@ class Transcript:
         Raises:
             InputError: there is no such round.
         """
-        rounds = placed_rounds(self.board)
-        if not 1 <= number <= len(rounds):
-            raise InputError(f"There is no round {number}: the rounds are 1 to {len(rounds)}.")
-        _, board, record = rounds[number - 1]
+        last = round_count(self.board)
+        if not 1 <= number <= last:
+            raise InputError(f"There is no round {number}: the rounds are 1 to {last}.")
+        _, board, record = placed_round(self.board, number)
         query = record.query
         parties, outputs = outputs_in(board, record.round)
         cost = float(query.edge_cost) if query.edge_cost < np.inf else None
@@ -223,10 +230,9 @@ class Transcript:
         Raises:
             InputError: the transcript has no such vertex.
         """
-        vertex = np.array([self.number_of(label)])
-        rounds = placed_rounds(self.board)
-        said = {number: outputs_of(board, each.round, vertex)[0] for number, board, each in rounds}
-        return {number: each for number, each in said.items() if each is not None and each != ""}
+        vertex = self.number_of(label)
+        said = {each.number: output_of(each, vertex) for each in placed_rounds(self.board)}
+        return {number: each for number, each in said.items() if each is not None}
 
     def rounds_frame(self) -> Any:
         """A pandas data frame with a row for each round.

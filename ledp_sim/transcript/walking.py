@@ -55,6 +55,22 @@ def placed_rounds(board: Board) -> list[PlacedRound]:
     return [PlacedRound(number, *each) for number, each in enumerate(rounds_of(board), start=1)]
 
 
+def placed_round(run: Board, number: int) -> PlacedRound:
+    """The one of `placed_rounds` that has this number, found without listing the others."""
+    own = number
+    for stage in run.stages:
+        if own <= stage.after:
+            break
+        if own <= stage.after + round_count(stage):
+            return placed_round(stage, own - stage.after)._replace(number=number)
+        own -= round_count(stage)
+    return PlacedRound(number, run, run.rounds[own - 1])
+
+
+def round_count(run: Board) -> int:
+    return sum(len(board.rounds) for board in boards_in(run))
+
+
 def boards_in(board: Board) -> list[Board]:
     """Those of its stages at every depth, each before the one that it is part of. It is last."""
     return [*(inner for stage in board.stages for inner in boards_in(stage)), board]
@@ -76,7 +92,8 @@ def first_silences(run: Board) -> Ints:
     """For each vertex, the run's round in which it first fell silent in any stage, or 0."""
     first = np.zeros(run.n, dtype=np.int32)
     for number, _, record in reversed(placed_rounds(run)):
-        first[list(record.silent)] = number
+        if record.silent:
+            first[list(record.silent)] = number
     return first
 
 

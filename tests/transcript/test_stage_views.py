@@ -7,6 +7,7 @@ from examples import ROOT
 from staged import Nested, in_turn
 
 from ledp_sim import diff, evaluate, explain, load_graph, simulate, sweep
+from ledp_sim.transcript.walking import placed_round, placed_rounds, round_count
 
 GRAPH = load_graph("karate")
 RUN = simulate(GRAPH, Nested, 10, seed=1)
@@ -25,6 +26,12 @@ def written(cli):
 
 def stages_in(column):
     return [stage if isinstance(stage, str) else None for stage in column]
+
+
+def test_a_round_found_by_its_number_is_the_one_in_the_list():
+    board = RUN.transcript.board
+    found = [placed_round(board, number) for number in range(1, round_count(board) + 1)]
+    assert found == placed_rounds(board)
 
 
 def test_the_frames():

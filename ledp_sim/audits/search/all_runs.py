@@ -134,7 +134,7 @@ class Search:
 
     def _through_forged(self, forged: ForgedRun, forgery: Forgery) -> int:
         """Gives the work that it took."""
-        work, whole = _WORK_OF_A_RUN - self.totals.lists, forged.transcript.complete
+        work, whole, lists_before = _WORK_OF_A_RUN, forged.transcript.complete, self.totals.lists
         for part in parts_of_run(forged.transcript):
             board, known = part.board, self._known(part.board)
             no_edges = Lists.empty(np.arange(board.n))
@@ -151,7 +151,7 @@ class Search:
         if forged.out_of_time:
             self.totals.short_of_time = True
             return _WORK_FOR_UNSEARCHED_ROUNDS
-        return work + self.totals.lists
+        return work + self.totals.lists - lists_before
 
     def _known(self, board: Board) -> frozenset[int]:
         return frozenset(round_ for round_, turn in turns(board) if turn in self.account.searched)

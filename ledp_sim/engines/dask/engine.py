@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from ledp_sim.board import Board
-from ledp_sim.datatypes.arrays import Ints, row_of_each_entry
+from ledp_sim.datatypes.arrays import Ints
 from ledp_sim.datatypes.model import Cost
 from ledp_sim.engines.dask.actor import Assignment, News
 from ledp_sim.engines.dask.cluster import connect
 from ledp_sim.engines.dask.workers import Workers
 from ledp_sim.engines.network import Arrivals, Engine
-from ledp_sim.graph.graph import Graph, compress, pair_keys
+from ledp_sim.graph.graph import Graph, compress, keys_to_shard
 from ledp_sim.reading import GraphFiles
 from ledp_sim.transcript.queries import AnyQuery
 from ledp_sim.transcript.queries.query import Answers
@@ -86,6 +86,4 @@ async def dask_engine(
 
 
 def shard_from_graph(graph: Graph, own: range) -> tuple[Ints, Ints]:
-    starts = graph.starts[own.start : own.stop + 1]
-    neighbours = graph.entries[starts[0] : starts[-1]]
-    return compress(pair_keys(neighbours, row_of_each_entry(starts)), graph.n)
+    return compress(keys_to_shard(graph.starts, graph.entries, own), graph.n)

@@ -72,8 +72,9 @@ def read_gml(file: Input) -> Iterator[Batch]:
     if graphs != 1:
         raise InputError(f"it holds {graphs} GML graphs, and one is needed.")
 
-    id_of = {_PADDING.sub("", id_): id_ for id_ in names}  # Ids are numbers, so 01 is 1.
-    ends = [end if end in names else id_of.get(_PADDING.sub("", end), end) for end in ends]
+    if not names.keys() >= set(ends):  # Ids are numbers, so 01 is 1.
+        id_of = {_PADDING.sub("", id_): id_ for id_ in names}
+        ends = [end if end in names else id_of.get(_PADDING.sub("", end), end) for end in ends]
     if (unknown := next((end for end in ends if end not in names), None)) is not None:
         raise InputError(f"an edge names the node {quoted(unknown)}, which is not declared.")
     yield from labelled_graph(names, ends, file.notes)
